@@ -1,0 +1,105 @@
+//! Is a schedule valid, and what does it cost?
+
+use super::Violation;
+use super::rest::Rest;
+use crate::cost::Terms;
+use crate::sum::Sum;
+use crate::{Budget, Problem, Run, Schedule, Totals};
+
+/// The job that a machine ran last.
+#[derive(Clone, Copy)]
+struct Last {
+    index: Option<usize>,
+    release: f64,
+    duration: f64,
+}
+
+/// Checks that `schedule` keeps every constraint of `problem` but the budget, and adds up its costs.
+///
+/// # Errors
+/// With the first fault, in order of release.
+pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violation> {
+    let (jobs, machines) = (problem.jobs(), problem.fleet().machines());
+    if schedule.runs().len() != jobs.len() {
+        return Err(Violation::JobCount { scheduled: schedule.runs().len(), jobs: jobs.len() });
+    }
+    let id = |index| jobs.id(index).into_owned();
+    let mut last_on =
+        vec![Last { index: None, release: jobs.first_release(), duration: 0.0 }; machines];
+    let mut rest = Rest::new(problem, schedule)?;
+    let (mut qos, mut fees, mut running) = (Sum::default(), Sum::default(), Sum::default());
+    let mut worst_qos = f64::NEG_INFINITY;
+    let mut totals = Totals::default();
+
+    for index in jobs.by_release() {
+        let terms = problem.terms(index);
+        let Some(Run { machine, duration }) = schedule.run(index) else {
+            if terms.reject_fee.is_infinite() {
+                return Err(Violation::Dropped { id: id(index) });
+            }
+            fees.add(terms.reject_fee);
+            totals.rejected_jobs += 1;
+            continue;
+        };
+        if !has_speed_for(&terms, duration) {
+            return Err(Violation::Speed { id: id(index), duration, speed: terms.work / duration });
+        }
+        if duration > terms.deadline {
+            return Err(Violation::Deadline { id: id(index), duration, window: terms.deadline });
+        }
+        let last = last_on.get_mut(machine).ok_or_else(|| Violation::NoSuchMachine {
+            id: id(index),
+            machine,
+            machines,
+        })?;
+        if last.duration > terms.release - last.release
+            && let Some(earlier) = last.index
+        {
+            return Err(Violation::Overlap {
+                earlier: id(earlier),
+                later: id(index),
+                machine,
+                instant: terms.release,
+            });
+        }
+        rest.add_gap(machine, last.release, last.duration, terms.release)?;
+        *last = Last { index: Some(index), release: terms.release, duration };
+
+        let job_qos = terms.qos(duration);
+        qos.add(job_qos);
+        worst_qos = worst_qos.max(job_qos);
+        running.add(terms.energy(duration));
+        totals.late_jobs += usize::from(duration > terms.due);
+    }
+    for (machine, last) in last_on.iter().enumerate() {
+        rest.add_gap(machine, last.release, last.duration, problem.horizon())?;
+    }
+
+    let objective = problem.objective();
+    totals.qos = if objective.qos().is_maximum() { worst_qos } else { qos.value() };
+    totals.rejection_fees = fees.value();
+    totals.running_energy = running.value();
+    rest.finish(&mut totals)?;
+    totals.energy =
+        totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
+    let service = totals.qos + totals.rejection_fees;
+    totals.total = match objective.budget() {
+        None => service + objective.energy_weight() * totals.energy,
+        Some(Budget::MaxQos(_)) => totals.energy,
+        Some(Budget::MaxEnergy(_)) => service,
+    };
+    if (service + totals.energy + totals.total).is_finite() {
+        Ok(totals)
+    } else {
+        Err(Violation::NotFinite)
+    }
+}
+
+#[inline]
+fn has_speed_for(terms: &Terms<'_>, duration: f64) -> bool {
+    if terms.power.law().is_none() {
+        return terms.power.level_for(terms.work, duration).is_some();
+    }
+    let slowest = terms.work / terms.power.min_speed();
+    duration > 0.0 && duration.is_finite() && terms.shortest <= duration && duration <= slowest
+}

@@ -1,0 +1,106 @@
+//! The bound from prices.
+//!
+//! Charge each job the prices of the instants at which it holds a machine, and refund m times every price. No valid
+//! schedule gains by that, and each job can then be minimised alone.
+
+use super::floor::{Ends, Floor};
+use super::{Violation, Workers, sum_over_jobs};
+use crate::Schedule;
+use crate::cost::Costs;
+use crate::feasibility::first_after;
+use crate::sum::Sum;
+
+/// The weighted cost of `schedule`, or 0 without one, less the bound.
+pub(super) fn excess(
+    costs: &Costs<'_>,
+    schedule: Option<&Schedule>,
+    prices: &[(f64, f64)],
+    workers: &dyn Workers,
+) -> Result<f64, Violation> {
+    validate(prices)?;
+    let (jobs, machines) = (costs.problem().jobs(), costs.problem().fleet().machines());
+    let times: Vec<f64> = prices.iter().map(|&(time, _)| time).collect();
+    let mut paid_before = vec![Sum::default()];
+    paid_before.extend(prices.iter().scan(Sum::default(), |sum, &(_, price)| {
+        sum.add(price);
+        Some(*sum)
+    }));
+
+    let regrets = sum_over_jobs(jobs.len(), workers, |ranks| {
+        let (mut floor, mut sum) = (Floor::default(), Sum::default());
+        let mut first =
+            times.partition_point(|&time| time < jobs.releases()[jobs.nth_released(ranks.start)]);
+        for index in ranks.map(|rank| jobs.nth_released(rank)) {
+            let job = costs.job(index);
+            let release = job.terms.release;
+            first += times[first..].iter().take_while(|&&time| time < release).count();
+            let start = paid_before[first];
+            let toll = |end: usize| paid_before[end].since(start);
+            let ends = Ends {
+                times: &times,
+                first: first + usize::from(times.get(first) == Some(&release)),
+                toll,
+            };
+            sum.add(match schedule.map(|schedule| schedule.run(index)) {
+                None => -job.shape.base - floor.least(&job, &ends, job.rejection),
+                Some(None) => job.rejection - floor.least(&job, &ends, job.rejection),
+                Some(Some(run)) => {
+                    let paid = job.at(run.duration)
+                        + toll(first_after(&times, first, release, run.duration));
+                    paid - floor.least(&job, &ends, paid.min(job.rejection))
+                }
+            });
+        }
+        sum.value()
+    });
+
+    let loads =
+        schedule.map_or_else(|| vec![0; times.len()], |schedule| loads_at(&times, costs, schedule));
+    let unused = Sum::of(
+        prices
+            .iter()
+            .zip(loads)
+            .map(|(&(_, price), load)| price * (machines as f64 - f64::from(load))),
+    );
+    Ok(regrets + unused - if schedule.is_none() { costs.empty_fleet() } else { 0.0 })
+}
+
+fn validate(prices: &[(f64, f64)]) -> Result<(), Violation> {
+    let mut earlier = f64::NEG_INFINITY;
+    for &(time, price) in prices {
+        if !(time > earlier && time.is_finite()) {
+            return Err(Violation::Certificate(format!(
+                "its times must rise, but {time} follows {earlier}"
+            )));
+        }
+        if !(0.0..f64::INFINITY).contains(&price) {
+            return Err(Violation::Certificate(format!(
+                "the price at time {time} is {price}, but must be 0 or more"
+            )));
+        }
+        earlier = time;
+    }
+    Ok(())
+}
+
+/// The number of jobs that hold a machine at each of `times`.
+fn loads_at(times: &[f64], costs: &Costs<'_>, schedule: &Schedule) -> Vec<i32> {
+    let jobs = costs.problem().jobs();
+    let mut loads = vec![0; times.len() + 1];
+    let mut first = 0;
+    for index in jobs.by_release() {
+        let release = jobs.releases()[index];
+        first += times[first..].iter().take_while(|&&time| time < release).count();
+        if first == times.len() {
+            break;
+        }
+        if let Some(run) = schedule.run(index) {
+            loads[first] += 1;
+            loads[first_after(times, first, release, run.duration)] -= 1;
+        }
+    }
+    for next in 1..loads.len() {
+        loads[next] += loads[next - 1];
+    }
+    loads
+}

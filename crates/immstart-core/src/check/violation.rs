@@ -1,0 +1,111 @@
+//! What the checker can find wrong.
+
+use crate::Certificate;
+use crate::error::Short;
+
+/// Why a schedule is not valid, or a certificate cannot be used.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Violation {
+    /// The schedule is for another number of jobs.
+    #[error("the schedule has {scheduled} jobs, but the problem has {jobs}")]
+    #[non_exhaustive]
+    JobCount {
+        /// The number in the schedule.
+        scheduled: usize,
+        /// The number in the problem.
+        jobs: usize,
+    },
+    /// A job without a fee is rejected.
+    #[error("job {id} is rejected, but has no rejection fee")]
+    #[non_exhaustive]
+    Dropped {
+        /// The job's id.
+        id: String,
+    },
+    /// A job runs on a machine that the fleet lacks.
+    #[error("job {id} runs on machine {machine}, but the machines are numbered 0 to {}", .machines - 1)]
+    #[non_exhaustive]
+    NoSuchMachine {
+        /// The job's id.
+        id: String,
+        /// The machine named.
+        machine: usize,
+        /// The size of the fleet.
+        machines: usize,
+    },
+    /// A job's duration needs a speed that the machines do not have.
+    #[error("job {id} takes {} s, which needs speed {}, and the machines have no such speed", Short(*.duration), Short(*.speed))]
+    #[non_exhaustive]
+    Speed {
+        /// The job's id.
+        id: String,
+        /// Its duration.
+        duration: f64,
+        /// Its work over that.
+        speed: f64,
+    },
+    /// A job finishes after its deadline.
+    #[error("job {id} misses its deadline: it takes {duration} s and has {window} s")]
+    #[non_exhaustive]
+    Deadline {
+        /// The job's id.
+        id: String,
+        /// Its duration.
+        duration: f64,
+        /// The time from its release to its deadline.
+        window: f64,
+    },
+    /// Two jobs share a machine at one time.
+    #[error("jobs {earlier} and {later} overlap on machine {machine} at time {instant}")]
+    #[non_exhaustive]
+    Overlap {
+        /// The id of the job that still runs.
+        earlier: String,
+        /// The id of the job that starts.
+        later: String,
+        /// Their machine.
+        machine: usize,
+        /// The later one's release.
+        instant: f64,
+    },
+    /// A machine is off when it cannot be.
+    #[error(
+        "machine {machine} cannot be off from {from} to {to}: off periods need a wake energy, and lie between jobs"
+    )]
+    #[non_exhaustive]
+    OffPeriod {
+        /// The machine.
+        machine: usize,
+        /// The start of the period.
+        from: f64,
+        /// Its end.
+        to: f64,
+    },
+    /// The schedule uses more than its budget.
+    #[error("the schedule uses {used} of a budget of {limit}")]
+    #[non_exhaustive]
+    OverBudget {
+        /// What it uses.
+        used: f64,
+        /// The budget.
+        limit: f64,
+    },
+    /// A total overflows or is NaN.
+    #[error(
+        "the schedule's cost is not a finite number; cap the speed, or rescale times and weights"
+    )]
+    NotFinite,
+    /// The certificate is malformed or of the wrong kind.
+    #[error("the certificate cannot be used: {0}")]
+    Certificate(String),
+}
+
+impl Violation {
+    pub(super) fn wrong_kind(certificate: &Certificate, needed: &str) -> Self {
+        Self::Certificate(format!(
+            "its kind is {}, but this problem needs {needed}",
+            certificate.kind()
+        ))
+    }
+}

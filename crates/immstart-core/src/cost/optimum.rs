@@ -1,0 +1,132 @@
+//! One job's best duration.
+//!
+//! The least cost over all durations up to a window lies at the window itself or at a local minimum before it.
+//! Under a power law each span has one, in closed form; under a table every level counts as one.
+
+use immstart_opt1d::{Error, brent, power_plus_line};
+
+use super::{JobCost, Span};
+
+/// Closures are not called at speeds above this: a cost that still falls there is taken to fall for ever.
+const FASTEST_TRIED: f64 = 1e30;
+
+/// A duration and what it costs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The duration. It is 0 or infinite where the cost only approaches its least value.
+    pub duration: f64,
+    /// The cost there, or its limit. It is NaN if a caller's closure returned that.
+    pub cost: f64,
+}
+
+/// The best duration per unit of work at one slope and rate. Most jobs share it, which saves each a root.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct KnownOptimum {
+    slope: f64,
+    dynamic_rate: f64,
+    pace: f64,
+}
+
+impl JobCost<'_> {
+    /// The cheapest allowed duration that is at most `window`, the shortest among equals; `None` if none fits.
+    #[inline(always)]
+    pub fn best_within(&self, window: f64) -> Option<Choice> {
+        let mut best: Option<Choice> = None;
+        let mut offer = |choice: Choice| {
+            if best.is_none_or(|best| choice.cost < best.cost || choice.cost.is_nan()) {
+                best = Some(choice);
+            }
+        };
+        if self.terms.power.law().is_none() {
+            self.for_each_minimum(|choice| {
+                if choice.duration <= window {
+                    offer(choice);
+                }
+            });
+        } else if window > 0.0 {
+            self.for_each_span(
+                #[inline(always)]
+                |span| {
+                    if span.from <= window {
+                        offer(self.least_on(Span { to: span.to.min(window), ..span }));
+                    }
+                },
+            );
+        }
+        best
+    }
+
+    /// Visits, shortest first, durations among which are all the local minima of the cost.
+    #[inline(always)]
+    pub fn for_each_minimum(&self, mut visit: impl FnMut(Choice)) {
+        if self.terms.power.law().is_some() {
+            return self.for_each_span(
+                #[inline(always)]
+                |span| visit(self.least_on(span)),
+            );
+        }
+        for level in self.terms.power.levels().iter().rev() {
+            let (duration, cost) = self.at_level(level);
+            if duration > self.terms.longest {
+                break;
+            }
+            visit(Choice { duration, cost });
+        }
+    }
+
+    #[inline(always)]
+    fn least_on(&self, span: Span) -> Choice {
+        if self.terms.custom.is_some() {
+            return self.search(span);
+        }
+        let free = if self.dynamic_rate == 0.0 && span.slope == 0.0 {
+            // Every duration costs the same, so keep the recorded one.
+            self.terms.work
+        } else {
+            let known =
+                self.costs.known.iter().find(|known| {
+                    (known.slope, known.dynamic_rate) == (span.slope, self.dynamic_rate)
+                });
+            self.terms.work * known.map_or_else(|| self.best_pace(span.slope), |known| known.pace)
+        };
+        let duration = free.max(span.from).min(span.to);
+        Choice { duration, cost: self.at(duration) }
+    }
+
+    fn best_pace(&self, slope: f64) -> f64 {
+        self.terms
+            .power
+            .law()
+            .map_or(f64::NAN, |law| power_plus_line(self.dynamic_rate, law.alpha - 1.0, slope))
+    }
+
+    pub(super) fn known_optima(&self) -> [KnownOptimum; 2] {
+        let on_time = self.shape.slope + self.static_rate;
+        [on_time, on_time + self.shape.late_slope].map(|slope| {
+            let slope = slope - self.credit_rate;
+            KnownOptimum { slope, dynamic_rate: self.dynamic_rate, pace: self.best_pace(slope) }
+        })
+    }
+
+    /// Searches in multiples of the work, so that the unit of time makes no difference.
+    fn search(&self, span: Span) -> Choice {
+        let work = self.terms.work;
+        let (low, high) = ((span.from / work).max(FASTEST_TRIED.recip()), span.to / work);
+        let duration_at = |pace: f64| {
+            if pace >= high { span.to } else { (pace * work).clamp(span.from, span.to) }
+        };
+        match brent(|pace| self.at(duration_at(pace)), low.min(high), high) {
+            Ok(least) if span.from == 0.0 && least.at <= low => {
+                let recorded = work.min(span.to);
+                let is_flat = self.at(recorded) <= least.value;
+                Choice { duration: if is_flat { recorded } else { 0.0 }, cost: least.value }
+            }
+            Ok(least) => Choice { duration: duration_at(least.at), cost: least.value },
+            Err(Error::KeepsFalling { limit, .. }) => {
+                Choice { duration: f64::INFINITY, cost: limit }
+            }
+            Err(_) => Choice { duration: work.clamp(span.from, span.to), cost: f64::NAN },
+        }
+    }
+}

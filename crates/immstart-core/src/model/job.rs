@@ -1,0 +1,225 @@
+//! One job, as a caller or a file describes it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+
+use super::range::{finite, if_given, not_negative, positive, require};
+use crate::{CustomCost, ModelError, Qos};
+
+/// A job that starts at its release. Its values are checked when it joins [`Jobs`](crate::Jobs).
+///
+/// Work is in seconds at speed 1. Due dates and deadlines are absolute times.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Job {
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "text_or_integer"
+    )]
+    pub(super) id: Option<String>,
+    pub(super) release: f64,
+    pub(super) work: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) weight: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) due: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) deadline: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) reject_fee: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) power_factor: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) qos: Option<Qos>,
+    #[serde(
+        skip_deserializing,
+        skip_serializing_if = "Option::is_none",
+        serialize_with = "refuse_closures"
+    )]
+    pub(super) custom_cost: Option<Arc<CustomCost>>,
+}
+
+impl Job {
+    /// A job that must run, with weight 1 and no due date or deadline.
+    pub fn new(release: f64, work: f64) -> Self {
+        Self {
+            id: None,
+            release,
+            work,
+            weight: None,
+            due: None,
+            deadline: None,
+            reject_fee: None,
+            power_factor: None,
+            qos: None,
+            custom_cost: None,
+        }
+    }
+
+    /// Names the job. Without a name it is known by its position, from 1.
+    #[must_use]
+    pub fn with_id(self, id: impl Into<String>) -> Self {
+        Self { id: Some(id.into()), ..self }
+    }
+
+    /// Multiplies its QoS.
+    #[must_use]
+    pub fn with_weight(self, weight: f64) -> Self {
+        Self { weight: Some(weight), ..self }
+    }
+
+    /// Sets the time after which it is late. It may lie before the release.
+    #[must_use]
+    pub fn with_due(self, due: f64) -> Self {
+        Self { due: Some(due), ..self }
+    }
+
+    /// Sets the time by which it must finish.
+    #[must_use]
+    pub fn with_deadline(self, deadline: f64) -> Self {
+        Self { deadline: Some(deadline), ..self }
+    }
+
+    /// Lets it be turned away, at this cost in QoS units.
+    #[must_use]
+    pub fn with_reject_fee(self, fee: f64) -> Self {
+        Self { reject_fee: Some(fee), ..self }
+    }
+
+    /// Multiplies the power that it draws.
+    #[must_use]
+    pub fn with_power_factor(self, factor: f64) -> Self {
+        Self { power_factor: Some(factor), ..self }
+    }
+
+    /// Gives it a summed kind of QoS of its own, in place of the objective's.
+    #[must_use]
+    pub fn with_qos(self, qos: Qos) -> Self {
+        Self { qos: Some(qos), ..self }
+    }
+
+    /// Gives it cost functions of its own.
+    #[must_use]
+    pub fn with_custom_cost(self, cost: CustomCost) -> Self {
+        Self { custom_cost: Some(Arc::new(cost)), ..self }
+    }
+
+    /// Its name, if it has one.
+    pub fn id(&self) -> Option<&str> {
+        self.id.as_deref()
+    }
+
+    /// When it arrives and starts.
+    pub fn release(&self) -> f64 {
+        self.release
+    }
+
+    /// Its duration at speed 1.
+    pub fn work(&self) -> f64 {
+        self.work
+    }
+
+    /// Its weight, if given; otherwise 1 applies.
+    pub fn weight(&self) -> Option<f64> {
+        self.weight
+    }
+
+    /// Its own due date.
+    pub fn due(&self) -> Option<f64> {
+        self.due
+    }
+
+    /// Its own deadline.
+    pub fn deadline(&self) -> Option<f64> {
+        self.deadline
+    }
+
+    /// Its own rejection fee.
+    pub fn reject_fee(&self) -> Option<f64> {
+        self.reject_fee
+    }
+
+    /// Its power factor, if given; otherwise 1 applies.
+    pub fn power_factor(&self) -> Option<f64> {
+        self.power_factor
+    }
+
+    /// Its own kind of QoS.
+    pub fn qos(&self) -> Option<Qos> {
+        self.qos
+    }
+
+    /// Its own cost functions.
+    pub fn custom_cost(&self) -> Option<&CustomCost> {
+        self.custom_cost.as_deref()
+    }
+
+    pub(super) fn validate(&self) -> Result<(), ModelError> {
+        finite("release", self.release)?;
+        positive("work", self.work)?;
+        if_given(not_negative, "weight", self.weight)?;
+        if_given(finite, "due", self.due)?;
+        if_given(not_negative, "reject_fee", self.reject_fee)?;
+        if_given(positive, "power_factor", self.power_factor)?;
+        if let Some(deadline) = self.deadline {
+            finite("deadline", deadline)?;
+            require(deadline > self.release, "deadline", deadline, || {
+                format!("after the release, {} (a deadline is an absolute time)", self.release)
+            })?;
+        }
+        for &breakpoint in self.custom_cost().map_or(&[][..], CustomCost::breakpoints) {
+            positive("breakpoint", breakpoint)?;
+        }
+        match self.qos {
+            Some(kind) if kind.is_maximum() => Err(ModelError::Conflict(format!(
+                "qos is {kind}, which judges a whole schedule; set it in the objective, or give this job a summed kind"
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn refuse_closures<T, S: Serializer>(_: &T, _: S) -> Result<S::Ok, S::Error> {
+    Err(ser::Error::custom("a job with its own cost functions cannot be saved"))
+}
+
+/// People write `id: 7` as readily as `id: "7"`.
+fn text_or_integer<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    struct Id;
+
+    impl<'de> de::Visitor<'de> for Id {
+        type Value = Option<String>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("an id: text or a whole number")
+        }
+
+        fn visit_str<E>(self, id: &str) -> Result<Self::Value, E> {
+            Ok(Some(id.to_owned()))
+        }
+
+        fn visit_u64<E>(self, id: u64) -> Result<Self::Value, E> {
+            Ok(Some(id.to_string()))
+        }
+
+        fn visit_i64<E>(self, id: i64) -> Result<Self::Value, E> {
+            Ok(Some(id.to_string()))
+        }
+
+        fn visit_none<E>(self) -> Result<Self::Value, E> {
+            Ok(None)
+        }
+
+        fn visit_some<D: Deserializer<'de>>(
+            self,
+            deserializer: D,
+        ) -> Result<Self::Value, D::Error> {
+            deserializer.deserialize_any(self)
+        }
+    }
+
+    deserializer.deserialize_option(Id)
+}

@@ -1,0 +1,20 @@
+//! What is asked: jobs, the fleet and the objective.
+
+mod custom;
+mod fleet;
+mod job;
+mod jobs;
+mod objective;
+mod power;
+mod problem;
+mod qos;
+pub(crate) mod range;
+
+pub use custom::CustomCost;
+pub use fleet::Fleet;
+pub use job::Job;
+pub use jobs::{Jobs, JobsBuilder};
+pub use objective::{Budget, Objective};
+pub use power::{Level, PowerBuilder, PowerLaw, PowerModel, SwitchOff};
+pub use problem::{Instance, Problem};
+pub use qos::{Qos, QosShape};

@@ -1,0 +1,405 @@
+//! The speeds that a machine has and the power that it draws.
+
+use serde::{Deserialize, Serialize};
+
+use super::range::{if_given, not_negative, positive, require};
+use crate::ModelError;
+
+/// A machine's power: running, by a law or a table of levels; idle; and optionally switched off.
+///
+/// Speed 1 means "as recorded". The default is the paper's: any speed, at power s³.
+///
+/// ```
+/// use immstart_core::PowerModel;
+///
+/// let gpu = PowerModel::builder().levels([(700.0, 60.0), (1400.0, 180.0)]).idle_power(40.0).build()?;
+/// assert_eq!(gpu.levels()[0].speed, 0.5);
+/// # Ok::<(), immstart_core::ModelError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "PowerBuilder", into = "PowerBuilder")]
+pub struct PowerModel {
+    given: PowerBuilder,
+    law: Option<PowerLaw>,
+    levels: Vec<Level>,
+    min_speed: f64,
+    max_speed: f64,
+}
+
+/// Power `static_power + dynamic_power·speed^alpha`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct PowerLaw {
+    /// The watts that a running job draws at any speed.
+    pub static_power: f64,
+    /// The further watts at speed 1.
+    pub dynamic_power: f64,
+    /// The exponent, above 1.
+    pub alpha: f64,
+}
+
+impl PowerLaw {
+    /// `speed^(alpha − 1)`: the dynamic energy of a unit of work, relative to speed 1.
+    #[inline]
+    pub fn effort(&self, speed: f64) -> f64 {
+        // The usual exponents need no `powf`, which costs twenty times as much.
+        match self.alpha {
+            3.0 => speed * speed,
+            2.5 => speed * speed.sqrt(),
+            2.0 => speed,
+            1.5 => speed.sqrt(),
+            alpha => speed.powf(alpha - 1.0),
+        }
+    }
+
+    /// The watts at `speed`.
+    pub fn watts(&self, speed: f64) -> f64 {
+        self.static_power + self.dynamic_power * speed * self.effort(speed)
+    }
+}
+
+/// One row of a power table. A job runs at one level throughout.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Level {
+    /// The level in the table's own unit, such as MHz.
+    pub level: f64,
+    /// The level over the reference level.
+    pub speed: f64,
+    /// The power while a job runs at it.
+    pub watts: f64,
+}
+
+/// What it costs to switch a machine off between jobs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct SwitchOff {
+    /// The energy paid once for each off period.
+    pub wake_energy: f64,
+    /// The watts while off.
+    pub off_power: f64,
+}
+
+impl PowerModel {
+    /// Starts from the default model.
+    pub fn builder() -> PowerBuilder {
+        PowerBuilder::default()
+    }
+
+    /// Starts from this model, to change part of it.
+    pub fn to_builder(&self) -> PowerBuilder {
+        self.given.clone()
+    }
+
+    /// The law, unless the model is a table.
+    #[inline]
+    pub fn law(&self) -> Option<&PowerLaw> {
+        self.law.as_ref()
+    }
+
+    /// The levels within the speed limits, slowest first; none for a law.
+    #[inline]
+    pub fn levels(&self) -> &[Level] {
+        &self.levels
+    }
+
+    /// The level at which `work` takes exactly `duration`.
+    pub fn level_for(&self, work: f64, duration: f64) -> Option<&Level> {
+        let first_as_short = self.levels.partition_point(|level| work / level.speed > duration);
+        self.levels.get(first_as_short).filter(|level| work / level.speed == duration)
+    }
+
+    /// The lowest speed; 0 if there is no floor.
+    #[inline]
+    pub fn min_speed(&self) -> f64 {
+        self.min_speed
+    }
+
+    /// The highest speed; infinite if there is no ceiling.
+    #[inline]
+    pub fn max_speed(&self) -> f64 {
+        self.max_speed
+    }
+
+    /// The watts of a machine that is on and runs nothing.
+    #[inline]
+    pub fn idle_power(&self) -> f64 {
+        self.given.idle_power.unwrap_or(0.0)
+    }
+
+    /// The terms on which machines switch off, if they do.
+    pub fn switch_off(&self) -> Option<SwitchOff> {
+        let off_power = self.given.off_power.unwrap_or(0.0);
+        self.given.wake_energy.map(|wake_energy| SwitchOff { wake_energy, off_power })
+    }
+
+    /// This model for machines that stay on.
+    #[must_use]
+    pub fn always_on(&self) -> Self {
+        Self {
+            given: PowerBuilder { wake_energy: None, off_power: None, ..self.to_builder() },
+            ..self.clone()
+        }
+    }
+
+    /// Whether power is taken to be in watts, and so energy in joules: a table, or a dynamic power other than 1.
+    pub fn has_real_watts(&self) -> bool {
+        self.law.is_none_or(|law| law.dynamic_power != 1.0)
+    }
+
+    /// The watts at `speed`, by the law or by a straight line between the nearest levels. Past either end of a
+    /// table, it is the watts of that end. The speed limits play no part.
+    pub fn watts(&self, speed: f64) -> f64 {
+        if let Some(law) = &self.law {
+            return law.watts(speed);
+        }
+        let table = &self.given.levels;
+        let level = speed * self.given.reference();
+        let above = table.partition_point(|row| row.0 < level);
+        match (above.checked_sub(1).map(|below| table[below]), table.get(above)) {
+            (Some(low), Some(high)) if high.0 > level => {
+                low.1 + (high.1 - low.1) * (level - low.0) / (high.0 - low.0)
+            }
+            (_, Some(&end)) | (Some(end), None) => end.1,
+            (None, None) => unreachable!("a model without a law has levels"),
+        }
+    }
+
+    fn lowest_running_power(&self) -> f64 {
+        match &self.law {
+            Some(law) => law.watts(self.min_speed),
+            None => self.levels.iter().map(|level| level.watts).fold(f64::INFINITY, f64::min),
+        }
+    }
+}
+
+impl Default for PowerModel {
+    fn default() -> Self {
+        Self::builder().build().expect("the defaults are valid")
+    }
+}
+
+/// The settings of a [`PowerModel`], checked together by [`build`](Self::build).
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct PowerBuilder {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    static_power: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    dynamic_power: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    alpha: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    levels: Vec<(f64, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reference_level: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    min_speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    idle_power: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wake_energy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    off_power: Option<f64>,
+}
+
+impl PowerBuilder {
+    /// The most levels that a table may have.
+    pub const LEVEL_LIMIT: usize = 4096;
+
+    /// Sets the watts that a running job draws at any speed (default 0).
+    #[must_use]
+    pub fn static_power(self, watts: f64) -> Self {
+        Self { static_power: Some(watts), ..self }
+    }
+
+    /// Sets the further watts at speed 1 (default 1).
+    #[must_use]
+    pub fn dynamic_power(self, watts: f64) -> Self {
+        Self { dynamic_power: Some(watts), ..self }
+    }
+
+    /// Sets the exponent of the law (default 3).
+    #[must_use]
+    pub fn alpha(self, exponent: f64) -> Self {
+        Self { alpha: Some(exponent), ..self }
+    }
+
+    /// Replaces the law, or an earlier table and its reference level, by rows of (level, watts) in any order.
+    #[must_use]
+    pub fn levels(self, rows: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let levels = rows.into_iter().collect();
+        Self {
+            levels,
+            reference_level: None,
+            static_power: None,
+            dynamic_power: None,
+            alpha: None,
+            ..self
+        }
+    }
+
+    /// Sets the level, in the table's unit, that is speed 1 (default: the fastest).
+    #[must_use]
+    pub fn reference_level(self, level: f64) -> Self {
+        Self { reference_level: Some(level), ..self }
+    }
+
+    /// Sets a floor on the speed.
+    #[must_use]
+    pub fn min_speed(self, speed: f64) -> Self {
+        Self { min_speed: Some(speed), ..self }
+    }
+
+    /// Sets a ceiling on the speed.
+    #[must_use]
+    pub fn max_speed(self, speed: f64) -> Self {
+        Self { max_speed: Some(speed), ..self }
+    }
+
+    /// Sets the watts of a machine that is on and runs nothing (default 0).
+    #[must_use]
+    pub fn idle_power(self, watts: f64) -> Self {
+        Self { idle_power: Some(watts), ..self }
+    }
+
+    /// Lets machines switch off, at this energy for each off period.
+    #[must_use]
+    pub fn wake_energy(self, energy: f64) -> Self {
+        Self { wake_energy: Some(energy), ..self }
+    }
+
+    /// Sets the watts of a machine that is off (default 0).
+    #[must_use]
+    pub fn off_power(self, watts: f64) -> Self {
+        Self { off_power: Some(watts), ..self }
+    }
+
+    /// Checks the settings and makes the model.
+    ///
+    /// # Errors
+    /// If a value is out of range, a law is mixed with a table, the speed limits leave no speed, or a machine would
+    /// draw more when idle than when running, or more when off than when idle.
+    pub fn build(mut self) -> Result<PowerModel, ModelError> {
+        if_given(not_negative, "min_speed", self.min_speed)?;
+        if_given(positive, "max_speed", self.max_speed)?;
+        let (floor, ceiling) =
+            (self.min_speed.unwrap_or(0.0), self.max_speed.unwrap_or(f64::INFINITY));
+        require(floor <= ceiling, "min_speed", floor, || format!("at most max_speed, {ceiling}"))?;
+
+        let model = if self.levels.is_empty() {
+            PowerModel {
+                law: Some(self.law()?),
+                levels: Vec::new(),
+                min_speed: floor,
+                max_speed: ceiling,
+                given: self,
+            }
+        } else {
+            let levels = self.table(floor, ceiling)?;
+            let (min_speed, max_speed) = (levels[0].speed, levels[levels.len() - 1].speed);
+            PowerModel { law: None, levels, min_speed, max_speed, given: self }
+        };
+        model.given.validate_rest(model.lowest_running_power())?;
+        Ok(model)
+    }
+
+    fn law(&self) -> Result<PowerLaw, ModelError> {
+        if self.reference_level.is_some() {
+            return Err(ModelError::Conflict(
+                "reference_level needs a power table; add one, or drop it".into(),
+            ));
+        }
+        let alpha = self.alpha.unwrap_or(3.0);
+        require(alpha > 1.0 && alpha <= 20.0, "alpha", alpha, || "above 1 and at most 20".into())?;
+        if_given(not_negative, "static_power", self.static_power)?;
+        if_given(positive, "dynamic_power", self.dynamic_power)?;
+        Ok(PowerLaw {
+            static_power: self.static_power.unwrap_or(0.0),
+            dynamic_power: self.dynamic_power.unwrap_or(1.0),
+            alpha,
+        })
+    }
+
+    /// Sorts the table, and returns its levels between `floor` and `ceiling`: at least one.
+    fn table(&mut self, floor: f64, ceiling: f64) -> Result<Vec<Level>, ModelError> {
+        if self.alpha.or(self.static_power).or(self.dynamic_power).is_some() {
+            return Err(ModelError::Conflict(
+                "a power table replaces alpha, static_power and dynamic_power; give the table or those".into(),
+            ));
+        }
+        let rows = self.levels.len();
+        require(rows <= Self::LEVEL_LIMIT, "the number of levels", rows as f64, || {
+            format!("at most {}", Self::LEVEL_LIMIT)
+        })?;
+        if_given(positive, "reference_level", self.reference_level)?;
+        for &(level, watts) in &self.levels {
+            positive("level", level)?;
+            not_negative("watts", watts)?;
+        }
+        self.levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.levels.dedup();
+        if let Some([a, b]) = self.levels.array_windows().find(|[a, b]| a.0 == b.0) {
+            return Err(ModelError::Conflict(format!(
+                "level {} is listed with {} W and with {} W; keep one row for each level",
+                a.0, a.1, b.1
+            )));
+        }
+        let reference = self.reference();
+        let all = self.levels.iter().map(|&(level, watts)| Level {
+            level,
+            speed: level / reference,
+            watts,
+        });
+        let within: Vec<Level> =
+            all.filter(|level| (floor..=ceiling).contains(&level.speed)).collect();
+        if within.is_empty() {
+            let (slowest, fastest) =
+                (self.levels[0].0 / reference, self.levels[self.levels.len() - 1].0 / reference);
+            return Err(ModelError::Conflict(format!(
+                "the speed limits exclude every level; they are relative to the reference level, {reference}, \
+                 so the table's speeds run from {slowest:.4} to {fastest:.4}"
+            )));
+        }
+        Ok(within)
+    }
+
+    fn reference(&self) -> f64 {
+        self.reference_level.or(self.levels.last().map(|row| row.0)).unwrap_or(1.0)
+    }
+
+    /// Checks what a machine draws between jobs.
+    fn validate_rest(&self, lowest_running: f64) -> Result<(), ModelError> {
+        if_given(not_negative, "idle_power", self.idle_power)?;
+        if_given(not_negative, "wake_energy", self.wake_energy)?;
+        if_given(not_negative, "off_power", self.off_power)?;
+        let (idle, off) = (self.idle_power.unwrap_or(0.0), self.off_power.unwrap_or(0.0));
+        require(idle <= lowest_running, "idle_power", idle, || {
+            format!(
+                "at most the lowest running power, {lowest_running} (running power includes it: raise static_power or min_speed)"
+            )
+        })?;
+        if self.off_power.is_some() && self.wake_energy.is_none() {
+            return Err(ModelError::Conflict(
+                "off_power needs a wake_energy, without which machines never switch off".into(),
+            ));
+        }
+        require(off <= idle, "off_power", off, || format!("at most idle_power, {idle}"))
+    }
+}
+
+impl TryFrom<PowerBuilder> for PowerModel {
+    type Error = ModelError;
+
+    fn try_from(builder: PowerBuilder) -> Result<Self, ModelError> {
+        builder.build()
+    }
+}
+
+impl From<PowerModel> for PowerBuilder {
+    fn from(model: PowerModel) -> Self {
+        model.given
+    }
+}

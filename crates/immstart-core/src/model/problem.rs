@@ -1,0 +1,168 @@
+//! A whole question, checked or not yet.
+
+use super::range::{finite, require};
+use crate::{Fleet, Jobs, ModelError, Objective, PowerModel};
+
+/// Jobs, a fleet and an objective that fit together. Cloning or changing it copies no jobs.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Problem {
+    jobs: Jobs,
+    fleet: Fleet,
+    objective: Objective,
+    horizon: f64,
+}
+
+impl Problem {
+    /// Checks that the three parts fit together.
+    ///
+    /// # Errors
+    /// If a value of the objective is out of range, the horizon is before the last release, or a maximum objective
+    /// meets rejection fees or jobs with a QoS of their own.
+    pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
+        objective.validate()?;
+        let last = jobs.last_release();
+        let horizon = fleet.horizon().unwrap_or(last);
+        finite("horizon", horizon)?;
+        require(horizon >= last, "horizon", horizon, || {
+            format!("at or after the last release, {last}")
+        })?;
+        require(
+            horizon == last || fleet.power_of(0).switch_off().is_none(),
+            "horizon",
+            horizon,
+            || {
+                "left out when machines switch off: they are then counted until the last release"
+                    .into()
+            },
+        )?;
+        let problem = Self { jobs, fleet, objective, horizon };
+        if objective.qos().is_maximum() {
+            problem.validate_maximum()?;
+        }
+        Ok(problem)
+    }
+
+    fn validate_maximum(&self) -> Result<(), ModelError> {
+        let (columns, kind) = (self.jobs.columns(), self.objective.qos());
+        let conflict = if self.has_rejection_fees() {
+            "cannot be combined with rejection fees; drop the fees, or use a summed kind"
+        } else if !columns.qos.is_empty()
+            || columns.custom_cost.iter().flatten().any(|cost| cost.qos.is_some())
+        {
+            "cannot be combined with jobs that have a QoS of their own; drop those, or use a summed kind"
+        } else if kind.needs_due_dates() && !self.has_due_dates() {
+            "needs due dates; give them to the jobs, or set due_after or due_factor"
+        } else {
+            return Ok(());
+        };
+        Err(ModelError::Conflict(format!("{kind} {conflict}")))
+    }
+
+    /// The same problem on another number of machines.
+    ///
+    /// # Errors
+    /// As [`Fleet::identical`].
+    pub fn with_machines(&self, machines: usize) -> Result<Self, ModelError> {
+        Ok(Self { fleet: self.fleet.resized(machines)?, ..self.clone() })
+    }
+
+    /// The same jobs and fleet under another objective.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn with_objective(&self, objective: Objective) -> Result<Self, ModelError> {
+        Self::new(self.jobs.clone(), self.fleet.clone(), objective)
+    }
+
+    /// The jobs.
+    #[inline]
+    pub fn jobs(&self) -> &Jobs {
+        &self.jobs
+    }
+
+    /// The machines.
+    #[inline]
+    pub fn fleet(&self) -> &Fleet {
+        &self.fleet
+    }
+
+    /// What is minimised.
+    #[inline]
+    pub fn objective(&self) -> &Objective {
+        &self.objective
+    }
+
+    /// The time until which machines draw power between jobs.
+    #[inline]
+    pub fn horizon(&self) -> f64 {
+        self.horizon
+    }
+
+    /// Whether any job may be rejected.
+    pub fn has_rejection_fees(&self) -> bool {
+        self.objective.reject_fee().is_some() || self.jobs.columns().reject_fee.is_used()
+    }
+
+    /// Whether any job has a due date.
+    pub fn has_due_dates(&self) -> bool {
+        self.objective.due_window(1.0).is_finite() || self.jobs.columns().due.is_used()
+    }
+}
+
+/// What an input file holds: jobs, and whichever settings came with them. Override some, then make the [`Problem`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The jobs.
+    pub jobs: Jobs,
+    /// The number of machines, if known.
+    pub machines: Option<usize>,
+    /// The power model of those machines.
+    pub power: PowerModel,
+    /// See [`Fleet::with_horizon`].
+    pub horizon: Option<f64>,
+    /// What to minimise.
+    pub objective: Objective,
+}
+
+impl Instance {
+    /// `jobs` with the default settings and no number of machines.
+    pub fn new(jobs: Jobs) -> Self {
+        Self {
+            jobs,
+            machines: None,
+            power: PowerModel::default(),
+            horizon: None,
+            objective: Objective::default(),
+        }
+    }
+
+    /// The problem on the instance's own number of machines.
+    ///
+    /// # Errors
+    /// If it has none, and as [`Problem::new`].
+    pub fn problem(&self) -> Result<Problem, ModelError> {
+        self.problem_on(self.machines.ok_or(ModelError::NoMachines)?)
+    }
+
+    /// The problem on `machines` machines.
+    ///
+    /// # Errors
+    /// As [`Fleet::identical`] and [`Problem::new`].
+    pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
+        let fleet = Fleet::identical(machines, self.power.clone())?.with_horizon(self.horizon);
+        Problem::new(self.jobs.clone(), fleet, self.objective)
+    }
+}
+
+impl From<&Problem> for Instance {
+    fn from(problem: &Problem) -> Self {
+        Self {
+            jobs: problem.jobs.clone(),
+            machines: Some(problem.fleet.machines()),
+            power: problem.fleet.power_of(0).clone(),
+            horizon: problem.fleet.horizon(),
+            objective: problem.objective,
+        }
+    }
+}

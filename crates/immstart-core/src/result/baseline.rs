@@ -1,0 +1,44 @@
+//! The trace as it was recorded.
+
+use serde::{Deserialize, Serialize};
+
+use crate::sum::Sum;
+use crate::{Problem, feasibility};
+
+/// Every job at speed 1 on machines that stay on. The figures are given even where that is not allowed.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Baseline {
+    /// Whether speed 1 exists, meets every deadline and fits on the fleet.
+    pub feasible: bool,
+    /// Its QoS.
+    pub qos: f64,
+    /// Its energy, idle energy included.
+    pub energy: f64,
+}
+
+impl Baseline {
+    /// The baseline of `problem`.
+    pub fn of(problem: &Problem) -> Self {
+        let (jobs, fleet, power) = (problem.jobs(), problem.fleet(), problem.fleet().power_of(0));
+        let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
+        let mut worst = f64::NEG_INFINITY;
+        let mut allowed = power.law().is_some() || power.level_for(1.0, 1.0).is_some();
+        let peak = feasibility::peak(jobs, |index| {
+            let terms = problem.terms(index);
+            let job_qos = terms.qos(terms.work);
+            qos.add(job_qos);
+            worst = worst.max(job_qos);
+            running.add(terms.energy(terms.work));
+            busy.add(terms.work.min(problem.horizon() - terms.release));
+            allowed &= terms.shortest <= terms.work && terms.work <= terms.longest;
+            Some(terms.work)
+        });
+        let capacity = fleet.machines() as f64 * (problem.horizon() - jobs.first_release());
+        Self {
+            feasible: allowed && peak <= fleet.machines(),
+            qos: if problem.objective().qos().is_maximum() { worst } else { qos.value() },
+            energy: running.value() + power.idle_power() * (capacity - busy.value()).max(0.0),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! A trace's size and load, before any solving.
+
+use serde::{Deserialize, Serialize};
+
+use crate::sum::Sum;
+use crate::{Instance, ModelError, feasibility};
+
+/// How crowded an instance is.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The number of jobs.
+    pub jobs: usize,
+    /// The number of jobs less the number of distinct releases.
+    pub tied: usize,
+    /// The most jobs released at one instant.
+    pub largest_tie: usize,
+    /// The most jobs that run at once, at speed 1.
+    pub peak: usize,
+    /// Total work over the span; 0 if the span is.
+    pub mean_load: f64,
+    /// The smallest fleet with a schedule, under the instance's top speed and rejection fees.
+    pub least_machines: usize,
+    /// The sum of the jobs' work.
+    pub total_work: f64,
+    /// The time from the first release to the last.
+    pub span: f64,
+}
+
+impl Inspection {
+    /// Inspects `instance`, which needs no number of machines.
+    ///
+    /// # Errors
+    /// If its settings do not make a valid problem.
+    pub fn of(instance: &Instance) -> Result<Self, ModelError> {
+        let jobs = &instance.jobs;
+        let least_machines = feasibility::least_machines(&instance.problem_on(1)?);
+        let releases = jobs.sorted_releases();
+        let ties = releases.chunk_by(|a, b| a == b).map(<[f64]>::len);
+        let (distinct, largest_tie) =
+            ties.fold((0, 0), |(count, largest), size| (count + 1, size.max(largest)));
+        let total_work = Sum::of(jobs.works().iter().copied());
+        let span = jobs.last_release() - jobs.first_release();
+        Ok(Self {
+            jobs: jobs.len(),
+            tied: jobs.len() - distinct,
+            largest_tie,
+            peak: feasibility::peak(jobs, |index| Some(jobs.works()[index])),
+            mean_load: if span > 0.0 { total_work / span } else { 0.0 },
+            least_machines,
+            total_work,
+            span,
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! How long jobs take.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Schedule;
+use crate::sum::Sum;
+
+/// The durations of the jobs that run; all 0 if none does. Percentiles are by nearest rank.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Latency {
+    /// The mean.
+    pub mean: f64,
+    /// The median.
+    pub p50: f64,
+    /// The 95th percentile.
+    pub p95: f64,
+    /// The 99th percentile.
+    pub p99: f64,
+    /// The longest.
+    pub max: f64,
+}
+
+impl Latency {
+    /// Summarises `schedule`.
+    pub fn of(schedule: &Schedule) -> Self {
+        // Positive floats sort as their bits do, and integers compare faster.
+        let mut bits = Vec::with_capacity(schedule.runs().len());
+        bits.extend(schedule.runs().flatten().map(|run| run.duration.to_bits()));
+        let count = bits.len();
+        if count == 0 {
+            return Self::default();
+        }
+        let mean = Sum::of(bits.iter().copied().map(f64::from_bits)) / count as f64;
+        let mut settled = 0;
+        let [p50, p95, p99, max] = [50, 95, 99, 100].map(|percent| {
+            let rank = (count as u64 * percent).div_ceil(100) as usize - 1;
+            let value = *bits[settled..].select_nth_unstable(rank - settled).1;
+            settled = rank;
+            f64::from_bits(value)
+        });
+        Self { mean, p50, p95, p99, max }
+    }
+}

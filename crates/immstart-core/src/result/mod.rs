@@ -1,0 +1,15 @@
+//! What is answered: schedules, their totals and their proofs.
+
+mod baseline;
+mod certificate;
+mod inspection;
+mod latency;
+mod schedule;
+mod solution;
+
+pub use baseline::Baseline;
+pub use certificate::{Certificate, Interval};
+pub use inspection::Inspection;
+pub use latency::Latency;
+pub use schedule::{OffPeriod, Run, Schedule};
+pub use solution::{BudgetUse, Solution, Status, Totals};
