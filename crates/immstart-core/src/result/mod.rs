@@ -2,6 +2,9 @@
 
 mod baseline;
 mod certificate;
+mod comparison;
+mod fleet_sweep;
+mod front;
 mod inspection;
 mod latency;
 mod schedule;
@@ -9,6 +12,9 @@ mod solution;
 
 pub use baseline::Baseline;
 pub use certificate::{Certificate, Interval};
+pub use comparison::*;
+pub use fleet_sweep::*;
+pub use front::*;
 pub use inspection::Inspection;
 pub use latency::Latency;
 pub use schedule::{OffPeriod, Run, Schedule};

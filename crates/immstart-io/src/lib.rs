@@ -1,0 +1,1 @@
+//! Readers and writers for job traces, power data and immstart's own files.

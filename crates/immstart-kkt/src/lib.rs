@@ -1,0 +1,1 @@
+//! Convex allocation under a budget, with multipliers and a KKT check.

@@ -1,0 +1,1 @@
+//! Online speed policies and their simulator, scored like the optimum.

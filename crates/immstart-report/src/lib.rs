@@ -1,0 +1,1 @@
+//! Offline HTML and SVG reports of immstart's results.

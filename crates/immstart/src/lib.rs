@@ -1,0 +1,1 @@
+//! Proven optimal machines and speeds for jobs that must start on arrival.
