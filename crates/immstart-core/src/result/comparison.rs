@@ -1,1 +1,203 @@
-//! .
+//! Online policies and users' schedules, beside the optimum.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Latency, Problem, Solution, Status, Totals};
+
+/// The optimum of a problem, and how far each policy is from it.
+#[derive(Debug, Clone)]
+pub struct Comparison {
+    optimum: Solution,
+    policies: Vec<PolicyScore>,
+}
+
+impl Comparison {
+    /// `policies` beside the `optimum` of all the jobs.
+    pub fn new(optimum: Solution, policies: Vec<PolicyScore>) -> Self {
+        Self { optimum, policies }
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem {
+        self.optimum.problem()
+    }
+
+    /// The optimum of all the jobs, with its figures and proof status.
+    pub fn optimum(&self) -> &Solution {
+        &self.optimum
+    }
+
+    /// One row for each policy or schedule.
+    pub fn policies(&self) -> &[PolicyScore] {
+        &self.policies
+    }
+
+    /// The feasible row that is nearest to its optimum; the first among equals.
+    pub fn best(&self) -> Option<&PolicyScore> {
+        let rated = self.policies.iter().filter_map(|row| Some((row, row.ratio?)));
+        rated.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
+    }
+}
+
+/// Whether a policy's schedule keeps every constraint.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PolicyStatus {
+    /// It does, and has figures.
+    Feasible,
+    /// It does not, and has a reason instead.
+    Infeasible,
+}
+
+impl PolicyStatus {
+    /// The name in files and summaries.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+        }
+    }
+}
+
+/// One policy's result. The optional figures are missing where it is infeasible.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PolicyScore {
+    /// The policy's name, or the one that a user gave a schedule.
+    pub name: String,
+    /// Whether it keeps every constraint.
+    pub status: PolicyStatus,
+    /// Why it does not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// What the problem minimises.
+    pub total: Option<f64>,
+    /// Its QoS.
+    pub qos: Option<f64>,
+    /// All its energy, unweighted.
+    pub energy: Option<f64>,
+    /// The fees of the jobs that it does not run.
+    pub rejection_fees: Option<f64>,
+    /// The number of jobs that it does not run, by choice or for want of a machine.
+    pub rejected_jobs: usize,
+    /// How many of those found no free machine.
+    pub blocked_jobs: usize,
+    /// The durations of the jobs that it runs.
+    pub latency: Option<Latency>,
+    /// The best total for the jobs that it was scored on.
+    pub optimum: f64,
+    /// How much is proved of that.
+    pub optimum_status: Status,
+    /// The total over the optimum; also missing unless the optimum is positive or equals the total.
+    pub ratio: Option<f64>,
+    /// The jobs that it was scored on.
+    pub scored_on: ScoredJobs,
+    /// What was fitted to the trace.
+    #[serde(default, skip_serializing_if = "PolicyParameters::is_empty")]
+    pub parameters: PolicyParameters,
+}
+
+impl PolicyScore {
+    /// The row of a valid schedule with these `totals`, for the same jobs as `optimum`.
+    pub fn feasible(
+        name: impl Into<String>,
+        optimum: &Solution,
+        totals: &Totals,
+        latency: Latency,
+    ) -> Self {
+        let ratio = if totals.total == optimum.total() {
+            Some(1.0)
+        } else {
+            (optimum.total() > 0.0).then(|| totals.total / optimum.total())
+        };
+        Self {
+            status: PolicyStatus::Feasible,
+            reason: None,
+            total: Some(totals.total),
+            qos: Some(totals.qos),
+            energy: Some(totals.energy),
+            rejection_fees: Some(totals.rejection_fees),
+            rejected_jobs: totals.rejected_jobs,
+            latency: Some(latency),
+            ratio,
+            ..Self::infeasible(name, optimum, "")
+        }
+    }
+
+    /// The row of a policy that breaks a constraint, on the same jobs as `optimum`.
+    pub fn infeasible(
+        name: impl Into<String>,
+        optimum: &Solution,
+        reason: impl Into<String>,
+    ) -> Self {
+        let jobs = optimum.problem().jobs();
+        Self {
+            name: name.into(),
+            status: PolicyStatus::Infeasible,
+            reason: Some(reason.into()),
+            total: None,
+            qos: None,
+            energy: None,
+            rejection_fees: None,
+            rejected_jobs: 0,
+            blocked_jobs: 0,
+            latency: None,
+            optimum: optimum.total(),
+            optimum_status: optimum.status(),
+            ratio: None,
+            scored_on: ScoredJobs { jobs: jobs.len(), from: jobs.first_release() },
+            parameters: PolicyParameters::default(),
+        }
+    }
+}
+
+/// The jobs released at or after some time: all, unless the policy was fitted on those before.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScoredJobs {
+    /// How many they are.
+    pub jobs: usize,
+    /// The first of their releases.
+    pub from: f64,
+}
+
+/// The settings with which someone could deploy a policy.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PolicyParameters {
+    /// The one speed of every job.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speed: Option<f64>,
+    /// The speed by the number of busy machines, which rises from 0.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub speed_table: Vec<SpeedStep>,
+    /// The seconds for which a machine idles before it switches off.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timeout: Option<f64>,
+}
+
+impl PolicyParameters {
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+/// One row of a speed table. It holds until the next row's `busy`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SpeedStep {
+    /// The least number of machines that are busy when a job arrives.
+    pub busy: usize,
+    /// The speed that the job gets.
+    pub speed: f64,
+}
+
+impl SpeedStep {
+    /// `speed` from `busy` busy machines on.
+    pub fn new(busy: usize, speed: f64) -> Self {
+        Self { busy, speed }
+    }
+}
