@@ -1,1 +1,172 @@
-//! .
+//! The optimum for each number of machines.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Latency, Problem, Solution, Status};
+
+/// What is known of one size of fleet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum SizeStatus {
+    /// Its total is the least, with a checked proof.
+    Optimal,
+    /// Its total is that of a valid schedule, within its gap of the least.
+    Feasible,
+    /// It has no schedule.
+    Infeasible,
+}
+
+impl SizeStatus {
+    /// The name in files and summaries.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => Status::Optimal.name(),
+            Self::Feasible => Status::Feasible.name(),
+            Self::Infeasible => "infeasible",
+        }
+    }
+}
+
+/// One size of fleet. Every figure is `None` if it is infeasible.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FleetSize {
+    /// The number of machines.
+    pub machines: usize,
+    /// How much is proved.
+    pub status: SizeStatus,
+    /// What the problem minimises, idle energy included.
+    pub total: Option<f64>,
+    /// The total plus what the machines cost.
+    pub total_with_machines: Option<f64>,
+    /// The relative gap to the checked lower bound; also `None` where there is no bound.
+    pub gap: Option<f64>,
+    /// The QoS of the jobs that run.
+    pub qos: Option<f64>,
+    /// All energy, unweighted.
+    pub energy: Option<f64>,
+    /// The durations of the jobs that run.
+    pub latency: Option<Latency>,
+    /// The number of jobs rejected.
+    pub rejected_jobs: Option<usize>,
+}
+
+impl FleetSize {
+    /// The figures of `solution`, on a fleet that costs `machine_cost` in all.
+    pub fn of(solution: &Solution, machine_cost: f64) -> Self {
+        let totals = solution.totals();
+        Self {
+            machines: solution.problem().fleet().machines(),
+            status: match solution.status() {
+                Status::Optimal => SizeStatus::Optimal,
+                Status::Feasible => SizeStatus::Feasible,
+            },
+            total: Some(totals.total),
+            total_with_machines: Some(totals.total + machine_cost),
+            gap: Some(solution.gap()).filter(|gap| gap.is_finite()),
+            qos: Some(totals.qos),
+            energy: Some(totals.energy),
+            latency: Some(solution.latency()),
+            rejected_jobs: Some(totals.rejected_jobs),
+        }
+    }
+
+    /// A size that has no schedule.
+    pub fn infeasible(machines: usize) -> Self {
+        Self {
+            machines,
+            status: SizeStatus::Infeasible,
+            total: None,
+            total_with_machines: None,
+            gap: None,
+            qos: None,
+            energy: None,
+            latency: None,
+            rejected_jobs: None,
+        }
+    }
+}
+
+/// The figures of a [`FleetSweep`], as they are saved.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FleetTable {
+    /// The sizes, rising.
+    pub sizes: Vec<FleetSize>,
+    /// The smallest size with the least `total_with_machines`; `None` where machines cost nothing.
+    pub best: Option<FleetSize>,
+    /// False if a time limit left some sizes out.
+    pub complete: bool,
+}
+
+/// One problem, solved on fleets of several sizes.
+#[derive(Debug, Clone)]
+pub struct FleetSweep {
+    problem: Problem,
+    table: FleetTable,
+    solve_time: Duration,
+}
+
+impl FleetSweep {
+    /// The sweep over `sizes`, in any order. It names a best one if a machine has a cost or draws power at rest.
+    pub fn new(problem: Problem, mut sizes: Vec<FleetSize>, machines_have_a_cost: bool) -> Self {
+        sizes.sort_by_key(|size| size.machines);
+        let has_best = machines_have_a_cost || problem.fleet().power_of(0).idle_power() > 0.0;
+        let costs = || sizes.iter().filter_map(|size| Some((size.total_with_machines?, *size)));
+        let least = costs().map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
+        // Rounding must not make a larger fleet beat an equal smaller one.
+        let best = costs().find(|&(cost, _)| has_best && cost - least <= 1e-13 * least.abs());
+        let table = FleetTable { best: best.map(|(_, size)| size), sizes, complete: true };
+        Self::from_table(problem, table)
+    }
+
+    /// The sweep with saved figures.
+    pub fn from_table(problem: Problem, table: FleetTable) -> Self {
+        Self { problem, table, solve_time: Duration::ZERO }
+    }
+
+    /// Records whether every size that was asked for is there.
+    #[must_use]
+    pub fn with_complete(self, complete: bool) -> Self {
+        Self { table: FleetTable { complete, ..self.table }, ..self }
+    }
+
+    /// Records how long the sweep took.
+    #[must_use]
+    pub fn with_solve_time(self, solve_time: Duration) -> Self {
+        Self { solve_time, ..self }
+    }
+
+    /// The jobs, power and objective. Its own number of machines plays no part.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The figures, to save.
+    pub fn table(&self) -> &FleetTable {
+        &self.table
+    }
+
+    /// The sizes, rising.
+    pub fn sizes(&self) -> &[FleetSize] {
+        &self.table.sizes
+    }
+
+    /// The smallest size with the least `total_with_machines`; `None` where machines cost nothing.
+    pub fn best(&self) -> Option<&FleetSize> {
+        self.table.best.as_ref()
+    }
+
+    /// False if a time limit left some sizes out.
+    pub fn is_complete(&self) -> bool {
+        self.table.complete
+    }
+
+    /// How long the sweep took, checks included.
+    pub fn solve_time(&self) -> Duration {
+        self.solve_time
+    }
+}
