@@ -1,1 +1,204 @@
-//! .
+//! The trade-off between QoS and energy.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Latency, Problem, Solution, Status};
+
+/// One schedule on a [`Front`], summarised.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrontPoint {
+    /// Its QoS, rejection fees included.
+    pub qos: f64,
+    /// Its energy, unweighted.
+    pub energy: f64,
+    /// The durations of the jobs that run.
+    pub latency: Latency,
+    /// The number of jobs rejected.
+    pub rejected_jobs: usize,
+    /// An energy weight at which it has the least weighted sum, where one is known. It is the QoS that a unit of
+    /// energy buys there.
+    pub energy_weight: Option<f64>,
+    /// Whether it is proved to lie on the front.
+    pub status: Status,
+    /// The checked gap of the solve that found it; `None` if nothing can be proved.
+    pub gap: Option<f64>,
+}
+
+impl FrontPoint {
+    /// The point that `solution` reaches, which is the best at `energy_weight` if that is given.
+    pub fn of(solution: &Solution, energy_weight: Option<f64>) -> Self {
+        let totals = solution.totals();
+        Self {
+            qos: totals.qos + totals.rejection_fees,
+            energy: totals.energy,
+            latency: solution.latency(),
+            rejected_jobs: totals.rejected_jobs,
+            energy_weight: energy_weight.filter(|weight| weight.is_finite()),
+            status: solution.status(),
+            gap: Some(solution.gap()).filter(|gap| gap.is_finite()),
+        }
+    }
+}
+
+/// A stretch of an exact front, on which energy = a + b / (qos − c)^exponent.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrontPiece {
+    /// Where it starts. The first piece only approaches this QoS, as its energy grows without limit.
+    pub qos_from: f64,
+    /// Where it ends; `None` if it never does.
+    pub qos_to: Option<f64>,
+    /// The energy of the jobs that fill their windows.
+    pub a: f64,
+    /// The scale of the other jobs' energy.
+    pub b: f64,
+    /// The QoS if those other jobs took no time.
+    pub c: f64,
+    /// The power law's α, less 1.
+    pub exponent: f64,
+}
+
+impl FrontPiece {
+    /// The piece over `qos` with the coefficients `[a, b, c]`. The range may end at infinity.
+    #[inline]
+    pub fn new(qos: std::ops::Range<f64>, [a, b, c]: [f64; 3], exponent: f64) -> Self {
+        let qos_to = Some(qos.end).filter(|to| to.is_finite());
+        Self { qos_from: qos.start, qos_to, a, b, c, exponent }
+    }
+
+    /// The formula's energy at `qos`.
+    pub fn energy_at(&self, qos: f64) -> f64 {
+        self.a + self.b / (qos - self.c).powf(self.exponent)
+    }
+
+    /// The formula's QoS at `energy`.
+    pub fn qos_at(&self, energy: f64) -> f64 {
+        self.c + (self.b / (energy - self.a)).powf(self.exponent.recip())
+    }
+
+    fn end(&self) -> f64 {
+        self.qos_to.unwrap_or(f64::INFINITY)
+    }
+}
+
+/// The schedules in which neither QoS nor energy can improve without the other getting worse.
+///
+/// An exact front is its [`pieces`](Self::pieces), and its points are a sample of them. A sampled front is the
+/// straight lines between its [`points`](Self::points), to within its [`error`](Self::error).
+#[derive(Debug, Clone)]
+pub struct Front {
+    problem: Problem,
+    points: Vec<FrontPoint>,
+    pieces: Vec<FrontPiece>,
+    error: Option<f64>,
+    solve_time: Duration,
+}
+
+impl Front {
+    /// The front made of `pieces`, which rise in QoS and leave no holes, with `points` on it.
+    pub fn exact(problem: Problem, points: Vec<FrontPoint>, pieces: Vec<FrontPiece>) -> Self {
+        Self { pieces, ..Self::sampled(problem, points, Some(0.0)) }
+    }
+
+    /// The front through `points`, in any order. Those that another point equals or dominates are dropped.
+    pub fn sampled(problem: Problem, mut points: Vec<FrontPoint>, error: Option<f64>) -> Self {
+        points.sort_by(|a, b| a.qos.total_cmp(&b.qos).then(a.energy.total_cmp(&b.energy)));
+        points.dedup_by(|later, kept| later.energy >= kept.energy);
+        Self { problem, points, pieces: Vec::new(), error, solve_time: Duration::ZERO }
+    }
+
+    /// Records how long it took to find.
+    #[must_use]
+    pub fn with_solve_time(self, solve_time: Duration) -> Self {
+        Self { solve_time, ..self }
+    }
+
+    /// The problem that it answers. Its energy weight and budget play no part.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Checked schedules, rising in QoS and falling in energy.
+    pub fn points(&self) -> &[FrontPoint] {
+        &self.points
+    }
+
+    /// The whole front in closed form, rising in QoS; empty if it is sampled.
+    pub fn pieces(&self) -> &[FrontPiece] {
+        &self.pieces
+    }
+
+    /// Whether it is known in closed form.
+    pub fn is_exact(&self) -> bool {
+        !self.pieces.is_empty()
+    }
+
+    /// No schedule beats a place on the lines between the points by more than this share in both criteria. QoS
+    /// counts from what it would be if jobs took no time. It is 0 for an exact front, and `None` if nothing can be
+    /// proved.
+    ///
+    /// Between two points a front that is not convex may also lie above the line, though never above the left point.
+    pub fn error(&self) -> Option<f64> {
+        self.error
+    }
+
+    /// How long it took to find, checks included.
+    pub fn solve_time(&self) -> Duration {
+        self.solve_time
+    }
+
+    /// The least energy with QoS at most `qos`; `None` if no schedule has so little.
+    ///
+    /// A sampled front answers from the line between two points, and with `None` outside its points.
+    pub fn energy_at(&self, qos: f64) -> Option<f64> {
+        let (Some(first), Some(last)) = (self.pieces.first(), self.pieces.last()) else {
+            return interpolate(self.points.iter().map(|point| (point.qos, point.energy)), qos);
+        };
+        let piece = self.pieces.get(self.pieces.partition_point(|piece| piece.end() < qos));
+        let energy = piece.map_or_else(|| last.energy_at(last.end()), |piece| piece.energy_at(qos));
+        (qos > first.qos_from).then_some(energy)
+    }
+
+    /// The least QoS with energy at most `energy`; `None` if no schedule uses so little.
+    ///
+    /// A sampled front answers from the line between two points, and with `None` outside its points.
+    pub fn qos_at(&self, energy: f64) -> Option<f64> {
+        if !self.is_exact() {
+            let points = self.points.iter().rev();
+            return interpolate(points.map(|point| (point.energy, point.qos)), energy);
+        }
+        let position = self.pieces.partition_point(|piece| piece.energy_at(piece.end()) > energy);
+        let piece = self.pieces.get(position).filter(|_| !energy.is_nan())?;
+        Some(piece.qos_at(energy).min(piece.end()).max(piece.qos_from))
+            .filter(|qos| qos.is_finite())
+    }
+
+    /// The point furthest below the line between the first and the last: past it, either criterion gets dear.
+    /// `None` if no point lies below that line.
+    pub fn knee(&self) -> Option<&FrontPoint> {
+        let [first, inner @ .., last] = &self.points[..] else { return None };
+        let depth = |point: &FrontPoint| {
+            (first.energy - point.energy) / (first.energy - last.energy)
+                - (point.qos - first.qos) / (last.qos - first.qos)
+        };
+        inner.iter().filter(|point| depth(point) > 0.0).max_by(|a, b| depth(a).total_cmp(&depth(b)))
+    }
+}
+
+/// The height at `at` of the lines through `points`, which rise in their first part.
+fn interpolate(points: impl Iterator<Item = (f64, f64)>, at: f64) -> Option<f64> {
+    let mut before = None;
+    for (x, y) in points {
+        if x == at {
+            return Some(y);
+        }
+        if x > at {
+            return before.map(|(x0, y0): (f64, f64)| y + (y0 - y) * ((x - at) / (x - x0)));
+        }
+        before = Some((x, y));
+    }
+    None
+}
