@@ -2,6 +2,7 @@
 
 mod bench;
 mod browser;
+mod workspace;
 
 use clap::Parser;
 

@@ -1,0 +1,3 @@
+//! The facade, as a library user meets it.
+
+mod workload;
