@@ -1,1 +1,3 @@
-//! Offline HTML and SVG reports of immstart's results.
+#![doc = include_str!("../README.md")]
+
+pub mod human;

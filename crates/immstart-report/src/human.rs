@@ -1,0 +1,203 @@
+//! Numbers, times and energies written for people.
+//!
+//! ```
+//! use immstart_report::human;
+//!
+//! assert_eq!(human::number(1225029710.37), "1,225,029,710");
+//! assert_eq!(human::number(0.793700526), "0.7937");
+//! assert_eq!(human::duration(8872.0), "2.464 h");
+//! assert_eq!(human::counted(28476, "job"), "28,476 jobs");
+//! ```
+
+use immstart_core::{Problem, Qos};
+
+const JOULES_PER_KWH: f64 = 3.6e6;
+
+/// A unit's size in the base unit, and its symbol.
+pub(crate) type Unit = (f64, &'static str);
+
+/// Each unit with the size from which it is used, rising.
+pub(crate) type Ladder = &'static [(f64, Unit)];
+
+pub(crate) const SECONDS: Ladder = &[
+    (0.0, (1e-6, "µs")),
+    (1e-3, (1e-3, "ms")),
+    (1.0, (1.0, "s")),
+    (300.0, (60.0, "min")),
+    (7200.0, (3600.0, "h")),
+    (259_200.0, (86_400.0, "d")),
+];
+pub(crate) const JOULES: Ladder =
+    &[(0.0, (1.0, "J")), (1e3, (1e3, "kJ")), (1e6, (JOULES_PER_KWH, "kWh"))];
+pub(crate) const WATTS: Ladder = &[(0.0, (1.0, "W")), (1e4, (1e3, "kW")), (1e7, (1e6, "MW"))];
+
+/// `value` to four significant digits. See [`significant`].
+pub fn number(value: f64) -> String {
+    significant(value, 4)
+}
+
+/// `value` to `digits` significant digits, with no trailing zeros. The whole part is grouped and never rounded to
+/// tens; below 1e-4 and from 1e13 there is an exponent instead.
+pub fn significant(value: f64, digits: usize) -> String {
+    let (size, decimals) = (value.abs(), digits.max(1) - 1);
+    let sign = if value < 0.0 { "-" } else { "" };
+    if value.is_nan() {
+        "unknown".into()
+    } else if size.is_infinite() {
+        format!("{sign}∞")
+    } else if size == 0.0 {
+        "0".into()
+    } else if (1e-4..1e13).contains(&size) {
+        let decimals = (decimals as f64 - size.log10().floor()).max(0.0) as usize;
+        let text = format!("{size:.decimals$}");
+        let text = without_trailing_zeros(&text);
+        let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
+        format!("{sign}{}{fraction}", grouped(whole))
+    } else {
+        let text = format!("{value:.decimals$e}");
+        let (mantissa, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
+        format!("{}{exponent}", without_trailing_zeros(mantissa))
+    }
+}
+
+fn without_trailing_zeros(text: &str) -> &str {
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }
+}
+
+fn grouped(digits: &str) -> String {
+    let mut text = String::new();
+    for (position, digit) in digits.char_indices() {
+        if position > 0 && (digits.len() - position).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// A count, grouped in thousands.
+pub fn count(count: usize) -> String {
+    grouped(&count.to_string())
+}
+
+/// A count and its noun, which takes an "s" unless there is one.
+pub fn counted(how_many: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(how_many), if how_many == 1 { "" } else { "s" })
+}
+
+/// A share, where 1 is all, as a percentage to three significant digits.
+pub fn percent(share: f64) -> String {
+    format!("{}%", significant(100.0 * share, 3))
+}
+
+/// How `value` compares with `reference`: "+4.2%", "-37%", "same", or "12.5×" from three times as much. There is no
+/// answer unless the reference is positive.
+pub fn change(value: f64, reference: f64) -> Option<String> {
+    let ratio = value / reference;
+    (reference > 0.0 && ratio.is_finite()).then(|| match ratio {
+        3.0.. => format!("{}×", significant(ratio, 3)),
+        _ if (ratio - 1.0).abs() < 1e-6 => "same".into(),
+        1.0.. => format!("+{}", percent(ratio - 1.0)),
+        _ => percent(ratio - 1.0),
+    })
+}
+
+/// A length of time, in a unit from microseconds to days.
+pub fn duration(seconds: f64) -> String {
+    if seconds == 0.0 { "0 s".into() } else { on_ladder(seconds, SECONDS) }
+}
+
+/// What `joules` cost at `tariff` for a kWh, in the tariff's currency.
+pub fn money(joules: f64, tariff: f64) -> String {
+    let cost = joules / JOULES_PER_KWH * tariff;
+    match format!("{cost:.2}").split_once('.') {
+        Some((whole, cents)) if (1.0..1e13).contains(&cost) => {
+            format!("{}.{cents}", grouped(whole))
+        }
+        _ => significant(cost, 2),
+    }
+}
+
+/// The unit of `ladder` that suits `value`.
+pub(crate) fn unit_for(value: f64, ladder: Ladder) -> Unit {
+    ladder.iter().rfind(|&&(from, _)| value.abs() >= from).unwrap_or(&ladder[0]).1
+}
+
+fn on_ladder(value: f64, ladder: Ladder) -> String {
+    let (size, symbol) = unit_for(value, ladder);
+    format!("{} {symbol}", number(value / size))
+}
+
+/// Writes a problem's QoS, energy and power with the units that they have in it.
+///
+/// Energy and power have units only where the power model [has real watts](immstart_core::PowerModel::has_real_watts).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Units {
+    pub(crate) qos: Qos,
+    pub(crate) has_real_watts: bool,
+}
+
+impl Units {
+    /// The units of `problem`.
+    pub fn of(problem: &Problem) -> Self {
+        Self {
+            qos: problem.objective().qos(),
+            has_real_watts: problem.fleet().power_of(0).has_real_watts(),
+        }
+    }
+
+    /// An energy: in J, kJ or kWh, or a plain number.
+    pub fn energy(self, energy: f64) -> String {
+        if self.has_real_watts { on_ladder(energy, JOULES) } else { number(energy) }
+    }
+
+    /// A power: in W, kW or MW, or a plain number.
+    pub fn power(self, power: f64) -> String {
+        if self.has_real_watts { on_ladder(power, WATTS) } else { number(power) }
+    }
+
+    /// A QoS. A time stays in seconds, as it counts in the total.
+    pub fn qos(self, qos: f64) -> String {
+        format!("{}{}", number(qos), if self.qos.is_time() { " s" } else { "" })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case(0.0, "0")]
+    #[case(-0.0, "0")]
+    #[case(1000.0, "1,000")]
+    #[case(999.96, "1,000")]
+    #[case(-123456.7, "-123,457")]
+    #[case(12.5, "12.5")]
+    #[case(0.00012344, "0.0001234")]
+    #[case(-1.5e-9, "-1.5e-9")]
+    #[case(1e20, "1e20")]
+    #[case(f64::NEG_INFINITY, "-∞")]
+    fn numbers(#[case] value: f64, #[case] expected: &str) {
+        assert_eq!(number(value), expected);
+    }
+
+    #[test]
+    fn units_follow_the_size() {
+        let real = Units { qos: Qos::LateJobs, has_real_watts: true };
+        let energies = [999.0, 1500.0, 3.852e6].map(|joules| real.energy(joules));
+        assert_eq!(energies, ["999 J", "1.5 kJ", "1.07 kWh"]);
+        assert_eq!(Units { has_real_watts: false, ..real }.energy(1500.0), "1,500");
+        assert_eq!(real.qos(7.0), "7");
+        assert_eq!([6e-6, 0.25, 90.0, 864e3].map(duration), ["6 µs", "250 ms", "90 s", "10 d"]);
+        assert_eq!([3.6e10, 3.6e4].map(|joules| money(joules, 0.25)), ["2,500.00", "0.0025"]);
+    }
+
+    #[test]
+    fn changes() {
+        let changes = [63.0, 100.0, 104.2, 1250.0].map(|value| change(value, 100.0).unwrap());
+        assert_eq!(changes, ["-37%", "same", "+4.2%", "12.5×"]);
+        assert_eq!(change(1.0, 0.0), None);
+    }
+}
