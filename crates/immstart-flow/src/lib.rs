@@ -1,1 +1,15 @@
-//! Least-cost schedules for jobs that start on arrival: network H and a fast timeline engine.
+#![doc = include_str!("../README.md")]
+
+mod control;
+mod network;
+mod plan;
+mod solver;
+mod steps;
+mod threads;
+mod timeline;
+mod wide;
+
+pub use control::{Control, Progress};
+pub use network::Network;
+pub use plan::Plan;
+pub use solver::{Engine, Solver, UnknownEngine};

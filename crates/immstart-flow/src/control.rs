@@ -1,0 +1,94 @@
+//! How a caller watches and stops a solve.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use immstart_core::SolveError;
+
+/// A cancel flag, a time limit and a progress listener, each optional.
+#[derive(Clone, Default)]
+pub struct Control {
+    cancel: Option<Arc<AtomicBool>>,
+    deadline: Option<Instant>,
+    listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+/// How far one stage of the work has come.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, in a few words for people.
+    pub stage: &'static str,
+    /// The steps done.
+    pub done: u64,
+    /// The steps in all.
+    pub total: u64,
+}
+
+impl Progress {
+    /// `done` of `total` steps of `stage`.
+    pub fn new(stage: &'static str, done: u64, total: u64) -> Self {
+        Self { stage, done, total }
+    }
+}
+
+impl Control {
+    /// A control that never stops anything and tells no one.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends the work with [`SolveError::Cancelled`] soon after `flag` is set.
+    #[must_use]
+    pub fn with_cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    /// Makes a search over many solves return its best so far once `limit` has passed, counted from now.
+    /// A single solve has no answer until it ends, and so ignores the limit.
+    #[must_use]
+    pub fn with_time_limit(self, limit: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(limit), ..self }
+    }
+
+    /// Calls `listener` as the work advances, from any of the solver's threads.
+    #[must_use]
+    pub fn with_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Arc::new(listener)), ..self }
+    }
+
+    /// Looks at the cancel flag.
+    ///
+    /// # Errors
+    /// [`SolveError::Cancelled`] if it is set.
+    #[inline]
+    pub fn check(&self) -> Result<(), SolveError> {
+        match &self.cancel {
+            Some(flag) if flag.load(Ordering::Relaxed) => Err(SolveError::Cancelled),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the time limit has passed.
+    pub fn is_out_of_time(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Tells the listener.
+    pub fn report(&self, progress: Progress) {
+        if let Some(listener) = &self.listener {
+            listener(progress);
+        }
+    }
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Control")
+            .field("cancel", &self.cancel)
+            .field("deadline", &self.deadline)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,158 @@
+//! The way in: pick an engine, solve, check.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Instant;
+
+use immstart_core::cost::{Costs, Weights};
+use immstart_core::{Certificate, Problem, Schedule, Solution, SolveError, check};
+
+use crate::threads::Threads;
+use crate::timeline::{self, WarmStart};
+use crate::{Control, Network, Plan};
+
+/// The method that finds the optimum. Both give the same total; among equally good schedules they may differ.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Flow on the timeline of releases, in linear memory.
+    #[default]
+    Timeline,
+    /// The paper's network H, for up to [`Network::JOB_LIMIT`] jobs.
+    Network,
+}
+
+/// A name that is no [`Engine`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct UnknownEngine(String);
+
+impl fmt::Display for UnknownEngine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} is not an engine; use timeline or network", self.0)
+    }
+}
+
+impl std::error::Error for UnknownEngine {}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timeline => "timeline",
+            Self::Network => "network",
+        })
+    }
+}
+
+impl FromStr for Engine {
+    type Err = UnknownEngine;
+
+    fn from_str(name: &str) -> Result<Self, UnknownEngine> {
+        let is_named = |engine: &Self| engine.to_string().eq_ignore_ascii_case(name);
+        [Self::Timeline, Self::Network]
+            .into_iter()
+            .find(is_named)
+            .ok_or_else(|| UnknownEngine(name.to_owned()))
+    }
+}
+
+/// Finds least-cost schedules. Keep one for a series of solves on the same jobs: each starts from the last one's
+/// prices, which changes the time taken but not the total.
+#[derive(Debug, Clone, Default)]
+pub struct Solver {
+    engine: Engine,
+    threads: Threads,
+    control: Control,
+    warm_start: Option<WarmStart>,
+}
+
+impl Solver {
+    /// The timeline engine on all cores.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the engine.
+    #[must_use]
+    pub fn with_engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Uses at most `count` threads, or all cores for 0. The result is the same for any number.
+    #[must_use]
+    pub fn with_threads(self, count: usize) -> Self {
+        Self { threads: Threads::new(count), ..self }
+    }
+
+    /// Sets the cancel flag, time limit and progress listener.
+    #[must_use]
+    pub fn with_control(self, control: Control) -> Self {
+        Self { control, ..self }
+    }
+
+    /// The control, for a search that runs many solves.
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
+    /// The schedule with the least QoS + energy weight · energy + fees, checked.
+    ///
+    /// # Errors
+    /// If the problem is infeasible or unbounded, has a budget or a maximum objective (see `immstart-pareto`), is too
+    /// large for the engine, or the solve is cancelled.
+    pub fn solve(&mut self, problem: &Problem) -> Result<Solution, SolveError> {
+        let started = Instant::now();
+        if problem.objective().budget().is_some() || problem.objective().qos().is_maximum() {
+            return Err(SolveError::Unsupported(
+                "a budget or a maximum objective takes a search over many solves; use immstart-pareto".into(),
+            ));
+        }
+        let plan = self.minimise(problem, &Weights::of(problem, 0.0))?;
+        if let Some(fault) = plan.unboundedness() {
+            return Err(fault.into());
+        }
+        let (schedule, certificate) = plan.into_parts();
+        Ok(self.certify(problem, schedule, certificate)?.with_solve_time(started.elapsed()))
+    }
+
+    /// The schedule of least cost at `weights`, unchecked. The problem's energy weight and budget play no part.
+    ///
+    /// # Errors
+    /// If the problem is infeasible or too large for the engine, a weight is negative or not finite, a cost
+    /// overflows, or the solve is cancelled.
+    pub fn minimise(&mut self, problem: &Problem, weights: &Weights) -> Result<Plan, SolveError> {
+        self.control.check()?;
+        if let Some(weight) = [weights.qos(), weights.energy()]
+            .into_iter()
+            .find(|w| !(0.0..f64::INFINITY).contains(w))
+        {
+            return Err(SolveError::Unsupported(format!(
+                "a weight is {weight}, but must be finite and 0 or more"
+            )));
+        }
+        let costs = Costs::new(problem, weights);
+        let (schedule, certificate) = match self.engine {
+            Engine::Network => Network::weighted(&costs)?.solve(&costs, &self.control)?,
+            Engine::Timeline if problem.fleet().power_of(0).switch_off().is_some() => {
+                Network::weighted(&costs)?.solve(&costs, &self.control)?
+            }
+            Engine::Timeline => {
+                timeline::solve(&costs, &mut self.warm_start, &self.threads, &self.control)?
+            }
+        };
+        Ok(Plan::new(problem, schedule, certificate))
+    }
+
+    /// [`check::certify`] on the solver's threads.
+    ///
+    /// # Errors
+    /// As that function, or if the solve is cancelled.
+    pub fn certify(
+        &self,
+        problem: &Problem,
+        schedule: Schedule,
+        certificate: Certificate,
+    ) -> Result<Solution, SolveError> {
+        self.control.check()?;
+        Ok(check::certify_with(problem, schedule, certificate, &self.threads)?)
+    }
+}

@@ -1,0 +1,106 @@
+//! Finds where jobs compete.
+//!
+//! Let every job take its own best duration. No job ever wants a longer one, so an instant that is then held at most
+//! m times never binds. The other instants are congested, and fall into stretches that no job joins.
+
+use std::ops::Range;
+
+use immstart_core::SolveError;
+use immstart_core::cost::Costs;
+use immstart_core::feasibility::{first_after, require_feasible};
+
+use crate::steps::{not_finite, usable};
+use crate::threads::Threads;
+
+/// Jobs are shared among threads in batches of this many.
+pub(super) const BATCH: usize = 2048;
+
+pub(super) struct Congestion {
+    /// The congested instants, rising.
+    pub times: Vec<f64>,
+    /// The jobs that hold any, in order of release.
+    pub holders: Vec<Holder>,
+    pub stretches: Vec<Stretch>,
+}
+
+/// A job that, left alone, holds the congested instants `start..free_end`.
+#[derive(Clone, Copy)]
+pub(super) struct Holder {
+    pub rank: u32,
+    pub start: u32,
+    pub free_end: u32,
+}
+
+pub(super) struct Stretch {
+    pub instants: Range<usize>,
+    pub holders: Range<usize>,
+}
+
+/// Each job's own best duration by rank of release (NaN if it is best rejected), and the congestion that these cause.
+pub(super) fn presolve(
+    costs: &Costs<'_>,
+    threads: &Threads,
+) -> Result<(Vec<f64>, Congestion), SolveError> {
+    let (jobs, machines) = (costs.problem().jobs(), costs.problem().fleet().machines());
+    let releases = jobs.sorted_releases();
+    let mut durations = vec![f64::NAN; jobs.len()];
+    // The first rank that each job no longer holds; 0 if it is rejected.
+    let mut ends = vec![0_u32; jobs.len()];
+    let batches = durations.chunks_mut(BATCH).zip(ends.chunks_mut(BATCH)).enumerate().collect();
+    let outcomes = threads.each(batches, |(nth, (durations, ends))| {
+        for (rank, (duration, end)) in (nth * BATCH..).zip(durations.iter_mut().zip(ends)) {
+            let index = jobs.nth_released(rank);
+            let job = costs.job(index);
+            match usable(costs, index, job.best_within(f64::INFINITY))? {
+                Some(free) if free.cost <= job.rejection => {
+                    *duration = free.duration;
+                    *end = first_after(&releases, rank + 1, releases[rank], free.duration) as u32;
+                }
+                None if job.rejection.is_infinite() => return Err(stuck(costs, index)),
+                _ => {}
+            }
+        }
+        Ok(())
+    });
+    outcomes.into_iter().collect::<Result<(), _>>()?;
+
+    // First the number of jobs that end at each rank, then the number of congested instants before it.
+    let mut counts = vec![0_u32; jobs.len() + 1];
+    ends.iter().for_each(|&end| counts[end as usize] += 1);
+    counts[0] = 0;
+    let (mut times, mut load) = (Vec::new(), 0);
+    for (rank, &end) in ends.iter().enumerate() {
+        load = load + usize::from(end > 0)
+            - std::mem::replace(&mut counts[rank], times.len() as u32) as usize;
+        if load > machines && releases.get(rank + 1) != Some(&releases[rank]) {
+            times.push(releases[rank]);
+        }
+    }
+    counts[jobs.len()] = times.len() as u32;
+
+    let (mut holders, mut stretches) = (Vec::new(), Vec::<Stretch>::new());
+    for (rank, &end) in ends.iter().enumerate() {
+        let (start, free_end) = (counts[rank], counts[end as usize]);
+        if start >= free_end {
+            continue;
+        }
+        match stretches.last_mut() {
+            Some(stretch) if (start as usize) < stretch.instants.end => {
+                stretch.instants.end = stretch.instants.end.max(free_end as usize);
+                stretch.holders.end += 1;
+            }
+            _ => stretches.push(Stretch {
+                instants: start as usize..free_end as usize,
+                holders: holders.len()..holders.len() + 1,
+            }),
+        }
+        holders.push(Holder { rank: rank as u32, start, free_end });
+    }
+    Ok((durations, Congestion { times, holders, stretches }))
+}
+
+/// Why job `index` has nowhere to go: the instance is infeasible, or else a cost overflowed.
+#[cold]
+pub(crate) fn stuck(costs: &Costs<'_>, index: usize) -> SolveError {
+    require_feasible(costs).map_or_else(SolveError::from, |()| not_finite(costs, index))
+}

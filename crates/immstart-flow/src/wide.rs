@@ -1,0 +1,63 @@
+//! Potentials with twice the precision of a float.
+//!
+//! Costs in one instance can span thirty orders of magnitude. A potential is a sum of many, and only differences
+//! between neighbours matter, which a single float would round away.
+
+use std::ops::{Add, Neg, Sub};
+
+/// The sum `high + low`, with `low` below the last bit of `high`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
+pub(crate) struct Wide {
+    pub high: f64,
+    pub low: f64,
+}
+
+impl Wide {
+    #[inline(always)]
+    fn exact_sum(a: f64, b: f64) -> Self {
+        let high = a + b;
+        let taken = high - a;
+        Self { high, low: (a - (high - taken)) + (b - taken) }
+    }
+
+    /// `self − other`, rounded.
+    #[inline(always)]
+    pub(crate) fn above(self, other: Self) -> f64 {
+        (self.high - other.high) + (self.low - other.low)
+    }
+}
+
+impl From<f64> for Wide {
+    fn from(high: f64) -> Self {
+        Self { high, low: 0.0 }
+    }
+}
+
+impl<T: Into<Self>> Add<T> for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: T) -> Self {
+        let other = other.into();
+        let sum = Self::exact_sum(self.high, other.high);
+        Self::exact_sum(sum.high, sum.low + (self.low + other.low))
+    }
+}
+
+impl Neg for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { high: -self.high, low: -self.low }
+    }
+}
+
+impl<T: Into<Self>> Sub<T> for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: T) -> Self {
+        self + -other.into()
+    }
+}
