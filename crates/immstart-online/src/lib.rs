@@ -1,1 +1,14 @@
-//! Online speed policies and their simulator, scored like the optimum.
+#![doc = include_str!("../README.md")]
+
+mod contest;
+mod machines;
+mod policy;
+mod replay;
+mod rules;
+mod shipped;
+mod simulation;
+
+pub use contest::Contest;
+pub use policy::{Arrival, Decision, Freed, Policy};
+pub use rules::{OwnBest, SpeedTable, WithTimeout};
+pub use simulation::{Simulation, simulate};

@@ -1,0 +1,109 @@
+//! Every policy and schedule beside the optimum.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use immstart_core::{Comparison, ModelError, Problem, Solution, SolveError};
+
+use crate::replay::replay;
+use crate::shipped::{self, Judge, SHIPPED};
+use crate::{Policy, simulate};
+
+/// The policies to compare with the optimum: those that ship with the crate, and then the caller's own.
+#[derive(Default)]
+pub struct Contest<'a> {
+    entries: Vec<(String, Entry<'a>)>,
+    cancel: Arc<AtomicBool>,
+}
+
+enum Entry<'a> {
+    Policy(Box<dyn Policy + 'a>),
+    Schedule(Vec<Option<f64>>),
+}
+
+impl<'a> Contest<'a> {
+    /// The shipped policies alone.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a policy of the caller's.
+    #[must_use]
+    pub fn with_policy(mut self, name: impl Into<String>, policy: impl Policy + 'a) -> Self {
+        self.entries.push((name.into(), Entry::Policy(Box::new(policy))));
+        self
+    }
+
+    /// Adds a schedule: each job's duration, in the jobs' order, or `None` if it is rejected.
+    ///
+    /// Jobs take machines as under a policy, and machines that can are switched off wherever that pays. Rounded
+    /// figures are forgiven: a duration within 0.1% of a level's means that level, and one that passes a speed limit,
+    /// a deadline, a due date or the start of a job that needs its machine by at most 0.001% is moved to it.
+    #[must_use]
+    pub fn with_schedule(mut self, name: impl Into<String>, durations: Vec<Option<f64>>) -> Self {
+        self.entries.push((name.into(), Entry::Schedule(durations)));
+        self
+    }
+
+    /// Stops the run with [`SolveError::Cancelled`] soon after `flag` is set.
+    #[must_use]
+    pub fn with_cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: flag, ..self }
+    }
+
+    /// Scores everything on `problem`. `solve` finds the optimum of the whole trace, and of the part on which the
+    /// speed table is scored. A policy that breaks a constraint is no error: its row says why.
+    ///
+    /// # Errors
+    /// If the problem has a budget, two rows share a name, a schedule is for another number of jobs, `solve` fails, or
+    /// the run is cancelled.
+    pub fn run(
+        self,
+        problem: &Problem,
+        mut solve: impl FnMut(&Problem) -> Result<Solution, SolveError>,
+    ) -> Result<Comparison, SolveError> {
+        self.validate(problem)?;
+        let optimum = solve(problem)?;
+        let mut judge = Judge::new(&optimum, &mut solve, &self.cancel);
+        let mut rows = shipped::score_all(&mut judge)?;
+        for (name, entry) in self.entries {
+            judge.cancel.check()?;
+            let played = match entry {
+                Entry::Policy(mut policy) => simulate(problem, &mut *policy),
+                Entry::Schedule(durations) => replay(problem, &durations),
+            };
+            rows.push(played.score(&name, &optimum));
+        }
+        Ok(Comparison::new(optimum, rows))
+    }
+
+    fn validate(&self, problem: &Problem) -> Result<(), SolveError> {
+        if problem.objective().budget().is_some() {
+            return Err(SolveError::Unsupported(
+                "policies are compared at an energy weight, since none can promise to keep a budget; drop the budget, \
+                 and take as the weight the multiplier that a solve under an energy budget reports"
+                    .into(),
+            ));
+        }
+        let conflict = |text: String| Err(ModelError::Conflict(text).into());
+        let mut names: HashSet<&str> = SHIPPED.iter().map(|policy| policy.name).collect();
+        let jobs = problem.jobs().len();
+        for (name, entry) in &self.entries {
+            if !names.insert(name) {
+                return conflict(format!(
+                    "two policies are named {name:?}; give yours another name"
+                ));
+            }
+            if let Entry::Schedule(durations) = entry
+                && durations.len() != jobs
+            {
+                let listed = durations.len();
+                return conflict(format!(
+                    "schedule {name:?} has {listed} jobs, but the problem has {jobs}"
+                ));
+            }
+        }
+        Ok(())
+    }
+}

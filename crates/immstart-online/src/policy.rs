@@ -1,0 +1,130 @@
+//! What a policy sees and what it may decide.
+
+use std::borrow::Cow;
+
+use immstart_core::PowerModel;
+use immstart_core::cost::{Choice, Costs, Terms};
+
+/// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
+pub trait Policy {
+    /// How to run the job that arrives. It is asked even when no machine is free, and the job is then turned away.
+    fn decide(&mut self, arrival: &Arrival<'_>) -> Decision;
+
+    /// The seconds for which a machine that has just become free idles before it switches off; by default for ever.
+    ///
+    /// It is asked only where machines can switch off, and once for each of them at the first release.
+    fn timeout(&mut self, _freed: Freed) -> f64 {
+        f64::INFINITY
+    }
+}
+
+/// What becomes of a job. It is taken literally: a speed that the machines lack makes the schedule infeasible.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Decision {
+    /// Run it at this speed.
+    Speed(f64),
+    /// Run it in exactly this time.
+    Duration(f64),
+    /// Turn it away at its fee.
+    Reject,
+}
+
+/// The moment at which a machine becomes free.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Freed {
+    /// When.
+    pub time: f64,
+    /// The number of machines that are still busy.
+    pub busy: usize,
+}
+
+/// A job as it arrives, and the state of the fleet. Nothing in it tells of later jobs.
+pub struct Arrival<'a> {
+    pub(crate) costs: &'a Costs<'a>,
+    pub(crate) index: usize,
+    pub(crate) busy: usize,
+}
+
+impl Arrival<'_> {
+    /// The job's id.
+    pub fn id(&self) -> Cow<'_, str> {
+        self.costs.problem().jobs().id(self.index)
+    }
+
+    /// The job's release, work, limits and costs, and the machines' power model.
+    #[inline]
+    pub fn job(&self) -> Terms<'_> {
+        self.costs.problem().terms(self.index)
+    }
+
+    /// The number of machines that run a job, not counting this one.
+    pub fn busy(&self) -> usize {
+        self.busy
+    }
+
+    /// The size of the fleet.
+    pub fn machines(&self) -> usize {
+        self.costs.problem().fleet().machines()
+    }
+
+    /// Runs the job at the slowest speed that is at least `speed`, exists and meets its deadline. Past the top speed
+    /// it takes that, and a job that even top speed cannot finish in time is rejected.
+    #[inline]
+    pub fn at_least(&self, speed: f64) -> Decision {
+        let job = self.job();
+        if !job.can_run() {
+            return Decision::Reject;
+        }
+        let wanted = (job.work / speed).min(job.longest).max(job.shortest);
+        let levels = job.power.levels();
+        let level = levels.get(levels.partition_point(|level| job.work / level.speed > wanted));
+        level.map_or(Decision::Duration(wanted), |level| Decision::Speed(level.speed))
+    }
+
+    /// What is best for this job if no other exists: its cheapest speed, or rejection where that costs less.
+    ///
+    /// The idle power that it displaces counts for as long as it runs, since nobody knows when the trace ends. A job
+    /// whose cost falls for ever, towards speed 0 or infinity, keeps its recorded speed.
+    pub fn own_best(&self) -> Decision {
+        match cheapest_alone(self.costs, self.index) {
+            Some((choice, rejection)) if rejection < choice.cost => Decision::Reject,
+            Some((choice, _)) => Decision::Duration(choice.duration),
+            None => self.at_least(1.0),
+        }
+    }
+}
+
+/// The cheapest duration of job `index` that is not merely a limit, and the cost of rejecting the job instead.
+pub(crate) fn cheapest_alone(costs: &Costs<'_>, index: usize) -> Option<(Choice, f64)> {
+    let mut cost = costs.job(index);
+    cost.credit_until = f64::MAX;
+    // Alone, a job's part in a maximum is the maximum.
+    cost.shape = cost.terms.shape;
+    let mut best: Option<Choice> = None;
+    cost.for_each_minimum(|choice| {
+        let is_attained = choice.duration > 0.0 && choice.duration < f64::MAX;
+        if is_attained && best.is_none_or(|best| choice.cost < best.cost) {
+            best = Some(choice);
+        }
+    });
+    best.map(|choice| (choice, cost.rejection))
+}
+
+/// The slowest speed of `power` that is at least `speed`, or else its top speed.
+pub(crate) fn round_up(power: &PowerModel, speed: f64) -> f64 {
+    let speed = speed.clamp(power.min_speed(), power.max_speed());
+    let levels = power.levels();
+    levels
+        .get(levels.partition_point(|level| level.speed < speed))
+        .map_or(speed, |level| level.speed)
+}
+
+/// The fastest speed of `power` that is at most `speed`, or else its lowest speed.
+pub(crate) fn round_down(power: &PowerModel, speed: f64) -> f64 {
+    let speed = speed.clamp(power.min_speed(), power.max_speed());
+    let levels = power.levels();
+    let slower = &levels[..levels.partition_point(|level| level.speed <= speed)];
+    slower.last().map_or(speed, |level| level.speed)
+}

@@ -1,0 +1,72 @@
+//! Scores durations that were decided elsewhere, forgiving the rounding of a text file.
+
+use immstart_core::cost::Terms;
+use immstart_core::{Problem, Run, Schedule};
+
+use crate::{Arrival, Decision, Policy, Simulation, simulate};
+
+/// A duration this near to a level's, relatively, means that level.
+const LEVEL_TOLERANCE: f64 = 1e-3;
+/// A duration that passes a limit, a due date or a later job's start by this much, relatively, is cut to it.
+const TOLERANCE: f64 = 1e-5;
+/// The least of these that makes every job fit is used, so that precise figures are not disturbed.
+const CUTS: [f64; 5] = [0.0, 1e-13, 1e-10, 1e-7, TOLERANCE];
+
+/// Places jobs with these `durations` on machines, and gives them the best off periods.
+pub(crate) fn replay(problem: &Problem, durations: &[Option<f64>]) -> Simulation {
+    let snap = |(index, duration): (usize, &Option<f64>)| {
+        duration.map(|duration| snapped(&problem.terms(index), duration))
+    };
+    let durations: Vec<Option<f64>> = durations.iter().enumerate().map(snap).collect();
+    let play = |cut| simulate(problem, &mut Shortened { durations: &durations, cut });
+    let fitting = CUTS.into_iter().map(play).find(|played| played.blocked_jobs() == 0);
+    // Where jobs truly collide, only the last bits are forgiven, which a division by the speed may have changed.
+    let mut played = fitting.unwrap_or_else(|| play(CUTS[1]));
+    played.schedule =
+        restored(problem, &played.schedule, &durations).with_best_off_periods(problem);
+    played
+}
+
+fn snapped(job: &Terms<'_>, duration: f64) -> f64 {
+    let miss = |target: f64| (duration / target - 1.0).abs();
+    if job.power.law().is_none() {
+        let levels = job.power.levels().iter().map(|level| job.work / level.speed);
+        let nearest = levels.min_by(|&a, &b| miss(a).total_cmp(&miss(b)));
+        return nearest.filter(|&level| miss(level) <= LEVEL_TOLERANCE).unwrap_or(duration);
+    }
+    let passed = [job.longest, job.due].into_iter();
+    let cut = passed.filter(|&limit| miss(limit) <= TOLERANCE).fold(duration, f64::min);
+    if miss(job.shortest) <= TOLERANCE { cut.max(job.shortest) } else { cut }
+}
+
+/// Gives each job its duration less the share `cut`, where a faster speed exists.
+struct Shortened<'a> {
+    durations: &'a [Option<f64>],
+    cut: f64,
+}
+
+impl Policy for Shortened<'_> {
+    fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
+        let job = arrival.job();
+        self.durations[arrival.index].map_or(Decision::Reject, |duration| {
+            let least = if job.power.law().is_some() { job.shortest } else { duration };
+            Decision::Duration((duration * (1.0 - self.cut)).max(least.min(duration)))
+        })
+    }
+}
+
+/// `schedule` with each job stretched back to its duration, or to the start of its machine's next job.
+fn restored(problem: &Problem, schedule: &Schedule, durations: &[Option<f64>]) -> Schedule {
+    let jobs = problem.jobs();
+    let mut next_start = vec![f64::INFINITY; problem.fleet().machines()];
+    let mut runs = vec![None; jobs.len()];
+    for index in jobs.by_release().rev() {
+        if let (Some(run), Some(duration)) = (schedule.run(index), durations[index]) {
+            let release = jobs.releases()[index];
+            let window = std::mem::replace(&mut next_start[run.machine], release) - release;
+            runs[index] =
+                Some(Run::new(run.machine, if duration > window { window } else { duration }));
+        }
+    }
+    Schedule::new(runs)
+}

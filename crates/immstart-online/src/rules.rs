@@ -1,0 +1,73 @@
+//! Policies that need no hindsight, to deploy or to build on.
+
+use immstart_core::SpeedStep;
+
+use crate::{Arrival, Decision, Freed, Policy};
+
+/// The same decision for every job.
+impl Policy for Decision {
+    fn decide(&mut self, _: &Arrival<'_>) -> Decision {
+        *self
+    }
+}
+
+/// Gives each job what would be best for it alone: [`Arrival::own_best`].
+#[derive(Debug, Clone, Copy, Default)]
+pub struct OwnBest;
+
+impl Policy for OwnBest {
+    fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
+        arrival.own_best()
+    }
+}
+
+/// Picks the speed by the number of busy machines, and raises it as [`Arrival::at_least`] does.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SpeedTable(Vec<SpeedStep>);
+
+impl SpeedTable {
+    /// The table with these rows, in any order. Below the first row a job keeps its recorded speed.
+    pub fn new(steps: impl IntoIterator<Item = SpeedStep>) -> Self {
+        let mut steps: Vec<SpeedStep> = steps.into_iter().collect();
+        steps.sort_by_key(|step| step.busy);
+        Self(steps)
+    }
+
+    /// One speed, however many machines are busy.
+    pub fn constant(speed: f64) -> Self {
+        Self::new([SpeedStep::new(0, speed)])
+    }
+}
+
+impl Policy for SpeedTable {
+    #[inline]
+    fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
+        let reached = &self.0[..self.0.partition_point(|step| step.busy <= arrival.busy())];
+        arrival.at_least(reached.last().map_or(1.0, |step| step.speed))
+    }
+}
+
+/// Another policy's speeds, on machines that switch off after a fixed time without a job.
+#[derive(Debug, Clone, PartialEq)]
+pub struct WithTimeout<P> {
+    speeds: P,
+    seconds: f64,
+}
+
+impl<P: Policy> WithTimeout<P> {
+    /// The decisions of `speeds`, with a timeout of `seconds`.
+    pub fn new(speeds: P, seconds: f64) -> Self {
+        Self { speeds, seconds }
+    }
+}
+
+impl<P: Policy> Policy for WithTimeout<P> {
+    #[inline]
+    fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
+        self.speeds.decide(arrival)
+    }
+
+    fn timeout(&mut self, _: Freed) -> f64 {
+        self.seconds
+    }
+}

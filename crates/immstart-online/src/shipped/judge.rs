@@ -1,0 +1,80 @@
+//! What the shipped policies share while they are fitted and scored.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use immstart_core::{PolicyScore, Problem, Solution, SolveError};
+
+use super::search::Search;
+use crate::{Policy, SpeedTable, WithTimeout, simulate};
+
+type Solve<'a> = dyn FnMut(&Problem) -> Result<Solution, SolveError> + 'a;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Cancel<'a>(&'a AtomicBool);
+
+impl Cancel<'_> {
+    pub(crate) fn check(self) -> Result<(), SolveError> {
+        if self.0.load(Ordering::Relaxed) { Err(SolveError::Cancelled) } else { Ok(()) }
+    }
+}
+
+pub(crate) struct Judge<'a> {
+    pub(super) optimum: &'a Solution,
+    pub(super) solve: &'a mut Solve<'a>,
+    pub cancel: Cancel<'a>,
+    best_single_speed: Option<f64>,
+}
+
+impl<'a> Judge<'a> {
+    pub(crate) fn new(
+        optimum: &'a Solution,
+        solve: &'a mut Solve<'a>,
+        cancel: &'a AtomicBool,
+    ) -> Self {
+        Self { optimum, solve, cancel: Cancel(cancel), best_single_speed: None }
+    }
+
+    pub(super) fn problem(&self) -> &'a Problem {
+        self.optimum.problem()
+    }
+
+    /// The idle time that costs as much as switching off and waking; infinite if none does.
+    pub(super) fn break_even(&self) -> f64 {
+        let power = self.problem().fleet().power_of(0);
+        let saving = power.switch_off().filter(|off| off.off_power < power.idle_power());
+        saving.map_or(f64::INFINITY, |off| off.wake_energy / (power.idle_power() - off.off_power))
+    }
+
+    pub(super) fn best_single_speed(&mut self) -> Result<f64, SolveError> {
+        if let Some(speed) = self.best_single_speed {
+            return Ok(speed);
+        }
+        let speed = Search::new(self, self.problem()).single_speed(1e-8)?.speed;
+        Ok(*self.best_single_speed.insert(speed))
+    }
+
+    /// The row of `speeds` with `timeout`, on the whole trace.
+    pub(super) fn play(&self, name: &str, speeds: impl Policy, timeout: f64) -> PolicyScore {
+        play_beside(self.optimum, name, speeds, timeout)
+    }
+
+    /// The row of one speed with `timeout`, on the whole trace.
+    pub(super) fn play_at(&self, name: &str, speed: f64, timeout: f64) -> PolicyScore {
+        let mut score = self.play(name, SpeedTable::constant(speed), timeout);
+        score.parameters.speed = Some(speed);
+        score
+    }
+}
+
+/// The row of `speeds` with `timeout`, on the jobs of `optimum`.
+pub(super) fn play_beside(
+    optimum: &Solution,
+    name: &str,
+    speeds: impl Policy,
+    timeout: f64,
+) -> PolicyScore {
+    let played = simulate(optimum.problem(), &mut WithTimeout::new(speeds, timeout));
+    let mut score = played.score(name, optimum);
+    score.parameters.timeout = timeout.is_finite().then_some(timeout);
+    score
+}

@@ -1,0 +1,136 @@
+//! Finds good speeds by simulating them.
+//!
+//! A policy's total jumps wherever one more job finds a machine, so no smooth method applies. A grid over every
+//! useful speed picks the basin, and ever shorter steps from there pick the speed.
+
+use immstart_core::cost::{Costs, Weights};
+use immstart_core::{PowerModel, Problem, SolveError};
+
+use super::judge::{Cancel, Judge};
+use crate::policy::{cheapest_alone, round_down, round_up};
+use crate::{SpeedTable, WithTimeout, simulate};
+
+/// The grid has as many points as simulate this many jobs, within [`GRID_POINTS`].
+const GRID_JOBS: usize = 3_000_000;
+const GRID_POINTS: (usize, usize) = (24, 400);
+/// Ends a walk along a total that falls for ever.
+const MOST_STEPS: usize = 200;
+
+/// How good a simulation is; less is better. The count leads a search out of infeasible speeds.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct Merit {
+    stranded_jobs: usize,
+    total: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Tried {
+    pub speed: f64,
+    pub merit: Merit,
+}
+
+pub(super) struct Search<'a> {
+    problem: &'a Problem,
+    timeout: f64,
+    cancel: Cancel<'a>,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(judge: &'a Judge<'_>, problem: &'a Problem) -> Self {
+        Self { problem, timeout: judge.break_even(), cancel: judge.cancel }
+    }
+
+    pub(super) fn power(&self) -> &'a PowerModel {
+        self.problem.fleet().power_of(0)
+    }
+
+    pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {
+        self.cancel.check()?;
+        let played = simulate(self.problem, &mut WithTimeout::new(table, self.timeout));
+        let total = played.totals().map_or(f64::INFINITY, |totals| totals.total);
+        Ok(Merit { stranded_jobs: played.stranded_jobs(), total })
+    }
+
+    /// The best speed for all jobs alike, to a relative `precision`.
+    pub(super) fn single_speed(&self, precision: f64) -> Result<Tried, SolveError> {
+        let merit = |speed| self.merit(SpeedTable::constant(speed));
+        let (grid, spacing) = self.grid();
+        let recorded = round_up(self.power(), 1.0);
+        let mut best = Tried { speed: recorded, merit: merit(recorded)? };
+        for speed in grid {
+            let merit = merit(speed)?;
+            if merit < best.merit {
+                best = Tried { speed, merit };
+            }
+        }
+        self.refine(best, spacing, precision, merit)
+    }
+
+    /// Walks from `best` by factors that shrink from e^`step` to e^`precision`, while that improves the merit.
+    pub(super) fn refine(
+        &self,
+        mut best: Tried,
+        mut step: f64,
+        precision: f64,
+        merit: impl Fn(f64) -> Result<Merit, SolveError>,
+    ) -> Result<Tried, SolveError> {
+        let mut tried = vec![best.speed];
+        while step >= precision && tried.len() < MOST_STEPS {
+            let from = best.speed;
+            for speed in [step, -step].map(|step| self.shifted(from, step)) {
+                if best.speed == from && !tried.contains(&speed) {
+                    tried.push(speed);
+                    let merit = merit(speed)?;
+                    if merit < best.merit {
+                        best = Tried { speed, merit };
+                    }
+                }
+            }
+            if best.speed == from {
+                step /= 2.0;
+            }
+        }
+        Ok(best)
+    }
+
+    /// `speed` times e^`step`, rounded away from it to a speed that exists.
+    pub(super) fn shifted(&self, speed: f64, step: f64) -> f64 {
+        let round = if step > 0.0 { round_up } else { round_down };
+        round(self.power(), speed * step.exp())
+    }
+
+    /// Speeds at even ratios, or every level if there are few; and the logarithm of that ratio.
+    fn grid(&self) -> (Vec<f64>, f64) {
+        let points = (GRID_JOBS / self.problem.jobs().len()).clamp(GRID_POINTS.0, GRID_POINTS.1);
+        let levels = self.power().levels();
+        if (1..=points).contains(&levels.len()) {
+            return (levels.iter().map(|level| level.speed).collect(), 0.0);
+        }
+        let (low, high) = self.useful_speeds();
+        let spacing = (high / low).ln() / points as f64;
+        let within = (0..points).map(|point| low * (spacing * point as f64).exp());
+        let top = Some(self.power().max_speed()).filter(|top| top.is_finite());
+        let mut grid: Vec<f64> =
+            within.chain([high]).chain(top).map(|speed| round_up(self.power(), speed)).collect();
+        grid.dedup();
+        (grid, spacing)
+    }
+
+    /// From below what any job wants for itself, to where each also ends before the next release.
+    fn useful_speeds(&self) -> (f64, f64) {
+        let (jobs, releases) = (self.problem.jobs(), self.problem.jobs().sorted_releases());
+        let costs = Costs::new(self.problem, &Weights::of(self.problem, 0.0));
+        let (mut low, mut high, mut next_release) = (1.0_f64, 1.0_f64, f64::INFINITY);
+        for (rank, index) in jobs.by_release().enumerate().rev() {
+            if let Some(&later) = releases.get(rank + 1).filter(|&&later| later > releases[rank]) {
+                next_release = later;
+            }
+            let work = jobs.works()[index];
+            let own =
+                cheapest_alone(&costs, index).map_or(1.0, |(choice, _)| work / choice.duration);
+            low = low.min(own);
+            high = high.max(own).max(work / (next_release - releases[rank]));
+        }
+        (round_up(self.power(), low / 2.0), round_up(self.power(), (high * 2.0).min(1e100)))
+    }
+}

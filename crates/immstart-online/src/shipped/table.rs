@@ -1,0 +1,126 @@
+//! Fits a table from busy machines to speed on the first half of a trace, and scores it on the second.
+//!
+//! The fit starts from the best of a few curves that rise as free machines run out, which also fills the rows that the
+//! first half never reaches. It then moves one row at a time, keeping the speeds from falling as the fleet fills.
+
+use immstart_core::{ModelError, PolicyScore, PowerModel, Problem, SolveError, SpeedStep};
+
+use super::judge::play_beside;
+use super::search::{Merit, Search, Tried};
+use super::{Judge, Scored};
+use crate::SpeedTable;
+use crate::policy::round_up;
+
+/// The curves are base speed · (machines / free machines)^steepness.
+const STEEPNESS: [f64; 5] = [0.125, 0.25, 0.5, 1.0, 2.0];
+/// The logarithms of the factors by which rows move, and how often each is tried on every row at most.
+const STEPS: [f64; 3] = [0.4, 0.12, 0.03];
+const MOST_SWEEPS: usize = 3;
+
+pub(super) fn fit_and_score(judge: &mut Judge<'_>, name: &str) -> Scored {
+    let (first, rest) = match halves(judge.problem()) {
+        Ok(halves) => halves,
+        Err(fault) => {
+            let reason = format!(
+                "the trace cannot be split into a part to fit and a part to score: {fault}"
+            );
+            return Ok(PolicyScore::infeasible(name, judge.optimum, reason));
+        }
+    };
+    let mut steps = fit(&Search::new(judge, &first), first.fleet().machines())?;
+    steps.dedup_by_key(|step| step.speed);
+    let optimum = (judge.solve)(&rest)?;
+    let mut score = play_beside(&optimum, name, SpeedTable::new(steps.clone()), judge.break_even());
+    score.parameters.speed_table = steps;
+    Ok(score)
+}
+
+/// The problems of the earlier and the later half of the jobs, each on an empty fleet. Ties stay together.
+fn halves(problem: &Problem) -> Result<(Problem, Problem), ModelError> {
+    let (jobs, releases) = (problem.jobs(), problem.jobs().sorted_releases());
+    let cuts = (1..jobs.len()).filter(|&rank| releases[rank - 1] < releases[rank]);
+    let cut = cuts
+        .min_by_key(|cut| cut.abs_diff(jobs.len() / 2))
+        .ok_or_else(|| ModelError::Conflict("all jobs are released at one instant".into()))?;
+    let (fleet, objective) = (problem.fleet().clone(), *problem.objective());
+    let first = jobs.select(jobs.by_release().take(cut))?;
+    let rest = jobs.select(jobs.by_release().skip(cut))?;
+    Ok((
+        Problem::new(first, fleet.clone().with_horizon(None), objective)?,
+        Problem::new(rest, fleet, objective)?,
+    ))
+}
+
+/// Where rows start: one for each count on a small fleet, and otherwise ever closer as the fleet fills.
+fn thresholds(machines: usize) -> Vec<usize> {
+    if machines <= 8 {
+        return (0..machines).collect();
+    }
+    let half = machines as f64 / 2.0;
+    let filling =
+        (0..=7).map(|row| machines - half.powf(1.0 - f64::from(row) / 7.0).round() as usize);
+    let mut thresholds: Vec<usize> = [0, machines / 4].into_iter().chain(filling).collect();
+    thresholds.dedup();
+    thresholds
+}
+
+/// A speed that exists and, under a power law, has three digits: the table that is printed is the one scored.
+fn deployable(power: &PowerModel, speed: f64) -> f64 {
+    let short = format!("{speed:.2e}").parse().ok().filter(|_| power.law().is_some());
+    round_up(power, short.unwrap_or(speed))
+}
+
+fn fit(search: &Search<'_>, machines: usize) -> Result<Vec<SpeedStep>, SolveError> {
+    let (mut best, mut best_merit) = best_curve(search, machines)?;
+    for step in STEPS {
+        for _ in 0..MOST_SWEEPS {
+            let before = best_merit;
+            for (row, step) in (0..best.len()).flat_map(|row| [(row, -step), (row, step)]) {
+                let speed = deployable(search.power(), search.shifted(best[row].speed, step));
+                if speed == best[row].speed {
+                    continue;
+                }
+                let moved = with_row(&best, row, speed);
+                let merit = search.merit(SpeedTable::new(moved.clone()))?;
+                if merit < best_merit {
+                    (best, best_merit) = (moved, merit);
+                }
+            }
+            if best_merit == before {
+                break;
+            }
+        }
+    }
+    Ok(best)
+}
+
+fn best_curve(search: &Search<'_>, machines: usize) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+    let thresholds = thresholds(machines);
+    let curve = |base: f64, steepness: f64| -> Vec<SpeedStep> {
+        let speed = |busy| base * (machines as f64 / (machines - busy) as f64).powf(steepness);
+        thresholds
+            .iter()
+            .map(|&busy| SpeedStep::new(busy, deployable(search.power(), speed(busy))))
+            .collect()
+    };
+    let mut base = search.single_speed(0.05)?.speed;
+    let mut best: Option<(Vec<SpeedStep>, Merit)> = None;
+    for steepness in [0.0].into_iter().chain(STEEPNESS) {
+        let merit = |base| search.merit(SpeedTable::new(curve(base, steepness)));
+        let tried = search.refine(Tried { speed: base, merit: merit(base)? }, 0.4, 0.05, merit)?;
+        // Among equals the steeper curve is the safer one, in a crowd that the fit has not seen.
+        if best.as_ref().is_none_or(|best| tried.merit <= best.1) {
+            best = Some((curve(tried.speed, steepness), tried.merit));
+        }
+        base = tried.speed;
+    }
+    Ok(best.expect("a curve was tried"))
+}
+
+/// `steps` with one row at `speed`, and the others pushed along as far as keeps them in order.
+fn with_row(steps: &[SpeedStep], row: usize, speed: f64) -> Vec<SpeedStep> {
+    let mut moved = steps.to_vec();
+    moved[..=row].iter_mut().for_each(|step| step.speed = step.speed.min(speed));
+    moved[row..].iter_mut().for_each(|step| step.speed = step.speed.max(speed));
+    moved
+}

@@ -1,0 +1,59 @@
+//! Policies that differ only in when they switch a machine off.
+
+use immstart_core::{Baseline, SolveError};
+
+use super::{Judge, Scored};
+use crate::Simulation;
+
+/// The recorded speed, or the best single speed where that does not exist or does not fit.
+pub(super) fn operating_speed(judge: &mut Judge<'_>) -> Result<f64, SolveError> {
+    if Baseline::of(judge.problem()).feasible { Ok(1.0) } else { judge.best_single_speed() }
+}
+
+pub(super) fn score(judge: &mut Judge<'_>, name: &str, seconds: f64) -> Scored {
+    let speed = operating_speed(judge)?;
+    Ok(judge.play_at(name, speed, seconds))
+}
+
+/// The timeout that uses least energy between the jobs of `played`, exactly.
+///
+/// No timeout changes which machine a job takes, so the gaps are fixed. Between two of their lengths the energy only
+/// rises with the timeout, so the best is 0 or the length of a gap.
+pub(super) fn best(played: &Simulation) -> f64 {
+    let power = played.problem.fleet().power_of(0);
+    let Some(switch_off) = power.switch_off() else { return f64::INFINITY };
+    let mut gaps = gaps(played);
+    gaps.sort_unstable_by(|a, b| b.total_cmp(a));
+    let saved_power = power.idle_power() - switch_off.off_power;
+    let (mut best, mut most_saved) = (gaps.first().copied().unwrap_or(0.0), 0.0);
+    let mut longer_gaps = 0.0;
+    for (rank, gap) in gaps.iter().enumerate() {
+        longer_gaps += gap;
+        let (timeout, wakes) = (gaps.get(rank + 1).copied().unwrap_or(0.0), (rank + 1) as f64);
+        let saved = saved_power * (longer_gaps - wakes * timeout) - wakes * switch_off.wake_energy;
+        if timeout < *gap && saved > most_saved {
+            (best, most_saved) = (timeout, saved);
+        }
+    }
+    best
+}
+
+/// The positive lengths of time for which a machine waits for a job or for the horizon.
+fn gaps(played: &Simulation) -> Vec<f64> {
+    let (problem, jobs) = (&played.problem, played.problem.jobs());
+    let mut latest = vec![(jobs.first_release(), 0.0); problem.fleet().machines()];
+    let gap = |(release, duration): (f64, f64), until: f64| (until - release) - duration;
+    let mut gaps = Vec::with_capacity(jobs.len());
+    for index in jobs.by_release() {
+        if let Some(run) = played.schedule.run(index) {
+            let release = jobs.releases()[index];
+            gaps.push(gap(
+                std::mem::replace(&mut latest[run.machine], (release, run.duration)),
+                release,
+            ));
+        }
+    }
+    gaps.extend(latest.into_iter().map(|job| gap(job, problem.horizon())));
+    gaps.retain(|&gap| gap > 0.0);
+    gaps
+}
