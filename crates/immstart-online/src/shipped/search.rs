@@ -23,6 +23,12 @@ pub(super) struct Merit {
     total: f64,
 }
 
+impl Merit {
+    pub(super) fn is_feasible(self) -> bool {
+        self.total.is_finite()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Tried {
     pub speed: f64,

@@ -14,8 +14,11 @@ use crate::policy::round_up;
 /// The curves are base speed · (machines / free machines)^steepness.
 const STEEPNESS: [f64; 5] = [0.125, 0.25, 0.5, 1.0, 2.0];
 /// The logarithms of the factors by which rows move, and how often each is tried on every row at most.
-const STEPS: [f64; 3] = [0.4, 0.12, 0.03];
-const MOST_SWEEPS: usize = 3;
+const STEPS: [f64; 4] = [2.0, 0.5, 0.12, 0.03];
+const MOST_SWEEPS: usize = 4;
+/// One machine in this many is kept in reserve, and the speed doubles in this many steps as the reserve fills.
+const RESERVE: usize = 5;
+const RESERVE_ROWS: u32 = 6;
 
 pub(super) fn fit_and_score(judge: &mut Judge<'_>, name: &str) -> Scored {
     let (first, rest) = match halves(judge.problem()) {
@@ -27,7 +30,10 @@ pub(super) fn fit_and_score(judge: &mut Judge<'_>, name: &str) -> Scored {
             return Ok(PolicyScore::infeasible(name, judge.optimum, reason));
         }
     };
-    let mut steps = fit(&Search::new(judge, &first), first.fleet().machines())?;
+    let mut steps = match fit_with_reserve(judge, &first)? {
+        Some(steps) => steps,
+        None => fit(judge, &first)?.0,
+    };
     steps.dedup_by_key(|step| step.speed);
     let optimum = (judge.solve)(&rest)?;
     let mut score = play_beside(&optimum, name, SpeedTable::new(steps.clone()), judge.break_even());
@@ -70,8 +76,31 @@ fn deployable(power: &PowerModel, speed: f64) -> f64 {
     round_up(power, short.unwrap_or(speed))
 }
 
-fn fit(search: &Search<'_>, machines: usize) -> Result<Vec<SpeedStep>, SolveError> {
-    let (mut best, mut best_merit) = best_curve(search, machines)?;
+/// Where no job can be turned away, a table that only just fits the first half would fail on the second. This one
+/// fits a smaller fleet, if any does, and meets a larger crowd with ever higher speeds.
+fn fit_with_reserve(
+    judge: &Judge<'_>,
+    problem: &Problem,
+) -> Result<Option<Vec<SpeedStep>>, SolveError> {
+    let machines = problem.fleet().machines();
+    let reserve = machines / RESERVE;
+    if reserve == 0 || problem.has_rejection_fees() {
+        return Ok(None);
+    }
+    let (mut steps, merit) = fit(judge, &problem.with_machines(machines - reserve)?)?;
+    for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
+        let doubled = 2.0 * steps[steps.len() - 1].speed;
+        steps.push(SpeedStep::new(
+            machines - free,
+            deployable(problem.fleet().power_of(0), doubled),
+        ));
+    }
+    Ok(merit.is_feasible().then_some(steps))
+}
+
+fn fit(judge: &Judge<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+    let search = &Search::new(judge, problem);
+    let (mut best, mut best_merit) = best_curve(search, problem.fleet().machines())?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {
             let before = best_merit;
@@ -91,7 +120,7 @@ fn fit(search: &Search<'_>, machines: usize) -> Result<Vec<SpeedStep>, SolveErro
             }
         }
     }
-    Ok(best)
+    Ok((best, best_merit))
 }
 
 fn best_curve(search: &Search<'_>, machines: usize) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
