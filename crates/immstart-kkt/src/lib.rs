@@ -1,1 +1,11 @@
-//! Convex allocation under a budget, with multipliers and a KKT check.
+#![doc = include_str!("../README.md")]
+
+mod allocator;
+#[cfg(feature = "jobs")]
+mod jobs;
+mod search;
+mod sum;
+
+pub use allocator::{Allocation, AllocationError, Residuals, Term, allocate, residuals};
+#[cfg(feature = "jobs")]
+pub use jobs::{Speeds, has_convex_costs, is_convex, solve, within_windows};

@@ -1,0 +1,151 @@
+//! Speeds for jobs under a budget (Theorem 5).
+//!
+//! Once each job knows its window, the jobs share nothing but the budget, and their durations are the amounts of a
+//! convex allocation. On one machine a window ends at the next release, so that solves the whole problem.
+
+mod estimate;
+mod prices;
+mod windowed;
+
+use std::time::Instant;
+
+use immstart_core::cost::{Costs, Weights};
+use immstart_core::{
+    Budget, Certificate, Infeasibility, Problem, Run, Schedule, Solution, SolveError,
+    Unboundedness, check, feasibility,
+};
+use windowed::Windowed;
+
+use crate::search::{Outcome, Priced, settle};
+
+/// The best durations within given windows.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Speeds {
+    durations: Vec<Option<f64>>,
+    multiplier: f64,
+}
+
+impl Speeds {
+    /// Each job's duration, or `None` if it is rejected.
+    pub fn durations(&self) -> &[Option<f64>] {
+        &self.durations
+    }
+
+    /// The fall in the total for one more unit of budget, with the windows as they are; 0 if the budget is slack.
+    pub fn multiplier(&self) -> f64 {
+        self.multiplier
+    }
+}
+
+/// Whether [`solve`] applies: one machine, no rejection fees, and [convex costs](has_convex_costs).
+pub fn is_convex(problem: &Problem) -> bool {
+    problem.fleet().machines() == 1 && !problem.has_rejection_fees() && has_convex_costs(problem)
+}
+
+/// Whether [`within_windows`] applies whatever the windows: a power law, machines that stay on, and a summed QoS
+/// with no step at a due date and no closure that is not declared convex throughout.
+pub fn has_convex_costs(problem: &Problem) -> bool {
+    let is_convex = |index| windowed::is_convex_within(&problem.terms(index), f64::INFINITY);
+    has_convex_model(problem) && (0..problem.jobs().len()).all(is_convex)
+}
+
+fn has_convex_model(problem: &Problem) -> bool {
+    let power = problem.fleet().power_of(0);
+    power.law().is_some() && power.switch_off().is_none() && !problem.objective().qos().is_maximum()
+}
+
+fn not_convex() -> SolveError {
+    SolveError::Unsupported(
+        "immstart-kkt needs a convex problem: no levels, switching off, late-job counts, maximum or closures not \
+         declared convex, and for a whole solve one machine and no rejection fees; immstart-pareto solves the rest"
+            .into(),
+    )
+}
+
+/// The best schedule on one machine under the problem's budget, or without one for its weighted sum, checked.
+///
+/// With built-in costs it takes time linear in the jobs. A slack budget has multiplier 0, and no more of it is used
+/// than the best total needs.
+///
+/// # Errors
+/// If the problem [is not convex](is_convex), a deadline or the budget cannot be met, or no schedule is best.
+pub fn solve(problem: &Problem) -> Result<Solution, SolveError> {
+    let started = Instant::now();
+    if problem.fleet().machines() > 1 || problem.has_rejection_fees() || !has_convex_model(problem)
+    {
+        return Err(not_convex());
+    }
+    let jobs = problem.jobs();
+    let mut windows = vec![f64::INFINITY; jobs.len()];
+    for (job, next) in jobs.by_release().zip(jobs.by_release().skip(1)) {
+        windows[job] = jobs.releases()[next] - jobs.releases()[job];
+    }
+    let windowed = Windowed::new(problem, &windows, 0.0);
+    let (durations, multiplier) = best_durations(&windowed).map_err(|error| {
+        // A job that does not fit its window is explained by the instant at which it meets the next.
+        let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
+        feasibility::require_feasible(&costs).err().map_or(error, SolveError::from)
+    })?;
+    let prices = prices::least(
+        &Costs::new(problem, &Weights::of(problem, multiplier)),
+        &windows,
+        &durations,
+    );
+    let schedule = Schedule::new(durations.into_iter().map(|duration| Some(Run::new(0, duration))));
+    let solution =
+        check::certify(problem, schedule, Certificate::prices(prices).with_multiplier(multiplier))?;
+    Ok(solution.with_solve_time(started.elapsed()))
+}
+
+/// The best durations under the problem's budget, or without one for its weighted sum, if job j must end within
+/// `windows[j]` of its release. `None` rejects a job, at its fee.
+///
+/// Any schedule with these durations meets the budget as [`check::evaluate`] adds it up, on any number of machines
+/// that stay on. A job that is charged for being late at all needs a window that ends by its due date.
+///
+/// # Errors
+/// If the [costs are not convex](has_convex_costs) within the windows, a job does not fit its window or is rejected
+/// without a fee, the budget cannot be met, or no durations are best.
+pub fn within_windows(problem: &Problem, windows: &[Option<f64>]) -> Result<Speeds, SolveError> {
+    let jobs = problem.jobs();
+    if !has_convex_model(problem) {
+        return Err(not_convex());
+    }
+    if windows.len() != jobs.len() {
+        let (windows, jobs) = (windows.len(), jobs.len());
+        return Err(SolveError::Unsupported(format!(
+            "there are {windows} windows for {jobs} jobs; give one for each"
+        )));
+    }
+    let (durations, multiplier) = {
+        let windows: Vec<f64> = windows.iter().copied().map(windowed::packed).collect();
+        best_durations(&Windowed::new(
+            problem,
+            &windows,
+            windowed::unclaimed_time(problem, &windows),
+        ))?
+    };
+    let durations =
+        windows.iter().zip(durations).map(|(window, duration)| window.and(Some(duration)));
+    Ok(Speeds { durations: durations.collect(), multiplier })
+}
+
+/// The durations and the multiplier.
+fn best_durations(windowed: &Windowed<'_>) -> Result<(Vec<f64>, f64), SolveError> {
+    let problem = windowed.problem;
+    let Priced { point, multiplier } = match problem.objective().budget().map(Budget::limit) {
+        None => Priced { point: windowed.respond_at(&Weights::of(problem, 0.0))?, multiplier: 0.0 },
+        Some(limit) => match settle(windowed, limit, estimate::multiplier(windowed))? {
+            Outcome::Met(priced) => priced,
+            Outcome::OutOfReach { nearest, attained } => {
+                return Err(Infeasibility::budget(limit, nearest, attained).into());
+            }
+        },
+    };
+    let is_limit = |&duration: &f64| duration == 0.0 || duration == f64::INFINITY;
+    let limit = point.amounts.iter().position(is_limit);
+    match limit.and_then(|index| Unboundedness::of(problem.jobs(), index, point.amounts[index])) {
+        Some(unboundedness) => Err(unboundedness.into()),
+        None => Ok((point.amounts, multiplier)),
+    }
+}

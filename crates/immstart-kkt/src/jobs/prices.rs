@@ -1,0 +1,48 @@
+//! Prices that prove a schedule on one machine.
+//!
+//! The machine is held at every release, so no price is wasted, and any will do that keep each job from running past
+//! the next release. Going backwards, the least such price is the most that the job could save by running on, less
+//! the later prices that it would then pay.
+
+use immstart_core::cost::Costs;
+
+/// How many later prices a job is set against. What it could save beyond them is charged in full.
+const LOOK_AHEAD: usize = 16;
+
+/// (time, price) for each release that cuts a job short, by rising time.
+pub(super) fn least(costs: &Costs<'_>, windows: &[f64], durations: &[f64]) -> Vec<(f64, f64)> {
+    let jobs = costs.problem().jobs();
+    let mut prices: Vec<(f64, f64)> = Vec::new();
+    for rank in (1..jobs.len()).rev() {
+        let index = jobs.nth_released(rank - 1);
+        // A search over closures can stop a hair short of the window.
+        if durations[index] < windows[index] * (1.0 - 1e-6) {
+            continue;
+        }
+        let job = costs.job(index);
+        let Some(free) =
+            job.best_within(f64::INFINITY).filter(|free| free.duration > windows[index])
+        else {
+            continue;
+        };
+        let cost = job.at(windows[index]);
+        // The least that it could pay if the next release were free to pass.
+        let (mut least, mut toll) = (cost, 0.0);
+        for &(time, price) in prices.iter().rev().take(LOOK_AHEAD) {
+            let window = time - job.terms.release;
+            if window >= free.duration || free.cost + toll >= least {
+                break;
+            }
+            least = least.min(job.at(window) + toll);
+            toll += price;
+        }
+        let saving = cost - least.min(free.cost + toll);
+        if saving > 0.0 {
+            // Rounded up, since a price that is too high costs the proof nothing.
+            let price = saving + 16.0 * f64::EPSILON * cost.abs();
+            prices.push((jobs.releases()[jobs.nth_released(rank)], price));
+        }
+    }
+    prices.reverse();
+    prices
+}

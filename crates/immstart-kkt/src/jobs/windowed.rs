@@ -1,0 +1,249 @@
+//! Jobs with fixed windows, as the terms of an allocation.
+
+use immstart_core::cost::{Costs, JobCost, Terms, Weights};
+use immstart_core::{Budget, Problem, SolveError};
+use immstart_opt1d::find_root;
+
+use crate::search::{Point, Separable};
+use crate::sum::Sum;
+
+/// Closures are called only between these multiples of a job's work, and taken to have settled there.
+const PACES: (f64, f64) = (1e-30, 1e100);
+
+/// Jobs, each with the longest that it may take. A rejected job has NaN for its window and its duration.
+pub(super) struct Windowed<'a> {
+    pub problem: &'a Problem,
+    pub windows: &'a [f64],
+    /// Machine time before the horizon that lies in no job's window.
+    pub unclaimed_time: f64,
+}
+
+/// A window as [`Windowed`] holds it. One that is NaN holds no job.
+pub(super) fn packed(window: Option<f64>) -> f64 {
+    window.map_or(f64::NAN, |window| window.max(0.0))
+}
+
+/// The machine time that lies in none of `windows`, rounded up so as to hold for any assignment to machines.
+pub(super) fn unclaimed_time(problem: &Problem, windows: &[f64]) -> f64 {
+    let (jobs, horizon) = (problem.jobs(), problem.horizon());
+    let capacity = problem.fleet().machines() as f64 * (horizon - jobs.first_release());
+    let running = windows.iter().zip(jobs.releases()).filter(|(window, _)| !window.is_nan());
+    let claimed = Sum::of(running.map(|(window, release)| window.min(horizon - release)));
+    (capacity - claimed) + 8.0 * f64::EPSILON * capacity
+}
+
+#[inline(always)]
+pub(super) fn is_convex_within(terms: &Terms<'_>, window: f64) -> bool {
+    let durations = terms.shortest..terms.longest.min(window);
+    let has_step = terms.shape.late_step > 0.0 && durations.contains(&terms.shape.due);
+    !has_step
+        && terms.custom.is_none_or(|cost| {
+            cost.is_convex() && !cost.breakpoints().iter().any(|at| durations.contains(at))
+        })
+}
+
+impl<'a> Windowed<'a> {
+    pub(super) fn new(problem: &'a Problem, windows: &'a [f64], unclaimed_time: f64) -> Self {
+        Self { problem, windows, unclaimed_time }
+    }
+
+    /// Whether energy has the budget, and QoS is minimised.
+    pub(super) fn limits_energy(&self) -> bool {
+        matches!(self.problem.objective().budget(), Some(Budget::MaxEnergy(_)))
+    }
+
+    /// Each job's best duration at `weights`.
+    pub(super) fn respond_at(&self, weights: &Weights) -> Result<Point, SolveError> {
+        self.choose(weights, |job, window| {
+            job.best_within(window).map_or(f64::NAN, |best| best.duration)
+        })
+    }
+
+    /// The least energy, and then the least QoS.
+    fn thriftiest(&self) -> Result<Point, SolveError> {
+        self.choose(&Weights::new(0.0, 1.0), |job, window| {
+            let best = job.best_within(window).map_or(f64::NAN, |best| best.duration);
+            // Under the law itself energy is strictly convex, so only closures can tie.
+            if job.terms.custom.is_none() || !best.is_normal() {
+                return best;
+            }
+            let (least, fastest) = (job.at(best), job.terms.shortest.max(PACES.0 * job.terms.work));
+            match -last_where(|negated| job.at(-negated) <= least, -best, -fastest.min(best)) {
+                duration if duration <= fastest && job.terms.qos(fastest) < job.terms.qos(best) => {
+                    job.terms.shortest
+                }
+                duration if duration <= fastest => best,
+                duration => duration,
+            }
+        })
+    }
+
+    /// The least QoS, and then the least energy. A job that could slow down for ever at no cost in QoS is given the
+    /// recorded speed, unless `may_crawl`.
+    fn promptest(&self, may_crawl: bool) -> Result<Point, SolveError> {
+        self.choose(&Weights::new(0.0, 1.0), |job, window| {
+            match job.best_within(window.min(free_delay(&job.terms))) {
+                None => 0.0,
+                Some(best) if best.duration == f64::INFINITY && !may_crawl => {
+                    job.terms.work.max(job.terms.shortest)
+                }
+                Some(best) => best.duration,
+            }
+        })
+    }
+
+    /// Checks each job, lets `duration` choose for it, and adds up the result, all in one pass.
+    #[inline(always)]
+    fn choose(
+        &self,
+        weights: &Weights,
+        duration: impl Fn(&JobCost<'_>, f64) -> f64,
+    ) -> Result<Point, SolveError> {
+        let costs = Costs::new(self.problem, weights);
+        let mut durations = vec![0.0; self.windows.len()];
+        let mut tally = Tally::default();
+        for index in self.problem.jobs().by_release() {
+            let (job, window) = (costs.job(index), self.windows[index]);
+            let fits = job.terms.can_run() && window > 0.0 && window >= job.terms.shortest;
+            durations[index] = if fits && is_convex_within(&job.terms, window) {
+                duration(&job, window)
+            } else if window.is_nan() && job.terms.reject_fee.is_finite() {
+                f64::NAN
+            } else {
+                return Err(self.fault(index, fits));
+            };
+            self.add(&mut tally, index, &job.terms, durations[index])?;
+        }
+        Ok(self.point(&tally, durations))
+    }
+
+    #[cold]
+    fn fault(&self, index: usize, fits: bool) -> SolveError {
+        let (terms, window) = (self.problem.terms(index), self.windows[index]);
+        let id = self.problem.jobs().id(index);
+        if fits {
+            super::not_convex()
+        } else if window.is_nan() {
+            SolveError::Unsupported(format!(
+                "job {id} has no window and no rejection fee; give it one of them"
+            ))
+        } else {
+            SolveError::Unsupported(format!(
+                "job {id} takes {} s at top speed, and its window and deadline leave it {} s; give it more time",
+                terms.shortest,
+                window.min(terms.longest)
+            ))
+        }
+    }
+
+    #[inline(always)]
+    fn add(
+        &self,
+        tally: &mut Tally,
+        index: usize,
+        terms: &Terms<'_>,
+        duration: f64,
+    ) -> Result<(), SolveError> {
+        let window = self.windows[index];
+        if window.is_nan() {
+            tally.fees.add(terms.reject_fee);
+            return Ok(());
+        }
+        let (qos, energy) = match duration {
+            0.0 | f64::INFINITY if terms.custom.is_some() => limits(terms, duration),
+            _ => (terms.qos(duration), terms.energy(duration)),
+        };
+        if (qos + energy + duration).is_nan() {
+            return Err(SolveError::not_finite(self.problem.jobs().id(index)));
+        }
+        tally.qos.add(qos);
+        tally.running.add(energy);
+        if terms.power.idle_power() > 0.0 {
+            tally
+                .idle_time
+                .add((window.min(self.problem.horizon() - terms.release) - duration).max(0.0));
+        }
+        Ok(())
+    }
+
+    fn point(&self, tally: &Tally, amounts: Vec<f64>) -> Point {
+        let idle_power = self.problem.fleet().power_of(0).idle_power();
+        let energy =
+            tally.running.value() + idle_power * (tally.idle_time.value() + self.unclaimed_time);
+        let service = tally.qos.value() + tally.fees.value();
+        let (cost, usage) =
+            if self.limits_energy() { (service, energy) } else { (energy, service) };
+        Point { amounts, cost, usage }
+    }
+}
+
+/// The same sums, in the same order, as the checker's, so that a budget that is met here is met there.
+#[derive(Default)]
+struct Tally {
+    qos: Sum,
+    fees: Sum,
+    running: Sum,
+    idle_time: Sum,
+}
+
+impl Separable for Windowed<'_> {
+    type Error = SolveError;
+
+    fn respond(&self, multiplier: f64, _: Option<[&[f64]; 2]>) -> Result<Point, SolveError> {
+        match (multiplier, self.limits_energy()) {
+            (0.0, false) | (f64::INFINITY, true) => self.thriftiest(),
+            (0.0, true) => self.promptest(false),
+            (f64::INFINITY, false) => self.promptest(true),
+            _ => self.respond_at(&Weights::of(self.problem, multiplier)),
+        }
+    }
+
+    fn score(&self, durations: Vec<f64>) -> Result<Point, SolveError> {
+        let mut tally = Tally::default();
+        for index in self.problem.jobs().by_release() {
+            self.add(&mut tally, index, &self.problem.terms(index), durations[index])?;
+        }
+        Ok(self.point(&tally, durations))
+    }
+
+    fn attains(&self, point: &Point) -> bool {
+        !point.amounts.contains(if self.limits_energy() { &f64::INFINITY } else { &0.0 })
+    }
+}
+
+/// The QoS and energy that a job with closures approaches at a `duration` of 0 or infinity.
+#[cold]
+fn limits(terms: &Terms<'_>, duration: f64) -> (f64, f64) {
+    let near = duration.clamp(PACES.0 * terms.work, PACES.1 * terms.work);
+    let or_near = |limit: f64, near: f64| if limit.is_nan() { near } else { limit };
+    (
+        or_near(terms.qos(duration), terms.qos(near)),
+        or_near(terms.energy(duration), terms.energy(near)),
+    )
+}
+
+/// The longest duration with the same QoS as at top speed.
+fn free_delay(terms: &Terms<'_>) -> f64 {
+    let built_in = match terms.shape {
+        shape if shape.slope > 0.0 => terms.shortest,
+        shape if shape.late_slope > 0.0 => shape.due.max(terms.shortest),
+        _ => f64::INFINITY,
+    };
+    if terms.custom.is_none() || built_in == terms.shortest {
+        return built_in;
+    }
+    let fastest = terms.shortest.max(PACES.0 * terms.work);
+    let slowest = terms.longest.min(PACES.1 * terms.work).max(fastest);
+    let least = terms.qos(fastest);
+    match last_where(|duration| terms.qos(duration) <= least, fastest, slowest) {
+        duration if duration == slowest => built_in,
+        // Flat only by rounding.
+        duration if duration < 1e-6 * terms.work && terms.shortest == 0.0 => 0.0,
+        duration => duration,
+    }
+}
+
+/// The last number from `low` to `high` for which `holds`, which it does for `low`.
+fn last_where(holds: impl Fn(f64) -> bool, low: f64, high: f64) -> f64 {
+    find_root(|at| if holds(at) { -1.0 } else { 1.0 }, low, high).unwrap_or(high)
+}
