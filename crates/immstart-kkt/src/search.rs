@@ -122,13 +122,26 @@ impl<S: Separable> Bracket<'_, S> {
         self.over.multiplier == 0.0 || self.under.multiplier == f64::INFINITY
     }
 
+    /// Whether the budget is the least usage but for rounding. No finite multiplier may then exist, and a larger one
+    /// would only magnify the rounding in a check.
+    fn is_at_the_edge(&self) -> bool {
+        let difference = self.over.point.usage - self.under.point.usage;
+        self.under.multiplier == f64::INFINITY
+            && difference <= 4.0 * f64::EPSILON * self.budget.abs()
+    }
+
     /// Takes ever longer relative steps from `multiplier`, until both ends are positive and finite.
     fn gallop(&mut self, mut multiplier: f64, mut step: f64) -> Result<(), S::Error> {
         let tried = LARGEST_MULTIPLIER.recip()..=LARGEST_MULTIPLIER;
-        while self.is_open() && !self.is_narrow() && tried.contains(&multiplier) {
+        while self.is_open()
+            && !self.is_narrow()
+            && !self.is_at_the_edge()
+            && tried.contains(&multiplier)
+        {
             let is_over = self.probe(multiplier)? > 0.0;
             multiplier *= if is_over { 1.0 + step } else { (1.0 + step).recip() };
-            step *= if step < 1.0 { 100.0 } else { step.clamp(4.0, 1e20) };
+            step =
+                (step * if step < 1.0 { 100.0 } else { 8.0 }).min(if is_over { 1e3 } else { 1e20 });
         }
         Ok(())
     }
