@@ -60,6 +60,16 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// The number nearest to `value` that has `digits` significant digits.
+pub(crate) fn round_to(digits: usize, value: f64) -> f64 {
+    let decimals = digits as f64 - 1.0 - value.abs().log10().floor();
+    // Only these powers of ten are exact, and only an exact one gives a number that prints short.
+    match decimals {
+        0.0..=22.0 => (value * 10_f64.powi(decimals as i32)).round() / 10_f64.powi(decimals as i32),
+        _ => format!("{value:.*e}", digits - 1).parse().unwrap_or(value),
+    }
+}
+
 fn without_trailing_zeros(text: &str) -> &str {
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }
 }

@@ -1,0 +1,216 @@
+// Redraws the timeline's charts for one view, as src/timeline/ draws them for the whole trace.
+
+const timeline = document.getElementById("timeline");
+const wholeView = { from: 0, to: frame.span, firstMachine: 0, machines: frame.machines };
+let view = wholeView;
+
+const charts = [...timeline.querySelectorAll(".chart")].map((figure) => {
+  const plot = figure.querySelector(".plot");
+  const part = (name) => figure.querySelector(`.${name}`);
+  return { name: figure.dataset.chart, plot, part, height: plot.height.baseVal.value, width: 1 };
+});
+
+function add(parent, tag, attributes, text = "") {
+  const element = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return element;
+}
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const xOf = (chart, time) => ((time - view.from) / (view.to - view.from)) * chart.width;
+const timeAt = (chart, x) => view.from + (x / chart.width) * (view.to - view.from);
+const rowHeight = (chart) => (chart.height - frame.strip) / view.machines;
+const shadeOf = (speed) => frame.shades.findLast(([from]) => speed >= from)?.[1] ?? 0;
+const unitFor = (value, ladder) => ladder.findLast(([from]) => Math.abs(value) >= from)[1];
+const rectangle = (left, right, top, bottom) => `M${left} ${top}H${right}V${bottom}H${left}z`;
+
+function yOf(chart, value) {
+  const axis = frame.axes[chart.name];
+  const warp = axis.is_log ? Math.log : Number;
+  const share = (warp(value) - warp(axis.from)) / (warp(axis.to) - warp(axis.from));
+  return chart.height * (1 - clamp(share || 0, 0, 1));
+}
+
+function number(value, digits = 4) {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e13)) return value.toExponential(Math.min(digits, 4) - 1);
+  const whole = Math.floor(Math.log10(size)) + 1;
+  return value.toLocaleString("en", { maximumSignificantDigits: Math.max(digits, whole) });
+}
+
+/** The round numbers between `low` and `high`, at most about `count`. */
+function roundValues(low, high, count, leastStep = 0) {
+  const least = Math.max((high - low) / count, leastStep);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+  const [first, last] = [Math.ceil(low / step), Math.floor(high / step)];
+  return Array.from({ length: last - first + 1 }, (_, nth) => (first + nth) * step + 0);
+}
+
+function drawTimeAxis(chart) {
+  const length = view.to - view.from;
+  const [size, symbol] = unitFor(length, frame.seconds);
+  // Far into a trace, labels count from a round instant, or they would all look alike.
+  const grain = 10 ** Math.floor(Math.log10(length / 2));
+  const offset = view.from > 50 * length ? Math.floor(view.from / grain) * grain : 0;
+  const ticks = chart.part("x-ticks");
+  for (const value of roundValues((view.from - offset) / size, (view.to - offset) / size, Math.max(4, chart.width / 80))) {
+    const x = xOf(chart, offset + value * size);
+    add(ticks, "line", { class: "rule", x1: x, x2: x, y2: 4 });
+    add(ticks, "text", { class: "middle", x, y: 18 }, number(value, 8));
+  }
+  const after = offset ? ` after ${number(offset, 14)} s` : "";
+  chart.part("x-title").textContent = `${frame.time_name} (${symbol}${after})`;
+}
+
+/** Calls `take` with each of `columns` columns that a stretch of time overlaps, and the overlap in columns. */
+function spread(start, end, columns, take) {
+  const scale = columns / (view.to - view.from);
+  const [from, to] = [Math.max(0, (start - view.from) * scale), Math.min(columns, (end - view.from) * scale)];
+  for (let column = Math.floor(from); column < to && from < to; column++) {
+    take(column, Math.min(to, column + 1) - Math.max(from, column));
+  }
+}
+
+const isInTime = (bar) => bar.end >= view.from && bar.start <= view.to;
+const isInView = (bar) =>
+  isInTime(bar) && bar.machine >= view.firstMachine && bar.machine < view.firstMachine + view.machines;
+const quarters = (share) => `filled${clamp(Math.ceil(4 * share - 1e-9), 1, 4)}`;
+
+/** The top and bottom of `count` rows, from the view's row `first`. */
+function rowEdges(chart, first, count) {
+  const height = rowHeight(chart);
+  const inset = height >= 6 ? 0.1 * height : 0;
+  return [frame.strip + first * height + inset, frame.strip + (first + count) * height - inset];
+}
+
+function drawBars(chart, bars, paint) {
+  for (const bar of bars) {
+    const [left, right] = [bar.start, bar.end].map((time) => clamp(xOf(chart, time), -2, chart.width + 2));
+    const width = Math.max(right - left - 1, 0.75 * (right - left), 1);
+    const [top, bottom] = rowEdges(chart, bar.machine - view.firstMachine, band);
+    const shade = shadeOf(bar.speed);
+    paint(`${bar.speed ? `speed${shade}` : "off"} ${quarters(bar.load / band)}`, rectangle(left, left + width, top, bottom));
+    if (bar.id !== null && bottom - top >= 12 && width >= 7 * bar.id.length + 8) {
+      const place = { x: Math.max(left, 0) + 4, y: (top + bottom) / 2 + 4 };
+      add(chart.part("marks"), "text", { class: shade < frame.first_light ? "on-dark" : "on-light", ...place }, bar.id);
+    }
+  }
+}
+
+function drawCells(chart, bars, paint) {
+  const columns = Math.ceil(chart.width / frame.cell_width);
+  const perRow = band * Math.ceil(view.machines / band / frame.most_rows);
+  const rows = Math.ceil(view.machines / perRow);
+  const [busy, work, off] = [0, 0, 0].map(() => new Float64Array(rows * columns));
+  for (const bar of bars) {
+    const first = Math.floor((bar.machine - view.firstMachine) / perRow) * columns;
+    spread(bar.start, bar.end, columns, (column, time) => {
+      (bar.speed ? busy : off)[first + column] += time * bar.load;
+      work[first + column] += time * bar.load * bar.speed;
+    });
+  }
+  for (const times of [off, busy]) {
+    for (let row = 0; row < rows; row++) {
+      const machines = Math.min(perRow, view.machines - row * perRow);
+      const lookOf = (cell) =>
+        times[cell] > 0 &&
+        `cells ${times === off ? "off" : `speed${shadeOf(work[cell] / busy[cell])}`} ${quarters(times[cell] / machines)}`;
+      const edges = rowEdges(chart, row * perRow, machines);
+      let [look, since] = [false, 0];
+      for (let column = 0; column <= columns; column++) {
+        const next = column < columns && lookOf(row * columns + column);
+        if (next === look) continue;
+        if (look) paint(look, rectangle(since * frame.cell_width, column * frame.cell_width, ...edges));
+        [look, since] = [next, column];
+      }
+    }
+  }
+}
+
+function drawGantt(chart, paint) {
+  const bars = offPeriods.filter(isInView).concat(runs.filter(isInView));
+  const isCrowded = bars.length > frame.most_bars || view.machines / band > frame.most_rows;
+  (isCrowded ? drawCells : drawBars)(chart, bars, paint);
+  const marks = rejections.filter(isInTime).map((bar) => {
+    const [left, right] = [bar.start, bar.end].map((time) => Math.round(clamp(xOf(chart, time), 0, chart.width)));
+    return rectangle(left, Math.max(right, left + frame.cell_width), 3, frame.strip - 4);
+  });
+  for (const mark of new Set(marks)) paint("rejected", mark);
+
+  const ticks = chart.part("y-ticks");
+  ticks.replaceChildren();
+  const last = view.firstMachine + view.machines - 1;
+  for (const machine of roundValues(view.firstMachine, last, chart.height / 18, 1)) {
+    const y = frame.strip + (machine - view.firstMachine + 0.5) * rowHeight(chart);
+    add(ticks, "text", { class: "end", x: -7, y: y + 4 }, number(machine));
+  }
+}
+
+/** The mean and the peak of one of the fleet's `states` in each column. */
+function profile(chart, values) {
+  const columns = Math.ceil(chart.width / frame.cell_width);
+  const [means, peaks] = [0, 0].map(() => new Float64Array(columns));
+  states.times.forEach((time, at) => {
+    spread(time, states.times[at + 1] ?? Infinity, columns, (column, overlap) => {
+      means[column] += overlap * values[at];
+      peaks[column] = Math.max(peaks[column], values[at]);
+    });
+  });
+  return { means, peaks };
+}
+
+function steps(chart, values) {
+  return Array.from(values, (value, column) => `V${yOf(chart, value).toFixed(1)}H${(column + 1) * frame.cell_width}`).join("");
+}
+
+function drawLoad(chart, paint, values, colour) {
+  chart.profile = profile(chart, values);
+  const area = (heights) => `M0 ${chart.height}${steps(chart, heights)}V${chart.height}z`;
+  paint(`area ${colour} faint`, area(chart.profile.peaks));
+  paint(`area ${colour}`, area(chart.profile.means));
+}
+
+function drawMachines(chart, paint) {
+  drawLoad(chart, paint, states.busy, "blue");
+  if (frame.off_power !== null) {
+    chart.on = profile(chart, states.on).means;
+    paint("line thin orange", `M0 ${yOf(chart, chart.on[0])}${steps(chart, chart.on)}`);
+  }
+  if (frame.fleet <= frame.axes.machines.to) paint("line dashed grey", `M0 ${yOf(chart, frame.fleet)}H${chart.width}`);
+}
+
+function drawPrices(chart, paint) {
+  const isShown = ([time]) => time >= view.from && time <= view.to;
+  for (const [time, price] of frame.prices.filter(isShown)) {
+    paint("line thin red", `M${xOf(chart, time).toFixed(1)} ${Math.min(yOf(chart, price), chart.height - 1)}V${chart.height}`);
+  }
+  frame.bursts.forEach((burst, nth) => {
+    const place = { x: xOf(chart, burst[0]), y: yOf(chart, burst[1]) - 4 };
+    if (isShown(burst)) add(chart.part("marks"), "text", { class: "note middle", ...place }, nth + 1);
+  });
+}
+
+const painters = {
+  gantt: drawGantt,
+  machines: drawMachines,
+  power: (chart, paint) => drawLoad(chart, paint, states.power, "green"),
+  prices: drawPrices,
+};
+
+function draw() {
+  for (const chart of charts) {
+    // A whole number of cells, which the plot then stretches by less than one.
+    chart.width = Math.max(1, Math.floor(chart.plot.clientWidth / frame.cell_width)) * frame.cell_width;
+    const shapes = chart.part("shapes");
+    shapes.setAttribute("viewBox", `0 0 ${chart.width} ${chart.height}`);
+    for (const name of ["shapes", "marks", "x-ticks"]) chart.part(name).replaceChildren();
+
+    const paths = new Map();
+    painters[chart.name](chart, (look, path) => paths.set(look, (paths.get(look) ?? "") + path));
+    for (const [look, d] of paths) add(shapes, "path", { class: look, d });
+    drawTimeAxis(chart);
+  }
+  timeline.dataset.view = JSON.stringify(view);
+}

@@ -1,0 +1,64 @@
+// What the tooltip says at a place on the timeline.
+
+/** How many pixels away a mark may be and still count as pointed at. */
+const REACH = 4;
+
+function withUnit(value, ladder, digits) {
+  if (!ladder) return number(value, digits);
+  const [size, symbol] = unitFor(value, ladder);
+  return `${number(value / size, digits)} ${symbol}`;
+}
+
+const duration = (seconds) => withUnit(seconds, frame.seconds, 4);
+const instant = (time) => `${number(frame.origin + time, frame.origin ? 15 : 10)} s`;
+
+/** The item whose stretch of time is nearest to `x`, if one is within reach. */
+function nearest(chart, x, items, stretchOf) {
+  let [best, least] = [undefined, REACH];
+  for (const item of items) {
+    const [start, end] = stretchOf(item);
+    const distance = Math.max(0, xOf(chart, start) - x, x - xOf(chart, end));
+    if (distance < least) [best, least] = [item, distance];
+  }
+  return best;
+}
+
+function describeGantt(chart, x, y) {
+  const find = (bars) => nearest(chart, x, bars, (bar) => [bar.start, bar.end]);
+  if (y < frame.strip) {
+    const bar = find(rejections);
+    if (bar?.id === null) return `${number(bar.count)} jobs rejected\nfrom ${instant(bar.start)}, over ${duration(bar.length)}`;
+    return bar && `Job ${bar.id}\nrejected at ${instant(bar.start)}\nwork ${duration(bar.work)}`;
+  }
+  const machine = view.firstMachine + Math.floor((y - frame.strip) / rowHeight(chart));
+  const isOnMachine = (bar) => bar.machine <= machine && machine < bar.machine + band;
+  const bar = find(runs.filter(isOnMachine)) ?? find(offPeriods.filter(isOnMachine));
+  if (!bar) return undefined;
+  const where = band === 1 ? `machine ${bar.machine}` : `machines ${bar.machine} to ${bar.machine + band - 1}`;
+  const when = `from ${instant(bar.start)}, for ${duration(bar.length)}`;
+  if (!bar.speed) return `Off${bar.count > 1 ? ` ${number(bar.count)} times` : ""}\n${where}\n${when}`;
+  const energy = `energy ${withUnit(bar.power * bar.length, frame.joules, 2 + (bar.id !== null))}`;
+  return bar.id === null
+    ? `${number(bar.count)} jobs\n${where}\n${when}\nmean speed ${number(bar.speed)}\n${energy}`
+    : `Job ${bar.id}\n${where}\n${when}\nspeed ${number(bar.speed)}, work ${duration(bar.work)}\n${energy}`;
+}
+
+function describeLoad(chart, x, name, ladder) {
+  const column = clamp(Math.floor(x / frame.cell_width), 0, chart.profile.means.length - 1);
+  const [mean, peak] = [chart.profile.means, chart.profile.peaks].map((values) => withUnit(values[column], ladder, 3));
+  const on = chart.on ? `\nmachines on: ${number(chart.on[column], 3)}` : "";
+  return `Around ${duration(timeAt(chart, x))}\n${name}: ${mean === peak ? mean : `mean ${mean}, peak ${peak}`}${on}`;
+}
+
+function describePrice(chart, x) {
+  // Prices come dearest first, and the dearest within reach is the one that shows.
+  const near = frame.prices.find(([time]) => Math.abs(xOf(chart, time) - x) < REACH);
+  return near && `Price ${number(near[1])}\nat ${instant(near[0])}`;
+}
+
+const describers = {
+  gantt: describeGantt,
+  machines: (chart, x) => describeLoad(chart, x, "busy machines"),
+  power: (chart, x) => describeLoad(chart, x, "power", frame.watts),
+  prices: describePrice,
+};

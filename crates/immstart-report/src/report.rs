@@ -1,0 +1,94 @@
+//! The crate's one entry point.
+
+use std::fmt::Display;
+
+use immstart_core::{Budget, Comparison, FleetSweep, Front, Solution};
+
+use crate::page;
+use crate::topics::Topic;
+
+/// A result to draw. Make one [`From`] a [`Solution`], [`Front`], [`FleetSweep`] or [`Comparison`].
+///
+/// Equal results give equal bytes. Ids, names and notes always stay text.
+#[derive(Debug, Clone)]
+pub struct Report<'a> {
+    topic: &'a dyn Topic,
+    options: Options,
+}
+
+/// What a report shows that the result does not hold.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Options {
+    pub source: Option<String>,
+    pub notes: Vec<String>,
+    pub tariff: Option<f64>,
+    pub budget: Option<Budget>,
+}
+
+impl<'a> Report<'a> {
+    fn of(topic: &'a dyn Topic) -> Self {
+        Self { topic, options: Options::default() }
+    }
+
+    /// Names the file or system that the jobs came from.
+    #[must_use]
+    pub fn with_source(mut self, name: impl Into<String>) -> Self {
+        self.options.source = Some(name.into());
+        self
+    }
+
+    /// Adds remarks that a reader should see with the answer, such as how many records were skipped.
+    #[must_use]
+    pub fn with_notes(mut self, notes: impl IntoIterator<Item: Display>) -> Self {
+        self.options.notes.extend(notes.into_iter().map(|note| note.to_string()));
+        self
+    }
+
+    /// Also shows energy as money, at this price for a kWh. Without real watts it has no effect.
+    #[must_use]
+    pub fn with_tariff(mut self, tariff: impl Into<Option<f64>>) -> Self {
+        self.options.tariff = tariff.into();
+        self
+    }
+
+    /// Marks this budget on a front, in place of the problem's own. Other results ignore it.
+    #[must_use]
+    pub fn with_budget(mut self, budget: impl Into<Option<Budget>>) -> Self {
+        self.options.budget = budget.into();
+        self
+    }
+
+    /// The whole report: one page that loads nothing else.
+    pub fn html(&self) -> String {
+        page::html(&self.topic.page(&self.options), &self.options)
+    }
+
+    /// The main chart alone, as a standalone SVG file on white, with no script.
+    pub fn svg(&self) -> String {
+        page::svg(&self.topic.main_chart(&self.options))
+    }
+}
+
+impl<'a> From<&'a Solution> for Report<'a> {
+    fn from(solution: &'a Solution) -> Self {
+        Self::of(solution)
+    }
+}
+
+impl<'a> From<&'a Front> for Report<'a> {
+    fn from(front: &'a Front) -> Self {
+        Self::of(front)
+    }
+}
+
+impl<'a> From<&'a FleetSweep> for Report<'a> {
+    fn from(sweep: &'a FleetSweep) -> Self {
+        Self::of(sweep)
+    }
+}
+
+impl<'a> From<&'a Comparison> for Report<'a> {
+    fn from(comparison: &'a Comparison) -> Self {
+        Self::of(comparison)
+    }
+}

@@ -1,0 +1,98 @@
+//! A schedule over time: the Gantt chart, the load on the fleet, and the prices.
+//!
+//! The charts are drawn here for the whole trace, which is what a reader without scripts sees. The page also carries
+//! the jobs themselves, [`packed`], from which `assets/draw.js` redraws any stretch in the same way.
+
+mod bars;
+mod gantt;
+mod load;
+mod packed;
+mod prices;
+
+use immstart_core::{Solution, Status};
+
+use crate::chart::{Axis, Chart, Measure};
+use crate::human;
+use crate::page::Section;
+use crate::topics::Palette;
+
+/// The most machines that get a row even if they never run.
+const SMALL_FLEET: usize = 32;
+
+/// A solution and the frame in which it is drawn.
+pub(crate) struct Timeline<'a> {
+    solution: &'a Solution,
+    palette: &'a Palette,
+    /// The time at the left edge. All drawn times count from it.
+    origin: f64,
+    span: f64,
+    /// How many machines are drawn.
+    machines: usize,
+}
+
+impl<'a> Timeline<'a> {
+    pub(crate) fn new(solution: &'a Solution, palette: &'a Palette) -> Self {
+        let (jobs, fleet) = (solution.problem().jobs(), solution.problem().fleet().machines());
+        let first = jobs.first_release();
+        let (mut length, mut machines) = (0.0_f64, fleet.min(SMALL_FLEET));
+        for (run, release) in solution.schedule().runs().zip(jobs.releases()) {
+            length = length.max(release - first + run.map_or(0.0, |run| run.duration));
+            machines = machines.max(run.map_or(0, |run| run.machine + 1));
+        }
+        if !solution.schedule().off_periods().is_empty() {
+            machines = fleet;
+        }
+        let length = if length > 0.0 { length } else { 1.0 };
+        let origin = if (0.0..=length / 4.0).contains(&first) { 0.0 } else { first };
+        Self { solution, palette, origin, span: (first - origin + length) * 1.005, machines }
+    }
+
+    pub(crate) fn gantt(&self) -> Chart {
+        gantt::chart(self)
+    }
+
+    /// The charts that zoom together.
+    pub(crate) fn section(&self, heading: &'static str) -> Section {
+        let prices = prices::Prices::of(self);
+        let mut charts = vec![self.gantt()];
+        charts.extend(load::charts(self));
+        charts.extend(prices.as_ref().map(prices::Prices::chart));
+        let packed = packed::pack(self, &charts, prices.as_ref());
+
+        let mut text = String::from(
+            "Each job starts when it arrives, on the machine and at the speed shown. Point at one for its details.",
+        );
+        if gantt::is_crowded(self) {
+            text += " Where jobs are too many to draw, a cell has their mean speed, and is paler the less of it they fill.";
+        }
+        if !packed.is_exact {
+            text += " To keep this file small, short jobs that follow each other stay grouped when you zoom, except in the costliest bursts.";
+        }
+        let unused = self.solution.problem().fleet().machines() - self.machines;
+        if unused > 0 {
+            text += &format!(" Not drawn: {} with no job.", human::counted(unused, "machine"));
+        }
+        if prices.is_some() {
+            text += " A price is the most that one more machine, at that instant alone, would take off the total.";
+        } else if self.solution.certificate().kind() == "prices"
+            && self.solution.status() == Status::Optimal
+        {
+            text += " No instant has a price: the jobs would gain nothing from more machines.";
+        }
+        Section {
+            table: prices.map(|prices| prices.table()),
+            zoom_data: Some(packed.text),
+            ..Section::new(heading, text).with_charts(charts)
+        }
+    }
+
+    fn time_name(&self) -> &'static str {
+        if self.origin == 0.0 { "Time" } else { "Time since the first release" }
+    }
+
+    /// An empty chart over the whole timeline.
+    fn chart(&self, name: &'static str, height: f64, y: Axis) -> Chart {
+        let time = Measure::new(self.time_name(), human::SECONDS);
+        Chart::new(name, height, Axis::between(&time, 0.0, self.span), y)
+    }
+}

@@ -1,0 +1,240 @@
+//! The jobs in the form that `assets/trace.js` reads: columns of JSON, deflated, in base 64.
+//!
+//! Every job is there if that fits in [`MOST_BYTES`]. Otherwise short neighbours on a machine are merged until it does.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use immstart_core::Jobs;
+use serde_json::{Value, json};
+
+use super::bars::Bar;
+use super::prices::Prices;
+use super::{Timeline, gantt};
+use crate::chart::{Chart, shortened};
+use crate::human::{self, Units};
+use crate::page::printable;
+use crate::topics::Palette;
+
+const MOST_BYTES: usize = 2_400_000;
+
+/// More single bars than this never fit, and would slow the page.
+const MOST_SINGLE_BARS: usize = 260_000;
+
+/// About as many merged bars as fit.
+const MOST_MERGED_BARS: usize = 110_000;
+
+/// With more rows than this, merging within each would leave too many bars.
+const MOST_MERGED_ROWS: usize = 10_000;
+
+pub(super) struct Packed {
+    pub text: String,
+    /// Whether no bar was merged.
+    pub is_exact: bool,
+}
+
+pub(super) fn pack(
+    timeline: &Timeline<'_>,
+    charts: &[Chart],
+    prices: Option<&Prices<'_>>,
+) -> Packed {
+    let schedule = timeline.solution.schedule();
+    let count = schedule.runs().len() + schedule.off_periods().len();
+    let frame = frame(timeline, charts, prices);
+    let mut limit = if count <= MOST_SINGLE_BARS { count } else { MOST_MERGED_BARS };
+    loop {
+        let is_exact = limit == count;
+        let band = if is_exact { 1 } else { timeline.machines.div_ceil(MOST_MERGED_ROWS) };
+        let lists = if is_exact {
+            [
+                timeline.runs().collect(),
+                timeline.off_periods().collect(),
+                timeline.rejections().collect(),
+            ]
+        } else {
+            merged_to(limit, band, timeline, prices)
+        };
+        let jobs = timeline.solution.problem().jobs();
+        let [runs, off, rejected] = lists.map(|bars| Columns::of(&bars, jobs, timeline.span));
+        let text = deflated(&(&frame, band, runs, off, rejected));
+        if text.len() <= MOST_BYTES || limit < MOST_MERGED_ROWS {
+            return Packed { text, is_exact };
+        }
+        limit = (limit.min(MOST_MERGED_BARS) * 9 / 10)
+            .min(limit * (MOST_BYTES / 1000) / (text.len() / 900));
+    }
+}
+
+/// All that the scripts need besides the bars.
+fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>) -> Value {
+    let (problem, origin) = (timeline.solution.problem(), timeline.origin);
+    let power = problem.fleet().power_of(0);
+    let has_real_watts = Units::of(problem).has_real_watts;
+    let highest = prices.into_iter().flat_map(|prices| prices.highest(2000, 6000));
+    let bursts = prices.into_iter().flat_map(|prices| &prices.bursts);
+    json!({
+        "origin": origin,
+        "span": timeline.span,
+        "time_name": timeline.time_name(),
+        "counted": [problem.jobs().first_release() - origin, problem.horizon() - origin],
+        "machines": timeline.machines,
+        "fleet": problem.fleet().machines(),
+        "idle_power": power.idle_power(),
+        "off_power": power.switch_off().map(|terms| terms.off_power),
+        "shades": timeline.palette.shades(),
+        "first_light": Palette::FIRST_LIGHT,
+        "most_bars": gantt::MOST_BARS,
+        "most_rows": gantt::MOST_ROWS,
+        "cell_width": gantt::CELL_WIDTH,
+        "strip": if timeline.solution.totals().rejected_jobs > 0 { gantt::STRIP } else { 0.0 },
+        "axes": charts.iter().map(|chart| (chart.name, &chart.y)).collect::<BTreeMap<_, _>>(),
+        "seconds": human::SECONDS,
+        "joules": has_real_watts.then_some(human::JOULES),
+        "watts": has_real_watts.then_some(human::WATTS),
+        "prices": highest.map(|(time, price)| (time, Rounded::to(4, price))).collect::<Vec<_>>(),
+        "bursts": bursts.map(|burst| (burst.time, burst.price)).collect::<Vec<_>>(),
+    })
+}
+
+/// The runs, off periods and rejections, merged no more than it takes to leave about `limit` bars.
+fn merged_to(
+    limit: usize,
+    band: usize,
+    timeline: &Timeline<'_>,
+    prices: Option<&Prices<'_>>,
+) -> [Vec<Bar>; 3] {
+    let bursts = prices.map_or(&[][..], |prices| &prices.bursts);
+    let mut spared = limit / 10;
+    let mut is_spared = |bar: &Bar| {
+        let is_in_burst = bursts
+            .iter()
+            .any(|burst| bar.start <= *burst.window.end() && bar.end() >= *burst.window.start());
+        let is_spared = is_in_burst && spared > 0;
+        spared -= usize::from(is_spared);
+        is_spared
+    };
+    let marked = |bar: Bar| (Bar { machine: bar.machine / band * band, ..bar }, false);
+    let mut lists: [Vec<(Bar, bool)>; 3] = [
+        timeline.runs().map(|bar| (marked(bar).0, band == 1 && is_spared(&bar))).collect(),
+        timeline.off_periods().map(marked).collect(),
+        timeline.rejections().map(marked).collect(),
+    ];
+    let mut longest = timeline.span / limit as f64;
+    while lists.iter().map(Vec::len).sum::<usize>() > limit && longest < 2.0 * timeline.span {
+        lists.iter_mut().for_each(|list| merge(list, longest, timeline.machines));
+        longest *= 1.25;
+    }
+    lists.map(|list| list.into_iter().map(|(bar, _)| bar).collect())
+}
+
+/// Lets each bar that is not spared absorb those after it on its machine, while it stays within `longest`.
+fn merge(bars: &mut Vec<(Bar, bool)>, longest: f64, machines: usize) {
+    let (mut open, mut kept) = (vec![None::<usize>; machines], 0);
+    for next in 0..bars.len() {
+        let (bar, is_spared) = bars[next];
+        match open[bar.machine].map(|at| &mut bars[at].0) {
+            Some(last)
+                if !is_spared && last.start <= bar.start && bar.end() - last.start <= longest =>
+            {
+                last.absorb(&bar)
+            }
+            _ => {
+                open[bar.machine] = (!is_spared).then_some(kept);
+                bars[kept] = bars[next];
+                kept += 1;
+            }
+        }
+    }
+    bars.truncate(kept);
+}
+
+/// Bars by field, in forms that repeat and so deflate well.
+#[derive(Default, serde::Serialize)]
+struct Columns {
+    /// The unit of `steps`.
+    tick: f64,
+    /// The time since the start before.
+    steps: Vec<i64>,
+    machines: Vec<usize>,
+    /// The work of a job, and otherwise the length.
+    sizes: Vec<Rounded>,
+    /// For each bar with work and a length: its speed and its mean power.
+    rates: Vec<(Rounded, Rounded)>,
+    /// A job's id, as the step from the last if it is a number; or for a merged bar, its count and how full it is.
+    names: Vec<Value>,
+}
+
+impl Columns {
+    fn of(bars: &[Bar], jobs: &Jobs, span: f64) -> Self {
+        let mut columns = Self { tick: tick_for(bars, span), ..Self::default() };
+        let (mut last_start, mut last_number) = (0, 0);
+        for bar in bars {
+            let start = (bar.start / columns.tick).round() as i64;
+            columns.steps.push(start - std::mem::replace(&mut last_start, start));
+            columns.machines.push(bar.machine);
+            let is_job = bar.count == 1 && bar.work > 0.0;
+            columns.sizes.push(if is_job {
+                Rounded::to(6, bar.work)
+            } else {
+                Rounded::to(5, bar.length)
+            });
+            if bar.work > 0.0 && bar.filled > 0.0 {
+                let speed = Rounded::to(if is_job { 6 } else { 3 }, bar.work / bar.filled);
+                columns.rates.push((speed, Rounded::to(3, bar.energy / bar.length)));
+            }
+            columns.names.push(if is_job {
+                let id = jobs.id(bar.job);
+                match id.parse::<u32>().ok().filter(|_| !id.starts_with(['0', '+'])).map(i64::from)
+                {
+                    Some(number) => json!(number - std::mem::replace(&mut last_number, number)),
+                    None => json!(printable(&shortened(&id, 80))),
+                }
+            } else {
+                json!((
+                    bar.count,
+                    Rounded::to(2, if bar.length > 0.0 { bar.filled / bar.length } else { 0.0 })
+                ))
+            });
+        }
+        columns
+    }
+}
+
+/// The largest power of ten that the starts are multiples of, within reason.
+fn tick_for(bars: &[Bar], span: f64) -> f64 {
+    let top = span.log10().floor() as i32;
+    let fits = |tick: &f64| {
+        bars.iter()
+            .all(|bar| (bar.start / tick - (bar.start / tick).round()).abs() * tick <= 1e-13 * span)
+    };
+    let finest = 10_f64.powi(top - 10);
+    (top - 10..=top).rev().map(|exponent| 10_f64.powi(exponent)).find(fits).unwrap_or(finest)
+}
+
+/// A number with few digits, which is written without a fraction if it has none.
+struct Rounded(f64);
+
+impl Rounded {
+    fn to(digits: usize, value: f64) -> Self {
+        Self(human::round_to(digits, value.min(1e300)))
+    }
+}
+
+impl serde::Serialize for Rounded {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            whole @ 0.0..1e9 if whole.fract() == 0.0 => serializer.serialize_u64(whole as u64),
+            value => serializer.serialize_f64(value),
+        }
+    }
+}
+
+fn deflated(data: &impl serde::Serialize) -> String {
+    let json = serde_json::to_vec(data).expect("numbers and text make valid JSON");
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(5));
+    let bytes = encoder.write_all(&json).and_then(|()| encoder.finish());
+    BASE64_STANDARD.encode(bytes.expect("a vector takes any bytes"))
+}

@@ -1,0 +1,139 @@
+//! The certificate's prices, and the bursts of arrivals that cause the highest.
+
+use std::ops::RangeInclusive;
+
+use immstart_core::Certificate;
+
+use super::Timeline;
+use crate::chart::{Axis, Chart, Measure, Path, WIDTH, shortened};
+use crate::human;
+use crate::page::{Figure, Table};
+
+const HEIGHT: f64 = 140.0;
+const MOST_BURSTS: usize = 5;
+
+/// A burst reaches this many releases to each side of its price, or as many as there are machines if that is fewer.
+const REACH: usize = 16;
+
+pub(super) struct Prices<'a> {
+    timeline: &'a Timeline<'a>,
+    /// (time from the origin, price), dearest first.
+    dearest: Vec<(f64, f64)>,
+    pub bursts: Vec<Burst>,
+}
+
+/// A high price and the arrivals around it.
+pub(super) struct Burst {
+    pub time: f64,
+    pub price: f64,
+    pub window: RangeInclusive<f64>,
+    /// The arrivals that lead up to the price, and the time that they take.
+    arrivals: (usize, f64),
+}
+
+impl<'a> Prices<'a> {
+    /// The positive prices, if there are any.
+    pub(super) fn of(timeline: &'a Timeline<'a>) -> Option<Self> {
+        let Certificate::Prices { prices, .. } = timeline.solution.certificate() else {
+            return None;
+        };
+        let mut dearest: Vec<_> =
+            prices.iter().copied().filter(|&(_, price)| price > 0.0).collect();
+        dearest.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let bursts = bursts(timeline, &dearest);
+        dearest.iter_mut().for_each(|(time, _)| *time -= timeline.origin);
+        (!dearest.is_empty()).then_some(Self { timeline, dearest, bursts })
+    }
+
+    /// The highest price in each of `columns` equal stretches, and the `extra` highest of all; dearest first.
+    pub(super) fn highest(&self, columns: usize, extra: usize) -> impl Iterator<Item = (f64, f64)> {
+        let mut is_taken = vec![false; columns + 1];
+        let kept = self.dearest.iter().enumerate().filter(move |&(rank, &(time, _))| {
+            let column = ((time / self.timeline.span * columns as f64) as usize).min(columns);
+            !std::mem::replace(&mut is_taken[column], true) || rank < extra
+        });
+        kept.map(|(_, &price)| price)
+    }
+
+    pub(super) fn chart(&self) -> Chart {
+        // Prices that are mere rounding would take up most of a log scale.
+        let floor = self.dearest[(self.dearest.len() - 1) * 49 / 50].1;
+        let axis =
+            Axis::for_heights(&Measure::plain("Price of a machine"), [floor, self.dearest[0].1]);
+        let mut chart = self.timeline.chart("prices", HEIGHT, axis);
+        let mut stems = Path::default();
+        for (x, y) in self.highest(WIDTH as usize, 0).map(|price| chart.place(price)) {
+            stems.add_upright(x, y.min(HEIGHT - 1.0)..HEIGHT);
+        }
+        chart.add_shape("line thin red", stems);
+        for (nth, burst) in self.bursts.iter().enumerate() {
+            let (x, y) = chart.place((burst.time, burst.price));
+            chart.add_label("note middle", (x, y - 4.0), 0.0, (nth + 1).to_string());
+        }
+        chart
+    }
+
+    pub(super) fn table(&self) -> Table {
+        let timeline = self.timeline;
+        // The fastest job that runs at each burst's instant or ends there.
+        let mut fastest = vec![None; self.bursts.len()];
+        for bar in timeline.runs() {
+            for (burst, fastest) in self.bursts.iter().zip(&mut fastest) {
+                let (elapsed, speed) = (burst.time - bar.start, bar.work / bar.length);
+                if (0.0..=bar.length * (1.0 + 1e-6)).contains(&elapsed)
+                    && fastest.is_none_or(|(_, most)| speed > most)
+                {
+                    *fastest = Some((bar.job, speed));
+                }
+            }
+        }
+        let jobs = timeline.solution.problem().jobs();
+        let mut table = Table { caption: "The costliest bursts".into(), ..Table::default() };
+        for (nth, (burst, fastest)) in self.bursts.iter().zip(fastest).enumerate() {
+            let arrivals = match burst.arrivals {
+                (count, 0.0) => format!("{} at once", human::count(count)),
+                (count, time) => format!("{} in {}", human::count(count), human::duration(time)),
+            };
+            let cells = vec![
+                Figure::new("Burst", (nth + 1).to_string()),
+                Figure::new(timeline.time_name(), human::duration(burst.time)),
+                Figure::new("Price", human::number(burst.price)),
+                Figure::new("Arrivals up to it", arrivals),
+                Figure::optional("Fastest job then", fastest, |(job, _)| {
+                    shortened(&jobs.id(job), 40)
+                }),
+                Figure::optional("Its speed", fastest, |(_, speed)| human::number(speed)),
+            ];
+            table.add_zooming_row(cells, (*burst.window.start(), *burst.window.end()));
+        }
+        table
+    }
+}
+
+/// The highest of the prices `dearest`, in absolute times, leaving out those that are close to a higher one.
+fn bursts(timeline: &Timeline<'_>, dearest: &[(f64, f64)]) -> Vec<Burst> {
+    let problem = timeline.solution.problem();
+    let (releases, reach) =
+        (problem.jobs().sorted_releases(), problem.fleet().machines().min(REACH));
+    let mut bursts: Vec<Burst> = Vec::new();
+    for &(instant, price) in dearest {
+        let time = instant - timeline.origin;
+        let is_near = |burst: &Burst| {
+            burst.window.contains(&time) || (burst.time - time).abs() < timeline.span / 40.0
+        };
+        if bursts.iter().any(is_near) {
+            continue;
+        }
+        let last = releases.partition_point(|&release| release <= instant).saturating_sub(1);
+        let from = releases[last.saturating_sub(reach)];
+        let first = releases.partition_point(|&release| release < from);
+        let lead = releases[last] - from;
+        let margin = if lead > 0.0 { lead } else { timeline.span / releases.len() as f64 };
+        let window = from - timeline.origin - 0.1 * margin..=time + 0.5 * margin;
+        bursts.push(Burst { time, price, window, arrivals: (last + 1 - first, lead) });
+        if bursts.len() == MOST_BURSTS {
+            break;
+        }
+    }
+    bursts
+}

@@ -1,0 +1,241 @@
+//! The report of policies beside the optimum.
+
+use immstart_core::{Comparison, PolicyScore, Status};
+
+use super::shares::{self, Part};
+use super::{Palette, Topic, settings, words};
+use crate::chart::{Axis, Chart, Measure, Path, WIDTH, shortened};
+use crate::human::{self, Units, duration, number};
+use crate::page::{Figure, Page, Section, Table};
+use crate::report::Options;
+use crate::timeline::Timeline;
+
+const ROW_HEIGHT: f64 = 44.0;
+
+/// Past this ratio to the optimum, bars are on a log scale and so cannot be split into parts.
+const LONGEST_LINEAR: f64 = 12.0;
+
+impl Topic for Comparison {
+    fn page(&self, options: &Options) -> Page {
+        let mut proof = words::proof_of(self.optimum());
+        proof.verdict = if proof.is_complete { "Optimum proved" } else { "Optimum not proved" };
+        let text = "The optimum knows every arrival in advance; a policy knows only the past. \
+            Each bar is a total over the optimum of the jobs that it was scored on.";
+        let policies = Section::new("Policies", text).with_charts([self.main_chart(options)]);
+        let mut sections = vec![policies.with_table(table(self, options))];
+        sections.extend(self.policies().iter().filter_map(speed_table));
+        sections.push(
+            Timeline::new(self.optimum(), &Palette::of(self.optimum()))
+                .section("The optimum's schedule"),
+        );
+        Page {
+            kind: "Policies against the optimum",
+            answer: answer(self),
+            proof,
+            figures: figures(self),
+            settings: settings::of(self.problem(), options),
+            sections,
+        }
+    }
+
+    fn main_chart(&self, _: &Options) -> Chart {
+        let rows = rows(self);
+        let longest = rows.iter().filter_map(|row| row.ratio).fold(1.0, f64::max);
+        let measure = Measure::new("Total", &[(0.0, (1.0, "× the optimum"))]);
+        let x = if longest > LONGEST_LINEAR {
+            Axis::log(&measure, longest.powf(-0.04), longest.powf(1.04).min(f64::MAX))
+        } else {
+            Axis::between(&measure, 0.0, 1.05 * longest)
+        };
+        let title = words::capitalised(&words::total_name(self.problem()));
+        let mut chart = Chart::new(
+            "policies",
+            ROW_HEIGHT * rows.len() as f64 + 6.0,
+            x,
+            Axis::bare(title, 0.0, 1.0),
+        );
+        let mut optimum = Path::default();
+        for (nth, row) in rows.iter().enumerate() {
+            let top = ROW_HEIGHT * nth as f64;
+            chart.add_label("note", (0.0, top + 18.0), 4.0, shortened(row.name, 26));
+            chart.add_label("end", (WIDTH, top + 18.0), -4.0, row.verdict.clone());
+            draw_bar(&mut chart, row, top + 24.0..top + 40.0);
+            if row.ratio.is_some() {
+                optimum.add_upright(chart.x_of(1.0), top + 21.0..top + 43.0);
+            }
+        }
+        chart.add_shape("line ink", optimum);
+        chart.add_key("line ink", "the optimum");
+        chart
+    }
+}
+
+struct Row<'a> {
+    name: &'a str,
+    ratio: Option<f64>,
+    verdict: String,
+    parts: Option<[Part; 3]>,
+}
+
+/// The optimum, then the policies from the best.
+fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
+    let (problem, totals) = (comparison.problem(), comparison.optimum().totals());
+    let mut rows = vec![Row {
+        name: if comparison.optimum().status() == Status::Optimal {
+            "optimum"
+        } else {
+            "best schedule found"
+        },
+        ratio: Some(1.0),
+        verdict: "1×".into(),
+        parts: shares::of_total(problem, totals.qos, totals.energy, totals.rejection_fees),
+    }];
+    rows.extend(comparison.policies().iter().map(|policy| Row {
+        name: &policy.name,
+        ratio: policy.ratio,
+        verdict: match (policy.ratio, policy.total) {
+            (Some(ratio), _) => format!("{}×", number(ratio)),
+            (None, Some(total)) => format!("total {}", words::total(problem, total)),
+            (None, None) => policy.status.name().into(),
+        },
+        parts: policy.qos.zip(policy.energy).and_then(|(qos, energy)| {
+            shares::of_total(problem, qos, energy, policy.rejection_fees.unwrap_or(0.0))
+        }),
+    }));
+    let rank = |row: &Row<'_>| row.ratio.unwrap_or(f64::INFINITY);
+    rows[1..].sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+    rows
+}
+
+fn draw_bar(chart: &mut Chart, row: &Row<'_>, y: std::ops::Range<f64>) {
+    let Some(ratio) = row.ratio else { return };
+    let tip = format!("{}\n{} the optimum", row.name, row.verdict);
+    let whole: f64 = row.parts.iter().flatten().map(|part| part.2).sum();
+    let Some(parts) = row.parts.as_ref().filter(|_| whole > 0.0 && !chart.x.is_log()) else {
+        return chart.add_shape_with_tip(
+            "area blue",
+            Path::rectangle(0.0..chart.x_of(ratio), y),
+            tip,
+        );
+    };
+    let mut before = 0.0;
+    for (class, name, size) in parts.iter().filter(|part| part.2 > 0.0) {
+        let after = before + ratio * size / whole;
+        let tip = format!("{tip}\n{name}: {} ({})", number(*size), human::percent(size / whole));
+        chart.add_shape_with_tip(
+            *class,
+            Path::rectangle(chart.x_of(before)..chart.x_of(after), y.clone()),
+            tip,
+        );
+        if chart.legend.iter().all(|key| key.class != *class) {
+            chart.add_key(*class, name);
+        }
+        before = after;
+    }
+}
+
+fn answer(comparison: &Comparison) -> String {
+    let (problem, who) = (comparison.problem(), words::jobs_on_machines(comparison.problem()));
+    let Some((best, ratio)) = comparison.best().and_then(|best| Some((best, best.ratio?))) else {
+        let total = words::total(problem, comparison.optimum().total());
+        let is_none_feasible = comparison.policies().iter().all(|policy| policy.total.is_none());
+        let rest = if is_none_feasible { ", and no policy is feasible" } else { "" };
+        return format!("For {who}, the best schedule costs {total}{rest}.");
+    };
+    let reference = if best.optimum_status == Status::Optimal {
+        "the optimum"
+    } else {
+        "the best schedule found"
+    };
+    let distance = match ratio {
+        2.0.. => format!("costs {} times as much as", human::significant(ratio, 3)),
+        _ if (ratio - 1.0).abs() < 1e-9 => "matches".into(),
+        1.0.. => format!("costs {} more than", human::percent(ratio - 1.0)),
+        _ => format!("costs {} less than", human::percent(1.0 - ratio)),
+    };
+    format!("For {who}, the best policy, “{}”, {distance} {reference}.", shortened(&best.name, 60))
+}
+
+fn figures(comparison: &Comparison) -> Vec<Figure> {
+    let (problem, policies) = (comparison.problem(), comparison.policies());
+    let feasible = policies.iter().filter(|policy| policy.total.is_some()).count();
+    let mut figures = vec![
+        Figure::new(
+            "Best total for all the jobs",
+            words::total(problem, comparison.optimum().total()),
+        ),
+        Figure::new("Feasible policies", format!("{feasible} of {}", policies.len())),
+    ];
+    if let Some(best) = comparison.best() {
+        let ratio = Figure::optional("Best ratio to the optimum", best.ratio, number);
+        figures.push(ratio.with_remark(shortened(&best.name, 40)));
+    }
+    figures
+}
+
+fn table(comparison: &Comparison, options: &Options) -> Table {
+    let (problem, units) = (comparison.problem(), Units::of(comparison.problem()));
+    let mut table = Table::default();
+    for (nth, policy) in comparison.policies().iter().enumerate() {
+        let at = |field: &str| format!("/policies/{nth}/{field}");
+        let total = |value| words::total(problem, value);
+        let mut cells = vec![
+            Figure::new("Policy", &policy.name)
+                .at(at("name"))
+                .with_remark(remarks(comparison, policy)),
+            Figure::optional("Ratio", policy.ratio, number).at(at("ratio")),
+            Figure::optional("Total", policy.total, total).at(at("total")),
+            Figure::new("Its optimum", total(policy.optimum)).at(at("optimum")),
+            Figure::optional(words::capitalised(&words::qos_name(problem)), policy.qos, |qos| {
+                units.qos(qos)
+            })
+            .at(at("qos")),
+            Figure::optional("Energy", policy.energy, |energy| units.energy(energy))
+                .at(at("energy")),
+        ];
+        let bill = words::money(problem, policy.energy.unwrap_or(0.0), options.tariff);
+        cells.extend(bill.map(|bill| Figure::optional("Energy bill", policy.energy, |_| bill)));
+        cells.push(
+            Figure::new("Not run", human::count(policy.rejected_jobs)).at(at("rejected_jobs")),
+        );
+        table.add_row(cells, comparison.best() == Some(policy));
+    }
+    table
+}
+
+fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
+    let (scored, fitted) = (policy.scored_on.jobs, &policy.parameters);
+    let remarks = [
+        policy.reason.as_ref().map(|reason| format!("infeasible: {reason}")),
+        fitted.speed.map(|speed| format!("speed {}", number(speed))),
+        fitted.timeout.map(|timeout| format!("off after {}", duration(timeout))),
+        (scored < comparison.problem().jobs().len())
+            .then(|| format!("scored on the last {}", human::counted(scored, "job"))),
+    ];
+    remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+fn speed_table(policy: &PolicyScore) -> Option<Section> {
+    let mut table = Table::default();
+    let steps = &policy.parameters.speed_table;
+    for (nth, step) in steps.iter().enumerate() {
+        let from = human::count(step.busy);
+        let busy = match steps.get(nth + 1).map(|next| next.busy.saturating_sub(1)) {
+            Some(to) if to <= step.busy => from,
+            Some(to) => format!("{from} to {}", human::count(to)),
+            None => format!("{from} or more"),
+        };
+        table.add_row(
+            vec![
+                Figure::new("Busy machines on arrival", busy),
+                Figure::new("Speed", number(step.speed)),
+            ],
+            false,
+        );
+    }
+    let text = format!(
+        "To deploy “{}”, give each job the speed for the number of machines that it finds busy.",
+        policy.name
+    );
+    (!steps.is_empty()).then(|| Section::new("The fitted table", text).with_table(table))
+}

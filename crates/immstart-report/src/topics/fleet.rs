@@ -1,0 +1,256 @@
+//! The report of a sweep over fleet sizes.
+
+use immstart_core::{FleetSize, FleetSweep, SizeStatus};
+
+use super::{Topic, settings, words};
+use crate::chart::{Axis, Chart, Measure, Path, thinned};
+use crate::human::{self, Units, counted, duration};
+use crate::page::{Figure, Page, Section, Table};
+use crate::report::Options;
+
+/// The close-up holds the sizes that cost at most this share more than the least.
+const NEAR: f64 = 0.1;
+
+/// Where machines are free, a size is enough if it costs at most this share more than the least.
+const ENOUGH: f64 = 0.01;
+
+/// More sizes than this are drawn as a line alone.
+const MOST_DOTS: usize = 80;
+
+impl Topic for FleetSweep {
+    fn page(&self, options: &Options) -> Page {
+        let problem = self.problem();
+        let machines = match self.sizes() {
+            [] => "none".into(),
+            [only] => human::count(only.machines),
+            all @ [first, .., last] => {
+                let [from, to] = [first, last].map(|size| human::count(size.machines));
+                format!("{} from {from} to {to}", counted(all.len(), "size"))
+            }
+        };
+        let solves = feasible(self).map(|size| (size.status == SizeStatus::Optimal, size.gap));
+        let mut proof = words::proof_of_each("size", solves);
+        if !self.is_complete() {
+            (proof.is_complete, proof.verdict) = (false, "Incomplete");
+            proof.detail += " The time limit left some sizes out, and one of those may be better.";
+        }
+        let costs = Section::new(
+            "Cost by fleet size",
+            "Each point is the best schedule on that many machines.",
+        );
+        let costs = costs.with_charts([self.main_chart(options)]).with_charts(close_up(self));
+        let latency = Section::new(
+            "Latency by fleet size",
+            "Too few machines force jobs to finish sooner than is worth the energy.",
+        );
+        let mut sections = vec![costs.with_table(table(self, options))];
+        sections.extend(latency_chart(self).map(|chart| latency.with_charts([chart])));
+        Page {
+            kind: "Fleet size",
+            answer: answer(self),
+            proof,
+            figures: figures(self, options),
+            settings: settings::list(problem, options, machines, settings::goal(problem)),
+            sections,
+        }
+    }
+
+    fn main_chart(&self, _: &Options) -> Chart {
+        cost_chart(self, self.sizes(), "fleet", 320.0, has_machine_costs(self))
+    }
+}
+
+fn feasible(sweep: &FleetSweep) -> impl Iterator<Item = &FleetSize> + Clone {
+    sweep.sizes().iter().filter(|size| size.total.is_some())
+}
+
+fn has_machine_costs(sweep: &FleetSweep) -> bool {
+    sweep.sizes().iter().any(|size| size.total != size.total_with_machines)
+}
+
+/// Whether a size costs at most `share` more than the least.
+fn is_within(sweep: &FleetSweep, share: f64) -> impl Fn(&FleetSize) -> bool + Copy {
+    let least = sweep
+        .sizes()
+        .iter()
+        .filter_map(|size| size.total_with_machines)
+        .fold(f64::INFINITY, f64::min);
+    move |size| size.total_with_machines.is_some_and(|cost| cost <= least + share * least.abs())
+}
+
+/// The best size, or where machines are free, the smallest that is enough; with its position.
+fn chosen(sweep: &FleetSweep) -> Option<(usize, &FleetSize)> {
+    let is_enough = is_within(sweep, ENOUGH);
+    let is_chosen = |size: &FleetSize| {
+        sweep.best().map_or_else(|| is_enough(size), |best| best.machines == size.machines)
+    };
+    sweep.sizes().iter().enumerate().find(|(_, size)| is_chosen(size))
+}
+
+fn answer(sweep: &FleetSweep) -> String {
+    let jobs = words::jobs(sweep.problem());
+    let Some((_, size)) = chosen(sweep) else {
+        return format!("None of these fleets can run the {jobs}.");
+    };
+    let machines = counted(size.machines, "machine");
+    let total = words::total(sweep.problem(), size.total_with_machines.unwrap_or(f64::NAN));
+    if sweep.best().is_some() {
+        format!("Of these fleets, the best for {jobs} has {machines}, at a total of {total}.")
+    } else {
+        let share = human::percent(ENOUGH);
+        format!(
+            "For {jobs}, a fleet of {machines} comes within {share} of the least total of any size here."
+        )
+    }
+}
+
+fn figures(sweep: &FleetSweep, options: &Options) -> Vec<Figure> {
+    let Some((nth, size)) = chosen(sweep) else { return Vec::new() };
+    let mut figures = cells(sweep, nth, size, options);
+    figures.pop();
+    if let (Some(first), Some(smallest)) = (sweep.sizes().first(), feasible(sweep).next())
+        && first.total.is_none()
+    {
+        figures[0].remark = format!("the least feasible is {}", human::count(smallest.machines));
+    }
+    figures
+}
+
+/// The figures of the `nth` size; the last is its status.
+fn cells(sweep: &FleetSweep, nth: usize, size: &FleetSize, options: &Options) -> Vec<Figure> {
+    let (problem, units) = (sweep.problem(), Units::of(sweep.problem()));
+    let at = |field: &str| format!("/sizes/{nth}/{field}");
+    let total = |value| words::total(problem, value);
+    let mut cells = vec![Figure::new("Machines", human::count(size.machines)).at(at("machines"))];
+    if has_machine_costs(sweep) {
+        cells.push(
+            Figure::optional("With machine costs", size.total_with_machines, total)
+                .at(at("total_with_machines")),
+        );
+    }
+    cells.extend([
+        Figure::optional("Total", size.total, total).at(at("total")),
+        Figure::optional(words::capitalised(&words::qos_name(problem)), size.qos, |qos| {
+            units.qos(qos)
+        })
+        .at(at("qos")),
+        Figure::optional("Energy", size.energy, |energy| units.energy(energy)).at(at("energy")),
+    ]);
+    let bill = words::money(problem, size.energy.unwrap_or(0.0), options.tariff);
+    cells.extend(bill.map(|bill| Figure::optional("Energy bill", size.energy, |_| bill)));
+    cells.push(
+        Figure::optional("p95 latency", size.latency, |latency| duration(latency.p95))
+            .at(at("latency/p95")),
+    );
+    if problem.has_rejection_fees() {
+        cells.push(
+            Figure::optional("Rejected", size.rejected_jobs, human::count).at(at("rejected_jobs")),
+        );
+    }
+    cells.push(Figure::new("Status", size.status.name()).at(at("status")));
+    cells
+}
+
+fn table(sweep: &FleetSweep, options: &Options) -> Table {
+    let (mut table, chosen) = (Table::default(), chosen(sweep).map(|(nth, _)| nth));
+    for (nth, size) in thinned(sweep.sizes(), Table::LIMIT) {
+        table.add_row(cells(sweep, nth, size, options), chosen == Some(nth));
+    }
+    table.out_of(sweep.sizes().len())
+}
+
+fn machines_axis(sizes: &[FleetSize]) -> Axis {
+    let [from, to] =
+        [sizes.first(), sizes.last()].map(|size| size.map_or(1.0, |size| size.machines as f64));
+    let margin = (0.03 * (to - from)).max(0.5);
+    Axis::between(&Measure::count("Machines"), (from - margin).max(0.0), to + margin)
+}
+
+fn series(
+    sizes: &[FleetSize],
+    value: impl Fn(&FleetSize) -> Option<f64>,
+) -> impl Iterator<Item = (f64, f64)> {
+    thinned(sizes, 2000).filter_map(move |(_, size)| Some((size.machines as f64, value(size)?)))
+}
+
+fn cost_chart(
+    sweep: &FleetSweep,
+    sizes: &[FleetSize],
+    name: &'static str,
+    height: f64,
+    shows_both: bool,
+) -> Chart {
+    let problem = sweep.problem();
+    let costs =
+        sizes.iter().flat_map(|size| [size.total.filter(|_| shows_both), size.total_with_machines]);
+    let mut chart = Chart::new(
+        name,
+        height,
+        machines_axis(sizes),
+        Axis::around(&words::total_measure(problem), costs.flatten()),
+    );
+
+    if let Some(last) = sizes.iter().take_while(|size| size.total.is_none()).last() {
+        let right = chart.x_of(last.machines as f64 + 0.5);
+        let tip = format!("No schedule on {} or fewer", counted(last.machines, "machine"));
+        chart.add_shape_with_tip("area grey faint", Path::rectangle(0.0..right, 0.0..height), tip);
+        chart.add_key("area grey faint", "infeasible");
+    }
+    if shows_both {
+        chart.add_line("line dashed grey", series(sizes, |size| size.total));
+        chart.add_key("line dashed grey", "the schedule alone");
+    }
+    chart.add_line("line blue", series(sizes, |size| size.total_with_machines));
+    chart.add_key(
+        "line blue",
+        if has_machine_costs(sweep) { "with machine costs" } else { "the best schedule" },
+    );
+
+    let chosen = chosen(sweep).map(|(_, size)| size.machines);
+    for size in sizes {
+        let Some(cost) = size.total_with_machines else { continue };
+        let (at, machines) =
+            (chart.place((size.machines as f64, cost)), counted(size.machines, "machine"));
+        let tip =
+            format!("{machines}\ntotal {} ({})", words::total(problem, cost), size.status.name());
+        if chosen == Some(size.machines) {
+            let role = if sweep.best().is_some() {
+                "best".into()
+            } else {
+                format!("within {}", human::percent(ENOUGH))
+            };
+            chart.add_dot("orange", at, 6.0, tip);
+            chart.annotate(at, format!("{role}: {machines}"));
+        } else if sizes.len() <= MOST_DOTS {
+            chart.add_dot("blue", at, 3.0, tip);
+        }
+    }
+    chart
+}
+
+/// The sizes near the least cost, if the others would flatten them.
+fn close_up(sweep: &FleetSweep) -> Option<Chart> {
+    let (sizes, is_near) = (sweep.sizes(), is_within(sweep, NEAR));
+    let near = &sizes[sizes.iter().position(is_near)?..=sizes.iter().rposition(is_near)?];
+    let is_flattened = !feasible(sweep).all(is_within(sweep, 10.0 * NEAR));
+    (is_flattened && near.len() > 2).then(|| {
+        let mut chart = cost_chart(sweep, near, "close-up", 200.0, false);
+        chart.y.title = format!("Close-up: {}", chart.y.title);
+        chart
+    })
+}
+
+fn latency_chart(sweep: &FleetSweep) -> Option<Chart> {
+    let latencies = feasible(sweep).filter_map(|size| size.latency);
+    latencies.clone().nth(1)?;
+    let y = Axis::around(
+        &Measure::new("Latency", human::SECONDS),
+        latencies.flat_map(|latency| [latency.mean, latency.p95]),
+    );
+    let mut chart = Chart::new("latency", 200.0, machines_axis(sweep.sizes()), y);
+    chart.add_line("line orange", series(sweep.sizes(), |size| Some(size.latency?.p95)));
+    chart.add_key("line orange", "95th percentile");
+    chart.add_line("line blue", series(sweep.sizes(), |size| Some(size.latency?.mean)));
+    chart.add_key("line blue", "mean");
+    Some(chart)
+}

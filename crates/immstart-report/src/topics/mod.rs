@@ -1,0 +1,24 @@
+//! What is said and drawn for each kind of result.
+
+mod comparison;
+mod fleet;
+mod front;
+mod settings;
+mod shares;
+mod solution;
+mod speeds;
+mod words;
+
+pub(crate) use speeds::Palette;
+
+use crate::chart::Chart;
+use crate::page::Page;
+use crate::report::Options;
+
+/// A result that can be reported.
+pub(crate) trait Topic: std::fmt::Debug + Sync {
+    fn page(&self, options: &Options) -> Page;
+
+    /// The one chart that shows it best.
+    fn main_chart(&self, options: &Options) -> Chart;
+}

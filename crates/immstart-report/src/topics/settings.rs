@@ -1,0 +1,91 @@
+//! The problem's settings, in words.
+
+use immstart_core::{PowerModel, Problem};
+
+use super::words;
+use crate::human::{self, Units, duration, number};
+use crate::report::Options;
+
+/// The settings of `problem`, with `machines` and `goal` as the question at hand has them.
+pub(super) fn list(
+    problem: &Problem,
+    options: &Options,
+    machines: String,
+    goal: String,
+) -> Vec<(&'static str, String)> {
+    let (jobs, objective) = (problem.jobs(), problem.objective());
+    let (power, units) = (problem.fleet().power_of(0), Units::of(problem));
+    let arrivals = match jobs.last_release() - jobs.first_release() {
+        0.0 => "at one instant".into(),
+        span => format!("over {}", duration(span)),
+    };
+    let switch_off = power.switch_off().map(|terms| {
+        format!(
+            "{} while off, {} to wake",
+            units.power(terms.off_power),
+            units.energy(terms.wake_energy)
+        )
+    });
+    let instant = |time| format!("{} s", human::significant(time, 12));
+    let given = [
+        ("Jobs", Some(format!("{}, arriving {arrivals}", human::count(jobs.len())))),
+        ("Machines", Some(machines)),
+        ("Goal", Some(goal)),
+        ("Power while running", Some(running_power(power, units))),
+        ("Speeds (1 is as recorded)", Some(speeds(power))),
+        ("Power while idle", (power.idle_power() > 0.0).then(|| units.power(power.idle_power()))),
+        ("Switching off", switch_off),
+        ("Idle power counted until", problem.fleet().horizon().map(instant)),
+        ("Due dates", window(objective.due_after(), objective.due_factor())),
+        ("Deadlines", window(objective.deadline_after(), objective.deadline_factor())),
+        ("All finish by", objective.finish_by().map(instant)),
+        ("Rejection fee", objective.reject_fee().map(number)),
+        ("Tariff", options.tariff.map(|tariff| format!("{} for a kWh", number(tariff)))),
+    ];
+    given.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
+/// The settings of a problem that is solved as it stands.
+pub(super) fn of(problem: &Problem, options: &Options) -> Vec<(&'static str, String)> {
+    list(problem, options, human::count(problem.fleet().machines()), goal(problem))
+}
+
+pub(super) fn goal(problem: &Problem) -> String {
+    let least = format!("least {}", words::total_name(problem));
+    match problem.objective().budget() {
+        Some(budget) => format!("{least}, with {}", words::limit(problem, budget)),
+        None => least,
+    }
+}
+
+fn running_power(power: &PowerModel, units: Units) -> String {
+    let Some(law) = power.law() else {
+        let watts = || power.levels().iter().map(|level| level.watts);
+        let (least, most) = (watts().fold(f64::INFINITY, f64::min), watts().fold(0.0, f64::max));
+        let levels = human::counted(power.levels().len(), "level");
+        return format!("a table of {levels}, {} to {}", units.power(least), units.power(most));
+    };
+    let mut text = format!("speed^{}", number(law.alpha));
+    if law.dynamic_power != 1.0 {
+        text = format!("{} × {text}", units.power(law.dynamic_power));
+    }
+    if law.static_power > 0.0 {
+        text = format!("{} + {text}", units.power(law.static_power));
+    }
+    text
+}
+
+fn speeds(power: &PowerModel) -> String {
+    match (power.min_speed(), power.max_speed()) {
+        (0.0, f64::INFINITY) => "any".into(),
+        (0.0, most) => format!("at most {}", number(most)),
+        (least, f64::INFINITY) => format!("at least {}", number(least)),
+        (least, most) => format!("{} to {}", number(least), number(most)),
+    }
+}
+
+fn window(after: Option<f64>, factor: Option<f64>) -> Option<String> {
+    let parts = [after.map(duration), factor.map(|factor| format!("{} × work", number(factor)))];
+    let parts: Vec<_> = parts.into_iter().flatten().collect();
+    (!parts.is_empty()).then(|| format!("release + {}", parts.join(" + ")))
+}

@@ -1,0 +1,157 @@
+//! Names and phrases that several reports share.
+
+use immstart_core::{Budget, Problem, Qos, Solution, Status};
+
+use crate::chart::Measure;
+use crate::human::{self, Units};
+use crate::page::Proof;
+
+impl Units {
+    pub(crate) fn energy_measure(self) -> Measure {
+        Measure::new(
+            "Energy",
+            if self.has_real_watts { human::JOULES } else { &[(0.0, (1.0, "model units"))] },
+        )
+    }
+
+    pub(crate) fn power_measure(self) -> Measure {
+        Measure::new(
+            "Power",
+            if self.has_real_watts { human::WATTS } else { &[(0.0, (1.0, "model units"))] },
+        )
+    }
+
+    fn qos_measure(self, name: String) -> Measure {
+        if self.qos.is_time() {
+            Measure::new(name, &[(0.0, (1.0, "s"))])
+        } else {
+            Measure::plain(name)
+        }
+    }
+}
+
+/// What the problem's QoS is called in a sentence.
+pub(super) fn qos_name(problem: &Problem) -> String {
+    match problem.objective().qos() {
+        Qos::None => "QoS".into(),
+        kind @ (Qos::Flow | Qos::Completion) => format!("{kind} time"),
+        kind => kind.name().replace('-', " "),
+    }
+}
+
+/// The name of QoS together with rejection fees, which is what a budget or a front counts.
+pub(super) fn service_name(problem: &Problem) -> String {
+    qos_name(problem) + if problem.has_rejection_fees() { " + fees" } else { "" }
+}
+
+pub(super) fn service_measure(problem: &Problem) -> Measure {
+    Units::of(problem).qos_measure(capitalised(&service_name(problem)))
+}
+
+/// What the problem minimises.
+pub(super) fn total_name(problem: &Problem) -> String {
+    let (objective, service) = (problem.objective(), service_name(problem));
+    match (objective.budget(), objective.energy_weight()) {
+        (Some(Budget::MaxQos(_)), _) => "energy".into(),
+        (Some(_), _) => service,
+        (None, 1.0) => format!("{service} + energy"),
+        (None, weight) => format!("{service} + {} × energy", human::number(weight)),
+    }
+}
+
+/// The measure of what the problem minimises. A weighted sum is in the units of its QoS.
+pub(super) fn total_measure(problem: &Problem) -> Measure {
+    match problem.objective().budget() {
+        Some(Budget::MaxQos(_)) => Units::of(problem).energy_measure(),
+        _ => Units::of(problem).qos_measure(capitalised(&total_name(problem))),
+    }
+}
+
+/// A value of what the problem minimises.
+pub(super) fn total(problem: &Problem, value: f64) -> String {
+    match problem.objective().budget() {
+        Some(Budget::MaxQos(_)) => Units::of(problem).energy(value),
+        Some(_) => Units::of(problem).qos(value),
+        None => human::significant(value, 6),
+    }
+}
+
+/// "energy at most 3 kWh", or the like.
+pub(super) fn limit(problem: &Problem, budget: Budget) -> String {
+    let units = Units::of(problem);
+    match budget {
+        Budget::MaxQos(most) => format!("{} at most {}", service_name(problem), units.qos(most)),
+        _ => format!("energy at most {}", units.energy(budget.limit())),
+    }
+}
+
+pub(super) fn jobs(problem: &Problem) -> String {
+    human::counted(problem.jobs().len(), "job")
+}
+
+pub(super) fn jobs_on_machines(problem: &Problem) -> String {
+    format!("{} on {}", jobs(problem), human::counted(problem.fleet().machines(), "machine"))
+}
+
+/// What `energy` costs, if there is a tariff and it is in joules.
+pub(super) fn money(problem: &Problem, energy: f64, tariff: Option<f64>) -> Option<String> {
+    tariff.filter(|_| Units::of(problem).has_real_watts).map(|tariff| human::money(energy, tariff))
+}
+
+pub(super) fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
+pub(super) const PROVED: &str = "Proved optimal";
+pub(super) const UNPROVED: &str = "Not proved optimal";
+
+pub(super) fn proof_of(solution: &Solution) -> Proof {
+    let (is_complete, gap) = (solution.status() == Status::Optimal, solution.gap());
+    let detail = if is_complete {
+        let gap = human::significant(gap, 2);
+        format!(
+            "A check of the certificate, apart from the solver, shows that no schedule is better (relative gap {gap})."
+        )
+    } else if gap.is_finite() {
+        let (bound, gap) = (total(solution.problem(), solution.lower_bound()), human::percent(gap));
+        format!(
+            "The schedule is valid, and its checked certificate shows that none gets below {bound}: a gap of {gap}."
+        )
+    } else {
+        "The schedule is valid, but no lower bound is known.".into()
+    };
+    Proof { is_complete, verdict: if is_complete { PROVED } else { UNPROVED }, detail }
+}
+
+/// The proof of many solves, each a `noun`, from their gaps and whether each is optimal.
+pub(super) fn proof_of_each(
+    noun: &str,
+    solves: impl Iterator<Item = (bool, Option<f64>)>,
+) -> Proof {
+    let (mut all, mut unproved, mut widest) = (0, 0, 0.0_f64);
+    for (is_optimal, gap) in solves {
+        all += 1;
+        unproved += usize::from(!is_optimal);
+        widest = widest.max(gap.unwrap_or(f64::INFINITY));
+    }
+    let share = format!("{} of {}", human::count(unproved), human::counted(all, noun));
+    let (verdict, detail) = match unproved {
+        _ if all == 0 => ("No schedule", "There is nothing to prove.".into()),
+        0 => (PROVED, format!("Each {noun} has a checked certificate that no schedule is better.")),
+        _ if widest.is_finite() => (
+            UNPROVED,
+            format!(
+                "Every schedule is valid; {share} may miss the best, by at most {}.",
+                human::percent(widest)
+            ),
+        ),
+        _ => (
+            UNPROVED,
+            format!(
+                "Every schedule is valid; {share} may miss the best, some with no known bound."
+            ),
+        ),
+    };
+    Proof { is_complete: verdict == PROVED, verdict, detail }
+}
