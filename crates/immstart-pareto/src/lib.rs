@@ -4,8 +4,9 @@ mod budget;
 mod fleet;
 mod front;
 mod maximum;
+mod tradeoff;
 
-pub use budget::*;
+pub use budget::solve_budget;
 pub use fleet::*;
-pub use front::*;
+pub use front::{FrontOptions, front, solution_at};
 pub use maximum::*;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Latency, Problem, Solution, Status};
+use crate::{Latency, Problem, Schedule, Solution, Status};
 
 /// One schedule on a [`Front`], summarised.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -93,6 +93,7 @@ pub struct Front {
     problem: Problem,
     points: Vec<FrontPoint>,
     pieces: Vec<FrontPiece>,
+    schedules: Vec<Schedule>,
     error: Option<f64>,
     solve_time: Duration,
 }
@@ -107,7 +108,14 @@ impl Front {
     pub fn sampled(problem: Problem, mut points: Vec<FrontPoint>, error: Option<f64>) -> Self {
         points.sort_by(|a, b| a.qos.total_cmp(&b.qos).then(a.energy.total_cmp(&b.energy)));
         points.dedup_by(|later, kept| later.energy >= kept.energy);
-        Self { problem, points, pieces: Vec::new(), error, solve_time: Duration::ZERO }
+        let (pieces, schedules) = (Vec::new(), Vec::new());
+        Self { problem, points, pieces, schedules, error, solve_time: Duration::ZERO }
+    }
+
+    /// Records the schedules of its [`points`](Self::points), in their order, unless they differ from those in number.
+    #[must_use]
+    pub fn with_schedules(self, schedules: Vec<Schedule>) -> Self {
+        if schedules.len() == self.points.len() { Self { schedules, ..self } } else { self }
     }
 
     /// Records how long it took to find.
@@ -124,6 +132,12 @@ impl Front {
     /// Checked schedules, rising in QoS and falling in energy.
     pub fn points(&self) -> &[FrontPoint] {
         &self.points
+    }
+
+    /// The schedule of the point with this index. A front of very many jobs keeps none, and leaves them to be solved
+    /// for again.
+    pub fn schedule(&self, index: usize) -> Option<&Schedule> {
+        self.schedules.get(index)
     }
 
     /// The whole front in closed form, rising in QoS; empty if it is sampled.

@@ -1,1 +1,137 @@
-//! .
+//! The front of QoS against energy.
+//!
+//! [`exact`] is the closed form for one machine. Every other front is [sampled](sandwich): by [`weighted`] sums where
+//! the QoS is a sum, and under caps where it is a [`maximum`].
+
+mod exact;
+mod maximum;
+mod sandwich;
+mod weighted;
+
+use std::time::Instant;
+
+use immstart_core::{Budget, Front, Problem, Solution, SolveError};
+use immstart_flow::Solver;
+
+use crate::budget::solve_near;
+use crate::tradeoff::with_budget;
+
+/// Where a front has no end, its points reach to about this many times, and this fraction of, the reference speed.
+const SPEED_RANGE: f64 = 4.0;
+
+/// How finely [`front`] samples.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct FrontOptions {
+    points: Option<usize>,
+}
+
+impl FrontOptions {
+    /// The most points that may be asked for.
+    pub const POINT_LIMIT: usize = 10_000;
+
+    const USUAL_POINTS: usize = 20;
+
+    /// Asks for this many points, at least 2. A front has fewer if it has no more to offer.
+    ///
+    /// The default is 20; for an exact front of very many jobs it is fewer, as its pieces say everything.
+    #[must_use]
+    pub fn with_points(self, points: usize) -> Self {
+        Self { points: Some(points) }
+    }
+}
+
+/// The front of `problem`'s QoS, with rejection fees, against its energy. Its energy weight and budget play no part.
+///
+/// The front is exact for one machine when every job's QoS grows in step with its duration (flow time, completion
+/// time or slowdown, at any positive weights) and the power is a law without static or idle power or a speed ceiling.
+/// Any other front is sampled where it bends most, and states its [`error`](Front::error).
+///
+/// The points reach from one end of the front to the other. Without a speed ceiling QoS can always improve, and
+/// without static power, deadlines or a speed floor so can energy; on such a side the points stop where free jobs run
+/// at about four times, or a quarter of, their recorded speed.
+///
+/// Once the solver's time limit has passed, it returns the points that it has, as soon as it has one.
+///
+/// # Errors
+/// - [`SolveError::Infeasible`] if no schedule exists.
+/// - [`SolveError::Unbounded`] if a job can always save energy at no cost in QoS, so that the front is never reached.
+/// - [`SolveError::Unsupported`] if the number of points is out of range.
+/// - [`SolveError::Cancelled`] if the solver's control says so.
+pub fn front(
+    problem: &Problem,
+    options: &FrontOptions,
+    solver: &mut Solver,
+) -> Result<Front, SolveError> {
+    let started = Instant::now();
+    let points = options.points.unwrap_or(FrontOptions::USUAL_POINTS);
+    if !(2..=FrontOptions::POINT_LIMIT).contains(&points) {
+        return Err(SolveError::Unsupported(format!(
+            "points is {points}, but must be from 2 to {}",
+            FrontOptions::POINT_LIMIT
+        )));
+    }
+    solver.control().check()?;
+    let problem = &problem.with_objective(problem.objective().with_budget(None))?;
+    let front = if problem.objective().qos().is_maximum() {
+        maximum::front(problem, points, solver)?
+    } else if let Some(front) = exact::front(problem, options.points, solver)? {
+        front
+    } else {
+        weighted::front(problem, points, solver)?
+    };
+    Ok(front.with_solve_time(started.elapsed()))
+}
+
+/// The checked schedule of least energy with QoS at most `qos`, at a point of `front` or anywhere between.
+///
+/// # Errors
+/// As [`solve_budget`](crate::solve_budget).
+pub fn solution_at(front: &Front, qos: f64, solver: &mut Solver) -> Result<Solution, SolveError> {
+    let problem = with_budget(front.problem(), Budget::MaxQos(qos))?;
+    let solved = if problem.objective().qos().is_maximum() {
+        solve_maximum(&problem, solver)?
+    } else {
+        solve_near(&problem, nearest_energy_weight(front, qos), solver)?
+    };
+    // Where the front is not convex, a search may miss the schedule that the front itself has found.
+    let within = front.points().partition_point(|point| point.qos <= qos).checked_sub(1);
+    let better = within.filter(|&index| front.points()[index].energy < solved.total());
+    match better.and_then(|index| front.schedule(index)) {
+        Some(schedule) => {
+            let kept = solver.certify(&problem, schedule.clone(), solved.certificate().clone())?;
+            Ok(kept.with_solve_time(solved.solve_time()))
+        }
+        None => Ok(solved),
+    }
+}
+
+fn nearest_energy_weight(front: &Front, qos: f64) -> Option<f64> {
+    let weights = front.points().iter().filter_map(|point| {
+        Some(((point.qos - qos).abs(), point.energy_weight.filter(|&weight| weight > 0.0)?))
+    });
+    weights.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, weight)| weight)
+}
+
+fn solve_maximum(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
+    let plan = solver.minimise(problem, &immstart_core::cost::Weights::of(problem, 0.0))?;
+    plan.unboundedness().map_or(Ok(()), Err)?;
+    let (schedule, certificate) = plan.into_parts();
+    solver.certify(problem, schedule, certificate)
+}
+
+/// Whether the schedules of so many points take little enough memory to keep: at most 200 MB.
+fn keeps_schedules(problem: &Problem, points: usize) -> bool {
+    problem.jobs().len().saturating_mul(points) <= 1 << 24
+}
+
+/// How many of `count` cuts each of `lengths` gets, so that the longest piece left is as short as can be.
+fn share_out(lengths: &[f64], count: usize) -> Vec<usize> {
+    let mut cuts = vec![0; lengths.len()];
+    for _ in 0..count {
+        let piece = |stretch: &usize| lengths[*stretch] / (cuts[*stretch] + 1) as f64;
+        if let Some(longest) = (0..lengths.len()).max_by(|a, b| piece(a).total_cmp(&piece(b))) {
+            cuts[longest] += 1;
+        }
+    }
+    cuts
+}

@@ -1,0 +1,41 @@
+//! A schedule that uses the budget well, made from weighted optima that miss it.
+
+use immstart_core::SolveError;
+use immstart_flow::Control;
+
+use super::{Goal, moves, speeds, splice};
+use crate::tradeoff::Draft;
+
+/// The best schedule found between one `within` the budget and one `over` it, both good at the multiplier `price`.
+///
+/// It splices the two, and then adjusts each result inside its own windows: first by choices that jump (a level,
+/// lateness, rejection, switching off), then by speeds. The outcome is never worse than `within`.
+pub(crate) fn blend(
+    goal: Goal<'_>,
+    within: Option<&Draft>,
+    over: Option<&Draft>,
+    price: f64,
+    control: &Control,
+) -> Result<Option<Draft>, SolveError> {
+    // A job that takes no time has no speed to start from.
+    let sides = [within, over].map(|side| side.filter(|draft| draft.score.energy.is_finite()));
+    let spliced = match sides {
+        [Some(within), Some(over)] => splice::nearest(goal, within, over, control)?,
+        _ => Vec::new(),
+    };
+    let mut best = None;
+    for start in spliced.iter().chain(sides.into_iter().flatten()) {
+        control.check()?;
+        let moved = moves::fit(goal, start, price)?;
+        for draft in moved.iter().chain([start]) {
+            goal.keep_better(&mut best, draft);
+            if let Some(fitted) = speeds::fit(goal, draft, price)? {
+                goal.keep_better(&mut best, &fitted);
+            }
+        }
+        if best.is_some() && control.is_out_of_time() {
+            break;
+        }
+    }
+    Ok(best)
+}

@@ -1,0 +1,174 @@
+//! The front on one machine, in closed form (the paper's Theorem 6, with weights and any α).
+//!
+//! A job of work γ, weight w and power factor β has the *size* γ′ = w·γ·(dynamic·β/w)^(1/α). At a common *pace* τ it
+//! adds τ·γ′ to the QoS and γ′/τ^(α−1) to the energy, until it fills its window u at the pace w·u/γ′. Sorted by that
+//! pace, the jobs stop one after another, and between two stops those still free share one formula.
+
+use immstart_core::cost::{Costs, Weights};
+use immstart_core::{Front, FrontPiece, FrontPoint, PowerLaw, Problem, SolveError, feasibility};
+use immstart_flow::{Progress, Solver};
+
+use super::{FrontOptions, SPEED_RANGE};
+use crate::tradeoff::reference_speed;
+
+/// The front, if the closed form applies, with as many points as are asked for or suit its size.
+pub(super) fn front(
+    problem: &Problem,
+    points: Option<usize>,
+    solver: &mut Solver,
+) -> Result<Option<Front>, SolveError> {
+    let Some(curve) = Curve::of(problem) else { return Ok(None) };
+    if curve.stops[0].pace <= 0.0 {
+        feasibility::require_feasible(&Costs::new(problem, &Weights::new(1.0, 1.0)))?;
+    }
+    let Some(pieces) = curve.pieces() else { return Ok(None) };
+    let paces = curve.paces(points.unwrap_or(FrontOptions::USUAL_POINTS), &pieces);
+    let (mut points, mut schedules) = (Vec::new(), Vec::new());
+    for &pace in &paces {
+        let weight = pace.powf(curve.law.alpha) / (curve.law.alpha - 1.0);
+        let solution = solver
+            .solve(&problem.with_objective(problem.objective().with_energy_weight(weight))?)?;
+        points.push(FrontPoint::of(&solution, Some(weight)));
+        if super::keeps_schedules(problem, paces.len()) {
+            schedules.push(solution.schedule().clone());
+        }
+        solver.control().report(Progress::new("front", points.len() as u64, paces.len() as u64));
+        if solver.control().is_out_of_time() {
+            break;
+        }
+    }
+    Ok(Some(Front::exact(problem.clone(), points, pieces).with_schedules(schedules)))
+}
+
+/// A job, by the pace at which it fills its window.
+#[derive(Clone, Copy)]
+struct Stop {
+    pace: f64,
+    size: f64,
+}
+
+struct Curve {
+    law: PowerLaw,
+    /// The QoS if jobs took no time.
+    base: f64,
+    /// The pace at which jobs run at the reference speed, on average.
+    reference_pace: f64,
+    /// By rising pace.
+    stops: Vec<Stop>,
+}
+
+impl Curve {
+    fn of(problem: &Problem) -> Option<Self> {
+        let (jobs, power) = (problem.jobs(), problem.fleet().power_of(0));
+        let law = *power.law()?;
+        let is_pure =
+            law.static_power == 0.0 && power.idle_power() == 0.0 && power.switch_off().is_none();
+        let is_alone = problem.fleet().machines() == 1
+            && !problem.has_rejection_fees()
+            && !jobs.has_custom_costs();
+        if !(is_pure && power.max_speed().is_infinite() && is_alone) {
+            return None;
+        }
+        let (mut base, mut weighted_work, mut sizes) = (0.0, 0.0, 0.0);
+        // Most jobs share their weight and power factor, and so the root.
+        let (mut ratio, mut root) = (1.0, 1.0);
+        let mut stops = Vec::with_capacity(jobs.len());
+        let mut later = jobs.by_release().skip(1);
+        for index in jobs.by_release() {
+            let terms = problem.terms(index);
+            let weight = terms.shape.slope;
+            if weight <= 0.0 || terms.shape.due.is_finite() {
+                return None;
+            }
+            let own_ratio = law.dynamic_power * terms.power_factor / weight;
+            if own_ratio != ratio {
+                (ratio, root) = (own_ratio, own_ratio.powf(law.alpha.recip()));
+            }
+            let gap =
+                later.next().map_or(f64::INFINITY, |next| jobs.releases()[next] - terms.release);
+            let length = terms.work * root;
+            // Adding 0 turns −0 into 0, whose bits sort first.
+            stops.push(Stop {
+                pace: gap.min(terms.longest).max(0.0) / length + 0.0,
+                size: weight * length,
+            });
+            base += terms.shape.base;
+            weighted_work += weight * terms.work;
+            sizes += weight * length;
+        }
+        stops.sort_unstable_by_key(|stop| stop.pace.to_bits());
+        Some(Self {
+            law,
+            base,
+            reference_pace: weighted_work / sizes / reference_speed(problem),
+            stops,
+        })
+    }
+
+    /// `None` if a coefficient is too large for a float.
+    fn pieces(&self) -> Option<Vec<FrontPiece>> {
+        // Summing from the back keeps the size of the last few free jobs exact, where subtracting would not.
+        let mut free_sizes: Vec<f64> = Vec::with_capacity(self.stops.len());
+        free_sizes.extend(self.stops.iter().rev().scan(0.0, |sum, stop| {
+            *sum += stop.size;
+            Some(*sum)
+        }));
+        let mut pieces = Vec::with_capacity(self.stops.len());
+        let (mut from, mut stopped_qos, mut stopped_energy) = (self.base, 0.0, 0.0);
+        let mut last_pace = 0.0;
+        for (stop, &free) in self.stops.iter().zip(free_sizes.iter().rev()) {
+            let to = self.base + (stopped_qos + free * stop.pace);
+            if stop.pace > last_pace && to > from {
+                let scale = free * self.law.effort(free);
+                if !(scale.is_normal() && f64::is_finite(stopped_energy)) {
+                    return None;
+                }
+                let coefficients = [stopped_energy, scale, self.base + stopped_qos];
+                pieces.push(FrontPiece::new(from..to, coefficients, self.law.alpha - 1.0));
+                from = to;
+            }
+            last_pace = stop.pace;
+            stopped_qos += stop.size * stop.pace;
+            stopped_energy += stop.size * self.law.effort(stop.pace.recip());
+        }
+        Some(pieces).filter(|pieces| !pieces.is_empty())
+    }
+
+    /// At most `count` paces: the breakpoints if they fit, and the rest in equal ratios between the ends.
+    fn paces(&self, count: usize, pieces: &[FrontPiece]) -> Vec<f64> {
+        let last_stop = self.stops[self.stops.len() - 1].pace;
+        let slowest =
+            if last_stop.is_finite() { last_stop } else { self.reference_pace * SPEED_RANGE };
+        // Where windows hold most jobs above the reference speed, the fast end moves out until the QoS has halved.
+        let half = self.base.midpoint(self.qos_at(self.reference_pace));
+        let fastest = (self.reference_pace / SPEED_RANGE).min(self.pace_at(half, pieces));
+        let mut paces = vec![fastest, slowest];
+        if pieces.len() + 2 <= count {
+            paces.extend(
+                pieces.iter().filter_map(|piece| Some(self.pace_at(piece.qos_to?, pieces))),
+            );
+        }
+        paces.sort_by(f64::total_cmp);
+        paces.dedup_by(|later, kept| *later <= *kept * (1.0 + 1e-9));
+        let ratios: Vec<f64> = paces.array_windows().map(|[low, high]| (high / low).ln()).collect();
+        let shares = super::share_out(&ratios, count - paces.len());
+        for (stretch, (ratio, share)) in ratios.into_iter().zip(shares).enumerate() {
+            let low = paces[stretch];
+            paces.extend(
+                (1..=share).map(|nth| low * (ratio * nth as f64 / (share + 1) as f64).exp()),
+            );
+        }
+        paces.sort_by(f64::total_cmp);
+        paces
+    }
+
+    fn qos_at(&self, pace: f64) -> f64 {
+        self.base + self.stops.iter().map(|stop| stop.size * stop.pace.min(pace)).sum::<f64>()
+    }
+
+    fn pace_at(&self, qos: f64, pieces: &[FrontPiece]) -> f64 {
+        let before = pieces.partition_point(|piece| piece.qos_to.is_some_and(|to| to < qos));
+        let piece = &pieces[before.min(pieces.len() - 1)];
+        (qos - piece.c) / piece.b.powf(self.law.alpha.recip())
+    }
+}

@@ -1,0 +1,178 @@
+//! Sampling a front between chords above it and proved lines below it.
+//!
+//! Every sample brings a line that no schedule passes. Between two samples, the chord and their lines enclose a
+//! triangle, whose depth is that stretch's error. New samples go to the deepest triangles.
+
+use immstart_core::{Front, FrontPoint, Problem, Schedule, Solution, SolveError};
+use immstart_flow::{Progress, Solver};
+
+use crate::tradeoff::{Score, instant_qos};
+
+/// Differences below this share are rounding.
+const NOISE: f64 = 1e-12;
+
+/// A line that no schedule passes: `normal · (its score − through)` is never negative.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Line {
+    pub normal: Score,
+    pub through: Score,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Sample {
+    pub point: FrontPoint,
+    /// What is proved of the stretch before it, and of the stretch after it.
+    pub before: Line,
+    pub after: Line,
+    /// Solves in the stretch after it that found no new point.
+    pub misses: u8,
+    /// Its schedule, if there is room for it.
+    pub schedule: Option<Schedule>,
+}
+
+impl Sample {
+    pub(super) fn new(
+        solution: &Solution,
+        energy_weight: Option<f64>,
+        [before, after]: [Line; 2],
+    ) -> Self {
+        let (point, schedule) =
+            (FrontPoint::of(solution, energy_weight), solution.schedule().clone());
+        Self { point, before, after, misses: 0, schedule: Some(schedule) }
+    }
+
+    pub(super) fn score(&self) -> Score {
+        Score { qos: self.point.qos, energy: self.point.energy }
+    }
+}
+
+/// Samples that rise in QoS and fall in energy.
+pub(super) struct Sandwich<'a> {
+    problem: &'a Problem,
+    wanted: usize,
+    /// Where QoS counts from.
+    pub origin: f64,
+    pub samples: Vec<Sample>,
+}
+
+impl<'a> Sandwich<'a> {
+    pub(super) fn new(problem: &'a Problem, wanted: usize) -> Self {
+        Self { problem, wanted, origin: instant_qos(problem), samples: Vec::new() }
+    }
+
+    /// How many more points are wanted.
+    pub(super) fn room(&self) -> usize {
+        self.wanted.saturating_sub(self.samples.len())
+    }
+
+    /// Adds `sample`, and says whether the points grew in number. If it repeats one, its lines replace that one's.
+    pub(super) fn insert(&mut self, mut sample: Sample, solver: &Solver) -> bool {
+        let (new, count) = (sample.point, self.samples.len());
+        let is_at_most = |a: f64, b: f64| a <= b + NOISE * b.abs();
+        let origin = self.origin;
+        let covers = |a: &FrontPoint, b: &FrontPoint| {
+            is_at_most(a.qos - origin, b.qos - origin) && is_at_most(a.energy, b.energy)
+        };
+        if let Some(old) = self.samples.iter_mut().find(|old| covers(&old.point, &new)) {
+            // The steepest line says most about what lies before a point, and the flattest about what lies after.
+            if sample.before.steepness() >= old.before.steepness() {
+                old.before = sample.before;
+            }
+            if sample.after.steepness() <= old.after.steepness() {
+                old.after = sample.after;
+            }
+            return false;
+        }
+        self.samples.retain(|old| !covers(&new, &old.point));
+        let position = self.samples.partition_point(|old| old.point.qos < new.qos);
+        sample.schedule.take_if(|_| !super::keeps_schedules(self.problem, self.wanted));
+        self.samples.insert(position, sample);
+        let done = self.samples.len().min(self.wanted);
+        solver.control().report(Progress::new("front", done as u64, self.wanted as u64));
+        self.samples.len() > count
+    }
+
+    /// Adds the samples that `between` finds in the worst stretches, until there are enough or none is left to find.
+    ///
+    /// It works in sweeps, back and forth, so that each solve starts warm from a neighbour.
+    pub(super) fn refine(
+        &mut self,
+        solver: &mut Solver,
+        mut between: impl FnMut(&Sample, &Sample, &mut Solver) -> Result<Sample, SolveError>,
+    ) -> Result<(), SolveError> {
+        let mut solves_left = 4 * self.wanted;
+        for sweep in 0.. {
+            let mut stretches = self.worst_stretches();
+            if stretches.is_empty() || solves_left == 0 {
+                break;
+            }
+            stretches.truncate(solves_left);
+            solves_left -= stretches.len();
+            stretches.sort_by(|a, b| if sweep % 2 == 0 { b.total_cmp(a) } else { a.total_cmp(b) });
+            for start in stretches {
+                if solver.control().is_out_of_time() {
+                    return Ok(());
+                }
+                let left = self.samples.partition_point(|sample| sample.point.qos < start);
+                let Some([from, to]) = self.samples.get(left..left + 2) else { continue };
+                let is_new = self.insert(between(from, to, solver)?, solver);
+                if let Some(from) = self.samples.get_mut(left) {
+                    from.misses = if is_new { 0 } else { from.misses + 1 };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The QoS at which the stretches to split next begin. Splitting one leaves about a quarter of its error, so any
+    /// with more than a quarter of the worst would have its turn before those halves do.
+    fn worst_stretches(&self) -> Vec<f64> {
+        let open = self.samples.array_windows().filter(|[left, _]| left.misses < 2);
+        let mut open: Vec<(f64, f64)> =
+            open.map(|[left, right]| (self.error(left, right), left.point.qos)).collect();
+        open.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let least = open.first().map_or(0.0, |worst| NOISE.max(worst.0 / 4.0));
+        let worst = open.into_iter().take(self.room()).filter(|stretch| stretch.0 > least);
+        worst.map(|stretch| stretch.1).collect()
+    }
+
+    /// The largest share by which both criteria of a place on the chord can shrink without passing either line.
+    fn error(&self, left: &Sample, right: &Sample) -> f64 {
+        if left.point.gap.is_none() || right.point.gap.is_none() {
+            // Nothing is proved, so the longest chord is the most doubtful.
+            let width = (right.point.qos - left.point.qos) / (right.point.qos - self.origin).abs();
+            return width * (1.0 - right.point.energy / left.point.energy);
+        }
+        let level = |line: Line, score: Score| {
+            line.normal.qos * (score.qos - self.origin) + line.normal.energy * score.energy
+        };
+        // For each line: the level that is proved, and the chord's level at its two ends.
+        let [[a, a_left, a_right], [b, b_left, b_right]] = [left.after, right.before]
+            .map(|line| [line.through, left.score(), right.score()].map(|at| level(line, at)));
+        let room = |proved: f64, level: f64| if level > 0.0 { 1.0 - proved / level } else { 0.0 };
+        let error_at = |share: f64| {
+            let along = |from: f64, to: f64| from + share * (to - from);
+            room(a, along(a_left, a_right)).min(room(b, along(b_left, b_right)))
+        };
+        // Along the chord each line's room only rises or only falls, so the worst is at an end or where they agree.
+        let crossing =
+            (b * a_left - a * b_left) / (a * (b_right - b_left) - b * (a_right - a_left));
+        let inside = if crossing > 0.0 && crossing < 1.0 { crossing } else { 0.5 };
+        [0.0, inside, 1.0].map(error_at).into_iter().fold(0.0, f64::max).min(1.0)
+    }
+
+    pub(super) fn into_front(self) -> Front {
+        let errors = self.samples.array_windows().map(|[left, right]| self.error(left, right));
+        let is_proved = self.samples.iter().all(|sample| sample.point.gap.is_some());
+        let error = is_proved.then(|| errors.fold(0.0, f64::max));
+        let points = self.samples.iter().map(|sample| sample.point).collect();
+        let schedules = self.samples.into_iter().filter_map(|sample| sample.schedule).collect();
+        Front::sampled(self.problem.clone(), points, error).with_schedules(schedules)
+    }
+}
+
+impl Line {
+    fn steepness(self) -> f64 {
+        self.normal.qos / self.normal.energy
+    }
+}

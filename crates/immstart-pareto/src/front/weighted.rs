@@ -1,0 +1,171 @@
+//! Samples of a front whose QoS is a sum: each is the optimum of a weighted sum, whose bound is a tangent.
+
+use immstart_core::{Budget, Certificate, Front, Problem, Schedule, SolveError, Status};
+use immstart_flow::Solver;
+
+use super::sandwich::{Line, Sample, Sandwich};
+use super::{SPEED_RANGE, share_out};
+use crate::budget::{Goal, blend};
+use crate::tradeoff::{Criterion, Draft, End, Probe, Score, typical_energy_weight, with_budget};
+
+/// How often an open end moves further out, where crowding has left it close to the middle.
+const MOST_WIDENINGS: i32 = 8;
+
+struct Sampler<'a> {
+    problem: &'a Problem,
+}
+
+pub(super) fn front(
+    problem: &Problem,
+    points: usize,
+    solver: &mut Solver,
+) -> Result<Front, SolveError> {
+    let sampler = Sampler { problem };
+    let mut sandwich = Sandwich::new(problem, points);
+    let typical = typical_energy_weight(problem).recip();
+    let range = SPEED_RANGE.powf(problem.fleet().power_of(0).law().map_or(2.0, |law| law.alpha));
+
+    let middle = sampler.at(typical, solver)?;
+    let half_qos = sandwich.origin.midpoint(middle.point.qos);
+    sandwich.insert(middle, solver);
+    for minimised in [Criterion::Qos, Criterion::Energy] {
+        if solver.control().is_out_of_time() {
+            break;
+        }
+        let sample = match (sampler.end(minimised, solver)?, minimised) {
+            (Some(end), _) => end,
+            (None, Criterion::Energy) => sampler.at(typical / range, solver)?,
+            (None, Criterion::Qos) => sampler.fast_end(typical, range, half_qos, solver)?,
+        };
+        sandwich.insert(sample, solver);
+    }
+    if sandwich.samples.len() > points {
+        sandwich.samples.remove(1);
+    }
+    sandwich.refine(solver, |left, right, solver| sampler.at(chord_price(left, right), solver))?;
+    sampler.fill(&mut sandwich, solver)?;
+    Ok(sandwich.into_front())
+}
+
+/// The energy that a unit of QoS is worth along the chord.
+fn chord_price(left: &Sample, right: &Sample) -> f64 {
+    (left.point.energy - right.point.energy) / (right.point.qos - left.point.qos)
+}
+
+impl Sampler<'_> {
+    /// The optimum where a unit of QoS is worth `price` units of energy.
+    fn at(&self, price: f64, solver: &mut Solver) -> Result<Sample, SolveError> {
+        let probe = Probe::at(self.problem, Criterion::Energy, price, solver)?;
+        self.checked(Criterion::Energy, probe.draft, probe.certificate, solver)
+    }
+
+    /// The end at which `minimised` is least, if the front has one.
+    fn end(&self, minimised: Criterion, solver: &mut Solver) -> Result<Option<Sample>, SolveError> {
+        if End::is_surely_open(self.problem, minimised) {
+            return Ok(None);
+        }
+        let end = End::of(self.problem, minimised, solver)?;
+        let draft = Some(end.draft().clone()).filter(|draft| draft.unboundedness.is_none());
+        draft.map(|draft| self.checked(minimised, draft, end.pure.certificate, solver)).transpose()
+    }
+
+    /// A stand-in for the end of least QoS: `range` times dearer than `typical`, and more until it is below `qos`.
+    fn fast_end(
+        &self,
+        typical: f64,
+        range: f64,
+        qos: f64,
+        solver: &mut Solver,
+    ) -> Result<Sample, SolveError> {
+        let mut sample = self.at(typical * range, solver)?;
+        for widening in 2..=MOST_WIDENINGS {
+            if sample.point.qos <= qos || solver.control().is_out_of_time() {
+                break;
+            }
+            let further = self.at(typical * range.powi(widening), solver)?;
+            // Jobs that are late or rejected at any speed put a floor under the QoS.
+            if sample.point.qos - further.point.qos < 0.01 * (sample.point.qos - qos)
+                && sample.point.energy < 0.5 * further.point.energy
+            {
+                break;
+            }
+            sample = further;
+        }
+        Ok(sample)
+    }
+
+    /// Checks `draft` as the least of `minimised` for its own value of the other criterion.
+    fn checked(
+        &self,
+        minimised: Criterion,
+        draft: Draft,
+        certificate: Certificate,
+        solver: &Solver,
+    ) -> Result<Sample, SolveError> {
+        let (score, weights) = (draft.score, minimised.weights(certificate.multiplier()));
+        let schedule = draft.into_attained()?;
+        let budget = match minimised {
+            Criterion::Energy => Budget::MaxQos(score.qos),
+            Criterion::Qos => Budget::MaxEnergy(score.energy),
+        };
+        let solution =
+            solver.certify(&with_budget(self.problem, budget)?, schedule, certificate)?;
+        let through = match minimised {
+            Criterion::Energy => Score { energy: solution.lower_bound(), ..score },
+            Criterion::Qos => Score { qos: solution.lower_bound(), ..score },
+        };
+        let tangent =
+            Line { normal: Score { qos: weights.qos(), energy: weights.energy() }, through };
+        // A blend may lie above its chord, where no weight makes it the best.
+        let is_best = solution.status() == Status::Optimal || solution.gap().is_infinite();
+        let energy_weight = is_best.then(|| weights.energy() / weights.qos());
+        Ok(Sample::new(&solution, energy_weight, [tangent; 2]))
+    }
+
+    /// Where weighted sums find no more points, blends neighbours into the points that are still wanted.
+    fn fill(&self, sandwich: &mut Sandwich<'_>, solver: &mut Solver) -> Result<(), SolveError> {
+        if sandwich.room() == 0 {
+            return Ok(());
+        }
+        let corners = sandwich.samples.clone();
+        let shares = share_out(&lengths(&corners), sandwich.room());
+        for ([left, right], count) in corners.array_windows().zip(shares) {
+            let (Some(fast), Some(slow), 1..) = (&left.schedule, &right.schedule, count) else {
+                continue;
+            };
+            if solver.control().is_out_of_time() {
+                break;
+            }
+            let draft = |schedule: &Schedule| Draft::new(self.problem, schedule.clone());
+            let (fast, slow, price) = (draft(fast)?, draft(slow)?, chord_price(left, right));
+            let proof = Probe::at(self.problem, Criterion::Energy, price, solver)?.certificate;
+            for nth in 1..=count {
+                let share = nth as f64 / (count + 1) as f64;
+                let qos = left.point.qos + share * (right.point.qos - left.point.qos);
+                let problem = with_budget(self.problem, Budget::MaxQos(qos))?;
+                let goal = Goal::of(&problem)?;
+                let blended = blend(goal, Some(&fast), Some(&slow), price, solver.control())?;
+                if let Some(draft) = blended.filter(|draft| draft.unboundedness.is_none()) {
+                    let sample = self.checked(Criterion::Energy, draft, proof.clone(), solver)?;
+                    sandwich.insert(sample, solver);
+                }
+                if solver.control().is_out_of_time() {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The length of each chord on a square chart.
+fn lengths(corners: &[Sample]) -> Vec<f64> {
+    let [first, .., last] = corners else { return Vec::new() };
+    let (width, height) =
+        (last.point.qos - first.point.qos, first.point.energy - last.point.energy);
+    let length = |[left, right]: &[Sample; 2]| {
+        let across = (right.point.qos - left.point.qos) / width;
+        across.hypot((left.point.energy - right.point.energy) / height)
+    };
+    corners.array_windows().map(length).collect()
+}

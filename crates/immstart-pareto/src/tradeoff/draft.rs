@@ -1,0 +1,85 @@
+//! A scored schedule that may be only a limit.
+
+use immstart_core::check::evaluate;
+use immstart_core::{Problem, Run, Schedule, SolveError, Unboundedness};
+
+use super::Score;
+
+/// A schedule and its score. A search passes through durations of 0 and infinity, which the checker refuses.
+#[derive(Debug, Clone)]
+pub(crate) struct Draft {
+    pub schedule: Schedule,
+    /// As the checker finds it, or else its limit, which may be infinite.
+    pub score: Score,
+    /// Why it is only a limit, if it is.
+    pub unboundedness: Option<Unboundedness>,
+}
+
+impl Draft {
+    pub(crate) fn new(problem: &Problem, schedule: Schedule) -> Result<Self, SolveError> {
+        let unboundedness = (schedule.runs().enumerate())
+            .find_map(|(index, run)| Unboundedness::of(problem.jobs(), index, run?.duration));
+        let score = if unboundedness.is_some() {
+            score_in_the_limit(problem, &schedule)?
+        } else {
+            let totals = evaluate(problem, &schedule)?;
+            Score { qos: totals.qos + totals.rejection_fees, energy: totals.energy }
+        };
+        Ok(Self { schedule, score, unboundedness })
+    }
+
+    pub(crate) fn duration(&self, index: usize) -> Option<f64> {
+        self.schedule.run(index).map(|run| run.duration)
+    }
+
+    /// The draft with its endless jobs `slowdown` times slower than recorded, or as slow as keeps every gap the same.
+    pub(crate) fn with_ends(&self, problem: &Problem, slowdown: f64) -> Result<Self, SolveError> {
+        Self::new(problem, with_ends(problem, &self.schedule, slowdown))
+    }
+
+    /// The schedule, unless it is only a limit.
+    pub(crate) fn into_attained(self) -> Result<Schedule, Unboundedness> {
+        self.unboundedness.map_or(Ok(self.schedule), Err)
+    }
+}
+
+fn with_ends(problem: &Problem, schedule: &Schedule, slowdown: f64) -> Schedule {
+    let runs = schedule.runs().enumerate().map(|(index, run)| match run {
+        Some(run) if run.duration.is_infinite() => {
+            let terms = problem.terms(index);
+            let past_horizon = (problem.horizon() - terms.release).max(terms.shortest);
+            Some(Run::new(run.machine, past_horizon.max(slowdown * terms.work)))
+        }
+        _ => run,
+    });
+    Schedule::new(runs).with_off_periods(schedule.off_periods().to_vec())
+}
+
+fn score_in_the_limit(problem: &Problem, schedule: &Schedule) -> Result<Score, SolveError> {
+    let mut score = Score::default();
+    for (index, run) in schedule.runs().enumerate() {
+        let terms = problem.terms(index);
+        match run.map(|run| run.duration) {
+            None => score.qos += terms.reject_fee,
+            Some(0.0) => {
+                score.qos += terms.qos(0.0);
+                score.energy = f64::INFINITY;
+            }
+            Some(f64::INFINITY) => {
+                score.qos += super::scale::final_qos(&terms);
+                // A closure's limit is infinity times zero, so it is asked at a finite duration.
+                let duration = terms.custom.map_or(f64::INFINITY, |_| 1e100 * terms.work);
+                score.energy += terms.energy(duration);
+            }
+            Some(duration) => {
+                score.qos += terms.qos(duration);
+                score.energy += terms.energy(duration);
+            }
+        }
+    }
+    if score.energy.is_finite() {
+        let totals = evaluate(problem, &with_ends(problem, schedule, 1.0))?;
+        score.energy += totals.idle_energy + totals.off_energy + totals.wake_energy;
+    }
+    Ok(score)
+}

@@ -1,0 +1,64 @@
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use immstart_core::{Budget, Objective, PowerModel, Problem, SolveError, Status};
+use immstart_flow::Control;
+use immstart_pareto::{FrontOptions, front, solve_budget};
+use immstart_testkit::poisson_jobs;
+use rstest::rstest;
+
+use crate::{on, solver, under};
+
+fn crowded() -> Problem {
+    on(poisson_jobs(9, 400, 3.0), 6, PowerModel::default(), Objective::default())
+}
+
+#[rstest]
+fn out_of_time_a_budget_is_still_met(
+    #[values(
+        Budget::MaxQos(100.0),
+        Budget::MaxQos(560.0),
+        Budget::MaxEnergy(200.0),
+        Budget::MaxEnergy(9e3)
+    )]
+    budget: Budget,
+) {
+    let problem = under(&crowded(), budget);
+    let hurried = &mut solver().with_control(Control::new().with_time_limit(Duration::ZERO));
+    let [early, full] =
+        [hurried, &mut solver()].map(|solver| solve_budget(&problem, solver).unwrap());
+    assert!(early.budget().unwrap().used <= budget.limit());
+    assert_eq!(early.status(), Status::Feasible);
+    assert!(early.lower_bound() < full.lower_bound() && full.total() <= early.total());
+}
+
+#[test]
+fn out_of_time_a_front_has_its_first_point() {
+    let hurried = &mut solver().with_control(Control::new().with_time_limit(Duration::ZERO));
+    assert_eq!(front(&crowded(), &FrontOptions::default(), hurried).unwrap().points().len(), 1);
+}
+
+#[rstest]
+fn a_search_reports_progress_and_stops_when_cancelled(
+    #[values("budget", "front")] stage: &'static str,
+) {
+    let (flag, seen) = (Arc::new(AtomicBool::new(false)), Arc::new(Mutex::new(Vec::new())));
+    let listener = {
+        let (flag, seen) = (flag.clone(), seen.clone());
+        move |progress: immstart_flow::Progress| {
+            if progress.stage == stage {
+                seen.lock().unwrap().push(progress.done);
+                flag.store(progress.done >= 2, Ordering::Relaxed);
+            }
+        }
+    };
+    let solver =
+        &mut solver().with_control(Control::new().with_cancel_flag(flag).with_progress(listener));
+    let error = match stage {
+        "budget" => solve_budget(&under(&crowded(), Budget::MaxQos(560.0)), solver).err(),
+        _ => front(&crowded(), &FrontOptions::default(), solver).err(),
+    };
+    assert_eq!(error, Some(SolveError::Cancelled));
+    assert!(seen.lock().unwrap().ends_with(&[1, 2]));
+}
