@@ -1,1 +1,27 @@
-//! Readers and writers for job traces, power data and immstart's own files.
+#![doc = include_str!("../README.md")]
+
+mod cell;
+mod document;
+mod error;
+mod input;
+pub mod limits;
+mod options;
+mod power;
+mod replace;
+mod schedule;
+mod table;
+mod trace;
+
+pub use document::{
+    Document, FORMAT, NoSolution, Syntax, TraceReport, Verdict, VerifyError, VerifyFailure,
+    read_power_model, save, verify, verify_jobs, write,
+};
+pub use error::{OptionError, ReadError, ReadErrorKind, WriteError};
+pub use input::Source;
+pub use options::{DateOrder, DecimalMark, ReadOptions, Release, TimeUnit};
+pub use power::PowerTable;
+#[cfg(feature = "fit")]
+pub use power::{FitError, PowerFit};
+pub use replace::replace_file;
+pub use schedule::UserSchedule;
+pub use trace::{Column, Processors, Queueing, Skipped, Trace, TraceFormat, WorkFormula};

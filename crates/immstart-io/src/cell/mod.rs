@@ -1,0 +1,53 @@
+//! Numbers, durations and dates, as people and programs write them.
+
+mod number;
+mod stamp;
+mod time;
+
+pub(crate) use stamp::is_stamp;
+pub(crate) use time::{Clock, Time, elapsed};
+
+use crate::{DateOrder, DecimalMark, ReadOptions};
+
+/// How one file spells its numbers and dates, as far as that is known.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spelling {
+    decimal_mark: Option<DecimalMark>,
+    date_order: Option<DateOrder>,
+}
+
+impl Spelling {
+    /// Takes what `options` say, and else what the first of `cells` to leave no doubt shows.
+    pub(crate) fn learn<'a>(
+        options: &ReadOptions,
+        cells: impl Iterator<Item = &'a str> + Clone,
+    ) -> Self {
+        Self {
+            decimal_mark: options.decimal_mark.or_else(|| cells.clone().find_map(number::mark_in)),
+            date_order: options.date_order.or_else(|| cells.clone().find_map(stamp::order_in)),
+        }
+    }
+}
+
+/// `cell` without padding of any kind.
+#[inline]
+pub(crate) fn trim(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] | [] => cell,
+        _ => cell.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{FEFF}'),
+    }
+}
+
+/// Whether `cell` is one of the ways in which logs say that they have no value.
+#[inline]
+pub(crate) fn is_unknown(cell: &str) -> bool {
+    const WORDS: &[&str] =
+        &["", "-", "unknown", "none", "null", "na", "n/a", "nan", "nat", "invalid", "\\n", "<na>"];
+    !cell.starts_with(|c: char| c.is_ascii_digit())
+        && WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// Whether `cell` is a number, a duration or a date, and so not a name.
+pub(crate) fn is_value(cell: &str) -> bool {
+    number::is_number(cell) || time::duration_in_words(cell).is_some() || is_stamp(cell)
+}

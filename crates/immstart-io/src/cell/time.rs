@@ -1,0 +1,173 @@
+//! Durations and instants, in seconds.
+
+use super::Spelling;
+use super::number::is_number;
+use super::stamp::Stamp;
+use crate::TimeUnit;
+use crate::error::ReadErrorKind::Value;
+use crate::error::{Quoted, Result};
+
+/// Slurm's `[days-]hours:minutes:seconds`, `minutes:seconds` and `days-hours[:minutes]`, in seconds.
+pub(crate) fn elapsed(cell: &str) -> Option<f64> {
+    let whole = |part: &str| part.parse::<u32>().ok().map(f64::from);
+    let (days, clock) = match cell.split_once('-') {
+        Some((days, clock)) => (Some(whole(days)?), clock),
+        None => (None, cell),
+    };
+    let mut parts = clock.split(':');
+    let (hours, minutes, seconds) = match (days, parts.next()?, parts.next(), parts.next()) {
+        (_, hours, Some(minutes), Some(seconds)) => (hours, minutes, seconds),
+        (Some(_), hours, minutes, _) => (hours, minutes.unwrap_or("0"), "0"),
+        (None, minutes, Some(seconds), _) => ("0", minutes, seconds),
+        (None, _, None, _) => return None,
+    };
+    let is_decimal = seconds.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
+    (is_decimal && parts.next().is_none()).then_some(())?;
+    let seconds: f64 = whole(seconds).or_else(|| seconds.replace(',', ".").parse().ok())?;
+    let (hours, minutes) = (whole(hours)?, whole(minutes)?);
+    let is_in_range = seconds < 61.0 && (days.is_none() || hours < 24.0);
+    is_in_range.then(|| ((days.unwrap_or(0.0) * 24.0 + hours) * 60.0 + minutes) * 60.0 + seconds)
+}
+
+/// A duration on a clock face, or as Python prints one (`2 days, 3:04:05`), or as in ISO 8601 (`PT1H30M`) or `1h 30m`.
+pub(super) fn duration_in_words(cell: &str) -> Option<f64> {
+    if let Some((days, clock)) = cell.split_once(" day")
+        && let Some(clock) = elapsed(clock.trim_start_matches(['s', ',', ' ']))
+    {
+        return Some(f64::from(days.parse::<u32>().ok()?) * 86_400.0 + clock);
+    }
+    elapsed(cell).or_else(|| cell.parse().ok().map(|span: jiff::SignedDuration| span.as_secs_f64()))
+}
+
+impl Spelling {
+    /// The seconds in `cell`, where a plain number counts in `unit`.
+    #[inline]
+    pub(crate) fn duration(&self, cell: &str, unit: TimeUnit) -> Result<f64> {
+        match self.plain_number(cell) {
+            Some(number) => Ok(unit.to_seconds(number)),
+            None => self.other_duration(cell, unit),
+        }
+    }
+
+    fn other_duration(&self, cell: &str, unit: TimeUnit) -> Result<f64> {
+        let number = cell.trim_end_matches(char::is_alphabetic);
+        match TimeUnit::named(&cell[number.len()..]) {
+            Some(unit) if is_number(number.trim_end()) => {
+                Ok(unit.to_seconds(self.number(number.trim_end())?))
+            }
+            _ => {
+                duration_in_words(cell).map_or_else(|| Ok(unit.to_seconds(self.number(cell)?)), Ok)
+            }
+        }
+    }
+
+    /// A decimal number of `unit`s, if it is a whole number of nanoseconds.
+    fn nanoseconds(&self, cell: &str, unit: TimeUnit) -> Option<i128> {
+        let text = self.plain_text(cell)?;
+        let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+        (whole.len() <= 20 && fraction.len() <= 9 && !whole.starts_with('-')).then_some(())?;
+        let digits = whole.bytes().chain(fraction.bytes()).try_fold(0, |value: i128, byte| {
+            byte.is_ascii_digit().then(|| value * 10 + i128::from(byte - b'0'))
+        })?;
+        let scaled = digits.checked_mul(unit.nanoseconds().into())?;
+        let scale = 10_i128.pow(fraction.len() as u32);
+        (scaled % scale == 0).then_some(scaled / scale)
+    }
+}
+
+/// An instant on a trace's time line.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Time {
+    pub seconds: f64,
+    /// The same without rounding, where that is known.
+    nanoseconds: Option<i128>,
+}
+
+impl Time {
+    /// The seconds from `earlier`, rounded once: times near 1e9 have lost the last digits of a short span.
+    pub(crate) fn since(self, earlier: Self) -> f64 {
+        match (self.nanoseconds, earlier.nanoseconds) {
+            (Some(later), Some(earlier)) => to_seconds(later - earlier),
+            _ => self.seconds - earlier.seconds,
+        }
+    }
+}
+
+fn to_seconds(nanoseconds: i128) -> f64 {
+    if nanoseconds.abs() < 1 << 53 {
+        nanoseconds as i64 as f64 / 1e9
+    } else {
+        (nanoseconds / 1_000_000_000) as f64 + (nanoseconds % 1_000_000_000) as f64 / 1e9
+    }
+}
+
+/// Reads the instants of one trace, which must be all numbers or all dates. Dates count from the first one read.
+#[derive(Clone)]
+pub(crate) struct Clock {
+    spelling: Spelling,
+    /// Whether numbers will be subtracted from each other.
+    is_exact: bool,
+    origin: Option<Stamp>,
+    has_numbers: bool,
+}
+
+impl Clock {
+    pub(crate) fn new(spelling: Spelling, is_exact: bool) -> Self {
+        Self { spelling, is_exact, origin: None, has_numbers: false }
+    }
+
+    pub(crate) fn has_dates(&self) -> bool {
+        self.origin.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn time(&mut self, cell: &str, unit: TimeUnit) -> Result<Time> {
+        let seconds = match self.spelling.plain_number(cell) {
+            Some(number) => unit.to_seconds(number),
+            None => match self.spelling.stamp(cell) {
+                Some(stamp) => return self.date(cell, stamp?),
+                None => self.other_number(cell, unit)?,
+            },
+        };
+        if self.has_dates() {
+            return Err(mixed(cell, "a number", "dates"));
+        }
+        self.has_numbers = true;
+        let nanoseconds = if self.is_exact { self.spelling.nanoseconds(cell, unit) } else { None };
+        Ok(Time { seconds, nanoseconds })
+    }
+
+    fn other_number(&self, cell: &str, unit: TimeUnit) -> Result<f64> {
+        self.spelling.other_duration(cell, unit).map_err(|error| {
+            if cell.contains([':', '/']) || cell.matches('-').count() > 1 {
+                Value.because(format!(
+                    "{} is not a time; write a number, or a date such as 2025-03-31 14:05:00 (a zone as +02:00)",
+                    Quoted(cell)
+                ))
+            } else {
+                error
+            }
+        })
+    }
+
+    fn date(&mut self, cell: &str, stamp: Stamp) -> Result<Time> {
+        if self.has_numbers {
+            return Err(mixed(cell, "a date", "numbers"));
+        }
+        let origin = *self.origin.get_or_insert(stamp);
+        match (stamp.has_zone, origin.has_zone) {
+            (true, false) => return Err(mixed(cell, "a date with a zone", "dates without one")),
+            (false, true) => return Err(mixed(cell, "a date without a zone", "dates with one")),
+            _ => {}
+        }
+        let nanoseconds = stamp.nanoseconds - origin.nanoseconds;
+        Ok(Time { seconds: to_seconds(nanoseconds), nanoseconds: Some(nanoseconds) })
+    }
+}
+
+fn mixed(cell: &str, this: &str, others: &str) -> crate::ReadError {
+    Value.because(format!(
+        "{} is {this}, but the times before it are {others}; write them all in one way",
+        Quoted(cell)
+    ))
+}

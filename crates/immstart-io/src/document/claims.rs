@@ -1,0 +1,252 @@
+//! What a saved solution says of itself, and whether that is so.
+
+use std::fmt;
+
+use immstart_core::check::OPTIMAL_GAP;
+use immstart_core::{
+    Baseline, BudgetUse, Certificate, Jobs, Latency, ModelError, OffPeriod, Run, Solution, Status,
+};
+use serde::{Deserialize, Deserializer, de};
+
+use super::VerifyFailure;
+use super::parse::KnownFormat;
+use super::solution::{Entry, Settings, finite, level, problem_name};
+use crate::error::Quoted;
+
+/// The relative difference that is put down to rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// A saved solution, in the parts that are checked and the figures that are compared.
+#[derive(Deserialize)]
+pub(super) struct Claims {
+    #[serde(rename = "format")]
+    _format: KnownFormat,
+    pub machines: usize,
+    pub settings: Option<Settings>,
+    pub jobs: Option<Listed>,
+    #[serde(default)]
+    pub off_periods: Vec<OffPeriod>,
+    pub certificate: Option<Certificate>,
+    pub budget: Option<BudgetUse>,
+    #[serde(default)]
+    pub solve_seconds: f64,
+    problem: Option<String>,
+    status: String,
+    total: f64,
+    lower_bound: Option<f64>,
+    gap: Option<f64>,
+    qos: Option<f64>,
+    energy: Option<f64>,
+    running_energy: Option<f64>,
+    idle_energy: Option<f64>,
+    off_energy: Option<f64>,
+    wake_energy: Option<f64>,
+    rejection_fees: Option<f64>,
+    rejected_jobs: Option<f64>,
+    late_jobs: Option<f64>,
+    latency: Option<Latency>,
+    baseline: Option<Baseline>,
+}
+
+/// The list of jobs, in columns.
+pub(super) struct Listed {
+    pub jobs: Jobs,
+    pub runs: Vec<Option<Run>>,
+    pub paces: Paces,
+}
+
+/// Each job's claimed speed, and its level as far as any has one. NaN marks a hole.
+#[derive(Default)]
+pub(super) struct Paces {
+    speeds: Vec<f64>,
+    levels: Vec<f64>,
+}
+
+impl<'de> Deserialize<'de> for Listed {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Visitor;
+
+        impl<'de> de::Visitor<'de> for Visitor {
+            type Value = Listed;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a list of jobs")
+            }
+
+            fn visit_seq<A: de::SeqAccess<'de>>(self, mut list: A) -> Result<Listed, A::Error> {
+                let (mut jobs, mut runs, mut paces) =
+                    (Jobs::builder(), Vec::new(), Paces::default());
+                while let Some(entry) = list.next_element::<Entry<'_>>()? {
+                    let name = |fault: ModelError| format!("job {}: {fault}", Quoted(&entry.id));
+                    jobs.push_with_id(&entry.id, &entry.job())
+                        .map_err(name)
+                        .map_err(de::Error::custom)?;
+                    if let Some(level) = entry.level {
+                        paces.levels.resize(runs.len(), f64::NAN);
+                        paces.levels.push(level);
+                    }
+                    paces.speeds.push(entry.speed.unwrap_or(f64::NAN));
+                    // The checker refuses a machine or a duration that cannot be.
+                    let duration = entry.duration.unwrap_or(f64::NAN);
+                    runs.push(
+                        entry
+                            .machine
+                            .map(|on| Run::new(on.try_into().unwrap_or(usize::MAX), duration)),
+                    );
+                }
+                Ok(Listed { jobs: jobs.build().map_err(de::Error::custom)?, runs, paces })
+            }
+        }
+
+        deserializer.deserialize_seq(Visitor)
+    }
+}
+
+impl Paces {
+    pub(super) fn compare(&self, solution: &Solution) -> Result<(), VerifyFailure> {
+        for (index, &speed) in self.speeds.iter().enumerate() {
+            let claimed_level = self.levels.get(index).copied().unwrap_or(f64::NAN);
+            let figures = [
+                ("speed", speed, solution.speed(index)),
+                ("level", claimed_level, level(solution, index)),
+            ];
+            for (name, claimed, found) in figures {
+                let is_right = claimed.is_nan() || agree(claimed, found.unwrap_or(0.0), 0.0);
+                if !is_right {
+                    let figure = format!(
+                        "the {name} of job {}",
+                        Quoted(&solution.problem().jobs().id(index))
+                    );
+                    return Err(wrong(figure, claimed, shown(found)));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Claims {
+    pub(super) fn compare(&self, solution: &Solution) -> Result<(), VerifyFailure> {
+        let name = problem_name(solution.problem());
+        if let Some(claimed) = self.problem.as_deref().filter(|&claimed| claimed != name) {
+            return Err(wrong("problem", Quoted(claimed), Quoted(name)));
+        }
+        let totals = solution.totals();
+        compare_figures(
+            "",
+            [
+                ("total", Some(self.total), totals.total),
+                ("qos", self.qos, totals.qos),
+                ("energy", self.energy, totals.energy),
+                ("running_energy", self.running_energy, totals.running_energy),
+                ("idle_energy", self.idle_energy, totals.idle_energy),
+                ("off_energy", self.off_energy, totals.off_energy),
+                ("wake_energy", self.wake_energy, totals.wake_energy),
+                ("rejection_fees", self.rejection_fees, totals.rejection_fees),
+                ("rejected_jobs", self.rejected_jobs, totals.rejected_jobs as f64),
+                ("late_jobs", self.late_jobs, totals.late_jobs as f64),
+            ],
+        )?;
+        self.compare_proof(solution)?;
+        self.compare_budget(solution)?;
+        if let Some(claimed) = self.latency {
+            let found = solution.latency();
+            compare_figures(
+                "latency.",
+                [
+                    ("mean", Some(claimed.mean), found.mean),
+                    ("p50", Some(claimed.p50), found.p50),
+                    ("p95", Some(claimed.p95), found.p95),
+                    ("p99", Some(claimed.p99), found.p99),
+                    ("max", Some(claimed.max), found.max),
+                ],
+            )?;
+        }
+        let Some(claimed) = self.baseline else { return Ok(()) };
+        let found = Baseline::of(solution.problem());
+        if claimed.feasible != found.feasible {
+            return Err(wrong("baseline.feasible", claimed.feasible, found.feasible));
+        }
+        compare_figures(
+            "baseline.",
+            [("qos", Some(claimed.qos), found.qos), ("energy", Some(claimed.energy), found.energy)],
+        )
+    }
+
+    /// A file may claim less than its certificate proves, as it would if the checker has improved since. Its bound,
+    /// gap and status must still agree with each other.
+    fn compare_proof(&self, solution: &Solution) -> Result<(), VerifyFailure> {
+        let claims_optimal = self.status == Status::Optimal.name();
+        if claims_optimal && solution.status() != Status::Optimal {
+            return Err(VerifyFailure::NotProved { gap: solution.gap() });
+        }
+        if !claims_optimal && self.status != Status::Feasible.name() {
+            return Err(wrong("status", Quoted(&self.status), Quoted(solution.status().name())));
+        }
+        let proved = solution.lower_bound();
+        let bound = self.lower_bound.unwrap_or(f64::NEG_INFINITY);
+        let scale = self.total.abs().max(bound.abs());
+        let gap = match self.lower_bound {
+            None => f64::INFINITY,
+            Some(_) if bound == self.total => 0.0,
+            Some(_) => (self.total - bound) / scale,
+        };
+        let is_proved = bound <= proved || agree(bound, proved, self.total.abs());
+        if !is_proved || (claims_optimal && gap > OPTIMAL_GAP + 2.0 * ROUNDING) {
+            return Err(wrong("lower_bound", shown(self.lower_bound), shown(finite(proved))));
+        }
+        let claimed = self.gap.unwrap_or(f64::INFINITY);
+        let is_right = claimed == gap || agree(claimed, gap, 2.0);
+        if !is_right || (claims_optimal && claimed > OPTIMAL_GAP) {
+            return Err(wrong("gap", shown(self.gap), shown(finite(gap))));
+        }
+        Ok(())
+    }
+
+    fn compare_budget(&self, solution: &Solution) -> Result<(), VerifyFailure> {
+        match (self.budget, solution.budget()) {
+            (None, None) => Ok(()),
+            (Some(claimed), Some(found)) => compare_figures(
+                "budget.",
+                [
+                    ("limit", Some(claimed.limit), found.limit),
+                    ("used", Some(claimed.used), found.used),
+                    ("multiplier", Some(claimed.multiplier), found.multiplier),
+                ],
+            ),
+            (claimed, found) => {
+                let limit = |budget: Option<BudgetUse>| shown(budget.map(|budget| budget.limit));
+                Err(wrong("budget.limit", limit(claimed), limit(found)))
+            }
+        }
+    }
+}
+
+fn compare_figures<const N: usize>(
+    prefix: &str,
+    figures: [(&str, Option<f64>, f64); N],
+) -> Result<(), VerifyFailure> {
+    figures.into_iter().try_for_each(|(name, claimed, found)| match claimed {
+        Some(claimed) if !agree(claimed, found, 0.0) => {
+            Err(wrong(format!("{prefix}{name}"), claimed, found))
+        }
+        _ => Ok(()),
+    })
+}
+
+/// Whether the two differ by no more than rounding, in numbers of their own size or of `scale`.
+fn agree(claimed: f64, found: f64, scale: f64) -> bool {
+    found.is_finite() && (claimed - found).abs() <= ROUNDING * found.abs().max(scale)
+}
+
+fn shown(number: Option<f64>) -> String {
+    number.map_or_else(|| "none".into(), |number| number.to_string())
+}
+
+fn wrong(figure: impl Into<String>, claimed: impl ToString, found: impl ToString) -> VerifyFailure {
+    VerifyFailure::Figure {
+        figure: figure.into(),
+        claimed: claimed.to_string(),
+        found: found.to_string(),
+    }
+}

@@ -1,0 +1,144 @@
+//! Instances and power models.
+
+use std::io::{self, Write};
+
+use immstart_core::{Instance, Jobs, Objective, PowerModel};
+use serde::{Deserialize, Serialize};
+
+use super::job_fields::write_jobs;
+use super::parse::{KnownFormat, parse_document, parse_json, parse_ron};
+use super::{Content, Outline, tree};
+use crate::error::{ReadError, Result, from_model};
+use crate::input::Text;
+use crate::table::output::{Cell, write_row};
+use crate::trace::Collector;
+use crate::{ReadOptions, Source};
+
+#[derive(Deserialize)]
+#[serde(rename = "Instance", deny_unknown_fields)]
+struct SavedInstance {
+    #[serde(default, rename = "format")]
+    _format: KnownFormat,
+    #[serde(default, rename = "kind")]
+    _kind: String,
+    machines: Option<usize>,
+    #[serde(default)]
+    objective: Objective,
+    #[serde(default)]
+    power: PowerModel,
+    horizon: Option<f64>,
+    jobs: Jobs,
+}
+
+pub(crate) fn detect_ron(start: &str) -> bool {
+    Outline::of_ron(start).is_some()
+}
+
+pub(crate) fn detect_json(start: &str) -> bool {
+    Outline::of_json(start).is_some_and(|outline| {
+        let has_settings = || {
+            ["kind", "machines", "objective", "power"]
+                .iter()
+                .any(|name| outline.value(name).is_some())
+        };
+        outline.value("jobs").is_some_and(|jobs| jobs.starts_with('['))
+            || (outline.format().is_some() && has_settings())
+    })
+}
+
+pub(crate) fn read_ron(
+    text: &mut Text<'_>,
+    _: &ReadOptions,
+    collector: &mut Collector,
+) -> Result<()> {
+    let saved =
+        if detect_ron(text.loaded()) { parse_document(text, "instance") } else { parse_ron(text) };
+    adopt(saved?, collector)
+}
+
+pub(crate) fn read_json(
+    text: &mut Text<'_>,
+    _: &ReadOptions,
+    collector: &mut Collector,
+) -> Result<()> {
+    let is_object = Outline::of_json(text.loaded()).is_some();
+    adopt(if is_object { parse_document(text, "instance") } else { parse_json(text) }?, collector)
+}
+
+fn adopt(saved: SavedInstance, collector: &mut Collector) -> Result<()> {
+    let mut instance = Instance::new(saved.jobs);
+    instance.machines = saved.machines;
+    instance.objective = saved.objective;
+    instance.power = saved.power;
+    instance.horizon = saved.horizon;
+    // Settings that merely conflict may yet be overridden; a value out of range is the file's fault.
+    if let Err(error @ immstart_core::ModelError::OutOfRange { .. }) =
+        instance.problem_on(saved.machines.unwrap_or(1))
+    {
+        return Err(from_model(error));
+    }
+    collector.adopt(instance);
+    Ok(())
+}
+
+impl Content for Instance {
+    fn tree(&self) -> impl Serialize {
+        tree!("instance", {
+            machines[?]: self.machines,
+            objective: self.objective,
+            power[?]: Some(&self.power).filter(|&power| *power != PowerModel::default()),
+            horizon[?]: self.horizon,
+            jobs: &self.jobs,
+        })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_jobs(out, &self.jobs, &[], |_| std::iter::empty())
+    }
+
+    fn has_custom_costs(&self) -> bool {
+        self.jobs.has_custom_costs()
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedPower {
+    #[serde(default, rename = "format")]
+    _format: KnownFormat,
+    #[serde(default, rename = "kind")]
+    _kind: String,
+    power: PowerModel,
+}
+
+/// Reads a power model that was saved as JSON or RON.
+///
+/// # Errors
+/// If the file cannot be read, is another kind of document, or holds a model that is not valid.
+pub fn read_power_model<'a>(source: impl Into<Source<'a>>) -> Result<PowerModel, ReadError> {
+    source.into().read(parse_power_model)
+}
+
+pub(crate) fn parse_power_model(text: &mut Text<'_>) -> Result<PowerModel> {
+    parse_document(text, "power-model").map(|saved: SavedPower| saved.power)
+}
+
+impl Content for PowerModel {
+    fn tree(&self) -> impl Serialize {
+        tree!("power-model", { power: self })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        if let Some(law) = self.law() {
+            write_row(out, ["static", "dynamic", "alpha"].map(Cell::Text))?;
+            return write_row(
+                out,
+                [law.static_power, law.dynamic_power, law.alpha].map(Cell::Number),
+            );
+        }
+        write_row(out, ["level", "watts"].map(Cell::Text))?;
+        self.levels()
+            .iter()
+            .try_for_each(|row| write_row(out, [row.level, row.watts].map(Cell::Number)))
+    }
+}

@@ -1,0 +1,291 @@
+//! Every result but a solution.
+
+use std::io::{self, Write};
+
+use immstart_core::{
+    Baseline, Comparison, FleetSweep, Front, Inspection, Latency, Solution, SolveError,
+};
+use serde::{Serialize, Serializer};
+
+use super::solution::{Settings, finite, problem_name};
+use super::{Content, tree};
+use crate::table::output::{Cell, write_table};
+use crate::{Skipped, VerifyFailure};
+
+fn latency_columns(latency: Option<Latency>) -> [(&'static str, Cell<'static>); 5] {
+    [
+        ("latency_mean", latency.map(|latency| latency.mean).into()),
+        ("latency_p50", latency.map(|latency| latency.p50).into()),
+        ("latency_p95", latency.map(|latency| latency.p95).into()),
+        ("latency_p99", latency.map(|latency| latency.p99).into()),
+        ("latency_max", latency.map(|latency| latency.max).into()),
+    ]
+}
+
+impl Content for Front {
+    fn tree(&self) -> impl Serialize {
+        tree!("front", {
+            machines: self.problem().fleet().machines(),
+            exact: self.is_exact(),
+            error: self.error(),
+            knee: self.knee(),
+            baseline: Baseline::of(self.problem()),
+            settings: Settings::of(self.problem()),
+            points: self.points(),
+            pieces[?]: self.is_exact().then(|| self.pieces()),
+            solve_seconds: self.solve_time().as_secs_f64(),
+        })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_table(
+            out,
+            self.points().iter().map(|point| {
+                let figures = [
+                    ("qos", point.qos.into()),
+                    ("energy", point.energy.into()),
+                    ("energy_weight", point.energy_weight.into()),
+                    ("rejected_jobs", point.rejected_jobs.into()),
+                    ("status", point.status.name().into()),
+                    ("gap", point.gap.into()),
+                ];
+                [&figures[..], &latency_columns(Some(point.latency))].concat()
+            }),
+        )
+    }
+}
+
+impl Content for FleetSweep {
+    fn tree(&self) -> impl Serialize {
+        tree!("fleet", {
+            problem: problem_name(self.problem()),
+            complete: self.is_complete(),
+            best: self.best(),
+            settings: Settings::of(self.problem()),
+            sizes: self.sizes(),
+            solve_seconds: self.solve_time().as_secs_f64(),
+        })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_table(
+            out,
+            self.sizes().iter().map(|size| {
+                let figures = [
+                    ("machines", size.machines.into()),
+                    ("status", size.status.name().into()),
+                    ("total", size.total.into()),
+                    ("total_with_machines", size.total_with_machines.into()),
+                    ("best", (self.best() == Some(size)).into()),
+                    ("gap", size.gap.into()),
+                    ("qos", size.qos.into()),
+                    ("energy", size.energy.into()),
+                    ("rejected_jobs", size.rejected_jobs.into()),
+                ];
+                [&figures[..], &latency_columns(size.latency)].concat()
+            }),
+        )
+    }
+}
+
+/// A solution's figures, without its schedule.
+#[derive(Debug, Clone, Copy, Serialize)]
+struct Summary {
+    status: &'static str,
+    total: f64,
+    lower_bound: Option<f64>,
+    gap: Option<f64>,
+    qos: f64,
+    energy: f64,
+    rejected_jobs: usize,
+    latency: Latency,
+}
+
+impl Summary {
+    fn of(solution: &Solution) -> Self {
+        let totals = solution.totals();
+        Self {
+            status: solution.status().name(),
+            total: totals.total,
+            lower_bound: finite(solution.lower_bound()),
+            gap: finite(solution.gap()),
+            qos: totals.qos,
+            energy: totals.energy,
+            rejected_jobs: totals.rejected_jobs,
+            latency: solution.latency(),
+        }
+    }
+}
+
+impl Content for Comparison {
+    fn tree(&self) -> impl Serialize {
+        tree!("comparison", {
+            problem: problem_name(self.problem()),
+            machines: self.problem().fleet().machines(),
+            optimum: Summary::of(self.optimum()),
+            settings: Settings::of(self.problem()),
+            policies: self.policies(),
+        })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_table(
+            out,
+            self.policies().iter().map(|policy| {
+                let figures = [
+                    ("name", policy.name.as_str().into()),
+                    ("status", policy.status.name().into()),
+                    ("total", policy.total.into()),
+                    ("qos", policy.qos.into()),
+                    ("energy", policy.energy.into()),
+                    ("rejected_jobs", policy.rejected_jobs.into()),
+                    ("optimum", policy.optimum.into()),
+                    ("ratio", policy.ratio.into()),
+                    ("scored_jobs", policy.scored_on.jobs.into()),
+                    ("reason", policy.reason.as_deref().into()),
+                ];
+                [&figures[..], &latency_columns(policy.latency)].concat()
+            }),
+        )
+    }
+}
+
+/// The document that takes a solution's place when the problem is infeasible or unbounded.
+#[derive(Debug, Clone, PartialEq)]
+pub struct NoSolution {
+    status: &'static str,
+    reason: String,
+    least_machines: Option<usize>,
+}
+
+impl NoSolution {
+    /// The document for `error`, if that says the problem is infeasible or unbounded.
+    pub fn of(error: &SolveError) -> Option<Self> {
+        let (status, least_machines) = match error {
+            SolveError::Infeasible(evidence) => ("infeasible", evidence.least_machines()),
+            SolveError::Unbounded(_) => ("unbounded", None),
+            _ => return None,
+        };
+        Some(Self { status, reason: error.to_string(), least_machines })
+    }
+}
+
+impl Content for NoSolution {
+    fn tree(&self) -> impl Serialize {
+        tree!("solution", { status: self.status, reason: &self.reason, least_machines[?]: self.least_machines })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_table(
+            out,
+            [vec![
+                ("status", self.status.into()),
+                ("reason", self.reason.as_str().into()),
+                ("least_machines", self.least_machines.into()),
+            ]],
+        )
+    }
+}
+
+/// The document that says what a trace holds.
+#[derive(Debug, Clone, PartialEq)]
+pub struct TraceReport {
+    inspection: Inspection,
+    skipped: Skipped,
+}
+
+impl TraceReport {
+    /// The figures of the jobs that were read, with the records that were not.
+    pub fn new(inspection: Inspection, skipped: &Skipped) -> Self {
+        Self { inspection, skipped: skipped.clone() }
+    }
+}
+
+struct Reasons<'a>(&'a Skipped);
+
+impl Serialize for Reasons<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.reasons())
+    }
+}
+
+impl Content for TraceReport {
+    fn tree(&self) -> impl Serialize {
+        let figures = self.inspection;
+        tree!("inspection", {
+            jobs: figures.jobs,
+            skipped: self.skipped.total(),
+            skipped_by_reason: Reasons(&self.skipped),
+            tied: figures.tied,
+            largest_tie: figures.largest_tie,
+            peak: figures.peak,
+            mean_load: figures.mean_load,
+            least_machines: figures.least_machines,
+            total_work: figures.total_work,
+            span: figures.span,
+        })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let figures = self.inspection;
+        write_table(
+            out,
+            [vec![
+                ("jobs", figures.jobs.into()),
+                ("skipped", self.skipped.total().into()),
+                ("tied", figures.tied.into()),
+                ("largest_tie", figures.largest_tie.into()),
+                ("peak", figures.peak.into()),
+                ("mean_load", figures.mean_load.into()),
+                ("least_machines", figures.least_machines.into()),
+                ("total_work", figures.total_work.into()),
+                ("span", figures.span.into()),
+            ]],
+        )
+    }
+}
+
+/// The document that says whether a saved solution passed [`verify`](crate::verify).
+#[derive(Debug, Clone)]
+pub struct Verdict(Result<Summary, String>);
+
+impl Verdict {
+    /// It did, with these recomputed figures.
+    pub fn passed(solution: &Solution) -> Self {
+        Self(Ok(Summary::of(solution)))
+    }
+
+    /// It did not.
+    pub fn failed(failure: &VerifyFailure) -> Self {
+        Self(Err(failure.to_string()))
+    }
+}
+
+impl Content for Verdict {
+    fn tree(&self) -> impl Serialize {
+        let figures = self.0.as_ref().ok();
+        tree!("verdict", {
+            verified: self.0.is_ok(),
+            reason[?]: self.0.as_ref().err(),
+            status[?]: figures.map(|figures| figures.status),
+            total[?]: figures.map(|figures| figures.total),
+            lower_bound[?]: figures.and_then(|figures| figures.lower_bound),
+            gap[?]: figures.and_then(|figures| figures.gap),
+        })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let figures = self.0.as_ref().ok();
+        write_table(
+            out,
+            [vec![
+                ("verified", self.0.is_ok().into()),
+                ("reason", self.0.as_ref().err().map(String::as_str).into()),
+                ("status", figures.map(|figures| figures.status).into()),
+                ("total", figures.map(|figures| figures.total).into()),
+                ("lower_bound", figures.and_then(|figures| figures.lower_bound).into()),
+                ("gap", figures.and_then(|figures| figures.gap).into()),
+            ]],
+        )
+    }
+}

@@ -1,0 +1,155 @@
+//! Checks a saved solution, trusting nothing in it.
+
+use std::time::Duration;
+
+use immstart_core::check::{self, Violation};
+use immstart_core::{Fleet, Job, Jobs, Problem, Schedule, Solution};
+
+use super::Outline;
+use super::claims::{Claims, Listed};
+use super::parse::parse_document;
+use crate::error::ReadErrorKind::{Empty, Malformed};
+use crate::error::{Printable, Quoted, counted, from_model};
+use crate::input::Text;
+use crate::{ReadError, Source};
+
+/// Why a saved solution is not accepted.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum VerifyError {
+    /// The file is not a solution that can be read.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// It is one, and is wrong.
+    #[error(transparent)]
+    Failed(#[from] VerifyFailure),
+}
+
+/// What is wrong with a saved solution.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum VerifyFailure {
+    /// The schedule breaks a constraint, or the certificate cannot be used: it is missing, malformed or of a kind that
+    /// this version does not know.
+    #[error("{}", Printable(&.0.to_string()))]
+    Violation(Violation),
+    /// A figure is not what the schedule, the settings and the certificate give.
+    #[error("{figure} is given as {claimed}, but works out as {found}")]
+    #[non_exhaustive]
+    Figure {
+        /// Which figure.
+        figure: String,
+        /// What the file says.
+        claimed: String,
+        /// What it should say.
+        found: String,
+    },
+    /// It is called optimal, and its certificate does not show that.
+    #[error("the status is given as optimal, but the certificate leaves a gap of {gap:.3e}")]
+    #[non_exhaustive]
+    NotProved {
+        /// The relative gap that the certificate does prove.
+        gap: f64,
+    },
+    /// It is not for the jobs given. The text says how they differ.
+    #[error("the solution is for other jobs: {0}")]
+    OtherJobs(String),
+}
+
+/// Reads a solution from JSON or RON, checks its schedule and certificate, and recomputes every figure in it.
+///
+/// # Errors
+/// [`VerifyError::Read`] if it is not a readable solution, and [`VerifyError::Failed`] if it is a wrong one.
+pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError> {
+    let (mut claims, problem, listed) = source.into().read(read).map_err(|error| {
+        // The certificate's own parser says which kinds there are, and what each needs.
+        let faults = ["unknown certificate kind", "a certificate of kind"];
+        if faults.iter().any(|fault| error.message().starts_with(fault)) {
+            unusable(error.message()).into()
+        } else {
+            VerifyError::Read(error)
+        }
+    })?;
+    let certificate = claims.certificate.take().ok_or_else(|| unusable("there is none"))?;
+    let schedule =
+        Schedule::new(listed.runs).with_off_periods(std::mem::take(&mut claims.off_periods));
+    let solution = check::certify(&problem, schedule, certificate)
+        .map_err(VerifyFailure::Violation)?
+        .with_marginal_rate(claims.budget.map_or(0.0, |budget| budget.multiplier))
+        .with_solve_time(Duration::try_from_secs_f64(claims.solve_seconds).unwrap_or_default());
+    listed.paces.compare(&solution)?;
+    claims.compare(&solution)?;
+    Ok(solution)
+}
+
+fn unusable(reason: &str) -> VerifyFailure {
+    VerifyFailure::Violation(Violation::Certificate(reason.to_owned()))
+}
+
+fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {
+    let outline = Outline::of_json(text.loaded()).or_else(|| Outline::of_ron(text.loaded()));
+    if let Some(outline) = outline.filter(|outline| outline.format() == Some(1))
+        && outline.value("reason").is_some()
+        && outline.value("status").is_some()
+        && outline.value("jobs").is_none()
+    {
+        return Err(Empty.because(
+            "it says that the problem has no solution, so there is no schedule to check",
+        ));
+    }
+    let mut claims: Claims = parse_document(text, "solution")?;
+    let missing = |field| {
+        Malformed.because(format!("the field `{field}` is missing; save the solution again"))
+    };
+    let listed = claims.jobs.take().ok_or_else(|| missing("jobs"))?;
+    let settings = claims.settings.take().ok_or_else(|| missing("settings"))?;
+    let problem = Fleet::identical(claims.machines, settings.power).and_then(|fleet| {
+        Problem::new(listed.jobs.clone(), fleet.with_horizon(settings.horizon), settings.objective)
+    });
+    Ok((claims, problem.map_err(from_model)?, listed))
+}
+
+/// Checks that `solution` is for exactly these `jobs`, with the same ids and fields. Their order plays no part.
+///
+/// # Errors
+/// With the first difference.
+pub fn verify_jobs(solution: &Solution, jobs: &Jobs) -> Result<(), VerifyFailure> {
+    let solved = solution.problem().jobs();
+    if solved == jobs {
+        return Ok(());
+    }
+    if solved.len() != jobs.len() {
+        let count = counted(solved.len(), "job");
+        return Err(VerifyFailure::OtherJobs(format!(
+            "it has {count}, and the instance {}",
+            jobs.len()
+        )));
+    }
+    let named = |jobs: &Jobs, index| jobs.job(index).with_id(jobs.id(index));
+    let pairs = in_order_of_id(solved).into_iter().zip(in_order_of_id(jobs));
+    let mut pairs = pairs.map(|(ours, theirs)| (named(solved, ours), named(jobs, theirs)));
+    pairs
+        .find(|(ours, theirs)| ours != theirs)
+        .map_or(Ok(()), |(ours, theirs)| Err(VerifyFailure::OtherJobs(difference(&ours, &theirs))))
+}
+
+fn in_order_of_id(jobs: &Jobs) -> Vec<usize> {
+    let mut indices: Vec<usize> = jobs.by_release().collect();
+    indices.sort_by_cached_key(|&index| jobs.id(index));
+    indices
+}
+
+fn difference(solved: &Job, given: &Job) -> String {
+    let id = |job: &Job| Quoted(job.id().unwrap_or("")).to_string();
+    let fields = |job: &Job| {
+        let fields = serde_json::to_string(job).unwrap_or_else(|_| "a job with closures".into());
+        Printable(&fields).to_string()
+    };
+    match solved.id().cmp(&given.id()) {
+        std::cmp::Ordering::Less => format!("its job {} is not in the instance", id(solved)),
+        std::cmp::Ordering::Greater => format!("it lacks job {} of the instance", id(given)),
+        std::cmp::Ordering::Equal => {
+            format!("it has {}, and the instance {}", fields(solved), fields(given))
+        }
+    }
+}

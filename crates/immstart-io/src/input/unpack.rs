@@ -1,0 +1,158 @@
+//! Takes gzip and zip off a stream, within the limits on size.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, Read};
+
+use flate2::read::MultiGzDecoder;
+use zip::ZipArchive;
+
+use super::first_bytes;
+use crate::error::ReadErrorKind::{Limit, Malformed};
+use crate::error::{Quoted, ReadError, Result, from_io};
+use crate::limits::{PACKING_LAYERS, PACKING_RATIO, SMALL_FILE_BYTES, UNPACKED_BYTES};
+
+/// Files that people may bring and we do not read: where their mark lies, the mark, and what to do.
+const FOREIGN: &[(usize, &[u8], &str)] = &[
+    (4, b"1AY&SY", "packed with bzip2; pipe it in through `bzip2 -dc`"),
+    (0, b"\xFD7zXZ\0", "packed with xz; pipe it in through `xz -dc`"),
+    (0, b"\x28\xB5\x2F\xFD", "packed with zstd; pipe it in through `zstd -dc`"),
+    (0, b"7z\xBC\xAF", "a 7z archive; extract the file from it"),
+    (257, b"ustar\0", "a tar archive; extract the file from it"),
+    (257, b"ustar  \0", "a tar archive; extract the file from it"),
+    (0, b"PAR1\x15", "a Parquet table; export it as CSV"),
+    (0, b"\xD0\xCF\x11\xE0", "a spreadsheet; save it as CSV"),
+];
+
+/// Calls `consume` with what `stream` holds once it is unpacked.
+pub(super) fn with_content<T>(
+    stream: &mut dyn Read,
+    consume: impl FnOnce(&mut dyn Read) -> Result<T>,
+) -> Result<T> {
+    let packed = Cell::new(0);
+    peel(&mut Counted { stream, count: &packed }, &packed, 0, consume)
+}
+
+fn peel<T>(
+    stream: &mut dyn Read,
+    packed: &Cell<u64>,
+    layers: usize,
+    consume: impl FnOnce(&mut dyn Read) -> Result<T>,
+) -> Result<T> {
+    if layers > PACKING_LAYERS {
+        return Err(Limit.because(format!(
+            "it is packed more than {PACKING_LAYERS} times over; unpack it first"
+        )));
+    }
+    let start = first_bytes(stream, 512)?;
+    let mut stream = start.as_slice().chain(stream);
+    let has_mark = |at: usize, mark| start.get(at..).is_some_and(|bytes| bytes.starts_with(mark));
+    if has_mark(0, b"\x1F\x8B") {
+        let mut content = Unpacked::new(MultiGzDecoder::new(stream), "gzip", packed);
+        peel(&mut content, packed, layers + 1, consume)
+    } else if has_mark(0, b"PK\x03\x04") || has_mark(0, b"PK\x05\x06") {
+        // A zip's index is at its end, which a pipe cannot seek to.
+        let mut copy = tempfile::tempfile().map_err(from_io)?;
+        io::copy(&mut stream, &mut copy).map_err(from_io)?;
+        let mut archive = ZipArchive::new(copy).map_err(|error| damaged("zip", error))?;
+        let index = only_file(&archive)?;
+        let member = archive.by_index(index).map_err(|error| {
+            Malformed.because(format!("cannot unpack the zip ({error}); unpack it first"))
+        })?;
+        peel(&mut Unpacked::new(member, "zip", packed), packed, layers + 1, consume)
+    } else if let Some((.., what)) = FOREIGN.iter().find(|(at, mark, _)| has_mark(*at, mark)) {
+        Err(Malformed.because(format!("it is {what}")))
+    } else {
+        consume(&mut stream)
+    }
+}
+
+/// The index of the archive's one file, apart from what systems and publishers add.
+fn only_file(archive: &ZipArchive<File>) -> Result<usize> {
+    let is_extra = |name: &str| {
+        let file = name.rsplit(['/', '\\']).next().unwrap_or("").to_ascii_lowercase();
+        let extras = [".", "readme", "license", "licence", "thumbs.db", "desktop.ini"];
+        file.is_empty() || extras.iter().any(|extra| file.starts_with(extra))
+    };
+    let names = (0..archive.len())
+        .filter_map(|index| Some((index, archive.name_for_index(index)?.ok()?)))
+        .filter(|(_, name)| !is_extra(name));
+    match &names.collect::<Vec<_>>()[..] {
+        [(index, _)] => Ok(*index),
+        [] => Err(Malformed.because("the zip holds no file of data")),
+        files if files.iter().any(|(_, name)| name.starts_with("xl/") || name == "content.xml") => {
+            Err(Malformed.because("it is a spreadsheet; save it as CSV"))
+        }
+        files => {
+            let shown: Vec<_> = files.iter().take(8).map(|f| Quoted(&f.1).to_string()).collect();
+            Err(Malformed.because(format!(
+                "the zip holds {} files ({}); pipe one in with `unzip -p ARCHIVE FILE`",
+                files.len(),
+                shown.join(", ")
+            )))
+        }
+    }
+}
+
+fn damaged(packing: &str, cause: impl std::fmt::Display) -> ReadError {
+    Malformed.because(format!(
+        "the {packing} data is truncated or damaged ({cause}); copy or download the file again"
+    ))
+}
+
+/// Counts the bytes of the file as it is stored.
+struct Counted<'a> {
+    stream: &'a mut dyn Read,
+    count: &'a Cell<u64>,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        self.count.set(self.count.get() + count as u64);
+        require_size(self.count.get())?;
+        Ok(count)
+    }
+}
+
+fn require_size(bytes: u64) -> io::Result<()> {
+    if bytes <= UNPACKED_BYTES {
+        return Ok(());
+    }
+    let limit = UNPACKED_BYTES >> 30;
+    Err(io::Error::other(Limit.because(format!("it is past the limit of {limit} GiB; split it"))))
+}
+
+/// Watches a decoder for damage and for output without end.
+struct Unpacked<'a, R> {
+    decoder: R,
+    packing: &'static str,
+    packed: &'a Cell<u64>,
+    count: u64,
+}
+
+impl<'a, R> Unpacked<'a, R> {
+    fn new(decoder: R, packing: &'static str, packed: &'a Cell<u64>) -> Self {
+        Self { decoder, packing, packed, count: 0 }
+    }
+}
+
+impl<R: Read> Read for Unpacked<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
+        let count = self.decoder.read(buffer).map_err(|error| match error.kind() {
+            InvalidData | InvalidInput | UnexpectedEof => {
+                io::Error::other(damaged(self.packing, error))
+            }
+            _ => error,
+        })?;
+        self.count += count as u64;
+        if self.count > (SMALL_FILE_BYTES as u64).max(self.packed.get() * PACKING_RATIO) {
+            return Err(io::Error::other(Limit.because(format!(
+                "it unpacks to more than the limit of {PACKING_RATIO} times its size; if that is right, unpack it first"
+            ))));
+        }
+        require_size(self.count)?;
+        Ok(count)
+    }
+}

@@ -1,0 +1,251 @@
+//! How to read a file, where its content does not say.
+
+use std::str::FromStr;
+
+use crate::error::Quoted;
+use crate::{Column, OptionError, TraceFormat, WorkFormula};
+
+/// Choices for reading. By default all is detected, and a file that is ambiguous is refused.
+///
+/// ```
+/// use immstart_io::{ReadOptions, Source, TimeUnit};
+///
+/// let log = "at,tokens\n1500,100\n4000,250\n";
+/// let trace = ReadOptions::new()
+///     .with_column("release=at".parse()?)
+///     .with_time_unit(TimeUnit::Milliseconds)
+///     .with_work_from("tokens * 0.02".parse()?)
+///     .read(Source::new("log", log.as_bytes()))?;
+/// assert_eq!(trace.instance.jobs.releases(), [1.5, 4.0]);
+/// assert_eq!(trace.instance.jobs.works(), [2.0, 5.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct ReadOptions {
+    pub(crate) format: Option<TraceFormat>,
+    pub(crate) columns: Vec<Column>,
+    pub(crate) release: Option<Release>,
+    pub(crate) time_unit: Option<TimeUnit>,
+    pub(crate) work_from: Option<WorkFormula>,
+    pub(crate) first: Option<usize>,
+    pub(crate) from: Option<f64>,
+    pub(crate) to: Option<f64>,
+    pub(crate) date_order: Option<DateOrder>,
+    pub(crate) decimal_mark: Option<DecimalMark>,
+}
+
+impl ReadOptions {
+    /// Detects everything.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the format of a trace.
+    #[must_use]
+    pub fn with_format(self, format: TraceFormat) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Says which column holds a field. A later choice for the same field replaces an earlier one.
+    #[must_use]
+    pub fn with_column(mut self, column: Column) -> Self {
+        self.columns.push(column);
+        self
+    }
+
+    /// Says which time of a batch log is the release.
+    #[must_use]
+    pub fn with_release(self, release: Release) -> Self {
+        Self { release: Some(release), ..self }
+    }
+
+    /// Sets the unit of plain numbers in time columns whose name has no unit.
+    #[must_use]
+    pub fn with_time_unit(self, unit: TimeUnit) -> Self {
+        Self { time_unit: Some(unit), ..self }
+    }
+
+    /// Computes each job's work from other columns.
+    #[must_use]
+    pub fn with_work_from(self, formula: WorkFormula) -> Self {
+        Self { work_from: Some(formula), ..self }
+    }
+
+    /// Keeps only the `count` jobs of the window that are released first.
+    #[must_use]
+    pub fn with_first(self, count: usize) -> Self {
+        Self { first: Some(count), ..self }
+    }
+
+    /// Keeps only the jobs released at or after `time`, in seconds.
+    #[must_use]
+    pub fn with_from(self, time: f64) -> Self {
+        Self { from: Some(time), ..self }
+    }
+
+    /// Keeps only the jobs released before `time`, in seconds.
+    #[must_use]
+    pub fn with_to(self, time: f64) -> Self {
+        Self { to: Some(time), ..self }
+    }
+
+    /// Settles dates such as 03/04/2025.
+    #[must_use]
+    pub fn with_date_order(self, order: DateOrder) -> Self {
+        Self { date_order: Some(order), ..self }
+    }
+
+    /// Settles numbers such as 1,234.
+    #[must_use]
+    pub fn with_decimal_mark(self, mark: DecimalMark) -> Self {
+        Self { decimal_mark: Some(mark), ..self }
+    }
+}
+
+/// Which time of a batch log is a job's release.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Release {
+    /// When it was submitted.
+    Submit,
+    /// When it began to run.
+    Start,
+}
+
+/// The unit of times that are plain numbers.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimeUnit {
+    /// `ns`
+    Nanoseconds,
+    /// `us`
+    Microseconds,
+    /// `ms`
+    Milliseconds,
+    /// `s`
+    #[default]
+    Seconds,
+    /// `min`
+    Minutes,
+    /// `h`
+    Hours,
+    /// `d`
+    Days,
+}
+
+impl TimeUnit {
+    /// Each unit's symbol, and then its other spellings.
+    const NAMES: &[(&[&str], Self)] = &[
+        (&["s", "sec", "secs", "second", "seconds"], Self::Seconds),
+        (&["ms", "msec", "millis", "milliseconds"], Self::Milliseconds),
+        (&["us", "µs", "μs", "usec", "micros", "microseconds"], Self::Microseconds),
+        (&["ns", "nsec", "nanos", "nanoseconds"], Self::Nanoseconds),
+        (&["min", "mins", "minutes"], Self::Minutes),
+        (&["h", "hr", "hrs", "hours"], Self::Hours),
+        (&["d", "days"], Self::Days),
+    ];
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        find(name, Self::NAMES)
+    }
+
+    pub(crate) fn symbol(self) -> &'static str {
+        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0[0])
+    }
+
+    pub(crate) fn nanoseconds(self) -> i64 {
+        match self {
+            Self::Nanoseconds => 1,
+            Self::Microseconds => 1_000,
+            Self::Milliseconds => 1_000_000,
+            Self::Seconds => 1_000_000_000,
+            Self::Minutes => 60_000_000_000,
+            Self::Hours => 3_600_000_000_000,
+            Self::Days => 86_400_000_000_000,
+        }
+    }
+
+    /// Divides where it can: 0.001 is not exact, and 1000 is.
+    #[inline]
+    pub(crate) fn to_seconds(self, value: f64) -> f64 {
+        match self.nanoseconds() as f64 {
+            1e9 => value,
+            unit if unit < 1e9 => value / (1e9 / unit),
+            unit => value * (unit / 1e9),
+        }
+    }
+}
+
+/// How to read a date that ends with its year.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// 03/04/2025 is 3 April.
+    DayFirst,
+    /// 03/04/2025 is 4 March.
+    MonthFirst,
+}
+
+/// The sign that starts a number's fraction. The other one may group its digits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+}
+
+fn find<T: Copy>(name: &str, choices: &[(&[&str], T)]) -> Option<T> {
+    let name = name.trim().replace('_', "-");
+    let is_name = |known: &&str| known.replace('_', "-").eq_ignore_ascii_case(&name);
+    choices.iter().find(|choice| choice.0.iter().any(is_name)).map(|choice| choice.1)
+}
+
+/// The choice that has `name` among its spellings, or an error that lists the first spelling of each.
+pub(crate) fn choose<T: Copy>(
+    name: &str,
+    what: &str,
+    choices: &[(&[&str], T)],
+) -> Result<T, OptionError> {
+    find(name, choices).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|choice| choice.0[0]).collect();
+        OptionError(format!("{} is not {what}; use one of {}", Quoted(name), names.join(", ")))
+    })
+}
+
+impl FromStr for Release {
+    type Err = OptionError;
+
+    fn from_str(name: &str) -> Result<Self, OptionError> {
+        choose(name, "a time of a log", &[(&["submit"], Self::Submit), (&["start"], Self::Start)])
+    }
+}
+
+impl FromStr for TimeUnit {
+    type Err = OptionError;
+
+    fn from_str(name: &str) -> Result<Self, OptionError> {
+        choose(name, "a unit of time", Self::NAMES)
+    }
+}
+
+impl FromStr for DateOrder {
+    type Err = OptionError;
+
+    fn from_str(name: &str) -> Result<Self, OptionError> {
+        let choices: &[(&[&str], Self)] =
+            &[(&["day-first", "dmy"], Self::DayFirst), (&["month-first", "mdy"], Self::MonthFirst)];
+        choose(name, "an order of dates", choices)
+    }
+}
+
+impl FromStr for DecimalMark {
+    type Err = OptionError;
+
+    fn from_str(name: &str) -> Result<Self, OptionError> {
+        let choices: &[(&[&str], Self)] =
+            &[(&["point", "dot", "."], Self::Point), (&["comma", ","], Self::Comma)];
+        choose(name, "a decimal mark", choices)
+    }
+}

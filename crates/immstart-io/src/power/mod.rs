@@ -1,0 +1,98 @@
+//! Measured power at each speed.
+
+#[cfg(feature = "fit")]
+mod fit;
+mod measurements;
+mod simgrid;
+
+#[cfg(feature = "fit")]
+pub use fit::{FitError, PowerFit};
+use immstart_core::PowerBuilder;
+
+use crate::document::{Outline, instance};
+use crate::error::ReadErrorKind::Value;
+use crate::error::Result;
+use crate::input::Text;
+use crate::{ReadError, ReadOptions, Source};
+
+/// The levels in a power file.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct PowerTable {
+    levels: Vec<(f64, f64)>,
+    reference_level: Option<f64>,
+    idle_power: Option<f64>,
+    notes: Vec<String>,
+}
+
+impl PowerTable {
+    /// Each level, in the file's own unit and order, with its watts. One that was measured twice is there twice.
+    pub fn levels(&self) -> &[(f64, f64)] {
+        &self.levels
+    }
+
+    /// The watts of an idle machine, if the file has them.
+    pub fn idle_power(&self) -> Option<f64> {
+        self.idle_power
+    }
+
+    /// One line for each choice that the reader made.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Gives `power` these levels, and the file's idle power if it has one.
+    #[must_use]
+    pub fn apply(&self, power: PowerBuilder) -> PowerBuilder {
+        let power = power.levels(self.levels.iter().copied());
+        let power = self.reference_level.into_iter().fold(power, PowerBuilder::reference_level);
+        self.idle_power.into_iter().fold(power, PowerBuilder::idle_power)
+    }
+}
+
+impl ReadOptions {
+    /// Reads levels from CSV, a SimGrid platform or a saved power model. Of the options, only the decimal mark applies.
+    ///
+    /// # Errors
+    /// If the file cannot be read, has no levels or a bad value, or its columns cannot be told apart.
+    pub fn read_power<'a>(&self, source: impl Into<Source<'a>>) -> Result<PowerTable, ReadError> {
+        source.into().read(|text| {
+            let start = text.loaded();
+            if start.trim_start().starts_with('<') {
+                simgrid::read(text)
+            } else if Outline::of_json(start).or_else(|| Outline::of_ron(start)).is_some() {
+                read_saved(text)
+            } else {
+                measurements::read(text, self)
+            }
+        })
+    }
+}
+
+fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
+    let model = instance::parse_power_model(text)?;
+    let Some(last) = model.levels().last() else {
+        return Err(Value.because(
+            "it is a power law and no table; use --alpha, --static-power and --dynamic-power",
+        ));
+    };
+    let reference = model.levels().iter().find(|level| level.speed == 1.0);
+    Ok(PowerTable {
+        levels: model.levels().iter().map(|level| (level.level, level.watts)).collect(),
+        reference_level: Some(reference.map_or(last.level / last.speed, |level| level.level)),
+        idle_power: Some(model.idle_power()).filter(|&watts| watts > 0.0),
+        notes: model
+            .switch_off()
+            .map(|off| switch_off_note(off.off_power, Some(off.wake_energy)))
+            .into_iter()
+            .collect(),
+    })
+}
+
+fn switch_off_note(off_power: f64, wake_energy: Option<f64>) -> String {
+    let wake = wake_energy.map_or("X, the joules to shut down and boot".into(), |joules| {
+        format!("{}", (joules * 1e3).round() / 1e3)
+    });
+    format!(
+        "these machines can switch off; to let them, add --off-power {off_power} --wake-energy {wake}"
+    )
+}

@@ -1,0 +1,165 @@
+//! Rows of text under named columns, whatever syntax they came in.
+
+mod delimited;
+mod header;
+mod name;
+pub(crate) mod output;
+
+use std::ops::Range;
+
+pub(crate) use header::read_delimited;
+pub(crate) use name::Name;
+
+use crate::cell::{self, Spelling};
+use crate::error::ReadErrorKind::{Limit, Options};
+use crate::error::{Quoted, ReadError, Result};
+use crate::{ReadOptions, limits};
+
+/// The cells of one record.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Row {
+    pub line: u64,
+    pub text: String,
+    /// Where each cell lies in `text`.
+    pub cells: Vec<Range<usize>>,
+}
+
+impl Row {
+    pub(crate) fn start(&mut self, line: u64) {
+        self.line = line;
+        self.text.clear();
+        self.cells.clear();
+    }
+
+    /// A cell, with any padding that was in quotes. One past the end of the row is empty.
+    #[inline]
+    pub(crate) fn verbatim(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |range| &self.text[range.clone()])
+    }
+
+    #[inline]
+    pub(crate) fn cell(&self, column: usize) -> &str {
+        cell::trim(self.verbatim(column))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
+        (0..self.cells.len()).map(|column| self.cell(column))
+    }
+
+    /// The number of cells up to the last that is not empty.
+    #[inline]
+    pub(crate) fn width(&self) -> usize {
+        (0..self.cells.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |at| at + 1)
+    }
+}
+
+/// A source of rows.
+pub(crate) trait Rows {
+    /// Overwrites `row` with the next one that is not empty, and says whether there was one.
+    fn next(&mut self, row: &mut Row) -> Result<bool>;
+}
+
+/// The first rows, from which to learn what the columns hold.
+pub(crate) fn take_sample(rows: &mut dyn Rows) -> Result<Vec<Row>> {
+    let (mut sample, mut bytes, mut row) = (Vec::new(), 0, Row::default());
+    while sample.len() < 4096 && bytes < 4 << 20 && rows.next(&mut row)? {
+        bytes += row.text.len() + size_of_val(row.cells.as_slice());
+        sample.push(row.clone());
+    }
+    Ok(sample)
+}
+
+/// A table whose names and first rows are known.
+pub(crate) struct Table {
+    /// One for each column; all are blank without a header.
+    pub names: Vec<Name>,
+    pub sample: Vec<Row>,
+    pub notes: Vec<String>,
+}
+
+impl Table {
+    pub(crate) fn has_header(&self) -> bool {
+        self.names.iter().any(|name| !name.text.is_empty())
+    }
+
+    /// The cells of `column` in the sample that hold something.
+    pub(crate) fn known_cells(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        self.sample.iter().map(move |row| row.cell(column)).filter(|cell| !cell::is_unknown(cell))
+    }
+
+    /// How the numbers and dates in `columns` are spelt.
+    pub(crate) fn spelling(&self, options: &ReadOptions, columns: &[usize]) -> Spelling {
+        Spelling::learn(options, columns.iter().flat_map(|&column| self.known_cells(column)))
+    }
+
+    /// The column that a user means by a name or by a number from 1.
+    pub(crate) fn find(&self, wanted: &str) -> Result<usize> {
+        let loose = Name::new(wanted).key;
+        let by_number = wanted.trim_start_matches('$').parse::<usize>().ok();
+        (self.names.iter().position(|name| name.text == wanted))
+            .or_else(|| by_number?.checked_sub(1).filter(|&column| column < self.names.len()))
+            .or_else(|| self.names.iter().position(|name| !loose.is_empty() && name.key == loose))
+            .ok_or_else(|| {
+                Options.because(format!(
+                    "there is no column {}; {}",
+                    Quoted(wanted),
+                    self.listing()
+                ))
+            })
+    }
+
+    /// A column's name in quotes, or else its number.
+    pub(crate) fn label(&self, column: usize) -> String {
+        match self.names.get(column).filter(|name| !name.text.is_empty()) {
+            Some(name) => Quoted(&name.text).to_string(),
+            None => (column + 1).to_string(),
+        }
+    }
+
+    /// The columns, for a user to choose from.
+    pub(crate) fn listing(&self) -> String {
+        let (names, heading): (Vec<&str>, _) = match self.sample.first() {
+            Some(row) if !self.has_header() => {
+                (row.iter().collect(), "there is no header, and the first row has")
+            }
+            _ => (self.names.iter().map(Name::shown).collect(), "the columns are"),
+        };
+        let listed = (1..).zip(&names).filter(|(_, name)| !name.is_empty()).take(60);
+        let listed: Vec<_> =
+            listed.map(|(number, name)| format!("{number} {}", Quoted(name))).collect();
+        format!("{heading} {}", listed.join(", "))
+    }
+
+    /// Places `error` at a cell.
+    pub(crate) fn blame(&self, error: ReadError, row: &Row, column: usize) -> ReadError {
+        error.at_line(row.line).in_column(self.label(column))
+    }
+
+    /// Visits the sample and then the `rest`.
+    pub(crate) fn for_each_row(
+        &self,
+        rest: &mut impl Rows,
+        mut visit: impl FnMut(&Row) -> Result<()>,
+    ) -> Result<()> {
+        self.sample.iter().try_for_each(&mut visit)?;
+        let mut row = Row::default();
+        while rest.next(&mut row)? {
+            visit(&row)?;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn too_many_columns() -> ReadError {
+    Limit.because(format!(
+        "there are more columns than the limit of {}; export only those that are needed",
+        limits::COLUMNS
+    ))
+}
+
+/// The most frequent of `values`, the least among equals, with its count.
+pub(crate) fn commonest(values: impl Iterator<Item = usize>) -> Option<(usize, usize)> {
+    let mut values: Vec<usize> = values.collect();
+    values.sort_unstable();
+    values.chunk_by(|a, b| a == b).rev().map(|run| (run[0], run.len())).max_by_key(|run| run.1)
+}

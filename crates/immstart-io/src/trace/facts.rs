@@ -1,0 +1,102 @@
+//! What a trace holds that its jobs do not show.
+
+use std::fmt;
+
+use immstart_core::{Job, Jobs, feasibility};
+
+use crate::error::counted;
+
+/// The records that did not become jobs, counted by reason.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Skipped(Vec<(&'static str, usize)>);
+
+impl Skipped {
+    /// The number of records.
+    pub fn total(&self) -> usize {
+        self.reasons().map(|(_, count)| count).sum()
+    }
+
+    /// Each reason, in order of first appearance, with its number of records.
+    pub fn reasons(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.0.iter().map(|&(reason, count)| (reason, count))
+    }
+
+    pub(super) fn add(&mut self, reason: &'static str) {
+        match self.0.iter_mut().find(|entry| entry.0 == reason) {
+            Some(entry) => entry.1 += 1,
+            None => self.0.push((reason, 1)),
+        }
+    }
+}
+
+impl fmt::Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let reasons: Vec<_> =
+            self.reasons().map(|(why, count)| format!("{why}: {count}")).collect();
+        write!(f, "skipped {}", counted(self.total(), "record"))?;
+        if reasons.is_empty() { Ok(()) } else { write!(f, " ({})", reasons.join(", ")) }
+    }
+}
+
+/// How much more crowded a batch log is when no job may wait. It displays as a note for the user.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Queueing {
+    /// The most jobs at once, if each starts when it is submitted.
+    pub peak_from_submit: usize,
+    /// The most jobs that really ran at once.
+    pub peak_from_start: usize,
+}
+
+impl Queueing {
+    pub(super) fn of(jobs: &Jobs, wait: impl Fn(usize) -> f64) -> Option<Self> {
+        (0..jobs.len()).any(|index| wait(index) > 0.0).then_some(())?;
+        let started = |index| Job::new(jobs.releases()[index] + wait(index), jobs.works()[index]);
+        let started = Jobs::new((0..jobs.len()).map(started)).ok()?;
+        let peak = |jobs: &Jobs| feasibility::peak(jobs, |index| Some(jobs.works()[index]));
+        Some(Self { peak_from_submit: peak(jobs), peak_from_start: peak(&started) })
+    }
+}
+
+impl fmt::Display for Queueing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "jobs queued in this log: the peak is {} at once from their submit times, and {} from their start times; \
+             --release start uses those",
+            self.peak_from_submit, self.peak_from_start
+        )
+    }
+}
+
+/// What is lost by counting each job as one machine. It displays as a note for the user.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Processors {
+    /// The number of jobs that had more than one processor.
+    pub jobs_on_several: usize,
+    /// The share of processor-hours, from 0 to 1, that is past each job's first processor.
+    pub share_left_out: f64,
+}
+
+impl Processors {
+    pub(super) fn of(jobs: &Jobs, further: impl Fn(usize) -> f64) -> Option<Self> {
+        let jobs_on_several = (0..jobs.len()).filter(|&index| further(index) > 0.0).count();
+        (jobs_on_several > 0).then(|| {
+            let works = jobs.works().iter();
+            let left_out: f64 = works.clone().enumerate().map(|(i, work)| work * further(i)).sum();
+            Self { jobs_on_several, share_left_out: left_out / (left_out + works.sum::<f64>()) }
+        })
+    }
+}
+
+impl fmt::Display for Processors {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} used several processors; a job counts as one machine, which leaves out {:.1}% of the processor-hours",
+            counted(self.jobs_on_several, "job"),
+            100.0 * self.share_left_out
+        )
+    }
+}

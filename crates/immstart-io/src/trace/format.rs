@@ -1,0 +1,119 @@
+//! The list of formats. A new one is a module with `detect` and `read`, and a line here.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Collector, batsim, json_lines, sacct, swf, tabular};
+use crate::document::instance;
+use crate::error::{ReadErrorKind, Result};
+use crate::input::Text;
+use crate::options::choose;
+use crate::{OptionError, ReadOptions, Release};
+
+struct Reader {
+    /// The name, and then others that people use.
+    names: &'static [&'static str],
+    /// Whether a file that starts with this text is in the format.
+    detect: fn(&str) -> bool,
+    read: fn(&mut Text<'_>, &ReadOptions, &mut Collector) -> Result<()>,
+    /// The options that mean nothing to it.
+    refuses: &'static [&'static str],
+}
+
+const COLUMN: &str = "--column";
+const WORK_FROM: &str = "--work-from";
+const TIME_UNIT: &str = "--time-unit";
+const START: &str = "--release start";
+
+/// In the order in which they are tried.
+const READERS: &[Reader] = &[
+    Reader {
+        names: &["ron"],
+        detect: instance::detect_ron,
+        read: instance::read_ron,
+        refuses: &[COLUMN, WORK_FROM, TIME_UNIT, START],
+    },
+    Reader {
+        names: &["batsim"],
+        detect: batsim::detect,
+        read: batsim::read,
+        refuses: &[COLUMN, START],
+    },
+    Reader {
+        names: &["json"],
+        detect: instance::detect_json,
+        read: instance::read_json,
+        refuses: &[COLUMN, WORK_FROM, TIME_UNIT, START],
+    },
+    Reader {
+        names: &["jsonl", "ndjson", "json-lines"],
+        detect: json_lines::detect,
+        read: json_lines::read,
+        refuses: &[],
+    },
+    Reader { names: &["swf"], detect: swf::detect, read: swf::read, refuses: &[COLUMN, WORK_FROM] },
+    Reader { names: &["sacct", "slurm"], detect: sacct::detect, read: sacct::read, refuses: &[] },
+    Reader { names: &["csv", "tsv"], detect: |_| true, read: tabular::read_csv, refuses: &[] },
+];
+
+/// A format that jobs can be read from, known by its name: `"swf".parse()`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct TraceFormat(usize);
+
+impl TraceFormat {
+    /// Every format.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..READERS.len()).map(Self)
+    }
+
+    /// The name in flags and summaries.
+    pub fn name(self) -> &'static str {
+        READERS[self.0].names[0]
+    }
+
+    pub(super) fn detect(start: &str) -> Self {
+        Self(READERS.iter().position(|reader| (reader.detect)(start)).unwrap_or(READERS.len() - 1))
+    }
+
+    pub(super) fn read(
+        self,
+        text: &mut Text<'_>,
+        options: &ReadOptions,
+        collector: &mut Collector,
+    ) -> Result<()> {
+        let reader = &READERS[self.0];
+        let given = [
+            (COLUMN, !options.columns.is_empty()),
+            (WORK_FROM, options.work_from.is_some()),
+            (TIME_UNIT, options.time_unit.is_some_and(|unit| unit != Default::default())),
+            (START, options.release == Some(Release::Start)),
+        ];
+        match given.iter().find(|(flag, is_given)| *is_given && reader.refuses.contains(flag)) {
+            Some((flag, _)) => Err(ReadErrorKind::Options.because(format!(
+                "{flag} does not apply to the {self} format; drop it, or name another with --format"
+            ))),
+            None => (reader.read)(text, options, collector),
+        }
+    }
+}
+
+impl fmt::Display for TraceFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for TraceFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for TraceFormat {
+    type Err = OptionError;
+
+    fn from_str(name: &str) -> Result<Self, OptionError> {
+        let choices: Vec<_> = Self::all().map(|format| (READERS[format.0].names, format)).collect();
+        choose(name, "a format", &choices)
+    }
+}

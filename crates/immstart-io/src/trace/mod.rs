@@ -1,0 +1,54 @@
+//! Jobs from any file that holds them.
+
+mod batsim;
+mod collect;
+mod facts;
+mod format;
+mod formula;
+mod json_lines;
+mod sacct;
+mod swf;
+mod tabular;
+
+use immstart_core::Instance;
+
+pub(crate) use collect::Collector;
+pub use facts::{Processors, Queueing, Skipped};
+pub use format::TraceFormat;
+pub use formula::WorkFormula;
+pub use tabular::Column;
+
+use crate::{ReadError, ReadOptions, Source};
+
+/// The jobs in a file, and what a user should know of how they were read.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The jobs, with the file's settings if it has any.
+    pub instance: Instance,
+    /// The format that it was read as.
+    pub format: TraceFormat,
+    /// The records that did not become jobs. Those outside a window are not among them.
+    pub skipped: Skipped,
+    /// One line for each choice that the reader made: the columns taken, the records skipped, the window.
+    pub notes: Vec<String>,
+    /// What waiting hid, if jobs waited and their releases are submit times.
+    pub queueing: Option<Queueing>,
+    /// What one machine a job leaves out, if some job had several processors.
+    pub processors: Option<Processors>,
+}
+
+impl ReadOptions {
+    /// Reads a trace or an instance.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is ambiguous or past a limit, has a bad value, or yields no job.
+    pub fn read<'a>(&self, source: impl Into<Source<'a>>) -> Result<Trace, ReadError> {
+        source.into().read(|text| {
+            let format = self.format.unwrap_or_else(|| TraceFormat::detect(text.loaded()));
+            let mut collector = Collector::default();
+            format.read(text, self, &mut collector)?;
+            collector.finish(format, self)
+        })
+    }
+}

@@ -1,0 +1,121 @@
+//! The Standard Workload Format of the Parallel Workloads Archive.
+
+use immstart_core::Job;
+
+use super::Collector;
+use super::collect::{UNKNOWN_RELEASE, UNKNOWN_RUN_TIME};
+use crate::cell::{self, Spelling};
+use crate::error::ReadErrorKind::Malformed;
+use crate::error::{Result, counted, from_model};
+use crate::input::Text;
+use crate::{DecimalMark, ReadOptions, Release};
+
+const FIELDS: usize = 18;
+const NUMBER: usize = 0;
+const SUBMIT: usize = 1;
+const WAIT: usize = 2;
+const RUN_TIME: usize = 3;
+const PROCESSORS: usize = 4;
+const REQUESTED_PROCESSORS: usize = 7;
+const STATUS: usize = 10;
+
+/// The line without its padding, unless it is blank or a comment.
+#[inline]
+fn record(line: &str) -> Option<&str> {
+    let line = cell::trim(line.trim_ascii());
+    (!line.is_empty() && !line.starts_with([';', '#'])).then_some(line)
+}
+
+pub(super) fn detect(start: &str) -> bool {
+    let has_comments = start.trim_start().starts_with(';');
+    let Some(first) = start.split(['\n', '\r']).find_map(record) else { return has_comments };
+    let fields = || first.split_ascii_whitespace();
+    let numbers = fields().take_while(|field| field.parse::<f64>().is_ok()).count();
+    numbers > RUN_TIME && (has_comments || (fields().count() >= FIELDS && numbers > STATUS))
+}
+
+pub(super) fn read(
+    text: &mut Text<'_>,
+    options: &ReadOptions,
+    collector: &mut Collector,
+) -> Result<()> {
+    let mark = options.decimal_mark.unwrap_or(DecimalMark::Point);
+    let mut log = Log {
+        options,
+        spelling: Spelling::learn(&ReadOptions::new().with_decimal_mark(mark), [].into_iter()),
+        width: None,
+        last_number: String::new(),
+        unknown_waits: 0,
+    };
+    while let Some((line, number)) = text.next_line()? {
+        if let Some(line) = record(line) {
+            log.add(line, collector).map_err(|error| error.at_line(number))?;
+        }
+    }
+    if log.unknown_waits > 0 {
+        let jobs = counted(log.unknown_waits, "job");
+        collector.notes.push(format!(
+            "the log has no wait time for {jobs}, so the submit time stands for the start"
+        ));
+    }
+    Ok(())
+}
+
+struct Log<'a> {
+    options: &'a ReadOptions,
+    spelling: Spelling,
+    /// The number of fields in the first record, up to the standard's.
+    width: Option<usize>,
+    last_number: String,
+    unknown_waits: usize,
+}
+
+impl Log<'_> {
+    fn add(&mut self, line: &str, collector: &mut Collector) -> Result<()> {
+        let mut fields = ["-1"; FIELDS];
+        let count = fields
+            .iter_mut()
+            .zip(line.split_ascii_whitespace())
+            .map(|(to, field)| *to = field)
+            .count();
+        let width = *self.width.get_or_insert(if count > RUN_TIME { count } else { FIELDS });
+        if count < width {
+            return Err(Malformed.because(format!(
+                "the record has {} where {width} are expected; complete or remove the line",
+                counted(count, "field")
+            )));
+        }
+        // A job that was swapped out has a line for the whole, and then one for each part.
+        if matches!(fields[STATUS], "2" | "3" | "4") && fields[NUMBER] == self.last_number {
+            collector.skip("part of a job already counted");
+            return Ok(());
+        }
+        fields[NUMBER].clone_into(&mut self.last_number);
+
+        let number = |field: usize| match fields[field] {
+            "-1" => Ok(-1.0),
+            text => self.spelling.number(text).map_err(|error| error.in_column(field + 1)),
+        };
+        let (submit, wait, run_time) = (number(SUBMIT)?, number(WAIT)?, number(RUN_TIME)?);
+        if run_time == -1.0 || submit == -1.0 {
+            collector.skip(if run_time == -1.0 { UNKNOWN_RUN_TIME } else { UNKNOWN_RELEASE });
+            return Ok(());
+        }
+        if collector.skips_run_time(run_time) {
+            return Ok(());
+        }
+        let known = |field| number(field).ok().filter(|&count| count > 0.0);
+        let processors = known(PROCESSORS).or_else(|| known(REQUESTED_PROCESSORS)).unwrap_or(1.0);
+        let (release, wait) = if self.options.release == Some(Release::Start) {
+            self.unknown_waits += usize::from(wait < 0.0);
+            (submit + wait.max(0.0), 0.0)
+        } else {
+            (submit, wait)
+        };
+        let seconds = |time| self.options.time_unit.unwrap_or_default().to_seconds(time);
+        let id = if fields[NUMBER] == "-1" { "" } else { fields[NUMBER] };
+        collector.add(id, &Job::new(seconds(release), seconds(run_time))).map_err(from_model)?;
+        collector.describe_last(seconds(wait), processors);
+        Ok(())
+    }
+}

@@ -1,0 +1,111 @@
+//! Jobs from the rows of any table.
+
+mod field;
+mod layout;
+mod record;
+mod slurm;
+
+pub use field::Column;
+use field::Field;
+use layout::Layout;
+use record::Records;
+pub(super) use slurm::{is_slurm_header, is_slurm_id};
+
+use super::Collector;
+use crate::ReadOptions;
+use crate::error::ReadErrorKind::{Ambiguous, Empty};
+use crate::error::{Quoted, Result};
+use crate::input::Text;
+use crate::table::{Name, Rows, Table, read_delimited};
+
+/// The syntax that a table came in.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    Delimited,
+    Json,
+    Sacct,
+}
+
+pub(super) fn optional_fields() -> impl Iterator<Item = &'static str> {
+    Field::OPTIONAL.into_iter().map(Field::name)
+}
+
+pub(super) fn read_csv(
+    text: &mut Text<'_>,
+    options: &ReadOptions,
+    collector: &mut Collector,
+) -> Result<()> {
+    let in_formula =
+        options.work_from.iter().flat_map(|formula| &formula.terms).map(|term| &term.0);
+    let named = options.columns.iter().map(|column| &column.source).chain(in_formula);
+    let keys: Vec<String> =
+        named.map(|name| Name::new(name).key).filter(|key| key.parse::<u32>().is_err()).collect();
+    let is_known = |name: &Name| {
+        keys.contains(&name.key) || Field::all().any(|field| field.rank(name).is_some())
+    };
+    let (table, mut rest) = read_delimited(text, &is_known)?;
+    read_jobs(&table, &mut rest, Origin::Delimited, options, collector)
+}
+
+pub(super) fn read_jobs(
+    table: &Table,
+    rest: &mut impl Rows,
+    origin: Origin,
+    options: &ReadOptions,
+    collector: &mut Collector,
+) -> Result<()> {
+    if table.sample.is_empty() {
+        return Err(Empty.because(
+            "there are no jobs; give a header and a row for each job, with its release and work",
+        ));
+    }
+    let layout = Layout::of(table, origin, options)?;
+    collector.notes.extend(table.notes.iter().chain(&layout.notes).cloned());
+    collector.notes.extend(doubt_about_unit(table, &layout, options)?);
+    let mut records = Records::new(table, &layout, origin, options);
+    table.for_each_row(rest, |row| records.add(row, collector))?;
+    collector.starts_at_zero = records.has_dates();
+    Ok(())
+}
+
+/// Numbers that would be far likelier in another unit than in seconds.
+fn doubt_about_unit(
+    table: &Table,
+    layout: &Layout,
+    options: &ReadOptions,
+) -> Result<Option<String>> {
+    let column = layout.release;
+    let Some(first) = table.known_cells(column).next() else { return Ok(None) };
+    if options.time_unit.or(table.names[column].unit).is_some() {
+        return Ok(None);
+    }
+    let spelling = table.spelling(options, &[column]);
+    let all_within = |range: std::ops::Range<f64>| {
+        table
+            .known_cells(column)
+            .all(|cell| spelling.number(cell).is_ok_and(|time| range.contains(&time)))
+    };
+    // From 2001 to 2096 in each unit, and for spreadsheets from 2009 to 2036.
+    let unix = [(1e12, "ms"), (1e15, "us"), (1e18, "ns")]
+        .into_iter()
+        .find(|unit| all_within(unit.0..4.0 * unit.0));
+    let is_serial = !layout.is_own && all_within(40_000.0..50_000.0) && first.contains(['.', ',']);
+    let doubt = match unix {
+        Some((_, unit)) => format!(
+            "{} looks like Unix time in {unit}; add --time-unit {unit}, or --time-unit s if it is seconds",
+            Quoted(first)
+        ),
+        None if is_serial => {
+            return Ok(Some(format!(
+                "took {} as seconds; if it is a spreadsheet's number for a date, save the column as dates",
+                Quoted(first)
+            )));
+        }
+        None => return Ok(None),
+    };
+    if layout.is_own {
+        Ok(Some(doubt))
+    } else {
+        Err(table.blame(Ambiguous.because(doubt), &table.sample[0], column))
+    }
+}

@@ -1,0 +1,230 @@
+//! Turns one row into a job, or counts why not.
+
+use immstart_core::{Job, ModelError};
+
+use super::field::Field;
+use super::layout::{Layout, Work};
+use super::{Origin, slurm};
+use crate::cell::{Clock, Spelling, Time, is_unknown};
+use crate::error::ReadErrorKind::Malformed;
+use crate::error::{ReadError, Result, from_model};
+use crate::table::output::unguarded;
+use crate::table::{Row, Table};
+use crate::trace::Collector;
+use crate::trace::collect::{UNKNOWN_RELEASE, UNKNOWN_RUN_TIME};
+use crate::{ReadOptions, TimeUnit};
+
+pub(super) struct Records<'a> {
+    table: &'a Table,
+    layout: &'a Layout,
+    origin: Origin,
+    /// The unit of each column.
+    units: Vec<TimeUnit>,
+    spelling: Spelling,
+    clock: Clock,
+    jobs: usize,
+    total_work: f64,
+}
+
+impl<'a> Records<'a> {
+    pub(super) fn new(
+        table: &'a Table,
+        layout: &'a Layout,
+        origin: Origin,
+        options: &ReadOptions,
+    ) -> Self {
+        let spelling = table.spelling(options, &layout.columns_of_values());
+        let units =
+            table.names.iter().map(|name| name.unit.or(options.time_unit).unwrap_or_default());
+        let clock = Clock::new(spelling, matches!(layout.work, Work::Between(..)));
+        Self {
+            table,
+            layout,
+            origin,
+            units: units.collect(),
+            spelling,
+            clock,
+            jobs: 0,
+            total_work: 0.0,
+        }
+    }
+
+    pub(super) fn has_dates(&self) -> bool {
+        self.clock.has_dates()
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, row: &Row, collector: &mut Collector) -> Result<()> {
+        // A line that starts with # may be a job with such an id, or a job that was commented out.
+        if row.text.starts_with('#') && self.origin != Origin::Json && self.layout.id != Some(0) {
+            collector.skip_line("comment");
+            return Ok(());
+        }
+        self.add_job(row, collector).or_else(|error| {
+            let is_name =
+                |(cell, name): (&str, &crate::table::Name)| cell.eq_ignore_ascii_case(&name.text);
+            if row
+                .iter()
+                .map(|cell| cell.trim_start_matches('\u{FEFF}'))
+                .zip(&self.table.names)
+                .all(is_name)
+                && row.width() > 1
+            {
+                collector.skip_line("repeated header");
+            } else if row.text.starts_with('#')
+                && !crate::cell::is_value(row.cell(self.layout.release))
+            {
+                collector.skip_line("comment");
+            } else {
+                return Err(error.at_line(row.line));
+            }
+            Ok(())
+        })
+    }
+
+    #[inline]
+    fn add_job(&mut self, row: &Row, collector: &mut Collector) -> Result<()> {
+        let layout = self.layout;
+        let id = match (layout.id, self.origin) {
+            (None, _) => "",
+            (Some(column), Origin::Delimited) => unguarded(row.verbatim(column)),
+            (Some(column), Origin::Json) => row.verbatim(column),
+            (Some(column), Origin::Sacct) => row.cell(column),
+        };
+        if layout.is_slurm && slurm::is_step(id) {
+            collector.skip("job step");
+            return Ok(());
+        }
+        let release = self.time(row, layout.release)?;
+        let (release, work) = match (release, self.work(row)?) {
+            (Some(release), Some(work)) => (release, work),
+            (_, work) => {
+                collector.skip(if work.is_none() { UNKNOWN_RUN_TIME } else { UNKNOWN_RELEASE });
+                return Ok(());
+            }
+        };
+        if self.is_row_of_totals(row, work) {
+            collector.skip_line("row of totals");
+            return Ok(());
+        }
+        if !(layout.is_own && work < 0.0) && collector.skips_run_time(work) {
+            return Ok(());
+        }
+        let mut job = Job::new(release.seconds, work);
+        for &(field, column) in &layout.optional {
+            if !row.cell(column).is_empty() {
+                job = self.with_field(job, field, row, column)?;
+            }
+        }
+        collector.add(id, &job).map_err(|error| self.blame_model(error, row))?;
+        (self.jobs, self.total_work) = (self.jobs + 1, self.total_work + work);
+
+        // These two only inform notes, so a cell that cannot be read is no fault.
+        let start = layout
+            .start
+            .and_then(|column| self.clock.clone().time(row.cell(column), self.units[column]).ok());
+        let processors = layout.processors.and_then(|column| row.cell(column).parse().ok());
+        collector.describe_last(
+            start.map_or(0.0, |start| start.since(release)),
+            processors.unwrap_or(1.0),
+        );
+        Ok(())
+    }
+
+    /// The cell, unless a trace has no value there.
+    #[inline]
+    fn known<'r>(&self, row: &'r Row, column: usize) -> Result<Option<&'r str>> {
+        if column >= row.cells.len() && self.origin != Origin::Json {
+            let error = Malformed.because("the row ends before this column; complete or remove it");
+            return Err(self.table.blame(error, row, column));
+        }
+        Ok(Some(row.cell(column)).filter(|cell| self.layout.is_own || !is_unknown(cell)))
+    }
+
+    #[inline]
+    fn time(&mut self, row: &Row, column: usize) -> Result<Option<Time>> {
+        let time = self.known(row, column)?.map(|cell| self.clock.time(cell, self.units[column]));
+        time.transpose().map_err(|error| self.table.blame(error, row, column))
+    }
+
+    #[inline]
+    fn duration(&self, row: &Row, column: usize, unit: TimeUnit) -> Result<Option<f64>> {
+        let duration = self.known(row, column)?.map(|cell| self.spelling.duration(cell, unit));
+        duration.transpose().map_err(|error| self.table.blame(error, row, column))
+    }
+
+    #[inline]
+    fn work(&mut self, row: &Row) -> Result<Option<f64>> {
+        match self.layout.work {
+            Work::Column(column) => self.duration(row, column, self.units[column]),
+            Work::Between(from, to) => {
+                Ok(self.time(row, from)?.zip(self.time(row, to)?).map(|(from, to)| to.since(from)))
+            }
+            Work::Formula(constant, ref terms) => {
+                terms.iter().try_fold(Some(constant), |sum, &(column, weight)| {
+                    let value = self.duration(row, column, TimeUnit::Seconds)?;
+                    Ok(sum.zip(value).map(|(sum, value)| sum + weight * value))
+                })
+            }
+        }
+    }
+
+    /// A spreadsheet's last row, which would pass for one long job.
+    #[inline]
+    fn is_row_of_totals(&self, row: &Row, work: f64) -> bool {
+        let is_label = |cell: &str| {
+            ["total", "totals", "sum", "grand total"]
+                .iter()
+                .any(|label| label.eq_ignore_ascii_case(cell))
+        };
+        self.jobs > 1 && (work - self.total_work).abs() <= 1e-6 * work && is_label(row.cell(0))
+    }
+
+    fn with_field(&mut self, job: Job, field: Field, row: &Row, column: usize) -> Result<Job> {
+        let cell = row.cell(column);
+        if !self.layout.is_own && field != Field::Qos && is_unknown(cell) {
+            return Ok(job);
+        }
+        let number = self.spelling;
+        let mut time = || self.clock.time(cell, self.units[column]).map(|time| time.seconds);
+        let job = match field {
+            Field::Due => time().map(|due| job.with_due(due)),
+            Field::Deadline => time().map(|deadline| job.with_deadline(deadline)),
+            Field::Weight => number.number(cell).map(|weight| job.with_weight(weight)),
+            Field::RejectFee => number.number(cell).map(|fee| job.with_reject_fee(fee)),
+            Field::PowerFactor => number.number(cell).map(|factor| job.with_power_factor(factor)),
+            _ => cell.parse().map(|qos| job.with_qos(qos)).map_err(from_model),
+        };
+        job.map_err(|error| self.blame_field(error, row, field, column))
+    }
+
+    fn blame_field(&self, error: ReadError, row: &Row, field: Field, column: usize) -> ReadError {
+        let error = self.table.blame(error, row, column);
+        if self.layout.is_own && field != Field::Qos {
+            return error;
+        }
+        error.advising(&format!(
+            "if the column means something else, add --column {}=none",
+            field.name()
+        ))
+    }
+
+    #[cold]
+    fn blame_model(&self, fault: ModelError, row: &Row) -> ReadError {
+        let name = match fault {
+            ModelError::OutOfRange { field, .. } => field,
+            ModelError::Conflict(_) => "qos",
+            _ => "",
+        };
+        let error = from_model(fault);
+        let optional = self.layout.optional.iter().find(|(field, _)| field.name() == name);
+        match (name, &self.layout.work, optional) {
+            (_, _, Some(&(field, column))) => self.blame_field(error, row, field, column),
+            ("release", ..) => self.table.blame(error, row, self.layout.release),
+            ("work", Work::Column(column) | Work::Between(_, column), _) => {
+                self.table.blame(error, row, *column)
+            }
+            _ => error,
+        }
+    }
+}
