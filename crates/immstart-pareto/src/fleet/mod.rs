@@ -1,1 +1,136 @@
-//! .
+//! The optimum for each number of machines, and the best number (Theorem 3).
+//!
+//! Sizes are solved from the largest down. A large fleet has few prices and is quick to solve, and each machine taken
+//! away raises them a little, so every solve starts close to its answer. While the last schedule still fits, it is
+//! only checked again.
+
+mod options;
+
+use std::ops::RangeInclusive;
+use std::time::Instant;
+
+use immstart_core::check::OPTIMAL_GAP;
+use immstart_core::{FleetSize, FleetSweep, Problem, Solution, SolveError, feasibility};
+use immstart_flow::{Progress, Solver};
+pub use options::FleetOptions;
+
+use crate::{solve_budget, solve_maximum};
+
+/// Solves `problem` on fleets of several sizes, each with its check. Its own number of machines plays no part, and it
+/// may have a budget or a maximum objective.
+///
+/// Once the solver's time limit has passed, the smaller sizes still to be solved are left out.
+///
+/// ```
+/// use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
+/// use immstart_flow::Solver;
+/// use immstart_pareto::{FleetOptions, fleet};
+///
+/// let jobs = Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0), Job::new(2.5, 2.0)])?;
+/// let objective = Objective::default().with_energy_weight(0.5);
+/// let problem = Problem::new(jobs, Fleet::identical(1, PowerModel::default())?, objective)?;
+/// let sweep = fleet(&problem, &FleetOptions::new().with_machine_cost(1.0), &mut Solver::new())?;
+///
+/// let best = sweep.best().expect("machines have a cost");
+/// assert_eq!((best.machines, best.total_with_machines), (2, Some(11.0)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// - [`SolveError::Model`] if the options are not valid.
+/// - [`SolveError::Infeasible`] if no size has a schedule, with the reason for the largest.
+/// - Any other error of a single solve.
+pub fn fleet(
+    problem: &Problem,
+    options: &FleetOptions,
+    solver: &mut Solver,
+) -> Result<FleetSweep, SolveError> {
+    let started = Instant::now();
+    options.validate()?;
+    let least = feasibility::least_machines(problem);
+    let mut sweep = Sweep { problem, solver, last: None };
+    let sizes = options.sizes_in(options.range().map_or_else(|| sweep.useful_range(least), Ok)?);
+
+    let (mut rows, mut refusal) = (Vec::new(), None);
+    let mut has_schedule = false;
+    for (done, &machines) in sizes.iter().rev().enumerate() {
+        let control = sweep.solver.control();
+        control.report(Progress::new("fleet sizes", done as u64, sizes.len() as u64));
+        if machines < least && done > 0 {
+            rows.push(FleetSize::infeasible(machines));
+        } else if !(has_schedule && control.is_out_of_time()) {
+            rows.push(match sweep.solve(machines) {
+                Ok(solution) => {
+                    has_schedule = true;
+                    FleetSize::of(solution, options.cost_of(machines))
+                }
+                Err(SolveError::Infeasible(reason)) => {
+                    refusal.get_or_insert(reason);
+                    FleetSize::infeasible(machines)
+                }
+                Err(error) => return Err(error),
+            });
+        }
+    }
+    if let Some(reason) = refusal.filter(|_| !has_schedule) {
+        return Err(reason.into());
+    }
+    let is_complete = rows.len() == sizes.len();
+    let has_costs = sizes.iter().any(|&machines| options.cost_of(machines) > 0.0);
+    let sweep = FleetSweep::new(problem.clone(), rows, has_costs);
+    Ok(sweep.with_complete(is_complete).with_solve_time(started.elapsed()))
+}
+
+struct Sweep<'a> {
+    problem: &'a Problem,
+    solver: &'a mut Solver,
+    last: Option<Solution>,
+}
+
+impl Sweep<'_> {
+    /// From `least` machines to the most that the best schedule keeps busy when it has some to spare.
+    fn useful_range(&mut self, least: usize) -> Result<RangeInclusive<usize>, SolveError> {
+        let jobs = self.problem.jobs();
+        let most = jobs.len().min(immstart_core::Fleet::LIMIT);
+        let recorded = feasibility::peak(jobs, |index| Some(jobs.works()[index])).max(least);
+        // More machines than run at once cost nothing to solve for.
+        let mut machines = most.min(2 * recorded);
+        loop {
+            let busiest = match self.solve(machines) {
+                Ok(solution) => {
+                    feasibility::peak(jobs, |index| Some(solution.schedule().run(index)?.duration))
+                }
+                // Idle machines may be what breaks an energy budget, so smaller fleets are still worth a try.
+                Err(SolveError::Infeasible(_)) => return Ok(least..=machines.max(least)),
+                Err(error) => return Err(error),
+            };
+            if busiest < machines || machines == most || self.solver.control().is_out_of_time() {
+                return Ok(least..=busiest.max(least));
+            }
+            machines = most.min(2 * machines);
+        }
+    }
+
+    fn solve(&mut self, machines: usize) -> Result<&Solution, SolveError> {
+        let problem = self.problem.with_machines(machines)?;
+        let solution = match self.reuse(&problem) {
+            Some(solution) => solution,
+            None if problem.objective().qos().is_maximum() => solve_maximum(&problem, self.solver)?,
+            None if problem.objective().budget().is_some() => solve_budget(&problem, self.solver)?,
+            None => self.solver.solve(&problem)?,
+        };
+        Ok(self.last.insert(solution))
+    }
+
+    /// The last solution, if it fits on `problem`'s fleet and is proved as good there.
+    fn reuse(&self, problem: &Problem) -> Option<Solution> {
+        let (last, machines) = (self.last.as_ref()?, problem.fleet().machines());
+        let fits = last.schedule().runs().flatten().all(|run| run.machine < machines);
+        if !fits || machines > last.problem().fleet().machines() || last.gap().is_infinite() {
+            return None;
+        }
+        let schedule = last.schedule().clone().with_best_off_periods(problem);
+        let solution = self.solver.certify(problem, schedule, last.certificate().clone()).ok()?;
+        (solution.gap() <= last.gap().max(OPTIMAL_GAP)).then_some(solution)
+    }
+}

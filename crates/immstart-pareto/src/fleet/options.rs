@@ -1,0 +1,129 @@
+//! Which sizes of fleet to try, and what they cost.
+
+use std::ops::RangeInclusive;
+
+use immstart_core::{Fleet, ModelError};
+
+/// The settings of a [`fleet`](super::fleet) sweep. By default machines cost nothing, and the sizes run from the
+/// least feasible to where more machines stop helping.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct FleetOptions {
+    sizes: Option<RangeInclusive<usize>>,
+    step: Option<usize>,
+    costs: MachineCosts,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+enum MachineCosts {
+    Each(f64),
+    Totals(Vec<f64>),
+}
+
+impl Default for MachineCosts {
+    fn default() -> Self {
+        Self::Each(0.0)
+    }
+}
+
+impl FleetOptions {
+    /// The most sizes in one sweep.
+    pub const SIZE_LIMIT: usize = 10_000;
+
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Tries these numbers of machines.
+    #[must_use]
+    pub fn with_sizes(self, sizes: RangeInclusive<usize>) -> Self {
+        Self { sizes: Some(sizes), ..self }
+    }
+
+    /// Tries only every `step`-th size, counted from the smallest.
+    #[must_use]
+    pub fn with_step(self, step: usize) -> Self {
+        Self { step: Some(step), ..self }
+    }
+
+    /// Charges `cost` for each machine, in the units of the total.
+    #[must_use]
+    pub fn with_machine_cost(self, cost: f64) -> Self {
+        Self { costs: MachineCosts::Each(cost), ..self }
+    }
+
+    /// Charges the v-th of `totals` for a fleet of v machines. They need not be convex, or even rise. Unless sizes
+    /// are given, every fleet with a cost is tried.
+    #[must_use]
+    pub fn with_machine_costs(self, totals: impl IntoIterator<Item = f64>) -> Self {
+        Self { costs: MachineCosts::Totals(totals.into_iter().collect()), ..self }
+    }
+
+    /// What a fleet of `machines`, one of the sizes, costs.
+    pub(super) fn cost_of(&self, machines: usize) -> f64 {
+        match &self.costs {
+            MachineCosts::Each(cost) => cost * machines as f64,
+            MachineCosts::Totals(totals) => totals[machines - 1],
+        }
+    }
+
+    /// The range of sizes, unless the problem is to decide it.
+    pub(super) fn range(&self) -> Option<RangeInclusive<usize>> {
+        match &self.costs {
+            MachineCosts::Totals(totals) if self.sizes.is_none() => Some(1..=totals.len()),
+            _ => self.sizes.clone(),
+        }
+    }
+
+    /// The sizes to try within `range`. One that the problem decided is thinned to the limit.
+    pub(super) fn sizes_in(&self, range: RangeInclusive<usize>) -> Vec<usize> {
+        let thinnest = (range.end() + 1 - range.start()).div_ceil(Self::SIZE_LIMIT);
+        range.step_by(self.step.unwrap_or(1).max(thinnest)).collect()
+    }
+
+    pub(super) fn validate(&self) -> Result<(), ModelError> {
+        let refuse = |text: String| Err(ModelError::Conflict(text));
+        let costs = match &self.costs {
+            MachineCosts::Each(cost) => std::slice::from_ref(cost),
+            MachineCosts::Totals(totals) => totals,
+        };
+        if costs.is_empty() {
+            return refuse(
+                "the list of machine costs is empty; give a total for each size, from 1".into(),
+            );
+        }
+        if let Some(cost) = costs.iter().find(|cost| !(0.0..=1e100).contains(*cost)) {
+            return refuse(format!(
+                "a machine cost is {cost:?}, but must be 0 or more (at most 1e100)"
+            ));
+        }
+        let step = self.step.unwrap_or(1);
+        if step == 0 {
+            return refuse("the step between sizes is 0, but must be 1 or more".into());
+        }
+        let Some((first, last)) = self.range().map(RangeInclusive::into_inner) else {
+            return Ok(());
+        };
+        if first == 0 || first > last || last > Fleet::LIMIT {
+            return refuse(format!(
+                "the sizes are {first} to {last}, but must rise, from 1 or more to at most {}",
+                Fleet::LIMIT
+            ));
+        }
+        if (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT {
+            return refuse(format!(
+                "{first} to {last} is more than {} sizes; give a larger step or a shorter range",
+                Self::SIZE_LIMIT
+            ));
+        }
+        if matches!(self.costs, MachineCosts::Totals(_))
+            && last - (last - first) % step > costs.len()
+        {
+            return refuse(format!(
+                "the sizes go up to {last}, but the machine costs only up to {}; give a total for each size, from 1",
+                costs.len()
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,241 @@
+//! The least maximum + ω·energy, by branch and bound on the value of the maximum.
+//!
+//! The sum can have many local minima in that value, so no line search will do. For a maximum from a to b:
+//!
+//! - the sum is at least a + ω·E(b), where E is the least energy under a cap. Under a table of levels E falls in
+//!   steps, and this bound is the one used;
+//! - for any shares ν that add up to 1, it is at least a plus the least ω·energy + Σν·(excess over a) under the cap b.
+//!   With shares in proportion to the jobs' marginal savings, this is exact wherever E is convex.
+//!
+//! The range with the lowest bound is worked on first, until every bound reaches the best schedule's total.
+
+use std::rc::Rc;
+
+use immstart_core::cost::Weights;
+use immstart_core::{Certificate, Interval, Problem, Solution, SolveError, Unboundedness, check};
+use immstart_flow::{Progress, Solver};
+
+use super::capped::Capped;
+use super::{between, has_ceiling};
+use crate::tradeoff::{Draft, instant_qos};
+
+/// The relative gap at which a range is closed: enough below the optimal gap to leave room for rounding.
+const GAP: f64 = 0.5 * check::OPTIMAL_GAP;
+/// The search gives up its proof at this many ranges. Real traces take a few dozen, or a few hundred under a table.
+const RANGE_LIMIT: usize = 10_000;
+
+/// Values of the maximum, and a bound on the schedules that have one of them.
+#[derive(Clone)]
+struct Range<'a> {
+    from: f64,
+    to: f64,
+    bound: f64,
+    shares: Vec<(usize, f64)>,
+    proof: Certificate,
+    /// The schedule of least energy under the cap `to`, once it is solved for and while it is of use.
+    top: Option<Rc<Capped<'a>>>,
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    weight: f64,
+    origin: f64,
+    open: Vec<Range<'a>>,
+    closed: Vec<Interval>,
+    /// The best schedule so far, and its total.
+    best: Draft,
+    total: f64,
+}
+
+pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
+    let (weight, least) = (problem.objective().energy_weight(), check::least_maximum(problem));
+    if weight == 0.0 {
+        return at_top_speed(problem, least, solver);
+    }
+    let top = Capped::solve(problem, f64::INFINITY, weight, solver)?;
+    let (energy, proof, best) = (weight * top.energy(), top.proof.clone(), top.draft.clone());
+    let total = top.maximum + energy;
+    let whole = Range {
+        from: least,
+        to: top.cap,
+        bound: least + energy,
+        shares: Vec::new(),
+        proof,
+        top: Some(Rc::new(top)),
+    };
+    let origin = instant_qos(problem);
+    let mut search =
+        Search { problem, weight, origin, open: vec![whole], closed: Vec::new(), best, total };
+    while let Some(range) = search.next_range(solver) {
+        search.work_on(range, solver)?;
+    }
+    let mut intervals = search.closed;
+    intervals.extend(search.open.into_iter().map(Range::into_interval));
+    intervals.sort_by(|a, b| a.from.total_cmp(&b.from));
+    solver.certify(problem, search.best.into_attained()?, Certificate::intervals(intervals))
+}
+
+/// With energy free, the least maximum, and among its schedules the one of least energy.
+fn at_top_speed(
+    problem: &Problem,
+    least: f64,
+    solver: &mut Solver,
+) -> Result<Solution, SolveError> {
+    let proof = solver.minimise(problem, &Weights::new(0.0, 0.0))?.into_parts().1;
+    if !has_ceiling(problem) {
+        let worst =
+            problem.jobs().by_release().find(|&index| problem.terms(index).shape.base == least);
+        if let Some(fault) = worst.and_then(|index| Unboundedness::of(problem.jobs(), index, 0.0)) {
+            return Err(fault.into());
+        }
+    }
+    let schedule =
+        Capped::solve(problem, least, 1.0, solver)?.draft.with_ends(problem, 1.0)?.schedule;
+    solver.certify(
+        problem,
+        schedule,
+        Certificate::intervals(vec![Interval::new(least, Vec::new(), proof)]),
+    )
+}
+
+impl Range<'_> {
+    fn into_interval(self) -> Interval {
+        Interval::new(self.from, self.shares, self.proof)
+    }
+
+    /// Takes a new bound if it is higher.
+    fn raise(&mut self, bound: f64, shares: Vec<(usize, f64)>, proof: &Certificate) {
+        if bound > self.bound {
+            (self.bound, self.shares, self.proof) = (bound, shares, proof.clone());
+        }
+    }
+
+    /// Keeps the values from `at` up, and returns those below. The proof holds for both.
+    fn split_off_below(&mut self, at: f64) -> Self {
+        let below = Self { to: at, top: None, ..self.clone() };
+        self.from = at;
+        below
+    }
+}
+
+impl<'a> Search<'a> {
+    /// The bound that closes a range.
+    fn enough(&self) -> f64 {
+        if self.total.is_finite() { self.total - GAP * self.total.abs() } else { self.total }
+    }
+
+    /// The open range with the lowest bound, unless the search is over.
+    fn next_range(&mut self, solver: &Solver) -> Option<Range<'a>> {
+        let enough = self.enough();
+        self.closed.extend(
+            self.open.extract_if(.., |range| range.bound >= enough).map(Range::into_interval),
+        );
+        let (closed, all) = (self.closed.len(), self.closed.len() + self.open.len());
+        solver.control().report(Progress::new("ranges of the maximum", closed as u64, all as u64));
+        if all >= RANGE_LIMIT || (self.total.is_finite() && solver.control().is_out_of_time()) {
+            return None;
+        }
+        let lowest = (0..self.open.len())
+            .min_by(|&a, &b| self.open[a].bound.total_cmp(&self.open[b].bound))?;
+        Some(self.open.swap_remove(lowest))
+    }
+
+    fn offer(&mut self, capped: &Capped<'_>) {
+        let total = capped.maximum + self.weight * capped.energy();
+        if total < self.total {
+            (self.best, self.total) = (capped.draft.clone(), total);
+        }
+    }
+
+    /// Raises the bound of `range`, or splits it.
+    fn work_on(&mut self, mut range: Range<'a>, solver: &mut Solver) -> Result<(), SolveError> {
+        let top = match range.top.take() {
+            Some(top) => top,
+            None => Rc::new(Capped::solve(self.problem, range.to, self.weight, solver)?),
+        };
+        self.offer(&top);
+        let energy = self.weight * top.energy();
+        range.raise(range.from + energy, Vec::new(), &top.proof);
+        // From here up, that bound alone is enough.
+        let cut = self.enough().midpoint(self.total) - energy;
+        let has_law = self.problem.fleet().power_of(0).law().is_some();
+        let mut split = between(self.origin, range.from, range.to.min(cut));
+        if has_law && range.bound < self.enough() {
+            let level = top.squeeze.best_cap(
+                self.weight,
+                range.from,
+                range.to.min(top.maximum).max(range.from),
+            );
+            if level + energy + self.weight * top.squeeze.extra_energy(level) < self.enough() {
+                return self.improve(range, top, level, solver);
+            }
+            if range.to.is_finite() {
+                self.charge(&mut range, top.squeeze.shares(self.weight, level), solver)?;
+            }
+        }
+        if range.bound >= self.enough() || !(range.from < split && split < range.to) {
+            self.closed.push(range.into_interval());
+            return Ok(());
+        }
+        let is_mostly_cut = cut < range.from.midpoint(range.to);
+        if split < cut && cut < range.to && (is_mostly_cut || !has_law) {
+            let below = range.split_off_below(cut);
+            self.closed.push(Interval::new(cut, Vec::new(), top.proof.clone()));
+            range = below;
+            if is_mostly_cut {
+                split = range.from;
+            }
+        } else {
+            range.top = Some(top);
+        }
+        if split > range.from {
+            self.open.push(range.split_off_below(split));
+        }
+        self.open.push(range);
+        Ok(())
+    }
+
+    /// Solves at `level`, where squeezing `top` already beats the best schedule, and splits `range` there.
+    fn improve(
+        &mut self,
+        mut range: Range<'a>,
+        top: Rc<Capped<'a>>,
+        level: f64,
+        solver: &mut Solver,
+    ) -> Result<(), SolveError> {
+        let before = self.total;
+        let capped = Rc::new(Capped::solve(self.problem, level, self.weight, solver)?);
+        self.offer(&capped);
+        if range.from < level && level < range.to {
+            self.open.push(Range { top: Some(capped), ..range.split_off_below(level) });
+        } else if self.total >= before {
+            // The promise was rounding, and would be made again for ever.
+            self.closed.push(range.into_interval());
+            return Ok(());
+        }
+        self.open.push(Range { top: Some(top), ..range });
+        Ok(())
+    }
+
+    /// Bounds `range` by charging each job its share of its excess over the start.
+    fn charge(
+        &mut self,
+        range: &mut Range<'a>,
+        shares: Vec<(usize, f64)>,
+        solver: &mut Solver,
+    ) -> Result<(), SolveError> {
+        let mut by_job = vec![0.0; self.problem.jobs().len()];
+        shares.iter().for_each(|&(index, share)| by_job[index] = share);
+        let weights = Weights::new(0.0, self.weight).with_excess(range.from, by_job);
+        let charged = Capped::charging(self.problem, range.to, weights, solver)?;
+        self.offer(&charged);
+        let charges = shares.iter().filter_map(|&(index, share)| {
+            let late = charged.draft.duration(index)?
+                - (range.from - self.problem.terms(index).shape.base);
+            Some(share * late.max(0.0))
+        });
+        let bound = range.from + charges.sum::<f64>() + self.weight * charged.energy();
+        range.raise(bound, shares, &charged.proof);
+        Ok(())
+    }
+}

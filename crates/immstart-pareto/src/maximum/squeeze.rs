@@ -1,0 +1,174 @@
+//! What a tighter cap would cost a schedule, if only the jobs above it sped up.
+//!
+//! That is always possible, so it bounds the least energy from above, and under a power law it has the same slope at
+//! the schedule's own cap. The searches use it to choose caps and shares; no proof rests on it.
+
+use immstart_core::Problem;
+use immstart_core::cost::Terms;
+use immstart_flow::Plan;
+use immstart_opt1d::find_root;
+
+/// The jobs that count in a schedule's maximum.
+pub(super) struct Squeeze<'a> {
+    problem: &'a Problem,
+    jobs: Vec<Placed>,
+}
+
+#[derive(Clone, Copy)]
+struct Placed {
+    index: usize,
+    /// Its part in the maximum.
+    part: f64,
+    duration: f64,
+    /// The time until the next release on its machine.
+    window: f64,
+}
+
+impl<'a> Squeeze<'a> {
+    pub(super) fn new(problem: &'a Problem, plan: &Plan, cap: f64) -> Self {
+        let placed = |(index, window): (usize, Option<f64>)| {
+            let (terms, duration) = (problem.terms(index), plan.schedule().run(index)?.duration);
+            // A job that the cap holds may be below it by rounding.
+            let part = if duration >= terms.longest_under(cap) { cap } else { terms.qos(duration) };
+            terms.shape.base.is_finite().then_some(Placed {
+                index,
+                part,
+                duration,
+                window: window?,
+            })
+        };
+        Self { problem, jobs: plan.windows().into_iter().enumerate().filter_map(placed).collect() }
+    }
+
+    pub(super) fn maximum(&self) -> f64 {
+        self.jobs.iter().map(|job| job.part).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The jobs that a cap of `level` holds, each with its terms and the time that it is left.
+    fn held(&self, level: f64) -> impl Iterator<Item = (&Placed, Terms<'a>, f64)> {
+        self.jobs.iter().filter(move |job| job.part >= level).map(move |job| {
+            let terms = self.problem.terms(job.index);
+            (job, terms, terms.longest_under(level).min(job.duration))
+        })
+    }
+
+    /// The further energy under a cap of `level`, which top speed must be able to meet.
+    pub(super) fn extra_energy(&self, level: f64) -> f64 {
+        let extra = self.held(level).map(|(job, terms, allowed)| {
+            let energy = |duration| self.energy(job, &terms, duration);
+            let least = if terms.power.law().is_some() {
+                energy(allowed)
+            } else {
+                let durations = terms.power.levels().iter().map(|level| terms.work / level.speed);
+                durations
+                    .filter(|&duration| duration <= allowed)
+                    .map(energy)
+                    .fold(f64::INFINITY, f64::min)
+            };
+            least - energy(job.duration)
+        });
+        extra.sum()
+    }
+
+    /// The energy that the jobs held by `level` would save for each further second, all told; 0 under a table.
+    pub(super) fn rate(&self, level: f64) -> f64 {
+        self.held(level).map(|(job, terms, allowed)| self.saving(job, &terms, allowed)).sum()
+    }
+
+    /// [`rate`](Self::rate) for just the jobs that nothing but `cap` holds: the budget's multiplier.
+    pub(super) fn worth_of_more(&self, cap: f64) -> f64 {
+        let can_slow =
+            self.held(cap).filter(|(job, terms, _)| job.duration < job.window.min(terms.longest));
+        can_slow.fold(0.0, |rate, (job, terms, allowed)| rate + self.saving(job, &terms, allowed))
+    }
+
+    /// The least cap from `low` to `high` that costs at most `spare` more energy. `high` may be infinite.
+    pub(super) fn cap_for(&self, spare: f64, low: f64, high: f64) -> f64 {
+        if self.extra_energy(low) <= spare {
+            return low;
+        }
+        let excess = |level| {
+            let excess = self.extra_energy(level) - spare;
+            // Under a table a whole range of caps may cost the same, so zero must not end the search.
+            if excess == 0.0 { -f64::MIN_POSITIVE } else { excess }
+        };
+        self.crossing(excess, low, high).next_up().min(high)
+    }
+
+    /// The cap from `low` to `high` with the least cap + `energy_weight`·energy. `high` may be infinite.
+    pub(super) fn best_cap(&self, energy_weight: f64, low: f64, high: f64) -> f64 {
+        let gain = |level| energy_weight * self.rate(level) - 1.0;
+        if gain(low) <= 0.0 { low } else { self.crossing(gain, low, high) }
+    }
+
+    /// The last level at which `falling` is positive.
+    fn crossing(&self, falling: impl Fn(f64) -> f64, low: f64, high: f64) -> f64 {
+        let or_infinite =
+            |level| Some(falling(level)).filter(|value| !value.is_nan()).unwrap_or(f64::INFINITY);
+        find_root(or_infinite, low, high).unwrap_or(high.min(f64::MAX))
+    }
+
+    /// (job, share), summing to at most 1, that charge the jobs held by `level` in proportion to what they would
+    /// save by exceeding it. If `level` is the [best cap](Self::best_cap), each is then content to stay there.
+    pub(super) fn shares(&self, energy_weight: f64, level: f64) -> Vec<(usize, f64)> {
+        // At a kink the savings jump past the weight, and the shares lie between the two sides.
+        let (below, above) = (self.rate(level), self.rate(level.next_up()));
+        let is_kink = energy_weight * above < 1.0 && energy_weight * below > 1.0;
+        let from_below = if is_kink && above > 0.0 {
+            (energy_weight.recip() - above) / (below - above)
+        } else {
+            1.0
+        };
+        let mut shares: Vec<(usize, f64)> = (self.held(level))
+            .map(|(job, terms, allowed)| {
+                let later = terms.longest_under(level.next_up()).min(job.duration);
+                let beyond = if job.part > level { self.saving(job, &terms, later) } else { 0.0 };
+                (job.index, beyond + from_below * (self.saving(job, &terms, allowed) - beyond))
+            })
+            .filter(|&(_, share)| share > 0.0 && share.is_finite())
+            .collect();
+        // Larger shares never weaken a bound, so they take all but what rounding needs.
+        let total = shares.iter().map(|&(_, share)| share).sum::<f64>()
+            * (1.0 + (shares.len() + 2) as f64 * f64::EPSILON);
+        shares.iter_mut().for_each(|(_, share)| *share /= total);
+        shares
+    }
+
+    /// The energy of `job` and of the rest after it.
+    fn energy(&self, job: &Placed, terms: &Terms<'_>, duration: f64) -> f64 {
+        // A closure's limit is infinity times zero, so it is asked at a finite duration.
+        terms.energy(duration.min(1e100 * terms.work)) + self.rest(job, terms, duration).0
+    }
+
+    /// The energy of the rest after `job`, and the watts that it draws.
+    fn rest(&self, job: &Placed, terms: &Terms<'_>, duration: f64) -> (f64, f64) {
+        let gap = job.window.min(self.problem.horizon() - terms.release) - duration;
+        let idle = (terms.power.idle_power() * gap, terms.power.idle_power());
+        match terms
+            .power
+            .switch_off()
+            .map(|off| (off.wake_energy + off.off_power * gap, off.off_power))
+        {
+            _ if gap < 0.0 => (0.0, 0.0),
+            Some(off) if off.0 < idle.0 => off,
+            _ => idle,
+        }
+    }
+
+    /// How fast [`energy`](Self::energy) falls at `duration`, or 0 where it does not.
+    fn saving(&self, job: &Placed, terms: &Terms<'_>, duration: f64) -> f64 {
+        let Some(law) = terms.power.law() else { return 0.0 };
+        let running = if duration <= 0.0 {
+            f64::INFINITY
+        } else if terms.custom.is_some() {
+            let step = 1e-5 * duration;
+            (terms.energy(duration - step) - terms.energy(duration + step)) / (2.0 * step)
+        } else {
+            let speed = terms.work / duration;
+            terms.power_factor
+                * ((law.alpha - 1.0) * law.dynamic_power * speed * law.effort(speed)
+                    - law.static_power)
+        };
+        (running + self.rest(job, terms, duration).1).max(0.0)
+    }
+}

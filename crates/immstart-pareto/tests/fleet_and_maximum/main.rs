@@ -1,0 +1,4 @@
+//! Fleet sizes and maximum objectives, against enumeration of all assignments.
+
+mod fleet;
+mod maximum;
