@@ -168,12 +168,29 @@ fn the_nearest_budget_is_the_edge_of_what_can_be_met(
             let solution = under(&problem, budget(accepted))
                 .unwrap_or_else(|error| panic!("{seed} {:?}: {error}", budget(accepted)));
             assert!(
-                solution.total() - solution.lower_bound() < 1e-4 * (1.0 + solution.total()),
+                solution.total() - solution.lower_bound() < 1e-4 * (1.0 + solution.total().abs()),
                 "{seed} {:?}",
                 budget(accepted)
             );
         }
     }
+}
+
+#[test]
+fn trap_8_a_line_search_over_the_cap_misses_the_optimum_on_two_machines() {
+    let jobs = [(0.0, 6.0), (1.0, 2.0), (2.0, 3.0), (4.0, 2.0)]
+        .map(|(release, work)| Job::new(release, work));
+    let problem = build(jobs, 2, PowerModel::builder(), Qos::MaxFlowTime);
+    let problem = problem.with_objective(problem.objective().with_energy_weight(0.5)).unwrap();
+    let misled =
+        immstart_opt1d::golden_section(|cap| cap + 0.5 * least_energy(&problem, cap), 1.0, 12.0)
+            .unwrap();
+    assert!(misled.at > 6.0 && misled.value > 16.4, "{misled:?}");
+
+    let solution = solve_maximum(&problem, &mut Solver::new()).unwrap();
+    assert_close(solution.totals().qos, 4.0, 1e-9, "maximum");
+    assert_close(solution.total(), 15.84375, 1e-9, "total");
+    assert_eq!(solution.status(), Status::Optimal);
 }
 
 #[test]
