@@ -23,7 +23,7 @@ pub struct FrontPoint {
     pub energy_weight: Option<f64>,
     /// Whether it is proved to lie on the front.
     pub status: Status,
-    /// The checked gap of the solve that found it; `None` if nothing can be proved.
+    /// The checked gap of the solve that found it; `None` without a proof.
     pub gap: Option<f64>,
 }
 
@@ -39,6 +39,20 @@ impl FrontPoint {
             energy_weight: energy_weight.filter(|weight| weight.is_finite()),
             status: solution.status(),
             gap: Some(solution.gap()).filter(|gap| gap.is_finite()),
+        }
+    }
+
+    /// The point of an exact front's `piece` at `qos`, by its formula alone. It has no checked proof of its own.
+    pub fn on(piece: &FrontPiece, qos: f64, latency: Latency) -> Self {
+        let slope = piece.exponent * piece.b / (qos - piece.c).powf(piece.exponent + 1.0);
+        Self {
+            qos,
+            energy: piece.energy_at(qos),
+            latency,
+            rejected_jobs: 0,
+            energy_weight: Some(slope.recip()).filter(|weight| weight.is_finite()),
+            status: Status::Feasible,
+            gap: None,
         }
     }
 }
@@ -129,7 +143,7 @@ impl Front {
         &self.problem
     }
 
-    /// Checked schedules, rising in QoS and falling in energy.
+    /// Schedules on it, rising in QoS and falling in energy.
     pub fn points(&self) -> &[FrontPoint] {
         &self.points
     }

@@ -10,11 +10,13 @@ use crate::tradeoff::Draft;
 ///
 /// It splices the two, and then adjusts each result inside its own windows: first by choices that jump (a level,
 /// lateness, rejection, switching off), then by speeds. The outcome is never worse than `within`.
+/// It stops early at a total of `enough`.
 pub(crate) fn blend(
     goal: Goal<'_>,
     within: Option<&Draft>,
     over: Option<&Draft>,
     price: f64,
+    enough: f64,
     control: &Control,
 ) -> Result<Option<Draft>, SolveError> {
     // A job that takes no time has no speed to start from.
@@ -24,16 +26,26 @@ pub(crate) fn blend(
         _ => Vec::new(),
     };
     let mut best = None;
+    let is_done =
+        |best: &Option<Draft>| best.as_ref().is_some_and(|best| goal.total(best) <= enough);
     for start in spliced.iter().chain(sides.into_iter().flatten()) {
         control.check()?;
-        let moved = moves::fit(goal, start, price)?;
-        for draft in moved.iter().chain([start]) {
-            goal.keep_better(&mut best, draft);
-            if let Some(fitted) = speeds::fit(goal, draft, price)? {
-                goal.keep_better(&mut best, &fitted);
+        let offer = |best: &mut Option<Draft>, draft: &Draft| -> Result<(), SolveError> {
+            goal.keep_better(best, draft);
+            if !is_done(best)
+                && let Some(fitted) = speeds::fit(goal, draft, price)?
+            {
+                goal.keep_better(best, &fitted);
             }
+            Ok(())
+        };
+        offer(&mut best, start)?;
+        if !is_done(&best)
+            && let Some(moved) = moves::fit(goal, start, price)?
+        {
+            offer(&mut best, &moved)?;
         }
-        if best.is_some() && control.is_out_of_time() {
+        if is_done(&best) || (best.is_some() && control.is_out_of_time()) {
             break;
         }
     }

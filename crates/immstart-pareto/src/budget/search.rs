@@ -200,10 +200,11 @@ impl Search<'_> {
             self.try_least_use()?;
         }
         if !self.is_solved() {
-            let price = self.proof.multiplier();
+            let (price, control) = (self.proof.multiplier(), self.solver.control());
+            let enough = self.bound + 4.0 * TOLERANCE * (self.bound - self.fixed_total).abs();
             let [within, over] =
                 [&self.within, &self.over].map(|side| side.as_ref().map(|side| &side.draft));
-            if let Some(blended) = blend(goal, within, over, price, self.solver.control())? {
+            if let Some(blended) = blend(goal, within, over, price, enough, control)? {
                 goal.keep_better(&mut self.best, &blended);
             }
         }

@@ -4,6 +4,7 @@
 //! to one another. Any choice of cycles gives a valid schedule, and if both plans are optimal at one multiplier, so
 //! is every such choice. That fills the chord between the plans with schedules, the more densely the more jobs differ.
 
+use immstart_core::cost::Costs;
 use immstart_core::feasibility::{first_after, loads};
 use immstart_core::{Problem, SolveError};
 use immstart_flow::Control;
@@ -11,6 +12,9 @@ use immstart_flow::Control;
 use super::Goal;
 use super::layout::Layout;
 use crate::tradeoff::Draft;
+
+/// Exact estimates find the limit in two steps. After this many, bisection takes over.
+const GUIDED_STEPS: usize = 5;
 
 /// The splices on either side of the limit, one cycle apart, but for any that is one of the plans themselves.
 pub(super) fn nearest(
@@ -20,16 +24,51 @@ pub(super) fn nearest(
     control: &Control,
 ) -> Result<Vec<Draft>, SolveError> {
     let (cycle_of, count) = cycles(goal.problem, within, over);
+    let estimates = estimated_uses(goal, [within, over], &cycle_of, count);
+    // On each side of the limit: how many cycles are taken, and the splice that this gives.
     let (mut low, mut high) = ((0, None), (count, None));
-    while high.0 - low.0 > 1 {
+    for step in 0.. {
+        if high.0 - low.0 <= 1 {
+            break;
+        }
         control.check()?;
-        let taken = usize::midpoint(low.0, high.0);
+        let taken = if step < GUIDED_STEPS {
+            let from = goal.used(low.1.as_ref().unwrap_or(within));
+            let share = (goal.limit - from) / (goal.used(high.1.as_ref().unwrap_or(over)) - from);
+            let aim = estimates[low.0] + share * (estimates[high.0] - estimates[low.0]);
+            let fitting = estimates[low.0 + 1..high.0].iter().take_while(|&&used| used <= aim);
+            low.0 + fitting.count().max(1)
+        } else {
+            usize::midpoint(low.0, high.0)
+        };
         let duration = |index| if cycle_of[index] < taken { over } else { within }.duration(index);
         let draft = Layout::new(goal.problem, duration).draft(duration)?;
         let side = if goal.admits(&draft) { &mut low } else { &mut high };
         *side = (taken, Some(draft));
     }
     Ok([low.1, high.1].into_iter().flatten().collect())
+}
+
+/// The change in the use of the budget from taking none, one, two and so on of the cycles. It is exact unless
+/// machines switch off.
+fn estimated_uses(
+    goal: Goal<'_>,
+    plans: [&Draft; 2],
+    cycle_of: &[usize],
+    count: usize,
+) -> Vec<f64> {
+    let costs = Costs::new(goal.problem, &goal.budgeted().weights(0.0));
+    let mut uses = vec![0.0; count + 1];
+    for (index, &cycle) in cycle_of.iter().enumerate().filter(|&(_, &cycle)| cycle < count) {
+        let job = costs.job(index);
+        let [old, new] =
+            plans.map(|plan| plan.duration(index).map_or(job.rejection, |p| job.at(p)));
+        uses[cycle + 1] += new - old;
+    }
+    for taken in 1..=count {
+        uses[taken] += uses[taken - 1];
+    }
+    uses
 }
 
 /// Each job's cycle, numbered in order of time, and the number of cycles. A job that is the same in both plans is in

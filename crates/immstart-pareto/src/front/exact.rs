@@ -5,11 +5,19 @@
 //! pace, the jobs stop one after another, and between two stops those still free share one formula.
 
 use immstart_core::cost::{Costs, Weights};
-use immstart_core::{Front, FrontPiece, FrontPoint, PowerLaw, Problem, SolveError, feasibility};
+use immstart_core::{
+    Front, FrontPiece, FrontPoint, Latency, PowerLaw, Problem, Run, Schedule, SolveError,
+    feasibility,
+};
 use immstart_flow::{Progress, Solver};
 
 use super::{FrontOptions, SPEED_RANGE};
 use crate::tradeoff::reference_speed;
+
+/// Up to this many jobs each point is solved for and checked. One check takes longer than finding all the pieces.
+const MOST_JOBS_CHECKED: usize = 50_000;
+/// The usual number of points past that size, where each still takes a pass over the jobs for its latency.
+const FEW_POINTS: usize = 5;
 
 /// The front, if the closed form applies, with as many points as are asked for or suit its size.
 pub(super) fn front(
@@ -22,15 +30,24 @@ pub(super) fn front(
         feasibility::require_feasible(&Costs::new(problem, &Weights::new(1.0, 1.0)))?;
     }
     let Some(pieces) = curve.pieces() else { return Ok(None) };
-    let paces = curve.paces(points.unwrap_or(FrontOptions::USUAL_POINTS), &pieces);
+    let is_checked = problem.jobs().len() <= MOST_JOBS_CHECKED;
+    let usual = if is_checked { FrontOptions::USUAL_POINTS } else { FEW_POINTS };
+    let paces = curve.paces(points.unwrap_or(usual), &pieces);
     let (mut points, mut schedules) = (Vec::new(), Vec::new());
     for &pace in &paces {
-        let weight = pace.powf(curve.law.alpha) / (curve.law.alpha - 1.0);
-        let solution = solver
-            .solve(&problem.with_objective(problem.objective().with_energy_weight(weight))?)?;
-        points.push(FrontPoint::of(&solution, Some(weight)));
-        if super::keeps_schedules(problem, paces.len()) {
-            schedules.push(solution.schedule().clone());
+        solver.control().check()?;
+        if is_checked {
+            let weight = pace.powf(curve.law.alpha) / (curve.law.alpha - 1.0);
+            let weighted =
+                problem.with_objective(problem.objective().with_energy_weight(weight))?;
+            let solution = solver.solve(&weighted)?;
+            points.push(FrontPoint::of(&solution, Some(weight)));
+            if super::keeps_schedules(problem, paces.len()) {
+                schedules.push(solution.schedule().clone());
+            }
+        } else {
+            let (piece, qos) = curve.place(pace, &pieces);
+            points.push(FrontPoint::on(piece, qos, curve.latency(pace)));
         }
         solver.control().report(Progress::new("front", points.len() as u64, paces.len() as u64));
         if solver.control().is_out_of_time() {
@@ -45,6 +62,8 @@ pub(super) fn front(
 struct Stop {
     pace: f64,
     size: f64,
+    /// Its duration at pace 1.
+    length: f64,
 }
 
 struct Curve {
@@ -91,6 +110,7 @@ impl Curve {
             stops.push(Stop {
                 pace: gap.min(terms.longest).max(0.0) / length + 0.0,
                 size: weight * length,
+                length,
             });
             base += terms.shape.base;
             weighted_work += weight * terms.work;
@@ -140,7 +160,7 @@ impl Curve {
         let slowest =
             if last_stop.is_finite() { last_stop } else { self.reference_pace * SPEED_RANGE };
         // Where windows hold most jobs above the reference speed, the fast end moves out until the QoS has halved.
-        let half = self.base.midpoint(self.qos_at(self.reference_pace));
+        let half = self.base.midpoint(self.place(self.reference_pace, pieces).1);
         let fastest = (self.reference_pace / SPEED_RANGE).min(self.pace_at(half, pieces));
         let mut paces = vec![fastest, slowest];
         if pieces.len() + 2 <= count {
@@ -162,13 +182,35 @@ impl Curve {
         paces
     }
 
-    fn qos_at(&self, pace: f64) -> f64 {
-        self.base + self.stops.iter().map(|stop| stop.size * stop.pace.min(pace)).sum::<f64>()
+    /// The piece and the QoS at `pace`.
+    fn place<'a>(&self, pace: f64, pieces: &'a [FrontPiece]) -> (&'a FrontPiece, f64) {
+        let qos_on = |piece: &FrontPiece| piece.c + pace * self.free_size(piece);
+        let piece = first_unless(pieces, |piece, end| end < qos_on(piece));
+        (piece, qos_on(piece).min(piece.qos_to.unwrap_or(f64::INFINITY)))
     }
 
     fn pace_at(&self, qos: f64, pieces: &[FrontPiece]) -> f64 {
-        let before = pieces.partition_point(|piece| piece.qos_to.is_some_and(|to| to < qos));
-        let piece = &pieces[before.min(pieces.len() - 1)];
-        (qos - piece.c) / piece.b.powf(self.law.alpha.recip())
+        let piece = first_unless(pieces, |_, end| end < qos);
+        (qos - piece.c) / self.free_size(piece)
     }
+
+    fn free_size(&self, piece: &FrontPiece) -> f64 {
+        piece.b.powf(self.law.alpha.recip())
+    }
+
+    fn latency(&self, pace: f64) -> Latency {
+        let runs =
+            self.stops.iter().map(|stop| Some(Run::new(0, stop.length * stop.pace.min(pace))));
+        Latency::of(&Schedule::new(runs))
+    }
+}
+
+/// The first piece that `is_passed`, given its end, does not rule out; or else the last.
+fn first_unless(
+    pieces: &[FrontPiece],
+    is_passed: impl Fn(&FrontPiece, f64) -> bool,
+) -> &FrontPiece {
+    let passed =
+        pieces.partition_point(|piece| piece.qos_to.is_some_and(|end| is_passed(piece, end)));
+    &pieces[passed.min(pieces.len() - 1)]
 }

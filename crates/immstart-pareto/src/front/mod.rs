@@ -33,7 +33,7 @@ impl FrontOptions {
 
     /// Asks for this many points, at least 2. A front has fewer if it has no more to offer.
     ///
-    /// The default is 20; for an exact front of very many jobs it is fewer, as its pieces say everything.
+    /// The default is 20; for an exact front of over 50,000 jobs it is 5, as its pieces say everything.
     #[must_use]
     pub fn with_points(self, points: usize) -> Self {
         Self { points: Some(points) }
@@ -45,6 +45,9 @@ impl FrontOptions {
 /// The front is exact for one machine when every job's QoS grows in step with its duration (flow time, completion
 /// time or slowdown, at any positive weights) and the power is a law without static or idle power or a speed ceiling.
 /// Any other front is sampled where it bends most, and states its [`error`](Front::error).
+///
+/// Every point is checked, but for those of an exact front of over 50,000 jobs, which come from its formula;
+/// [`solution_at`] checks any of them.
 ///
 /// The points reach from one end of the front to the other. Without a speed ceiling QoS can always improve, and
 /// without static power, deadlines or a speed floor so can energy; on such a side the points stop where free jobs run

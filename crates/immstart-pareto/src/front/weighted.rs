@@ -144,7 +144,11 @@ impl Sampler<'_> {
                 let qos = left.point.qos + share * (right.point.qos - left.point.qos);
                 let problem = with_budget(self.problem, Budget::MaxQos(qos))?;
                 let goal = Goal::of(&problem)?;
-                let blended = blend(goal, Some(&fast), Some(&slow), price, solver.control())?;
+                // A point need not be exactly where it was aimed.
+                let fall = left.point.energy - right.point.energy;
+                let enough = left.point.energy - fall * (nth as f64 - 0.2) / (count + 1) as f64;
+                let blended =
+                    blend(goal, Some(&fast), Some(&slow), price, enough, solver.control())?;
                 if let Some(draft) = blended.filter(|draft| draft.unboundedness.is_none()) {
                     let sample = self.checked(Criterion::Energy, draft, proof.clone(), solver)?;
                     sandwich.insert(sample, solver);

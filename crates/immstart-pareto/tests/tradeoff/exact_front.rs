@@ -185,10 +185,16 @@ fn tied_releases_have_no_front() {
 
 #[test]
 fn a_long_trace_has_a_piece_for_each_job_and_points_on_them() {
-    let jobs: Jobs = poisson_jobs(5, 300_000, 0.5);
+    let jobs = poisson_jobs(5, 60_000, 0.5);
+    let jobs = Jobs::new(jobs.iter().map(|job| job.clone().with_weight(1.0 + job.work()))).unwrap();
     let front = front_of(&on(jobs, 1, PowerModel::default(), Objective::default()));
-    assert!(front.pieces().len() > 299_000 && front.points().len() >= 3);
+    assert_eq!((front.pieces().len(), front.points().len()), (60_000, 5));
     for point in front.points() {
-        assert_close(front.energy_at(point.qos).unwrap(), point.energy, 1e-9, point);
+        let optimum =
+            solver().solve(&weighted(front.problem(), point.energy_weight.unwrap())).unwrap();
+        assert_close(score(&optimum).0, point.qos, 1e-10, point);
+        assert_close(score(&optimum).1, point.energy, 1e-10, point);
+        assert_close(optimum.latency().p95, point.latency.p95, 1e-10, point);
+        assert_eq!(point.gap, None, "no check was made, so none is claimed");
     }
 }
