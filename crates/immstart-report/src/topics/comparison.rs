@@ -47,7 +47,7 @@ impl Topic for Comparison {
         } else {
             Axis::between(&measure, 0.0, 1.05 * longest)
         };
-        let title = words::capitalised(&words::total_name(self.problem()));
+        let title = words::capitalised(&human::total_name(self.problem()));
         let mut chart = Chart::new(
             "policies",
             ROW_HEIGHT * rows.len() as f64 + 6.0,
@@ -95,7 +95,7 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
         ratio: policy.ratio,
         verdict: match (policy.ratio, policy.total) {
             (Some(ratio), _) => format!("{}×", number(ratio)),
-            (None, Some(total)) => format!("total {}", words::total(problem, total)),
+            (None, Some(total)) => format!("total {}", human::total(problem, total)),
             (None, None) => policy.status.name().into(),
         },
         parts: policy.qos.zip(policy.energy).and_then(|(qos, energy)| {
@@ -135,9 +135,9 @@ fn draw_bar(chart: &mut Chart, row: &Row<'_>, y: std::ops::Range<f64>) {
 }
 
 fn answer(comparison: &Comparison) -> String {
-    let (problem, who) = (comparison.problem(), words::jobs_on_machines(comparison.problem()));
+    let (problem, who) = (comparison.problem(), human::jobs_on_machines(comparison.problem()));
     let Some((best, ratio)) = comparison.best().and_then(|best| Some((best, best.ratio?))) else {
-        let total = words::total(problem, comparison.optimum().total());
+        let total = human::total(problem, comparison.optimum().total());
         let is_none_feasible = comparison.policies().iter().all(|policy| policy.total.is_none());
         let rest = if is_none_feasible { ", and no policy is feasible" } else { "" };
         return format!("For {who}, the best schedule costs {total}{rest}.");
@@ -162,7 +162,7 @@ fn figures(comparison: &Comparison) -> Vec<Figure> {
     let mut figures = vec![
         Figure::new(
             "Best total for all the jobs",
-            words::total(problem, comparison.optimum().total()),
+            human::total(problem, comparison.optimum().total()),
         ),
         Figure::new("Feasible policies", format!("{feasible} of {}", policies.len())),
     ];
@@ -178,7 +178,7 @@ fn table(comparison: &Comparison, options: &Options) -> Table {
     let mut table = Table::default();
     for (nth, policy) in comparison.policies().iter().enumerate() {
         let at = |field: &str| format!("/policies/{nth}/{field}");
-        let total = |value| words::total(problem, value);
+        let total = |value| human::total(problem, value);
         let mut cells = vec![
             Figure::new("Policy", &policy.name)
                 .at(at("name"))
@@ -186,7 +186,7 @@ fn table(comparison: &Comparison, options: &Options) -> Table {
             Figure::optional("Ratio", policy.ratio, number).at(at("ratio")),
             Figure::optional("Total", policy.total, total).at(at("total")),
             Figure::new("Its optimum", total(policy.optimum)).at(at("optimum")),
-            Figure::optional(words::capitalised(&words::qos_name(problem)), policy.qos, |qos| {
+            Figure::optional(words::capitalised(&human::qos_name(problem)), policy.qos, |qos| {
                 units.qos(qos)
             })
             .at(at("qos")),

@@ -93,7 +93,7 @@ fn answer(sweep: &FleetSweep) -> String {
         return format!("None of these fleets can run the {jobs}.");
     };
     let machines = counted(size.machines, "machine");
-    let total = words::total(sweep.problem(), size.total_with_machines.unwrap_or(f64::NAN));
+    let total = human::total(sweep.problem(), size.total_with_machines.unwrap_or(f64::NAN));
     if sweep.best().is_some() {
         format!("Of these fleets, the best for {jobs} has {machines}, at a total of {total}.")
     } else {
@@ -120,7 +120,7 @@ fn figures(sweep: &FleetSweep, options: &Options) -> Vec<Figure> {
 fn cells(sweep: &FleetSweep, nth: usize, size: &FleetSize, options: &Options) -> Vec<Figure> {
     let (problem, units) = (sweep.problem(), Units::of(sweep.problem()));
     let at = |field: &str| format!("/sizes/{nth}/{field}");
-    let total = |value| words::total(problem, value);
+    let total = |value| human::total(problem, value);
     let mut cells = vec![Figure::new("Machines", human::count(size.machines)).at(at("machines"))];
     if has_machine_costs(sweep) {
         cells.push(
@@ -130,7 +130,7 @@ fn cells(sweep: &FleetSweep, nth: usize, size: &FleetSize, options: &Options) ->
     }
     cells.extend([
         Figure::optional("Total", size.total, total).at(at("total")),
-        Figure::optional(words::capitalised(&words::qos_name(problem)), size.qos, |qos| {
+        Figure::optional(words::capitalised(&human::qos_name(problem)), size.qos, |qos| {
             units.qos(qos)
         })
         .at(at("qos")),
@@ -212,7 +212,7 @@ fn cost_chart(
         let (at, machines) =
             (chart.place((size.machines as f64, cost)), counted(size.machines, "machine"));
         let tip =
-            format!("{machines}\ntotal {} ({})", words::total(problem, cost), size.status.name());
+            format!("{machines}\ntotal {} ({})", human::total(problem, cost), size.status.name());
         if chosen == Some(size.machines) {
             let role = if sweep.best().is_some() {
                 "best".into()

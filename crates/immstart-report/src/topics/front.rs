@@ -14,7 +14,7 @@ const SEGMENTS: usize = 240;
 impl Topic for Front {
     fn page(&self, options: &Options) -> Page {
         let problem = self.problem();
-        let goal = format!("every best trade of {} for energy", words::service_name(problem));
+        let goal = format!("every best trade of {} for energy", human::service_name(problem));
         let mut text = String::from(
             "No schedule improves on a point in one criterion without losing in the other.",
         );
@@ -98,7 +98,7 @@ impl Topic for Front {
             );
             chart.add_key(
                 "line dashed red",
-                format!("the budget: {}", words::limit(problem, budget)),
+                format!("the budget: {}", human::limit(problem, budget)),
             );
         }
         chart
@@ -137,7 +137,7 @@ fn curve(front: &Front, axis: &Axis) -> Vec<(f64, f64)> {
 
 fn describe(front: &Front, (qos, energy): (f64, f64)) -> String {
     let (problem, units) = (front.problem(), Units::of(front.problem()));
-    format!("{} {}, energy {}", words::service_name(problem), units.qos(qos), units.energy(energy))
+    format!("{} {}, energy {}", human::service_name(problem), units.qos(qos), units.energy(energy))
 }
 
 fn tip(front: &Front, point: &FrontPoint) -> String {
@@ -150,7 +150,7 @@ fn tip(front: &Front, point: &FrontPoint) -> String {
 
 fn answer(front: &Front) -> String {
     let (problem, units) = (front.problem(), Units::of(front.problem()));
-    let (who, service) = (words::jobs_on_machines(problem), words::service_name(problem));
+    let (who, service) = (human::jobs_on_machines(problem), human::service_name(problem));
     match (front.points(), front.knee()) {
         ([], _) => format!("No point of the front is known for {who}."),
         ([only], _) => format!(
@@ -190,7 +190,7 @@ fn proof(front: &Front) -> Proof {
 
 fn figures(front: &Front, options: &Options) -> Vec<Figure> {
     let (problem, units, points) = (front.problem(), Units::of(front.problem()), front.points());
-    let service = words::service_name(problem);
+    let service = human::service_name(problem);
     let mut figures = Vec::new();
     if let (Some(first), Some(last)) = (points.first(), points.last()) {
         figures.extend([
@@ -214,7 +214,7 @@ fn figures(front: &Front, options: &Options) -> Vec<Figure> {
             }
             (_, Some((qos, _))) => format!("{service} {about}{}", units.qos(qos)),
         };
-        figures.push(Figure::new(format!("With {}", words::limit(problem, budget)), text));
+        figures.push(Figure::new(format!("With {}", human::limit(problem, budget)), text));
     }
     figures
 }
@@ -225,7 +225,7 @@ fn table(front: &Front, options: &Options) -> Table {
     for (nth, point) in thinned(front.points(), Table::LIMIT) {
         let at = |field: &str| format!("/points/{nth}/{field}");
         let mut cells = vec![
-            Figure::new(words::capitalised(&words::service_name(problem)), units.qos(point.qos))
+            Figure::new(words::capitalised(&human::service_name(problem)), units.qos(point.qos))
                 .at(at("qos")),
             Figure::new("Energy", units.energy(point.energy)).at(at("energy")),
         ];

@@ -2,7 +2,6 @@
 
 use immstart_core::{PowerModel, Problem};
 
-use super::words;
 use crate::human::{self, Units, duration, number};
 use crate::report::Options;
 
@@ -51,9 +50,9 @@ pub(super) fn of(problem: &Problem, options: &Options) -> Vec<(&'static str, Str
 }
 
 pub(super) fn goal(problem: &Problem) -> String {
-    let least = format!("least {}", words::total_name(problem));
+    let least = format!("least {}", human::total_name(problem));
     match problem.objective().budget() {
-        Some(budget) => format!("{least}, with {}", words::limit(problem, budget)),
+        Some(budget) => format!("{least}, with {}", human::limit(problem, budget)),
         None => least,
     }
 }

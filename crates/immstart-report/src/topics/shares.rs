@@ -2,7 +2,6 @@
 
 use immstart_core::Problem;
 
-use super::words;
 use crate::chart::{Axis, Chart, Path};
 use crate::human::{self, Units};
 
@@ -21,7 +20,7 @@ pub(super) fn of_total(problem: &Problem, qos: f64, energy: f64, fees: f64) -> O
     };
     (problem.objective().budget().is_none() && qos >= 0.0).then(|| {
         [
-            ("area blue", words::qos_name(problem), qos),
+            ("area blue", human::qos_name(problem), qos),
             ("area green", energy_name, weight * energy),
             ("area orange", "rejection fees".into(), fees),
         ]

@@ -37,13 +37,13 @@ fn answer(solution: &Solution) -> String {
     let within = problem
         .objective()
         .budget()
-        .map(|budget| format!(", with {},", words::limit(problem, budget)));
+        .map(|budget| format!(", with {},", human::limit(problem, budget)));
     format!(
         "The least {}{found} for {}{} is {}.",
-        words::total_name(problem),
-        words::jobs_on_machines(problem),
+        human::total_name(problem),
+        human::jobs_on_machines(problem),
         within.unwrap_or_default(),
-        words::total(problem, solution.total()),
+        human::total(problem, solution.total()),
     )
 }
 
@@ -60,15 +60,15 @@ fn figures(solution: &Solution, options: &Options) -> Vec<Figure> {
     };
 
     let mut figures =
-        vec![Figure::new("Total", words::total(problem, solution.total())).at("/total")];
+        vec![Figure::new("Total", human::total(problem, solution.total())).at("/total")];
     if solution.status() != Status::Optimal && solution.lower_bound().is_finite() {
         figures.push(
-            Figure::new("Lower bound", words::total(problem, solution.lower_bound()))
+            Figure::new("Lower bound", human::total(problem, solution.lower_bound()))
                 .at("/lower_bound"),
         );
     }
     figures.extend([
-        Figure::new(words::capitalised(&words::qos_name(problem)), units.qos(totals.qos))
+        Figure::new(words::capitalised(&human::qos_name(problem)), units.qos(totals.qos))
             .at("/qos")
             .with_remark(against(totals.qos, baseline.qos)),
         Figure::new("Energy", units.energy(totals.energy))

@@ -1,9 +1,9 @@
 //! Names and phrases that several reports share.
 
-use immstart_core::{Budget, Problem, Qos, Solution, Status};
+use immstart_core::{Budget, Problem, Solution, Status};
 
 use crate::chart::Measure;
-use crate::human::{self, Units};
+use crate::human::{self, Units, service_name, total, total_name};
 use crate::page::Proof;
 
 impl Units {
@@ -30,33 +30,8 @@ impl Units {
     }
 }
 
-/// What the problem's QoS is called in a sentence.
-pub(super) fn qos_name(problem: &Problem) -> String {
-    match problem.objective().qos() {
-        Qos::None => "QoS".into(),
-        kind @ (Qos::Flow | Qos::Completion) => format!("{kind} time"),
-        kind => kind.name().replace('-', " "),
-    }
-}
-
-/// The name of QoS together with rejection fees, which is what a budget or a front counts.
-pub(super) fn service_name(problem: &Problem) -> String {
-    qos_name(problem) + if problem.has_rejection_fees() { " + fees" } else { "" }
-}
-
 pub(super) fn service_measure(problem: &Problem) -> Measure {
     Units::of(problem).qos_measure(capitalised(&service_name(problem)))
-}
-
-/// What the problem minimises.
-pub(super) fn total_name(problem: &Problem) -> String {
-    let (objective, service) = (problem.objective(), service_name(problem));
-    match (objective.budget(), objective.energy_weight()) {
-        (Some(Budget::MaxQos(_)), _) => "energy".into(),
-        (Some(_), _) => service,
-        (None, 1.0) => format!("{service} + energy"),
-        (None, weight) => format!("{service} + {} × energy", human::number(weight)),
-    }
 }
 
 /// The measure of what the problem minimises. A weighted sum is in the units of its QoS.
@@ -67,30 +42,8 @@ pub(super) fn total_measure(problem: &Problem) -> Measure {
     }
 }
 
-/// A value of what the problem minimises.
-pub(super) fn total(problem: &Problem, value: f64) -> String {
-    match problem.objective().budget() {
-        Some(Budget::MaxQos(_)) => Units::of(problem).energy(value),
-        Some(_) => Units::of(problem).qos(value),
-        None => human::significant(value, 6),
-    }
-}
-
-/// "energy at most 3 kWh", or the like.
-pub(super) fn limit(problem: &Problem, budget: Budget) -> String {
-    let units = Units::of(problem);
-    match budget {
-        Budget::MaxQos(most) => format!("{} at most {}", service_name(problem), units.qos(most)),
-        _ => format!("energy at most {}", units.energy(budget.limit())),
-    }
-}
-
 pub(super) fn jobs(problem: &Problem) -> String {
     human::counted(problem.jobs().len(), "job")
-}
-
-pub(super) fn jobs_on_machines(problem: &Problem) -> String {
-    format!("{} on {}", jobs(problem), human::counted(problem.fleet().machines(), "machine"))
 }
 
 /// What `energy` costs, if there is a tariff and it is in joules.

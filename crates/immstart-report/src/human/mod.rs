@@ -9,7 +9,10 @@
 //! assert_eq!(human::counted(28476, "job"), "28,476 jobs");
 //! ```
 
+mod phrases;
+
 use immstart_core::{Problem, Qos};
+pub use phrases::{jobs_on_machines, limit, qos_name, service_name, total, total_name};
 
 const JOULES_PER_KWH: f64 = 3.6e6;
 

@@ -1,0 +1,57 @@
+//! What a problem's quantities are called.
+
+use immstart_core::{Budget, Problem, Qos};
+
+use super::{Units, counted, number, significant};
+
+/// What the problem's QoS is called in a sentence.
+pub fn qos_name(problem: &Problem) -> String {
+    match problem.objective().qos() {
+        Qos::None => "QoS".into(),
+        kind @ (Qos::Flow | Qos::Completion) => format!("{kind} time"),
+        kind => kind.name().replace('-', " "),
+    }
+}
+
+/// The name of QoS together with rejection fees, which is what a budget or a front counts.
+pub fn service_name(problem: &Problem) -> String {
+    qos_name(problem) + if problem.has_rejection_fees() { " + fees" } else { "" }
+}
+
+/// What the problem minimises.
+pub fn total_name(problem: &Problem) -> String {
+    let (objective, service) = (problem.objective(), service_name(problem));
+    match (objective.budget(), objective.energy_weight()) {
+        (Some(Budget::MaxQos(_)), _) => "energy".into(),
+        (Some(_), _) => service,
+        (None, 1.0) => format!("{service} + energy"),
+        (None, weight) => format!("{service} + {} × energy", number(weight)),
+    }
+}
+
+/// A value of what the problem minimises.
+pub fn total(problem: &Problem, value: f64) -> String {
+    match problem.objective().budget() {
+        Some(Budget::MaxQos(_)) => Units::of(problem).energy(value),
+        Some(_) => Units::of(problem).qos(value),
+        None => significant(value, 6),
+    }
+}
+
+/// A budget in words: "energy at most 3 kWh", or the like.
+pub fn limit(problem: &Problem, budget: Budget) -> String {
+    let units = Units::of(problem);
+    match budget {
+        Budget::MaxQos(most) => format!("{} at most {}", service_name(problem), units.qos(most)),
+        _ => format!("energy at most {}", units.energy(budget.limit())),
+    }
+}
+
+/// "4 jobs on 2 machines", or the like.
+pub fn jobs_on_machines(problem: &Problem) -> String {
+    format!(
+        "{} on {}",
+        counted(problem.jobs().len(), "job"),
+        counted(problem.fleet().machines(), "machine")
+    )
+}
