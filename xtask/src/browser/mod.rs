@@ -1,8 +1,78 @@
-//! .
+//! Opens reports in a real browser and uses them as a reader would.
 
+mod cases;
+mod checks;
+mod chromium;
+mod faults;
+mod figures;
+mod tab;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use cases::Case;
+use chromium::Chromium;
+use tab::{Screen, Tab};
+
+/// Check reports in Chromium: errors, requests, zoom, hover, escaping, layout and figures
 #[derive(clap::Args)]
-pub(crate) struct Args {}
+pub(crate) struct Args {
+    /// Check these reports instead of fresh ones. The figures of X.html are compared with X.json, if it exists
+    reports: Vec<PathBuf>,
+    /// Save light, dark, narrow and zoomed screenshots in this directory
+    #[arg(long, value_name = "DIR")]
+    screenshots: Option<PathBuf>,
+    /// The browser [default: $CHROMIUM, else chromium or google-chrome on PATH]
+    #[arg(long, value_name = "PATH")]
+    chromium: Option<PathBuf>,
+}
 
-pub(crate) fn run(_: &Args) -> anyhow::Result<()> {
-    anyhow::bail!("not built yet")
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let program = args.chromium.clone().map_or_else(chromium::find, Ok)?;
+    let scratch = tempfile::tempdir()?;
+    let cases = match &args.reports[..] {
+        [] => cases::write_all(scratch.path())?,
+        reports => reports.iter().map(|report| Case::at(report)).collect::<Result<_>>()?,
+    };
+    let mut tab = Tab::new(Chromium::start(&program, &scratch.path().join("profile"))?)?;
+
+    let mut failures = 0;
+    for case in &cases {
+        let failed = checks::run_all(&mut tab, case).with_context(|| case.name.clone())?;
+        println!("{}: {}", case.name, if failed.is_empty() { "ok" } else { "FAILED" });
+        for (check, error) in &failed {
+            println!("  {check}: {error:#}");
+        }
+        failures += failed.len();
+        if let Some(directory) = &args.screenshots {
+            save_screenshots(&mut tab, case, directory)?;
+        }
+    }
+    ensure!(failures == 0, "{failures} checks failed");
+    if args.reports.is_empty() {
+        faults::show_that_checks_fail(&mut tab, &cases[0])?;
+    }
+    Ok(())
+}
+
+fn save_screenshots(tab: &mut Tab, case: &Case, directory: &Path) -> Result<()> {
+    fs::create_dir_all(directory)?;
+    let file = |look: &str| directory.join(format!("{}-{look}.png", case.name));
+    for (look, screen) in
+        [("narrow", Screen::NARROW), ("dark", Screen::DARK), ("light", Screen::WIDE)]
+    {
+        tab.open(&case.page, screen)?;
+        tab.save_screenshot(&file(look), "html")?;
+    }
+    if tab.has("#timeline")? {
+        if tab.has("[data-from]")? {
+            tab.click("[data-from]")?;
+        } else {
+            (0..4).try_for_each(|_| tab.click("[data-action=in]"))?;
+        }
+        tab.save_screenshot(&file("zoomed"), "#timeline")?;
+    }
+    Ok(())
 }

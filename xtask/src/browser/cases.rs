@@ -1,0 +1,85 @@
+//! The reports to check, as the command line writes them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+
+use crate::workspace::{self, Profile};
+
+/// The id of the first job in `small.csv`.
+pub(super) const MARKUP: &str = "</script><b>x";
+
+const SMALL: &str = "\
+id,release,work
+</script><b>x,0,40
+\"a&amp;\"\"b\"\"\",5,20
+c,12,30
+d,14,6
+e,15,25
+f,41,10
+g,90,15
+";
+
+const INPUTS: [&str; 2] = [
+    "generate --jobs 3000 --load 6 --seed 1 -o medium.csv",
+    "generate --jobs 300000 --load 150 --seed 2 -o large.csv",
+];
+
+/// Each report's name and command. The first must be a schedule of `small.csv`, which the faults are made for.
+const COMMANDS: [(&str, &str); 11] = [
+    ("solve-small", "solve small.csv -m 3"),
+    ("solve-rejections", "solve medium.csv -m 6 --max-speed 1.5 --reject-fee 4"),
+    ("solve-budget", "solve medium.csv -m 12 --max-energy 90% --dynamic-power 90 --tariff 0.3"),
+    (
+        "solve-switch-off",
+        "solve medium.csv -m 16 --static-power 95 --dynamic-power 95 --idle-power 95 --wake-energy 200 --energy-weight 0.01",
+    ),
+    ("solve-large", "solve large.csv -m 220"),
+    ("pareto-exact", "pareto small.csv -m 1"),
+    ("pareto-sampled", "pareto medium.csv -m 8 --points 10"),
+    ("fleet-small", "fleet small.csv --sizes 1..6 --max-speed 2"),
+    ("fleet-costs", "fleet medium.csv --sizes 4..20 --machine-cost 40"),
+    ("compare-small", "compare small.csv -m 3"),
+    ("compare-fees", "compare medium.csv -m 8 --max-speed 2 --reject-fee 6"),
+];
+
+#[derive(Clone)]
+pub(super) struct Case {
+    pub name: String,
+    pub page: PathBuf,
+    /// What `--json` printed for the same run.
+    pub json: Option<Value>,
+    /// Whether its first labelled job is named [`MARKUP`].
+    pub shows_markup: bool,
+}
+
+impl Case {
+    pub(super) fn at(page: &Path) -> Result<Self> {
+        let page =
+            page.canonicalize().with_context(|| format!("cannot open {}", page.display()))?;
+        let json =
+            fs::read(page.with_extension("json")).ok().map(|text| serde_json::from_slice(&text));
+        let name = page.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Self { name, page, json: json.transpose()?, shows_markup: false })
+    }
+}
+
+pub(super) fn write_all(directory: &Path) -> Result<Vec<Case>> {
+    let binary = workspace::binary(Profile::Debug)?;
+    let immstart = |arguments: &str| {
+        workspace::output(Command::new(&binary).current_dir(directory).args(arguments.split(' ')))
+    };
+    fs::write(directory.join("small.csv"), SMALL)?;
+    INPUTS.into_iter().try_for_each(|command| immstart(command).map(drop))?;
+
+    let write = |(nth, (name, command)): (usize, (&str, &str))| {
+        let json = immstart(&format!("{command} --json --report {name}.html"))?;
+        let page = directory.join(format!("{name}.html"));
+        fs::write(page.with_extension("json"), json)?;
+        Ok(Case { shows_markup: nth == 0, ..Case::at(&page)? })
+    };
+    COMMANDS.into_iter().enumerate().map(write).collect()
+}

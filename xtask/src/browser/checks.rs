@@ -1,0 +1,203 @@
+//! What every report must get right.
+
+use anyhow::{Context, Error, Result, ensure};
+use serde_json::Value;
+
+use super::cases::{Case, MARKUP};
+use super::figures;
+use super::tab::{CTRL, SHIFT, Screen, Tab};
+
+type Check = fn(&mut Tab, &Case) -> Result<()>;
+
+/// The last two judge all that happened during the others.
+pub(super) const ALL: [(&str, Check); 7] = [
+    ("figures", figures_equal_the_json),
+    ("hover", hover_gives_details),
+    ("text", names_stay_text),
+    ("zoom", zoom_works),
+    ("narrow", fits_a_narrow_screen),
+    ("console", console_is_silent),
+    ("requests", loads_nothing_else),
+];
+
+const GANTT: &str = "[data-chart=gantt] .plot";
+
+/// The checks that fail, and why.
+pub(super) fn run_all(tab: &mut Tab, case: &Case) -> Result<Vec<(&'static str, Error)>> {
+    tab.open(&case.page, Screen::WIDE)?;
+    Ok(ALL.iter().filter_map(|&(name, check)| Some((name, check(tab, case).err()?))).collect())
+}
+
+fn figures_equal_the_json(tab: &mut Tab, case: &Case) -> Result<()> {
+    let Some(json) = &case.json else { return Ok(()) };
+    let shown: Vec<(String, String)> = tab.evaluate(
+        "[...document.querySelectorAll('[data-figure]')].map((figure) => [figure.dataset.figure, figure.innerText])",
+    )?;
+    ensure!(shown.len() >= 3, "only {} figures are shown", shown.len());
+    for (pointer, text) in shown {
+        let saved = json.pointer(&pointer).unwrap_or(&Value::Null);
+        ensure!(figures::agree(&text, saved), "{pointer} is shown as {text:?}, but is {saved}");
+    }
+    Ok(())
+}
+
+#[derive(Debug, PartialEq, serde::Deserialize)]
+struct View {
+    from: f64,
+    to: f64,
+}
+
+impl View {
+    fn of(tab: &mut Tab) -> Result<Self> {
+        tab.evaluate("JSON.parse(document.getElementById('timeline').dataset.view)")
+    }
+
+    fn at(&self, share: f64) -> f64 {
+        self.from + share * (self.to - self.from)
+    }
+
+    /// Fails unless this is the stretch of `whole` between two shares, to within a pixel or two.
+    fn expect(&self, whole: &Self, [from, to]: [f64; 2], after: &str) -> Result<()> {
+        let miss = (self.from - whole.at(from)).abs().max((self.to - whole.at(to)).abs());
+        ensure!(
+            miss < 0.004 * (whole.to - whole.from),
+            "after {after}, {self:?} is not {from} to {to} of {whole:?}"
+        );
+        Ok(())
+    }
+}
+
+fn hover_gives_details(tab: &mut Tab, case: &Case) -> Result<()> {
+    let mark = "main section:not(#timeline) [data-tip]:not(.faint)";
+    ensure!(tab.has(mark)? || tab.has(GANTT)?, "nothing has details");
+    if tab.has(mark)? {
+        let middle = tab.find(mark)?.at(0.5, 0.5);
+        tab.hover(middle)?.context("a mark shows no details")?;
+    }
+    if tab.has(GANTT)? {
+        let plot = tab.find("[data-chart=power] .plot")?;
+        let tip = tab.hover(plot.at(0.5, 0.5))?;
+        ensure!(
+            tip.as_ref().is_some_and(|tip| tip.contains("power")),
+            "the power chart shows {tip:?}"
+        );
+        hover_over_a_job(tab, case)?;
+    }
+    let heading = tab.find("h1")?.at(0.5, 0.5);
+    ensure!(tab.hover(heading)?.is_none(), "the details stay when the mouse has left");
+    Ok(())
+}
+
+/// Points at jobs until one gives details, which must be those of that job in the JSON.
+fn hover_over_a_job(tab: &mut Tab, case: &Case) -> Result<()> {
+    let plot = tab.find(GANTT)?;
+    let corners: Vec<(f64, f64)> = tab.evaluate(
+        "[...document.querySelectorAll('[data-chart=gantt] .shapes [class*=speed]')].map((path) => {
+            const { width, height } = path.ownerSVGElement.viewBox.baseVal;
+            const [left, top, , bottom] = path.getAttribute('d').match(/-?[\\d.]+(e-?\\d+)?/g).map(Number);
+            return [(left + 1) / width, (top + bottom) / 2 / height];
+        })",
+    )?;
+    let mut tips =
+        corners.iter().filter_map(|&(across, down)| tab.hover(plot.at(across, down)).transpose());
+    let Some(tip) = tips.find(|tip| !tip.as_ref().is_ok_and(|tip| tip.starts_with("Off"))) else {
+        ensure!(corners.is_empty(), "no job shows details");
+        return Ok(());
+    };
+    let tip = tip?;
+    let after = |prefix| {
+        tip.lines()
+            .find_map(|line| line.strip_prefix(prefix))
+            .and_then(|rest| rest.split(", ").next())
+    };
+    let (Some(id), Some(jobs)) =
+        (after("Job "), case.json.as_ref().and_then(|json| json["jobs"].as_array()))
+    else {
+        ensure!(tip.contains("speed"), "a job shows {tip:?}");
+        return Ok(());
+    };
+    let job = jobs
+        .iter()
+        .find(|job| job["id"] == id)
+        .with_context(|| format!("there is no job {id:?}"))?;
+    for (prefix, field) in [("machine ", "machine"), ("from ", "release"), ("speed ", "speed")] {
+        ensure!(
+            figures::agree(after(prefix).unwrap_or(""), &job[field]),
+            "{tip:?} is shown for {job}"
+        );
+    }
+    Ok(())
+}
+
+fn names_stay_text(tab: &mut Tab, case: &Case) -> Result<()> {
+    if case.shows_markup {
+        let label = tab.find("[data-chart=gantt] .marks text")?;
+        let tip = tab.hover(label.at(0.5, 0.5))?.unwrap_or_default();
+        ensure!(tip.starts_with(&format!("Job {MARKUP}\n")), "the first job shows {tip:?}");
+        let label: String =
+            tab.evaluate("document.querySelector('[data-chart=gantt] .marks text').textContent")?;
+        ensure!(label == MARKUP, "the first job is labelled {label:?}");
+    }
+    ensure!(!tab.has("b")?, "a name became markup");
+    Ok(())
+}
+
+fn zoom_works(tab: &mut Tab, _: &Case) -> Result<()> {
+    if !tab.has(GANTT)? {
+        return Ok(());
+    }
+    let drawn = |tab: &mut Tab| {
+        tab.evaluate::<[String; 2]>(
+            "['.shapes', '.x-ticks'].map((part) => document.querySelector(`[data-chart=gantt] ${part}`).innerHTML)",
+        )
+    };
+    let (plot, whole, before) = (tab.find(GANTT)?, View::of(tab)?, drawn(tab)?);
+    tab.drag(plot.at(0.2, 0.5), plot.at(0.6, 0.5), 0)?;
+    View::of(tab)?.expect(&whole, [0.2, 0.6], "a drag")?;
+    let after = drawn(tab)?;
+    ensure!(before[0] != after[0] && before[1] != after[1], "a drag redraws nothing");
+    tab.drag(plot.at(0.75, 0.5), plot.at(0.25, 0.5), SHIFT)?;
+    View::of(tab)?.expect(&whole, [0.4, 0.8], "a drag with Shift")?;
+    tab.scroll(plot.at(0.5, 0.5), -150.0, CTRL)?;
+    View::of(tab)?.expect(&whole, [0.5, 0.7], "the wheel")?;
+    tab.click("[data-action=out]")?;
+    View::of(tab)?.expect(&whole, [0.4, 0.8], "the button that zooms out")?;
+    if tab.has("[data-from]")? {
+        let earlier = View::of(tab)?;
+        tab.click("[data-from]")?;
+        ensure!(
+            View::of(tab)? != earlier && tab.has("[data-chart=prices] .marks text")?,
+            "a burst's button does not show it"
+        );
+    }
+    tab.click("[data-action=reset]")?;
+    ensure!(
+        View::of(tab)? == whole && drawn(tab)? == before,
+        "\"Show all\" does not restore the chart"
+    );
+    Ok(())
+}
+
+fn fits_a_narrow_screen(tab: &mut Tab, _: &Case) -> Result<()> {
+    tab.resize(Screen::NARROW)?;
+    let faults: Vec<String> = tab.evaluate(include_str!("overflow.js"))?;
+    ensure!(faults.is_empty(), "{}", faults.join("; "));
+    Ok(())
+}
+
+fn console_is_silent(tab: &mut Tab, _: &Case) -> Result<()> {
+    let kinds = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"];
+    let entries: Vec<_> =
+        kinds.iter().flat_map(|kind| tab.events(kind)).map(Value::to_string).collect();
+    ensure!(entries.is_empty(), "{}", entries.join("\n"));
+    Ok(())
+}
+
+fn loads_nothing_else(tab: &mut Tab, _: &Case) -> Result<()> {
+    let urls = tab
+        .events("Network.requestWillBeSent")
+        .filter_map(|event| event["request"]["url"].as_str());
+    let urls: Vec<_> = urls.filter(|url| !url.starts_with("data:")).collect();
+    ensure!(urls.len() == 1, "the requests are {urls:?}, not just the page");
+    Ok(())
+}

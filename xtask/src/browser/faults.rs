@@ -1,0 +1,44 @@
+//! Breaks a good report on purpose, once for each check: a check that cannot fail proves nothing.
+
+use std::fs;
+
+use anyhow::{Context, Result, ensure};
+
+use super::cases::Case;
+use super::checks;
+use super::tab::{Screen, Tab};
+
+/// A check, some text in the page, and what to put in its place so that the check fails.
+const FAULTS: [(&str, &str, &str); 7] = [
+    ("figures", r#"data-figure="/energy">"#, r#"data-figure="/energy">1"#),
+    ("hover", "speed ${number(bar.speed)}, work", "speed ${number(1.01 * bar.speed)}, work"),
+    ("text", "tip.textContent = text", "tip.innerHTML = text"),
+    ("zoom", "to: timeAt(chart, x + width)", "to: view.to"),
+    ("narrow", "<h1>", r#"<h1 style="width: 400px">"#),
+    ("console", "</main>", "</main><script>undefinedFunction()</script>"),
+    (
+        "requests",
+        r#"<meta http-equiv="Content-Security-Policy""#,
+        r#"<link rel="stylesheet" href="absent.css""#,
+    ),
+];
+
+pub(super) fn show_that_checks_fail(tab: &mut Tab, good: &Case) -> Result<()> {
+    let html = fs::read_to_string(&good.page)?;
+    let broken = Case { page: good.page.with_file_name("broken.html"), ..good.clone() };
+    for (name, check) in checks::ALL {
+        let (_, old, new) = FAULTS
+            .iter()
+            .find(|fault| fault.0 == name)
+            .with_context(|| format!("no fault tests {name}"))?;
+        ensure!(
+            html.contains(old),
+            "the page no longer holds {old:?}; update the fault for {name}"
+        );
+        fs::write(&broken.page, html.replacen(old, new, 1))?;
+        tab.open(&broken.page, Screen::WIDE)?;
+        ensure!(check(tab, &broken).is_err(), "the check {name} passes a page that is broken");
+    }
+    println!("each of the {} checks fails on a page broken for it", checks::ALL.len());
+    Ok(())
+}
