@@ -188,7 +188,9 @@ function drawPrices(chart, paint) {
   }
   frame.bursts.forEach((burst, nth) => {
     const place = { x: xOf(chart, burst[0]), y: yOf(chart, burst[1]) - 4 };
-    if (isShown(burst)) add(chart.part("marks"), "text", { class: "note middle", ...place }, nth + 1);
+    const hidesIt = ([time]) => Math.abs(xOf(chart, time) - place.x) < 9;
+    if (!isShown(burst) || frame.bursts.slice(0, nth).some(hidesIt)) return;
+    add(chart.part("marks"), "text", { class: "note middle", ...place }, nth + 1);
   });
 }
 

@@ -24,8 +24,8 @@ g,90,15
 ";
 
 const INPUTS: [&str; 2] = [
-    "generate --jobs 3000 --load 6 --seed 1 -o medium.csv",
-    "generate --jobs 300000 --load 150 --seed 2 -o large.csv",
+    "generate --jobs 3000 -m 8 --load 0.75 --seed 1 -o medium.csv",
+    "generate --jobs 300000 -m 200 --load 0.75 --seed 2 -o large.csv",
 ];
 
 /// Each report's name and command. The first must be a schedule of `small.csv`, which the faults are made for.

@@ -101,7 +101,7 @@ impl Axis {
             _ => &[1.0],
         };
         let stride = (decades / MOST_TICKS).ceil().max(1.0) as i32;
-        let is_short = low > 1e-4 && high < 1e6;
+        let is_short = low > 1e-4 && high < 1e5;
         let mut ticks = Vec::new();
         for exponent in low.log10().floor() as i32..=high.log10().ceil() as i32 {
             for &mantissa in mantissas.iter().filter(|_| exponent % stride == 0) {

@@ -25,7 +25,7 @@ pub(crate) fn svg(chart: &Chart) -> String {
     let (mut x, mut y) = (LEFT, TOP + chart.height + AXIS_HEIGHT);
     let mut legend = Vec::new();
     for key in &chart.legend {
-        let swatch = if key.class.is_empty() { 0.0 } else { 19.0 };
+        let swatch = if key.class.is_empty() { 8.0 } else { 19.0 };
         let width = swatch + CHARACTER_WIDTH * key.text.chars().count() as f64;
         if x + width > LEFT + WIDTH + RIGHT {
             (x, y) = (LEFT, y + LINE_HEIGHT);

@@ -30,13 +30,13 @@ impl Profile {
         });
     }
 
-    fn draw(&self, chart: &mut Chart, colour: &str, name: &str) {
+    fn draw(&self, chart: &mut Chart, colour: &str, mean_name: &str) {
         let (mean, peak) = (format!("area {colour}"), format!("area {colour} faint"));
         for (class, values) in [(&peak, &self.peaks), (&mean, &self.means)] {
             let outline = [(0.0, HEIGHT)].into_iter().chain(steps(chart, values));
             chart.add_shape(class, Path::through(outline.chain([(WIDTH, HEIGHT)])));
         }
-        chart.add_key(mean, format!("{name}, mean"));
+        chart.add_key(mean, mean_name);
         chart.add_key(peak, "peak");
     }
 }
@@ -155,7 +155,7 @@ pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
     let most = if switches_off { fleet } else { timeline.machines as f64 };
     let axis = Axis::between(&Measure::count("Machines"), 0.0, 1.08 * most);
     let mut machines = timeline.chart("machines", HEIGHT, axis);
-    busy.draw(&mut machines, "blue", "busy");
+    busy.draw(&mut machines, "blue", "busy, mean");
     if switches_off {
         machines.add_shape("line thin orange", Path::through(steps(&machines, &on.means)));
         machines.add_key("line orange", "on, mean");
@@ -171,7 +171,7 @@ pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
         HEIGHT,
         Axis::for_heights(&Units::of(problem).power_measure(), peaks),
     );
-    power.draw(&mut watts, "green", if switches_off { "without wake-ups" } else { "of the fleet" });
+    power.draw(&mut watts, "green", if switches_off { "mean, without wake-ups" } else { "mean" });
     [machines, watts]
 }
 

@@ -11,6 +11,7 @@ use crate::page::{Figure, Table};
 
 const HEIGHT: f64 = 140.0;
 const MOST_BURSTS: usize = 5;
+const LABEL_WIDTH: f64 = 9.0;
 
 /// A burst reaches this many releases to each side of its price, or as many as there are machines if that is fewer.
 const REACH: usize = 16;
@@ -68,7 +69,10 @@ impl<'a> Prices<'a> {
         chart.add_shape("line thin red", stems);
         for (nth, burst) in self.bursts.iter().enumerate() {
             let (x, y) = chart.place((burst.time, burst.price));
-            chart.add_label("note middle", (x, y - 4.0), 0.0, (nth + 1).to_string());
+            let hides_it = |higher: &Burst| (chart.x_of(higher.time) - x).abs() < LABEL_WIDTH;
+            if !self.bursts[..nth].iter().any(hides_it) {
+                chart.add_label("note middle", (x, y - 4.0), 0.0, (nth + 1).to_string());
+            }
         }
         chart
     }
@@ -110,7 +114,7 @@ impl<'a> Prices<'a> {
     }
 }
 
-/// The highest of the prices `dearest`, in absolute times, leaving out those that are close to a higher one.
+/// The highest of the prices `dearest`, in absolute times, leaving out those in a higher one's burst.
 fn bursts(timeline: &Timeline<'_>, dearest: &[(f64, f64)]) -> Vec<Burst> {
     let problem = timeline.solution.problem();
     let (releases, reach) =
@@ -118,19 +122,19 @@ fn bursts(timeline: &Timeline<'_>, dearest: &[(f64, f64)]) -> Vec<Burst> {
     let mut bursts: Vec<Burst> = Vec::new();
     for &(instant, price) in dearest {
         let time = instant - timeline.origin;
-        let is_near = |burst: &Burst| {
-            burst.window.contains(&time) || (burst.time - time).abs() < timeline.span / 40.0
-        };
-        if bursts.iter().any(is_near) {
-            continue;
-        }
+
         let last = releases.partition_point(|&release| release <= instant).saturating_sub(1);
         let from = releases[last.saturating_sub(reach)];
         let first = releases.partition_point(|&release| release < from);
         let lead = releases[last] - from;
         let margin = if lead > 0.0 { lead } else { timeline.span / releases.len() as f64 };
         let window = from - timeline.origin - 0.1 * margin..=time + 0.5 * margin;
-        bursts.push(Burst { time, price, window, arrivals: (last + 1 - first, lead) });
+        let is_apart = |burst: &Burst| {
+            burst.window.start() > window.end() || burst.window.end() < window.start()
+        };
+        if bursts.iter().all(is_apart) {
+            bursts.push(Burst { time, price, window, arrivals: (last + 1 - first, lead) });
+        }
         if bursts.len() == MOST_BURSTS {
             break;
         }

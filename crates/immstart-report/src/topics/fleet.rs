@@ -41,7 +41,7 @@ impl Topic for FleetSweep {
         let costs = costs.with_charts([self.main_chart(options)]).with_charts(close_up(self));
         let latency = Section::new(
             "Latency by fleet size",
-            "Too few machines force jobs to finish sooner than is worth the energy.",
+            "How long jobs take in each best schedule. On a small fleet they must hurry, which costs energy.",
         );
         let mut sections = vec![costs.with_table(table(self, options))];
         sections.extend(latency_chart(self).map(|chart| latency.with_charts([chart])));

@@ -62,16 +62,13 @@ impl Topic for Front {
         if self.points().iter().any(|point| point.status != Status::Optimal) {
             chart.add_key("dot sky", "not proved optimal");
         }
-        let recorded = format!(
-            "every job at speed 1{}",
-            if baseline.feasible { "" } else { " (not feasible)" }
-        );
+        let recorded = words::baseline(&baseline);
         let place = (baseline.qos, baseline.energy);
         chart.add_dot(
             "hollow",
             chart.place(place),
             4.5,
-            format!("{}\n{}", words::capitalised(&recorded), describe(self, place)),
+            format!("{}\n{}", words::capitalised(recorded), describe(self, place)),
         );
         chart.add_key("dot hollow", recorded);
         if let Some(knee) = self.knee() {

@@ -64,7 +64,11 @@ fn running_power(power: &PowerModel, units: Units) -> String {
         let levels = human::counted(power.levels().len(), "level");
         return format!("a table of {levels}, {} to {}", units.power(least), units.power(most));
     };
-    let mut text = format!("speed^{}", number(law.alpha));
+    let mut text = match law.alpha {
+        2.0 => "speed²".into(),
+        3.0 => "speed³".into(),
+        alpha => format!("speed^{}", number(alpha)),
+    };
     if law.dynamic_power != 1.0 {
         text = format!("{} × {text}", units.power(law.dynamic_power));
     }

@@ -13,12 +13,15 @@ impl Topic for Solution {
     fn page(&self, options: &Options) -> Page {
         let palette = Palette::of(self);
         let timeline = Timeline::new(self, &palette).section("Schedule");
+        let baseline = Baseline::of(self.problem());
+        let mut settings = settings::of(self.problem(), options);
+        settings.push(("Baseline", words::baseline(&baseline).into()));
         Page {
             kind: "Best schedule",
             answer: answer(self),
             proof: words::proof_of(self),
-            figures: figures(self, options),
-            settings: settings::of(self.problem(), options),
+            figures: figures(self, &baseline, options),
+            settings,
             sections: [Some(timeline), speeds(&palette), parts(self)]
                 .into_iter()
                 .flatten()
@@ -47,13 +50,12 @@ fn answer(solution: &Solution) -> String {
     )
 }
 
-fn figures(solution: &Solution, options: &Options) -> Vec<Figure> {
+fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<Figure> {
     let (problem, totals) = (solution.problem(), solution.totals());
-    let (units, baseline, latency) =
-        (Units::of(problem), Baseline::of(problem), solution.latency());
+    let (units, latency) = (Units::of(problem), solution.latency());
     let against = |value, recorded| {
-        let mark = if baseline.feasible { "" } else { " (not feasible)" };
-        human::change(value, recorded).map(|change| format!("{change} vs speed 1{mark}"))
+        let caveat = if totals.rejected_jobs > 0 { ", which rejects none" } else { "" };
+        human::change(value, recorded).map(|change| format!("{change} vs baseline{caveat}"))
     };
     let share = |count: usize| {
         format!("{} of all", human::percent(count as f64 / problem.jobs().len() as f64))

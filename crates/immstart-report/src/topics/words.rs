@@ -1,6 +1,6 @@
 //! Names and phrases that several reports share.
 
-use immstart_core::{Budget, Problem, Solution, Status};
+use immstart_core::{Baseline, Budget, Problem, Solution, Status};
 
 use crate::chart::Measure;
 use crate::human::{self, Units, service_name, total, total_name};
@@ -42,6 +42,14 @@ pub(super) fn total_measure(problem: &Problem) -> Measure {
     }
 }
 
+pub(super) fn baseline(baseline: &Baseline) -> &'static str {
+    if baseline.feasible {
+        "every job at speed 1"
+    } else {
+        "every job at speed 1 (not feasible here)"
+    }
+}
+
 pub(super) fn jobs(problem: &Problem) -> String {
     human::counted(problem.jobs().len(), "job")
 }
@@ -64,7 +72,7 @@ pub(super) fn proof_of(solution: &Solution) -> Proof {
     let detail = if is_complete {
         let gap = human::significant(gap, 2);
         format!(
-            "A check of the certificate, apart from the solver, shows that no schedule is better (relative gap {gap})."
+            "An independent check of the certificate shows that no schedule is better (relative gap {gap})."
         )
     } else if gap.is_finite() {
         let (bound, gap) = (total(solution.problem(), solution.lower_bound()), human::percent(gap));
