@@ -140,6 +140,18 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
     );
 }
 
+#[test]
+fn without_fees_the_table_keeps_a_reserve_for_a_larger_crowd() {
+    let problem =
+        poisson(poisson_jobs(5, 4000, 8.0), 12, PowerModel::default(), Objective::default());
+    let comparison = compare(Contest::new(), &problem).unwrap();
+    let table = row(&comparison, "speed-table");
+    assert_eq!((table.status, table.blocked_jobs), (PolicyStatus::Feasible, 0), "{table:?}");
+    let [.., fitted, guard, last] = table.parameters.speed_table[..] else { panic!("{table:?}") };
+    assert_eq!((guard.busy, last.busy), (10, 11));
+    assert_close(last.speed, 4.0 * fitted.speed, 0.02, "doubled twice");
+}
+
 #[rstest]
 fn no_timeout_is_better_than_the_best(#[values(0.0, 2.0, 9.0, 1e6)] wake: f64) {
     let power =
