@@ -1,0 +1,137 @@
+//! How time and memory grow with the jobs, and time falls with threads.
+
+use anyhow::Result;
+use immstart::Shape;
+use serde_json::{Map, Value};
+
+use crate::bench::Bench;
+use crate::bench::cases::{Case, KTH, LCG};
+use crate::bench::ours::Answer;
+use crate::bench::report::{Ratio, Table, Target, megabytes, optional, seconds};
+
+pub(super) fn with_jobs(bench: &mut Bench<'_>) -> Result<()> {
+    let pair = |(exponent, machines, load): (u32, usize, f64)| {
+        let name = format!("10^{exponent} jobs, m = {machines}, ρ = {load}");
+        [exponent, exponent + 1].map(|it| {
+            Case::generated(Shape::Poisson, 10_usize.pow(it), machines, load).named(&name)
+        })
+    };
+    let pairs = [(5, 4, 1.2), (5, 64, 1.3), (6, 4, 1.2)].map(pair);
+    tenfold(bench, "Ten times the jobs, one thread", "Ten times the jobs", &pairs, 13.0)?;
+
+    let mut table = Table::new(
+        "Peak memory of a whole `solve` of a million jobs",
+        &["Case", "MB", "Bytes a job"],
+    );
+    let mut peaks = Vec::new();
+    for (machines, load) in [(4, 1.2), (64, 1.3)] {
+        let case = Case::generated(Shape::Poisson, 1_000_000, machines, load);
+        let Some(input) = bench.input(&case)? else { continue };
+        let peak = bench.ours.run(&format!("solve {}", input.flags), &input.path)?.peak_bytes;
+        let for_each_job = peak.map(|bytes| Ratio::of(bytes, 1e6));
+        peaks.extend(for_each_job);
+        table.rows.push(vec![case.name, megabytes(peak), optional(for_each_job)]);
+    }
+    bench.report.judge(
+        "Bytes a job at a million jobs, worst case",
+        Target::AtMost(300.0),
+        Ratio::greatest(&peaks),
+    );
+    Ok(table.print()?)
+}
+
+/// Compares each pair's second case, which has ten times the jobs, with its first.
+pub(super) fn tenfold(
+    bench: &mut Bench<'_>,
+    title: &'static str,
+    what: &str,
+    pairs: &[[Case; 2]],
+    most_time: f64,
+) -> Result<()> {
+    let mut table = Table::new(
+        title,
+        &["From", "Time", "Time, tenfold", "Ratio", "Peak MB", "Peak MB, tenfold", "Ratio"],
+    );
+    let (mut times, mut memories) = (Vec::new(), Vec::new());
+    for [small, large] in pairs {
+        let mut measure = |case: &Case| -> Result<_> {
+            let answer =
+                bench.input(case)?.map(|input| bench.ours.solve("", &input, 1)).transpose()?;
+            Ok(answer.map(|answer| (answer.solve_seconds, answer.peak_bytes)))
+        };
+        let (Some(before), Some(after)) = (measure(small)?, measure(large)?) else { continue };
+        let time = Ratio::of(after.0, before.0);
+        let memory = after.1.zip(before.1).map(|(after, before)| Ratio::of(after, before));
+        times.push(time);
+        memories.extend(memory);
+        let cells = [
+            seconds(before.0),
+            seconds(after.0),
+            time.to_string(),
+            megabytes(before.1),
+            megabytes(after.1),
+        ];
+        table.rows.push([&[small.name.clone()][..], &cells, &[optional(memory)]].concat());
+    }
+    bench.report.judge(
+        &format!("{what}: time, worst case"),
+        Target::AtMost(most_time),
+        Ratio::greatest(&times),
+    );
+    bench.report.judge(
+        &format!("{what}: memory, worst case"),
+        Target::AtMost(11.0),
+        Ratio::greatest(&memories),
+    );
+    Ok(table.print()?)
+}
+
+pub(super) fn with_threads(bench: &mut Bench<'_>) -> Result<()> {
+    let mut table = Table::new(
+        "Two threads against one",
+        &["Case", "One thread", "Two", "Ratio", "Same result"],
+    );
+    let mut ratios = Vec::new();
+    let generated = |shape, machines, load| Case::generated(shape, 100_000, machines, load);
+    for case in [
+        generated(Shape::Poisson, 4, 1.2),
+        generated(Shape::Poisson, 64, 1.3),
+        generated(Shape::Congested, 16, 1.3),
+        Case::trace("KTH, heavy", KTH, "").congested(0.5),
+        Case::trace("LCG, medium", LCG, "").congested(0.1),
+    ] {
+        let Some(input) = bench.input(&case)? else { continue };
+        let (one, two) = (bench.ours.solve("", &input, 1)?, bench.ours.solve("", &input, 2)?);
+        let is_same = untimed(&one)? == untimed(&two)?;
+        if !is_same {
+            bench.report.fault(format!("{}: two threads give another result than one", case.name));
+        }
+        let ratio = Ratio::of(one.solve_seconds, two.solve_seconds);
+        ratios.push(ratio);
+        let same = if is_same { "yes" } else { "**no**" }.into();
+        table.rows.push(vec![
+            case.name,
+            seconds(one.solve_seconds),
+            seconds(two.solve_seconds),
+            ratio.to_string(),
+            same,
+        ]);
+    }
+    bench.report.judge(
+        "Two threads against one, geometric mean",
+        Target::AtLeast(1.5),
+        Ratio::geometric_mean(&ratios),
+    );
+    bench.report.judge(
+        "Two threads against one, worst case",
+        Target::AtLeast(1.5),
+        Ratio::least(&ratios),
+    );
+    Ok(table.print()?)
+}
+
+fn untimed(answer: &Answer) -> Result<Map<String, Value>> {
+    let mut document: Map<String, Value> = serde_json::from_slice(&answer.json)?;
+    document.remove("solve_seconds");
+    Ok(document)
+}

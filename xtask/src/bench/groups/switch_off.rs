@@ -1,0 +1,46 @@
+//! Machines that switch off: against LEMON on the two-lane network, and on ten times the jobs.
+
+use anyhow::Result;
+
+use super::growth::tenfold;
+use crate::bench::Bench;
+use crate::bench::cases::{Case, Change, KTH, NASA};
+use crate::bench::network::two_lanes;
+use crate::bench::peers::Peer;
+use crate::bench::report::{Table, Target};
+
+fn cases() -> [Case; 4] {
+    let v100 = "--energy-weight 0.02 --power-table power/v100-matrixmul.csv --idle-power 40";
+    let phone = "--energy-weight 5 --power-table power/snapdragon855-gold.csv --idle-power 0.1";
+    [
+        ("NASA, V100, m = 12", NASA, v100, "-m 12 --off-power 2 --wake-energy 20000"),
+        ("KTH, V100, m = 48", KTH, v100, "-m 48 --off-power 2 --wake-energy 20000"),
+        (
+            "KTH, V100, fees, m = 24",
+            KTH,
+            v100,
+            "-m 24 --reject-fee 200000 --off-power 0 --wake-energy 100000",
+        ),
+        ("KTH, Snapdragon, m = 64", KTH, phone, "-m 64 --off-power 0.01 --wake-energy 30"),
+    ]
+    .map(|(name, file, machine, flags)| Case::trace(name, file, &format!("{machine} {flags}")))
+}
+
+pub(super) fn run(bench: &mut Bench<'_>) -> Result<()> {
+    let table = Table::new(
+        "Switching off, against LEMON on the two-lane network, one thread",
+        &["Case", "Jobs", "Arcs", "immstart", "LEMON", "Totals differ by", "Peak MB, ours / LEMON"],
+    );
+    let mean = super::against_one_network(bench, table, &cases(), Peer::Lemon("block"), two_lanes)?;
+    bench.report.judge("Switching off against LEMON, geometric mean", Target::AtLeast(3.0), mean);
+
+    let pairs =
+        cases().map(|case| [1, 10].map(|copies| case.clone().changed(Change::Repeat(copies))));
+    tenfold(
+        bench,
+        "Switching off, on each log repeated ten times",
+        "Switching off, ten times the jobs",
+        &pairs,
+        15.0,
+    )
+}

@@ -1,0 +1,189 @@
+//! The stock solvers: how each is set up under target/, and what became of a run.
+
+use std::cell::OnceCell;
+use std::env;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+
+use super::network::{Hints, Networks, TooLarge};
+use super::{Args, process};
+use crate::workspace;
+
+/// Names a Python that has the peers' packages, in place of the environment that is made under target/.
+const PYTHON_VARIABLE: &str = "IMMSTART_BENCH_PYTHON";
+/// What LEMON, the leaner of the two flow solvers, needs for an arc.
+const BYTES_PER_ARC: u64 = 50;
+const OUT_OF_MEMORY: i32 = 3;
+/// SIGALRM, with which a peer stops itself.
+const OUT_OF_TIME: i32 = 128 + 14;
+
+#[derive(Clone, Copy)]
+pub(super) enum Peer {
+    /// With the name of a pivot rule.
+    Lemon(&'static str),
+    OrTools,
+    Cvxpy,
+}
+
+#[derive(Clone)]
+pub(super) enum Outcome {
+    Solved(Solved),
+    /// It had not finished after this many seconds.
+    OutOfTime(u32),
+    OutOfMemory,
+    Missing,
+    Failed,
+    NotRun,
+}
+
+#[derive(Clone, Deserialize)]
+pub(super) struct Solved {
+    pub seconds: f64,
+    pub totals: Vec<f64>,
+    #[serde(skip)]
+    pub peak_bytes: Option<f64>,
+}
+
+impl Outcome {
+    pub(super) fn solved(&self) -> Option<&Solved> {
+        if let Self::Solved(solved) = self { Some(solved) } else { None }
+    }
+}
+
+pub(super) struct Peers {
+    pub time_cap: u32,
+    memory_cap: u64,
+    is_smoke: bool,
+    lemon: OnceCell<Option<PathBuf>>,
+    python: OnceCell<Option<PathBuf>>,
+}
+
+impl Peers {
+    pub(super) fn new(args: &Args) -> Self {
+        Self {
+            time_cap: args.time_cap,
+            memory_cap: u64::from(args.memory_cap) * 1_000_000_000,
+            is_smoke: args.smoke,
+            lemon: OnceCell::new(),
+            python: OnceCell::new(),
+        }
+    }
+
+    /// What a network's builder needs to know, given our `total`.
+    pub(super) fn hints(&self, total: f64) -> Hints {
+        Hints { total, most_arcs: (self.memory_cap / BYTES_PER_ARC) as usize }
+    }
+
+    /// The fastest of a few runs of `peer` on the file at `path`, each stopped after `cap` seconds of solving.
+    pub(super) fn run(&self, peer: Peer, path: &Path, cap: u32) -> Result<Outcome> {
+        if self.is_smoke {
+            return Ok(Outcome::NotRun);
+        }
+        let (program, first_argument) = match peer {
+            Peer::Lemon(rule) => (set_up(&self.lemon, "LEMON", compile_lemon), rule.into()),
+            Peer::OrTools => {
+                (set_up(&self.python, "Python", install_python), source("ortools_flow.py"))
+            }
+            Peer::Cvxpy => {
+                (set_up(&self.python, "Python", install_python), source("cvxpy_budget.py"))
+            }
+        };
+        let Some(program) = program else { return Ok(Outcome::Missing) };
+        let mut command = process::command(program);
+        command.arg(first_argument).arg(path).args([cap.to_string(), self.memory_cap.to_string()]);
+        command.envs(
+            ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"]
+                .map(|name| (name, "1")),
+        );
+        let once = || {
+            let finished = process::finish(&mut command)?;
+            Ok(match finished.code {
+                0 => {
+                    let solved = serde_json::from_slice(&finished.stdout)?;
+                    Outcome::Solved(Solved { peak_bytes: finished.peak_bytes, ..solved })
+                }
+                OUT_OF_MEMORY => Outcome::OutOfMemory,
+                OUT_OF_TIME => Outcome::OutOfTime(cap),
+                code => {
+                    eprintln!("a peer failed with code {code}: {}", finished.stderr);
+                    Outcome::Failed
+                }
+            })
+        };
+        process::best_of(once, |outcome| outcome.solved().map(|solved| solved.seconds))
+    }
+
+    /// As [`run`](Self::run), on `networks`, which are saved at `path`.
+    pub(super) fn solve(
+        &self,
+        peer: Peer,
+        networks: &Result<Networks, TooLarge>,
+        path: &Path,
+        cap: u32,
+    ) -> Result<Outcome> {
+        let Ok(networks) = networks else { return Ok(Outcome::OutOfMemory) };
+        networks.save(path)?;
+        let mut outcome = self.run(peer, path, cap)?;
+        if let Outcome::Solved(solved) = &mut outcome {
+            solved.totals.iter_mut().for_each(|total| *total += networks.constant);
+        }
+        Ok(outcome)
+    }
+}
+
+fn set_up<'a>(
+    cell: &'a OnceCell<Option<PathBuf>>,
+    name: &str,
+    make: fn() -> Result<PathBuf>,
+) -> Option<&'a PathBuf> {
+    cell.get_or_init(|| make().inspect_err(|why| eprintln!("{name} is missing: {why:#}")).ok())
+        .as_ref()
+}
+
+fn source(name: &str) -> PathBuf {
+    workspace::root().join("xtask/peers").join(name)
+}
+
+fn home() -> Result<PathBuf> {
+    let folder = workspace::target().join("peers");
+    fs::create_dir_all(&folder)?;
+    Ok(folder)
+}
+
+fn compile_lemon() -> Result<PathBuf> {
+    let program = home()?.join("lemon");
+    let mut compiler = Command::new(env::var_os("CXX").unwrap_or_else(|| "c++".into()));
+    compiler
+        .args(["-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-o"])
+        .arg(&program)
+        .arg(source("lemon.cpp"));
+    workspace::output(&mut compiler)
+        .context("it needs a C++ compiler and LEMON's headers (Debian: g++, liblemon-dev)")?;
+    Ok(program)
+}
+
+fn install_python() -> Result<PathBuf> {
+    if let Some(python) = env::var_os(PYTHON_VARIABLE).map(PathBuf::from) {
+        ensure!(
+            python.is_file(),
+            "{PYTHON_VARIABLE} names {}, which is not a file",
+            python.display()
+        );
+        return Ok(python);
+    }
+    let environment = home()?.join("venv");
+    let python = environment.join("bin/python");
+    if !environment.join("bin/pip").is_file() {
+        let made =
+            workspace::output(Command::new("python3").args(["-m", "venv"]).arg(&environment));
+        made.context("it needs python3 with venv (Debian: python3-venv)")?;
+    }
+    let install =
+        ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
+    workspace::output(Command::new(&python).args(install).arg(source("requirements.txt")))?;
+    Ok(python)
+}
