@@ -8,4 +8,4 @@ mod sum;
 
 pub use allocator::{Allocation, AllocationError, Residuals, Term, allocate, residuals};
 #[cfg(feature = "jobs")]
-pub use jobs::{Speeds, has_convex_costs, is_convex, solve, within_windows};
+pub use jobs::{Speeds, has_convex_costs, is_convex, propose, solve, within_windows};

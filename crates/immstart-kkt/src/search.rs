@@ -53,18 +53,33 @@ pub(crate) struct Priced {
     pub multiplier: f64,
 }
 
-/// Meets `budget` at the least cost. An `estimate` of the multiplier changes only the time that this takes.
+/// A multiplier that should just meet the budget, and the derivative of usage there.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate {
+    pub multiplier: f64,
+    pub usage_rate: f64,
+}
+
+/// Meets `budget` at the least cost. An `estimate` changes only the time that this takes.
 pub(crate) fn settle<S: Separable>(
     terms: &S,
     budget: f64,
-    estimate: Option<f64>,
+    estimate: Option<Estimate>,
 ) -> Result<Outcome, S::Error> {
     let respond = |multiplier| Ok(Priced { point: terms.respond(multiplier, None)?, multiplier });
-    if let Some(multiplier) = estimate {
-        let guess = respond(multiplier)?;
-        let unused_worth = multiplier * (budget - guess.point.usage);
-        if (0.0..=ESTIMATE_GAP * guess.point.cost.abs()).contains(&unused_worth) {
-            return Ok(Outcome::Met(guess));
+    if let Some(Estimate { mut multiplier, usage_rate }) = estimate {
+        // Where most of the budget is spoken for, its last bit matters, and only the exact usage can show that.
+        for _ in 0..3 {
+            let guess = respond(multiplier)?;
+            let (unused, size) = (budget - guess.point.usage, guess.point.cost.abs());
+            if (0.0..=ESTIMATE_GAP * size).contains(&(multiplier * unused)) {
+                return Ok(Outcome::Met(guess));
+            }
+            let step = (unused - 0.1 * ESTIMATE_GAP * size / multiplier) / usage_rate;
+            if step.is_nan() || step.abs() > 0.5 * multiplier {
+                break;
+            }
+            multiplier += step;
         }
     }
     let over = respond(0.0)?;
@@ -78,7 +93,7 @@ pub(crate) fn settle<S: Separable>(
     }
     let mut bracket = Bracket { terms, budget, over, under };
     match estimate {
-        Some(multiplier) => bracket.gallop(multiplier, 1e-13)?,
+        Some(estimate) => bracket.gallop(estimate.multiplier, 1e-13)?,
         None => bracket.gallop(1.0, 4.0)?,
     }
     bracket.narrow()?;

@@ -8,136 +8,58 @@
 //! one offset that is Theorem 5's equation, and the passes end when the set stops changing, so nothing is sorted.
 //! With several it is a Newton step.
 
-use immstart_core::cost::{Costs, JobCost, Span, Weights};
 use immstart_opt1d::find_root;
 
 use super::windowed::Windowed;
-use crate::sum::Sum;
+use crate::search::Estimate;
 
 /// After this many passes the general search takes over.
 const PASSES: usize = 40;
-/// The relative error of a pass. The estimate aims this far below the budget.
+/// The relative error of a pass. The estimate aims twice this far below the budget.
 const ROUNDING: f64 = 1e-14;
-
-/// One job's durations between two kinks, on which its QoS has a positive slope.
-struct Stretch {
-    reach: f64,
-    offset: f64,
-    /// The ratios ρ up to which the job is at the slow end, and from which it is at the fast end.
-    free: (f64, f64),
-    /// The usage at those ends.
-    ends: (f64, f64),
-}
-
-struct Stretches {
-    list: Vec<Stretch>,
-    alpha: f64,
-    limits_energy: bool,
-}
+/// How many terms a pass adds up plainly before it carries the rounding error.
+pub(super) const BLOCK: usize = 32;
 
 /// The usage at one ratio, and the free stretches taken as one.
-struct Pass {
-    usage: f64,
-    reach: f64,
-    offset: f64,
+pub(super) struct Pass {
+    pub usage: f64,
+    pub reach: f64,
+    pub offset: f64,
 }
 
-/// The budget's multiplier; `None` for closures, and for a budget that is slack, unmeetable or nearly either.
-pub(super) fn multiplier(windowed: &Windowed<'_>) -> Option<f64> {
-    let problem = windowed.problem;
-    if problem.jobs().has_custom_costs() {
-        return None;
-    }
-    let limit = problem.objective().budget()?.limit();
-    let (stretches, fixed) = Stretches::of(windowed)?;
-    let tolerance = ROUNDING * (limit - fixed).abs() + 2.0 * f64::EPSILON * limit.abs();
-    let ratio = stretches.ratio_for(limit - fixed - 2.0 * tolerance, tolerance)?;
-    Some(if stretches.limits_energy { ratio.recip() } else { ratio })
-        .filter(|multiplier| multiplier.is_normal())
+/// How a free stretch uses the budget.
+#[derive(Clone, Copy)]
+pub(super) struct Curve {
+    pub alpha: f64,
+    pub limits_energy: bool,
 }
 
-impl Stretches {
-    /// The stretches, and the usage that no speed changes.
-    fn of(windowed: &Windowed<'_>) -> Option<(Self, f64)> {
-        let (problem, limits_energy) = (windowed.problem, windowed.limits_energy());
-        let power = problem.fleet().power_of(0);
-        let (law, idle_power) = (power.law()?, power.idle_power());
-        let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
-        let mut list = Vec::with_capacity(windowed.windows.len());
-        let mut fixed = Sum::default();
-        let mut last_root = (f64::NAN, f64::NAN);
-        for (index, &window) in windowed.windows.iter().enumerate() {
-            let job = costs.job(index);
-            if window.is_nan() {
-                fixed.add(if limits_energy { 0.0 } else { job.terms.reject_fee });
-                continue;
-            }
-            // Past its duration of least energy, a job loses on both counts.
-            let thriftiest = job.best_within(window)?;
-            fixed.add(if limits_energy {
-                thriftiest.cost + idle_power * window.min(job.credit_until)
-            } else {
-                job.terms.qos(job.terms.shortest)
-            });
-            job.for_each_span(
-                #[inline(always)]
-                |span| {
-                    let (from, to) = (span.from, span.to.min(thriftiest.duration));
-                    let slope = qos_slope(&job, span);
-                    if from >= to || slope == 0.0 {
-                        return;
-                    }
-                    let steepness = job.dynamic_rate * (law.alpha - 1.0) / slope;
-                    if steepness != last_root.0 {
-                        last_root = (steepness, steepness.powf(law.alpha.recip()));
-                    }
-                    let offset = span.slope / slope;
-                    let end = |duration: f64| {
-                        let speed = job.terms.work / duration;
-                        let effort = law.effort(speed);
-                        let usage = if limits_energy {
-                            job.dynamic_rate * job.terms.work * effort
-                                + span.slope * duration.min(f64::MAX)
-                        } else {
-                            slope * duration
-                        };
-                        (steepness * speed * effort - offset, usage)
-                    };
-                    let (slow, fast) = (end(to), end(from));
-                    // Each stretch counts from its end with the least usage, which the fixed part already holds.
-                    fixed.add(-if limits_energy { slow.1 } else { fast.1 });
-                    let reach = slope * job.terms.work * last_root.1;
-                    list.push(Stretch {
-                        reach,
-                        offset,
-                        free: (slow.0, fast.0),
-                        ends: (slow.1, fast.1),
-                    });
-                },
-            );
-        }
-        if limits_energy {
-            fixed.add(idle_power * windowed.unclaimed_time);
-        }
-        Some((Self { list, alpha: law.alpha, limits_energy }, fixed.value()))
+/// `value`, or else 0, without a branch: which stretches are free cannot be predicted.
+#[inline(always)]
+pub(super) fn only_if(holds: bool, value: f64) -> f64 {
+    f64::from_bits(value.to_bits() & u64::from(holds).wrapping_neg())
+}
+
+/// Whether the part of `limit` that is `left` after the least usage is nothing, or could be mere rounding.
+pub(super) fn is_at_the_edge(left: f64, limit: f64) -> bool {
+    left.is_nan() || left <= 10.0 * ROUNDING * limit.abs()
+}
+
+impl Curve {
+    pub(super) fn of(windowed: &Windowed<'_>) -> Option<Self> {
+        let alpha = windowed.problem.fleet().power_of(0).law()?.alpha;
+        Some(Self { alpha, limits_energy: windowed.limits_energy() })
     }
 
-    /// The ratio at which the stretches use `target`, give or take `tolerance`.
-    fn ratio_for(&self, target: f64, tolerance: f64) -> Option<f64> {
-        let [mut slowest, mut fastest, mut reach, mut moment] = [0.0; 4];
-        for stretch in &self.list {
-            slowest += stretch.ends.0;
-            fastest += stretch.ends.1;
-            reach += stretch.reach;
-            moment += stretch.reach * stretch.offset;
-        }
-        if !(f64::min(slowest, fastest) < target
-            && target < f64::max(slowest, fastest) * (1.0 - 1e-9))
-        {
-            return None;
-        }
+    /// The multiplier at which `pass` uses `target`. The search starts where `whole`, all free, has its usage.
+    pub(super) fn estimate(
+        &self,
+        target: f64,
+        whole: &Pass,
+        pass: impl Fn(f64) -> Pass,
+    ) -> Option<Estimate> {
         let (mut low, mut high) = (0.0, f64::INFINITY);
-        let mut next = self.solve(moment / reach, target / reach, low, high);
+        let mut next = self.solve(whole.offset, whole.usage / whole.reach, low, high);
         for _ in 0..PASSES {
             let ratio =
                 next.filter(|&next| low < next && next < high).unwrap_or(match (low, high) {
@@ -146,20 +68,28 @@ impl Stretches {
                     (_, f64::INFINITY) => low * 64.0,
                     _ => low.sqrt() * high.sqrt(),
                 });
-            let pass = self.pass(ratio);
-            let shortfall = target - pass.usage;
+            let pass = pass(ratio);
+            let (qos, usage) = self.free_at(pass.offset, ratio);
+            let tolerance = ROUNDING * (target + pass.reach * usage.abs());
+            let shortfall = target - 2.0 * tolerance - pass.usage;
             if shortfall.abs() <= tolerance || high - low <= ROUNDING * low {
-                return Some(ratio);
+                let qos_rate = -pass.reach * qos / (self.alpha * (pass.offset + ratio));
+                // Along the front, energy changes by −ρ for each unit of QoS.
+                let (multiplier, usage_rate) = if self.limits_energy {
+                    (ratio.recip(), qos_rate * ratio.powi(3))
+                } else {
+                    (ratio, qos_rate)
+                };
+                return multiplier.is_normal().then_some(Estimate { multiplier, usage_rate });
             }
             *(if (shortfall > 0.0) == self.limits_energy { &mut low } else { &mut high }) = ratio;
-            let wanted = self.free_at(pass.offset, ratio).1 + shortfall / pass.reach;
-            next = self.solve(pass.offset, wanted, low, high);
+            next = self.solve(pass.offset, usage + shortfall / pass.reach, low, high);
         }
         None
     }
 
     /// The QoS and the usage of a free stretch, for each unit of its reach.
-    fn free_at(&self, offset: f64, ratio: f64) -> (f64, f64) {
+    pub(super) fn free_at(&self, offset: f64, ratio: f64) -> (f64, f64) {
         let qos = (offset + ratio).powf(-self.alpha.recip());
         let energy = qos * (offset + (offset + ratio) / (self.alpha - 1.0));
         (qos, if self.limits_energy { energy } else { qos })
@@ -176,45 +106,4 @@ impl Stretches {
             find_root(|ratio| self.free_at(offset, ratio).1 - wanted, low, high.min(1e300)).ok()
         }
     }
-
-    fn pass(&self, ratio: f64) -> Pass {
-        let mut usage = Sum::default();
-        let (mut qos, mut qos_rate, mut has_offsets) = (0.0, 0.0, false);
-        let mut shared = (f64::NAN, (0.0, 0.0));
-        for alike in
-            self.list.chunks(32).flat_map(|block| block.chunk_by(|a, b| a.offset == b.offset))
-        {
-            let (mut held, mut reach) = (0.0, 0.0);
-            for stretch in alike {
-                // Masks, because which stretches are free cannot be predicted.
-                let only_if = |holds: bool, value: f64| {
-                    f64::from_bits(value.to_bits() & u64::from(holds).wrapping_neg())
-                };
-                let (is_slow, is_fast) = (ratio <= stretch.free.0, ratio >= stretch.free.1);
-                held +=
-                    only_if(is_slow, stretch.ends.0) + only_if(is_fast & !is_slow, stretch.ends.1);
-                reach += only_if(!is_slow & !is_fast, stretch.reach);
-            }
-            if reach > 0.0 {
-                let offset = alike[0].offset;
-                if offset != shared.0 {
-                    shared = (offset, self.free_at(offset, ratio));
-                }
-                held += reach * shared.1.1;
-                qos += reach * shared.1.0;
-                qos_rate += reach * shared.1.0 / (offset + ratio);
-                has_offsets |= offset != 0.0;
-            }
-            usage.add(held);
-        }
-        // One stretch with this offset has the same QoS and the same derivative as all the free ones.
-        let offset = if has_offsets { qos / qos_rate - ratio } else { 0.0 };
-        Pass { usage: usage.value(), reach: qos / self.free_at(offset, ratio).0, offset }
-    }
-}
-
-#[inline(always)]
-fn qos_slope(job: &JobCost<'_>, span: Span) -> f64 {
-    let shape = &job.terms.shape;
-    shape.slope + if span.from > shape.due { shape.late_slope } else { 0.0 }
 }

@@ -5,6 +5,8 @@
 
 mod estimate;
 mod prices;
+mod shared_speed;
+mod stretches;
 mod windowed;
 
 use std::time::Instant;
@@ -71,6 +73,15 @@ fn not_convex() -> SolveError {
 /// If the problem [is not convex](is_convex), a deadline or the budget cannot be met, or no schedule is best.
 pub fn solve(problem: &Problem) -> Result<Solution, SolveError> {
     let started = Instant::now();
+    let (schedule, certificate) = propose(problem)?;
+    Ok(check::certify(problem, schedule, certificate)?.with_solve_time(started.elapsed()))
+}
+
+/// [`solve`] without the check, for a caller who runs [`check::certify_with`] on threads.
+///
+/// # Errors
+/// As [`solve`].
+pub fn propose(problem: &Problem) -> Result<(Schedule, Certificate), SolveError> {
     if problem.fleet().machines() > 1 || problem.has_rejection_fees() || !has_convex_model(problem)
     {
         return Err(not_convex());
@@ -92,9 +103,7 @@ pub fn solve(problem: &Problem) -> Result<Solution, SolveError> {
         &durations,
     );
     let schedule = Schedule::new(durations.into_iter().map(|duration| Some(Run::new(0, duration))));
-    let solution =
-        check::certify(problem, schedule, Certificate::prices(prices).with_multiplier(multiplier))?;
-    Ok(solution.with_solve_time(started.elapsed()))
+    Ok((schedule, Certificate::prices(prices).with_multiplier(multiplier)))
 }
 
 /// The best durations under the problem's budget, or without one for its weighted sum, if job j must end within
@@ -135,7 +144,7 @@ fn best_durations(windowed: &Windowed<'_>) -> Result<(Vec<f64>, f64), SolveError
     let problem = windowed.problem;
     let Priced { point, multiplier } = match problem.objective().budget().map(Budget::limit) {
         None => Priced { point: windowed.respond_at(&Weights::of(problem, 0.0))?, multiplier: 0.0 },
-        Some(limit) => match settle(windowed, limit, estimate::multiplier(windowed))? {
+        Some(limit) => match settle(windowed, limit, windowed.estimate(limit))? {
             Outcome::Met(priced) => priced,
             Outcome::OutOfReach { nearest, attained } => {
                 return Err(Infeasibility::budget(limit, nearest, attained).into());

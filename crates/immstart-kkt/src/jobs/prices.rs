@@ -4,6 +4,7 @@
 //! the next release. Going backwards, the least such price is the most that the job could save by running on, less
 //! the later prices that it would then pay.
 
+use immstart_core::Jobs;
 use immstart_core::cost::Costs;
 
 /// How many later prices a job is set against. What it could save beyond them is charged in full.
@@ -12,13 +13,10 @@ const LOOK_AHEAD: usize = 16;
 /// (time, price) for each release that cuts a job short, by rising time.
 pub(super) fn least(costs: &Costs<'_>, windows: &[f64], durations: &[f64]) -> Vec<(f64, f64)> {
     let jobs = costs.problem().jobs();
-    let mut prices: Vec<(f64, f64)> = Vec::new();
-    for rank in (1..jobs.len()).rev() {
-        let index = jobs.nth_released(rank - 1);
-        // A search over closures can stop a hair short of the window.
-        if durations[index] < windows[index] * (1.0 - 1e-6) {
-            continue;
-        }
+    let ranks = after_full_windows(jobs, windows, durations);
+    let mut prices: Vec<(f64, f64)> = Vec::with_capacity(ranks.len());
+    for rank in ranks.into_iter().rev() {
+        let (rank, index) = (rank as usize, jobs.nth_released(rank as usize - 1));
         let job = costs.job(index);
         let Some(free) =
             job.best_within(f64::INFINITY).filter(|free| free.duration > windows[index])
@@ -45,4 +43,16 @@ pub(super) fn least(costs: &Costs<'_>, windows: &[f64], durations: &[f64]) -> Ve
     }
     prices.reverse();
     prices
+}
+
+/// The ranks of the releases at which the job before has only just ended.
+fn after_full_windows(jobs: &Jobs, windows: &[f64], durations: &[f64]) -> Vec<u32> {
+    let (mut ranks, mut count) = (vec![0; jobs.len()], 0);
+    for (index, rank) in jobs.by_release().zip(1..jobs.len() as u32) {
+        ranks[count] = rank;
+        // A search over closures can stop a hair short of the window.
+        count += usize::from(durations[index] >= windows[index] * (1.0 - 1e-6));
+    }
+    ranks.truncate(count);
+    ranks
 }

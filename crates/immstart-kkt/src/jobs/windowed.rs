@@ -4,7 +4,9 @@ use immstart_core::cost::{Costs, JobCost, Terms, Weights};
 use immstart_core::{Budget, Problem, SolveError};
 use immstart_opt1d::find_root;
 
-use crate::search::{Point, Separable};
+use super::shared_speed::SharedSpeed;
+use super::stretches::Stretches;
+use crate::search::{Estimate, Point, Separable};
 use crate::sum::Sum;
 
 /// Closures are called only between these multiples of a job's work, and taken to have settled there.
@@ -16,6 +18,7 @@ pub(super) struct Windowed<'a> {
     pub windows: &'a [f64],
     /// Machine time before the horizon that lies in no job's window.
     pub unclaimed_time: f64,
+    shared: Option<SharedSpeed>,
 }
 
 /// A window as [`Windowed`] holds it. One that is NaN holds no job.
@@ -44,7 +47,16 @@ pub(super) fn is_convex_within(terms: &Terms<'_>, window: f64) -> bool {
 
 impl<'a> Windowed<'a> {
     pub(super) fn new(problem: &'a Problem, windows: &'a [f64], unclaimed_time: f64) -> Self {
-        Self { problem, windows, unclaimed_time }
+        let windowed = Self { problem, windows, unclaimed_time, shared: None };
+        Self { shared: SharedSpeed::of(&windowed), ..windowed }
+    }
+
+    /// The multiplier for `limit`, where closed forms give it.
+    pub(super) fn estimate(&self, limit: f64) -> Option<Estimate> {
+        match &self.shared {
+            Some(shared) => shared.estimate(self.problem.jobs().works(), limit),
+            None => Stretches::of(self)?.estimate(limit),
+        }
     }
 
     /// Whether energy has the budget, and QoS is minimised.
@@ -54,9 +66,11 @@ impl<'a> Windowed<'a> {
 
     /// Each job's best duration at `weights`.
     pub(super) fn respond_at(&self, weights: &Weights) -> Result<Point, SolveError> {
-        self.choose(weights, |job, window| {
-            job.best_within(window).map_or(f64::NAN, |best| best.duration)
-        })
+        self.choose(
+            weights,
+            #[inline(always)]
+            |job, window| job.best_within(window).map_or(f64::NAN, |best| best.duration),
+        )
     }
 
     /// The least energy, and then the least QoS.
@@ -194,7 +208,10 @@ impl Separable for Windowed<'_> {
             (0.0, false) | (f64::INFINITY, true) => self.thriftiest(),
             (0.0, true) => self.promptest(false),
             (f64::INFINITY, false) => self.promptest(true),
-            _ => self.respond_at(&Weights::of(self.problem, multiplier)),
+            _ => match &self.shared {
+                Some(shared) => self.score(shared.durations(self.problem, multiplier)),
+                None => self.respond_at(&Weights::of(self.problem, multiplier)),
+            },
         }
     }
 

@@ -246,6 +246,7 @@ fn a_false_multiplier_or_missing_prices_prove_nothing() {
 
 #[rstest]
 #[case::flow(Qos::Flow, PowerModel::builder(), 0.0)]
+#[case::static_power(Qos::Flow, PowerModel::builder().alpha(2.5).static_power(0.4).min_speed(0.1), 0.0)]
 #[case::odd_exponent(Qos::Slowdown, PowerModel::builder().alpha(2.3).static_power(0.2), 0.0)]
 #[case::idle(Qos::Tardiness, PowerModel::builder().static_power(0.5).idle_power(0.5), 0.0)]
 #[case::unix_times(Qos::Completion, PowerModel::builder(), 1.7e9)]
