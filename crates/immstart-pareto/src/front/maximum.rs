@@ -9,7 +9,7 @@ use immstart_flow::Solver;
 
 use super::SPEED_RANGE;
 use super::sandwich::{Line, Sample, Sandwich};
-use super::solve_maximum;
+use crate::solve_maximum;
 use crate::tradeoff::{Score, reference_speed, with_budget};
 
 pub(super) fn front(

@@ -14,6 +14,7 @@ use immstart_core::{Budget, Front, Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
 use crate::budget::solve_near;
+use crate::solve_maximum;
 use crate::tradeoff::with_budget;
 
 /// Where a front has no end, its points reach to about this many times, and this fraction of, the reference speed.
@@ -113,13 +114,6 @@ fn nearest_energy_weight(front: &Front, qos: f64) -> Option<f64> {
         Some(((point.qos - qos).abs(), point.energy_weight.filter(|&weight| weight > 0.0)?))
     });
     weights.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, weight)| weight)
-}
-
-fn solve_maximum(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
-    let plan = solver.minimise(problem, &immstart_core::cost::Weights::of(problem, 0.0))?;
-    plan.unboundedness().map_or(Ok(()), Err)?;
-    let (schedule, certificate) = plan.into_parts();
-    solver.certify(problem, schedule, certificate)
 }
 
 /// Whether the schedules of so many points take little enough memory to keep: at most 200 MB.

@@ -110,7 +110,7 @@ fn the_three_problems_agree() {
 const STAIRS: [(f64, f64); 3] = [(0.0, 2.0), (1.0, 3.0), (4.0, 1.0)];
 
 #[test]
-fn the_last_piece_has_no_end_when_the_last_job_has_none() {
+fn gap_5_the_last_piece_has_no_end_when_the_last_job_has_none() {
     let front = front_of(&problem(&STAIRS, 1, PowerModel::default(), Objective::default()));
     let pieces: Vec<_> =
         front.pieces().iter().map(|p| (p.qos_from, p.qos_to, p.a, p.b, p.c)).collect();
@@ -147,7 +147,7 @@ fn a_deadline_ends_the_front() {
 
 /// The paper's test would pick the first piece for a budget in the last, and the reverse.
 #[test]
-fn a_budget_is_solved_on_the_piece_that_holds_it() {
+fn erratum_3_a_budget_is_solved_on_the_piece_that_holds_it() {
     let problem = problem(&STAIRS, 1, PowerModel::default(), Objective::default());
     let cases = [
         (1.5, [0.5, 0.75, 0.25]),
