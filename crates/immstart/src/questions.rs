@@ -1,0 +1,118 @@
+//! One call for each question.
+
+use immstart_core::{
+    Comparison, FleetSweep, Front, Inspection, Instance, ModelError, Problem, Solution, SolveError,
+};
+use immstart_flow::Solver;
+use immstart_online::Contest;
+use immstart_pareto::{FleetOptions, FrontOptions};
+
+/// What is the best schedule? It answers any objective, with or without a budget, on all cores.
+///
+/// ```
+/// use immstart::{Instance, Job, Jobs, Status};
+///
+/// // Alone, each job would take 2.52 s. On one machine the first must be done when the second arrives.
+/// let instance = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0)])?);
+/// let solution = immstart::solve(&instance.problem_on(1)?)?;
+/// assert_eq!((solution.status(), solution.speed(0)), (Status::Optimal, Some(2.0)));
+/// assert!((solution.total() - 12.779763).abs() < 1e-6);
+/// # Ok::<(), immstart::SolveError>(())
+/// ```
+///
+/// # Errors
+/// If the problem is infeasible or unbounded, or a cost overflows.
+pub fn solve(problem: &Problem) -> Result<Solution, SolveError> {
+    solve_with(problem, &mut Solver::new())
+}
+
+/// [`solve`] with a choice of engine, threads and control. A solver that is used again starts from its last answer.
+///
+/// # Errors
+/// As [`solve`], and if the solve is cancelled or too large for the engine.
+pub fn solve_with(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
+    let objective = problem.objective();
+    if objective.qos().is_maximum() {
+        immstart_pareto::solve_maximum(problem, solver)
+    } else if objective.budget().is_some() {
+        immstart_pareto::solve_budget(problem, solver)
+    } else {
+        solver.solve(problem)
+    }
+}
+
+/// What does the trade-off between QoS and energy look like? [`pareto::front`](crate::pareto::front) has the options.
+///
+/// ```
+/// use immstart::{Instance, Job, Jobs};
+///
+/// // One job of work 2 that takes p seconds uses 8/p².
+/// let problem = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?).problem_on(1)?;
+/// let energy = immstart::front(&problem)?.energy_at(4.0).unwrap();
+/// assert!((energy - 0.5).abs() < 1e-12);
+/// # Ok::<(), immstart::SolveError>(())
+/// ```
+///
+/// # Errors
+/// If the problem is infeasible, or no schedule lies on its front.
+pub fn front(problem: &Problem) -> Result<Front, SolveError> {
+    immstart_pareto::front(problem, &FrontOptions::default(), &mut Solver::new())
+}
+
+/// How many machines? The instance's own number plays no part. [`pareto::fleet`](crate::pareto::fleet) takes a solver.
+///
+/// ```
+/// use immstart::{FleetOptions, Instance, Job, Jobs};
+///
+/// // A second machine saves 5.22, so it is worth a cost of 5 but not of 6.
+/// let instance = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0)])?);
+/// for (cost, machines) in [(5.0, 2), (6.0, 1)] {
+///     let sweep = immstart::fleet(&instance, &FleetOptions::new().with_machine_cost(cost))?;
+///     assert_eq!(sweep.best().unwrap().machines, machines);
+/// }
+/// # Ok::<(), immstart::SolveError>(())
+/// ```
+///
+/// # Errors
+/// If the settings or options are not valid, no size is feasible, or the problem is unbounded.
+pub fn fleet(instance: &Instance, options: &FleetOptions) -> Result<FleetSweep, SolveError> {
+    immstart_pareto::fleet(&instance.problem_on(1)?, options, &mut Solver::new())
+}
+
+/// How far are the shipped online policies from the optimum?
+///
+/// ```
+/// use immstart::Workload;
+///
+/// let problem = Workload::new(200, 2).generate()?.problem_on(16)?;
+/// // With machines to spare, a job that picks its own best speed is as good as the optimum.
+/// let ratio = immstart::compare(&problem)?.best().unwrap().ratio.unwrap();
+/// assert!((ratio - 1.0).abs() < 1e-9);
+/// # Ok::<(), immstart::SolveError>(())
+/// ```
+///
+/// # Errors
+/// As [`solve`], and if the problem has a budget.
+pub fn compare(problem: &Problem) -> Result<Comparison, SolveError> {
+    compare_with(problem, Contest::new(), &mut Solver::new())
+}
+
+/// [`compare`] with the caller's own policies and schedules in `contest`, and a choice of solver.
+///
+/// # Errors
+/// As [`Contest::run`].
+pub fn compare_with(
+    problem: &Problem,
+    contest: Contest<'_>,
+    solver: &mut Solver,
+) -> Result<Comparison, SolveError> {
+    contest.run(problem, |problem| solve_with(problem, solver))
+}
+
+/// How large and how crowded is this instance? It needs no number of machines.
+///
+/// # Errors
+/// If its settings do not make a valid problem.
+pub fn inspect(instance: &Instance) -> Result<Inspection, ModelError> {
+    Inspection::of(instance)
+}
