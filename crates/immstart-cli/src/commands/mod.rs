@@ -1,0 +1,78 @@
+//! The commands. Each reads, asks the library one question, and hands the answer to the output.
+
+mod compare;
+mod completions;
+mod convert;
+mod fit_power;
+mod fleet;
+mod generate;
+mod inspect;
+mod network;
+mod pareto;
+mod question;
+mod solve;
+mod verify;
+
+use anyhow::Result;
+
+use crate::console::Console;
+
+const OVERVIEW: &str = "\
+Examples:
+  immstart generate --jobs 10000 -m 8 -o trace.ron
+  immstart inspect trace.ron
+  immstart solve trace.ron -o best.json --report best.html
+  immstart verify best.json
+  immstart solve trace.ron --max-energy 90%
+  immstart fleet trace.ron --sizes 4..16 --machine-cost 500
+
+`immstart COMMAND --help` lists a command's flags. Times are seconds, or have a unit (250ms, 2h).
+
+Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 4 verify failed, 130 interrupted.";
+
+/// Finds, and proves, the best machine and speed for jobs that must start on arrival
+#[derive(clap::Parser)]
+#[command(name = "immstart", bin_name = "immstart", version, max_term_width = 120, after_help = OVERVIEW)]
+#[command(mut_subcommands = |command| command.allow_negative_numbers(true).args_override_self(true))]
+pub(crate) enum Command {
+    /// The best schedule: least QoS + weight·energy, or least of one under a budget on the other
+    Solve(solve::Solve),
+    /// The front of QoS against energy
+    Pareto(pareto::Pareto),
+    /// The optimum for each number of machines, and the best number
+    Fleet(fleet::Fleet),
+    /// Online policies and your own schedules, against the optimum
+    Compare(compare::Compare),
+    /// Checks a saved solution: its schedule, its totals and its proof
+    Verify(verify::Verify),
+    /// What a trace holds, and how many machines it needs
+    Inspect(inspect::Inspect),
+    /// Writes any input as a RON, JSON or CSV instance
+    Convert(convert::Convert),
+    /// Writes a seeded synthetic instance
+    Generate(generate::Generate),
+    /// Fits static + dynamic·speed^alpha to measured power
+    FitPower(fit_power::FitPower),
+    /// Writes the paper's network H in Graphviz's DOT language
+    Network(network::Network),
+    /// Writes a completion script for a shell
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(crate) fn run(&self, console: &mut Console) -> Result<()> {
+        match self {
+            Self::Solve(command) => command.run(console),
+            Self::Pareto(command) => command.run(console),
+            Self::Fleet(command) => command.run(console),
+            Self::Compare(command) => command.run(console),
+            Self::Verify(command) => command.run(console),
+            Self::Inspect(command) => command.run(console),
+            Self::Convert(command) => command.run(console),
+            Self::Generate(command) => command.run(console),
+            Self::FitPower(command) => command.run(console),
+            Self::Network(command) => command.run(console),
+            Self::Completions(command) => command.run(console),
+        }
+    }
+}

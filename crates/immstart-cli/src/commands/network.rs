@@ -1,0 +1,37 @@
+//! `immstart network`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::console::Console;
+use crate::load::Setup;
+use crate::output::{Text, check_files, print_text};
+
+const EXAMPLES: &str = "\
+The network has about n²/2 arcs, so a drawing is readable for a dozen jobs at most.
+
+Examples:
+  immstart network log.swf.gz --first 6 -m 2 | dot -Tsvg > h.svg";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Network {
+    #[command(flatten)]
+    setup: Setup,
+
+    /// Save the DOT text, in place of printing it
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+}
+
+impl Network {
+    pub(super) fn run(&self, console: &mut Console) -> Result<()> {
+        check_files(self.setup.files(), self.output.as_deref())?;
+        let network = immstart::flow::Network::new(&self.setup.problem(console)?)?;
+        match &self.output {
+            Some(file) => Text { file, content: &network.dot() }.save(),
+            None => print_text(network.dot(), console),
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The values that flags take: numbers, with or without a unit.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Each symbol with the fraction of the base unit that it stands for. Dividing keeps `250ms` exact.
+type Units = &'static [(&'static str, f64, f64)];
+
+const TIME: Units = &[
+    ("ns", 1.0, 1e9),
+    ("us", 1.0, 1e6),
+    ("µs", 1.0, 1e6),
+    ("ms", 1.0, 1e3),
+    ("s", 1.0, 1.0),
+    ("m", 60.0, 1.0),
+    ("min", 60.0, 1.0),
+    ("h", 3600.0, 1.0),
+    ("d", 86_400.0, 1.0),
+];
+const ENERGY: Units = &[
+    ("J", 1.0, 1.0),
+    ("kJ", 1e3, 1.0),
+    ("MJ", 1e6, 1.0),
+    ("GJ", 1e9, 1.0),
+    ("Wh", 3600.0, 1.0),
+    ("kWh", 3.6e6, 1.0),
+    ("MWh", 3.6e9, 1.0),
+];
+const POWER: Units = &[("mW", 1.0, 1e3), ("W", 1.0, 1.0), ("kW", 1e3, 1.0)];
+
+pub(crate) fn number(text: &str) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| "expected a finite number, such as 2, 0.5 or 1e6".into())
+}
+
+pub(crate) fn not_negative(text: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|&number| number >= 0.0).ok_or_else(|| "expected 0 or more".into())
+}
+
+/// A whole number from 1. `1e6` and `1_000_000` are a million.
+pub(crate) fn count(text: &str) -> Result<usize, String> {
+    let whole =
+        number(&text.replace('_', "")).ok().filter(|&count| count >= 1.0 && count.fract() == 0.0);
+    whole.map(|count| count as usize).ok_or_else(|| "expected a whole number from 1".into())
+}
+
+fn quantity(text: &str, units: Units) -> Result<f64, String> {
+    let digits = text.trim().trim_end_matches(char::is_alphabetic);
+    let symbol = &text.trim()[digits.len()..];
+    // Only the case of an m tells milli from mega.
+    let is_unit = |unit: &str| {
+        unit == symbol || (!unit.starts_with(['m', 'M']) && unit.eq_ignore_ascii_case(symbol))
+    };
+    let scale = units.iter().find(|unit| is_unit(unit.0)).map(|unit| (unit.1, unit.2));
+    match (number(digits), scale) {
+        (Ok(amount), _) if symbol.is_empty() => Ok(amount),
+        (Ok(amount), Some((times, over))) if (amount * times).is_finite() => {
+            Ok(amount * times / over)
+        }
+        _ => {
+            let symbols: Vec<_> = units.iter().map(|unit| unit.0).collect();
+            Err(format!(
+                "expected a finite number, alone or with one of the units {}",
+                symbols.join(", ")
+            ))
+        }
+    }
+}
+
+pub(crate) fn seconds(text: &str) -> Result<f64, String> {
+    quantity(text, TIME)
+}
+
+pub(crate) fn duration(text: &str) -> Result<Duration, String> {
+    match seconds(text)? {
+        ..0.0 => Err("expected 0 or more".into()),
+        seconds => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+    }
+}
+
+pub(crate) fn joules(text: &str) -> Result<f64, String> {
+    quantity(text, ENERGY)
+}
+
+pub(crate) fn watts(text: &str) -> Result<f64, String> {
+    quantity(text, POWER)
+}
+
+/// A budget as it was typed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Limit {
+    Plain(f64),
+    /// In seconds or joules.
+    WithUnit(f64),
+    /// Of the baseline, where 1 is all.
+    Share(f64),
+}
+
+fn limit(text: &str, units: Units) -> Result<Limit, String> {
+    if let Some(percent) = text.trim().strip_suffix('%') {
+        return Ok(Limit::Share(not_negative(percent)? / 100.0));
+    }
+    let limit =
+        number(text).map(Limit::Plain).or_else(|_| quantity(text, units).map(Limit::WithUnit));
+    limit.map_err(|expected| format!("{expected}, or a share of the baseline such as 90%"))
+}
+
+pub(crate) fn qos_limit(text: &str) -> Result<Limit, String> {
+    limit(text, TIME)
+}
+
+pub(crate) fn energy_limit(text: &str) -> Result<Limit, String> {
+    limit(text, ENERGY)
+}
+
+/// `A..B[:STEP]` with both ends included, or one size.
+pub(crate) fn sizes(text: &str) -> Result<(RangeInclusive<usize>, usize), String> {
+    let (range, step) = text.split_once(':').unwrap_or((text, "1"));
+    let (from, to) = range.split_once("..").unwrap_or((range, range));
+    match (count(from), count(to.trim_start_matches('=')), count(step)) {
+        (Ok(from), Ok(to), Ok(step)) if from <= to => Ok((from..=to, step)),
+        _ => Err("expected A..B or A..B:STEP with 1 ≤ A ≤ B, such as 20..40 or 8..64:8".into()),
+    }
+}
+
+/// `NAME=FILE`.
+pub(crate) fn named_file(text: &str) -> Result<(String, PathBuf), String> {
+    match text.split_once('=') {
+        Some((name, file)) if !name.is_empty() && !file.is_empty() => {
+            Ok((name.into(), file.into()))
+        }
+        _ => Err("expected NAME=FILE, such as mine=schedule.csv".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+
+    use super::*;
+
+    #[rstest]
+    #[case("250ms", Some(0.25))]
+    #[case("2h", Some(7200.0))]
+    #[case("1.5 min", Some(90.0))]
+    #[case("-1e3", Some(-1000.0))]
+    #[case("7µs", Some(7e-6))]
+    #[case("inf", None)]
+    #[case("NaN", None)]
+    #[case("1e308d", None)]
+    #[case("2 weeks", None)]
+    #[case("1,5", None)]
+    fn times(#[case] text: &str, #[case] expected: Option<f64>) {
+        assert_eq!(seconds(text).ok(), expected);
+    }
+
+    #[rstest]
+    #[case("90%", Some(Limit::Share(0.9)))]
+    #[case("1.5kWh", Some(Limit::WithUnit(5.4e6)))]
+    #[case("1.5kwh", Some(Limit::WithUnit(5.4e6)))]
+    #[case("3.85MJ", Some(Limit::WithUnit(3.85e6)))]
+    #[case("1e6", Some(Limit::Plain(1e6)))]
+    #[case("3mJ", None)]
+    #[case("-5%", None)]
+    #[case("2h", None)]
+    fn energy_limits(#[case] text: &str, #[case] expected: Option<Limit>) {
+        assert_eq!(energy_limit(text).ok(), expected);
+    }
+
+    #[rstest]
+    #[case("20..40", Some((20..=40, 1)))]
+    #[case("8..=64:8", Some((8..=64, 8)))]
+    #[case("5", Some((5..=5, 1)))]
+    #[case("0..4", None)]
+    #[case("4..2", None)]
+    #[case("1..4:0", None)]
+    #[case("1.5..4", None)]
+    fn fleet_sizes(#[case] text: &str, #[case] expected: Option<(RangeInclusive<usize>, usize)>) {
+        assert_eq!(sizes(text).ok(), expected);
+    }
+}

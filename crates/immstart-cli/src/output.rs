@@ -1,0 +1,191 @@
+//! Where a result goes: stdout, a data file and a report.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use immstart::SolveError;
+use immstart::io::{Document, NoSolution, Syntax, WriteError, replace_file};
+
+use crate::console::Console;
+use crate::failure::{Usage, refuse, unless_closed_pipe};
+use crate::interrupt::{self, Stoppable};
+use crate::load::is_stdin;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Output {
+    /// Print JSON to stdout
+    #[arg(long)]
+    pub json: bool,
+
+    /// Save the result as JSON, RON or CSV, by extension
+    #[arg(id = "output", short = 'o', long = "output", value_name = "FILE")]
+    pub file: Option<PathBuf>,
+}
+
+/// A file to replace, and its whole content.
+pub(crate) struct Text<'a> {
+    pub file: &'a Path,
+    pub content: &'a dyn Display,
+}
+
+impl Output {
+    /// Fails now for what would fail after the work: see [`check_files`].
+    pub(crate) fn check<'a>(
+        &self,
+        inputs: impl IntoIterator<Item = &'a Path>,
+        report: Option<&Path>,
+    ) -> Result<()> {
+        self.syntax()?;
+        check_files(inputs, self.file.as_deref().into_iter().chain(report))
+    }
+
+    /// The syntax of the file, if there is one.
+    pub(crate) fn syntax(&self) -> Result<Option<Syntax>> {
+        let syntax = self.file.as_deref().map(Syntax::of_path).transpose();
+        Ok(syntax.map_err(|error| Usage(format!("-o: {error}")))?)
+    }
+
+    /// Passes on a solver's outcome. With `--json`, infeasible and unbounded are answers to print too.
+    pub(crate) fn answer<T>(&self, outcome: Result<T, SolveError>, console: &Console) -> Result<T> {
+        if let Some(reason) = outcome.as_ref().err().filter(|_| self.json).and_then(NoSolution::of)
+        {
+            print_document(Syntax::Json, &reason, console)?;
+        }
+        Ok(outcome?)
+    }
+
+    /// Saves `result` and `report`. Both are written in full before either replaces a file.
+    pub(crate) fn save(
+        &self,
+        result: &impl Document,
+        report: Option<Text<'_>>,
+        console: &Console,
+    ) -> Result<()> {
+        let data = self.file.as_deref().zip(self.syntax()?);
+        if data.is_none() && report.is_none() {
+            return Ok(());
+        }
+        console.stage("writing");
+        let save_data = || {
+            let Some((file, syntax)) = data else { return Ok(()) };
+            replace_file(file, |out| {
+                immstart::io::write(Stoppable(out), syntax, result).map_err(into_io)
+            })
+        };
+        match report {
+            Some(report) => report.save_around(save_data),
+            None => Ok(interrupt::deferred(save_data)?),
+        }
+    }
+
+    /// Prints `result` as JSON, or else its `summary` for people.
+    pub(crate) fn print<S: Display>(
+        &self,
+        result: &impl Document,
+        summary: impl FnOnce() -> Result<S>,
+        console: &Console,
+    ) -> Result<()> {
+        if self.json {
+            print_document(Syntax::Json, result, console)
+        } else {
+            print_text(summary()?, console)
+        }
+    }
+}
+
+impl Text<'_> {
+    pub(crate) fn save(&self) -> Result<()> {
+        self.save_around(|| Ok(()))
+    }
+
+    /// Writes the draft, then runs `other`, and replaces the file only if that succeeds too.
+    fn save_around(&self, other: impl FnOnce() -> Result<(), WriteError>) -> Result<()> {
+        let mut other_fault = None;
+        let saved = interrupt::deferred(|| {
+            replace_file(self.file, |out| {
+                write!(Stoppable(&mut *out), "{}", self.content)?;
+                out.flush()?;
+                other_fault = other().err();
+                if other_fault.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
+            })
+        });
+        Ok(other_fault.map_or(saved, Err)?)
+    }
+}
+
+fn into_io(error: WriteError) -> io::Error {
+    match error {
+        WriteError::Io(error) => error,
+        other => io::Error::other(other),
+    }
+}
+
+pub(crate) fn print_document(
+    syntax: Syntax,
+    document: &impl Document,
+    console: &Console,
+) -> Result<()> {
+    console.rest();
+    unless_closed_pipe(
+        immstart::io::write(io::stdout().lock(), syntax, document).map_err(Into::into),
+    )
+}
+
+pub(crate) fn print_text(text: impl Display, console: &Console) -> Result<()> {
+    console.rest();
+    let mut out = BufWriter::new(io::stdout().lock());
+    unless_closed_pipe(
+        write!(out, "{text}").and_then(|()| out.flush()).context("cannot write the output"),
+    )
+}
+
+/// Checks that standard input is read at most once, that no output is an input, and that every output can be written.
+pub(crate) fn check_files<'a, 'b>(
+    inputs: impl IntoIterator<Item = &'a Path>,
+    outputs: impl IntoIterator<Item = &'b Path>,
+) -> Result<()> {
+    let (piped, inputs): (Vec<_>, Vec<_>) = inputs.into_iter().partition(|file| is_stdin(file));
+    if piped.len() > 1 {
+        refuse!(
+            "only one file can be -, since standard input can be read once; give the others as paths"
+        );
+    }
+    let inputs: Vec<_> = inputs.iter().filter_map(|file| file.canonicalize().ok()).collect();
+    for file in outputs {
+        if file.canonicalize().is_ok_and(|file| inputs.contains(&file)) {
+            refuse!(
+                "{} is an input, and would be overwritten; save under another name",
+                file.display()
+            );
+        }
+        check_writable(file)?;
+    }
+    Ok(())
+}
+
+fn check_writable(file: &Path) -> Result<()> {
+    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
+    if let Some(folder) = folder.filter(|folder| matches!(folder.try_exists(), Ok(false))) {
+        bail!(
+            "cannot write {}: there is no folder {}; create it first",
+            file.display(),
+            folder.display()
+        );
+    }
+    // Opening a named pipe to try it would end its reader's input.
+    if file.exists() && !file.is_file() && !file.is_dir() {
+        return Ok(());
+    }
+    // A save that is called off as it starts tries everything, and changes nothing.
+    let mut has_started = false;
+    let trial = interrupt::deferred(|| {
+        replace_file(file, |_| {
+            has_started = true;
+            Err(io::ErrorKind::Other.into())
+        })
+    });
+    Ok(if has_started { Ok(()) } else { trial }?)
+}

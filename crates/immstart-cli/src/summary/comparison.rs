@@ -1,0 +1,108 @@
+//! Policies beside the optimum.
+
+use immstart::report::human::{self, counted, duration, number, significant};
+use immstart::{Comparison, PolicyScore, Status};
+
+use super::table::Align::{Left, Right};
+use super::table::Table;
+use super::{Figures, count_if, gap, page};
+
+pub(crate) fn comparison(comparison: &Comparison, figures: Figures) -> String {
+    let subject = human::jobs_on_machines(comparison.problem());
+    let headline = match comparison.best().and_then(|best| Some((&best.name, best.ratio?))) {
+        Some((name, ratio)) => format!(
+            "For {subject}, the nearest policy is {}, at {} times the {}.",
+            name.escape_debug(),
+            number(ratio),
+            if comparison.optimum().status() == Status::Optimal {
+                "proved optimum"
+            } else {
+                "best schedule found"
+            }
+        ),
+        None => format!("For {subject}, no policy has a ratio to the optimum."),
+    };
+    let sections = [headline, scores(comparison, figures), remarks(comparison)];
+    page(sections.into_iter().chain(comparison.policies().iter().map(speed_table)))
+}
+
+fn scores(comparison: &Comparison, figures: Figures) -> String {
+    let (problem, optimum) = (comparison.problem(), comparison.optimum());
+    let mut table = Table::new([
+        ("", Left),
+        ("total", Right),
+        ("ratio", Right),
+        (&*human::qos_name(problem), Right),
+        ("energy", Right),
+        ("money", Right),
+        ("p99 latency", Right),
+        ("rejected", Right),
+    ]);
+    let name = if optimum.status() == Status::Optimal { "optimum" } else { "best found" };
+    let best = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.latency());
+    for score in [&best].into_iter().chain(comparison.policies()) {
+        let is_partial = score.scored_on.jobs < problem.jobs().len();
+        let cells = [
+            Some(format!("{}{}", score.name, if is_partial { " *" } else { "" })),
+            Some(
+                score
+                    .total
+                    .map_or(score.status.name().into(), |total| human::total(problem, total)),
+            ),
+            score
+                .ratio
+                .map(|ratio| if ratio < 1e3 { format!("{ratio:.3}") } else { number(ratio) }),
+            score.qos.map(|qos| figures.qos(qos)),
+            score.energy.map(|energy| figures.energy(energy)),
+            score.energy.map(|energy| figures.money(energy)),
+            score.latency.map(|latency| duration(latency.p99)),
+            score.total.map(|_| count_if(problem.has_rejection_fees(), score.rejected_jobs)),
+        ];
+        table.row(cells.map(Option::unwrap_or_default));
+    }
+    table.render()
+}
+
+fn remarks(comparison: &Comparison) -> String {
+    let (problem, optimum) = (comparison.problem(), comparison.optimum());
+    let mut facts = Table::facts();
+    facts.fact("total", human::total_name(problem));
+    if optimum.status() != Status::Optimal {
+        let bound = human::total(problem, optimum.lower_bound());
+        facts.fact("lower bound", format!("{bound} (gap {})", gap(optimum.gap())));
+    }
+    for score in comparison.policies() {
+        let part = (score.scored_on.jobs < problem.jobs().len()).then(|| {
+            let jobs = counted(score.scored_on.jobs, "job");
+            let optimum = human::total(problem, score.optimum);
+            format!("* fitted on the start of the trace, and scored on the last {jobs}, whose optimum is {optimum}")
+        });
+        let speed =
+            score.parameters.speed.map(|speed| format!("every job at speed {}", number(speed)));
+        let timeout = score
+            .parameters
+            .timeout
+            .map(|timeout| format!("off after {} of idling", duration(timeout)));
+        let remarks = [score.reason.clone(), speed, timeout, part].into_iter().flatten();
+        for (nth, remark) in remarks.enumerate() {
+            facts.fact(if nth == 0 { &score.name } else { "" }, remark);
+        }
+    }
+    facts.render()
+}
+
+fn speed_table(score: &PolicyScore) -> String {
+    let steps = &score.parameters.speed_table;
+    if steps.is_empty() {
+        return String::new();
+    }
+    let mut table = Table::new([("busy machines", Right), ("speed", Right)]);
+    for step in steps {
+        table.row([format!("from {}", step.busy), significant(step.speed, 6)]);
+    }
+    format!(
+        "To deploy {}, give each job the speed for the machines busy as it arrives:\n{}",
+        score.name,
+        table.render()
+    )
+}

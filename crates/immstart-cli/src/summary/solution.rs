@@ -1,0 +1,156 @@
+//! One schedule.
+
+use immstart::report::human::{self, counted, duration, number, percent};
+use immstart::{Baseline, Budget, Latency, Solution, SpeedRange, Status, SwitchOffSaving};
+
+use super::table::Align::{Left, Right};
+use super::table::Table;
+use super::{Figures, change, gap, in_full, page, time_taken};
+
+pub(crate) fn solution(
+    solution: &Solution,
+    saving: Option<SwitchOffSaving>,
+    figures: Figures,
+) -> String {
+    let baseline = Baseline::of(solution.problem());
+    let mut details = details(solution, figures);
+    if let Some(saving) = saving {
+        details.fact("switching off", saved(&saving, figures));
+    }
+    let allowed =
+        if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
+    details.fact("baseline", format!("every job at speed 1, as recorded{allowed}"));
+    page([
+        headline(solution),
+        proof(solution, figures).render(),
+        parts(solution, &baseline, figures),
+        details.render(),
+        time_taken(solution.solve_time()),
+    ])
+}
+
+/// `trace` names the file whose jobs the solution was checked against.
+pub(crate) fn verified(solution: &Solution, trace: Option<String>) -> String {
+    let problem = solution.problem();
+    let headline = format!(
+        "Verified: the schedule for {} is feasible, its totals are right and its certificate holds.",
+        human::jobs_on_machines(problem)
+    );
+    let mut facts = proof(solution, Figures::new(problem, None));
+    facts.fact("status", solution.status().name());
+    if let Some(trace) = trace {
+        facts.fact("jobs", format!("those of {trace}"));
+    }
+    page([headline, facts.render()])
+}
+
+fn headline(solution: &Solution) -> String {
+    let subject = human::jobs_on_machines(solution.problem());
+    match solution.status() {
+        Status::Optimal => format!("The optimal schedule for {subject}, with a checked proof."),
+        _ if solution.gap().is_finite() => {
+            format!(
+                "A feasible schedule for {subject}, proved within {} of the best.",
+                percent(solution.gap())
+            )
+        }
+        _ => format!("A feasible schedule for {subject}, with no lower bound."),
+    }
+}
+
+fn proof(solution: &Solution, figures: Figures) -> Table<2> {
+    let problem = solution.problem();
+    let mut facts = Table::facts();
+    facts.fact("total", format!("{}  ({})", in_full(solution.total()), human::total_name(problem)));
+    facts.fact(
+        "lower bound",
+        format!("{}  (gap {})", in_full(solution.lower_bound()), gap(solution.gap())),
+    );
+    if let Some((budget, usage)) = problem.objective().budget().zip(solution.budget()) {
+        let (used, unit) = match budget {
+            Budget::MaxQos(_) => (figures.qos(usage.used), figures.qos(1.0)),
+            _ => (figures.energy(usage.used), figures.energy(1.0)),
+        };
+        facts.fact("budget", format!("{}; uses {used}", human::limit(problem, budget)));
+        let meaning = format!("the fall in the total for {unit} more of budget");
+        facts.fact("multiplier", format!("{}  ({meaning})", number(usage.multiplier)));
+    }
+    facts
+}
+
+fn parts(solution: &Solution, baseline: &Baseline, figures: Figures) -> String {
+    let (problem, totals) = (solution.problem(), solution.totals());
+    let mut table =
+        Table::new([("", Left), ("schedule", Right), ("baseline", Right), ("change", Right)]);
+    let (qos, energy) = (totals.qos, totals.energy);
+    table.row([
+        human::qos_name(problem),
+        figures.qos(qos),
+        figures.qos(baseline.qos),
+        change(qos, baseline.qos),
+    ]);
+    if problem.has_rejection_fees() {
+        table.row(["rejection fees", &number(totals.rejection_fees)]);
+    }
+    table.row([
+        "energy",
+        &figures.energy(energy),
+        &figures.energy(baseline.energy),
+        &change(energy, baseline.energy),
+    ]);
+
+    let power = problem.fleet().power_of(0);
+    let split = [
+        ("  running", totals.running_energy),
+        ("  idle", totals.idle_energy),
+        ("  off", totals.off_energy),
+        ("  waking", totals.wake_energy),
+    ];
+    let shown =
+        if power.switch_off().is_some() { 4 } else { 2 * usize::from(power.idle_power() > 0.0) };
+    for (name, energy) in &split[..shown] {
+        table.row([*name, &figures.energy(*energy)]);
+    }
+    if figures.tariff.is_some() {
+        table.row(["money", &figures.money(energy), &figures.money(baseline.energy)]);
+    }
+    table.render()
+}
+
+fn details(solution: &Solution, figures: Figures) -> Table<2> {
+    let (problem, totals) = (solution.problem(), solution.totals());
+    let mut facts = Table::facts();
+    if let Some(speeds) = SpeedRange::of(solution) {
+        let Latency { mean, p50, p95, p99, max, .. } = solution.latency();
+        let [mean, p50, p95, p99, max] = [mean, p50, p95, p99, max].map(duration);
+        facts.fact("latency", format!("mean {mean}, p50 {p50}, p95 {p95}, p99 {p99}, max {max}"));
+        facts.fact("speeds", format!("{} to {}", number(speeds.slowest), number(speeds.fastest)));
+    }
+    if problem.has_rejection_fees() {
+        facts.fact("rejected", counted(totals.rejected_jobs, "job"));
+    }
+    if problem.has_due_dates() {
+        facts.fact("late", counted(totals.late_jobs, "job"));
+    }
+    if let Some(switch_off) = problem.fleet().power_of(0).switch_off() {
+        let periods = human::count(solution.schedule().off_periods().len());
+        facts.fact(
+            "off periods",
+            format!("{periods}, at {} each", figures.energy(switch_off.wake_energy)),
+        );
+    }
+    facts
+}
+
+fn saved(saving: &SwitchOffSaving, figures: Figures) -> String {
+    let (verb, energy) =
+        if saving.energy < 0.0 { ("adds", -saving.energy) } else { ("saves", saving.energy) };
+    let worth =
+        figures.tariff.map_or_else(String::new, |_| format!(", worth {},", figures.money(energy)));
+    format!(
+        "{verb} {}{worth} against the {} of staying on, and lowers the total by {}",
+        figures.energy(energy),
+        figures.energy(saving.staying_on.energy),
+        number(saving.total)
+    )
+}

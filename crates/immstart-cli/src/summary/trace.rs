@@ -1,0 +1,74 @@
+//! What input files hold.
+
+use immstart::Inspection;
+use immstart::io::{PowerFit, Trace};
+use immstart::report::human::{count, counted, duration, number, percent, significant};
+
+use super::page;
+use super::table::Table;
+use crate::console::printable;
+
+pub(crate) fn inspection(name: &str, trace: &Trace, inspection: &Inspection) -> String {
+    let jobs = &trace.instance.jobs;
+    let headline = format!(
+        "{} holds {} ({}).",
+        printable(name),
+        counted(inspection.jobs, "job"),
+        trace.format
+    );
+    let reasons: Vec<_> = trace
+        .skipped
+        .reasons()
+        .into_iter()
+        .map(|(why, records)| format!("{} {why}", count(records)))
+        .collect();
+    let [first, last] = [jobs.first_release(), jobs.last_release()].map(super::in_full);
+
+    let mut facts = Table::facts();
+    facts.fact("skipped", if reasons.is_empty() { "nothing".into() } else { reasons.join(", ") });
+    facts.fact(
+        "span",
+        format!("{}, with releases from {first} to {last}", duration(inspection.span)),
+    );
+    facts.fact("total work", duration(inspection.total_work));
+    facts.fact(
+        "ties",
+        match inspection.tied {
+            0 => "none".into(),
+            tied => format!(
+                "{} with an earlier job's release; at most {} at one instant",
+                counted(tied, "job"),
+                inspection.largest_tie
+            ),
+        },
+    );
+    facts.fact("mean load", format!("{} at once, at speed 1", number(inspection.mean_load)));
+    facts.fact("peak load", format!("{} at once, at speed 1", count(inspection.peak)));
+    let top_speed = Some(trace.instance.power.max_speed()).filter(|speed| speed.is_finite());
+    let limit = top_speed.map_or("with no --max-speed".into(), |speed| {
+        format!("at a top speed of {}", number(speed))
+    });
+    facts.fact("least machines", format!("{}, {limit}", count(inspection.least_machines)));
+    page([headline, facts.render()])
+}
+
+pub(crate) fn power_fit(fit: &PowerFit) -> String {
+    let [fixed, dynamic, alpha] = [fit.static_power, fit.dynamic_power, fit.alpha]
+        .map(|value| significant(value, 6).replace(',', ""));
+    let mut facts = Table::facts();
+    facts.fact("speed 1", format!("level {}", number(fit.reference_level)));
+    facts.fact(
+        "error",
+        format!(
+            "{} W rms over {}; {} at worst",
+            number(fit.rms_error),
+            counted(fit.levels, "level"),
+            percent(fit.worst_relative_error)
+        ),
+    );
+    facts.fact(
+        "as flags",
+        format!("--static-power {fixed} --dynamic-power {dynamic} --alpha {alpha}"),
+    );
+    page([format!("Power is about {fixed} + {dynamic}·speed^{alpha} W."), facts.render()])
+}
