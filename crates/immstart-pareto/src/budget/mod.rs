@@ -48,7 +48,8 @@ pub(crate) fn solve_near(
     let goal = Goal::of(problem)?;
     solver.control().check()?;
     let solution = if immstart_kkt::is_convex(problem) {
-        immstart_kkt::solve(problem)?
+        let (schedule, certificate) = immstart_kkt::propose(problem)?;
+        solver.certify(problem, schedule, certificate)?
     } else {
         let energy_weight = energy_weight.unwrap_or_else(|| typical_energy_weight(problem));
         search::run(goal, goal.minimised.price_at(energy_weight), solver)?

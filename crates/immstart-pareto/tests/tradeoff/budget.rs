@@ -239,3 +239,27 @@ fn other_questions_are_refused_by_name() {
         assert!(error.contains(remedy), "{error}");
     }
 }
+
+#[rstest]
+fn budgets_far_from_the_recorded_speed_are_solved(
+    #[values(1.05, 3.0, 20.0)] alpha: f64,
+    #[values(Budget::MaxQos(1e-6), Budget::MaxQos(1e9), Budget::MaxEnergy(1e40))] budget: Budget,
+) {
+    let power = PowerModel::builder().alpha(alpha).max_speed(1e12).build().unwrap();
+    let problem = under(&on(poisson_jobs(6, 50, 2.0), 3, power, Objective::default()), budget);
+    let solution = solve_budget(&problem, &mut solver()).unwrap();
+    assert!(solution.gap() <= 1e-6, "{}", solution.gap());
+}
+
+#[test]
+fn late_clocks_do_not_blur_a_budget_on_completion_times() {
+    let energy = |start: f64| {
+        let jobs = [(0.0, 2.0), (1.0, 2.0), (2.0, 1.0)].map(|(at, work)| (start + at, work));
+        let objective = Objective::default().with_qos(Qos::Completion);
+        let budget = Budget::MaxQos(3.0 * start + 3.0 + 8.0);
+        let problem = under(&problem(&jobs, 2, PowerModel::default(), objective), budget);
+        solve_budget(&problem, &mut solver()).unwrap().total()
+    };
+    assert_close(energy(0.0), 2.75, 1e-9, "from 0");
+    assert_close(energy(1.7e9), 2.75, 1e-6, "from a Unix time");
+}

@@ -188,3 +188,16 @@ fn the_number_of_points_has_limits(#[values(0, 1, 10_001)] points: usize) {
         sampled(&problem(&[(0.0, 4.0)], 1, PowerModel::default(), Objective::default()), points);
     assert!(error.unwrap_err().to_string().contains("from 2 to 10000"));
 }
+
+#[rstest]
+fn any_exponent_and_clock_give_a_full_front(
+    #[values(1.05, 20.0)] alpha: f64,
+    #[values(1, 3)] machines: usize,
+    #[values(Qos::Completion, Qos::Makespan)] kind: Qos,
+) {
+    let jobs =
+        [(0.0, 2.0), (1.0, 2.0), (2.5, 1.0), (3.0, 4.0)].map(|(at, work)| (1.7e9 + at, work));
+    let power = PowerModel::builder().alpha(alpha).build().unwrap();
+    let front = sampled(&problem(&jobs, machines, power, Objective::default().with_qos(kind)), 8);
+    assert_eq!(front.unwrap().points().len(), 8);
+}
