@@ -2,20 +2,51 @@
 
 mod bench;
 mod browser;
+mod fixtures;
+mod install;
 mod workspace;
 
+use anyhow::Result;
 use clap::Parser;
 
+/// Chores of the workspace. With none named, it checks the generated fixtures and runs the snapshot tests.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
+struct Cli {
+    #[command(subcommand)]
+    chore: Option<Chore>,
+}
+
+#[derive(clap::Subcommand)]
 enum Chore {
+    /// Rebuilds fixtures/generated, byte for byte
+    RegenFixtures(fixtures::Args),
+    /// Runs the snapshot tests; review what changed with `cargo insta review`
+    Snapshots,
+    /// Packages every crate, and installs and uses them from outside the checkout
+    InstallCheck,
     Bench(bench::Args),
     Browser(browser::Args),
 }
 
-fn main() -> anyhow::Result<()> {
-    match Chore::parse() {
-        Chore::Bench(args) => bench::run(&args),
-        Chore::Browser(args) => browser::run(&args),
+fn main() -> Result<()> {
+    match Cli::parse().chore {
+        None => fixtures::check().and_then(|()| snapshots()),
+        Some(Chore::RegenFixtures(args)) => fixtures::run(&args),
+        Some(Chore::Snapshots) => snapshots(),
+        Some(Chore::InstallCheck) => install::run(),
+        Some(Chore::Bench(args)) => bench::run(&args),
+        Some(Chore::Browser(args)) => browser::run(&args),
     }
+}
+
+/// A snapshot test has `snapshot` in its path.
+fn snapshots() -> Result<()> {
+    workspace::run(workspace::cargo().args([
+        "test",
+        "--tests",
+        "--no-fail-fast",
+        "--quiet",
+        "snapshot",
+    ]))
 }
