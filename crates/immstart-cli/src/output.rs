@@ -82,16 +82,16 @@ impl Output {
     }
 
     /// Prints `result` as JSON, or else its `summary` for people.
-    pub(crate) fn print<S: Display>(
+    pub(crate) fn print(
         &self,
         result: &impl Document,
-        summary: impl FnOnce() -> Result<S>,
+        summary: impl FnOnce() -> String,
         console: &Console,
     ) -> Result<()> {
         if self.json {
             print_document(Syntax::Json, result, console)
         } else {
-            print_text(summary()?, console)
+            print_text(summary(), console)
         }
     }
 }

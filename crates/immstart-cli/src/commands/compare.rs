@@ -44,7 +44,11 @@ impl Compare {
             immstart::compare_with(&problem, contest, &mut question.solver.start(console));
         let comparison = question.output.answer(comparison, console)?;
         console.note_all(Note::of_solution(comparison.optimum()));
-        let summary = || Ok(summary::comparison(&comparison, question.figures(&problem)));
-        question.present(&comparison, summary, console)
+        question.present(
+            &problem,
+            &comparison,
+            |figures| summary::comparison(&comparison, figures),
+            console,
+        )
     }
 }

@@ -43,6 +43,6 @@ impl FitPower {
             .with_context(|| load::name(&self.file))?;
         console.note_all(fit.advice());
         self.output.save(&fit, None, console)?;
-        self.output.print(&fit, || Ok(summary::power_fit(&fit)), console)
+        self.output.print(&fit, || summary::power_fit(&fit), console)
     }
 }

@@ -14,7 +14,7 @@ const EXAMPLES: &str = "\
 Examples:
   immstart fleet log.swf.gz --sizes 20..40 --machine-cost 1e6
   immstart fleet log.swf.gz -m 4 --machine-costs 10,18,40,45 --reject-fee 100
-  immstart fleet sacct.txt --power-table node.csv --idle-power 95 --energy-weight 0.01 --reject-fee 1e5";
+  immstart fleet sacct.txt --power-table node.csv --idle-power 95 --reject-fee 1e5";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -44,6 +44,9 @@ impl Fleet {
         let problem = instance.problem_on(instance.machines.unwrap_or(1))?;
         question.setup.note_weight(&problem, console);
 
+        if self.sizes.is_some() && question.setup.machines.machines.is_some() {
+            console.note("--sizes says which fleets to try; -m only sets the baseline of a budget given as a share");
+        }
         // A list of costs says how far to go, and as a flag it overrides the file.
         let most = match self.machine_costs {
             Some(_) => question.setup.machines.machines,
@@ -59,9 +62,14 @@ impl Fleet {
         let sweep =
             immstart::pareto::fleet(&problem, &options, &mut question.solver.start(console));
         let sweep = question.output.answer(sweep, console)?;
+        let largest =
+            sweep.sizes().last().filter(|_| self.sizes.is_some() && self.machine_costs.is_none());
+        if largest.is_some() && largest == sweep.best() {
+            console.note("the best size is the largest that was tried; widen --sizes to see whether more machines pay");
+        }
         if !sweep.is_complete() {
             console.note("--time-limit left some sizes out, and one of those may be the best");
         }
-        question.present(&sweep, || Ok(summary::fleet(&sweep, question.figures(&problem))), console)
+        question.present(&problem, &sweep, |figures| summary::fleet(&sweep, figures), console)
     }
 }

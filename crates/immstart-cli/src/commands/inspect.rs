@@ -31,8 +31,7 @@ impl Inspect {
         let inspection = immstart::inspect(&trace.instance)?;
         let report = TraceReport::new(inspection, &trace.skipped);
         self.output.save(&report, None, console)?;
-        let summary =
-            || Ok(summary::inspection(&load::name(&self.setup.file), &trace, &inspection));
+        let summary = || summary::inspection(&load::name(&self.setup.file), &trace, &inspection);
         self.output.print(&report, summary, console)
     }
 }

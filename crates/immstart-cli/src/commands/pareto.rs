@@ -41,6 +41,11 @@ impl Pareto {
         let front =
             immstart::pareto::front(&problem, &options, &mut question.solver.start(console));
         let front = question.output.answer(front, console)?;
-        question.present(&front, || Ok(summary::front(&front, question.figures(&problem))), console)
+        question.present(
+            &problem,
+            &front,
+            |figures| summary::front(&front, problem.objective().budget(), figures),
+            console,
+        )
     }
 }

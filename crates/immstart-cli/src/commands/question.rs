@@ -1,6 +1,5 @@
 //! What the commands that solve have in common.
 
-use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -67,26 +66,25 @@ impl Question {
         }
     }
 
-    pub(super) fn figures(&self, problem: &Problem) -> Figures {
-        Figures::new(problem, self.setup.objective.tariff)
-    }
-
     /// Draws, saves and prints `result`, as the flags ask.
-    pub(super) fn present<'a, T: Document, S: Display>(
+    pub(super) fn present<'a, T: Document>(
         &self,
+        problem: &Problem,
         result: &'a T,
-        summary: impl FnOnce() -> Result<S>,
+        summary: impl FnOnce(Figures) -> String,
         console: &Console,
     ) -> Result<()>
     where
         Report<'a>: From<&'a T>,
     {
+        let tariff = self.setup.objective.tariff;
         let drawn = self.report.as_ref().map(|file| {
             console.stage("drawing");
             let report = Report::from(result)
                 .with_source(load::name(&self.setup.file))
                 .with_notes(console.notes())
-                .with_tariff(self.setup.objective.tariff);
+                .with_tariff(tariff)
+                .with_budget(problem.objective().budget());
             (&*file.path, (file.draw)(&report))
         });
         self.output.save(
@@ -94,6 +92,6 @@ impl Question {
             drawn.as_ref().map(|(file, content)| Text { file, content }),
             console,
         )?;
-        self.output.print(result, summary, console)
+        self.output.print(result, || summary(Figures::new(problem, tariff)), console)
     }
 }

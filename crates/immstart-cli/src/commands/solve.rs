@@ -12,7 +12,7 @@ Examples:
   immstart solve log.swf.gz -m 16 -o best.json --report best.html
   immstart solve log.swf.gz -m 16 --max-speed 2 --reject-fee 50000
   immstart solve log.swf.gz -m 48 --power-table gpu.csv --max-energy 90%
-  immstart solve sacct.txt -m 64 --power-table node.csv --idle-power 95 --wake-energy 20kJ --energy-weight 0.01";
+  immstart solve sacct.txt -m 64 --power-table node.csv --idle-power 95 --wake-energy 20kJ";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -29,14 +29,20 @@ impl Solve {
         question.setup.note_weight(&problem, console);
         question.note_single_solve(&problem, console);
 
-        let mut solver = question.solver.start(console);
-        let solution =
-            question.output.answer(immstart::solve_with(&problem, &mut solver), console)?;
+        let solution = immstart::solve_with(&problem, &mut question.solver.start(console));
+        let solution = question.output.answer(solution, console)?;
         console.note_all(Note::of_solution(&solution));
         // Only the summary shows the saving, and it takes a second solve.
-        let saving =
-            if question.output.json { None } else { SwitchOffSaving::of(&solution, &mut solver)? };
-        let summary = || Ok(summary::solution(&solution, saving, question.figures(&problem)));
-        question.present(&solution, summary, console)
+        let saving = if question.output.json {
+            None
+        } else {
+            SwitchOffSaving::of(&solution, &mut question.solver.start(console))?
+        };
+        question.present(
+            &problem,
+            &solution,
+            |figures| summary::solution(&solution, saving, figures),
+            console,
+        )
     }
 }

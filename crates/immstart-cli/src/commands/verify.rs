@@ -42,7 +42,7 @@ impl Verify {
                 let verdict = Verdict::passed(&solution);
                 self.output.save(&verdict, None, console)?;
                 let trace = self.instance.as_deref().map(load::name);
-                self.output.print(&verdict, || Ok(summary::verified(&solution, trace)), console)
+                self.output.print(&verdict, || summary::verified(&solution, trace), console)
             }
             Err(failure) => {
                 let verdict = Verdict::failed(&failure);

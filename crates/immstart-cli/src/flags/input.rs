@@ -51,7 +51,7 @@ pub(crate) struct InputFlags {
 }
 
 fn format_help() -> String {
-    let names: Vec<_> = TraceFormat::all().into_iter().map(|format| format.to_string()).collect();
+    let names: Vec<_> = TraceFormat::all().map(TraceFormat::name).collect();
     format!("The format, if detection is not enough: {}", names.join(", "))
 }
 

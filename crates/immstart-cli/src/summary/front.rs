@@ -10,7 +10,7 @@ use super::{Figures, change, count_if, gap, page, time_taken};
 /// More rows than this no longer fit on a screen.
 const MOST_ROWS: usize = 50;
 
-pub(crate) fn front(front: &Front, figures: Figures) -> String {
+pub(crate) fn front(front: &Front, budget: Option<Budget>, figures: Figures) -> String {
     let problem = front.problem();
     let (baseline, points) = (Baseline::of(problem), front.points());
     let every = points.len().div_ceil(MOST_ROWS).max(1);
@@ -22,7 +22,7 @@ pub(crate) fn front(front: &Front, figures: Figures) -> String {
         format!("{} and energy {}", figures.qos(baseline.qos), figures.energy(baseline.energy));
     facts
         .fact("baseline", format!("every job at speed 1: {} {recorded}", human::qos_name(problem)));
-    if let Some(budget) = problem.objective().budget() {
+    if let Some(budget) = budget {
         let reached = match budget {
             Budget::MaxQos(most) => {
                 front.energy_at(most).map(|energy| format!("energy {}", figures.energy(energy)))

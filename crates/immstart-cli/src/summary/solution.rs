@@ -1,6 +1,6 @@
 //! One schedule.
 
-use immstart::report::human::{self, counted, duration, number, percent};
+use immstart::report::human::{self, counted, duration, number};
 use immstart::{Baseline, Budget, Latency, Solution, SpeedRange, Status, SwitchOffSaving};
 
 use super::table::Align::{Left, Right};
@@ -14,8 +14,8 @@ pub(crate) fn solution(
 ) -> String {
     let baseline = Baseline::of(solution.problem());
     let mut details = details(solution, figures);
-    if let Some(saving) = saving {
-        details.fact("switching off", saved(&saving, figures));
+    if solution.problem().fleet().power_of(0).switch_off().is_some() {
+        details.fact("switching off", saved(solution, saving, figures));
     }
     let allowed =
         if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
@@ -50,8 +50,8 @@ fn headline(solution: &Solution) -> String {
         Status::Optimal => format!("The optimal schedule for {subject}, with a checked proof."),
         _ if solution.gap().is_finite() => {
             format!(
-                "A feasible schedule for {subject}, proved within {} of the best.",
-                percent(solution.gap())
+                "A feasible schedule for {subject}, with a checked gap of {} to the best.",
+                gap(solution.gap())
             )
         }
         _ => format!("A feasible schedule for {subject}, with no lower bound."),
@@ -142,7 +142,13 @@ fn details(solution: &Solution, figures: Figures) -> Table<2> {
     facts
 }
 
-fn saved(saving: &SwitchOffSaving, figures: Figures) -> String {
+fn saved(solution: &Solution, saving: Option<SwitchOffSaving>, figures: Figures) -> String {
+    let Some(saving) = saving else {
+        return "is needed: machines that stay on cannot do this".into();
+    };
+    if let Some(Budget::MaxEnergy(_)) = solution.problem().objective().budget() {
+        return format!("lowers the total by {} against staying on", number(saving.total));
+    }
     let (verb, energy) =
         if saving.energy < 0.0 { ("adds", -saving.energy) } else { ("saves", saving.energy) };
     let worth =

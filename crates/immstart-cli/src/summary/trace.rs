@@ -19,8 +19,7 @@ pub(crate) fn inspection(name: &str, trace: &Trace, inspection: &Inspection) -> 
     let reasons: Vec<_> = trace
         .skipped
         .reasons()
-        .into_iter()
-        .map(|(why, records)| format!("{} {why}", count(records)))
+        .map(|(why, records)| format!("{} ({why})", counted(records, "record")))
         .collect();
     let [first, last] = [jobs.first_release(), jobs.last_release()].map(super::in_full);
 

@@ -1,3 +1,5 @@
 //! The facade, as a library user meets it.
 
+mod notes;
+mod questions;
 mod workload;

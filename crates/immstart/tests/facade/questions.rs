@@ -1,0 +1,72 @@
+use immstart::{
+    Budget, BudgetShare, Instance, Job, Jobs, Objective, PowerModel, Qos, Solver, SpeedRange,
+    Status, SwitchOffSaving,
+};
+use rstest::rstest;
+
+/// On one machine the first job has 1 s, and so uses 8. The second uses 8/p².
+fn pair(objective: Objective) -> Instance {
+    let mut instance = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0)]).unwrap());
+    (instance.machines, instance.objective) = (Some(1), objective);
+    instance
+}
+
+#[rstest]
+#[case(Qos::Flow, None, 8.0)]
+#[case(Qos::Flow, Some(Budget::MaxQos(5.0)), 8.5)]
+#[case(Qos::Flow, Some(Budget::MaxEnergy(8.5)), 5.0)]
+#[case(Qos::MaxFlowTime, None, 7.0)]
+#[case(Qos::MaxFlowTime, Some(Budget::MaxQos(4.0)), 8.5)]
+#[case(Qos::MaxFlowTime, Some(Budget::MaxEnergy(8.5)), 4.0)]
+fn one_call_answers_every_objective(
+    #[case] qos: Qos,
+    #[case] budget: Option<Budget>,
+    #[case] total: f64,
+) {
+    let objective = Objective::default().with_qos(qos).with_energy_weight(0.5).with_budget(budget);
+    let solution = immstart::solve(&pair(objective).problem().unwrap()).unwrap();
+    assert_eq!(solution.status(), Status::Optimal);
+    assert!((solution.total() - total).abs() < 1e-8, "{}", solution.total());
+}
+
+#[test]
+fn a_share_counts_idle_energy_and_the_kind_of_qos() {
+    let mut instance = pair(Objective::default().with_qos(Qos::Makespan));
+    instance.power = PowerModel::builder().static_power(1.0).idle_power(1.0).build().unwrap();
+    let problem = instance.problem_on(3).unwrap();
+    assert_eq!(BudgetShare::Qos(2.0).of(&problem), Ok(Budget::MaxQos(6.0)));
+    assert_eq!(BudgetShare::Energy(0.5).of(&problem), Ok(Budget::MaxEnergy(5.0)));
+    assert!(BudgetShare::Energy(f64::NAN).of(&problem).is_err());
+}
+
+#[test]
+fn the_range_of_speeds_leaves_out_rejected_jobs() {
+    let range = |fee| {
+        let instance = pair(Objective::default().with_energy_weight(0.5).with_reject_fee(fee));
+        let range = SpeedRange::of(&immstart::solve(&instance.problem().unwrap()).unwrap());
+        range.map(|range| (range.slowest, range.fastest, range.fastest_job))
+    };
+    assert_eq!([9.0, 4.0, 1.0].map(range), [Some((1.0, 2.0, 0)), Some((1.0, 1.0, 1)), None]);
+}
+
+#[test]
+fn there_is_no_saving_without_a_schedule_that_stays_on() {
+    let saving = |instance: &Instance| {
+        SwitchOffSaving::of(
+            &immstart::solve(&instance.problem_on(2).unwrap()).unwrap(),
+            &mut Solver::new(),
+        )
+    };
+    let mut instance =
+        Instance::new(Jobs::new([Job::new(0.0, 1.0), Job::new(100.0, 1.0)]).unwrap());
+    assert_eq!(saving(&instance), Ok(None));
+    instance.power = PowerModel::builder()
+        .levels([(1.0, 2.0)])
+        .idle_power(1.0)
+        .wake_energy(5.0)
+        .build()
+        .unwrap();
+    assert_eq!(saving(&instance).unwrap().map(|saving| saving.total), Some(189.0));
+    instance.objective = instance.objective.with_budget(Budget::MaxEnergy(50.0));
+    assert_eq!(saving(&instance), Ok(None));
+}
