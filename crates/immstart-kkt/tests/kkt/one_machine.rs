@@ -266,3 +266,37 @@ fn long_traces_are_proved(#[case] qos: Qos, #[case] power: PowerBuilder, #[case]
         assert_eq!(solution.status(), Status::Optimal, "{budget:?}: {}", solution.gap());
     }
 }
+
+#[rstest]
+fn the_unit_of_time_changes_nothing_but_the_scale(#[values(1e-12, 1e15)] unit: f64) {
+    let kinds = &[Qos::Flow, Qos::Completion, Qos::Tardiness];
+    for seed in 0..300 {
+        let problem = random_problem(seed, immstart_testkit::Mix { kinds, ..CONVEX });
+        let Ok(sum) = solve(&problem) else { continue };
+        let rescaled = problem.jobs().iter().map(|job| {
+            let plain = Job::new(unit * job.release(), unit * job.work())
+                .with_due(unit * job.due().unwrap());
+            let plain = plain
+                .with_weight(job.weight().unwrap_or(1.0))
+                .with_power_factor(job.power_factor().unwrap_or(1.0));
+            let plain = plain.with_qos(job.qos().unwrap_or(problem.objective().qos()));
+            job.deadline().map_or(plain.clone(), |deadline| plain.with_deadline(unit * deadline))
+        });
+        let fleet = problem.fleet().clone().with_horizon(unit * problem.horizon());
+        let rescaled =
+            Problem::new(Jobs::new(rescaled).unwrap(), fleet, *problem.objective()).unwrap();
+        for budget in [Budget::MaxQos, Budget::MaxEnergy] {
+            let limit = 1.01 * sum.totals().used(budget(0.0));
+            let expected = solve(&with_budget(&problem, budget(limit))).unwrap().total();
+            let found = solve(&with_budget(&rescaled, budget(unit * limit))).unwrap();
+            assert_close(found.total() / unit + 1e-3, expected + 1e-3, 1e-9, (seed, budget(limit)));
+            assert_eq!(
+                found.status(),
+                Status::Optimal,
+                "{seed} {:?}: {}",
+                budget(limit),
+                found.gap()
+            );
+        }
+    }
+}
