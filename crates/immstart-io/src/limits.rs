@@ -17,7 +17,7 @@ pub const UNPACKED_BYTES: u64 = 64 << 30;
 /// The most by which unpacking may multiply the size, once it is past [`SMALL_FILE_BYTES`]. Logs reach about 30.
 pub const PACKING_RATIO: u64 = 250;
 
-/// The most bytes in a power file, and the size up to which a file may be packed at any ratio.
+/// The most bytes in a SimGrid platform, and the size up to which a file may be packed at any ratio.
 pub const SMALL_FILE_BYTES: usize = 64 << 20;
 
 /// The most bytes in a RON file, which is held in memory while it is read.

@@ -74,6 +74,9 @@ pub(crate) fn json_error(error: serde_json::Error, first_line: u64) -> ReadError
     let message =
         message.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&message);
     let message = message.replace("expected f64", "expected a number");
+    let message = ["u64", "i64", "usize"].iter().fold(message, |message, name| {
+        message.replace(&format!("expected {name}"), "expected a whole number")
+    });
     let error = match error.classify() {
         Category::Io => return from_io(error.into()),
         Category::Data => Value.because(message),

@@ -55,6 +55,10 @@ impl<'a> Source<'a> {
                     return Err(ReadErrorKind::Empty
                         .because("the file is empty; check the command or export that made it"));
                 }
+                if text.loaded().starts_with("```") {
+                    let remedy = "it starts with a Markdown code fence; remove the lines with ```";
+                    return Err(ReadErrorKind::Malformed.because(remedy).at_line(1));
+                }
                 parse(&mut text)
             })
         });

@@ -96,7 +96,7 @@ pub(super) fn read(text: &mut Text<'_>, options: &ReadOptions) -> Result<PowerTa
 /// The columns of levels and of power.
 fn columns(table: &Table, notes: &mut Vec<String>) -> Result<[usize; 2]> {
     let filled: Vec<usize> = (0..table.names.len())
-        .filter(|&column| table.known_cells(column).next().is_some())
+        .filter(|&column| table.sample.iter().any(|row| !row.cell(column).is_empty()))
         .collect();
     let best = |groups| {
         let rank = |&column: &usize| rank(&table.names[column], groups);

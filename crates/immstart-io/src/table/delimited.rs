@@ -174,5 +174,13 @@ fn likeliest_delimiter(start: &str) -> u8 {
         counts.clone().count() + commonest(counts).map_or(0, |commonest| commonest.1)
     };
     let best = (0..DELIMITERS.len()).rev().max_by_key(|&kind| score(kind));
-    best.filter(|&kind| 2 * score(kind) >= lines.len()).map_or(b' ', |kind| DELIMITERS[kind])
+    let best = best.filter(|&kind| 2 * score(kind) >= lines.len()).map(|kind| DELIMITERS[kind]);
+    // In columns aligned by hand, tabs are only some of the blanks.
+    let is_aligned = || {
+        let words = start.lines().take(200).map(|line| line.split_whitespace().count());
+        let mut words = words.filter(|&count| count > 0);
+        let first = words.next();
+        lines.iter().any(|line| line.1[0] == 0) && words.all(|count| Some(count) == first)
+    };
+    best.filter(|&best| best != b'\t' || !is_aligned()).unwrap_or(b' ')
 }

@@ -132,7 +132,11 @@ impl Table {
 
     /// Places `error` at a cell.
     pub(crate) fn blame(&self, error: ReadError, row: &Row, column: usize) -> ReadError {
-        error.at_line(row.line).in_column(self.label(column))
+        let error = error.at_line(row.line).in_column(self.label(column));
+        if self.sample.first() == Some(row) && !row.iter().any(cell::is_value) {
+            return error.advising("a row of units belongs in the header, as in work_ms");
+        }
+        error
     }
 
     /// Visits the sample and then the `rest`.

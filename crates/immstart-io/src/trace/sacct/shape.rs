@@ -51,25 +51,28 @@ impl Shape {
         Self(names.iter().map(kind).collect())
     }
 
-    /// Without a header, a column is what nearly all of its cells look like.
+    /// Without a header, a column is what most of its cells look like.
     pub(super) fn of_rows(rows: &[Row]) -> Self {
-        let dated = || rows.iter().filter(|row| row.iter().any(is_stamp));
-        let width = commonest(dated().map(|row| row.cells.len()))
-            .or_else(|| commonest(rows.iter().map(|row| row.cells.len())))
-            .map_or(0, |commonest| commonest.0);
-        let whole: Vec<&Row> =
-            rows.iter().filter(|row| row.cells.len() == width).take(200).collect();
+        let mut whole: Vec<&Row> =
+            rows.iter().filter(|row| row.iter().any(is_stamp)).take(200).collect();
+        if whole.is_empty() {
+            whole.extend(rows.iter().take(200));
+        }
+        let width = commonest(whole.iter().map(|row| row.cells.len())).map_or(0, |usual| usual.0);
+        whole.retain(|row| row.cells.len() == width);
         let kind = |column: usize| {
             let cells = || whole.iter().map(|row| row.cell(column));
             let known = || cells().filter(|cell| !is_unknown(cell));
             let mostly = |is: fn(&str) -> bool| {
-                10 * known().filter(|cell| is(cell)).count() > 9 * known().count()
+                4 * known().filter(|cell| is(cell)).count() > 3 * known().count()
             };
-            if column + 1 == width && cells().all(str::is_empty) {
+            if column + 1 == width
+                && 4 * cells().filter(|cell| cell.is_empty()).count() > 3 * whole.len()
+            {
                 Kind::Nothing
             } else if mostly(is_stamp) {
                 Kind::Time
-            } else if cells().all(|cell| cell.len() >= 8 && elapsed(cell).is_some()) {
+            } else if mostly(|cell| cell.len() >= 8 && elapsed(cell).is_some()) {
                 Kind::Elapsed
             } else if column == 0 && cells().all(is_slurm_id) {
                 Kind::Id
@@ -94,13 +97,13 @@ impl Shape {
         self.0.last() == Some(&Kind::Text)
     }
 
-    /// Whether `row` starts as a record does, whole or not.
-    pub(super) fn starts(&self, row: &Row) -> bool {
-        let mut before_text =
-            self.0.iter().zip(row.iter()).take_while(|pair| *pair.0 != Kind::Text);
-        let first_fits =
-            before_text.next().is_some_and(|(&kind, cell)| kind != Kind::Word && kind.admits(cell));
-        (row.cells.len() > 1 && first_fits) || row.iter().any(is_stamp)
+    /// Whether `row` may be a record or the start of one, and not just a piece of text.
+    pub(super) fn resembles(&self, row: &Row) -> bool {
+        let is_telling = |(kind, cell): (&Kind, &str)| {
+            !matches!(kind, Kind::Word | Kind::Text) && !is_unknown(cell) && kind.admits(cell)
+        };
+        (row.cells.len() > 1 && self.0.iter().zip(row.iter()).any(is_telling))
+            || row.iter().any(is_stamp)
     }
 
     /// Gives the spare cells of `row` to its columns of text, if every other column then holds what it should.

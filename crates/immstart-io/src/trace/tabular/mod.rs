@@ -1,5 +1,6 @@
 //! Jobs from the rows of any table.
 
+mod chooser;
 mod field;
 mod layout;
 mod record;
@@ -95,12 +96,11 @@ fn doubt_about_unit(
             "{} looks like Unix time in {unit}; add --time-unit {unit}, or --time-unit s if it is seconds",
             Quoted(first)
         ),
-        None if is_serial => {
-            return Ok(Some(format!(
-                "took {} as seconds; if it is a spreadsheet's number for a date, save the column as dates",
-                Quoted(first)
-            )));
-        }
+        None if is_serial => format!(
+            "{} looks like a spreadsheet's number for a date; save the column as dates, \
+             or add --time-unit d if all times are in days, or --time-unit s if they are seconds",
+            Quoted(first)
+        ),
         None => return Ok(None),
     };
     if layout.is_own {

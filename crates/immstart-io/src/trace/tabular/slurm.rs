@@ -7,10 +7,9 @@ use crate::{ReadOptions, TimeUnit};
 /// Whether the names are spelt as `sacct` spells them.
 pub(crate) fn is_slurm_header(names: &[Name]) -> bool {
     let count = |known: &[&str]| {
-        names
-            .iter()
-            .filter(|name| known.iter().any(|known| name.text.eq_ignore_ascii_case(known)))
-            .count()
+        let is_known =
+            |name: &&Name| known.iter().any(|known| name.key.eq_ignore_ascii_case(known));
+        names.iter().filter(|name| !name.text.contains('_')).filter(is_known).count()
     };
     let times = count(&["Submit", "Eligible", "Start", "End", "Elapsed", "ElapsedRaw"]);
     let others =
@@ -30,6 +29,13 @@ pub(crate) fn is_slurm_id(cell: &str) -> bool {
         && (rest.is_empty() || rest.strip_prefix(['_', '+']).is_some_and(is_task))
 }
 
+/// Whether `column` has the steps that every batch job has, whatever it is called.
+pub(super) fn has_steps(table: &Table, column: usize) -> bool {
+    table
+        .known_cells(column)
+        .any(|id| is_step(id) && (id.ends_with(".batch") || id.ends_with(".extern")))
+}
+
 pub(super) fn is_step(id: &str) -> bool {
     id.contains('.') && is_slurm_id(id)
 }
@@ -37,11 +43,10 @@ pub(super) fn is_step(id: &str) -> bool {
 /// The column of job ids in a dump without a header: one that shows steps or tasks, or else the first.
 pub(super) fn id_column(table: &Table) -> Option<usize> {
     let holds_ids = |&column: &usize| table.sample.iter().all(|row| is_slurm_id(row.cell(column)));
-    let is_telling =
-        |id: &str| id.contains(['_', '+']) || id.ends_with(".batch") || id.ends_with(".extern");
-    let has_steps = |&column: &usize| table.known_cells(column).any(is_telling);
+    let has_tasks = |column| table.known_cells(column).any(|id| id.contains(['_', '+']));
+    let is_telling = |&column: &usize| has_steps(table, column) || has_tasks(column);
     let columns = 0..table.names.len();
-    columns.clone().filter(holds_ids).find(has_steps).or(columns.take(1).find(holds_ids))
+    columns.clone().filter(holds_ids).find(is_telling).or(columns.take(1).find(holds_ids))
 }
 
 /// What the columns of a dump without a header seem to be.

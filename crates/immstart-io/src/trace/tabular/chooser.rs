@@ -1,0 +1,195 @@
+//! Finds the column of one field: by the user's choice, by its name, or by what it holds.
+
+use immstart_core::Qos;
+
+use super::field::Field;
+use super::layout::Work;
+use super::slurm;
+use crate::cell::is_value;
+use crate::error::ReadErrorKind::{Ambiguous, Options};
+use crate::error::{ReadError, Result};
+use crate::table::Table;
+use crate::{ReadOptions, Release};
+
+pub(super) struct Chooser<'a> {
+    pub table: &'a Table,
+    pub options: &'a ReadOptions,
+    pub is_slurm: bool,
+}
+
+impl Chooser<'_> {
+    /// The user's choice for `field`, if there is one. It may be no column.
+    pub(super) fn chosen(&self, field: Field) -> Result<Option<Option<usize>>> {
+        let choice = self.options.columns.iter().rfind(|column| column.field == field);
+        let find = |source: &str| match self.table.find(source) {
+            Err(_) if source.eq_ignore_ascii_case("none") => Ok(None),
+            found => found.map(Some),
+        };
+        choice.map(|choice| find(&choice.source)).transpose()
+    }
+
+    /// The columns whose names suit `field` best, apart from those that the user gave to another.
+    pub(super) fn likeliest(&self, field: Field) -> Vec<usize> {
+        let others = Field::all().filter(|&other| other != field && other != Field::Release);
+        let taken: Vec<usize> = others.filter_map(|other| self.chosen(other).ok()??).collect();
+        let rank = |column: usize| {
+            field.rank(&self.table.names[column]).filter(|_| !taken.contains(&column))
+        };
+        let columns = 0..self.table.names.len();
+        let best = columns.clone().filter_map(rank).min();
+        columns.filter(|&column| best.is_some() && rank(column) == best).collect()
+    }
+
+    /// The user's choice, or else the one column that suits best.
+    fn column(&self, field: Field) -> Result<Option<usize>> {
+        if let Some(chosen) = self.chosen(field)? {
+            return Ok(chosen);
+        }
+        match self.likeliest(field)[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            [first, second, ..] => Err(Ambiguous.because(format!(
+                "the {name} could be column {} or {}; add --column {name}={} or --column {name}={}",
+                self.table.label(first),
+                self.table.label(second),
+                first + 1,
+                second + 1,
+                name = field.name(),
+            ))),
+        }
+    }
+
+    fn guess(&self) -> Option<slurm::Guess> {
+        (self.is_slurm && !self.table.has_header()).then(|| slurm::guess(self.table))?
+    }
+
+    pub(super) fn start(&self) -> Result<Option<usize>> {
+        Ok(match self.chosen(Field::Start)? {
+            Some(chosen) => chosen,
+            None => {
+                self.likeliest(Field::Start).first().copied().or_else(|| Some(self.guess()?.start))
+            }
+        })
+    }
+
+    pub(super) fn release(&self, start: Option<usize>, notes: &mut Vec<String>) -> Result<usize> {
+        let chosen = self.chosen(Field::Release)?.flatten();
+        if self.options.release == Some(Release::Start) {
+            let error = || {
+                Options.because(format!(
+                    "--release start needs a column of start times; add --column start=COLUMN; {}",
+                    self.table.listing()
+                ))
+            };
+            return start.ok_or_else(error);
+        }
+        // Beside a start, a plain "time" is more likely how long the job took.
+        let is_vague =
+            |&column: &usize| ["time", "date"].contains(&self.table.names[column].stem.as_str());
+        let has_submit = chosen.is_some() || !self.likeliest(Field::Release).iter().all(is_vague);
+        match start {
+            Some(start)
+                if !has_submit && self.table.has_header() && self.options.release.is_none() =>
+            {
+                notes.push("there are no submit times, so the start is the release, as with --release start".into());
+                Ok(start)
+            }
+            _ => self.column(Field::Release)?.ok_or_else(|| {
+                let or_start = if start.is_some() { " or --release start" } else { "" };
+                self.unclear("release", &format!("--column release=COLUMN{or_start}"))
+            }),
+        }
+    }
+
+    pub(super) fn work(&self, release: usize, start: Option<usize>) -> Result<Work> {
+        let (work, end) = (self.chosen(Field::Work)?.flatten(), self.chosen(Field::End)?.flatten());
+        if let Some(formula) = &self.options.work_from {
+            if work.or(end).is_some() {
+                return Err(
+                    Options.because("--work-from and --column both give the work; drop one")
+                );
+            }
+            let terms =
+                formula.terms.iter().map(|(name, weight)| Ok((self.table.find(name)?, *weight)));
+            return Ok(Work::Formula(formula.constant, terms.collect::<Result<_>>()?));
+        }
+        if (work.is_some() || end.is_none())
+            && let Some(column) = self.column(Field::Work)?
+        {
+            return Ok(Work::Column(column));
+        }
+        // A user who names a release and an end means the time between them.
+        let names_both = end.is_some() && self.chosen(Field::Release)?.is_some();
+        let passes_start = names_both && !self.is_slurm && self.chosen(Field::Start)?.is_none();
+        let from = start.filter(|_| !passes_start).unwrap_or(release);
+        self.column(Field::End)?.map(|end| Work::Between(from, end)).ok_or_else(|| {
+            self.unclear(
+                "work",
+                "--column work=COLUMN, --column end=COLUMN or --work-from 'A*0.001+B*0.02'",
+            )
+        })
+    }
+
+    fn unclear(&self, field: &str, flags: &str) -> ReadError {
+        let likely = self.guess().map(|guess| {
+            format!(
+                " (probably --column release={} --column work={})",
+                guess.submit + 1,
+                guess.elapsed + 1
+            )
+        });
+        Ambiguous.because(format!(
+            "cannot tell which column holds the {field}; add {flags}{}; {}",
+            likely.unwrap_or_default(),
+            self.table.listing()
+        ))
+    }
+
+    pub(super) fn id(&self) -> Result<Option<usize>> {
+        if let Some(chosen) = self.chosen(Field::Id)? {
+            return Ok(chosen);
+        }
+        if self.is_slurm && !self.table.has_header() {
+            return Ok(slurm::id_column(self.table));
+        }
+        // A name is an id only if it tells the jobs apart.
+        let is_id = |&column: &usize| {
+            let mut cells: Vec<&str> = self.table.known_cells(column).collect();
+            cells.sort_unstable();
+            self.table.names[column].key.contains("id")
+                || (!self.is_slurm && cells.array_windows().all(|[a, b]| a != b))
+        };
+        Ok(self.likeliest(Field::Id).into_iter().find(is_id))
+    }
+
+    /// In another program's table, a column with one of our names counts only if it holds our sort of value.
+    pub(super) fn optional(
+        &self,
+        field: Field,
+        is_own: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<usize>> {
+        if is_own || self.chosen(field)?.is_some() {
+            return self.column(field);
+        }
+        let Some(&column) =
+            self.likeliest(field).first().filter(|_| !self.is_slurm || field != Field::Qos)
+        else {
+            return Ok(None);
+        };
+        let suits = |cell: &str| {
+            if field == Field::Qos { cell.parse::<Qos>().is_ok() } else { is_value(cell) }
+        };
+        let cells = || self.table.known_cells(column);
+        let suiting = cells().filter(|cell| suits(cell)).count();
+        if 2 * suiting >= cells().count() {
+            return Ok(Some(column));
+        }
+        notes.push(format!(
+            "column {} is not used: its values are not a job's {}",
+            self.table.label(column),
+            if field == Field::Qos { "kind of QoS" } else { field.name() }
+        ));
+        Ok(None)
+    }
+}
