@@ -7,7 +7,8 @@ let view = wholeView;
 const charts = [...timeline.querySelectorAll(".chart")].map((figure) => {
   const plot = figure.querySelector(".plot");
   const part = (name) => figure.querySelector(`.${name}`);
-  return { name: figure.dataset.chart, plot, part, height: plot.height.baseVal.value, width: 1 };
+  const overview = part("shapes").cloneNode(true);
+  return { name: figure.dataset.chart, plot, part, overview, height: plot.height.baseVal.value, width: 1 };
 });
 
 function add(parent, tag, attributes, text = "") {
@@ -76,7 +77,7 @@ function spread(start, end, columns, take) {
 const isInTime = (bar) => bar.end >= view.from && bar.start <= view.to;
 const isInView = (bar) =>
   isInTime(bar) && bar.machine >= view.firstMachine && bar.machine < view.firstMachine + view.machines;
-const quarters = (share) => `filled${clamp(Math.ceil(4 * share - 1e-9), 1, 4)}`;
+const quarters = (share) => `filled${clamp(Math.round(4 * share), 1, 4)}`;
 
 /** The top and bottom of `count` rows, from the view's row `first`. */
 function rowEdges(chart, first, count) {
@@ -131,7 +132,7 @@ function drawCells(chart, bars, paint) {
 
 function drawGantt(chart, paint) {
   const bars = offPeriods.filter(isInView).concat(runs.filter(isInView));
-  const isCrowded = bars.length > frame.most_bars || view.machines / band > frame.most_rows;
+  const isCrowded = bars.length > frame.most_bars || view.machines / band > frame.most_bar_rows;
   (isCrowded ? drawCells : drawBars)(chart, bars, paint);
   const marks = rejections.filter(isInTime).map((bar) => {
     const [left, right] = [bar.start, bar.end].map((time) => Math.round(clamp(xOf(chart, time), 0, chart.width)));
@@ -212,6 +213,8 @@ function draw() {
     const paths = new Map();
     painters[chart.name](chart, (look, path) => paths.set(look, (paths.get(look) ?? "") + path));
     for (const [look, d] of paths) add(shapes, "path", { class: look, d });
+    // Grouping smooths the peaks, which the overview has from every job.
+    if (isGrouped && chart.profile && view.to - view.from === frame.span) shapes.replaceWith(chart.overview.cloneNode(true));
     drawTimeAxis(chart);
   }
   timeline.dataset.view = JSON.stringify(view);

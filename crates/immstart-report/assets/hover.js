@@ -47,7 +47,7 @@ function describeLoad(chart, x, name, ladder) {
   const column = clamp(Math.floor(x / frame.cell_width), 0, chart.profile.means.length - 1);
   const [mean, peak] = [chart.profile.means, chart.profile.peaks].map((values) => withUnit(values[column], ladder, 3));
   const on = chart.on ? `\nmachines on: ${number(chart.on[column], 3)}` : "";
-  return `Around ${duration(timeAt(chart, x))}\n${name}: ${mean === peak ? mean : `mean ${mean}, peak ${peak}`}${on}`;
+  return `Around ${duration(timeAt(chart, x))}\n${name}: ${mean === peak || isGrouped ? mean : `mean ${mean}, peak ${peak}`}${on}`;
 }
 
 function describePrice(chart, x) {

@@ -107,7 +107,7 @@ impl Axis {
             for &mantissa in mantissas.iter().filter(|_| exponent % stride == 0) {
                 let value = mantissa * 10_f64.powi(exponent);
                 let label = match mantissa {
-                    _ if is_short => human::number(value),
+                    _ if is_short || exponent == 0 => human::number(value),
                     1.0 => ten_to(exponent),
                     _ => format!("{mantissa}×{}", ten_to(exponent)),
                 };
@@ -207,7 +207,7 @@ mod tests {
     #[case::no_value(&[f64::NAN], "Energy (J): 0 0.2 0.4 0.6 0.8 1")]
     #[case::negative(&[-3.0, 4.0], "Energy (J): -2 0 2 4")]
     #[case::decades(&[0.5, 400.0], "Energy (J, log scale): 1 10 100")]
-    #[case::many_decades(&[1e-12, 1e15], "Energy (J, log scale): 10⁻¹⁰ 10⁻⁵ 10⁰ 10⁵ 10¹⁰ 10¹⁵")]
+    #[case::many_decades(&[1e-12, 1e15], "Energy (J, log scale): 10⁻¹⁰ 10⁻⁵ 1 10⁵ 10¹⁰ 10¹⁵")]
     fn titles_and_ticks(#[case] values: &[f64], #[case] expected: &str) {
         let axis = Axis::around(&Measure::new("Energy", human::JOULES), values.iter().copied());
         let labels: Vec<_> = axis.ticks.iter().map(|(_, label)| label.as_str()).collect();

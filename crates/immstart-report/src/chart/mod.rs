@@ -136,10 +136,14 @@ impl Chart {
         self.labels.push(Label { class: class.into(), x: across(x), y: rounded(y), dx, text });
     }
 
-    /// Writes `text` beside a mark, on the side that has more room.
+    /// Writes `text` above a mark, or towards the middle if the mark is near an edge.
     pub(crate) fn annotate(&mut self, (x, y): (f64, f64), text: String) {
-        let (class, dx) = if x < 0.55 * WIDTH { ("note", 9.0) } else { ("note end", -9.0) };
-        self.add_label(class, (x, if y < 24.0 { y + 20.0 } else { y - 10.0 }), dx, text);
+        let (class, dx) = match x / WIDTH {
+            ..0.3 => ("note", 4.0),
+            0.7.. => ("note end", -4.0),
+            _ => ("note middle", 0.0),
+        };
+        self.add_label(class, (x, if y < 30.0 { y + 22.0 } else { y - 16.0 }), dx, text);
     }
 
     pub(crate) fn add_key(&mut self, class: impl Into<String>, text: impl Into<String>) {

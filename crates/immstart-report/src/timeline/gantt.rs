@@ -9,8 +9,11 @@ use crate::chart::{Axis, CHARACTER_WIDTH, Chart, Measure, Path, WIDTH, shortened
 use crate::human;
 use crate::topics::Palette;
 
-/// Past this many bars, or this many rows, cells of a grid are drawn instead.
+/// Past this many bars, or this many rows of them, cells of a grid are drawn instead.
 pub(super) const MOST_BARS: usize = 1500;
+pub(super) const MOST_BAR_ROWS: usize = 240;
+
+/// The grid's limits.
 pub(super) const MOST_ROWS: usize = 90;
 pub(super) const CELL_WIDTH: f64 = 2.0;
 
@@ -20,7 +23,7 @@ pub(super) const STRIP: f64 = 18.0;
 pub(super) fn is_crowded(timeline: &Timeline<'_>) -> bool {
     let schedule = timeline.solution.schedule();
     schedule.runs().len() + schedule.off_periods().len() > MOST_BARS
-        || timeline.machines > MOST_ROWS
+        || timeline.machines > MOST_BAR_ROWS
 }
 
 pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
@@ -144,9 +147,8 @@ impl Gantt<'_> {
         let mut paths = BTreeMap::<(Option<usize>, usize), Path>::new();
         for (nth, row) in grid.iter().enumerate() {
             let machines = nth * band..timeline.machines.min((nth + 1) * band);
-            let quarters = |time: f64| {
-                (4.0 * time / machines.len() as f64 - 1e-9).ceil().clamp(1.0, 4.0) as usize
-            };
+            let quarters =
+                |time: f64| (4.0 * time / machines.len() as f64).round().clamp(1.0, 4.0) as usize;
             let off = |cell: &Cell| (cell.off > 0.0).then(|| (None, quarters(cell.off)));
             let busy = |cell: &Cell| {
                 let shade = timeline.palette.shade_of(cell.work / cell.busy);

@@ -66,7 +66,7 @@ impl<'a> Timeline<'a> {
             text += " Where jobs are too many to draw, a cell has their mean speed, and is paler the less of it they fill.";
         }
         if !packed.is_exact {
-            text += " To keep this file small, short jobs that follow each other stay grouped when you zoom, except in the costliest bursts.";
+            text += " To keep this file small, short jobs that follow each other stay grouped when you zoom, which smooths the peaks. The costliest bursts keep the most detail.";
         }
         let unused = self.solution.problem().fleet().machines() - self.machines;
         if unused > 0 {

@@ -87,6 +87,7 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
         "shades": timeline.palette.shades(),
         "first_light": Palette::FIRST_LIGHT,
         "most_bars": gantt::MOST_BARS,
+        "most_bar_rows": gantt::MOST_BAR_ROWS,
         "most_rows": gantt::MOST_ROWS,
         "cell_width": gantt::CELL_WIDTH,
         "strip": if timeline.solution.totals().rejected_jobs > 0 { gantt::STRIP } else { 0.0 },

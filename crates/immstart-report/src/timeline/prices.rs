@@ -13,9 +13,6 @@ const HEIGHT: f64 = 140.0;
 const MOST_BURSTS: usize = 5;
 const LABEL_WIDTH: f64 = 9.0;
 
-/// A burst reaches this many releases to each side of its price, or as many as there are machines if that is fewer.
-const REACH: usize = 16;
-
 pub(super) struct Prices<'a> {
     timeline: &'a Timeline<'a>,
     /// (time from the origin, price), dearest first.
@@ -28,7 +25,7 @@ pub(super) struct Burst {
     pub time: f64,
     pub price: f64,
     pub window: RangeInclusive<f64>,
-    /// The arrivals that lead up to the price, and the time that they take.
+    /// The arrivals that lead up to the price, enough to overfill the fleet, and the time that they take.
     arrivals: (usize, f64),
 }
 
@@ -92,6 +89,7 @@ impl<'a> Prices<'a> {
             }
         }
         let jobs = timeline.solution.problem().jobs();
+        let (unit, symbol) = human::unit_for(timeline.span, human::SECONDS);
         let mut table = Table { caption: "The costliest bursts".into(), ..Table::default() };
         for (nth, (burst, fastest)) in self.bursts.iter().zip(fastest).enumerate() {
             let arrivals = match burst.arrivals {
@@ -100,7 +98,10 @@ impl<'a> Prices<'a> {
             };
             let cells = vec![
                 Figure::new("Burst", (nth + 1).to_string()),
-                Figure::new(timeline.time_name(), human::duration(burst.time)),
+                Figure::new(
+                    timeline.time_name(),
+                    format!("{} {symbol}", human::significant(burst.time / unit, 5)),
+                ),
                 Figure::new("Price", human::number(burst.price)),
                 Figure::new("Arrivals up to it", arrivals),
                 Figure::optional("Fastest job then", fastest, |(job, _)| {
@@ -117,8 +118,7 @@ impl<'a> Prices<'a> {
 /// The highest of the prices `dearest`, in absolute times, leaving out those in a higher one's burst.
 fn bursts(timeline: &Timeline<'_>, dearest: &[(f64, f64)]) -> Vec<Burst> {
     let problem = timeline.solution.problem();
-    let (releases, reach) =
-        (problem.jobs().sorted_releases(), problem.fleet().machines().min(REACH));
+    let (releases, reach) = (problem.jobs().sorted_releases(), problem.fleet().machines());
     let mut bursts: Vec<Burst> = Vec::new();
     for &(instant, price) in dearest {
         let time = instant - timeline.origin;

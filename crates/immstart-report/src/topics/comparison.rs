@@ -57,7 +57,12 @@ impl Topic for Comparison {
         let mut optimum = Path::default();
         for (nth, row) in rows.iter().enumerate() {
             let top = ROW_HEIGHT * nth as f64;
-            chart.add_label("note", (0.0, top + 18.0), 4.0, shortened(row.name, 26));
+            chart.add_label(
+                "note",
+                (0.0, top + 18.0),
+                4.0,
+                shortened(row.name, 24) + if row.is_partial { " *" } else { "" },
+            );
             chart.add_label("end", (WIDTH, top + 18.0), -4.0, row.verdict.clone());
             draw_bar(&mut chart, row, top + 24.0..top + 40.0);
             if row.ratio.is_some() {
@@ -66,12 +71,17 @@ impl Topic for Comparison {
         }
         chart.add_shape("line ink", optimum);
         chart.add_key("line ink", "the optimum");
+        if rows.iter().any(|row| row.is_partial) {
+            chart.add_key("", "* scored on later jobs only");
+        }
         chart
     }
 }
 
 struct Row<'a> {
     name: &'a str,
+    /// Whether it was scored on only some of the jobs.
+    is_partial: bool,
     ratio: Option<f64>,
     verdict: String,
     parts: Option<[Part; 3]>,
@@ -86,12 +96,14 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
         } else {
             "best schedule found"
         },
+        is_partial: false,
         ratio: Some(1.0),
         verdict: "1×".into(),
         parts: shares::of_total(problem, totals.qos, totals.energy, totals.rejection_fees),
     }];
     rows.extend(comparison.policies().iter().map(|policy| Row {
         name: &policy.name,
+        is_partial: part_scored(comparison, policy).is_some(),
         ratio: policy.ratio,
         verdict: match (policy.ratio, policy.total) {
             (Some(ratio), _) => format!("{}×", number(ratio)),
@@ -149,11 +161,22 @@ fn answer(comparison: &Comparison) -> String {
     };
     let distance = match ratio {
         2.0.. => format!("costs {} times as much as", human::significant(ratio, 3)),
-        _ if (ratio - 1.0).abs() < 1e-9 => "matches".into(),
+        _ if (ratio - 1.0).abs() < 1e-4 => "is within 0.01% of".into(),
         1.0.. => format!("costs {} more than", human::percent(ratio - 1.0)),
         _ => format!("costs {} less than", human::percent(1.0 - ratio)),
     };
-    format!("For {who}, the best policy, “{}”, {distance} {reference}.", shortened(&best.name, 60))
+    let part = part_scored(comparison, best).map(|part| format!(" on {part}")).unwrap_or_default();
+    format!(
+        "For {who}, the best policy, “{}”, {distance} {reference}{part}.",
+        shortened(&best.name, 60)
+    )
+}
+
+/// The jobs that `policy` was scored on, unless they are all.
+fn part_scored(comparison: &Comparison, policy: &PolicyScore) -> Option<String> {
+    let scored = policy.scored_on.jobs;
+    (scored < comparison.problem().jobs().len())
+        .then(|| format!("the last {}", human::counted(scored, "job")))
 }
 
 fn figures(comparison: &Comparison) -> Vec<Figure> {
@@ -204,13 +227,12 @@ fn table(comparison: &Comparison, options: &Options) -> Table {
 }
 
 fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
-    let (scored, fitted) = (policy.scored_on.jobs, &policy.parameters);
+    let fitted = &policy.parameters;
     let remarks = [
         policy.reason.as_ref().map(|reason| format!("infeasible: {reason}")),
         fitted.speed.map(|speed| format!("speed {}", number(speed))),
         fitted.timeout.map(|timeout| format!("off after {}", duration(timeout))),
-        (scored < comparison.problem().jobs().len())
-            .then(|| format!("scored on the last {}", human::counted(scored, "job"))),
+        part_scored(comparison, policy).map(|part| format!("scored on {part}")),
     ];
     remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
 }

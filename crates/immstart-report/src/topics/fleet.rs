@@ -45,12 +45,14 @@ impl Topic for FleetSweep {
         );
         let mut sections = vec![costs.with_table(table(self, options))];
         sections.extend(latency_chart(self).map(|chart| latency.with_charts([chart])));
+        let mut settings = settings::list(problem, options, machines, settings::goal(problem));
+        settings.extend(machine_costs(self).map(|costs| ("Machine costs", costs)));
         Page {
             kind: "Fleet size",
             answer: answer(self),
             proof,
             figures: figures(self, options),
-            settings: settings::list(problem, options, machines, settings::goal(problem)),
+            settings,
             sections,
         }
     }
@@ -66,6 +68,18 @@ fn feasible(sweep: &FleetSweep) -> impl Iterator<Item = &FleetSize> + Clone {
 
 fn has_machine_costs(sweep: &FleetSweep) -> bool {
     sweep.sizes().iter().any(|size| size.total != size.total_with_machines)
+}
+
+/// What the smallest and the largest feasible fleet cost, unless machines are free.
+fn machine_costs(sweep: &FleetSweep) -> Option<String> {
+    let describe = |size: &FleetSize| {
+        let cost = human::number(size.total_with_machines? - size.total?);
+        Some(format!("{cost} for {}", human::count(size.machines)))
+    };
+    let mut sizes = has_machine_costs(sweep).then(|| feasible(sweep))?;
+    let ends: Vec<_> =
+        [sizes.next(), sizes.last()].into_iter().flatten().filter_map(describe).collect();
+    Some(ends.join(", up to "))
 }
 
 /// Whether a size costs at most `share` more than the least.
@@ -124,12 +138,13 @@ fn cells(sweep: &FleetSweep, nth: usize, size: &FleetSize, options: &Options) ->
     let mut cells = vec![Figure::new("Machines", human::count(size.machines)).at(at("machines"))];
     if has_machine_costs(sweep) {
         cells.push(
-            Figure::optional("With machine costs", size.total_with_machines, total)
+            Figure::optional("Total with machine costs", size.total_with_machines, total)
                 .at(at("total_with_machines")),
         );
     }
+    let name = if has_machine_costs(sweep) { "Schedule alone" } else { "Total" };
     cells.extend([
-        Figure::optional("Total", size.total, total).at(at("total")),
+        Figure::optional(name, size.total, total).at(at("total")),
         Figure::optional(words::capitalised(&human::qos_name(problem)), size.qos, |qos| {
             units.qos(qos)
         })
@@ -235,7 +250,7 @@ fn close_up(sweep: &FleetSweep) -> Option<Chart> {
     let is_flattened = !feasible(sweep).all(is_within(sweep, 10.0 * NEAR));
     (is_flattened && near.len() > 2).then(|| {
         let mut chart = cost_chart(sweep, near, "close-up", 200.0, false);
-        chart.y.title = format!("Close-up: {}", chart.y.title);
+        chart.y.title += ", close up";
         chart
     })
 }

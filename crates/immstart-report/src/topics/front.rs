@@ -47,7 +47,10 @@ impl Topic for Front {
         let (baseline, chosen) = (Baseline::of(problem), chosen(self, options));
         let mut shown: Vec<_> =
             self.points().iter().map(|point| (point.qos, point.energy)).collect();
-        shown.push((baseline.qos, baseline.energy));
+        // A baseline far from the front would squeeze it into a corner.
+        let recorded =
+            Some((baseline.qos, baseline.energy)).filter(|&place| is_near(place, &shown));
+        shown.extend(recorded);
         shown.extend(chosen.and_then(|(_, place)| place));
         let x = Axis::around(&words::service_measure(problem), shown.iter().map(|place| place.0));
         let y = Axis::around(&units.energy_measure(), shown.iter().map(|place| place.1));
@@ -62,15 +65,12 @@ impl Topic for Front {
         if self.points().iter().any(|point| point.status != Status::Optimal) {
             chart.add_key("dot sky", "not proved optimal");
         }
-        let recorded = words::baseline(&baseline);
-        let place = (baseline.qos, baseline.energy);
-        chart.add_dot(
-            "hollow",
-            chart.place(place),
-            4.5,
-            format!("{}\n{}", words::capitalised(recorded), describe(self, place)),
-        );
-        chart.add_key("dot hollow", recorded);
+        if let Some(place) = recorded {
+            let name = words::baseline(&baseline);
+            let tip = format!("{}\n{}", words::capitalised(name), describe(self, place));
+            chart.add_dot("hollow", chart.place(place), 4.5, tip);
+            chart.add_key("dot hollow", name);
+        }
         if let Some(knee) = self.knee() {
             let at = chart.place((knee.qos, knee.energy));
             chart.add_dot("orange", at, 6.0, format!("The knee\n{}", tip(self, knee)));
@@ -78,7 +78,7 @@ impl Topic for Front {
                 "dot orange",
                 format!("the knee: {}", describe(self, (knee.qos, knee.energy))),
             );
-            chart.annotate(at, "knee".into());
+            chart.add_label("note", (at.0, at.1 - 10.0), 9.0, "knee".into());
         }
         if let Some((budget, Some(place))) = chosen {
             let (low, high) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -100,6 +100,16 @@ impl Topic for Front {
         }
         chart
     }
+}
+
+/// Whether `place` is within a factor of two of the range of `others`, in both criteria.
+fn is_near(place: (f64, f64), others: &[(f64, f64)]) -> bool {
+    let is_within = |part: fn(&(f64, f64)) -> f64| {
+        let (value, mut others) = (part(&place), others.iter().map(part));
+        others.clone().any(|other| other <= value + value.abs())
+            && others.any(|other| other + other.abs() >= value)
+    };
+    is_within(|place| place.0) && is_within(|place| place.1)
 }
 
 /// The budget to mark, and the best (QoS, energy) within it if the front has one.

@@ -6,7 +6,7 @@ use immstart_report::Report;
 use immstart_testkit::{Mix, assert_close, random_problem};
 use rstest::rstest;
 
-use crate::results::{comparison, crowded, front, solve, sweep};
+use crate::results::{comparison, crowded, front, problem, solve, sweep};
 use crate::{Page, assert_sound};
 
 #[track_caller]
@@ -134,6 +134,14 @@ fn a_sweep() {
     assert!(
         assert_sound(&Report::from(&sweep.with_complete(false))).answer().ends_with("[Incomplete]")
     );
+}
+
+#[test]
+fn a_policy_scored_on_part_of_the_trace_says_so() {
+    let later = crowded().jobs().iter().skip(3).collect::<Vec<_>>();
+    let rows = comparison(&problem(later, 2), "fitted", 1.0).policies().to_vec();
+    let answer = assert_sound(&Report::from(&Comparison::new(solve(&crowded()), rows))).answer();
+    assert!(answer.contains("costs 5.83% more than the optimum on the last 1 job."), "{answer}");
 }
 
 #[rstest]
