@@ -2,14 +2,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use immstart_core::{
-    Baseline, Budget, Certificate, Fleet, Job, Jobs, Objective, PolicyStatus, PowerModel, Problem,
-    Qos, SolveError, check,
+    Baseline, Budget, Certificate, Job, Jobs, Objective, PolicyStatus, PowerModel, Problem, Qos,
+    SolveError, check,
 };
 use immstart_online::{Contest, Decision, OwnBest, SpeedTable, WithTimeout, simulate};
 use immstart_testkit::{Mix, assert_close, least_total, poisson_jobs, random_problem};
 use rstest::rstest;
 
-use crate::{compare, problem, row};
+use crate::{compare, problem, problem_of, row};
 
 fn later_jobs(problem: &Problem, from: f64) -> Problem {
     let jobs = problem.jobs();
@@ -72,14 +72,10 @@ fn a_job_with_no_machine_pays_its_fee_or_makes_the_policy_infeasible() {
     );
 }
 
-fn poisson(jobs: Jobs, machines: usize, power: PowerModel, objective: Objective) -> Problem {
-    Problem::new(jobs, Fleet::identical(machines, power).unwrap(), objective).unwrap()
-}
-
 #[test]
 fn on_an_ample_fleet_the_simple_policies_have_known_figures() {
     let power = PowerModel::builder().max_speed(2.0).build().unwrap();
-    let problem = poisson(poisson_jobs(1, 200, 2.0), 40, power, Objective::default());
+    let problem = problem_of(poisson_jobs(1, 200, 2.0), 40, power, Objective::default());
     let comparison = compare(Contest::new(), &problem).unwrap();
     let baseline = Baseline::of(&problem);
 
@@ -98,7 +94,7 @@ fn on_an_ample_fleet_the_simple_policies_have_known_figures() {
 #[case::levels(PowerModel::builder().levels([(1.0, 1.0), (2.0, 9.0), (3.0, 11.0), (6.0, 99.0)]).reference_level(2.0).build().unwrap())]
 fn no_speed_on_a_grid_is_much_better_than_the_best_single_speed(#[case] power: PowerModel) {
     let problem =
-        poisson(poisson_jobs(2, 400, 5.0), 4, power, Objective::default().with_reject_fee(9.0));
+        problem_of(poisson_jobs(2, 400, 5.0), 4, power, Objective::default().with_reject_fee(9.0));
     let best = row(&compare(Contest::new(), &problem).unwrap(), "best-single-speed").total.unwrap();
     for step in 1..=400 {
         let played = simulate(&problem, &mut SpeedTable::constant(f64::from(step) / 100.0));
@@ -118,7 +114,7 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
     let jobs = Jobs::new([Job::new(0.0, 1.0)].into_iter().chain(spells)).unwrap();
     let power = PowerModel::builder().max_speed(4.0).build().unwrap();
     let on_eight =
-        |jobs| poisson(jobs, 8, power.clone(), Objective::default().with_reject_fee(30.0));
+        |jobs| problem_of(jobs, 8, power.clone(), Objective::default().with_reject_fee(30.0));
     let problem = on_eight(jobs.clone());
     let comparison = compare(Contest::new(), &problem).unwrap();
     let table = row(&comparison, "speed-table");
@@ -143,7 +139,7 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
 #[test]
 fn without_fees_the_table_keeps_a_reserve_for_a_larger_crowd() {
     let problem =
-        poisson(poisson_jobs(5, 4000, 8.0), 12, PowerModel::default(), Objective::default());
+        problem_of(poisson_jobs(5, 4000, 8.0), 12, PowerModel::default(), Objective::default());
     let comparison = compare(Contest::new(), &problem).unwrap();
     let table = row(&comparison, "speed-table");
     assert_eq!((table.status, table.blocked_jobs), (PolicyStatus::Feasible, 0), "{table:?}");
@@ -157,7 +153,7 @@ fn no_timeout_is_better_than_the_best(#[values(0.0, 2.0, 9.0, 1e6)] wake: f64) {
     let power =
         PowerModel::builder().static_power(5.0).idle_power(4.0).off_power(1.0).wake_energy(wake);
     let problem =
-        poisson(poisson_jobs(4, 300, 1.5), 12, power.build().unwrap(), Objective::default());
+        problem_of(poisson_jobs(4, 300, 1.5), 12, power.build().unwrap(), Objective::default());
     let comparison = compare(Contest::new(), &problem).unwrap();
     let energy = |name| row(&comparison, name).energy.unwrap();
     let energy_at = |seconds| {

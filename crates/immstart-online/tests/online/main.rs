@@ -17,7 +17,11 @@ fn problem(
     power: PowerModel,
     objective: Objective,
 ) -> Problem {
-    let jobs = Jobs::new(jobs.iter().map(|&(release, work)| Job::new(release, work))).unwrap();
+    let listed = jobs.iter().map(|&(release, work)| Job::new(release, work));
+    problem_of(Jobs::new(listed).unwrap(), machines, power, objective)
+}
+
+fn problem_of(jobs: Jobs, machines: usize, power: PowerModel, objective: Objective) -> Problem {
     Problem::new(jobs, Fleet::identical(machines, power).unwrap(), objective).unwrap()
 }
 

@@ -1,6 +1,7 @@
 //! Machines that switch off: against LEMON on the two-lane network, and on ten times the jobs.
 
 use anyhow::Result;
+use immstart::Shape;
 
 use super::growth::tenfold;
 use crate::bench::Bench;
@@ -9,7 +10,7 @@ use crate::bench::network::two_lanes;
 use crate::bench::peers::Peer;
 use crate::bench::report::{Table, Target};
 
-fn cases() -> [Case; 4] {
+fn logs() -> [Case; 4] {
     let v100 = "--energy-weight 0.02 --power-table power/v100-matrixmul.csv --idle-power 40";
     let phone = "--energy-weight 5 --power-table power/snapdragon855-gold.csv --idle-power 0.1";
     [
@@ -27,15 +28,23 @@ fn cases() -> [Case; 4] {
 }
 
 pub(super) fn run(bench: &mut Bench<'_>) -> Result<()> {
+    let mut cases = Vec::from(logs());
+    if bench.args.smoke {
+        // A smoke run has no logs.
+        let flags = "-m 16 --static-power 1 --idle-power 1 --wake-energy 0.5";
+        cases.push(Case::generated(Shape::Poisson, 0, 16, 0.9).with_flags(flags));
+    }
     let table = Table::new(
         "Switching off, against LEMON on the two-lane network, one thread",
         &["Case", "Jobs", "Arcs", "immstart", "LEMON", "Totals differ by", "Peak MB, ours / LEMON"],
     );
-    let mean = super::against_one_network(bench, table, &cases(), Peer::Lemon("block"), two_lanes)?;
+    let mean = super::against_one_network(bench, table, &cases, Peer::Lemon("block"), two_lanes)?;
     bench.report.judge("Switching off against LEMON, geometric mean", Target::AtLeast(3.0), mean);
 
-    let pairs =
-        cases().map(|case| [1, 10].map(|copies| case.clone().changed(Change::Repeat(copies))));
+    let pairs: Vec<_> = cases
+        .iter()
+        .map(|case| [1, 10].map(|copies| case.clone().changed(Change::Repeat(copies))))
+        .collect();
     tenfold(
         bench,
         "Switching off, on each log repeated ten times",
