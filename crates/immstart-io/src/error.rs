@@ -128,7 +128,11 @@ pub(crate) fn from_io(error: io::Error) -> ReadError {
 
 pub(crate) fn from_model(error: ModelError) -> ReadError {
     let kind = match error {
-        ModelError::TooManyJobs => ReadErrorKind::Limit,
+        ModelError::TooManyJobs => {
+            let limit = immstart_core::Jobs::LIMIT;
+            return ReadErrorKind::Limit
+                .because(format!("there are more jobs than the limit of {limit}; split the file"));
+        }
         ModelError::NoJobs => ReadErrorKind::Empty,
         _ => ReadErrorKind::Value,
     };

@@ -4,6 +4,7 @@ mod number;
 mod stamp;
 mod time;
 
+pub(crate) use number::doubtful_point;
 pub(crate) use stamp::is_stamp;
 pub(crate) use time::{Clock, Time, elapsed};
 
@@ -41,8 +42,21 @@ pub(crate) fn trim(cell: &str) -> &str {
 /// Whether `cell` is one of the ways in which logs say that they have no value.
 #[inline]
 pub(crate) fn is_unknown(cell: &str) -> bool {
-    const WORDS: &[&str] =
-        &["", "-", "unknown", "none", "null", "na", "n/a", "nan", "nat", "invalid", "\\n", "<na>"];
+    const WORDS: &[&str] = &[
+        "",
+        "-",
+        "unknown",
+        "none",
+        "null",
+        "na",
+        "n/a",
+        "nan",
+        "nat",
+        "invalid",
+        "unlimited",
+        "\\n",
+        "<na>",
+    ];
     !cell.starts_with(|c: char| c.is_ascii_digit())
         && WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }

@@ -69,6 +69,14 @@ pub(super) fn mark_in(cell: &str) -> Option<DecimalMark> {
     }
 }
 
+/// A number such as 1.234, unless another of `cells` shows what its point means.
+pub(crate) fn doubtful_point<'a>(
+    mut cells: impl Iterator<Item = &'a str> + Clone,
+) -> Option<&'a str> {
+    let is_settled = cells.clone().any(|cell| mark_in(cell).is_some());
+    cells.find(|cell| !is_settled && cell.contains('.') && is_number(cell))
+}
+
 pub(super) fn is_number(cell: &str) -> bool {
     read(cell, Point).or_else(|| read(cell, Comma)).is_some()
 }

@@ -39,6 +39,7 @@ pub(super) fn write_jobs<'a, I: Iterator<Item = Cell<'a>>>(
     for (index, job) in jobs.iter().enumerate() {
         let id = job.id().map_or(Cell::Count(index + 1), Cell::Text);
         let own = [id].into_iter().chain(columns.iter().map(|column| column.1(&job)));
+        #[expect(clippy::map_identity, reason = "it shortens the cells' lifetime to the id's")]
         write_row(out, own.chain(further(index).map(|cell| -> Cell<'_> { cell })))?;
     }
     Ok(())

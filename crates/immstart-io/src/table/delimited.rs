@@ -15,7 +15,7 @@ const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
 pub(crate) struct Delimited<'a, 'b> {
     text: &'a mut Text<'b>,
     /// A space stands for any run of blanks.
-    delimiter: u8,
+    pub(super) delimiter: u8,
     /// The number of columns, once it is known.
     pub(super) width: usize,
 }
@@ -50,11 +50,15 @@ impl<'a, 'b> Delimited<'a, 'b> {
         Err(error.at_line(row.line))
     }
 
+    /// Splits the line in `row` in one pass, unless it turns out to have a quote.
     #[inline]
-    fn split_plain(&self, row: &mut Row) -> Result<()> {
-        let mut start = 0;
-        for end in memchr::memchr_iter(self.delimiter, row.text.as_bytes()).chain([row.text.len()])
-        {
+    fn split(&mut self, row: &mut Row) -> Result<()> {
+        let (bytes, mut start) = (row.text.as_bytes(), 0);
+        for end in memchr::memchr2_iter(self.delimiter, b'"', bytes).chain([bytes.len()]) {
+            if self.delimiter == b' ' || bytes.get(end) == Some(&b'"') {
+                row.cells.clear();
+                return self.split_quoted(row);
+            }
             let padded = &row.text[start..end];
             let cell = cell::trim(padded);
             let padding = cell.as_ptr().addr() - padded.as_ptr().addr();
@@ -130,10 +134,7 @@ impl Rows for Delimited<'_, '_> {
         while let Some((line, number)) = self.text.next_line()? {
             row.start(number);
             row.text.push_str(line);
-            let is_plain =
-                self.delimiter != b' ' && memchr::memchr(b'"', line.as_bytes()).is_none();
-            let split = if is_plain { self.split_plain(row) } else { self.split_quoted(row) };
-            split.map_err(|error| error.at_line(number))?;
+            self.split(row).map_err(|error| error.at_line(number))?;
             if row.width() > 0 {
                 self.require_fit(row)?;
                 return Ok(true);

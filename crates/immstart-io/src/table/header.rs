@@ -2,8 +2,8 @@
 
 use super::delimited::Delimited;
 use super::{Name, Row, Table, commonest, take_sample};
-use crate::cell::is_value;
-use crate::error::{Result, counted};
+use crate::cell::{doubtful_point, is_value};
+use crate::error::{Quoted, Result, counted};
 use crate::input::Text;
 
 /// The table in `text`, and the rows after its sample. `is_known` tells the names that the caller looks for.
@@ -37,7 +37,16 @@ pub(crate) fn read_delimited<'a, 'b>(
 
     rest.width = names.len();
     sample.iter().try_for_each(|row| rest.require_fit(row))?;
-    Ok((Table { names, sample, notes: notes.into_iter().collect() }, rest))
+    // Semicolons come from where a point groups thousands, but also from programs that know no locale.
+    let cells = sample.iter().flat_map(Row::iter).filter(|_| rest.delimiter == b';');
+    let doubt = doubtful_point(cells).map(|cell| {
+        format!(
+            "a point, as in {}, is a decimal point unless --decimal comma is given",
+            Quoted(cell)
+        )
+    });
+    let notes = notes.into_iter().chain(doubt).collect();
+    Ok((Table { names, sample, notes }, rest))
 }
 
 fn is_wider(header: &Row, data: &[Row]) -> bool {

@@ -103,7 +103,10 @@ impl Objects<'_, '_> {
 }
 
 fn is_at_end(error: &serde_json::Error, text: &str) -> bool {
-    error.is_eof() || error.line() > memchr::memchr_iter(b'\n', text.as_bytes()).count()
+    let line = text.split('\n').nth(error.line().saturating_sub(1)).unwrap_or("");
+    error.is_eof()
+        || (line.as_bytes().as_ptr_range().end == text.as_bytes().as_ptr_range().end
+            && error.column() >= line.len())
 }
 
 impl Rows for Objects<'_, '_> {

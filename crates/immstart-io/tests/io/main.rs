@@ -79,7 +79,7 @@ fn outside_crate(path: &str) -> Option<std::path::PathBuf> {
     let file = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path);
     if !file.exists() {
         // The harness would swallow `eprintln!`.
-        writeln!(std::io::stderr(), "SKIPPED: {path} is absent").unwrap();
+        std::io::stderr().write_all(format!("SKIPPED: {path} is absent\n").as_bytes()).unwrap();
     }
     file.exists().then_some(file)
 }

@@ -145,3 +145,20 @@ fn every_record_is_a_job_or_is_counted() {
     let expected = "skipped 5 records (zero run time: 1, negative run time: 1, unknown run time: 2, unknown release: 1)";
     assert_eq!(trace.notes.last().unwrap(), expected);
 }
+
+#[test]
+fn json_on_one_line_survives_the_edge_of_a_block() {
+    let records = r#"{"release":1.5e-1,"work":2,"x":[-1.25,true,"\u00e9"]},"#.repeat(5500);
+    for padding in 0..56 {
+        let file = format!("[{}{records}{{\"release\":0,\"work\":1}}]", " ".repeat(padding));
+        assert_eq!(read(file, "").instance.jobs.len(), 5501);
+    }
+}
+
+#[test]
+fn a_point_among_semicolons_is_noted_while_in_doubt() {
+    let trace = read("release;work\n0;1.250\n", "");
+    assert_eq!(trace.instance.jobs.works(), [1.25]);
+    assert_says(&trace.notes[0], "\"1.250\" … --decimal comma");
+    assert!(read("release;work\n0.5;1.250\n", "").notes.is_empty());
+}

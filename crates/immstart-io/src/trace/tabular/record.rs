@@ -132,7 +132,7 @@ impl<'a> Records<'a> {
     }
 
     /// The cell, unless a trace has no value there.
-    #[inline]
+    #[inline(always)]
     fn known<'r>(&self, row: &'r Row, column: usize) -> Result<Option<&'r str>> {
         if column >= row.cells.len() && self.origin != Origin::Json {
             let error = Malformed.because("the row ends before this column; complete or remove it");
@@ -141,19 +141,19 @@ impl<'a> Records<'a> {
         Ok(Some(row.cell(column)).filter(|cell| self.layout.is_own || !is_unknown(cell)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn time(&mut self, row: &Row, column: usize) -> Result<Option<Time>> {
         let time = self.known(row, column)?.map(|cell| self.clock.time(cell, self.units[column]));
         time.transpose().map_err(|error| self.table.blame(error, row, column))
     }
 
-    #[inline]
+    #[inline(always)]
     fn duration(&self, row: &Row, column: usize, unit: TimeUnit) -> Result<Option<f64>> {
         let duration = self.known(row, column)?.map(|cell| self.spelling.duration(cell, unit));
         duration.transpose().map_err(|error| self.table.blame(error, row, column))
     }
 
-    #[inline]
+    #[inline(always)]
     fn work(&mut self, row: &Row) -> Result<Option<f64>> {
         match self.layout.work {
             Work::Column(column) => self.duration(row, column, self.units[column]),
