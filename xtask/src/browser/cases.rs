@@ -39,7 +39,7 @@ const COMMANDS: [(&str, &str); 11] = [
     ),
     ("solve-large", "solve large.csv -m 220"),
     ("pareto-exact", "pareto small.csv -m 1"),
-    ("pareto-sampled", "pareto medium.csv -m 8 --points 10"),
+    ("pareto-sampled", "pareto medium.csv -m 8 --points 10 --max-energy 120%"),
     ("fleet-small", "fleet small.csv --sizes 1..6 --max-speed 2"),
     ("fleet-costs", "fleet medium.csv --sizes 4..20 --machine-cost 40"),
     ("compare-small", "compare small.csv -m 3"),

@@ -13,6 +13,9 @@ const HEIGHT: f64 = 140.0;
 const MOST_BURSTS: usize = 5;
 const LABEL_WIDTH: f64 = 9.0;
 
+/// Prices within this share of the trace, which is about a pixel, belong to one burst.
+const SAME_BURST: f64 = 0.002;
+
 pub(super) struct Prices<'a> {
     timeline: &'a Timeline<'a>,
     /// (time from the origin, price), dearest first.
@@ -130,7 +133,8 @@ fn bursts(timeline: &Timeline<'_>, dearest: &[(f64, f64)]) -> Vec<Burst> {
         let margin = if lead > 0.0 { lead } else { timeline.span / releases.len() as f64 };
         let window = from - timeline.origin - 0.1 * margin..=time + 0.5 * margin;
         let is_apart = |burst: &Burst| {
-            burst.window.start() > window.end() || burst.window.end() < window.start()
+            (burst.window.start() > window.end() || burst.window.end() < window.start())
+                && (burst.time - time).abs() > SAME_BURST * timeline.span
         };
         if bursts.iter().all(is_apart) {
             bursts.push(Burst { time, price, window, arrivals: (last + 1 - first, lead) });

@@ -125,7 +125,7 @@ fn figures(sweep: &FleetSweep, options: &Options) -> Vec<Figure> {
     if let (Some(first), Some(smallest)) = (sweep.sizes().first(), feasible(sweep).next())
         && first.total.is_none()
     {
-        figures[0].remark = format!("the least feasible is {}", human::count(smallest.machines));
+        figures[0].remark = format!("feasible here from {}", human::count(smallest.machines));
     }
     figures
 }

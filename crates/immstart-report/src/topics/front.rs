@@ -130,11 +130,11 @@ fn chosen(front: &Front, options: &Options) -> Option<(Budget, Option<(f64, f64)
     Some((budget, place))
 }
 
-/// Places on the front, close enough to look smooth on `axis`.
+/// The points, and on an exact front enough places between them to look smooth on `axis`.
 fn curve(front: &Front, axis: &Axis) -> Vec<(f64, f64)> {
     let [first, .., last] = front.points() else { return Vec::new() };
     let between = (0..SEGMENTS).map(|nth| axis.value_at(nth as f64 / SEGMENTS as f64));
-    let between = between.filter(|qos| (first.qos..last.qos).contains(qos));
+    let between = between.filter(|qos| front.is_exact() && (first.qos..last.qos).contains(qos));
     let mut places: Vec<_> = between.filter_map(|qos| Some((qos, front.energy_at(qos)?))).collect();
     places
         .extend(thinned(front.points(), Table::LIMIT).map(|(_, point)| (point.qos, point.energy)));
@@ -189,7 +189,7 @@ fn proof(front: &Front) -> Proof {
     } else if let Some(error) = front.error().filter(|_| front.points().len() > 1) {
         let error = human::percent(error);
         proof.detail += &format!(
-            " No schedule beats the line between points by over {error} in both criteria."
+            " No schedule beats an interpolation between points by over {error} in both criteria."
         );
     }
     proof
@@ -201,10 +201,10 @@ fn figures(front: &Front, options: &Options) -> Vec<Figure> {
     let mut figures = Vec::new();
     if let (Some(first), Some(last)) = (points.first(), points.last()) {
         figures.extend([
-            Figure::new(format!("Fastest point: {service}"), units.qos(first.qos))
+            Figure::new(format!("Fastest point shown:  {service}"), units.qos(first.qos))
                 .at("/points/0/qos")
                 .with_remark(format!("at energy {}", units.energy(first.energy))),
-            Figure::new("Most frugal point: energy", units.energy(last.energy))
+            Figure::new("Most frugal point shown: energy", units.energy(last.energy))
                 .at(format!("/points/{}/energy", points.len() - 1))
                 .with_remark(format!("at {service} {}", units.qos(last.qos))),
         ]);

@@ -140,10 +140,10 @@ fn parts(solution: &Solution) -> Option<Section> {
         let off_time: f64 = periods.iter().map(|period| period.to - period.from).sum();
         let left_on = totals.running_energy + totals.idle_energy + power.idle_power() * off_time;
         format!(
-            "Machines switch off {}. Left on, the same schedule would use {} instead of {}.",
+            "Machines switch off {}. Left on, the same schedule would use {}, so that saves {}.",
             human::counted(periods.len(), "time"),
             units.energy(left_on),
-            units.energy(totals.energy),
+            human::percent(if left_on > 0.0 { 1.0 - totals.energy / left_on } else { 0.0 }),
         )
     };
     let section = Section::new("Where it goes", text).with_charts(charts.into_iter().flatten());

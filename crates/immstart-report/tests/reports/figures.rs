@@ -93,7 +93,7 @@ fn switching_off_splits_the_energy() {
         assert!(page.texts("li").contains(&text.into()), "{text}");
     }
     assert!(
-        page.0.contains("would use 8.5 kJ instead of 5 kJ")
+        page.0.contains("would use 8.5 kJ, so that saves 41.2%")
             && page.0.contains("<path class=\"off\" d=\"M153")
     );
     assert!(page.texts("dd").contains(&"10.00".into()));
