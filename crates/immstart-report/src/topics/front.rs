@@ -201,7 +201,7 @@ fn figures(front: &Front, options: &Options) -> Vec<Figure> {
     let mut figures = Vec::new();
     if let (Some(first), Some(last)) = (points.first(), points.last()) {
         figures.extend([
-            Figure::new(format!("Fastest point shown:  {service}"), units.qos(first.qos))
+            Figure::new(format!("Fastest point shown: {service}"), units.qos(first.qos))
                 .at("/points/0/qos")
                 .with_remark(format!("at energy {}", units.energy(first.energy))),
             Figure::new("Most frugal point shown: energy", units.energy(last.energy))
