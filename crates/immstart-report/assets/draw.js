@@ -130,15 +130,25 @@ function drawCells(chart, bars, paint) {
   }
 }
 
+function drawRejections(chart, paint) {
+  const counts = new Float64Array(chart.width / frame.cell_width);
+  const columnOf = (time) => clamp(Math.floor(xOf(chart, time) / frame.cell_width), 0, counts.length - 1);
+  for (const bar of rejections.filter(isInTime)) {
+    const [first, last] = [bar.start, bar.end].map(columnOf);
+    for (let column = first; column <= last; column++) counts[column] += bar.count / (last + 1 - first);
+  }
+  const most = Math.max(...counts);
+  counts.forEach((count, column) => {
+    const mark = rectangle(column * frame.cell_width, (column + 1) * frame.cell_width, 3, frame.strip - 4);
+    if (count > 0) paint(`cells rejected filled${Math.ceil((4 * count) / most)}`, mark);
+  });
+}
+
 function drawGantt(chart, paint) {
   const bars = offPeriods.filter(isInView).concat(runs.filter(isInView));
   const isCrowded = bars.length > frame.most_bars || view.machines / band > frame.most_bar_rows;
   (isCrowded ? drawCells : drawBars)(chart, bars, paint);
-  const marks = rejections.filter(isInTime).map((bar) => {
-    const [left, right] = [bar.start, bar.end].map((time) => Math.round(clamp(xOf(chart, time), 0, chart.width)));
-    return rectangle(left, Math.max(right, left + frame.cell_width), 3, frame.strip - 4);
-  });
-  for (const mark of new Set(marks)) paint("rejected", mark);
+  drawRejections(chart, paint);
 
   const ticks = chart.part("y-ticks");
   ticks.replaceChildren();

@@ -47,6 +47,10 @@ impl Path {
         self.0.is_empty()
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.len()
+    }
+
     fn push(&mut self, command: fmt::Arguments<'_>) {
         self.0.write_fmt(command).expect("a string takes any text");
     }

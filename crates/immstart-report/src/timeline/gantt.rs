@@ -42,6 +42,7 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
         Gantt { timeline, chart: timeline.chart("gantt", top + rows_height, axis), top };
     if is_crowded(timeline) {
         gantt.draw_cells();
+        gantt.draw_rejection_cells();
     } else {
         gantt.draw_bars();
     }
@@ -164,15 +165,24 @@ impl Gantt<'_> {
             let colour = shade.map_or("off".into(), |shade| format!("speed{shade}"));
             self.chart.add_shape(format!("cells {colour} filled{quarters}"), path);
         }
+    }
 
-        let (mut rejected, mut strip) = (vec![None; columns], Path::default());
-        for bar in timeline.rejections() {
-            rejected[((bar.start * scale) as usize).min(columns - 1)] = Some(());
+    /// The strip, darkest where most jobs are rejected.
+    fn draw_rejection_cells(&mut self) {
+        let mut counts = vec![0_usize; (WIDTH / CELL_WIDTH) as usize];
+        let last = counts.len() - 1;
+        for bar in self.timeline.rejections() {
+            counts[last.min((self.chart.x_of(bar.start) / CELL_WIDTH) as usize)] += 1;
         }
-        for ((), x) in stretches(&rejected) {
-            strip.add_rectangle(x, 3.0..STRIP - 4.0);
+        let most = counts.iter().copied().max().unwrap_or(0);
+        let looks: Vec<_> =
+            counts.iter().map(|&count| (count > 0).then(|| (4 * count).div_ceil(most))).collect();
+        for (quarters, x) in stretches(&looks) {
+            self.chart.add_shape(
+                format!("cells rejected filled{quarters}"),
+                Path::rectangle(x, 3.0..STRIP - 4.0),
+            );
         }
-        self.chart.add_shape("cells rejected", strip);
     }
 }
 

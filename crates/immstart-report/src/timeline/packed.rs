@@ -19,7 +19,8 @@ use crate::human::{self, Units};
 use crate::page::printable;
 use crate::topics::Palette;
 
-const MOST_BYTES: usize = 2_400_000;
+/// For the jobs and the charts together, so that a page stays under 3 MB.
+const MOST_BYTES: usize = 2_750_000;
 
 /// More single bars than this never fit, and would slow the page.
 const MOST_SINGLE_BARS: usize = 260_000;
@@ -44,6 +45,9 @@ pub(super) fn pack(
     let schedule = timeline.solution.schedule();
     let count = schedule.runs().len() + schedule.off_periods().len();
     let frame = frame(timeline, charts, prices);
+    let drawn: usize =
+        charts.iter().flat_map(|chart| &chart.shapes).map(|shape| shape.path.bytes()).sum();
+    let room = MOST_BYTES.saturating_sub(drawn).max(MOST_BYTES / 4);
     let mut limit = if count <= MOST_SINGLE_BARS { count } else { MOST_MERGED_BARS };
     loop {
         let is_exact = limit == count;
@@ -60,11 +64,11 @@ pub(super) fn pack(
         let jobs = timeline.solution.problem().jobs();
         let [runs, off, rejected] = lists.map(|bars| Columns::of(&bars, jobs, timeline.span));
         let text = deflated(&(&frame, band, runs, off, rejected));
-        if text.len() <= MOST_BYTES || limit < MOST_MERGED_ROWS {
+        if text.len() <= room || limit < MOST_MERGED_ROWS {
             return Packed { text, is_exact };
         }
-        limit = (limit.min(MOST_MERGED_BARS) * 9 / 10)
-            .min(limit * (MOST_BYTES / 1000) / (text.len() / 900));
+        limit =
+            (limit.min(MOST_MERGED_BARS) * 9 / 10).min(limit * (room / 1000) / (text.len() / 900));
     }
 }
 
