@@ -19,12 +19,12 @@ use crate::console::Console;
 
 const OVERVIEW: &str = "\
 Examples:
-  immstart generate --jobs 10000 -m 8 -o trace.ron
+  immstart generate --jobs 2000 -m 8 --load 0.6 -o trace.ron
   immstart inspect trace.ron
   immstart solve trace.ron -o best.json --report best.html
   immstart verify best.json
   immstart solve trace.ron --max-energy 90%
-  immstart fleet trace.ron --sizes 4..16 --machine-cost 500
+  immstart fleet trace.ron --sizes 4..16 --machine-cost 50
 
 `immstart COMMAND --help` lists a command's flags. Times are seconds, or have a unit (250ms, 2h).
 

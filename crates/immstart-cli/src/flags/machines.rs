@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use immstart::io::PowerTable;
 use immstart::{Instance, Note, PowerBuilder};
 
@@ -69,6 +69,11 @@ impl MachineFlags {
         table: Option<&PowerTable>,
         console: &mut Console,
     ) -> Result<()> {
+        if let Some((table, file)) = table.zip(self.power_table.as_deref()) {
+            // A fault of the table's own is bad input, where a fault after the flags is bad usage.
+            let alone = PowerBuilder::default().levels(table.levels().iter().copied()).build();
+            alone.map_err(|fault| anyhow!("{}: {fault}", file.display()))?;
+        }
         let curve = (instance.power.to_builder())
             .given(table, |power, table| table.apply(power))
             .given(self.alpha, PowerBuilder::alpha)

@@ -19,7 +19,9 @@ pub(crate) fn solution(
     }
     let allowed =
         if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
-    details.fact("baseline", format!("every job at speed 1, as recorded{allowed}"));
+    let all =
+        if solution.totals().rejected_jobs > 0 { "the rejected ones too" } else { "as recorded" };
+    details.fact("baseline", format!("every job at speed 1, {all}{allowed}"));
     page([
         headline(solution),
         proof(solution, figures).render(),

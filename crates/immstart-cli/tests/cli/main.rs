@@ -1,0 +1,12 @@
+//! The command, run as a user runs it.
+
+mod by_hand;
+mod commands;
+mod files;
+#[cfg(unix)]
+mod interrupt;
+mod known_optima;
+mod manual;
+mod refusals;
+mod snapshots;
+mod support;
