@@ -1,10 +1,11 @@
 //! From a file and flags to an instance or a problem.
 
+use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-use immstart::io::{Source, Trace};
+use anyhow::{Result, bail};
+use immstart::io::{ReadOptions, Source, Trace};
 use immstart::{Instance, Note, Problem};
 
 use crate::console::Console;
@@ -41,11 +42,16 @@ impl Setup {
             .as_ref()
             .map(|file| options.read_power(source(file, console)));
         let table = table.transpose()?;
-        let mut trace = options.read(source(&self.file, console))?;
+        let mut trace = match options.read(source(&self.file, console)) {
+            Err(_) if is_power_data(&self.file, &options) => bail!(
+                "{} holds power levels, not jobs; pass it as --power-table, or to `immstart fit-power`",
+                self.file.display()
+            ),
+            trace => trace?,
+        };
         console.note_all(&trace.notes);
         console.note_all(&trace.queueing);
         console.note_all(&trace.processors);
-        console.note_all(table.iter().flat_map(|table| table.notes()));
 
         self.machines.apply(&mut trace.instance, table.as_ref(), console)?;
         self.objective.apply(&mut trace.instance, console)?;
@@ -72,6 +78,13 @@ impl Setup {
             console.note_all(Note::of_energy_weight(problem));
         }
     }
+}
+
+/// Any two columns of numbers would pass for a power table, so the file must speak of watts too.
+fn is_power_data(file: &Path, options: &ReadOptions) -> bool {
+    let is_small = file.metadata().is_ok_and(|about| about.is_file() && about.len() < 1 << 20);
+    let names_watts = |text: String| text.to_lowercase().contains("watt");
+    is_small && fs::read_to_string(file).is_ok_and(names_watts) && options.read_power(file).is_ok()
 }
 
 fn useful_machines(instance: &Instance) -> Result<String> {

@@ -90,6 +90,10 @@ impl MachineFlags {
         instance.machines = self.machines.or(instance.machines);
         instance.horizon = self.horizon.or(instance.horizon);
 
+        // A table may advise a wake energy, which is no news to someone who gave one.
+        let is_news =
+            |note: &&String| self.wake_energy.is_none() || !note.contains("--wake-energy");
+        console.note_all(table.into_iter().flat_map(PowerTable::notes).filter(is_news));
         if let Ok(unlimited) = curve.build() {
             console.note_all(Note::of_speed_limits(&unlimited, self.min_speed, self.max_speed));
         }

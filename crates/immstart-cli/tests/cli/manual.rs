@@ -86,8 +86,9 @@ fn follow(blocks: impl IntoIterator<Item: AsRef<str>>) -> usize {
 
 #[test]
 fn the_commands_in_the_pages_run_and_print_what_is_shown() {
-    let pages = [root().join("README.md"), root().join("crates/immstart-cli/README.md")];
-    let pages = pages.into_iter().chain(entries(&root().join("docs")));
+    let pages = ["", "docs", "crates/immstart-cli"]
+        .into_iter()
+        .flat_map(|folder| entries(&root().join(folder)));
     let pages = pages.filter(|page| page.extension() == Some("md".as_ref()));
     let texts = pages.map(|page| fs::read_to_string(page).unwrap());
     let count: usize = texts.map(|text| follow(text.split("```").skip(1).step_by(2))).sum();
