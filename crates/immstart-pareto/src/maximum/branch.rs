@@ -161,16 +161,16 @@ impl<'a> Search<'a> {
         let has_law = self.problem.fleet().power_of(0).law().is_some();
         let mut split = between(self.origin, range.from, range.to.min(cut));
         if has_law && range.bound < self.enough() {
-            let level = top.squeeze.best_cap(
-                self.weight,
-                range.from,
-                range.to.min(top.maximum).max(range.from),
-            );
-            if level + energy + self.weight * top.squeeze.extra_energy(level) < self.enough() {
+            let (low, high) = (range.from, range.to.min(top.maximum).max(range.from));
+            let sure = top.squeeze.best_cap(self.weight, low, high);
+            let relieved = top.squeeze.relieved(&top.proof, self.weight, low);
+            let likely = relieved.best_cap(self.weight, low, high);
+            if sure + energy + self.weight * top.squeeze.extra_energy(sure) < self.enough() {
+                let level = if likely > low { likely } else { between(self.origin, low, sure) };
                 return self.improve(range, top, level, solver);
             }
             if range.to.is_finite() {
-                self.charge(&mut range, top.squeeze.shares(self.weight, level), solver)?;
+                self.charge(&mut range, relieved.shares(self.weight, likely), solver)?;
             }
         }
         if range.bound >= self.enough() || !(range.from < split && split < range.to) {
@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Solves at `level`, where squeezing `top` already beats the best schedule, and splits `range` there.
+    /// Solves at `level` and splits `range` there, because squeezing `top` already beats the best schedule.
     fn improve(
         &mut self,
         mut range: Range<'a>,

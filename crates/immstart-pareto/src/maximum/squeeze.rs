@@ -3,8 +3,8 @@
 //! That is always possible, so it bounds the least energy from above, and under a power law it has the same slope at
 //! the schedule's own cap. The searches use it to choose caps and shares; no proof rests on it.
 
-use immstart_core::Problem;
 use immstart_core::cost::Terms;
+use immstart_core::{Certificate, Problem};
 use immstart_flow::Plan;
 use immstart_opt1d::find_root;
 
@@ -22,6 +22,8 @@ struct Placed {
     duration: f64,
     /// The time until the next release on its machine.
     window: f64,
+    /// The energy that other jobs would save for each second by which it ended sooner.
+    relief: f64,
 }
 
 impl<'a> Squeeze<'a> {
@@ -35,9 +37,32 @@ impl<'a> Squeeze<'a> {
                 part,
                 duration,
                 window: window?,
+                relief: 0.0,
             })
         };
         Self { problem, jobs: plan.windows().into_iter().enumerate().filter_map(placed).collect() }
+    }
+
+    /// The jobs above `level`, with their savings cut by the prices in `proof` that they would avoid on the way down to it,
+    /// spread evenly. That is a guess and no longer a bound, but where machines are scarce a much closer one.
+    pub(super) fn relieved(&self, proof: &Certificate, energy_weight: f64, level: f64) -> Self {
+        let prices = if let Certificate::Prices { prices, .. } = proof { &prices[..] } else { &[] };
+        let sums = prices.iter().scan(0.0, |sum, &(_, price)| {
+            *sum += price / energy_weight;
+            Some(*sum)
+        });
+        let paid_before: Vec<f64> = [0.0].into_iter().chain(sums).collect();
+        let jobs = self.held(level).map(|(job, terms, allowed)| {
+            let paid = |duration| {
+                paid_before[prices.partition_point(|&(time, _)| time - terms.release < duration)]
+            };
+            let avoided = paid(job.duration) - paid(allowed);
+            Placed {
+                relief: if avoided > 0.0 { avoided / (job.duration - allowed) } else { 0.0 },
+                ..*job
+            }
+        });
+        Self { problem: self.problem, jobs: jobs.collect() }
     }
 
     pub(super) fn maximum(&self) -> f64 {
@@ -169,6 +194,6 @@ impl<'a> Squeeze<'a> {
                 * ((law.alpha - 1.0) * law.dynamic_power * speed * law.effort(speed)
                     - law.static_power)
         };
-        (running + self.rest(job, terms, duration).1).max(0.0)
+        (running + self.rest(job, terms, duration).1 - job.relief).max(0.0)
     }
 }

@@ -2,3 +2,4 @@
 
 mod fleet;
 mod maximum;
+mod traces;
