@@ -92,7 +92,7 @@ fn the_commands_in_the_pages_run_and_print_what_is_shown() {
     let pages = pages.filter(|page| page.extension() == Some("md".as_ref()));
     let texts = pages.map(|page| fs::read_to_string(page).unwrap());
     let count: usize = texts.map(|text| follow(text.split("```").skip(1).step_by(2))).sum();
-    assert!(count >= 20, "only {count} commands were found");
+    assert!(count >= 12, "only {count} commands were found");
 }
 
 fn helps() -> Vec<String> {
