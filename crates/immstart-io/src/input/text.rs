@@ -47,8 +47,9 @@ impl<'a> Text<'a> {
         };
         text.load()?;
         text.position = text.buffer.len() - text.buffer.trim_start_matches('\u{FEFF}').len();
-        let controls = text.buffer.bytes().take(4096).filter(|&byte| byte < b'\t').count();
-        if controls > 4 + text.buffer.len().min(4096) / 50 {
+        // An id may hold any character, but a header or a first record has few like these.
+        let first_line = text.buffer.bytes().take(4096).take_while(|&byte| byte != b'\n');
+        if first_line.filter(|&byte| byte < b'\t').count() > 4 {
             return Err(Malformed.because("it is not text; save it as UTF-8, plain or gzipped"));
         }
         Ok(text)

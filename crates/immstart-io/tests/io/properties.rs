@@ -40,8 +40,28 @@ fn instances_and_solutions_read_back_exactly() {
 #[test]
 fn any_id_and_any_number_read_back() {
     let pieces = [
-        "=", "+", "-", "@", "'", "\"", ",", ";", "|", "\t", "\n", "\r", " ", "#", "1", "é", "\\",
-        "id", "\u{FEFF}", "1+1", "\u{A0}",
+        "=",
+        "+",
+        "-",
+        "@",
+        "'",
+        "\"",
+        ",",
+        ";",
+        "|",
+        "\t",
+        "\n",
+        "\r",
+        " ",
+        "#",
+        "1",
+        "é",
+        "\\",
+        "id",
+        "\u{FEFF}",
+        "1+1",
+        "\u{5}\0\0\0\0\0\0\0",
+        "\u{A0}",
     ];
     let mut dice = Dice::new(7);
     for _ in 0..1000 {
