@@ -14,7 +14,8 @@ fn kth(objective: Objective) -> Option<Problem> {
         .join("../../../shared/data/swf/KTH-SP2-1996-2.1-cln.swf.gz");
     if !path.exists() {
         // The harness hides `eprintln!`, and a skipped test must not look like a passed one.
-        writeln!(std::io::stderr(), "skipped: {} is absent", path.display()).unwrap();
+        let mut stderr = std::io::stderr();
+        writeln!(stderr, "skipped: {} is absent", path.display()).unwrap();
         return None;
     }
     let jobs = ReadOptions::default().read(Source::path(path)).unwrap().instance.jobs;
