@@ -20,6 +20,7 @@ impl Sum {
         if self.high.is_finite() { self.high + self.low } else { self.high }
     }
 
+    #[cfg(feature = "jobs")]
     pub(crate) fn of(terms: impl IntoIterator<Item = f64>) -> f64 {
         let mut sum = Self::default();
         terms.into_iter().for_each(|term| sum.add(term));
