@@ -37,14 +37,19 @@ pub(crate) fn run() -> Result<()> {
     let outside =
         Outside { folder: tempfile::tempdir()?, target: workspace::target().join("install-check") };
     outside.package()?;
+    // A run takes minutes, so one fault must not hide the next.
+    let mut outcomes = Vec::new();
     for (library, allowed) in LIBRARIES {
-        outside
-            .use_library(library, allowed)
-            .with_context(|| format!("a project on {library} alone"))?;
+        outcomes.push(
+            outside.use_library(library, allowed).context(format!("a project on {library} alone")),
+        );
     }
-    outside.use_bare_facade().context("a project on immstart without its features")?;
-    outside.install_packaged().context("installing the packaged crates")?;
-    outside.install_from_git().context("installing from git")?;
+    outcomes.push(outside.use_bare_facade().context("a project on immstart without its features"));
+    outcomes.push(outside.install_packaged().context("installing the packaged crates"));
+    outcomes.push(outside.install_from_git().context("installing from git"));
+    let faults: Vec<_> =
+        outcomes.into_iter().filter_map(Result::err).map(|fault| format!("{fault:#}")).collect();
+    ensure!(faults.is_empty(), "{}", faults.join("\n"));
     eprintln!("Every crate packages, stands alone and installs.");
     Ok(())
 }
