@@ -50,8 +50,8 @@ impl Setup {
             trace => trace?,
         };
         console.note_all(&trace.notes);
-        console.note_all(&trace.queueing);
-        console.note_all(&trace.processors);
+        console.note_all(trace.queueing);
+        console.note_all(trace.processors);
 
         self.machines.apply(&mut trace.instance, table.as_ref(), console)?;
         self.objective.apply(&mut trace.instance, console)?;

@@ -33,7 +33,7 @@ Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 
 /// Finds, and proves, the best machine and speed for jobs that must start on arrival
 #[derive(clap::Parser)]
 #[command(name = "immstart", bin_name = "immstart", version, max_term_width = 120, after_help = OVERVIEW)]
-#[command(mut_subcommands = |command| command.allow_negative_numbers(true).args_override_self(true))]
+#[command(mut_subcommands = |command| command.mut_args(allow_negative_amount).args_override_self(true))]
 pub(crate) enum Command {
     /// The best schedule: least QoS + weight·energy, or least of one under a budget on the other
     Solve(solve::Solve),
@@ -57,6 +57,14 @@ pub(crate) enum Command {
     Network(network::Network),
     /// Writes a completion script for a shell
     Completions(completions::Completions),
+}
+
+/// Lets an amount start with a minus. Clap's own rule for negative numbers knows neither `-5s` nor `-1e-3`.
+fn allow_negative_amount(flag: clap::Arg) -> clap::Arg {
+    let names = flag.get_value_names().unwrap_or_default();
+    let is_amount =
+        names.iter().any(|name| ["X", "T", "N", "P", "E", "A,B,…"].contains(&name.as_str()));
+    flag.allow_hyphen_values(is_amount)
 }
 
 impl Command {

@@ -18,7 +18,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Pareto {
-    /// How many points to sample
+    /// How many points to sample [default: 20]
     #[arg(long, value_name = "N", help_heading = "Front")]
     #[arg(value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(2..=FrontOptions::POINT_LIMIT as u64))]
     points: Option<usize>,

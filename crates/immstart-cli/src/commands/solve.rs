@@ -1,7 +1,9 @@
 //! `immstart solve`
 
+use std::thread;
+
 use anyhow::Result;
-use immstart::{Note, SwitchOffSaving};
+use immstart::{Baseline, Note, Problem, SwitchOffSaving};
 
 use super::question::Question;
 use crate::console::Console;
@@ -29,6 +31,10 @@ impl Solve {
         question.setup.note_weight(&problem, console);
         question.note_single_solve(&problem, console);
 
+        let baseline = baseline_meanwhile(
+            &problem,
+            !question.output.json && question.solver.threads != Some(1),
+        );
         let solution = immstart::solve_with(&problem, &mut question.solver.start(console));
         let solution = question.output.answer(solution, console)?;
         console.note_all(Note::of_solution(&solution));
@@ -41,8 +47,18 @@ impl Solve {
         question.present(
             &problem,
             &solution,
-            |figures| summary::solution(&solution, saving, figures),
+            |figures| summary::solution(&solution, &baseline(), saving, figures),
             console,
         )
+    }
+}
+
+/// The baseline, when it is called for. With `in_background` it is found during the solve: on a trace with little
+/// congestion it takes a good part of the time, and the solver leaves a core free for much of that.
+fn baseline_meanwhile(problem: &Problem, in_background: bool) -> impl FnOnce() -> Baseline {
+    let copy = problem.clone();
+    let worker = in_background.then(|| thread::Builder::new().spawn(move || Baseline::of(&copy)));
+    move || {
+        worker.and_then(|worker| worker.ok()?.join().ok()).unwrap_or_else(|| Baseline::of(problem))
     }
 }

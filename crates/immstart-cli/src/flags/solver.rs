@@ -16,7 +16,7 @@ pub(crate) struct SolverFlags {
 
     /// The number of threads; the result is the same for any [default: all cores]
     #[arg(long, value_name = "N", value_parser = value::count)]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
 
     /// Stop a search over many solves after T, with the best so far and its gap
     #[arg(long, value_name = "T", value_parser = value::duration)]

@@ -9,10 +9,10 @@ use super::{Figures, change, gap, in_full, page, time_taken};
 
 pub(crate) fn solution(
     solution: &Solution,
+    baseline: &Baseline,
     saving: Option<SwitchOffSaving>,
     figures: Figures,
 ) -> String {
-    let baseline = Baseline::of(solution.problem());
     let mut details = details(solution, figures);
     if solution.problem().fleet().power_of(0).switch_off().is_some() {
         details.fact("switching off", saved(solution, saving, figures));
@@ -25,7 +25,7 @@ pub(crate) fn solution(
     page([
         headline(solution),
         proof(solution, figures).render(),
-        parts(solution, &baseline, figures),
+        parts(solution, baseline, figures),
         details.render(),
         time_taken(solution.solve_time()),
     ])

@@ -21,7 +21,7 @@ const BURSTS: &str = "fixtures/generated/bursts.ron";
 #[case("--qos none --deadline-after 4000ms", 5.0)]
 #[case("--qos none --finish-by 4", 4.0 + 8.0 / 9.0 + 2.0)]
 #[case("--qos tardiness --due-factor 2", 2.0)]
-#[case("--qos tardiness --due-after -1 --energy-weight 0.5", 15.0)]
+#[case("--qos tardiness --due-after -1000ms --energy-weight 0.5", 15.0)]
 #[case("--reject-fee 1", 3.0)]
 #[case("--max-energy 25%", 16.0)]
 #[case("--max-qos 200%", 2.0)]

@@ -17,12 +17,9 @@ fn answer(command: &str, file: &str, flags: &str) -> Option<Value> {
     let data = root().join("../shared/data");
     if !data.join(file).exists() {
         // The harness captures `eprintln!`, but not this.
-        writeln!(
-            io::stderr(),
-            "SKIPPED: {command} {file} {flags}: there is no such file in {}",
-            data.display()
-        )
-        .unwrap();
+        let line =
+            format!("SKIPPED: {command} {file} {flags}: no such file in {}\n", data.display());
+        io::stderr().write_all(line.as_bytes()).unwrap();
         return None;
     }
     let located = |word: String| {

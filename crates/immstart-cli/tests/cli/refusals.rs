@@ -10,6 +10,7 @@ use crate::support::Desk;
 #[case("solve jobs.csv -m 1e9", "--machines is 1000000000")]
 #[case("solve jobs.csv -m 2 --alpha 1", "--alpha is 1, but must be above 1")]
 #[case("solve jobs.csv -m 2 --energy-weight -1", "--energy-weight is -1")]
+#[case("solve jobs.csv -m 2 --energy-weight -1e-3", "--energy-weight is -0.001")]
 #[case("solve jobs.csv -m 2 --energy-weight nan", "a finite number")]
 #[case(
     "solve jobs.csv -m 2 --min-speed 3 --max-speed 2",
