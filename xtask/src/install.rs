@@ -21,7 +21,7 @@ const LIBRARIES: &[(&str, &[&str])] = &[
     ("immstart-online", &[]),
     ("immstart-flow", &["petgraph"]),
     ("immstart-pareto", &["petgraph"]),
-    ("immstart-report", &["askama"]),
+    ("immstart-report", &["askama", "flate2"]),
     ("immstart-io", &["immstart-io", "ron", "flate2", "nalgebra"]),
     ("immstart", &["petgraph", "askama", "immstart-io", "ron", "flate2", "nalgebra"]),
 ];
