@@ -49,7 +49,7 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
     let mut chart = gantt.chart;
     timeline.palette.add_keys(&mut chart);
     if is_crowded(timeline) {
-        chart.add_key("speed0 filled1", "paler: partly idle");
+        chart.add_key("speed0 filled1", "fainter: partly idle");
     }
     if solution.problem().fleet().power_of(0).switch_off().is_some() {
         chart.add_key("idle", "idle");

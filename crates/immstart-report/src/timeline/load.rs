@@ -165,7 +165,14 @@ pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
         machines.add_key("line dashed grey", "the whole fleet");
     }
 
-    let peaks = power.peaks.iter().copied();
+    // A log scale is for peaks that dwarf the usual power, and not for the trickle at the end of a trace.
+    let mut peaks: Vec<f64> = power.peaks.iter().copied().filter(|&peak| peak > 0.0).collect();
+    peaks.sort_by(f64::total_cmp);
+    if let (Some(&usual), Some(&highest)) = (peaks.get(peaks.len() / 2), peaks.last())
+        && highest < 20.0 * usual
+    {
+        peaks = vec![highest];
+    }
     let mut watts = timeline.chart(
         "power",
         HEIGHT,

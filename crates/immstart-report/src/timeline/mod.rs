@@ -63,7 +63,7 @@ impl<'a> Timeline<'a> {
             "Each job starts when it arrives, on the machine and at the speed shown. Point at one for its details.",
         );
         if gantt::is_crowded(self) {
-            text += " Where jobs are too many to draw, a cell has their mean speed, and is paler the less of it they fill.";
+            text += " Where jobs are too many to draw, a cell has their mean speed, and is fainter the less of it they fill.";
         }
         if !packed.is_exact {
             text += " To keep this file small, short jobs that follow each other stay grouped when you zoom, which smooths the peaks. The costliest bursts keep the most detail.";

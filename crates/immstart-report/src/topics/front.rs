@@ -213,13 +213,15 @@ fn figures(front: &Front, options: &Options) -> Vec<Figure> {
         figures.push(Figure::new("Energy weight at the knee", human::number(weight)));
     }
     if let Some((budget, place)) = chosen(front, options) {
-        let about = if front.is_exact() { "" } else { "about " };
+        let (about, digits) = if front.is_exact() { ("", 15) } else { ("about ", 3) };
         let text = match (budget, place) {
             (_, None) => "beyond this front".into(),
             (Budget::MaxQos(_), Some((_, energy))) => {
-                format!("energy {about}{}", units.energy(energy))
+                format!("energy {about}{}", units.energy(human::round_to(digits, energy)))
             }
-            (_, Some((qos, _))) => format!("{service} {about}{}", units.qos(qos)),
+            (_, Some((qos, _))) => {
+                format!("{service} {about}{}", units.qos(human::round_to(digits, qos)))
+            }
         };
         figures.push(Figure::new(format!("With {}", human::limit(problem, budget)), text));
     }

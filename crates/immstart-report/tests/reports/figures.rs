@@ -108,7 +108,7 @@ fn a_front_with_a_budget() {
         assert_shows(&page, &format!("/points/{nth}/qos"), point.qos);
         assert_shows(&page, &format!("/points/{nth}/energy"), point.energy);
     }
-    assert!(page.texts("dd").contains(&format!("energy about {:.1}", middle.energy)));
+    assert!(page.texts("dd").contains(&format!("energy about {:.0}", middle.energy)));
     assert!(page.answer().contains(&format!("energy {:.1}.", front.knee().unwrap().energy)));
 
     let page = assert_sound(&Report::from(&front).with_budget(Budget::MaxEnergy(1.0)));
