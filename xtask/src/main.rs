@@ -4,6 +4,7 @@ mod bench;
 mod browser;
 mod fixtures;
 mod install;
+mod snapshots;
 mod workspace;
 
 use anyhow::Result;
@@ -31,22 +32,11 @@ enum Chore {
 
 fn main() -> Result<()> {
     match Cli::parse().chore {
-        None => fixtures::check().and_then(|()| snapshots()),
+        None => fixtures::check().and_then(|()| snapshots::run()),
         Some(Chore::RegenFixtures(args)) => fixtures::run(&args),
-        Some(Chore::Snapshots) => snapshots(),
+        Some(Chore::Snapshots) => snapshots::run(),
         Some(Chore::InstallCheck) => install::run(),
         Some(Chore::Bench(args)) => bench::run(&args),
         Some(Chore::Browser(args)) => browser::run(&args),
     }
-}
-
-/// A snapshot test has `snapshot` in its path.
-fn snapshots() -> Result<()> {
-    workspace::run(workspace::cargo().args([
-        "test",
-        "--tests",
-        "--no-fail-fast",
-        "--quiet",
-        "snapshot",
-    ]))
 }
