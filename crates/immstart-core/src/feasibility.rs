@@ -11,7 +11,10 @@ use crate::{Infeasibility, Jobs, Problem};
 pub fn first_after(times: &[f64], from: usize, release: f64, duration: f64) -> usize {
     let duration = duration.max(f64::from_bits(1));
     let is_held = |time: &f64| time - release < duration;
-    // Most jobs end soon, so gallop before bisecting.
+    // Most jobs end soon, so count a few without branching, and then gallop before bisecting.
+    if let Some(near) = times[from..].first_chunk::<4>().filter(|near| !is_held(&near[3])) {
+        return from + near.iter().map(|time| usize::from(is_held(time))).sum::<usize>();
+    }
     let (mut start, mut step) = (from, 16);
     while times.get(start + step).is_some_and(is_held) {
         start += step;

@@ -1,6 +1,10 @@
 #![doc = include_str!("../README.md")]
 
+mod block;
 mod control;
+mod grid;
+mod paths;
+mod rows;
 mod network;
 mod plan;
 mod solver;
@@ -13,3 +17,4 @@ pub use control::{Control, Progress};
 pub use network::Network;
 pub use plan::Plan;
 pub use solver::{Engine, Solver, UnknownEngine};
+use solver::Resources;

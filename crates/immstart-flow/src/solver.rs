@@ -60,9 +60,15 @@ impl FromStr for Engine {
 #[derive(Debug, Clone, Default)]
 pub struct Solver {
     engine: Engine,
-    threads: Threads,
-    control: Control,
+    resources: Resources,
     warm_start: Option<WarmStart>,
+}
+
+/// What every engine works with.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Resources {
+    pub threads: Threads,
+    pub control: Control,
 }
 
 impl Solver {
@@ -80,18 +86,18 @@ impl Solver {
     /// Uses at most `count` threads, or all cores for 0. The result is the same for any number.
     #[must_use]
     pub fn with_threads(self, count: usize) -> Self {
-        Self { threads: Threads::new(count), ..self }
+        Self { resources: Resources { threads: Threads::new(count), ..self.resources }, ..self }
     }
 
     /// Sets the cancel flag, time limit and progress listener.
     #[must_use]
     pub fn with_control(self, control: Control) -> Self {
-        Self { control, ..self }
+        Self { resources: Resources { control, ..self.resources }, ..self }
     }
 
     /// The control, for a search that runs many solves.
     pub fn control(&self) -> &Control {
-        &self.control
+        &self.resources.control
     }
 
     /// The schedule with the least QoS + energy weight · energy + fees, checked.
@@ -111,7 +117,8 @@ impl Solver {
             return Err(fault.into());
         }
         let (schedule, certificate) = plan.into_parts();
-        Ok(self.certify(problem, schedule, certificate)?.with_solve_time(started.elapsed()))
+let solution = self.certify(problem, schedule, certificate)?;
+        Ok(solution.with_solve_time(started.elapsed()))
     }
 
     /// The schedule of least cost at `weights`, unchecked. The problem's energy weight and budget play no part.
@@ -120,7 +127,7 @@ impl Solver {
     /// If the problem is infeasible or too large for the engine, a weight is negative or not finite, a cost
     /// overflows, or the solve is cancelled.
     pub fn minimise(&mut self, problem: &Problem, weights: &Weights) -> Result<Plan, SolveError> {
-        self.control.check()?;
+        self.resources.control.check()?;
         if let Some(weight) = [weights.qos(), weights.energy()]
             .into_iter()
             .find(|w| !(0.0..f64::INFINITY).contains(w))
@@ -131,12 +138,12 @@ impl Solver {
         }
         let costs = Costs::new(problem, weights);
         let (schedule, certificate) = match self.engine {
-            Engine::Network => Network::weighted(&costs)?.solve(&costs, &self.control)?,
+            Engine::Network => Network::weighted(&costs)?.solve(&costs, &self.resources.control)?,
             Engine::Timeline if problem.fleet().power_of(0).switch_off().is_some() => {
-                Network::weighted(&costs)?.solve(&costs, &self.control)?
+                Network::weighted(&costs)?.solve(&costs, &self.resources.control)?
             }
             Engine::Timeline => {
-                timeline::solve(&costs, &mut self.warm_start, &self.threads, &self.control)?
+                timeline::solve(&costs, &mut self.warm_start, &self.resources)?
             }
         };
         Ok(Plan::new(problem, schedule, certificate))
@@ -152,7 +159,7 @@ impl Solver {
         schedule: Schedule,
         certificate: Certificate,
     ) -> Result<Solution, SolveError> {
-        self.control.check()?;
-        Ok(check::certify_with(problem, schedule, certificate, &self.threads)?)
+        self.resources.control.check()?;
+        Ok(check::certify_with(problem, schedule, certificate, &self.resources.threads)?)
     }
 }

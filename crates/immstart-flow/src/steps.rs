@@ -86,3 +86,9 @@ pub(crate) fn instants(costs: &Costs<'_>) -> Vec<f64> {
     times.dedup();
     times
 }
+
+/// Whether to run a job rather than reject it. A tie goes to running, unless that cost is only a limit.
+#[inline]
+pub(crate) fn is_worth_running(choice: Choice, rejection: f64) -> bool {
+    choice.cost < rejection || (choice.cost == rejection && choice.duration > 0.0 && choice.duration.is_finite())
+}

@@ -45,6 +45,16 @@ impl Threads {
     }
 }
 
+impl Threads {
+    /// `item(0)` to `item(count − 1)`.
+    pub(crate) fn collect<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        match (count > 4096).then(|| self.pool()).flatten() {
+            Some(pool) => pool.install(|| (0..count).into_par_iter().with_min_len(1024).map(&item).collect()),
+            None => (0..count).map(item).collect(),
+        }
+    }
+}
+
 impl Workers for Threads {
     fn map(&self, count: usize, task: &(dyn Fn(usize) -> f64 + Sync)) -> Vec<f64> {
         self.each((0..count).collect(), task)

@@ -25,7 +25,7 @@ pub(super) fn bound(
         (Some(Budget::MaxEnergy(limit)), Certificate::Threshold { level, proof }) => {
             let least = least_maximum(problem);
             let is_out_of_reach = *level > least
-                && lower_bound(problem, &Weights::new(0.0, 1.0).with_cap(*level), proof)? > limit;
+                && lower_bound(problem, &Weights::new(0.0, 1.0).with_cap(level.next_down()), proof)? > limit;
             Ok(Some(if is_out_of_reach { *level } else { least }))
         }
         (Some(Budget::MaxEnergy(_)), _) => Err(Violation::wrong_kind(certificate, "threshold")),

@@ -33,7 +33,7 @@ pub(super) fn excess(
         for index in ranks.map(|rank| jobs.nth_released(rank)) {
             let job = costs.job(index);
             let release = job.terms.release;
-            first += times[first..].iter().take_while(|&&time| time < release).count();
+            first = first_from(&times, first, release);
             let start = paid_before[first];
             let toll = |end: usize| paid_before[end].since(start);
             let ends = Ends {
@@ -65,6 +65,14 @@ pub(super) fn excess(
     Ok(regrets + unused - if schedule.is_none() { costs.empty_fleet() } else { 0.0 })
 }
 
+/// The first position from `from` on at which `times` is not before `release`.
+#[inline(always)]
+fn first_from(times: &[f64], from: usize, release: f64) -> usize {
+    // One step is the most that is usual, and whether it is needed cannot be predicted.
+    let from = from + usize::from(times.get(from).is_some_and(|&time| time < release));
+    from + times[from..].iter().take_while(|&&time| time < release).count()
+}
+
 fn validate(prices: &[(f64, f64)]) -> Result<(), Violation> {
     let mut earlier = f64::NEG_INFINITY;
     for &(time, price) in prices {
@@ -90,7 +98,7 @@ fn loads_at(times: &[f64], costs: &Costs<'_>, schedule: &Schedule) -> Vec<i32> {
     let mut first = 0;
     for index in jobs.by_release() {
         let release = jobs.releases()[index];
-        first += times[first..].iter().take_while(|&&time| time < release).count();
+        first = first_from(times, first, release);
         if first == times.len() {
             break;
         }

@@ -123,16 +123,15 @@ impl Terms<'_> {
     /// The longest duration at which its part in a maximum objective is at most `cap`.
     #[inline]
     pub fn longest_under(&self, cap: f64) -> f64 {
-        let (base, window) = (self.shape.base, cap - self.shape.base);
-        if !window.is_finite() {
-            window
-        } else if self.shortest > window && base + self.shortest <= cap {
-            // A cap that is exactly the QoS at top speed can be met, however the subtraction rounds.
-            self.shortest
-        } else if base + window > cap {
-            window.next_down()
-        } else {
-            window
+        let base = self.shape.base;
+        if !(cap - base).is_finite() {
+            return cap - base;
         }
+        // The sum rounds, so a duration a little above the difference can still meet the cap.
+        let mut longest = (cap - base) + (cap.next_up() - cap) / 2.0;
+        while base + longest > cap {
+            longest = longest.next_down();
+        }
+        longest
     }
 }

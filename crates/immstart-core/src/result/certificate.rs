@@ -23,12 +23,12 @@ pub enum Certificate {
         /// The price of a unit of the budget, if there is one.
         multiplier: f64,
     },
-    /// For a maximum under an energy budget: a level of the maximum that takes more energy than there is.
+    /// For a maximum under an energy budget: a level of the maximum that there is not the energy to get below.
     #[non_exhaustive]
     Threshold {
         /// The level, which is the lower bound.
         level: f64,
-        /// The bound on energy with the maximum at most `level`.
+        /// The bound on energy with the maximum below `level`.
         proof: Box<Certificate>,
     },
     /// For a maximum plus energy: a bound for each range of values that the maximum can take.

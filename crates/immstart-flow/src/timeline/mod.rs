@@ -1,45 +1,116 @@
-//! The fast engine.
+//! The fast engine for machines that stay on.
+//!
+//! A job released at an instant picks an end: a later instant by which it has finished, or its own to be rejected.
+//! At most m jobs may hold each instant. With a price on each, the jobs choose alone, and the optimum is a set of
+//! prices under which no instant is overfull and every priced one is full.
+//!
+//! 1. [`presolve`] finds the instants that can need a price.
+//! 2. [`estimate`] brings the prices near the optimum, by coordinate ascent from a coarse grid to the finest.
+//! 3. [`exact`] removes what error is left, by successive shortest paths.
+//! 4. [`machines`] puts the jobs on machines.
+//!
+//! Only step 3 decides the total. No step has a tolerance, and among equally good schedules the choice is the same
+//! on every run, though it may change between versions.
 
+mod estimate;
+mod exact;
 mod machines;
 mod presolve;
-mod stretch;
+mod select;
+mod sweep;
+mod warm;
+
+use std::ops::Range;
 
 use immstart_core::cost::Costs;
 use immstart_core::{Certificate, Schedule, SolveError};
 
-use crate::Control;
-use crate::threads::Threads;
+pub(crate) use warm::WarmStart;
 
-#[derive(Debug, Clone)]
-pub(crate) struct WarmStart;
+use self::exact::Seating;
+use self::presolve::{BATCH, Presolved, presolve};
+use crate::rows::{Holder, Row, with_row_type};
+use crate::{Progress, Resources};
 
-pub(crate) fn solve(
-    costs: &Costs<'_>,
-    _warm_start: &mut Option<WarmStart>,
-    threads: &Threads,
-    control: &Control,
-) -> Result<(Schedule, Certificate), SolveError> {
-    let jobs = costs.problem().jobs();
-    let (mut durations, congestion) = presolve::presolve(costs, threads)?;
-    if !congestion.times.is_empty() {
-        immstart_core::feasibility::require_feasible(costs)?;
-    }
+pub(crate) fn solve(costs: &Costs<'_>, warm_start: &mut Option<WarmStart>, resources: &Resources) -> Result<(Schedule, Certificate), SolveError> {
+    let mut presolved = presolve(costs, &resources.threads)?;
     let mut prices = Vec::new();
-    for part in &congestion.stretches {
-        let (times, holders) =
-            (&congestion.times[part.instants.clone()], &congestion.holders[part.holders.clone()]);
-        let (ends, own) =
-            stretch::solve(costs, times, holders, part.instants.start as u32, control)?;
-        prices.extend(times.iter().copied().zip(own).filter(|&(_, price)| price > 0.0));
-        for (holder, end) in holders.iter().zip(ends) {
-            if end + part.instants.start < holder.free_end as usize {
-                let job = costs.job(jobs.nth_released(holder.rank as usize));
-                let best = job
-                    .best_within(times[end] - job.terms.release)
-                    .filter(|best| best.cost <= job.rejection);
-                durations[holder.rank as usize] = best.map_or(f64::NAN, |best| best.duration);
-            }
-        }
+    if !presolved.instants.is_empty() {
+        immstart_core::feasibility::require_feasible(costs)?;
+        let guess = warm_start.as_ref().and_then(|last| last.guess(costs, &presolved.instants));
+        let optimum = with_row_type!(costs, R => compete::<R>(costs, &presolved, guess, resources))?;
+        prices.extend(presolved.instants.iter().copied().zip(optimum.prices).filter(|&(_, price)| price > 0.0));
+        shorten(costs, &mut presolved, &optimum.ends, resources);
     }
-    Ok((machines::assign(jobs, &durations), Certificate::prices(prices)))
+    *warm_start = Some(WarmStart::new(costs, &prices));
+    let schedule = machines::assign(costs.problem().jobs(), &presolved.durations);
+    Ok((schedule, Certificate::prices(prices)))
+}
+
+fn compete<R: Row>(costs: &Costs<'_>, presolved: &Presolved, guess: Option<Vec<f64>>, resources: &Resources) -> Result<Seating, SolveError> {
+    let Presolved { durations, instants, holders } = presolved;
+    let rows = resources.threads.collect(holders.len(), |position| {
+        R::new(costs, instants, holders[position], durations[holders[position].index as usize])
+    });
+    let lengths = holders.iter().map(|holder| u128::from(holder.free_end - holder.start));
+    let (held, squares) = lengths.fold((0, 0), |(held, squares), length| (held + length, squares + length * length));
+    let (mean_row, long_row) = ((held / holders.len() as u128) as usize, (squares / held) as usize);
+    let work = Congested { costs, instants, holders, rows: &rows, mean_row, long_row };
+    let estimate = estimate::estimate(&work, guess, resources)?;
+    resources.control.report(Progress::new("balancing", 0, 1));
+    let mut seating = Seating::new(&work, estimate, resources);
+    seating.optimise(&work, resources)?;
+    Ok(seating)
+}
+
+/// Gives each job that ends before its free optimum its best duration until then, or rejects it.
+fn shorten(costs: &Costs<'_>, presolved: &mut Presolved, ends: &[u32], resources: &Resources) {
+    let Presolved { durations, instants, holders } = presolved;
+    let shortened = resources.threads.each(holders.chunks(BATCH).zip(ends.chunks(BATCH)).collect(), |(holders, ends)| {
+        let cut_short = holders.iter().zip(ends).filter(|&(holder, &end)| end < holder.free_end);
+        let durations = cut_short.map(|(holder, &end)| {
+            let job = costs.job(holder.index as usize);
+            let best = job.best_within(instants[end as usize] - job.terms.release).filter(|best| best.cost <= job.rejection);
+            (holder.index, best.map_or(f64::NAN, |best| best.duration))
+        });
+        durations.collect::<Vec<_>>()
+    });
+    shortened.into_iter().flatten().for_each(|(index, duration)| durations[index as usize] = duration);
+}
+
+/// The instants that can carry a price, and the jobs that compete for them, in order of release.
+struct Congested<'a, R> {
+    costs: &'a Costs<'a>,
+    instants: &'a [f64],
+    holders: &'a [Holder],
+    rows: &'a [R],
+    /// The mean number of instants that a holder holds if left alone.
+    mean_row: usize,
+    /// That mean as an instant sees it, to which long jobs count for more.
+    long_row: usize,
+}
+
+impl<R> Congested<'_, R> {
+    fn machines(&self) -> usize {
+        self.costs.problem().fleet().machines()
+    }
+
+    /// About the mean number of instants that a holder holds at the optimum.
+    fn reach(&self) -> usize {
+        self.mean_row.min(self.machines())
+    }
+
+    /// About the number of instants that a long job holds at the optimum.
+    fn span(&self) -> usize {
+        self.long_row.min(16 * self.machines())
+    }
+
+    /// The fewest instants in a piece for a thread, such that few jobs cross its seams.
+    fn piece_length(&self) -> usize {
+        (12 * self.mean_row.max(self.span())).max(2048)
+    }
+
+    fn only(&self, holders: Range<usize>) -> Self {
+        Self { holders: &self.holders[holders.clone()], rows: &self.rows[holders], ..*self }
+    }
 }

@@ -3,44 +3,30 @@
 //! Let every job take its own best duration. No job ever wants a longer one, so an instant that is then held at most
 //! m times never binds. The other instants are congested, and fall into stretches that no job joins.
 
-use std::ops::Range;
-
 use immstart_core::SolveError;
 use immstart_core::cost::Costs;
 use immstart_core::feasibility::{first_after, require_feasible};
 
-use crate::steps::{not_finite, usable};
+use crate::rows::Holder;
+use crate::steps::{is_worth_running, not_finite, usable};
 use crate::threads::Threads;
 
 /// Jobs are shared among threads in batches of this many.
 pub(super) const BATCH: usize = 2048;
 
-pub(super) struct Congestion {
+pub(super) struct Presolved {
+    /// Each job's own best duration; NaN if it is best rejected.
+    pub durations: Vec<f64>,
     /// The congested instants, rising.
-    pub times: Vec<f64>,
+    pub instants: Vec<f64>,
     /// The jobs that hold any, in order of release.
     pub holders: Vec<Holder>,
-    pub stretches: Vec<Stretch>,
 }
 
-/// A job that, left alone, holds the congested instants `start..free_end`.
-#[derive(Clone, Copy)]
-pub(super) struct Holder {
-    pub rank: u32,
-    pub start: u32,
-    pub free_end: u32,
-}
-
-pub(super) struct Stretch {
-    pub instants: Range<usize>,
-    pub holders: Range<usize>,
-}
-
-/// Each job's own best duration by rank of release (NaN if it is best rejected), and the congestion that these cause.
 pub(super) fn presolve(
     costs: &Costs<'_>,
     threads: &Threads,
-) -> Result<(Vec<f64>, Congestion), SolveError> {
+) -> Result<Presolved, SolveError> {
     let (jobs, machines) = (costs.problem().jobs(), costs.problem().fleet().machines());
     let releases = jobs.sorted_releases();
     let mut durations = vec![f64::NAN; jobs.len()];
@@ -52,7 +38,7 @@ pub(super) fn presolve(
             let index = jobs.nth_released(rank);
             let job = costs.job(index);
             match usable(costs, index, job.best_within(f64::INFINITY))? {
-                Some(free) if free.cost <= job.rejection => {
+                Some(free) if is_worth_running(free, job.rejection) => {
                     *duration = free.duration;
                     *end = first_after(&releases, rank + 1, releases[rank], free.duration) as u32;
                 }
@@ -78,25 +64,18 @@ pub(super) fn presolve(
     }
     counts[jobs.len()] = times.len() as u32;
 
-    let (mut holders, mut stretches) = (Vec::new(), Vec::<Stretch>::new());
+    let mut holders = Vec::new();
     for (rank, &end) in ends.iter().enumerate() {
         let (start, free_end) = (counts[rank], counts[end as usize]);
-        if start >= free_end {
-            continue;
+        if start < free_end {
+            holders.push(Holder { index: jobs.nth_released(rank) as u32, start, free_end });
         }
-        match stretches.last_mut() {
-            Some(stretch) if (start as usize) < stretch.instants.end => {
-                stretch.instants.end = stretch.instants.end.max(free_end as usize);
-                stretch.holders.end += 1;
-            }
-            _ => stretches.push(Stretch {
-                instants: start as usize..free_end as usize,
-                holders: holders.len()..holders.len() + 1,
-            }),
-        }
-        holders.push(Holder { rank: rank as u32, start, free_end });
     }
-    Ok((durations, Congestion { times, holders, stretches }))
+    if !jobs.by_release().is_sorted() {
+        let by_rank = durations.clone();
+        jobs.by_release().zip(by_rank).for_each(|(index, duration)| durations[index] = duration);
+    }
+    Ok(Presolved { durations, instants: times, holders })
 }
 
 /// Why job `index` has nowhere to go: the instance is infeasible, or else a cost overflowed.

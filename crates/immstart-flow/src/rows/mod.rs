@@ -1,0 +1,118 @@
+//! A job's row: its cost for each node at which it can end.
+//!
+//! Rows are the arcs of the timeline network. They never rise from one node to the next, include rejection (at the
+//! job's own start), and stop at the job's free optimum. They are computed as they are read, so memory stays linear.
+
+mod closures;
+mod curve;
+mod law;
+mod levels;
+
+use std::ops::Range;
+
+use immstart_core::cost::Costs;
+
+pub(crate) use closures::ClosureRow;
+pub(crate) use law::LawRow;
+pub(crate) use levels::LevelRow;
+
+use crate::block::{PADDING, Simd};
+use crate::grid::Grid;
+use crate::wide::Wide;
+
+/// A job that, left alone, holds the instants `start..free_end` and takes `free_duration`.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Holder {
+    pub index: u32,
+    pub start: u32,
+    pub free_end: u32,
+}
+
+/// A node at which a job can end, and what it pays there: its cost plus the node's potential, less some base.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Offer {
+    pub node: usize,
+    pub value: f64,
+}
+
+impl Offer {
+    pub(crate) const NONE: Self = Self { node: usize::MAX, value: f64::INFINITY };
+}
+
+/// One job's row, of the type that suits the problem's kind of cost.
+pub(crate) trait Row: Sized + Send + Sync {
+    /// The row of `holder`, where `instants` are the times that it counts in.
+    fn new(costs: &Costs<'_>, instants: &[f64], holder: Holder, free_duration: f64) -> Self;
+
+    /// The cost of ending at `node`.
+    fn cost(&self, context: &Context<'_, impl Simd>, node: usize) -> f64;
+
+    /// The least offer among `first..=last`, with each node's `penalty` (0 or infinite) added, if there are any.
+    fn cheapest(&self, context: &Context<'_, impl Simd>, first: usize, last: usize, base: Wide, penalty: Option<&[f64]>) -> Offer;
+
+    /// The cost at the free optimum, which no end betters.
+    fn free_cost(&self) -> f64;
+
+    /// Writes the costs of one block of `rows` at each of `nodes`, `stride` apart. A cost that is no less than the
+    /// one before may be given as infinite.
+    fn tabulate<S: Simd>(rows: &[&Self; PADDING], context: &Context<'_, S>, nodes: Range<usize>, table: &mut [f64], stride: usize);
+}
+
+/// What all rows are read against.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a, S> {
+    pub simd: S,
+    pub costs: &'a Costs<'a>,
+    pub grid: &'a Grid,
+    /// The power law's α − 1, kept at hand for the inner loops.
+    exponent: f64,
+}
+
+impl<'a, S: Simd> Context<'a, S> {
+    #[inline(always)]
+    pub(crate) fn new(simd: S, costs: &'a Costs<'a>, grid: &'a Grid) -> Self {
+        Self { simd, costs, grid, exponent: costs.problem().fleet().power_of(0).law().map_or(0.0, |law| law.alpha - 1.0) }
+    }
+}
+
+/// Whether any job's cost can have a kink or a step at a due date.
+pub(crate) fn can_be_late(costs: &Costs<'_>) -> bool {
+    costs.problem().has_due_dates() || costs.problem().objective().qos().is_maximum()
+}
+
+/// Evaluates `$task` with `$row` naming the type of row that suits `$costs`.
+macro_rules! with_row_type {
+    ($costs:expr, $row:ident => $task:expr) => {
+        if $costs.problem().fleet().power_of(0).law().is_none() {
+            type $row = $crate::rows::LevelRow;
+            $task
+        } else if $costs.problem().jobs().has_custom_costs() {
+            type $row = $crate::rows::ClosureRow;
+            $task
+        } else if $crate::rows::can_be_late($costs) {
+            type $row = $crate::rows::LawRow<1>;
+            $task
+        } else {
+            type $row = $crate::rows::LawRow<0>;
+            $task
+        }
+    };
+}
+pub(crate) use with_row_type;
+
+/// The least offer in a job's whole row, counted from the potential of its start.
+#[inline(always)]
+pub(crate) fn best_end(row: &impl Row, context: &Context<'_, impl Simd>, first: usize, last: usize) -> Offer {
+    let mut base = context.grid.potential(first);
+    for _ in 0..2 {
+        let best = row.cheapest(context, first, last, base, None);
+        let Some(potential) = best.value.is_finite().then(|| context.grid.potential(best.node)) else { break };
+        let toll = potential.above(base);
+        // Behind a vast toll the ends differ by less than rounding, so compare them again from there.
+        if toll <= 1e4 * (best.value - toll).abs() || base != context.grid.potential(first) {
+            return Offer { node: best.node, value: best.value + base.above(context.grid.potential(first)) };
+        }
+        base = potential;
+    }
+    Offer { node: last, value: f64::INFINITY }
+}
