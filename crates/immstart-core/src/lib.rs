@@ -6,7 +6,6 @@ mod error;
 pub mod feasibility;
 mod model;
 mod result;
-mod sum;
 
 pub use error::{Infeasibility, ModelError, SolveError, Unboundedness};
 pub use model::*;

@@ -4,8 +4,10 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
+/// No vector instructions. It has two floats, since [`Block::power`] needs as many bits in integers as in floats.
+pub(crate) use pulp::Scalar128b as Scalar;
+pub(crate) use pulp::Simd;
 use pulp::bytemuck::cast;
-pub(crate) use pulp::{Scalar, Simd};
 
 /// The widest block. Arrays that are read in blocks are this much longer than their content.
 pub(crate) const PADDING: usize = 8;
@@ -16,11 +18,20 @@ macro_rules! vectorised {
     ($simd:ident => $task:expr) => {
         match $crate::block::instructions() {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4($simd) => $simd.vectorize($crate::block::once(#[inline(always)] || $task)),
+            pulp::Arch::V4($simd) => $simd.vectorize($crate::block::once(
+                #[inline(always)]
+                || $task,
+            )),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3($simd) => $simd.vectorize($crate::block::once(#[inline(always)] || $task)),
+            pulp::Arch::V3($simd) => $simd.vectorize($crate::block::once(
+                #[inline(always)]
+                || $task,
+            )),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => $simd.vectorize($crate::block::once(#[inline(always)] || $task)),
+            pulp::Arch::Neon($simd) => $simd.vectorize($crate::block::once(
+                #[inline(always)]
+                || $task,
+            )),
             _ => {
                 let $simd = $crate::block::Scalar;
                 $crate::block::once(|| $task)()
@@ -93,7 +104,10 @@ operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64
 impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub(crate) fn choose(self, if_true: impl Operand<S>, if_false: impl Operand<S>) -> Block<S> {
-        Block(self.0, self.0.select_f64s(self.1, if_true.register(self.0), if_false.register(self.0)))
+        Block(
+            self.0,
+            self.0.select_f64s(self.1, if_true.register(self.0), if_false.register(self.0)),
+        )
     }
 }
 
@@ -140,12 +154,20 @@ impl<S: Simd> Block<S> {
     #[inline(always)]
     pub(crate) fn min(self, other: impl Operand<S>) -> Self {
         // Elsewhere than on x86 the instruction would keep the NaN.
-        if cfg!(target_arch = "x86_64") { Self(self.0, self.0.min_f64s(self.1, other.register(self.0))) } else { self.below(other).choose(self, other) }
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0, self.0.min_f64s(self.1, other.register(self.0)))
+        } else {
+            self.below(other).choose(self, other)
+        }
     }
 
     #[inline(always)]
     pub(crate) fn max(self, other: impl Operand<S>) -> Self {
-        if cfg!(target_arch = "x86_64") { Self(self.0, self.0.max_f64s(self.1, other.register(self.0))) } else { self.above(other).choose(self, other) }
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0, self.0.max_f64s(self.1, other.register(self.0)))
+        } else {
+            self.above(other).choose(self, other)
+        }
     }
 
     #[inline(always)]
@@ -187,8 +209,18 @@ impl<S: Simd> Block<S> {
         const WHOLE: f64 = (1_u64 << 52) as f64;
         const UPPER: f64 = (1_u64 << 32) as f64;
         const EXPONENT_BITS: f64 = f64::INFINITY;
-        const ARTANH: [f64; 10] =
-            [1.0 / 19.0, 1.0 / 17.0, 1.0 / 15.0, 1.0 / 13.0, 1.0 / 11.0, 1.0 / 9.0, 1.0 / 7.0, 1.0 / 5.0, 1.0 / 3.0, 1.0];
+        const ARTANH: [f64; 10] = [
+            1.0 / 19.0,
+            1.0 / 17.0,
+            1.0 / 15.0,
+            1.0 / 13.0,
+            1.0 / 11.0,
+            1.0 / 9.0,
+            1.0 / 7.0,
+            1.0 / 5.0,
+            1.0 / 3.0,
+            1.0,
+        ];
         const EXP: [f64; 13] = {
             let (mut terms, mut order) = ([1.0; 13], 1);
             while order < 13 {
@@ -201,14 +233,23 @@ impl<S: Simd> Block<S> {
 
         // self = 2^twos · fraction, with the fraction between √½ and √2, where the series for artanh is quick.
         let scale = Self(simd, simd.and_f64s((self * SQRT_2).1, simd.splat_f64s(EXPONENT_BITS)));
-        let biased = Self(simd, simd.or_f64s(cast(simd.wrapping_dyn_shr_u32s(cast(scale.1), shift)), simd.splat_f64s(WHOLE)));
+        let biased = Self(
+            simd,
+            simd.or_f64s(
+                cast(simd.wrapping_dyn_shr_u32s(cast(scale.1), shift)),
+                simd.splat_f64s(WHOLE),
+            ),
+        );
         let twos = (biased - WHOLE) * UPPER.recip() - 1023.0;
         let ratio = (self - scale) / (self + scale);
         let log = (twos + ratio * (ratio * ratio).polynomial(&ARTANH) * (2.0 / LN_2)) * exponent;
 
         let log = log.min(1024.0).max(-1022.0);
         let twos = (log + 1.5 * WHOLE) - 1.5 * WHOLE;
-        let scale = Self(simd, cast(simd.wrapping_dyn_shl_u32s(cast(((twos + 1023.0) * UPPER + WHOLE).1), shift)));
+        let scale = Self(
+            simd,
+            cast(simd.wrapping_dyn_shl_u32s(cast(((twos + 1023.0) * UPPER + WHOLE).1), shift)),
+        );
         scale * ((log - twos) * LN_2).polynomial(&EXP)
     }
 
@@ -237,7 +278,8 @@ pub(crate) mod tests {
 
     #[test]
     fn power_agrees_with_the_standard_library() {
-        let power = |base, exponent| vectorised!(simd => Block::splat(simd, base).power(exponent).least());
+        let power =
+            |base, exponent| vectorised!(simd => Block::splat(simd, base).power(exponent).least());
         let mut dice = Dice::new(1);
         for _ in 0..20_000 {
             let (base, exponent) = (dice.between(-30.0, 30.0).exp(), dice.between(0.01, 4.0));
@@ -249,13 +291,18 @@ pub(crate) mod tests {
     #[test]
     fn vector_and_scalar_instructions_give_the_same_bits() {
         for alpha in [3.0, 2.5, 2.2] {
-            let fleet = Fleet::identical(40, PowerModel::builder().alpha(alpha).build().unwrap()).unwrap();
-            let problem = Problem::new(poisson_jobs(7, 2000, 50.0), fleet, Objective::default()).unwrap();
+            let fleet =
+                Fleet::identical(40, PowerModel::builder().alpha(alpha).build().unwrap()).unwrap();
+            let problem =
+                Problem::new(poisson_jobs(7, 2000, 50.0), fleet, Objective::default()).unwrap();
             let [vector, scalar] = [false, true].map(|scalar_only| {
                 SCALAR_ONLY.set(scalar_only);
                 Solver::new().with_threads(1).solve(&problem).unwrap()
             });
-            assert_eq!((vector.schedule(), vector.certificate()), (scalar.schedule(), scalar.certificate()));
+            assert_eq!(
+                (vector.schedule(), vector.certificate()),
+                (scalar.schedule(), scalar.certificate())
+            );
         }
     }
 }

@@ -25,10 +25,17 @@ impl Grid {
     }
 
     /// The nodes `kept` of that grid and the one after them, numbered from 0.
-    pub(crate) fn part(instants: &[f64], shift: u32, kept: Range<usize>, mut price: impl FnMut(usize) -> f64) -> Self {
+    pub(crate) fn part(
+        instants: &[f64],
+        shift: u32,
+        kept: Range<usize>,
+        mut price: impl FnMut(usize) -> f64,
+    ) -> Self {
         let nodes = kept.len() + 1;
         let mut times = Vec::with_capacity(nodes + PADDING);
-        times.extend(instants.iter().skip(((kept.start + 1) << shift) - 1).step_by(1 << shift).take(nodes));
+        times.extend(
+            instants.iter().skip(((kept.start + 1) << shift) - 1).step_by(1 << shift).take(nodes),
+        );
         times.resize(nodes + PADDING, f64::INFINITY);
         let (high, low) = (vec![0.0; nodes + PADDING], vec![0.0; nodes + PADDING]);
         let mut grid = Self { shift, nodes, skipped: kept.start, times, high, low };
@@ -69,7 +76,8 @@ impl Grid {
     /// The potentials from `node` on, less `base`.
     #[inline(always)]
     pub(crate) fn tolls<S: Simd>(&self, simd: S, node: usize, base: Wide) -> Block<S> {
-        (Block::load(simd, &self.high, node) - base.high) + (Block::load(simd, &self.low, node) - base.low)
+        (Block::load(simd, &self.high, node) - base.high)
+            + (Block::load(simd, &self.low, node) - base.low)
     }
 
     #[inline(always)]

@@ -1,12 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 mod block;
+mod chain;
 mod control;
 mod grid;
-mod paths;
-mod rows;
+mod lanes;
 mod network;
+mod paths;
 mod plan;
+mod rows;
 mod solver;
 mod steps;
 mod threads;
@@ -16,5 +18,5 @@ mod wide;
 pub use control::{Control, Progress};
 pub use network::Network;
 pub use plan::Plan;
-pub use solver::{Engine, Solver, UnknownEngine};
 use solver::Resources;
+pub use solver::{Engine, Solver, UnknownEngine};

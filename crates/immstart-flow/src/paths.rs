@@ -46,7 +46,13 @@ struct Label {
 /// Moves jobs between `ends` until no `excess` is left, and says whether that was possible. A search gives up when it
 /// reaches a `fenced` node, and all give up once that has wasted much. Ends past the last node are left alone.
 #[inline(always)]
-pub(crate) fn balance(network: &mut impl Residual, excess: &mut [i32], ends: &mut [u32], fenced: Option<&[bool]>, control: &Control) -> Result<bool, SolveError> {
+pub(crate) fn balance(
+    network: &mut impl Residual,
+    excess: &mut [i32],
+    ends: &mut [u32],
+    fenced: Option<&[bool]>,
+    control: &Control,
+) -> Result<bool, SolveError> {
     let sources: Vec<usize> = (0..excess.len()).filter(|&node| excess[node] > 0).collect();
     if sources.is_empty() {
         return Ok(true);
@@ -54,17 +60,21 @@ pub(crate) fn balance(network: &mut impl Residual, excess: &mut [i32], ends: &mu
     let mut search = Search::new(excess.len(), ends);
     // Taken from left to right, each excess would use up the next one's deficit and send it further afield.
     let slots = sources.len().next_power_of_two().max(2);
-    let scattered = (0..slots).filter_map(|nth| sources.get(nth.reverse_bits() >> (usize::BITS - slots.ilog2())));
+    let scattered = (0..slots)
+        .filter_map(|nth| sources.get(nth.reverse_bits() >> (usize::BITS - slots.ilog2())));
     let mut wasted = 0;
     for &source in scattered {
         while excess[source] > 0 {
             control.check()?;
             let Some(target) = search.nearest_deficit(network, excess, fenced, source) else {
                 wasted += search.settled.len() + 1;
-                search.settled.drain(..).for_each(|label| search.penalty[label.node as usize] = 0.0);
+                search
+                    .settled
+                    .drain(..)
+                    .for_each(|label| search.penalty[label.node as usize] = 0.0);
                 if wasted > excess.len() / 4 {
- return Ok(false);
- }
+                    return Ok(false);
+                }
                 break;
             };
             search.augment(network, ends, target);
@@ -93,12 +103,32 @@ struct Search {
 impl Search {
     fn new(nodes: usize, ends: &[u32]) -> Self {
         let mut first_job = vec![NONE; nodes];
-        let next_job = ends.iter().zip(0..).map(|(&end, job)| first_job.get_mut(end as usize).map_or(NONE, |first| std::mem::replace(first, job))).collect();
-        Self { first_job, next_job, penalty: vec![0.0; nodes + PADDING], settled: Vec::new(), level: VecDeque::new(), movers: Vec::new(), further: BinaryHeap::new() }
+        let next_job = ends
+            .iter()
+            .zip(0..)
+            .map(|(&end, job)| {
+                first_job.get_mut(end as usize).map_or(NONE, |first| std::mem::replace(first, job))
+            })
+            .collect();
+        Self {
+            first_job,
+            next_job,
+            penalty: vec![0.0; nodes + PADDING],
+            settled: Vec::new(),
+            level: VecDeque::new(),
+            movers: Vec::new(),
+            further: BinaryHeap::new(),
+        }
     }
 
     #[inline(always)]
-    fn nearest_deficit(&mut self, network: &impl Residual, excess: &[i32], fenced: Option<&[bool]>, source: usize) -> Option<Label> {
+    fn nearest_deficit(
+        &mut self,
+        network: &impl Residual,
+        excess: &[i32],
+        fenced: Option<&[bool]>,
+        source: usize,
+    ) -> Option<Label> {
         self.level.clear();
         self.further.clear();
         self.level.push_back(Label { distance: 0, node: source as u32, parent: NONE, job: NONE });
@@ -109,9 +139,15 @@ impl Search {
                 None => {
                     while let Some((parent, job)) = self.movers.pop() {
                         let tail = self.settled[parent as usize];
-                        let offer = network.best_move(job as usize, tail.node as usize, &self.penalty);
+                        let offer =
+                            network.best_move(job as usize, tail.node as usize, &self.penalty);
                         if offer.value.is_finite() {
-                            self.further.push(Reverse(tail.step(parent, offer.node, offer.value, job)));
+                            self.further.push(Reverse(tail.step(
+                                parent,
+                                offer.node,
+                                offer.value,
+                                job,
+                            )));
                         }
                     }
                     self.further.pop()?.0
@@ -138,12 +174,20 @@ impl Search {
                 self.movers.push((position, job));
                 job = self.next_job[job as usize];
             }
-            network.for_each_arc(node, #[inline(always)] |head, cost| {
-                if self.penalty[head] == 0.0 {
-                    let next = label.step(position, head, cost, NONE);
-                    if next.distance == label.distance { self.level.push_back(next) } else { self.further.push(Reverse(next)) }
-                }
-            });
+            network.for_each_arc(
+                node,
+                #[inline(always)]
+                |head, cost| {
+                    if self.penalty[head] == 0.0 {
+                        let next = label.step(position, head, cost, NONE);
+                        if next.distance == label.distance {
+                            self.level.push_back(next)
+                        } else {
+                            self.further.push(Reverse(next))
+                        }
+                    }
+                },
+            );
         }
     }
 
@@ -162,7 +206,8 @@ impl Search {
         for label in self.settled.drain(..) {
             self.penalty[label.node as usize] = 0.0;
             if label.distance < target.distance {
-                let (reach, distance) = (f64::from_bits(target.distance), f64::from_bits(label.distance));
+                let (reach, distance) =
+                    (f64::from_bits(target.distance), f64::from_bits(label.distance));
                 network.raise(label.node as usize, reach, distance);
             }
         }

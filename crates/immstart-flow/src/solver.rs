@@ -9,7 +9,7 @@ use immstart_core::{Certificate, Problem, Schedule, Solution, SolveError, check}
 
 use crate::threads::Threads;
 use crate::timeline::{self, WarmStart};
-use crate::{Control, Network, Plan};
+use crate::{Control, Network, Plan, lanes};
 
 /// The method that finds the optimum. Both give the same total; among equally good schedules they may differ.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -117,7 +117,7 @@ impl Solver {
             return Err(fault.into());
         }
         let (schedule, certificate) = plan.into_parts();
-let solution = self.certify(problem, schedule, certificate)?;
+        let solution = self.certify(problem, schedule, certificate)?;
         Ok(solution.with_solve_time(started.elapsed()))
     }
 
@@ -140,11 +140,9 @@ let solution = self.certify(problem, schedule, certificate)?;
         let (schedule, certificate) = match self.engine {
             Engine::Network => Network::weighted(&costs)?.solve(&costs, &self.resources.control)?,
             Engine::Timeline if problem.fleet().power_of(0).switch_off().is_some() => {
-                Network::weighted(&costs)?.solve(&costs, &self.resources.control)?
+                lanes::solve(&costs, &mut self.warm_start, &self.resources)?
             }
-            Engine::Timeline => {
-                timeline::solve(&costs, &mut self.warm_start, &self.resources)?
-            }
+            Engine::Timeline => timeline::solve(&costs, &mut self.warm_start, &self.resources)?,
         };
         Ok(Plan::new(problem, schedule, certificate))
     }

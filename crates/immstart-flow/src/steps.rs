@@ -2,6 +2,7 @@
 
 use immstart_core::SolveError;
 use immstart_core::cost::{Choice, Costs};
+use immstart_core::feasibility::require_feasible;
 
 /// One way to spend a gap: idle, or off.
 pub(crate) struct Lane<'a> {
@@ -90,5 +91,12 @@ pub(crate) fn instants(costs: &Costs<'_>) -> Vec<f64> {
 /// Whether to run a job rather than reject it. A tie goes to running, unless that cost is only a limit.
 #[inline]
 pub(crate) fn is_worth_running(choice: Choice, rejection: f64) -> bool {
-    choice.cost < rejection || (choice.cost == rejection && choice.duration > 0.0 && choice.duration.is_finite())
+    choice.cost < rejection
+        || (choice.cost == rejection && choice.duration > 0.0 && choice.duration.is_finite())
+}
+
+/// Why job `index` has nowhere to go: the instance is infeasible, or else a cost overflowed.
+#[cold]
+pub(crate) fn stuck(costs: &Costs<'_>, index: usize) -> SolveError {
+    require_feasible(costs).map_or_else(SolveError::from, |()| not_finite(costs, index))
 }

@@ -47,9 +47,15 @@ impl Threads {
 
 impl Threads {
     /// `item(0)` to `item(count − 1)`.
-    pub(crate) fn collect<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    pub(crate) fn collect<T: Send>(
+        &self,
+        count: usize,
+        item: impl Fn(usize) -> T + Sync,
+    ) -> Vec<T> {
         match (count > 4096).then(|| self.pool()).flatten() {
-            Some(pool) => pool.install(|| (0..count).into_par_iter().with_min_len(1024).map(&item).collect()),
+            Some(pool) => {
+                pool.install(|| (0..count).into_par_iter().with_min_len(1024).map(&item).collect())
+            }
             None => (0..count).map(item).collect(),
         }
     }

@@ -20,6 +20,13 @@ impl Wide {
         Self { high, low: (a - (high - taken)) + (b - taken) }
     }
 
+    /// `a · b`, exactly.
+    #[inline(always)]
+    pub(crate) fn product(a: f64, b: f64) -> Self {
+        let high = a * b;
+        Self { high, low: a.mul_add(b, -high) }
+    }
+
     /// `self − other`, rounded.
     #[inline(always)]
     pub(crate) fn above(self, other: Self) -> f64 {

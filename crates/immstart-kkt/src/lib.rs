@@ -4,7 +4,6 @@ mod allocator;
 #[cfg(feature = "jobs")]
 mod jobs;
 mod search;
-mod sum;
 
 pub use allocator::{Allocation, AllocationError, Residuals, Term, allocate, residuals};
 #[cfg(feature = "jobs")]

@@ -4,10 +4,12 @@ mod bracket;
 mod closed_form;
 mod minimise;
 mod root;
+mod sum;
 
 pub use closed_form::power_plus_line;
 pub use minimise::{brent, golden_section};
 pub use root::find_root;
+pub use sum::Sum;
 
 /// Where a function is least, and its value there.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,8 +3,8 @@
 use super::Violation;
 use super::rest::Rest;
 use crate::cost::Terms;
-use crate::sum::Sum;
 use crate::{Budget, Problem, Run, Schedule, Totals};
+use immstart_opt1d::Sum;
 
 /// The job that a machine ran last.
 #[derive(Clone, Copy)]

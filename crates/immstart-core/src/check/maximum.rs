@@ -2,8 +2,8 @@
 
 use super::{Violation, lower_bound};
 use crate::cost::Weights;
-use crate::sum::Sum;
 use crate::{Budget, Certificate, Interval, Problem};
+use immstart_opt1d::Sum;
 
 /// The value of a maximum objective with every job at top speed. No schedule has less.
 pub fn least_maximum(problem: &Problem) -> f64 {
@@ -25,7 +25,11 @@ pub(super) fn bound(
         (Some(Budget::MaxEnergy(limit)), Certificate::Threshold { level, proof }) => {
             let least = least_maximum(problem);
             let is_out_of_reach = *level > least
-                && lower_bound(problem, &Weights::new(0.0, 1.0).with_cap(level.next_down()), proof)? > limit;
+                && lower_bound(
+                    problem,
+                    &Weights::new(0.0, 1.0).with_cap(level.next_down()),
+                    proof,
+                )? > limit;
             Ok(Some(if is_out_of_reach { *level } else { least }))
         }
         (Some(Budget::MaxEnergy(_)), _) => Err(Violation::wrong_kind(certificate, "threshold")),

@@ -160,7 +160,7 @@ fn sum_over_jobs(
     part: impl Fn(std::ops::Range<usize>) -> f64 + Sync,
 ) -> f64 {
     const RANGE: usize = 1024;
-    crate::sum::Sum::of(
+    immstart_opt1d::Sum::of(
         workers.map(jobs.div_ceil(RANGE), &|nth| part(nth * RANGE..jobs.min((nth + 1) * RANGE))),
     )
 }

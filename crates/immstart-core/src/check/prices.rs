@@ -8,7 +8,7 @@ use super::{Violation, Workers, sum_over_jobs};
 use crate::Schedule;
 use crate::cost::Costs;
 use crate::feasibility::first_after;
-use crate::sum::Sum;
+use immstart_opt1d::Sum;
 
 /// The weighted cost of `schedule`, or 0 without one, less the bound.
 pub(super) fn excess(

@@ -9,8 +9,8 @@
 use super::floor::{Ends, Floor, lesser};
 use super::{Violation, Workers, sum_over_jobs};
 use crate::cost::Costs;
-use crate::sum::Sum;
 use crate::{Schedule, SwitchOff, Totals};
+use immstart_opt1d::Sum;
 
 struct Lane<'a> {
     /// Credited with this lane's power, so that rest can be charged from the job's release.

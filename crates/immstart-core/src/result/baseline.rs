@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::sum::Sum;
 use crate::{Problem, feasibility};
+use immstart_opt1d::Sum;
 
 /// Every job at speed 1 on machines that stay on. The figures are given even where that is not allowed.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

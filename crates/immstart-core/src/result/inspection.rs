@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::sum::Sum;
 use crate::{Instance, ModelError, feasibility};
+use immstart_opt1d::Sum;
 
 /// How crowded an instance is.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

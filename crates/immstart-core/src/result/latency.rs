@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Schedule;
-use crate::sum::Sum;
+use immstart_opt1d::Sum;
 
 /// The durations of the jobs that run; all 0 if none does. Percentiles are by nearest rank.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

@@ -30,7 +30,13 @@ impl Curve for ClosureRow {
         self.minima.iter().fold(f64::INFINITY, |least, choice| block::min(choice.cost, least))
     }
 
-    fn tabulate<S: Simd>(rows: &[&Self; PADDING], context: &Context<'_, S>, nodes: Range<usize>, table: &mut [f64], stride: usize) {
+    fn tabulate<S: Simd>(
+        rows: &[&Self; PADDING],
+        context: &Context<'_, S>,
+        nodes: Range<usize>,
+        table: &mut [f64],
+        stride: usize,
+    ) {
         for (nth, node) in nodes.enumerate() {
             for (cost, row) in table[nth * stride..][..Block::<S>::WIDTH].iter_mut().zip(rows) {
                 *cost = row.at_time(context.costs, context.grid.time(node));
@@ -47,7 +53,10 @@ impl ClosureRow {
             return job.rejection;
         }
         let fits = window.is_finite() && (job.terms.shortest..=job.terms.longest).contains(&window);
-        let earlier = self.minima.iter().filter(|choice| choice.duration <= window).map(|choice| choice.cost);
-        earlier.chain(fits.then(|| job.at(window))).fold(job.rejection, |least, cost| block::min(cost, least))
+        let earlier =
+            self.minima.iter().filter(|choice| choice.duration <= window).map(|choice| choice.cost);
+        earlier
+            .chain(fits.then(|| job.at(window)))
+            .fold(job.rejection, |least, cost| block::min(cost, least))
     }
 }

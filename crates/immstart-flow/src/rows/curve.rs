@@ -22,18 +22,36 @@ pub(crate) trait Curve: Sized + Send + Sync {
     fn least(&self) -> f64;
 
     /// See [`Row::tabulate`].
-    fn tabulate<S: Simd>(rows: &[&Self; PADDING], context: &Context<'_, S>, nodes: Range<usize>, table: &mut [f64], stride: usize);
+    fn tabulate<S: Simd>(
+        rows: &[&Self; PADDING],
+        context: &Context<'_, S>,
+        nodes: Range<usize>,
+        table: &mut [f64],
+        stride: usize,
+    );
 }
 
 #[inline(always)]
-fn offers<S: Simd>(curve: &impl Curve, context: &Context<'_, S>, node: usize, base: Wide) -> Block<S> {
+fn offers<S: Simd>(
+    curve: &impl Curve,
+    context: &Context<'_, S>,
+    node: usize,
+    base: Wide,
+) -> Block<S> {
     let Context { simd, costs, grid, exponent } = *context;
     curve.at(costs, exponent, grid.times(simd, node)) + grid.tolls(simd, node, base)
 }
 
 /// The least offer in `first..=last`, the earliest among equals.
 #[inline(always)]
-fn scan<S: Simd>(curve: &impl Curve, context: &Context<'_, S>, first: usize, last: usize, base: Wide, penalty: Option<&[f64]>) -> Offer {
+fn scan<S: Simd>(
+    curve: &impl Curve,
+    context: &Context<'_, S>,
+    first: usize,
+    last: usize,
+    base: Wide,
+    penalty: Option<&[f64]>,
+) -> Offer {
     let (simd, width) = (context.simd, Block::<S>::WIDTH);
     let mut place = Block::positions(simd);
     let (mut least, mut least_place) = (Block::splat(simd, f64::INFINITY), place);
@@ -49,7 +67,10 @@ fn scan<S: Simd>(curve: &impl Curve, context: &Context<'_, S>, first: usize, las
         (node, place) = (node + width, place + width as f64);
     }
     let value = least.least();
-    Offer { node: first + least.above(value).choose(f64::INFINITY, least_place).least() as u32 as usize, value }
+    Offer {
+        node: first + least.above(value).choose(f64::INFINITY, least_place).least() as u32 as usize,
+        value,
+    }
 }
 
 impl<C: Curve> Row for C {
@@ -60,11 +81,19 @@ impl<C: Curve> Row for C {
 
     #[inline(always)]
     fn cost(&self, context: &Context<'_, impl Simd>, node: usize) -> f64 {
-        self.at(context.costs, context.exponent, context.grid.times(Scalar, node)).least()
+        self.at(context.costs, context.exponent, Block::splat(Scalar, context.grid.time(node)))
+            .least()
     }
 
     #[inline(always)]
-    fn cheapest(&self, context: &Context<'_, impl Simd>, first: usize, last: usize, base: Wide, penalty: Option<&[f64]>) -> Offer {
+    fn cheapest(
+        &self,
+        context: &Context<'_, impl Simd>,
+        first: usize,
+        last: usize,
+        base: Wide,
+        penalty: Option<&[f64]>,
+    ) -> Offer {
         if last - first < SCANNED {
             scan(self, context, first, last, base, penalty)
         } else {
@@ -78,14 +107,27 @@ impl<C: Curve> Row for C {
     }
 
     #[inline(always)]
-    fn tabulate<S: Simd>(rows: &[&Self; PADDING], context: &Context<'_, S>, nodes: Range<usize>, table: &mut [f64], stride: usize) {
+    fn tabulate<S: Simd>(
+        rows: &[&Self; PADDING],
+        context: &Context<'_, S>,
+        nodes: Range<usize>,
+        table: &mut [f64],
+        stride: usize,
+    ) {
         <Self as Curve>::tabulate(rows, context, nodes, table, stride);
     }
 }
 
 /// Costs never rise and potentials never fall, so a range's last cost plus its first toll bounds all its offers.
 #[inline(always)]
-fn branch_and_bound(curve: &impl Curve, context: &Context<'_, impl Simd>, first: usize, last: usize, base: Wide, penalty: Option<&[f64]>) -> Offer {
+fn branch_and_bound(
+    curve: &impl Curve,
+    context: &Context<'_, impl Simd>,
+    first: usize,
+    last: usize,
+    base: Wide,
+    penalty: Option<&[f64]>,
+) -> Offer {
     let toll = |node| context.grid.potential(node).above(base);
     let mut best = Offer::NONE;
     // (first, last, the cost at last). Each halving adds one entry, and a row has fewer than 2^32 nodes.
@@ -103,9 +145,11 @@ fn branch_and_bound(curve: &impl Curve, context: &Context<'_, impl Simd>, first:
             continue;
         }
         let middle = first.midpoint(last);
-        let (left, right) = ((first, middle, curve.cost(context, middle as usize)), (middle + 1, last, cost));
+        let (left, right) =
+            ((first, middle, curve.cost(context, middle as usize)), (middle + 1, last, cost));
         let left_is_likelier = left.2 + toll(first as usize) <= cost + toll(middle as usize + 1);
-        (pending[depth], pending[depth + 1]) = if left_is_likelier { (right, left) } else { (left, right) };
+        (pending[depth], pending[depth + 1]) =
+            if left_is_likelier { (right, left) } else { (left, right) };
         depth += 2;
     }
     best

@@ -54,7 +54,12 @@ macro_rules! in_blocks {
                     step: $block!(lateness[only].step),
                     on_time: $block!(lateness[only].on_time),
                 },
-                None => Lateness { due: $block!(work), slope: $block!(work), step: $block!(work), on_time: $block!(work) },
+                None => Lateness {
+                    due: $block!(work),
+                    slope: $block!(work),
+                    step: $block!(work),
+                    on_time: $block!(work),
+                },
             }; DUE],
         }
     };
@@ -97,7 +102,12 @@ impl<const DUE: usize> Curve for LawRow<DUE> {
             free_duration,
             free_cost: job.at(free_duration),
             rejection: job.rejection,
-            lateness: [Lateness { due: shape.due, slope: shape.late_slope, step: shape.late_step, on_time }; DUE],
+            lateness: [Lateness {
+                due: shape.due,
+                slope: shape.late_slope,
+                step: shape.late_step,
+                on_time,
+            }; DUE],
         }
     }
 
@@ -115,7 +125,13 @@ impl<const DUE: usize> Curve for LawRow<DUE> {
     }
 
     #[inline(always)]
-    fn tabulate<S: Simd>(rows: &[&Self; PADDING], context: &Context<'_, S>, nodes: Range<usize>, table: &mut [f64], stride: usize) {
+    fn tabulate<S: Simd>(
+        rows: &[&Self; PADDING],
+        context: &Context<'_, S>,
+        nodes: Range<usize>,
+        table: &mut [f64],
+        stride: usize,
+    ) {
         macro_rules! side_by_side {
             ($($field:tt)+) => {{
                 let mut lanes = [0.0; PADDING];
@@ -127,7 +143,8 @@ impl<const DUE: usize> Curve for LawRow<DUE> {
         }
         let rows = in_blocks!(side_by_side);
         for (nth, node) in nodes.enumerate() {
-            rows.by(Block::splat(context.simd, context.grid.time(node)), context.exponent).store(table, nth * stride);
+            rows.by(Block::splat(context.simd, context.grid.time(node)), context.exponent)
+                .store(table, nth * stride);
         }
     }
 }

@@ -27,7 +27,12 @@ impl Row for LevelRow {
         job.for_each_minimum(|choice| {
             if choice.cost < last.cost && choice.duration <= free_duration {
                 let reachable = &instants[..holder.free_end as usize];
-                let instant = first_after(reachable, last.instant as usize, job.terms.release, choice.duration) as u32;
+                let instant = first_after(
+                    reachable,
+                    last.instant as usize,
+                    job.terms.release,
+                    choice.duration,
+                ) as u32;
                 if instant > last.instant && last.cost.is_finite() {
                     steps.push(last);
                 }
@@ -45,12 +50,25 @@ impl Row for LevelRow {
     }
 
     #[inline(always)]
-    fn cheapest(&self, context: &Context<'_, impl Simd>, first: usize, last: usize, base: Wide, penalty: Option<&[f64]>) -> Offer {
+    fn cheapest(
+        &self,
+        context: &Context<'_, impl Simd>,
+        first: usize,
+        last: usize,
+        base: Wide,
+        penalty: Option<&[f64]>,
+    ) -> Offer {
         let mut best = Offer::NONE;
         for step in &self.0 {
             let node = context.grid.node_of(step.instant);
-            let value = step.cost + context.grid.potential(node).above(base) + penalty.map_or(0.0, |penalty| penalty[node]);
-            best = std::hint::select_unpredictable((value < best.value) & (first <= node) & (node <= last), Offer { node, value }, best);
+            let value = step.cost
+                + context.grid.potential(node).above(base)
+                + penalty.map_or(0.0, |penalty| penalty[node]);
+            best = std::hint::select_unpredictable(
+                (value < best.value) & (first <= node) & (node <= last),
+                Offer { node, value },
+                best,
+            );
         }
         best
     }
@@ -61,7 +79,13 @@ impl Row for LevelRow {
     }
 
     #[inline(always)]
-    fn tabulate<S: Simd>(rows: &[&Self; PADDING], context: &Context<'_, S>, nodes: Range<usize>, table: &mut [f64], stride: usize) {
+    fn tabulate<S: Simd>(
+        rows: &[&Self; PADDING],
+        context: &Context<'_, S>,
+        nodes: Range<usize>,
+        table: &mut [f64],
+        stride: usize,
+    ) {
         for nth in 0..nodes.len() {
             Block::splat(context.simd, f64::INFINITY).store(table, nth * stride);
         }

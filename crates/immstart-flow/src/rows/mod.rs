@@ -48,14 +48,27 @@ pub(crate) trait Row: Sized + Send + Sync {
     fn cost(&self, context: &Context<'_, impl Simd>, node: usize) -> f64;
 
     /// The least offer among `first..=last`, with each node's `penalty` (0 or infinite) added, if there are any.
-    fn cheapest(&self, context: &Context<'_, impl Simd>, first: usize, last: usize, base: Wide, penalty: Option<&[f64]>) -> Offer;
+    fn cheapest(
+        &self,
+        context: &Context<'_, impl Simd>,
+        first: usize,
+        last: usize,
+        base: Wide,
+        penalty: Option<&[f64]>,
+    ) -> Offer;
 
     /// The cost at the free optimum, which no end betters.
     fn free_cost(&self) -> f64;
 
     /// Writes the costs of one block of `rows` at each of `nodes`, `stride` apart. A cost that is no less than the
     /// one before may be given as infinite.
-    fn tabulate<S: Simd>(rows: &[&Self; PADDING], context: &Context<'_, S>, nodes: Range<usize>, table: &mut [f64], stride: usize);
+    fn tabulate<S: Simd>(
+        rows: &[&Self; PADDING],
+        context: &Context<'_, S>,
+        nodes: Range<usize>,
+        table: &mut [f64],
+        stride: usize,
+    );
 }
 
 /// What all rows are read against.
@@ -71,7 +84,12 @@ pub(crate) struct Context<'a, S> {
 impl<'a, S: Simd> Context<'a, S> {
     #[inline(always)]
     pub(crate) fn new(simd: S, costs: &'a Costs<'a>, grid: &'a Grid) -> Self {
-        Self { simd, costs, grid, exponent: costs.problem().fleet().power_of(0).law().map_or(0.0, |law| law.alpha - 1.0) }
+        Self {
+            simd,
+            costs,
+            grid,
+            exponent: costs.problem().fleet().power_of(0).law().map_or(0.0, |law| law.alpha - 1.0),
+        }
     }
 }
 
@@ -102,15 +120,26 @@ pub(crate) use with_row_type;
 
 /// The least offer in a job's whole row, counted from the potential of its start.
 #[inline(always)]
-pub(crate) fn best_end(row: &impl Row, context: &Context<'_, impl Simd>, first: usize, last: usize) -> Offer {
+pub(crate) fn best_end(
+    row: &impl Row,
+    context: &Context<'_, impl Simd>,
+    first: usize,
+    last: usize,
+) -> Offer {
     let mut base = context.grid.potential(first);
     for _ in 0..2 {
         let best = row.cheapest(context, first, last, base, None);
-        let Some(potential) = best.value.is_finite().then(|| context.grid.potential(best.node)) else { break };
+        let Some(potential) = best.value.is_finite().then(|| context.grid.potential(best.node))
+        else {
+            break;
+        };
         let toll = potential.above(base);
         // Behind a vast toll the ends differ by less than rounding, so compare them again from there.
         if toll <= 1e4 * (best.value - toll).abs() || base != context.grid.potential(first) {
-            return Offer { node: best.node, value: best.value + base.above(context.grid.potential(first)) };
+            return Offer {
+                node: best.node,
+                value: best.value + base.above(context.grid.potential(first)),
+            };
         }
         base = potential;
     }

@@ -15,10 +15,15 @@ use crate::rows::{Context, Row};
 use crate::{Progress, Resources};
 
 /// Estimates the prices of all congested instants, from nothing or from `guess`.
-pub(super) fn estimate<R: Row>(work: &Congested<'_, R>, guess: Option<Vec<f64>>, resources: &Resources) -> Result<Vec<f64>, SolveError> {
+pub(super) fn estimate<R: Row>(
+    work: &Congested<'_, R>,
+    guess: Option<Vec<f64>>,
+    resources: &Resources,
+) -> Result<Vec<f64>, SolveError> {
     // On a grid coarser than the span of most jobs, the nodes are nearly independent and one sweep solves it.
     let top = if guess.is_some() { 0 } else { work.span().ilog2() };
-    let mut grid = Grid::new(work.instants, top, |node| guess.as_ref().map_or(0.0, |guess| guess[node]));
+    let mut grid =
+        Grid::new(work.instants, top, |node| guess.as_ref().map_or(0.0, |guess| guess[node]));
     drop(guess);
     let seams = Seams::new(work, top);
     // Where jobs span thousands of instants, many are nearly indifferent among ends far apart. One sweep then leaves
@@ -26,10 +31,18 @@ pub(super) fn estimate<R: Row>(work: &Congested<'_, R>, guess: Option<Vec<f64>>,
     let is_stiff = work.span() >= 4096;
     loop {
         let shift = grid.shift;
-        resources.control.report(Progress::new("pricing", u64::from(top - shift), u64::from(top) + 2));
+        resources.control.report(Progress::new(
+            "pricing",
+            u64::from(top - shift),
+            u64::from(top) + 2,
+        ));
         let mut prices = seams.sweep(work, &grid, resources)?;
         for _ in 1..if is_stiff { shift.min(4) } else { 1 } {
-            prices = seams.sweep(work, &Grid::new(work.instants, shift, |node| prices[node]), resources)?;
+            prices = seams.sweep(
+                work,
+                &Grid::new(work.instants, shift, |node| prices[node]),
+                resources,
+            )?;
         }
         if shift == 0 {
             return Ok(prices);
@@ -53,18 +66,33 @@ struct Piece {
 
 impl Seams {
     fn new<R>(work: &Congested<'_, R>, top: u32) -> Self {
-        let piece = |instants: Range<usize>| Piece { lead_in: instants.start.saturating_sub(work.span().max(32)) >> top << top, instants, crossing: Vec::new() };
-        let mut pieces: Vec<Piece> = pieces(work.instants.len(), work.piece_length()).into_iter().map(piece).collect();
+        let piece = |instants: Range<usize>| Piece {
+            lead_in: instants.start.saturating_sub(work.span().max(32)) >> top << top,
+            instants,
+            crossing: Vec::new(),
+        };
+        let mut pieces: Vec<Piece> =
+            pieces(work.instants.len(), work.piece_length()).into_iter().map(piece).collect();
         let mut next = 0;
         for (holder, position) in work.holders.iter().zip(0..) {
-            next += pieces[next..].iter().take_while(|piece| piece.lead_in <= holder.start as usize).count();
-            let reached = pieces[next..].iter_mut().take_while(|piece| piece.lead_in < holder.free_end as usize);
+            next += pieces[next..]
+                .iter()
+                .take_while(|piece| piece.lead_in <= holder.start as usize)
+                .count();
+            let reached = pieces[next..]
+                .iter_mut()
+                .take_while(|piece| piece.lead_in < holder.free_end as usize);
             reached.for_each(|piece| piece.crossing.push(position));
         }
         Self(pieces)
     }
 
-    fn sweep<R: Row>(&self, work: &Congested<'_, R>, grid: &Grid, resources: &Resources) -> Result<Vec<f64>, SolveError> {
+    fn sweep<R: Row>(
+        &self,
+        work: &Congested<'_, R>,
+        grid: &Grid,
+        resources: &Resources,
+    ) -> Result<Vec<f64>, SolveError> {
         let swept = resources.threads.each(self.0.iter().collect(), |Piece { lead_in, instants, crossing }| {
             let first_own = work.holders.partition_point(|holder| (holder.start as usize) < *lead_in);
             let jobs = crossing.iter().map(|&job| job as usize).chain(first_own..work.holders.len());

@@ -8,12 +8,13 @@ use std::ops::Range;
 use immstart_core::SolveError;
 
 use super::Congested;
-use super::presolve::stuck;
 use crate::Resources;
 use crate::block::{Simd, vectorised};
+use crate::chain::{Chain, passing};
 use crate::grid::{Grid, pieces};
 use crate::paths::{Residual, balance};
 use crate::rows::{Context, Offer, Row, best_end};
+use crate::steps::stuck;
 
 /// Prices, with each holder at its cheapest end.
 pub(super) struct Seating {
@@ -31,7 +32,11 @@ struct Part {
 }
 
 impl Seating {
-    pub(super) fn new<R: Row>(work: &Congested<'_, R>, prices: Vec<f64>, resources: &Resources) -> Self {
+    pub(super) fn new<R: Row>(
+        work: &Congested<'_, R>,
+        prices: Vec<f64>,
+        resources: &Resources,
+    ) -> Self {
         let grid = Grid::new(work.instants, 0, |node| prices[node]);
         let mut ends = vec![0; work.holders.len()];
         resources.threads.each(ends.chunks_mut(1024).zip(work.holders.chunks(1024).zip(work.rows.chunks(1024))).collect(), |(ends, (holders, rows))| {
@@ -61,11 +66,16 @@ impl Seating {
     }
 
     /// Changes prices and ends until they are optimal.
-    pub(super) fn optimise<R: Row>(&mut self, work: &Congested<'_, R>, resources: &Resources) -> Result<(), SolveError> {
+    pub(super) fn optimise<R: Row>(
+        &mut self,
+        work: &Congested<'_, R>,
+        resources: &Resources,
+    ) -> Result<(), SolveError> {
         let stretches = self.stretches(work);
         let shortest = work.piece_length();
         let long = stretches.iter().filter(|stretch| stretch.instants.len() >= 2 * shortest);
-        let pieces: Vec<Part> = long.flat_map(|stretch| self.cut(work, stretch, shortest)).collect();
+        let pieces: Vec<Part> =
+            long.flat_map(|stretch| self.cut(work, stretch, shortest)).collect();
         if !pieces.is_empty() {
             let fenced = self.fences(work, &pieces);
             self.balance_each(work, &pieces, Some(&fenced), resources)?;
@@ -80,9 +90,12 @@ impl Seating {
             let (first, last) = (holder.start as usize, holder.free_end as usize);
             match stretches.last_mut() {
                 Some(stretch) if first < stretch.instants.end => {
-                    (stretch.instants.end, stretch.holders.end) = (stretch.instants.end.max(last), position + 1);
+                    (stretch.instants.end, stretch.holders.end) =
+                        (stretch.instants.end.max(last), position + 1);
                 }
-                _ => stretches.push(Part { instants: first..last, holders: position..position + 1 }),
+                _ => {
+                    stretches.push(Part { instants: first..last, holders: position..position + 1 })
+                }
             }
         }
         stretches
@@ -90,7 +103,9 @@ impl Seating {
 
     fn cut<R>(&self, work: &Congested<'_, R>, stretch: &Part, shortest: usize) -> Vec<Part> {
         let holders = &work.holders[stretch.holders.clone()];
-        let first_from = |node| stretch.holders.start + holders.partition_point(|holder| (holder.start as usize) < node);
+        let first_from = |node| {
+            stretch.holders.start + holders.partition_point(|holder| (holder.start as usize) < node)
+        };
         let parts = pieces(stretch.instants.len(), shortest).into_iter().map(|piece| {
             let instants = stretch.instants.start + piece.start..stretch.instants.start + piece.end;
             Part { holders: first_from(instants.start)..first_from(instants.end), instants }
@@ -104,91 +119,104 @@ impl Seating {
         for piece in pieces {
             (fenced[piece.instants.start], fenced[piece.instants.end]) = (true, true);
             for position in piece.holders.clone() {
-                fenced[self.ends[position] as usize] |= work.holders[position].free_end as usize > piece.instants.end;
+                fenced[self.ends[position] as usize] |=
+                    work.holders[position].free_end as usize > piece.instants.end;
             }
         }
         fenced
     }
 
-    fn balance_each<R: Row>(&mut self, work: &Congested<'_, R>, parts: &[Part], fenced: Option<&[bool]>, resources: &Resources) -> Result<(), SolveError> {
-        let is_wrong = |node: usize| self.unheld[node] != free(self.unheld[node], self.prices[node]);
-        let parts: Vec<&Part> = parts.iter().filter(|part| part.instants.clone().any(is_wrong)).collect();
+    fn balance_each<R: Row>(
+        &mut self,
+        work: &Congested<'_, R>,
+        parts: &[Part],
+        fenced: Option<&[bool]>,
+        resources: &Resources,
+    ) -> Result<(), SolveError> {
+        let is_wrong =
+            |node: usize| self.unheld[node] != passing(self.unheld[node], self.prices[node]);
+        let parts: Vec<&Part> =
+            parts.iter().filter(|part| part.instants.clone().any(is_wrong)).collect();
         let prices = disjoint(&mut self.prices, parts.iter().map(|part| part.instants.clone()));
         let ends = disjoint(&mut self.ends, parts.iter().map(|part| part.holders.clone()));
-        let outcomes = resources.threads.each(parts.iter().zip(prices.zip(ends)).collect(), |(part, (prices, ends))| {
-            let (first, nodes) = (part.instants.start, part.instants.len() + 1);
-            let unheld = &self.unheld[part.instants.clone()];
-            let mut free: Vec<i32> = unheld.iter().zip(&*prices).map(|(&unheld, &price)| free(unheld, price)).collect();
-            let error = |node: usize| unheld.get(node).map_or(0, |unheld| unheld - free[node]);
-            let mut excess: Vec<i32> = (0..nodes).map(|node| error(node) - error(node.wrapping_sub(1))).collect();
-            let mut grid = Grid::part(work.instants, 0, part.instants.clone(), |node| prices[node]);
-            let (work, fenced) = (&work.only(part.holders.clone()), fenced.map(|fenced| &fenced[first..first + nodes]));
+        let outcomes = resources.threads.each(
+            parts.iter().zip(prices.zip(ends)).collect(),
+            |(part, (prices, ends))| {
+                let (first, nodes) = (part.instants.start, part.instants.len() + 1);
+                let mut chain =
+                    Chain::empty(Grid::part(work.instants, 0, part.instants.clone(), |node| {
+                        prices[node]
+                    }));
+                let mut excess = chain.pass(&self.unheld[part.instants.clone()]);
+                let (work, fenced) = (
+                    &work.only(part.holders.clone()),
+                    fenced.map(|fenced| &fenced[first..first + nodes]),
+                );
 
-            ends.iter_mut().for_each(|end| *end -= first as u32);
-            let is_balanced = vectorised!(simd => {
-                let mut timeline = Timeline { simd, work, grid: &mut grid, free: &mut free };
-                balance(&mut timeline, &mut excess, ends, fenced, &resources.control)
-            })?;
-            ends.iter_mut().for_each(|end| *end += first as u32);
-            for (node, price) in prices.iter_mut().enumerate() {
-                *price = if free[node] > 0 { 0.0 } else { grid.price(node).max(0.0) };
-            }
-            if is_balanced || fenced.is_some() { Ok(()) } else { Err(stuck(work.costs, work.holders[0].index as usize)) }
-        });
+                ends.iter_mut().for_each(|end| *end -= first as u32);
+                let is_balanced = vectorised!(simd => {
+                    let mut timeline = Timeline { simd, work, chain: &mut chain };
+                    balance(&mut timeline, &mut excess, ends, fenced, &resources.control)
+                })?;
+                ends.iter_mut().for_each(|end| *end += first as u32);
+                for (node, price) in prices.iter_mut().enumerate() {
+                    *price = chain.price(node);
+                }
+                if is_balanced || fenced.is_some() {
+                    Ok(())
+                } else {
+                    Err(stuck(work.costs, work.holders[0].index as usize))
+                }
+            },
+        );
         outcomes.into_iter().collect()
     }
 }
 
-/// The machines that may pass an instant unused: none where it has a price.
-fn free(unheld: i32, price: f64) -> i32 {
-    if price > 0.0 { 0 } else { unheld.max(0) }
-}
-
 /// The slices at `ranges`, which rise and do not overlap.
-fn disjoint<T>(mut rest: &mut [T], ranges: impl Iterator<Item = Range<usize>>) -> impl Iterator<Item = &mut [T]> {
+fn disjoint<T>(
+    mut rest: &mut [T],
+    ranges: impl Iterator<Item = Range<usize>>,
+) -> impl Iterator<Item = &mut [T]> {
     let mut passed = 0;
     ranges.map(move |range| {
-        let taken = rest.split_off_mut(..range.end - passed).expect("the ranges lie within the slice");
+        let taken =
+            rest.split_off_mut(..range.end - passed).expect("the ranges lie within the slice");
         &mut taken[range.start - std::mem::replace(&mut passed, range.end)..]
     })
 }
 
-/// Part of the timeline as a flow network. A job takes a machine at its start and returns it at its end; free
-/// machines pass from each node to the next.
+/// Part of the timeline as a flow network. A job takes a machine at its start and returns it at its end.
 struct Timeline<'a, R, S> {
     simd: S,
     work: &'a Congested<'a, R>,
-    grid: &'a mut Grid,
-    free: &'a mut [i32],
+    chain: &'a mut Chain,
 }
 
 impl<R: Row, S: Simd> Residual for Timeline<'_, R, S> {
     #[inline(always)]
-    fn for_each_arc(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
-        if node > 0 && self.free[node - 1] > 0 {
-            visit(node - 1, 0.0);
-        }
-        if let Some(&free) = self.free.get(node) {
-            visit(node + 1, if free > 0 { 0.0 } else { self.grid.price(node) });
-        }
+    fn for_each_arc(&self, node: usize, visit: impl FnMut(usize, f64)) {
+        self.chain.for_each_arc(node, visit);
     }
 
     #[inline(always)]
     fn send(&mut self, from: usize, to: usize) {
-        self.free[from.min(to)] += if to > from { 1 } else { -1 };
+        self.chain.send(from, to);
     }
 
     #[inline(always)]
     fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> Offer {
         let (holder, row) = (self.work.holders[job], &self.work.rows[job]);
-        let (first, last) = (self.grid.node_of(holder.start), self.grid.node_of(holder.free_end));
-        let context = Context::new(self.simd, self.work.costs, self.grid);
-        let best = row.cheapest(&context, first, last, self.grid.potential(node), Some(penalty));
+        let (first, last) =
+            (self.chain.grid.node_of(holder.start), self.chain.grid.node_of(holder.free_end));
+        let context = Context::new(self.simd, self.work.costs, &self.chain.grid);
+        let best =
+            row.cheapest(&context, first, last, self.chain.grid.potential(node), Some(penalty));
         Offer { value: best.value - row.cost(&context, node), ..best }
     }
 
     #[inline(always)]
     fn raise(&mut self, node: usize, reach: f64, distance: f64) {
-        self.grid.set_potential(node, self.grid.potential(node) + reach - distance);
+        self.chain.raise(node, reach, distance);
     }
 }

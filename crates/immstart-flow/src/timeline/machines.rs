@@ -17,7 +17,7 @@ pub(super) fn assign(jobs: &Jobs, durations: &[f64]) -> Schedule {
     let mut free = VecDeque::new();
     let mut machine_of = vec![NONE; jobs.len()];
     for (rank, index) in jobs.by_release().enumerate() {
- let duration = durations[index];
+        let duration = durations[index];
         let mut freed = freed_by[rank];
         while freed != NONE {
             free.push_back(freed);
@@ -34,5 +34,7 @@ pub(super) fn assign(jobs: &Jobs, durations: &[f64]) -> Schedule {
         next_freed[machine as usize] = std::mem::replace(&mut freed_by[end], machine);
         machine_of[index] = machine;
     }
-    Schedule::new(machine_of.into_iter().zip(durations).map(|(machine, &duration)| (machine != NONE).then(|| Run::new(machine as usize, duration))))
+    Schedule::new(machine_of.into_iter().zip(durations).map(|(machine, &duration)| {
+        (machine != NONE).then(|| Run::new(machine as usize, duration))
+    }))
 }

@@ -30,30 +30,61 @@ pub(crate) use warm::WarmStart;
 use self::exact::Seating;
 use self::presolve::{BATCH, Presolved, presolve};
 use crate::rows::{Holder, Row, with_row_type};
+use crate::steps::is_worth_running;
 use crate::{Progress, Resources};
 
-pub(crate) fn solve(costs: &Costs<'_>, warm_start: &mut Option<WarmStart>, resources: &Resources) -> Result<(Schedule, Certificate), SolveError> {
+pub(crate) fn solve(
+    costs: &Costs<'_>,
+    warm_start: &mut Option<WarmStart>,
+    resources: &Resources,
+) -> Result<(Schedule, Certificate), SolveError> {
+    let (durations, prices) = optimum(costs, warm_start, resources)?;
+    Ok((machines::assign(costs.problem().jobs(), &durations), Certificate::prices(prices)))
+}
+
+/// (time, price) for the instants that have one.
+type Prices = Vec<(f64, f64)>;
+
+/// Each job's duration at the optimum (NaN if it is rejected), and the prices.
+pub(crate) fn optimum(
+    costs: &Costs<'_>,
+    warm_start: &mut Option<WarmStart>,
+    resources: &Resources,
+) -> Result<(Vec<f64>, Prices), SolveError> {
     let mut presolved = presolve(costs, &resources.threads)?;
     let mut prices = Vec::new();
     if !presolved.instants.is_empty() {
         immstart_core::feasibility::require_feasible(costs)?;
         let guess = warm_start.as_ref().and_then(|last| last.guess(costs, &presolved.instants));
-        let optimum = with_row_type!(costs, R => compete::<R>(costs, &presolved, guess, resources))?;
-        prices.extend(presolved.instants.iter().copied().zip(optimum.prices).filter(|&(_, price)| price > 0.0));
+        let optimum =
+            with_row_type!(costs, R => compete::<R>(costs, &presolved, guess, resources))?;
+        prices.extend(
+            presolved
+                .instants
+                .iter()
+                .copied()
+                .zip(optimum.prices)
+                .filter(|&(_, price)| price > 0.0),
+        );
         shorten(costs, &mut presolved, &optimum.ends, resources);
     }
     *warm_start = Some(WarmStart::new(costs, &prices));
-    let schedule = machines::assign(costs.problem().jobs(), &presolved.durations);
-    Ok((schedule, Certificate::prices(prices)))
+    Ok((presolved.durations, prices))
 }
 
-fn compete<R: Row>(costs: &Costs<'_>, presolved: &Presolved, guess: Option<Vec<f64>>, resources: &Resources) -> Result<Seating, SolveError> {
+fn compete<R: Row>(
+    costs: &Costs<'_>,
+    presolved: &Presolved,
+    guess: Option<Vec<f64>>,
+    resources: &Resources,
+) -> Result<Seating, SolveError> {
     let Presolved { durations, instants, holders } = presolved;
     let rows = resources.threads.collect(holders.len(), |position| {
         R::new(costs, instants, holders[position], durations[holders[position].index as usize])
     });
     let lengths = holders.iter().map(|holder| u128::from(holder.free_end - holder.start));
-    let (held, squares) = lengths.fold((0, 0), |(held, squares), length| (held + length, squares + length * length));
+    let (held, squares) =
+        lengths.fold((0, 0), |(held, squares), length| (held + length, squares + length * length));
     let (mean_row, long_row) = ((held / holders.len() as u128) as usize, (squares / held) as usize);
     let work = Congested { costs, instants, holders, rows: &rows, mean_row, long_row };
     let estimate = estimate::estimate(&work, guess, resources)?;
@@ -66,16 +97,25 @@ fn compete<R: Row>(costs: &Costs<'_>, presolved: &Presolved, guess: Option<Vec<f
 /// Gives each job that ends before its free optimum its best duration until then, or rejects it.
 fn shorten(costs: &Costs<'_>, presolved: &mut Presolved, ends: &[u32], resources: &Resources) {
     let Presolved { durations, instants, holders } = presolved;
-    let shortened = resources.threads.each(holders.chunks(BATCH).zip(ends.chunks(BATCH)).collect(), |(holders, ends)| {
-        let cut_short = holders.iter().zip(ends).filter(|&(holder, &end)| end < holder.free_end);
-        let durations = cut_short.map(|(holder, &end)| {
-            let job = costs.job(holder.index as usize);
-            let best = job.best_within(instants[end as usize] - job.terms.release).filter(|best| best.cost <= job.rejection);
-            (holder.index, best.map_or(f64::NAN, |best| best.duration))
-        });
-        durations.collect::<Vec<_>>()
-    });
-    shortened.into_iter().flatten().for_each(|(index, duration)| durations[index as usize] = duration);
+    let shortened = resources.threads.each(
+        holders.chunks(BATCH).zip(ends.chunks(BATCH)).collect(),
+        |(holders, ends)| {
+            let cut_short =
+                holders.iter().zip(ends).filter(|&(holder, &end)| end < holder.free_end);
+            let durations = cut_short.map(|(holder, &end)| {
+                let job = costs.job(holder.index as usize);
+                let best = job
+                    .best_within(instants[end as usize] - job.terms.release)
+                    .filter(|best| is_worth_running(*best, job.rejection));
+                (holder.index, best.map_or(f64::NAN, |best| best.duration))
+            });
+            durations.collect::<Vec<_>>()
+        },
+    );
+    shortened
+        .into_iter()
+        .flatten()
+        .for_each(|(index, duration)| durations[index as usize] = duration);
 }
 
 /// The instants that can carry a price, and the jobs that compete for them, in order of release.

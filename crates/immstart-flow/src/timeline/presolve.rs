@@ -5,10 +5,10 @@
 
 use immstart_core::SolveError;
 use immstart_core::cost::Costs;
-use immstart_core::feasibility::{first_after, require_feasible};
+use immstart_core::feasibility::first_after;
 
 use crate::rows::Holder;
-use crate::steps::{is_worth_running, not_finite, usable};
+use crate::steps::{is_worth_running, stuck, usable};
 use crate::threads::Threads;
 
 /// Jobs are shared among threads in batches of this many.
@@ -23,10 +23,7 @@ pub(super) struct Presolved {
     pub holders: Vec<Holder>,
 }
 
-pub(super) fn presolve(
-    costs: &Costs<'_>,
-    threads: &Threads,
-) -> Result<Presolved, SolveError> {
+pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved, SolveError> {
     let (jobs, machines) = (costs.problem().jobs(), costs.problem().fleet().machines());
     let releases = jobs.sorted_releases();
     let mut durations = vec![f64::NAN; jobs.len()];
@@ -76,10 +73,4 @@ pub(super) fn presolve(
         jobs.by_release().zip(by_rank).for_each(|(index, duration)| durations[index] = duration);
     }
     Ok(Presolved { durations, instants: times, holders })
-}
-
-/// Why job `index` has nowhere to go: the instance is infeasible, or else a cost overflowed.
-#[cold]
-pub(crate) fn stuck(costs: &Costs<'_>, index: usize) -> SolveError {
-    require_feasible(costs).map_or_else(SolveError::from, |()| not_finite(costs, index))
 }

@@ -42,9 +42,16 @@ impl<S: Simd> Tally<S> {
 
     #[inline(always)]
     pub(super) fn split(&self) -> Split {
-        Split { above: self.above.count(), least_above: self.least_above.least(), greatest_below: self.greatest_below.greatest() }
+        Split {
+            above: self.above.count(),
+            least_above: self.least_above.least(),
+            greatest_below: self.greatest_below.greatest(),
+        }
     }
 }
+
+/// A bid that bounds the answer, with the number of bids by which it misses.
+type Bound = (f64, f64);
 
 /// Remembers how far apart the bids around the last price were.
 #[derive(Default)]
@@ -55,7 +62,13 @@ pub(super) struct Selector {
 impl Selector {
     /// A price between the `room`-th of `bids` and the next, or 0 if all positive bids fit. `split` is any of theirs.
     #[inline(always)]
-    pub(super) fn clearing_price<S: Simd>(&mut self, simd: S, bids: &mut [f64], room: usize, split: Split) -> f64 {
+    pub(super) fn clearing_price<S: Simd>(
+        &mut self,
+        simd: S,
+        bids: &mut [f64],
+        room: usize,
+        split: Split,
+    ) -> f64 {
         let (accepted, refused) = self.neighbours(simd, bids, room, split);
         if refused > 0.0 && refused < f64::INFINITY {
             // The accepted bid may be vast, and a price far above the total cost would drown it in rounding.
@@ -66,21 +79,29 @@ impl Selector {
     }
 
     #[inline(always)]
-    fn neighbours<S: Simd>(&mut self, simd: S, bids: &mut [f64], room: usize, first: Split) -> (f64, f64) {
-        // Each is a bid that bounds the answer, with the number of bids by which it misses.
-        let (mut low, mut high): (Option<(f64, f64)>, Option<(f64, f64)>) = (None, None);
+    fn neighbours<S: Simd>(
+        &mut self,
+        simd: S,
+        bids: &mut [f64],
+        room: usize,
+        first: Split,
+    ) -> (f64, f64) {
+        let (mut low, mut high): (Option<Bound>, Option<Bound>) = (None, None);
         let (mut split, mut reach) = (first, 1.0);
         for _ in 0..GUESSES {
             if split.above == room || (split.above < room && split.greatest_below == 0.0) {
                 let missed = first.above.abs_diff(room);
                 if missed > 2 && split.greatest_below > 0.0 {
-                    self.spacing = (split.greatest_below - first.greatest_below).abs() / missed as f64;
+                    self.spacing =
+                        (split.greatest_below - first.greatest_below).abs() / missed as f64;
                 }
                 return (split.least_above, split.greatest_below);
             }
             let missed = f64::from(split.above.abs_diff(room) as u32) - 1.0;
-            *(if split.above > room { &mut low } else { &mut high }) =
-                Some((if split.above > room { split.least_above } else { split.greatest_below }, missed));
+            *(if split.above > room { &mut low } else { &mut high }) = Some((
+                if split.above > room { split.least_above } else { split.greatest_below },
+                missed,
+            ));
             let pivot = match (low, high) {
                 (Some((low, _)), Some((high, _))) if low >= high => return (low, low),
                 (Some((low, under)), Some((high, over))) if under > 0.0 => {
@@ -88,7 +109,9 @@ impl Selector {
                 }
                 (Some((low, under)), None) => low + under * reach * self.spacing,
                 (Some((low, _)), _) => low,
-                (None, Some((high, over))) => (high.next_down() - over * reach * self.spacing).max(0.0),
+                (None, Some((high, over))) => {
+                    (high.next_down() - over * reach * self.spacing).max(0.0)
+                }
                 (None, None) => unreachable!("one bound was just set"),
             };
             reach *= 2.0;
@@ -102,7 +125,8 @@ impl Selector {
             return (0.0, 0.0);
         }
         // Floats that are not negative sort as their bits do.
-        let (larger, &mut refused, _) = bids.select_nth_unstable_by_key(room, |bid| std::cmp::Reverse(bid.to_bits()));
+        let (larger, &mut refused, _) =
+            bids.select_nth_unstable_by_key(room, |bid| std::cmp::Reverse(bid.to_bits()));
         self.spacing = (refused - first.greatest_below).abs() / first.above.abs_diff(room) as f64;
         (larger.iter().fold(f64::INFINITY, |least, &bid| block::min(bid, least)), refused)
     }

@@ -58,16 +58,31 @@ pub(super) fn sweep<R: Row, S: Simd>(
     // Longer tiles waste lanes on jobs that have ended; shorter ones load each job more often.
     let horizon = (2 * work.reach()) >> grid.shift;
     let tile_nodes = horizon.clamp(8, 32);
-    let (mut tile, mut selector, mut jobs) = (Tile::default(), Selector::default(), jobs.peekable());
+    let (mut tile, mut selector, mut jobs) =
+        (Tile::default(), Selector::default(), jobs.peekable());
     for (from, prices) in piece.step_by(tile_nodes).zip(prices.chunks_mut(tile_nodes)) {
         control.check()?;
         let nodes = from..from + prices.len();
-        while let Some(job) = jobs.next_if(|&job| grid.node_of(work.holders[job].start) < nodes.end) {
-            let (first, last) = (grid.node_of(work.holders[job].start), grid.node_of(work.holders[job].free_end));
+        while let Some(job) = jobs.next_if(|&job| grid.node_of(work.holders[job].start) < nodes.end)
+        {
+            let (first, last) =
+                (grid.node_of(work.holders[job].start), grid.node_of(work.holders[job].free_end));
             if last > first.max(from) {
                 // Only a job from before the piece has ends behind it already.
-                let behind = if first < from { work.rows[job].cheapest(context, first, from - 1, grid.potential(from), None).value } else { f64::INFINITY };
-                tile.bidders.push(Bidder { job: job as u32, first: first as u32, last: last as u32, outlook_from: 0, outlook_to: 0 });
+                let behind = if first < from {
+                    work.rows[job]
+                        .cheapest(context, first, from - 1, grid.potential(from), None)
+                        .value
+                } else {
+                    f64::INFINITY
+                };
+                tile.bidders.push(Bidder {
+                    job: job as u32,
+                    first: first as u32,
+                    last: last as u32,
+                    outlook_from: 0,
+                    outlook_to: 0,
+                });
                 tile.behind.push(behind);
             }
         }
@@ -75,10 +90,12 @@ pub(super) fn sweep<R: Row, S: Simd>(
 
         let (mut started, mut paid) = (0, 0.0);
         for (node, price) in nodes.clone().zip(prices) {
-            started += tile.bidders[started..].partition_point(|bidder| bidder.first as usize <= node);
+            started +=
+                tile.bidders[started..].partition_point(|bidder| bidder.first as usize <= node);
             let lanes = started.next_multiple_of(Block::<S>::WIDTH);
             let split = tile.collect_bids(context.simd, node - from, lanes, paid, grid.price(node));
-            *price = selector.clearing_price(context.simd, &mut tile.bids[..lanes], machines, split);
+            *price =
+                selector.clearing_price(context.simd, &mut tile.bids[..lanes], machines, split);
             paid = *price;
         }
         tile.dismiss(work.rows, nodes.end, paid);
@@ -90,7 +107,14 @@ impl Bidder {
     /// The least that it pays for ending after `tile`. Its row is read once for many tiles to come: at least `horizon`
     /// nodes, and as many as it has already passed.
     #[inline(always)]
-    fn beyond(&mut self, row: &impl Row, context: &Context<'_, impl Simd>, tile: &Range<usize>, horizon: usize, outlook: &mut Vec<f64>) -> f64 {
+    fn beyond(
+        &mut self,
+        row: &impl Row,
+        context: &Context<'_, impl Simd>,
+        tile: &Range<usize>,
+        horizon: usize,
+        outlook: &mut Vec<f64>,
+    ) -> f64 {
         if self.outlook_from == self.outlook_to {
             let (grid, last) = (context.grid, self.last as usize);
             let horizon = horizon.max(64).max(tile.end.saturating_sub(self.first as usize));
@@ -117,7 +141,13 @@ impl Bidder {
 impl Tile {
     /// Fills the tables from right to left, at the old prices.
     #[inline(always)]
-    fn look_ahead<R: Row, S: Simd>(&mut self, rows: &[R], context: &Context<'_, S>, nodes: &Range<usize>, horizon: usize) {
+    fn look_ahead<R: Row, S: Simd>(
+        &mut self,
+        rows: &[R],
+        context: &Context<'_, S>,
+        nodes: &Range<usize>,
+        horizon: usize,
+    ) {
         let (simd, grid, width) = (context.simd, context.grid, Block::<S>::WIDTH);
         // An odd number of cache lines, so that a walk across the nodes does not keep evicting itself.
         self.stride = (self.bidders.len().div_ceil(PADDING) | 1) * PADDING;
@@ -132,9 +162,11 @@ impl Tile {
             let (mut firsts, mut aheads) = ([f64::INFINITY; PADDING], [f64::INFINITY; PADDING]);
             let mut members = [&rows[bidders[0].job as usize]; PADDING];
             for (lane, bidder) in bidders.iter_mut().enumerate() {
-                (members[lane], firsts[lane]) = (&rows[bidder.job as usize], f64::from(bidder.first));
+                (members[lane], firsts[lane]) =
+                    (&rows[bidder.job as usize], f64::from(bidder.first));
                 if bidder.last as usize >= nodes.end {
-                    aheads[lane] = bidder.beyond(members[lane], context, nodes, horizon, &mut self.outlook);
+                    aheads[lane] =
+                        bidder.beyond(members[lane], context, nodes, horizon, &mut self.outlook);
                 }
             }
 
@@ -142,10 +174,12 @@ impl Tile {
             let offset = (begin - nodes.start) * self.stride + group * width;
             let (costs, ahead) = (&mut self.costs[offset..], &mut self.ahead[offset..]);
             R::tabulate(&members, context, begin..nodes.end, costs, self.stride);
-            let (firsts, mut least) = (Block::load(simd, &firsts, 0), Block::load(simd, &aheads, 0));
+            let (firsts, mut least) =
+                (Block::load(simd, &firsts, 0), Block::load(simd, &aheads, 0));
             for node in (begin..nodes.end).rev() {
                 // A lane that has not started gets two infinities, and so a bid of NaN, which counts as none.
-                let (at, is_early) = ((node - begin) * self.stride, firsts.above(f64::from(node as u32)));
+                let (at, is_early) =
+                    ((node - begin) * self.stride, firsts.above(f64::from(node as u32)));
                 let cost = is_early.choose(f64::INFINITY, Block::load(simd, costs, at));
                 cost.store(costs, at);
                 is_early.choose(f64::INFINITY, least).store(ahead, at);
@@ -156,8 +190,16 @@ impl Tile {
 
     /// Takes the first `lanes` bids for the tile's `nth` node, where holding the node before cost `paid`.
     #[inline(always)]
-    fn collect_bids<S: Simd>(&mut self, simd: S, nth: usize, lanes: usize, paid: f64, old_price: f64) -> Split {
-        let (costs, ahead) = (&self.costs[nth * self.stride..][..lanes], &self.ahead[nth * self.stride..][..lanes]);
+    fn collect_bids<S: Simd>(
+        &mut self,
+        simd: S,
+        nth: usize,
+        lanes: usize,
+        paid: f64,
+        old_price: f64,
+    ) -> Split {
+        let (costs, ahead) =
+            (&self.costs[nth * self.stride..][..lanes], &self.ahead[nth * self.stride..][..lanes]);
         let (behind, bids) = (&mut self.behind[..lanes], &mut self.bids[..lanes]);
         let mut tally = Split::tally(simd, old_price);
         for lane in (0..lanes).step_by(Block::<S>::WIDTH) {
@@ -175,9 +217,12 @@ impl Tile {
     fn dismiss(&mut self, rows: &[impl Row], node: usize, paid: f64) {
         let mut kept = 0;
         for position in 0..self.bidders.len() {
-            let (bidder, behind) = (self.bidders[position], block::min(self.behind[position] - paid, f64::INFINITY));
+            let (bidder, behind) =
+                (self.bidders[position], block::min(self.behind[position] - paid, f64::INFINITY));
             (self.bidders[kept], self.behind[kept]) = (bidder, behind);
-            kept += usize::from((bidder.last as usize > node) & (behind > rows[bidder.job as usize].free_cost()));
+            kept += usize::from(
+                (bidder.last as usize > node) & (behind > rows[bidder.job as usize].free_cost()),
+            );
         }
         self.bidders.truncate(kept);
         self.behind.truncate(kept);

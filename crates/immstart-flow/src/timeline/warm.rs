@@ -16,7 +16,11 @@ pub(crate) struct WarmStart {
 
 impl WarmStart {
     pub(super) fn new(costs: &Costs<'_>, prices: &[(f64, f64)]) -> Self {
-        Self { problem: costs.problem().clone(), weights: costs.weights().clone(), prices: prices.to_vec() }
+        Self {
+            problem: costs.problem().clone(),
+            weights: costs.weights().clone(),
+            prices: prices.to_vec(),
+        }
     }
 
     /// A price for each of `instants`, if `costs` are near enough to the last ones. Any prices would give the same
@@ -26,7 +30,8 @@ impl WarmStart {
         let growth = weights.energy() / self.weights.energy();
         let (qos, qos_before) = (weights.qos(), self.weights.qos() * growth);
         let is_near = std::ptr::eq(problem.jobs().releases(), self.problem.jobs().releases())
-            && problem.fleet().machines().abs_diff(self.problem.fleet().machines()) * 32 <= problem.fleet().machines()
+            && problem.fleet().machines().abs_diff(self.problem.fleet().machines()) * 32
+                <= problem.fleet().machines()
             && growth.is_normal()
             && qos.max(qos_before) <= NEAR * qos.min(qos_before);
         is_near.then(|| {

@@ -4,7 +4,7 @@ use immstart_opt1d::golden_section;
 
 use super::term::{lowest, value_or_limit};
 use super::{AllocationError, Term, validate};
-use crate::sum::Sum;
+use immstart_opt1d::Sum;
 
 /// The largest relative gap at which the conditions are said to hold.
 const OPTIMAL_GAP: f64 = 1e-9;

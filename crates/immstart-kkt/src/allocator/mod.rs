@@ -9,7 +9,7 @@ pub use term::Term;
 use term::{lowest, slide, value_or_limit};
 
 use crate::search::{Outcome, Point, Priced, Separable, settle};
-use crate::sum::Sum;
+use immstart_opt1d::Sum;
 
 /// The best amounts under a budget.
 #[derive(Debug, Clone, PartialEq)]

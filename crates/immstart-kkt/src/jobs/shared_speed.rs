@@ -10,7 +10,7 @@ use immstart_opt1d::power_plus_line;
 use super::estimate::{BLOCK, Curve, Pass, is_at_the_edge, only_if};
 use super::windowed::Windowed;
 use crate::search::Estimate;
-use crate::sum::Sum;
+use immstart_opt1d::Sum;
 
 pub(super) struct SharedSpeed {
     /// Each job's longest useful duration; 0 if it is rejected.

@@ -6,7 +6,7 @@ use immstart_core::cost::{Costs, JobCost, Span, Weights};
 use super::estimate::{BLOCK, Curve, Pass, is_at_the_edge, only_if};
 use super::windowed::Windowed;
 use crate::search::Estimate;
-use crate::sum::Sum;
+use immstart_opt1d::Sum;
 
 /// One job's durations between two kinks, on which its QoS has a positive slope.
 struct Stretch {

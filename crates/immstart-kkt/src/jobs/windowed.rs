@@ -7,7 +7,7 @@ use immstart_opt1d::find_root;
 use super::shared_speed::SharedSpeed;
 use super::stretches::Stretches;
 use crate::search::{Estimate, Point, Separable};
-use crate::sum::Sum;
+use immstart_opt1d::Sum;
 
 /// Closures are called only between these multiples of a job's work, and taken to have settled there.
 const PACES: (f64, f64) = (1e-30, 1e100);

@@ -1,0 +1,228 @@
+//! The two lanes as one flow network.
+//!
+//! Node `lane · nodes + k` is release k in that lane; the last of each stands for the horizon. A lane's potential is
+//! the cost still to come plus the lane's rate times the time, which makes it rise along the lane as prices do.
+
+use crate::block::Simd;
+use crate::chain::Chain;
+use crate::grid::Grid;
+use crate::paths::Residual;
+use crate::rows::{Context, Holder, Offer, Row};
+use crate::steps::Steps;
+use crate::wide::Wide;
+
+pub(super) const ON: usize = 0;
+pub(super) const OFF: usize = 1;
+
+/// The jobs' rows in one lane, in order of release.
+pub(super) struct Rows<R> {
+    pub holders: Vec<Holder>,
+    pub rows: Vec<R>,
+}
+
+pub(super) struct Lanes<'a, R> {
+    pub steps: &'a Steps<'a>,
+    pub times: &'a [f64],
+    pub rows: &'a [Rows<R>; 2],
+    pub chains: [Chain; 2],
+    /// The machines woken at each node; negative if they are switched off there.
+    woken: Vec<i32>,
+}
+
+impl<'a, R: Row> Lanes<'a, R> {
+    /// Potentials under which the off lane has the `congestion` prices, and every machine that is on is worth a wake.
+    pub(super) fn new(
+        steps: &'a Steps<'a>,
+        times: &'a [f64],
+        rows: &'a [Rows<R>; 2],
+        congestion: &[(f64, f64)],
+    ) -> Self {
+        let mut congestion = congestion.iter().peekable();
+        let off = Grid::new(times, 0, |node| {
+            congestion.next_if(|price| price.0 == times[node]).map_or(0.0, |price| price.1)
+        });
+        let chains = [Grid::new(times, 0, |_| 0.0), off].map(Chain::empty);
+        let mut lanes = Self { steps, times, rows, chains, woken: vec![0; times.len() + 1] };
+        for node in 0..lanes.nodes() {
+            let potential = lanes.across(OFF, node, lanes.chains[OFF].grid.potential(node))
+                - steps.lanes[OFF].wake;
+            lanes.chains[ON].grid.set_potential(node, potential);
+        }
+        lanes
+    }
+
+    #[inline(always)]
+    pub(super) fn nodes(&self) -> usize {
+        self.woken.len()
+    }
+
+    /// The lane and the position in it of a node of the network.
+    #[inline(always)]
+    pub(super) fn locate(&self, node: usize) -> (usize, usize) {
+        if node < self.nodes() { (ON, node) } else { (OFF, node - self.nodes()) }
+    }
+
+    #[inline(always)]
+    fn time(&self, node: usize) -> f64 {
+        self.times[node.min(self.times.len() - 1)]
+    }
+
+    /// A `potential` in `lane` at the time of `node`, in the other lane's terms.
+    #[inline(always)]
+    fn across(&self, lane: usize, node: usize, potential: Wide) -> Wide {
+        let rate = |lane: usize| self.steps.lanes[lane].rate;
+        potential + Wide::product(rate(1 - lane) - rate(lane), self.time(node))
+    }
+
+    /// For each node, the jobs that end there less those that start.
+    fn arrivals(&self, ends: &[u32]) -> Vec<i32> {
+        let mut arrivals = vec![0; 2 * self.nodes()];
+        for (holder, &end) in self.rows[ON].holders.iter().zip(ends) {
+            arrivals[holder.start as usize] -= 1;
+            arrivals[end as usize] += 1;
+        }
+        arrivals
+    }
+
+    /// Wakes a machine wherever the on lane lacks one. The excess returned has every off node take any number.
+    pub(super) fn fill_from_store(&mut self, ends: &[u32]) -> Vec<i32> {
+        let (mut excess, nodes) = (self.arrivals(ends), self.nodes());
+        let machines = self.steps.lanes[ON].costs.problem().fleet().machines() as i32;
+        excess[0] += machines;
+        excess[nodes - 1] -= machines;
+        for (woken, excess) in self.woken.iter_mut().zip(&mut excess) {
+            *woken = (-*excess).max(0);
+            *excess += *woken;
+        }
+        excess[nodes..].fill(i32::MIN);
+        excess
+    }
+
+    /// Counts the machines in the off lane, once the on lane is balanced, and returns the true excess.
+    pub(super) fn limit_store(&mut self, ends: &[u32]) -> Vec<i32> {
+        let (mut excess, nodes) = (self.arrivals(ends), self.nodes());
+        let mut stored = 0;
+        for (change, woken) in excess[nodes..].iter_mut().zip(&self.woken) {
+            stored += *change - woken;
+            *change = stored;
+        }
+        let off = self.chains[OFF].pass(&excess[nodes..]);
+        excess[..nodes].fill(0);
+        excess[nodes..].copy_from_slice(&off);
+        excess
+    }
+
+    /// The cost still to come of a machine that is on at each release.
+    pub(super) fn values(&self) -> Vec<(f64, f64)> {
+        let to_come = |node| {
+            self.chains[ON].grid.potential(node)
+                - Wide::product(self.steps.lanes[ON].rate, self.time(node))
+        };
+        let at_horizon = to_come(self.times.len());
+        self.times
+            .iter()
+            .enumerate()
+            .map(|(node, &time)| (time, to_come(node).above(at_horizon)))
+            .collect()
+    }
+
+    #[inline(always)]
+    pub(super) fn with<S>(&mut self, simd: S) -> Network<'_, 'a, R, S> {
+        Network { simd, lanes: self }
+    }
+}
+
+/// The lanes with the instructions to read their rows.
+pub(super) struct Network<'b, 'a, R, S> {
+    simd: S,
+    lanes: &'b mut Lanes<'a, R>,
+}
+
+impl<R: Row, S: Simd> Network<'_, '_, R, S> {
+    #[inline(always)]
+    fn context(&self, lane: usize) -> Context<'_, S> {
+        Context::new(self.simd, &self.lanes.steps.lanes[lane].costs, &self.lanes.chains[lane].grid)
+    }
+
+    /// The least offer of `job` in either lane, counted from the potential of node `from`.
+    #[inline(always)]
+    fn cheapest(&self, job: usize, from: usize, penalty: Option<&[f64]>) -> Offer {
+        let lanes = &*self.lanes;
+        let ((own_lane, from), start) =
+            (lanes.locate(from), lanes.rows[ON].holders[job].start as usize);
+        let base = lanes.chains[own_lane].grid.potential(from);
+        let mut best = Offer::NONE;
+        for (lane, Rows { holders, rows }) in lanes.rows.iter().enumerate() {
+            // A row pays its lane's rate from the job's release, so the lanes' terms are matched there.
+            let base = if lane == own_lane { base } else { lanes.across(own_lane, start, base) };
+            let (offset, last) = (lane * lanes.nodes(), holders[job].free_end as usize);
+            let offer = rows[job].cheapest(
+                &self.context(lane),
+                start,
+                last,
+                base,
+                penalty.map(|penalty| &penalty[offset..]),
+            );
+            if offer.value < best.value {
+                best = Offer { node: offset + offer.node, ..offer };
+            }
+        }
+        best
+    }
+
+    /// Each job's cheapest end.
+    #[inline(always)]
+    pub(super) fn best_ends(&self) -> Vec<u32> {
+        let mut ends = Vec::with_capacity(self.lanes.rows[ON].holders.len());
+        for (job, holder) in self.lanes.rows[ON].holders.iter().enumerate() {
+            let best = self.cheapest(job, holder.start as usize, None);
+            ends.push(if best.value.is_finite() { best.node as u32 } else { holder.free_end });
+        }
+        ends
+    }
+}
+
+impl<R: Row, S: Simd> Residual for Network<'_, '_, R, S> {
+    #[inline(always)]
+    fn for_each_arc(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
+        let lanes = &*self.lanes;
+        let (lane, position) = lanes.locate(node);
+        let here = lanes.across(lane, position, lanes.chains[lane].grid.potential(position));
+        let is_undone =
+            if lane == ON { lanes.woken[position] > 0 } else { lanes.woken[position] < 0 };
+        let crossing = lanes.steps.lanes[lane].wake
+            + lanes.chains[1 - lane].grid.potential(position).above(here);
+        visit((1 - lane) * lanes.nodes() + position, if is_undone { 0.0 } else { crossing });
+        lanes.chains[lane].for_each_arc(
+            position,
+            #[inline(always)]
+            |head, cost| visit(node - position + head, cost),
+        );
+    }
+
+    #[inline(always)]
+    fn send(&mut self, from: usize, to: usize) {
+        let ((lane, from), (next_lane, to)) = (self.lanes.locate(from), self.lanes.locate(to));
+        if lane == next_lane {
+            self.lanes.chains[lane].send(from, to);
+        } else {
+            self.lanes.woken[from] += if lane == OFF { 1 } else { -1 };
+        }
+    }
+
+    #[inline(always)]
+    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> Offer {
+        let (best, (lane, position)) =
+            (self.cheapest(job, node, Some(penalty)), self.lanes.locate(node));
+        Offer {
+            value: best.value - self.lanes.rows[lane].rows[job].cost(&self.context(lane), position),
+            ..best
+        }
+    }
+
+    #[inline(always)]
+    fn raise(&mut self, node: usize, reach: f64, distance: f64) {
+        let (lane, position) = self.lanes.locate(node);
+        self.lanes.chains[lane].raise(position, reach, distance);
+    }
+}
