@@ -83,6 +83,22 @@ impl Arrival<'_> {
         level.map_or(Decision::Duration(wanted), |level| Decision::Speed(level.speed))
     }
 
+    /// `decision`, or rejection where the job's fee is less than the cost of running it so.
+    ///
+    /// Under a maximum objective only its energy counts, since the job may not be the one that sets the maximum.
+    #[inline]
+    pub fn unless_fee_is_less(&self, decision: Decision) -> Decision {
+        let mut cost = self.costs.job(self.index);
+        cost.credit_until = f64::MAX;
+        let duration = match decision {
+            Decision::Speed(speed) => cost.terms.work / speed,
+            Decision::Duration(duration) => duration,
+            Decision::Reject => return decision,
+        };
+        let is_dearer = cost.rejection.is_finite() && cost.rejection < cost.at(duration);
+        if is_dearer { Decision::Reject } else { decision }
+    }
+
     /// What is best for this job if no other exists: its cheapest speed, or rejection where that costs less.
     ///
     /// The idle power that it displaces counts for as long as it runs, since nobody knows when the trace ends. A job

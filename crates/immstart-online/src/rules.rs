@@ -23,27 +23,37 @@ impl Policy for OwnBest {
 
 /// Picks the speed by the number of busy machines, and raises it as [`Arrival::at_least`] does.
 #[derive(Debug, Clone, PartialEq)]
-pub struct SpeedTable(Vec<SpeedStep>);
+pub struct SpeedTable {
+    steps: Vec<SpeedStep>,
+    weighs_fees: bool,
+}
 
 impl SpeedTable {
     /// The table with these rows, in any order. Below the first row a job keeps its recorded speed.
     pub fn new(steps: impl IntoIterator<Item = SpeedStep>) -> Self {
         let mut steps: Vec<SpeedStep> = steps.into_iter().collect();
         steps.sort_by_key(|step| step.busy);
-        Self(steps)
+        Self { steps, weighs_fees: false }
     }
 
     /// One speed, however many machines are busy.
     pub fn constant(speed: f64) -> Self {
         Self::new([SpeedStep::new(0, speed)])
     }
+
+    /// Also turns away a job that costs more at its speed than its fee: [`Arrival::unless_fee_is_less`].
+    #[must_use]
+    pub fn weighing_fees(self) -> Self {
+        Self { weighs_fees: true, ..self }
+    }
 }
 
 impl Policy for SpeedTable {
     #[inline]
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
-        let reached = &self.0[..self.0.partition_point(|step| step.busy <= arrival.busy())];
-        arrival.at_least(reached.last().map_or(1.0, |step| step.speed))
+        let reached = &self.steps[..self.steps.partition_point(|step| step.busy <= arrival.busy())];
+        let decision = arrival.at_least(reached.last().map_or(1.0, |step| step.speed));
+        if self.weighs_fees { arrival.unless_fee_is_less(decision) } else { decision }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Policies beside the optimum.
 
-use immstart::report::human::{self, counted, duration, number, significant};
+use immstart::report::human::{self, duration, number, part_scored, significant};
 use immstart::{Comparison, PolicyScore, Status};
 
 use super::table::Align::{Left, Right};
@@ -9,21 +9,26 @@ use super::{Figures, count_if, gap, page};
 
 pub(crate) fn comparison(comparison: &Comparison, figures: Figures) -> String {
     let subject = human::jobs_on_machines(comparison.problem());
-    let headline = match comparison.best().and_then(|best| Some((&best.name, best.ratio?))) {
-        Some((name, ratio)) => format!(
-            "For {subject}, the nearest policy is {}, at {} times the {}.",
-            name.escape_debug(),
+    let headline = match comparison.best().and_then(|best| Some((best, best.ratio?))) {
+        Some((best, ratio)) => format!(
+            "For {subject}, the nearest policy is {}, at {} times the {}{}.",
+            best.name.escape_debug(),
             number(ratio),
             if comparison.optimum().status() == Status::Optimal {
                 "proved optimum"
             } else {
                 "best schedule found"
-            }
+            },
+            part_scored(comparison, best).map(|part| format!(" of {part}")).unwrap_or_default()
         ),
         None => format!("For {subject}, no policy has a ratio to the optimum."),
     };
     let sections = [headline, scores(comparison, figures), remarks(comparison)];
-    page(sections.into_iter().chain(comparison.policies().iter().map(speed_table)))
+    page(
+        sections
+            .into_iter()
+            .chain(comparison.policies().iter().map(|score| speed_table(comparison, score))),
+    )
 }
 
 fn scores(comparison: &Comparison, figures: Figures) -> String {
@@ -41,7 +46,7 @@ fn scores(comparison: &Comparison, figures: Figures) -> String {
     let name = if optimum.status() == Status::Optimal { "optimum" } else { "best found" };
     let best = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.latency());
     for score in [&best].into_iter().chain(comparison.policies()) {
-        let is_partial = score.scored_on.jobs < problem.jobs().len();
+        let is_partial = part_scored(comparison, score).is_some();
         let cells = [
             Some(format!("{}{}", score.name, if is_partial { " *" } else { "" })),
             Some(
@@ -72,10 +77,9 @@ fn remarks(comparison: &Comparison) -> String {
         facts.fact("lower bound", format!("{bound} (gap {})", gap(optimum.gap())));
     }
     for score in comparison.policies() {
-        let part = (score.scored_on.jobs < problem.jobs().len()).then(|| {
-            let jobs = counted(score.scored_on.jobs, "job");
+        let part = part_scored(comparison, score).map(|part| {
             let optimum = human::total(problem, score.optimum);
-            format!("* fitted on the start of the trace, and scored on the last {jobs}, whose optimum is {optimum}")
+            format!("* fitted on the start of the trace, and scored on {part}, whose optimum is {optimum}")
         });
         let speed =
             score.parameters.speed.map(|speed| format!("every job at speed {}", number(speed)));
@@ -91,18 +95,25 @@ fn remarks(comparison: &Comparison) -> String {
     facts.render()
 }
 
-fn speed_table(score: &PolicyScore) -> String {
+fn speed_table(comparison: &Comparison, score: &PolicyScore) -> String {
     let steps = &score.parameters.speed_table;
     if steps.is_empty() {
         return String::new();
     }
-    let mut table = Table::new([("busy machines", Right), ("speed", Right)]);
+    let mut table = Table::new([("busy machines", Right), ("speed", Right), ("level", Right)]);
+    let power = comparison.problem().fleet().power_of(0);
     for step in steps {
-        table.row([format!("from {}", step.busy), significant(step.speed, 6)]);
+        let level = power.level_for(step.speed, 1.0).map(|level| level.level.to_string());
+        table.row([
+            format!("from {}", step.busy),
+            significant(step.speed, 6),
+            level.unwrap_or_default(),
+        ]);
     }
     format!(
-        "To deploy {}, give each job the speed for the machines busy as it arrives:\n{}",
+        "To deploy {}, {}:\n{}",
         score.name,
+        human::table_rule(comparison.problem()),
         table.render()
     )
 }

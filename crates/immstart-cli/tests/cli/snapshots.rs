@@ -31,6 +31,7 @@ fn steady(line: &str) -> String {
 #[case("pareto", "pareto fixtures/by-hand/theorem-6-front.ron --points 5 --max-qos 7")]
 #[case("fleet", "fleet fixtures/by-hand/theorem-3-fleet.ron --machine-cost 5 --max-speed 2")]
 #[case("compare", "compare fixtures/by-hand/theorem-4-rejection.ron --max-speed 2")]
+#[case("compare_with_levels", "compare REQUESTS -m 8 --energy-weight 0.004 --reject-fee 20")]
 #[case("inspect", "inspect fixtures/generated/sacct.txt")]
 #[case("fit_power", "fit-power fixtures/power/gpu.csv")]
 #[case("generate", "generate -n 3")]

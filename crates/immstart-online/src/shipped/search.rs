@@ -38,12 +38,18 @@ pub(super) struct Tried {
 pub(super) struct Search<'a> {
     problem: &'a Problem,
     timeout: f64,
+    weighs_fees: bool,
     cancel: Cancel<'a>,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(judge: &'a Judge<'_>, problem: &'a Problem) -> Self {
-        Self { problem, timeout: judge.break_even(), cancel: judge.cancel }
+        Self { problem, timeout: judge.break_even(), weighs_fees: false, cancel: judge.cancel }
+    }
+
+    /// Judges every table as [`SpeedTable::weighing_fees`].
+    pub(super) fn weighing_fees(self) -> Self {
+        Self { weighs_fees: self.problem.has_rejection_fees(), ..self }
     }
 
     pub(super) fn power(&self) -> &'a PowerModel {
@@ -52,6 +58,7 @@ impl<'a> Search<'a> {
 
     pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {
         self.cancel.check()?;
+        let table = if self.weighs_fees { table.weighing_fees() } else { table };
         let played = simulate(self.problem, &mut WithTimeout::new(table, self.timeout));
         let total = played.totals().map_or(f64::INFINITY, |totals| totals.total);
         Ok(Merit { stranded_jobs: played.stranded_jobs(), total })

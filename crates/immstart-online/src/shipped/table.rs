@@ -2,6 +2,7 @@
 //!
 //! The fit starts from the best of a few curves that rise as free machines run out, which also fills the rows that the
 //! first half never reaches. It then moves one row at a time, keeping the speeds from falling as the fleet fills.
+//! A job that costs more at its row's speed than its fee is turned away, so a fast row also keeps long jobs out.
 
 use immstart_core::{ModelError, PolicyScore, PowerModel, Problem, SolveError, SpeedStep};
 
@@ -36,7 +37,8 @@ pub(super) fn fit_and_score(judge: &mut Judge<'_>, name: &str) -> Scored {
     };
     steps.dedup_by_key(|step| step.speed);
     let optimum = (judge.solve)(&rest)?;
-    let mut score = play_beside(&optimum, name, SpeedTable::new(steps.clone()), judge.break_even());
+    let table = SpeedTable::new(steps.clone()).weighing_fees();
+    let mut score = play_beside(&optimum, name, table, judge.break_even());
     score.parameters.speed_table = steps;
     Ok(score)
 }
@@ -99,7 +101,7 @@ fn fit_with_reserve(
 }
 
 fn fit(judge: &Judge<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
-    let search = &Search::new(judge, problem);
+    let search = &Search::new(judge, problem).weighing_fees();
     let (mut best, mut best_merit) = best_curve(search, problem.fleet().machines())?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {

@@ -123,7 +123,8 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
     assert!(steps.len() > 1 && steps.is_sorted_by(|a, b| a.busy < b.busy && a.speed < b.speed));
 
     let rest = later_jobs(&problem, table.scored_on.from);
-    let deployed = simulate(&rest, &mut SpeedTable::new(steps.clone())).totals().unwrap();
+    let deployed =
+        simulate(&rest, &mut SpeedTable::new(steps.clone()).weighing_fees()).totals().unwrap();
     assert_eq!(table.total, Some(deployed.total));
     let single = row(&compare(Contest::new(), &rest).unwrap(), "best-single-speed").total.unwrap();
     assert!(deployed.total < 0.97 * single, "{} against {single}", deployed.total);
@@ -134,6 +135,19 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
         &row(&compare(Contest::new(), &other).unwrap(), "speed-table").parameters.speed_table,
         steps
     );
+}
+
+#[test]
+fn the_table_turns_away_jobs_that_cost_more_than_their_fee() {
+    // Every fifth job would cost at least 189 to run, against a fee of 10.
+    let work = |rank: u32| if rank.is_multiple_of(5) { 100.0 } else { 1.0 };
+    let jobs: Vec<_> = (0..100).map(|rank| (f64::from(rank), work(rank))).collect();
+    let problem =
+        problem(&jobs, 40, PowerModel::default(), Objective::default().with_reject_fee(10.0));
+    let comparison = compare(Contest::new(), &problem).unwrap();
+    let table = row(&comparison, "speed-table");
+    assert_eq!((table.rejected_jobs, table.blocked_jobs), (10, 0));
+    assert_close(table.ratio.unwrap(), 1.0, 1e-3, "three digits");
 }
 
 #[test]

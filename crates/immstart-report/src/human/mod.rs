@@ -12,7 +12,9 @@
 mod phrases;
 
 use immstart_core::{Problem, Qos};
-pub use phrases::{jobs_on_machines, limit, qos_name, service_name, total, total_name};
+pub use phrases::{
+    jobs_on_machines, limit, part_scored, qos_name, service_name, table_rule, total, total_name,
+};
 
 const JOULES_PER_KWH: f64 = 3.6e6;
 

@@ -1,6 +1,6 @@
 //! What a problem's quantities are called.
 
-use immstart_core::{Budget, Problem, Qos};
+use immstart_core::{Budget, Comparison, PolicyScore, Problem, Qos};
 
 use super::{Units, counted, number, significant};
 
@@ -54,4 +54,18 @@ pub fn jobs_on_machines(problem: &Problem) -> String {
         counted(problem.jobs().len(), "job"),
         counted(problem.fleet().machines(), "machine")
     )
+}
+
+/// How to apply a fitted table of speeds to the jobs of `problem`, as a clause.
+pub fn table_rule(problem: &Problem) -> String {
+    let fees = ", and turn it away if it would then cost more than its fee";
+    let fees = if problem.has_rejection_fees() { fees } else { "" };
+    format!("give each job the speed for the number of machines that it finds busy{fees}")
+}
+
+/// "the last 90 jobs", if `policy` was not scored on them all.
+pub fn part_scored(comparison: &Comparison, policy: &PolicyScore) -> Option<String> {
+    let scored = policy.scored_on.jobs;
+    (scored < comparison.problem().jobs().len())
+        .then(|| format!("the last {}", counted(scored, "job")))
 }

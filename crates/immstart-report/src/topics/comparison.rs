@@ -23,7 +23,7 @@ impl Topic for Comparison {
             Each bar is a total over the optimum of the jobs that it was scored on.";
         let policies = Section::new("Policies", text).with_charts([self.main_chart(options)]);
         let mut sections = vec![policies.with_table(table(self, options))];
-        sections.extend(self.policies().iter().filter_map(speed_table));
+        sections.extend(self.policies().iter().filter_map(|policy| speed_table(self, policy)));
         sections.push(
             Timeline::new(self.optimum(), &Palette::of(self.optimum()))
                 .section("The optimum's schedule"),
@@ -103,7 +103,7 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
     }];
     rows.extend(comparison.policies().iter().map(|policy| Row {
         name: &policy.name,
-        is_partial: part_scored(comparison, policy).is_some(),
+        is_partial: human::part_scored(comparison, policy).is_some(),
         ratio: policy.ratio,
         verdict: match (policy.ratio, policy.total) {
             (Some(ratio), _) => format!("{}×", number(ratio)),
@@ -165,7 +165,8 @@ fn answer(comparison: &Comparison) -> String {
         1.0.. => format!("costs {} more than", human::percent(ratio - 1.0)),
         _ => format!("costs {} less than", human::percent(1.0 - ratio)),
     };
-    let part = part_scored(comparison, best).map(|part| format!(" on {part}")).unwrap_or_default();
+    let part =
+        human::part_scored(comparison, best).map(|part| format!(" on {part}")).unwrap_or_default();
     format!(
         "For {who}, the best policy, “{}”, {distance} {reference}{part}.",
         shortened(&best.name, 60)
@@ -173,12 +174,6 @@ fn answer(comparison: &Comparison) -> String {
 }
 
 /// The jobs that `policy` was scored on, unless they are all.
-fn part_scored(comparison: &Comparison, policy: &PolicyScore) -> Option<String> {
-    let scored = policy.scored_on.jobs;
-    (scored < comparison.problem().jobs().len())
-        .then(|| format!("the last {}", human::counted(scored, "job")))
-}
-
 fn figures(comparison: &Comparison) -> Vec<Figure> {
     let (problem, policies) = (comparison.problem(), comparison.policies());
     let feasible = policies.iter().filter(|policy| policy.total.is_some()).count();
@@ -232,12 +227,12 @@ fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
         policy.reason.as_ref().map(|reason| format!("infeasible: {reason}")),
         fitted.speed.map(|speed| format!("speed {}", number(speed))),
         fitted.timeout.map(|timeout| format!("off after {}", duration(timeout))),
-        part_scored(comparison, policy).map(|part| format!("scored on {part}")),
+        human::part_scored(comparison, policy).map(|part| format!("scored on {part}")),
     ];
     remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
 }
 
-fn speed_table(policy: &PolicyScore) -> Option<Section> {
+fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Section> {
     let mut table = Table::default();
     let steps = &policy.parameters.speed_table;
     for (nth, step) in steps.iter().enumerate() {
@@ -247,17 +242,14 @@ fn speed_table(policy: &PolicyScore) -> Option<Section> {
             Some(to) => format!("{from} to {}", human::count(to)),
             None => format!("{from} or more"),
         };
-        table.add_row(
-            vec![
-                Figure::new("Busy machines on arrival", busy),
-                Figure::new("Speed", number(step.speed)),
-            ],
-            false,
-        );
+        let mut cells = vec![
+            Figure::new("Busy machines on arrival", busy),
+            Figure::new("Speed", number(step.speed)),
+        ];
+        let level = comparison.problem().fleet().power_of(0).level_for(step.speed, 1.0);
+        cells.extend(level.map(|level| Figure::new("Level", level.level.to_string())));
+        table.add_row(cells, false);
     }
-    let text = format!(
-        "To deploy “{}”, give each job the speed for the number of machines that it finds busy.",
-        policy.name
-    );
+    let text = format!("To deploy “{}”, {}.", policy.name, human::table_rule(comparison.problem()));
     (!steps.is_empty()).then(|| Section::new("The fitted table", text).with_table(table))
 }
