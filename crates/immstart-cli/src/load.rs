@@ -84,7 +84,9 @@ impl Setup {
 fn is_power_data(file: &Path, options: &ReadOptions) -> bool {
     let is_small = file.metadata().is_ok_and(|about| about.is_file() && about.len() < 1 << 20);
     let names_watts = |text: String| text.to_lowercase().contains("watt");
-    is_small && fs::read_to_string(file).is_ok_and(names_watts) && options.read_power(file).is_ok()
+    is_small
+        && fs::read_to_string(file).is_ok_and(names_watts)
+        && options.read_measurements(file).is_ok()
 }
 
 fn useful_machines(instance: &Instance) -> Result<String> {

@@ -37,7 +37,7 @@ impl FitPower {
     pub(super) fn run(&self, console: &mut Console) -> Result<()> {
         self.output.check([&*self.file], None)?;
         let options = ReadOptions::new().given(self.decimal, ReadOptions::with_decimal_mark);
-        let table = options.read_power(load::source(&self.file, console))?;
+        let table = options.read_measurements(load::source(&self.file, console))?;
         console.note_all(table.notes());
         let fit = PowerFit::of(table.levels(), self.reference_level)
             .with_context(|| load::name(&self.file))?;

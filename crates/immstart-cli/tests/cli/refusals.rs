@@ -61,7 +61,7 @@ fn bad_usage_exits_with_2(#[case] line: &str, #[case] message: &str) {
 #[case("solve fixtures -m 2", "fixtures")]
 #[case("solve - -m 2", "empty")]
 #[case("solve jobs.csv -m 2 --power-table missing.csv", "missing.csv")]
-#[case("solve jobs.csv -m 2 --power-table twice.csv", "twice.csv: level 500")]
+#[case("solve jobs.csv -m 2 --power-table twice.csv", "twice.csv, line 3")]
 #[case("solve fixtures/power/gpu.csv -m 2", "pass it as --power-table")]
 #[case("verify jobs.csv", "jobs.csv")]
 #[case("fit-power jobs.csv", "jobs.csv")]

@@ -1,5 +1,7 @@
 //! A table with a column of speeds and a column of watts.
 
+use std::collections::HashMap;
+
 use immstart_core::PowerBuilder;
 
 use super::PowerTable;
@@ -27,11 +29,22 @@ const WATTS: &[(&[&str], (f64, f64))] = &[
     (&["w", "watts"], (1.0, 1.0)),
 ];
 
+/// What becomes of a level that is listed again with another power.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Repeats {
+    Kept,
+    Refused,
+}
+
 fn rank(name: &Name, groups: &[&[&str]]) -> Option<usize> {
     groups.iter().position(|words| name.has_word(words)).filter(|_| !name.has_word(OTHERS))
 }
 
-pub(super) fn read(text: &mut Text<'_>, options: &ReadOptions) -> Result<PowerTable> {
+pub(super) fn read(
+    text: &mut Text<'_>,
+    options: &ReadOptions,
+    repeats: Repeats,
+) -> Result<PowerTable> {
     let is_known = |name: &Name| rank(name, LEVELS).or(rank(name, POWER)).is_some();
     let (table, mut rest) = read_delimited(text, &is_known)?;
     if table.sample.is_empty() {
@@ -69,7 +82,7 @@ pub(super) fn read(text: &mut Text<'_>, options: &ReadOptions) -> Result<PowerTa
             watts => Err(Value.because(format!("the power is {watts}, but must be 0 or more"))),
         }
     };
-    let mut levels = Vec::new();
+    let (mut levels, mut first_rows) = (Vec::new(), HashMap::new());
     table.for_each_row(&mut rest, |row| {
         if levels.len() == 256 * PowerBuilder::LEVEL_LIMIT {
             return Err(Limit.because(format!(
@@ -77,12 +90,21 @@ pub(super) fn read(text: &mut Text<'_>, options: &ReadOptions) -> Result<PowerTa
                 levels.len()
             )));
         }
-        if !row.text.starts_with('#') {
-            levels.push((
-                level_of(row.cell(level)).map_err(|error| table.blame(error, row, level))?,
-                watts_of(row.cell(power)).map_err(|error| table.blame(error, row, power))?,
-            ));
+        if row.text.starts_with('#') {
+            return Ok(());
         }
+        let speed = level_of(row.cell(level)).map_err(|error| table.blame(error, row, level))?;
+        let watts = watts_of(row.cell(power)).map_err(|error| table.blame(error, row, power))?;
+        if repeats == Repeats::Refused {
+            let (line, before) = *first_rows.entry(speed.to_bits()).or_insert((row.line, watts));
+            if before != watts {
+                let error = Value.because(format!(
+                    "level {speed} has {watts} W here and {before} W on line {line}; keep one row for each level"
+                ));
+                return Err(table.blame(error, row, power));
+            }
+        }
+        levels.push((speed, watts));
         Ok(())
     })?;
     if levels.is_empty() {

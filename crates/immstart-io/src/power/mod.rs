@@ -8,6 +8,7 @@ mod simgrid;
 #[cfg(feature = "fit")]
 pub use fit::{FitError, PowerFit};
 use immstart_core::PowerBuilder;
+use measurements::Repeats;
 
 use crate::document::{Outline, instance};
 use crate::error::ReadErrorKind::Value;
@@ -53,16 +54,32 @@ impl ReadOptions {
     /// Reads levels from CSV, a SimGrid platform or a saved power model. Of the options, only the decimal mark applies.
     ///
     /// # Errors
-    /// If the file cannot be read, has no levels or a bad value, or its columns cannot be told apart.
+    /// If the file cannot be read, has no levels, a bad value or a level with two powers, or its columns cannot be told
+    /// apart.
     pub fn read_power<'a>(&self, source: impl Into<Source<'a>>) -> Result<PowerTable, ReadError> {
-        source.into().read(|text| {
+        self.read_levels(source.into(), Repeats::Refused)
+    }
+
+    /// As [`read_power`](Self::read_power), but for fitting a law: a level may have been measured many times.
+    ///
+    /// # Errors
+    /// If the file cannot be read, has no levels or a bad value, or its columns cannot be told apart.
+    pub fn read_measurements<'a>(
+        &self,
+        source: impl Into<Source<'a>>,
+    ) -> Result<PowerTable, ReadError> {
+        self.read_levels(source.into(), Repeats::Kept)
+    }
+
+    fn read_levels(&self, source: Source<'_>, repeats: Repeats) -> Result<PowerTable> {
+        source.read(|text| {
             let start = text.loaded();
             if start.trim_start().starts_with('<') {
                 simgrid::read(text)
             } else if Outline::of_json(start).or_else(|| Outline::of_ron(start)).is_some() {
                 read_saved(text)
             } else {
-                measurements::read(text, self)
+                measurements::read(text, self, repeats)
             }
         })
     }

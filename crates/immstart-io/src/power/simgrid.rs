@@ -179,10 +179,13 @@ fn table_of(model: &Model<'_>) -> Result<PowerTable> {
         |state: &State| if state.written.1 == unit { state.written.0 } else { state.flops / unit };
     let levels: Vec<_> = working().map(|state| (level(state), state.busy)).collect();
     let mut notes = vec![format!(
-        "took {} at full load, and an idle power of {idle} W{}; left out {}",
+        "took {} at full load, and an idle power of {idle} W{}{}",
         counted(levels.len(), "working state"),
         if working().any(|state| state.idle != idle) { ", the lowest of theirs" } else { "" },
-        counted(states.len() - levels.len(), "sleep state")
+        match states.len() - levels.len() {
+            0 => String::new(),
+            asleep => format!("; left out {}", counted(asleep, "sleep state")),
+        }
     )];
     // Batsim times a shutdown or a boot by having it do one operation.
     if let [off, shutdown, boot, ..] = sleeping[..] {

@@ -153,3 +153,13 @@ mod fit {
         );
     }
 }
+
+#[test]
+fn a_level_with_two_powers_can_be_fitted_but_is_no_table() {
+    let (options, file) = (crate::options(""), "mhz,watts\n500,50\n600,70\n500,51\n");
+    assert_says(
+        options.read_power(crate::source(file)).unwrap_err(),
+        "file, line 4, column \"watts\": level 500 has 51 W here and 50 W on line 2",
+    );
+    assert_eq!(options.read_measurements(crate::source(file)).unwrap().levels().len(), 3);
+}
