@@ -165,6 +165,9 @@ fn truth(cell: &str) -> Result<bool> {
     match cell.to_ascii_lowercase().as_str() {
         "true" | "yes" | "y" | "t" | "x" | "1" | "1.0" => Ok(true),
         "false" | "no" | "n" | "f" | "0" | "0.0" => Ok(false),
+        // Spreadsheets save truth values in their own language.
+        "wahr" | "vrai" | "verdadero" | "verdadeiro" | "vero" | "waar" => Ok(true),
+        "falsch" | "faux" | "falso" | "onwaar" => Ok(false),
         _ if is_unknown(cell) => Ok(false),
         _ => Err(Value
             .because(format!("{} is neither true nor false; write one of those", Quoted(cell)))),

@@ -22,6 +22,9 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
 /// An instant. Without a zone it is taken as UTC.
 #[derive(Clone, Copy)]
 pub(super) struct Stamp {
@@ -32,6 +35,7 @@ pub(super) struct Stamp {
 /// A stamp's parts, as written.
 struct Parts {
     year: i64,
+    has_short_year: bool,
     /// The month and the day if `order` is `MonthFirst`.
     pair: (i64, i64),
     /// `None` where the spelling does not say.
@@ -81,6 +85,10 @@ pub(super) fn order_in(cell: &str) -> Option<DateOrder> {
 impl Parts {
     fn of(cell: &str) -> Option<Self> {
         let mut cursor = Cursor(cell.as_bytes());
+        if let Some(stamp) = spelt_out(cell) {
+            return Self::of(&stamp);
+        }
+        cursor.skip_weekday();
         let mut parts = cursor.date()?;
         if !cursor.0.is_empty() {
             cursor.skip(b"Tt ,:_").then_some(())?;
@@ -92,7 +100,8 @@ impl Parts {
 
     fn only_order(&self) -> Option<DateOrder> {
         match self.pair {
-            (13.., _) => Some(DayFirst),
+            // 25/03/14 may as well start with its year.
+            (13.., _) => (!self.has_short_year).then_some(DayFirst),
             (_, 13..) => Some(MonthFirst),
             _ => None,
         }
@@ -102,6 +111,23 @@ impl Parts {
         let (month, day) = if order == MonthFirst { self.pair } else { (self.pair.1, self.pair.0) };
         Date::new(self.year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
     }
+}
+
+/// ISO 8601's compact form, 20250331T140500, with its separators put in.
+fn spelt_out(cell: &str) -> Option<String> {
+    let compact = cell.as_bytes().get(..15).filter(|start| start[8] == b'T')?;
+    compact[..8].iter().chain(&compact[9..]).all(u8::is_ascii_digit).then(|| {
+        let (year, month, day_and_hour) = (&cell[..4], &cell[4..6], &cell[6..11]);
+        format!("{year}-{month}-{day_and_hour}:{}:{}", &cell[11..13], &cell[13..])
+    })
+}
+
+/// The position of the name of which `word` is three letters or more.
+fn position_in(names: &[&str], word: &[u8]) -> Option<usize> {
+    let starts = |name: &&str| {
+        name.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+    };
+    (word.len() >= 3).then(|| names.iter().position(starts))?
 }
 
 struct Cursor<'a>(&'a [u8]);
@@ -134,11 +160,15 @@ impl<'a> Cursor<'a> {
         if word.is_empty() {
             return self.number();
         }
-        let is_month = |name: &&str| {
-            word.len() >= 3
-                && name.as_bytes().get(..word.len()).is_some_and(|s| s.eq_ignore_ascii_case(word))
-        };
-        MONTHS.iter().position(is_month).map(|index| (index as i64 + 1, 0))
+        position_in(&MONTHS, word).map(|index| (index as i64 + 1, 0))
+    }
+
+    fn skip_weekday(&mut self) {
+        let mut ahead = Self(self.0);
+        if position_in(&WEEKDAYS, ahead.take(u8::is_ascii_alphabetic)).is_some() {
+            ahead.skip(b"., ");
+            *self = ahead;
+        }
     }
 
     fn date(&mut self) -> Option<Parts> {
@@ -151,7 +181,13 @@ impl<'a> Cursor<'a> {
             return None;
         }
         self.skip(b"-/., ").then_some(())?;
-        let third = self.number()?;
+        let mut third = self.number()?;
+        // As spreadsheets save it. Without a time after it, 1.2.25 is more likely a version.
+        let has_short_year =
+            first.1 <= 2 && third.1 == 2 && separator != b'-' && is_numeric && !self.0.is_empty();
+        if has_short_year {
+            third = (third.0 + if third.0 < 69 { 2000 } else { 1900 }, 4);
+        }
         let (year, pair, order) = match (first.1, second.1, third.1) {
             (4, 0..=2, 1..=2) => (first.0, (second.0, third.0), Some(MonthFirst)),
             (0, 1..=2, 4) => (third.0, (first.0, second.0), Some(MonthFirst)),
@@ -162,7 +198,7 @@ impl<'a> Cursor<'a> {
             }
             _ => return None,
         };
-        Some(Parts { year, pair, order, nanoseconds: 0, offset_seconds: None })
+        Some(Parts { year, has_short_year, pair, order, nanoseconds: 0, offset_seconds: None })
     }
 
     fn time_of_day(&mut self) -> Option<i64> {

@@ -91,7 +91,8 @@ JobID|QOS|Submit|Start|End|AllocCPUS|
 
 #[test]
 fn a_name_may_hold_anything() {
-    let names: [&[u8]; 9] = [
+    let names: [&[u8]; 10] = [
+        b"#1 run",
         b"a|b",
         b"||",
         b"two\nlines",

@@ -45,3 +45,11 @@ fn machines_make_a_whole_schedule() {
 fn faults_are_explained(#[case] file: &str, #[case] message: &str) {
     assert_says(read_schedule(file).unwrap_err(), message);
 }
+
+#[test]
+fn a_spreadsheet_may_translate_true_and_false() {
+    let jobs = crate::read("release,work\n0,1\n1,1\n", "").instance.jobs;
+    let file = "id;speed;rejected\n1;0,5;FALSCH\n2;;WAHR\n";
+    let schedule = crate::options("").read_schedule(crate::source(file), &jobs).unwrap();
+    assert_eq!(schedule.durations(), [Some(2.0), None]);
+}

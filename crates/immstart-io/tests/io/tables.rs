@@ -29,6 +29,10 @@ use crate::{assert_says, listing, read};
 )]
 #[case::two_files("id,release,work\na,0,1.5\nid,release,work\nb,2,1250\n")]
 #[case::totals("id,release,work\na,0,1.5\nb,2,1250\nTotal,2,1251.5\n")]
+#[case::totals_without_release("id,release,work\na,0,1.5\nb,2,1250\nTotal,,1251.5\n")]
+#[case::totals_under_dates(
+    "arrival,id,duration\n2025-01-01,a,1.5\n2025-01-01 00:00:02,b,1250\nSum,,1251.5\n"
+)]
 #[case::units_in_names("id,arrival (min),durationMs\na,0,1500\nb,0.0333333333333333333,1250000\n")]
 #[case::units_in_cells("id,release,work\na,0s,1500 ms\nb,2 s,20m 50s\n")]
 #[case::clock_faces("job_id,submit,elapsed\na,00:00:00,00:01.5\nb,00:00:02,0 days 00:20:50\n")]
@@ -54,6 +58,10 @@ fn every_spelling_gives_the_same_jobs(#[case] file: &str) {
 #[case("02.03.2025 23:59:59,999999", "03.03.2025 00:00:01,5")]
 #[case("13 Mar 2025 23:59:59.999999", "March 14, 2025 00:00:01.5")]
 #[case("29/Feb/2024:23:59:59.999999 +0100", "01/Mar/2024:00:00:01.5 +0100")]
+#[case("Thu, 13 Mar 2025 23:59:59.999999 GMT", "Friday, March 14, 2025 01:00:01.5 +0100")]
+#[case("20250313T235959.999999Z", "20250314T010001.5+0100")]
+#[case("12/31/99 23:59:59.999999", "1/1/00 0:00:01.5")]
+#[case("28.02.25 23:59:59,999999", "01.03.25 00:00:01,5")]
 fn dates_count_from_the_first_release(#[case] first: &str, #[case] second: &str) {
     let file = format!("timestamp\tduration\n{second}\t1\n{first}\t2\n");
     assert_eq!(listing(&read(file, "").instance.jobs), "1:1.500001+1 2:0+2");
@@ -161,4 +169,11 @@ fn a_point_among_semicolons_is_noted_while_in_doubt() {
     assert_eq!(trace.instance.jobs.works(), [1.25]);
     assert_says(&trace.notes[0], "\"1.250\" … --decimal comma");
     assert!(read("release;work\n0.5;1.250\n", "").notes.is_empty());
+}
+
+#[test]
+fn a_short_year_is_not_taken_for_a_day() {
+    let file = "arrival,duration\n25/03/14 10:00,1\n26/03/14 10:00,1\n";
+    assert_says(crate::try_read(file, "").unwrap_err(), "--date-order");
+    assert_eq!(listing(&read(file, "date-order=day-first").instance.jobs), "1:0+1 2:86400+1");
 }

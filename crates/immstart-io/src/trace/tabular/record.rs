@@ -55,14 +55,19 @@ impl<'a> Records<'a> {
 
     #[inline]
     pub(super) fn add(&mut self, row: &Row, collector: &mut Collector) -> Result<()> {
-        // A line that starts with # may be a job with such an id, or a job that was commented out.
-        if row.text.starts_with('#') && self.origin != Origin::Json && self.layout.id != Some(0) {
+        // A line that starts with # may be a job with such an id, or a job that was commented out. Programs
+        // write no comments, and a job's name may start with anything.
+        if row.text.starts_with('#')
+            && self.origin == Origin::Delimited
+            && self.layout.id != Some(0)
+        {
             collector.skip_line("comment");
             return Ok(());
         }
         self.add_job(row, collector).or_else(|error| {
             let is_name =
                 |(cell, name): (&str, &crate::table::Name)| cell.eq_ignore_ascii_case(&name.text);
+            let lacks_release = !crate::cell::is_value(row.cell(self.layout.release));
             if row
                 .iter()
                 .map(|cell| cell.trim_start_matches('\u{FEFF}'))
@@ -71,10 +76,10 @@ impl<'a> Records<'a> {
                 && row.width() > 1
             {
                 collector.skip_line("repeated header");
-            } else if row.text.starts_with('#')
-                && !crate::cell::is_value(row.cell(self.layout.release))
-            {
+            } else if row.text.starts_with('#') && lacks_release {
                 collector.skip_line("comment");
+            } else if self.jobs > 1 && has_label_of_totals(row) && lacks_release {
+                collector.skip_line("row of totals");
             } else {
                 return Err(error.at_line(row.line));
             }
@@ -172,12 +177,7 @@ impl<'a> Records<'a> {
     /// A spreadsheet's last row, which would pass for one long job.
     #[inline]
     fn is_row_of_totals(&self, row: &Row, work: f64) -> bool {
-        let is_label = |cell: &str| {
-            ["total", "totals", "sum", "grand total"]
-                .iter()
-                .any(|label| label.eq_ignore_ascii_case(cell))
-        };
-        self.jobs > 1 && (work - self.total_work).abs() <= 1e-6 * work && is_label(row.cell(0))
+        self.jobs > 1 && (work - self.total_work).abs() <= 1e-6 * work && has_label_of_totals(row)
     }
 
     fn with_field(&mut self, job: Job, field: Field, row: &Row, column: usize) -> Result<Job> {
@@ -227,4 +227,9 @@ impl<'a> Records<'a> {
             _ => error,
         }
     }
+}
+
+fn has_label_of_totals(row: &Row) -> bool {
+    let labels = ["total", "totals", "sum", "grand total"];
+    labels.iter().any(|label| label.eq_ignore_ascii_case(row.cell(0)))
 }
