@@ -47,6 +47,7 @@ pub(crate) fn once<T, F: FnOnce() -> T>(task: F) -> F {
     task
 }
 
+#[inline]
 pub(crate) fn instructions() -> pulp::Arch {
     #[cfg(test)]
     if tests::SCALAR_ONLY.get() {
@@ -202,8 +203,14 @@ impl<S: Simd> Block<S> {
 
     /// `self^exponent` for positive, normal floats, to about 1e-15 times the size of the result's logarithm.
     /// The standard library has no vector form of `powf`.
-    #[inline(always)]
+    // It is long, and a copy in every loop would take minutes to compile.
+    #[inline(never)]
     pub(crate) fn power(self, exponent: f64) -> Self {
+        self.0.vectorize(Power(self, exponent))
+    }
+
+    #[inline(always)]
+    fn power_by_series(self, exponent: f64) -> Self {
         use std::f64::consts::{LN_2, SQRT_2};
         // The last bits of 2^52 + n are n. Shifts work on halves of a float, so n is put in the upper half.
         const WHOLE: f64 = (1_u64 << 52) as f64;
@@ -261,6 +268,17 @@ impl<S: Simd> Block<S> {
             sum = sum * self + term;
         }
         sum
+    }
+}
+
+struct Power<S: Simd>(Block<S>, f64);
+
+impl<S: Simd> pulp::WithSimd for Power<S> {
+    type Output = Block<S>;
+
+    #[inline(always)]
+    fn with_simd<T: Simd>(self, _: T) -> Block<S> {
+        self.0.power_by_series(self.1)
     }
 }
 

@@ -30,13 +30,13 @@ impl Chain {
     }
 
     /// The price of the instant at `node`, without the rounding that potentials gather.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn price(&self, node: usize) -> f64 {
         if self.free[node] > 0 { 0.0 } else { self.grid.price(node).max(0.0) }
     }
 
     /// See [`Residual::for_each_arc`](crate::paths::Residual::for_each_arc).
-    #[inline(always)]
+    #[inline]
     pub(crate) fn for_each_arc(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
         if node > 0 && self.free[node - 1] > 0 {
             visit(node - 1, 0.0);
@@ -46,12 +46,12 @@ impl Chain {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn send(&mut self, from: usize, to: usize) {
         self.free[from.min(to)] += if to > from { 1 } else { -1 };
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn raise(&mut self, node: usize, reach: f64, distance: f64) {
         self.grid.set_potential(node, self.grid.potential(node) + reach - distance);
     }

@@ -45,7 +45,6 @@ struct Label {
 
 /// Moves jobs between `ends` until no `excess` is left, and says whether that was possible. A search gives up when it
 /// reaches a `fenced` node, and all give up once that has wasted much. Ends past the last node are left alone.
-#[inline(always)]
 pub(crate) fn balance(
     network: &mut impl Residual,
     excess: &mut [i32],
@@ -121,7 +120,6 @@ impl Search {
         }
     }
 
-    #[inline(always)]
     fn nearest_deficit(
         &mut self,
         network: &impl Residual,
@@ -174,24 +172,19 @@ impl Search {
                 self.movers.push((position, job));
                 job = self.next_job[job as usize];
             }
-            network.for_each_arc(
-                node,
-                #[inline(always)]
-                |head, cost| {
-                    if self.penalty[head] == 0.0 {
-                        let next = label.step(position, head, cost, NONE);
-                        if next.distance == label.distance {
-                            self.level.push_back(next)
-                        } else {
-                            self.further.push(Reverse(next))
-                        }
+            network.for_each_arc(node, |head, cost| {
+                if self.penalty[head] == 0.0 {
+                    let next = label.step(position, head, cost, NONE);
+                    if next.distance == label.distance {
+                        self.level.push_back(next)
+                    } else {
+                        self.further.push(Reverse(next))
                     }
-                },
-            );
+                }
+            });
         }
     }
 
-    #[inline(always)]
     fn augment(&mut self, network: &mut impl Residual, ends: &mut [u32], target: Label) {
         let mut label = target;
         while let Some(&tail) = self.settled.get(label.parent as usize) {
@@ -230,7 +223,6 @@ impl Search {
 
 impl Label {
     /// The label one arc further. Rounding can leave a reduced cost just below zero.
-    #[inline(always)]
     fn step(self, position: u32, head: usize, cost: f64, job: u32) -> Self {
         let distance = f64::from_bits(self.distance) + if cost > 0.0 { cost } else { 0.0 };
         Self { distance: distance.to_bits(), node: head as u32, parent: position, job }

@@ -16,7 +16,6 @@ use immstart_core::feasibility::first_after;
 use immstart_core::{Certificate, Schedule, SolveError};
 
 use self::network::{Lanes, OFF, ON, Rows};
-use crate::block::vectorised;
 use crate::paths::balance;
 use crate::rows::{Holder, Row, with_row_type};
 use crate::steps::{Steps, instants, stuck, usable};
@@ -44,20 +43,14 @@ fn solve_with<R: Row>(
     ];
     let mut lanes = Lanes::new(&steps, &times, &rows, &congestion);
 
-    let mut ends = Vec::new();
-    let is_balanced = vectorised!(simd => {
-        ends = lanes.with(simd).best_ends();
-        let mut excess = lanes.fill_from_store(&ends);
-        let mut is_balanced = Ok(true);
-        for stage in 0..2 {
-            control.report(Progress::new("switching off", stage, 2));
-            if stage == 1 {
-                excess = lanes.limit_store(&ends);
-            }
-            is_balanced = is_balanced.and(balance(&mut lanes.with(simd), &mut excess, &mut ends, None, control));
-        }
-        is_balanced
-    })?;
+    let mut ends = lanes.best_ends(&resources.threads);
+    control.report(Progress::new("switching off", 0, 2));
+    let mut excess = lanes.fill_from_store(&ends);
+    // Any machine can go into the store, so this cannot fail.
+    balance(&mut lanes, &mut excess, &mut ends, None, control)?;
+    control.report(Progress::new("switching off", 1, 2));
+    let mut excess = lanes.limit_store(&ends);
+    let is_balanced = balance(&mut lanes, &mut excess, &mut ends, None, control)?;
     if !is_balanced {
         return Err(stuck(costs, 0));
     }

@@ -3,12 +3,12 @@
 //! Node `lane · nodes + k` is release k in that lane; the last of each stands for the horizon. A lane's potential is
 //! the cost still to come plus the lane's rate times the time, which makes it rise along the lane as prices do.
 
-use crate::block::Simd;
 use crate::chain::Chain;
 use crate::grid::Grid;
 use crate::paths::Residual;
 use crate::rows::{Context, Holder, Offer, Row};
 use crate::steps::Steps;
+use crate::threads::Threads;
 use crate::wide::Wide;
 
 pub(super) const ON: usize = 0;
@@ -51,24 +51,20 @@ impl<'a, R: Row> Lanes<'a, R> {
         lanes
     }
 
-    #[inline(always)]
     pub(super) fn nodes(&self) -> usize {
         self.woken.len()
     }
 
     /// The lane and the position in it of a node of the network.
-    #[inline(always)]
     pub(super) fn locate(&self, node: usize) -> (usize, usize) {
         if node < self.nodes() { (ON, node) } else { (OFF, node - self.nodes()) }
     }
 
-    #[inline(always)]
     fn time(&self, node: usize) -> f64 {
         self.times[node.min(self.times.len() - 1)]
     }
 
     /// A `potential` in `lane` at the time of `node`, in the other lane's terms.
-    #[inline(always)]
     fn across(&self, lane: usize, node: usize, potential: Wide) -> Wide {
         let rate = |lane: usize| self.steps.lanes[lane].rate;
         potential + Wide::product(rate(1 - lane) - rate(lane), self.time(node))
@@ -126,36 +122,20 @@ impl<'a, R: Row> Lanes<'a, R> {
             .collect()
     }
 
-    #[inline(always)]
-    pub(super) fn with<S>(&mut self, simd: S) -> Network<'_, 'a, R, S> {
-        Network { simd, lanes: self }
-    }
-}
-
-/// The lanes with the instructions to read their rows.
-pub(super) struct Network<'b, 'a, R, S> {
-    simd: S,
-    lanes: &'b mut Lanes<'a, R>,
-}
-
-impl<R: Row, S: Simd> Network<'_, '_, R, S> {
-    #[inline(always)]
-    fn context(&self, lane: usize) -> Context<'_, S> {
-        Context::new(self.simd, &self.lanes.steps.lanes[lane].costs, &self.lanes.chains[lane].grid)
+    fn context(&self, lane: usize) -> Context<'_> {
+        Context::new(&self.steps.lanes[lane].costs, &self.chains[lane].grid)
     }
 
     /// The least offer of `job` in either lane, counted from the potential of node `from`.
-    #[inline(always)]
     fn cheapest(&self, job: usize, from: usize, penalty: Option<&[f64]>) -> Offer {
-        let lanes = &*self.lanes;
         let ((own_lane, from), start) =
-            (lanes.locate(from), lanes.rows[ON].holders[job].start as usize);
-        let base = lanes.chains[own_lane].grid.potential(from);
+            (self.locate(from), self.rows[ON].holders[job].start as usize);
+        let base = self.chains[own_lane].grid.potential(from);
         let mut best = Offer::NONE;
-        for (lane, Rows { holders, rows }) in lanes.rows.iter().enumerate() {
+        for (lane, Rows { holders, rows }) in self.rows.iter().enumerate() {
             // A row pays its lane's rate from the job's release, so the lanes' terms are matched there.
-            let base = if lane == own_lane { base } else { lanes.across(own_lane, start, base) };
-            let (offset, last) = (lane * lanes.nodes(), holders[job].free_end as usize);
+            let base = if lane == own_lane { base } else { self.across(own_lane, start, base) };
+            let (offset, last) = (lane * self.nodes(), holders[job].free_end as usize);
             let offer = rows[job].cheapest(
                 &self.context(lane),
                 start,
@@ -171,58 +151,46 @@ impl<R: Row, S: Simd> Network<'_, '_, R, S> {
     }
 
     /// Each job's cheapest end.
-    #[inline(always)]
-    pub(super) fn best_ends(&self) -> Vec<u32> {
-        let mut ends = Vec::with_capacity(self.lanes.rows[ON].holders.len());
-        for (job, holder) in self.lanes.rows[ON].holders.iter().enumerate() {
-            let best = self.cheapest(job, holder.start as usize, None);
-            ends.push(if best.value.is_finite() { best.node as u32 } else { holder.free_end });
-        }
-        ends
+    pub(super) fn best_ends(&self, threads: &Threads) -> Vec<u32> {
+        let holders = &self.rows[ON].holders;
+        threads.collect(holders.len(), |job| {
+            let best = self.cheapest(job, holders[job].start as usize, None);
+            if best.value.is_finite() { best.node as u32 } else { holders[job].free_end }
+        })
     }
 }
 
-impl<R: Row, S: Simd> Residual for Network<'_, '_, R, S> {
-    #[inline(always)]
+impl<R: Row> Residual for Lanes<'_, R> {
     fn for_each_arc(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
-        let lanes = &*self.lanes;
-        let (lane, position) = lanes.locate(node);
-        let here = lanes.across(lane, position, lanes.chains[lane].grid.potential(position));
+        let (lane, position) = self.locate(node);
+        let here = self.across(lane, position, self.chains[lane].grid.potential(position));
         let is_undone =
-            if lane == ON { lanes.woken[position] > 0 } else { lanes.woken[position] < 0 };
-        let crossing = lanes.steps.lanes[lane].wake
-            + lanes.chains[1 - lane].grid.potential(position).above(here);
-        visit((1 - lane) * lanes.nodes() + position, if is_undone { 0.0 } else { crossing });
-        lanes.chains[lane].for_each_arc(
-            position,
-            #[inline(always)]
-            |head, cost| visit(node - position + head, cost),
-        );
+            if lane == ON { self.woken[position] > 0 } else { self.woken[position] < 0 };
+        let crossing = self.steps.lanes[lane].wake
+            + self.chains[1 - lane].grid.potential(position).above(here);
+        visit((1 - lane) * self.nodes() + position, if is_undone { 0.0 } else { crossing });
+        self.chains[lane].for_each_arc(position, |head, cost| visit(node - position + head, cost));
     }
 
-    #[inline(always)]
     fn send(&mut self, from: usize, to: usize) {
-        let ((lane, from), (next_lane, to)) = (self.lanes.locate(from), self.lanes.locate(to));
+        let ((lane, from), (next_lane, to)) = (self.locate(from), self.locate(to));
         if lane == next_lane {
-            self.lanes.chains[lane].send(from, to);
+            self.chains[lane].send(from, to);
         } else {
-            self.lanes.woken[from] += if lane == OFF { 1 } else { -1 };
+            self.woken[from] += if lane == OFF { 1 } else { -1 };
         }
     }
 
-    #[inline(always)]
     fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> Offer {
-        let (best, (lane, position)) =
-            (self.cheapest(job, node, Some(penalty)), self.lanes.locate(node));
+        let (best, (lane, position)) = (self.cheapest(job, node, Some(penalty)), self.locate(node));
         Offer {
-            value: best.value - self.lanes.rows[lane].rows[job].cost(&self.context(lane), position),
+            value: best.value - self.rows[lane].rows[job].cost(&self.context(lane), position),
             ..best
         }
     }
 
-    #[inline(always)]
     fn raise(&mut self, node: usize, reach: f64, distance: f64) {
-        let (lane, position) = self.lanes.locate(node);
-        self.lanes.chains[lane].raise(position, reach, distance);
+        let (lane, position) = self.locate(node);
+        self.chains[lane].raise(position, reach, distance);
     }
 }

@@ -31,8 +31,9 @@ impl Curve for ClosureRow {
     }
 
     fn tabulate<S: Simd>(
+        _: S,
         rows: &[&Self; PADDING],
-        context: &Context<'_, S>,
+        context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
         stride: usize,

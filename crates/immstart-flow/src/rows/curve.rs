@@ -5,7 +5,7 @@ use std::ops::Range;
 use immstart_core::cost::Costs;
 
 use super::{Context, Holder, Offer, Row};
-use crate::block::{Block, PADDING, Scalar, Simd};
+use crate::block::{Block, PADDING, Scalar, Simd, vectorised};
 use crate::wide::Wide;
 
 /// Ranges up to this long are scanned. Longer ones are halved, and pruned where they cannot win.
@@ -23,8 +23,9 @@ pub(crate) trait Curve: Sized + Send + Sync {
 
     /// See [`Row::tabulate`].
     fn tabulate<S: Simd>(
+        simd: S,
         rows: &[&Self; PADDING],
-        context: &Context<'_, S>,
+        context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
         stride: usize,
@@ -33,31 +34,33 @@ pub(crate) trait Curve: Sized + Send + Sync {
 
 #[inline(always)]
 fn offers<S: Simd>(
+    simd: S,
     curve: &impl Curve,
-    context: &Context<'_, S>,
+    context: &Context<'_>,
     node: usize,
     base: Wide,
 ) -> Block<S> {
-    let Context { simd, costs, grid, exponent } = *context;
+    let Context { costs, grid, exponent } = *context;
     curve.at(costs, exponent, grid.times(simd, node)) + grid.tolls(simd, node, base)
 }
 
 /// The least offer in `first..=last`, the earliest among equals.
 #[inline(always)]
 fn scan<S: Simd>(
+    simd: S,
     curve: &impl Curve,
-    context: &Context<'_, S>,
+    context: &Context<'_>,
     first: usize,
     last: usize,
     base: Wide,
     penalty: Option<&[f64]>,
 ) -> Offer {
-    let (simd, width) = (context.simd, Block::<S>::WIDTH);
+    let width = Block::<S>::WIDTH;
     let mut place = Block::positions(simd);
     let (mut least, mut least_place) = (Block::splat(simd, f64::INFINITY), place);
     let (mut node, last_place) = (first, (last - first) as u32);
     while node <= last {
-        let mut values = offers(curve, context, node, base);
+        let mut values = offers(simd, curve, context, node, base);
         if let Some(penalty) = penalty {
             values = values + Block::load(simd, penalty, node);
         }
@@ -79,26 +82,31 @@ impl<C: Curve> Row for C {
         Self::of(costs, holder.index as usize, free_duration)
     }
 
-    #[inline(always)]
-    fn cost(&self, context: &Context<'_, impl Simd>, node: usize) -> f64 {
+    fn cost(&self, context: &Context<'_>, node: usize) -> f64 {
         self.at(context.costs, context.exponent, Block::splat(Scalar, context.grid.time(node)))
             .least()
     }
 
-    #[inline(always)]
     fn cheapest(
         &self,
-        context: &Context<'_, impl Simd>,
+        context: &Context<'_>,
         first: usize,
         last: usize,
         base: Wide,
         penalty: Option<&[f64]>,
     ) -> Offer {
+        let scan = |first, last| scan_vectorised(self, context, first, last, base, penalty);
         if last - first < SCANNED {
-            scan(self, context, first, last, base, penalty)
-        } else {
-            branch_and_bound(self, context, first, last, base, penalty)
+            return scan(first, last);
         }
+        let toll = |node| context.grid.potential(node).above(base);
+        let mut best = Offer::NONE;
+        branch_and_bound(
+            &(scan, |node| self.cost(context, node), toll),
+            (first, last, self.cost(context, last)),
+            &mut best,
+        );
+        best
     }
 
     #[inline(always)]
@@ -108,49 +116,53 @@ impl<C: Curve> Row for C {
 
     #[inline(always)]
     fn tabulate<S: Simd>(
+        simd: S,
         rows: &[&Self; PADDING],
-        context: &Context<'_, S>,
+        context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
         stride: usize,
     ) {
-        <Self as Curve>::tabulate(rows, context, nodes, table, stride);
+        <Self as Curve>::tabulate(simd, rows, context, nodes, table, stride);
     }
 }
 
-/// Costs never rise and potentials never fall, so a range's last cost plus its first toll bounds all its offers.
-#[inline(always)]
-fn branch_and_bound(
+#[inline(never)]
+fn scan_vectorised(
     curve: &impl Curve,
-    context: &Context<'_, impl Simd>,
+    context: &Context<'_>,
     first: usize,
     last: usize,
     base: Wide,
     penalty: Option<&[f64]>,
 ) -> Offer {
-    let toll = |node| context.grid.potential(node).above(base);
-    let mut best = Offer::NONE;
-    // (first, last, the cost at last). Each halving adds one entry, and a row has fewer than 2^32 nodes.
-    let mut pending = [(first as u32, last as u32, curve.cost(context, last)); 28];
-    let mut depth = 1;
-    while depth > 0 {
-        depth -= 1;
-        let (first, last, cost) = pending[depth];
-        if cost + toll(first as usize) >= best.value {
-            continue;
-        }
-        if ((last - first) as usize) < SCANNED {
-            let offer = scan(curve, context, first as usize, last as usize, base, penalty);
-            best = if offer.value < best.value { offer } else { best };
-            continue;
-        }
-        let middle = first.midpoint(last);
-        let (left, right) =
-            ((first, middle, curve.cost(context, middle as usize)), (middle + 1, last, cost));
-        let left_is_likelier = left.2 + toll(first as usize) <= cost + toll(middle as usize + 1);
-        (pending[depth], pending[depth + 1]) =
-            if left_is_likelier { (right, left) } else { (left, right) };
-        depth += 2;
+    vectorised!(simd => scan(simd, curve, context, first, last, base, penalty))
+}
+
+/// Improves `best` from the nodes `first..=last`, where the row's cost at `last` is `cost`.
+///
+/// Costs never rise and potentials never fall, so a range's last cost plus its first toll bounds all its offers.
+fn branch_and_bound(
+    row @ (scan, cost_at, toll): &(
+        impl Fn(usize, usize) -> Offer,
+        impl Fn(usize) -> f64,
+        impl Fn(usize) -> f64,
+    ),
+    (first, last, cost): (usize, usize, f64),
+    best: &mut Offer,
+) {
+    if cost + toll(first) >= best.value {
+        return;
     }
-    best
+    if last - first < SCANNED {
+        let offer = scan(first, last);
+        *best = if offer.value < best.value { offer } else { *best };
+        return;
+    }
+    let middle = first.midpoint(last);
+    let (left, right) = ((first, middle, cost_at(middle)), (middle + 1, last, cost));
+    let left_is_likelier = left.2 + toll(first) <= cost + toll(middle + 1);
+    for half in if left_is_likelier { [left, right] } else { [right, left] } {
+        branch_and_bound(row, half, best);
+    }
 }

@@ -126,8 +126,9 @@ impl<const DUE: usize> Curve for LawRow<DUE> {
 
     #[inline(always)]
     fn tabulate<S: Simd>(
+        simd: S,
         rows: &[&Self; PADDING],
-        context: &Context<'_, S>,
+        context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
         stride: usize,
@@ -138,12 +139,12 @@ impl<const DUE: usize> Curve for LawRow<DUE> {
                 for lane in 0..Block::<S>::WIDTH {
                     lanes[lane] = rows[lane].$($field)+;
                 }
-                Block::load(context.simd, &lanes, 0)
+                Block::load(simd, &lanes, 0)
             }};
         }
         let rows = in_blocks!(side_by_side);
         for (nth, node) in nodes.enumerate() {
-            rows.by(Block::splat(context.simd, context.grid.time(node)), context.exponent)
+            rows.by(Block::splat(simd, context.grid.time(node)), context.exponent)
                 .store(table, nth * stride);
         }
     }

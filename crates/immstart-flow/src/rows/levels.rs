@@ -44,7 +44,7 @@ impl Row for LevelRow {
     }
 
     #[inline(always)]
-    fn cost(&self, context: &Context<'_, impl Simd>, node: usize) -> f64 {
+    fn cost(&self, context: &Context<'_>, node: usize) -> f64 {
         let reached = self.0.iter().rfind(|step| context.grid.node_of(step.instant) <= node);
         reached.map_or(f64::INFINITY, |step| step.cost)
     }
@@ -52,7 +52,7 @@ impl Row for LevelRow {
     #[inline(always)]
     fn cheapest(
         &self,
-        context: &Context<'_, impl Simd>,
+        context: &Context<'_>,
         first: usize,
         last: usize,
         base: Wide,
@@ -80,14 +80,15 @@ impl Row for LevelRow {
 
     #[inline(always)]
     fn tabulate<S: Simd>(
+        simd: S,
         rows: &[&Self; PADDING],
-        context: &Context<'_, S>,
+        context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
         stride: usize,
     ) {
         for nth in 0..nodes.len() {
-            Block::splat(context.simd, f64::INFINITY).store(table, nth * stride);
+            Block::splat(simd, f64::INFINITY).store(table, nth * stride);
         }
         for (lane, row) in rows[..Block::<S>::WIDTH].iter().enumerate() {
             for step in &row.0 {

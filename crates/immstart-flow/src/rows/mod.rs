@@ -45,12 +45,12 @@ pub(crate) trait Row: Sized + Send + Sync {
     fn new(costs: &Costs<'_>, instants: &[f64], holder: Holder, free_duration: f64) -> Self;
 
     /// The cost of ending at `node`.
-    fn cost(&self, context: &Context<'_, impl Simd>, node: usize) -> f64;
+    fn cost(&self, context: &Context<'_>, node: usize) -> f64;
 
     /// The least offer among `first..=last`, with each node's `penalty` (0 or infinite) added, if there are any.
     fn cheapest(
         &self,
-        context: &Context<'_, impl Simd>,
+        context: &Context<'_>,
         first: usize,
         last: usize,
         base: Wide,
@@ -63,8 +63,9 @@ pub(crate) trait Row: Sized + Send + Sync {
     /// Writes the costs of one block of `rows` at each of `nodes`, `stride` apart. A cost that is no less than the
     /// one before may be given as infinite.
     fn tabulate<S: Simd>(
+        simd: S,
         rows: &[&Self; PADDING],
-        context: &Context<'_, S>,
+        context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
         stride: usize,
@@ -73,19 +74,17 @@ pub(crate) trait Row: Sized + Send + Sync {
 
 /// What all rows are read against.
 #[derive(Clone, Copy)]
-pub(crate) struct Context<'a, S> {
-    pub simd: S,
+pub(crate) struct Context<'a> {
     pub costs: &'a Costs<'a>,
     pub grid: &'a Grid,
     /// The power law's α − 1, kept at hand for the inner loops.
     exponent: f64,
 }
 
-impl<'a, S: Simd> Context<'a, S> {
+impl<'a> Context<'a> {
     #[inline(always)]
-    pub(crate) fn new(simd: S, costs: &'a Costs<'a>, grid: &'a Grid) -> Self {
+    pub(crate) fn new(costs: &'a Costs<'a>, grid: &'a Grid) -> Self {
         Self {
-            simd,
             costs,
             grid,
             exponent: costs.problem().fleet().power_of(0).law().map_or(0.0, |law| law.alpha - 1.0),
@@ -120,12 +119,7 @@ pub(crate) use with_row_type;
 
 /// The least offer in a job's whole row, counted from the potential of its start.
 #[inline(always)]
-pub(crate) fn best_end(
-    row: &impl Row,
-    context: &Context<'_, impl Simd>,
-    first: usize,
-    last: usize,
-) -> Offer {
+pub(crate) fn best_end(row: &impl Row, context: &Context<'_>, first: usize, last: usize) -> Offer {
     let mut base = context.grid.potential(first);
     for _ in 0..2 {
         let best = row.cheapest(context, first, last, base, None);

@@ -98,7 +98,7 @@ impl Seams {
             let jobs = crossing.iter().map(|&job| job as usize).chain(first_own..work.holders.len());
             let nodes = lead_in >> grid.shift..instants.end >> grid.shift;
             let mut prices = vec![0.0; nodes.len()];
-            vectorised!(simd => sweep(work, &Context::new(simd, work.costs, grid), jobs, nodes, &mut prices, &resources.control))?;
+            vectorised!(simd => sweep(simd, work, &Context::new(work.costs, grid), jobs, nodes, &mut prices, &resources.control))?;
             prices.drain(..(instants.start >> grid.shift) - (lead_in >> grid.shift));
             Ok(prices)
         });

@@ -9,7 +9,6 @@ use immstart_core::SolveError;
 
 use super::Congested;
 use crate::Resources;
-use crate::block::{Simd, vectorised};
 use crate::chain::{Chain, passing};
 use crate::grid::{Grid, pieces};
 use crate::paths::{Residual, balance};
@@ -39,14 +38,23 @@ impl Seating {
     ) -> Self {
         let grid = Grid::new(work.instants, 0, |node| prices[node]);
         let mut ends = vec![0; work.holders.len()];
-        resources.threads.each(ends.chunks_mut(1024).zip(work.holders.chunks(1024).zip(work.rows.chunks(1024))).collect(), |(ends, (holders, rows))| {
-            vectorised!(simd => {
-                let context = Context::new(simd, work.costs, &grid);
+        resources.threads.each(
+            ends.chunks_mut(1024)
+                .zip(work.holders.chunks(1024).zip(work.rows.chunks(1024)))
+                .collect(),
+            |(ends, (holders, rows))| {
+                let context = Context::new(work.costs, &grid);
                 for (end, (holder, row)) in ends.iter_mut().zip(holders.iter().zip(rows)) {
-                    *end = best_end(row, &context, grid.node_of(holder.start), grid.node_of(holder.free_end)).node as u32;
+                    *end = best_end(
+                        row,
+                        &context,
+                        grid.node_of(holder.start),
+                        grid.node_of(holder.free_end),
+                    )
+                    .node as u32;
                 }
-            });
-        });
+            },
+        );
         let mut seating = Self { unheld: vec![0; prices.len() + 1], prices, ends };
         seating.count_unheld(work);
         seating
@@ -154,10 +162,13 @@ impl Seating {
                 );
 
                 ends.iter_mut().for_each(|end| *end -= first as u32);
-                let is_balanced = vectorised!(simd => {
-                    let mut timeline = Timeline { simd, work, chain: &mut chain };
-                    balance(&mut timeline, &mut excess, ends, fenced, &resources.control)
-                })?;
+                let is_balanced = balance(
+                    &mut Timeline { work, chain: &mut chain },
+                    &mut excess,
+                    ends,
+                    fenced,
+                    &resources.control,
+                )?;
                 ends.iter_mut().for_each(|end| *end += first as u32);
                 for (node, price) in prices.iter_mut().enumerate() {
                     *price = chain.price(node);
@@ -187,35 +198,30 @@ fn disjoint<T>(
 }
 
 /// Part of the timeline as a flow network. A job takes a machine at its start and returns it at its end.
-struct Timeline<'a, R, S> {
-    simd: S,
+struct Timeline<'a, R> {
     work: &'a Congested<'a, R>,
     chain: &'a mut Chain,
 }
 
-impl<R: Row, S: Simd> Residual for Timeline<'_, R, S> {
-    #[inline(always)]
+impl<R: Row> Residual for Timeline<'_, R> {
     fn for_each_arc(&self, node: usize, visit: impl FnMut(usize, f64)) {
         self.chain.for_each_arc(node, visit);
     }
 
-    #[inline(always)]
     fn send(&mut self, from: usize, to: usize) {
         self.chain.send(from, to);
     }
 
-    #[inline(always)]
     fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> Offer {
         let (holder, row) = (self.work.holders[job], &self.work.rows[job]);
         let (first, last) =
             (self.chain.grid.node_of(holder.start), self.chain.grid.node_of(holder.free_end));
-        let context = Context::new(self.simd, self.work.costs, &self.chain.grid);
+        let context = Context::new(self.work.costs, &self.chain.grid);
         let best =
             row.cheapest(&context, first, last, self.chain.grid.potential(node), Some(penalty));
         Offer { value: best.value - row.cost(&context, node), ..best }
     }
 
-    #[inline(always)]
     fn raise(&mut self, node: usize, reach: f64, distance: f64) {
         self.chain.raise(node, reach, distance);
     }

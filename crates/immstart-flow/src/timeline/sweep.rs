@@ -47,8 +47,9 @@ struct Tile {
 /// may hold any, in order of start.
 #[inline(always)]
 pub(super) fn sweep<R: Row, S: Simd>(
+    simd: S,
     work: &Congested<'_, R>,
-    context: &Context<'_, S>,
+    context: &Context<'_>,
     jobs: impl Iterator<Item = usize>,
     piece: Range<usize>,
     prices: &mut [f64],
@@ -86,16 +87,15 @@ pub(super) fn sweep<R: Row, S: Simd>(
                 tile.behind.push(behind);
             }
         }
-        tile.look_ahead(work.rows, context, &nodes, horizon);
+        tile.look_ahead(simd, work.rows, context, &nodes, horizon);
 
         let (mut started, mut paid) = (0, 0.0);
         for (node, price) in nodes.clone().zip(prices) {
             started +=
                 tile.bidders[started..].partition_point(|bidder| bidder.first as usize <= node);
             let lanes = started.next_multiple_of(Block::<S>::WIDTH);
-            let split = tile.collect_bids(context.simd, node - from, lanes, paid, grid.price(node));
-            *price =
-                selector.clearing_price(context.simd, &mut tile.bids[..lanes], machines, split);
+            let split = tile.collect_bids(simd, node - from, lanes, paid, grid.price(node));
+            *price = selector.clearing_price(simd, &mut tile.bids[..lanes], machines, split);
             paid = *price;
         }
         tile.dismiss(work.rows, nodes.end, paid);
@@ -106,11 +106,10 @@ pub(super) fn sweep<R: Row, S: Simd>(
 impl Bidder {
     /// The least that it pays for ending after `tile`. Its row is read once for many tiles to come: at least `horizon`
     /// nodes, and as many as it has already passed.
-    #[inline(always)]
     fn beyond(
         &mut self,
         row: &impl Row,
-        context: &Context<'_, impl Simd>,
+        context: &Context<'_>,
         tile: &Range<usize>,
         horizon: usize,
         outlook: &mut Vec<f64>,
@@ -143,12 +142,13 @@ impl Tile {
     #[inline(always)]
     fn look_ahead<R: Row, S: Simd>(
         &mut self,
+        simd: S,
         rows: &[R],
-        context: &Context<'_, S>,
+        context: &Context<'_>,
         nodes: &Range<usize>,
         horizon: usize,
     ) {
-        let (simd, grid, width) = (context.simd, context.grid, Block::<S>::WIDTH);
+        let (grid, width) = (context.grid, Block::<S>::WIDTH);
         // An odd number of cache lines, so that a walk across the nodes does not keep evicting itself.
         self.stride = (self.bidders.len().div_ceil(PADDING) | 1) * PADDING;
         self.behind.resize(self.stride, f64::INFINITY);
@@ -173,7 +173,7 @@ impl Tile {
             let begin = nodes.start.max(bidders[0].first as usize);
             let offset = (begin - nodes.start) * self.stride + group * width;
             let (costs, ahead) = (&mut self.costs[offset..], &mut self.ahead[offset..]);
-            R::tabulate(&members, context, begin..nodes.end, costs, self.stride);
+            R::tabulate(simd, &members, context, begin..nodes.end, costs, self.stride);
             let (firsts, mut least) =
                 (Block::load(simd, &firsts, 0), Block::load(simd, &aheads, 0));
             for node in (begin..nodes.end).rev() {
@@ -213,7 +213,6 @@ impl Tile {
     }
 
     /// Drops the bidders that would not hold on past `node` even if all later instants were free.
-    #[inline(always)]
     fn dismiss(&mut self, rows: &[impl Row], node: usize, paid: f64) {
         let mut kept = 0;
         for position in 0..self.bidders.len() {
