@@ -75,7 +75,7 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
         Schedule::new(listed.runs).with_off_periods(std::mem::take(&mut claims.off_periods));
     let solution = check::certify(&problem, schedule, certificate)
         .map_err(VerifyFailure::Violation)?
-        .with_marginal_rate(claims.budget.map_or(0.0, |budget| budget.multiplier))
+        .with_marginal_rate(claims.budget.map_or(0.0, |budget| budget.multiplier.max(0.0)))
         .with_solve_time(Duration::try_from_secs_f64(claims.solve_seconds).unwrap_or_default());
     listed.paces.compare(&solution)?;
     claims.compare(&solution)?;

@@ -117,3 +117,10 @@ fn a_later_format_is_named_before_its_new_fields(#[case] file: &str) {
         assert_says(error, "format 2 … upgrade");
     }
 }
+
+#[test]
+fn more_budget_never_raises_a_maximum() {
+    let Some(saved) = pinned("solution-threshold.json") else { return };
+    let edited = saved.replacen("\"multiplier\": ", "\"multiplier\": -", 1);
+    assert_says(verify(source(&edited)).unwrap_err(), "budget.multiplier is given as -0.03");
+}
