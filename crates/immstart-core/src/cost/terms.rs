@@ -127,8 +127,9 @@ impl Terms<'_> {
         if !(cap - base).is_finite() {
             return cap - base;
         }
-        // The sum rounds, so a duration a little above the difference can still meet the cap.
-        let mut longest = (cap - base) + (cap.next_up() - cap) / 2.0;
+        // The sum rounds, so a duration a little above the difference can still meet the cap. The estimate
+        // rounds too, so the search starts above it.
+        let mut longest = ((cap - base) + (cap.next_up() - cap) / 2.0).next_up();
         while base + longest > cap {
             longest = longest.next_down();
         }

@@ -169,11 +169,30 @@ fn the_nearest_budget_is_the_edge_of_what_can_be_met(
                 .unwrap_or_else(|error| panic!("{seed} {:?}: {error}", budget(accepted)));
             assert!(
                 solution.total() - solution.lower_bound() < 1e-4 * (1.0 + solution.total().abs()),
-                "{seed} {:?}",
-                budget(accepted)
+                "{seed} {:?}: {} against {}",
+                budget(accepted),
+                solution.total(),
+                solution.lower_bound()
             );
         }
     }
+}
+
+#[test]
+fn a_budget_equal_to_a_table_schedules_own_makespan_admits_it() {
+    let mix = Mix { kinds: &[Qos::Makespan], ..STAYING_ON };
+    let mut count = 0;
+    for (seed, problem, sum) in solved(mix, 400) {
+        if problem.fleet().power_of(0).law().is_none() {
+            let own = sum.totals();
+            let solution = under(&problem, Budget::MaxQos(own.qos))
+                .unwrap_or_else(|error| panic!("{seed}: {error}"));
+            assert_close(solution.total(), own.energy, 1e-9, seed);
+            assert_eq!(solution.status(), Status::Optimal, "{seed}");
+            count += 1;
+        }
+    }
+    assert!(count > 20, "{count}");
 }
 
 #[test]
