@@ -143,8 +143,13 @@ fn least_filled<T: Fn(usize) -> f64>(
     }
     if high - low >= SCANNED {
         let middle = low.midpoint(high);
-        let known = least_filled(job, line, ends, middle + 1, high, known);
-        return least_filled(job, line, ends, low, middle, known);
+        let mut halves = [(middle + 1, high), (low, middle)];
+        // The half with the lower bound goes first. What it finds may rule out the other.
+        if job.at(window(middle)) + (ends.toll)(low) < cost + (ends.toll)(middle + 1) {
+            halves.reverse();
+        }
+        let search = |known, (low, high)| least_filled(job, line, ends, low, high, known);
+        return halves.into_iter().fold(known, search);
     }
     // The tangent at the last end evaluated lies below the cost, and rules out most ends more cheaply.
     let tangent_slope = |duration| {
