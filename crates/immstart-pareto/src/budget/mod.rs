@@ -28,6 +28,7 @@ use crate::tradeoff::{Criterion, Draft, typical_energy_weight};
 /// multiplier 0, and no more of it is used than the optimum needs.
 ///
 /// Once the solver's time limit has passed, the search returns the best schedule that it has, as soon as it has one.
+/// It never tries more than 100 multipliers.
 ///
 /// # Errors
 /// - [`SolveError::Infeasible`] if no schedule exists or none meets the budget, with the nearest budget that can be met.

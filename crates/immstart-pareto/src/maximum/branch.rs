@@ -21,8 +21,11 @@ use crate::tradeoff::{Draft, instant_qos};
 
 /// The relative gap at which a range is closed: enough below the optimal gap to leave room for rounding.
 const GAP: f64 = 0.5 * check::OPTIMAL_GAP;
-/// The search gives up its proof at this many ranges. Real traces take a few dozen, or a few hundred under a table.
-const RANGE_LIMIT: usize = 10_000;
+/// The search settles for its gap once its steps times its jobs reach this. A step takes at most two solves, and real
+/// traces take a few dozen steps, or a few hundred under a table.
+const MOST_WORK: usize = 30_000_000;
+const FEWEST_STEPS: usize = 200;
+const MOST_STEPS: usize = 10_000;
 
 /// Values of the maximum, and a bound on the schedules that have one of them.
 #[derive(Clone)]
@@ -66,7 +69,8 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
     let origin = instant_qos(problem);
     let mut search =
         Search { problem, weight, origin, open: vec![whole], closed: Vec::new(), best, total };
-    while let Some(range) = search.next_range(solver) {
+    for _ in 0..(MOST_WORK / problem.jobs().len()).clamp(FEWEST_STEPS, MOST_STEPS) {
+        let Some(range) = search.next_range(solver) else { break };
         search.work_on(range, solver)?;
     }
     let mut intervals = search.closed;
@@ -132,7 +136,7 @@ impl<'a> Search<'a> {
         );
         let (closed, all) = (self.closed.len(), self.closed.len() + self.open.len());
         solver.control().report(Progress::new("ranges of the maximum", closed as u64, all as u64));
-        if all >= RANGE_LIMIT || (self.total.is_finite() && solver.control().is_out_of_time()) {
+        if self.total.is_finite() && solver.control().is_out_of_time() {
             return None;
         }
         let lowest = (0..self.open.len())

@@ -19,8 +19,10 @@ use immstart_flow::Solver;
 /// Solves a problem whose QoS is a maximum: under a budget on it, under an energy budget, or in a sum with energy.
 ///
 /// The last two search over many solves. Once the solver's time limit has passed they return the best schedule that
-/// they have, as soon as they have one, with its gap. A budget that does not bind has multiplier 0, as has any under
-/// a table of levels, where energy falls in steps.
+/// they have, as soon as they have one, with its gap. They do the same without a time limit after a fixed amount of
+/// work: 200 solves under an energy budget, and in a sum 30 million / jobs steps (at least 200, at most 10,000) of up
+/// to two solves. A budget that does not bind has multiplier 0, as has any under a table of levels,
+/// where energy falls in steps.
 ///
 /// ```
 /// use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem, Qos, Status};

@@ -16,6 +16,8 @@ use crate::tradeoff::{Draft, instant_qos};
 const GAP: f64 = 1e-10;
 /// The relative difference in energy that a proof can be expected to resolve.
 const RESOLUTION: f64 = 1e-14;
+/// The search settles for its gap after this many solves. Real traces take under ten, or a few dozen under a table.
+const MOST_SOLVES: u64 = 200;
 
 struct Search<'a> {
     problem: &'a Problem,
@@ -96,7 +98,8 @@ impl Search<'_> {
         let mut has_stalled = false;
         for solves in 0.. {
             let (low, high, ceiling) = (self.low(), self.within.maximum, self.just_below());
-            if low >= ceiling || (high.is_finite() && solver.control().is_out_of_time()) {
+            let is_spent = solves >= MOST_SOLVES || solver.control().is_out_of_time();
+            if low >= ceiling || (high.is_finite() && is_spent) {
                 break;
             }
             solver.control().report(Progress::new("caps on the maximum", solves, solves + 2));
@@ -145,6 +148,7 @@ impl Search<'_> {
                 proof = Capped::solve(self.problem, level, 1.0, solver)?.proof;
             }
         }
-        Ok(Certificate::threshold(level, proof))
+        // A threshold is the first value that is not ruled out, so the checker repeats the bound at exactly `level`.
+        Ok(Certificate::threshold(if level > self.least { level.next_up() } else { level }, proof))
     }
 }
