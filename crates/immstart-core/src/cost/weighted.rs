@@ -58,6 +58,11 @@ impl Weights {
     pub fn energy(&self) -> f64 {
         self.energy
     }
+
+    /// The cap on a maximum objective; infinite if there is none.
+    pub fn cap(&self) -> f64 {
+        self.cap
+    }
 }
 
 /// A problem at fixed [`Weights`]: the source of every [`JobCost`].

@@ -5,6 +5,9 @@ use immstart_core::cost::{Costs, Weights};
 
 /// A change in the balance of the weights beyond this factor moves prices so far that starting afresh is quicker.
 const NEAR: f64 = 1.1;
+/// A tighter cap only takes choices away, but one that is looser by more than this share brings jobs into instants that
+/// have no price yet.
+const LOOSER: f64 = 0.3;
 
 /// The last solve's prices.
 #[derive(Debug, Clone)]
@@ -30,8 +33,9 @@ impl WarmStart {
         let growth = weights.energy() / self.weights.energy();
         let (qos, qos_before) = (weights.qos(), self.weights.qos() * growth);
         let is_near = std::ptr::eq(problem.jobs().releases(), self.problem.jobs().releases())
-            && problem.fleet().machines().abs_diff(self.problem.fleet().machines()) * 32
-                <= problem.fleet().machines()
+            // Each machine more or less is an error at every priced instant, however large the fleet.
+            && problem.fleet().machines().abs_diff(self.problem.fleet().machines()) <= 1
+            && weights.cap() <= self.weights.cap() + LOOSER * self.weights.cap().abs()
             && growth.is_normal()
             && qos.max(qos_before) <= NEAR * qos.min(qos_before);
         is_near.then(|| {
