@@ -2,6 +2,8 @@
 
 use immstart_core::{Certificate, Jobs, Problem, Schedule, Unboundedness};
 
+use crate::timeline::machines::{Take, assign};
+
 /// A least-cost schedule at fixed weights with its prices, not yet checked. Searches over many solves use these.
 #[derive(Debug, Clone)]
 pub struct Plan {
@@ -17,6 +19,20 @@ impl Plan {
             schedule: schedule.with_best_off_periods(problem),
             certificate,
         }
+    }
+
+    /// A plan with no prices or off periods, for durations of the caller's choice (`None` rejects a job). If more jobs run at once
+    /// than there are machines, it names machines that the fleet lacks, which the checker refuses.
+    ///
+    /// A job takes the machine that has been free longest, which leaves every job room to slow down. Where machines
+    /// switch off it takes the one freed last, which makes the fewest and longest gaps, and so the cheapest.
+    pub fn with_durations(problem: &Problem, duration: impl Fn(usize) -> Option<f64>) -> Self {
+        let (jobs, fleet) = (problem.jobs(), problem.fleet());
+        let durations: Vec<f64> =
+            (0..jobs.len()).map(|index| duration(index).unwrap_or(f64::NAN)).collect();
+        let take = fleet.power_of(0).switch_off().map_or(Take::LongestFree, |_| Take::LastFreed);
+        let schedule = assign(jobs, &durations, fleet.machines().min(jobs.len()), take);
+        Self { jobs: jobs.clone(), schedule, certificate: Certificate::prices(Vec::new()) }
     }
 
     /// The schedule. Where the least cost is only a limit, some duration is 0 or infinite.

@@ -14,7 +14,7 @@
 
 mod estimate;
 mod exact;
-mod machines;
+pub(crate) mod machines;
 mod presolve;
 mod select;
 mod sweep;
@@ -39,7 +39,9 @@ pub(crate) fn solve(
     resources: &Resources,
 ) -> Result<(Schedule, Certificate), SolveError> {
     let (durations, prices) = optimum(costs, warm_start, resources)?;
-    Ok((machines::assign(costs.problem().jobs(), &durations), Certificate::prices(prices)))
+    let jobs = costs.problem().jobs();
+    let schedule = machines::assign(jobs, &durations, 0, machines::Take::LongestFree);
+    Ok((schedule, Certificate::prices(prices)))
 }
 
 /// (time, price) for the instants that have one.
