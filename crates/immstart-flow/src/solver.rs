@@ -147,6 +147,19 @@ impl Solver {
         Ok(Plan::new(problem, schedule, certificate))
     }
 
+    /// The results of `task` on each of `inputs`, in order, worked out side by side on the solver's threads. Each task
+    /// gets a solver with these settings and no memory of earlier solves, so no result depends on another.
+    pub fn map<I: Send, O: Send>(
+        &self,
+        inputs: Vec<I>,
+        task: impl Fn(I, &mut Self) -> O + Sync,
+    ) -> Vec<O> {
+        let (engine, resources) = (self.engine, &self.resources);
+        resources.threads.each(inputs, |input| {
+            task(input, &mut Self { engine, resources: resources.clone(), warm_start: None })
+        })
+    }
+
     /// [`check::certify`] on the solver's threads.
     ///
     /// # Errors

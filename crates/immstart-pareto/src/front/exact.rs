@@ -4,6 +4,8 @@
 //! adds τ·γ′ to the QoS and γ′/τ^(α−1) to the energy, until it fills its window u at the pace w·u/γ′. Sorted by that
 //! pace, the jobs stop one after another, and between two stops those still free share one formula.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use immstart_core::cost::{Costs, Weights};
 use immstart_core::{
     Front, FrontPiece, FrontPoint, Latency, PowerLaw, Problem, Run, Schedule, SolveError,
@@ -33,27 +35,30 @@ pub(super) fn front(
     let is_checked = problem.jobs().len() <= MOST_JOBS_CHECKED;
     let usual = if is_checked { FrontOptions::USUAL_POINTS } else { FEW_POINTS };
     let paces = curve.paces(points.unwrap_or(usual), &pieces);
-    let (mut points, mut schedules) = (Vec::new(), Vec::new());
-    for &pace in &paces {
+    let (count, done) = (paces.len(), AtomicU64::new(0));
+    let found = solver.map(paces.into_iter().enumerate().collect(), |(nth, pace), solver| {
         solver.control().check()?;
-        if is_checked {
+        if nth > 0 && solver.control().is_out_of_time() {
+            return Ok(None);
+        }
+        let found = if is_checked {
             let weight = pace.powf(curve.law.alpha) / (curve.law.alpha - 1.0);
             let weighted =
                 problem.with_objective(problem.objective().with_energy_weight(weight))?;
             let solution = solver.solve(&weighted)?;
-            points.push(FrontPoint::of(&solution, Some(weight)));
-            if super::keeps_schedules(problem, paces.len()) {
-                schedules.push(solution.schedule().clone());
-            }
+            let kept = super::keeps_schedules(problem, count).then(|| solution.schedule().clone());
+            (FrontPoint::of(&solution, Some(weight)), kept)
         } else {
             let (piece, qos) = curve.place(pace, &pieces);
-            points.push(FrontPoint::on(piece, qos, curve.latency(pace)));
-        }
-        solver.control().report(Progress::new("front", points.len() as u64, paces.len() as u64));
-        if solver.control().is_out_of_time() {
-            break;
-        }
-    }
+            (FrontPoint::on(piece, qos, curve.latency(pace)), None)
+        };
+        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        solver.control().report(Progress::new("front", done, count as u64));
+        Ok(Some(found))
+    });
+    let found = found.into_iter().filter_map(Result::transpose);
+    let (points, schedules): (Vec<_>, Vec<_>) = found.collect::<Result<_, SolveError>>()?;
+    let schedules = schedules.into_iter().flatten().collect();
     Ok(Some(Front::exact(problem.clone(), points, pieces).with_schedules(schedules)))
 }
 

@@ -62,3 +62,12 @@ fn a_search_reports_progress_and_stops_when_cancelled(
     assert_eq!(error, Some(SolveError::Cancelled));
     assert!(seen.lock().unwrap().ends_with(&[1, 2]));
 }
+
+#[rstest]
+fn a_front_is_the_same_on_any_number_of_threads(#[values(1, 6)] machines: usize) {
+    let problem = crowded().with_machines(machines).unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        front(&problem, &FrontOptions::default(), &mut solver().with_threads(threads)).unwrap()
+    });
+    assert_eq!((one.points().len(), one.points()), (20, three.points()));
+}
