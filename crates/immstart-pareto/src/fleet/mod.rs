@@ -1,12 +1,14 @@
 //! The optimum for each number of machines, and the best number (Theorem 3).
 //!
-//! Sizes are solved from the largest down. A large fleet has few prices and is quick to solve, and each machine taken
-//! away raises them a little, so every solve starts close to its answer. While the last schedule still fits, it is
-//! only checked again.
+//! Threads take runs of neighbouring sizes, and solve each from the largest down. A machine taken away raises the
+//! prices a little, so a solve starts close to its answer. While the last schedule still fits, it is only checked
+//! again.
 
 mod options;
 
 use std::ops::RangeInclusive;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Instant;
 
 use immstart_core::check::OPTIMAL_GAP;
@@ -16,10 +18,13 @@ pub use options::FleetOptions;
 
 use crate::{solve_budget, solve_maximum};
 
+/// The sizes that one thread solves in turn. The first of them starts cold, which takes about twice as long.
+const RUN: usize = 8;
+
 /// Solves `problem` on fleets of several sizes, each with its check. Its own number of machines plays no part, and it
 /// may have a budget or a maximum objective.
 ///
-/// Once the solver's time limit has passed, the smaller sizes still to be solved are left out.
+/// Once the solver's time limit has passed, the sizes still to be solved are left out.
 ///
 /// ```
 /// use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
@@ -51,30 +56,37 @@ pub fn fleet(
     let mut sweep = Sweep { problem, solver, last: None };
     let sizes = options.sizes_in(options.range().map_or_else(|| sweep.useful_range(least), Ok)?);
 
-    let (mut rows, mut refusal) = (Vec::new(), None);
-    let mut has_schedule = false;
-    for (done, &machines) in sizes.iter().rev().enumerate() {
-        let control = sweep.solver.control();
-        control.report(Progress::new("fleet sizes", done as u64, sizes.len() as u64));
-        if machines < least && done > 0 {
-            rows.push(FleetSize::infeasible(machines));
-        } else if !(has_schedule && control.is_out_of_time()) {
-            rows.push(match sweep.solve(machines) {
-                Ok(solution) => {
-                    has_schedule = true;
-                    FleetSize::of(solution, options.cost_of(machines))
-                }
-                Err(SolveError::Infeasible(reason)) => {
-                    refusal.get_or_insert(reason);
-                    FleetSize::infeasible(machines)
-                }
-                Err(error) => return Err(error),
-            });
+    let (done, has_schedule) = (AtomicU64::new(0), AtomicBool::new(false));
+    let (largest, last) = (sizes[sizes.len() - 1], sweep.last);
+    let runs = solver.map(sizes.rchunks(RUN).collect(), |run, solver| {
+        let mut sweep = Sweep { problem, solver, last: last.clone() };
+        let (mut rows, mut refusal) = (Vec::new(), None);
+        for &machines in run.iter().rev() {
+            let (control, done) = (sweep.solver.control(), done.fetch_add(1, Relaxed));
+            control.report(Progress::new("fleet sizes", done, sizes.len() as u64));
+            if machines < least && machines < largest {
+                rows.push(FleetSize::infeasible(machines));
+            } else if !(has_schedule.load(Relaxed) && control.is_out_of_time()) {
+                rows.push(match sweep.solve(machines) {
+                    Ok(solution) => {
+                        has_schedule.store(true, Relaxed);
+                        FleetSize::of(solution, options.cost_of(machines))
+                    }
+                    Err(SolveError::Infeasible(reason)) => {
+                        refusal.get_or_insert(reason);
+                        FleetSize::infeasible(machines)
+                    }
+                    Err(error) => return Err(error),
+                });
+            }
         }
-    }
-    if let Some(reason) = refusal.filter(|_| !has_schedule) {
+        Ok((rows, refusal))
+    });
+    let (rows, refusals): (Vec<_>, Vec<_>) = runs.into_iter().collect::<Result<_, _>>()?;
+    if let Some(reason) = refusals.into_iter().flatten().find(|_| !has_schedule.load(Relaxed)) {
         return Err(reason.into());
     }
+    let rows: Vec<FleetSize> = rows.into_iter().flatten().collect();
     let is_complete = rows.len() == sizes.len();
     let has_costs = sizes.iter().any(|&machines| options.cost_of(machines) > 0.0);
     let sweep = FleetSweep::new(problem.clone(), rows, has_costs);

@@ -8,7 +8,7 @@ use immstart_core::{
 };
 use immstart_flow::{Control, Solver};
 use immstart_pareto::{FleetOptions, fleet};
-use immstart_testkit::{Mix, assert_close, least_total, random_problem};
+use immstart_testkit::{Mix, assert_close, least_total, poisson_jobs, random_problem};
 use rstest::rstest;
 
 /// Four jobs of work 4, one each second but for the first two, which tie. Left alone, each runs at speed 1.
@@ -106,6 +106,21 @@ fn budgets_and_maxima_are_swept_too(#[case] objective: Objective, #[case] least:
     let totals = totals(&sweep(&problem, &FleetOptions::new()).unwrap());
     assert!(totals.len() == 3 && totals.is_sorted_by(|a, b| a.1 > b.1), "{totals:?}");
     assert_close(totals[2].1.unwrap(), least, 1e-9, "four machines");
+}
+
+#[test]
+fn a_long_sweep_matches_single_solves_on_any_number_of_threads() {
+    let machines = Fleet::identical(1, PowerModel::default()).unwrap();
+    let problem = Problem::new(poisson_jobs(4, 300, 15.0), machines, Objective::default()).unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        let options = FleetOptions::new().with_sizes(3..=30);
+        totals(&fleet(&problem, &options, &mut Solver::new().with_threads(threads)).unwrap())
+    });
+    assert_eq!((one.len(), &one), (28, &three));
+    for (machines, total) in one {
+        let alone = Solver::new().solve(&problem.with_machines(machines).unwrap()).unwrap();
+        assert_close(total.unwrap(), alone.total(), 1e-9, machines);
+    }
 }
 
 #[test]
