@@ -7,16 +7,27 @@ use crate::{Infeasibility, Jobs, Problem};
 ///
 /// A job holds its machine at every earlier one. Comparing spans keeps this exact, where `release + duration` would
 /// round. A duration of 0 stands for an arbitrarily short one.
-#[inline]
+#[inline(always)]
 pub fn first_after(times: &[f64], from: usize, release: f64, duration: f64) -> usize {
     let duration = duration.max(f64::from_bits(1));
     let is_held = |time: &f64| time - release < duration;
-    // Most jobs end soon, so count a few without branching, and then gallop before bisecting.
-    if let Some(near) = times[from..].first_chunk::<4>().filter(|near| !is_held(&near[3])) {
-        return from + near.iter().map(|time| usize::from(is_held(time))).sum::<usize>();
+    match times[from..].first_chunk::<64>() {
+        // Most jobs end soon. Three rounds of counting find where, with no branch to mispredict.
+        Some(near) if !is_held(&near[63]) => {
+            let narrow = |at: usize, step: usize| {
+                let held = |nth: usize| usize::from(is_held(&near[(at + nth * step - 1) % 64]));
+                at + step * (held(1) + held(2) + held(3))
+            };
+            from + narrow(narrow(narrow(0, 16), 4), 1)
+        }
+        _ => gallop(times, from, is_held),
     }
-    let (mut start, mut step) = (from, 16);
-    while times.get(start + step).is_some_and(is_held) {
+}
+
+#[inline(never)]
+fn gallop(times: &[f64], from: usize, is_held: impl Fn(&f64) -> bool) -> usize {
+    let (mut start, mut step) = (from, 256);
+    while times.get(start + step).is_some_and(&is_held) {
         start += step;
         step *= 4;
     }

@@ -38,14 +38,17 @@ impl Floor {
         let end_from = |from, duration| first_after(ends.times, from, job.terms.release, duration);
         let mut least = known;
         if job.terms.power.law().is_none() {
-            let (mut end, mut cheapest) = (ends.first, f64::INFINITY);
+            let (mut end, mut toll, mut cheapest) =
+                (ends.first, (ends.toll)(ends.first), f64::INFINITY);
             for (duration, cost) in
                 job.terms.power.levels().iter().rev().map(|level| job.at_level(level))
             {
                 // A slower level pays at least as much toll, so it must cost less to count.
-                if duration <= job.terms.longest && (cost < cheapest || cost.is_nan()) {
+                let can_win = cost < cheapest && cost + toll < least;
+                if duration <= job.terms.longest && (can_win || cost.is_nan()) {
                     (end, cheapest) = (end_from(end, duration), cost);
-                    least = lesser(least, cost + (ends.toll)(end));
+                    toll = (ends.toll)(end);
+                    least = lesser(least, cost + toll);
                 }
             }
             return least;

@@ -62,7 +62,9 @@ pub(super) fn excess(
             .zip(loads)
             .map(|(&(_, price), load)| price * (machines as f64 - f64::from(load))),
     );
-    Ok(regrets + unused - if schedule.is_none() { costs.empty_fleet() } else { 0.0 })
+    // A huge false price would round a job's regret away, so allow for the rounding of every toll.
+    let rounding = f64::EPSILON * machines as f64 * paid_before[times.len()].value();
+    Ok(regrets + unused + rounding - if schedule.is_none() { costs.empty_fleet() } else { 0.0 })
 }
 
 /// The first position from `from` on at which `times` is not before `release`.

@@ -27,6 +27,8 @@ pub(super) struct Lanes<'a, R> {
     pub chains: [Chain; 2],
     /// The machines woken at each node; negative if they are switched off there.
     woken: Vec<i32>,
+    /// At each node, the difference in the lanes' rates times the time.
+    drift: Vec<Wide>,
 }
 
 impl<'a, R: Row> Lanes<'a, R> {
@@ -42,7 +44,10 @@ impl<'a, R: Row> Lanes<'a, R> {
             congestion.next_if(|price| price.0 == times[node]).map_or(0.0, |price| price.1)
         });
         let chains = [Grid::new(times, 0, |_| 0.0), off].map(Chain::empty);
-        let mut lanes = Self { steps, times, rows, chains, woken: vec![0; times.len() + 1] };
+        let gain = steps.lanes[ON].rate - steps.lanes[OFF].rate;
+        let drift =
+            times.iter().chain(times.last()).map(|&time| Wide::product(gain, time)).collect();
+        let mut lanes = Self { drift, steps, times, rows, chains, woken: vec![0; times.len() + 1] };
         for node in 0..lanes.nodes() {
             let potential = lanes.across(OFF, node, lanes.chains[OFF].grid.potential(node))
                 - steps.lanes[OFF].wake;
@@ -65,9 +70,9 @@ impl<'a, R: Row> Lanes<'a, R> {
     }
 
     /// A `potential` in `lane` at the time of `node`, in the other lane's terms.
+    #[inline]
     fn across(&self, lane: usize, node: usize, potential: Wide) -> Wide {
-        let rate = |lane: usize| self.steps.lanes[lane].rate;
-        potential + Wide::product(rate(1 - lane) - rate(lane), self.time(node))
+        potential + if lane == ON { -self.drift[node] } else { self.drift[node] }
     }
 
     /// For each node, the jobs that end there less those that start.

@@ -26,9 +26,8 @@ impl Row for LevelRow {
         let mut last = Step { instant: holder.start, cost: job.rejection };
         job.for_each_minimum(|choice| {
             if choice.cost < last.cost && choice.duration <= free_duration {
-                let reachable = &instants[..holder.free_end as usize];
                 let instant = first_after(
-                    reachable,
+                    instants,
                     last.instant as usize,
                     job.terms.release,
                     choice.duration,
@@ -40,7 +39,7 @@ impl Row for LevelRow {
             }
         });
         steps.push(last);
-        Self(steps.as_slice().into())
+        Self(steps.into_boxed_slice())
     }
 
     #[inline(always)]
