@@ -27,3 +27,7 @@ pub use saving::SwitchOffSaving;
 pub use share::BudgetShare;
 pub use speeds::SpeedRange;
 pub use workload::{Shape, Workload};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct ProjectReadme;

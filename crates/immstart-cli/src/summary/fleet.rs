@@ -51,9 +51,14 @@ fn headline(sweep: &FleetSweep) -> String {
         (counted(sweep.problem().jobs().len(), "job"), counted(sweep.sizes().len(), "size"));
     match sweep.best().and_then(|best| Some((best.machines, best.total_with_machines?))) {
         Some((machines, total)) => format!(
-            "The best of {sizes} for {jobs} is {}, at a total of {} with their cost.",
+            "The best of {sizes} for {jobs} is {}, at a total of {}{}.",
             counted(machines, "machine"),
-            in_full(total)
+            in_full(total),
+            if sweep.best().is_some_and(|best| best.total == Some(total)) {
+                ""
+            } else {
+                " with their cost"
+            }
         ),
         None => format!(
             "{jobs} on fleets of {sizes}. To pick one, give --machine-cost or --idle-power."

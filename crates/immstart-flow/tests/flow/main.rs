@@ -3,6 +3,7 @@
 mod awkward;
 mod checker;
 mod closures;
+mod extremes;
 mod oracles;
 mod running;
 

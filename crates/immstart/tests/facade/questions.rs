@@ -43,10 +43,13 @@ fn a_share_counts_idle_energy_and_the_kind_of_qos() {
 fn the_range_of_speeds_leaves_out_rejected_jobs() {
     let range = |fee| {
         let instance = pair(Objective::default().with_energy_weight(0.5).with_reject_fee(fee));
-        let range = SpeedRange::of(&immstart::solve(&instance.problem().unwrap()).unwrap());
-        range.map(|range| (range.slowest, range.fastest, range.fastest_job))
+        let solution = immstart::solve(&instance.problem().unwrap()).unwrap();
+        let range = SpeedRange::of(&solution)?;
+        // The jobs are alike, so either may be the one rejected.
+        assert_eq!(solution.speed(range.fastest_job), Some(range.fastest));
+        Some((range.slowest, range.fastest))
     };
-    assert_eq!([9.0, 4.0, 1.0].map(range), [Some((1.0, 2.0, 0)), Some((1.0, 1.0, 1)), None]);
+    assert_eq!([9.0, 4.0, 1.0].map(range), [Some((1.0, 2.0)), Some((1.0, 1.0)), None]);
 }
 
 #[test]

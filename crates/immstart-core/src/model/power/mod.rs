@@ -1,0 +1,181 @@
+//! The speeds that a machine has and the power that it draws.
+
+mod builder;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::builder::PowerBuilder;
+
+/// A machine's power: running, by a law or a table of levels; idle; and optionally switched off.
+///
+/// Speed 1 means "as recorded". The default is the paper's: any speed, at power s³.
+///
+/// ```
+/// use immstart_core::PowerModel;
+///
+/// let gpu = PowerModel::builder().levels([(700.0, 60.0), (1400.0, 180.0)]).idle_power(40.0).build()?;
+/// assert_eq!(gpu.levels()[0].speed, 0.5);
+/// # Ok::<(), immstart_core::ModelError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "PowerBuilder", into = "PowerBuilder")]
+pub struct PowerModel {
+    given: PowerBuilder,
+    law: Option<PowerLaw>,
+    levels: Vec<Level>,
+    min_speed: f64,
+    max_speed: f64,
+}
+
+/// Power `static_power + dynamic_power·speed^alpha`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct PowerLaw {
+    /// The watts that a running job draws at any speed.
+    pub static_power: f64,
+    /// The further watts at speed 1.
+    pub dynamic_power: f64,
+    /// The exponent, above 1.
+    pub alpha: f64,
+}
+
+impl PowerLaw {
+    /// `speed^(alpha − 1)`: the dynamic energy of a unit of work, relative to speed 1.
+    #[inline]
+    pub fn effort(&self, speed: f64) -> f64 {
+        // The usual exponents need no `powf`, which costs twenty times as much.
+        match self.alpha {
+            3.0 => speed * speed,
+            2.5 => speed * speed.sqrt(),
+            2.0 => speed,
+            1.5 => speed.sqrt(),
+            alpha => speed.powf(alpha - 1.0),
+        }
+    }
+
+    /// The watts at `speed`.
+    pub fn watts(&self, speed: f64) -> f64 {
+        self.static_power + self.dynamic_power * speed * self.effort(speed)
+    }
+}
+
+/// One row of a power table. A job runs at one level throughout.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Level {
+    /// The level in the table's own unit, such as MHz.
+    pub level: f64,
+    /// The level over the reference level.
+    pub speed: f64,
+    /// The power while a job runs at it.
+    pub watts: f64,
+}
+
+/// What it costs to switch a machine off between jobs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct SwitchOff {
+    /// The energy paid once for each off period.
+    pub wake_energy: f64,
+    /// The watts while off.
+    pub off_power: f64,
+}
+
+impl PowerModel {
+    /// Starts from the default model.
+    pub fn builder() -> PowerBuilder {
+        PowerBuilder::default()
+    }
+
+    /// Starts from this model, to change part of it.
+    pub fn to_builder(&self) -> PowerBuilder {
+        self.given.clone()
+    }
+
+    /// The law, unless the model is a table.
+    #[inline]
+    pub fn law(&self) -> Option<&PowerLaw> {
+        self.law.as_ref()
+    }
+
+    /// The levels within the speed limits, slowest first; none for a law.
+    #[inline]
+    pub fn levels(&self) -> &[Level] {
+        &self.levels
+    }
+
+    /// The level at which `work` takes exactly `duration`.
+    pub fn level_for(&self, work: f64, duration: f64) -> Option<&Level> {
+        let first_as_short = self.levels.partition_point(|level| work / level.speed > duration);
+        self.levels.get(first_as_short).filter(|level| work / level.speed == duration)
+    }
+
+    /// The lowest speed; 0 if there is no floor.
+    #[inline]
+    pub fn min_speed(&self) -> f64 {
+        self.min_speed
+    }
+
+    /// The highest speed; infinite if there is no ceiling.
+    #[inline]
+    pub fn max_speed(&self) -> f64 {
+        self.max_speed
+    }
+
+    /// The watts of a machine that is on and runs nothing.
+    #[inline]
+    pub fn idle_power(&self) -> f64 {
+        self.given.idle_power.unwrap_or(0.0)
+    }
+
+    /// The terms on which machines switch off, if they do.
+    pub fn switch_off(&self) -> Option<SwitchOff> {
+        let off_power = self.given.off_power.unwrap_or(0.0);
+        self.given.wake_energy.map(|wake_energy| SwitchOff { wake_energy, off_power })
+    }
+
+    /// This model for machines that stay on.
+    #[must_use]
+    pub fn always_on(&self) -> Self {
+        Self {
+            given: PowerBuilder { wake_energy: None, off_power: None, ..self.to_builder() },
+            ..self.clone()
+        }
+    }
+
+    /// Whether power is taken to be in watts, and so energy in joules: a table, or a dynamic power other than 1.
+    pub fn has_real_watts(&self) -> bool {
+        self.law.is_none_or(|law| law.dynamic_power != 1.0)
+    }
+
+    /// The watts at `speed`, by the law or by a straight line between the nearest levels. Past either end of a
+    /// table, it is the watts of that end. The speed limits play no part.
+    pub fn watts(&self, speed: f64) -> f64 {
+        if let Some(law) = &self.law {
+            return law.watts(speed);
+        }
+        let table = &self.given.levels;
+        let level = speed * self.given.reference();
+        let above = table.partition_point(|row| row.0 < level);
+        match (above.checked_sub(1).map(|below| table[below]), table.get(above)) {
+            (Some(low), Some(high)) if high.0 > level => {
+                low.1 + (high.1 - low.1) * (level - low.0) / (high.0 - low.0)
+            }
+            (_, Some(&end)) | (Some(end), None) => end.1,
+            (None, None) => unreachable!("a model without a law has levels"),
+        }
+    }
+
+    fn lowest_running_power(&self) -> f64 {
+        match &self.law {
+            Some(law) => law.watts(self.min_speed),
+            None => self.levels.iter().map(|level| level.watts).fold(f64::INFINITY, f64::min),
+        }
+    }
+}
+
+impl Default for PowerModel {
+    fn default() -> Self {
+        Self::builder().build().expect("the defaults are valid")
+    }
+}
