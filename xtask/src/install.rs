@@ -34,8 +34,9 @@ struct Outside {
 }
 
 pub(crate) fn run() -> Result<()> {
-    let outside =
-        Outside { folder: tempfile::tempdir()?, target: workspace::target().join("install-check") };
+    // Cargo caches a packaged crate by its version and folder, so a folder used before would bring back old code.
+    let folder = tempfile::tempdir()?;
+    let outside = Outside { target: folder.path().join("target"), folder };
     outside.package()?;
     // A run takes minutes, so one fault must not hide the next.
     let mut outcomes = Vec::new();
@@ -96,9 +97,8 @@ impl Outside {
         workspace::run(self.cargo("package").args(["--workspace", "--allow-dirty"]))?;
         for package in packages() {
             let archive = self.target.join(format!("package/{package}-{VERSION}.crate"));
-            // With fresh times on the files, cargo cannot take an earlier run's build for theirs.
             workspace::run(
-                Command::new("tar").arg("-xzmf").arg(archive).current_dir(self.folder.path()),
+                Command::new("tar").arg("-xzf").arg(archive).current_dir(self.folder.path()),
             )?;
             let unpacked = self.unpacked(package);
             for file in ["README.md", "LICENSE-MIT", "LICENSE-APACHE"] {
