@@ -43,9 +43,7 @@ impl Threads {
             None => inputs.into_iter().map(task).collect(),
         }
     }
-}
 
-impl Threads {
     /// `item(0)` to `item(count − 1)`.
     pub(crate) fn collect<T: Send>(
         &self,

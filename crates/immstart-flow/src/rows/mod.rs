@@ -20,7 +20,7 @@ use crate::block::{PADDING, Simd};
 use crate::grid::Grid;
 use crate::wide::Wide;
 
-/// A job that, left alone, holds the instants `start..free_end` and takes `free_duration`.
+/// A job that, left alone, holds the instants `start..free_end`.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Holder {
     pub index: u32,
@@ -117,25 +117,19 @@ macro_rules! with_row_type {
 }
 pub(crate) use with_row_type;
 
-/// The least offer in a job's whole row, counted from the potential of its start.
+/// The node of the least offer in `first..=last`, or `last` if none is finite.
 #[inline(always)]
-pub(crate) fn best_end(row: &impl Row, context: &Context<'_>, first: usize, last: usize) -> Offer {
-    let mut base = context.grid.potential(first);
-    for _ in 0..2 {
-        let best = row.cheapest(context, first, last, base, None);
-        let Some(potential) = best.value.is_finite().then(|| context.grid.potential(best.node))
-        else {
-            break;
-        };
-        let toll = potential.above(base);
-        // Behind a vast toll the ends differ by less than rounding, so compare them again from there.
-        if toll <= 1e4 * (best.value - toll).abs() || base != context.grid.potential(first) {
-            return Offer {
-                node: best.node,
-                value: best.value + base.above(context.grid.potential(first)),
-            };
-        }
-        base = potential;
+pub(crate) fn best_end(row: &impl Row, context: &Context<'_>, first: usize, last: usize) -> usize {
+    let grid = context.grid;
+    let cheapest_from = |node| {
+        Some(row.cheapest(context, first, last, grid.potential(node), None))
+            .filter(|best| best.value.is_finite())
+    };
+    let Some(best) = cheapest_from(first) else { return last };
+    let toll = grid.potential(best.node).above(grid.potential(first));
+    if toll <= 1e4 * (best.value - toll).abs() {
+        return best.node;
     }
-    Offer { node: last, value: f64::INFINITY }
+    // Behind a vast toll the ends differ by less than rounding, so compare them again from there.
+    cheapest_from(best.node).map_or(last, |best| best.node)
 }

@@ -37,24 +37,12 @@ impl Seating {
         resources: &Resources,
     ) -> Self {
         let grid = Grid::new(work.instants, 0, |node| prices[node]);
-        let mut ends = vec![0; work.holders.len()];
-        resources.threads.each(
-            ends.chunks_mut(1024)
-                .zip(work.holders.chunks(1024).zip(work.rows.chunks(1024)))
-                .collect(),
-            |(ends, (holders, rows))| {
-                let context = Context::new(work.costs, &grid);
-                for (end, (holder, row)) in ends.iter_mut().zip(holders.iter().zip(rows)) {
-                    *end = best_end(
-                        row,
-                        &context,
-                        grid.node_of(holder.start),
-                        grid.node_of(holder.free_end),
-                    )
-                    .node as u32;
-                }
-            },
-        );
+        let context = Context::new(work.costs, &grid);
+        let ends = resources.threads.collect(work.holders.len(), |job| {
+            let holder = work.holders[job];
+            best_end(&work.rows[job], &context, holder.start as usize, holder.free_end as usize)
+                as u32
+        });
         let mut seating = Self { unheld: vec![0; prices.len() + 1], prices, ends };
         seating.count_unheld(work);
         seating
