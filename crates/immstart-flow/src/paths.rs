@@ -30,6 +30,11 @@ pub(crate) trait Residual {
 
     /// Raises the potential of `node` by `reach − distance`.
     fn raise(&mut self, node: usize, reach: f64, distance: f64);
+
+    /// Whether a search that reaches `node` must give up.
+    fn is_fenced(&self, _node: usize) -> bool {
+        false
+    }
 }
 
 /// A way to reach `node`: from another, by moving `job` or else over a fixed arc.
@@ -43,48 +48,8 @@ struct Label {
     job: u32,
 }
 
-/// Moves jobs between `ends` until no `excess` is left, and says whether that was possible. A search gives up when it
-/// reaches a `fenced` node, and all give up once that has wasted much. Ends past the last node are left alone.
-pub(crate) fn balance(
-    network: &mut impl Residual,
-    excess: &mut [i32],
-    ends: &mut [u32],
-    fenced: Option<&[bool]>,
-    control: &Control,
-) -> Result<bool, SolveError> {
-    let sources: Vec<usize> = (0..excess.len()).filter(|&node| excess[node] > 0).collect();
-    if sources.is_empty() {
-        return Ok(true);
-    }
-    let mut search = Search::new(excess.len(), ends);
-    // Taken from left to right, each excess would use up the next one's deficit and send it further afield.
-    let slots = sources.len().next_power_of_two().max(2);
-    let scattered = (0..slots)
-        .filter_map(|nth| sources.get(nth.reverse_bits() >> (usize::BITS - slots.ilog2())));
-    let mut wasted = 0;
-    for &source in scattered {
-        while excess[source] > 0 {
-            control.check()?;
-            let Some(target) = search.nearest_deficit(network, excess, fenced, source) else {
-                wasted += search.settled.len() + 1;
-                search
-                    .settled
-                    .drain(..)
-                    .for_each(|label| search.penalty[label.node as usize] = 0.0);
-                if wasted > excess.len() / 4 {
-                    return Ok(false);
-                }
-                break;
-            };
-            search.augment(network, ends, target);
-            excess[source] -= 1;
-            excess[target.node as usize] += 1;
-        }
-    }
-    Ok(wasted == 0)
-}
-
-struct Search {
+/// What the searches on one network remember.
+pub(crate) struct Search {
     /// The jobs that end at each node form a list, threaded through `next_job`.
     first_job: Vec<u32>,
     next_job: Vec<u32>,
@@ -100,7 +65,8 @@ struct Search {
 }
 
 impl Search {
-    fn new(nodes: usize, ends: &[u32]) -> Self {
+    /// Ends past the last of the `nodes` are left alone.
+    pub(crate) fn new(nodes: usize, ends: &[u32]) -> Self {
         let mut first_job = vec![NONE; nodes];
         let next_job = ends
             .iter()
@@ -120,11 +86,48 @@ impl Search {
         }
     }
 
+    /// Moves jobs between `ends` until no `excess` is left `among` some nodes, and says whether that was possible.
+    /// A search gives up when it reaches a fenced node, and all give up once that has wasted much.
+    pub(crate) fn balance(
+        &mut self,
+        network: &mut impl Residual,
+        among: impl Iterator<Item = usize> + Clone,
+        excess: &mut [i32],
+        ends: &mut [u32],
+        control: &Control,
+    ) -> Result<bool, SolveError> {
+        let patience = among.clone().count() / 4;
+        let sources: Vec<usize> = among.filter(|&node| excess[node] > 0).collect();
+        // Taken from left to right, each excess would use up the next one's deficit and send it further afield.
+        let slots = sources.len().next_power_of_two().max(2);
+        let scattered = (0..slots)
+            .filter_map(|nth| sources.get(nth.reverse_bits() >> (usize::BITS - slots.ilog2())));
+        let mut wasted = 0;
+        for &source in scattered {
+            while excess[source] > 0 {
+                control.check()?;
+                let Some(target) = self.nearest_deficit(network, excess, source) else {
+                    wasted += self.settled.len() + 1;
+                    self.settled
+                        .drain(..)
+                        .for_each(|label| self.penalty[label.node as usize] = 0.0);
+                    if wasted > patience {
+                        return Ok(false);
+                    }
+                    break;
+                };
+                self.augment(network, ends, target);
+                excess[source] -= 1;
+                excess[target.node as usize] += 1;
+            }
+        }
+        Ok(wasted == 0)
+    }
+
     fn nearest_deficit(
         &mut self,
         network: &impl Residual,
         excess: &[i32],
-        fenced: Option<&[bool]>,
         source: usize,
     ) -> Option<Label> {
         self.level.clear();
@@ -152,7 +155,7 @@ impl Search {
                 }
             };
             let node = label.node as usize;
-            if fenced.is_some_and(|fenced| fenced[node]) {
+            if network.is_fenced(node) {
                 return None;
             }
             if excess[node] < 0 {

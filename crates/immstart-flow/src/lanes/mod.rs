@@ -6,21 +6,23 @@
 //!
 //! 1. Machines that rest at the off power and wake for nothing give a first price for congestion.
 //! 2. With the off lane taken as a bottomless store, short searches decide which gaps are spent idle.
-//! 3. Where that took more machines from the store than it had, or left some at a price, more searches mend it.
+//! 3. Where that took more machines from the store than it had, or left some at a price, searches in [`windows`]
+//!    mend it.
 
 mod machines;
 mod network;
+mod rounds;
+mod windows;
 
 use immstart_core::cost::Costs;
 use immstart_core::feasibility::first_after;
 use immstart_core::{Certificate, Schedule, SolveError};
 
 use self::network::{Lanes, OFF, ON, Rows};
-use crate::paths::balance;
+use crate::Resources;
 use crate::rows::{Holder, Row, with_row_type};
 use crate::steps::{Steps, instants, stuck, usable};
 use crate::timeline::{self, WarmStart};
-use crate::{Progress, Resources};
 
 pub(crate) fn solve(
     costs: &Costs<'_>,
@@ -35,7 +37,7 @@ fn solve_with<R: Row>(
     warm_start: &mut Option<WarmStart>,
     resources: &Resources,
 ) -> Result<(Schedule, Certificate), SolveError> {
-    let (steps, times, control) = (Steps::new(costs), instants(costs), &resources.control);
+    let (steps, times) = (Steps::new(costs), instants(costs));
     let (_, congestion) = timeline::optimum(&steps.lanes[OFF].costs, warm_start, resources)?;
     let rows = [
         rows::<R>(&steps.lanes[ON].costs, &times, resources)?,
@@ -44,14 +46,7 @@ fn solve_with<R: Row>(
     let mut lanes = Lanes::new(&steps, &times, &rows, &congestion);
 
     let mut ends = lanes.best_ends(&resources.threads);
-    control.report(Progress::new("switching off", 0, 2));
-    let mut excess = lanes.fill_from_store(&ends);
-    // Any machine can go into the store, so this cannot fail.
-    balance(&mut lanes, &mut excess, &mut ends, None, control)?;
-    control.report(Progress::new("switching off", 1, 2));
-    let mut excess = lanes.limit_store(&ends);
-    let is_balanced = balance(&mut lanes, &mut excess, &mut ends, None, control)?;
-    if !is_balanced {
+    if !rounds::optimise(&mut lanes, &mut ends, &resources.control)? {
         return Err(stuck(costs, 0));
     }
     Ok((machines::assign(&lanes, &ends), Certificate::values(lanes.values())))

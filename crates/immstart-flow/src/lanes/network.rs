@@ -3,6 +3,9 @@
 //! Node `lane · nodes + k` is release k in that lane; the last of each stands for the horizon. A lane's potential is
 //! the cost still to come plus the lane's rate times the time, which makes it rise along the lane as prices do.
 
+use std::ops::Range;
+
+use super::windows::Window;
 use crate::chain::Chain;
 use crate::grid::Grid;
 use crate::paths::Residual;
@@ -29,6 +32,10 @@ pub(super) struct Lanes<'a, R> {
     woken: Vec<i32>,
     /// At each node, the difference in the lanes' rates times the time.
     drift: Vec<Wide>,
+    /// Where searches go.
+    pub window: Window,
+    /// The positions outside which they give up.
+    pub unfenced: Range<usize>,
 }
 
 impl<'a, R: Row> Lanes<'a, R> {
@@ -47,7 +54,9 @@ impl<'a, R: Row> Lanes<'a, R> {
         let gain = steps.lanes[ON].rate - steps.lanes[OFF].rate;
         let drift =
             times.iter().chain(times.last()).map(|&time| Wide::product(gain, time)).collect();
-        let mut lanes = Self { drift, steps, times, rows, chains, woken: vec![0; times.len() + 1] };
+        let (woken, window) = (vec![0; times.len() + 1], Window::everything(times.len() + 1));
+        let unfenced = window.whole.clone();
+        let mut lanes = Self { steps, times, rows, chains, woken, drift, window, unfenced };
         for node in 0..lanes.nodes() {
             let potential = lanes.across(OFF, node, lanes.chains[OFF].grid.potential(node))
                 - steps.lanes[OFF].wake;
@@ -75,22 +84,32 @@ impl<'a, R: Row> Lanes<'a, R> {
         potential + if lane == ON { -self.drift[node] } else { self.drift[node] }
     }
 
-    /// For each node, the jobs that end there less those that start.
-    fn arrivals(&self, ends: &[u32]) -> Vec<i32> {
-        let mut arrivals = vec![0; 2 * self.nodes()];
+    /// For each node, the machines that arrive there less those that leave.
+    pub(super) fn excess(&self, ends: &[u32]) -> Vec<i32> {
+        let nodes = self.nodes();
+        let mut excess = vec![0; 2 * nodes];
+        let mut carry = |tail: usize, head: usize, machines: i32| {
+            excess[tail] -= machines;
+            excess[head] += machines;
+        };
+        carry(nodes - 1, 0, self.steps.lanes[ON].costs.problem().fleet().machines() as i32);
         for (holder, &end) in self.rows[ON].holders.iter().zip(ends) {
-            arrivals[holder.start as usize] -= 1;
-            arrivals[end as usize] += 1;
+            carry(holder.start as usize, end as usize, 1);
         }
-        arrivals
+        for (position, &woken) in self.woken.iter().enumerate() {
+            carry(nodes + position, position, woken);
+        }
+        for (lane, chain) in self.chains.iter().enumerate() {
+            for (node, &free) in (lane * nodes..).zip(&chain.free) {
+                carry(node, node + 1, free);
+            }
+        }
+        excess
     }
 
     /// Wakes a machine wherever the on lane lacks one. The excess returned has every off node take any number.
     pub(super) fn fill_from_store(&mut self, ends: &[u32]) -> Vec<i32> {
-        let (mut excess, nodes) = (self.arrivals(ends), self.nodes());
-        let machines = self.steps.lanes[ON].costs.problem().fleet().machines() as i32;
-        excess[0] += machines;
-        excess[nodes - 1] -= machines;
+        let (mut excess, nodes) = (self.excess(ends), self.nodes());
         for (woken, excess) in self.woken.iter_mut().zip(&mut excess) {
             *woken = (-*excess).max(0);
             *excess += *woken;
@@ -99,18 +118,26 @@ impl<'a, R: Row> Lanes<'a, R> {
         excess
     }
 
-    /// Counts the machines in the off lane, once the on lane is balanced, and returns the true excess.
-    pub(super) fn limit_store(&mut self, ends: &[u32]) -> Vec<i32> {
-        let (mut excess, nodes) = (self.arrivals(ends), self.nodes());
-        let mut stored = 0;
-        for (change, woken) in excess[nodes..].iter_mut().zip(&self.woken) {
-            stored += *change - woken;
-            *change = stored;
+    /// Lets the machines in the store pass along the off lane as far as they may, once the on lane is balanced.
+    pub(super) fn limit_store(&mut self, ends: &[u32]) {
+        let mut stored = self.excess(ends).split_off(self.nodes());
+        (1..stored.len()).for_each(|position| stored[position] += stored[position - 1]);
+        self.chains[OFF].pass(&stored);
+    }
+
+    /// The off lane's potentials at the window's first position and at its last.
+    pub(super) fn rims(&self) -> [Wide; 2] {
+        let whole = &self.window.whole;
+        [whole.start, whole.end - 1].map(|position| self.chains[OFF].grid.potential(position))
+    }
+
+    /// Raises both lanes' potentials at `positions` alike.
+    pub(super) fn shift(&mut self, positions: Range<usize>, rise: Wide) {
+        for Chain { grid, .. } in &mut self.chains {
+            positions
+                .clone()
+                .for_each(|node| grid.set_potential(node, grid.potential(node) + rise));
         }
-        let off = self.chains[OFF].pass(&excess[nodes..]);
-        excess[..nodes].fill(0);
-        excess[nodes..].copy_from_slice(&off);
-        excess
     }
 
     /// The cost still to come of a machine that is on at each release.
@@ -136,14 +163,18 @@ impl<'a, R: Row> Lanes<'a, R> {
         let ((own_lane, from), start) =
             (self.locate(from), self.rows[ON].holders[job].start as usize);
         let base = self.chains[own_lane].grid.potential(from);
-        let mut best = Offer::NONE;
+        let (mut best, whole) = (Offer::NONE, &self.window.whole);
         for (lane, Rows { holders, rows }) in self.rows.iter().enumerate() {
             // A row pays its lane's rate from the job's release, so the lanes' terms are matched there.
             let base = if lane == own_lane { base } else { self.across(own_lane, start, base) };
-            let (offset, last) = (lane * self.nodes(), holders[job].free_end as usize);
+            let (offset, first) = (lane * self.nodes(), start.max(whole.start));
+            let last = (holders[job].free_end as usize).min(whole.end - 1);
+            if last < first {
+                continue;
+            }
             let offer = rows[job].cheapest(
                 &self.context(lane),
-                start,
+                first,
                 last,
                 base,
                 penalty.map(|penalty| &penalty[offset..]),
@@ -153,6 +184,33 @@ impl<'a, R: Row> Lanes<'a, R> {
             }
         }
         best
+    }
+
+    #[inline]
+    fn for_each_real_arc(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
+        let (lane, position) = self.locate(node);
+        let here = self.across(lane, position, self.chains[lane].grid.potential(position));
+        let is_undone =
+            if lane == ON { self.woken[position] > 0 } else { self.woken[position] < 0 };
+        let crossing = self.steps.lanes[lane].wake
+            + self.chains[1 - lane].grid.potential(position).above(here);
+        visit((1 - lane) * self.nodes() + position, if is_undone { 0.0 } else { crossing });
+        self.chains[lane].for_each_arc(position, |head, cost| visit(node - position + head, cost));
+    }
+
+    fn for_each_arc_of_rim(&self, lane: usize, position: usize, mut visit: impl FnMut(usize, f64)) {
+        let (Window { open, whole }, offset) = (&self.window, lane * self.nodes());
+        self.chains[lane].for_each_arc(position, |head, cost| {
+            if open.contains(&head) {
+                visit(offset + head, cost);
+            }
+        });
+        for head in [position.wrapping_sub(1), position + 1] {
+            if whole.contains(&head) && !open.contains(&head) {
+                visit(offset + head, 0.0);
+            }
+        }
+        visit((1 - lane) * self.nodes() + position, 0.0);
     }
 
     /// Each job's cheapest end.
@@ -166,19 +224,24 @@ impl<'a, R: Row> Lanes<'a, R> {
 }
 
 impl<R: Row> Residual for Lanes<'_, R> {
-    fn for_each_arc(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
+    fn for_each_arc(&self, node: usize, visit: impl FnMut(usize, f64)) {
         let (lane, position) = self.locate(node);
-        let here = self.across(lane, position, self.chains[lane].grid.potential(position));
-        let is_undone =
-            if lane == ON { self.woken[position] > 0 } else { self.woken[position] < 0 };
-        let crossing = self.steps.lanes[lane].wake
-            + self.chains[1 - lane].grid.potential(position).above(here);
-        visit((1 - lane) * self.nodes() + position, if is_undone { 0.0 } else { crossing });
-        self.chains[lane].for_each_arc(position, |head, cost| visit(node - position + head, cost));
+        if !self.window.open.contains(&position) {
+            return self.for_each_arc_of_rim(lane, position, visit);
+        }
+        self.for_each_real_arc(node, visit);
     }
 
-    fn send(&mut self, from: usize, to: usize) {
-        let ((lane, from), (next_lane, to)) = (self.locate(from), self.locate(to));
+    fn send(&mut self, tail: usize, head: usize) {
+        let ((lane, from), (next_lane, to)) = (self.locate(tail), self.locate(head));
+        if !self.window.open.contains(&from) && !self.window.open.contains(&to) {
+            // Within a rim only an arc that really costs nothing carries the machine. Any other leaves an excess.
+            let mut is_free = false;
+            self.for_each_real_arc(tail, |other, cost| is_free |= other == head && cost <= 0.0);
+            if !is_free {
+                return;
+            }
+        }
         if lane == next_lane {
             self.chains[lane].send(from, to);
         } else {
@@ -197,5 +260,9 @@ impl<R: Row> Residual for Lanes<'_, R> {
     fn raise(&mut self, node: usize, reach: f64, distance: f64) {
         let (lane, position) = self.locate(node);
         self.chains[lane].raise(position, reach, distance);
+    }
+
+    fn is_fenced(&self, node: usize) -> bool {
+        !self.unfenced.contains(&self.locate(node).1)
     }
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use immstart_core::cost::{Choice, Costs};
 
-use super::Context;
 use super::curve::Curve;
+use super::{Context, Tabulated};
 use crate::block::{self, Block, PADDING, Simd};
 
 /// Keeps the job's local minima, each of which took a search, and evaluates the window itself on demand.
@@ -25,8 +25,10 @@ impl Curve for ClosureRow {
     fn at<S: Simd>(&self, costs: &Costs<'_>, _: f64, times: Block<S>) -> Block<S> {
         times.map(|time| self.at_time(costs, time))
     }
+}
 
-    fn least(&self) -> f64 {
+impl Tabulated for ClosureRow {
+    fn free_cost(&self) -> f64 {
         self.minima.iter().fold(f64::INFINITY, |least, choice| block::min(choice.cost, least))
     }
 

@@ -1,35 +1,20 @@
 //! Rows with a different cost at every node, read a block at a time.
 
-use std::ops::Range;
-
 use immstart_core::cost::Costs;
 
-use super::{Context, Holder, Offer, Row};
-use crate::block::{Block, PADDING, Scalar, Simd, vectorised};
+use super::{Context, Holder, Offer, Row, Tabulated};
+use crate::block::{Block, Scalar, Simd, vectorised};
 use crate::wide::Wide;
 
 /// Ranges up to this long are scanned. Longer ones are halved, and pruned where they cannot win.
 const SCANNED: usize = 128;
 
 /// A job's least cost as a function of the time by which it must end.
-pub(crate) trait Curve: Sized + Send + Sync {
+pub(crate) trait Curve: Tabulated {
     fn of(costs: &Costs<'_>, index: usize, free_duration: f64) -> Self;
 
     /// The cost at each of `times`. `exponent` is the power law's α − 1.
     fn at<S: Simd>(&self, costs: &Costs<'_>, exponent: f64, times: Block<S>) -> Block<S>;
-
-    /// See [`Row::free_cost`].
-    fn least(&self) -> f64;
-
-    /// See [`Row::tabulate`].
-    fn tabulate<S: Simd>(
-        simd: S,
-        rows: &[&Self; PADDING],
-        context: &Context<'_>,
-        nodes: Range<usize>,
-        table: &mut [f64],
-        stride: usize,
-    );
 }
 
 #[inline(always)]
@@ -107,23 +92,6 @@ impl<C: Curve> Row for C {
             &mut best,
         );
         best
-    }
-
-    #[inline(always)]
-    fn free_cost(&self) -> f64 {
-        self.least()
-    }
-
-    #[inline(always)]
-    fn tabulate<S: Simd>(
-        simd: S,
-        rows: &[&Self; PADDING],
-        context: &Context<'_>,
-        nodes: Range<usize>,
-        table: &mut [f64],
-        stride: usize,
-    ) {
-        <Self as Curve>::tabulate(simd, rows, context, nodes, table, stride);
     }
 }
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use immstart_core::cost::Costs;
 
-use super::Context;
 use super::curve::Curve;
+use super::{Context, Tabulated};
 use crate::block::{Block, PADDING, Simd};
 
 /// Below its free optimum a job fills its window, at the cost of [`JobCost::at`](immstart_core::cost::JobCost::at).
@@ -112,16 +112,18 @@ impl<const DUE: usize> Curve for LawRow<DUE> {
     }
 
     #[inline(always)]
-    fn least(&self) -> f64 {
-        self.free_cost
-    }
-
-    #[inline(always)]
     fn at<S: Simd>(&self, _: &Costs<'_>, exponent: f64, times: Block<S>) -> Block<S> {
         macro_rules! repeated {
             ($($field:tt)+) => { times.filled_with(self.$($field)+) };
         }
         in_blocks!(repeated).by(times, exponent)
+    }
+}
+
+impl<const DUE: usize> Tabulated for LawRow<DUE> {
+    #[inline(always)]
+    fn free_cost(&self) -> f64 {
+        self.free_cost
     }
 
     #[inline(always)]

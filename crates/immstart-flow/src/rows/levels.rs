@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
-use immstart_core::cost::Costs;
+use immstart_core::cost::{Choice, Costs};
 use immstart_core::feasibility::first_after;
+use smallvec::SmallVec;
 
-use super::{Context, Holder, Offer, Row};
+use super::{Context, Holder, Offer, Row, Tabulated};
 use crate::block::{Block, PADDING, Simd};
 use crate::wide::Wide;
 
-/// (instant, cost), with instants rising and costs falling.
-pub(crate) struct LevelRow(Box<[Step]>);
+/// (instant, cost), with instants rising and costs falling. Most levels share an instant, so most rows need no heap.
+pub(crate) struct LevelRow(SmallVec<[Step; 4]>);
 
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
@@ -22,24 +23,28 @@ struct Step {
 impl Row for LevelRow {
     fn new(costs: &Costs<'_>, instants: &[f64], holder: Holder, free_duration: f64) -> Self {
         let job = costs.job(holder.index as usize);
-        let mut steps = Vec::with_capacity(job.terms.power.levels().len() + 1);
+        let (mut steps, release) = (SmallVec::new(), job.terms.release);
         let mut last = Step { instant: holder.start, cost: job.rejection };
-        job.for_each_minimum(|choice| {
-            if choice.cost < last.cost && choice.duration <= free_duration {
-                let instant = first_after(
-                    instants,
-                    last.instant as usize,
-                    job.terms.release,
-                    choice.duration,
-                ) as u32;
-                if instant > last.instant && last.cost.is_finite() {
-                    steps.push(last);
+        // The longest duration that ends by the last step's instant.
+        let window_to = |end: usize| instants.get(end).map_or(f64::INFINITY, |time| time - release);
+        let mut window = window_to(holder.start as usize);
+        job.for_each_minimum(
+            #[inline(always)]
+            |Choice { duration, cost, .. }| {
+                if cost < last.cost && duration <= free_duration {
+                    if duration > window || window == 0.0 {
+                        if last.cost.is_finite() {
+                            steps.push(last);
+                        }
+                        let end = first_after(instants, last.instant as usize, release, duration);
+                        (window, last.instant) = (window_to(end), end as u32);
+                    }
+                    last.cost = cost;
                 }
-                last = Step { instant, cost: choice.cost };
-            }
-        });
+            },
+        );
         steps.push(last);
-        Self(steps.into_boxed_slice())
+        Self(steps)
     }
 
     #[inline(always)]
@@ -71,7 +76,9 @@ impl Row for LevelRow {
         }
         best
     }
+}
 
+impl Tabulated for LevelRow {
     #[inline(always)]
     fn free_cost(&self) -> f64 {
         self.0.last().map_or(f64::INFINITY, |step| step.cost)

@@ -40,7 +40,7 @@ impl Offer {
 }
 
 /// One job's row, of the type that suits the problem's kind of cost.
-pub(crate) trait Row: Sized + Send + Sync {
+pub(crate) trait Row: Tabulated {
     /// The row of `holder`, where `instants` are the times that it counts in.
     fn new(costs: &Costs<'_>, instants: &[f64], holder: Holder, free_duration: f64) -> Self;
 
@@ -56,7 +56,10 @@ pub(crate) trait Row: Sized + Send + Sync {
         base: Wide,
         penalty: Option<&[f64]>,
     ) -> Offer;
+}
 
+/// A row as the sweeps read it: side by side with others.
+pub(crate) trait Tabulated: Sized + Send + Sync {
     /// The cost at the free optimum, which no end betters.
     fn free_cost(&self) -> f64;
 

@@ -11,7 +11,7 @@ use super::Congested;
 use crate::Resources;
 use crate::chain::{Chain, passing};
 use crate::grid::{Grid, pieces};
-use crate::paths::{Residual, balance};
+use crate::paths::{Residual, Search};
 use crate::rows::{Context, Offer, Row, best_end};
 use crate::steps::stuck;
 
@@ -150,11 +150,11 @@ impl Seating {
                 );
 
                 ends.iter_mut().for_each(|end| *end -= first as u32);
-                let is_balanced = balance(
-                    &mut Timeline { work, chain: &mut chain },
+                let is_balanced = Search::new(nodes, ends).balance(
+                    &mut Timeline { work, chain: &mut chain, fenced },
+                    0..nodes,
                     &mut excess,
                     ends,
-                    fenced,
                     &resources.control,
                 )?;
                 ends.iter_mut().for_each(|end| *end += first as u32);
@@ -189,6 +189,7 @@ fn disjoint<T>(
 struct Timeline<'a, R> {
     work: &'a Congested<'a, R>,
     chain: &'a mut Chain,
+    fenced: Option<&'a [bool]>,
 }
 
 impl<R: Row> Residual for Timeline<'_, R> {
@@ -212,5 +213,9 @@ impl<R: Row> Residual for Timeline<'_, R> {
 
     fn raise(&mut self, node: usize, reach: f64, distance: f64) {
         self.chain.raise(node, reach, distance);
+    }
+
+    fn is_fenced(&self, node: usize) -> bool {
+        self.fenced.is_some_and(|fenced| fenced[node])
     }
 }

@@ -1,13 +1,13 @@
 //! Seeded random problems against brute force and a linear programme.
 
 use immstart_core::cost::Weights;
-use immstart_core::{Problem, SolveError, Status, check};
+use immstart_core::{Job, PowerModel, Problem, SolveError, Status, check};
 use immstart_flow::Solver;
-use immstart_testkit::{Mix, Model, assert_close, least_total, random_problem};
+use immstart_testkit::{Dice, Mix, Model, assert_close, least_total, random_problem};
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection};
 use rstest::rstest;
 
-use crate::{ENGINES, solve};
+use crate::{ENGINES, optimum, problem, solve, unit_speed};
 
 /// Compares both engines with `expected`, and says whether the problem has an optimum.
 fn agrees(problem: &Problem, expected: f64, tolerance: f64, seed: u64) -> bool {
@@ -111,4 +111,26 @@ fn the_engines_agree_on_hundreds_of_jobs(#[values(false, true)] switch_off: bool
             .is_ok_and(|reference| agrees(&problem, reference.total(), 1e-11, seed))
     });
     assert!(solved.count() > 30);
+}
+
+/// Shortages far apart are mended in windows of their own, whose potentials must still join into one proof.
+#[test]
+fn switching_off_is_proved_where_rushes_are_far_apart() {
+    for seed in 0..60 {
+        let mut dice = Dice::new(seed);
+        let mut release = 0.0;
+        let jobs: Vec<Job> = (0..3000)
+            .map(|nth| {
+                release += dice.between(0.0, if nth % 300 < 15 { 0.3 } else { 1.5 });
+                Job::new(release, dice.between(0.2, 3.0))
+            })
+            .collect();
+        let power = match seed % 2 {
+            0 => PowerModel::builder().static_power(0.5),
+            _ => PowerModel::builder().levels([(0.5, 0.7), (0.8, 1.2), (1.0, 2.0), (2.0, 9.0)]),
+        };
+        let power = power.idle_power(0.5).wake_energy(dice.pick(&[0.1, 2.0, 20.0, 200.0]));
+        let objective = unit_speed().with_reject_fee(dice.pick(&[8.0, 50.0]));
+        optimum(ENGINES[0], &problem(jobs, dice.pick(&[5, 6, 8]), power, objective));
+    }
 }
