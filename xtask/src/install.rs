@@ -9,22 +9,10 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::workspace::{self, cargo, output, root};
+use crate::workspace::{self, LIBRARIES, cargo, output, root};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// Each library, and which of the [`HEAVY`] dependencies it may bring with it.
-const LIBRARIES: &[(&str, &[&str])] = &[
-    ("immstart-opt1d", &[]),
-    ("immstart-core", &[]),
-    ("immstart-kkt", &[]),
-    ("immstart-online", &[]),
-    ("immstart-flow", &["petgraph"]),
-    ("immstart-pareto", &["petgraph"]),
-    ("immstart-report", &["askama", "flate2"]),
-    ("immstart-io", &["immstart-io", "ron", "flate2", "nalgebra"]),
-    ("immstart", &["petgraph", "askama", "immstart-io", "ron", "flate2", "nalgebra"]),
-];
 const HEAVY: &[&str] =
     &["petgraph", "clap", "askama", "immstart-io", "ron", "flate2", "nalgebra", "anyhow"];
 
@@ -128,8 +116,8 @@ impl Outside {
         Ok(project)
     }
 
-    /// The crates that `project` builds, which may be [`HEAVY`] only if `allowed`.
-    fn dependencies(&self, project: &Path, allowed: &[&str]) -> Result<BTreeSet<String>> {
+    /// Checks that `project` builds no [`HEAVY`] crate but the `allowed`.
+    fn require_light(&self, project: &Path, allowed: &[&str]) -> Result<()> {
         let tree = output(
             self.cargo_on_packages("tree", project).args(["--edges=normal,build", "--prefix=none"]),
         )?;
@@ -140,20 +128,14 @@ impl Outside {
             .filter(|heavy| names.contains(**heavy) && !allowed.contains(heavy))
             .collect();
         ensure!(unwanted.is_empty(), "it brings in {unwanted:?}");
-        Ok(names)
+        Ok(())
     }
 
     fn use_library(&self, library: &str, allowed: &[&str]) -> Result<()> {
         eprintln!("Using {library} alone");
-        let name = format!("on-{library}");
-        let project = self.project(&name, &format!("{library} = \"{VERSION}\""))?;
-        let brought = self.dependencies(&project, allowed)?;
-        // An example may name the crates that the library's own signatures are made of, but add none to the build.
-        let ours = packages().filter(|package| brought.contains(*package));
-        self.project(
-            &name,
-            &ours.map(|package| format!("{package} = \"{VERSION}\"\n")).collect::<String>(),
-        )?;
+        let project =
+            self.project(&format!("on-{library}"), &format!("{library} = \"{VERSION}\""))?;
+        self.require_light(&project, allowed)?;
         let examples =
             fs::read_dir(self.unpacked(library).join("examples")).context("it has no example")?;
         for example in examples {
@@ -168,7 +150,7 @@ impl Outside {
         let dependency =
             format!("immstart = {{ version = \"{VERSION}\", default-features = false }}");
         let project = self.project("on-bare-immstart", &dependency)?;
-        self.dependencies(&project, &["petgraph"])?;
+        self.require_light(&project, &["petgraph"])?;
         workspace::run(&mut self.cargo_on_packages("build", &project))
     }
 

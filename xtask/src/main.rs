@@ -1,5 +1,6 @@
 //! Chores of the workspace: `cargo xtask --help`.
 
+mod api;
 mod bench;
 mod browser;
 mod fixtures;
@@ -26,6 +27,8 @@ enum Chore {
     Snapshots,
     /// Packages every crate, and installs and uses them from outside the checkout
     InstallCheck,
+    /// Checks that the libraries still offer all that fixtures/api.txt lists
+    Api(api::Args),
     Bench(bench::Args),
     Browser(browser::Args),
 }
@@ -36,6 +39,7 @@ fn main() -> Result<()> {
         Some(Chore::RegenFixtures(args)) => fixtures::run(&args),
         Some(Chore::Snapshots) => snapshots::run(),
         Some(Chore::InstallCheck) => install::run(),
+        Some(Chore::Api(args)) => api::run(&args),
         Some(Chore::Bench(args)) => bench::run(&args),
         Some(Chore::Browser(args)) => browser::run(&args),
     }

@@ -6,6 +6,19 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
+/// Each published library, and the heavy dependencies that it may bring with it.
+pub(crate) const LIBRARIES: &[(&str, &[&str])] = &[
+    ("immstart-opt1d", &[]),
+    ("immstart-core", &[]),
+    ("immstart-kkt", &[]),
+    ("immstart-online", &[]),
+    ("immstart-flow", &["petgraph"]),
+    ("immstart-pareto", &["petgraph"]),
+    ("immstart-report", &["askama", "flate2"]),
+    ("immstart-io", &["immstart-io", "ron", "flate2", "nalgebra"]),
+    ("immstart", &["petgraph", "askama", "immstart-io", "ron", "flate2", "nalgebra"]),
+];
+
 /// The directory of the root `Cargo.toml`.
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")

@@ -1,7 +1,6 @@
 //! Turns an error into a message in terms of flags, and an exit code.
 
 use std::process::ExitCode;
-use std::{fmt, io};
 
 use clap::CommandFactory;
 use immstart::io::VerifyFailure;
@@ -9,35 +8,7 @@ use immstart::{Infeasibility, ModelError, SolveError, Unboundedness};
 
 use crate::commands::Command;
 use crate::console::Console;
-
-#[derive(Clone, Copy)]
-pub(crate) enum Exit {
-    BadInput = 1,
-    BadUsage = 2,
-    NoSolution = 3,
-    NotVerified = 4,
-    Interrupted = 130,
-}
-
-/// Flags that do not fit together, or do not fit the input.
-#[derive(Debug)]
-pub(crate) struct Usage(pub String);
-
-impl fmt::Display for Usage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
-
-/// Returns from a command with a [`Usage`] error.
-macro_rules! refuse {
-    ($($message:tt)*) => {
-        return Err($crate::failure::Usage(format!($($message)*)).into())
-    };
-}
-pub(crate) use refuse;
+use crate::exit::{Exit, Usage};
 
 /// Prints `error` and returns its exit code.
 pub(crate) fn explain(error: &anyhow::Error, console: &Console) -> ExitCode {
@@ -49,23 +20,14 @@ pub(crate) fn explain(error: &anyhow::Error, console: &Console) -> ExitCode {
     ExitCode::from(exit as u8)
 }
 
-/// A reader that has seen enough, such as `head`, is no failure.
-pub(crate) fn unless_closed_pipe(outcome: anyhow::Result<()>) -> anyhow::Result<()> {
-    let is_closed = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
-    match outcome {
-        Err(error) if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) => {
-            Ok(())
-        }
-        _ => outcome,
-    }
-}
-
 fn classify(error: &anyhow::Error) -> (Exit, &'static str, String) {
     let message = format!("{error:#}");
     match (error.downcast_ref(), error.downcast_ref()) {
         (Some(SolveError::Infeasible(_)), _) => (Exit::NoSolution, "infeasible", message),
         (Some(SolveError::Unbounded(_)), _) => (Exit::NoSolution, "unbounded", message),
-        (Some(SolveError::Unsupported(text)), _) => (Exit::BadUsage, "error", with_flags(text)),
+        (Some(SolveError::Unsupported { message: text, .. }), _) => {
+            (Exit::BadUsage, "error", with_flags(text))
+        }
         (Some(SolveError::Model(fault)), _) | (_, Some(fault)) => {
             (Exit::BadUsage, "error", setting(fault))
         }

@@ -10,7 +10,7 @@ use std::{process, thread};
 
 use indicatif::ProgressBar;
 
-use crate::failure::Exit;
+use crate::exit::Exit;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static SAVING: AtomicBool = AtomicBool::new(false);

@@ -9,7 +9,7 @@ use immstart::io::{ReadOptions, Source, Trace};
 use immstart::{Instance, Note, Problem};
 
 use crate::console::Console;
-use crate::failure::refuse;
+use crate::exit::refuse;
 use crate::flags::{InputFlags, MachineFlags, ObjectiveFlags};
 
 /// A trace, and the flags that override its settings.

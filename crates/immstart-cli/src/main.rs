@@ -2,11 +2,13 @@
 
 mod commands;
 mod console;
+mod exit;
 mod failure;
 mod flags;
 mod interrupt;
 mod load;
 mod output;
+mod preflight;
 mod summary;
 
 use std::process::ExitCode;

@@ -4,14 +4,14 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use immstart::SolveError;
 use immstart::io::{Document, NoSolution, Syntax, WriteError, replace_file};
 
 use crate::console::Console;
-use crate::failure::{Usage, refuse, unless_closed_pipe};
+use crate::exit::Usage;
 use crate::interrupt::{self, Stoppable};
-use crate::load::is_stdin;
+use crate::preflight::check_files;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -142,50 +142,13 @@ pub(crate) fn print_text(text: impl Display, console: &Console) -> Result<()> {
     )
 }
 
-/// Checks that standard input is read at most once, that no output is an input, and that every output can be written.
-pub(crate) fn check_files<'a, 'b>(
-    inputs: impl IntoIterator<Item = &'a Path>,
-    outputs: impl IntoIterator<Item = &'b Path>,
-) -> Result<()> {
-    let (piped, inputs): (Vec<_>, Vec<_>) = inputs.into_iter().partition(|file| is_stdin(file));
-    if piped.len() > 1 {
-        refuse!(
-            "only one file can be -, since standard input can be read once; give the others as paths"
-        );
-    }
-    let inputs: Vec<_> = inputs.iter().filter_map(|file| file.canonicalize().ok()).collect();
-    for file in outputs {
-        if file.canonicalize().is_ok_and(|file| inputs.contains(&file)) {
-            refuse!(
-                "{} is an input, and would be overwritten; save under another name",
-                file.display()
-            );
+/// A reader that has seen enough, such as `head`, is no failure.
+fn unless_closed_pipe(outcome: Result<()>) -> Result<()> {
+    let is_closed = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
+    match outcome {
+        Err(error) if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) => {
+            Ok(())
         }
-        check_writable(file)?;
+        _ => outcome,
     }
-    Ok(())
-}
-
-fn check_writable(file: &Path) -> Result<()> {
-    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
-    if let Some(folder) = folder.filter(|folder| matches!(folder.try_exists(), Ok(false))) {
-        bail!(
-            "cannot write {}: there is no folder {}; create it first",
-            file.display(),
-            folder.display()
-        );
-    }
-    // Opening a named pipe to try it would end its reader's input.
-    if file.exists() && !file.is_file() && !file.is_dir() {
-        return Ok(());
-    }
-    // A save that is called off as it starts tries everything, and changes nothing.
-    let mut has_started = false;
-    let trial = interrupt::deferred(|| {
-        replace_file(file, |_| {
-            has_started = true;
-            Err(io::ErrorKind::Other.into())
-        })
-    });
-    Ok(if has_started { Ok(()) } else { trial }?)
 }

@@ -1,12 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 pub mod check;
-pub mod cost;
+mod cost;
 mod error;
-pub mod feasibility;
+mod feasibility;
+#[doc(hidden)]
+pub mod internal;
 mod model;
 mod result;
 
-pub use error::{Infeasibility, ModelError, SolveError, Unboundedness};
+pub use error::{Infeasibility, ModelError, Obstacle, SolveError, Unboundedness};
 pub use model::*;
 pub use result::*;

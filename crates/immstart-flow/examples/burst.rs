@@ -1,7 +1,7 @@
 //! What does a burst of requests cost on four machines, and when would a fifth help most?
 
-use immstart_core::{Certificate, Fleet, Job, Jobs, Objective, PowerModel, Problem};
 use immstart_flow::Solver;
+use immstart_flow::model::{Certificate, Fleet, Job, Jobs, Objective, PowerModel, Problem};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let steady = (0..20).map(|second| Job::new(f64::from(second), 1.5));

@@ -8,6 +8,22 @@ use std::time::{Duration, Instant};
 use immstart_core::SolveError;
 
 /// A cancel flag, a time limit and a progress listener, each optional.
+///
+/// ```
+/// use std::sync::Arc;
+/// use std::sync::atomic::{AtomicBool, Ordering};
+///
+/// use immstart_flow::model::{Instance, Job, Jobs, SolveError};
+/// use immstart_flow::{Control, Solver};
+///
+/// let cancel = Arc::new(AtomicBool::new(false));
+/// let mut solver = Solver::new().with_control(Control::new().with_cancel_flag(cancel.clone()));
+/// let problem = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?).problem_on(1)?;
+///
+/// cancel.store(true, Ordering::Relaxed);
+/// assert_eq!(solver.solve(&problem).unwrap_err(), SolveError::Cancelled);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Default)]
 pub struct Control {
     cancel: Option<Arc<AtomicBool>>,
@@ -27,6 +43,7 @@ pub struct Progress {
     pub total: u64,
 }
 
+#[doc(hidden)]
 impl Progress {
     /// `done` of `total` steps of `stage`.
     pub fn new(stage: &'static str, done: u64, total: u64) -> Self {
@@ -58,7 +75,10 @@ impl Control {
     pub fn with_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Arc::new(listener)), ..self }
     }
+}
 
+#[doc(hidden)]
+impl Control {
     /// Looks at the cancel flag.
     ///
     /// # Errors

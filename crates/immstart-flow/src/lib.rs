@@ -8,6 +8,7 @@ mod lanes;
 mod network;
 mod paths;
 mod plan;
+mod refusal;
 mod rows;
 mod solver;
 mod steps;
@@ -16,7 +17,9 @@ mod timeline;
 mod wide;
 
 pub use control::{Control, Progress};
+pub use immstart_core as model;
 pub use network::Network;
+#[doc(hidden)]
 pub use plan::Plan;
 use solver::Resources;
 pub use solver::{Engine, Solver, UnknownEngine};

@@ -4,9 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Instant;
 
-use immstart_core::cost::{Costs, Weights};
-use immstart_core::{Certificate, Problem, Schedule, Solution, SolveError, check};
+use immstart_core::internal::{Costs, Weights};
+use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError, internal};
 
+use crate::refusal::require_weighted_sum;
 use crate::threads::Threads;
 use crate::timeline::{self, WarmStart};
 use crate::{Control, Network, Plan, lanes};
@@ -57,6 +58,20 @@ impl FromStr for Engine {
 
 /// Finds least-cost schedules. Keep one for a series of solves on the same jobs: each starts from the last one's
 /// prices, which changes the time taken but not the total.
+///
+/// ```
+/// use immstart_flow::model::{Instance, Job, Jobs};
+/// use immstart_flow::{Engine, Solver};
+///
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0)])?);
+/// instance.objective = instance.objective.with_energy_weight(0.5);
+/// for engine in [Engine::Timeline, Engine::Network] {
+///     let mut solver = Solver::new().with_engine(engine).with_threads(1);
+///     assert_eq!(solver.solve(&instance.problem_on(1)?)?.total(), 8.0);
+///     assert_eq!(solver.solve(&instance.problem_on(2)?)?.total(), 6.0);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 pub struct Solver {
     engine: Engine,
@@ -95,11 +110,6 @@ impl Solver {
         Self { resources: Resources { control, ..self.resources }, ..self }
     }
 
-    /// The control, for a search that runs many solves.
-    pub fn control(&self) -> &Control {
-        &self.resources.control
-    }
-
     /// The schedule with the least QoS + energy weight · energy + fees, checked.
     ///
     /// # Errors
@@ -107,11 +117,10 @@ impl Solver {
     /// large for the engine, or the solve is cancelled.
     pub fn solve(&mut self, problem: &Problem) -> Result<Solution, SolveError> {
         let started = Instant::now();
-        if problem.objective().budget().is_some() || problem.objective().qos().is_maximum() {
-            return Err(SolveError::Unsupported(
-                "a budget or a maximum objective takes a search over many solves; use immstart-pareto".into(),
-            ));
-        }
+        require_weighted_sum(
+            problem,
+            "a budget or a maximum objective takes a search over many solves; use immstart-pareto",
+        )?;
         let plan = self.minimise(problem, &Weights::of(problem, 0.0))?;
         if let Some(fault) = plan.unboundedness() {
             return Err(fault.into());
@@ -119,6 +128,15 @@ impl Solver {
         let (schedule, certificate) = plan.into_parts();
         let solution = self.certify(problem, schedule, certificate)?;
         Ok(solution.with_solve_time(started.elapsed()))
+    }
+}
+
+/// For immstart's own searches over many solves.
+#[doc(hidden)]
+impl Solver {
+    /// The control.
+    pub fn control(&self) -> &Control {
+        &self.resources.control
     }
 
     /// The schedule of least cost at `weights`, unchecked. The problem's energy weight and budget play no part.
@@ -128,13 +146,10 @@ impl Solver {
     /// overflows, or the solve is cancelled.
     pub fn minimise(&mut self, problem: &Problem, weights: &Weights) -> Result<Plan, SolveError> {
         self.resources.control.check()?;
-        if let Some(weight) = [weights.qos(), weights.energy()]
-            .into_iter()
-            .find(|w| !(0.0..f64::INFINITY).contains(w))
+        let is_valid = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
+        if let Some(weight) = [weights.qos(), weights.energy()].into_iter().find(|it| !is_valid(it))
         {
-            return Err(SolveError::Unsupported(format!(
-                "a weight is {weight}, but must be finite and 0 or more"
-            )));
+            return Err(ModelError::out_of_range("a weight", weight, "finite and 0 or more").into());
         }
         let costs = Costs::new(problem, weights);
         let (schedule, certificate) = match self.engine {
@@ -160,7 +175,7 @@ impl Solver {
         })
     }
 
-    /// [`check::certify`] on the solver's threads.
+    /// [`certify`](immstart_core::check::certify) on the solver's threads.
     ///
     /// # Errors
     /// As that function, or if the solve is cancelled.
@@ -171,6 +186,6 @@ impl Solver {
         certificate: Certificate,
     ) -> Result<Solution, SolveError> {
         self.resources.control.check()?;
-        Ok(check::certify_with(problem, schedule, certificate, &self.resources.threads)?)
+        Ok(internal::certify_with(problem, schedule, certificate, &self.resources.threads)?)
     }
 }

@@ -1,8 +1,9 @@
 //! What a machine pays from one release until its next.
 
 use immstart_core::SolveError;
-use immstart_core::cost::{Choice, Costs};
-use immstart_core::feasibility::require_feasible;
+use immstart_core::internal::{Choice, Costs};
+
+use crate::refusal::usable;
 
 /// One way to spend a gap: idle, or off.
 pub(crate) struct Lane<'a> {
@@ -61,26 +62,6 @@ impl<'a> Steps<'a> {
     }
 }
 
-/// Drops a choice whose cost overflowed, and refuses one whose cost is no number at all.
-#[inline]
-pub(crate) fn usable(
-    costs: &Costs<'_>,
-    index: usize,
-    choice: Option<Choice>,
-) -> Result<Option<Choice>, SolveError> {
-    match choice {
-        Some(Choice { cost, .. }) if cost.is_nan() || cost == f64::NEG_INFINITY => {
-            Err(not_finite(costs, index))
-        }
-        _ => Ok(choice.filter(|choice| choice.cost.is_finite())),
-    }
-}
-
-#[cold]
-pub(crate) fn not_finite(costs: &Costs<'_>, index: usize) -> SolveError {
-    SolveError::not_finite(costs.problem().jobs().id(index))
-}
-
 /// The distinct releases, rising.
 pub(crate) fn instants(costs: &Costs<'_>) -> Vec<f64> {
     let mut times = costs.problem().jobs().sorted_releases().into_owned();
@@ -93,10 +74,4 @@ pub(crate) fn instants(costs: &Costs<'_>) -> Vec<f64> {
 pub(crate) fn is_worth_running(choice: Choice, rejection: f64) -> bool {
     choice.cost < rejection
         || (choice.cost == rejection && choice.duration > 0.0 && choice.duration.is_finite())
-}
-
-/// Why job `index` has nowhere to go: the instance is infeasible, or else a cost overflowed.
-#[cold]
-pub(crate) fn stuck(costs: &Costs<'_>, index: usize) -> SolveError {
-    require_feasible(costs).map_or_else(SolveError::from, |()| not_finite(costs, index))
 }

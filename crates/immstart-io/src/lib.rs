@@ -17,6 +17,7 @@ pub use document::{
     read_power_model, save, verify, verify_jobs, write,
 };
 pub use error::{OptionError, ReadError, ReadErrorKind, WriteError};
+pub use immstart_core as model;
 pub use input::Source;
 pub use options::{DateOrder, DecimalMark, ReadOptions, Release, TimeUnit};
 pub use power::PowerTable;

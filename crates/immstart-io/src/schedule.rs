@@ -45,6 +45,16 @@ impl ReadOptions {
     /// Reads a schedule for `jobs` from CSV with the columns `id`; `speed` or `duration`; and optionally `rejected`
     /// and `machine`. A solution that was saved as CSV is one. Of the options, only the decimal mark applies.
     ///
+    /// ```
+    /// use immstart_io::model::{Job, Jobs};
+    /// use immstart_io::{ReadOptions, Source};
+    ///
+    /// let jobs = Jobs::new([Job::new(0.0, 6.0).with_id("a"), Job::new(1.0, 6.0).with_id("b")])?;
+    /// let schedule = ReadOptions::new().read_schedule(Source::new("mine", &b"id,speed\nb,2\na,0.5\n"[..]), &jobs)?;
+    /// assert_eq!(schedule.durations(), [Some(12.0), Some(3.0)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If the file cannot be read, has a bad value, or an id is missing, unknown or repeated.
     pub fn read_schedule<'a>(

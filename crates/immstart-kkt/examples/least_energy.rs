@@ -1,6 +1,6 @@
 //! What does each second of delay buy? Least energy on one machine under several budgets.
 
-use immstart_core::{Budget, Fleet, Job, Jobs, Objective, PowerModel, Problem};
+use immstart_kkt::model::{Budget, Fleet, Job, Jobs, Objective, PowerModel, Problem};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let jobs = Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 1.0), Job::new(5.0, 3.0)])?;

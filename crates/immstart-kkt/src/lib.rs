@@ -7,4 +7,9 @@ mod search;
 
 pub use allocator::{Allocation, AllocationError, Residuals, Term, allocate, residuals};
 #[cfg(feature = "jobs")]
-pub use jobs::{Speeds, has_convex_costs, is_convex, propose, solve, within_windows};
+pub use immstart_core as model;
+#[cfg(feature = "jobs")]
+#[doc(hidden)]
+pub use jobs::propose;
+#[cfg(feature = "jobs")]
+pub use jobs::{Speeds, has_convex_costs, is_convex, solve, within_windows};

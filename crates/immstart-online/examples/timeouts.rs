@@ -1,6 +1,6 @@
 //! How long should a server idle before it switches off? Plays one day of requests under several timeouts.
 
-use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
+use immstart_online::model::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
 use immstart_online::{Decision, WithTimeout, simulate};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

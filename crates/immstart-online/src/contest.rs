@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use immstart_core::{Comparison, ModelError, Problem, Solution, SolveError};
+use immstart_core::{Comparison, ModelError, Obstacle, Problem, Solution, SolveError};
 
 use crate::replay::replay;
 use crate::shipped::{self, Judge, SHIPPED};
@@ -80,13 +80,13 @@ impl<'a> Contest<'a> {
 
     fn validate(&self, problem: &Problem) -> Result<(), SolveError> {
         if problem.objective().budget().is_some() {
-            return Err(SolveError::Unsupported(
+            return Err(SolveError::unsupported(
+                Obstacle::Budget,
                 "policies are compared at an energy weight, since none can promise to keep a budget; drop the budget, \
-                 and take as the weight the multiplier that a solve under an energy budget reports"
-                    .into(),
+                 and take as the weight the multiplier that a solve under an energy budget reports",
             ));
         }
-        let conflict = |text: String| Err(ModelError::Conflict(text).into());
+        let conflict = |text: String| Err(ModelError::conflict("schedule", text).into());
         let mut names: HashSet<&str> = SHIPPED.iter().map(|policy| policy.name).collect();
         let jobs = problem.jobs().len();
         for (name, entry) in &self.entries {

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod cancel;
 mod contest;
 mod machines;
 mod policy;
@@ -9,6 +10,7 @@ mod shipped;
 mod simulation;
 
 pub use contest::Contest;
+pub use immstart_core as model;
 pub use policy::{Arrival, Decision, Freed, Policy};
 pub use rules::{OwnBest, SpeedTable, WithTimeout};
 pub use simulation::{Simulation, simulate};

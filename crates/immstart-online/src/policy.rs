@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use immstart_core::PowerModel;
-use immstart_core::cost::{Choice, Costs, Terms};
+use immstart_core::internal::{Choice, Costs, Terms};
 
 /// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
 pub trait Policy {
@@ -41,6 +41,30 @@ pub struct Freed {
 }
 
 /// A job as it arrives, and the state of the fleet. Nothing in it tells of later jobs.
+///
+/// ```
+/// use immstart_online::model::{Instance, Job, Jobs};
+/// use immstart_online::{Arrival, Decision, Policy, simulate};
+///
+/// /// Takes all the time until a job is due, unless its fee is less than the energy for that.
+/// struct JustInTime;
+///
+/// impl Policy for JustInTime {
+///     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
+///         let duration = arrival.time_until_due().unwrap_or(arrival.work());
+///         match arrival.reject_fee() {
+///             Some(fee) if fee < arrival.energy(duration) => Decision::Reject,
+///             _ => Decision::Duration(duration),
+///         }
+///     }
+/// }
+///
+/// let job = |release, due| Job::new(release, 2.0).with_due(due).with_reject_fee(5.0);
+/// let problem = Instance::new(Jobs::new([job(10.0, 14.0), job(20.0, 21.0)])?).problem_on(1)?;
+/// let totals = simulate(&problem, &mut JustInTime).totals()?;
+/// assert_eq!((totals.qos, totals.energy, totals.rejected_jobs), (4.0, 0.5, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Arrival<'a> {
     pub(crate) costs: &'a Costs<'a>,
     pub(crate) index: usize,
@@ -53,10 +77,49 @@ impl Arrival<'_> {
         self.costs.problem().jobs().id(self.index)
     }
 
-    /// The job's release, work, limits and costs, and the machines' power model.
     #[inline]
-    pub fn job(&self) -> Terms<'_> {
+    pub(crate) fn terms(&self) -> Terms<'_> {
         self.costs.problem().terms(self.index)
+    }
+
+    /// The time: the job's release.
+    pub fn release(&self) -> f64 {
+        self.terms().release
+    }
+
+    /// The job's duration at speed 1.
+    pub fn work(&self) -> f64 {
+        self.terms().work
+    }
+
+    /// The time at which the job is due, if it ever is, counted from its release.
+    pub fn time_until_due(&self) -> Option<f64> {
+        Some(self.terms().due).filter(|time| time.is_finite())
+    }
+
+    /// The job's deadline, if it has one, counted from its release.
+    pub fn time_until_deadline(&self) -> Option<f64> {
+        Some(self.terms().deadline).filter(|time| time.is_finite())
+    }
+
+    /// The fee for rejecting the job, unless it must run.
+    pub fn reject_fee(&self) -> Option<f64> {
+        Some(self.terms().reject_fee).filter(|fee| fee.is_finite())
+    }
+
+    /// The job's QoS if it takes `duration`.
+    pub fn qos(&self, duration: f64) -> f64 {
+        self.terms().qos(duration)
+    }
+
+    /// The energy that the job uses if it takes `duration`.
+    pub fn energy(&self, duration: f64) -> f64 {
+        self.terms().energy(duration)
+    }
+
+    /// The power model of the machine that the job would take.
+    pub fn power(&self) -> &PowerModel {
+        self.terms().power
     }
 
     /// The number of machines that run a job, not counting this one.
@@ -73,7 +136,7 @@ impl Arrival<'_> {
     /// it takes that, and a job that even top speed cannot finish in time is rejected.
     #[inline]
     pub fn at_least(&self, speed: f64) -> Decision {
-        let job = self.job();
+        let job = self.terms();
         if !job.can_run() {
             return Decision::Reject;
         }

@@ -1,6 +1,6 @@
 //! Scores durations that were decided elsewhere, forgiving the rounding of a text file.
 
-use immstart_core::cost::Terms;
+use immstart_core::internal::Terms;
 use immstart_core::{Problem, Run, Schedule};
 
 use crate::{Arrival, Decision, Policy, Simulation, simulate};
@@ -57,7 +57,7 @@ struct Shortened<'a> {
 
 impl Policy for Shortened<'_> {
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
-        let job = arrival.job();
+        let job = arrival.terms();
         self.durations[arrival.index].map_or(Decision::Reject, |duration| {
             let least = if job.power.law().is_some() { job.shortest } else { duration };
             Decision::Duration((duration * (1.0 - self.cut)).max(least.min(duration)))

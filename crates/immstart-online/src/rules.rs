@@ -22,6 +22,17 @@ impl Policy for OwnBest {
 }
 
 /// Picks the speed by the number of busy machines, and raises it as [`Arrival::at_least`] does.
+///
+/// ```
+/// use immstart_online::model::{Instance, Job, Jobs, SpeedStep};
+/// use immstart_online::{SpeedTable, simulate};
+///
+/// // The second job finds a machine busy, and runs at speed 2.
+/// let problem = Instance::new(Jobs::new([Job::new(0.0, 4.0), Job::new(1.0, 4.0)])?).problem_on(2)?;
+/// let mut table = SpeedTable::new([SpeedStep::new(0, 1.0), SpeedStep::new(1, 2.0)]);
+/// assert_eq!(simulate(&problem, &mut table).totals()?.qos, 6.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct SpeedTable {
     steps: Vec<SpeedStep>,
@@ -58,6 +69,17 @@ impl Policy for SpeedTable {
 }
 
 /// Another policy's speeds, on machines that switch off after a fixed time without a job.
+///
+/// ```
+/// use immstart_online::model::{Instance, Job, Jobs, PowerModel};
+/// use immstart_online::{Decision, WithTimeout, simulate};
+///
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 10.0), Job::new(110.0, 10.0)])?);
+/// instance.power = PowerModel::builder().levels([(1.0, 100.0)]).idle_power(50.0).wake_energy(1000.0).build()?;
+/// let totals = simulate(&instance.problem_on(1)?, &mut WithTimeout::new(Decision::Speed(1.0), 20.0)).totals()?;
+/// assert_eq!((totals.idle_energy, totals.wake_energy), (1000.0, 1000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct WithTimeout<P> {
     speeds: P,

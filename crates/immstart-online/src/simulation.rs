@@ -1,8 +1,7 @@
 //! Plays a trace to a policy, one arrival at a time.
 
 use immstart_core::check::{self, Violation};
-use immstart_core::cost::{Costs, Weights};
-use immstart_core::feasibility::first_after;
+use immstart_core::internal::{Costs, Weights, first_after};
 use immstart_core::{Latency, PolicyScore, Problem, Run, Schedule, Solution, Totals};
 
 use crate::machines::Machines;

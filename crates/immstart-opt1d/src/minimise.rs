@@ -31,6 +31,12 @@ pub fn golden_section(
 /// The minimum of a unimodal `f` on `[low, high]` by Brent's method: parabolic steps while they shrink quickly,
 /// golden-section steps otherwise. `high` may be infinite.
 ///
+/// ```
+/// let least = immstart_opt1d::brent(|x| x + 4.0 / (x * x), 0.0, f64::INFINITY)?;
+/// assert!((least.at - 2.0).abs() < 1e-7 && (least.value - 3.0).abs() < 1e-14);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If the interval is empty, `f` returns NaN, or `f` keeps falling towards an infinite `high`.
 pub fn brent(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Result<Minimum, Error> {

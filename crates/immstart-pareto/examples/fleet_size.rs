@@ -1,7 +1,7 @@
 //! How many machines are worth their price, for a burst of jobs?
 
-use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
-use immstart_flow::Solver;
+use immstart_pareto::flow::Solver;
+use immstart_pareto::model::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
 use immstart_pareto::{FleetOptions, fleet};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -1,8 +1,7 @@
 //! The worst wait against energy: in a sum, and with a budget on either.
 
-use immstart_core::{Budget, Fleet, Job, Jobs, Objective, PowerModel, Problem, Qos};
-use immstart_flow::Solver;
-use immstart_pareto::solve_maximum;
+use immstart_pareto::flow::Solver;
+use immstart_pareto::model::{Budget, Fleet, Job, Jobs, Objective, PowerModel, Problem, Qos};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let jobs = [(0.0, 6.0), (1.0, 2.0), (2.0, 3.0), (4.0, 2.0)];
@@ -15,7 +14,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ("at most 21 units of energy", sum.with_budget(Budget::MaxEnergy(21.0))),
     ] {
         let problem = Problem::new(jobs.clone(), fleet.clone(), objective)?;
-        let solution = solve_maximum(&problem, &mut Solver::new())?;
+        let solution = immstart_pareto::solve(&problem, &mut Solver::new())?;
         let (totals, status) = (solution.totals(), solution.status().name());
         println!(
             "{question}: worst wait {:.3}, energy {:.3} ({status})",

@@ -1,8 +1,8 @@
 //! The front of a bursty workload on four machines, and what 10% less energy than recorded costs in delay.
 
-use immstart_core::{Baseline, Budget, Fleet, Job, Jobs, Objective, PowerModel, Problem};
-use immstart_flow::Solver;
-use immstart_pareto::{FrontOptions, front, solve_budget};
+use immstart_pareto::flow::Solver;
+use immstart_pareto::model::{Baseline, Budget, Fleet, Job, Jobs, Objective, PowerModel, Problem};
+use immstart_pareto::{FrontOptions, front};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     // Every 20 seconds, six jobs arrive a second apart.
@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let recorded = Baseline::of(&problem);
     let budget = Budget::MaxEnergy(0.9 * recorded.energy);
     let thrifty = problem.with_objective(problem.objective().with_budget(budget))?;
-    let solution = solve_budget(&thrifty, &mut solver)?;
+    let solution = immstart_pareto::solve(&thrifty, &mut solver)?;
     let delay = 100.0 * (solution.total() / recorded.qos - 1.0);
     println!("10% less energy costs {delay:.1}% more flow time (gap {:.0e})", solution.gap());
     Ok(())

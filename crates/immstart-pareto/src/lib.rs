@@ -4,9 +4,11 @@ mod budget;
 mod fleet;
 mod front;
 mod maximum;
+mod solve;
 mod tradeoff;
 
-pub use budget::solve_budget;
-pub use fleet::*;
+pub use fleet::{FleetOptions, fleet};
 pub use front::{FrontOptions, front, solution_at};
-pub use maximum::*;
+pub use immstart_core as model;
+pub use immstart_flow as flow;
+pub use solve::solve;

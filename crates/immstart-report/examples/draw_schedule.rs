@@ -5,10 +5,10 @@
 use std::error::Error;
 use std::io::{self, Write};
 
-use immstart_core::{
+use immstart_report::Report;
+use immstart_report::model::{
     Certificate, Fleet, Job, Jobs, Objective, PowerModel, Problem, Run, Schedule, check,
 };
-use immstart_report::Report;
 
 fn main() -> Result<(), Box<dyn Error>> {
     // The backup would best take 4 s, but the index arrives after 2 s and needs the only machine.

@@ -1,12 +1,14 @@
 //! Seeded random problems and brute-force oracles for immstart's tests.
 //!
-//! The oracles restate the model from the jobs' own fields. They call nothing in `immstart_core::cost` or `check`.
+//! The oracles restate the model from the jobs' own fields. They call nothing in `immstart_core::internal` or `check`.
 
 mod brute_force;
+mod by_hand;
 mod model;
 mod random;
 
 pub use brute_force::{for_each_assignment, least_total};
+pub use by_hand::{problem, problem_of};
 pub use model::Model;
 pub use random::{Dice, Mix, poisson_jobs, random_problem};
 

@@ -31,14 +31,7 @@ pub fn solve(problem: &Problem) -> Result<Solution, SolveError> {
 /// # Errors
 /// As [`solve`], and if the solve is cancelled or too large for the engine.
 pub fn solve_with(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
-    let objective = problem.objective();
-    if objective.qos().is_maximum() {
-        immstart_pareto::solve_maximum(problem, solver)
-    } else if objective.budget().is_some() {
-        immstart_pareto::solve_budget(problem, solver)
-    } else {
-        solver.solve(problem)
-    }
+    immstart_pareto::solve(problem, solver)
 }
 
 /// What does the trade-off between QoS and energy look like? [`pareto::front`](crate::pareto::front) has the options.
@@ -56,7 +49,7 @@ pub fn solve_with(problem: &Problem, solver: &mut Solver) -> Result<Solution, So
 /// # Errors
 /// If the problem is infeasible, or no schedule lies on its front.
 pub fn front(problem: &Problem) -> Result<Front, SolveError> {
-    immstart_pareto::front(problem, &FrontOptions::default(), &mut Solver::new())
+    immstart_pareto::front(problem, &FrontOptions::new(), &mut Solver::new())
 }
 
 /// How many machines? The instance's own number plays no part. [`pareto::fleet`](crate::pareto::fleet) takes a solver.
@@ -98,6 +91,19 @@ pub fn compare(problem: &Problem) -> Result<Comparison, SolveError> {
 }
 
 /// [`compare`] with the caller's own policies and schedules in `contest`, and a choice of solver.
+///
+/// ```
+/// use immstart::online::{Contest, Decision};
+/// use immstart::{Instance, Job, Jobs, Solver};
+///
+/// // The job costs 3 at its best speed, and 5 at twice that.
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?);
+/// instance.objective = instance.objective.with_energy_weight(0.5);
+/// let contest = Contest::new().with_policy("hurry", Decision::Speed(2.0));
+/// let comparison = immstart::compare_with(&instance.problem_on(1)?, contest, &mut Solver::new())?;
+/// assert_eq!(comparison.policies().last().unwrap().ratio, Some(5.0 / 3.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// As [`Contest::run`].

@@ -35,13 +35,15 @@ impl BudgetShare {
             Self::Energy(share) => (share, baseline.energy, Budget::MaxEnergy),
         };
         if !(0.0..f64::INFINITY).contains(&share) {
-            let fault = format!("the share of the baseline is {share}, but must be 0 or more");
-            return Err(ModelError::Conflict(fault));
+            return Err(ModelError::out_of_range("share", share, "0 or more"));
         }
         if whole < 0.0 {
-            return Err(ModelError::Conflict(format!(
-                "the baseline's QoS is {whole}, and a share of a negative figure is no limit; give the budget as a number"
-            )));
+            return Err(ModelError::conflict(
+                "budget",
+                format!(
+                    "the baseline's QoS is {whole}, and a share of a negative figure is no limit; give the budget as a number"
+                ),
+            ));
         }
         Ok(budget(share * whole))
     }

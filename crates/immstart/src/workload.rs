@@ -57,7 +57,10 @@ impl FromStr for Shape {
         let shape = Self::ALL.iter().find(|shape| shape.name().eq_ignore_ascii_case(name));
         shape.copied().ok_or_else(|| {
             let names: Vec<_> = Self::ALL.iter().map(|shape| shape.name()).collect();
-            ModelError::Conflict(format!("{name:?} is no shape; use one of {}", names.join(", ")))
+            ModelError::conflict(
+                "shape",
+                format!("{name:?} is no shape; use one of {}", names.join(", ")),
+            )
         })
     }
 }
@@ -144,8 +147,7 @@ impl Workload {
             [("load", self.load, 1e-6, 1e6), ("sigma", self.sigma, 0.0, 5.0)]
         {
             if !(low..=high).contains(&value) {
-                let fault = format!("{name} is {value}, but must be from {low} to {high}");
-                return Err(ModelError::Conflict(fault));
+                return Err(ModelError::out_of_range(name, value, format!("from {low} to {high}")));
             }
         }
         Ok(())

@@ -1,10 +1,9 @@
 //! The stock solvers: how each is set up under target/, and what became of a run.
 
 use std::cell::OnceCell;
-use std::env;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;

@@ -11,7 +11,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-
 use cases::Case;
 use chromium::Chromium;
 use tab::{Screen, Tab};

@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use crate::console::Console;
 use crate::load::Setup;
-use crate::output::{Text, check_files, print_text};
+use crate::output::{Text, print_text};
+use crate::preflight::check_files;
 
 const EXAMPLES: &str = "\
 The network has about n²/2 arcs, so a drawing is readable for a dozen jobs at most.

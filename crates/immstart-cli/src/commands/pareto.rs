@@ -37,7 +37,7 @@ impl Pareto {
         {
             console.note("--energy-weight plays no part in a front, which covers every weight");
         }
-        let options = FrontOptions::default().given(self.points, FrontOptions::with_points);
+        let options = FrontOptions::new().given(self.points, FrontOptions::with_points);
         let front =
             immstart::pareto::front(&problem, &options, &mut question.solver.start(console));
         let front = question.output.answer(front, console)?;

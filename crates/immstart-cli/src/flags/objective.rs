@@ -7,7 +7,7 @@ use immstart::{Budget, BudgetShare, Instance, Objective, Qos};
 use super::Given;
 use super::value::{self, Limit};
 use crate::console::Console;
-use crate::failure::refuse;
+use crate::exit::refuse;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Objective")]

@@ -9,12 +9,11 @@ mod trace;
 
 use std::time::Duration;
 
-use immstart::Problem;
-use immstart::report::human::{self, Units};
-
 pub(crate) use comparison::comparison;
 pub(crate) use fleet::fleet;
 pub(crate) use front::front;
+use immstart::Problem;
+use immstart::report::human::{self, Units};
 pub(crate) use solution::{solution, verified};
 pub(crate) use trace::{inspection, power_fit};
 

@@ -1,10 +1,11 @@
 //! Is a schedule valid, and what does it cost?
 
+use immstart_opt1d::Sum;
+
 use super::Violation;
 use super::rest::Rest;
 use crate::cost::Terms;
 use crate::{Budget, Problem, Run, Schedule, Totals};
-use immstart_opt1d::Sum;
 
 /// The job that a machine ran last.
 #[derive(Clone, Copy)]
@@ -15,6 +16,20 @@ struct Last {
 }
 
 /// Checks that `schedule` keeps every constraint of `problem` but the budget, and adds up its costs.
+///
+/// ```
+/// use immstart_core::check::{Violation, evaluate};
+/// use immstart_core::{Instance, Job, Jobs, Run, Schedule};
+///
+/// let problem = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0)])?).problem_on(1)?;
+/// let taking = |first| Schedule::new([Some(Run::new(0, first)), Some(Run::new(0, 2.0))]);
+///
+/// // At speed 2 the first job uses four times the energy.
+/// let totals = evaluate(&problem, &taking(1.0))?;
+/// assert_eq!((totals.qos, totals.energy), (3.0, 10.0));
+/// assert!(matches!(evaluate(&problem, &taking(2.0)), Err(Violation::Overlap { instant: 1.0, .. })));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// With the first fault, in order of release.

@@ -1,9 +1,11 @@
 //! Bounds on maximum objectives, each made of bounds on sums under a cap.
 
-use super::{Violation, lower_bound};
+use immstart_opt1d::Sum;
+
+use super::Violation;
+use super::bound::{lower_bound, wrong_kind};
 use crate::cost::Weights;
 use crate::{Budget, Certificate, Interval, Problem};
-use immstart_opt1d::Sum;
 
 /// The value of a maximum objective with every job at top speed. No schedule has less.
 pub fn least_maximum(problem: &Problem) -> f64 {
@@ -32,11 +34,11 @@ pub(super) fn bound(
                 )? > limit;
             Ok(Some(if is_out_of_reach { *level } else { least }))
         }
-        (Some(Budget::MaxEnergy(_)), _) => Err(Violation::wrong_kind(certificate, "threshold")),
+        (Some(Budget::MaxEnergy(_)), _) => Err(wrong_kind(certificate, "threshold")),
         (None, Certificate::Intervals { intervals }) => {
             over_intervals(problem, intervals).map(Some)
         }
-        (None, _) => Err(Violation::wrong_kind(certificate, "intervals")),
+        (None, _) => Err(wrong_kind(certificate, "intervals")),
     }
 }
 
@@ -46,8 +48,8 @@ fn over_intervals(problem: &Problem, intervals: &[Interval]) -> Result<f64, Viol
         && intervals.iter().all(|interval| interval.from.is_finite())
         && intervals.is_sorted_by(|a, b| a.from < b.from);
     if !covers {
-        return Err(Violation::Certificate(
-            "its intervals must rise, from the maximum at top speed or below".into(),
+        return Err(Violation::certificate(
+            "its intervals must rise, from the maximum at top speed or below",
         ));
     }
     let mut least = f64::INFINITY;
@@ -64,7 +66,7 @@ fn over_intervals(problem: &Problem, intervals: &[Interval]) -> Result<f64, Viol
 fn shares(problem: &Problem, interval: &Interval) -> Result<Vec<f64>, Violation> {
     let malformed = || {
         let from = interval.from;
-        Violation::Certificate(format!(
+        Violation::certificate(format!(
             "the shares from {from} must name jobs, be 0 or more, and sum to at most 1"
         ))
     };

@@ -3,12 +3,14 @@
 //! Charge each job the prices of the instants at which it holds a machine, and refund m times every price. No valid
 //! schedule gains by that, and each job can then be minimised alone.
 
+use immstart_opt1d::Sum;
+
+use super::Violation;
 use super::floor::{Ends, Floor};
-use super::{Violation, Workers, sum_over_jobs};
+use super::workers::{Workers, sum_over_jobs};
 use crate::Schedule;
 use crate::cost::Costs;
 use crate::feasibility::first_after;
-use immstart_opt1d::Sum;
 
 /// The weighted cost of `schedule`, or 0 without one, less the bound.
 pub(super) fn excess(
@@ -79,12 +81,12 @@ fn validate(prices: &[(f64, f64)]) -> Result<(), Violation> {
     let mut earlier = f64::NEG_INFINITY;
     for &(time, price) in prices {
         if !(time > earlier && time.is_finite()) {
-            return Err(Violation::Certificate(format!(
+            return Err(Violation::certificate(format!(
                 "its times must rise, but {time} follows {earlier}"
             )));
         }
         if !(0.0..f64::INFINITY).contains(&price) {
-            return Err(Violation::Certificate(format!(
+            return Err(Violation::certificate(format!(
                 "the price at time {time} is {price}, but must be 0 or more"
             )));
         }

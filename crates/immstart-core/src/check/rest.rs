@@ -1,8 +1,9 @@
 //! The energy that machines use between jobs.
 
+use immstart_opt1d::Sum;
+
 use super::Violation;
 use crate::{OffPeriod, PowerModel, Problem, Schedule, Totals};
-use immstart_opt1d::Sum;
 
 /// Adds up idle and off time, gap by gap, and checks that every off period lies in a gap.
 pub(super) struct Rest<'a> {

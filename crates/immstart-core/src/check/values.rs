@@ -6,11 +6,13 @@
 //! A gap is spent idle or off, and either way its cost is linear in its length. So for each of these two lanes a
 //! job's toll for ending by a release is the least "rest until a later release, and take its value": a suffix minimum.
 
+use immstart_opt1d::Sum;
+
+use super::Violation;
 use super::floor::{Ends, Floor, lesser};
-use super::{Violation, Workers, sum_over_jobs};
+use super::workers::{Workers, sum_over_jobs};
 use crate::cost::Costs;
 use crate::{Schedule, SwitchOff, Totals};
-use immstart_opt1d::Sum;
 
 struct Lane<'a> {
     /// Credited with this lane's power, so that rest can be charged from the job's release.
@@ -36,8 +38,8 @@ pub(super) fn excess(
     if values.len() != times.len()
         || values.iter().zip(&times).any(|(&(at, value), &time)| at != time || !value.is_finite())
     {
-        return Err(Violation::Certificate(
-            "it needs one finite value for each distinct release, by rising time".into(),
+        return Err(Violation::certificate(
+            "it needs one finite value for each distinct release, by rising time",
         ));
     }
 

@@ -1,4 +1,4 @@
-//! What one job costs, for those who write solvers.
+//! What one job costs.
 //!
 //! [`Terms`] and [`JobCost`] are definitions, which the solvers share with the checker. [`JobCost::best_within`] and
 //! [`JobCost::for_each_minimum`] are the one per-job optimum that every solver uses, and the checker never does.

@@ -1,6 +1,7 @@
 //! One job's QoS, energy and limits, with the objective's defaults applied.
 
-use crate::{CustomCost, PowerModel, Problem, QosShape};
+use crate::model::qos::QosShape;
+use crate::{CustomCost, PowerModel, Problem};
 
 /// One job within a [`Problem`], as functions of its duration. All times but the release count from the release.
 #[derive(Debug, Clone, Copy)]
@@ -31,6 +32,7 @@ pub struct Terms<'a> {
     weight: f64,
 }
 
+#[doc(hidden)]
 impl Problem {
     /// The terms of job `index`.
     ///

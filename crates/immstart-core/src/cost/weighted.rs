@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::Terms;
 use super::optimum::KnownOptimum;
-use crate::{Budget, Level, Problem, QosShape};
+use crate::model::qos::QosShape;
+use crate::{Budget, Level, Problem};
 
 /// The weights that turn QoS (with fees) and energy into one cost.
 #[derive(Debug, Clone, PartialEq)]

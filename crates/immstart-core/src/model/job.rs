@@ -11,6 +11,15 @@ use crate::{CustomCost, ModelError, Qos};
 /// A job that starts at its release. Its values are checked when it joins [`Jobs`](crate::Jobs).
 ///
 /// Work is in seconds at speed 1. Due dates and deadlines are absolute times.
+///
+/// ```
+/// use immstart_core::{Job, Jobs};
+///
+/// let job = Job::new(10.0, 4.0).with_id("render").with_deadline(15.0).with_reject_fee(100.0);
+/// assert_eq!((job.deadline(), job.weight()), (Some(15.0), None));
+/// assert!(Jobs::new([job.with_deadline(5.0)]).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Job {
@@ -174,9 +183,12 @@ impl Job {
             positive("breakpoint", breakpoint)?;
         }
         match self.qos {
-            Some(kind) if kind.is_maximum() => Err(ModelError::Conflict(format!(
-                "qos is {kind}, which judges a whole schedule; set it in the objective, or give this job a summed kind"
-            ))),
+            Some(kind) if kind.is_maximum() => Err(ModelError::conflict(
+                "qos",
+                format!(
+                    "qos is {kind}, which judges a whole schedule; set it in the objective, or give this job a summed kind"
+                ),
+            )),
             _ => Ok(()),
         }
     }

@@ -11,6 +11,16 @@ use crate::{CustomCost, Job, ModelError, Qos};
 /// At least one valid job, in the order given. Cloning copies no jobs.
 ///
 /// A job costs 16 bytes, and more only for the fields that some job has.
+///
+/// ```
+/// use immstart_core::{Job, Jobs};
+///
+/// let jobs = Jobs::new([Job::new(7.0, 1.0), Job::new(2.0, 3.0).with_id("early")])?;
+/// assert_eq!((jobs.first_release(), jobs.works()), (2.0, &[1.0, 3.0][..]));
+/// let ids: Vec<_> = jobs.by_release().map(|index| jobs.id(index)).collect();
+/// assert_eq!(ids, ["early", "1"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Jobs(Arc<Columns>);
 
@@ -145,6 +155,7 @@ impl Jobs {
     }
 
     /// The index of the job that is released `rank`-th, from 0. Ties keep the order given.
+    #[doc(hidden)]
     #[inline]
     pub fn nth_released(&self, rank: usize) -> usize {
         self.0.by_release.get(rank).map_or(rank, |&index| index as usize)
@@ -158,6 +169,7 @@ impl Jobs {
     }
 
     /// The releases, rising.
+    #[doc(hidden)]
     pub fn sorted_releases(&self) -> Cow<'_, [f64]> {
         if self.0.by_release.is_empty() {
             self.releases().into()
@@ -177,6 +189,7 @@ impl Jobs {
     }
 
     /// Whether any job has cost functions of its own.
+    #[doc(hidden)]
     pub fn has_custom_costs(&self) -> bool {
         !self.0.custom_cost.is_empty()
     }
@@ -205,6 +218,7 @@ impl JobsBuilder {
     ///
     /// # Errors
     /// As [`push`](Self::push).
+    #[doc(hidden)]
     pub fn push_with_id(&mut self, id: &str, job: &Job) -> Result<(), ModelError> {
         job.validate()?;
         let index = self.len();

@@ -7,7 +7,7 @@ mod jobs;
 mod objective;
 mod power;
 mod problem;
-mod qos;
+pub(crate) mod qos;
 pub(crate) mod range;
 
 pub use custom::CustomCost;
@@ -17,4 +17,4 @@ pub use jobs::{Jobs, JobsBuilder};
 pub use objective::{Budget, Objective};
 pub use power::{Level, PowerBuilder, PowerLaw, PowerModel, SwitchOff};
 pub use problem::{Instance, Problem};
-pub use qos::{Qos, QosShape};
+pub use qos::Qos;

@@ -28,6 +28,15 @@ impl Budget {
 /// What to minimise: QoS + energy weight · energy + rejection fees, or one criterion under a [`Budget`].
 ///
 /// The default is total flow time plus energy. Values are checked when it joins a [`Problem`](crate::Problem).
+///
+/// ```
+/// use immstart_core::{Budget, Objective, Qos};
+///
+/// // The least energy with at most 5 jobs that take over twice their recorded time.
+/// let objective = Objective::default().with_qos(Qos::LateJobs).with_due_factor(2.0).with_budget(Budget::MaxQos(5.0));
+/// assert_eq!(objective.budget().map(Budget::limit), Some(5.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Objective {

@@ -4,6 +4,15 @@ use super::range::{finite, require};
 use crate::{Fleet, Jobs, ModelError, Objective, PowerModel};
 
 /// Jobs, a fleet and an objective that fit together. Cloning or changing it copies no jobs.
+///
+/// ```
+/// use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
+///
+/// let jobs = Jobs::new([Job::new(0.0, 2.0), Job::new(30.0, 2.0)])?;
+/// let problem = Problem::new(jobs, Fleet::identical(4, PowerModel::default())?, Objective::default())?;
+/// assert_eq!((problem.horizon(), problem.with_machines(8)?.fleet().machines()), (30.0, 8));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Problem {
     jobs: Jobs,
@@ -55,7 +64,7 @@ impl Problem {
         } else {
             return Ok(());
         };
-        Err(ModelError::Conflict(format!("{kind} {conflict}")))
+        Err(ModelError::conflict("qos", format!("{kind} {conflict}")))
     }
 
     /// The same problem on another number of machines.
@@ -110,6 +119,16 @@ impl Problem {
 }
 
 /// What an input file holds: jobs, and whichever settings came with them. Override some, then make the [`Problem`].
+///
+/// ```
+/// use immstart_core::{Instance, Job, Jobs};
+///
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?);
+/// assert!(instance.problem().is_err());
+/// (instance.machines, instance.horizon) = (Some(3), Some(60.0));
+/// assert_eq!(instance.problem()?.horizon(), 60.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Instance {

@@ -12,7 +12,7 @@ pub(crate) fn require(
     value: f64,
     allowed: impl FnOnce() -> String,
 ) -> Result<(), ModelError> {
-    if holds { Ok(()) } else { Err(ModelError::OutOfRange { field, value, allowed: allowed() }) }
+    if holds { Ok(()) } else { Err(ModelError::out_of_range(field, value, allowed())) }
 }
 
 #[inline]

@@ -1,11 +1,20 @@
 //! The trace as it was recorded.
 
+use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
 use crate::{Problem, feasibility};
-use immstart_opt1d::Sum;
 
 /// Every job at speed 1 on machines that stay on. The figures are given even where that is not allowed.
+///
+/// ```
+/// use immstart_core::{Baseline, Instance, Job, Jobs};
+///
+/// let instance = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 3.0)])?);
+/// let baseline = Baseline::of(&instance.problem_on(1)?);
+/// assert_eq!((baseline.qos, baseline.energy, baseline.feasible), (5.0, 5.0, false));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Baseline {

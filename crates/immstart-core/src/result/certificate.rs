@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::saved_certificate::SavedCertificate;
+
 /// A proof of a lower bound, for [`check`](crate::check). False numbers give a weaker bound, never a wrong one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Fields", into = "Fields")]
+#[serde(try_from = "SavedCertificate", into = "SavedCertificate")]
 #[non_exhaustive]
 pub enum Certificate {
     /// A price for holding a machine at certain instants.
@@ -42,8 +44,7 @@ pub enum Certificate {
 /// A bound on the schedules whose maximum lies between this interval's `from` and the next one's.
 ///
 /// The first interval starts no later than the least maximum that top speed allows; the last has no end.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Interval {
     /// Where it starts.
@@ -107,64 +108,5 @@ impl Certificate {
             Self::Threshold { .. } => "threshold",
             Self::Intervals { .. } => "intervals",
         }
-    }
-}
-
-/// A flat form, since RON cannot read serde's internally tagged enums back.
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-struct Fields {
-    kind: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    multiplier: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    prices: Option<Vec<(f64, f64)>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    values: Option<Vec<(f64, f64)>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    level: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    proof: Option<Box<Certificate>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    intervals: Option<Vec<Interval>>,
-}
-
-impl From<Certificate> for Fields {
-    fn from(certificate: Certificate) -> Self {
-        let multiplier = Some(certificate.multiplier()).filter(|&multiplier| multiplier != 0.0);
-        let head = Self { kind: certificate.kind().to_owned(), multiplier, ..Self::default() };
-        match certificate {
-            Certificate::Prices { prices, .. } => Self { prices: Some(prices), ..head },
-            Certificate::Values { values, .. } => Self { values: Some(values), ..head },
-            Certificate::Threshold { level, proof } => {
-                Self { level: Some(level), proof: Some(proof), ..head }
-            }
-            Certificate::Intervals { intervals } => Self { intervals: Some(intervals), ..head },
-        }
-    }
-}
-
-impl TryFrom<Fields> for Certificate {
-    type Error = String;
-
-    fn try_from(fields: Fields) -> Result<Self, String> {
-        let kind = fields.kind.as_str();
-        let lacks =
-            |field: &str| format!("a certificate of kind {kind:?} needs the field `{field}`");
-        let certificate = match kind {
-            "prices" => Self::prices(fields.prices.ok_or_else(|| lacks("prices"))?),
-            "values" => Self::values(fields.values.ok_or_else(|| lacks("values"))?),
-            "threshold" => Self::threshold(
-                fields.level.ok_or_else(|| lacks("level"))?,
-                *fields.proof.ok_or_else(|| lacks("proof"))?,
-            ),
-            "intervals" => Self::intervals(fields.intervals.ok_or_else(|| lacks("intervals"))?),
-            _ => {
-                return Err(format!(
-                    "unknown certificate kind {kind:?}; this version checks prices, values, threshold and intervals"
-                ));
-            }
-        };
-        Ok(certificate.with_multiplier(fields.multiplier.unwrap_or(0.0)))
     }
 }

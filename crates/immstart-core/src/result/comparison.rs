@@ -13,6 +13,7 @@ pub struct Comparison {
 
 impl Comparison {
     /// `policies` beside the `optimum` of all the jobs.
+    #[doc(hidden)]
     pub fn new(optimum: Solution, policies: Vec<PolicyScore>) -> Self {
         Self { optimum, policies }
     }
@@ -100,6 +101,7 @@ pub struct PolicyScore {
 
 impl PolicyScore {
     /// The row of a valid schedule with these `totals`, for the same jobs as `optimum`.
+    #[doc(hidden)]
     pub fn feasible(
         name: impl Into<String>,
         optimum: &Solution,
@@ -126,6 +128,7 @@ impl PolicyScore {
     }
 
     /// The row of a policy that breaks a constraint, on the same jobs as `optimum`.
+    #[doc(hidden)]
     pub fn infeasible(
         name: impl Into<String>,
         optimum: &Solution,
@@ -179,8 +182,7 @@ pub struct PolicyParameters {
 }
 
 impl PolicyParameters {
-    /// Whether there are none.
-    pub fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         *self == Self::default()
     }
 }

@@ -54,6 +54,7 @@ pub struct FleetSize {
     pub rejected_jobs: Option<usize>,
 }
 
+#[doc(hidden)]
 impl FleetSize {
     /// The figures of `solution`, on a fleet that costs `machine_cost` in all.
     pub fn of(solution: &Solution, machine_cost: f64) -> Self {
@@ -90,28 +91,19 @@ impl FleetSize {
     }
 }
 
-/// The figures of a [`FleetSweep`], as they are saved.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct FleetTable {
-    /// The sizes, rising.
-    pub sizes: Vec<FleetSize>,
-    /// The smallest size with the least `total_with_machines`; `None` where machines cost nothing.
-    pub best: Option<FleetSize>,
-    /// False if a time limit left some sizes out.
-    pub complete: bool,
-}
-
 /// One problem, solved on fleets of several sizes.
 #[derive(Debug, Clone)]
 pub struct FleetSweep {
     problem: Problem,
-    table: FleetTable,
+    sizes: Vec<FleetSize>,
+    best: Option<FleetSize>,
+    is_complete: bool,
     solve_time: Duration,
 }
 
 impl FleetSweep {
     /// The sweep over `sizes`, in any order. It names a best one if a machine has a cost or draws power at rest.
+    #[doc(hidden)]
     pub fn new(problem: Problem, mut sizes: Vec<FleetSize>, machines_have_a_cost: bool) -> Self {
         sizes.sort_by_key(|size| size.machines);
         let has_best = machines_have_a_cost || problem.fleet().power_of(0).idle_power() > 0.0;
@@ -119,22 +111,19 @@ impl FleetSweep {
         let least = costs().map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
         // Rounding must not make a larger fleet beat an equal smaller one.
         let best = costs().find(|&(cost, _)| has_best && cost - least <= 1e-13 * least.abs());
-        let table = FleetTable { best: best.map(|(_, size)| size), sizes, complete: true };
-        Self::from_table(problem, table)
-    }
-
-    /// The sweep with saved figures.
-    pub fn from_table(problem: Problem, table: FleetTable) -> Self {
-        Self { problem, table, solve_time: Duration::ZERO }
+        let best = best.map(|(_, size)| size);
+        Self { problem, sizes, best, is_complete: true, solve_time: Duration::ZERO }
     }
 
     /// Records whether every size that was asked for is there.
+    #[doc(hidden)]
     #[must_use]
-    pub fn with_complete(self, complete: bool) -> Self {
-        Self { table: FleetTable { complete, ..self.table }, ..self }
+    pub fn with_complete(self, is_complete: bool) -> Self {
+        Self { is_complete, ..self }
     }
 
     /// Records how long the sweep took.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_solve_time(self, solve_time: Duration) -> Self {
         Self { solve_time, ..self }
@@ -145,24 +134,19 @@ impl FleetSweep {
         &self.problem
     }
 
-    /// The figures, to save.
-    pub fn table(&self) -> &FleetTable {
-        &self.table
-    }
-
     /// The sizes, rising.
     pub fn sizes(&self) -> &[FleetSize] {
-        &self.table.sizes
+        &self.sizes
     }
 
     /// The smallest size with the least `total_with_machines`; `None` where machines cost nothing.
     pub fn best(&self) -> Option<&FleetSize> {
-        self.table.best.as_ref()
+        self.best.as_ref()
     }
 
     /// False if a time limit left some sizes out.
     pub fn is_complete(&self) -> bool {
-        self.table.complete
+        self.is_complete
     }
 
     /// How long the sweep took, checks included.

@@ -29,6 +29,7 @@ pub struct FrontPoint {
 
 impl FrontPoint {
     /// The point that `solution` reaches, which is the best at `energy_weight` if that is given.
+    #[doc(hidden)]
     pub fn of(solution: &Solution, energy_weight: Option<f64>) -> Self {
         let totals = solution.totals();
         Self {
@@ -43,6 +44,7 @@ impl FrontPoint {
     }
 
     /// The point of an exact front's `piece` at `qos`, by its formula alone. It has no checked proof of its own.
+    #[doc(hidden)]
     pub fn on(piece: &FrontPiece, qos: f64, latency: Latency) -> Self {
         let slope = piece.exponent * piece.b / (qos - piece.c).powf(piece.exponent + 1.0);
         Self {
@@ -77,6 +79,7 @@ pub struct FrontPiece {
 
 impl FrontPiece {
     /// The piece over `qos` with the coefficients `[a, b, c]`. The range may end at infinity.
+    #[doc(hidden)]
     #[inline]
     pub fn new(qos: std::ops::Range<f64>, [a, b, c]: [f64; 3], exponent: f64) -> Self {
         let qos_to = Some(qos.end).filter(|to| to.is_finite());
@@ -114,11 +117,13 @@ pub struct Front {
 
 impl Front {
     /// The front made of `pieces`, which rise in QoS and leave no holes, with `points` on it.
+    #[doc(hidden)]
     pub fn exact(problem: Problem, points: Vec<FrontPoint>, pieces: Vec<FrontPiece>) -> Self {
         Self { pieces, ..Self::sampled(problem, points, Some(0.0)) }
     }
 
     /// The front through `points`, in any order. Those that another point equals or dominates are dropped.
+    #[doc(hidden)]
     pub fn sampled(problem: Problem, mut points: Vec<FrontPoint>, error: Option<f64>) -> Self {
         points.sort_by(|a, b| a.qos.total_cmp(&b.qos).then(a.energy.total_cmp(&b.energy)));
         points.dedup_by(|later, kept| later.energy >= kept.energy);
@@ -127,12 +132,14 @@ impl Front {
     }
 
     /// Records the schedules of its [`points`](Self::points), in their order, unless they differ from those in number.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_schedules(self, schedules: Vec<Schedule>) -> Self {
         if schedules.len() == self.points.len() { Self { schedules, ..self } } else { self }
     }
 
     /// Records how long it took to find.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_solve_time(self, solve_time: Duration) -> Self {
         Self { solve_time, ..self }

@@ -1,11 +1,21 @@
 //! A trace's size and load, before any solving.
 
+use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
 use crate::{Instance, ModelError, feasibility};
-use immstart_opt1d::Sum;
 
 /// How crowded an instance is.
+///
+/// ```
+/// use immstart_core::{Inspection, Instance, Job, Jobs};
+///
+/// let jobs = Jobs::new([Job::new(0.0, 4.0), Job::new(0.0, 4.0), Job::new(2.0, 1.0)])?;
+/// let inspection = Inspection::of(&Instance::new(jobs))?;
+/// // Without a speed ceiling, only jobs that arrive together need machines of their own.
+/// assert_eq!((inspection.peak, inspection.least_machines), (3, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Inspection {

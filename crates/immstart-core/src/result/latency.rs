@@ -1,11 +1,19 @@
 //! How long jobs take.
 
+use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
 use crate::Schedule;
-use immstart_opt1d::Sum;
 
 /// The durations of the jobs that run; all 0 if none does. Percentiles are by nearest rank.
+///
+/// ```
+/// use immstart_core::{Latency, Run, Schedule};
+///
+/// let latency = Latency::of(&Schedule::new((1..=100).map(|seconds| Some(Run::new(0, seconds.into())))));
+/// assert_eq!((latency.mean, latency.p95), (50.5, 95.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Latency {

@@ -7,14 +7,17 @@ mod fleet_sweep;
 mod front;
 mod inspection;
 mod latency;
+pub(crate) mod saved_certificate;
 mod schedule;
 mod solution;
 
 pub use baseline::Baseline;
 pub use certificate::{Certificate, Interval};
-pub use comparison::*;
-pub use fleet_sweep::*;
-pub use front::*;
+pub use comparison::{
+    Comparison, PolicyParameters, PolicyScore, PolicyStatus, ScoredJobs, SpeedStep,
+};
+pub use fleet_sweep::{FleetSize, FleetSweep, SizeStatus};
+pub use front::{Front, FrontPiece, FrontPoint};
 pub use inspection::Inspection;
 pub use latency::Latency;
 pub use schedule::{OffPeriod, Run, Schedule};

@@ -75,6 +75,7 @@ impl Schedule {
     ///
     /// # Panics
     /// If the schedule has fewer jobs than `problem`, or names a machine that it lacks.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_best_off_periods(self, problem: &Problem) -> Self {
         let (jobs, power) = (problem.jobs(), problem.fleet().power_of(0));

@@ -155,12 +155,14 @@ impl Solution {
     }
 
     /// Records how long the solve took.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_solve_time(self, solve_time: Duration) -> Self {
         Self { solve_time, ..self }
     }
 
     /// Records the budget's multiplier for a maximum objective, whose proof has no use for one.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_marginal_rate(self, multiplier: f64) -> Self {
         if self.problem.objective().qos().is_maximum() { Self { multiplier, ..self } } else { self }

@@ -14,14 +14,14 @@ mod network;
 mod rounds;
 mod windows;
 
-use immstart_core::cost::Costs;
-use immstart_core::feasibility::first_after;
+use immstart_core::internal::{Costs, first_after};
 use immstart_core::{Certificate, Schedule, SolveError};
 
 use self::network::{Lanes, OFF, ON, Rows};
 use crate::Resources;
+use crate::refusal::{stuck, usable};
 use crate::rows::{Holder, Row, with_row_type};
-use crate::steps::{Steps, instants, stuck, usable};
+use crate::steps::{Steps, instants};
 use crate::timeline::{self, WarmStart};
 
 pub(crate) fn solve(

@@ -4,8 +4,7 @@
 //! for each alternative. An optimal schedule leaves no positive cycle among them, so their least solution exists,
 //! and Bellman–Ford finds it.
 
-use immstart_core::cost::Costs;
-use immstart_core::feasibility::{first_after, loads};
+use immstart_core::internal::{Costs, first_after, loads};
 use immstart_core::{Certificate, Schedule, SolveError};
 
 use crate::Control;

@@ -10,15 +10,25 @@ mod dot;
 mod duals;
 mod paths;
 
-use immstart_core::cost::{Costs, Weights};
-use immstart_core::feasibility::require_feasible;
-use immstart_core::{Certificate, Problem, Run, Schedule, SolveError};
+use immstart_core::internal::{Costs, Weights, require_feasible};
+use immstart_core::{Certificate, Obstacle, Problem, Run, Schedule, SolveError};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::Control;
-use crate::steps::{Steps, not_finite};
+use crate::refusal::{not_finite, require_weighted_sum};
+use crate::steps::Steps;
 
 /// The paper's network for one problem, to draw. [`Engine::Network`](crate::Engine::Network) solves it.
+///
+/// ```
+/// use immstart_flow::Network;
+/// use immstart_flow::model::{Instance, Job, Jobs};
+///
+/// // Each job has an arc from s, one of its own and one to t. One more joins the jobs, and one is for unused machines.
+/// let problem = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0)])?).problem_on(1)?;
+/// assert_eq!(Network::new(&problem)?.dot().to_string().matches("->").count(), 8);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Network {
     problem: Problem,
@@ -45,24 +55,26 @@ impl Network {
     /// # Errors
     /// If there are more than [`JOB_LIMIT`](Self::JOB_LIMIT) jobs, or the problem has a budget or a maximum objective.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
-        if problem.objective().budget().is_some() || problem.objective().qos().is_maximum() {
-            return Err(SolveError::Unsupported(
-                "network H stands for a weighted sum; drop the budget, and use a summed kind of QoS".into(),
-            ));
-        }
+        require_weighted_sum(
+            problem,
+            "network H stands for a weighted sum; drop the budget, and use a summed kind of QoS",
+        )?;
         Self::weighted(&Costs::new(problem, &Weights::of(problem, 0.0)))
     }
 
     pub(crate) fn weighted(costs: &Costs<'_>) -> Result<Self, SolveError> {
         let (problem, jobs) = (costs.problem(), costs.problem().jobs());
         if jobs.len() > Self::JOB_LIMIT {
-            return Err(SolveError::Unsupported(format!(
-                "network H takes at most {} jobs, and these {} would give it {} arcs; \
+            return Err(SolveError::unsupported(
+                Obstacle::Size,
+                format!(
+                    "network H takes at most {} jobs, and these {} would give it {} arcs; \
                  solve with the timeline engine, or take fewer jobs",
-                Self::JOB_LIMIT,
-                jobs.len(),
-                (jobs.len() as u64).pow(2) / 2
-            )));
+                    Self::JOB_LIMIT,
+                    jobs.len(),
+                    (jobs.len() as u64).pow(2) / 2
+                ),
+            ));
         }
         let (steps, first_release) = (Steps::new(costs), jobs.first_release());
         let mut graph = DiGraph::new();

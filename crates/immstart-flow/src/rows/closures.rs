@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use immstart_core::cost::{Choice, Costs};
+use immstart_core::internal::{Choice, Costs};
 
 use super::curve::Curve;
 use super::{Context, Tabulated};

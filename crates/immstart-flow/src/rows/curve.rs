@@ -1,6 +1,6 @@
 //! Rows with a different cost at every node, read a block at a time.
 
-use immstart_core::cost::Costs;
+use immstart_core::internal::Costs;
 
 use super::{Context, Holder, Offer, Row, Tabulated};
 use crate::block::{Block, Scalar, Simd, vectorised};

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use immstart_core::cost::Costs;
+use immstart_core::internal::Costs;
 
 use super::curve::Curve;
 use super::{Context, Tabulated};
 use crate::block::{Block, PADDING, Simd};
 
-/// Below its free optimum a job fills its window, at the cost of [`JobCost::at`](immstart_core::cost::JobCost::at).
+/// Below its free optimum a job fills its window, at the cost of [`JobCost::at`](immstart_core::internal::JobCost::at).
 ///
 /// `DUE` is 1 if jobs can be charged for lateness, and otherwise 0, which leaves a row one cache line.
 #[derive(Clone, Copy)]

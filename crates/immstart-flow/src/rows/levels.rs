@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use immstart_core::cost::{Choice, Costs};
-use immstart_core::feasibility::first_after;
+use immstart_core::internal::{Choice, Costs, first_after};
 use smallvec::SmallVec;
 
 use super::{Context, Holder, Offer, Row, Tabulated};

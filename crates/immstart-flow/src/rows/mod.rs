@@ -10,9 +10,8 @@ mod levels;
 
 use std::ops::Range;
 
-use immstart_core::cost::Costs;
-
 pub(crate) use closures::ClosureRow;
+use immstart_core::internal::Costs;
 pub(crate) use law::LawRow;
 pub(crate) use levels::LevelRow;
 

@@ -12,8 +12,8 @@ use crate::Resources;
 use crate::chain::{Chain, passing};
 use crate::grid::{Grid, pieces};
 use crate::paths::{Residual, Search};
+use crate::refusal::stuck;
 use crate::rows::{Context, Offer, Row, best_end};
-use crate::steps::stuck;
 
 /// Prices, with each holder at its cheapest end.
 pub(super) struct Seating {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use immstart_core::feasibility::first_after;
+use immstart_core::internal::first_after;
 use immstart_core::{Jobs, Run, Schedule};
 
 const NONE: u32 = u32::MAX;

@@ -22,9 +22,8 @@ mod warm;
 
 use std::ops::Range;
 
-use immstart_core::cost::Costs;
+use immstart_core::internal::Costs;
 use immstart_core::{Certificate, Schedule, SolveError};
-
 pub(crate) use warm::WarmStart;
 
 use self::exact::Seating;
@@ -56,7 +55,7 @@ pub(crate) fn optimum(
     let mut presolved = presolve(costs, &resources.threads)?;
     let mut prices = Vec::new();
     if !presolved.instants.is_empty() {
-        immstart_core::feasibility::require_feasible(costs)?;
+        immstart_core::internal::require_feasible(costs)?;
         let guess = warm_start.as_ref().and_then(|last| last.guess(costs, &presolved.instants));
         let optimum =
             with_row_type!(costs, R => compete::<R>(costs, &presolved, guess, resources))?;

@@ -4,11 +4,11 @@
 //! m times never binds. The other instants are congested, and fall into stretches that no job joins.
 
 use immstart_core::SolveError;
-use immstart_core::cost::Costs;
-use immstart_core::feasibility::first_after;
+use immstart_core::internal::{Costs, first_after};
 
+use crate::refusal::{stuck, usable};
 use crate::rows::Holder;
-use crate::steps::{is_worth_running, stuck, usable};
+use crate::steps::is_worth_running;
 use crate::threads::Threads;
 
 /// Jobs are shared among threads in batches of this many.

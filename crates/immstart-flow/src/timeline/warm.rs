@@ -1,7 +1,7 @@
 //! Starting from the prices of a similar solve.
 
 use immstart_core::Problem;
-use immstart_core::cost::{Costs, Weights};
+use immstart_core::internal::{Costs, Weights};
 
 /// A change in the balance of the weights beyond this factor moves prices so far that starting afresh is quicker.
 const NEAR: f64 = 1.1;

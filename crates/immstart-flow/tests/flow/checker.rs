@@ -67,8 +67,8 @@ fn false_prices_prove_nothing() {
     assert_eq!(status(&[(1.0, 2.0)]), Ok(Status::Optimal));
     assert_eq!(status(&[]), Ok(Status::Feasible));
     assert_eq!(status(&[(1.0, 500.0)]), Ok(Status::Feasible));
-    assert!(matches!(status(&[(1.0, -2.0)]), Err(Violation::Certificate(_))));
-    assert!(matches!(status(&[(1.0, 1.0), (1.0, 1.0)]), Err(Violation::Certificate(_))));
+    assert!(matches!(status(&[(1.0, -2.0)]), Err(Violation::Certificate { .. })));
+    assert!(matches!(status(&[(1.0, 1.0), (1.0, 1.0)]), Err(Violation::Certificate { .. })));
 }
 
 /// The schedule is for a dearer energy, so that a bound which followed it would be too high.

@@ -7,9 +7,7 @@ mod extremes;
 mod oracles;
 mod running;
 
-use immstart_core::{
-    Fleet, Job, Jobs, Objective, PowerBuilder, Problem, Solution, SolveError, Status,
-};
+use immstart_core::{Job, Jobs, Objective, PowerBuilder, Problem, Solution, SolveError, Status};
 use immstart_flow::{Engine, Solver};
 
 const ENGINES: [Engine; 2] = [Engine::Timeline, Engine::Network];
@@ -24,8 +22,12 @@ fn problem(
     power: PowerBuilder,
     objective: Objective,
 ) -> Problem {
-    let fleet = Fleet::identical(machines, power.build().unwrap()).unwrap();
-    Problem::new(Jobs::new(jobs).unwrap(), fleet, objective).unwrap()
+    immstart_testkit::problem_of(
+        Jobs::new(jobs).unwrap(),
+        machines,
+        power.build().unwrap(),
+        objective,
+    )
 }
 
 #[track_caller]

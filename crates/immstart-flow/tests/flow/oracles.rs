@@ -1,7 +1,7 @@
 //! Seeded random problems against brute force and a linear programme.
 
-use immstart_core::cost::Weights;
-use immstart_core::{Job, PowerModel, Problem, SolveError, Status, check};
+use immstart_core::internal::Weights;
+use immstart_core::{Job, PowerModel, Problem, SolveError, Status, internal};
 use immstart_flow::Solver;
 use immstart_testkit::{Dice, Mix, Model, assert_close, least_total, random_problem};
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection};
@@ -30,7 +30,7 @@ fn agrees(problem: &Problem, expected: f64, tolerance: f64, seed: u64) -> bool {
             // The oracles give the limit, which the plan's prices must prove.
             let weights = Weights::of(problem, 0.0);
             let plan = Solver::new().with_engine(engine).minimise(problem, &weights).unwrap();
-            let limit = check::lower_bound(problem, &weights, plan.certificate()).unwrap();
+            let limit = internal::lower_bound(problem, &weights, plan.certificate()).unwrap();
             assert_close(limit + 1.0, expected + 1.0, tolerance.max(1e-8), (seed, engine));
             false
         }

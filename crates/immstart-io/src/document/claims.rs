@@ -3,8 +3,9 @@
 use std::fmt;
 
 use immstart_core::check::OPTIMAL_GAP;
+use immstart_core::internal::SavedCertificate;
 use immstart_core::{
-    Baseline, BudgetUse, Certificate, Jobs, Latency, ModelError, OffPeriod, Run, Solution, Status,
+    Baseline, BudgetUse, Jobs, Latency, ModelError, OffPeriod, Run, Solution, Status,
 };
 use serde::{Deserialize, Deserializer, de};
 
@@ -26,7 +27,7 @@ pub(super) struct Claims {
     pub jobs: Option<Listed>,
     #[serde(default)]
     pub off_periods: Vec<OffPeriod>,
-    pub certificate: Option<Certificate>,
+    pub certificate: Option<SavedCertificate>,
     pub budget: Option<BudgetUse>,
     #[serde(default)]
     pub solve_seconds: f64,

@@ -8,11 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::job_fields::write_jobs;
 use super::parse::{KnownFormat, parse_document, parse_json, parse_ron};
 use super::{Content, Outline, tree};
+use crate::Source;
 use crate::error::{ReadError, Result, from_model};
 use crate::input::Text;
 use crate::table::output::{Cell, write_row};
-use crate::trace::Collector;
-use crate::{ReadOptions, Source};
 
 #[derive(Deserialize)]
 #[serde(rename = "Instance", deny_unknown_fields)]
@@ -30,42 +29,17 @@ struct SavedInstance {
     jobs: Jobs,
 }
 
-pub(crate) fn detect_ron(start: &str) -> bool {
-    Outline::of_ron(start).is_some()
+pub(crate) fn parse_ron_instance(text: &mut Text<'_>) -> Result<Instance> {
+    let is_struct = Outline::of_ron(text.loaded()).is_some();
+    checked(if is_struct { parse_document(text, "instance") } else { parse_ron(text) }?)
 }
 
-pub(crate) fn detect_json(start: &str) -> bool {
-    Outline::of_json(start).is_some_and(|outline| {
-        let has_settings = || {
-            ["kind", "machines", "objective", "power"]
-                .iter()
-                .any(|name| outline.value(name).is_some())
-        };
-        outline.value("jobs").is_some_and(|jobs| jobs.starts_with('['))
-            || (outline.format().is_some() && has_settings())
-    })
-}
-
-pub(crate) fn read_ron(
-    text: &mut Text<'_>,
-    _: &ReadOptions,
-    collector: &mut Collector,
-) -> Result<()> {
-    let saved =
-        if detect_ron(text.loaded()) { parse_document(text, "instance") } else { parse_ron(text) };
-    adopt(saved?, collector)
-}
-
-pub(crate) fn read_json(
-    text: &mut Text<'_>,
-    _: &ReadOptions,
-    collector: &mut Collector,
-) -> Result<()> {
+pub(crate) fn parse_json_instance(text: &mut Text<'_>) -> Result<Instance> {
     let is_object = Outline::of_json(text.loaded()).is_some();
-    adopt(if is_object { parse_document(text, "instance") } else { parse_json(text) }?, collector)
+    checked(if is_object { parse_document(text, "instance") } else { parse_json(text) }?)
 }
 
-fn adopt(saved: SavedInstance, collector: &mut Collector) -> Result<()> {
+fn checked(saved: SavedInstance) -> Result<Instance> {
     let mut instance = Instance::new(saved.jobs);
     instance.machines = saved.machines;
     instance.objective = saved.objective;
@@ -77,8 +51,7 @@ fn adopt(saved: SavedInstance, collector: &mut Collector) -> Result<()> {
     {
         return Err(from_model(error));
     }
-    collector.adopt(instance);
-    Ok(())
+    Ok(instance)
 }
 
 impl Content for Instance {

@@ -1,7 +1,7 @@
 //! Our own files. Each says which `format` and `kind` it is.
 
 mod claims;
-pub(crate) mod instance;
+mod instance;
 mod job_fields;
 mod outline;
 mod parse;
@@ -14,6 +14,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use instance::read_power_model;
+pub(crate) use instance::{parse_json_instance, parse_power_model, parse_ron_instance};
 pub(crate) use outline::Outline;
 pub(crate) use parse::{JsonGuard, json_error, parse_json};
 pub use results::{NoSolution, TraceReport, Verdict};

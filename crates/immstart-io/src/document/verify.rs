@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use immstart_core::check::{self, Violation};
-use immstart_core::{Fleet, Job, Jobs, Problem, Schedule, Solution};
+use immstart_core::{Certificate, Fleet, Job, Jobs, Problem, Schedule, Solution};
 
 use super::Outline;
 use super::claims::{Claims, Listed};
@@ -51,26 +51,38 @@ pub enum VerifyFailure {
         /// The relative gap that the certificate does prove.
         gap: f64,
     },
-    /// It is not for the jobs given. The text says how they differ.
-    #[error("the solution is for other jobs: {0}")]
-    OtherJobs(String),
+    /// It is not for the jobs given.
+    #[error("the solution is for other jobs: {difference}")]
+    #[non_exhaustive]
+    OtherJobs {
+        /// The first way in which they differ.
+        difference: String,
+    },
 }
 
 /// Reads a solution from JSON or RON, checks its schedule and certificate, and recomputes every figure in it.
 ///
+/// ```
+/// use immstart_io::model::{Certificate, Instance, Job, Jobs, Run, Schedule, check};
+/// use immstart_io::{Source, Syntax, VerifyError, verify};
+///
+/// let problem = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?).problem_on(1)?;
+/// let schedule = Schedule::new([Some(Run::new(0, 2.0))]);
+/// let mut saved = Vec::new();
+/// immstart_io::write(&mut saved, Syntax::Json, &check::certify(&problem, schedule, Certificate::prices(vec![]))?)?;
+/// assert_eq!(verify(Source::new("saved", &saved[..]))?.total(), 4.0);
+///
+/// let boast = String::from_utf8(saved)?.replace("feasible\",", "optimal\",");
+/// assert!(matches!(verify(Source::new("boast", boast.as_bytes())), Err(VerifyError::Failed(_))));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// [`VerifyError::Read`] if it is not a readable solution, and [`VerifyError::Failed`] if it is a wrong one.
 pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError> {
-    let (mut claims, problem, listed) = source.into().read(read).map_err(|error| {
-        // The certificate's own parser says which kinds there are, and what each needs.
-        let faults = ["unknown certificate kind", "a certificate of kind"];
-        if faults.iter().any(|fault| error.message().starts_with(fault)) {
-            unusable(error.message()).into()
-        } else {
-            VerifyError::Read(error)
-        }
-    })?;
-    let certificate = claims.certificate.take().ok_or_else(|| unusable("there is none"))?;
+    let (mut claims, problem, listed) = source.into().read(read)?;
+    let saved = claims.certificate.take().ok_or_else(|| Violation::certificate("there is none"));
+    let certificate = saved.and_then(Certificate::try_from).map_err(VerifyFailure::Violation)?;
     let schedule =
         Schedule::new(listed.runs).with_off_periods(std::mem::take(&mut claims.off_periods));
     let solution = check::certify(&problem, schedule, certificate)
@@ -80,10 +92,6 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
     listed.paces.compare(&solution)?;
     claims.compare(&solution)?;
     Ok(solution)
-}
-
-fn unusable(reason: &str) -> VerifyFailure {
-    VerifyFailure::Violation(Violation::Certificate(reason.to_owned()))
 }
 
 fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {
@@ -120,17 +128,15 @@ pub fn verify_jobs(solution: &Solution, jobs: &Jobs) -> Result<(), VerifyFailure
     }
     if solved.len() != jobs.len() {
         let count = counted(solved.len(), "job");
-        return Err(VerifyFailure::OtherJobs(format!(
-            "it has {count}, and the instance {}",
-            jobs.len()
-        )));
+        let difference = format!("it has {count}, and the instance {}", jobs.len());
+        return Err(VerifyFailure::OtherJobs { difference });
     }
     let named = |jobs: &Jobs, index| jobs.job(index).with_id(jobs.id(index));
     let pairs = in_order_of_id(solved).into_iter().zip(in_order_of_id(jobs));
     let mut pairs = pairs.map(|(ours, theirs)| (named(solved, ours), named(jobs, theirs)));
-    pairs
-        .find(|(ours, theirs)| ours != theirs)
-        .map_or(Ok(()), |(ours, theirs)| Err(VerifyFailure::OtherJobs(difference(&ours, &theirs))))
+    pairs.find(|(ours, theirs)| ours != theirs).map_or(Ok(()), |(ours, theirs)| {
+        Err(VerifyFailure::OtherJobs { difference: difference(&ours, &theirs) })
+    })
 }
 
 fn in_order_of_id(jobs: &Jobs) -> Vec<usize> {

@@ -54,12 +54,20 @@ pub struct PowerFit {
 pub enum FitError {
     /// Three numbers cannot be found from fewer levels.
     #[error(
-        "a fit needs at least 3 distinct levels, and there are {0}; measure more, or use the table as it is"
+        "a fit needs at least 3 distinct levels, and there are {levels}; measure more, or use the table as it is"
     )]
-    TooFewLevels(usize),
+    #[non_exhaustive]
+    TooFewLevels {
+        /// The number of distinct levels.
+        levels: usize,
+    },
     /// A level or the reference level is not positive, or watts are negative.
-    #[error("{0} cannot be a level or a power; levels must be positive, and watts 0 or more")]
-    OutOfRange(f64),
+    #[error("{value} cannot be a level or a power; levels must be positive, and watts 0 or more")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The value given.
+        value: f64,
+    },
     /// The best law has no dynamic power.
     #[error(
         "power does not rise with speed, so no law fits; use the table as it is, with --power-table"
@@ -82,12 +90,12 @@ impl PowerFit {
         if let Some(value) =
             bad_level.or(rows.iter().map(|row| row.1).find(|watts| !(0.0..=1e100).contains(watts)))
         {
-            return Err(FitError::OutOfRange(value));
+            return Err(FitError::OutOfRange { value });
         }
         levels.sort_by(f64::total_cmp);
         levels.dedup();
         let [_, _, .., fastest] = levels[..] else {
-            return Err(FitError::TooFewLevels(levels.len()));
+            return Err(FitError::TooFewLevels { levels: levels.len() });
         };
 
         let speeds = DVector::from_iterator(rows.len(), rows.iter().map(|row| row.0 / fastest));

@@ -10,7 +10,7 @@ pub use fit::{FitError, PowerFit};
 use immstart_core::PowerBuilder;
 use measurements::Repeats;
 
-use crate::document::{Outline, instance};
+use crate::document::{Outline, parse_power_model};
 use crate::error::ReadErrorKind::Value;
 use crate::error::Result;
 use crate::input::Text;
@@ -53,6 +53,15 @@ impl PowerTable {
 impl ReadOptions {
     /// Reads levels from CSV, a SimGrid platform or a saved power model. Of the options, only the decimal mark applies.
     ///
+    /// ```
+    /// use immstart_io::model::PowerModel;
+    /// use immstart_io::{ReadOptions, Source};
+    ///
+    /// let table = ReadOptions::new().read_power(Source::new("gpu", &b"mhz,watts\n700,60\n1400,180\n"[..]))?;
+    /// assert_eq!(table.apply(PowerModel::builder()).build()?.watts(0.5), 60.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If the file cannot be read, has no levels, a bad value or a level with two powers, or its columns cannot be told
     /// apart.
@@ -86,7 +95,7 @@ impl ReadOptions {
 }
 
 fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
-    let model = instance::parse_power_model(text)?;
+    let model = parse_power_model(text)?;
     let Some(last) = model.levels().last() else {
         return Err(Value.because(
             "it is a power law and no table; use --alpha, --static-power and --dynamic-power",

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use immstart_core::{Job, Jobs, feasibility};
+use immstart_core::{Job, Jobs, internal};
 
 use crate::error::counted;
 
@@ -53,7 +53,7 @@ impl Queueing {
         (0..jobs.len()).any(|index| wait(index) > 0.0).then_some(())?;
         let started = |index| Job::new(jobs.releases()[index] + wait(index), jobs.works()[index]);
         let started = Jobs::new((0..jobs.len()).map(started)).ok()?;
-        let peak = |jobs: &Jobs| feasibility::peak(jobs, |index| Some(jobs.works()[index]));
+        let peak = |jobs: &Jobs| internal::peak(jobs, |index| Some(jobs.works()[index]));
         Some(Self { peak_from_submit: peak(jobs), peak_from_start: peak(&started) })
     }
 }

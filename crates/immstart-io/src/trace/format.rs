@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Collector, batsim, json_lines, sacct, swf, tabular};
-use crate::document::instance;
+use super::{Collector, batsim, json_lines, sacct, saved, swf, tabular};
 use crate::error::{ReadErrorKind, Result};
 use crate::input::Text;
 use crate::options::choose;
@@ -29,8 +28,8 @@ const START: &str = "--release start";
 const READERS: &[Reader] = &[
     Reader {
         names: &["ron"],
-        detect: instance::detect_ron,
-        read: instance::read_ron,
+        detect: saved::detect_ron,
+        read: saved::read_ron,
         refuses: &[COLUMN, WORK_FROM, TIME_UNIT, START],
     },
     Reader {
@@ -41,8 +40,8 @@ const READERS: &[Reader] = &[
     },
     Reader {
         names: &["json"],
-        detect: instance::detect_json,
-        read: instance::read_json,
+        detect: saved::detect_json,
+        read: saved::read_json,
         refuses: &[COLUMN, WORK_FROM, TIME_UNIT, START],
     },
     Reader {

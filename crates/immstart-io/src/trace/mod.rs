@@ -7,15 +7,15 @@ mod format;
 mod formula;
 mod json_lines;
 mod sacct;
+mod saved;
 mod swf;
 mod tabular;
-
-use immstart_core::Instance;
 
 pub(crate) use collect::Collector;
 pub use facts::{Processors, Queueing, Skipped};
 pub use format::TraceFormat;
 pub use formula::WorkFormula;
+use immstart_core::Instance;
 pub use tabular::Column;
 
 use crate::{ReadError, ReadOptions, Source};

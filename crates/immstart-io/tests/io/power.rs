@@ -135,15 +135,18 @@ mod fit {
 
     #[test]
     fn what_cannot_be_fitted() {
-        assert_eq!(
+        assert!(matches!(
             PowerFit::of(&[(1.0, 1.0), (2.0, 4.0), (2.0, 5.0)], None),
-            Err(FitError::TooFewLevels(2))
-        );
+            Err(FitError::TooFewLevels { levels: 2, .. })
+        ));
         assert_eq!(
             PowerFit::of(&[(1.0, 5.0), (2.0, 4.0), (3.0, 3.0)], None),
             Err(FitError::NotRising)
         );
-        assert_eq!(PowerFit::of(&[(1.0, 5.0)], Some(-1.0)), Err(FitError::OutOfRange(-1.0)));
+        assert!(matches!(
+            PowerFit::of(&[(1.0, 5.0)], Some(-1.0)),
+            Err(FitError::OutOfRange { value: -1.0, .. })
+        ));
         let concave =
             PowerFit::of(&[(1.0, 10.0), (2.0, 11.0), (3.0, 11.9), (4.0, 12.7)], None).unwrap();
         crate::assert_says(concave.advice().unwrap(), "no faster than speed");

@@ -1,10 +1,9 @@
 //! The KKT conditions, in a form that needs no derivatives and so holds at kinks and bounds alike.
 
-use immstart_opt1d::golden_section;
+use immstart_opt1d::{Sum, golden_section};
 
 use super::term::{lowest, value_or_limit};
 use super::{AllocationError, Term, validate};
-use immstart_opt1d::Sum;
 
 /// The largest relative gap at which the conditions are said to hold.
 const OPTIMAL_GAP: f64 = 1e-9;
@@ -34,6 +33,15 @@ impl Residuals {
 
 /// Checks `amounts` and `multiplier`, from any source, against the KKT conditions. A multiplier that is negative or
 /// not finite proves nothing, and gives an infinite gap.
+///
+/// ```
+/// use immstart_kkt::{Term, residuals};
+///
+/// let terms = [Term::new(|x: f64| (x - 5.0).powi(2), |x| x)];
+/// assert!(residuals(&terms, 4.0, &[4.0], 2.0)?.is_optimal());
+/// assert_eq!(residuals(&terms, 4.0, &[4.5], 2.0)?.over_budget, 0.5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// If the amounts are not one for each term, or a budget, bound, amount or value is not a number.

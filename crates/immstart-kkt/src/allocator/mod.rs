@@ -4,12 +4,11 @@ mod check;
 mod term;
 
 pub use check::{Residuals, residuals};
-use immstart_opt1d::brent;
+use immstart_opt1d::{Sum, brent};
 pub use term::Term;
 use term::{lowest, slide, value_or_limit};
 
 use crate::search::{Outcome, Point, Priced, Separable, settle};
-use immstart_opt1d::Sum;
 
 /// The best amounts under a budget.
 #[derive(Debug, Clone, PartialEq)]
@@ -118,6 +117,16 @@ pub enum AllocationError {
 /// The cost is exact to rounding. Terms are known only by their values, so an amount at a smooth minimum, and with
 /// it the multiplier, is exact to about 1e-8. Among the amounts of least cost under a slack budget, those with the
 /// least usage are returned.
+///
+/// ```
+/// use immstart_kkt::{Term, allocate};
+///
+/// // Both would like 5, and 6 is all there is. The first cannot go above 2.
+/// let term = || Term::new(|x: f64| (x - 5.0).powi(2), |x| x);
+/// let allocation = allocate(&[term().within(0.0, 2.0), term()], 6.0)?;
+/// assert!((allocation.cost() - 10.0).abs() < 1e-9 && (allocation.multiplier() - 2.0).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// If the budget cannot be met, no allocation is best, or a budget, bound or value is not a number.

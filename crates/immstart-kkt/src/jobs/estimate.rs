@@ -10,7 +10,7 @@
 
 use immstart_opt1d::find_root;
 
-use super::windowed::Windowed;
+use super::windows::Windows;
 use crate::search::Estimate;
 
 /// After this many passes the general search takes over.
@@ -46,9 +46,9 @@ pub(super) fn is_at_the_edge(left: f64, limit: f64) -> bool {
 }
 
 impl Curve {
-    pub(super) fn of(windowed: &Windowed<'_>) -> Option<Self> {
-        let alpha = windowed.problem.fleet().power_of(0).law()?.alpha;
-        Some(Self { alpha, limits_energy: windowed.limits_energy() })
+    pub(super) fn of(given: &Windows<'_>) -> Option<Self> {
+        let alpha = given.problem.fleet().power_of(0).law()?.alpha;
+        Some(Self { alpha, limits_energy: given.limits_energy() })
     }
 
     /// The multiplier at which `pass` uses `target`. The search starts where `whole`, all free, has its usage.

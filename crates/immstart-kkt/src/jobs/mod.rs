@@ -8,16 +8,18 @@ mod prices;
 mod shared_speed;
 mod stretches;
 mod windowed;
+mod windows;
 
 use std::time::Instant;
 
-use immstart_core::cost::{Costs, Weights};
+use immstart_core::internal::{Costs, Weights};
 use immstart_core::{
-    Budget, Certificate, Infeasibility, Problem, Run, Schedule, Solution, SolveError,
-    Unboundedness, check, feasibility,
+    Budget, Certificate, Infeasibility, ModelError, Obstacle, Problem, Run, Schedule, Solution,
+    SolveError, Unboundedness, check, internal,
 };
-use windowed::Windowed;
 
+use self::windowed::Windowed;
+use self::windows::Windows;
 use crate::search::{Outcome, Priced, settle};
 
 /// The best durations within given windows.
@@ -47,7 +49,7 @@ pub fn is_convex(problem: &Problem) -> bool {
 /// Whether [`within_windows`] applies whatever the windows: a power law, machines that stay on, and a summed QoS
 /// with no step at a due date and no closure that is not declared convex throughout.
 pub fn has_convex_costs(problem: &Problem) -> bool {
-    let is_convex = |index| windowed::is_convex_within(&problem.terms(index), f64::INFINITY);
+    let is_convex = |index| windows::is_convex_within(&problem.terms(index), f64::INFINITY);
     has_convex_model(problem) && (0..problem.jobs().len()).all(is_convex)
 }
 
@@ -57,10 +59,10 @@ fn has_convex_model(problem: &Problem) -> bool {
 }
 
 fn not_convex() -> SolveError {
-    SolveError::Unsupported(
+    SolveError::unsupported(
+        Obstacle::NotConvex,
         "immstart-kkt needs a convex problem: no levels, switching off, late-job counts, maximum or closures not \
-         declared convex, and for a whole solve one machine and no rejection fees; immstart-pareto solves the rest"
-            .into(),
+         declared convex, and for a whole solve one machine and no rejection fees; immstart-pareto solves the rest",
     )
 }
 
@@ -77,7 +79,7 @@ pub fn solve(problem: &Problem) -> Result<Solution, SolveError> {
     Ok(check::certify(problem, schedule, certificate)?.with_solve_time(started.elapsed()))
 }
 
-/// [`solve`] without the check, for a caller who runs [`check::certify_with`] on threads.
+/// [`solve`] without the check, for a caller who checks on threads.
 ///
 /// # Errors
 /// As [`solve`].
@@ -91,11 +93,11 @@ pub fn propose(problem: &Problem) -> Result<(Schedule, Certificate), SolveError>
     for (job, next) in jobs.by_release().zip(jobs.by_release().skip(1)) {
         windows[job] = jobs.releases()[next] - jobs.releases()[job];
     }
-    let windowed = Windowed::new(problem, &windows, 0.0);
+    let windowed = Windowed::new(Windows { problem, windows: &windows, unclaimed_time: 0.0 });
     let (durations, multiplier) = best_durations(&windowed).map_err(|error| {
         // A job that does not fit its window is explained by the instant at which it meets the next.
         let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
-        feasibility::require_feasible(&costs).err().map_or(error, SolveError::from)
+        internal::require_feasible(&costs).err().map_or(error, SolveError::from)
     })?;
     let prices = prices::least(
         &Costs::new(problem, &Weights::of(problem, multiplier)),
@@ -112,6 +114,17 @@ pub fn propose(problem: &Problem) -> Result<(Schedule, Certificate), SolveError>
 /// Any schedule with these durations meets the budget as [`check::evaluate`] adds it up, on any number of machines
 /// that stay on. A job that is charged for being late at all needs a window that ends by its due date.
 ///
+/// ```
+/// use immstart_kkt::model::{Budget, Instance, Job, Jobs};
+///
+/// // Two jobs share 5 s of flow time, but the first has only 1 s.
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(0.0, 2.0)])?);
+/// instance.objective = instance.objective.with_budget(Budget::MaxQos(5.0));
+/// let speeds = immstart_kkt::within_windows(&instance.problem_on(2)?, &[Some(1.0), Some(f64::INFINITY)])?;
+/// assert!((speeds.durations()[1].unwrap() - 4.0).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// If the [costs are not convex](has_convex_costs) within the windows, a job does not fit its window or is rejected
 /// without a fee, the budget cannot be met, or no durations are best.
@@ -122,17 +135,16 @@ pub fn within_windows(problem: &Problem, windows: &[Option<f64>]) -> Result<Spee
     }
     if windows.len() != jobs.len() {
         let (windows, jobs) = (windows.len(), jobs.len());
-        return Err(SolveError::Unsupported(format!(
-            "there are {windows} windows for {jobs} jobs; give one for each"
-        )));
+        return Err(ModelError::conflict(
+            "windows",
+            format!("there are {windows} windows for {jobs} jobs; give one for each"),
+        )
+        .into());
     }
     let (durations, multiplier) = {
-        let windows: Vec<f64> = windows.iter().copied().map(windowed::packed).collect();
-        best_durations(&Windowed::new(
-            problem,
-            &windows,
-            windowed::unclaimed_time(problem, &windows),
-        ))?
+        let windows: Vec<f64> = windows.iter().copied().map(windows::packed).collect();
+        let unclaimed_time = windows::unclaimed_time(problem, &windows);
+        best_durations(&Windowed::new(Windows { problem, windows: &windows, unclaimed_time }))?
     };
     let durations =
         windows.iter().zip(durations).map(|(window, duration)| window.and(Some(duration)));
@@ -141,7 +153,7 @@ pub fn within_windows(problem: &Problem, windows: &[Option<f64>]) -> Result<Spee
 
 /// The durations and the multiplier.
 fn best_durations(windowed: &Windowed<'_>) -> Result<(Vec<f64>, f64), SolveError> {
-    let problem = windowed.problem;
+    let problem = windowed.given.problem;
     let Priced { point, multiplier } = match problem.objective().budget().map(Budget::limit) {
         None => Priced { point: windowed.respond_at(&Weights::of(problem, 0.0))?, multiplier: 0.0 },
         Some(limit) => match settle(windowed, limit, windowed.estimate(limit))? {

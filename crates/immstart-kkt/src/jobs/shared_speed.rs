@@ -5,12 +5,11 @@
 use std::ops::Range;
 
 use immstart_core::Problem;
-use immstart_opt1d::power_plus_line;
+use immstart_opt1d::{Sum, power_plus_line};
 
 use super::estimate::{BLOCK, Curve, Pass, is_at_the_edge, only_if};
-use super::windowed::Windowed;
+use super::windows::Windows;
 use crate::search::Estimate;
-use immstart_opt1d::Sum;
 
 pub(super) struct SharedSpeed {
     /// Each job's longest useful duration; 0 if it is rejected.
@@ -30,8 +29,8 @@ pub(super) struct SharedSpeed {
 
 impl SharedSpeed {
     /// `None` unless there is a budget, and the jobs are alike and fit their windows.
-    pub(super) fn of(windowed: &Windowed<'_>) -> Option<Self> {
-        let (problem, curve) = (windowed.problem, Curve::of(windowed)?);
+    pub(super) fn of(given: &Windows<'_>) -> Option<Self> {
+        let (problem, curve) = (given.problem, Curve::of(given)?);
         let first = problem.terms(0);
         let (law, slope, factor) = (first.power.law()?, first.shape.slope, first.power_factor);
         problem.objective().budget()?;
@@ -39,11 +38,11 @@ impl SharedSpeed {
             return None;
         }
         let thriftiest = power_plus_line(law.dynamic_power, law.alpha - 1.0, law.static_power);
-        let count = windowed.windows.len();
+        let count = given.windows.len();
         let (mut slowest, mut energies) =
             (vec![0.0; count], vec![0.0; if curve.limits_energy { count } else { 0 }]);
         let (mut fixed, mut work) = (Sum::default(), 0.0);
-        for (index, &window) in windowed.windows.iter().enumerate() {
+        for (index, &window) in given.windows.iter().enumerate() {
             let terms = problem.terms(index);
             if window.is_nan() && terms.reject_fee.is_finite() {
                 fixed.add(if curve.limits_energy { 0.0 } else { terms.reject_fee });

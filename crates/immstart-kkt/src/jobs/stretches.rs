@@ -1,12 +1,12 @@
 //! Jobs with built-in costs, cut at their kinks and reduced to the few numbers that the [estimate](super::estimate)
 //! needs.
 
-use immstart_core::cost::{Costs, JobCost, Span, Weights};
+use immstart_core::internal::{Costs, JobCost, Span, Weights};
+use immstart_opt1d::Sum;
 
 use super::estimate::{BLOCK, Curve, Pass, is_at_the_edge, only_if};
-use super::windowed::Windowed;
+use super::windows::Windows;
 use crate::search::Estimate;
-use immstart_opt1d::Sum;
 
 /// One job's durations between two kinks, on which its QoS has a positive slope.
 struct Stretch {
@@ -43,22 +43,22 @@ pub(super) struct Stretches {
 
 impl Stretches {
     /// `None` if a job has closures or does not fit its window.
-    pub(super) fn of(windowed: &Windowed<'_>) -> Option<Self> {
-        let (problem, limits_energy) = (windowed.problem, windowed.limits_energy());
+    pub(super) fn of(given: &Windows<'_>) -> Option<Self> {
+        let (problem, limits_energy) = (given.problem, given.limits_energy());
         let power = problem.fleet().power_of(0);
         let (law, idle_power) =
             (power.law().filter(|_| !problem.jobs().has_custom_costs())?, power.idle_power());
         let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
         let mut stretches = Self {
-            list: Vec::with_capacity(windowed.windows.len()),
+            list: Vec::with_capacity(given.windows.len()),
             blocks: Vec::new(),
             last_root: (f64::NAN, f64::NAN),
             whole: Whole::default(),
             least_usage: 0.0,
-            curve: Curve::of(windowed)?,
+            curve: Curve::of(given)?,
         };
         let mut least_usage = Sum::default();
-        for (index, &window) in windowed.windows.iter().enumerate() {
+        for (index, &window) in given.windows.iter().enumerate() {
             let job = costs.job(index);
             if window.is_nan() {
                 least_usage.add(if limits_energy { 0.0 } else { job.terms.reject_fee });
@@ -80,7 +80,7 @@ impl Stretches {
                 |span| stretches.add(&job, span, slowest),
             );
         }
-        least_usage.add(if limits_energy { idle_power * windowed.unclaimed_time } else { 0.0 });
+        least_usage.add(if limits_energy { idle_power * given.unclaimed_time } else { 0.0 });
         Some(Self { least_usage: least_usage.value(), ..stretches })
     }
 

@@ -1,67 +1,34 @@
 //! Jobs with fixed windows, as the terms of an allocation.
 
-use immstart_core::cost::{Costs, JobCost, Terms, Weights};
-use immstart_core::{Budget, Problem, SolveError};
-use immstart_opt1d::find_root;
+use immstart_core::internal::{Costs, JobCost, Terms, Weights};
+use immstart_core::{ModelError, SolveError};
+use immstart_opt1d::{Sum, find_root};
 
 use super::shared_speed::SharedSpeed;
 use super::stretches::Stretches;
+use super::windows::{Windows, is_convex_within};
 use crate::search::{Estimate, Point, Separable};
-use immstart_opt1d::Sum;
 
 /// Closures are called only between these multiples of a job's work, and taken to have settled there.
 const PACES: (f64, f64) = (1e-30, 1e100);
 
-/// Jobs, each with the longest that it may take. A rejected job has NaN for its window and its duration.
+/// The terms, with the closed form that most instances allow.
 pub(super) struct Windowed<'a> {
-    pub problem: &'a Problem,
-    pub windows: &'a [f64],
-    /// Machine time before the horizon that lies in no job's window.
-    pub unclaimed_time: f64,
+    pub given: Windows<'a>,
     shared: Option<SharedSpeed>,
 }
 
-/// A window as [`Windowed`] holds it. One that is NaN holds no job.
-pub(super) fn packed(window: Option<f64>) -> f64 {
-    window.map_or(f64::NAN, |window| window.max(0.0))
-}
-
-/// The machine time that lies in none of `windows`, rounded up so as to hold for any assignment to machines.
-pub(super) fn unclaimed_time(problem: &Problem, windows: &[f64]) -> f64 {
-    let (jobs, horizon) = (problem.jobs(), problem.horizon());
-    let capacity = problem.fleet().machines() as f64 * (horizon - jobs.first_release());
-    let running = windows.iter().zip(jobs.releases()).filter(|(window, _)| !window.is_nan());
-    let claimed = Sum::of(running.map(|(window, release)| window.min(horizon - release)));
-    (capacity - claimed) + 8.0 * f64::EPSILON * capacity
-}
-
-#[inline(always)]
-pub(super) fn is_convex_within(terms: &Terms<'_>, window: f64) -> bool {
-    let durations = terms.shortest..terms.longest.min(window);
-    let has_step = terms.shape.late_step > 0.0 && durations.contains(&terms.shape.due);
-    !has_step
-        && terms.custom.is_none_or(|cost| {
-            cost.is_convex() && !cost.breakpoints().iter().any(|at| durations.contains(at))
-        })
-}
-
 impl<'a> Windowed<'a> {
-    pub(super) fn new(problem: &'a Problem, windows: &'a [f64], unclaimed_time: f64) -> Self {
-        let windowed = Self { problem, windows, unclaimed_time, shared: None };
-        Self { shared: SharedSpeed::of(&windowed), ..windowed }
+    pub(super) fn new(given: Windows<'a>) -> Self {
+        Self { shared: SharedSpeed::of(&given), given }
     }
 
     /// The multiplier for `limit`, where closed forms give it.
     pub(super) fn estimate(&self, limit: f64) -> Option<Estimate> {
         match &self.shared {
-            Some(shared) => shared.estimate(self.problem.jobs().works(), limit),
-            None => Stretches::of(self)?.estimate(limit),
+            Some(shared) => shared.estimate(self.given.problem.jobs().works(), limit),
+            None => Stretches::of(&self.given)?.estimate(limit),
         }
-    }
-
-    /// Whether energy has the budget, and QoS is minimised.
-    pub(super) fn limits_energy(&self) -> bool {
-        matches!(self.problem.objective().budget(), Some(Budget::MaxEnergy(_)))
     }
 
     /// Each job's best duration at `weights`.
@@ -113,11 +80,11 @@ impl<'a> Windowed<'a> {
         weights: &Weights,
         duration: impl Fn(&JobCost<'_>, f64) -> f64,
     ) -> Result<Point, SolveError> {
-        let costs = Costs::new(self.problem, weights);
-        let mut durations = vec![0.0; self.windows.len()];
+        let costs = Costs::new(self.given.problem, weights);
+        let mut durations = vec![0.0; self.given.windows.len()];
         let mut tally = Tally::default();
-        for index in self.problem.jobs().by_release() {
-            let (job, window) = (costs.job(index), self.windows[index]);
+        for index in self.given.problem.jobs().by_release() {
+            let (job, window) = (costs.job(index), self.given.windows[index]);
             let fits = job.terms.can_run() && window > 0.0 && window >= job.terms.shortest;
             durations[index] = if fits && is_convex_within(&job.terms, window) {
                 duration(&job, window)
@@ -133,20 +100,22 @@ impl<'a> Windowed<'a> {
 
     #[cold]
     fn fault(&self, index: usize, fits: bool) -> SolveError {
-        let (terms, window) = (self.problem.terms(index), self.windows[index]);
-        let id = self.problem.jobs().id(index);
+        let (terms, window) = (self.given.problem.terms(index), self.given.windows[index]);
+        let id = self.given.problem.jobs().id(index);
         if fits {
             super::not_convex()
         } else if window.is_nan() {
-            SolveError::Unsupported(format!(
-                "job {id} has no window and no rejection fee; give it one of them"
-            ))
+            ModelError::conflict(
+                "windows",
+                format!("job {id} has no window and no rejection fee; give it one of them"),
+            )
+            .into()
         } else {
-            SolveError::Unsupported(format!(
+            ModelError::conflict("windows", format!(
                 "job {id} takes {} s at top speed, and its window and deadline leave it {} s; give it more time",
                 terms.shortest,
                 window.min(terms.longest)
-            ))
+            )).into()
         }
     }
 
@@ -158,7 +127,7 @@ impl<'a> Windowed<'a> {
         terms: &Terms<'_>,
         duration: f64,
     ) -> Result<(), SolveError> {
-        let window = self.windows[index];
+        let window = self.given.windows[index];
         if window.is_nan() {
             tally.fees.add(terms.reject_fee);
             return Ok(());
@@ -168,25 +137,25 @@ impl<'a> Windowed<'a> {
             _ => (terms.qos(duration), terms.energy(duration)),
         };
         if (qos + energy + duration).is_nan() {
-            return Err(SolveError::not_finite(self.problem.jobs().id(index)));
+            return Err(SolveError::not_finite(self.given.problem.jobs().id(index)));
         }
         tally.qos.add(qos);
         tally.running.add(energy);
         if terms.power.idle_power() > 0.0 {
-            tally
-                .idle_time
-                .add((window.min(self.problem.horizon() - terms.release) - duration).max(0.0));
+            tally.idle_time.add(
+                (window.min(self.given.problem.horizon() - terms.release) - duration).max(0.0),
+            );
         }
         Ok(())
     }
 
     fn point(&self, tally: &Tally, amounts: Vec<f64>) -> Point {
-        let idle_power = self.problem.fleet().power_of(0).idle_power();
-        let energy =
-            tally.running.value() + idle_power * (tally.idle_time.value() + self.unclaimed_time);
+        let idle_power = self.given.problem.fleet().power_of(0).idle_power();
+        let energy = tally.running.value()
+            + idle_power * (tally.idle_time.value() + self.given.unclaimed_time);
         let service = tally.qos.value() + tally.fees.value();
         let (cost, usage) =
-            if self.limits_energy() { (service, energy) } else { (energy, service) };
+            if self.given.limits_energy() { (service, energy) } else { (energy, service) };
         Point { amounts, cost, usage }
     }
 }
@@ -204,27 +173,27 @@ impl Separable for Windowed<'_> {
     type Error = SolveError;
 
     fn respond(&self, multiplier: f64, _: Option<[&[f64]; 2]>) -> Result<Point, SolveError> {
-        match (multiplier, self.limits_energy()) {
+        match (multiplier, self.given.limits_energy()) {
             (0.0, false) | (f64::INFINITY, true) => self.thriftiest(),
             (0.0, true) => self.promptest(false),
             (f64::INFINITY, false) => self.promptest(true),
             _ => match &self.shared {
-                Some(shared) => self.score(shared.durations(self.problem, multiplier)),
-                None => self.respond_at(&Weights::of(self.problem, multiplier)),
+                Some(shared) => self.score(shared.durations(self.given.problem, multiplier)),
+                None => self.respond_at(&Weights::of(self.given.problem, multiplier)),
             },
         }
     }
 
     fn score(&self, durations: Vec<f64>) -> Result<Point, SolveError> {
         let mut tally = Tally::default();
-        for index in self.problem.jobs().by_release() {
-            self.add(&mut tally, index, &self.problem.terms(index), durations[index])?;
+        for index in self.given.problem.jobs().by_release() {
+            self.add(&mut tally, index, &self.given.problem.terms(index), durations[index])?;
         }
         Ok(self.point(&tally, durations))
     }
 
     fn attains(&self, point: &Point) -> bool {
-        !point.amounts.contains(if self.limits_energy() { &f64::INFINITY } else { &0.0 })
+        !point.amounts.contains(if self.given.limits_energy() { &f64::INFINITY } else { &0.0 })
     }
 }
 

@@ -1,7 +1,8 @@
 //! Jobs with cost functions of their own.
 
 use immstart_core::{
-    Budget, CustomCost, Infeasibility, Job, Jobs, PowerModel, Problem, Qos, SolveError, Status,
+    Budget, CustomCost, Infeasibility, Job, Jobs, Obstacle, PowerModel, Problem, Qos, SolveError,
+    Status,
 };
 use immstart_kkt::{is_convex, solve};
 use immstart_testkit::assert_close;
@@ -78,7 +79,7 @@ fn closures_must_be_declared_convex_throughout() {
         assert!(!is_convex(&problem));
         assert!(matches!(
             solve(&with_budget(&problem, Budget::MaxQos(9.0))),
-            Err(SolveError::Unsupported(_))
+            Err(SolveError::Unsupported { obstacle: Obstacle::NotConvex, .. })
         ));
     }
 }

@@ -1,8 +1,8 @@
 //! Theorem 5, in both directions.
 
 use immstart_core::{
-    Budget, Certificate, Fleet, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel,
-    Problem, Qos, SolveError, Status, Unboundedness, check,
+    Budget, Certificate, Fleet, Infeasibility, Job, Jobs, Objective, Obstacle, PowerBuilder,
+    PowerModel, Problem, Qos, SolveError, Status, Unboundedness, check,
 };
 use immstart_kkt::{is_convex, solve};
 use immstart_testkit::{Dice, assert_close, least_total, poisson_jobs, random_problem};
@@ -227,7 +227,10 @@ fn problems_that_are_not_convex_are_refused() {
     ] {
         assert!(!is_convex(&problem));
         let error = solve(&with_budget(&problem, Budget::MaxQos(9.0))).unwrap_err();
-        assert!(matches!(error, SolveError::Unsupported(_)), "{error}");
+        assert!(
+            matches!(error, SolveError::Unsupported { obstacle: Obstacle::NotConvex, .. }),
+            "{error}"
+        );
     }
 }
 

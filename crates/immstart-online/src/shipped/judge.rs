@@ -1,22 +1,14 @@
 //! What the shipped policies share while they are fitted and scored.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use immstart_core::{PolicyScore, Problem, Solution, SolveError};
 
 use super::search::Search;
+use crate::cancel::Cancel;
 use crate::{Policy, SpeedTable, WithTimeout, simulate};
 
 type Solve<'a> = dyn FnMut(&Problem) -> Result<Solution, SolveError> + 'a;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Cancel<'a>(&'a AtomicBool);
-
-impl Cancel<'_> {
-    pub(crate) fn check(self) -> Result<(), SolveError> {
-        if self.0.load(Ordering::Relaxed) { Err(SolveError::Cancelled) } else { Ok(()) }
-    }
-}
 
 pub(crate) struct Judge<'a> {
     pub(super) optimum: &'a Solution,
@@ -45,11 +37,16 @@ impl<'a> Judge<'a> {
         saving.map_or(f64::INFINITY, |off| off.wake_energy / (power.idle_power() - off.off_power))
     }
 
+    /// A search for speeds on `problem`, whose machines switch off at the break-even time.
+    pub(super) fn search<'b>(&'b self, problem: &'b Problem) -> Search<'b> {
+        Search::new(problem, self.break_even(), self.cancel)
+    }
+
     pub(super) fn best_single_speed(&mut self) -> Result<f64, SolveError> {
         if let Some(speed) = self.best_single_speed {
             return Ok(speed);
         }
-        let speed = Search::new(self, self.problem()).single_speed(1e-8)?.speed;
+        let speed = self.search(self.problem()).single_speed(1e-8)?.speed;
         Ok(*self.best_single_speed.insert(speed))
     }
 

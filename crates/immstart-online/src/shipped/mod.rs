@@ -6,7 +6,6 @@ mod table;
 mod timeout;
 
 use immstart_core::{PolicyScore, SolveError};
-
 pub(crate) use judge::Judge;
 
 use crate::{Decision, OwnBest, SpeedTable};

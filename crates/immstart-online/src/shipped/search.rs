@@ -3,10 +3,10 @@
 //! A policy's total jumps wherever one more job finds a machine, so no smooth method applies. A grid over every
 //! useful speed picks the basin, and ever shorter steps from there pick the speed.
 
-use immstart_core::cost::{Costs, Weights};
+use immstart_core::internal::{Costs, Weights};
 use immstart_core::{PowerModel, Problem, SolveError};
 
-use super::judge::{Cancel, Judge};
+use crate::cancel::Cancel;
 use crate::policy::{cheapest_alone, round_down, round_up};
 use crate::{SpeedTable, WithTimeout, simulate};
 
@@ -43,8 +43,8 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(judge: &'a Judge<'_>, problem: &'a Problem) -> Self {
-        Self { problem, timeout: judge.break_even(), weighs_fees: false, cancel: judge.cancel }
+    pub(super) fn new(problem: &'a Problem, timeout: f64, cancel: Cancel<'a>) -> Self {
+        Self { problem, timeout, weighs_fees: false, cancel }
     }
 
     /// Judges every table as [`SpeedTable::weighing_fees`].

@@ -49,7 +49,7 @@ fn halves(problem: &Problem) -> Result<(Problem, Problem), ModelError> {
     let cuts = (1..jobs.len()).filter(|&rank| releases[rank - 1] < releases[rank]);
     let cut = cuts
         .min_by_key(|cut| cut.abs_diff(jobs.len() / 2))
-        .ok_or_else(|| ModelError::Conflict("all jobs are released at one instant".into()))?;
+        .ok_or_else(|| ModelError::conflict("release", "all jobs are released at one instant"))?;
     let (fleet, objective) = (problem.fleet().clone(), *problem.objective());
     let first = jobs.select(jobs.by_release().take(cut))?;
     let rest = jobs.select(jobs.by_release().skip(cut))?;
@@ -101,7 +101,7 @@ fn fit_with_reserve(
 }
 
 fn fit(judge: &Judge<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
-    let search = &Search::new(judge, problem).weighing_fees();
+    let search = &judge.search(problem).weighing_fees();
     let (mut best, mut best_merit) = best_curve(search, problem.fleet().machines())?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {

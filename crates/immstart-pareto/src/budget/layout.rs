@@ -1,6 +1,6 @@
 //! Jobs on machines, and the room that this leaves each job.
 
-use immstart_core::cost::{Costs, Terms, Weights};
+use immstart_core::internal::{Costs, Terms, Weights};
 use immstart_core::{Problem, Run, Schedule, SolveError};
 use immstart_flow::Plan;
 

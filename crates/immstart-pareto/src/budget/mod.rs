@@ -14,39 +14,19 @@ mod splice;
 
 use std::time::Instant;
 
+pub(crate) use blend::blend;
 use immstart_core::{Budget, Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
-pub(crate) use blend::blend;
-
 use crate::tradeoff::{Criterion, Draft, typical_energy_weight};
 
-/// Solves `problem` under its budget: least energy for a QoS, or least QoS for an energy.
-///
-/// The schedule always meets the budget. On one machine with convex costs it is optimal. Otherwise its gap says how
-/// far from the best it can be; the gap shrinks quickly as the jobs grow in number. A budget that does not bind has
-/// multiplier 0, and no more of it is used than the optimum needs.
-///
-/// Once the solver's time limit has passed, the search returns the best schedule that it has, as soon as it has one.
-/// It never tries more than 100 multipliers.
-///
-/// # Errors
-/// - [`SolveError::Infeasible`] if no schedule exists or none meets the budget, with the nearest budget that can be met.
-/// - [`SolveError::Unbounded`] if a job can always save energy at no cost in QoS.
-/// - [`SolveError::Unsupported`] if there is no budget, or the QoS is a maximum.
-/// - [`SolveError::Cancelled`] if the solver's control says so.
-pub fn solve_budget(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
-    solve_near(problem, None, solver)
-}
-
-/// [`solve_budget`], starting from `energy_weight` if that is known to be near the answer's.
+/// Solves `goal`, starting from `energy_weight` if that is known to be near the answer's.
 pub(crate) fn solve_near(
-    problem: &Problem,
+    goal: Goal<'_>,
     energy_weight: Option<f64>,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let started = Instant::now();
-    let goal = Goal::of(problem)?;
+    let (started, problem) = (Instant::now(), goal.problem);
     solver.control().check()?;
     let solution = if immstart_kkt::is_convex(problem) {
         let (schedule, certificate) = immstart_kkt::propose(problem)?;
@@ -67,21 +47,13 @@ pub(crate) struct Goal<'a> {
 }
 
 impl<'a> Goal<'a> {
-    pub(crate) fn of(problem: &'a Problem) -> Result<Self, SolveError> {
-        let unsupported = |text: String| Err(SolveError::Unsupported(text));
-        let kind = problem.objective().qos();
-        match problem.objective().budget() {
-            _ if kind.is_maximum() => {
-                unsupported(format!("{kind} is a maximum, not a sum; use solve_maximum"))
-            }
-            Some(Budget::MaxQos(limit)) => {
-                Ok(Self { problem, minimised: Criterion::Energy, limit })
-            }
-            Some(Budget::MaxEnergy(limit)) => {
-                Ok(Self { problem, minimised: Criterion::Qos, limit })
-            }
-            _ => unsupported("the problem has no budget; give it one, or use Solver::solve".into()),
-        }
+    /// `budget` must be `problem`'s own, and its QoS a sum.
+    pub(crate) fn new(problem: &'a Problem, budget: Budget) -> Self {
+        let minimised = match budget {
+            Budget::MaxQos(_) => Criterion::Energy,
+            _ => Criterion::Qos,
+        };
+        Self { problem, minimised, limit: budget.limit() }
     }
 
     fn budgeted(self) -> Criterion {

@@ -4,7 +4,7 @@
 //! misses the budget by little, so the few moves that it needs cost little.
 
 use immstart_core::SolveError;
-use immstart_core::cost::Costs;
+use immstart_core::internal::Costs;
 
 use super::Goal;
 use super::layout::Layout;

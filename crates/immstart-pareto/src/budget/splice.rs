@@ -4,8 +4,7 @@
 //! to one another. Any choice of cycles gives a valid schedule, and if both plans are optimal at one multiplier, so
 //! is every such choice. That fills the chord between the plans with schedules, the more densely the more jobs differ.
 
-use immstart_core::cost::Costs;
-use immstart_core::feasibility::{first_after, loads};
+use immstart_core::internal::{Costs, first_after, loads};
 use immstart_core::{Problem, SolveError};
 use immstart_flow::Control;
 

@@ -12,11 +12,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Instant;
 
 use immstart_core::check::OPTIMAL_GAP;
-use immstart_core::{FleetSize, FleetSweep, Problem, Solution, SolveError, feasibility};
+use immstart_core::{FleetSize, FleetSweep, Problem, Solution, SolveError, internal};
 use immstart_flow::{Progress, Solver};
 pub use options::FleetOptions;
 
-use crate::{solve_budget, solve_maximum};
+use crate::solve::solve;
 
 /// The sizes that one thread solves in turn. The first of them starts cold, which takes about twice as long.
 const RUN: usize = 8;
@@ -27,8 +27,8 @@ const RUN: usize = 8;
 /// Once the solver's time limit has passed, the sizes still to be solved are left out.
 ///
 /// ```
-/// use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
-/// use immstart_flow::Solver;
+/// use immstart_pareto::model::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
+/// use immstart_pareto::flow::Solver;
 /// use immstart_pareto::{FleetOptions, fleet};
 ///
 /// let jobs = Jobs::new([Job::new(0.0, 2.0), Job::new(1.0, 2.0), Job::new(2.5, 2.0)])?;
@@ -52,7 +52,7 @@ pub fn fleet(
 ) -> Result<FleetSweep, SolveError> {
     let started = Instant::now();
     options.validate()?;
-    let least = feasibility::least_machines(problem);
+    let least = internal::least_machines(problem);
     let mut sweep = Sweep { problem, solver, last: None };
     let sizes = options.sizes_in(options.range().map_or_else(|| sweep.useful_range(least), Ok)?);
 
@@ -104,13 +104,13 @@ impl Sweep<'_> {
     fn useful_range(&mut self, least: usize) -> Result<RangeInclusive<usize>, SolveError> {
         let jobs = self.problem.jobs();
         let most = jobs.len().min(immstart_core::Fleet::LIMIT);
-        let recorded = feasibility::peak(jobs, |index| Some(jobs.works()[index])).max(least);
+        let recorded = internal::peak(jobs, |index| Some(jobs.works()[index])).max(least);
         // More machines than run at once cost nothing to solve for.
         let mut machines = most.min(2 * recorded);
         loop {
             let busiest = match self.solve(machines) {
                 Ok(solution) => {
-                    feasibility::peak(jobs, |index| Some(solution.schedule().run(index)?.duration))
+                    internal::peak(jobs, |index| Some(solution.schedule().run(index)?.duration))
                 }
                 // Idle machines may be what breaks an energy budget, so smaller fleets are still worth a try.
                 Err(SolveError::Infeasible(_)) => return Ok(least..=machines.max(least)),
@@ -127,9 +127,7 @@ impl Sweep<'_> {
         let problem = self.problem.with_machines(machines)?;
         let solution = match self.reuse(&problem) {
             Some(solution) => solution,
-            None if problem.objective().qos().is_maximum() => solve_maximum(&problem, self.solver)?,
-            None if problem.objective().budget().is_some() => solve_budget(&problem, self.solver)?,
-            None => self.solver.solve(&problem)?,
+            None => solve(&problem, self.solver)?,
         };
         Ok(self.last.insert(solution))
     }

@@ -82,48 +82,48 @@ impl FleetOptions {
     }
 
     pub(super) fn validate(&self) -> Result<(), ModelError> {
-        let refuse = |text: String| Err(ModelError::Conflict(text));
         let costs = match &self.costs {
             MachineCosts::Each(cost) => std::slice::from_ref(cost),
             MachineCosts::Totals(totals) => totals,
         };
         if costs.is_empty() {
-            return refuse(
-                "the list of machine costs is empty; give a total for each size, from 1".into(),
-            );
+            let fault = "the list of machine costs is empty; give a total for each size, from 1";
+            return Err(ModelError::conflict("machine_costs", fault));
         }
-        if let Some(cost) = costs.iter().find(|cost| !(0.0..=1e100).contains(*cost)) {
-            return refuse(format!(
-                "a machine cost is {cost:?}, but must be 0 or more (at most 1e100)"
+        if let Some(&cost) = costs.iter().find(|cost| !(0.0..=1e100).contains(*cost)) {
+            return Err(ModelError::out_of_range(
+                "machine_cost",
+                cost,
+                "0 or more (at most 1e100)",
             ));
         }
         let step = self.step.unwrap_or(1);
         if step == 0 {
-            return refuse("the step between sizes is 0, but must be 1 or more".into());
+            return Err(ModelError::out_of_range("step", 0.0, "1 or more"));
         }
         let Some((first, last)) = self.range().map(RangeInclusive::into_inner) else {
             return Ok(());
         };
-        if first == 0 || first > last || last > Fleet::LIMIT {
-            return refuse(format!(
+        let fault = if first == 0 || first > last || last > Fleet::LIMIT {
+            format!(
                 "the sizes are {first} to {last}, but must rise, from 1 or more to at most {}",
                 Fleet::LIMIT
-            ));
-        }
-        if (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT {
-            return refuse(format!(
+            )
+        } else if (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT {
+            format!(
                 "{first} to {last} is more than {} sizes; give a larger step or a shorter range",
                 Self::SIZE_LIMIT
-            ));
-        }
-        if matches!(self.costs, MachineCosts::Totals(_))
+            )
+        } else if matches!(self.costs, MachineCosts::Totals(_))
             && last - (last - first) % step > costs.len()
         {
-            return refuse(format!(
+            format!(
                 "the sizes go up to {last}, but the machine costs only up to {}; give a total for each size, from 1",
                 costs.len()
-            ));
-        }
-        Ok(())
+            )
+        } else {
+            return Ok(());
+        };
+        Err(ModelError::conflict("sizes", fault))
     }
 }

@@ -6,10 +6,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use immstart_core::cost::{Costs, Weights};
+use immstart_core::internal::{Costs, Weights};
 use immstart_core::{
-    Front, FrontPiece, FrontPoint, Latency, PowerLaw, Problem, Run, Schedule, SolveError,
-    feasibility,
+    Front, FrontPiece, FrontPoint, Latency, PowerLaw, Problem, Run, Schedule, SolveError, internal,
 };
 use immstart_flow::{Progress, Solver};
 
@@ -29,7 +28,7 @@ pub(super) fn front(
 ) -> Result<Option<Front>, SolveError> {
     let Some(curve) = Curve::of(problem) else { return Ok(None) };
     if curve.stops[0].pace <= 0.0 {
-        feasibility::require_feasible(&Costs::new(problem, &Weights::new(1.0, 1.0)))?;
+        internal::require_feasible(&Costs::new(problem, &Weights::new(1.0, 1.0)))?;
     }
     let Some(pieces) = curve.pieces() else { return Ok(None) };
     let is_checked = problem.jobs().len() <= MOST_JOBS_CHECKED;

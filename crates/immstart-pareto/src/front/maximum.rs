@@ -3,13 +3,13 @@
 //! Such a solve proves a step, not a tangent: up to the cap no schedule uses less energy. So the error falls only in
 //! proportion to the number of points, where for sums it falls with its square.
 
-use immstart_core::cost::{Costs, Weights};
-use immstart_core::{Budget, Front, Problem, SolveError, check};
+use immstart_core::internal::{Costs, Weights};
+use immstart_core::{Budget, Front, Problem, SolveError, internal};
 use immstart_flow::Solver;
 
 use super::SPEED_RANGE;
 use super::sandwich::{Line, Sample, Sandwich};
-use crate::solve_maximum;
+use crate::maximum::solve_maximum;
 use crate::tradeoff::{Score, reference_speed, with_budget};
 
 pub(super) fn front(
@@ -59,7 +59,7 @@ fn loosest_cap(problem: &Problem) -> f64 {
 /// The maximum at top speed; without a ceiling, at a multiple of the recorded speed, and well below `slowest`.
 fn tightest_cap(problem: &Problem, origin: f64, slowest: f64) -> f64 {
     if problem.fleet().power_of(0).max_speed().is_finite() {
-        return check::least_maximum(problem);
+        return internal::least_maximum(problem);
     }
     let fast = reference_speed(problem) * SPEED_RANGE;
     let parts = (0..problem.jobs().len()).map(|index| problem.terms(index));

@@ -10,11 +10,10 @@ mod weighted;
 
 use std::time::Instant;
 
-use immstart_core::{Budget, Front, Problem, Solution, SolveError};
+use immstart_core::{Budget, Front, ModelError, Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
-use crate::budget::solve_near;
-use crate::solve_maximum;
+use crate::solve::solve_from;
 use crate::tradeoff::with_budget;
 
 /// Where a front has no end, its points reach to about this many times, and this fraction of, the reference speed.
@@ -31,6 +30,11 @@ impl FrontOptions {
     pub const POINT_LIMIT: usize = 10_000;
 
     const USUAL_POINTS: usize = 20;
+
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
 
     /// Asks for this many points, at least 2. A front has fewer if it has no more to offer.
     ///
@@ -56,10 +60,24 @@ impl FrontOptions {
 ///
 /// Once the solver's time limit has passed, it returns the points that it has, as soon as it has one.
 ///
+/// ```
+/// use immstart_pareto::flow::Solver;
+/// use immstart_pareto::model::{Instance, Job, Jobs, PowerModel};
+/// use immstart_pareto::{FrontOptions, front};
+///
+/// // One job, and a machine with two speeds.
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 10.0)])?);
+/// instance.power = PowerModel::builder().levels([(1.0, 30.0), (2.0, 100.0)]).build()?;
+/// let front = front(&instance.problem_on(1)?, &FrontOptions::new(), &mut Solver::new())?;
+/// let points: Vec<_> = front.points().iter().map(|point| (point.qos, point.energy)).collect();
+/// assert_eq!(points, [(10.0, 1000.0), (20.0, 600.0)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 /// - [`SolveError::Infeasible`] if no schedule exists.
 /// - [`SolveError::Unbounded`] if a job can always save energy at no cost in QoS, so that the front is never reached.
-/// - [`SolveError::Unsupported`] if the number of points is out of range.
+/// - [`SolveError::Model`] if the number of points is out of range.
 /// - [`SolveError::Cancelled`] if the solver's control says so.
 pub fn front(
     problem: &Problem,
@@ -69,10 +87,8 @@ pub fn front(
     let started = Instant::now();
     let points = options.points.unwrap_or(FrontOptions::USUAL_POINTS);
     if !(2..=FrontOptions::POINT_LIMIT).contains(&points) {
-        return Err(SolveError::Unsupported(format!(
-            "points is {points}, but must be from 2 to {}",
-            FrontOptions::POINT_LIMIT
-        )));
+        let allowed = format!("from 2 to {}", FrontOptions::POINT_LIMIT);
+        return Err(ModelError::out_of_range("points", points as f64, allowed).into());
     }
     solver.control().check()?;
     let problem = &problem.with_objective(problem.objective().with_budget(None))?;
@@ -89,14 +105,10 @@ pub fn front(
 /// The checked schedule of least energy with QoS at most `qos`, at a point of `front` or anywhere between.
 ///
 /// # Errors
-/// As [`solve_budget`](crate::solve_budget).
+/// As [`solve`](crate::solve()).
 pub fn solution_at(front: &Front, qos: f64, solver: &mut Solver) -> Result<Solution, SolveError> {
     let problem = with_budget(front.problem(), Budget::MaxQos(qos))?;
-    let solved = if problem.objective().qos().is_maximum() {
-        solve_maximum(&problem, solver)?
-    } else {
-        solve_near(&problem, nearest_energy_weight(front, qos), solver)?
-    };
+    let solved = solve_from(&problem, nearest_energy_weight(front, qos), solver)?;
     // Where the front is not convex, a search may miss the schedule that the front itself has found.
     let within = front.points().partition_point(|point| point.qos <= qos).checked_sub(1);
     let better = within.filter(|&index| front.points()[index].energy < solved.total());

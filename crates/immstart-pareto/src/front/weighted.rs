@@ -142,8 +142,9 @@ impl Sampler<'_> {
             for nth in 1..=count {
                 let share = nth as f64 / (count + 1) as f64;
                 let qos = left.point.qos + share * (right.point.qos - left.point.qos);
-                let problem = with_budget(self.problem, Budget::MaxQos(qos))?;
-                let goal = Goal::of(&problem)?;
+                let budget = Budget::MaxQos(qos);
+                let problem = with_budget(self.problem, budget)?;
+                let goal = Goal::new(&problem, budget);
                 // A point need not be exactly where it was aimed.
                 let fall = left.point.energy - right.point.energy;
                 let enough = left.point.energy - fall * (nth as f64 - 0.2) / (count + 1) as f64;

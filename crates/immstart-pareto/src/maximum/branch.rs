@@ -11,8 +11,10 @@
 
 use std::rc::Rc;
 
-use immstart_core::cost::Weights;
-use immstart_core::{Certificate, Interval, Problem, Solution, SolveError, Unboundedness, check};
+use immstart_core::internal::Weights;
+use immstart_core::{
+    Certificate, Interval, Problem, Solution, SolveError, Unboundedness, check, internal,
+};
 use immstart_flow::{Progress, Solver};
 
 use super::capped::Capped;
@@ -51,7 +53,7 @@ struct Search<'a> {
 }
 
 pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
-    let (weight, least) = (problem.objective().energy_weight(), check::least_maximum(problem));
+    let (weight, least) = (problem.objective().energy_weight(), internal::least_maximum(problem));
     if weight == 0.0 {
         return at_top_speed(problem, least, solver);
     }

@@ -1,6 +1,6 @@
 //! One solve under a cap on the maximum.
 
-use immstart_core::cost::Weights;
+use immstart_core::internal::Weights;
 use immstart_core::{Certificate, Problem, SolveError};
 use immstart_flow::Solver;
 

@@ -3,7 +3,7 @@
 //! That is always possible, so it bounds the least energy from above, and under a power law it has the same slope at
 //! the schedule's own cap. The searches use it to choose caps and shares; no proof rests on it.
 
-use immstart_core::cost::Terms;
+use immstart_core::internal::Terms;
 use immstart_core::{Certificate, Problem};
 use immstart_flow::Plan;
 use immstart_opt1d::find_root;

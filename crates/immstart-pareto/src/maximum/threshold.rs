@@ -4,8 +4,10 @@
 //! there frees more energy. That converges like Newton's method, with bisection where it stalls. It ends with a solve
 //! just below the answer, whose bound on energy exceeds the budget.
 
-use immstart_core::cost::Weights;
-use immstart_core::{Certificate, Infeasibility, Problem, Schedule, Solution, SolveError, check};
+use immstart_core::internal::Weights;
+use immstart_core::{
+    Certificate, Infeasibility, Problem, Schedule, Solution, SolveError, internal,
+};
 use immstart_flow::{Progress, Solver};
 
 use super::capped::Capped;
@@ -36,7 +38,7 @@ pub(super) fn least_maximum(
     limit: f64,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let least = check::least_maximum(problem);
+    let least = internal::least_maximum(problem);
     let mut beyond = None;
     if has_ceiling(problem) {
         let fastest = Capped::solve(problem, least, 1.0, solver)?;
@@ -138,8 +140,11 @@ impl Search<'_> {
         let (mut level, mut proof) =
             self.beyond.take().unwrap_or_else(|| (self.least, self.within.proof.clone()));
         while level > self.least && !solver.control().is_out_of_time() {
-            let bound =
-                check::lower_bound(self.problem, &Weights::new(0.0, 1.0).with_cap(level), &proof)?;
+            let bound = internal::lower_bound(
+                self.problem,
+                &Weights::new(0.0, 1.0).with_cap(level),
+                &proof,
+            )?;
             if bound > self.limit || bound == f64::NEG_INFINITY {
                 break;
             }

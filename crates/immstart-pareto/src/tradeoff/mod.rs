@@ -4,10 +4,9 @@ mod draft;
 mod probe;
 mod scale;
 
-use immstart_core::cost::Weights;
-use immstart_core::{Budget, Problem, SolveError};
-
 pub(crate) use draft::Draft;
+use immstart_core::internal::Weights;
+use immstart_core::{Budget, Problem, SolveError};
 pub(crate) use probe::{End, Probe};
 pub(crate) use scale::{instant_qos, reference_speed, typical_energy_weight};
 

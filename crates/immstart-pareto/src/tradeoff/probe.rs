@@ -1,6 +1,6 @@
 //! One weighted solve, and the few that find an end of the front.
 
-use immstart_core::cost::Costs;
+use immstart_core::internal::Costs;
 use immstart_core::{Certificate, Problem, SolveError};
 use immstart_flow::Solver;
 

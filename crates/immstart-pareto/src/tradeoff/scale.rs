@@ -1,7 +1,7 @@
 //! The sizes that a problem's own numbers suggest, so that no search depends on their units.
 
 use immstart_core::Problem;
-use immstart_core::cost::Terms;
+use immstart_core::internal::Terms;
 
 /// The allowed speed nearest to the recorded one.
 pub(crate) fn reference_speed(problem: &Problem) -> f64 {

@@ -152,9 +152,9 @@ fn no_feasible_size_is_an_error_that_names_the_least() {
 #[case(FleetOptions::new().with_sizes(std::ops::RangeInclusive::new(5, 3)), "the sizes are 5 to 3")]
 #[case(FleetOptions::new().with_sizes(1..=usize::MAX), "at most 10000000")]
 #[case(FleetOptions::new().with_sizes(1..=20_000), "more than 10000 sizes")]
-#[case(FleetOptions::new().with_step(0), "the step between sizes is 0")]
-#[case(FleetOptions::new().with_machine_cost(f64::NAN), "a machine cost is NaN")]
-#[case(FleetOptions::new().with_machine_costs([1.0, -2.0]), "a machine cost is -2")]
+#[case(FleetOptions::new().with_step(0), "step is 0, but must be 1 or more")]
+#[case(FleetOptions::new().with_machine_cost(f64::NAN), "machine_cost is NaN")]
+#[case(FleetOptions::new().with_machine_costs([1.0, -2.0]), "machine_cost is -2")]
 #[case(FleetOptions::new().with_machine_costs([]), "is empty")]
 #[case(FleetOptions::new().with_machine_costs([1.0, 2.0]).with_sizes(1..=3), "costs only up to 2")]
 fn bad_options_are_refused(#[case] options: FleetOptions, #[case] message: &str) {

@@ -9,7 +9,6 @@ use immstart_core::{
     Problem, Qos, Solution, SolveError, Status, Unboundedness,
 };
 use immstart_flow::{Control, Solver};
-use immstart_pareto::solve_maximum;
 use immstart_testkit::{
     Dice, Mix, Model, assert_close, for_each_assignment, poisson_jobs, random_problem,
 };
@@ -30,7 +29,7 @@ fn build(
 }
 
 fn under(problem: &Problem, budget: Budget) -> Result<Solution, SolveError> {
-    solve_maximum(
+    immstart_pareto::solve(
         &problem.with_objective(problem.objective().with_budget(budget))?,
         &mut Solver::new(),
     )
@@ -68,7 +67,7 @@ fn least_energy(problem: &Problem, cap: f64) -> f64 {
 fn solved(mix: Mix, seeds: u64) -> impl Iterator<Item = (u64, Problem, Solution)> {
     (0..seeds).filter_map(move |seed| {
         let problem = random_problem(seed, mix);
-        match solve_maximum(&problem, &mut Solver::new()) {
+        match immstart_pareto::solve(&problem, &mut Solver::new()) {
             Ok(solution) => return Some((seed, problem, solution)),
             Err(SolveError::Infeasible(_)) if mix.jobs > Mix::SMALL.jobs => {}
             Err(SolveError::Infeasible(_)) => {
@@ -206,7 +205,7 @@ fn trap_8_a_line_search_over_the_cap_misses_the_optimum_on_two_machines() {
             .unwrap();
     assert!(misled.at > 6.0 && misled.value > 16.4, "{misled:?}");
 
-    let solution = solve_maximum(&problem, &mut Solver::new()).unwrap();
+    let solution = immstart_pareto::solve(&problem, &mut Solver::new()).unwrap();
     assert_close(solution.totals().qos, 4.0, 1e-9, "maximum");
     assert_close(solution.total(), 15.84375, 1e-9, "total");
     assert_eq!(solution.status(), Status::Optimal);
@@ -229,7 +228,7 @@ fn free_energy_means_top_speed_for_the_worst_job_only() {
     let jobs = [Job::new(0.0, 4.0), Job::new(9.0, 1.0)];
     let solve = |power| {
         let problem = build(jobs.clone(), 1, power, Qos::MaxFlowTime);
-        solve_maximum(
+        immstart_pareto::solve(
             &problem.with_objective(problem.objective().with_energy_weight(0.0))?,
             &mut Solver::new(),
         )
@@ -249,7 +248,7 @@ fn free_energy_means_top_speed_for_the_worst_job_only() {
 fn a_last_job_without_a_due_date_leaves_no_best_schedule_unless_energy_is_ample() {
     let jobs = [Job::new(0.0, 2.0).with_due(0.5), Job::new(9.0, 1.0)];
     let problem = build(jobs, 1, PowerModel::builder().max_speed(2.0), Qos::MaxLateness);
-    let sum = solve_maximum(&problem, &mut Solver::new());
+    let sum = immstart_pareto::solve(&problem, &mut Solver::new());
     for outcome in
         [sum, under(&problem, Budget::MaxQos(1.0)), under(&problem, Budget::MaxEnergy(4.0))]
     {
@@ -273,8 +272,9 @@ fn a_power_closure_gives_the_same_sum_as_the_law_that_it_restates() {
         Qos::MaxFlowTime,
     );
     let expected =
-        solve_maximum(&build(jobs.iter(), 3, power, Qos::MaxFlowTime), &mut Solver::new()).unwrap();
-    let found = solve_maximum(&restated, &mut Solver::new()).unwrap();
+        immstart_pareto::solve(&build(jobs.iter(), 3, power, Qos::MaxFlowTime), &mut Solver::new())
+            .unwrap();
+    let found = immstart_pareto::solve(&restated, &mut Solver::new()).unwrap();
     assert_close(found.total(), expected.total(), 1e-9, "total");
     assert_eq!(found.status(), Status::Optimal, "{}", found.gap());
 }
@@ -285,10 +285,11 @@ fn a_time_limit_gives_a_valid_bound_and_a_cancel_flag_an_error(
 ) {
     let problem =
         build(poisson_jobs(5, 60, 3.0).iter(), 4, PowerModel::builder(), Qos::MaxFlowTime);
-    let energy = solve_maximum(&problem, &mut Solver::new()).unwrap().totals().energy;
+    let energy = immstart_pareto::solve(&problem, &mut Solver::new()).unwrap().totals().energy;
     let budget = energy_factor.map(|factor| Budget::MaxEnergy(factor * energy));
     let problem = problem.with_objective(problem.objective().with_budget(budget)).unwrap();
-    let solve = |control| solve_maximum(&problem, &mut Solver::new().with_control(control));
+    let solve =
+        |control| immstart_pareto::solve(&problem, &mut Solver::new().with_control(control));
 
     let best = solve(Control::new()).unwrap();
     let hurried = solve(Control::new().with_time_limit(Duration::ZERO)).unwrap();
@@ -296,10 +297,4 @@ fn a_time_limit_gives_a_valid_bound_and_a_cancel_flag_an_error(
     assert!(hurried.lower_bound() <= best.total() && best.lower_bound() <= hurried.total());
     let cancelled = solve(Control::new().with_cancel_flag(Arc::new(AtomicBool::new(true))));
     assert_eq!(cancelled.unwrap_err(), SolveError::Cancelled);
-}
-
-#[test]
-fn a_sum_is_refused() {
-    let problem = build([Job::new(0.0, 1.0)], 1, PowerModel::builder(), Qos::Flow);
-    assert!(matches!(solve_maximum(&problem, &mut Solver::new()), Err(SolveError::Unsupported(_))));
 }

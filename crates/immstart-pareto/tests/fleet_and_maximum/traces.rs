@@ -6,7 +6,7 @@ use std::path::Path;
 use immstart_core::{Budget, Fleet, Objective, PowerModel, Problem, Qos, SizeStatus, Status};
 use immstart_flow::Solver;
 use immstart_io::{ReadOptions, Source};
-use immstart_pareto::{FleetOptions, fleet, solve_maximum};
+use immstart_pareto::{FleetOptions, fleet};
 use immstart_testkit::assert_close;
 
 fn kth(objective: Objective) -> Option<Problem> {
@@ -51,7 +51,7 @@ fn the_three_questions_about_a_maximum_agree() {
     let Some(problem) = kth(objective.with_energy_weight(1e-3)) else { return };
     let solve = |budget: Option<Budget>| {
         let problem = problem.with_objective(problem.objective().with_budget(budget)).unwrap();
-        let solution = solve_maximum(&problem, &mut Solver::new()).unwrap();
+        let solution = immstart_pareto::solve(&problem, &mut Solver::new()).unwrap();
         assert_eq!(solution.status(), Status::Optimal, "{budget:?}: {}", solution.gap());
         *solution.totals()
     };

@@ -2,11 +2,10 @@ use immstart_core::{
     Budget, CustomCost, Infeasibility, Job, Jobs, Objective, PowerModel, Problem, Qos, SolveError,
     Status, Unboundedness, check,
 };
-use immstart_pareto::solve_budget;
 use immstart_testkit::{Dice, Mix, assert_close, poisson_jobs, random_problem};
 use rstest::rstest;
 
-use crate::{on, oracle, problem, score, solver, table, under, weighted};
+use crate::{oracle, problem, problem_of, score, solver, table, under, weighted};
 
 const CONVEX: Mix = Mix {
     jobs: 6,
@@ -40,7 +39,7 @@ fn the_true_optimum_lies_between_the_bound_and_the_result(
         let base = random_problem(seed, mix);
         for budget in budgets(&base, seed) {
             let problem = under(&base, budget);
-            let solution = match solve_budget(&problem, &mut solver()) {
+            let solution = match immstart_pareto::solve(&problem, &mut solver()) {
                 Err(SolveError::Unbounded(_)) if has_flat_qos(&problem) => continue,
                 result => result.unwrap_or_else(|error| panic!("{seed}, {budget:?}: {error}")),
             };
@@ -82,7 +81,7 @@ fn a_budget_at_a_weighted_optimum_returns_its_other_criterion(#[case] mix: Mix) 
         for (budget, expected) in
             [(Budget::MaxQos(loose_qos), energy), (Budget::MaxEnergy(loose_energy), qos)]
         {
-            let found = solve_budget(&under(&problem, budget), &mut solver());
+            let found = immstart_pareto::solve(&under(&problem, budget), &mut solver());
             let found = found.unwrap_or_else(|error| panic!("{seed}, {budget:?}: {error}"));
             assert_close(1.0 + found.total(), 1.0 + expected, 1e-7, (seed, budget));
             assert!(
@@ -106,7 +105,8 @@ fn the_nearest_budget_is_met_and_none_tighter(#[case] mix: Mix) {
             continue;
         }
         for budget in [Budget::MaxQos, Budget::MaxEnergy] {
-            let solve = |limit| solve_budget(&under(&problem, budget(limit)), &mut solver());
+            let solve =
+                |limit| immstart_pareto::solve(&under(&problem, budget(limit)), &mut solver());
             let refusal = |limit| match solve(limit) {
                 Err(SolveError::Infeasible(Infeasibility::Budget {
                     nearest, attained, ..
@@ -135,7 +135,8 @@ fn a_slack_energy_budget_is_not_wasted() {
     // Every job can be on time. The first must end at 2 for the third, and the others have twice their work.
     let objective = Objective::default().with_qos(Qos::Tardiness).with_due_factor(2.0);
     let jobs = problem(&THREE, 2, PowerModel::default(), objective);
-    let solution = solve_budget(&under(&jobs, Budget::MaxEnergy(100.0)), &mut solver()).unwrap();
+    let solution =
+        immstart_pareto::solve(&under(&jobs, Budget::MaxEnergy(100.0)), &mut solver()).unwrap();
     let budget = solution.budget().unwrap();
     assert_eq!(
         (solution.total(), budget.multiplier, solution.status()),
@@ -150,7 +151,8 @@ fn a_slack_qos_budget_is_not_wasted() {
     let power =
         PowerModel::builder().levels([(1.0, 1.0), (2.0, 2.0), (4.0, 9.0)]).reference_level(1.0);
     let jobs = problem(&THREE, 2, power.build().unwrap(), Objective::default());
-    let solution = solve_budget(&under(&jobs, Budget::MaxQos(100.0)), &mut solver()).unwrap();
+    let solution =
+        immstart_pareto::solve(&under(&jobs, Budget::MaxQos(100.0)), &mut solver()).unwrap();
     assert_eq!((score(&solution), solution.budget().unwrap().multiplier), ((2.5, 5.0), 0.0));
 }
 
@@ -158,7 +160,7 @@ fn a_slack_qos_budget_is_not_wasted() {
 fn an_endless_job_is_reported_only_where_no_schedule_is_best() {
     let objective = Objective::default().with_qos(Qos::LateJobs).with_due_factor(1.0);
     let jobs = problem(&THREE, 2, PowerModel::default(), objective);
-    let solve = |budget| solve_budget(&under(&jobs, budget), &mut solver());
+    let solve = |budget| immstart_pareto::solve(&under(&jobs, budget), &mut solver());
     assert_close(solve(Budget::MaxQos(0.0)).unwrap().total(), 5.0, 1e-12, "all on time");
     // A job that may be late saves energy for ever.
     let error = solve(Budget::MaxQos(1.0)).unwrap_err();
@@ -190,9 +192,9 @@ fn the_gap_is_small_on_many_jobs(
     #[case] objective: Objective,
     #[case] gap: f64,
 ) {
-    let base = on(poisson_jobs(7, 1000, 3.0), 5, power, objective);
+    let base = problem_of(poisson_jobs(7, 1000, 3.0), 5, power, objective);
     for budget in budgets(&base, 3) {
-        let solution = solve_budget(&under(&base, budget), &mut solver()).unwrap();
+        let solution = immstart_pareto::solve(&under(&base, budget), &mut solver()).unwrap();
         assert!(solution.gap() <= gap, "{budget:?}: {}", solution.gap());
     }
 }
@@ -202,8 +204,8 @@ fn closures_give_what_the_same_built_in_cost_gives() {
     let plain = poisson_jobs(1, 40, 2.0);
     let cost = CustomCost::new().with_qos(|duration| duration).with_power(|speed| speed.powi(3));
     let solve = |jobs| {
-        let problem = on(jobs, 2, PowerModel::default(), Objective::default());
-        solve_budget(&under(&problem, Budget::MaxQos(20.0)), &mut solver()).unwrap()
+        let problem = problem_of(jobs, 2, PowerModel::default(), Objective::default());
+        immstart_pareto::solve(&under(&problem, Budget::MaxQos(20.0)), &mut solver()).unwrap()
     };
     let with = |cost: CustomCost| {
         Jobs::new(plain.iter().map(|job| job.with_custom_cost(cost.clone()))).unwrap()
@@ -221,9 +223,9 @@ fn the_unit_of_time_makes_no_difference(#[values(1e-9, 1e9)] unit: f64) {
         let jobs = poisson_jobs(2, 200, 3.0);
         let jobs =
             Jobs::new(jobs.iter().map(|job| Job::new(job.release() * unit, job.work() * unit)));
-        let problem = on(jobs.unwrap(), 4, PowerModel::default(), Objective::default());
+        let problem = problem_of(jobs.unwrap(), 4, PowerModel::default(), Objective::default());
         let problem = under(&problem, Budget::MaxQos(150.0 * unit));
-        solve_budget(&problem, &mut solver()).unwrap().total() / unit
+        immstart_pareto::solve(&problem, &mut solver()).unwrap().total() / unit
     };
     assert_close(solve(unit), solve(1.0), 1e-8, unit);
 }
@@ -235,7 +237,7 @@ fn other_questions_are_refused_by_name() {
     for (problem, remedy) in
         [(sum, "Solver::solve"), (under(&makespan, Budget::MaxQos(9.0)), "solve_maximum")]
     {
-        let error = solve_budget(&problem, &mut solver()).unwrap_err().to_string();
+        let error = immstart_pareto::solve(&problem, &mut solver()).unwrap_err().to_string();
         assert!(error.contains(remedy), "{error}");
     }
 }
@@ -246,8 +248,9 @@ fn budgets_far_from_the_recorded_speed_are_solved(
     #[values(Budget::MaxQos(1e-6), Budget::MaxQos(1e9), Budget::MaxEnergy(1e40))] budget: Budget,
 ) {
     let power = PowerModel::builder().alpha(alpha).max_speed(1e12).build().unwrap();
-    let problem = under(&on(poisson_jobs(6, 50, 2.0), 3, power, Objective::default()), budget);
-    let solution = solve_budget(&problem, &mut solver()).unwrap();
+    let problem =
+        under(&problem_of(poisson_jobs(6, 50, 2.0), 3, power, Objective::default()), budget);
+    let solution = immstart_pareto::solve(&problem, &mut solver()).unwrap();
     assert!(solution.gap() <= 1e-6, "{}", solution.gap());
 }
 
@@ -258,7 +261,7 @@ fn late_clocks_do_not_blur_a_budget_on_completion_times() {
         let objective = Objective::default().with_qos(Qos::Completion);
         let budget = Budget::MaxQos(3.0 * start + 3.0 + 8.0);
         let problem = under(&problem(&jobs, 2, PowerModel::default(), objective), budget);
-        solve_budget(&problem, &mut solver()).unwrap().total()
+        immstart_pareto::solve(&problem, &mut solver()).unwrap().total()
     };
     assert_close(energy(0.0), 2.75, 1e-9, "from 0");
     assert_close(energy(1.7e9), 2.75, 1e-6, "from a Unix time");

@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use immstart_core::{Budget, Objective, PowerModel, Problem, SolveError, Status};
 use immstart_flow::Control;
-use immstart_pareto::{FrontOptions, front, solve_budget};
+use immstart_pareto::{FrontOptions, front};
 use immstart_testkit::poisson_jobs;
 use rstest::rstest;
 
-use crate::{on, solver, under};
+use crate::{problem_of, solver, under};
 
 fn crowded() -> Problem {
-    on(poisson_jobs(9, 400, 3.0), 6, PowerModel::default(), Objective::default())
+    problem_of(poisson_jobs(9, 400, 3.0), 6, PowerModel::default(), Objective::default())
 }
 
 #[rstest]
@@ -27,7 +27,7 @@ fn out_of_time_a_budget_is_still_met(
     let problem = under(&crowded(), budget);
     let hurried = &mut solver().with_control(Control::new().with_time_limit(Duration::ZERO));
     let [early, full] =
-        [hurried, &mut solver()].map(|solver| solve_budget(&problem, solver).unwrap());
+        [hurried, &mut solver()].map(|solver| immstart_pareto::solve(&problem, solver).unwrap());
     assert!(early.budget().unwrap().used <= budget.limit());
     assert_eq!(early.status(), Status::Feasible);
     assert!(early.lower_bound() < full.lower_bound() && full.total() <= early.total());
@@ -56,7 +56,7 @@ fn a_search_reports_progress_and_stops_when_cancelled(
     let solver =
         &mut solver().with_control(Control::new().with_cancel_flag(flag).with_progress(listener));
     let error = match stage {
-        "budget" => solve_budget(&under(&crowded(), Budget::MaxQos(560.0)), solver).err(),
+        "budget" => immstart_pareto::solve(&under(&crowded(), Budget::MaxQos(560.0)), solver).err(),
         _ => front(&crowded(), &FrontOptions::default(), solver).err(),
     };
     assert_eq!(error, Some(SolveError::Cancelled));

@@ -4,10 +4,10 @@ use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
 use immstart_core::{
     Budget, Front, Infeasibility, Jobs, Objective, PowerModel, Problem, Qos, SolveError, Status,
 };
-use immstart_pareto::{FrontOptions, front, solution_at, solve_budget};
+use immstart_pareto::{FrontOptions, front, solution_at};
 use immstart_testkit::{Dice, Mix, Model, assert_close, poisson_jobs, random_problem};
 
-use crate::{on, problem, score, solver, under, weighted};
+use crate::{problem, problem_of, score, solver, under, weighted};
 
 fn front_of(problem: &Problem) -> Front {
     front(problem, &FrontOptions::default(), &mut solver()).unwrap()
@@ -20,7 +20,7 @@ fn closed_form_problem(seed: u64) -> Problem {
     let (random, mut dice) = (random_problem(seed, mix), Dice::new(seed));
     let power = PowerModel::builder().alpha(dice.pick(&[3.0, 2.0, 2.5, 1.7]));
     let power = power.dynamic_power(dice.pick(&[1.0, 0.6])).min_speed(dice.pick(&[0.0, 0.0, 0.5]));
-    on(random.jobs().clone(), 1, power.build().unwrap(), *random.objective())
+    problem_of(random.jobs().clone(), 1, power.build().unwrap(), *random.objective())
 }
 
 /// The least energy with QoS at most `qos` on one machine, by an interior-point method; `None` if that stalls.
@@ -86,7 +86,8 @@ fn the_three_problems_agree() {
             let (qos, energy) = score(&solver().solve(&weighted(&problem, weight)).unwrap());
             assert_close(front.energy_at(qos).unwrap(), energy, 1e-10, seed);
             assert_close(front.qos_at(energy * (1.0 + 1e-14)).unwrap(), qos, 1e-6, seed);
-            let budgeted = solve_budget(&under(&problem, Budget::MaxQos(qos)), &mut solver());
+            let budgeted =
+                immstart_pareto::solve(&under(&problem, Budget::MaxQos(qos)), &mut solver());
             assert_close(budgeted.unwrap().total(), energy, 1e-9, seed);
         }
         assert_eq!(front.points().len(), 20, "{seed}");
@@ -129,7 +130,8 @@ fn gap_5_the_last_piece_has_no_end_when_the_last_job_has_none() {
     for breakpoint in [3.0, 5.0] {
         assert!(front.points().iter().any(|point| (point.qos - breakpoint).abs() < 1e-12));
     }
-    let refusal = solve_budget(&under(front.problem(), Budget::MaxEnergy(11.0)), &mut solver());
+    let refusal =
+        immstart_pareto::solve(&under(front.problem(), Budget::MaxEnergy(11.0)), &mut solver());
     assert_eq!(refusal.unwrap_err(), Infeasibility::budget(11.0, 11.0, false).into());
 }
 
@@ -157,7 +159,7 @@ fn erratum_3_a_budget_is_solved_on_the_piece_that_holds_it() {
     ];
     for (limit, durations) in cases {
         let solution =
-            solve_budget(&under(&problem, Budget::MaxQos(limit)), &mut solver()).unwrap();
+            immstart_pareto::solve(&under(&problem, Budget::MaxQos(limit)), &mut solver()).unwrap();
         for (run, expected) in solution.schedule().runs().zip(durations) {
             assert_close(run.unwrap().duration, expected, 1e-9, limit);
         }
@@ -165,7 +167,8 @@ fn erratum_3_a_budget_is_solved_on_the_piece_that_holds_it() {
     // With static power 2 no job gains by running below speed 1, however long its window.
     let power = PowerModel::builder().static_power(2.0).build().unwrap();
     let problem = crate::problem(&STAIRS, 1, power, Objective::default());
-    let solution = solve_budget(&under(&problem, Budget::MaxQos(8.0)), &mut solver()).unwrap();
+    let solution =
+        immstart_pareto::solve(&under(&problem, Budget::MaxQos(8.0)), &mut solver()).unwrap();
     assert_close(solution.totals().qos, 5.0, 1e-9, "static power");
 }
 
@@ -187,7 +190,7 @@ fn tied_releases_have_no_front() {
 fn a_long_trace_has_a_piece_for_each_job_and_points_on_them() {
     let jobs = poisson_jobs(5, 60_000, 0.5);
     let jobs = Jobs::new(jobs.iter().map(|job| job.clone().with_weight(1.0 + job.work()))).unwrap();
-    let front = front_of(&on(jobs, 1, PowerModel::default(), Objective::default()));
+    let front = front_of(&problem_of(jobs, 1, PowerModel::default(), Objective::default()));
     assert_eq!((front.pieces().len(), front.points().len()), (60_000, 5));
     for point in front.points() {
         let optimum =

@@ -7,26 +7,12 @@ mod oracle;
 mod sampled_front;
 mod traces;
 
-use immstart_core::{Budget, Fleet, Job, Jobs, Objective, PowerModel, Problem, Solution};
+use immstart_core::{Budget, PowerModel, Problem, Solution};
 use immstart_flow::Solver;
+use immstart_testkit::{problem, problem_of};
 
 fn solver() -> Solver {
     Solver::new().with_threads(1)
-}
-
-/// The problem of (release, work) pairs.
-fn problem(
-    jobs: &[(f64, f64)],
-    machines: usize,
-    power: PowerModel,
-    objective: Objective,
-) -> Problem {
-    let jobs = Jobs::new(jobs.iter().map(|&(release, work)| Job::new(release, work))).unwrap();
-    on(jobs, machines, power, objective)
-}
-
-fn on(jobs: Jobs, machines: usize, power: PowerModel, objective: Objective) -> Problem {
-    Problem::new(jobs, Fleet::identical(machines, power).unwrap(), objective).unwrap()
 }
 
 fn under(problem: &Problem, budget: Budget) -> Problem {

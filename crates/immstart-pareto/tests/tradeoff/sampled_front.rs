@@ -5,7 +5,7 @@ use immstart_pareto::{FrontOptions, front, solution_at};
 use immstart_testkit::{Dice, Mix, assert_close, poisson_jobs, random_problem};
 use rstest::rstest;
 
-use crate::{on, oracle, problem, score, solver, table, under, weighted};
+use crate::{oracle, problem, problem_of, score, solver, table, under, weighted};
 
 const MAXIMA: &[Qos] = &[Qos::Makespan, Qos::MaxLateness, Qos::MaxFlowTime];
 
@@ -127,7 +127,8 @@ fn the_error_is_close_to_the_truth_and_falls_with_the_square_of_the_points() {
 
 #[test]
 fn weighted_optima_lie_on_the_front() {
-    let problem = on(poisson_jobs(3, 300, 3.0), 5, PowerModel::default(), Objective::default());
+    let problem =
+        problem_of(poisson_jobs(3, 300, 3.0), 5, PowerModel::default(), Objective::default());
     let front = sampled(&problem, 40).unwrap();
     for point in front.points() {
         let optimum = solver().solve(&weighted(&problem, point.energy_weight.unwrap())).unwrap();
@@ -145,8 +146,8 @@ fn weighted_optima_lie_on_the_front() {
 fn a_table_gives_both_ends_and_points_between_its_few_corners() {
     let jobs = poisson_jobs(4, 200, 1.0);
     let work: f64 = jobs.works().iter().sum();
-    let front =
-        sampled(&on(jobs, 200, table().build().unwrap(), Objective::default()), 20).unwrap();
+    let front = sampled(&problem_of(jobs, 200, table().build().unwrap(), Objective::default()), 20)
+        .unwrap();
     let points = front.points();
     assert_eq!(points.len(), 20);
     assert_close(points[0].qos, work / 2.0, 1e-12, "top speed");
@@ -159,7 +160,8 @@ fn a_table_gives_both_ends_and_points_between_its_few_corners() {
 fn rejection_ends_the_front_with_every_job_rejected() {
     let objective = Objective::default().with_reject_fee(5.0);
     let front =
-        sampled(&on(poisson_jobs(4, 60, 2.0), 2, PowerModel::default(), objective), 12).unwrap();
+        sampled(&problem_of(poisson_jobs(4, 60, 2.0), 2, PowerModel::default(), objective), 12)
+            .unwrap();
     let last = front.points()[11];
     assert_eq!((last.qos, last.energy, last.rejected_jobs), (300.0, 0.0, 60));
 }

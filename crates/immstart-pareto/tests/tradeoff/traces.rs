@@ -5,10 +5,9 @@ use std::path::Path;
 
 use immstart_core::{Budget, Objective, PowerModel};
 use immstart_io::{ReadOptions, Source};
-use immstart_pareto::solve_budget;
 use immstart_testkit::assert_close;
 
-use crate::{on, solver};
+use crate::{problem_of, solver};
 
 /// (machines, QoS, energy)
 const ON_THE_FRONT: [(usize, f64, f64); 4] = [
@@ -31,8 +30,8 @@ fn budgets_on_a_real_log_reach_the_known_optima() {
         for (budget, expected) in [(Budget::MaxQos(qos), energy), (Budget::MaxEnergy(energy), qos)]
         {
             let objective = Objective::default().with_budget(budget);
-            let problem = on(jobs.clone(), machines, PowerModel::default(), objective);
-            let solution = solve_budget(&problem, &mut solver()).unwrap();
+            let problem = problem_of(jobs.clone(), machines, PowerModel::default(), objective);
+            let solution = immstart_pareto::solve(&problem, &mut solver()).unwrap();
             assert_close(solution.total(), expected, 1e-8, budget);
             assert!(solution.gap() <= 1e-9, "{budget:?}: {}", solution.gap());
         }

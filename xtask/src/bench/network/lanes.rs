@@ -3,7 +3,7 @@
 //! Every machine is charged the off power throughout, in the constant. Arcs carry what comes on top.
 
 use immstart::Problem;
-use immstart::cost::{Costs, Weights};
+use immstart::internal::{Costs, Weights};
 
 use super::{Hints, Networks, TooLarge, free_optimum, useful_ends};
 

@@ -11,9 +11,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use immstart::cost::JobCost;
-use immstart::feasibility::first_after;
-
+use immstart::internal::{JobCost, first_after};
 pub(super) use lanes::two_lanes;
 pub(super) use paper::network_h;
 pub(super) use timeline::{loads_at_free_optimum, timeline};

@@ -1,7 +1,7 @@
 //! The presolved timeline: a node for each congested instant, with the free machines flowing along them.
 
-use immstart::cost::{Costs, Weights};
-use immstart::{Problem, feasibility};
+use immstart::internal::{Costs, Weights};
+use immstart::{Problem, internal};
 
 use super::{Hints, Networks, TooLarge, free_optimum, useful_ends};
 
@@ -9,7 +9,7 @@ use super::{Hints, Networks, TooLarge, free_optimum, useful_ends};
 pub(crate) fn loads_at_free_optimum(problem: &Problem) -> Vec<(f64, usize)> {
     let (costs, releases) =
         (Costs::new(problem, &Weights::of(problem, 0.0)), problem.jobs().sorted_releases());
-    let loads = feasibility::loads(problem.jobs(), |index| free_optimum(&costs.job(index)).1);
+    let loads = internal::loads(problem.jobs(), |index| free_optimum(&costs.job(index)).1);
     let all: Vec<(f64, usize)> = releases.iter().copied().zip(loads).collect();
     all.chunk_by(|a, b| a.0 == b.0).map(|tied| tied[tied.len() - 1]).collect()
 }
@@ -36,7 +36,7 @@ pub(crate) fn timeline(problem: &Problem, hints: Hints, split: bool) -> Result<N
         constant += job.shape.base + least_cost;
         let first = times.partition_point(|&time| time < job.terms.release);
         let end = duration
-            .map_or(first, |it| feasibility::first_after(&times, first, job.terms.release, it));
+            .map_or(first, |it| internal::first_after(&times, first, job.terms.release, it));
         if end > first {
             crowding.push(Crowding { index, first, end, least_cost });
         }

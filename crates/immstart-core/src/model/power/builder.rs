@@ -7,6 +7,18 @@ use crate::ModelError;
 use crate::model::range::{if_given, not_negative, positive, require};
 
 /// The settings of a [`PowerModel`], checked together by [`build`](Self::build).
+///
+/// ```
+/// let server = immstart_core::PowerModel::builder()
+///     .static_power(100.0)
+///     .dynamic_power(80.0)
+///     .max_speed(1.0)
+///     .idle_power(95.0)
+///     .wake_energy(20_000.0)
+///     .build()?;
+/// assert_eq!(server.watts(0.5), 110.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct PowerBuilder {
@@ -135,8 +147,9 @@ impl PowerBuilder {
 
     fn law(&self) -> Result<PowerLaw, ModelError> {
         if self.reference_level.is_some() {
-            return Err(ModelError::Conflict(
-                "reference_level needs a power table; add one, or drop it".into(),
+            return Err(ModelError::conflict(
+                "reference_level",
+                "reference_level needs a power table; add one, or drop it",
             ));
         }
         let alpha = self.alpha.unwrap_or(3.0);
@@ -153,8 +166,9 @@ impl PowerBuilder {
     /// Sorts the table, and returns its levels between `floor` and `ceiling`: at least one.
     fn table(&mut self, floor: f64, ceiling: f64) -> Result<Vec<Level>, ModelError> {
         if self.alpha.or(self.static_power).or(self.dynamic_power).is_some() {
-            return Err(ModelError::Conflict(
-                "a power table replaces alpha, static_power and dynamic_power; give the table or those".into(),
+            return Err(ModelError::conflict(
+                "levels",
+                "a power table replaces alpha, static_power and dynamic_power; give the table or those",
             ));
         }
         let rows = self.levels.len();
@@ -169,10 +183,13 @@ impl PowerBuilder {
         self.levels.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.levels.dedup();
         if let Some([a, b]) = self.levels.array_windows().find(|[a, b]| a.0 == b.0) {
-            return Err(ModelError::Conflict(format!(
-                "level {} is listed with {} W and with {} W; keep one row for each level",
-                a.0, a.1, b.1
-            )));
+            return Err(ModelError::conflict(
+                "levels",
+                format!(
+                    "level {} is listed with {} W and with {} W; keep one row for each level",
+                    a.0, a.1, b.1
+                ),
+            ));
         }
         let reference = self.reference();
         let all = self.levels.iter().map(|&(level, watts)| Level {
@@ -185,10 +202,13 @@ impl PowerBuilder {
         if within.is_empty() {
             let (slowest, fastest) =
                 (self.levels[0].0 / reference, self.levels[self.levels.len() - 1].0 / reference);
-            return Err(ModelError::Conflict(format!(
-                "the speed limits exclude every level; they are relative to the reference level, {reference}, \
+            return Err(ModelError::conflict(
+                "min_speed",
+                format!(
+                    "the speed limits exclude every level; they are relative to the reference level, {reference}, \
                  so the table's speeds run from {slowest:.4} to {fastest:.4}"
-            )));
+                ),
+            ));
         }
         Ok(within)
     }
@@ -209,8 +229,9 @@ impl PowerBuilder {
             )
         })?;
         if self.off_power.is_some() && self.wake_energy.is_none() {
-            return Err(ModelError::Conflict(
-                "off_power needs a wake_energy, without which machines never switch off".into(),
+            return Err(ModelError::conflict(
+                "off_power",
+                "off_power needs a wake_energy, without which machines never switch off",
             ));
         }
         require(off <= idle, "off_power", off, || format!("at most idle_power, {idle}"))

@@ -41,6 +41,7 @@ pub struct PowerLaw {
 
 impl PowerLaw {
     /// `speed^(alpha − 1)`: the dynamic energy of a unit of work, relative to speed 1.
+    #[doc(hidden)]
     #[inline]
     pub fn effort(&self, speed: f64) -> f64 {
         // The usual exponents need no `powf`, which costs twenty times as much.
@@ -105,6 +106,7 @@ impl PowerModel {
     }
 
     /// The level at which `work` takes exactly `duration`.
+    #[doc(hidden)]
     pub fn level_for(&self, work: f64, duration: f64) -> Option<&Level> {
         let first_as_short = self.levels.partition_point(|level| work / level.speed > duration);
         self.levels.get(first_as_short).filter(|level| work / level.speed == duration)

@@ -3,13 +3,21 @@
 use immstart_core::Qos;
 
 use super::field::Field;
-use super::layout::Work;
 use super::slurm;
 use crate::cell::is_value;
 use crate::error::ReadErrorKind::{Ambiguous, Options};
 use crate::error::{ReadError, Result};
 use crate::table::Table;
 use crate::{ReadOptions, Release};
+
+/// Where a job's work comes from.
+pub(super) enum Work {
+    Column(usize),
+    /// The time from one column to another.
+    Between(usize, usize),
+    /// A constant, and columns with their weights.
+    Formula(f64, Vec<(usize, f64)>),
+}
 
 pub(super) struct Chooser<'a> {
     pub table: &'a Table,

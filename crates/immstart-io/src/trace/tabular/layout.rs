@@ -1,20 +1,11 @@
 //! Decides which column holds which field.
 
-use super::chooser::Chooser;
+use super::chooser::{Chooser, Work};
 use super::field::Field;
 use super::{Origin, slurm};
 use crate::error::Result;
 use crate::table::Table;
 use crate::{ReadOptions, Release};
-
-/// Where a job's work comes from.
-pub(super) enum Work {
-    Column(usize),
-    /// The time from one column to another.
-    Between(usize, usize),
-    /// A constant, and columns with their weights.
-    Formula(f64, Vec<(usize, f64)>),
-}
 
 pub(super) struct Layout {
     pub id: Option<usize>,

@@ -2,8 +2,9 @@
 
 use immstart_core::{Job, ModelError};
 
+use super::chooser::Work;
 use super::field::Field;
-use super::layout::{Layout, Work};
+use super::layout::Layout;
 use super::{Origin, slurm};
 use crate::cell::{Clock, Spelling, Time, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
@@ -212,8 +213,7 @@ impl<'a> Records<'a> {
     #[cold]
     fn blame_model(&self, fault: ModelError, row: &Row) -> ReadError {
         let name = match fault {
-            ModelError::OutOfRange { field, .. } => field,
-            ModelError::Conflict(_) => "qos",
+            ModelError::OutOfRange { field, .. } | ModelError::Conflict { field, .. } => field,
             _ => "",
         };
         let error = from_model(fault);

@@ -1,53 +1,9 @@
-//! Why a model cannot be built, and why a valid one has no answer.
+//! Why a valid model has no answer.
 
 use std::fmt;
 
-use crate::check::Violation;
-
-/// A value or a combination of settings that the model does not allow.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ModelError {
-    /// A number outside its range.
-    #[error("{field} is {}, but must be {allowed}", Short(*.value))]
-    #[non_exhaustive]
-    OutOfRange {
-        /// The field's name, as files spell it.
-        field: &'static str,
-        /// The value given.
-        value: f64,
-        /// What it may be.
-        allowed: String,
-    },
-    /// A fault in one job.
-    #[error("job {id}: {fault}")]
-    #[non_exhaustive]
-    Job {
-        /// The job's id.
-        id: String,
-        /// What is wrong with it.
-        fault: Box<ModelError>,
-    },
-    /// A name that is no kind of QoS.
-    #[error("{name:?} is not a kind of QoS; use one of {}", crate::Qos::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", "))]
-    #[non_exhaustive]
-    UnknownQos {
-        /// The name given.
-        name: String,
-    },
-    /// Settings that cannot hold together. The text says what to change.
-    #[error("{0}")]
-    Conflict(String),
-    /// An instance without jobs.
-    #[error("there are no jobs; give at least one with a release and positive work")]
-    NoJobs,
-    /// More jobs than [`crate::Jobs::LIMIT`].
-    #[error("there are more than {} jobs; solve a window of the trace", crate::Jobs::LIMIT)]
-    TooManyJobs,
-    /// An instance that does not say how many machines there are.
-    #[error("the number of machines is not given")]
-    NoMachines,
-}
+use super::short::Short;
+use super::{ModelError, Violation};
 
 /// Why a solver has no schedule to return.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -62,9 +18,15 @@ pub enum SolveError {
     /// The caller asked the solver to stop.
     #[error("the solve was cancelled")]
     Cancelled,
-    /// This solver does not handle the problem. The text names one that does, or what to change.
-    #[error("{0}")]
-    Unsupported(String),
+    /// The problem is valid, but this method does not handle it.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// What stands in the way.
+        obstacle: Obstacle,
+        /// That in words, with a method that does handle it or what to change.
+        message: String,
+    },
     /// A cost overflowed, or a caller's own function returned NaN.
     #[error(
         "the cost of job {id} is not a finite number; cap the speed, give a rejection fee, or rescale times and weights"
@@ -74,7 +36,7 @@ pub enum SolveError {
         /// The job's id.
         id: String,
     },
-    /// A problem derived from the caller's is not valid.
+    /// An option, or a problem derived from the caller's, is not valid.
     #[error(transparent)]
     Model(#[from] ModelError),
     /// The checker refused the solver's own schedule.
@@ -82,7 +44,26 @@ pub enum SolveError {
     Check(#[from] Violation),
 }
 
+/// The part of a problem that a method does not handle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// Its budget.
+    Budget,
+    /// Its QoS, which is a maximum.
+    Maximum,
+    /// A choice that is not convex: of machines, levels, lateness, rejection or switching off.
+    NotConvex,
+    /// Its number of jobs.
+    Size,
+}
+
+#[doc(hidden)]
 impl SolveError {
+    pub fn unsupported(obstacle: Obstacle, message: impl Into<String>) -> Self {
+        Self::Unsupported { obstacle, message: message.into() }
+    }
+
     /// The error for a job whose cost is infinite or NaN.
     pub fn not_finite(id: impl Into<String>) -> Self {
         Self::NotFinite { id: id.into() }
@@ -145,6 +126,7 @@ pub enum Infeasibility {
 
 impl Infeasibility {
     /// The evidence for a budget below `nearest`.
+    #[doc(hidden)]
     pub fn budget(limit: f64, nearest: f64, attained: bool) -> Self {
         Self::Budget { limit, nearest, attained }
     }
@@ -188,6 +170,7 @@ pub enum Unboundedness {
     },
 }
 
+#[doc(hidden)]
 impl Unboundedness {
     /// The fault, if any, in giving job `index` a best `duration` that is only a limit: 0 or infinity.
     pub fn of(jobs: &crate::Jobs, index: usize, duration: f64) -> Option<Self> {
@@ -199,16 +182,6 @@ impl Unboundedness {
         } else {
             None
         }
-    }
-}
-
-/// A number in full, with an exponent where plain digits would fill the line.
-pub(crate) struct Short(pub f64);
-
-impl fmt::Display for Short {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plain = self.0 == 0.0 || (1e-6..1e16).contains(&self.0.abs());
-        if plain { write!(f, "{}", self.0) } else { write!(f, "{:e}", self.0) }
     }
 }
 

@@ -1,7 +1,6 @@
 //! What the checker can find wrong.
 
-use crate::Certificate;
-use crate::error::Short;
+use super::short::Short;
 
 /// Why a schedule is not valid, or a certificate cannot be used.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -97,15 +96,17 @@ pub enum Violation {
     )]
     NotFinite,
     /// The certificate is malformed or of the wrong kind.
-    #[error("the certificate cannot be used: {0}")]
-    Certificate(String),
+    #[error("the certificate cannot be used: {reason}")]
+    #[non_exhaustive]
+    Certificate {
+        /// What is wrong with it.
+        reason: String,
+    },
 }
 
+#[doc(hidden)]
 impl Violation {
-    pub(super) fn wrong_kind(certificate: &Certificate, needed: &str) -> Self {
-        Self::Certificate(format!(
-            "its kind is {}, but this problem needs {needed}",
-            certificate.kind()
-        ))
+    pub fn certificate(reason: impl Into<String>) -> Self {
+        Self::Certificate { reason: reason.into() }
     }
 }

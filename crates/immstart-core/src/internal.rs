@@ -1,0 +1,11 @@
+//! What immstart's own crates share, and nobody else should use: it changes without notice, as does every other item
+//! that is hidden from the docs.
+
+pub use crate::check::bound::lower_bound;
+pub use crate::check::gap::certify_with;
+pub use crate::check::maximum::least_maximum;
+pub use crate::check::workers::Workers;
+pub use crate::cost::{Choice, Costs, JobCost, Span, Terms, Weights};
+pub use crate::feasibility::{first_after, least_machines, loads, peak, require_feasible};
+pub use crate::model::qos::QosShape;
+pub use crate::result::saved_certificate::SavedCertificate;

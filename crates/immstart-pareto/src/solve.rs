@@ -1,0 +1,61 @@
+//! The best schedule, for any objective.
+
+use immstart_core::{Problem, Solution, SolveError};
+use immstart_flow::Solver;
+
+use crate::budget::{Goal, solve_near};
+use crate::maximum::solve_maximum;
+
+/// The best schedule for `problem`, checked. A weighted sum takes one solve; a budget or a maximum takes a search.
+///
+/// The schedule always meets the budget. On one machine with convex costs it is optimal; otherwise its gap says how
+/// far from the best it can be, and shrinks quickly as the jobs grow in number. A budget that does not bind has
+/// multiplier 0, as has any on a maximum under a table of levels, and no more of it is used than the optimum needs.
+///
+/// Once the solver's time limit has passed, a search returns the best schedule that it has, as soon as it has one. It
+/// does the same after a fixed amount of work:
+///
+/// |Search|Most work|
+/// |-|-|
+/// |A sum under a budget|100 solves|
+/// |A maximum under an energy budget|200 solves|
+/// |A maximum plus energy|30 million / jobs steps (from 200 to 10,000) of up to two solves|
+///
+/// # How early can the last job end?
+///
+/// ```
+/// use immstart_pareto::flow::Solver;
+/// use immstart_pareto::model::{Fleet, Job, Jobs, Objective, PowerModel, Problem, Qos, Status};
+///
+/// let jobs = Jobs::new([Job::new(0.0, 2.0), Job::new(0.0, 2.0)])?;
+/// let objective = Objective::default().with_qos(Qos::Makespan).with_energy_weight(2.0);
+/// let problem = Problem::new(jobs, Fleet::identical(2, PowerModel::default())?, objective)?;
+/// let solution = immstart_pareto::solve(&problem, &mut Solver::new())?;
+///
+/// // Both jobs end at time 4, and use 1/2 each.
+/// assert!((solution.total() - 6.0).abs() < 1e-9);
+/// assert_eq!(solution.status(), Status::Optimal);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// - [`SolveError::Infeasible`] if no schedule exists or none meets the budget, with the nearest budget that can be met.
+/// - [`SolveError::Unbounded`] if a job always gains by running slower, or faster.
+/// - [`SolveError::Unsupported`] if there are too many jobs for the solver's engine.
+/// - [`SolveError::Cancelled`] if the solver's control says so.
+pub fn solve(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
+    solve_from(problem, None, solver)
+}
+
+/// [`solve`], where a search under a budget starts from `energy_weight` if that is given.
+pub(crate) fn solve_from(
+    problem: &Problem,
+    energy_weight: Option<f64>,
+    solver: &mut Solver,
+) -> Result<Solution, SolveError> {
+    match problem.objective().budget() {
+        _ if problem.objective().qos().is_maximum() => solve_maximum(problem, solver),
+        Some(budget) => solve_near(Goal::new(problem, budget), energy_weight, solver),
+        None => solver.solve(problem),
+    }
+}
