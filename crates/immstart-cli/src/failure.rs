@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 use immstart::io::VerifyFailure;
-use immstart::{Infeasibility, ModelError, SolveError, Unboundedness};
+use immstart::{Infeasibility, ModelError, Obstacle, SolveError, Unboundedness};
 
 use crate::commands::Command;
 use crate::console::Console;
@@ -82,6 +82,10 @@ fn remedy(error: &SolveError) -> Option<String> {
         }
         SolveError::Unbounded(Unboundedness::EverFaster { .. }) => {
             "see --max-speed and --energy-weight".into()
+        }
+        SolveError::Unsupported { obstacle: Obstacle::Budget, .. } => {
+            "leave out --max-qos and --max-energy; --no-budget drops a budget that the file holds"
+                .into()
         }
         SolveError::NotFinite { .. } => "see --max-speed and --reject-fee".into(),
         _ => return None,

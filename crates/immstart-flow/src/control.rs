@@ -91,6 +91,11 @@ impl Control {
         }
     }
 
+    /// Whether there is a time limit.
+    pub fn has_time_limit(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     /// Whether the time limit has passed.
     pub fn is_out_of_time(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)

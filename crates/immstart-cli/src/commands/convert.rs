@@ -31,6 +31,9 @@ impl Convert {
     pub(super) fn run(&self, console: &mut Console) -> Result<()> {
         self.output.check(self.setup.files())?;
         let instance = self.setup.trace(console)?.instance;
+        if self.setup.objective.has_share() {
+            console.note("the budget is saved as an amount, which will not follow other jobs or settings as a share would");
+        }
         self.output.write(&instance, console)
     }
 }

@@ -62,10 +62,9 @@ impl Fleet {
         let sweep =
             immstart::pareto::fleet(&problem, &options, &mut question.solver.start(console));
         let sweep = question.output.answer(sweep, console)?;
-        let largest =
-            sweep.sizes().last().filter(|_| self.sizes.is_some() && self.machine_costs.is_none());
-        if largest.is_some() && largest == sweep.best() {
-            console.note("the best size is the largest that was tried; widen --sizes to see whether more machines pay");
+        let is_capped = (self.sizes.is_some() || most.is_some()) && self.machine_costs.is_none();
+        if is_capped && sweep.best().is_some() && sweep.best() == sweep.sizes().last() {
+            console.note("the best size is the largest that was tried; give wider --sizes to see whether more machines pay");
         }
         if !sweep.is_complete() {
             console.note("--time-limit left some sizes out, and one of those may be the best");

@@ -33,7 +33,7 @@ Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 
 /// Finds, and proves, the best machine and speed for jobs that must start on arrival
 #[derive(clap::Parser)]
 #[command(name = "immstart", bin_name = "immstart", version, max_term_width = 120, after_help = OVERVIEW)]
-#[command(mut_subcommands = |command| command.mut_args(allow_negative_amount).args_override_self(true))]
+#[command(mut_subcommands = |command| command.mut_args(allow_negative_amount).mut_args(let_the_last_win))]
 pub(crate) enum Command {
     /// The best schedule: least QoS + weight·energy, or least of one under a budget on the other
     Solve(solve::Solve),
@@ -65,6 +65,17 @@ fn allow_negative_amount(flag: clap::Arg) -> clap::Arg {
     let is_amount =
         names.iter().any(|name| ["X", "T", "N", "P", "E", "A,B,…"].contains(&name.as_str()));
     flag.allow_hyphen_values(is_amount)
+}
+
+/// Lets a setting be given again, as after a shared set of flags. A second output file would silently drop the first.
+fn let_the_last_win(flag: clap::Arg) -> clap::Arg {
+    let id = flag.get_id().clone();
+    let is_list = matches!(flag.get_action(), clap::ArgAction::Append);
+    if is_list || flag.is_positional() || id == "output" || id == "report" {
+        flag
+    } else {
+        flag.overrides_with(id)
+    }
 }
 
 impl Command {

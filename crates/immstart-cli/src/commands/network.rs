@@ -1,10 +1,11 @@
 //! `immstart network`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use crate::console::Console;
+use crate::exit::refuse;
 use crate::load::Setup;
 use crate::output::{Text, print_text};
 use crate::preflight::check_files;
@@ -28,6 +29,12 @@ pub(crate) struct Network {
 
 impl Network {
     pub(super) fn run(&self, console: &mut Console) -> Result<()> {
+        let extension = self.output.as_deref().and_then(Path::extension).unwrap_or_default();
+        if !["", "dot", "gv", "txt"].iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+            refuse!(
+                "-o: the network is DOT text; end the name with .dot, and draw it with Graphviz"
+            );
+        }
         check_files(self.setup.files(), self.output.as_deref())?;
         let network = immstart::flow::Network::new(&self.setup.problem(console)?)?;
         match &self.output {

@@ -41,6 +41,11 @@ impl Pareto {
         let front =
             immstart::pareto::front(&problem, &options, &mut question.solver.start(console));
         let front = question.output.answer(front, console)?;
+        if !front.is_complete() {
+            console.note(
+                "--time-limit left some points out, so the front may reach further than these",
+            );
+        }
         question.present(
             &problem,
             &front,

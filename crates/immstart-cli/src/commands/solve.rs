@@ -3,7 +3,7 @@
 use std::thread;
 
 use anyhow::Result;
-use immstart::{Baseline, Note, Problem, SwitchOffSaving};
+use immstart::{Baseline, Infeasibility, Note, Problem, SolveError, SwitchOffSaving};
 
 use super::question::Question;
 use crate::console::Console;
@@ -36,6 +36,9 @@ impl Solve {
             !question.output.json && question.solver.threads != Some(1),
         );
         let solution = immstart::solve_with(&problem, &mut question.solver.start(console));
+        if let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, .. })) = solution {
+            console.note(summary::nearest_budget(&problem, nearest));
+        }
         let solution = question.output.answer(solution, console)?;
         console.note_all(Note::of_solution(&solution));
         // Only the summary shows the saving, and it takes a second solve.

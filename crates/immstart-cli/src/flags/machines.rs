@@ -74,7 +74,13 @@ impl MachineFlags {
             let alone = PowerBuilder::default().levels(table.levels().iter().copied()).build();
             alone.map_err(|fault| anyhow!("{}: {fault}", file.display()))?;
         }
+        let has_law = self.alpha.or(self.dynamic_power).or(self.static_power).is_some();
+        let replaces_table = has_law && instance.power.law().is_none();
+        if replaces_table {
+            console.note("the flags for a power formula replace the file's power table");
+        }
         let curve = (instance.power.to_builder())
+            .given(replaces_table.then_some([]), PowerBuilder::levels)
             .given(table, |power, table| table.apply(power))
             .given(self.alpha, PowerBuilder::alpha)
             .given(self.dynamic_power, PowerBuilder::dynamic_power)

@@ -29,6 +29,10 @@ pub(crate) struct ObjectiveFlags {
     #[arg(long, value_name = "E", value_parser = value::energy_limit)]
     max_energy: Option<Limit>,
 
+    /// Drop the file's budget, and minimise the weighted sum
+    #[arg(long, conflicts_with_all = ["max_qos", "max_energy"])]
+    no_budget: bool,
+
     /// Jobs without a due date are due T after their release
     #[arg(long, value_name = "T", value_parser = value::seconds)]
     due_after: Option<f64>,
@@ -69,7 +73,8 @@ impl ObjectiveFlags {
             .given(self.deadline_after, Objective::with_deadline_after)
             .given(self.deadline_factor, Objective::with_deadline_factor)
             .given(self.finish_by, Objective::with_finish_by)
-            .given(self.reject_fee, Objective::with_reject_fee);
+            .given(self.reject_fee, Objective::with_reject_fee)
+            .given(self.no_budget.then_some(None), Objective::with_budget);
         instance.objective =
             instance.objective.given(self.budget(instance)?, Objective::with_budget);
 
@@ -90,6 +95,11 @@ impl ObjectiveFlags {
             }
         }
         Ok(())
+    }
+
+    /// Whether the budget is given as a share of the baseline.
+    pub(crate) fn has_share(&self) -> bool {
+        matches!(self.max_qos.or(self.max_energy), Some(Limit::Share(_)))
     }
 
     fn budget(&self, instance: &Instance) -> Result<Option<Budget>> {

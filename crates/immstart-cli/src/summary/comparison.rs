@@ -97,7 +97,7 @@ fn remarks(comparison: &Comparison) -> String {
 
 fn speed_table(comparison: &Comparison, score: &PolicyScore) -> String {
     let steps = &score.parameters.speed_table;
-    if steps.is_empty() {
+    if steps.is_empty() || score.total.is_none() {
         return String::new();
     }
     let mut table = Table::new([("busy machines", Right), ("speed", Right), ("level", Right)]);

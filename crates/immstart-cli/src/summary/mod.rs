@@ -14,7 +14,7 @@ pub(crate) use fleet::fleet;
 pub(crate) use front::front;
 use immstart::Problem;
 use immstart::report::human::{self, Units};
-pub(crate) use solution::{solution, verified};
+pub(crate) use solution::{nearest_budget, solution, verified};
 pub(crate) use trace::{inspection, power_fit};
 
 /// Writes a problem's figures in its units.

@@ -1,7 +1,7 @@
 //! One schedule.
 
 use immstart::report::human::{self, counted, duration, number};
-use immstart::{Baseline, Budget, Latency, Solution, SpeedRange, Status, SwitchOffSaving};
+use immstart::{Baseline, Budget, Latency, Problem, Solution, SpeedRange, Status, SwitchOffSaving};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
@@ -161,4 +161,16 @@ fn saved(solution: &Solution, saving: Option<SwitchOffSaving>, figures: Figures)
         figures.energy(saving.staying_on.energy),
         number(saving.total)
     )
+}
+
+/// The `nearest` budget that `problem` can meet, in its units and against the baseline.
+pub(crate) fn nearest_budget(problem: &Problem, nearest: f64) -> String {
+    let (baseline, figures) = (Baseline::of(problem), Figures::new(problem, None));
+    let (amount, whole) = match problem.objective().budget() {
+        Some(Budget::MaxQos(_)) => (figures.qos(nearest), baseline.qos),
+        _ => (figures.energy(nearest), baseline.energy),
+    };
+    let share =
+        (whole > 0.0).then(|| format!(", or {} of the baseline", human::percent(nearest / whole)));
+    format!("the budget must be over about {amount}{}", share.unwrap_or_default())
 }

@@ -41,7 +41,9 @@ pub(crate) fn inspection(name: &str, trace: &Trace, inspection: &Inspection) -> 
             ),
         },
     );
-    facts.fact("mean load", format!("{} at once, at speed 1", number(inspection.mean_load)));
+    if inspection.span > 0.0 {
+        facts.fact("mean load", format!("{} at once, at speed 1", number(inspection.mean_load)));
+    }
     facts.fact("peak load", format!("{} at once, at speed 1", count(inspection.peak)));
     let top_speed = Some(trace.instance.power.max_speed()).filter(|speed| speed.is_finite());
     let limit = top_speed.map_or("with no --max-speed".into(), |speed| {

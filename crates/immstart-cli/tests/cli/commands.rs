@@ -156,3 +156,30 @@ fn completions_know_the_flags(
     let script = Desk::new().run(&format!("completions {shell}")).exits(0).stdout;
     assert!(script.contains("wake-energy") && script.contains("fit-power"));
 }
+
+#[rstest]
+#[case::the_power("--power-table fixtures/power/gpu.csv", "--alpha 2", "--alpha 2")]
+#[case::the_budget("--max-energy 90%", "--no-budget", "")]
+#[case::an_earlier_flag("", "--energy-weight 3 --energy-weight 2", "--energy-weight 2")]
+fn a_flag_overrides(#[case] saved: &str, #[case] given: &str, #[case] same: &str) {
+    let desk = Desk::new();
+    desk.run(&format!("convert jobs.csv -m 2 {saved} -o saved.ron")).exits(0);
+    let total = |line: String| desk.json(&line)["total"].take();
+    assert_eq!(
+        total(format!("solve saved.ron {given}")),
+        total(format!("solve jobs.csv -m 2 {same}"))
+    );
+}
+
+#[rstest]
+#[case(&format!("fleet {BURSTS} --machine-cost 20"), 0, "the largest that was tried")]
+#[case(&format!("pareto {BURSTS} --time-limit 0"), 0, "left some points out")]
+#[case("convert jobs.csv -m 2 --max-energy 90%", 0, "saved as an amount")]
+#[case("solve jobs.csv -m 3 --min-speed 0.5 --max-energy 10%", 3, "or 25% of the baseline")]
+fn the_limits_of_an_answer_are_pointed_out(
+    #[case] line: &str,
+    #[case] code: i32,
+    #[case] note: &str,
+) {
+    Desk::new().run(line).exits(code).says(note);
+}

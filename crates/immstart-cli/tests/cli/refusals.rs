@@ -47,7 +47,14 @@ use crate::support::Desk;
 #[case("fleet jobs.csv --static-power 1 --idle-power 1 --max-energy 90%", "give -m")]
 #[case("compare jobs.csv -m 2 --max-energy 90%", "drop the budget")]
 #[case("compare jobs.csv -m 2 --schedule mine.csv", "NAME=FILE")]
-#[case("network jobs.csv -m 2 --max-qos 9", "budget")]
+#[case("network jobs.csv -m 2 --max-qos 9", "--no-budget")]
+#[case("network jobs.csv -m 2 -o h.json", "end the name with .dot")]
+#[case("solve jobs.csv -m 2 -o a.json -o a.csv", "cannot be used multiple times")]
+#[case("solve jobs.csv -m 2 --report a.html --report a.svg", "cannot be used multiple times")]
+#[case(
+    "solve jobs.csv -m 2 --power-table fixtures/power/gpu.csv --idle-power 900",
+    "raise --min-speed"
+)]
 #[case("verify best.json --first 3", "--instance")]
 #[case("inspect jobs.csv --report trace.html", "--report")]
 #[case("generate --load 0", "--load is 0")]
@@ -106,7 +113,7 @@ fn no_solution_exits_with_3(#[case] line: &str, #[case] status: &str, #[case] re
     "excludes no level"
 )]
 #[case("inspect fixtures/generated/sacct.txt", "--release start")]
-#[case("fleet jobs.csv --sizes 1..2 --machine-cost 1", "widen --sizes")]
+#[case("fleet jobs.csv --sizes 1..2 --machine-cost 1", "give wider --sizes")]
 #[case("fleet jobs.csv --sizes 1..2 -m 3", "-m only sets")]
 #[case("generate -o trace.csv", "CSV holds only the jobs")]
 fn what_could_mislead_gets_a_note(#[case] line: &str, #[case] note: &str) {

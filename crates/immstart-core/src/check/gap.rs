@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use super::bound::excess;
+use super::tolerance::allowed_shortfall;
 use super::workers::{OneThread, Workers};
 use super::{Violation, evaluate, maximum};
 use crate::cost::{Costs, Weights};
-use crate::{Certificate, Problem, Schedule, Solution, Totals};
+use crate::{Certificate, Problem, Schedule, Solution, Status, Totals};
 
 /// Checks `schedule`, and finds how far from the best it can be by `certificate`.
 ///
@@ -55,8 +56,10 @@ pub fn certify_with(
         0.0 | f64::INFINITY => shortfall,
         _ => shortfall / totals.total.abs().max(lower_bound.abs()),
     };
+    let is_proved = shortfall <= allowed_shortfall(problem, &schedule, totals.total);
     let multiplier = certificate.multiplier();
     Ok(Solution {
+        status: if is_proved { Status::Optimal } else { Status::Feasible },
         problem: problem.clone(),
         schedule,
         certificate,

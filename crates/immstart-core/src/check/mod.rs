@@ -13,13 +13,12 @@ pub(crate) mod gap;
 pub(crate) mod maximum;
 mod prices;
 mod rest;
+pub(crate) mod tolerance;
 mod values;
 pub(crate) mod workers;
 
 pub use evaluate::evaluate;
 pub use gap::certify;
+pub use tolerance::OPTIMAL_GAP;
 
 pub use crate::error::Violation;
-
-/// The largest relative gap at which a schedule is called optimal.
-pub const OPTIMAL_GAP: f64 = 1e-9;

@@ -79,6 +79,12 @@ impl Qos {
         !matches!(self, Self::LateJobs | Self::Slowdown | Self::None)
     }
 
+    /// Whether the kind is a time of day, so that it changes when all times are shifted alike.
+    #[doc(hidden)]
+    pub fn counts_from_zero(self) -> bool {
+        matches!(self, Self::Completion | Self::Makespan)
+    }
+
     /// The definition of each kind. `due` counts from the release, and is infinite if there is none.
     #[inline]
     pub(crate) fn shape(self, release: f64, work: f64, weight: f64, due: f64) -> QosShape {

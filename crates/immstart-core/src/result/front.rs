@@ -112,6 +112,7 @@ pub struct Front {
     pieces: Vec<FrontPiece>,
     schedules: Vec<Schedule>,
     error: Option<f64>,
+    is_complete: bool,
     solve_time: Duration,
 }
 
@@ -128,7 +129,15 @@ impl Front {
         points.sort_by(|a, b| a.qos.total_cmp(&b.qos).then(a.energy.total_cmp(&b.energy)));
         points.dedup_by(|later, kept| later.energy >= kept.energy);
         let (pieces, schedules) = (Vec::new(), Vec::new());
-        Self { problem, points, pieces, schedules, error, solve_time: Duration::ZERO }
+        Self {
+            problem,
+            points,
+            pieces,
+            schedules,
+            error,
+            is_complete: true,
+            solve_time: Duration::ZERO,
+        }
     }
 
     /// Records the schedules of its [`points`](Self::points), in their order, unless they differ from those in number.
@@ -136,6 +145,14 @@ impl Front {
     #[must_use]
     pub fn with_schedules(self, schedules: Vec<Schedule>) -> Self {
         if schedules.len() == self.points.len() { Self { schedules, ..self } } else { self }
+    }
+
+    /// Records that a time limit ended the search. A lone point then says nothing of the rest.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn cut_short(self) -> Self {
+        let error = self.error.filter(|_| self.is_exact() || self.points.len() > 1);
+        Self { is_complete: false, error, ..self }
     }
 
     /// Records how long it took to find.
@@ -178,6 +195,11 @@ impl Front {
     /// Between two points a front that is not convex may also lie above the line, though never above the left point.
     pub fn error(&self) -> Option<f64> {
         self.error
+    }
+
+    /// False if a time limit left some points out, perhaps an end of the front among them.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
     }
 
     /// How long it took to find, checks included.

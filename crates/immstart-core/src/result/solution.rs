@@ -47,7 +47,7 @@ impl Totals {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// The checked gap is at most [`check::OPTIMAL_GAP`](crate::check::OPTIMAL_GAP).
+    /// The checked gap is within [`check::OPTIMAL_GAP`](crate::check::OPTIMAL_GAP).
     Optimal,
     /// The schedule is valid, and no schedule is better than the lower bound.
     Feasible,
@@ -78,6 +78,7 @@ pub struct BudgetUse {
 /// A valid schedule with its totals and a checked lower bound. Only [`check`](crate::check) makes one.
 #[derive(Debug, Clone)]
 pub struct Solution {
+    pub(crate) status: Status,
     pub(crate) problem: Problem,
     pub(crate) schedule: Schedule,
     pub(crate) certificate: Certificate,
@@ -126,7 +127,7 @@ impl Solution {
 
     /// Whether the gap is small enough to call the schedule optimal.
     pub fn status(&self) -> Status {
-        if self.gap <= crate::check::OPTIMAL_GAP { Status::Optimal } else { Status::Feasible }
+        self.status
     }
 
     /// The budget and its use, if the problem has one.

@@ -27,6 +27,7 @@ impl Content for Front {
         tree!("front", {
             machines: self.problem().fleet().machines(),
             exact: self.is_exact(),
+            complete: self.is_complete(),
             error: self.error(),
             knee: self.knee(),
             baseline: Baseline::of(self.problem()),

@@ -38,6 +38,8 @@ use crate::{assert_says, try_read};
     "\"17\" is a number, but the times before it are dates"
 )]
 #[case("timestamp,duration\n1700000000000,5\n", "Unix time in ms; add --time-unit ms")]
+#[case("submit,duration\n45246,5\n45246.5,5\n", "spreadsheet's number for a date")]
+#[case("submit,duration\n1700000000000,5\n", "take them with --work-from")]
 #[case("submit,duration\n45246.75,5\n", "spreadsheet's number for a date")]
 #[case("release,work\ns,ms\n0,5\n", "line 2 … a row of units")]
 #[case("```json\n{}\n```\n", "line 1 … code fence")]

@@ -11,9 +11,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Instant;
 
-use immstart_core::check::OPTIMAL_GAP;
-use immstart_core::{FleetSize, FleetSweep, Problem, Solution, SolveError, internal};
-use immstart_flow::{Progress, Solver};
+use immstart_core::{FleetSize, FleetSweep, Problem, Solution, SolveError, Status, internal};
+use immstart_flow::{Control, Progress, Solver};
 pub use options::FleetOptions;
 
 use crate::solve::solve;
@@ -24,7 +23,8 @@ const RUN: usize = 8;
 /// Solves `problem` on fleets of several sizes, each with its check. Its own number of machines plays no part, and it
 /// may have a budget or a maximum objective.
 ///
-/// Once the solver's time limit has passed, the sizes still to be solved are left out.
+/// Once the solver's time limit has passed, the sizes still to be solved are left out; the others are spread over
+/// the whole range.
 ///
 /// ```
 /// use immstart_pareto::model::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
@@ -58,7 +58,7 @@ pub fn fleet(
 
     let (done, has_schedule) = (AtomicU64::new(0), AtomicBool::new(false));
     let (largest, last) = (sizes[sizes.len() - 1], sweep.last);
-    let runs = solver.map(sizes.rchunks(RUN).collect(), |run, solver| {
+    let runs = solver.map(runs_of(&sizes, solver.control()), |run, solver| {
         let mut sweep = Sweep { problem, solver, last: last.clone() };
         let (mut rows, mut refusal) = (Vec::new(), None);
         for &machines in run.iter().rev() {
@@ -91,6 +91,17 @@ pub fn fleet(
     let has_costs = sizes.iter().any(|&machines| options.cost_of(machines) > 0.0);
     let sweep = FleetSweep::new(problem.clone(), rows, has_costs);
     Ok(sweep.with_complete(is_complete).with_solve_time(started.elapsed()))
+}
+
+/// The runs of `sizes`, which rise, beginning with the largest. Against a time limit they are single sizes, ever more
+/// finely spaced, so that those which are solved in time cover the whole range.
+fn runs_of<'a>(sizes: &'a [usize], control: &Control) -> Vec<&'a [usize]> {
+    let length = if control.has_time_limit() { 1 } else { RUN };
+    let mut runs: Vec<_> = sizes.rchunks(length).enumerate().collect();
+    if control.has_time_limit() {
+        runs.sort_by_key(|(nth, _)| nth.reverse_bits());
+    }
+    runs.into_iter().map(|(_, run)| run).collect()
 }
 
 struct Sweep<'a> {
@@ -141,6 +152,20 @@ impl Sweep<'_> {
         }
         let schedule = last.schedule().clone().with_best_off_periods(problem);
         let solution = self.solver.certify(problem, schedule, last.certificate().clone()).ok()?;
-        (solution.gap() <= last.gap().max(OPTIMAL_GAP)).then_some(solution)
+        (solution.status() == Status::Optimal || solution.gap() <= last.gap()).then_some(solution)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn against_a_time_limit_the_first_sizes_span_the_range() {
+        let sizes: Vec<usize> = (1..=16).collect();
+        let limited = Control::new().with_time_limit(Duration::from_secs(1));
+        assert_eq!(runs_of(&sizes, &limited)[..4], [[16], [8], [12], [4]]);
     }
 }

@@ -99,6 +99,8 @@ pub fn front(
     } else {
         weighted::front(problem, points, solver)?
     };
+    let is_short = solver.control().is_out_of_time() && front.points().len() < points;
+    let front = if is_short { front.cut_short() } else { front };
     Ok(front.with_solve_time(started.elapsed()))
 }
 

@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 use immstart_core::internal::Weights;
 use immstart_core::{
-    Certificate, Interval, Problem, Solution, SolveError, Unboundedness, check, internal,
+    Certificate, Interval, Problem, Solution, SolveError, Unboundedness, internal,
 };
 use immstart_flow::{Progress, Solver};
 
@@ -21,8 +21,6 @@ use super::capped::Capped;
 use super::{between, has_ceiling};
 use crate::tradeoff::{Draft, instant_qos};
 
-/// The relative gap at which a range is closed: enough below the optimal gap to leave room for rounding.
-const GAP: f64 = 0.5 * check::OPTIMAL_GAP;
 /// The search settles for its gap once its steps times its jobs reach this. A step takes at most two solves, and real
 /// traces take a few dozen steps, or a few hundred under a table.
 const MOST_WORK: usize = 30_000_000;
@@ -127,7 +125,10 @@ impl Range<'_> {
 impl<'a> Search<'a> {
     /// The bound that closes a range.
     fn enough(&self) -> f64 {
-        if self.total.is_finite() { self.total - GAP * self.total.abs() } else { self.total }
+        // Half of what the checker allows leaves room for rounding.
+        let slack =
+            0.5 * internal::allowed_shortfall(self.problem, &self.best.schedule, self.total);
+        if self.total.is_finite() { self.total - slack } else { self.total }
     }
 
     /// The open range with the lowest bound, unless the search is over.

@@ -124,8 +124,9 @@ fn a_long_sweep_matches_single_solves_on_any_number_of_threads() {
 }
 
 #[test]
-fn a_time_limit_leaves_the_smaller_sizes_out() {
-    let mut solver = Solver::new().with_control(Control::new().with_time_limit(Duration::ZERO));
+fn a_time_limit_leaves_sizes_out() {
+    let mut solver =
+        Solver::new().with_threads(1).with_control(Control::new().with_time_limit(Duration::ZERO));
     let sweep = fleet(
         &staircase(PowerModel::builder()),
         &FleetOptions::new().with_sizes(1..=4),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use immstart_core::{
     Budget, CustomCost, Fleet, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel,
-    Problem, Qos, Solution, SolveError, Status, Unboundedness,
+    Problem, Qos, Run, Schedule, Solution, SolveError, Status, Unboundedness, check,
 };
 use immstart_flow::{Control, Solver};
 use immstart_testkit::{
@@ -297,4 +297,26 @@ fn a_time_limit_gives_a_valid_bound_and_a_cancel_flag_an_error(
     assert!(hurried.lower_bound() <= best.total() && best.lower_bound() <= hurried.total());
     let cancelled = solve(Control::new().with_cancel_flag(Arc::new(AtomicBool::new(true))));
     assert_eq!(cancelled.unwrap_err(), SolveError::Cancelled);
+}
+
+/// A relative gap of 1e-9 on a Unix time is 1.7 s.
+#[rstest]
+fn the_origin_of_time_hides_no_gap(#[values(Qos::Makespan, Qos::Completion)] qos: Qos) {
+    let from = |origin: f64| {
+        let jobs = (0..40)
+            .map(|nth| Job::new(origin + f64::from(nth) / 64.0, f64::from(1 + nth % 7) / 32.0));
+        let levels = [(0.3, 0.1), (0.5, 0.2), (0.8, 0.6), (1.0, 1.0)];
+        build(jobs, 30, PowerModel::builder().levels(levels), qos)
+    };
+    let solve = |origin| immstart_pareto::solve(&from(origin), &mut Solver::new()).unwrap();
+    let (near, far) = (solve(0.0), solve(1.7e9));
+    assert_eq!((near.status(), far.status()), (Status::Optimal, Status::Optimal));
+    assert_close(far.totals().energy, near.totals().energy, 1e-9, qos);
+
+    // Alone, this job is best at 2.52 s. At 2 s it costs 0.22 more.
+    let alone = build([Job::new(1.7e9, 2.0)], 1, PowerModel::builder(), qos);
+    let proof = immstart_pareto::solve(&alone, &mut Solver::new()).unwrap().certificate().clone();
+    let hasty = check::certify(&alone, Schedule::new([Some(Run::new(0, 2.0))]), proof).unwrap();
+    assert!(hasty.gap() < check::OPTIMAL_GAP);
+    assert_eq!(hasty.status(), Status::Feasible);
 }

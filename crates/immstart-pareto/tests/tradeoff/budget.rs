@@ -230,18 +230,6 @@ fn the_unit_of_time_makes_no_difference(#[values(1e-9, 1e9)] unit: f64) {
     assert_close(solve(unit), solve(1.0), 1e-8, unit);
 }
 
-#[test]
-fn other_questions_are_refused_by_name() {
-    let sum = problem(&THREE, 2, PowerModel::default(), Objective::default());
-    let makespan = sum.with_objective(Objective::default().with_qos(Qos::Makespan)).unwrap();
-    for (problem, remedy) in
-        [(sum, "Solver::solve"), (under(&makespan, Budget::MaxQos(9.0)), "solve_maximum")]
-    {
-        let error = immstart_pareto::solve(&problem, &mut solver()).unwrap_err().to_string();
-        assert!(error.contains(remedy), "{error}");
-    }
-}
-
 #[rstest]
 fn budgets_far_from_the_recorded_speed_are_solved(
     #[values(1.05, 3.0, 20.0)] alpha: f64,

@@ -36,7 +36,9 @@ fn out_of_time_a_budget_is_still_met(
 #[test]
 fn out_of_time_a_front_has_its_first_point() {
     let hurried = &mut solver().with_control(Control::new().with_time_limit(Duration::ZERO));
-    assert_eq!(front(&crowded(), &FrontOptions::default(), hurried).unwrap().points().len(), 1);
+    let short = front(&crowded(), &FrontOptions::new(), hurried).unwrap();
+    assert_eq!((short.points().len(), short.is_complete(), short.error()), (1, false, None));
+    assert!(front(&crowded(), &FrontOptions::new(), &mut solver()).unwrap().is_complete());
 }
 
 #[rstest]

@@ -70,6 +70,14 @@ pub enum Note {
         /// The maximum.
         qos: Qos,
     },
+    /// The QoS counts from time 0, which lies so far back that it is most of the figure, and of any share of it.
+    #[non_exhaustive]
+    DistantOrigin {
+        /// The kind of QoS.
+        qos: Qos,
+        /// The time of the first release.
+        first_release: f64,
+    },
     /// The QoS counts lateness, but no job has a due date, so it is always 0.
     #[non_exhaustive]
     NoDueDates {
@@ -90,6 +98,13 @@ impl Note {
         }
         if qos.needs_due_dates() && !problem.has_due_dates() {
             notes.push(Self::NoDueDates { qos });
+        }
+        let jobs = problem.jobs();
+        let (first_release, longest) =
+            (jobs.first_release(), || jobs.works().iter().copied().fold(0.0, f64::max));
+        if qos.counts_from_zero() && first_release > jobs.last_release() - first_release + longest()
+        {
+            notes.push(Self::DistantOrigin { qos, first_release });
         }
         notes
     }

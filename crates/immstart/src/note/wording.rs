@@ -41,7 +41,7 @@ impl fmt::Display for Note {
                     ),
                     None => write!(f, "choose an --energy-weight"),
                 }?;
-                write!(f, ", or give a budget such as --max-energy 90%")
+                write!(f, ", or `solve` under a budget such as --max-energy 90%")
             }
             Self::SlackSpeedFloor { slowest } => write!(
                 f,
@@ -56,6 +56,11 @@ impl fmt::Display for Note {
             Self::WeightsIgnored { qos } => write!(
                 f,
                 "the jobs' weights play no part in {qos}, which takes the worst job as it is; a summed --qos counts them"
+            ),
+            Self::DistantOrigin { qos, first_release } => write!(
+                f,
+                "{qos} counts from time 0 and the first release is at {first_release}, so changes look tiny and a share \
+                 such as 101% allows a great deal; give --max-qos as a number"
             ),
             Self::NoDueDates { qos } => write!(
                 f,

@@ -101,6 +101,8 @@ fn a_qos_that_ignores_the_jobs_fields_gets_a_note() {
         [Note::WeightsIgnored { .. }]
     ));
     assert!(matches!(notes(job(), Qos::LateJobs)[..], [Note::NoDueDates { .. }]));
+    assert!(matches!(notes(Job::new(1.7e9, 1.0), Qos::Makespan)[..], [Note::DistantOrigin { .. }]));
+    assert_eq!(notes(Job::new(1.7e9, 1.0), Qos::Flow), []);
     assert_eq!(notes(job().with_weight(1.0), Qos::Makespan), []);
     assert_eq!(notes(job().with_weight(2.0).with_due(3.0), Qos::LateJobs), []);
 }

@@ -224,8 +224,10 @@ impl PowerBuilder {
         if_given(not_negative, "off_power", self.off_power)?;
         let (idle, off) = (self.idle_power.unwrap_or(0.0), self.off_power.unwrap_or(0.0));
         require(idle <= lowest_running, "idle_power", idle, || {
+            let settings =
+                if self.levels.is_empty() { "static_power or min_speed" } else { "min_speed" };
             format!(
-                "at most the lowest running power, {lowest_running} (running power includes it: raise static_power or min_speed)"
+                "at most the lowest running power, {lowest_running} (running power includes it: raise {settings})"
             )
         })?;
         if self.off_power.is_some() && self.wake_energy.is_none() {

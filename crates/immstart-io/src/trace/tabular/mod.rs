@@ -6,6 +6,7 @@ mod layout;
 mod record;
 mod slurm;
 
+use chooser::Work;
 pub use field::Column;
 use field::Field;
 use layout::Layout;
@@ -90,15 +91,23 @@ fn doubt_about_unit(
     let unix = [(1e12, "ms"), (1e15, "us"), (1e18, "ns")]
         .into_iter()
         .find(|unit| all_within(unit.0..4.0 * unit.0));
-    let is_serial = !layout.is_own && all_within(40_000.0..50_000.0) && first.contains(['.', ',']);
+    let has_fraction = || table.known_cells(column).any(|cell| cell.contains(['.', ',']));
+    let is_serial = !layout.is_own && all_within(40_000.0..50_000.0) && has_fraction();
+    let run_times = match layout.work {
+        Work::Column(column) if table.names[column].unit.is_none() => format!(
+            ". The unit holds for plain numbers in column {} too; if those are seconds, take them with --work-from",
+            table.label(column)
+        ),
+        _ => String::new(),
+    };
     let doubt = match unix {
         Some((_, unit)) => format!(
-            "{} looks like Unix time in {unit}; add --time-unit {unit}, or --time-unit s if it is seconds",
+            "{} looks like Unix time in {unit}; add --time-unit {unit}, or --time-unit s if it is seconds{run_times}",
             Quoted(first)
         ),
         None if is_serial => format!(
             "{} looks like a spreadsheet's number for a date; save the column as dates, \
-             or add --time-unit d if all times are in days, or --time-unit s if they are seconds",
+             or add --time-unit d if it is days, or --time-unit s if it is seconds{run_times}",
             Quoted(first)
         ),
         None => return Ok(None),
