@@ -80,7 +80,9 @@ fn members(page: &str) -> Vec<String> {
         match id.split('.').collect::<Vec<_>>()[..] {
             ["structfield", _] => members.push(field()),
             ["variant", name, "field", _] => members.push(format!("{name}.{}", field())),
-            ["variant" | "tymethod" | "method" | "associatedconstant", _]
+            ["tymethod", _] => members.push(format!("required {}", header())),
+            ["associatedtype", _] => members.push(header()),
+            ["variant" | "method" | "associatedconstant", _]
                 if !between(rest, "", ">").contains("trait-impl") =>
             {
                 members.push(without_value(&header()));
@@ -95,7 +97,21 @@ fn members(page: &str) -> Vec<String> {
             _ => {}
         }
     }
-    members
+    members.iter().map(|member| without_parameter_names(member)).collect()
+}
+
+/// A caller never writes them, so they may change.
+fn without_parameter_names(member: &str) -> String {
+    let Some((head, rest)) = member.split_once('(').filter(|(head, _)| head.contains("fn ")) else {
+        return member.to_owned();
+    };
+    let is_name = |word: &&str| {
+        word.ends_with(':') && word.starts_with(|c: char| c == '_' || c.is_lowercase())
+    };
+    format!(
+        "{head}({}",
+        rest.split(' ').filter(|word| !is_name(word)).collect::<Vec<_>>().join(" ")
+    )
 }
 
 /// A limit may rise, so a constant's value is no promise.

@@ -91,6 +91,11 @@ impl Control {
         }
     }
 
+    /// The cancel flag, for work that takes no control.
+    pub fn cancel_flag(&self) -> Option<Arc<AtomicBool>> {
+        self.cancel.clone()
+    }
+
     /// Whether there is a time limit.
     pub fn has_time_limit(&self) -> bool {
         self.deadline.is_some()

@@ -4,7 +4,8 @@
 //! receive more machines than they send on, and others fewer. Each search moves one machine from a node with an
 //! excess to the nearest with a deficit, along fixed arcs and by moving jobs from one end to another. Raising the
 //! potentials of the nodes that it settled keeps every reduced cost from being negative. With no excess left, the
-//! flow is optimal and the potentials prove it. Each search removes one unit of excess, so rounding cannot make it loop.
+//! flow is optimal and the potentials prove it. Each search removes one unit of excess or gives up on its node, so
+//! rounding cannot make it loop.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};

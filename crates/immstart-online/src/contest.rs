@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use immstart_core::{Comparison, ModelError, Obstacle, Problem, Solution, SolveError};
 
+use crate::cancel::Cancel;
 use crate::replay::replay;
 use crate::shipped::{self, Judge, SHIPPED};
 use crate::{Policy, simulate};
@@ -14,7 +15,7 @@ use crate::{Policy, simulate};
 #[derive(Default)]
 pub struct Contest<'a> {
     entries: Vec<(String, Entry<'a>)>,
-    cancel: Arc<AtomicBool>,
+    cancel_flags: Vec<Arc<AtomicBool>>,
 }
 
 enum Entry<'a> {
@@ -46,10 +47,11 @@ impl<'a> Contest<'a> {
         self
     }
 
-    /// Stops the run with [`SolveError::Cancelled`] soon after `flag` is set.
+    /// Stops the run with [`SolveError::Cancelled`] soon after `flag`, or one given before, is set.
     #[must_use]
-    pub fn with_cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
-        Self { cancel: flag, ..self }
+    pub fn with_cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.cancel_flags.push(flag);
+        self
     }
 
     /// Scores everything on `problem`. `solve` finds the optimum of the whole trace, and of the part on which the
@@ -65,7 +67,7 @@ impl<'a> Contest<'a> {
     ) -> Result<Comparison, SolveError> {
         self.validate(problem)?;
         let optimum = solve(problem)?;
-        let mut judge = Judge::new(&optimum, &mut solve, &self.cancel);
+        let mut judge = Judge::new(&optimum, &mut solve, Cancel(&self.cancel_flags));
         let mut rows = shipped::score_all(&mut judge)?;
         for (name, entry) in self.entries {
             judge.cancel.check()?;

@@ -51,7 +51,7 @@ impl<'a> Report<'a> {
         self
     }
 
-    /// Marks this budget on a front, in place of the problem's own. Other results ignore it.
+    /// Marks this budget on a front. Other results ignore it.
     #[must_use]
     pub fn with_budget(mut self, budget: impl Into<Option<Budget>>) -> Self {
         self.options.budget = budget.into();

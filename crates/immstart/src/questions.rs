@@ -90,7 +90,8 @@ pub fn compare(problem: &Problem) -> Result<Comparison, SolveError> {
     compare_with(problem, Contest::new(), &mut Solver::new())
 }
 
-/// [`compare`] with the caller's own policies and schedules in `contest`, and a choice of solver.
+/// [`compare`] with the caller's own policies and schedules in `contest`, and a choice of solver, whose cancel flag
+/// stops the policies too.
 ///
 /// ```
 /// use immstart::online::{Contest, Decision};
@@ -112,6 +113,8 @@ pub fn compare_with(
     contest: Contest<'_>,
     solver: &mut Solver,
 ) -> Result<Comparison, SolveError> {
+    let contest =
+        solver.control().cancel_flag().into_iter().fold(contest, Contest::with_cancel_flag);
     contest.run(problem, |problem| solve_with(problem, solver))
 }
 

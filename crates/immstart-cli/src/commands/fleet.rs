@@ -29,7 +29,7 @@ pub(crate) struct Fleet {
 
     /// What fleets of 1, 2, … machines cost in all
     #[arg(long, value_name = "A,B,…", value_parser = value::number, value_delimiter = ',')]
-    #[arg(conflicts_with = "machine_cost", help_heading = "Fleet")]
+    #[arg(action = clap::ArgAction::Set, conflicts_with = "machine_cost", help_heading = "Fleet")]
     machine_costs: Option<Vec<f64>>,
 
     #[command(flatten)]

@@ -21,8 +21,8 @@ pub(crate) struct InputFlags {
     #[arg(long, value_name = "submit|start")]
     release: Option<Release>,
 
-    /// The unit of plain numbers in the input's time columns, and of nothing else [default: s]
-    #[arg(long, value_name = "s|ms|us|ns")]
+    /// The unit of plain numbers in the input's time columns, and of nothing else: ns, us, ms, s, min, h or d [default: s]
+    #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
 
     /// Work, in seconds, as a weighted sum of columns: 'A*0.001+B*0.02'

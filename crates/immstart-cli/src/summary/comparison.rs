@@ -103,7 +103,7 @@ fn speed_table(comparison: &Comparison, score: &PolicyScore) -> String {
     let mut table = Table::new([("busy machines", Right), ("speed", Right), ("level", Right)]);
     let power = comparison.problem().fleet().power_of(0);
     for step in steps {
-        let level = power.level_for(step.speed, 1.0).map(|level| level.level.to_string());
+        let level = power.level_at(step.speed).map(|level| level.level.to_string());
         table.row([
             format!("from {}", step.busy),
             significant(step.speed, 6),

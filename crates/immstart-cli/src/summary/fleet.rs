@@ -80,7 +80,7 @@ fn table(sweep: &FleetSweep, sizes: &[&FleetSize], every: usize, figures: Figure
         ("gap", Right),
         ("", Left),
     ]);
-    let have_a_cost = sizes.iter().any(|size| size.total != size.total_with_machines);
+    let have_a_cost = sweep.has_machine_costs();
     let total = |total| human::total(problem, total);
     for (nth, &size) in sizes.iter().enumerate() {
         let is_best = sweep.best() == Some(size);

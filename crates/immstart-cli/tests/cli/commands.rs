@@ -183,3 +183,9 @@ fn the_limits_of_an_answer_are_pointed_out(
 ) {
     Desk::new().run(line).exits(code).says(note);
 }
+
+#[test]
+fn a_later_list_of_machine_costs_replaces_the_first() {
+    let sweep = Desk::new().json("fleet jobs.csv --machine-costs 10,18 --machine-costs 5,9");
+    assert_eq!(sweep["sizes"].as_array().unwrap().len(), 2);
+}

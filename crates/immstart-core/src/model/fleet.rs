@@ -45,8 +45,12 @@ impl Fleet {
     }
 
     /// The power model of one machine.
+    ///
+    /// # Panics
+    /// If there is no such machine.
     #[inline]
-    pub fn power_of(&self, _machine: usize) -> &PowerModel {
+    pub fn power_of(&self, machine: usize) -> &PowerModel {
+        assert!(machine < self.machines, "the fleet has no such machine");
         &self.power
     }
 

@@ -111,7 +111,11 @@ impl Jobs {
     }
 
     /// The name of job `index`, or else its position from 1.
+    ///
+    /// # Panics
+    /// If there is no such job.
     pub fn id(&self, index: usize) -> Cow<'_, str> {
+        assert!(index < self.len(), "there is no job with the index {index}");
         self.own_id(index).map_or_else(|| (index + 1).to_string().into(), Cow::from)
     }
 
@@ -150,6 +154,9 @@ impl Jobs {
     ///
     /// # Errors
     /// If `indices` is empty.
+    ///
+    /// # Panics
+    /// If one of them is no job's.
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Result<Self, ModelError> {
         Self::new(indices.into_iter().map(|index| self.job(index).with_id(self.id(index))))
     }

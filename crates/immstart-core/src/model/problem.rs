@@ -136,7 +136,7 @@ pub struct Instance {
     pub jobs: Jobs,
     /// The number of machines, if known.
     pub machines: Option<usize>,
-    /// The power model of those machines.
+    /// The power model of every machine that has none of its own; today none has.
     pub power: PowerModel,
     /// See [`Fleet::with_horizon`].
     pub horizon: Option<f64>,

@@ -144,6 +144,11 @@ impl FleetSweep {
         self.best.as_ref()
     }
 
+    /// Whether any size's machines cost something, beyond the energy that they use.
+    pub fn has_machine_costs(&self) -> bool {
+        self.sizes.iter().any(|size| size.total != size.total_with_machines)
+    }
+
     /// False if a time limit left some sizes out.
     pub fn is_complete(&self) -> bool {
         self.is_complete

@@ -141,6 +141,9 @@ impl Solution {
     }
 
     /// The speed of job `index`, unless it is rejected.
+    ///
+    /// # Panics
+    /// If there is no such job.
     pub fn speed(&self, index: usize) -> Option<f64> {
         self.schedule.run(index).map(|run| self.problem.terms(index).speed(run.duration))
     }

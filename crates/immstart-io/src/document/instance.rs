@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
 use super::parse::{KnownFormat, parse_document, parse_json, parse_ron};
-use super::{Content, Outline, tree};
+use super::{Content, Document, Outline, tree};
 use crate::Source;
 use crate::error::{ReadError, Result, from_model};
 use crate::input::Text;
@@ -54,6 +54,8 @@ fn checked(saved: SavedInstance) -> Result<Instance> {
     Ok(instance)
 }
 
+impl Document for Instance {}
+
 impl Content for Instance {
     fn tree(&self) -> impl Serialize {
         tree!("instance", {
@@ -95,6 +97,8 @@ pub fn read_power_model<'a>(source: impl Into<Source<'a>>) -> Result<PowerModel,
 pub(crate) fn parse_power_model(text: &mut Text<'_>) -> Result<PowerModel> {
     parse_document(text, "power-model").map(|saved: SavedPower| saved.power)
 }
+
+impl Document for PowerModel {}
 
 impl Content for PowerModel {
     fn tree(&self) -> impl Serialize {

@@ -27,21 +27,11 @@ use crate::{WriteError, replace_file};
 /// The version of the files that are written, and the latest that can be read.
 pub const FORMAT: u32 = 1;
 
-/// What can be written as JSON, RON or CSV: an [`Instance`], a [`PowerModel`], a [`Solution`], a [`NoSolution`], a
-/// [`Front`], a [`FleetSweep`], a [`Comparison`], a [`TraceReport`], a [`Verdict`] or a power fit.
+/// What can be written as JSON, RON or CSV.
 ///
 /// CSV holds only a document's main table, such as the jobs without the settings.
-///
-/// [`Instance`]: immstart_core::Instance
-/// [`PowerModel`]: immstart_core::PowerModel
-/// [`Solution`]: immstart_core::Solution
-/// [`Front`]: immstart_core::Front
-/// [`FleetSweep`]: immstart_core::FleetSweep
-/// [`Comparison`]: immstart_core::Comparison
 #[expect(private_bounds, reason = "the trait is sealed")]
 pub trait Document: Content {}
-
-impl<T: Content> Document for T {}
 
 pub(crate) trait Content {
     /// The whole document, borrowed: a million jobs are not copied.

@@ -8,7 +8,7 @@ use immstart_core::{
 use serde::{Serialize, Serializer};
 
 use super::solution::{Settings, finite, problem_name};
-use super::{Content, tree};
+use super::{Content, Document, tree};
 use crate::table::output::{Cell, write_table};
 use crate::{Skipped, VerifyFailure};
 
@@ -21,6 +21,8 @@ fn latency_columns(latency: Option<Latency>) -> [(&'static str, Cell<'static>); 
         ("latency_max", latency.map(|latency| latency.max).into()),
     ]
 }
+
+impl Document for Front {}
 
 impl Content for Front {
     fn tree(&self) -> impl Serialize {
@@ -55,6 +57,8 @@ impl Content for Front {
         )
     }
 }
+
+impl Document for FleetSweep {}
 
 impl Content for FleetSweep {
     fn tree(&self) -> impl Serialize {
@@ -118,6 +122,8 @@ impl Summary {
     }
 }
 
+impl Document for Comparison {}
+
 impl Content for Comparison {
     fn tree(&self) -> impl Serialize {
         tree!("comparison", {
@@ -171,6 +177,8 @@ impl NoSolution {
     }
 }
 
+impl Document for NoSolution {}
+
 impl Content for NoSolution {
     fn tree(&self) -> impl Serialize {
         tree!("solution", { status: self.status, reason: &self.reason, least_machines[?]: self.least_machines })
@@ -209,6 +217,8 @@ impl Serialize for Reasons<'_> {
         serializer.collect_map(self.0.reasons())
     }
 }
+
+impl Document for TraceReport {}
 
 impl Content for TraceReport {
     fn tree(&self) -> impl Serialize {
@@ -261,6 +271,8 @@ impl Verdict {
         Self(Err(failure.to_string()))
     }
 }
+
+impl Document for Verdict {}
 
 impl Content for Verdict {
     fn tree(&self) -> impl Serialize {

@@ -7,7 +7,7 @@ use immstart_core::{Baseline, Budget, Job, Objective, PowerModel, Problem, Qos, 
 use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
-use super::{Content, Streamed, tree};
+use super::{Content, Document, Streamed, tree};
 use crate::table::output::Cell;
 
 /// All of a problem but its jobs and its number of machines.
@@ -111,6 +111,8 @@ pub(super) fn level(solution: &Solution, index: usize) -> Option<f64> {
 pub(super) fn finite(number: f64) -> Option<f64> {
     number.is_finite().then_some(number)
 }
+
+impl Document for Solution {}
 
 impl Content for Solution {
     fn tree(&self) -> impl Serialize {

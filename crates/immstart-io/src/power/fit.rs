@@ -9,7 +9,7 @@ use immstart_core::{ModelError, PowerModel};
 use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
-use crate::document::{Content, tree};
+use crate::document::{Content, Document, tree};
 use crate::table::output::write_table;
 
 const LEAST_ALPHA: f64 = 1.001;
@@ -189,6 +189,8 @@ impl Linear {
         }
     }
 }
+
+impl Document for PowerFit {}
 
 impl Content for PowerFit {
     fn tree(&self) -> impl Serialize {

@@ -11,7 +11,9 @@ use serde_json::Value;
 use crate::{assert_says, outside_crate, read, source, try_read, written};
 
 fn pinned(name: &str) -> Option<String> {
-    outside_crate("fixtures/format-1").map(|folder| fs::read_to_string(folder.join(name)).unwrap())
+    // Only a crate that is packaged alone may lack them.
+    let path = outside_crate("Cargo.toml")?.with_file_name("fixtures/format-1").join(name);
+    Some(fs::read_to_string(path).unwrap())
 }
 
 fn law() -> PowerModel {

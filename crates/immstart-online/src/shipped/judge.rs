@@ -1,7 +1,5 @@
 //! What the shipped policies share while they are fitted and scored.
 
-use std::sync::atomic::AtomicBool;
-
 use immstart_core::{PolicyScore, Problem, Solution, SolveError};
 
 use super::search::Search;
@@ -18,12 +16,8 @@ pub(crate) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub(crate) fn new(
-        optimum: &'a Solution,
-        solve: &'a mut Solve<'a>,
-        cancel: &'a AtomicBool,
-    ) -> Self {
-        Self { optimum, solve, cancel: Cancel(cancel), best_single_speed: None }
+    pub(crate) fn new(optimum: &'a Solution, solve: &'a mut Solve<'a>, cancel: Cancel<'a>) -> Self {
+        Self { optimum, solve, cancel, best_single_speed: None }
     }
 
     pub(super) fn problem(&self) -> &'a Problem {

@@ -93,15 +93,17 @@ pub fn fleet(
     Ok(sweep.with_complete(is_complete).with_solve_time(started.elapsed()))
 }
 
-/// The runs of `sizes`, which rise, beginning with the largest. Against a time limit they are single sizes, ever more
-/// finely spaced, so that those which are solved in time cover the whole range.
+/// The runs of `sizes`, which rise, beginning with the largest. Against a time limit the top of every run comes first,
+/// ever more finely spaced, so that the sizes which are solved in time cover the whole range.
 fn runs_of<'a>(sizes: &'a [usize], control: &Control) -> Vec<&'a [usize]> {
-    let length = if control.has_time_limit() { 1 } else { RUN };
-    let mut runs: Vec<_> = sizes.rchunks(length).enumerate().collect();
-    if control.has_time_limit() {
-        runs.sort_by_key(|(nth, _)| nth.reverse_bits());
+    if !control.has_time_limit() {
+        return sizes.rchunks(RUN).collect();
     }
-    runs.into_iter().map(|(_, run)| run).collect()
+    let mut runs: Vec<_> = sizes.rchunks(RUN).enumerate().collect();
+    runs.sort_by_key(|(nth, _)| nth.reverse_bits());
+    let (rests, tops): (Vec<_>, Vec<_>) =
+        runs.iter().map(|(_, run)| run.split_at(run.len() - 1)).unzip();
+    [tops, rests].concat()
 }
 
 struct Sweep<'a> {
@@ -164,8 +166,8 @@ mod tests {
 
     #[test]
     fn against_a_time_limit_the_first_sizes_span_the_range() {
-        let sizes: Vec<usize> = (1..=16).collect();
+        let sizes: Vec<usize> = (1..=8 * RUN).collect();
         let limited = Control::new().with_time_limit(Duration::from_secs(1));
-        assert_eq!(runs_of(&sizes, &limited)[..4], [[16], [8], [12], [4]]);
+        assert_eq!(runs_of(&sizes, &limited)[..4], [8, 4, 6, 2].map(|runs| [runs * RUN]));
     }
 }

@@ -246,10 +246,11 @@ fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Section>
             Figure::new("Busy machines on arrival", busy),
             Figure::new("Speed", number(step.speed)),
         ];
-        let level = comparison.problem().fleet().power_of(0).level_for(step.speed, 1.0);
+        let level = comparison.problem().fleet().power_of(0).level_at(step.speed);
         cells.extend(level.map(|level| Figure::new("Level", level.level.to_string())));
         table.add_row(cells, false);
     }
     let text = format!("To deploy “{}”, {}.", policy.name, human::table_rule(comparison.problem()));
-    (!steps.is_empty()).then(|| Section::new("The fitted table", text).with_table(table))
+    (!steps.is_empty() && policy.total.is_some())
+        .then(|| Section::new("The fitted table", text).with_table(table))
 }

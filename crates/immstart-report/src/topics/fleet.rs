@@ -58,16 +58,12 @@ impl Topic for FleetSweep {
     }
 
     fn main_chart(&self, _: &Options) -> Chart {
-        cost_chart(self, self.sizes(), "fleet", 320.0, has_machine_costs(self))
+        cost_chart(self, self.sizes(), "fleet", 320.0, self.has_machine_costs())
     }
 }
 
 fn feasible(sweep: &FleetSweep) -> impl Iterator<Item = &FleetSize> + Clone {
     sweep.sizes().iter().filter(|size| size.total.is_some())
-}
-
-fn has_machine_costs(sweep: &FleetSweep) -> bool {
-    sweep.sizes().iter().any(|size| size.total != size.total_with_machines)
 }
 
 /// What the smallest and the largest feasible fleet cost, unless machines are free.
@@ -76,7 +72,7 @@ fn machine_costs(sweep: &FleetSweep) -> Option<String> {
         let cost = human::number(size.total_with_machines? - size.total?);
         Some(format!("{cost} for {}", human::count(size.machines)))
     };
-    let mut sizes = has_machine_costs(sweep).then(|| feasible(sweep))?;
+    let mut sizes = sweep.has_machine_costs().then(|| feasible(sweep))?;
     let ends: Vec<_> =
         [sizes.next(), sizes.last()].into_iter().flatten().filter_map(describe).collect();
     Some(ends.join(", up to "))
@@ -136,13 +132,13 @@ fn cells(sweep: &FleetSweep, nth: usize, size: &FleetSize, options: &Options) ->
     let at = |field: &str| format!("/sizes/{nth}/{field}");
     let total = |value| human::total(problem, value);
     let mut cells = vec![Figure::new("Machines", human::count(size.machines)).at(at("machines"))];
-    if has_machine_costs(sweep) {
+    if sweep.has_machine_costs() {
         cells.push(
             Figure::optional("Total with machine costs", size.total_with_machines, total)
                 .at(at("total_with_machines")),
         );
     }
-    let name = if has_machine_costs(sweep) { "Schedule alone" } else { "Total" };
+    let name = if sweep.has_machine_costs() { "Schedule alone" } else { "Total" };
     cells.extend([
         Figure::optional(name, size.total, total).at(at("total")),
         Figure::optional(words::capitalised(&human::qos_name(problem)), size.qos, |qos| {
@@ -218,7 +214,7 @@ fn cost_chart(
     chart.add_line("line blue", series(sizes, |size| size.total_with_machines));
     chart.add_key(
         "line blue",
-        if has_machine_costs(sweep) { "with machine costs" } else { "the best schedule" },
+        if sweep.has_machine_costs() { "with machine costs" } else { "the best schedule" },
     );
 
     let chosen = chosen(sweep).map(|(_, size)| size.machines);

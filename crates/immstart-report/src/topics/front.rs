@@ -114,7 +114,7 @@ fn is_near(place: (f64, f64), others: &[(f64, f64)]) -> bool {
 
 /// The budget to mark, and the best (QoS, energy) within it if the front has one.
 fn chosen(front: &Front, options: &Options) -> Option<(Budget, Option<(f64, f64)>)> {
-    let budget = options.budget.or(front.problem().objective().budget())?;
+    let budget = options.budget?;
     let (limit, points) = (budget.limit(), front.points());
     // Past its end, a budget is slack and the end is best.
     let place = match budget {
@@ -161,7 +161,8 @@ fn answer(front: &Front) -> String {
     match (front.points(), front.knee()) {
         ([], _) => format!("No point of the front is known for {who}."),
         ([only], _) => format!(
-            "For {who}, the front has one point: {}.",
+            "For {who}, the front has one {}point: {}.",
+            if front.is_complete() { "" } else { "known " },
             describe(front, (only.qos, only.energy))
         ),
         (_, Some(knee)) => {
@@ -191,6 +192,10 @@ fn proof(front: &Front) -> Proof {
         proof.detail += &format!(
             " No schedule beats an interpolation between points by over {error} in both criteria."
         );
+    }
+    if !front.is_complete() && !front.is_exact() {
+        (proof.is_complete, proof.verdict) = (false, "Incomplete");
+        proof.detail += " The time limit left some points out, so the front may reach further.";
     }
     proof
 }

@@ -68,3 +68,10 @@ fn text_stays_text(#[case] given: &str, #[case] shown: &str) {
             .any(|node| node.text() == Some(shown))
     );
 }
+
+#[test]
+fn a_front_that_was_cut_short_says_so() {
+    let front = crate::results::front(&crate::results::crowded(), &[1.0]);
+    let is_flagged = |front| Report::from(&front).html().contains("Incomplete");
+    assert_eq!([front.clone(), front.cut_short()].map(is_flagged), [false, true]);
+}

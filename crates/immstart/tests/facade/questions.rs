@@ -73,3 +73,30 @@ fn there_is_no_saving_without_a_schedule_that_stays_on() {
     instance.objective = instance.objective.with_budget(Budget::MaxEnergy(50.0));
     assert_eq!(saving(&instance), Ok(None));
 }
+
+#[test]
+fn a_solvers_cancel_flag_stops_the_policies_too() {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    use immstart::online::{Arrival, Contest, Decision, Policy};
+
+    struct Cancelling(Arc<AtomicBool>);
+
+    impl Policy for Cancelling {
+        fn decide(&mut self, _: &Arrival<'_>) -> Decision {
+            self.0.store(true, Ordering::Relaxed);
+            Decision::Speed(1.0)
+        }
+    }
+
+    let flag = Arc::new(AtomicBool::new(false));
+    let mut solver = immstart::Solver::new()
+        .with_control(immstart::Control::new().with_cancel_flag(flag.clone()));
+    let contest = Contest::new()
+        .with_policy("first", Cancelling(flag))
+        .with_policy("second", Decision::Speed(1.0));
+    let problem = immstart::Workload::new(10, 10).generate().unwrap().problem().unwrap();
+    let outcome = immstart::compare_with(&problem, contest, &mut solver);
+    assert_eq!(outcome.unwrap_err(), immstart::SolveError::Cancelled);
+}

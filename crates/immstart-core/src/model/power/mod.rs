@@ -105,6 +105,11 @@ impl PowerModel {
         &self.levels
     }
 
+    /// The level with exactly this `speed`.
+    pub fn level_at(&self, speed: f64) -> Option<&Level> {
+        self.levels.iter().find(|level| level.speed == speed)
+    }
+
     /// The level at which `work` takes exactly `duration`.
     #[doc(hidden)]
     pub fn level_for(&self, work: f64, duration: f64) -> Option<&Level> {
