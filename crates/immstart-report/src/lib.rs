@@ -3,6 +3,7 @@
 mod chart;
 #[doc(hidden)]
 pub mod human;
+mod options;
 mod page;
 mod report;
 mod timeline;

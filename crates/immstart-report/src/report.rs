@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use immstart_core::{Budget, Comparison, FleetSweep, Front, Solution};
 
+use crate::options::Options;
 use crate::page;
 use crate::topics::Topic;
 
@@ -14,15 +15,6 @@ use crate::topics::Topic;
 pub struct Report<'a> {
     topic: &'a dyn Topic,
     options: Options,
-}
-
-/// What a report shows that the result does not hold.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Options {
-    pub source: Option<String>,
-    pub notes: Vec<String>,
-    pub tariff: Option<f64>,
-    pub budget: Option<Budget>,
 }
 
 impl<'a> Report<'a> {

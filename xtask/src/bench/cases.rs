@@ -2,14 +2,14 @@
 
 use std::fmt::Write;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
 use immstart::io::{ReadOptions, Source};
 use immstart::{Instance, Problem, Shape, internal};
 
 use super::network::loads_at_free_optimum;
-use super::ours::Ours;
+use super::ours::{Input, Ours};
 
 pub(super) const NASA: &str = "swf/NASA-iPSC-1993-3.1-cln.swf.gz";
 pub(super) const KTH: &str = "swf/KTH-SP2-1996-2.1-cln.swf.gz";
@@ -40,12 +40,6 @@ pub(super) enum Change {
     Repeat(usize),
     /// This many more seconds between any two releases.
     Space(f64),
-}
-
-/// What the binary is given.
-pub(super) struct Input {
-    pub path: PathBuf,
-    pub flags: String,
 }
 
 impl Case {
@@ -115,15 +109,6 @@ impl Case {
             write!(input.flags, " -m {machines}")?;
         }
         Ok(Some(input))
-    }
-}
-
-impl Input {
-    /// The jobs and settings, as the binary understands the flags.
-    pub(super) fn instance(&self, ours: &Ours) -> Result<Instance> {
-        // The scratch folder's path may hold spaces, so the instance comes back through a pipe.
-        let converted = ours.run(&format!("convert {} --json", self.flags), &self.path)?;
-        Ok(ReadOptions::new().read(Source::new("converted", &converted.stdout[..]))?.instance)
     }
 }
 

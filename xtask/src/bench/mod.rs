@@ -53,7 +53,7 @@ struct Bench<'a> {
 
 impl Bench<'_> {
     /// The input of `case`, unless it is filtered out or its trace is absent.
-    fn input(&mut self, case: &cases::Case) -> Result<Option<cases::Input>> {
+    fn input(&mut self, case: &cases::Case) -> Result<Option<ours::Input>> {
         let is_named = |text: &String| case.name.to_lowercase().contains(&text.to_lowercase());
         if !self.args.cases.is_empty() && !self.args.cases.iter().any(is_named) {
             return Ok(None);

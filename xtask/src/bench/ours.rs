@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use immstart::Instance;
+use immstart::io::{ReadOptions, Source};
 use serde::Deserialize;
 use tempfile::TempDir;
 
 use super::Args;
-use super::cases::Input;
 use super::process::{self, Finished};
 use crate::workspace::{self, Profile};
 
@@ -17,6 +18,21 @@ pub(super) struct Ours {
     pub data: Option<PathBuf>,
     scratch: TempDir,
     pub is_smoke: bool,
+}
+
+/// What the binary is given.
+pub(super) struct Input {
+    pub path: PathBuf,
+    pub flags: String,
+}
+
+impl Input {
+    /// The jobs and settings, as the binary understands the flags.
+    pub(super) fn instance(&self, ours: &Ours) -> Result<Instance> {
+        // The scratch folder's path may hold spaces, so the instance comes back through a pipe.
+        let converted = ours.run(&format!("convert {} --json", self.flags), &self.path)?;
+        Ok(ReadOptions::new().read(Source::new("converted", &converted.stdout[..]))?.instance)
+    }
 }
 
 /// The fields of any result that the benchmark uses.

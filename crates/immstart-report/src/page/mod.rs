@@ -8,7 +8,7 @@ pub(crate) use standalone::svg;
 pub(crate) use table::{Figure, Table};
 
 use crate::chart::Chart;
-use crate::report::Options;
+use crate::options::Options;
 
 const CHART_STYLE: &str = include_str!("../../assets/chart.css");
 const PAGE_STYLE: &str = include_str!("../../assets/page.css");

@@ -6,8 +6,8 @@ use super::shares::{self, Part};
 use super::{Palette, Topic, settings, words};
 use crate::chart::{Axis, Chart, Measure, Path, WIDTH, shortened};
 use crate::human::{self, Units, duration, number};
+use crate::options::Options;
 use crate::page::{Figure, Page, Section, Table};
-use crate::report::Options;
 use crate::timeline::Timeline;
 
 const ROW_HEIGHT: f64 = 44.0;

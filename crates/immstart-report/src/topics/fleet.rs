@@ -5,8 +5,8 @@ use immstart_core::{FleetSize, FleetSweep, SizeStatus};
 use super::{Topic, settings, words};
 use crate::chart::{Axis, Chart, Measure, Path, thinned};
 use crate::human::{self, Units, counted, duration};
+use crate::options::Options;
 use crate::page::{Figure, Page, Section, Table};
-use crate::report::Options;
 
 /// The close-up holds the sizes that cost at most this share more than the least.
 const NEAR: f64 = 0.1;

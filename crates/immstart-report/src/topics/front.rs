@@ -5,8 +5,8 @@ use immstart_core::{Baseline, Budget, Front, FrontPoint, Status};
 use super::{Topic, settings, words};
 use crate::chart::{Axis, Chart, thinned};
 use crate::human::{self, Units, duration};
+use crate::options::Options;
 use crate::page::{Figure, Page, Proof, Section, Table};
-use crate::report::Options;
 
 /// How many straight lines make the curve.
 const SEGMENTS: usize = 240;

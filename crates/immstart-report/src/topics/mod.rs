@@ -12,8 +12,8 @@ mod words;
 pub(crate) use speeds::Palette;
 
 use crate::chart::Chart;
+use crate::options::Options;
 use crate::page::Page;
-use crate::report::Options;
 
 /// A result that can be reported.
 pub(crate) trait Topic: std::fmt::Debug + Sync {

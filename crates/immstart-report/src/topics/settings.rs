@@ -3,7 +3,7 @@
 use immstart_core::{PowerModel, Problem};
 
 use crate::human::{self, Units, duration, number};
-use crate::report::Options;
+use crate::options::Options;
 
 /// The settings of `problem`, with `machines` and `goal` as the question at hand has them.
 pub(super) fn list(

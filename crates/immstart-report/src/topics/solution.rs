@@ -5,8 +5,8 @@ use immstart_core::{Baseline, Solution, Status};
 use super::{Palette, Topic, settings, shares, words};
 use crate::chart::Chart;
 use crate::human::{self, Units, duration, number};
+use crate::options::Options;
 use crate::page::{Figure, Page, Section};
-use crate::report::Options;
 use crate::timeline::Timeline;
 
 impl Topic for Solution {

@@ -7,8 +7,8 @@ use immstart::Shape;
 use serde_json::json;
 
 use crate::bench::Bench;
-use crate::bench::cases::{Case, Change, Input, read};
-use crate::bench::ours::{Answer, Point};
+use crate::bench::cases::{Case, Change, read};
+use crate::bench::ours::{Answer, Input, Point};
 use crate::bench::peers::Peer;
 use crate::bench::report::{Ratio, Table, Target, both_memories, peer_time, seconds};
 

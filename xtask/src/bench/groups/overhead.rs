@@ -5,7 +5,8 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use immstart::Shape;
 
-use crate::bench::cases::{Case, Input, KTH, LCG};
+use crate::bench::cases::{Case, KTH, LCG};
+use crate::bench::ours::Input;
 use crate::bench::report::{Ratio, Table, Target, seconds};
 use crate::bench::{Bench, process};
 
