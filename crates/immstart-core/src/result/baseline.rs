@@ -32,7 +32,7 @@ impl Baseline {
         let (jobs, fleet, power) = (problem.jobs(), problem.fleet(), problem.fleet().power_of(0));
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
         let mut worst = f64::NEG_INFINITY;
-        let mut allowed = power.law().is_some() || power.level_for(1.0, 1.0).is_some();
+        let mut allowed = power.law().is_some() || power.level_at(1.0).is_some();
         let peak = feasibility::peak(jobs, |index| {
             let terms = problem.terms(index);
             let job_qos = terms.qos(terms.work);

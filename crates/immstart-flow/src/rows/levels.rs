@@ -31,7 +31,7 @@ impl Row for LevelRow {
             #[inline(always)]
             |Choice { duration, cost, .. }| {
                 if cost < last.cost && duration <= free_duration {
-                    if duration > window || window == 0.0 {
+                    if duration > window {
                         if last.cost.is_finite() {
                             steps.push(last);
                         }

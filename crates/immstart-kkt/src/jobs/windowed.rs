@@ -103,20 +103,18 @@ impl<'a> Windowed<'a> {
         let (terms, window) = (self.given.problem.terms(index), self.given.windows[index]);
         let id = self.given.problem.jobs().id(index);
         if fits {
-            super::not_convex()
-        } else if window.is_nan() {
-            ModelError::conflict(
-                "windows",
-                format!("job {id} has no window and no rejection fee; give it one of them"),
-            )
-            .into()
+            return super::not_convex();
+        }
+        let fault = if window.is_nan() {
+            format!("job {id} has no window and no rejection fee; give it one of them")
         } else {
-            ModelError::conflict("windows", format!(
+            format!(
                 "job {id} takes {} s at top speed, and its window and deadline leave it {} s; give it more time",
                 terms.shortest,
                 window.min(terms.longest)
-            )).into()
-        }
+            )
+        };
+        ModelError::conflict("windows", fault).into()
     }
 
     #[inline(always)]

@@ -1,11 +1,11 @@
 //! Theorem 5, in both directions.
 
 use immstart_core::{
-    Budget, Certificate, Fleet, Infeasibility, Job, Jobs, Objective, Obstacle, PowerBuilder,
-    PowerModel, Problem, Qos, SolveError, Status, Unboundedness, check,
+    Budget, Certificate, Infeasibility, Job, Jobs, Objective, Obstacle, PowerBuilder, PowerModel,
+    Problem, Qos, SolveError, Status, Unboundedness, check,
 };
 use immstart_kkt::{is_convex, solve};
-use immstart_testkit::{Dice, assert_close, least_total, poisson_jobs, random_problem};
+use immstart_testkit::{Dice, assert_close, least_total, poisson_jobs, problem_of, random_problem};
 use rstest::rstest;
 
 use crate::conic::{CONVEX, optimum, with_budget};
@@ -15,8 +15,8 @@ pub(crate) fn on_one_machine(
     power: PowerBuilder,
     qos: Qos,
 ) -> Problem {
-    let fleet = Fleet::identical(1, power.build().unwrap()).unwrap();
-    Problem::new(Jobs::new(jobs).unwrap(), fleet, Objective::default().with_qos(qos)).unwrap()
+    let objective = Objective::default().with_qos(qos);
+    problem_of(Jobs::new(jobs).unwrap(), 1, power.build().unwrap(), objective)
 }
 
 fn three_jobs(power: PowerBuilder, qos: Qos) -> Problem {

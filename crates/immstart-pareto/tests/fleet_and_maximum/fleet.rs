@@ -3,19 +3,18 @@
 use std::time::Duration;
 
 use immstart_core::{
-    Budget, Fleet, FleetSweep, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel,
-    Problem, Qos, SizeStatus, SolveError,
+    Budget, FleetSweep, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel, Problem,
+    Qos, SizeStatus, SolveError,
 };
 use immstart_flow::{Control, Solver};
 use immstart_pareto::{FleetOptions, fleet};
-use immstart_testkit::{Mix, assert_close, least_total, poisson_jobs, random_problem};
+use immstart_testkit::{Mix, assert_close, least_total, poisson_jobs, problem_of, random_problem};
 use rstest::rstest;
 
 /// Four jobs of work 4, one each second but for the first two, which tie. Left alone, each runs at speed 1.
 fn staircase(power: PowerBuilder) -> Problem {
     let jobs = Jobs::new([0.0, 0.0, 1.0, 2.0].map(|release| Job::new(release, 4.0))).unwrap();
-    let fleet = Fleet::identical(1, power.build().unwrap()).unwrap();
-    Problem::new(jobs, fleet, Objective::default().with_energy_weight(0.5)).unwrap()
+    problem_of(jobs, 1, power.build().unwrap(), Objective::default().with_energy_weight(0.5))
 }
 
 fn sweep(problem: &Problem, options: &FleetOptions) -> Result<FleetSweep, SolveError> {
@@ -110,8 +109,8 @@ fn budgets_and_maxima_are_swept_too(#[case] objective: Objective, #[case] least:
 
 #[test]
 fn a_long_sweep_matches_single_solves_on_any_number_of_threads() {
-    let machines = Fleet::identical(1, PowerModel::default()).unwrap();
-    let problem = Problem::new(poisson_jobs(4, 300, 15.0), machines, Objective::default()).unwrap();
+    let problem =
+        problem_of(poisson_jobs(4, 300, 15.0), 1, PowerModel::default(), Objective::default());
     let [one, three] = [1, 3].map(|threads| {
         let options = FleetOptions::new().with_sizes(3..=30);
         totals(&fleet(&problem, &options, &mut Solver::new().with_threads(threads)).unwrap())

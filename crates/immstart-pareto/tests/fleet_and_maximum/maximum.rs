@@ -5,12 +5,12 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use immstart_core::{
-    Budget, CustomCost, Fleet, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel,
-    Problem, Qos, Run, Schedule, Solution, SolveError, Status, Unboundedness, check,
+    Budget, CustomCost, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel, Problem,
+    Qos, Run, Schedule, Solution, SolveError, Status, Unboundedness, check,
 };
 use immstart_flow::{Control, Solver};
 use immstart_testkit::{
-    Dice, Mix, Model, assert_close, for_each_assignment, poisson_jobs, random_problem,
+    Dice, Mix, Model, assert_close, for_each_assignment, poisson_jobs, problem_of, random_problem,
 };
 use rstest::rstest;
 
@@ -24,8 +24,8 @@ fn build(
     power: PowerBuilder,
     qos: Qos,
 ) -> Problem {
-    let fleet = Fleet::identical(machines, power.build().unwrap()).unwrap();
-    Problem::new(Jobs::new(jobs).unwrap(), fleet, Objective::default().with_qos(qos)).unwrap()
+    let objective = Objective::default().with_qos(qos);
+    problem_of(Jobs::new(jobs).unwrap(), machines, power.build().unwrap(), objective)
 }
 
 fn under(problem: &Problem, budget: Budget) -> Result<Solution, SolveError> {

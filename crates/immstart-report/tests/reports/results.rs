@@ -2,10 +2,10 @@
 
 use immstart_core::*;
 use immstart_flow::Solver;
+use immstart_testkit::problem_of;
 
 pub(crate) fn problem(jobs: impl IntoIterator<Item = Job>, machines: usize) -> Problem {
-    let fleet = Fleet::identical(machines, PowerModel::default()).unwrap();
-    Problem::new(Jobs::new(jobs).unwrap(), fleet, Objective::default()).unwrap()
+    problem_of(Jobs::new(jobs).unwrap(), machines, PowerModel::default(), Objective::default())
 }
 
 /// Four jobs on two machines, of which the second must hurry.

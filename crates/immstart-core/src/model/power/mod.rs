@@ -107,7 +107,7 @@ impl PowerModel {
 
     /// The level with exactly this `speed`.
     pub fn level_at(&self, speed: f64) -> Option<&Level> {
-        self.levels.iter().find(|level| level.speed == speed)
+        self.level_for(speed, 1.0)
     }
 
     /// The level at which `work` takes exactly `duration`.
