@@ -9,4 +9,5 @@ pub use crate::check::workers::Workers;
 pub use crate::cost::{Choice, Costs, JobCost, Span, Terms, Weights};
 pub use crate::feasibility::{first_after, least_machines, loads, peak, require_feasible};
 pub use crate::model::qos::QosShape;
+pub use crate::placement::{place, place_on_fewest, windows};
 pub use crate::result::saved_certificate::SavedCertificate;

@@ -1,14 +1,17 @@
 #![doc = include_str!("../README.md")]
 
 pub mod check;
+mod control;
 mod cost;
 mod error;
 mod feasibility;
 #[doc(hidden)]
 pub mod internal;
 mod model;
+mod placement;
 mod result;
 
+pub use control::{Control, Progress};
 pub use error::{Infeasibility, ModelError, Obstacle, SolveError, Unboundedness};
 pub use model::*;
 pub use result::*;

@@ -2,7 +2,6 @@
 
 mod block;
 mod chain;
-mod control;
 mod grid;
 mod lanes;
 mod network;
@@ -16,8 +15,8 @@ mod threads;
 mod timeline;
 mod wide;
 
-pub use control::{Control, Progress};
 pub use immstart_core as model;
+pub use immstart_core::{Control, Progress};
 pub use network::Network;
 #[doc(hidden)]
 pub use plan::Plan;

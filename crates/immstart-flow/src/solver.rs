@@ -105,6 +105,22 @@ impl Solver {
     }
 
     /// Sets the cancel flag, time limit and progress listener.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use std::sync::atomic::{AtomicBool, Ordering};
+    ///
+    /// use immstart_flow::model::{Instance, Job, Jobs, SolveError};
+    /// use immstart_flow::{Control, Solver};
+    ///
+    /// let cancel = Arc::new(AtomicBool::new(false));
+    /// let mut solver = Solver::new().with_control(Control::new().with_cancel_flag(cancel.clone()));
+    /// let problem = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?).problem_on(1)?;
+    ///
+    /// cancel.store(true, Ordering::Relaxed);
+    /// assert_eq!(solver.solve(&problem).unwrap_err(), SolveError::Cancelled);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn with_control(self, control: Control) -> Self {
         Self { resources: Resources { control, ..self.resources }, ..self }

@@ -4,9 +4,8 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use immstart_core::{Comparison, ModelError, Obstacle, Problem, Solution, SolveError};
+use immstart_core::{Comparison, Control, ModelError, Obstacle, Problem, Solution, SolveError};
 
-use crate::cancel::Cancel;
 use crate::replay::replay;
 use crate::shipped::{self, Judge, SHIPPED};
 use crate::{Policy, simulate};
@@ -15,7 +14,7 @@ use crate::{Policy, simulate};
 #[derive(Default)]
 pub struct Contest<'a> {
     entries: Vec<(String, Entry<'a>)>,
-    cancel_flags: Vec<Arc<AtomicBool>>,
+    control: Control,
 }
 
 enum Entry<'a> {
@@ -49,9 +48,15 @@ impl<'a> Contest<'a> {
 
     /// Stops the run with [`SolveError::Cancelled`] soon after `flag`, or one given before, is set.
     #[must_use]
-    pub fn with_cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.cancel_flags.push(flag);
-        self
+    pub fn with_cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        self.cancelled_with(&Control::new().with_cancel_flag(flag))
+    }
+
+    /// Makes whatever cancels `control` stop the run too.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn cancelled_with(self, control: &Control) -> Self {
+        Self { control: self.control.cancelled_with(control), ..self }
     }
 
     /// Scores everything on `problem`. `solve` finds the optimum of the whole trace, and of the part on which the
@@ -67,10 +72,10 @@ impl<'a> Contest<'a> {
     ) -> Result<Comparison, SolveError> {
         self.validate(problem)?;
         let optimum = solve(problem)?;
-        let mut judge = Judge::new(&optimum, &mut solve, Cancel(&self.cancel_flags));
+        let mut judge = Judge::new(&optimum, &mut solve, &self.control);
         let mut rows = shipped::score_all(&mut judge)?;
         for (name, entry) in self.entries {
-            judge.cancel.check()?;
+            judge.control.check()?;
             let played = match entry {
                 Entry::Policy(mut policy) => simulate(problem, &mut *policy),
                 Entry::Schedule(durations) => replay(problem, &durations),

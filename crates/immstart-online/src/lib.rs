@@ -1,6 +1,5 @@
 #![doc = include_str!("../README.md")]
 
-mod cancel;
 mod contest;
 mod machines;
 mod policy;

@@ -113,9 +113,7 @@ pub fn compare_with(
     contest: Contest<'_>,
     solver: &mut Solver,
 ) -> Result<Comparison, SolveError> {
-    let contest =
-        solver.control().cancel_flag().into_iter().fold(contest, Contest::with_cancel_flag);
-    contest.run(problem, |problem| solve_with(problem, solver))
+    contest.cancelled_with(solver.control()).run(problem, |problem| solve_with(problem, solver))
 }
 
 /// How large and how crowded is this instance? It needs no number of machines.

@@ -7,14 +7,13 @@
 //! 1. [`presolve`] finds the instants that can need a price.
 //! 2. [`estimate`] brings the prices near the optimum, by coordinate ascent from a coarse grid to the finest.
 //! 3. [`exact`] removes what error is left, by successive shortest paths.
-//! 4. [`machines`] puts the jobs on machines.
+//! 4. [`place_on_fewest`] puts the jobs on machines.
 //!
 //! Only step 3 decides the total. No step has a tolerance, and among equally good schedules the choice is the same
 //! on every run, though it may change between versions.
 
 mod estimate;
 mod exact;
-pub(crate) mod machines;
 mod presolve;
 mod select;
 mod sweep;
@@ -22,7 +21,7 @@ mod warm;
 
 use std::ops::Range;
 
-use immstart_core::internal::Costs;
+use immstart_core::internal::{Costs, place_on_fewest};
 use immstart_core::{Certificate, Schedule, SolveError};
 pub(crate) use warm::WarmStart;
 
@@ -38,9 +37,7 @@ pub(crate) fn solve(
     resources: &Resources,
 ) -> Result<(Schedule, Certificate), SolveError> {
     let (durations, prices) = optimum(costs, warm_start, resources)?;
-    let jobs = costs.problem().jobs();
-    let schedule = machines::assign(jobs, &durations, 0, machines::Take::LongestFree);
-    Ok((schedule, Certificate::prices(prices)))
+    Ok((place_on_fewest(costs.problem().jobs(), &durations), Certificate::prices(prices)))
 }
 
 /// (time, price) for the instants that have one.

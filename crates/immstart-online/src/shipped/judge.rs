@@ -1,9 +1,8 @@
 //! What the shipped policies share while they are fitted and scored.
 
-use immstart_core::{PolicyScore, Problem, Solution, SolveError};
+use immstart_core::{Control, PolicyScore, Problem, Solution, SolveError};
 
 use super::search::Search;
-use crate::cancel::Cancel;
 use crate::{Policy, SpeedTable, WithTimeout, simulate};
 
 type Solve<'a> = dyn FnMut(&Problem) -> Result<Solution, SolveError> + 'a;
@@ -11,13 +10,17 @@ type Solve<'a> = dyn FnMut(&Problem) -> Result<Solution, SolveError> + 'a;
 pub(crate) struct Judge<'a> {
     pub(super) optimum: &'a Solution,
     pub(super) solve: &'a mut Solve<'a>,
-    pub cancel: Cancel<'a>,
+    pub control: &'a Control,
     best_single_speed: Option<f64>,
 }
 
 impl<'a> Judge<'a> {
-    pub(crate) fn new(optimum: &'a Solution, solve: &'a mut Solve<'a>, cancel: Cancel<'a>) -> Self {
-        Self { optimum, solve, cancel, best_single_speed: None }
+    pub(crate) fn new(
+        optimum: &'a Solution,
+        solve: &'a mut Solve<'a>,
+        control: &'a Control,
+    ) -> Self {
+        Self { optimum, solve, control, best_single_speed: None }
     }
 
     pub(super) fn problem(&self) -> &'a Problem {
@@ -33,7 +36,7 @@ impl<'a> Judge<'a> {
 
     /// A search for speeds on `problem`, whose machines switch off at the break-even time.
     pub(super) fn search<'b>(&'b self, problem: &'b Problem) -> Search<'b> {
-        Search::new(problem, self.break_even(), self.cancel)
+        Search::new(problem, self.break_even(), self.control)
     }
 
     pub(super) fn best_single_speed(&mut self) -> Result<f64, SolveError> {

@@ -58,7 +58,7 @@ pub(crate) fn score_all(judge: &mut Judge<'_>) -> Result<Vec<PolicyScore>, Solve
     let can_switch_off = judge.problem().fleet().power_of(0).switch_off().is_some();
     let applying = SHIPPED.iter().filter(|policy| can_switch_off || !policy.needs_switch_off);
     applying
-        .map(|policy| judge.cancel.check().and_then(|()| (policy.score)(judge, policy.name)))
+        .map(|policy| judge.control.check().and_then(|()| (policy.score)(judge, policy.name)))
         .collect()
 }
 

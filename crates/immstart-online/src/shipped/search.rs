@@ -4,9 +4,8 @@
 //! useful speed picks the basin, and ever shorter steps from there pick the speed.
 
 use immstart_core::internal::{Costs, Weights};
-use immstart_core::{PowerModel, Problem, SolveError};
+use immstart_core::{Control, PowerModel, Problem, SolveError};
 
-use crate::cancel::Cancel;
 use crate::policy::{cheapest_alone, round_down, round_up};
 use crate::{SpeedTable, WithTimeout, simulate};
 
@@ -39,12 +38,12 @@ pub(super) struct Search<'a> {
     problem: &'a Problem,
     timeout: f64,
     weighs_fees: bool,
-    cancel: Cancel<'a>,
+    control: &'a Control,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(problem: &'a Problem, timeout: f64, cancel: Cancel<'a>) -> Self {
-        Self { problem, timeout, weighs_fees: false, cancel }
+    pub(super) fn new(problem: &'a Problem, timeout: f64, control: &'a Control) -> Self {
+        Self { problem, timeout, weighs_fees: false, control }
     }
 
     /// Judges every table as [`SpeedTable::weighing_fees`].
@@ -57,7 +56,7 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {
-        self.cancel.check()?;
+        self.control.check()?;
         let table = if self.weighs_fees { table.weighing_fees() } else { table };
         let played = simulate(self.problem, &mut WithTimeout::new(table, self.timeout));
         let total = played.totals().map_or(f64::INFINITY, |totals| totals.total);

@@ -1,15 +1,14 @@
 //! Jobs on machines, and the room that this leaves each job.
 
-use immstart_core::internal::{Costs, Terms, Weights};
+use immstart_core::internal::{Costs, Terms, Weights, place, windows};
 use immstart_core::{Problem, Run, Schedule, SolveError};
-use immstart_flow::Plan;
 
 use crate::tradeoff::{Draft, Score};
 
 /// A machine and a window for each job that runs. Within their windows, jobs are independent.
 pub(super) struct Layout<'a> {
     problem: &'a Problem,
-    plan: Plan,
+    schedule: Schedule,
     /// The time to the next release on the job's machine; `None` if the job is rejected.
     pub windows: Vec<Option<f64>>,
 }
@@ -17,8 +16,8 @@ pub(super) struct Layout<'a> {
 impl<'a> Layout<'a> {
     /// Places jobs with these durations, of which no more run at once than there are machines.
     pub(super) fn new(problem: &'a Problem, duration: impl Fn(usize) -> Option<f64>) -> Self {
-        let plan = Plan::with_durations(problem, duration);
-        Self { problem, windows: plan.windows(), plan }
+        let schedule = place(problem, duration);
+        Self { problem, windows: windows(problem.jobs(), &schedule), schedule }
     }
 
     /// The schedule with these durations, each within its job's window.
@@ -26,7 +25,7 @@ impl<'a> Layout<'a> {
         &self,
         duration: impl Fn(usize) -> Option<f64>,
     ) -> Result<Draft, SolveError> {
-        let runs = self.plan.schedule().runs().enumerate();
+        let runs = self.schedule.runs().enumerate();
         let runs = runs.map(|(index, run)| Some(Run::new(run?.machine, duration(index)?)));
         Draft::new(self.problem, Schedule::new(runs).with_best_off_periods(self.problem))
     }

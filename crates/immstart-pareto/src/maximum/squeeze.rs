@@ -3,7 +3,7 @@
 //! That is always possible, so it bounds the least energy from above, and under a power law it has the same slope at
 //! the schedule's own cap. The searches use it to choose caps and shares; no proof rests on it.
 
-use immstart_core::internal::Terms;
+use immstart_core::internal::{Terms, windows};
 use immstart_core::{Certificate, Problem};
 use immstart_flow::Plan;
 use immstart_opt1d::find_root;
@@ -40,7 +40,8 @@ impl<'a> Squeeze<'a> {
                 relief: 0.0,
             })
         };
-        Self { problem, jobs: plan.windows().into_iter().enumerate().filter_map(placed).collect() }
+        let windows = windows(problem.jobs(), plan.schedule());
+        Self { problem, jobs: windows.into_iter().enumerate().filter_map(placed).collect() }
     }
 
     /// The jobs above `level`, with their savings cut by the prices in `proof` that they would avoid on the way down to it,

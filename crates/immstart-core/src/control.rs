@@ -5,28 +5,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use immstart_core::SolveError;
+use crate::SolveError;
 
 /// A cancel flag, a time limit and a progress listener, each optional.
 ///
 /// ```
 /// use std::sync::Arc;
-/// use std::sync::atomic::{AtomicBool, Ordering};
-///
-/// use immstart_flow::model::{Instance, Job, Jobs, SolveError};
-/// use immstart_flow::{Control, Solver};
+/// use std::sync::atomic::AtomicBool;
+/// use std::time::Duration;
 ///
 /// let cancel = Arc::new(AtomicBool::new(false));
-/// let mut solver = Solver::new().with_control(Control::new().with_cancel_flag(cancel.clone()));
-/// let problem = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?).problem_on(1)?;
-///
-/// cancel.store(true, Ordering::Relaxed);
-/// assert_eq!(solver.solve(&problem).unwrap_err(), SolveError::Cancelled);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// let control = immstart_core::Control::new()
+///     .with_cancel_flag(cancel.clone())
+///     .with_time_limit(Duration::from_secs(10))
+///     .with_progress(|progress| eprintln!("{}: {} of {}", progress.stage, progress.done, progress.total));
 /// ```
 #[derive(Clone, Default)]
 pub struct Control {
-    cancel: Option<Arc<AtomicBool>>,
+    cancel: Vec<Arc<AtomicBool>>,
     deadline: Option<Instant>,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
@@ -60,7 +56,7 @@ impl Control {
     /// Ends the work with [`SolveError::Cancelled`] soon after `flag` is set.
     #[must_use]
     pub fn with_cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
-        Self { cancel: Some(flag), ..self }
+        Self { cancel: vec![flag], ..self }
     }
 
     /// Makes a search over many solves return its best so far once `limit` has passed, counted from now.
@@ -79,21 +75,21 @@ impl Control {
 
 #[doc(hidden)]
 impl Control {
-    /// Looks at the cancel flag.
+    /// Looks at the cancel flags.
     ///
     /// # Errors
-    /// [`SolveError::Cancelled`] if it is set.
+    /// [`SolveError::Cancelled`] if any is set.
     #[inline]
     pub fn check(&self) -> Result<(), SolveError> {
-        match &self.cancel {
-            Some(flag) if flag.load(Ordering::Relaxed) => Err(SolveError::Cancelled),
-            _ => Ok(()),
-        }
+        let is_cancelled = self.cancel.iter().any(|flag| flag.load(Ordering::Relaxed));
+        if is_cancelled { Err(SolveError::Cancelled) } else { Ok(()) }
     }
 
-    /// The cancel flag, for work that takes no control.
-    pub fn cancel_flag(&self) -> Option<Arc<AtomicBool>> {
-        self.cancel.clone()
+    /// Makes whatever cancels `other` cancel this work too.
+    #[must_use]
+    pub fn cancelled_with(mut self, other: &Self) -> Self {
+        self.cancel.extend_from_slice(&other.cancel);
+        self
     }
 
     /// Whether there is a time limit.
