@@ -75,7 +75,7 @@ impl Grid {
 
     /// The potentials from `node` on, less `base`.
     #[inline(always)]
-    pub(crate) fn tolls<S: Simd>(&self, simd: S, node: usize, base: Wide) -> Block<S> {
+    pub(crate) fn potentials_above<S: Simd>(&self, simd: S, node: usize, base: Wide) -> Block<S> {
         (Block::load(simd, &self.high, node) - base.high)
             + (Block::load(simd, &self.low, node) - base.low)
     }

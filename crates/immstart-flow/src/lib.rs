@@ -2,12 +2,14 @@
 
 mod block;
 mod chain;
+mod engine;
 mod grid;
 mod lanes;
 mod network;
 mod paths;
 mod plan;
 mod refusal;
+mod resources;
 mod rows;
 mod solver;
 mod steps;
@@ -15,10 +17,11 @@ mod threads;
 mod timeline;
 mod wide;
 
+pub use engine::{Engine, UnknownEngine};
 pub use immstart_core as model;
 pub use immstart_core::{Control, Progress};
 pub use network::Network;
 #[doc(hidden)]
 pub use plan::Plan;
-use solver::Resources;
-pub use solver::{Engine, Solver, UnknownEngine};
+use resources::Resources;
+pub use solver::Solver;

@@ -14,7 +14,7 @@ use immstart_core::SolveError;
 
 use crate::Control;
 use crate::block::PADDING;
-use crate::rows::Offer;
+use crate::rows::End;
 
 const NONE: u32 = u32::MAX;
 
@@ -27,7 +27,7 @@ pub(crate) trait Residual {
     fn send(&mut self, from: usize, to: usize);
 
     /// The least reduced cost of moving `job` from `node` to an end with no `penalty`.
-    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> Offer;
+    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> End;
 
     /// Raises the potential of `node` by `reach − distance`.
     fn raise(&mut self, node: usize, reach: f64, distance: f64);
@@ -141,15 +141,10 @@ impl Search {
                 None => {
                     while let Some((parent, job)) = self.movers.pop() {
                         let tail = self.settled[parent as usize];
-                        let offer =
+                        let end =
                             network.best_move(job as usize, tail.node as usize, &self.penalty);
-                        if offer.value.is_finite() {
-                            self.further.push(Reverse(tail.step(
-                                parent,
-                                offer.node,
-                                offer.value,
-                                job,
-                            )));
+                        if end.value.is_finite() {
+                            self.further.push(Reverse(tail.step(parent, end.node, end.value, job)));
                         }
                     }
                     self.further.pop()?.0

@@ -1,60 +1,14 @@
-//! The way in: pick an engine, solve, check.
+//! The way in: a solver's settings, and a solve from problem to checked solution.
 
-use std::fmt;
-use std::str::FromStr;
 use std::time::Instant;
 
 use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError, internal};
+use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError};
 
 use crate::refusal::require_weighted_sum;
 use crate::threads::Threads;
-use crate::timeline::{self, WarmStart};
-use crate::{Control, Network, Plan, lanes};
-
-/// The method that finds the optimum. Both give the same total; among equally good schedules they may differ.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Flow on the timeline of releases, in linear memory.
-    #[default]
-    Timeline,
-    /// The paper's network H, for up to [`Network::JOB_LIMIT`] jobs.
-    Network,
-}
-
-/// A name that is no [`Engine`].
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct UnknownEngine(String);
-
-impl fmt::Display for UnknownEngine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?} is not an engine; use timeline or network", self.0)
-    }
-}
-
-impl std::error::Error for UnknownEngine {}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Timeline => "timeline",
-            Self::Network => "network",
-        })
-    }
-}
-
-impl FromStr for Engine {
-    type Err = UnknownEngine;
-
-    fn from_str(name: &str) -> Result<Self, UnknownEngine> {
-        let is_named = |engine: &Self| engine.to_string().eq_ignore_ascii_case(name);
-        [Self::Timeline, Self::Network]
-            .into_iter()
-            .find(is_named)
-            .ok_or_else(|| UnknownEngine(name.to_owned()))
-    }
-}
+use crate::timeline::WarmStart;
+use crate::{Control, Engine, Plan, Resources};
 
 /// Finds least-cost schedules. Keep one for a series of solves on the same jobs: each starts from the last one's
 /// prices, which changes the time taken but not the total.
@@ -77,13 +31,6 @@ pub struct Solver {
     engine: Engine,
     resources: Resources,
     warm_start: Option<WarmStart>,
-}
-
-/// What every engine works with.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Resources {
-    pub threads: Threads,
-    pub control: Control,
 }
 
 impl Solver {
@@ -167,15 +114,7 @@ impl Solver {
         {
             return Err(ModelError::out_of_range("a weight", weight, "finite and 0 or more").into());
         }
-        let costs = Costs::new(problem, weights);
-        let (schedule, certificate) = match self.engine {
-            Engine::Network => Network::weighted(&costs)?.solve(&costs, &self.resources.control)?,
-            Engine::Timeline if problem.fleet().power_of(0).switch_off().is_some() => {
-                lanes::solve(&costs, &mut self.warm_start, &self.resources)?
-            }
-            Engine::Timeline => timeline::solve(&costs, &mut self.warm_start, &self.resources)?,
-        };
-        Ok(Plan::new(problem, schedule, certificate))
+        self.engine.minimise(&Costs::new(problem, weights), &mut self.warm_start, &self.resources)
     }
 
     /// The results of `task` on each of `inputs`, in order, worked out side by side on the solver's threads. Each task
@@ -201,7 +140,6 @@ impl Solver {
         schedule: Schedule,
         certificate: Certificate,
     ) -> Result<Solution, SolveError> {
-        self.resources.control.check()?;
-        Ok(internal::certify_with(problem, schedule, certificate, &self.resources.threads)?)
+        self.resources.certify(problem, schedule, certificate)
     }
 }

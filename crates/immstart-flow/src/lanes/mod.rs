@@ -1,13 +1,39 @@
-//! The fast engine for machines that switch off.
+//! The two-lane engine, for machines that switch off.
 //!
-//! Free machines travel along the releases in an "on" lane or an "off" lane, and pay the wake energy to get from off to
-//! on. A job takes a machine from the on lane and returns it to either. Within a lane the cost of a gap is linear, so
-//! a job has one ordinary row for each, credited with that lane's power.
+//! # Notation
 //!
-//! 1. Machines that rest at the off power and wake for nothing give a first price for congestion.
-//! 2. With the off lane taken as a bottomless store, short searches decide which gaps are spent idle.
-//! 3. Where that took more machines from the store than it had, or left some at a price, searches in [`windows`]
+//! Instants, ends and rows are those of the [`timeline`]. A gap of length g costs φ(g) = min(idle·g, wake + off·g).
+//! A *lane* is one of these two ways to rest: on, or off. Its *rate* is its weighted power.
+//!
+//! # Problem
+//!
+//! A least-cost flow of m machines on two copies of the timeline. Free machines travel along either lane at its rate,
+//! switch off for nothing, and pay the wake energy to get back on. A job takes a machine from the on lane and returns it
+//! to either. Within a lane the cost of a gap is linear, so a job has one ordinary row for each, credited with that
+//! lane's power. As with the timeline, every path of network H is a path here at the same cost.
+//!
+//! # Optimality condition
+//!
+//! No residual arc has a negative reduced cost. So each job takes its cheapest end in either lane, a machine that is on
+//! is worth between nothing and one wake more than one that is off, and machines rest only where their lane has no price.
+//! The on lane's potentials are the certificate.
+//!
+//! # Steps
+//!
+//! 1. The timeline engine, for machines that rest at the off power and wake for nothing, gives first prices.
+//! 2. With the off lane taken to hold any number of machines, short searches decide which gaps are spent idle.
+//! 3. Where that took more machines from the off lane than it had, or left some at a price, searches in [`windows`]
 //!    mend it.
+//!
+//! # Cost
+//!
+//! Memory is O(n). Steps 2 and 3 take up to one Dijkstra search for each job, and searches grow with the number of
+//! machines that are on at once.
+//!
+//! # Sources
+//!
+//! Switching off is not in the paper. Irani, Shukla and Gupta, *Algorithms for power savings* (2007), have this cost of
+//! a gap. The searches are those of [`paths`](crate::paths).
 
 mod machines;
 mod network;
@@ -20,7 +46,7 @@ use immstart_core::{Certificate, Schedule, SolveError};
 use self::network::{Lanes, OFF, ON, Rows};
 use crate::Resources;
 use crate::refusal::{stuck, usable};
-use crate::rows::{Holder, Row, with_row_type};
+use crate::rows::{Interval, Row, with_row_type};
 use crate::steps::{Steps, instants};
 use crate::timeline::{self, WarmStart};
 
@@ -68,13 +94,14 @@ fn rows<R: Row>(
         let free_end = duration
             .map_or(start, |duration| first_after(times, start, job.terms.release, duration));
         Ok((
-            Holder { index: index as u32, start: start as u32, free_end: free_end as u32 },
+            Interval { index: index as u32, start: start as u32, free_end: free_end as u32 },
             duration.unwrap_or(0.0),
         ))
     });
-    let (holders, durations): (Vec<Holder>, Vec<f64>) = free.collect::<Result<_, SolveError>>()?;
+    let (intervals, durations): (Vec<Interval>, Vec<f64>) =
+        free.collect::<Result<_, SolveError>>()?;
     let rows = resources
         .threads
-        .collect(holders.len(), |rank| R::new(costs, times, holders[rank], durations[rank]));
-    Ok(Rows { holders, rows })
+        .collect(intervals.len(), |rank| R::new(costs, times, intervals[rank], durations[rank]));
+    Ok(Rows { intervals, rows })
 }

@@ -9,7 +9,7 @@ use super::windows::Window;
 use crate::chain::Chain;
 use crate::grid::Grid;
 use crate::paths::Residual;
-use crate::rows::{Context, Holder, Offer, Row};
+use crate::rows::{Context, End, Interval, Row};
 use crate::steps::Steps;
 use crate::threads::Threads;
 use crate::wide::Wide;
@@ -19,7 +19,7 @@ pub(super) const OFF: usize = 1;
 
 /// The jobs' rows in one lane, in order of release.
 pub(super) struct Rows<R> {
-    pub holders: Vec<Holder>,
+    pub intervals: Vec<Interval>,
     pub rows: Vec<R>,
 }
 
@@ -93,8 +93,8 @@ impl<'a, R: Row> Lanes<'a, R> {
             excess[head] += machines;
         };
         carry(nodes - 1, 0, self.steps.lanes[ON].costs.problem().fleet().machines() as i32);
-        for (holder, &end) in self.rows[ON].holders.iter().zip(ends) {
-            carry(holder.start as usize, end as usize, 1);
+        for (interval, &end) in self.rows[ON].intervals.iter().zip(ends) {
+            carry(interval.start as usize, end as usize, 1);
         }
         for (position, &woken) in self.woken.iter().enumerate() {
             carry(nodes + position, position, woken);
@@ -158,29 +158,29 @@ impl<'a, R: Row> Lanes<'a, R> {
         Context::new(&self.steps.lanes[lane].costs, &self.chains[lane].grid)
     }
 
-    /// The least offer of `job` in either lane, counted from the potential of node `from`.
-    fn cheapest(&self, job: usize, from: usize, penalty: Option<&[f64]>) -> Offer {
+    /// The cheapest end of `job` in either lane, counted from the potential of node `from`.
+    fn cheapest(&self, job: usize, from: usize, penalty: Option<&[f64]>) -> End {
         let ((own_lane, from), start) =
-            (self.locate(from), self.rows[ON].holders[job].start as usize);
+            (self.locate(from), self.rows[ON].intervals[job].start as usize);
         let base = self.chains[own_lane].grid.potential(from);
-        let (mut best, whole) = (Offer::NONE, &self.window.whole);
-        for (lane, Rows { holders, rows }) in self.rows.iter().enumerate() {
+        let (mut best, whole) = (End::NONE, &self.window.whole);
+        for (lane, Rows { intervals, rows }) in self.rows.iter().enumerate() {
             // A row pays its lane's rate from the job's release, so the lanes' terms are matched there.
             let base = if lane == own_lane { base } else { self.across(own_lane, start, base) };
             let (offset, first) = (lane * self.nodes(), start.max(whole.start));
-            let last = (holders[job].free_end as usize).min(whole.end - 1);
+            let last = (intervals[job].free_end as usize).min(whole.end - 1);
             if last < first {
                 continue;
             }
-            let offer = rows[job].cheapest(
+            let end = rows[job].cheapest(
                 &self.context(lane),
                 first,
                 last,
                 base,
                 penalty.map(|penalty| &penalty[offset..]),
             );
-            if offer.value < best.value {
-                best = Offer { node: offset + offer.node, ..offer };
+            if end.value < best.value {
+                best = End { node: offset + end.node, ..end };
             }
         }
         best
@@ -215,10 +215,10 @@ impl<'a, R: Row> Lanes<'a, R> {
 
     /// Each job's cheapest end.
     pub(super) fn best_ends(&self, threads: &Threads) -> Vec<u32> {
-        let holders = &self.rows[ON].holders;
-        threads.collect(holders.len(), |job| {
-            let best = self.cheapest(job, holders[job].start as usize, None);
-            if best.value.is_finite() { best.node as u32 } else { holders[job].free_end }
+        let intervals = &self.rows[ON].intervals;
+        threads.collect(intervals.len(), |job| {
+            let best = self.cheapest(job, intervals[job].start as usize, None);
+            if best.value.is_finite() { best.node as u32 } else { intervals[job].free_end }
         })
     }
 }
@@ -249,9 +249,9 @@ impl<R: Row> Residual for Lanes<'_, R> {
         }
     }
 
-    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> Offer {
+    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> End {
         let (best, (lane, position)) = (self.cheapest(job, node, Some(penalty)), self.locate(node));
-        Offer {
+        End {
             value: best.value - self.rows[lane].rows[job].cost(&self.context(lane), position),
             ..best
         }

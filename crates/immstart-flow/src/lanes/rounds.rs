@@ -38,7 +38,7 @@ pub(super) fn optimise<R: Row>(
 
     control.report(Progress::new("switching off", 1, 2));
     lanes.limit_store(ends);
-    let reach = Reach::new(nodes, lanes.rows.iter().flat_map(|rows| &rows.holders));
+    let reach = Reach::new(nodes, lanes.rows.iter().flat_map(|rows| &rows.intervals));
     let mut margin = FIRST_MARGIN;
     loop {
         let mut excess = lanes.excess(ends);

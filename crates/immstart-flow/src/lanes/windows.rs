@@ -1,13 +1,13 @@
-//! Keeps the searches for a short store near the shortage.
+//! Confines a search to the part of the timeline around its excess.
 //!
-//! Where the store has machines to spare, the off lane is one plateau, which every search would flood from end to
-//! end. So all that lies to one side of a window counts as a single node, and its potentials move together. That keeps
-//! every reduced cost valid. Only a path that cuts through such a side is false, and the excess that it leaves there
-//! is mended in a wider window.
+//! Where some machines are off, they can pass along the off lane in both directions at no reduced cost. A search that
+//! reaches such a stretch would settle all of it before it looked at anything dearer. So all that lies to one side of a
+//! window is contracted to a single node, whose potentials move together, which keeps every reduced cost valid. A path
+//! through such a node may not exist in the real network. It then leaves an excess there, which a wider window mends.
 
 use std::ops::Range;
 
-use crate::rows::Holder;
+use crate::rows::Interval;
 
 /// Some consecutive positions of both lanes.
 #[derive(Debug, Clone, PartialEq)]
@@ -32,11 +32,11 @@ pub(super) struct Reach {
 }
 
 impl Reach {
-    pub(super) fn new<'a>(positions: usize, holders: impl Iterator<Item = &'a Holder>) -> Self {
+    pub(super) fn new<'a>(positions: usize, intervals: impl Iterator<Item = &'a Interval>) -> Self {
         let mut furthest: Vec<u32> = (0..positions as u32).collect();
-        for holder in holders {
-            let end = &mut furthest[holder.start as usize];
-            *end = holder.free_end.max(*end);
+        for interval in intervals {
+            let end = &mut furthest[interval.start as usize];
+            *end = interval.free_end.max(*end);
         }
         for position in 1..positions {
             furthest[position] = furthest[position].max(furthest[position - 1]);

@@ -11,6 +11,10 @@ use crate::Control;
 use crate::steps::{Steps, instants};
 use crate::wide::Wide;
 
+/// The share by which each constraint is loosened. Rounding can leave a cycle of ties slightly positive, and potentials
+/// would then rise around it for ever.
+const TIE_TOLERANCE: f64 = 1e-14;
+
 /// `potential[to] ≥ potential[from] + gain`.
 type Constraint = (usize, f64);
 
@@ -105,8 +109,7 @@ fn least_solution(
                 continue;
             }
             for &(other, gain) in &from_node[node] {
-                // Rounding can leave a cycle of ties slightly positive, which must not be run for ever.
-                let needed = potential[node] + (gain - 1e-14 * gain.abs());
+                let needed = potential[node] + (gain - TIE_TOLERANCE * gain.abs());
                 if needed > potential[other] {
                     (potential[other], raised[other]) = (needed, true);
                 }

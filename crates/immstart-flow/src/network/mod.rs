@@ -1,7 +1,42 @@
-//! Network H of Theorems 2 and 4: the paper's method, kept as a reference for the fast engine.
+//! Network H: the method of Theorems 2 and 4, kept as a reference for the fast engines.
 //!
-//! A unit of flow is a machine. It leaves the source, passes through the arc A_j → B_j of each job that it runs, and
-//! reaches the sink. The arc from B_j to the next job carries the cost of j within that window.
+//! # Notation
+//!
+//! There are n jobs and m machines. Job j has the release r_j, the fee δ_j (∞ if it must run) and the weighted cost
+//! Z_j(p) at the duration p. G_j(w) is the least Z_j(p) over the allowed p ≤ w. By Theorem 1 that is what j costs if the
+//! next job on its machine is released w after it. Times are in seconds, and costs in the objective's unit.
+//!
+//! # Problem
+//!
+//! Send m units of flow from s to t at the least cost. A unit is a machine, and its path lists the jobs that it runs.
+//!
+//! |Arc|Capacity|Cost|
+//! |-|-|-|
+//! |s → A_j|1|the rest before the machine's first job|
+//! |A_j → B_j|1|−δ_j: running the job saves its fee|
+//! |B_j → A_k, for r_k > r_j|1|G_j(r_k − r_j), with the rest between the two jobs|
+//! |B_j → t|1|G_j(∞), with the rest after it|
+//! |s → t|m|the rest of a machine that runs nothing|
+//!
+//! # Optimality condition
+//!
+//! A flow is optimal if there are node potentials under which no arc of its residual network has a negative reduced cost.
+//!
+//! # Steps
+//!
+//! 1. Build the network, as a `petgraph` graph that can be drawn.
+//! 2. [`paths`]: for each machine, send one unit along a shortest residual path. That keeps the condition true.
+//! 3. [`duals`]: find the prices or values that let the checker prove the result.
+//!
+//! # Cost
+//!
+//! The network has about n²/2 arcs and each search reads them all, so steps 1 and 2 take O(m·n²) time and O(n²) memory.
+//! Step 3 is Bellman–Ford on as many arcs: a few passes in practice, and n at worst.
+//!
+//! # Sources
+//!
+//! Shioura, Shakhlevich, Strusevich and Primas, *Models and algorithms for energy-efficient scheduling with immediate
+//! start of jobs* (2018), Theorems 2 and 4. Ahuja, Magnanti and Orlin, *Network Flows* (1993), section 9.7.
 //!
 //! Two things differ from the paper. A job that must run earns a reward of a higher rank than any cost, since a finite
 //! M would drop jobs dearer than itself. And the last job's window is its deadline less its release.

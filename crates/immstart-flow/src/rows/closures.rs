@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use immstart_core::internal::{Choice, Costs};
 
-use super::curve::Curve;
+use super::dense::DenseRow;
 use super::{Context, Tabulated};
 use crate::block::{self, Block, PADDING, Simd};
 
@@ -14,7 +14,7 @@ pub(crate) struct ClosureRow {
     minima: Vec<Choice>,
 }
 
-impl Curve for ClosureRow {
+impl DenseRow for ClosureRow {
     fn of(costs: &Costs<'_>, index: usize, _: f64) -> Self {
         let mut minima = Vec::new();
         costs.job(index).for_each_minimum(|choice| minima.push(choice));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use immstart_core::internal::Costs;
 
-use super::curve::Curve;
+use super::dense::DenseRow;
 use super::{Context, Tabulated};
 use crate::block::{Block, PADDING, Simd};
 
@@ -86,7 +86,7 @@ impl<const DUE: usize, S: Simd> LawRow<DUE, Block<S>> {
     }
 }
 
-impl<const DUE: usize> Curve for LawRow<DUE> {
+impl<const DUE: usize> DenseRow for LawRow<DUE> {
     #[inline(always)]
     fn of(costs: &Costs<'_>, index: usize, free_duration: f64) -> Self {
         let job = costs.job(index);
@@ -137,11 +137,11 @@ impl<const DUE: usize> Tabulated for LawRow<DUE> {
     ) {
         macro_rules! side_by_side {
             ($($field:tt)+) => {{
-                let mut lanes = [0.0; PADDING];
-                for lane in 0..Block::<S>::WIDTH {
-                    lanes[lane] = rows[lane].$($field)+;
+                let mut elements = [0.0; PADDING];
+                for element in 0..Block::<S>::WIDTH {
+                    elements[element] = rows[element].$($field)+;
                 }
-                Block::load(simd, &lanes, 0)
+                Block::load(simd, &elements, 0)
             }};
         }
         let rows = in_blocks!(side_by_side);
@@ -149,5 +149,42 @@ impl<const DUE: usize> Tabulated for LawRow<DUE> {
             rows.by(Block::splat(simd, context.grid.time(node)), context.exponent)
                 .store(table, nth * stride);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use immstart_core::internal::{Costs, Weights};
+    use immstart_testkit::{Mix, assert_close, random_problem};
+
+    use super::{DenseRow, LawRow};
+    use crate::block::{Block, Scalar};
+
+    /// The kernel restates the cost of a job, which `JobCost` owns.
+    #[test]
+    fn a_row_is_the_least_cost_within_each_window() {
+        let mut compared = 0;
+        for seed in 0..400 {
+            let problem = random_problem(seed, Mix::SMALL);
+            let Some(law) = problem.fleet().power_of(0).law() else { continue };
+            let costs = Costs::new(&problem, &Weights::of(&problem, 0.0));
+            for index in 0..problem.jobs().len() {
+                let job = costs.job(index);
+                let Some(free) = job.best_within(f64::INFINITY) else { continue };
+                let row = LawRow::<1>::of(&costs, index, free.duration);
+                for &time in problem.jobs().releases() {
+                    let best = job.best_within(time - job.terms.release);
+                    let expected = best.map_or(job.rejection, |best| best.cost.min(job.rejection));
+                    let cost = row.at(&costs, law.alpha - 1.0, Block::splat(Scalar, time)).least();
+                    if expected.is_finite() {
+                        assert_close(cost + 1.0, expected + 1.0, 1e-11, (seed, index, time));
+                        compared += 1;
+                    } else {
+                        assert_eq!(cost, expected, "seed {seed}, job {index} by {time}");
+                    }
+                }
+            }
+        }
+        assert!(compared > 1000);
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use immstart_core::internal::{Choice, Costs, first_after};
 use smallvec::SmallVec;
 
-use super::{Context, Holder, Offer, Row, Tabulated};
+use super::{Context, End, Interval, Row, Tabulated};
 use crate::block::{Block, PADDING, Simd};
 use crate::wide::Wide;
 
@@ -20,13 +20,13 @@ struct Step {
 }
 
 impl Row for LevelRow {
-    fn new(costs: &Costs<'_>, instants: &[f64], holder: Holder, free_duration: f64) -> Self {
-        let job = costs.job(holder.index as usize);
+    fn new(costs: &Costs<'_>, instants: &[f64], interval: Interval, free_duration: f64) -> Self {
+        let job = costs.job(interval.index as usize);
         let (mut steps, release) = (SmallVec::new(), job.terms.release);
-        let mut last = Step { instant: holder.start, cost: job.rejection };
+        let mut last = Step { instant: interval.start, cost: job.rejection };
         // The longest duration that ends by the last step's instant.
         let window_to = |end: usize| instants.get(end).map_or(f64::INFINITY, |time| time - release);
-        let mut window = window_to(holder.start as usize);
+        let mut window = window_to(interval.start as usize);
         job.for_each_minimum(
             #[inline(always)]
             |Choice { duration, cost, .. }| {
@@ -60,8 +60,8 @@ impl Row for LevelRow {
         last: usize,
         base: Wide,
         penalty: Option<&[f64]>,
-    ) -> Offer {
-        let mut best = Offer::NONE;
+    ) -> End {
+        let mut best = End::NONE;
         for step in &self.0 {
             let node = context.grid.node_of(step.instant);
             let value = step.cost
@@ -69,7 +69,7 @@ impl Row for LevelRow {
                 + penalty.map_or(0.0, |penalty| penalty[node]);
             best = std::hint::select_unpredictable(
                 (value < best.value) & (first <= node) & (node <= last),
-                Offer { node, value },
+                End { node, value },
                 best,
             );
         }
@@ -95,11 +95,11 @@ impl Tabulated for LevelRow {
         for nth in 0..nodes.len() {
             Block::splat(simd, f64::INFINITY).store(table, nth * stride);
         }
-        for (lane, row) in rows[..Block::<S>::WIDTH].iter().enumerate() {
+        for (element, row) in rows[..Block::<S>::WIDTH].iter().enumerate() {
             for step in &row.0 {
                 let nth = context.grid.node_of(step.instant).wrapping_sub(nodes.start);
                 if nth < nodes.len() {
-                    table[nth * stride + lane] = step.cost;
+                    table[nth * stride + element] = step.cost;
                 }
             }
         }

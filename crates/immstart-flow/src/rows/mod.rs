@@ -4,7 +4,7 @@
 //! job's own start), and stop at the job's free optimum. They are computed as they are read, so memory stays linear.
 
 mod closures;
-mod curve;
+mod dense;
 mod law;
 mod levels;
 
@@ -21,7 +21,7 @@ use crate::wide::Wide;
 
 /// A job that, left alone, holds the instants `start..free_end`.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Holder {
+pub(crate) struct Interval {
     pub index: u32,
     pub start: u32,
     pub free_end: u32,
@@ -29,24 +29,24 @@ pub(crate) struct Holder {
 
 /// A node at which a job can end, and what it pays there: its cost plus the node's potential, less some base.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Offer {
+pub(crate) struct End {
     pub node: usize,
     pub value: f64,
 }
 
-impl Offer {
+impl End {
     pub(crate) const NONE: Self = Self { node: usize::MAX, value: f64::INFINITY };
 }
 
 /// One job's row, of the type that suits the problem's kind of cost.
 pub(crate) trait Row: Tabulated {
-    /// The row of `holder`, where `instants` are the times that it counts in.
-    fn new(costs: &Costs<'_>, instants: &[f64], holder: Holder, free_duration: f64) -> Self;
+    /// The row of `interval`, where `instants` are the times that it counts in.
+    fn new(costs: &Costs<'_>, instants: &[f64], interval: Interval, free_duration: f64) -> Self;
 
     /// The cost of ending at `node`.
     fn cost(&self, context: &Context<'_>, node: usize) -> f64;
 
-    /// The least offer among `first..=last`, with each node's `penalty` (0 or infinite) added, if there are any.
+    /// The cheapest end among `first..=last`, with each node's `penalty` (0 or infinite) added, if there are any.
     fn cheapest(
         &self,
         context: &Context<'_>,
@@ -54,7 +54,7 @@ pub(crate) trait Row: Tabulated {
         last: usize,
         base: Wide,
         penalty: Option<&[f64]>,
-    ) -> Offer;
+    ) -> End;
 }
 
 /// A row as the sweeps read it: side by side with others.
@@ -119,7 +119,10 @@ macro_rules! with_row_type {
 }
 pub(crate) use with_row_type;
 
-/// The node of the least offer in `first..=last`, or `last` if none is finite.
+/// Prices that are this many times a job's cost leave too few of its digits.
+const DROWNING_RATIO: f64 = 1e4;
+
+/// The cheapest end in `first..=last`, or `last` if none is finite.
 #[inline(always)]
 pub(crate) fn best_end(row: &impl Row, context: &Context<'_>, first: usize, last: usize) -> usize {
     let grid = context.grid;
@@ -128,10 +131,10 @@ pub(crate) fn best_end(row: &impl Row, context: &Context<'_>, first: usize, last
             .filter(|best| best.value.is_finite())
     };
     let Some(best) = cheapest_from(first) else { return last };
-    let toll = grid.potential(best.node).above(grid.potential(first));
-    if toll <= 1e4 * (best.value - toll).abs() {
+    let rise = grid.potential(best.node).above(grid.potential(first));
+    if rise <= DROWNING_RATIO * (best.value - rise).abs() {
         return best.node;
     }
-    // Behind a vast toll the ends differ by less than rounding, so compare them again from there.
+    // Behind so vast a price the ends differ by less than rounding, so compare them again from there.
     cheapest_from(best.node).map_or(last, |best| best.node)
 }

@@ -60,7 +60,7 @@ struct Seams(Vec<Piece>);
 struct Piece {
     lead_in: usize,
     instants: Range<usize>,
-    /// The holders that start before the lead-in and can reach it.
+    /// The jobs that start before the lead-in and can reach it.
     crossing: Vec<u32>,
 }
 
@@ -74,14 +74,14 @@ impl Seams {
         let mut pieces: Vec<Piece> =
             pieces(work.instants.len(), work.piece_length()).into_iter().map(piece).collect();
         let mut next = 0;
-        for (holder, position) in work.holders.iter().zip(0..) {
+        for (interval, position) in work.intervals.iter().zip(0..) {
             next += pieces[next..]
                 .iter()
-                .take_while(|piece| piece.lead_in <= holder.start as usize)
+                .take_while(|piece| piece.lead_in <= interval.start as usize)
                 .count();
             let reached = pieces[next..]
                 .iter_mut()
-                .take_while(|piece| piece.lead_in < holder.free_end as usize);
+                .take_while(|piece| piece.lead_in < interval.free_end as usize);
             reached.for_each(|piece| piece.crossing.push(position));
         }
         Self(pieces)
@@ -94,8 +94,8 @@ impl Seams {
         resources: &Resources,
     ) -> Result<Vec<f64>, SolveError> {
         let swept = resources.threads.each(self.0.iter().collect(), |Piece { lead_in, instants, crossing }| {
-            let first_own = work.holders.partition_point(|holder| (holder.start as usize) < *lead_in);
-            let jobs = crossing.iter().map(|&job| job as usize).chain(first_own..work.holders.len());
+            let first_own = work.intervals.partition_point(|interval| (interval.start as usize) < *lead_in);
+            let jobs = crossing.iter().map(|&job| job as usize).chain(first_own..work.intervals.len());
             let nodes = lead_in >> grid.shift..instants.end >> grid.shift;
             let mut prices = vec![0.0; nodes.len()];
             vectorised!(simd => sweep(simd, work, &Context::new(work.costs, grid), jobs, nodes, &mut prices, &resources.control))?;

@@ -13,24 +13,24 @@ use crate::chain::{Chain, passing};
 use crate::grid::{Grid, pieces};
 use crate::paths::{Residual, Search};
 use crate::refusal::stuck;
-use crate::rows::{Context, Offer, Row, best_end};
+use crate::rows::{Context, End, Row, best_end};
 
-/// Prices, with each holder at its cheapest end.
-pub(super) struct Seating {
+/// Prices, with each job at its cheapest end. Instants may still be overfull, or priced and not full.
+pub(super) struct Pseudoflow {
     pub prices: Vec<f64>,
     pub ends: Vec<u32>,
     /// The machines that no job holds at each instant; negative where too many do.
     unheld: Vec<i32>,
 }
 
-/// Some consecutive instants, and the holders that start at them.
+/// Some consecutive instants, and the jobs that start at them.
 #[derive(Clone)]
 struct Part {
     instants: Range<usize>,
-    holders: Range<usize>,
+    intervals: Range<usize>,
 }
 
-impl Seating {
+impl Pseudoflow {
     pub(super) fn new<R: Row>(
         work: &Congested<'_, R>,
         prices: Vec<f64>,
@@ -38,20 +38,20 @@ impl Seating {
     ) -> Self {
         let grid = Grid::new(work.instants, 0, |node| prices[node]);
         let context = Context::new(work.costs, &grid);
-        let ends = resources.threads.collect(work.holders.len(), |job| {
-            let holder = work.holders[job];
-            best_end(&work.rows[job], &context, holder.start as usize, holder.free_end as usize)
+        let ends = resources.threads.collect(work.intervals.len(), |job| {
+            let interval = work.intervals[job];
+            best_end(&work.rows[job], &context, interval.start as usize, interval.free_end as usize)
                 as u32
         });
-        let mut seating = Self { unheld: vec![0; prices.len() + 1], prices, ends };
-        seating.count_unheld(work);
-        seating
+        let mut flow = Self { unheld: vec![0; prices.len() + 1], prices, ends };
+        flow.count_unheld(work);
+        flow
     }
 
     fn count_unheld<R>(&mut self, work: &Congested<'_, R>) {
         self.unheld.fill(0);
-        for (holder, &end) in work.holders.iter().zip(&self.ends) {
-            self.unheld[holder.start as usize] -= 1;
+        for (interval, &end) in work.intervals.iter().zip(&self.ends) {
+            self.unheld[interval.start as usize] -= 1;
             self.unheld[end as usize] += 1;
         }
         let mut unheld = work.machines() as i32;
@@ -82,29 +82,29 @@ impl Seating {
 
     fn stretches<R>(&self, work: &Congested<'_, R>) -> Vec<Part> {
         let mut stretches: Vec<Part> = Vec::new();
-        for (position, holder) in work.holders.iter().enumerate() {
-            let (first, last) = (holder.start as usize, holder.free_end as usize);
+        for (position, interval) in work.intervals.iter().enumerate() {
+            let (first, last) = (interval.start as usize, interval.free_end as usize);
             match stretches.last_mut() {
                 Some(stretch) if first < stretch.instants.end => {
-                    (stretch.instants.end, stretch.holders.end) =
+                    (stretch.instants.end, stretch.intervals.end) =
                         (stretch.instants.end.max(last), position + 1);
                 }
-                _ => {
-                    stretches.push(Part { instants: first..last, holders: position..position + 1 })
-                }
+                _ => stretches
+                    .push(Part { instants: first..last, intervals: position..position + 1 }),
             }
         }
         stretches
     }
 
     fn cut<R>(&self, work: &Congested<'_, R>, stretch: &Part, shortest: usize) -> Vec<Part> {
-        let holders = &work.holders[stretch.holders.clone()];
+        let intervals = &work.intervals[stretch.intervals.clone()];
         let first_from = |node| {
-            stretch.holders.start + holders.partition_point(|holder| (holder.start as usize) < node)
+            stretch.intervals.start
+                + intervals.partition_point(|interval| (interval.start as usize) < node)
         };
         let parts = pieces(stretch.instants.len(), shortest).into_iter().map(|piece| {
             let instants = stretch.instants.start + piece.start..stretch.instants.start + piece.end;
-            Part { holders: first_from(instants.start)..first_from(instants.end), instants }
+            Part { intervals: first_from(instants.start)..first_from(instants.end), instants }
         });
         parts.collect()
     }
@@ -114,9 +114,9 @@ impl Seating {
         let mut fenced = vec![false; self.unheld.len()];
         for piece in pieces {
             (fenced[piece.instants.start], fenced[piece.instants.end]) = (true, true);
-            for position in piece.holders.clone() {
+            for position in piece.intervals.clone() {
                 fenced[self.ends[position] as usize] |=
-                    work.holders[position].free_end as usize > piece.instants.end;
+                    work.intervals[position].free_end as usize > piece.instants.end;
             }
         }
         fenced
@@ -134,7 +134,7 @@ impl Seating {
         let parts: Vec<&Part> =
             parts.iter().filter(|part| part.instants.clone().any(is_wrong)).collect();
         let prices = disjoint(&mut self.prices, parts.iter().map(|part| part.instants.clone()));
-        let ends = disjoint(&mut self.ends, parts.iter().map(|part| part.holders.clone()));
+        let ends = disjoint(&mut self.ends, parts.iter().map(|part| part.intervals.clone()));
         let outcomes = resources.threads.each(
             parts.iter().zip(prices.zip(ends)).collect(),
             |(part, (prices, ends))| {
@@ -145,7 +145,7 @@ impl Seating {
                     }));
                 let mut excess = chain.pass(&self.unheld[part.instants.clone()]);
                 let (work, fenced) = (
-                    &work.only(part.holders.clone()),
+                    &work.only(part.intervals.clone()),
                     fenced.map(|fenced| &fenced[first..first + nodes]),
                 );
 
@@ -164,7 +164,7 @@ impl Seating {
                 if is_balanced || fenced.is_some() {
                     Ok(())
                 } else {
-                    Err(stuck(work.costs, work.holders[0].index as usize))
+                    Err(stuck(work.costs, work.intervals[0].index as usize))
                 }
             },
         );
@@ -201,14 +201,14 @@ impl<R: Row> Residual for Timeline<'_, R> {
         self.chain.send(from, to);
     }
 
-    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> Offer {
-        let (holder, row) = (self.work.holders[job], &self.work.rows[job]);
+    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> End {
+        let (interval, row) = (self.work.intervals[job], &self.work.rows[job]);
         let (first, last) =
-            (self.chain.grid.node_of(holder.start), self.chain.grid.node_of(holder.free_end));
+            (self.chain.grid.node_of(interval.start), self.chain.grid.node_of(interval.free_end));
         let context = Context::new(self.work.costs, &self.chain.grid);
         let best =
             row.cheapest(&context, first, last, self.chain.grid.potential(node), Some(penalty));
-        Offer { value: best.value - row.cost(&context, node), ..best }
+        End { value: best.value - row.cost(&context, node), ..best }
     }
 
     fn raise(&mut self, node: usize, reach: f64, distance: f64) {

@@ -7,7 +7,7 @@ use immstart_core::SolveError;
 use immstart_core::internal::{Costs, first_after};
 
 use crate::refusal::{stuck, usable};
-use crate::rows::Holder;
+use crate::rows::Interval;
 use crate::steps::is_worth_running;
 use crate::threads::Threads;
 
@@ -20,7 +20,7 @@ pub(super) struct Presolved {
     /// The congested instants, rising.
     pub instants: Vec<f64>,
     /// The jobs that hold any, in order of release.
-    pub holders: Vec<Holder>,
+    pub intervals: Vec<Interval>,
 }
 
 pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved, SolveError> {
@@ -61,16 +61,16 @@ pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved
     }
     counts[jobs.len()] = times.len() as u32;
 
-    let mut holders = Vec::new();
+    let mut intervals = Vec::new();
     for (rank, &end) in ends.iter().enumerate() {
         let (start, free_end) = (counts[rank], counts[end as usize]);
         if start < free_end {
-            holders.push(Holder { index: jobs.nth_released(rank) as u32, start, free_end });
+            intervals.push(Interval { index: jobs.nth_released(rank) as u32, start, free_end });
         }
     }
     if !jobs.by_release().is_sorted() {
         let by_rank = durations.clone();
         jobs.by_release().zip(by_rank).for_each(|(index, duration)| durations[index] = duration);
     }
-    Ok(Presolved { durations, instants: times, holders })
+    Ok(Presolved { durations, instants: times, intervals })
 }

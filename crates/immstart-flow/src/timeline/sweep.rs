@@ -4,7 +4,7 @@
 //! less its cheapest end after. The best price lies between the m-th bid and the next. Taking the middle, not an end,
 //! leaves no job indifferent, which is what keeps the ascent from stalling.
 //!
-//! The sweep goes a tile of nodes at a time, with one job in each lane of a block. It only estimates, so pieces of
+//! The sweep goes a tile of nodes at a time, with one job in each element of a block. It only estimates, so pieces of
 //! the timeline may be swept at once, each against the others' old prices.
 
 use std::ops::Range;
@@ -43,7 +43,7 @@ struct Tile {
     outlook_limit: usize,
 }
 
-/// Sets the new `prices` of the nodes `piece`. `jobs` are the positions of the holders that
+/// Sets the new `prices` of the nodes `piece`. `jobs` are the positions of the jobs that
 /// may hold any, in order of start.
 #[inline(always)]
 pub(super) fn sweep<R: Row, S: Simd>(
@@ -56,7 +56,7 @@ pub(super) fn sweep<R: Row, S: Simd>(
     control: &Control,
 ) -> Result<(), SolveError> {
     let (grid, machines) = (context.grid, context.costs.problem().fleet().machines());
-    // Longer tiles waste lanes on jobs that have ended; shorter ones load each job more often.
+    // Longer tiles waste elements on jobs that have ended; shorter ones load each job more often.
     let horizon = (2 * work.reach()) >> grid.shift;
     let tile_nodes = horizon.clamp(8, 32);
     let (mut tile, mut selector, mut jobs) =
@@ -64,10 +64,13 @@ pub(super) fn sweep<R: Row, S: Simd>(
     for (from, prices) in piece.step_by(tile_nodes).zip(prices.chunks_mut(tile_nodes)) {
         control.check()?;
         let nodes = from..from + prices.len();
-        while let Some(job) = jobs.next_if(|&job| grid.node_of(work.holders[job].start) < nodes.end)
+        while let Some(job) =
+            jobs.next_if(|&job| grid.node_of(work.intervals[job].start) < nodes.end)
         {
-            let (first, last) =
-                (grid.node_of(work.holders[job].start), grid.node_of(work.holders[job].free_end));
+            let (first, last) = (
+                grid.node_of(work.intervals[job].start),
+                grid.node_of(work.intervals[job].free_end),
+            );
             if last > first.max(from) {
                 // Only a job from before the piece has ends behind it already.
                 let behind = if first < from {
@@ -93,9 +96,9 @@ pub(super) fn sweep<R: Row, S: Simd>(
         for (node, price) in nodes.clone().zip(prices) {
             started +=
                 tile.bidders[started..].partition_point(|bidder| bidder.first as usize <= node);
-            let lanes = started.next_multiple_of(Block::<S>::WIDTH);
-            let split = tile.collect_bids(simd, node - from, lanes, paid, grid.price(node));
-            *price = selector.clearing_price(simd, &mut tile.bids[..lanes], machines, split);
+            let elements = started.next_multiple_of(Block::<S>::WIDTH);
+            let split = tile.collect_bids(simd, node - from, elements, paid, grid.price(node));
+            *price = selector.clearing_price(simd, &mut tile.bids[..elements], machines, split);
             paid = *price;
         }
         tile.dismiss(work.rows, nodes.end, paid);
@@ -161,12 +164,12 @@ impl Tile {
         for (group, bidders) in self.bidders.chunks_mut(width).enumerate() {
             let (mut firsts, mut aheads) = ([f64::INFINITY; PADDING], [f64::INFINITY; PADDING]);
             let mut members = [&rows[bidders[0].job as usize]; PADDING];
-            for (lane, bidder) in bidders.iter_mut().enumerate() {
-                (members[lane], firsts[lane]) =
+            for (element, bidder) in bidders.iter_mut().enumerate() {
+                (members[element], firsts[element]) =
                     (&rows[bidder.job as usize], f64::from(bidder.first));
                 if bidder.last as usize >= nodes.end {
-                    aheads[lane] =
-                        bidder.beyond(members[lane], context, nodes, horizon, &mut self.outlook);
+                    aheads[element] =
+                        bidder.beyond(members[element], context, nodes, horizon, &mut self.outlook);
                 }
             }
 
@@ -177,7 +180,7 @@ impl Tile {
             let (firsts, mut least) =
                 (Block::load(simd, &firsts, 0), Block::load(simd, &aheads, 0));
             for node in (begin..nodes.end).rev() {
-                // A lane that has not started gets two infinities, and so a bid of NaN, which counts as none.
+                // An element that has not started gets two infinities, and so a bid of NaN, which counts as none.
                 let (at, is_early) =
                     ((node - begin) * self.stride, firsts.above(f64::from(node as u32)));
                 let cost = is_early.choose(f64::INFINITY, Block::load(simd, costs, at));
@@ -188,25 +191,28 @@ impl Tile {
         }
     }
 
-    /// Takes the first `lanes` bids for the tile's `nth` node, where holding the node before cost `paid`.
+    /// Takes the first `elements` bids for the tile's `nth` node, where holding the node before cost `paid`.
     #[inline(always)]
     fn collect_bids<S: Simd>(
         &mut self,
         simd: S,
         nth: usize,
-        lanes: usize,
+        elements: usize,
         paid: f64,
         old_price: f64,
     ) -> Split {
-        let (costs, ahead) =
-            (&self.costs[nth * self.stride..][..lanes], &self.ahead[nth * self.stride..][..lanes]);
-        let (behind, bids) = (&mut self.behind[..lanes], &mut self.bids[..lanes]);
+        let (costs, ahead) = (
+            &self.costs[nth * self.stride..][..elements],
+            &self.ahead[nth * self.stride..][..elements],
+        );
+        let (behind, bids) = (&mut self.behind[..elements], &mut self.bids[..elements]);
         let mut tally = Split::tally(simd, old_price);
-        for lane in (0..lanes).step_by(Block::<S>::WIDTH) {
-            let least = Block::load(simd, costs, lane).min(Block::load(simd, behind, lane) - paid);
-            least.store(behind, lane);
-            let bid = (least - Block::load(simd, ahead, lane)).max(0.0);
-            bid.store(bids, lane);
+        for element in (0..elements).step_by(Block::<S>::WIDTH) {
+            let least =
+                Block::load(simd, costs, element).min(Block::load(simd, behind, element) - paid);
+            least.store(behind, element);
+            let bid = (least - Block::load(simd, ahead, element)).max(0.0);
+            bid.store(bids, element);
             tally.add(bid);
         }
         tally.split()

@@ -2,12 +2,19 @@
 
 use immstart_core::internal::Weights;
 use immstart_core::{Job, PowerModel, Problem, SolveError, Status, internal};
-use immstart_flow::Solver;
+use immstart_flow::{Engine, Solver};
 use immstart_testkit::{Dice, Mix, Model, assert_close, least_total, random_problem};
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection};
 use rstest::rstest;
 
 use crate::{ENGINES, optimum, problem, solve, unit_speed};
+
+/// The total that `engine`'s prices prove, where no schedule attains it.
+fn limit(engine: Engine, problem: &Problem) -> f64 {
+    let weights = Weights::of(problem, 0.0);
+    let plan = Solver::new().with_engine(engine).minimise(problem, &weights).unwrap();
+    internal::lower_bound(problem, &weights, plan.certificate()).unwrap()
+}
 
 /// Compares both engines with `expected`, and says whether the problem has an optimum.
 fn agrees(problem: &Problem, expected: f64, tolerance: f64, seed: u64) -> bool {
@@ -28,14 +35,13 @@ fn agrees(problem: &Problem, expected: f64, tolerance: f64, seed: u64) -> bool {
         }
         Err(SolveError::Unbounded(_)) => {
             // The oracles give the limit, which the plan's prices must prove.
-            let weights = Weights::of(problem, 0.0);
-            let plan = Solver::new().with_engine(engine).minimise(problem, &weights).unwrap();
-            let limit = internal::lower_bound(problem, &weights, plan.certificate()).unwrap();
+            let limit = limit(engine, problem);
             assert_close(limit + 1.0, expected + 1.0, tolerance.max(1e-8), (seed, engine));
             false
         }
         Err(error) => panic!("seed {seed}, {engine}: {error}"),
     });
+    assert_eq!(outcomes[0], outcomes[1], "seed {seed}: only one engine found an optimum");
     outcomes[0]
 }
 
@@ -107,8 +113,13 @@ fn the_engines_agree_on_hundreds_of_jobs(#[values(false, true)] switch_off: bool
     let solved = (0..60).filter(|&seed| {
         let problem =
             random_problem(seed, Mix { jobs: 400, machines: 30, switch_off, ..Mix::SMALL });
-        solve(ENGINES[1], &problem)
-            .is_ok_and(|reference| agrees(&problem, reference.total(), 1e-11, seed))
+        let expected = match solve(Engine::Network, &problem) {
+            Ok(reference) => reference.total(),
+            Err(SolveError::Infeasible(_)) => f64::INFINITY,
+            Err(SolveError::Unbounded(_)) => limit(Engine::Network, &problem),
+            Err(error) => panic!("seed {seed}, the reference: {error}"),
+        };
+        agrees(&problem, expected, 1e-11, seed)
     });
     assert!(solved.count() > 30);
 }

@@ -2,7 +2,7 @@
 
 use immstart_core::internal::Costs;
 
-use super::{Context, Holder, Offer, Row, Tabulated};
+use super::{Context, End, Interval, Row, Tabulated};
 use crate::block::{Block, Scalar, Simd, vectorised};
 use crate::wide::Wide;
 
@@ -10,7 +10,7 @@ use crate::wide::Wide;
 const SCANNED: usize = 128;
 
 /// A job's least cost as a function of the time by which it must end.
-pub(crate) trait Curve: Tabulated {
+pub(crate) trait DenseRow: Tabulated {
     fn of(costs: &Costs<'_>, index: usize, free_duration: f64) -> Self;
 
     /// The cost at each of `times`. `exponent` is the power law's α − 1.
@@ -18,34 +18,34 @@ pub(crate) trait Curve: Tabulated {
 }
 
 #[inline(always)]
-fn offers<S: Simd>(
+fn values_at<S: Simd>(
     simd: S,
-    curve: &impl Curve,
+    row: &impl DenseRow,
     context: &Context<'_>,
     node: usize,
     base: Wide,
 ) -> Block<S> {
     let Context { costs, grid, exponent } = *context;
-    curve.at(costs, exponent, grid.times(simd, node)) + grid.tolls(simd, node, base)
+    row.at(costs, exponent, grid.times(simd, node)) + grid.potentials_above(simd, node, base)
 }
 
-/// The least offer in `first..=last`, the earliest among equals.
+/// The cheapest end in `first..=last`, the earliest among equals.
 #[inline(always)]
 fn scan<S: Simd>(
     simd: S,
-    curve: &impl Curve,
+    row: &impl DenseRow,
     context: &Context<'_>,
     first: usize,
     last: usize,
     base: Wide,
     penalty: Option<&[f64]>,
-) -> Offer {
+) -> End {
     let width = Block::<S>::WIDTH;
     let mut place = Block::positions(simd);
     let (mut least, mut least_place) = (Block::splat(simd, f64::INFINITY), place);
     let (mut node, last_place) = (first, (last - first) as u32);
     while node <= last {
-        let mut values = offers(simd, curve, context, node, base);
+        let mut values = values_at(simd, row, context, node, base);
         if let Some(penalty) = penalty {
             values = values + Block::load(simd, penalty, node);
         }
@@ -55,16 +55,16 @@ fn scan<S: Simd>(
         (node, place) = (node + width, place + width as f64);
     }
     let value = least.least();
-    Offer {
+    End {
         node: first + least.above(value).choose(f64::INFINITY, least_place).least() as u32 as usize,
         value,
     }
 }
 
-impl<C: Curve> Row for C {
+impl<C: DenseRow> Row for C {
     #[inline(always)]
-    fn new(costs: &Costs<'_>, _: &[f64], holder: Holder, free_duration: f64) -> Self {
-        Self::of(costs, holder.index as usize, free_duration)
+    fn new(costs: &Costs<'_>, _: &[f64], interval: Interval, free_duration: f64) -> Self {
+        Self::of(costs, interval.index as usize, free_duration)
     }
 
     fn cost(&self, context: &Context<'_>, node: usize) -> f64 {
@@ -79,15 +79,15 @@ impl<C: Curve> Row for C {
         last: usize,
         base: Wide,
         penalty: Option<&[f64]>,
-    ) -> Offer {
+    ) -> End {
         let scan = |first, last| scan_vectorised(self, context, first, last, base, penalty);
         if last - first < SCANNED {
             return scan(first, last);
         }
-        let toll = |node| context.grid.potential(node).above(base);
-        let mut best = Offer::NONE;
+        let potential = |node| context.grid.potential(node).above(base);
+        let mut best = End::NONE;
         branch_and_bound(
-            &(scan, |node| self.cost(context, node), toll),
+            &(scan, |node| self.cost(context, node), potential),
             (first, last, self.cost(context, last)),
             &mut best,
         );
@@ -97,39 +97,39 @@ impl<C: Curve> Row for C {
 
 #[inline(never)]
 fn scan_vectorised(
-    curve: &impl Curve,
+    row: &impl DenseRow,
     context: &Context<'_>,
     first: usize,
     last: usize,
     base: Wide,
     penalty: Option<&[f64]>,
-) -> Offer {
-    vectorised!(simd => scan(simd, curve, context, first, last, base, penalty))
+) -> End {
+    vectorised!(simd => scan(simd, row, context, first, last, base, penalty))
 }
 
 /// Improves `best` from the nodes `first..=last`, where the row's cost at `last` is `cost`.
 ///
-/// Costs never rise and potentials never fall, so a range's last cost plus its first toll bounds all its offers.
+/// Costs never rise and potentials never fall, so a range's last cost plus its first potential bounds all its ends.
 fn branch_and_bound(
-    row @ (scan, cost_at, toll): &(
-        impl Fn(usize, usize) -> Offer,
+    row @ (scan, cost_at, potential): &(
+        impl Fn(usize, usize) -> End,
         impl Fn(usize) -> f64,
         impl Fn(usize) -> f64,
     ),
     (first, last, cost): (usize, usize, f64),
-    best: &mut Offer,
+    best: &mut End,
 ) {
-    if cost + toll(first) >= best.value {
+    if cost + potential(first) >= best.value {
         return;
     }
     if last - first < SCANNED {
-        let offer = scan(first, last);
-        *best = if offer.value < best.value { offer } else { *best };
+        let end = scan(first, last);
+        *best = if end.value < best.value { end } else { *best };
         return;
     }
     let middle = first.midpoint(last);
     let (left, right) = ((first, middle, cost_at(middle)), (middle + 1, last, cost));
-    let left_is_likelier = left.2 + toll(first) <= cost + toll(middle + 1);
+    let left_is_likelier = left.2 + potential(first) <= cost + potential(middle + 1);
     for half in if left_is_likelier { [left, right] } else { [right, left] } {
         branch_and_bound(row, half, best);
     }

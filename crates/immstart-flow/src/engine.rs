@@ -1,0 +1,72 @@
+//! The choice among the methods.
+
+use std::fmt;
+use std::str::FromStr;
+
+use immstart_core::SolveError;
+use immstart_core::internal::Costs;
+
+use crate::timeline::{self, WarmStart};
+use crate::{Network, Plan, Resources, lanes};
+
+/// The method that finds the optimum. Both give the same total; among equally good schedules they may differ.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Flow on the timeline of releases, in linear memory.
+    #[default]
+    Timeline,
+    /// The paper's network H, for up to [`Network::JOB_LIMIT`] jobs.
+    Network,
+}
+
+impl Engine {
+    /// The schedule of least cost, unchecked.
+    pub(crate) fn minimise(
+        self,
+        costs: &Costs<'_>,
+        warm_start: &mut Option<WarmStart>,
+        resources: &Resources,
+    ) -> Result<Plan, SolveError> {
+        let switches_off = costs.problem().fleet().power_of(0).switch_off().is_some();
+        let (schedule, certificate) = match self {
+            Self::Network => Network::weighted(costs)?.solve(costs, &resources.control)?,
+            Self::Timeline if switches_off => lanes::solve(costs, warm_start, resources)?,
+            Self::Timeline => timeline::solve(costs, warm_start, resources)?,
+        };
+        Ok(Plan::new(costs.problem(), schedule, certificate))
+    }
+}
+
+/// A name that is no [`Engine`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct UnknownEngine(String);
+
+impl fmt::Display for UnknownEngine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} is not an engine; use timeline or network", self.0)
+    }
+}
+
+impl std::error::Error for UnknownEngine {}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timeline => "timeline",
+            Self::Network => "network",
+        })
+    }
+}
+
+impl FromStr for Engine {
+    type Err = UnknownEngine;
+
+    fn from_str(name: &str) -> Result<Self, UnknownEngine> {
+        let is_named = |engine: &Self| engine.to_string().eq_ignore_ascii_case(name);
+        [Self::Timeline, Self::Network]
+            .into_iter()
+            .find(is_named)
+            .ok_or_else(|| UnknownEngine(name.to_owned()))
+    }
+}
