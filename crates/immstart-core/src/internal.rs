@@ -7,6 +7,7 @@ pub use crate::check::maximum::least_maximum;
 pub use crate::check::tolerance::allowed_shortfall;
 pub use crate::check::workers::Workers;
 pub use crate::cost::{Choice, Costs, JobCost, Span, Terms, Weights};
+pub use crate::error::message::{Setting, SpeltAlike, command, machines_setting, setting};
 pub use crate::feasibility::{first_after, least_machines, loads, peak, require_feasible};
 pub use crate::model::qos::QosShape;
 pub use crate::placement::{place, place_on_fewest, windows};

@@ -12,6 +12,8 @@ mod placement;
 mod result;
 
 pub use control::{Control, Progress};
-pub use error::{Infeasibility, ModelError, Obstacle, SolveError, Unboundedness};
+pub use error::{
+    Infeasibility, Message, ModelError, Notice, Obstacle, SolveError, Spelling, Unboundedness,
+};
 pub use model::*;
 pub use result::*;

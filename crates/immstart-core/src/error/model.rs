@@ -1,13 +1,15 @@
 //! Why a model cannot be built.
 
+use super::message::{Message, Spelling, setting};
 use super::short::Short;
+use crate::message;
 
 /// A value or a combination of settings that the model does not allow.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelError {
     /// A number outside its range.
-    #[error("{field} is {}, but must be {allowed}", Short(*.value))]
+    #[error("{}", .wording.spelt(Spelling::Keywords))]
     #[non_exhaustive]
     OutOfRange {
         /// The field's name, as files spell it.
@@ -16,6 +18,8 @@ pub enum ModelError {
         value: f64,
         /// What it may be.
         allowed: String,
+        #[doc(hidden)]
+        wording: Message,
     },
     /// A fault in one job.
     #[error("job {id}: {fault}")]
@@ -41,6 +45,8 @@ pub enum ModelError {
         field: &'static str,
         /// What is wrong, and what to change.
         message: String,
+        #[doc(hidden)]
+        wording: Message,
     },
     /// An instance without jobs.
     #[error("there are no jobs; give at least one with a release and positive work")]
@@ -53,13 +59,40 @@ pub enum ModelError {
     NoMachines,
 }
 
+impl ModelError {
+    /// What it displays, for any spelling of the settings. A job's fields are no settings.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::OutOfRange { wording, .. } | Self::Conflict { wording, .. } => wording.clone(),
+            other => other.to_string().into(),
+        }
+    }
+}
+
 #[doc(hidden)]
 impl ModelError {
-    pub fn out_of_range(field: &'static str, value: f64, allowed: impl Into<String>) -> Self {
-        Self::OutOfRange { field, value, allowed: allowed.into() }
+    pub fn out_of_range(field: &'static str, value: f64, allowed: impl Into<Message>) -> Self {
+        let allowed = allowed.into();
+        let wording = message!("{} is {}, but must be {}", setting(field), Short(value), allowed);
+        Self::OutOfRange {
+            field,
+            value,
+            allowed: allowed.spelt(Spelling::Keywords).into(),
+            wording,
+        }
     }
 
-    pub fn conflict(field: &'static str, message: impl Into<String>) -> Self {
-        Self::Conflict { field, message: message.into() }
+    /// The same fault, in a value that no flag of its name gives.
+    #[must_use]
+    pub fn of_no_setting(mut self) -> Self {
+        if let Self::OutOfRange { wording, .. } = &mut self {
+            *wording = wording.spelt(Spelling::Keywords).into();
+        }
+        self
+    }
+
+    pub fn conflict(field: &'static str, message: impl Into<Message>) -> Self {
+        let wording = message.into();
+        Self::Conflict { field, message: wording.spelt(Spelling::Keywords).into(), wording }
     }
 }

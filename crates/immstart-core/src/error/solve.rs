@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use super::message::{command, machines_setting, setting};
 use super::short::Short;
-use super::{ModelError, Violation};
+use super::{Message, ModelError, Spelling, Violation};
+use crate::message;
 
 /// Why a solver has no schedule to return.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -26,6 +28,8 @@ pub enum SolveError {
         obstacle: Obstacle,
         /// That in words, with a method that does handle it or what to change.
         message: String,
+        #[doc(hidden)]
+        wording: Message,
     },
     /// A cost overflowed, or a caller's own function returned NaN.
     #[error(
@@ -58,10 +62,64 @@ pub enum Obstacle {
     Size,
 }
 
+impl SolveError {
+    /// What it displays, for any spelling of the settings.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Unsupported { wording, .. } => wording.clone(),
+            Self::Model(fault) => fault.message(),
+            other => other.to_string().into(),
+        }
+    }
+
+    /// The settings that do what the message advises.
+    pub fn remedy(&self) -> Option<Message> {
+        let [max_qos, max_energy] = ["max_qos", "max_energy"].map(setting);
+        Some(match self {
+            Self::Infeasible(Infeasibility::Crowded { least_machines, .. }) => message!(
+                "try {}, or {} to let jobs be turned away",
+                machines_setting().to(least_machines),
+                setting("reject_fee").to("X")
+            ),
+            Self::Infeasible(Infeasibility::Deadline { .. }) => {
+                see(&["deadline_after", "deadline_factor", "finish_by", "max_speed"], "reject_fee")
+            }
+            Self::Infeasible(Infeasibility::Budget { .. }) => message!(
+                "raise {} or {}; {} shows what can be reached",
+                max_qos,
+                max_energy,
+                command("pareto")
+            ),
+            Self::Unbounded(Unboundedness::EverSlower { .. }) => {
+                see(&["deadline_factor", "finish_by", "min_speed", "static_power"], "qos")
+            }
+            Self::Unbounded(Unboundedness::EverFaster { .. }) => {
+                see(&["max_speed"], "energy_weight")
+            }
+            Self::Unsupported { obstacle: Obstacle::Budget, .. } => message!(
+                "leave out {} and {}; {} drops a budget that the file holds",
+                max_qos,
+                max_energy,
+                setting("no_budget")
+            ),
+            Self::NotFinite { .. } => see(&["max_speed"], "reject_fee"),
+            _ => return None,
+        })
+    }
+}
+
+fn see(settings: &[&'static str], last: &'static str) -> Message {
+    let list = Message::new(|spelling| {
+        settings.iter().map(|name| setting(name).spelt(spelling)).collect::<Vec<_>>().join(", ")
+    });
+    message!("see {} and {}", list, setting(last))
+}
+
 #[doc(hidden)]
 impl SolveError {
-    pub fn unsupported(obstacle: Obstacle, message: impl Into<String>) -> Self {
-        Self::Unsupported { obstacle, message: message.into() }
+    pub fn unsupported(obstacle: Obstacle, message: impl Into<Message>) -> Self {
+        let wording = message.into();
+        Self::Unsupported { obstacle, message: wording.spelt(Spelling::Keywords).into(), wording }
     }
 
     /// The error for a job whose cost is infinite or NaN.

@@ -190,7 +190,8 @@ impl Objective {
 
     pub(super) fn validate(&self) -> Result<(), ModelError> {
         not_negative("energy_weight", self.energy_weight)?;
-        if_given(finite, "budget", self.budget.map(Budget::limit))?;
+        if_given(finite, "budget", self.budget.map(Budget::limit))
+            .map_err(ModelError::of_no_setting)?;
         if_given(finite, "due_after", self.due_after)?;
         if_given(not_negative, "due_factor", self.due_factor)?;
         if_given(not_negative, "deadline_after", self.deadline_after)?;

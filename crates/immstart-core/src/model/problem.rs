@@ -1,7 +1,8 @@
 //! A whole question, checked or not yet.
 
 use super::range::{finite, require};
-use crate::{Fleet, Jobs, ModelError, Objective, PowerModel};
+use crate::error::message::setting;
+use crate::{Fleet, Jobs, ModelError, Objective, PowerModel, message};
 
 /// Jobs, a fleet and an objective that fit together. Cloning or changing it copies no jobs.
 ///
@@ -39,10 +40,7 @@ impl Problem {
             horizon == last || fleet.power_of(0).switch_off().is_none(),
             "horizon",
             horizon,
-            || {
-                "left out when machines switch off: they are then counted until the last release"
-                    .into()
-            },
+            || "left out when machines switch off: they are then counted until the last release",
         )?;
         let problem = Self { jobs, fleet, objective, horizon };
         if objective.qos().is_maximum() {
@@ -54,17 +52,21 @@ impl Problem {
     fn validate_maximum(&self) -> Result<(), ModelError> {
         let (columns, kind) = (self.jobs.columns(), self.objective.qos());
         let conflict = if self.has_rejection_fees() {
-            "cannot be combined with rejection fees; drop the fees, or use a summed kind"
+            "cannot be combined with rejection fees; drop the fees, or use a summed kind".into()
         } else if !columns.qos.is_empty()
             || columns.custom_cost.iter().flatten().any(|cost| cost.qos.is_some())
         {
-            "cannot be combined with jobs that have a QoS of their own; drop those, or use a summed kind"
+            "cannot be combined with jobs that have a QoS of their own; drop those, or use a summed kind".into()
         } else if kind.needs_due_dates() && !self.has_due_dates() {
-            "needs due dates; give them to the jobs, or set due_after or due_factor"
+            message!(
+                "needs due dates; give them to the jobs, or set {} or {}",
+                setting("due_after"),
+                setting("due_factor")
+            )
         } else {
             return Ok(());
         };
-        Err(ModelError::conflict("qos", format!("{kind} {conflict}")))
+        Err(ModelError::conflict("qos", message!("{kind} {}", conflict)))
     }
 
     /// The same problem on another number of machines.

@@ -1,35 +1,38 @@
 //! The ranges that the model's numbers lie in.
 
-use crate::ModelError;
+use crate::{Message, ModelError};
 
 /// Far above any real value, and low enough that a sum of products of two such values is finite.
 const LARGEST: f64 = 1e100;
 
 #[inline]
-pub(crate) fn require(
+pub(crate) fn require<M: Into<Message>>(
     holds: bool,
     field: &'static str,
     value: f64,
-    allowed: impl FnOnce() -> String,
+    allowed: impl FnOnce() -> M,
 ) -> Result<(), ModelError> {
     if holds { Ok(()) } else { Err(ModelError::out_of_range(field, value, allowed())) }
 }
 
 #[inline]
 pub(crate) fn finite(field: &'static str, value: f64) -> Result<(), ModelError> {
-    require(value.abs() <= LARGEST, field, value, || "a number between -1e100 and 1e100".into())
+    require(value.abs() <= LARGEST, field, value, || "a number between -1e100 and 1e100")
 }
 
 #[inline]
 pub(crate) fn not_negative(field: &'static str, value: f64) -> Result<(), ModelError> {
-    require((0.0..=LARGEST).contains(&value), field, value, || "0 or more (at most 1e100)".into())
+    require((0.0..=LARGEST).contains(&value), field, value, || "0 or more (at most 1e100)")
 }
 
 #[inline]
 pub(crate) fn positive(field: &'static str, value: f64) -> Result<(), ModelError> {
-    require((1.0 / LARGEST..=LARGEST).contains(&value), field, value, || {
-        "positive (from 1e-100 to 1e100)".into()
-    })
+    require(
+        (1.0 / LARGEST..=LARGEST).contains(&value),
+        field,
+        value,
+        || "positive (from 1e-100 to 1e100)",
+    )
 }
 
 #[inline]

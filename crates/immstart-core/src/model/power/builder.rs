@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Level, PowerLaw, PowerModel};
-use crate::ModelError;
+use crate::error::message::setting;
 use crate::model::range::{if_given, not_negative, positive, require};
+use crate::{ModelError, message};
 
 /// The settings of a [`PowerModel`], checked together by [`build`](Self::build).
 ///
@@ -126,7 +127,9 @@ impl PowerBuilder {
         if_given(positive, "max_speed", self.max_speed)?;
         let (floor, ceiling) =
             (self.min_speed.unwrap_or(0.0), self.max_speed.unwrap_or(f64::INFINITY));
-        require(floor <= ceiling, "min_speed", floor, || format!("at most max_speed, {ceiling}"))?;
+        require(floor <= ceiling, "min_speed", floor, || {
+            message!("at most {}, {ceiling}", setting("max_speed"))
+        })?;
 
         let model = if self.levels.is_empty() {
             PowerModel {
@@ -149,11 +152,11 @@ impl PowerBuilder {
         if self.reference_level.is_some() {
             return Err(ModelError::conflict(
                 "reference_level",
-                "reference_level needs a power table; add one, or drop it",
+                message!("{} needs a power table; add one, or drop it", setting("reference_level")),
             ));
         }
         let alpha = self.alpha.unwrap_or(3.0);
-        require(alpha > 1.0 && alpha <= 20.0, "alpha", alpha, || "above 1 and at most 20".into())?;
+        require(alpha > 1.0 && alpha <= 20.0, "alpha", alpha, || "above 1 and at most 20")?;
         if_given(not_negative, "static_power", self.static_power)?;
         if_given(positive, "dynamic_power", self.dynamic_power)?;
         Ok(PowerLaw {
@@ -168,17 +171,24 @@ impl PowerBuilder {
         if self.alpha.or(self.static_power).or(self.dynamic_power).is_some() {
             return Err(ModelError::conflict(
                 "levels",
-                "a power table replaces alpha, static_power and dynamic_power; give the table or those",
+                message!(
+                    "a power table replaces {}, {} and {}; give the table or those",
+                    setting("alpha"),
+                    setting("static_power"),
+                    setting("dynamic_power")
+                ),
             ));
         }
         let rows = self.levels.len();
         require(rows <= Self::LEVEL_LIMIT, "the number of levels", rows as f64, || {
             format!("at most {}", Self::LEVEL_LIMIT)
-        })?;
+        })
+        .map_err(ModelError::of_no_setting)?;
         if_given(positive, "reference_level", self.reference_level)?;
         for &(level, watts) in &self.levels {
-            positive("level", level)?;
-            not_negative("watts", watts)?;
+            positive("level", level)
+                .and(not_negative("watts", watts))
+                .map_err(ModelError::of_no_setting)?;
         }
         self.levels.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.levels.dedup();
@@ -224,19 +234,30 @@ impl PowerBuilder {
         if_given(not_negative, "off_power", self.off_power)?;
         let (idle, off) = (self.idle_power.unwrap_or(0.0), self.off_power.unwrap_or(0.0));
         require(idle <= lowest_running, "idle_power", idle, || {
-            let settings =
-                if self.levels.is_empty() { "static_power or min_speed" } else { "min_speed" };
-            format!(
-                "at most the lowest running power, {lowest_running} (running power includes it: raise {settings})"
+            let static_power_or = if self.levels.is_empty() {
+                message!("{} or ", setting("static_power"))
+            } else {
+                "".into()
+            };
+            message!(
+                "at most the lowest running power, {lowest_running} (running power includes it: raise {}{})",
+                static_power_or,
+                setting("min_speed")
             )
         })?;
         if self.off_power.is_some() && self.wake_energy.is_none() {
             return Err(ModelError::conflict(
                 "off_power",
-                "off_power needs a wake_energy, without which machines never switch off",
+                message!(
+                    "{} needs a {}, without which machines never switch off",
+                    setting("off_power"),
+                    setting("wake_energy")
+                ),
             ));
         }
-        require(off <= idle, "off_power", off, || format!("at most idle_power, {idle}"))
+        require(off <= idle, "off_power", off, || {
+            message!("at most {}, {idle}", setting("idle_power"))
+        })
     }
 }
 
