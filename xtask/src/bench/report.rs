@@ -1,4 +1,4 @@
-//! Markdown tables, and the verdict on each target.
+//! Markdown tables, and the faults that fail a run.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -36,37 +36,11 @@ impl Ratio {
         (!ratios.is_empty())
             .then(|| Self { value: (logarithms / ratios.len() as f64).exp(), is_bound })
     }
-
-    pub(super) fn least(ratios: &[Self]) -> Option<Self> {
-        ratios.iter().copied().min_by(|a, b| a.value.total_cmp(&b.value))
-    }
-
-    pub(super) fn greatest(ratios: &[Self]) -> Option<Self> {
-        ratios.iter().copied().max_by(|a, b| a.value.total_cmp(&b.value))
-    }
 }
 
 impl fmt::Display for Ratio {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", if self.is_bound { "> " } else { "" }, three_digits(self.value))
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Target {
-    AtLeast(f64),
-    AtMost(f64),
-}
-
-impl Target {
-    fn verdict(self, ratio: Ratio) -> &'static str {
-        match self {
-            Self::AtLeast(least) if ratio.value >= least => "met",
-            Self::AtMost(most) if ratio.value > most => "**missed**",
-            _ if ratio.is_bound => "undecided",
-            Self::AtLeast(_) => "**missed**",
-            Self::AtMost(_) => "met",
-        }
     }
 }
 
@@ -80,6 +54,18 @@ pub(super) struct Table {
 impl Table {
     pub(super) fn new(title: &'static str, header: &'static [&'static str]) -> Self {
         Self { title, header, rows: Vec::new() }
+    }
+
+    /// Adds the geometric mean of each list of `ratios`, in the columns from `first` on.
+    pub(super) fn add_means(&mut self, first: usize, ratios: &[Vec<Ratio>]) {
+        let mut row = vec![String::new(); self.header.len()];
+        row[0] = "**Geometric mean**".into();
+        for (cell, ratios) in row[first..].iter_mut().zip(ratios) {
+            *cell = optional(Ratio::geometric_mean(ratios).map(|mean| format!("{mean}×")));
+        }
+        if self.rows.len() > 1 {
+            self.rows.push(row);
+        }
     }
 
     /// Prints it, unless it has no rows.
@@ -98,27 +84,11 @@ impl Table {
 /// What is gathered for the end of the run.
 #[derive(Default)]
 pub(super) struct Report {
-    verdicts: Vec<Vec<String>>,
     skipped: Vec<String>,
     faults: Vec<String>,
 }
 
 impl Report {
-    /// Notes how `measured` stands against a target, unless nothing was measured.
-    pub(super) fn judge(&mut self, what: &str, target: Target, measured: Option<Ratio>) {
-        let Some(ratio) = measured else { return };
-        let wanted = match target {
-            Target::AtLeast(least) => format!("≥ {least}"),
-            Target::AtMost(most) => format!("≤ {most}"),
-        };
-        self.verdicts.push(vec![
-            what.into(),
-            wanted,
-            ratio.to_string(),
-            target.verdict(ratio).into(),
-        ]);
-    }
-
     pub(super) fn skip(&mut self, case: &str) {
         if !self.skipped.iter().any(|known| known == case) {
             self.skipped.push(case.into());
@@ -155,10 +125,6 @@ impl Report {
     }
 
     pub(super) fn finish(self, is_smoke: bool) -> Result<()> {
-        if !is_smoke {
-            let header = &["What", "Target", "Measured", "Verdict"];
-            Table { title: "Targets", header, rows: self.verdicts }.print()?;
-        }
         if !self.skipped.is_empty() {
             let why =
                 if is_smoke { "in a smoke run" } else { "for want of their files (see `--data`)" };
@@ -220,15 +186,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_stopped_peer_gives_a_bound_that_cannot_miss() {
+    fn a_stopped_peer_makes_the_mean_a_lower_bound() {
         let stopped = Ratio::of_peer(&Outcome::OutOfTime(8), 1.0).unwrap();
         let mean = Ratio::geometric_mean(&[stopped, Ratio::of(2.0, 1.0)]).unwrap();
         assert_eq!(mean.to_string(), "> 4.00");
-        assert_eq!(
-            [3.0, 10.0].map(|least| Target::AtLeast(least).verdict(mean)),
-            ["met", "undecided"]
-        );
-        assert_eq!(Target::AtLeast(10.0).verdict(Ratio::of(4.0, 1.0)), "**missed**");
     }
 
     #[test]

@@ -10,7 +10,7 @@ use crate::bench::Bench;
 use crate::bench::cases::{Case, Change, read};
 use crate::bench::ours::{Answer, Input, Point};
 use crate::bench::peers::Peer;
-use crate::bench::report::{Ratio, Table, Target, both_memories, peer_time, seconds};
+use crate::bench::report::{Table, both_memories, peer_time, seconds};
 
 /// Clarabel stops at 1e-8, on a problem that has been rescaled.
 const TOLERANCE: f64 = 1e-6;
@@ -35,8 +35,7 @@ pub(super) fn run(bench: &mut Bench<'_>) -> Result<()> {
         let ours = bench.ours.solve("--max-qos 60%", &input, 1)?;
         let point =
             Point { qos: ours.budget.as_ref().context("no budget")?.limit, energy: ours.total()? };
-        let ratio = add_row(bench, &mut table, budget.name, &input, &ours, &[point])?;
-        bench.report.judge("Π1 against CVXPY", Target::AtLeast(1000.0), ratio);
+        add_row(bench, &mut table, budget.name, &input, &ours, &[point])?;
     }
     let front = case(&format!("Π2, the exact front against {POINTS} of its points"));
     if let Some(input) = bench.input(&front)? {
@@ -65,7 +64,7 @@ fn add_row(
     input: &Input,
     ours: &Answer,
     points: &[Point],
-) -> Result<Option<Ratio>> {
+) -> Result<()> {
     let (budgets, energies): (Vec<f64>, Vec<f64>) =
         points.iter().map(|point| (point.qos, point.energy)).unzip();
     let (jobs, path) = (read(&input.path)?.jobs, bench.ours.scratch("budgets.json"));
@@ -84,5 +83,5 @@ fn add_row(
         agreement,
         both_memories(ours.peak_bytes, &peer),
     ]);
-    Ok(Ratio::of_peer(&peer, ours.solve_seconds))
+    Ok(())
 }

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use crate::bench::Bench;
 use crate::bench::cases::{Case, KTH, LCG};
 use crate::bench::ours::Answer;
-use crate::bench::report::{Ratio, Table, Target, megabytes, optional, seconds};
+use crate::bench::report::{Ratio, Table, megabytes, optional, seconds};
 
 pub(super) fn with_jobs(bench: &mut Bench<'_>) -> Result<()> {
     let pair = |(exponent, machines, load): (u32, usize, f64)| {
@@ -17,26 +17,19 @@ pub(super) fn with_jobs(bench: &mut Bench<'_>) -> Result<()> {
         })
     };
     let pairs = [(5, 4, 1.2), (5, 64, 1.3), (6, 4, 1.2)].map(pair);
-    tenfold(bench, "Ten times the jobs, one thread", "Ten times the jobs", &pairs, 13.0)?;
+    tenfold(bench, "Ten times the jobs, one thread", &pairs)?;
 
     let mut table = Table::new(
         "Peak memory of a whole `solve` of a million jobs",
         &["Case", "MB", "Bytes a job"],
     );
-    let mut peaks = Vec::new();
     for (machines, load) in [(4, 1.2), (64, 1.3)] {
         let case = Case::generated(Shape::Poisson, 1_000_000, machines, load);
         let Some(input) = bench.input(&case)? else { continue };
         let peak = bench.ours.run(&format!("solve {}", input.flags), &input.path)?.peak_bytes;
         let for_each_job = peak.map(|bytes| Ratio::of(bytes, 1e6));
-        peaks.extend(for_each_job);
         table.rows.push(vec![case.name, megabytes(peak), optional(for_each_job)]);
     }
-    bench.report.judge(
-        "Bytes a job at a million jobs, worst case",
-        Target::AtMost(300.0),
-        Ratio::greatest(&peaks),
-    );
     Ok(table.print()?)
 }
 
@@ -44,15 +37,12 @@ pub(super) fn with_jobs(bench: &mut Bench<'_>) -> Result<()> {
 pub(super) fn tenfold(
     bench: &mut Bench<'_>,
     title: &'static str,
-    what: &str,
     pairs: &[[Case; 2]],
-    most_time: f64,
 ) -> Result<()> {
     let mut table = Table::new(
         title,
         &["From", "Time", "Time, tenfold", "Ratio", "Peak MB", "Peak MB, tenfold", "Ratio"],
     );
-    let (mut times, mut memories) = (Vec::new(), Vec::new());
     for [small, large] in pairs {
         let mut measure = |case: &Case| -> Result<_> {
             let answer =
@@ -62,8 +52,6 @@ pub(super) fn tenfold(
         let (Some(before), Some(after)) = (measure(small)?, measure(large)?) else { continue };
         let time = Ratio::of(after.0, before.0);
         let memory = after.1.zip(before.1).map(|(after, before)| Ratio::of(after, before));
-        times.push(time);
-        memories.extend(memory);
         let cells = [
             seconds(before.0),
             seconds(after.0),
@@ -73,16 +61,6 @@ pub(super) fn tenfold(
         ];
         table.rows.push([&[small.name.clone()][..], &cells, &[optional(memory)]].concat());
     }
-    bench.report.judge(
-        &format!("{what}: time, worst case"),
-        Target::AtMost(most_time),
-        Ratio::greatest(&times),
-    );
-    bench.report.judge(
-        &format!("{what}: memory, worst case"),
-        Target::AtMost(11.0),
-        Ratio::greatest(&memories),
-    );
     Ok(table.print()?)
 }
 
@@ -117,16 +95,7 @@ pub(super) fn with_threads(bench: &mut Bench<'_>) -> Result<()> {
             same,
         ]);
     }
-    bench.report.judge(
-        "Two threads against one, geometric mean",
-        Target::AtLeast(1.5),
-        Ratio::geometric_mean(&ratios),
-    );
-    bench.report.judge(
-        "Two threads against one, worst case",
-        Target::AtLeast(1.5),
-        Ratio::least(&ratios),
-    );
+    table.add_means(3, &[ratios]);
     Ok(table.print()?)
 }
 

@@ -1,4 +1,4 @@
-//! The groups of cases, each with its tables and targets.
+//! The groups of cases, each with its tables.
 
 mod budget;
 mod growth;
@@ -34,14 +34,14 @@ pub(super) const GROUPS: &[Group] = &[
     Group { name: "sweeps", run: overhead::against_cold_solves },
 ];
 
-/// Prints `table` with a row for each case against `peer` on the network that `build` makes; returns the mean ratio.
+/// Prints `table` with a row for each case against `peer` on the network that `build` makes.
 fn against_one_network(
     bench: &mut Bench<'_>,
     mut table: Table,
     cases: &[Case],
     peer: Peer,
     build: fn(&Problem, Hints) -> Result<Networks, TooLarge>,
-) -> Result<Option<Ratio>> {
+) -> Result<()> {
     let mut ratios = Vec::new();
     for case in cases {
         let Some(input) = bench.input(case)? else { continue };
@@ -65,6 +65,6 @@ fn against_one_network(
             both_memories(ours.peak_bytes, &theirs),
         ]);
     }
-    table.print()?;
-    Ok(Ratio::geometric_mean(&ratios))
+    table.add_means(4, &[ratios]);
+    Ok(table.print()?)
 }

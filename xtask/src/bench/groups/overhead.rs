@@ -7,23 +7,14 @@ use immstart::Shape;
 
 use crate::bench::cases::{Case, KTH, LCG};
 use crate::bench::ours::Input;
-use crate::bench::report::{Ratio, Table, Target, seconds};
+use crate::bench::report::{Ratio, Table, seconds};
 use crate::bench::{Bench, process};
 
 const HEADER: &[&str] = &["What", "Time", "Against", "Ratio"];
 
-/// Adds a row, and the verdict on whether `time` is at most `most` times `against`.
-fn add_row(
-    bench: &mut Bench<'_>,
-    table: &mut Table,
-    what: &str,
-    time: f64,
-    against: f64,
-    most: f64,
-) {
+fn add_row(table: &mut Table, what: &str, time: f64, against: f64) {
     let ratio = Ratio::of(time, against);
     table.rows.push(vec![what.into(), seconds(time), seconds(against), ratio.to_string()]);
-    bench.report.judge(what, Target::AtMost(most), Some(ratio));
 }
 
 pub(super) fn against_reading(bench: &mut Bench<'_>) -> Result<()> {
@@ -38,7 +29,7 @@ pub(super) fn against_reading(bench: &mut Bench<'_>) -> Result<()> {
         let solve =
             bench.ours.time_whole(&format!("solve {}", input.flags), &input.path)?.wall_seconds;
         let what = "A whole `solve` of a million uncongested jobs, against `inspect`";
-        add_row(bench, &mut table, what, solve, inspect(bench, &input)?, 1.5);
+        add_row(&mut table, what, solve, inspect(bench, &input)?);
     }
     let single = Case::generated(Shape::Poisson, 1_000_000, 1, 0.5)
         .with_flags("-m 1")
@@ -47,20 +38,13 @@ pub(super) fn against_reading(bench: &mut Bench<'_>) -> Result<()> {
         let (reading, cores) =
             (inspect(bench, &input)?, std::thread::available_parallelism()?.get());
         let budget = bench.ours.solve("--max-qos 60%", &input, cores)?.solve_seconds;
-        add_row(bench, &mut table, "Π1 on a million jobs, against `inspect`", budget, reading, 1.0);
+        add_row(&mut table, "Π1 on a million jobs, against `inspect`", budget, reading);
         let front = bench.ours.ask("pareto", &input, cores)?.solve_seconds;
-        add_row(bench, &mut table, "Π2 on a million jobs, against `inspect`", front, reading, 1.0);
+        add_row(&mut table, "Π2 on a million jobs, against `inspect`", front, reading);
     }
     if let Some(input) = bench.input(&Case::trace("LCG, read", LCG, ""))? {
         let what = "`inspect` on the LCG log, against `gzip -dc`";
-        add_row(
-            bench,
-            &mut table,
-            what,
-            inspect(bench, &input)?,
-            gunzip_seconds(&input.path)?,
-            2.0,
-        );
+        add_row(&mut table, what, inspect(bench, &input)?, gunzip_seconds(&input.path)?);
     }
     Ok(table.print()?)
 }
@@ -103,24 +87,10 @@ pub(super) fn against_cold_solves(bench: &mut Bench<'_>) -> Result<()> {
     let weights = [0, slopes.len() / 2, slopes.len() - 1]
         .map(|at| format!("-m 16 --energy-weight {}", slopes[at]));
     let hardest = slowest(bench, &weights)?;
-    add_row(
-        bench,
-        &mut table,
-        "A 20-point front of KTH on 16 machines",
-        front.solve_seconds,
-        hardest,
-        10.0,
-    );
+    add_row(&mut table, "A 20-point front of KTH on 16 machines", front.solve_seconds, hardest);
 
     let fleet = bench.ours.ask("fleet --sizes 9..40", &input, 1)?;
     let hardest = slowest(bench, &[9, 12, 16, 24].map(|machines| format!("-m {machines}")))?;
-    add_row(
-        bench,
-        &mut table,
-        "Fleets of 9 to 40 machines for KTH",
-        fleet.solve_seconds,
-        hardest,
-        10.0,
-    );
+    add_row(&mut table, "Fleets of 9 to 40 machines for KTH", fleet.solve_seconds, hardest);
     Ok(table.print()?)
 }

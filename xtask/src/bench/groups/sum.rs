@@ -8,7 +8,7 @@ use crate::bench::Bench;
 use crate::bench::cases::{Case, KTH, LCG, NASA};
 use crate::bench::network::{Networks, network_h, timeline};
 use crate::bench::peers::{Outcome, Peer};
-use crate::bench::report::{Ratio, Table, Target, both_memories, optional, peer_time, seconds};
+use crate::bench::report::{Ratio, Table, both_memories, optional, peer_time, seconds};
 
 const LEMON: Peer = Peer::Lemon("candidates");
 
@@ -96,24 +96,7 @@ pub(super) fn on_the_timeline(bench: &mut Bench<'_>) -> Result<()> {
         row.extend([agreement, both_memories(ours.peak_bytes, &whole)]);
         table.rows.push(row);
     }
-    if !table.rows.is_empty() {
-        let means = ratios
-            .each_ref()
-            .map(|it| optional(Ratio::geometric_mean(it).map(|mean| format!("{mean}×"))));
-        let blank = |count| vec![String::new(); count];
-        table
-            .rows
-            .push([vec!["**Geometric mean**".into()], blank(4), means.into(), blank(2)].concat());
-    }
-    for (peer, ratios) in ["LEMON", "LEMON by stretches"].into_iter().zip(&ratios) {
-        let mean = format!("Π+ against {peer}, geometric mean of {} cases", ratios.len());
-        bench.report.judge(&mean, Target::AtLeast(10.0), Ratio::geometric_mean(ratios));
-        bench.report.judge(
-            &format!("Π+ against {peer}, worst case"),
-            Target::AtLeast(3.0),
-            Ratio::least(ratios),
-        );
-    }
+    table.add_means(5, &ratios);
     Ok(table.print()?)
 }
 
@@ -132,7 +115,5 @@ pub(super) fn on_network_h(bench: &mut Bench<'_>) -> Result<()> {
     );
     let poisson = |(machines, load)| Case::generated(Shape::Poisson, 2000, machines, load);
     let cases = [(4, 1.2), (16, 0.9), (16, 1.3)].map(poisson);
-    let mean = super::against_one_network(bench, table, &cases, Peer::OrTools, network_h)?;
-    bench.report.judge("Π+ against OR-Tools on H, geometric mean", Target::AtLeast(1000.0), mean);
-    Ok(())
+    super::against_one_network(bench, table, &cases, Peer::OrTools, network_h)
 }

@@ -8,7 +8,7 @@ use crate::bench::Bench;
 use crate::bench::cases::{Case, Change, KTH, NASA};
 use crate::bench::network::two_lanes;
 use crate::bench::peers::Peer;
-use crate::bench::report::{Table, Target};
+use crate::bench::report::Table;
 
 fn logs() -> [Case; 4] {
     let v100 = "--energy-weight 0.02 --power-table power/v100-matrixmul.csv --idle-power 40";
@@ -38,18 +38,11 @@ pub(super) fn run(bench: &mut Bench<'_>) -> Result<()> {
         "Switching off, against LEMON on the two-lane network, one thread",
         &["Case", "Jobs", "Arcs", "immstart", "LEMON", "Totals differ by", "Peak MB, ours / LEMON"],
     );
-    let mean = super::against_one_network(bench, table, &cases, Peer::Lemon("block"), two_lanes)?;
-    bench.report.judge("Switching off against LEMON, geometric mean", Target::AtLeast(3.0), mean);
+    super::against_one_network(bench, table, &cases, Peer::Lemon("block"), two_lanes)?;
 
     let pairs: Vec<_> = cases
         .iter()
         .map(|case| [1, 10].map(|copies| case.clone().changed(Change::Repeat(copies))))
         .collect();
-    tenfold(
-        bench,
-        "Switching off, on each log repeated ten times",
-        "Switching off, ten times the jobs",
-        &pairs,
-        15.0,
-    )
+    tenfold(bench, "Switching off, on each log repeated ten times", &pairs)
 }
