@@ -115,16 +115,16 @@ function drawCells(chart, bars, paint) {
   for (const times of [off, busy]) {
     for (let row = 0; row < rows; row++) {
       const machines = Math.min(perRow, view.machines - row * perRow);
-      const lookOf = (cell) =>
+      const styleOf = (cell) =>
         times[cell] > 0 &&
         `cells ${times === off ? "off" : `speed${shadeOf(work[cell] / busy[cell])}`} ${quarters(times[cell] / machines)}`;
       const edges = rowEdges(chart, row * perRow, machines);
-      let [look, since] = [false, 0];
+      let [style, since] = [false, 0];
       for (let column = 0; column <= columns; column++) {
-        const next = column < columns && lookOf(row * columns + column);
-        if (next === look) continue;
-        if (look) paint(look, rectangle(since * frame.cell_width, column * frame.cell_width, ...edges));
-        [look, since] = [next, column];
+        const next = column < columns && styleOf(row * columns + column);
+        if (next === style) continue;
+        if (style) paint(style, rectangle(since * frame.cell_width, column * frame.cell_width, ...edges));
+        [style, since] = [next, column];
       }
     }
   }
@@ -160,7 +160,7 @@ function drawGantt(chart, paint) {
 }
 
 /** The mean and the peak of one of the fleet's `states` in each column. */
-function profile(chart, values) {
+function series(chart, values) {
   const columns = Math.ceil(chart.width / frame.cell_width);
   const [means, peaks] = [0, 0].map(() => new Float64Array(columns));
   states.times.forEach((time, at) => {
@@ -177,16 +177,16 @@ function steps(chart, values) {
 }
 
 function drawLoad(chart, paint, values, colour) {
-  chart.profile = profile(chart, values);
+  chart.series = series(chart, values);
   const area = (heights) => `M0 ${chart.height}${steps(chart, heights)}V${chart.height}z`;
-  paint(`area ${colour} faint`, area(chart.profile.peaks));
-  paint(`area ${colour}`, area(chart.profile.means));
+  paint(`area ${colour} faint`, area(chart.series.peaks));
+  paint(`area ${colour}`, area(chart.series.means));
 }
 
 function drawMachines(chart, paint) {
   drawLoad(chart, paint, states.busy, "blue");
   if (frame.off_power !== null) {
-    chart.on = profile(chart, states.on).means;
+    chart.on = series(chart, states.on).means;
     paint("line thin orange", `M0 ${yOf(chart, chart.on[0])}${steps(chart, chart.on)}`);
   }
   if (frame.fleet <= frame.axes.machines.to) paint("line dashed grey", `M0 ${yOf(chart, frame.fleet)}H${chart.width}`);
@@ -221,10 +221,10 @@ function draw() {
     for (const name of ["shapes", "marks", "x-ticks"]) chart.part(name).replaceChildren();
 
     const paths = new Map();
-    painters[chart.name](chart, (look, path) => paths.set(look, (paths.get(look) ?? "") + path));
-    for (const [look, d] of paths) add(shapes, "path", { class: look, d });
+    painters[chart.name](chart, (style, path) => paths.set(style, (paths.get(style) ?? "") + path));
+    for (const [style, d] of paths) add(shapes, "path", { class: style, d });
     // Grouping smooths the peaks, which the overview has from every job.
-    if (isGrouped && chart.profile && view.to - view.from === frame.span) shapes.replaceWith(chart.overview.cloneNode(true));
+    if (isGrouped && chart.series && view.to - view.from === frame.span) shapes.replaceWith(chart.overview.cloneNode(true));
     drawTimeAxis(chart);
   }
   timeline.dataset.view = JSON.stringify(view);

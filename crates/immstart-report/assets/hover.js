@@ -44,14 +44,14 @@ function describeGantt(chart, x, y) {
 }
 
 function describeLoad(chart, x, name, ladder) {
-  const column = clamp(Math.floor(x / frame.cell_width), 0, chart.profile.means.length - 1);
-  const [mean, peak] = [chart.profile.means, chart.profile.peaks].map((values) => withUnit(values[column], ladder, 3));
+  const column = clamp(Math.floor(x / frame.cell_width), 0, chart.series.means.length - 1);
+  const [mean, peak] = [chart.series.means, chart.series.peaks].map((values) => withUnit(values[column], ladder, 3));
   const on = chart.on ? `\nmachines on: ${number(chart.on[column], 3)}` : "";
   return `Around ${duration(timeAt(chart, x))}\n${name}: ${mean === peak || isGrouped ? mean : `mean ${mean}, peak ${peak}`}${on}`;
 }
 
 function describePrice(chart, x) {
-  // Prices come dearest first, and the dearest within reach is the one that shows.
+  // Prices come highest first, and the highest within reach is the one that shows.
   const near = frame.prices.find(([time]) => Math.abs(xOf(chart, time) - x) < REACH);
   return near && `Price ${number(near[1])}\nat ${instant(near[0])}`;
 }

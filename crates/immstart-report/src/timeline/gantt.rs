@@ -155,9 +155,10 @@ impl Gantt<'_> {
                 let shade = timeline.palette.shade_of(cell.work / cell.busy);
                 (cell.busy > 0.0).then(|| (Some(shade), quarters(cell.busy)))
             };
-            for looks in [row.iter().map(off).collect::<Vec<_>>(), row.iter().map(busy).collect()] {
-                for (look, x) in stretches(&looks) {
-                    paths.entry(look).or_default().add_rectangle(x, self.rows(machines.clone()));
+            for styles in [row.iter().map(off).collect::<Vec<_>>(), row.iter().map(busy).collect()]
+            {
+                for (style, x) in stretches(&styles) {
+                    paths.entry(style).or_default().add_rectangle(x, self.rows(machines.clone()));
                 }
             }
         }
@@ -175,9 +176,9 @@ impl Gantt<'_> {
             counts[last.min((self.chart.x_of(bar.start) / CELL_WIDTH) as usize)] += 1;
         }
         let most = counts.iter().copied().max().unwrap_or(0);
-        let looks: Vec<_> =
+        let styles: Vec<_> =
             counts.iter().map(|&count| (count > 0).then(|| (4 * count).div_ceil(most))).collect();
-        for (quarters, x) in stretches(&looks) {
+        for (quarters, x) in stretches(&styles) {
             self.chart.add_shape(
                 format!("cells rejected filled{quarters}"),
                 Path::rectangle(x, 3.0..STRIP - 4.0),
@@ -187,9 +188,9 @@ impl Gantt<'_> {
 }
 
 /// Each run of cells that look alike, with its left and right edge.
-fn stretches<T: Copy + PartialEq>(looks: &[Option<T>]) -> impl Iterator<Item = (T, Range<f64>)> {
+fn stretches<T: Copy + PartialEq>(styles: &[Option<T>]) -> impl Iterator<Item = (T, Range<f64>)> {
     let mut right = 0.0;
-    looks.chunk_by(|a, b| a == b).filter_map(move |run| {
+    styles.chunk_by(|a, b| a == b).filter_map(move |run| {
         let left = right;
         right += CELL_WIDTH * run.len() as f64;
         Some((run[0]?, left..right))

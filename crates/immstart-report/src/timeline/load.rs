@@ -13,12 +13,12 @@ const COLUMNS: usize = (WIDTH / CELL_WIDTH) as usize;
 const HEIGHT: f64 = 130.0;
 
 /// The mean and the peak of a step function in each column.
-struct Profile {
+struct Series {
     means: Vec<f64>,
     peaks: Vec<f64>,
 }
 
-impl Profile {
+impl Series {
     fn new() -> Self {
         Self { means: vec![0.0; COLUMNS], peaks: vec![0.0; COLUMNS] }
     }
@@ -71,7 +71,7 @@ struct Sweep<'a> {
     running: u128,
     quantum: f64,
     /// Busy machines, machines that are on, and power.
-    profiles: [Profile; 3],
+    series: [Series; 3],
 }
 
 impl Sweep<'_> {
@@ -107,14 +107,14 @@ impl Sweep<'_> {
             + model.idle_power() * (on - self.busy) as f64
             + model.switch_off().map_or(0.0, |terms| terms.off_power) * self.off as f64;
         let scale = COLUMNS as f64 / self.timeline.span;
-        for (profile, value) in self.profiles.iter_mut().zip([self.busy as f64, on as f64, power]) {
-            profile.add(self.now * scale, time * scale, value);
+        for (series, value) in self.series.iter_mut().zip([self.busy as f64, on as f64, power]) {
+            series.add(self.now * scale, time * scale, value);
         }
         self.now = time;
     }
 }
 
-fn profiles(timeline: &Timeline<'_>) -> [Profile; 3] {
+fn series(timeline: &Timeline<'_>) -> [Series; 3] {
     let (problem, origin) = (timeline.solution.problem(), timeline.origin);
     let greatest = timeline.runs().map(|bar| bar.energy / bar.length).fold(0.0, f64::max);
     let mut sweep = Sweep {
@@ -126,7 +126,7 @@ fn profiles(timeline: &Timeline<'_>) -> [Profile; 3] {
         off: 0,
         running: 0,
         quantum: greatest.clamp(1e-200, f64::MAX) / 1e30,
-        profiles: [(); 3].map(|()| Profile::new()),
+        series: [(); 3].map(|()| Series::new()),
     };
     sweep.expect(problem.jobs().first_release() - origin, Change::CountingStarts);
     sweep.expect(problem.horizon() - origin, Change::CountingEnds);
@@ -143,11 +143,11 @@ fn profiles(timeline: &Timeline<'_>) -> [Profile; 3] {
         sweep.expect(end.max(bar.start), Change::Finishes { power });
     }
     sweep.advance_to(timeline.span);
-    sweep.profiles
+    sweep.series
 }
 
 pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
-    let [busy, on, power] = profiles(timeline);
+    let [busy, on, power] = series(timeline);
     let problem = timeline.solution.problem();
     let fleet = problem.fleet().machines() as f64;
     let switches_off = problem.fleet().power_of(0).switch_off().is_some();
@@ -213,9 +213,9 @@ mod tests {
 
         let palette = Palette::of(&solution);
         let timeline = Timeline::new(&solution, &palette);
-        let [busy, on, power] = profiles(&timeline);
+        let [busy, on, power] = series(&timeline);
         let area =
-            |profile: &Profile| profile.means.iter().sum::<f64>() * timeline.span / COLUMNS as f64;
+            |series: &Series| series.means.iter().sum::<f64>() * timeline.span / COLUMNS as f64;
         let totals = solution.totals();
         assert!((area(&power) - (totals.energy - totals.wake_energy)).abs() < 1e-9);
         assert!((area(&busy) - 5.7).abs() < 1e-9 && (area(&on) - 5.9).abs() < 1e-9);

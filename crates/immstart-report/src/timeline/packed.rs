@@ -112,18 +112,18 @@ fn merged_to(
     prices: Option<&Prices<'_>>,
 ) -> [Vec<Bar>; 3] {
     let bursts = prices.map_or(&[][..], |prices| &prices.bursts);
-    let mut spared = limit / 10;
-    let mut is_spared = |bar: &Bar| {
+    let mut protected = limit / 10;
+    let mut is_protected = |bar: &Bar| {
         let is_in_burst = bursts
             .iter()
             .any(|burst| bar.start <= *burst.window.end() && bar.end() >= *burst.window.start());
-        let is_spared = is_in_burst && spared > 0;
-        spared -= usize::from(is_spared);
-        is_spared
+        let is_protected = is_in_burst && protected > 0;
+        protected -= usize::from(is_protected);
+        is_protected
     };
     let marked = |bar: Bar| (Bar { machine: bar.machine / band * band, ..bar }, false);
     let mut lists: [Vec<(Bar, bool)>; 3] = [
-        timeline.runs().map(|bar| (marked(bar).0, band == 1 && is_spared(&bar))).collect(),
+        timeline.runs().map(|bar| (marked(bar).0, band == 1 && is_protected(&bar))).collect(),
         timeline.off_periods().map(marked).collect(),
         timeline.rejections().map(marked).collect(),
     ];
@@ -135,19 +135,21 @@ fn merged_to(
     lists.map(|list| list.into_iter().map(|(bar, _)| bar).collect())
 }
 
-/// Lets each bar that is not spared absorb those after it on its machine, while it stays within `longest`.
+/// Lets each bar that is not protected absorb those after it on its machine, while it stays within `longest`.
 fn merge(bars: &mut Vec<(Bar, bool)>, longest: f64, machines: usize) {
     let (mut open, mut kept) = (vec![None::<usize>; machines], 0);
     for next in 0..bars.len() {
-        let (bar, is_spared) = bars[next];
+        let (bar, is_protected) = bars[next];
         match open[bar.machine].map(|at| &mut bars[at].0) {
             Some(last)
-                if !is_spared && last.start <= bar.start && bar.end() - last.start <= longest =>
+                if !is_protected
+                    && last.start <= bar.start
+                    && bar.end() - last.start <= longest =>
             {
                 last.absorb(&bar)
             }
             _ => {
-                open[bar.machine] = (!is_spared).then_some(kept);
+                open[bar.machine] = (!is_protected).then_some(kept);
                 bars[kept] = bars[next];
                 kept += 1;
             }

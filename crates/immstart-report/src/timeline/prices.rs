@@ -18,8 +18,8 @@ const SAME_BURST: f64 = 0.002;
 
 pub(super) struct Prices<'a> {
     timeline: &'a Timeline<'a>,
-    /// (time from the origin, price), dearest first.
-    dearest: Vec<(f64, f64)>,
+    /// (time from the origin, price), highest first.
+    by_price: Vec<(f64, f64)>,
     pub bursts: Vec<Burst>,
 }
 
@@ -38,18 +38,18 @@ impl<'a> Prices<'a> {
         let Certificate::Prices { prices, .. } = timeline.solution.certificate() else {
             return None;
         };
-        let mut dearest: Vec<_> =
+        let mut by_price: Vec<_> =
             prices.iter().copied().filter(|&(_, price)| price > 0.0).collect();
-        dearest.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let bursts = bursts(timeline, &dearest);
-        dearest.iter_mut().for_each(|(time, _)| *time -= timeline.origin);
-        (!dearest.is_empty()).then_some(Self { timeline, dearest, bursts })
+        by_price.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let bursts = bursts(timeline, &by_price);
+        by_price.iter_mut().for_each(|(time, _)| *time -= timeline.origin);
+        (!by_price.is_empty()).then_some(Self { timeline, by_price, bursts })
     }
 
-    /// The highest price in each of `columns` equal stretches, and the `extra` highest of all; dearest first.
+    /// The highest price in each of `columns` equal stretches, and the `extra` highest of all; highest first.
     pub(super) fn highest(&self, columns: usize, extra: usize) -> impl Iterator<Item = (f64, f64)> {
         let mut is_taken = vec![false; columns + 1];
-        let kept = self.dearest.iter().enumerate().filter(move |&(rank, &(time, _))| {
+        let kept = self.by_price.iter().enumerate().filter(move |&(rank, &(time, _))| {
             let column = ((time / self.timeline.span * columns as f64) as usize).min(columns);
             !std::mem::replace(&mut is_taken[column], true) || rank < extra
         });
@@ -58,9 +58,9 @@ impl<'a> Prices<'a> {
 
     pub(super) fn chart(&self) -> Chart {
         // Prices that are mere rounding would take up most of a log scale.
-        let floor = self.dearest[(self.dearest.len() - 1) * 49 / 50].1;
+        let floor = self.by_price[(self.by_price.len() - 1) * 49 / 50].1;
         let axis =
-            Axis::for_heights(&Measure::plain("Price of a machine"), [floor, self.dearest[0].1]);
+            Axis::for_heights(&Measure::plain("Price of a machine"), [floor, self.by_price[0].1]);
         let mut chart = self.timeline.chart("prices", HEIGHT, axis);
         let mut stems = Path::default();
         for (x, y) in self.highest(WIDTH as usize, 0).map(|price| chart.place(price)) {
@@ -118,12 +118,12 @@ impl<'a> Prices<'a> {
     }
 }
 
-/// The highest of the prices `dearest`, in absolute times, leaving out those in a higher one's burst.
-fn bursts(timeline: &Timeline<'_>, dearest: &[(f64, f64)]) -> Vec<Burst> {
+/// The highest of the prices `by_price`, in absolute times, leaving out those in a higher one's burst.
+fn bursts(timeline: &Timeline<'_>, by_price: &[(f64, f64)]) -> Vec<Burst> {
     let problem = timeline.solution.problem();
     let (releases, reach) = (problem.jobs().sorted_releases(), problem.fleet().machines());
     let mut bursts: Vec<Burst> = Vec::new();
-    for &(instant, price) in dearest {
+    for &(instant, price) in by_price {
         let time = instant - timeline.origin;
 
         let last = releases.partition_point(|&release| release <= instant).saturating_sub(1);

@@ -173,7 +173,6 @@ fn answer(comparison: &Comparison) -> String {
     )
 }
 
-/// The jobs that `policy` was scored on, unless they are all.
 fn figures(comparison: &Comparison) -> Vec<Figure> {
     let (problem, policies) = (comparison.problem(), comparison.policies());
     let feasible = policies.iter().filter(|policy| policy.total.is_some()).count();
