@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use immstart_core::{Comparison, Control, ModelError, Obstacle, Problem, Solution, SolveError};
 
 use crate::replay::replay;
-use crate::shipped::{self, Judge, SHIPPED};
+use crate::shipped::{self, SHIPPED, Scorer};
 use crate::{Policy, simulate};
 
 /// The policies to compare with the optimum: those that ship with the crate, and then the caller's own.
@@ -72,15 +72,15 @@ impl<'a> Contest<'a> {
     ) -> Result<Comparison, SolveError> {
         self.validate(problem)?;
         let optimum = solve(problem)?;
-        let mut judge = Judge::new(&optimum, &mut solve, &self.control);
-        let mut rows = shipped::score_all(&mut judge)?;
+        let mut scorer = Scorer::new(&optimum, &mut solve, &self.control);
+        let mut rows = shipped::score_all(&mut scorer)?;
         for (name, entry) in self.entries {
-            judge.control.check()?;
-            let played = match entry {
+            scorer.control.check()?;
+            let simulation = match entry {
                 Entry::Policy(mut policy) => simulate(problem, &mut *policy),
                 Entry::Schedule(durations) => replay(problem, &durations),
             };
-            rows.push(played.score(&name, &optimum));
+            rows.push(simulation.score(&name, &optimum));
         }
         Ok(Comparison::new(optimum, rows))
     }

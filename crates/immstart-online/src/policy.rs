@@ -117,7 +117,7 @@ impl Arrival<'_> {
         self.terms().energy(duration)
     }
 
-    /// The power model of the machine that the job would take.
+    /// The power model that the job runs under.
     pub fn power(&self) -> &PowerModel {
         self.terms().power
     }
@@ -158,8 +158,8 @@ impl Arrival<'_> {
             Decision::Duration(duration) => duration,
             Decision::Reject => return decision,
         };
-        let is_dearer = cost.rejection.is_finite() && cost.rejection < cost.at(duration);
-        if is_dearer { Decision::Reject } else { decision }
+        let costs_more = cost.rejection.is_finite() && cost.rejection < cost.at(duration);
+        if costs_more { Decision::Reject } else { decision }
     }
 
     /// What is best for this job if no other exists: its cheapest speed, or rejection where that costs less.

@@ -18,23 +18,24 @@ pub(crate) fn replay(problem: &Problem, durations: &[Option<f64>]) -> Simulation
         duration.map(|duration| snapped(&problem.terms(index), duration))
     };
     let durations: Vec<Option<f64>> = durations.iter().enumerate().map(snap).collect();
-    let play = |cut| {
-        let mut played = simulate(problem, &mut Shortened { durations: &durations, cut });
-        played.schedule =
-            restored(problem, &played.schedule, &durations).with_best_off_periods(problem);
-        played
+    let run = |cut| {
+        let mut simulation = simulate(problem, &mut Shortened { durations: &durations, cut });
+        simulation.schedule =
+            restored(problem, &simulation.schedule, &durations).with_best_off_periods(problem);
+        simulation
     };
-    let mut fitting = CUTS.into_iter().map(play).filter(|played| played.blocked_jobs() == 0);
+    let mut fitting = CUTS.into_iter().map(run).filter(|simulation| simulation.blocked_jobs() == 0);
     let chosen = if problem.fleet().power_of(0).switch_off().is_some() {
         // A missed fit need not block a job: it may only wake another machine.
-        let total =
-            |played: &Simulation| played.totals().map_or(f64::INFINITY, |totals| totals.total);
+        let total = |simulation: &Simulation| {
+            simulation.totals().map_or(f64::INFINITY, |totals| totals.total)
+        };
         fitting.min_by(|a, b| total(a).total_cmp(&total(b)))
     } else {
         fitting.next()
     };
     // Where jobs truly collide, only the last bits are forgiven, which a division by the speed may have changed.
-    chosen.unwrap_or_else(|| play(CUTS[1]))
+    chosen.unwrap_or_else(|| run(CUTS[1]))
 }
 
 fn snapped(job: &Terms<'_>, duration: f64) -> f64 {

@@ -14,7 +14,7 @@ pub struct Simulation {
     pub(crate) schedule: Schedule,
     blocked_jobs: usize,
     /// The jobs that found no machine and have no fee: their number, and the index of the first.
-    stranded: Option<(usize, usize)>,
+    dropped: Option<(usize, usize)>,
 }
 
 /// Offers the jobs of `problem` to `policy` in order of release, ties in the order given.
@@ -26,7 +26,7 @@ pub fn simulate(problem: &Problem, policy: &mut (impl Policy + ?Sized)) -> Simul
     let costs = Costs::new(problem, &Weights::new(1.0, problem.objective().energy_weight()));
     let mut machines = Machines::new(problem);
     let mut runs = vec![None; jobs.len()];
-    let (mut blocked_jobs, mut stranded) = (0, None);
+    let (mut blocked_jobs, mut dropped) = (0, None);
 
     for (rank, index) in jobs.by_release().enumerate() {
         machines.advance_to(rank, policy);
@@ -39,7 +39,7 @@ pub fn simulate(problem: &Problem, policy: &mut (impl Policy + ?Sized)) -> Simul
         if machines.is_full() {
             blocked_jobs += 1;
             if problem.terms(index).reject_fee.is_infinite() {
-                stranded.get_or_insert((0, index)).0 += 1;
+                dropped.get_or_insert((0, index)).0 += 1;
             }
             continue;
         }
@@ -49,7 +49,7 @@ pub fn simulate(problem: &Problem, policy: &mut (impl Policy + ?Sized)) -> Simul
     }
     let off_periods = machines.into_off_periods(problem.horizon());
     let schedule = Schedule::new(runs).with_off_periods(off_periods);
-    Simulation { problem: problem.clone(), schedule, blocked_jobs, stranded }
+    Simulation { problem: problem.clone(), schedule, blocked_jobs, dropped }
 }
 
 impl Simulation {
@@ -72,18 +72,18 @@ impl Simulation {
     }
 
     /// The number of blocked jobs that have no fee.
-    pub(crate) fn stranded_jobs(&self) -> usize {
-        self.stranded.map_or(0, |(count, _)| count)
+    pub(crate) fn dropped_jobs(&self) -> usize {
+        self.dropped.map_or(0, |(count, _)| count)
     }
 
     /// The row for this simulation, beside the `optimum` of the same problem.
     pub(crate) fn score(&self, name: &str, optimum: &Solution) -> PolicyScore {
-        let mut score = match (self.totals(), self.stranded) {
+        let mut score = match (self.totals(), self.dropped) {
             (Ok(totals), _) => {
                 PolicyScore::feasible(name, optimum, &totals, Latency::of(&self.schedule))
             }
             (Err(Violation::Dropped { .. }), Some((count, first))) => {
-                PolicyScore::infeasible(name, optimum, self.why_stranded(count, first))
+                PolicyScore::infeasible(name, optimum, self.why_dropped(count, first))
             }
             (Err(violation), _) => PolicyScore::infeasible(name, optimum, violation.to_string()),
         };
@@ -92,7 +92,7 @@ impl Simulation {
         score
     }
 
-    fn why_stranded(&self, count: usize, first: usize) -> String {
+    fn why_dropped(&self, count: usize, first: usize) -> String {
         let jobs = self.problem.jobs();
         let first = format!("job {} at time {}", jobs.id(first), jobs.releases()[first]);
         match count {

@@ -1,12 +1,12 @@
 //! The policies of every comparison. A new one is an entry of [`SHIPPED`].
 
-mod judge;
+mod scorer;
 mod search;
 mod table;
 mod timeout;
 
 use immstart_core::{PolicyScore, SolveError};
-pub(crate) use judge::Judge;
+pub(crate) use scorer::Scorer;
 
 use crate::{Decision, OwnBest, SpeedTable};
 
@@ -15,59 +15,59 @@ type Scored = Result<PolicyScore, SolveError>;
 pub(crate) struct Shipped {
     pub name: &'static str,
     needs_switch_off: bool,
-    score: fn(&mut Judge<'_>, &str) -> Scored,
+    score: fn(&mut Scorer<'_>, &str) -> Scored,
 }
 
 impl Shipped {
-    const fn speeds(name: &'static str, score: fn(&mut Judge<'_>, &str) -> Scored) -> Self {
+    const fn speeds(name: &'static str, score: fn(&mut Scorer<'_>, &str) -> Scored) -> Self {
         Self { name, needs_switch_off: false, score }
     }
 
-    const fn switching(name: &'static str, score: fn(&mut Judge<'_>, &str) -> Scored) -> Self {
+    const fn switching(name: &'static str, score: fn(&mut Scorer<'_>, &str) -> Scored) -> Self {
         Self { name, needs_switch_off: true, score }
     }
 }
 
 pub(crate) const SHIPPED: &[Shipped] = &[
-    Shipped::speeds("recorded", |judge, name| {
-        Ok(judge.play(name, Decision::Speed(1.0), f64::INFINITY))
+    Shipped::speeds("recorded", |scorer, name| {
+        Ok(scorer.score(name, Decision::Speed(1.0), f64::INFINITY))
     }),
     Shipped::speeds("top-speed", top_speed),
-    Shipped::speeds("own-best-speed", |judge, name| {
-        Ok(judge.play(name, OwnBest, judge.break_even()))
+    Shipped::speeds("own-best-speed", |scorer, name| {
+        Ok(scorer.score(name, OwnBest, scorer.break_even()))
     }),
-    Shipped::speeds("best-single-speed", |judge, name| {
-        let speed = judge.best_single_speed()?;
-        Ok(judge.play_at(name, speed, judge.break_even()))
+    Shipped::speeds("best-single-speed", |scorer, name| {
+        let speed = scorer.best_single_speed()?;
+        Ok(scorer.score_at(name, speed, scorer.break_even()))
     }),
     Shipped::speeds("speed-table", table::fit_and_score),
-    Shipped::switching("never-off", |judge, name| timeout::score(judge, name, f64::INFINITY)),
-    Shipped::switching("off-at-once", |judge, name| timeout::score(judge, name, 0.0)),
-    Shipped::switching("break-even-timeout", |judge, name| {
-        timeout::score(judge, name, judge.break_even())
+    Shipped::switching("never-off", |scorer, name| timeout::score(scorer, name, f64::INFINITY)),
+    Shipped::switching("off-at-once", |scorer, name| timeout::score(scorer, name, 0.0)),
+    Shipped::switching("break-even-timeout", |scorer, name| {
+        timeout::score(scorer, name, scorer.break_even())
     }),
-    Shipped::switching("best-timeout", |judge, name| {
-        let mut speeds = SpeedTable::constant(timeout::operating_speed(judge)?);
-        let seconds = timeout::best(&crate::simulate(judge.problem(), &mut speeds));
-        timeout::score(judge, name, seconds)
+    Shipped::switching("best-timeout", |scorer, name| {
+        let mut speeds = SpeedTable::constant(timeout::operating_speed(scorer)?);
+        let seconds = timeout::best(&crate::simulate(scorer.problem(), &mut speeds));
+        timeout::score(scorer, name, seconds)
     }),
 ];
 
 /// A row for each shipped policy that applies.
-pub(crate) fn score_all(judge: &mut Judge<'_>) -> Result<Vec<PolicyScore>, SolveError> {
-    let can_switch_off = judge.problem().fleet().power_of(0).switch_off().is_some();
+pub(crate) fn score_all(scorer: &mut Scorer<'_>) -> Result<Vec<PolicyScore>, SolveError> {
+    let can_switch_off = scorer.problem().fleet().power_of(0).switch_off().is_some();
     let applying = SHIPPED.iter().filter(|policy| can_switch_off || !policy.needs_switch_off);
     applying
-        .map(|policy| judge.control.check().and_then(|()| (policy.score)(judge, policy.name)))
+        .map(|policy| scorer.control.check().and_then(|()| (policy.score)(scorer, policy.name)))
         .collect()
 }
 
-fn top_speed(judge: &mut Judge<'_>, name: &str) -> Scored {
-    let speed = judge.problem().fleet().power_of(0).max_speed();
+fn top_speed(scorer: &mut Scorer<'_>, name: &str) -> Scored {
+    let speed = scorer.problem().fleet().power_of(0).max_speed();
     Ok(if speed.is_finite() {
-        judge.play_at(name, speed, judge.break_even())
+        scorer.score_at(name, speed, scorer.break_even())
     } else {
         let reason = "the machines have no top speed; give a speed ceiling or a power table";
-        PolicyScore::infeasible(name, judge.optimum, reason)
+        PolicyScore::infeasible(name, scorer.optimum, reason)
     })
 }

@@ -18,7 +18,7 @@ const MOST_STEPS: usize = 200;
 /// How good a simulation is; less is better. The count leads a search out of infeasible speeds.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(super) struct Merit {
-    stranded_jobs: usize,
+    dropped_jobs: usize,
     total: f64,
 }
 
@@ -29,7 +29,7 @@ impl Merit {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Tried {
+pub(super) struct Candidate {
     pub speed: f64,
     pub merit: Merit,
 }
@@ -46,7 +46,7 @@ impl<'a> Search<'a> {
         Self { problem, timeout, weighs_fees: false, control }
     }
 
-    /// Judges every table as [`SpeedTable::weighing_fees`].
+    /// Scores every table as [`SpeedTable::weighing_fees`].
     pub(super) fn weighing_fees(self) -> Self {
         Self { weighs_fees: self.problem.has_rejection_fees(), ..self }
     }
@@ -58,21 +58,21 @@ impl<'a> Search<'a> {
     pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {
         self.control.check()?;
         let table = if self.weighs_fees { table.weighing_fees() } else { table };
-        let played = simulate(self.problem, &mut WithTimeout::new(table, self.timeout));
-        let total = played.totals().map_or(f64::INFINITY, |totals| totals.total);
-        Ok(Merit { stranded_jobs: played.stranded_jobs(), total })
+        let simulation = simulate(self.problem, &mut WithTimeout::new(table, self.timeout));
+        let total = simulation.totals().map_or(f64::INFINITY, |totals| totals.total);
+        Ok(Merit { dropped_jobs: simulation.dropped_jobs(), total })
     }
 
     /// The best speed for all jobs alike, to a relative `precision`.
-    pub(super) fn single_speed(&self, precision: f64) -> Result<Tried, SolveError> {
+    pub(super) fn single_speed(&self, precision: f64) -> Result<Candidate, SolveError> {
         let merit = |speed| self.merit(SpeedTable::constant(speed));
         let (grid, spacing) = self.grid();
         let recorded = round_up(self.power(), 1.0);
-        let mut best = Tried { speed: recorded, merit: merit(recorded)? };
+        let mut best = Candidate { speed: recorded, merit: merit(recorded)? };
         for speed in grid {
             let merit = merit(speed)?;
             if merit < best.merit {
-                best = Tried { speed, merit };
+                best = Candidate { speed, merit };
             }
         }
         self.refine(best, spacing, precision, merit)
@@ -81,11 +81,11 @@ impl<'a> Search<'a> {
     /// Walks from `best` by factors that shrink from e^`step` to e^`precision`, while that improves the merit.
     pub(super) fn refine(
         &self,
-        mut best: Tried,
+        mut best: Candidate,
         mut step: f64,
         precision: f64,
         merit: impl Fn(f64) -> Result<Merit, SolveError>,
-    ) -> Result<Tried, SolveError> {
+    ) -> Result<Candidate, SolveError> {
         let mut tried = vec![best.speed];
         while step >= precision && tried.len() < MOST_STEPS {
             let from = best.speed;
@@ -94,7 +94,7 @@ impl<'a> Search<'a> {
                     tried.push(speed);
                     let merit = merit(speed)?;
                     if merit < best.merit {
-                        best = Tried { speed, merit };
+                        best = Candidate { speed, merit };
                     }
                 }
             }

@@ -6,9 +6,9 @@
 
 use immstart_core::{ModelError, PolicyScore, PowerModel, Problem, SolveError, SpeedStep};
 
-use super::judge::play_beside;
-use super::search::{Merit, Search, Tried};
-use super::{Judge, Scored};
+use super::scorer::score_against;
+use super::search::{Candidate, Merit, Search};
+use super::{Scored, Scorer};
 use crate::SpeedTable;
 use crate::policy::round_up;
 
@@ -21,24 +21,24 @@ const MOST_SWEEPS: usize = 4;
 const RESERVE: usize = 5;
 const RESERVE_ROWS: u32 = 6;
 
-pub(super) fn fit_and_score(judge: &mut Judge<'_>, name: &str) -> Scored {
-    let (first, rest) = match halves(judge.problem()) {
+pub(super) fn fit_and_score(scorer: &mut Scorer<'_>, name: &str) -> Scored {
+    let (first, rest) = match halves(scorer.problem()) {
         Ok(halves) => halves,
         Err(fault) => {
             let reason = format!(
                 "the trace cannot be split into a part to fit and a part to score: {fault}"
             );
-            return Ok(PolicyScore::infeasible(name, judge.optimum, reason));
+            return Ok(PolicyScore::infeasible(name, scorer.optimum, reason));
         }
     };
-    let mut steps = match fit_with_reserve(judge, &first)? {
+    let mut steps = match fit_with_reserve(scorer, &first)? {
         Some(steps) => steps,
-        None => fit(judge, &first)?.0,
+        None => fit(scorer, &first)?.0,
     };
     steps.dedup_by_key(|step| step.speed);
-    let optimum = (judge.solve)(&rest)?;
+    let optimum = (scorer.solve)(&rest)?;
     let table = SpeedTable::new(steps.clone()).weighing_fees();
-    let mut score = play_beside(&optimum, name, table, judge.break_even());
+    let mut score = score_against(&optimum, name, table, scorer.break_even());
     score.parameters.speed_table = steps;
     Ok(score)
 }
@@ -81,7 +81,7 @@ fn deployable(power: &PowerModel, speed: f64) -> f64 {
 /// Where no job can be turned away, a table that only just fits the first half would fail on the second. This one
 /// fits a smaller fleet, if any does, and meets a larger crowd with ever higher speeds.
 fn fit_with_reserve(
-    judge: &Judge<'_>,
+    scorer: &Scorer<'_>,
     problem: &Problem,
 ) -> Result<Option<Vec<SpeedStep>>, SolveError> {
     let machines = problem.fleet().machines();
@@ -89,7 +89,7 @@ fn fit_with_reserve(
     if reserve == 0 || problem.has_rejection_fees() {
         return Ok(None);
     }
-    let (mut steps, merit) = fit(judge, &problem.with_machines(machines - reserve)?)?;
+    let (mut steps, merit) = fit(scorer, &problem.with_machines(machines - reserve)?)?;
     for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
         let doubled = 2.0 * steps[steps.len() - 1].speed;
         steps.push(SpeedStep::new(
@@ -100,8 +100,8 @@ fn fit_with_reserve(
     Ok(merit.is_feasible().then_some(steps))
 }
 
-fn fit(judge: &Judge<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
-    let search = &judge.search(problem).weighing_fees();
+fn fit(scorer: &Scorer<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+    let search = &scorer.search(problem).weighing_fees();
     let (mut best, mut best_merit) = best_curve(search, problem.fleet().machines())?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {
@@ -138,7 +138,8 @@ fn best_curve(search: &Search<'_>, machines: usize) -> Result<(Vec<SpeedStep>, M
     let mut best: Option<(Vec<SpeedStep>, Merit)> = None;
     for steepness in [0.0].into_iter().chain(STEEPNESS) {
         let merit = |base| search.merit(SpeedTable::new(curve(base, steepness)));
-        let tried = search.refine(Tried { speed: base, merit: merit(base)? }, 0.4, 0.05, merit)?;
+        let tried =
+            search.refine(Candidate { speed: base, merit: merit(base)? }, 0.4, 0.05, merit)?;
         // Among equals the steeper curve is the safer one, in a crowd that the fit has not seen.
         if best.as_ref().is_none_or(|best| tried.merit <= best.1) {
             best = Some((curve(tried.speed, steepness), tried.merit));

@@ -2,27 +2,27 @@
 
 use immstart_core::{Baseline, SolveError};
 
-use super::{Judge, Scored};
+use super::{Scored, Scorer};
 use crate::Simulation;
 
 /// The recorded speed, or the best single speed where that does not exist or does not fit.
-pub(super) fn operating_speed(judge: &mut Judge<'_>) -> Result<f64, SolveError> {
-    if Baseline::of(judge.problem()).feasible { Ok(1.0) } else { judge.best_single_speed() }
+pub(super) fn operating_speed(scorer: &mut Scorer<'_>) -> Result<f64, SolveError> {
+    if Baseline::of(scorer.problem()).feasible { Ok(1.0) } else { scorer.best_single_speed() }
 }
 
-pub(super) fn score(judge: &mut Judge<'_>, name: &str, seconds: f64) -> Scored {
-    let speed = operating_speed(judge)?;
-    Ok(judge.play_at(name, speed, seconds))
+pub(super) fn score(scorer: &mut Scorer<'_>, name: &str, seconds: f64) -> Scored {
+    let speed = operating_speed(scorer)?;
+    Ok(scorer.score_at(name, speed, seconds))
 }
 
-/// The timeout that uses least energy between the jobs of `played`, exactly.
+/// The timeout that uses least energy between the jobs of `simulation`, exactly.
 ///
 /// No timeout changes which machine a job takes, so the gaps are fixed. Between two of their lengths the energy only
 /// rises with the timeout, so the best is 0 or the length of a gap.
-pub(super) fn best(played: &Simulation) -> f64 {
-    let power = played.problem.fleet().power_of(0);
+pub(super) fn best(simulation: &Simulation) -> f64 {
+    let power = simulation.problem.fleet().power_of(0);
     let Some(switch_off) = power.switch_off() else { return f64::INFINITY };
-    let mut gaps = gaps(played);
+    let mut gaps = gaps(simulation);
     gaps.sort_unstable_by(|a, b| b.total_cmp(a));
     let saved_power = power.idle_power() - switch_off.off_power;
     let (mut best, mut most_saved) = (gaps.first().copied().unwrap_or(0.0), 0.0);
@@ -39,13 +39,13 @@ pub(super) fn best(played: &Simulation) -> f64 {
 }
 
 /// The positive lengths of time for which a machine waits for a job or for the horizon.
-fn gaps(played: &Simulation) -> Vec<f64> {
-    let (problem, jobs) = (&played.problem, played.problem.jobs());
+fn gaps(simulation: &Simulation) -> Vec<f64> {
+    let (problem, jobs) = (&simulation.problem, simulation.problem.jobs());
     let mut latest = vec![(jobs.first_release(), 0.0); problem.fleet().machines()];
     let gap = |(release, duration): (f64, f64), until: f64| (until - release) - duration;
     let mut gaps = Vec::with_capacity(jobs.len());
     for index in jobs.by_release() {
-        if let Some(run) = played.schedule.run(index) {
+        if let Some(run) = simulation.schedule.run(index) {
             let release = jobs.releases()[index];
             gaps.push(gap(
                 std::mem::replace(&mut latest[run.machine], (release, run.duration)),

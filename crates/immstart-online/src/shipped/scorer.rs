@@ -7,14 +7,14 @@ use crate::{Policy, SpeedTable, WithTimeout, simulate};
 
 type Solve<'a> = dyn FnMut(&Problem) -> Result<Solution, SolveError> + 'a;
 
-pub(crate) struct Judge<'a> {
+pub(crate) struct Scorer<'a> {
     pub(super) optimum: &'a Solution,
     pub(super) solve: &'a mut Solve<'a>,
     pub control: &'a Control,
     best_single_speed: Option<f64>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Scorer<'a> {
     pub(crate) fn new(
         optimum: &'a Solution,
         solve: &'a mut Solve<'a>,
@@ -48,27 +48,27 @@ impl<'a> Judge<'a> {
     }
 
     /// The row of `speeds` with `timeout`, on the whole trace.
-    pub(super) fn play(&self, name: &str, speeds: impl Policy, timeout: f64) -> PolicyScore {
-        play_beside(self.optimum, name, speeds, timeout)
+    pub(super) fn score(&self, name: &str, speeds: impl Policy, timeout: f64) -> PolicyScore {
+        score_against(self.optimum, name, speeds, timeout)
     }
 
     /// The row of one speed with `timeout`, on the whole trace.
-    pub(super) fn play_at(&self, name: &str, speed: f64, timeout: f64) -> PolicyScore {
-        let mut score = self.play(name, SpeedTable::constant(speed), timeout);
+    pub(super) fn score_at(&self, name: &str, speed: f64, timeout: f64) -> PolicyScore {
+        let mut score = self.score(name, SpeedTable::constant(speed), timeout);
         score.parameters.speed = Some(speed);
         score
     }
 }
 
 /// The row of `speeds` with `timeout`, on the jobs of `optimum`.
-pub(super) fn play_beside(
+pub(super) fn score_against(
     optimum: &Solution,
     name: &str,
     speeds: impl Policy,
     timeout: f64,
 ) -> PolicyScore {
-    let played = simulate(optimum.problem(), &mut WithTimeout::new(speeds, timeout));
-    let mut score = played.score(name, optimum);
+    let simulation = simulate(optimum.problem(), &mut WithTimeout::new(speeds, timeout));
+    let mut score = simulation.score(name, optimum);
     score.parameters.timeout = timeout.is_finite().then_some(timeout);
     score
 }
