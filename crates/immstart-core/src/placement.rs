@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use crate::feasibility::first_after;
-use crate::{Jobs, Problem, Run, Schedule};
+use crate::{Jobs, OffPeriod, Problem, Run, Schedule};
 
 const NONE: u32 = u32::MAX;
 
@@ -26,7 +26,7 @@ pub fn place(problem: &Problem, duration: impl Fn(usize) -> Option<f64>) -> Sche
     let (jobs, fleet) = (problem.jobs(), problem.fleet());
     let durations: Vec<f64> =
         (0..jobs.len()).map(|index| duration(index).unwrap_or(f64::NAN)).collect();
-    let take = fleet.power_of(0).switch_off().map_or(Take::LongestFree, |_| Take::LastFreed);
+    let take = problem.rest().off.map_or(Take::LongestFree, |_| Take::LastFreed);
     assign(jobs, &durations, fleet.machines().min(jobs.len()), take)
 }
 
@@ -47,6 +47,40 @@ pub fn windows(jobs: &Jobs, schedule: &Schedule) -> Vec<Option<f64>> {
         }
     }
     windows
+}
+
+impl Schedule {
+    /// Switches machines off in exactly the gaps where that saves energy, if `problem`'s machines can be.
+    ///
+    /// # Panics
+    /// If the schedule has fewer jobs than `problem`, or names a machine that it lacks.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_best_off_periods(self, problem: &Problem) -> Self {
+        let (jobs, rest) = (problem.jobs(), problem.rest());
+        if rest.off.is_none() {
+            return self;
+        }
+        let mut off_periods = Vec::new();
+        let mut spend_gap = |machine, (release, duration): (f64, f64), until: f64| {
+            let gap = rest.gap(release, duration, until - release);
+            if rest.is_better_off(gap) && release + duration <= until {
+                off_periods.push(OffPeriod::new(machine, release + duration, until));
+            }
+        };
+        let mut last_on = vec![(jobs.first_release(), 0.0); problem.fleet().machines()];
+        for index in jobs.by_release() {
+            if let Some(Run { machine, duration }) = self.run(index) {
+                let release = jobs.releases()[index];
+                let last = std::mem::replace(&mut last_on[machine], (release, duration));
+                spend_gap(machine, last, release);
+            }
+        }
+        for (machine, last) in last_on.into_iter().enumerate() {
+            spend_gap(machine, last, problem.horizon());
+        }
+        self.with_off_periods(off_periods)
+    }
 }
 
 /// Puts each job on a free machine, of which there are `ready` at first, and starts another only when none is free.

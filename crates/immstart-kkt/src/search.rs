@@ -18,6 +18,8 @@ const FAR: f64 = 1e100;
 const ESTIMATE_GAP: f64 = 1e-11;
 /// The relative gap at which the bracket is narrow enough.
 const BRACKET_GAP: f64 = 1e-15;
+/// The first relative step from an estimate that misses, which it does by rounding alone.
+const FIRST_STEP: f64 = 1e-13;
 
 /// Amounts with their totals. An amount may be a limit that no choice attains, such as infinity.
 pub(crate) struct Point {
@@ -93,7 +95,7 @@ pub(crate) fn settle<S: Separable>(
     }
     let mut bracket = Bracket { terms, budget, over, under };
     match estimate {
-        Some(estimate) => bracket.gallop(estimate.multiplier, 1e-13)?,
+        Some(estimate) => bracket.gallop(estimate.multiplier, FIRST_STEP)?,
         None => bracket.gallop(1.0, 4.0)?,
     }
     bracket.narrow()?;
@@ -128,9 +130,9 @@ impl<S: Separable> Bracket<'_, S> {
 
     fn is_narrow(&self) -> bool {
         let width = self.under.multiplier - self.over.multiplier;
-        let doubt = width * (self.over.point.usage - self.under.point.usage);
-        doubt.is_finite()
-            && doubt <= BRACKET_GAP * self.over.point.cost.abs().min(self.under.point.cost.abs())
+        let error = width * (self.over.point.usage - self.under.point.usage);
+        error.is_finite()
+            && error <= BRACKET_GAP * self.over.point.cost.abs().min(self.under.point.cost.abs())
     }
 
     fn is_open(&self) -> bool {

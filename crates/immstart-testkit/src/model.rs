@@ -14,7 +14,7 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// The model of `problem`.
     pub fn of(problem: &'a Problem) -> Self {
-        Self { jobs: problem.jobs().iter().collect(), problem, power: problem.fleet().power_of(0) }
+        Self { jobs: problem.jobs().iter().collect(), problem, power: problem.fleet().power() }
     }
 
     /// The QoS of job `j` at duration `p`.

@@ -2,7 +2,7 @@
 
 use super::workers::{OneThread, Workers};
 use super::{Violation, prices, values};
-use crate::cost::{Costs, Weights};
+use crate::cost::Weights;
 use crate::{Certificate, Problem, Schedule, Totals};
 
 /// The bound that prices or values put on the cost of every schedule at `weights`. Budgets play no part.
@@ -16,23 +16,24 @@ pub fn lower_bound(
     weights: &Weights,
     certificate: &Certificate,
 ) -> Result<f64, Violation> {
-    let bound = -excess(&Costs::new(problem, weights), None, certificate, &OneThread)?;
+    let bound = -excess(problem, weights, None, certificate, &OneThread)?;
     Ok(if bound.is_nan() { f64::NEG_INFINITY } else { bound })
 }
 
 /// The weighted cost of the schedule, or 0 without one, less the certificate's bound.
 pub(super) fn excess(
-    costs: &Costs<'_>,
+    problem: &Problem,
+    weights: &Weights,
     scored: Option<(&Schedule, &Totals)>,
     certificate: &Certificate,
     workers: &dyn Workers,
 ) -> Result<f64, Violation> {
-    match (certificate, costs.problem().fleet().power_of(0).switch_off()) {
+    match (certificate, problem.rest().off) {
         (Certificate::Prices { prices, .. }, None) => {
-            prices::excess(costs, scored.map(|scored| scored.0), prices, workers)
+            prices::excess(problem, weights, scored.map(|scored| scored.0), prices, workers)
         }
-        (Certificate::Values { values, .. }, Some(switch_off)) => {
-            values::excess(costs, switch_off, scored, values, workers)
+        (Certificate::Values { values, .. }, Some(_)) => {
+            values::excess(problem, weights, scored, values, workers)
         }
         (_, None) => Err(wrong_kind(certificate, "prices")),
         (_, Some(_)) => Err(wrong_kind(certificate, "values")),

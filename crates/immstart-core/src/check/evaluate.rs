@@ -3,8 +3,7 @@
 use immstart_opt1d::Sum;
 
 use super::Violation;
-use super::rest::Rest;
-use crate::cost::Terms;
+use super::rest::Gaps;
 use crate::{Budget, Problem, Run, Schedule, Totals};
 
 /// The job that a machine ran last.
@@ -41,7 +40,7 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
     let id = |index| jobs.id(index).into_owned();
     let mut last_on =
         vec![Last { index: None, release: jobs.first_release(), duration: 0.0 }; machines];
-    let mut rest = Rest::new(problem, schedule)?;
+    let mut gaps = Gaps::new(problem, schedule)?;
     let (mut qos, mut fees, mut running) = (Sum::default(), Sum::default(), Sum::default());
     let mut worst_qos = f64::NEG_INFINITY;
     let mut totals = Totals::default();
@@ -56,7 +55,7 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
             totals.rejected_jobs += 1;
             continue;
         };
-        if !has_speed_for(&terms, duration) {
+        if !terms.profile().can_take(duration) {
             return Err(Violation::Speed { id: id(index), duration, speed: terms.work / duration });
         }
         if duration > terms.deadline {
@@ -77,7 +76,7 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
                 instant: terms.release,
             });
         }
-        rest.add_gap(machine, last.release, last.duration, terms.release)?;
+        gaps.add(machine, last.release, last.duration, terms.release)?;
         *last = Last { index: Some(index), release: terms.release, duration };
 
         let job_qos = terms.qos(duration);
@@ -87,14 +86,14 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
         totals.late_jobs += usize::from(duration > terms.due);
     }
     for (machine, last) in last_on.iter().enumerate() {
-        rest.add_gap(machine, last.release, last.duration, problem.horizon())?;
+        gaps.add(machine, last.release, last.duration, problem.horizon())?;
     }
 
     let objective = problem.objective();
     totals.qos = if objective.qos().is_maximum() { worst_qos } else { qos.value() };
     totals.rejection_fees = fees.value();
     totals.running_energy = running.value();
-    rest.finish(&mut totals)?;
+    gaps.finish(&mut totals)?;
     totals.energy =
         totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
     let service = totals.qos + totals.rejection_fees;
@@ -108,13 +107,4 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
     } else {
         Err(Violation::NotFinite)
     }
-}
-
-#[inline]
-fn has_speed_for(terms: &Terms<'_>, duration: f64) -> bool {
-    if terms.power.law().is_none() {
-        return terms.power.level_for(terms.work, duration).is_some();
-    }
-    let slowest = terms.work / terms.power.min_speed();
-    duration > 0.0 && duration.is_finite() && terms.shortest <= duration && duration <= slowest
 }

@@ -1,19 +1,23 @@
-//! The checker's own lower bound on one job's cost plus the toll for where it ends.
+//! The checker's own lower bound on one job's cost plus the prices that it pays until it ends.
 //!
-//! A job that ends at or before `times[e]` pays `toll(e)`, which never falls as e grows. On each convex span the
+//! A job that ends at or before `times[e]` pays `payment(e)`, which never falls as e grows. On each convex span the
 //! cheapest pair is the span's lowest point with the first time that fits it, or an earlier time filled exactly.
 
-use crate::cost::{JobCost, Span};
+use super::charge::{Charge, Span};
 use crate::feasibility::first_after;
 
 /// Ranges of ends up to this long are scanned; longer ones are halved, and pruned where they cannot win.
 const SCANNED: usize = 32;
+/// A guess at the best speed is this share too slow, so that the slope there is positive and nothing slower is cheaper.
+const UNDERSHOOT: f64 = 2e-15;
+/// Closures are called only between these multiples of a job's work.
+const PACES: (f64, f64) = (1e-30, 1e150);
 
 /// The ends that a job can take: `first` to `times.len()`, which is "after them all".
 pub(super) struct Ends<'a, T> {
     pub times: &'a [f64],
     pub first: usize,
-    pub toll: T,
+    pub payment: T,
 }
 
 /// Remembers the last guess at a lowest point, which most jobs share.
@@ -24,11 +28,11 @@ pub(super) struct Floor {
 }
 
 impl Floor {
-    /// A lower bound on the smaller of `known` and the least cost plus toll; NaN if nothing can be proved.
+    /// A lower bound on the smaller of `known` and the least cost plus payment; NaN if nothing can be proved.
     #[inline(always)]
     pub(super) fn least<T: Fn(usize) -> f64>(
         &mut self,
-        job: &JobCost<'_>,
+        job: &Charge<'_>,
         ends: &Ends<'_, T>,
         known: f64,
     ) -> f64 {
@@ -37,18 +41,18 @@ impl Floor {
         }
         let end_from = |from, duration| first_after(ends.times, from, job.terms.release, duration);
         let mut least = known;
-        if job.terms.power.law().is_none() {
-            let (mut end, mut toll, mut cheapest) =
-                (ends.first, (ends.toll)(ends.first), f64::INFINITY);
+        if job.terms.profile().has_levels() {
+            let (mut end, mut payment, mut cheapest) =
+                (ends.first, (ends.payment)(ends.first), f64::INFINITY);
             for (duration, cost) in
-                job.terms.power.levels().iter().rev().map(|level| job.at_level(level))
+                job.terms.profile().levels().iter().rev().map(|level| job.at_level(level))
             {
-                // A slower level pays at least as much toll, so it must cost less to count.
-                let can_win = cost < cheapest && cost + toll < least;
+                // A slower level pays at least as much payment, so it must cost less to count.
+                let can_win = cost < cheapest && cost + payment < least;
                 if duration <= job.terms.longest && (can_win || cost.is_nan()) {
                     (end, cheapest) = (end_from(end, duration), cost);
-                    toll = (ends.toll)(end);
-                    least = lesser(least, cost + toll);
+                    payment = (ends.payment)(end);
+                    least = lesser(least, cost + payment);
                 }
             }
             return least;
@@ -56,19 +60,15 @@ impl Floor {
         job.for_each_span(
             #[inline(always)]
             |span| {
-                let bottom = if job.terms.custom.is_some() {
-                    by_secants(job, span)
-                } else {
-                    self.by_tangent(job, span)
-                };
+                let lowest = self.lowest(job, span);
                 let first =
                     if span.from > 0.0 { end_from(ends.first, span.from) } else { ends.first };
-                let last = end_from(first, bottom.duration);
-                least = lesser(least, bottom.cost + (ends.toll)(last) - bottom.doubt);
+                let last = end_from(first, lowest.duration);
+                least = lesser(least, lowest.cost + (ends.payment)(last) - lowest.error);
                 if first < last {
                     let earlier =
-                        least_filled(job, span.slope, ends, first, last - 1, least + bottom.doubt);
-                    least = lesser(least, earlier - bottom.doubt);
+                        least_filled(job, span, ends, first, last - 1, least + lowest.error);
+                    least = lesser(least, earlier - lowest.error);
                 }
             },
         );
@@ -77,40 +77,37 @@ impl Floor {
 
     /// Guesses the speed at which the slope is zero. The slopes found there decide how far the guess is trusted.
     #[inline(always)]
-    fn by_tangent(&mut self, job: &JobCost<'_>, span: Span) -> Bottom {
-        if span.slope <= 0.0 {
-            return Bottom { duration: span.to, cost: job.at(span.to), doubt: 0.0 };
+    fn lowest(&mut self, job: &Charge<'_>, span: Span) -> Lowest {
+        let Some((steepness, alpha)) = job.dynamic_slope() else { return by_secants(job, span) };
+        if span.linear_slope <= 0.0 || steepness == 0.0 {
+            let duration = if span.linear_slope <= 0.0 { span.to } else { span.from };
+            return Lowest { duration, cost: job.at(duration), error: 0.0 };
         }
-        if job.dynamic_rate == 0.0 {
-            return Bottom { duration: span.from, cost: job.at(span.from), doubt: 0.0 };
-        }
-        if self.guessed_for != (span.slope, job.dynamic_rate) {
-            let alpha = job.terms.power.law().map_or(f64::NAN, |law| law.alpha);
-            self.guessed_for = (span.slope, job.dynamic_rate);
-            // A hair slow, so that the slope there is positive and nothing slower can be cheaper.
-            self.speed = (span.slope / (job.dynamic_rate * (alpha - 1.0))).powf(alpha.recip())
-                * (1.0 - 2e-15);
+        if self.guessed_for != (span.linear_slope, steepness) {
+            self.guessed_for = (span.linear_slope, steepness);
+            self.speed = (span.linear_slope / steepness).powf(alpha.recip()) * (1.0 - UNDERSHOOT);
         }
         let duration = (job.terms.work / self.speed).max(span.from).min(span.to);
-        let slope = slope_at(job, span.slope, duration);
-        let doubt = if slope >= 0.0 {
+        let slope_at = |duration| job.slope(span, duration).unwrap_or(f64::NAN);
+        let slope = slope_at(duration);
+        let error = if slope >= 0.0 {
             slope * (duration - span.from)
         } else if duration == span.to {
             0.0
-        } else if slope_at(job, span.slope, 2.0 * duration) >= 0.0 {
+        } else if slope_at(2.0 * duration) >= 0.0 {
             -slope * duration
         } else {
             f64::NAN
         };
-        Bottom { duration, cost: job.at(duration), doubt }
+        Lowest { duration, cost: job.at(duration), error }
     }
 }
 
-/// A point of a span, up to which the cost falls. Both that and "nothing is cheaper" hold to within `doubt`.
-struct Bottom {
+/// A point of a span, up to which the cost falls. Both that and "nothing is cheaper" hold to within `error`.
+struct Lowest {
     duration: f64,
     cost: f64,
-    doubt: f64,
+    error: f64,
 }
 
 /// Unlike `f64::min`, it keeps a NaN.
@@ -119,21 +116,10 @@ pub(super) fn lesser(a: f64, b: f64) -> f64 {
     if b < a || b.is_nan() { b } else { a }
 }
 
-#[inline(always)]
-fn slope_at(job: &JobCost<'_>, line: f64, duration: f64) -> f64 {
-    match job.terms.power.law() {
-        Some(law) if job.dynamic_rate > 0.0 => {
-            let speed = job.terms.work / duration;
-            line - job.dynamic_rate * (law.alpha - 1.0) * speed * law.effort(speed)
-        }
-        _ => line,
-    }
-}
-
-/// The smaller of `known` and the least cost plus toll among ends `low..=high`, each filled exactly.
+/// The smaller of `known` and the least cost plus payment among ends `low..=high`, each filled exactly.
 fn least_filled<T: Fn(usize) -> f64>(
-    job: &JobCost<'_>,
-    line: f64,
+    job: &Charge<'_>,
+    span: Span,
     ends: &Ends<'_, T>,
     low: usize,
     high: usize,
@@ -141,30 +127,28 @@ fn least_filled<T: Fn(usize) -> f64>(
 ) -> f64 {
     let window = |end: usize| ends.times[end] - job.terms.release;
     let (mut anchor, mut cost) = (window(high), job.at(window(high)));
-    if cost + (ends.toll)(low) >= known {
+    if cost + (ends.payment)(low) >= known {
         return known;
     }
     if high - low >= SCANNED {
         let middle = low.midpoint(high);
         let mut halves = [(middle + 1, high), (low, middle)];
         // The half with the lower bound goes first. What it finds may rule out the other.
-        if job.at(window(middle)) + (ends.toll)(low) < cost + (ends.toll)(middle + 1) {
+        if job.at(window(middle)) + (ends.payment)(low) < cost + (ends.payment)(middle + 1) {
             halves.reverse();
         }
-        let search = |known, (low, high)| least_filled(job, line, ends, low, high, known);
+        let search = |known, (low, high)| least_filled(job, span, ends, low, high, known);
         return halves.into_iter().fold(known, search);
     }
     // The tangent at the last end evaluated lies below the cost, and rules out most ends more cheaply.
-    let tangent_slope = |duration| {
-        if job.terms.custom.is_some() { 0.0 } else { slope_at(job, line, duration).min(0.0) }
-    };
+    let tangent_slope = |duration| job.slope(span, duration).map_or(0.0, |slope| slope.min(0.0));
     let mut slope = tangent_slope(anchor);
-    let mut least = lesser(known, cost + (ends.toll)(high));
+    let mut least = lesser(known, cost + (ends.payment)(high));
     for end in (low..high).rev() {
-        let (duration, toll) = (window(end), (ends.toll)(end));
-        if cost + slope * (duration - anchor) + toll < least {
+        let (duration, payment) = (window(end), (ends.payment)(end));
+        if cost + slope * (duration - anchor) + payment < least {
             (anchor, cost, slope) = (duration, job.at(duration), tangent_slope(duration));
-            least = lesser(least, cost + toll);
+            least = lesser(least, cost + payment);
         }
     }
     least
@@ -172,11 +156,13 @@ fn least_filled<T: Fn(usize) -> f64>(
 
 /// For closures, which have no slopes: narrows five evenly spaced points around the lowest. By convexity, nothing
 /// between them lies further below it than its higher neighbour lies above.
-fn by_secants(job: &JobCost<'_>, span: Span) -> Bottom {
+fn by_secants(job: &Charge<'_>, span: Span) -> Lowest {
     let work = job.terms.work;
-    let mut low = span.from.max(1e-30 * work).min(span.to);
+    let mut low = span.from.max(PACES.0 * work).min(span.to);
     let mut high = span.to.min(2.0 * work.max(low));
-    while high < span.to && high < 1e150 * work && job.at((2.0 * high).min(span.to)) < job.at(high)
+    while high < span.to
+        && high < PACES.1 * work
+        && job.at((2.0 * high).min(span.to)) < job.at(high)
     {
         high = (2.0 * high).min(span.to);
     }
@@ -186,13 +172,13 @@ fn by_secants(job: &JobCost<'_>, span: Span) -> Bottom {
         let points = [low, low + step, low + 2.0 * step, low + 3.0 * step, high];
         let costs = points.map(|duration| job.at(duration));
         if costs.iter().any(|cost| cost.is_nan()) {
-            return Bottom { duration: high, cost: f64::NAN, doubt: 0.0 };
+            return Lowest { duration: high, cost: f64::NAN, error: 0.0 };
         }
         let best = (0..5).rev().min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0);
         let (left, right) = (best.saturating_sub(1), (best + 1).min(4));
         if step <= 4.0 * f64::EPSILON * high {
-            let doubt = costs[left].max(costs[right]) - costs[best];
-            return Bottom { duration: points[best], cost: costs[best], doubt };
+            let error = costs[left].max(costs[right]) - costs[best];
+            return Lowest { duration: points[best], cost: costs[best], error };
         }
         (low, high) = (points[left], points[right]);
     }

@@ -6,7 +6,7 @@ use super::bound::excess;
 use super::tolerance::allowed_shortfall;
 use super::workers::{OneThread, Workers};
 use super::{Violation, evaluate, maximum};
-use crate::cost::{Costs, Weights};
+use crate::cost::Weights;
 use crate::{Certificate, Problem, Schedule, Solution, Status, Totals};
 
 /// Checks `schedule`, and finds how far from the best it can be by `certificate`.
@@ -96,7 +96,7 @@ fn shortfall(
     if let Some(bound) = maximum::bound(problem, certificate)? {
         return Ok(totals.total - bound);
     }
-    let costs = Costs::new(problem, &Weights::of(problem, multiplier));
+    let weights = Weights::of(problem, multiplier);
     let unused_worth = if objective.qos().is_maximum() { 0.0 } else { multiplier * unused };
-    Ok(excess(&costs, Some((schedule, totals)), certificate, workers)? + unused_worth)
+    Ok(excess(problem, &weights, Some((schedule, totals)), certificate, workers)? + unused_worth)
 }

@@ -1,12 +1,14 @@
 //! Scores a schedule and tests a certificate, trusting no solver.
 //!
-//! This module shares only the definitions of costs with the solvers. It bounds each job's cost from below by tangents,
-//! secants or enumeration, so that a wrong closed form in a solver cannot certify itself.
+//! This module shares with the solvers only the model's definitions and one search among sorted times. It finds each
+//! job's kinks and slopes itself, and bounds its cost from below by tangents, secants or enumeration, so that a wrong
+//! slope or closed form in a solver cannot certify itself.
 //!
 //! A gap is a sum of terms that are never negative (each job's regret, each price times its unused machines), not a
 //! difference of two large totals. Times are compared as spans from a release, with no tolerance.
 
 pub(crate) mod bound;
+mod charge;
 mod evaluate;
 mod floor;
 pub(crate) mod gap;

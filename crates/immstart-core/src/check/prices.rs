@@ -1,26 +1,29 @@
 //! The bound from prices.
 //!
 //! Charge each job the prices of the instants at which it holds a machine, and refund m times every price. No valid
-//! schedule gains by that, and each job can then be minimised alone.
+//! schedule loses by that, and each job can then be minimised alone.
 
 use immstart_opt1d::Sum;
 
 use super::Violation;
+use super::charge::Charge;
 use super::floor::{Ends, Floor};
 use super::workers::{Workers, sum_over_jobs};
-use crate::Schedule;
-use crate::cost::Costs;
+use crate::cost::Weights;
 use crate::feasibility::first_after;
+use crate::{Jobs, Problem, Schedule};
 
 /// The weighted cost of `schedule`, or 0 without one, less the bound.
 pub(super) fn excess(
-    costs: &Costs<'_>,
+    problem: &Problem,
+    weights: &Weights,
     schedule: Option<&Schedule>,
     prices: &[(f64, f64)],
     workers: &dyn Workers,
 ) -> Result<f64, Violation> {
     validate(prices)?;
-    let (jobs, machines) = (costs.problem().jobs(), costs.problem().fleet().machines());
+    let (jobs, machines) = (problem.jobs(), problem.fleet().machines());
+    let idle = problem.rest().idle;
     let times: Vec<f64> = prices.iter().map(|&(time, _)| time).collect();
     let mut paid_before = vec![Sum::default()];
     paid_before.extend(prices.iter().scan(Sum::default(), |sum, &(_, price)| {
@@ -33,23 +36,23 @@ pub(super) fn excess(
         let mut first =
             times.partition_point(|&time| time < jobs.releases()[jobs.nth_released(ranks.start)]);
         for index in ranks.map(|rank| jobs.nth_released(rank)) {
-            let job = costs.job(index);
+            let job = Charge::new(problem, weights, idle.watts, index);
             let release = job.terms.release;
             first = first_from(&times, first, release);
             let start = paid_before[first];
-            let toll = |end: usize| paid_before[end].since(start);
+            let payment = |end: usize| paid_before[end].since(start);
             let ends = Ends {
                 times: &times,
                 first: first + usize::from(times.get(first) == Some(&release)),
-                toll,
+                payment,
             };
             sum.add(match schedule.map(|schedule| schedule.run(index)) {
-                None => -job.shape.base - floor.least(&job, &ends, job.rejection),
-                Some(None) => job.rejection - floor.least(&job, &ends, job.rejection),
+                None => -job.fixed() - floor.least(&job, &ends, job.rejection()),
+                Some(None) => job.rejection() - floor.least(&job, &ends, job.rejection()),
                 Some(Some(run)) => {
                     let paid = job.at(run.duration)
-                        + toll(first_after(&times, first, release, run.duration));
-                    paid - floor.least(&job, &ends, paid.min(job.rejection))
+                        + payment(first_after(&times, first, release, run.duration));
+                    paid - floor.least(&job, &ends, paid.min(job.rejection()))
                 }
             });
         }
@@ -57,16 +60,17 @@ pub(super) fn excess(
     });
 
     let loads =
-        schedule.map_or_else(|| vec![0; times.len()], |schedule| loads_at(&times, costs, schedule));
+        schedule.map_or_else(|| vec![0; times.len()], |schedule| loads_at(&times, jobs, schedule));
     let unused = Sum::of(
         prices
             .iter()
             .zip(loads)
             .map(|(&(_, price), load)| price * (machines as f64 - f64::from(load))),
     );
-    // A huge false price would round a job's regret away, so allow for the rounding of every toll.
+    // A huge false price would round a job's regret away, so allow for the rounding of every payment.
     let rounding = f64::EPSILON * machines as f64 * paid_before[times.len()].value();
-    Ok(regrets + unused + rounding - if schedule.is_none() { costs.empty_fleet() } else { 0.0 })
+    let idle_fleet = weights.energy() * idle.energy(problem.machine_time());
+    Ok(regrets + unused + rounding - if schedule.is_none() { idle_fleet } else { 0.0 })
 }
 
 /// The first position from `from` on at which `times` is not before `release`.
@@ -96,8 +100,7 @@ fn validate(prices: &[(f64, f64)]) -> Result<(), Violation> {
 }
 
 /// The number of jobs that hold a machine at each of `times`.
-fn loads_at(times: &[f64], costs: &Costs<'_>, schedule: &Schedule) -> Vec<i32> {
-    let jobs = costs.problem().jobs();
+fn loads_at(times: &[f64], jobs: &Jobs, schedule: &Schedule) -> Vec<i32> {
     let mut loads = vec![0; times.len() + 1];
     let mut first = 0;
     for index in jobs.by_release() {

@@ -3,11 +3,12 @@
 use immstart_opt1d::Sum;
 
 use super::Violation;
-use crate::{OffPeriod, PowerModel, Problem, Schedule, Totals};
+use crate::cost::Rest;
+use crate::{OffPeriod, Problem, Schedule, Totals};
 
 /// Adds up idle and off time, gap by gap, and checks that every off period lies in a gap.
-pub(super) struct Rest<'a> {
-    power: &'a PowerModel,
+pub(super) struct Gaps<'a> {
+    rest: Rest,
     /// For each machine, the off periods that no gap has taken yet. Empty if the schedule has none.
     waiting: Vec<&'a [OffPeriod]>,
     periods: usize,
@@ -15,19 +16,19 @@ pub(super) struct Rest<'a> {
     off_time: Sum,
 }
 
-impl<'a> Rest<'a> {
+impl<'a> Gaps<'a> {
     pub(super) fn new(problem: &'a Problem, schedule: &'a Schedule) -> Result<Self, Violation> {
-        let (power, periods) = (problem.fleet().power_of(0), schedule.off_periods());
+        let (rest, periods) = (problem.rest(), schedule.off_periods());
         let mut waiting = Vec::new();
         for own in periods.chunk_by(|a, b| a.machine == b.machine) {
-            if power.switch_off().is_none() || own[0].machine >= problem.fleet().machines() {
+            if rest.off.is_none() || own[0].machine >= problem.fleet().machines() {
                 return Err(misplaced(&own[0]));
             }
             waiting.resize(own[0].machine, &[][..]);
             waiting.push(own);
         }
         Ok(Self {
-            power,
+            rest,
             waiting,
             periods: periods.len(),
             idle_time: Sum::default(),
@@ -37,7 +38,7 @@ impl<'a> Rest<'a> {
 
     /// Counts the time from the end of the job with this `release` and `duration`, until `until`.
     #[inline]
-    pub(super) fn add_gap(
+    pub(super) fn add(
         &mut self,
         machine: usize,
         release: f64,
@@ -70,10 +71,10 @@ impl<'a> Rest<'a> {
         if let Some(period) = self.waiting.iter().find_map(|waiting| waiting.first()) {
             return Err(misplaced(period));
         }
-        totals.idle_energy = self.power.idle_power() * self.idle_time.value();
-        if let Some(switch_off) = self.power.switch_off() {
-            totals.off_energy = switch_off.off_power * self.off_time.value();
-            totals.wake_energy = switch_off.wake_energy * self.periods as f64;
+        totals.idle_energy = self.rest.idle.watts * self.idle_time.value();
+        if let Some(off) = self.rest.off {
+            totals.off_energy = off.watts * self.off_time.value();
+            totals.wake_energy = off.wake_energy * self.periods as f64;
         }
         Ok(())
     }

@@ -4,19 +4,19 @@
 //! taking off the value where it starts changes no machine's sum, and each step can then be minimised alone.
 //!
 //! A gap is spent idle or off, and either way its cost is linear in its length. So for each of these two lanes a
-//! job's toll for ending by a release is the least "rest until a later release, and take its value": a suffix minimum.
+//! job's payment for ending by a release is the least "rest until a later release, and take its value": a suffix minimum.
 
 use immstart_opt1d::Sum;
 
 use super::Violation;
+use super::charge::Charge;
 use super::floor::{Ends, Floor, lesser};
 use super::workers::{Workers, sum_over_jobs};
-use crate::cost::Costs;
-use crate::{Schedule, SwitchOff, Totals};
+use crate::cost::Weights;
+use crate::{Problem, Schedule, Totals};
 
-struct Lane<'a> {
-    /// Credited with this lane's power, so that rest can be charged from the job's release.
-    costs: Costs<'a>,
+struct Lane {
+    watts: f64,
     rate: f64,
     entry: f64,
     /// The least cost to come of a machine that is in this lane at each release, and 0 after the last.
@@ -25,13 +25,13 @@ struct Lane<'a> {
 
 /// The weighted cost of the schedule, or 0 without one, less the bound.
 pub(super) fn excess(
-    costs: &Costs<'_>,
-    switch_off: SwitchOff,
+    problem: &Problem,
+    weights: &Weights,
     scored: Option<(&Schedule, &Totals)>,
     values: &[(f64, f64)],
     workers: &dyn Workers,
 ) -> Result<f64, Violation> {
-    let (problem, weight) = (costs.problem(), costs.weights().energy());
+    let weight = weights.energy();
     let (jobs, horizon) = (problem.jobs(), problem.horizon());
     let mut times = jobs.sorted_releases().into_owned();
     times.dedup();
@@ -43,24 +43,17 @@ pub(super) fn excess(
         ));
     }
 
-    let idle_power = problem.fleet().power_of(0).idle_power();
-    let lanes = [(idle_power, 0.0), (switch_off.off_power, switch_off.wake_energy)].map(
-        |(watts, entry)| {
-            let rate = weight * watts;
-            let mut to_come = vec![0.0; times.len() + 1];
-            let mut next = horizon;
-            for (at, &(time, value)) in values.iter().enumerate().rev() {
-                to_come[at] = value.min(rate * (next - time) + to_come[at + 1]);
-                next = time;
-            }
-            Lane {
-                costs: Costs::crediting(problem, costs.weights(), watts),
-                rate,
-                entry: weight * entry,
-                to_come,
-            }
-        },
-    );
+    let lanes = problem.rest().states().map(|state| {
+        let rate = weight * state.watts;
+        let mut to_come = vec![0.0; times.len() + 1];
+        let mut next = horizon;
+        for (at, &(time, value)) in values.iter().enumerate().rev() {
+            to_come[at] = value.min(rate * (next - time) + to_come[at + 1]);
+            next = time;
+        }
+        Lane { watts: state.watts, rate, entry: weight * state.wake_energy, to_come }
+    });
+    let lanes: Vec<Lane> = lanes.collect();
 
     let least_steps = sum_over_jobs(jobs.len(), workers, |ranks| {
         let (mut floors, mut sum) = ([Floor::default(), Floor::default()], Sum::default());
@@ -69,23 +62,24 @@ pub(super) fn excess(
         for index in ranks.map(|rank| jobs.nth_released(rank)) {
             let release = jobs.releases()[index];
             own += usize::from(times[own] < release);
-            let job = costs.job(index);
-            let mut least = job.rejection;
+            let job = Charge::new(problem, weights, 0.0, index);
+            let mut least = job.rejection();
             for (lane, floor) in lanes.iter().zip(&mut floors) {
+                // The job is credited with the lane's power, so that rest can be charged from its release.
                 let rest_until = |end: usize| {
                     lane.entry + lane.rate * (times.get(end).unwrap_or(&horizon) - release)
                 };
-                let toll = |end: usize| rest_until(end) + (lane.to_come[end] - values[own].1);
+                let payment = |end: usize| rest_until(end) + (lane.to_come[end] - values[own].1);
                 least = lesser(
                     least,
                     floor.least(
-                        &lane.costs.job(index),
-                        &Ends { times: &times, first: own + 1, toll },
+                        &Charge::new(problem, weights, lane.watts, index),
+                        &Ends { times: &times, first: own + 1, payment },
                         least,
                     ),
                 );
             }
-            sum.add(job.shape.base);
+            sum.add(job.fixed());
             sum.add(least);
         }
         sum.value()
@@ -94,8 +88,7 @@ pub(super) fn excess(
         lanes.iter().map(|lane| lane.entry + lane.to_come[0]).fold(f64::INFINITY, f64::min);
     let bound = least_steps + problem.fleet().machines() as f64 * first_gap;
 
-    let qos_weight =
-        if problem.objective().qos().is_maximum() { 0.0 } else { costs.weights().qos() };
+    let qos_weight = if problem.objective().qos().is_maximum() { 0.0 } else { weights.qos() };
     let cost = scored.map_or(0.0, |(_, totals)| {
         qos_weight * (totals.qos + totals.rejection_fees) + weight * totals.energy
     });

@@ -1,11 +1,12 @@
-//! One job's best duration.
+//! One job's best duration within a window: the paper's Theorem 1, which on one machine is the whole problem.
 //!
 //! The least cost over all durations up to a window lies at the window itself or at a local minimum before it.
 //! Under a power law each span has one, in closed form; under a table every level counts as one.
 
-use immstart_opt1d::{Error, brent, power_plus_line};
+use immstart_opt1d::{Error, brent};
 
 use super::{JobCost, Span};
+use crate::PowerLaw;
 
 /// Closures are not called at speeds above this: a cost that still falls there is taken to fall for ever.
 const FASTEST_TRIED: f64 = 1e30;
@@ -38,7 +39,7 @@ impl JobCost<'_> {
                 best = Some(choice);
             }
         };
-        if self.terms.power.law().is_none() {
+        if self.terms.profile().has_levels() {
             self.for_each_minimum(|choice| {
                 if choice.duration <= window {
                     offer(choice);
@@ -60,13 +61,13 @@ impl JobCost<'_> {
     /// Visits, shortest first, durations among which are all the local minima of the cost.
     #[inline(always)]
     pub fn for_each_minimum(&self, mut visit: impl FnMut(Choice)) {
-        if self.terms.power.law().is_some() {
+        if !self.terms.profile().has_levels() {
             return self.for_each_span(
                 #[inline(always)]
                 |span| visit(self.least_on(span)),
             );
         }
-        for level in self.terms.power.levels().iter().rev() {
+        for level in self.terms.profile().levels().iter().rev() {
             let (duration, cost) = self.at_level(level);
             if duration > self.terms.longest {
                 break;
@@ -77,7 +78,7 @@ impl JobCost<'_> {
 
     #[inline(always)]
     fn least_on(&self, span: Span) -> Choice {
-        if self.terms.custom.is_some() {
+        if self.law.is_none() {
             return self.search(span);
         }
         let free = if self.dynamic_rate == 0.0 && span.slope == 0.0 {
@@ -95,10 +96,8 @@ impl JobCost<'_> {
     }
 
     fn best_pace(&self, slope: f64) -> f64 {
-        self.terms
-            .power
-            .law()
-            .map_or(f64::NAN, |law| power_plus_line(self.dynamic_rate, law.alpha - 1.0, slope))
+        // A span's slope has the static power in it.
+        self.law.map_or(f64::NAN, |law| PowerLaw { static_power: 0.0, ..law }.best_pace(slope))
     }
 
     pub(super) fn known_optima(&self) -> [KnownOptimum; 2] {

@@ -1,7 +1,8 @@
 //! One job's QoS, energy and limits, with the objective's defaults applied.
 
+use super::Profile;
 use crate::model::qos::QosShape;
-use crate::{CustomCost, PowerModel, Problem};
+use crate::{CustomCost, PowerLaw, PowerModel, Problem};
 
 /// One job within a [`Problem`], as functions of its duration. All times but the release count from the release.
 #[derive(Debug, Clone, Copy)]
@@ -41,7 +42,7 @@ impl Problem {
     #[inline(always)]
     pub fn terms(&self, index: usize) -> Terms<'_> {
         let (columns, objective, power) =
-            (self.jobs().columns(), self.objective(), self.fleet().power_of(0));
+            (self.jobs().columns(), self.objective(), self.fleet().power());
         let (release, work) = (columns.release[index], columns.work[index]);
         let weight = columns.weight.get(index).unwrap_or(1.0);
         let due =
@@ -75,9 +76,32 @@ impl Problem {
             weight,
         }
     }
+
+    /// The law that all jobs follow, each at its own power factor, if [closed forms](Profile::as_power_law) apply to
+    /// every one.
+    pub fn as_power_law(&self) -> Option<&PowerLaw> {
+        self.fleet().power().law().filter(|_| !self.jobs().has_custom_costs())
+    }
+
+    /// Whether jobs choose among levels, and not from a range of speeds.
+    #[inline]
+    pub fn has_levels(&self) -> bool {
+        self.fleet().power().law().is_none()
+    }
 }
 
-impl Terms<'_> {
+impl<'a> Terms<'a> {
+    /// How its speed, duration and energy relate.
+    #[inline(always)]
+    pub fn profile(&self) -> Profile<'a> {
+        Profile {
+            work: self.work,
+            factor: self.power_factor,
+            power: self.power,
+            custom: self.custom,
+        }
+    }
+
     /// Whether some duration is within its limits.
     #[inline]
     pub fn can_run(&self) -> bool {
@@ -90,7 +114,13 @@ impl Terms<'_> {
         self.shape.base + self.shape.above_base(duration) + self.custom_qos(duration)
     }
 
-    #[inline]
+    /// That QoS without the part that no duration changes.
+    #[inline(always)]
+    pub(crate) fn qos_above_base(&self, duration: f64) -> f64 {
+        self.shape.above_base(duration) + self.custom_qos(duration)
+    }
+
+    #[inline(always)]
     pub(super) fn custom_qos(&self, duration: f64) -> f64 {
         self.custom
             .and_then(|cost| cost.qos.as_ref())
@@ -98,28 +128,14 @@ impl Terms<'_> {
     }
 
     /// The energy that it uses while it runs for `duration`. An infinite duration gives the limit.
-    #[inline]
+    #[inline(always)]
     pub fn energy(&self, duration: f64) -> f64 {
-        let speed = self.work / duration;
-        let energy = match (self.custom.and_then(|cost| cost.power.as_ref()), self.power.law()) {
-            (Some(power), _) => duration * power(speed),
-            (None, Some(law)) => {
-                law.static_power * duration.min(f64::MAX)
-                    + law.dynamic_power * self.work * law.effort(speed)
-            }
-            (None, None) => {
-                let level = self.power.level_for(self.work, duration);
-                duration * level.map_or_else(|| self.power.watts(speed), |level| level.watts)
-            }
-        };
-        self.power_factor * energy
+        self.profile().energy(duration)
     }
 
-    /// Its speed if it takes `duration`, with rounding kept from crossing a limit or missing a level.
+    /// Its speed if it takes `duration`.
     pub fn speed(&self, duration: f64) -> f64 {
-        let within_limits =
-            || (self.work / duration).clamp(self.power.min_speed(), self.power.max_speed());
-        self.power.level_for(self.work, duration).map_or_else(within_limits, |level| level.speed)
+        self.profile().speed(duration)
     }
 
     /// The longest duration at which its part in a maximum objective is at most `cap`.

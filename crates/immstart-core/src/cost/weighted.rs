@@ -1,70 +1,9 @@
-//! Job costs at fixed weights on QoS and energy. Every question is answered through these.
+//! The solvers' view of each job's cost at fixed weights.
 
-use std::sync::Arc;
-
-use super::Terms;
 use super::optimum::KnownOptimum;
+use super::{Terms, Weights};
 use crate::model::qos::QosShape;
-use crate::{Budget, Level, Problem};
-
-/// The weights that turn QoS (with fees) and energy into one cost.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Weights {
-    qos: f64,
-    energy: f64,
-    cap: f64,
-    excess: Option<(f64, Arc<[f64]>)>,
-}
-
-impl Weights {
-    /// The cost `qos·(QoS + fees) + energy·energy`. Both must be finite and not negative.
-    ///
-    /// A maximum is no sum over jobs, so under a maximum objective `qos` plays no part: use
-    /// [`with_cap`](Self::with_cap) and [`with_excess`](Self::with_excess).
-    pub fn new(qos: f64, energy: f64) -> Self {
-        Self { qos, energy, cap: f64::INFINITY, excess: None }
-    }
-
-    /// The weights of `problem`'s own objective, with its budget, if any, priced at `multiplier`.
-    pub fn of(problem: &Problem, multiplier: f64) -> Self {
-        let objective = problem.objective();
-        match objective.budget() {
-            None => Self::new(1.0, objective.energy_weight()),
-            Some(Budget::MaxQos(cap)) if objective.qos().is_maximum() => {
-                Self::new(0.0, 1.0).with_cap(cap)
-            }
-            Some(Budget::MaxQos(_)) => Self::new(multiplier, 1.0),
-            Some(Budget::MaxEnergy(_)) => Self::new(1.0, multiplier),
-        }
-    }
-
-    /// Under a maximum objective, keeps every job's part in it at most `cap`.
-    #[must_use]
-    pub fn with_cap(self, cap: f64) -> Self {
-        Self { cap, ..self }
-    }
-
-    /// Under a maximum objective, charges job j `shares[j]` for each unit by which its part exceeds `level`.
-    #[must_use]
-    pub fn with_excess(self, level: f64, shares: impl Into<Arc<[f64]>>) -> Self {
-        Self { excess: Some((level, shares.into())), ..self }
-    }
-
-    /// The weight on QoS and fees.
-    pub fn qos(&self) -> f64 {
-        self.qos
-    }
-
-    /// The weight on energy.
-    pub fn energy(&self) -> f64 {
-        self.energy
-    }
-
-    /// The cap on a maximum objective; infinite if there is none.
-    pub fn cap(&self) -> f64 {
-        self.cap
-    }
-}
+use crate::{Level, PowerLaw, Problem};
 
 /// A problem at fixed [`Weights`]: the source of every [`JobCost`].
 #[derive(Debug, Clone)]
@@ -78,7 +17,7 @@ pub struct Costs<'a> {
 impl<'a> Costs<'a> {
     /// The costs of `problem`'s jobs, each credited with the idle power that it displaces.
     pub fn new(problem: &'a Problem, weights: &Weights) -> Self {
-        Self::crediting(problem, weights, problem.fleet().power_of(0).idle_power())
+        Self::crediting(problem, weights, problem.rest().idle.watts)
     }
 
     /// The costs of `problem`'s jobs, each credited with `watts` for as long as it runs before the horizon.
@@ -105,37 +44,27 @@ impl<'a> Costs<'a> {
 
     /// The cost of the fleet if it ran nothing, from which the jobs' credits are taken.
     pub fn empty_fleet(&self) -> f64 {
-        let span = self.problem.horizon() - self.problem.jobs().first_release();
-        self.weights.energy * self.credited_power * span * self.problem.fleet().machines() as f64
+        self.weights.energy() * self.credited_power * self.problem.machine_time()
     }
 
     /// The cost of job `index`.
     #[inline(always)]
     pub fn job(&self, index: usize) -> JobCost<'_> {
-        let (mut terms, weights) = (self.problem.terms(index), &self.weights);
-        let shape = if self.problem.objective().qos().is_maximum() {
-            terms.longest = terms.longest.min(terms.longest_under(weights.cap));
-            let (level, share) = match &weights.excess {
-                Some((level, shares)) => (*level, shares.get(index).copied().unwrap_or(0.0)),
-                None => (f64::INFINITY, 0.0),
-            };
-            crate::Qos::Tardiness.shape(terms.release, terms.work, share, level - terms.shape.base)
-        } else {
-            terms.shape.scaled(weights.qos)
-        };
-        let law_weight = weights.energy * terms.power_factor;
-        let (static_power, dynamic_power) =
-            terms.power.law().map_or((0.0, 0.0), |law| (law.static_power, law.dynamic_power));
+        let weights = &self.weights;
+        let (terms, qos_weight) = weights.summed(self.problem, index);
+        let shape = terms.shape.scaled(qos_weight);
+        let law = terms.profile().as_power_law().map(|law| law.scaled(weights.energy()));
         JobCost {
             shape,
             rejection: if terms.reject_fee.is_finite() {
-                weights.qos * terms.reject_fee - shape.base
+                qos_weight * terms.reject_fee - shape.base
             } else {
                 f64::INFINITY
             },
-            static_rate: law_weight * static_power,
-            dynamic_rate: law_weight * dynamic_power,
-            credit_rate: weights.energy * self.credited_power,
+            law,
+            static_rate: law.map_or(0.0, |law| law.static_power),
+            dynamic_rate: law.map_or(0.0, |law| law.dynamic_power),
+            credit_rate: weights.energy() * self.credited_power,
             credit_until: self.problem.horizon() - terms.release,
             terms,
             costs: self,
@@ -147,12 +76,14 @@ impl<'a> Costs<'a> {
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct JobCost<'a> {
-    /// Its unweighted terms, with `longest` cut to the cap on a maximum.
+    /// Its unweighted terms. Under a maximum, its QoS is its share of its excess, and `longest` is cut to the cap.
     pub terms: Terms<'a>,
     /// Its QoS, weighted.
     pub shape: QosShape,
     /// The cost of rejecting it, less `shape.base`; infinite if it must run.
     pub rejection: f64,
+    /// Its [law](super::Profile::as_power_law), in costs for watts, if closed forms apply.
+    pub law: Option<PowerLaw>,
     /// Under a power law, the cost of a second of static power.
     pub static_rate: f64,
     /// Under a power law, the cost of a second of dynamic power at speed 1.
@@ -176,37 +107,40 @@ pub struct Span {
     pub slope: f64,
 }
 
+impl Span {
+    /// The job's `law` with this span's slope as its static part. Its energy is then the cost here, but for a constant.
+    #[inline(always)]
+    pub fn law(self, law: PowerLaw) -> PowerLaw {
+        PowerLaw { static_power: self.slope, ..law }
+    }
+}
+
 impl JobCost<'_> {
     /// The cost at `duration`. Durations of 0 and infinity give the limits.
     #[inline(always)]
     pub fn at(&self, duration: f64) -> f64 {
-        match self.terms.power.law() {
-            Some(law) if self.terms.custom.is_none() => {
-                let (work, rate) = (self.terms.work, self.dynamic_rate);
-                let dynamic =
-                    if rate > 0.0 { rate * work * law.effort(work / duration) } else { 0.0 };
-                dynamic + self.static_rate * duration.min(f64::MAX) + self.without_energy(duration)
+        match self.law {
+            Some(law) if law.dynamic_power > 0.0 => {
+                law.energy(self.terms.work, duration) + self.without_energy(duration)
             }
-            _ => self.by_definition(duration),
+            _ => self.with_energy(duration, self.terms.energy(duration)),
         }
     }
 
     /// The duration and the cost at one of the power table's levels.
     #[inline(always)]
     pub fn at_level(&self, level: &Level) -> (f64, f64) {
-        let duration = self.terms.work / level.speed;
-        if self.terms.custom.is_some() {
-            return (duration, self.by_definition(duration));
-        }
-        let energy = self.terms.power_factor * (duration * level.watts);
-        (duration, self.costs.weights.energy * energy + self.without_energy(duration))
+        let profile = self.terms.profile();
+        let duration = profile.duration(level.speed);
+        (duration, self.with_energy(duration, profile.energy_at_level(level)))
     }
 
-    fn by_definition(&self, duration: f64) -> f64 {
+    #[inline(always)]
+    fn with_energy(&self, duration: f64, energy: f64) -> f64 {
         // A weight of zero silences even an infinite term.
         let weighted = |weight: f64, term: f64| if weight > 0.0 { weight * term } else { 0.0 };
-        weighted(self.costs.weights.qos, self.terms.custom_qos(duration))
-            + weighted(self.costs.weights.energy, self.terms.energy(duration))
+        weighted(self.costs.weights.qos(), self.terms.custom_qos(duration))
+            + weighted(self.costs.weights.energy(), energy)
             + self.without_energy(duration)
     }
 
@@ -242,11 +176,49 @@ impl JobCost<'_> {
             if let Some(&breakpoint) = breakpoints.iter().find(|&&breakpoint| breakpoint >= from) {
                 to = to.min(breakpoint);
             }
+            #[cfg(test)]
+            let slope = slope * tests::SLOPE_ERROR.get();
             visit(Span { from, to, slope });
             if to >= self.terms.longest {
                 return;
             }
             from = to.next_up();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+    use crate::{Certificate, Instance, Job, Jobs, PowerModel, Qos, Run, Schedule, Status, check};
+
+    thread_local! {
+        /// A deliberate error in the solvers' slopes.
+        pub(super) static SLOPE_ERROR: Cell<f64> = const { Cell::new(1.0) };
+    }
+
+    /// What the checker says of the solvers' own optimum for two jobs with machines to themselves.
+    fn verdict(qos: Qos, slope_error: f64) -> Status {
+        SLOPE_ERROR.set(slope_error);
+        let jobs = [Job::new(0.0, 2.0), Job::new(9.0, 3.0)].map(|job| job.with_due(0.5));
+        let mut instance = Instance::new(Jobs::new(jobs).unwrap());
+        instance.objective = instance.objective.with_qos(qos);
+        instance.power = PowerModel::builder().static_power(0.5).idle_power(0.2).build().unwrap();
+        let problem = instance.problem_on(2).unwrap();
+        let costs = Costs::new(&problem, &Weights::of(&problem, 0.0));
+        let best = |job| Some(Run::new(job, costs.job(job).best_within(f64::INFINITY)?.duration));
+        let schedule = Schedule::new([0, 1].map(best));
+        check::certify(&problem, schedule, Certificate::prices(Vec::new())).unwrap().status()
+    }
+
+    #[test]
+    fn a_wrong_slope_in_the_solvers_loses_optimal() {
+        for qos in [Qos::Flow, Qos::Tardiness, Qos::Slowdown, Qos::None] {
+            assert_eq!(verdict(qos, 1.0), Status::Optimal, "{qos}");
+            assert_eq!(verdict(qos, 1.01), Status::Feasible, "{qos}");
+            assert_eq!(verdict(qos, 0.99), Status::Feasible, "{qos}");
         }
     }
 }

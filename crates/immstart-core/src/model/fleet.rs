@@ -54,6 +54,14 @@ impl Fleet {
         &self.power
     }
 
+    /// The power model that all machines share. What a job uses is in its profile, and what a gap takes in the
+    /// problem's rest.
+    #[doc(hidden)]
+    #[inline]
+    pub fn power(&self) -> &PowerModel {
+        &self.power
+    }
+
     /// The horizon, if one was set.
     pub fn horizon(&self) -> Option<f64> {
         self.horizon

@@ -1,6 +1,7 @@
 //! What is asked: jobs, the fleet and the objective.
 
 mod custom;
+pub(crate) mod fields;
 mod fleet;
 mod job;
 mod jobs;

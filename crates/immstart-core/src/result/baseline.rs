@@ -29,10 +29,10 @@ pub struct Baseline {
 impl Baseline {
     /// The baseline of `problem`.
     pub fn of(problem: &Problem) -> Self {
-        let (jobs, fleet, power) = (problem.jobs(), problem.fleet(), problem.fleet().power_of(0));
+        let (jobs, fleet) = (problem.jobs(), problem.fleet());
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
         let mut worst = f64::NEG_INFINITY;
-        let mut allowed = power.law().is_some() || power.level_at(1.0).is_some();
+        let mut allowed = true;
         let peak = feasibility::peak(jobs, |index| {
             let terms = problem.terms(index);
             let job_qos = terms.qos(terms.work);
@@ -40,14 +40,14 @@ impl Baseline {
             worst = worst.max(job_qos);
             running.add(terms.energy(terms.work));
             busy.add(terms.work.min(problem.horizon() - terms.release));
-            allowed &= terms.shortest <= terms.work && terms.work <= terms.longest;
+            allowed &= terms.profile().can_take(terms.work) && terms.work <= terms.deadline;
             Some(terms.work)
         });
-        let capacity = fleet.machines() as f64 * (problem.horizon() - jobs.first_release());
+        let idle_time = (problem.machine_time() - busy.value()).max(0.0);
         Self {
             feasible: allowed && peak <= fleet.machines(),
             qos: if problem.objective().qos().is_maximum() { worst } else { qos.value() },
-            energy: running.value() + power.idle_power() * (capacity - busy.value()).max(0.0),
+            energy: running.value() + problem.rest().idle.energy(idle_time),
         }
     }
 }

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Latency, Problem, Solution, Status};
 
+/// Totals that differ by less than this share are equal.
+const ROUNDING: f64 = 1e-13;
+
 /// What is known of one size of fleet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -106,11 +109,11 @@ impl FleetSweep {
     #[doc(hidden)]
     pub fn new(problem: Problem, mut sizes: Vec<FleetSize>, machines_have_a_cost: bool) -> Self {
         sizes.sort_by_key(|size| size.machines);
-        let has_best = machines_have_a_cost || problem.fleet().power_of(0).idle_power() > 0.0;
+        let has_best = machines_have_a_cost || problem.rest().idle.watts > 0.0;
         let costs = || sizes.iter().filter_map(|size| Some((size.total_with_machines?, *size)));
         let least = costs().map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
         // Rounding must not make a larger fleet beat an equal smaller one.
-        let best = costs().find(|&(cost, _)| has_best && cost - least <= 1e-13 * least.abs());
+        let best = costs().find(|&(cost, _)| has_best && cost - least <= ROUNDING * least.abs());
         let best = best.map(|(_, size)| size);
         Self { problem, sizes, best, is_complete: true, solve_time: Duration::ZERO }
     }

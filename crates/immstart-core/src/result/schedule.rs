@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Problem;
-
 /// How one job runs. It starts at its release.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -69,42 +67,6 @@ impl Schedule {
     pub fn with_off_periods(self, mut off_periods: Vec<OffPeriod>) -> Self {
         off_periods.sort_by(|a, b| a.machine.cmp(&b.machine).then(a.from.total_cmp(&b.from)));
         Self { off_periods, ..self }
-    }
-
-    /// Switches machines off in exactly the gaps where that saves energy, if `problem`'s machines can be.
-    ///
-    /// # Panics
-    /// If the schedule has fewer jobs than `problem`, or names a machine that it lacks.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_best_off_periods(self, problem: &Problem) -> Self {
-        let (jobs, power) = (problem.jobs(), problem.fleet().power_of(0));
-        let Some(switch_off) = power.switch_off() else { return self };
-        let mut off_periods = Vec::new();
-        let mut rest = |machine, (release, duration): (f64, f64), until: f64| {
-            let gap = (until - release) - duration;
-            if (power.idle_power() - switch_off.off_power) * gap > switch_off.wake_energy
-                && release + duration <= until
-            {
-                off_periods.push(OffPeriod::new(machine, release + duration, until));
-            }
-        };
-        let mut last_on = vec![(jobs.first_release(), 0.0); problem.fleet().machines()];
-        for index in jobs.by_release() {
-            if let Some(Run { machine, duration }) = self.run(index) {
-                let release = jobs.releases()[index];
-                rest(
-                    machine,
-                    std::mem::replace(&mut last_on[machine], (release, duration)),
-                    release,
-                );
-            }
-        }
-        last_on
-            .into_iter()
-            .enumerate()
-            .for_each(|(machine, last)| rest(machine, last, problem.horizon()));
-        self.with_off_periods(off_periods)
     }
 
     /// How job `index` runs, unless it is rejected.

@@ -145,7 +145,7 @@ impl Solution {
     /// # Panics
     /// If there is no such job.
     pub fn speed(&self, index: usize) -> Option<f64> {
-        self.schedule.run(index).map(|run| self.problem.terms(index).speed(run.duration))
+        self.schedule.run(index).map(|run| self.problem.terms(index).profile().speed(run.duration))
     }
 
     /// The durations of the jobs that run, summarised.

@@ -1,12 +1,12 @@
-//! Speeds for jobs under a budget (Theorem 5).
+//! Speeds for jobs under a budget.
 //!
 //! Once each job knows its window, the jobs share nothing but the budget, and their durations are the amounts of a
 //! convex allocation. On one machine a window ends at the next release, so that solves the whole problem.
+//! [`theorem_5`] finds the multiplier in closed form, and the general search serves where that does not apply.
 
-mod estimate;
 mod prices;
-mod shared_speed;
-mod stretches;
+mod spans;
+mod theorem_5;
 mod windowed;
 mod windows;
 
@@ -14,8 +14,8 @@ use std::time::Instant;
 
 use immstart_core::internal::{Costs, Weights};
 use immstart_core::{
-    Budget, Certificate, Infeasibility, ModelError, Obstacle, Problem, Run, Schedule, Solution,
-    SolveError, Unboundedness, check, internal,
+    Budget, Certificate, Control, Infeasibility, ModelError, Obstacle, Problem, Run, Schedule,
+    Solution, SolveError, Unboundedness, check, internal,
 };
 
 use self::windowed::Windowed;
@@ -54,8 +54,7 @@ pub fn has_convex_costs(problem: &Problem) -> bool {
 }
 
 fn has_convex_model(problem: &Problem) -> bool {
-    let power = problem.fleet().power_of(0);
-    power.law().is_some() && power.switch_off().is_none() && !problem.objective().qos().is_maximum()
+    !problem.has_levels() && problem.rest().off.is_none() && !problem.objective().qos().is_maximum()
 }
 
 fn not_convex() -> SolveError {
@@ -75,15 +74,18 @@ fn not_convex() -> SolveError {
 /// If the problem [is not convex](is_convex), a deadline or the budget cannot be met, or no schedule is best.
 pub fn solve(problem: &Problem) -> Result<Solution, SolveError> {
     let started = Instant::now();
-    let (schedule, certificate) = propose(problem)?;
+    let (schedule, certificate) = propose(problem, &Control::new())?;
     Ok(check::certify(problem, schedule, certificate)?.with_solve_time(started.elapsed()))
 }
 
-/// [`solve`] without the check, for a caller who checks on threads.
+/// [`solve`] without the check, for a caller who checks on threads and may cancel.
 ///
 /// # Errors
 /// As [`solve`].
-pub fn propose(problem: &Problem) -> Result<(Schedule, Certificate), SolveError> {
+pub fn propose(
+    problem: &Problem,
+    control: &Control,
+) -> Result<(Schedule, Certificate), SolveError> {
     if problem.fleet().machines() > 1 || problem.has_rejection_fees() || !has_convex_model(problem)
     {
         return Err(not_convex());
@@ -93,7 +95,8 @@ pub fn propose(problem: &Problem) -> Result<(Schedule, Certificate), SolveError>
     for (job, next) in jobs.by_release().zip(jobs.by_release().skip(1)) {
         windows[job] = jobs.releases()[next] - jobs.releases()[job];
     }
-    let windowed = Windowed::new(Windows { problem, windows: &windows, unclaimed_time: 0.0 });
+    let windowed =
+        Windowed::new(Windows { problem, windows: &windows, unclaimed_time: 0.0, control });
     let (durations, multiplier) = best_durations(&windowed).map_err(|error| {
         // A job that does not fit its window is explained by the instant at which it meets the next.
         let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
@@ -144,7 +147,12 @@ pub fn within_windows(problem: &Problem, windows: &[Option<f64>]) -> Result<Spee
     let (durations, multiplier) = {
         let windows: Vec<f64> = windows.iter().copied().map(windows::packed).collect();
         let unclaimed_time = windows::unclaimed_time(problem, &windows);
-        best_durations(&Windowed::new(Windows { problem, windows: &windows, unclaimed_time }))?
+        best_durations(&Windowed::new(Windows {
+            problem,
+            windows: &windows,
+            unclaimed_time,
+            control: &Control::new(),
+        }))?
     };
     let durations =
         windows.iter().zip(durations).map(|(window, duration)| window.and(Some(duration)));

@@ -9,6 +9,8 @@ use immstart_core::internal::Costs;
 
 /// How many later prices a job is set against. What it could save beyond them is charged in full.
 const LOOK_AHEAD: usize = 16;
+/// A search over closures can stop this share short of a window that the job fills.
+const NEARLY_FULL: f64 = 1e-6;
 
 /// (time, price) for each release that cuts a job short, by rising time.
 pub(super) fn least(costs: &Costs<'_>, windows: &[f64], durations: &[f64]) -> Vec<(f64, f64)> {
@@ -25,16 +27,16 @@ pub(super) fn least(costs: &Costs<'_>, windows: &[f64], durations: &[f64]) -> Ve
         };
         let cost = job.at(windows[index]);
         // The least that it could pay if the next release were free to pass.
-        let (mut least, mut toll) = (cost, 0.0);
+        let (mut least, mut payment) = (cost, 0.0);
         for &(time, price) in prices.iter().rev().take(LOOK_AHEAD) {
             let window = time - job.terms.release;
-            if window >= free.duration || free.cost + toll >= least {
+            if window >= free.duration || free.cost + payment >= least {
                 break;
             }
-            least = least.min(job.at(window) + toll);
-            toll += price;
+            least = least.min(job.at(window) + payment);
+            payment += price;
         }
-        let saving = cost - least.min(free.cost + toll);
+        let saving = cost - least.min(free.cost + payment);
         if saving > 0.0 {
             // Rounded up, since a price that is too high costs the proof nothing.
             let price = saving + 16.0 * f64::EPSILON * cost.abs();
@@ -50,8 +52,7 @@ fn after_full_windows(jobs: &Jobs, windows: &[f64], durations: &[f64]) -> Vec<u3
     let (mut ranks, mut count) = (vec![0; jobs.len()], 0);
     for (index, rank) in jobs.by_release().zip(1..jobs.len() as u32) {
         ranks[count] = rank;
-        // A search over closures can stop a hair short of the window.
-        count += usize::from(durations[index] >= windows[index] * (1.0 - 1e-6));
+        count += usize::from(durations[index] >= windows[index] * (1.0 - NEARLY_FULL));
     }
     ranks.truncate(count);
     ranks

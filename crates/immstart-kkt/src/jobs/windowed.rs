@@ -4,13 +4,15 @@ use immstart_core::internal::{Costs, JobCost, Terms, Weights};
 use immstart_core::{ModelError, SolveError};
 use immstart_opt1d::{Sum, find_root};
 
-use super::shared_speed::SharedSpeed;
-use super::stretches::Stretches;
+use super::spans::Spans;
+use super::theorem_5::SharedSpeed;
 use super::windows::{Windows, is_convex_within};
 use crate::search::{Estimate, Point, Separable};
 
 /// Closures are called only between these multiples of a job's work, and taken to have settled there.
 const PACES: (f64, f64) = (1e-30, 1e100);
+/// A QoS that is flat only up to this multiple of the work is flat only by rounding.
+const FLAT_BY_ROUNDING: f64 = 1e-6;
 
 /// The terms, with the closed form that most instances allow.
 pub(super) struct Windowed<'a> {
@@ -27,7 +29,7 @@ impl<'a> Windowed<'a> {
     pub(super) fn estimate(&self, limit: f64) -> Option<Estimate> {
         match &self.shared {
             Some(shared) => shared.estimate(self.given.problem.jobs().works(), limit),
-            None => Stretches::of(&self.given)?.estimate(limit),
+            None => Spans::of(&self.given)?.estimate(limit),
         }
     }
 
@@ -41,7 +43,7 @@ impl<'a> Windowed<'a> {
     }
 
     /// The least energy, and then the least QoS.
-    fn thriftiest(&self) -> Result<Point, SolveError> {
+    fn least_energy(&self) -> Result<Point, SolveError> {
         self.choose(&Weights::new(0.0, 1.0), |job, window| {
             let best = job.best_within(window).map_or(f64::NAN, |best| best.duration);
             // Under the law itself energy is strictly convex, so only closures can tie.
@@ -61,7 +63,7 @@ impl<'a> Windowed<'a> {
 
     /// The least QoS, and then the least energy. A job that could slow down for ever at no cost in QoS is given the
     /// recorded speed, unless `may_crawl`.
-    fn promptest(&self, may_crawl: bool) -> Result<Point, SolveError> {
+    fn least_qos(&self, may_crawl: bool) -> Result<Point, SolveError> {
         self.choose(&Weights::new(0.0, 1.0), |job, window| {
             match job.best_within(window.min(free_delay(&job.terms))) {
                 None => 0.0,
@@ -139,18 +141,16 @@ impl<'a> Windowed<'a> {
         }
         tally.qos.add(qos);
         tally.running.add(energy);
-        if terms.power.idle_power() > 0.0 {
-            tally.idle_time.add(
-                (window.min(self.given.problem.horizon() - terms.release) - duration).max(0.0),
-            );
+        let rest = self.given.problem.rest();
+        if rest.idle.watts > 0.0 {
+            tally.idle_time.add(rest.gap(terms.release, duration, window));
         }
         Ok(())
     }
 
     fn point(&self, tally: &Tally, amounts: Vec<f64>) -> Point {
-        let idle_power = self.given.problem.fleet().power_of(0).idle_power();
-        let energy = tally.running.value()
-            + idle_power * (tally.idle_time.value() + self.given.unclaimed_time);
+        let idle_time = tally.idle_time.value() + self.given.unclaimed_time;
+        let energy = tally.running.value() + self.given.problem.rest().idle.energy(idle_time);
         let service = tally.qos.value() + tally.fees.value();
         let (cost, usage) =
             if self.given.limits_energy() { (service, energy) } else { (energy, service) };
@@ -171,10 +171,11 @@ impl Separable for Windowed<'_> {
     type Error = SolveError;
 
     fn respond(&self, multiplier: f64, _: Option<[&[f64]; 2]>) -> Result<Point, SolveError> {
+        self.given.control.check()?;
         match (multiplier, self.given.limits_energy()) {
-            (0.0, false) | (f64::INFINITY, true) => self.thriftiest(),
-            (0.0, true) => self.promptest(false),
-            (f64::INFINITY, false) => self.promptest(true),
+            (0.0, false) | (f64::INFINITY, true) => self.least_energy(),
+            (0.0, true) => self.least_qos(false),
+            (f64::INFINITY, false) => self.least_qos(true),
             _ => match &self.shared {
                 Some(shared) => self.score(shared.durations(self.given.problem, multiplier)),
                 None => self.respond_at(&Weights::of(self.given.problem, multiplier)),
@@ -183,6 +184,7 @@ impl Separable for Windowed<'_> {
     }
 
     fn score(&self, durations: Vec<f64>) -> Result<Point, SolveError> {
+        self.given.control.check()?;
         let mut tally = Tally::default();
         for index in self.given.problem.jobs().by_release() {
             self.add(&mut tally, index, &self.given.problem.terms(index), durations[index])?;
@@ -221,8 +223,7 @@ fn free_delay(terms: &Terms<'_>) -> f64 {
     let least = terms.qos(fastest);
     match last_where(|duration| terms.qos(duration) <= least, fastest, slowest) {
         duration if duration == slowest => built_in,
-        // Flat only by rounding.
-        duration if duration < 1e-6 * terms.work && terms.shortest == 0.0 => 0.0,
+        duration if duration < FLAT_BY_ROUNDING * terms.work && terms.shortest == 0.0 => 0.0,
         duration => duration,
     }
 }

@@ -1,7 +1,7 @@
 //! The room that each job has.
 
 use immstart_core::internal::Terms;
-use immstart_core::{Budget, Problem};
+use immstart_core::{Budget, Control, Problem};
 use immstart_opt1d::Sum;
 
 /// Jobs, each with the longest that it may take. A rejected job has NaN for its window and its duration.
@@ -11,6 +11,7 @@ pub(super) struct Windows<'a> {
     pub windows: &'a [f64],
     /// Machine time before the horizon that lies in no job's window.
     pub unclaimed_time: f64,
+    pub control: &'a Control,
 }
 
 impl Windows<'_> {
@@ -28,7 +29,7 @@ pub(super) fn packed(window: Option<f64>) -> f64 {
 /// The machine time that lies in none of `windows`, rounded up so as to hold for any assignment to machines.
 pub(super) fn unclaimed_time(problem: &Problem, windows: &[f64]) -> f64 {
     let (jobs, horizon) = (problem.jobs(), problem.horizon());
-    let capacity = problem.fleet().machines() as f64 * (horizon - jobs.first_release());
+    let capacity = problem.machine_time();
     let running = windows.iter().zip(jobs.releases()).filter(|(window, _)| !window.is_nan());
     let claimed = Sum::of(running.map(|(window, release)| window.min(horizon - release)));
     (capacity - claimed) + 8.0 * f64::EPSILON * capacity

@@ -19,7 +19,7 @@ fn far_apart(cost: &CustomCost) -> Problem {
 #[test]
 fn closures_that_restate_the_built_in_costs_give_the_same_optimum() {
     for (seed, problem, qos, energy) in solvable(120) {
-        let law = *problem.fleet().power_of(0).law().unwrap();
+        let law = *problem.fleet().power().law().unwrap();
         let restated = problem.jobs().iter().map(|job| {
             let cost = CustomCost::new().with_power(move |speed| law.watts(speed));
             let due = job.due().unwrap() - job.release();

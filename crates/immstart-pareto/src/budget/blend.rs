@@ -30,7 +30,7 @@ pub(crate) fn blend(
         |best: &Option<Draft>| best.as_ref().is_some_and(|best| goal.total(best) <= enough);
     for start in spliced.iter().chain(sides.into_iter().flatten()) {
         control.check()?;
-        let offer = |best: &mut Option<Draft>, draft: &Draft| -> Result<(), SolveError> {
+        let consider = |best: &mut Option<Draft>, draft: &Draft| -> Result<(), SolveError> {
             goal.keep_better(best, draft);
             if !is_done(best)
                 && let Some(fitted) = speeds::fit(goal, draft, price)?
@@ -39,11 +39,11 @@ pub(crate) fn blend(
             }
             Ok(())
         };
-        offer(&mut best, start)?;
+        consider(&mut best, start)?;
         if !is_done(&best)
             && let Some(moved) = moves::fit(goal, start, price)?
         {
-            offer(&mut best, &moved)?;
+            consider(&mut best, &moved)?;
         }
         if is_done(&best) || (best.is_some() && control.is_out_of_time()) {
             break;

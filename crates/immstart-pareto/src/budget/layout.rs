@@ -32,22 +32,13 @@ impl<'a> Layout<'a> {
 
     /// What a job with this `window` scores at `duration`, with its machine's rest until the next job.
     pub(super) fn score(&self, terms: &Terms<'_>, window: f64, duration: f64) -> Score {
-        let rest = self.rest_energies(terms, window, duration);
-        Score { qos: terms.qos(duration), energy: terms.energy(duration) + rest[0].min(rest[1]) }
+        let rest = self.problem.rest().energy(terms.release, duration, window);
+        Score { qos: terms.qos(duration), energy: terms.energy(duration) + rest }
     }
 
-    /// The energy of that rest if the machine idles, and if it switches off.
-    pub(super) fn rest_energies(&self, terms: &Terms<'_>, window: f64, duration: f64) -> [f64; 2] {
-        let gap = (window.min(self.problem.horizon() - terms.release) - duration).max(0.0);
-        let off = terms.power.switch_off().map(|off| off.wake_energy + off.off_power * gap);
-        [terms.power.idle_power() * gap, off.unwrap_or(f64::INFINITY)]
-    }
-
-    /// The jobs' costs for each way to rest that machines have, in the order of [`Self::rest_energies`].
+    /// The jobs' costs if their machines then idle and, where they can, if they switch off.
     pub(super) fn costs(&self, weights: &Weights) -> Vec<Costs<'a>> {
-        let power = self.problem.fleet().power_of(0);
-        let watts = [Some(power.idle_power()), power.switch_off().map(|off| off.off_power)];
-        let costs = |watts| Costs::crediting(self.problem, weights, watts);
-        watts.into_iter().flatten().map(costs).collect()
+        let states = self.problem.rest().states();
+        states.map(|state| Costs::crediting(self.problem, weights, state.watts)).collect()
     }
 }

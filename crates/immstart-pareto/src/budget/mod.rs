@@ -29,7 +29,7 @@ pub(crate) fn solve_near(
     let (started, problem) = (Instant::now(), goal.problem);
     solver.control().check()?;
     let solution = if immstart_kkt::is_convex(problem) {
-        let (schedule, certificate) = immstart_kkt::propose(problem)?;
+        let (schedule, certificate) = immstart_kkt::propose(problem, solver.control())?;
         solver.certify(problem, schedule, certificate)?
     } else {
         let energy_weight = energy_weight.unwrap_or_else(|| typical_energy_weight(problem));

@@ -12,6 +12,8 @@ use crate::tradeoff::{Criterion, Draft, Score};
 
 /// A pass moves each job at most once.
 const MOST_PASSES: usize = 6;
+/// Under a law, a duration within this share of the present one is a matter for the speeds.
+const LEAST_JUMP: f64 = 1e-3;
 
 /// Another duration for one job, or its rejection, with the changes that this makes.
 #[derive(Clone, Copy)]
@@ -50,26 +52,26 @@ pub(super) fn fit(goal: Goal<'_>, start: &Draft, price: f64) -> Result<Option<Dr
 impl Knapsack<'_> {
     /// Makes the moves that pay best for the budget that they take or free. Says whether there were any.
     fn pass(&mut self) -> bool {
-        let mut offers: Vec<(f64, Move)> =
+        let mut moves: Vec<(f64, Move)> =
             (0..self.durations.len()).filter_map(|index| self.best_move(index)).collect();
-        offers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        moves.sort_by(|a, b| a.0.total_cmp(&b.0));
         let is_repair = self.spare < 0.0;
-        for &(_, offer) in &offers {
-            if if is_repair { self.spare < 0.0 } else { offer.used <= self.spare } {
-                self.durations[offer.index] = offer.duration;
-                self.spare -= offer.used;
+        for &(_, candidate) in &moves {
+            if if is_repair { self.spare < 0.0 } else { candidate.used <= self.spare } {
+                self.durations[candidate.index] = candidate.duration;
+                self.spare -= candidate.used;
             }
         }
-        !offers.is_empty()
+        !moves.is_empty()
     }
 
-    /// The change in the total for each unit of budget that `offer` usefully moves; `None` if it is of no use.
-    fn rate(&self, offer: &Move) -> Option<f64> {
+    /// The change in the total for each unit of budget that `candidate` usefully moves; `None` if it is of no use.
+    fn rate(&self, candidate: &Move) -> Option<f64> {
         if self.spare < 0.0 {
-            (offer.used < 0.0).then(|| offer.total / -offer.used.max(self.spare))
+            (candidate.used < 0.0).then(|| candidate.total / -candidate.used.max(self.spare))
         } else {
-            let pays = offer.total < 0.0 && offer.used <= self.spare;
-            pays.then(|| offer.total / offer.used.max(f64::MIN_POSITIVE))
+            let pays = candidate.total < 0.0 && candidate.used <= self.spare;
+            pays.then(|| candidate.total / candidate.used.max(f64::MIN_POSITIVE))
         }
     }
 
@@ -78,33 +80,32 @@ impl Knapsack<'_> {
         let terms = self.goal.problem.terms(index);
         let now = self.layout.score(&terms, window, current);
         let mut best: Option<(f64, Move)> = None;
-        let mut offer = |duration: Option<f64>, score: Score| {
+        let mut consider = |duration: Option<f64>, score: Score| {
             let change = |criterion: Criterion| score.of(criterion) - now.of(criterion);
             let (total, used) = (change(self.goal.minimised), change(self.goal.budgeted()));
-            let offer = Move { index, duration, total, used };
-            if let Some(rate) = self.rate(&offer).filter(|_| (total + used).is_finite())
+            let candidate = Move { index, duration, total, used };
+            if let Some(rate) = self.rate(&candidate).filter(|_| (total + used).is_finite())
                 && best.is_none_or(|(least, _)| rate < least)
             {
-                best = Some((rate, offer));
+                best = Some((rate, candidate));
             }
         };
         for costs in &self.costs {
             let mut job = costs.job(index);
             job.terms.longest = job.terms.longest.min(window);
             job.for_each_minimum(|choice| {
-                // Under a law, a duration close to the present one is a matter for the speeds.
-                let is_jump = terms.power.law().is_none()
-                    || (choice.duration - current).abs() > 1e-3 * current;
+                let is_jump = terms.profile().has_levels()
+                    || (choice.duration - current).abs() > LEAST_JUMP * current;
                 if is_jump && choice.duration > 0.0 {
                     let score = self.layout.score(&terms, window, choice.duration);
-                    offer(Some(choice.duration), score);
+                    consider(Some(choice.duration), score);
                 }
             });
         }
         if terms.reject_fee.is_finite() {
             // Joining two gaps can only save a wake-up, so this never understates the energy.
-            let [idle, off] = self.layout.rest_energies(&terms, window, 0.0);
-            offer(None, Score { qos: terms.reject_fee, energy: idle.min(off) });
+            let energy = self.goal.problem.rest().energy(terms.release, 0.0, window);
+            consider(None, Score { qos: terms.reject_fee, energy });
         }
         best
     }

@@ -1,5 +1,10 @@
 //! Guessing the multiplier at which the budget is used exactly.
 
+/// A use that falls by less than this share, for each share by which the price rises, does not respond.
+const LEAST_ELASTICITY: f64 = 1e-9;
+/// A miss of this share leaves a gap of about its square.
+const NEAR: f64 = 1e-4;
+
 /// The use of the budget as a function of its price, from the last two solves.
 ///
 /// Under a power law the use is close to a power of the price, so the guess is a secant through logarithms.
@@ -33,7 +38,7 @@ impl Trend {
     /// The price that should meet the limit; `None` if the use did not respond to the last change.
     pub(super) fn guess(&self) -> Option<f64> {
         let (at, miss) = self.last?;
-        let responds = self.slope < -1e-9 && self.slope.is_finite() && miss.is_finite();
+        let responds = self.slope < -LEAST_ELASTICITY && self.slope.is_finite() && miss.is_finite();
         responds.then(|| (at - miss / self.slope).exp())
     }
 
@@ -45,6 +50,6 @@ impl Trend {
     /// Whether the last solve missed by so little that adjusting its speeds may close the gap, which is of the
     /// order of the miss squared.
     pub(super) fn is_near(&self) -> bool {
-        self.is_closing_in && self.last.is_some_and(|(_, miss)| miss.abs() <= 1e-4)
+        self.is_closing_in && self.last.is_some_and(|(_, miss)| miss.abs() <= NEAR)
     }
 }

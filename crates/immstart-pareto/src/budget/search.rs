@@ -5,15 +5,20 @@
 //! between the schedules on either side of the limit: that solve either finds a schedule below the chord, or proves
 //! that no multiplier gives a better bound.
 
+use immstart_core::check::OPTIMAL_GAP;
 use immstart_core::{Certificate, Infeasibility, Solution, SolveError};
 use immstart_flow::{Progress, Solver};
 
 use super::next_price::Trend;
 use super::{Goal, blend, speeds};
-use crate::tradeoff::{Criterion, Draft, End, Probe, instant_qos};
+use crate::tradeoff::{Criterion, Draft, End, Probe, SLOWEST, instant_qos, typical_exponent};
 
 /// The search ends when the bound is within this share of the best that it can become.
 const TOLERANCE: f64 = 2e-10;
+/// The relative error of a total.
+const ROUNDING: f64 = 1e-15;
+/// Idle time adds up to other last digits when the same jobs sit on other machines.
+const IDLE_ROUNDING: f64 = 1e-13;
 /// Only rounding can keep a search going this long.
 const MOST_SOLVES: u64 = 100;
 /// After this many solves on one side of the limit, the search asks whether there is another side.
@@ -44,7 +49,7 @@ pub(super) fn run(
     first_price: f64,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let alpha = goal.problem.fleet().power_of(0).law().map_or(2.0, |law| law.alpha);
+    let alpha = typical_exponent(goal.problem);
     let fixed_qos = instant_qos(goal.problem);
     let (fixed_total, trend) = match goal.minimised {
         Criterion::Energy => (0.0, Trend::new(fixed_qos, goal.limit, alpha.recip())),
@@ -142,7 +147,7 @@ impl Search<'_> {
     }
 
     fn is_reached(&self, total: f64) -> bool {
-        let allowed = TOLERANCE * (total - self.fixed_total).abs() + 1e-15 * total.abs();
+        let allowed = TOLERANCE * (total - self.fixed_total).abs() + ROUNDING * total.abs();
         total.is_finite() && total - self.bound <= allowed
     }
 
@@ -167,10 +172,8 @@ impl Search<'_> {
         let Some(draft) = drafts.into_iter().find(fits) else {
             let mut nearest = goal.used(drafts[0]);
             let is_attained = drafts[0].unboundedness.is_none();
-            let idle_power = goal.problem.fleet().power_of(0).idle_power();
-            if goal.budgeted() == Criterion::Energy && idle_power > 0.0 {
-                // Idle time adds up to other last digits when the same jobs sit on other machines.
-                nearest *= 1.0 + 1e-13;
+            if goal.budgeted() == Criterion::Energy && goal.problem.rest().idle.watts > 0.0 {
+                nearest *= 1.0 + IDLE_ROUNDING;
             }
             return Err(Infeasibility::budget(goal.limit, nearest, is_attained).into());
         };
@@ -208,7 +211,7 @@ impl Search<'_> {
                 goal.keep_better(&mut self.best, &blended);
             }
         }
-        let best = self.best.expect("the side within the limit was offered");
+        let best = self.best.expect("the side within the limit was considered");
         let schedule = made_finite(goal, best)?.into_attained()?;
         self.solver.control().report(Progress::new("budget", self.solves, self.solves));
         self.solver.certify(goal.problem, schedule, self.proof)
@@ -217,10 +220,10 @@ impl Search<'_> {
 
 /// Spends spare energy on ending the jobs that would run for ever, which never makes the QoS worse.
 fn made_finite(goal: Goal<'_>, draft: Draft) -> Result<Draft, SolveError> {
-    let has_spare_energy =
-        goal.budgeted() == Criterion::Energy && goal.used(&draft) < goal.limit * (1.0 - 1e-9);
+    let has_spare_energy = goal.budgeted() == Criterion::Energy
+        && goal.used(&draft) < goal.limit * (1.0 - OPTIMAL_GAP);
     let mut slowdown = 1.0_f64;
-    while draft.unboundedness.is_some() && has_spare_energy && slowdown < 1e100 {
+    while draft.unboundedness.is_some() && has_spare_energy && slowdown < SLOWEST {
         let ended = draft.with_ends(goal.problem, slowdown)?;
         if goal.admits(&ended) {
             return Ok(ended);

@@ -7,10 +7,13 @@ use super::Goal;
 use super::layout::Layout;
 use crate::tradeoff::Draft;
 
+/// The aim is this share short of the limit, since the checker adds up in another order.
+const MARGIN: f64 = 1e-12;
+
 /// `start` at the best speeds for the budget, from a multiplier near `price`; `None` if speeds cannot meet it, or
 /// are not free to choose.
 pub(super) fn fit(goal: Goal<'_>, start: &Draft, price: f64) -> Result<Option<Draft>, SolveError> {
-    if goal.problem.fleet().power_of(0).law().is_none() {
+    if goal.problem.has_levels() {
         return Ok(None);
     }
     let layout = Layout::new(goal.problem, |index| start.duration(index));
@@ -33,8 +36,7 @@ fn fit_between_jumps(
     start: &Draft,
     price: f64,
 ) -> Option<Vec<Option<f64>>> {
-    // The aim is a little short of the limit, since the checker adds up in another order.
-    let margin = 1e-12 * goal.limit.abs();
+    let margin = MARGIN * goal.limit.abs();
     let excess = |price: f64| {
         let change = respond(goal, layout, start, price, |_| ());
         let excess = (goal.used(start) - goal.limit) + change + margin;
@@ -66,15 +68,15 @@ fn respond(
     mut report: impl FnMut(Option<f64>),
 ) -> f64 {
     let costs = layout.costs(&goal.minimised.weights(price));
-    let mut change = 0.0;
+    let (rest, mut change) = (goal.problem.rest(), 0.0);
     for (index, window) in layout.windows.iter().enumerate() {
         let Some((window, current)) = window.zip(start.duration(index)) else {
             report(None);
             continue;
         };
         let terms = goal.problem.terms(index);
-        let [idle, off] = layout.rest_energies(&terms, window, current);
-        let mut job = costs[usize::from(off < idle)].job(index);
+        let is_off = rest.is_better_off(rest.gap(terms.release, current, window));
+        let mut job = costs[usize::from(is_off)].job(index);
         if terms.shape.late_step > 0.0 || terms.custom.is_some() {
             let whole = job;
             whole.for_each_span(|span| {

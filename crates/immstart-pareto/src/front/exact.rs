@@ -13,12 +13,14 @@ use immstart_core::{
 use immstart_flow::{Progress, Solver};
 
 use super::{FrontOptions, SPEED_RANGE};
-use crate::tradeoff::reference_speed;
+use crate::tradeoff::{has_ceiling, reference_speed};
 
 /// Up to this many jobs each point is solved for and checked. One check takes longer than finding all the pieces.
 const MOST_JOBS_CHECKED: usize = 50_000;
 /// The usual number of points past that size, where each still takes a pass over the jobs for its latency.
 const FEW_POINTS: usize = 5;
+/// Paces that differ by less than this share make one point.
+const SAME_PACE: f64 = 1e-9;
 
 /// The front, if the closed form applies, with as many points as are asked for or suit its size.
 pub(super) fn front(
@@ -26,14 +28,14 @@ pub(super) fn front(
     points: Option<usize>,
     solver: &mut Solver,
 ) -> Result<Option<Front>, SolveError> {
-    let Some(curve) = Curve::of(problem) else { return Ok(None) };
-    if curve.stops[0].pace <= 0.0 {
+    let Some(form) = ClosedForm::of(problem) else { return Ok(None) };
+    if form.stops[0].pace <= 0.0 {
         internal::require_feasible(&Costs::new(problem, &Weights::new(1.0, 1.0)))?;
     }
-    let Some(pieces) = curve.pieces() else { return Ok(None) };
+    let Some(pieces) = form.pieces() else { return Ok(None) };
     let is_checked = problem.jobs().len() <= MOST_JOBS_CHECKED;
     let usual = if is_checked { FrontOptions::USUAL_POINTS } else { FEW_POINTS };
-    let paces = curve.paces(points.unwrap_or(usual), &pieces);
+    let paces = form.paces(points.unwrap_or(usual), &pieces);
     let (count, done) = (paces.len(), AtomicU64::new(0));
     let found = solver.map(paces.into_iter().enumerate().collect(), |(nth, pace), solver| {
         solver.control().check()?;
@@ -41,15 +43,15 @@ pub(super) fn front(
             return Ok(None);
         }
         let found = if is_checked {
-            let weight = pace.powf(curve.law.alpha) / (curve.law.alpha - 1.0);
+            let weight = form.law.marginal_saving(pace.recip()).recip();
             let weighted =
                 problem.with_objective(problem.objective().with_energy_weight(weight))?;
             let solution = solver.solve(&weighted)?;
             let kept = super::keeps_schedules(problem, count).then(|| solution.schedule().clone());
             (FrontPoint::of(&solution, Some(weight)), kept)
         } else {
-            let (piece, qos) = curve.place(pace, &pieces);
-            (FrontPoint::on(piece, qos, curve.latency(pace)), None)
+            let (piece, qos) = form.place(pace, &pieces);
+            (FrontPoint::on(piece, qos, form.latency(pace)), None)
         };
         let done = done.fetch_add(1, Ordering::Relaxed) + 1;
         solver.control().report(Progress::new("front", done, count as u64));
@@ -70,7 +72,8 @@ struct Stop {
     length: f64,
 }
 
-struct Curve {
+struct ClosedForm {
+    /// The paper's law, speed^α: sizes have taken in the watts.
     law: PowerLaw,
     /// The QoS if jobs took no time.
     base: f64,
@@ -80,16 +83,12 @@ struct Curve {
     stops: Vec<Stop>,
 }
 
-impl Curve {
+impl ClosedForm {
     fn of(problem: &Problem) -> Option<Self> {
-        let (jobs, power) = (problem.jobs(), problem.fleet().power_of(0));
-        let law = *power.law()?;
-        let is_pure =
-            law.static_power == 0.0 && power.idle_power() == 0.0 && power.switch_off().is_none();
-        let is_alone = problem.fleet().machines() == 1
-            && !problem.has_rejection_fees()
-            && !jobs.has_custom_costs();
-        if !(is_pure && power.max_speed().is_infinite() && is_alone) {
+        let (jobs, law, rest) = (problem.jobs(), problem.as_power_law()?, problem.rest());
+        let is_pure = law.static_power == 0.0 && rest.idle.watts == 0.0 && rest.off.is_none();
+        let is_alone = problem.fleet().machines() == 1 && !problem.has_rejection_fees();
+        if !is_pure || has_ceiling(problem) || !is_alone {
             return None;
         }
         let (mut base, mut weighted_work, mut sizes) = (0.0, 0.0, 0.0);
@@ -103,7 +102,7 @@ impl Curve {
             if weight <= 0.0 || terms.shape.due.is_finite() {
                 return None;
             }
-            let own_ratio = law.dynamic_power * terms.power_factor / weight;
+            let own_ratio = terms.profile().as_power_law()?.dynamic_power / weight;
             if own_ratio != ratio {
                 (ratio, root) = (own_ratio, own_ratio.powf(law.alpha.recip()));
             }
@@ -122,7 +121,7 @@ impl Curve {
         }
         stops.sort_unstable_by_key(|stop| stop.pace.to_bits());
         Some(Self {
-            law,
+            law: law.scaled(law.dynamic_power.recip()),
             base,
             reference_pace: weighted_work / sizes / reference_speed(problem),
             stops,
@@ -153,7 +152,7 @@ impl Curve {
             }
             last_pace = stop.pace;
             stopped_qos += stop.size * stop.pace;
-            stopped_energy += stop.size * self.law.effort(stop.pace.recip());
+            stopped_energy += stop.size * self.law.energy(1.0, stop.pace);
         }
         Some(pieces).filter(|pieces| !pieces.is_empty())
     }
@@ -173,11 +172,11 @@ impl Curve {
             );
         }
         paces.sort_by(f64::total_cmp);
-        paces.dedup_by(|later, kept| *later <= *kept * (1.0 + 1e-9));
+        paces.dedup_by(|later, kept| *later <= *kept * (1.0 + SAME_PACE));
         let ratios: Vec<f64> = paces.array_windows().map(|[low, high]| (high / low).ln()).collect();
         let shares = super::share_out(&ratios, count - paces.len());
-        for (stretch, (ratio, share)) in ratios.into_iter().zip(shares).enumerate() {
-            let low = paces[stretch];
+        for (nth_gap, (ratio, share)) in ratios.into_iter().zip(shares).enumerate() {
+            let low = paces[nth_gap];
             paces.extend(
                 (1..=share).map(|nth| low * (ratio * nth as f64 / (share + 1) as f64).exp()),
             );

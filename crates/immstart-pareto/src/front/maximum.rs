@@ -10,7 +10,7 @@ use immstart_flow::Solver;
 use super::SPEED_RANGE;
 use super::sandwich::{Line, Sample, Sandwich};
 use crate::maximum::solve_maximum;
-use crate::tradeoff::{Score, reference_speed, with_budget};
+use crate::tradeoff::{Score, has_ceiling, reference_speed, with_budget};
 
 pub(super) fn front(
     problem: &Problem,
@@ -58,7 +58,7 @@ fn loosest_cap(problem: &Problem) -> f64 {
 
 /// The maximum at top speed; without a ceiling, at a multiple of the recorded speed, and well below `slowest`.
 fn tightest_cap(problem: &Problem, origin: f64, slowest: f64) -> f64 {
-    if problem.fleet().power_of(0).max_speed().is_finite() {
+    if has_ceiling(problem) {
         return internal::least_maximum(problem);
     }
     let fast = reference_speed(problem) * SPEED_RANGE;

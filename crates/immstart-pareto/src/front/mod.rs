@@ -139,7 +139,7 @@ fn keeps_schedules(problem: &Problem, points: usize) -> bool {
 fn share_out(lengths: &[f64], count: usize) -> Vec<usize> {
     let mut cuts = vec![0; lengths.len()];
     for _ in 0..count {
-        let piece = |stretch: &usize| lengths[*stretch] / (cuts[*stretch] + 1) as f64;
+        let piece = |nth: &usize| lengths[*nth] / (cuts[*nth] + 1) as f64;
         if let Some(longest) = (0..lengths.len()).max_by(|a, b| piece(a).total_cmp(&piece(b))) {
             cuts[longest] += 1;
         }

@@ -1,7 +1,7 @@
 //! Sampling a front between chords above it and proved lines below it.
 //!
 //! Every sample brings a line that no schedule passes. Between two samples, the chord and their lines enclose a
-//! triangle, whose depth is that stretch's error. New samples go to the deepest triangles.
+//! triangle, whose depth is that chord's error. New samples go to the deepest triangles.
 
 use immstart_core::{Front, FrontPoint, Problem, Schedule, Solution, SolveError};
 use immstart_flow::{Progress, Solver};
@@ -21,10 +21,10 @@ pub(super) struct Line {
 #[derive(Debug, Clone)]
 pub(super) struct Sample {
     pub point: FrontPoint,
-    /// What is proved of the stretch before it, and of the stretch after it.
+    /// What is proved of the chord before it, and of the chord after it.
     pub before: Line,
     pub after: Line,
-    /// Solves in the stretch after it that found no new point.
+    /// Solves in the chord after it that found no new point.
     pub misses: u8,
     /// Its schedule, if there is room for it.
     pub schedule: Option<Schedule>,
@@ -92,7 +92,7 @@ impl<'a> Sandwich<'a> {
         self.samples.len() > count
     }
 
-    /// Adds the samples that `between` finds in the worst stretches, until there are enough or none is left to find.
+    /// Adds the samples that `between` finds in the worst chords, until there are enough or none is left to find.
     ///
     /// It works in sweeps, back and forth, so that each solve starts warm from a neighbour.
     pub(super) fn refine(
@@ -102,14 +102,14 @@ impl<'a> Sandwich<'a> {
     ) -> Result<(), SolveError> {
         let mut solves_left = 4 * self.wanted;
         for sweep in 0.. {
-            let mut stretches = self.worst_stretches();
-            if stretches.is_empty() || solves_left == 0 {
+            let mut chords = self.worst_chords();
+            if chords.is_empty() || solves_left == 0 {
                 break;
             }
-            stretches.truncate(solves_left);
-            solves_left -= stretches.len();
-            stretches.sort_by(|a, b| if sweep % 2 == 0 { b.total_cmp(a) } else { a.total_cmp(b) });
-            for start in stretches {
+            chords.truncate(solves_left);
+            solves_left -= chords.len();
+            chords.sort_by(|a, b| if sweep % 2 == 0 { b.total_cmp(a) } else { a.total_cmp(b) });
+            for start in chords {
                 if solver.control().is_out_of_time() {
                     return Ok(());
                 }
@@ -124,22 +124,22 @@ impl<'a> Sandwich<'a> {
         Ok(())
     }
 
-    /// The QoS at which the stretches to split next begin. Splitting one leaves about a quarter of its error, so any
+    /// The QoS at which the chords to split next begin. Splitting one leaves about a quarter of its error, so any
     /// with more than a quarter of the worst would have its turn before those halves do.
-    fn worst_stretches(&self) -> Vec<f64> {
+    fn worst_chords(&self) -> Vec<f64> {
         let open = self.samples.array_windows().filter(|[left, _]| left.misses < 2);
         let mut open: Vec<(f64, f64)> =
             open.map(|[left, right]| (self.error(left, right), left.point.qos)).collect();
         open.sort_by(|a, b| b.0.total_cmp(&a.0));
         let least = open.first().map_or(0.0, |worst| NOISE.max(worst.0 / 4.0));
-        let worst = open.into_iter().take(self.room()).filter(|stretch| stretch.0 > least);
-        worst.map(|stretch| stretch.1).collect()
+        let worst = open.into_iter().take(self.room()).filter(|chord| chord.0 > least);
+        worst.map(|chord| chord.1).collect()
     }
 
     /// The largest share by which both criteria of a place on the chord can shrink without passing either line.
     fn error(&self, left: &Sample, right: &Sample) -> f64 {
         if left.point.gap.is_none() || right.point.gap.is_none() {
-            // Nothing is proved, so the longest chord is the most doubtful.
+            // Nothing is proved, so the longest chord is the least certain.
             let width = (right.point.qos - left.point.qos) / (right.point.qos - self.origin).abs();
             return width * (1.0 - right.point.energy / left.point.energy);
         }

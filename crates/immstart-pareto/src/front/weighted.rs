@@ -6,7 +6,9 @@ use immstart_flow::Solver;
 use super::sandwich::{Line, Sample, Sandwich};
 use super::{SPEED_RANGE, share_out};
 use crate::budget::{Goal, blend};
-use crate::tradeoff::{Criterion, Draft, End, Probe, Score, typical_energy_weight, with_budget};
+use crate::tradeoff::{
+    Criterion, Draft, End, Probe, Score, typical_energy_weight, typical_exponent, with_budget,
+};
 
 /// How often an open end moves further out, where crowding has left it close to the middle.
 const MOST_WIDENINGS: i32 = 8;
@@ -23,7 +25,7 @@ pub(super) fn front(
     let sampler = Sampler { problem };
     let mut sandwich = Sandwich::new(problem, points);
     let typical = typical_energy_weight(problem).recip();
-    let range = SPEED_RANGE.powf(problem.fleet().power_of(0).law().map_or(2.0, |law| law.alpha));
+    let range = SPEED_RANGE.powf(typical_exponent(problem));
 
     let middle = sampler.at(typical, solver)?;
     let half_qos = sandwich.origin.midpoint(middle.point.qos);

@@ -17,9 +17,9 @@ use immstart_core::{
 };
 use immstart_flow::{Progress, Solver};
 
+use super::between;
 use super::capped::Capped;
-use super::{between, has_ceiling};
-use crate::tradeoff::{Draft, instant_qos};
+use crate::tradeoff::{Draft, has_ceiling, instant_qos};
 
 /// The search settles for its gap once its steps times its jobs reach this. A step takes at most two solves, and real
 /// traces take a few dozen steps, or a few hundred under a table.
@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
         Some(self.open.swap_remove(lowest))
     }
 
-    fn offer(&mut self, capped: &Capped<'_>) {
+    fn consider(&mut self, capped: &Capped<'_>) {
         let total = capped.maximum + self.weight * capped.energy();
         if total < self.total {
             (self.best, self.total) = (capped.draft.clone(), total);
@@ -160,12 +160,12 @@ impl<'a> Search<'a> {
             Some(top) => top,
             None => Rc::new(Capped::solve(self.problem, range.to, self.weight, solver)?),
         };
-        self.offer(&top);
+        self.consider(&top);
         let energy = self.weight * top.energy();
         range.raise(range.from + energy, Vec::new(), &top.proof);
         // From here up, that bound alone is enough.
         let cut = self.enough().midpoint(self.total) - energy;
-        let has_law = self.problem.fleet().power_of(0).law().is_some();
+        let has_law = !self.problem.has_levels();
         let mut split = between(self.origin, range.from, range.to.min(cut));
         if has_law && range.bound < self.enough() {
             let (low, high) = (range.from, range.to.min(top.maximum).max(range.from));
@@ -212,7 +212,7 @@ impl<'a> Search<'a> {
     ) -> Result<(), SolveError> {
         let before = self.total;
         let capped = Rc::new(Capped::solve(self.problem, level, self.weight, solver)?);
-        self.offer(&capped);
+        self.consider(&capped);
         if range.from < level && level < range.to {
             self.open.push(Range { top: Some(capped), ..range.split_off_below(level) });
         } else if self.total >= before {
@@ -235,7 +235,7 @@ impl<'a> Search<'a> {
         shares.iter().for_each(|&(index, share)| by_job[index] = share);
         let weights = Weights::new(0.0, self.weight).with_excess(range.from, by_job);
         let charged = Capped::charging(self.problem, range.to, weights, solver)?;
-        self.offer(&charged);
+        self.consider(&charged);
         let charges = shares.iter().filter_map(|&(index, share)| {
             let late = charged.draft.duration(index)?
                 - (range.from - self.problem.terms(index).shape.base);

@@ -16,6 +16,8 @@ use immstart_core::internal::{Costs, Weights};
 use immstart_core::{Budget, Infeasibility, Problem, Solution, SolveError, internal};
 use immstart_flow::Solver;
 
+use crate::tradeoff::has_ceiling;
+
 /// Solves a problem whose QoS is a maximum: under a budget on it, under an energy budget, or in a sum with energy.
 pub(crate) fn solve_maximum(
     problem: &Problem,
@@ -42,11 +44,6 @@ fn least_energy(problem: &Problem, cap: f64, solver: &mut Solver) -> Result<Solu
     Ok(solver
         .certify(problem, capped.draft.into_attained()?, capped.proof)?
         .with_marginal_rate(rate))
-}
-
-/// Whether some schedule has the least maximum, and does not merely approach it.
-fn has_ceiling(problem: &Problem) -> bool {
-    problem.fleet().power_of(0).max_speed().is_finite()
 }
 
 /// A value between `low` and `high`, halfway in ratio above `origin` where they are far apart in that.

@@ -8,6 +8,11 @@ use immstart_core::{Certificate, Problem};
 use immstart_flow::Plan;
 use immstart_opt1d::find_root;
 
+use crate::tradeoff::SLOWEST;
+
+/// The relative step of the difference that stands in for a closure's slope.
+const DIFFERENCE_STEP: f64 = 1e-5;
+
 /// The jobs that count in a schedule's maximum.
 pub(super) struct Squeeze<'a> {
     problem: &'a Problem,
@@ -82,10 +87,11 @@ impl<'a> Squeeze<'a> {
     pub(super) fn extra_energy(&self, level: f64) -> f64 {
         let extra = self.held(level).map(|(job, terms, allowed)| {
             let energy = |duration| self.energy(job, &terms, duration);
-            let least = if terms.power.law().is_some() {
+            let profile = terms.profile();
+            let least = if !profile.has_levels() {
                 energy(allowed)
             } else {
-                let durations = terms.power.levels().iter().map(|level| terms.work / level.speed);
+                let durations = profile.levels().iter().map(|level| profile.duration(level.speed));
                 durations
                     .filter(|&duration| duration <= allowed)
                     .map(energy)
@@ -163,38 +169,24 @@ impl<'a> Squeeze<'a> {
     /// The energy of `job` and of the rest after it.
     fn energy(&self, job: &Placed, terms: &Terms<'_>, duration: f64) -> f64 {
         // A closure's limit is infinity times zero, so it is asked at a finite duration.
-        terms.energy(duration.min(1e100 * terms.work)) + self.rest(job, terms, duration).0
-    }
-
-    /// The energy of the rest after `job`, and the watts that it draws.
-    fn rest(&self, job: &Placed, terms: &Terms<'_>, duration: f64) -> (f64, f64) {
-        let gap = job.window.min(self.problem.horizon() - terms.release) - duration;
-        let idle = (terms.power.idle_power() * gap, terms.power.idle_power());
-        match terms
-            .power
-            .switch_off()
-            .map(|off| (off.wake_energy + off.off_power * gap, off.off_power))
-        {
-            _ if gap < 0.0 => (0.0, 0.0),
-            Some(off) if off.0 < idle.0 => off,
-            _ => idle,
-        }
+        terms.energy(duration.min(SLOWEST * terms.work))
+            + self.problem.rest().energy(terms.release, duration, job.window)
     }
 
     /// How fast [`energy`](Self::energy) falls at `duration`, or 0 where it does not.
     fn saving(&self, job: &Placed, terms: &Terms<'_>, duration: f64) -> f64 {
-        let Some(law) = terms.power.law() else { return 0.0 };
-        let running = if duration <= 0.0 {
-            f64::INFINITY
-        } else if terms.custom.is_some() {
-            let step = 1e-5 * duration;
-            (terms.energy(duration - step) - terms.energy(duration + step)) / (2.0 * step)
-        } else {
-            let speed = terms.work / duration;
-            terms.power_factor
-                * ((law.alpha - 1.0) * law.dynamic_power * speed * law.effort(speed)
-                    - law.static_power)
+        let (profile, rest) = (terms.profile(), self.problem.rest());
+        let running = match profile.as_power_law() {
+            _ if profile.has_levels() => return 0.0,
+            _ if duration <= 0.0 => f64::INFINITY,
+            Some(law) => law.marginal_saving(terms.work / duration),
+            None => {
+                let step = DIFFERENCE_STEP * duration;
+                (terms.energy(duration - step) - terms.energy(duration + step)) / (2.0 * step)
+            }
         };
-        (running + self.rest(job, terms, duration).1 - job.relief).max(0.0)
+        let has_rest = duration <= rest.gap(terms.release, 0.0, job.window);
+        let state = rest.best_state(rest.gap(terms.release, duration, job.window));
+        (running + if has_rest { state.watts } else { 0.0 } - job.relief).max(0.0)
     }
 }

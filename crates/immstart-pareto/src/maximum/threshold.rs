@@ -10,9 +10,9 @@ use immstart_core::{
 };
 use immstart_flow::{Progress, Solver};
 
+use super::between;
 use super::capped::Capped;
-use super::{between, has_ceiling};
-use crate::tradeoff::{Draft, instant_qos};
+use crate::tradeoff::{Draft, has_ceiling, instant_qos};
 
 /// The relative distance between the answer and the cap that is proved out of reach.
 const GAP: f64 = 1e-10;

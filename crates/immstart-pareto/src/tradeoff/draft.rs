@@ -3,7 +3,7 @@
 use immstart_core::check::evaluate;
 use immstart_core::{Problem, Run, Schedule, SolveError, Unboundedness};
 
-use super::Score;
+use super::{SLOWEST, Score};
 
 /// A schedule and its score. A search passes through durations of 0 and infinity, which the checker refuses.
 #[derive(Debug, Clone)]
@@ -68,7 +68,7 @@ fn score_in_the_limit(problem: &Problem, schedule: &Schedule) -> Result<Score, S
             Some(f64::INFINITY) => {
                 score.qos += super::scale::final_qos(&terms);
                 // A closure's limit is infinity times zero, so it is asked at a finite duration.
-                let duration = terms.custom.map_or(f64::INFINITY, |_| 1e100 * terms.work);
+                let duration = terms.custom.map_or(f64::INFINITY, |_| SLOWEST * terms.work);
                 score.energy += terms.energy(duration);
             }
             Some(duration) => {

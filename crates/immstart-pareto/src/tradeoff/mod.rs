@@ -8,7 +8,9 @@ pub(crate) use draft::Draft;
 use immstart_core::internal::Weights;
 use immstart_core::{Budget, Problem, SolveError};
 pub(crate) use probe::{End, Probe};
-pub(crate) use scale::{instant_qos, reference_speed, typical_energy_weight};
+pub(crate) use scale::{
+    SLOWEST, has_ceiling, instant_qos, reference_speed, typical_energy_weight, typical_exponent,
+};
 
 /// One of the two things that a schedule is judged by.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,6 +8,10 @@ use super::{Criterion, Draft};
 
 /// Prices, relative to a typical one, that are tried in turn for one too small to do more than break ties.
 const TIE_BREAKERS: [f64; 2] = [1e-9, 1e-18];
+/// Totals that differ by less than this share tie.
+const ROUNDING: f64 = 1e-14;
+/// On a smooth front even a tiny price moves the schedule a little. Less than this share is no saving.
+const LEAST_SAVING: f64 = 1e-7;
 
 /// The schedule that minimises one criterion plus the other at a price.
 #[derive(Debug, Clone)]
@@ -36,7 +40,7 @@ pub(crate) struct End {
     /// The solve that ignores the other criterion, and so may waste it.
     pub pure: Probe,
     /// A schedule that is as good and wastes less, if there is one.
-    thrifty: Option<Draft>,
+    undominated: Option<Draft>,
 }
 
 impl End {
@@ -64,24 +68,23 @@ impl End {
         let least = pure.draft.score.of(minimised);
         let spent = pure.draft.score.of(minimised.other());
         if spent.is_infinite() && !problem.has_rejection_fees() {
-            return Ok(Self { pure, thrifty: None });
+            return Ok(Self { pure, undominated: None });
         }
         let typical = minimised.price_at(super::typical_energy_weight(problem));
         for share in TIE_BREAKERS {
             let draft = Probe::at(problem, minimised, share * typical, solver)?.draft;
-            if draft.score.of(minimised) <= least + 1e-14 * least.abs() {
-                // On a smooth front even a tiny price moves the schedule a little. That is no saving.
-                let thrift = draft.score.of(minimised.other());
-                let saves = thrift + 1e-7 * thrift.abs() < spent
+            if draft.score.of(minimised) <= least + ROUNDING * least.abs() {
+                let other = draft.score.of(minimised.other());
+                let saves = other + LEAST_SAVING * other.abs() < spent
                     || (pure.draft.unboundedness.is_some() && draft.unboundedness.is_none());
-                return Ok(Self { pure, thrifty: saves.then_some(draft) });
+                return Ok(Self { pure, undominated: saves.then_some(draft) });
             }
         }
-        Ok(Self { pure, thrifty: None })
+        Ok(Self { pure, undominated: None })
     }
 
     /// The schedule at the end that no other dominates.
     pub(crate) fn draft(&self) -> &Draft {
-        self.thrifty.as_ref().unwrap_or(&self.pure.draft)
+        self.undominated.as_ref().unwrap_or(&self.pure.draft)
     }
 }

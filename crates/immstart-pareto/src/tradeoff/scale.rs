@@ -3,10 +3,23 @@
 use immstart_core::Problem;
 use immstart_core::internal::Terms;
 
+/// The multiple of its work that stands in for a job that never ends.
+pub(crate) const SLOWEST: f64 = 1e100;
+
 /// The allowed speed nearest to the recorded one.
 pub(crate) fn reference_speed(problem: &Problem) -> f64 {
-    let power = problem.fleet().power_of(0);
-    1.0_f64.clamp(power.min_speed(), power.max_speed())
+    let profile = problem.terms(0).profile();
+    1.0_f64.clamp(profile.min_speed(), profile.max_speed())
+}
+
+/// Whether jobs have a top speed, so that some schedule has the least QoS and does not merely approach it.
+pub(crate) fn has_ceiling(problem: &Problem) -> bool {
+    problem.terms(0).profile().max_speed().is_finite()
+}
+
+/// The power of the speed with which watts grow, about.
+pub(crate) fn typical_exponent(problem: &Problem) -> f64 {
+    problem.as_power_law().map_or(2.0, |law| law.alpha)
 }
 
 /// The QoS if jobs took no time: the part that no speed changes.
@@ -24,7 +37,7 @@ pub(crate) fn instant_qos(problem: &Problem) -> f64 {
 
 /// The QoS that a job approaches as it runs ever more slowly.
 pub(super) fn final_qos(terms: &Terms<'_>) -> f64 {
-    let [late, later] = [1e50, 1e100].map(|slowdown| terms.qos(slowdown * terms.work));
+    let [late, later] = [SLOWEST.sqrt(), SLOWEST].map(|slowdown| terms.qos(slowdown * terms.work));
     if later == late { late } else { f64::INFINITY }
 }
 
@@ -45,7 +58,7 @@ pub(crate) fn typical_energy_weight(problem: &Problem) -> f64 {
         }
         energy += terms.energy(duration);
     }
-    let steepness = problem.fleet().power_of(0).law().map_or(1.0, |law| law.alpha - 1.0);
+    let steepness = typical_exponent(problem) - 1.0;
     let weight = if delay > 0.0 { delay / steepness } else { fees } / energy;
     if weight.is_normal() && weight > 0.0 { weight } else { 1.0 }
 }

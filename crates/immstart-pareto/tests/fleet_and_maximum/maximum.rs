@@ -37,7 +37,7 @@ fn under(problem: &Problem, budget: Budget) -> Result<Solution, SolveError> {
 
 /// The least energy with the maximum at most `cap`, over every assignment; infinite if there is none.
 fn least_energy(problem: &Problem, cap: f64) -> f64 {
-    let (model, power) = (Model::of(problem), problem.fleet().power_of(0));
+    let (model, power) = (Model::of(problem), problem.fleet().power());
     let (count, releases) = (model.jobs.len(), problem.jobs().releases());
     let break_even = power
         .switch_off()
@@ -182,7 +182,7 @@ fn a_budget_equal_to_a_table_schedules_own_makespan_admits_it() {
     let mix = Mix { kinds: &[Qos::Makespan], ..STAYING_ON };
     let mut count = 0;
     for (seed, problem, sum) in solved(mix, 400) {
-        if problem.fleet().power_of(0).law().is_none() {
+        if problem.fleet().power().law().is_none() {
             let own = sum.totals();
             let solution = under(&problem, Budget::MaxQos(own.qos))
                 .unwrap_or_else(|error| panic!("{seed}: {error}"));

@@ -25,7 +25,7 @@ fn closed_form_problem(seed: u64) -> Problem {
 
 /// The least energy with QoS at most `qos` on one machine, by an interior-point method; `None` if that stalls.
 fn conic_energy(problem: &Problem, qos: f64) -> Option<f64> {
-    let (model, law) = (Model::of(problem), problem.fleet().power_of(0).law().unwrap());
+    let (model, law) = (Model::of(problem), problem.fleet().power().law().unwrap());
     let order: Vec<usize> = problem.jobs().by_release().collect();
     let count = order.len();
     // The variables are each job's duration, and then its energy. Each row of `b − A·x` lies in a cone.

@@ -1,15 +1,18 @@
-//! Jobs with built-in costs, cut at their kinks and reduced to the few numbers that the [estimate](super::estimate)
-//! needs.
+//! Jobs with built-in costs, cut at their kinks and reduced to the few numbers that the equation of
+//! [Theorem 5](super::theorem_5) needs.
 
 use immstart_core::internal::{Costs, JobCost, Span, Weights};
 use immstart_opt1d::Sum;
 
-use super::estimate::{BLOCK, Curve, Pass, is_at_the_edge, only_if};
+use super::theorem_5::{BLOCK, Equation, Pass, is_at_the_edge, only_if};
 use super::windows::Windows;
 use crate::search::Estimate;
 
-/// One job's durations between two kinks, on which its QoS has a positive slope.
-struct Stretch {
+/// A budget within this share of being slack is left to the general search.
+const NEARLY_SLACK: f64 = 1e-9;
+
+/// A span on which the job's QoS has a positive slope.
+struct Reduced {
     reach: f64,
     /// The ratios up to which the job is at the slow end, and from which it is at the fast end.
     free: (f64, f64),
@@ -19,7 +22,7 @@ struct Stretch {
     range: f64,
 }
 
-/// Sums over all stretches.
+/// Sums over all spans.
 #[derive(Clone, Copy, Default)]
 struct Whole {
     reach: f64,
@@ -29,33 +32,31 @@ struct Whole {
     range: f64,
 }
 
-pub(super) struct Stretches {
-    list: Vec<Stretch>,
-    /// The start and the offset of each block of stretches that share one.
+pub(super) struct Spans {
+    list: Vec<Reduced>,
+    /// The start and the offset of each block of spans that share one.
     blocks: Vec<(usize, f64)>,
     /// The last root taken, and of what. Most jobs share it.
     last_root: (f64, f64),
     whole: Whole,
-    /// The usage with every stretch at its base.
+    /// The usage with every span at its base.
     least_usage: f64,
-    curve: Curve,
+    equation: Equation,
 }
 
-impl Stretches {
+impl Spans {
     /// `None` if a job has closures or does not fit its window.
     pub(super) fn of(given: &Windows<'_>) -> Option<Self> {
         let (problem, limits_energy) = (given.problem, given.limits_energy());
-        let power = problem.fleet().power_of(0);
-        let (law, idle_power) =
-            (power.law().filter(|_| !problem.jobs().has_custom_costs())?, power.idle_power());
+        let (law, idle) = (problem.as_power_law()?, problem.rest().idle);
         let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
-        let mut stretches = Self {
+        let mut spans = Self {
             list: Vec::with_capacity(given.windows.len()),
             blocks: Vec::new(),
             last_root: (f64::NAN, f64::NAN),
             whole: Whole::default(),
             least_usage: 0.0,
-            curve: Curve::of(given)?,
+            equation: Equation::of(given)?,
         };
         let mut least_usage = Sum::default();
         for (index, &window) in given.windows.iter().enumerate() {
@@ -71,17 +72,17 @@ impl Stretches {
                 window.min(job.terms.longest)
             };
             least_usage.add(if limits_energy {
-                job.at(slowest) + idle_power * window.min(job.credit_until)
+                job.at(slowest) + idle.energy(window.min(job.credit_until))
             } else {
                 job.terms.qos(job.terms.shortest)
             });
             job.for_each_span(
                 #[inline(always)]
-                |span| stretches.add(&job, span, slowest),
+                |span| spans.add(&job, span, slowest),
             );
         }
-        least_usage.add(if limits_energy { idle_power * given.unclaimed_time } else { 0.0 });
-        Some(Self { least_usage: least_usage.value(), ..stretches })
+        least_usage.add(if limits_energy { idle.energy(given.unclaimed_time) } else { 0.0 });
+        Some(Self { least_usage: least_usage.value(), ..spans })
     }
 
     #[inline(always)]
@@ -89,26 +90,23 @@ impl Stretches {
         let (terms, from, to) = (&job.terms, span.from, span.to.min(slowest));
         let slope =
             terms.shape.slope + if from > terms.shape.due { terms.shape.late_slope } else { 0.0 };
-        let Some(law) = terms.power.law().filter(|_| from < to && slope > 0.0) else { return };
+        let Some(law) = job.law.filter(|_| from < to && slope > 0.0) else { return };
         let per_slope = slope.recip();
-        let (steepness, offset) =
-            (job.dynamic_rate * (law.alpha - 1.0) * per_slope, span.slope * per_slope);
+        let (steepness, offset) = (law.steepness() * per_slope, span.slope * per_slope);
         if steepness != self.last_root.0 {
             self.last_root = (steepness, steepness.powf(law.alpha.recip()));
         }
+        let net = span.law(law);
         // The ratio at which the job would choose `duration`, and its usage there.
         let end = |duration: f64| {
-            let speed = terms.work / duration;
-            let effort = law.effort(speed);
-            let energy =
-                job.dynamic_rate * terms.work * effort + span.slope * duration.min(f64::MAX);
+            let energy = net.energy(terms.work, duration);
             (
-                steepness * speed * effort - offset,
-                if self.curve.limits_energy { energy } else { slope * duration },
+                net.marginal_saving(terms.work / duration) * per_slope,
+                if self.equation.limits_energy { energy } else { slope * duration },
             )
         };
         let (slow, fast) = (end(to), end(from));
-        let (base, range) = if self.curve.limits_energy {
+        let (base, range) = if self.equation.limits_energy {
             (slow.1, fast.1 - slow.1)
         } else {
             (fast.1, slow.1 - fast.1)
@@ -121,15 +119,15 @@ impl Stretches {
         {
             self.blocks.push((self.list.len(), offset));
         }
-        self.list.push(Stretch { reach, free: (slow.0, fast.0), base, range });
+        self.list.push(Reduced { reach, free: (slow.0, fast.0), base, range });
         self.whole.reach += reach;
         self.whole.moment += reach * offset;
         self.whole.base += base;
         self.whole.range += range;
     }
 
-    /// Each block's offset and stretches.
-    fn blocks(&self) -> impl Iterator<Item = (f64, &[Stretch])> {
+    /// Each block's offset and spans.
+    fn blocks(&self) -> impl Iterator<Item = (f64, &[Reduced])> {
         let ends = self.blocks.iter().skip(1).map(|&(start, _)| start).chain([self.list.len()]);
         self.blocks.iter().zip(ends).map(|(&(start, offset), end)| (offset, &self.list[start..end]))
     }
@@ -137,12 +135,12 @@ impl Stretches {
     /// `None` for a `limit` that is slack, unmeetable or nearly either.
     pub(super) fn estimate(&self, limit: f64) -> Option<Estimate> {
         let (Whole { reach, moment, base, range }, target) = (self.whole, limit - self.least_usage);
-        if is_at_the_edge(target, limit) || target >= range * (1.0 - 1e-9) {
+        if is_at_the_edge(target, limit) || target >= range * (1.0 - NEARLY_SLACK) {
             return None;
         }
         // Jobs that are far from free would swamp the start with their bases.
         let whole = Pass { usage: target + base.min(target), reach, offset: moment / reach };
-        self.curve.estimate(target, &whole, |ratio| self.pass(ratio))
+        self.equation.estimate(target, &whole, |ratio| self.pass(ratio))
     }
 
     fn pass(&self, ratio: f64) -> Pass {
@@ -151,18 +149,18 @@ impl Stretches {
         let mut shared = (f64::NAN, (0.0, 0.0));
         for (offset, alike) in self.blocks() {
             let (mut held, mut reach) = (0.0, 0.0);
-            for stretch in alike {
-                let (is_slow, is_fast) = (ratio <= stretch.free.0, ratio >= stretch.free.1);
+            for reduced in alike {
+                let (is_slow, is_fast) = (ratio <= reduced.free.0, ratio >= reduced.free.1);
                 let (is_free, is_full) = (
                     !is_slow & !is_fast,
-                    if self.curve.limits_energy { is_fast & !is_slow } else { is_slow },
+                    if self.equation.limits_energy { is_fast & !is_slow } else { is_slow },
                 );
-                held += only_if(is_full, stretch.range) - only_if(is_free, stretch.base);
-                reach += only_if(is_free, stretch.reach);
+                held += only_if(is_full, reduced.range) - only_if(is_free, reduced.base);
+                reach += only_if(is_free, reduced.reach);
             }
             if reach > 0.0 {
                 if offset != shared.0 {
-                    shared = (offset, self.curve.free_at(offset, ratio));
+                    shared = (offset, self.equation.free_at(offset, ratio));
                 }
                 held += reach * shared.1.1;
                 qos += reach * shared.1.0;
@@ -171,8 +169,8 @@ impl Stretches {
             }
             usage.add(held);
         }
-        // One stretch with this offset has the same QoS and the same derivative as all the free ones.
+        // One span with this offset has the same QoS and the same derivative as all the free ones.
         let offset = if has_offsets { qos / qos_rate - ratio } else { 0.0 };
-        Pass { usage: usage.value(), reach: qos / self.curve.free_at(offset, ratio).0, offset }
+        Pass { usage: usage.value(), reach: qos / self.equation.free_at(offset, ratio).0, offset }
     }
 }
