@@ -18,6 +18,8 @@ struct Details {
     line: Option<u64>,
     column: Option<String>,
     message: String,
+    /// Whether the message is a library's, and has the line and column in it.
+    names_its_place: bool,
 }
 
 /// The sorts of [`ReadError`].
@@ -52,6 +54,7 @@ impl ReadErrorKind {
             line: None,
             column: None,
             message,
+            names_its_place: false,
         }))
     }
 }
@@ -97,6 +100,11 @@ impl ReadError {
         self
     }
 
+    pub(crate) fn naming_its_place(mut self) -> Self {
+        self.0.names_its_place = true;
+        self
+    }
+
     /// Adds a remedy that only the caller knows.
     pub(crate) fn advising(mut self, remedy: &str) -> Self {
         self.0.message = format!("{}; {remedy}", self.0.message);
@@ -107,10 +115,10 @@ impl ReadError {
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", Printable(self.file()))?;
-        if let Some(line) = self.line() {
+        if let Some(line) = self.line().filter(|_| !self.0.names_its_place) {
             write!(f, ", line {line}")?;
         }
-        if let Some(column) = self.column() {
+        if let Some(column) = self.column().filter(|_| !self.0.names_its_place) {
             write!(f, ", column {column}")?;
         }
         write!(f, ": {}", Printable(self.message()))

@@ -35,8 +35,12 @@ impl Spelling {
 pub(crate) fn trim(cell: &str) -> &str {
     match cell.as_bytes() {
         [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] | [] => cell,
-        _ => cell.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{FEFF}'),
+        _ => cell.trim_matches(is_padding),
     }
+}
+
+pub(crate) fn is_padding(c: char) -> bool {
+    c.is_whitespace() || c == '\0' || c == '\u{FEFF}'
 }
 
 /// Whether `cell` is one of the ways in which logs say that they have no value.

@@ -1,29 +1,16 @@
 //! Date stamps, to the nanosecond.
 
-use jiff::civil::{Date, date};
+use jiff::civil::{self, Date};
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::fmt::temporal::Pieces;
+use jiff::tz::Offset;
 
-use super::Spelling;
+use super::{Spelling, elapsed};
 use crate::DateOrder::{self, DayFirst, MonthFirst};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Quoted, Result};
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-
-const WEEKDAYS: [&str; 7] =
-    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const SEPARATORS: [char; 5] = ['-', '/', '.', ',', ' '];
 
 /// An instant. Without a zone it is taken as UTC.
 #[derive(Clone, Copy)]
@@ -34,14 +21,15 @@ pub(super) struct Stamp {
 
 /// A stamp's parts, as written.
 struct Parts {
-    year: i64,
+    year: i16,
     has_short_year: bool,
     /// The month and the day if `order` is `MonthFirst`.
-    pair: (i64, i64),
+    pair: (i8, i8),
     /// `None` where the spelling does not say.
     order: Option<DateOrder>,
-    nanoseconds: i64,
-    offset_seconds: Option<i64>,
+    /// Since midnight.
+    nanoseconds: i128,
+    offset: Option<Offset>,
 }
 
 impl Spelling {
@@ -55,7 +43,9 @@ impl Spelling {
                 "{shown} may start with its day or its month; add --date-order day-first or --date-order month-first"
             ))));
         };
-        let Some(day) = parts.date(order) else {
+        let (month, day) =
+            if order == MonthFirst { parts.pair } else { (parts.pair.1, parts.pair.0) };
+        let Ok(day) = Date::new(parts.year, month, day) else {
             let first = if order == DayFirst { "day" } else { "month" };
             return Some(Err(Value.because(match parts.order {
                 Some(_) => format!("{shown} is no day of the calendar; correct it"),
@@ -64,12 +54,10 @@ impl Spelling {
                 ),
             })));
         };
-        let seconds =
-            day.duration_since(date(1970, 1, 1)).as_secs() - parts.offset_seconds.unwrap_or(0);
-        Some(Ok(Stamp {
-            nanoseconds: i128::from(seconds) * 1_000_000_000 + i128::from(parts.nanoseconds),
-            has_zone: parts.offset_seconds.is_some(),
-        }))
+        let midnight = day.duration_since(civil::date(1970, 1, 1))
+            - parts.offset.unwrap_or(Offset::UTC).duration_since(Offset::UTC);
+        let nanoseconds = midnight.as_nanos() + parts.nanoseconds;
+        Some(Ok(Stamp { nanoseconds, has_zone: parts.offset.is_some() }))
     }
 }
 
@@ -84,18 +72,71 @@ pub(super) fn order_in(cell: &str) -> Option<DateOrder> {
 
 impl Parts {
     fn of(cell: &str) -> Option<Self> {
-        let mut cursor = Cursor(cell.as_bytes());
-        if let Some(stamp) = spelt_out(cell) {
-            return Self::of(&stamp);
+        match cell.as_bytes() {
+            [_, _, _, _, b'-', ..] => Self::iso(cell).or_else(|| Self::local(cell)),
+            [b'0'..=b'9', _, _, _, b'0'..=b'9', _, _, b'0'..=b'9', b'T', ..] => {
+                let (stamp, name) = cell.split_at(cell.find([' ', 'U', 'G']).unwrap_or(cell.len()));
+                let compact = Self::iso(stamp).or_else(|| Self::local(cell))?;
+                Some(Self { offset: compact.offset.or(zone(name.trim_start())?), ..compact })
+            }
+            _ => Self::local(cell),
         }
-        cursor.skip_weekday();
-        let mut parts = cursor.date()?;
-        if !cursor.0.is_empty() {
-            cursor.skip(b"Tt ,:_").then_some(())?;
-            parts.nanoseconds = cursor.time_of_day()?;
-            parts.offset_seconds = cursor.zone()?;
-        }
-        cursor.0.is_empty().then_some(parts)
+    }
+
+    /// ISO 8601, apart from a zone by name alone and a leap second, which jiff would move back.
+    fn iso(cell: &str) -> Option<Self> {
+        let pieces = Pieces::parse(cell).ok()?;
+        let (date, time) = (pieces.date(), pieces.time().unwrap_or_default());
+        let offset = pieces.to_numeric_offset();
+        let is_leap = time.second() == 59 && cell.contains(":60");
+        (!is_leap && (offset.is_some() || pieces.time_zone_annotation().is_none())).then(|| Self {
+            year: date.year(),
+            has_short_year: false,
+            pair: (date.month(), date.day()),
+            order: Some(MonthFirst),
+            nanoseconds: time.duration_since(civil::Time::midnight()).as_nanos(),
+            offset,
+        })
+    }
+
+    /// Three parts of a date in some country's order, perhaps after a weekday and before a time.
+    fn local(cell: &str) -> Option<Self> {
+        let (first, rest) = cell.split_once(SEPARATORS)?;
+        let separator = cell.as_bytes()[first.len()];
+        let rest = rest.trim_start_matches(SEPARATORS);
+        let Some(first) = date_part(first) else {
+            let has_weekday = named("%a", first).is_some() && named("%a", rest).is_none();
+            return Self::local(has_weekday.then_some(rest)?);
+        };
+        let (second, after) = rest.split_once(SEPARATORS)?;
+        let is_regular = b"-/.".contains(&separator) && rest.as_bytes()[second.len()] == separator;
+        let after = after.trim_start_matches(SEPARATORS);
+        let clock = after.trim_start_matches(|c: char| c.is_ascii_digit());
+        let (second, third) = (date_part(second)?, date_part(&after[..after.len() - clock.len()])?);
+        let (year, pair, order) = match (first.1, second.1, third.1) {
+            (1.., 1.., _) if !is_regular => return None,
+            (4, 0..=2, 1..=2) => (first.0, (second.0, third.0), Some(MonthFirst)),
+            (0, 1..=2, 4) => (third.0, (first.0, second.0), Some(MonthFirst)),
+            (1..=2, 0, 4) => (third.0, (first.0, second.0), Some(DayFirst)),
+            // Without a time after it, 1.2.25 is more likely a version.
+            (_, _, 2) if separator == b'-' || clock.is_empty() => return None,
+            // Dots are used only where the day comes first.
+            (1..=2, 1..=2, 2 | 4) => {
+                (third.0, (first.0, second.0), (separator == b'.').then_some(DayFirst))
+            }
+            _ => return None,
+        };
+        let has_short_year = first.1 <= 2 && third.1 == 2;
+        let century = if !has_short_year {
+            0
+        } else if year < 69 {
+            2000
+        } else {
+            1900
+        };
+        let (nanoseconds, offset) = if clock.is_empty() { (0, None) } else { time_of_day(clock)? };
+        let pair = (pair.0 as i8, pair.1 as i8);
+        Some(Self { year: century + year, has_short_year, pair, order, nanoseconds, offset })
     }
 
     fn only_order(&self) -> Option<DateOrder> {
@@ -106,140 +147,50 @@ impl Parts {
             _ => None,
         }
     }
+}
 
-    fn date(&self, order: DateOrder) -> Option<Date> {
-        let (month, day) = if order == MonthFirst { self.pair } else { (self.pair.1, self.pair.0) };
-        Date::new(self.year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()
+/// The month or weekday whose name `word` starts with.
+fn named(format: &str, word: &str) -> Option<BrokenDownTime> {
+    BrokenDownTime::parse(format, word.get(..3)?).ok()
+}
+
+/// A number and how many digits it has. A month's name has none.
+fn date_part(word: &str) -> Option<(i16, usize)> {
+    match word.as_bytes().first()? {
+        b'0'..=b'9' => Some((word.parse().ok()?, word.len())),
+        _ => Some((named("%b", word)?.month()?.into(), 0)),
     }
 }
 
-/// ISO 8601's compact form, 20250331T140500, with its separators put in.
-fn spelt_out(cell: &str) -> Option<String> {
-    let compact = cell.as_bytes().get(..15).filter(|start| start[8] == b'T')?;
-    compact[..8].iter().chain(&compact[9..]).all(u8::is_ascii_digit).then(|| {
-        let (year, month, day_and_hour) = (&cell[..4], &cell[4..6], &cell[6..11]);
-        format!("{year}-{month}-{day_and_hour}:{}:{}", &cell[11..13], &cell[13..])
-    })
+/// The nanoseconds since midnight on a clock of 12 or 24 hours, and the zone after it.
+fn time_of_day(text: &str) -> Option<(i128, Option<Offset>)> {
+    let text = text.trim_start_matches(['T', 't', ' ', ',', ':', '_']);
+    let rest = text.trim_start_matches(|c: char| matches!(c, '0'..='9' | ':' | '.' | ','));
+    let clock = &text[..text.len() - rest.len()];
+    let mut parts = clock.split(':').map(|part| part.parse::<u8>().ok());
+    let (hour @ 0..=24, 0..=59) = (parts.next()??, parts.next()??) else { return None };
+    let mut seconds = elapsed(clock)? * if parts.next().is_some() { 1.0 } else { 60.0 };
+    let mut rest = rest.trim_start();
+    if let [half @ (b'A' | b'a' | b'P' | b'p'), b'M' | b'm', ..] = rest.as_bytes() {
+        (hour <= 12).then_some(())?;
+        seconds += 43_200.0 * (f64::from(half.eq_ignore_ascii_case(&b'p')) - f64::from(hour == 12));
+        rest = rest[2..].trim_start();
+    }
+    Some((i128::from((seconds * 1e9).round() as i64), zone(rest)?))
 }
 
-/// The position of the name of which `word` is three letters or more.
-fn position_in(names: &[&str], word: &[u8]) -> Option<usize> {
-    let starts = |name: &&str| {
-        name.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
-    };
-    (word.len() >= 3).then(|| names.iter().position(starts))?
-}
-
-struct Cursor<'a>(&'a [u8]);
-
-impl<'a> Cursor<'a> {
-    fn take(&mut self, is_wanted: impl Fn(&u8) -> bool) -> &'a [u8] {
-        let count = self.0.iter().take_while(|byte| is_wanted(byte)).count();
-        let (taken, rest) = self.0.split_at(count);
-        self.0 = rest;
-        taken
+/// The offset from UTC, if there is one. A name alone says too little, unless it is UTC's.
+fn zone(text: &str) -> Option<Option<Offset>> {
+    let (name, offset) = text.split_at(text.find(['+', '-']).unwrap_or(text.len()));
+    ["", "Z", "UTC", "GMT"].iter().find(|utc| utc.eq_ignore_ascii_case(name))?;
+    // Go and Java add the zone's name after its offset.
+    let offset = offset.trim_end_matches(|c: char| c.is_ascii_alphabetic() || " []/_".contains(c));
+    let parse =
+        |format, offset: &str| BrokenDownTime::parse(format, offset).ok()?.offset().map(Some);
+    match offset.find(':').unwrap_or(offset.len()) {
+        0 => Some((!name.is_empty()).then_some(Offset::UTC)),
+        2 => parse("%:::z", &format!("{}0{}", &offset[..1], &offset[1..])),
+        3 => parse("%:::z", offset),
+        _ => parse("%z", offset),
     }
-
-    fn skip(&mut self, bytes: &[u8]) -> bool {
-        !self.take(|byte| bytes.contains(byte)).is_empty()
-    }
-
-    /// A number of one to four digits, and how many they are.
-    fn number(&mut self) -> Option<(i64, usize)> {
-        let digits = self.take(u8::is_ascii_digit);
-        (1..=4).contains(&digits.len()).then(|| (value_of(digits), digits.len()))
-    }
-
-    fn number_to(&mut self, most: i64) -> Option<i64> {
-        self.number().filter(|&(value, digits)| digits <= 2 && value <= most).map(|number| number.0)
-    }
-
-    /// A part of a date, as [`number`](Self::number). A month's name has no digits.
-    fn date_part(&mut self) -> Option<(i64, usize)> {
-        let word = self.take(u8::is_ascii_alphabetic);
-        if word.is_empty() {
-            return self.number();
-        }
-        position_in(&MONTHS, word).map(|index| (index as i64 + 1, 0))
-    }
-
-    fn skip_weekday(&mut self) {
-        let mut ahead = Self(self.0);
-        if position_in(&WEEKDAYS, ahead.take(u8::is_ascii_alphabetic)).is_some() {
-            ahead.skip(b"., ");
-            *self = ahead;
-        }
-    }
-
-    fn date(&mut self) -> Option<Parts> {
-        let first = self.date_part()?;
-        let separator = *self.0.first()?;
-        self.skip(b"-/., ").then_some(())?;
-        let second = self.date_part()?;
-        let is_numeric = first.1 > 0 && second.1 > 0;
-        if is_numeric && !(b"-/.".contains(&separator) && self.0.first() == Some(&separator)) {
-            return None;
-        }
-        self.skip(b"-/., ").then_some(())?;
-        let mut third = self.number()?;
-        // As spreadsheets save it. Without a time after it, 1.2.25 is more likely a version.
-        let has_short_year =
-            first.1 <= 2 && third.1 == 2 && separator != b'-' && is_numeric && !self.0.is_empty();
-        if has_short_year {
-            third = (third.0 + if third.0 < 69 { 2000 } else { 1900 }, 4);
-        }
-        let (year, pair, order) = match (first.1, second.1, third.1) {
-            (4, 0..=2, 1..=2) => (first.0, (second.0, third.0), Some(MonthFirst)),
-            (0, 1..=2, 4) => (third.0, (first.0, second.0), Some(MonthFirst)),
-            (1..=2, 0, 4) => (third.0, (first.0, second.0), Some(DayFirst)),
-            // Dots are used only where the day comes first.
-            (1..=2, 1..=2, 4) => {
-                (third.0, (first.0, second.0), (separator == b'.').then_some(DayFirst))
-            }
-            _ => return None,
-        };
-        Some(Parts { year, has_short_year, pair, order, nanoseconds: 0, offset_seconds: None })
-    }
-
-    fn time_of_day(&mut self) -> Option<i64> {
-        let mut hour = self.number_to(24)?;
-        self.skip(b":").then_some(())?;
-        let minute = self.number_to(59)?;
-        let second = if self.skip(b":") { self.number_to(60)? } else { 0 };
-        let digits = if self.skip(b".,") { self.take(u8::is_ascii_digit) } else { &[] };
-        let digits = &digits[..digits.len().min(9)];
-        let fraction = value_of(digits) * 10_i64.pow(9 - digits.len() as u32);
-
-        self.skip(" \u{A0}\u{202F}".as_bytes());
-        if let [half @ (b'A' | b'a' | b'P' | b'p'), b'M' | b'm', rest @ ..] = self.0 {
-            (hour <= 12).then_some(())?;
-            hour = hour % 12 + if half.eq_ignore_ascii_case(&b'p') { 12 } else { 0 };
-            self.0 = rest;
-            self.skip(b" ");
-        }
-        Some(((hour * 60 + minute) * 60 + second) * 1_000_000_000 + fraction)
-    }
-
-    /// The offset from UTC in seconds, if there is one. A name alone says too little, unless it is UTC's.
-    fn zone(&mut self) -> Option<Option<i64>> {
-        let name = self.take(u8::is_ascii_alphabetic);
-        [&b""[..], b"Z", b"UTC", b"GMT"].iter().find(|utc| utc.eq_ignore_ascii_case(name))?;
-        let sign = match self.take(|byte| b"+-".contains(byte)) {
-            b"" => return Some((!name.is_empty()).then_some(0)),
-            b"+" => 1,
-            b"-" => -1,
-            _ => return None,
-        };
-        let (hours, minutes) = match self.number()? {
-            (both, 4) => (both / 100, both % 100),
-            (hours, _) => (hours, if self.skip(b":") { self.number_to(59)? } else { 0 }),
-        };
-        // Go and Java add the zone's name after its offset.
-        self.take(|byte| byte.is_ascii_alphabetic() || b" []/_".contains(byte));
-        (hours <= 24 && minutes <= 59).then_some(Some(sign * (hours * 60 + minutes) * 60))
-    }
-}
-
-fn value_of(digits: &[u8]) -> i64 {
-    digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))
 }

@@ -11,7 +11,7 @@ use super::{Content, Document, Outline, tree};
 use crate::Source;
 use crate::error::{ReadError, Result, from_model};
 use crate::input::Text;
-use crate::table::output::{Cell, write_row};
+use crate::table::output::write_table;
 
 #[derive(Deserialize)]
 #[serde(rename = "Instance", deny_unknown_fields)]
@@ -106,16 +106,15 @@ impl Content for PowerModel {
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        if let Some(law) = self.law() {
-            write_row(out, ["static", "dynamic", "alpha"].map(Cell::Text))?;
-            return write_row(
+        let Some(law) = self.law() else {
+            let rows = self.levels().iter();
+            return write_table(
                 out,
-                [law.static_power, law.dynamic_power, law.alpha].map(Cell::Number),
+                rows.map(|row| vec![("level", row.level.into()), ("watts", row.watts.into())]),
             );
-        }
-        write_row(out, ["level", "watts"].map(Cell::Text))?;
-        self.levels()
-            .iter()
-            .try_for_each(|row| write_row(out, [row.level, row.watts].map(Cell::Number)))
+        };
+        let row =
+            [("static", law.static_power), ("dynamic", law.dynamic_power), ("alpha", law.alpha)];
+        write_table(out, [row.map(|(name, value)| (name, value.into())).into()])
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use immstart_core::{Job, Jobs, Qos};
 
-use crate::table::output::{Cell, write_row};
+use crate::table::output::{Cell, Sheet};
 
 type Getter = fn(&Job) -> Cell<'static>;
 
@@ -35,12 +35,14 @@ pub(super) fn write_jobs<'a, I: Iterator<Item = Cell<'a>>>(
     let columns: Vec<_> =
         COLUMNS.iter().zip(is_used).filter(|pair| pair.1).map(|pair| pair.0).collect();
     let names = ["id"].into_iter().chain(columns.iter().map(|column| column.0));
-    write_row(out, names.chain(further_names.iter().copied()).map(Cell::Text))?;
+    let ids = (0..jobs.len()).map(|index| jobs.id(index));
+    let mut sheet = Sheet::new(out, ids);
+    sheet.row(names.chain(further_names.iter().copied()).map(Cell::Text))?;
     for (index, job) in jobs.iter().enumerate() {
         let id = job.id().map_or(Cell::Count(index + 1), Cell::Text);
         let own = [id].into_iter().chain(columns.iter().map(|column| column.1(&job)));
         #[expect(clippy::map_identity, reason = "it shortens the cells' lifetime to the id's")]
-        write_row(out, own.chain(further(index).map(|cell| -> Cell<'_> { cell })))?;
+        sheet.row(own.chain(further(index).map(|cell| -> Cell<'_> { cell })))?;
     }
-    Ok(())
+    sheet.finish()
 }

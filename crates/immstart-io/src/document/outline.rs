@@ -1,95 +1,89 @@
 //! A look at the outermost fields of JSON or RON, from the start of a file alone.
 
-/// The fields of the first object, as far as the text goes.
-pub(crate) struct Outline<'a> {
-    /// Each name, with all the text from its value on.
-    fields: Vec<(&'a str, &'a str)>,
+use std::fmt;
+
+use serde::Deserializer;
+use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::Value;
+
+/// What a parser sees of a value before the text ends or goes wrong. Of a list, it is the first item.
+#[derive(Default)]
+pub(crate) struct Outline {
+    names: Vec<String>,
+    is_list: bool,
+    jobs: Option<Box<Self>>,
+    pub format: Option<u64>,
+    pub kind: Option<String>,
 }
 
-impl<'a> Outline<'a> {
-    pub(crate) fn of_json(start: &'a str) -> Option<Self> {
-        let body = skip_blanks(start).strip_prefix('{')?;
-        // A table may start with an id in braces.
-        let is_object = skip_blanks(body).starts_with(['"', '\'', '}'])
-            || after_name(skip_blanks(body)).starts_with(':');
-        (is_object || body.trim().is_empty()).then(|| Self::of_body(body))
+impl Outline {
+    pub(crate) fn of_json(start: &str) -> Option<Self> {
+        // A table may start with an id in braces. What is only like JSON gets JSON's errors.
+        let body = start.trim_start().strip_prefix('{')?.trim_start();
+        let after_name = body.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+        let is_object = body.starts_with(['"', '\'', '}', '/']) || after_name.starts_with(':');
+        (is_object || body.is_empty())
+            .then(|| Self::of(&mut serde_json::Deserializer::from_str(start)))
     }
 
-    pub(crate) fn of_ron(start: &'a str) -> Option<Self> {
-        let mut text = skip_blanks(start);
-        while text.starts_with("#![") {
-            text = skip_blanks(text.split_once(']')?.1);
-        }
-        let outline = Self::of_body(skip_blanks(after_name(text)).strip_prefix('(')?);
+    pub(crate) fn of_ron(start: &str) -> Option<Self> {
+        let mut ron = ron::Deserializer::from_str(start).ok()?;
+        let first = ron.remainder().chars().next().filter(|first| !"[{".contains(*first))?;
+        let outline = Self::of(&mut ron);
         // A title such as "Trace (day: 2)" is not a struct.
-        let is_struct =
-            text.starts_with('(') || outline.value("jobs").or(outline.value("format")).is_some();
-        (is_struct && !outline.fields.is_empty()).then_some(outline)
+        let is_struct = first == '(' || outline.has("jobs") || outline.has("format");
+        (is_struct && !outline.is_list && !outline.names.is_empty()).then_some(outline)
     }
 
-    fn of_body(mut text: &'a str) -> Self {
-        let (mut fields, mut depth, mut last) = (Vec::new(), 0_usize, "");
-        while let Some(first) = {
-            text = skip_blanks(text);
-            text.chars().next()
-        } {
-            let rest = match first {
-                '"' => after_string(text),
-                _ if after_name(text).len() < text.len() => after_name(text),
-                _ => &text[first.len_utf8()..],
-            };
-            match first {
-                '(' | '[' | '{' => depth += 1,
-                ')' | ']' | '}' if depth == 0 => break,
-                ')' | ']' | '}' => depth -= 1,
-                ':' if depth == 0 => fields.push((last, skip_blanks(rest))),
-                _ => last = text[..text.len() - rest.len()].trim_matches('"'),
+    fn of<'de>(text: impl Deserializer<'de>) -> Self {
+        let mut outline = Self::default();
+        outline.deserialize(text).ok();
+        outline
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.names.iter().any(|seen| seen == name)
+    }
+
+    /// The first in a list of `jobs`.
+    pub(crate) fn first_job(&self) -> Option<&Self> {
+        self.jobs.as_deref().filter(|jobs| jobs.is_list)
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Outline {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Outline {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("fields or a list")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some(name) = map.next_key::<String>()? {
+            self.names.push(name.clone());
+            match &*name {
+                "format" => self.format = map.next_value::<Value>()?.as_u64(),
+                "kind" => self.kind = map.next_value::<Value>()?.as_str().map(str::to_owned),
+                "jobs" => map.next_value_seed(&mut **self.jobs.insert(Box::default()))?,
+                _ => drop(map.next_value::<IgnoredAny>()?),
             }
-            text = rest;
         }
-        Self { fields }
+        Ok(())
     }
 
-    /// The text from the value of the field `name` on.
-    pub(crate) fn value(&self, name: &str) -> Option<&'a str> {
-        self.fields.iter().find(|field| field.0 == name).map(|field| field.1)
-    }
-
-    pub(crate) fn format(&self) -> Option<u64> {
-        let value = self.value("format")?;
-        value[..value.len() - after_name(value).len()].parse().ok()
-    }
-
-    pub(crate) fn kind(&self) -> Option<&'a str> {
-        Some(self.value("kind")?.strip_prefix('"')?.split_once('"')?.0)
-    }
-}
-
-fn after_name(text: &str) -> &str {
-    text.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '_')
-}
-
-fn after_string(text: &str) -> &str {
-    let mut bytes = text.bytes().enumerate().skip(1);
-    while let Some((at, byte)) = bytes.next() {
-        match byte {
-            b'"' => return &text[at + 1..],
-            b'\\' => drop(bytes.next()),
-            _ => {}
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        self.is_list = true;
+        if list.next_element_seed(self)?.is_some() {
+            IgnoredAny.visit_seq(list)?;
         }
-    }
-    ""
-}
-
-/// Skips white space and comments.
-fn skip_blanks(mut text: &str) -> &str {
-    loop {
-        text = text.trim_start();
-        let end = match text.as_bytes() {
-            [b'/', b'/', ..] => "\n",
-            [b'/', b'*', ..] => "*/",
-            _ => return text,
-        };
-        text = text[2..].split_once(end).map_or("", |(_, rest)| rest);
+        Ok(())
     }
 }

@@ -29,9 +29,9 @@ pub(super) fn parse_document<T: DeserializeOwned>(text: &mut Text<'_>, kind: &st
 }
 
 /// Comes before the parse, which would report a later format as some field that it does not know.
-fn require_known(outline: &Outline<'_>, kind: &str) -> Result<()> {
-    outline.format().map_or(Ok(()), require_format)?;
-    match outline.kind() {
+fn require_known(outline: &Outline, kind: &str) -> Result<()> {
+    outline.format.map_or(Ok(()), require_format)?;
+    match outline.kind.as_deref() {
         Some(found) if found != kind => Err(Malformed.because(format!(
             "it is a document of kind {}; give one of kind \"{kind}\"",
             Quoted(found)
@@ -62,30 +62,25 @@ impl<'de> Deserialize<'de> for KnownFormat {
 }
 
 pub(crate) fn parse_json<T: DeserializeOwned>(text: &mut Text<'_>) -> Result<T> {
-    let blocks = Blocks { text, block: io::Cursor::default(), guard: JsonGuard::default() };
-    serde_json::from_reader(BufReader::with_capacity(1 << 16, blocks))
+    let guarded = Guarded { text, guard: JsonGuard::default() };
+    serde_json::from_reader(BufReader::with_capacity(1 << 16, guarded))
         .map_err(|error| json_error(error, 1))
 }
 
 /// Explains an error in JSON that starts on `first_line`.
 pub(crate) fn json_error(error: serde_json::Error, first_line: u64) -> ReadError {
-    let (line, column) = (error.line(), error.column());
-    let message = error.to_string();
-    let message =
-        message.strip_suffix(&format!(" at line {line} column {column}")).unwrap_or(&message);
-    let message = message.replace("expected f64", "expected a number");
-    let message = ["u64", "i64", "usize"].iter().fold(message, |message, name| {
-        message.replace(&format!("expected {name}"), "expected a whole number")
-    });
+    let (line, column) =
+        (first_line + error.line().saturating_sub(1) as u64, error.column().max(1));
     let error = match error.classify() {
         Category::Io => return from_io(error.into()),
-        Category::Data => Value.because(message),
+        Category::Data => Value.because(error.to_string()).naming_its_place(),
         Category::Eof => Malformed.because("the JSON ends too early; is the file truncated?"),
-        Category::Syntax => Malformed.because(format!(
-            "{message}; JSON has no comments, trailing commas, NaN or infinity, and its names are in double quotes"
-        )),
+        Category::Syntax => Malformed.because(
+            "this is not valid JSON, which has a comma between values, its names in double quotes, \
+             and no comments, trailing commas, NaN or infinity",
+        ),
     };
-    error.at_line(first_line + line.saturating_sub(1) as u64).in_column(column.max(1))
+    error.at_line(line).in_column(column)
 }
 
 pub(super) fn parse_ron<T: DeserializeOwned>(text: &mut Text<'_>) -> Result<T> {
@@ -115,24 +110,23 @@ fn too_deep() -> ReadError {
 }
 
 /// Text as bytes, checked before the parser can gather a value without end.
-struct Blocks<'a, 'b> {
+struct Guarded<'a, 'b> {
     text: &'a mut Text<'b>,
-    block: io::Cursor<String>,
     guard: JsonGuard,
 }
 
-impl Read for Blocks<'_, '_> {
+impl Read for Guarded<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.block.position() == self.block.get_ref().len() as u64 {
-            self.text.next_block().map_err(io::Error::other)?.clone_into(self.block.get_mut());
-            self.block.set_position(0);
-            self.guard.check(self.block.get_ref()).map_err(io::Error::other)?;
+        if self.text.loaded().is_empty() {
+            self.text.load().map_err(io::Error::other)?;
         }
-        self.block.read(buffer)
+        let block = &self.text.loaded()[..self.text.loaded().floor_char_boundary(buffer.len())];
+        self.guard.check(block).map_err(io::Error::other)?;
+        block.as_bytes().read(buffer).inspect(|&count| self.text.consume(count))
     }
 }
 
-/// Holds JSON to the limits on nesting and on the length of a value.
+/// Holds JSON to the limits on nesting and on the length of a value, which `serde_json` does not bound.
 #[derive(Default)]
 pub(crate) struct JsonGuard {
     depth: usize,

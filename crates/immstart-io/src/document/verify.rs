@@ -96,10 +96,10 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
 
 fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {
     let outline = Outline::of_json(text.loaded()).or_else(|| Outline::of_ron(text.loaded()));
-    if let Some(outline) = outline.filter(|outline| outline.format() == Some(1))
-        && outline.value("reason").is_some()
-        && outline.value("status").is_some()
-        && outline.value("jobs").is_none()
+    if let Some(outline) = outline.filter(|outline| outline.format == Some(1))
+        && outline.has("reason")
+        && outline.has("status")
+        && !outline.has("jobs")
     {
         return Err(Empty.because(
             "it says that the problem has no solution, so there is no schedule to check",

@@ -55,6 +55,12 @@ impl<'a> Source<'a> {
                     return Err(ReadErrorKind::Empty
                         .because("the file is empty; check the command or export that made it"));
                 }
+                // An id may hold any character, but a header or a first record has few like these.
+                let first_line = text.loaded().bytes().take(4096).take_while(|&byte| byte != b'\n');
+                if first_line.filter(|&byte| byte < b'\t').count() > 4 {
+                    let remedy = "it is not text; save it as UTF-8, plain or gzipped";
+                    return Err(ReadErrorKind::Malformed.because(remedy));
+                }
                 if text.loaded().starts_with("```") {
                     let remedy = "it starts with a Markdown code fence; remove the lines with ```";
                     return Err(ReadErrorKind::Malformed.because(remedy).at_line(1));

@@ -6,7 +6,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::first_bytes;
-use crate::error::ReadErrorKind::{Limit, Malformed};
+use crate::error::ReadErrorKind::Limit;
 use crate::error::{ReadError, Result, from_io};
 use crate::limits::LINE_BYTES;
 
@@ -21,37 +21,24 @@ pub(crate) struct Text<'a> {
     position: usize,
     is_all_loaded: bool,
     line: u64,
-    line_end: &'static str,
 }
 
 impl<'a> Text<'a> {
     pub(super) fn new(stream: &'a mut dyn Read) -> Result<Self> {
         let start = first_bytes(stream, 4)?;
-        let wide = match start[..] {
-            [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0] => Some(UTF_16LE),
-            [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255] => Some(UTF_16BE),
+        // The decoder follows a byte order mark, which UTF-16 may lack.
+        let unmarked = match start[..] {
+            [1..=255, 0, 1..=255, 0] => Some(UTF_16LE),
+            [0, 1..=255, 0, 1..=255] => Some(UTF_16BE),
             _ => None,
         };
-        let stream = io::Cursor::new(start).chain(stream);
-        let mut text = Self {
-            stream: match wide {
-                Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(wide).build(stream)),
-                None => Box::new(stream),
-            },
-            raw: Vec::new(),
-            buffer: String::new(),
-            position: 0,
-            is_all_loaded: false,
-            line: 0,
-            line_end: "",
-        };
+        let mut decoder = DecodeReaderBytesBuilder::new();
+        decoder.encoding(unmarked).utf8_passthru(true);
+        let stream = Box::new(decoder.build(io::Cursor::new(start).chain(stream)));
+        let (raw, buffer) = Default::default();
+        let mut text = Self { stream, raw, buffer, position: 0, is_all_loaded: false, line: 0 };
         text.load()?;
         text.position = text.buffer.len() - text.buffer.trim_start_matches('\u{FEFF}').len();
-        // An id may hold any character, but a header or a first record has few like these.
-        let first_line = text.buffer.bytes().take(4096).take_while(|&byte| byte != b'\n');
-        if first_line.filter(|&byte| byte < b'\t').count() > 4 {
-            return Err(Malformed.because("it is not text; save it as UTF-8, plain or gzipped"));
-        }
         Ok(text)
     }
 
@@ -77,7 +64,8 @@ impl<'a> Text<'a> {
         let whole = if self.is_all_loaded { self.raw.len() } else { whole_characters(&self.raw) };
         match str::from_utf8(&self.raw[..whole]) {
             Ok(text) => self.buffer.push_str(text),
-            // Bytes that are not UTF-8 are taken as Windows-1252, which has a character for each.
+            // A log mixes its users' encodings, so no one encoding fits the file. Windows-1252 has a character for
+            // every byte.
             Err(_) => self.raw[..whole].utf8_chunks().for_each(|chunk| {
                 self.buffer.push_str(chunk.valid());
                 self.buffer.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
@@ -105,17 +93,16 @@ impl<'a> Text<'a> {
         self.position += count;
     }
 
-    /// The next line and its number. LF, CRLF and CR each end a line.
+    /// The next line, with the LF, CRLF or CR that ends it, and its number.
     #[inline]
     pub(crate) fn next_line(&mut self) -> Result<Option<(&str, u64)>> {
         let (length, line_end) = loop {
             let bytes = self.loaded().as_bytes();
             match memchr::memchr2(b'\n', b'\r', bytes).map(|at| (at, &bytes[at..])) {
-                Some((at, [b'\n', ..])) => break (at, "\n"),
-                Some((at, [_, b'\n', ..])) => break (at, "\r\n"),
-                Some((at, rest)) if rest.len() > 1 || self.is_all_loaded => break (at, "\r"),
+                Some((at, [b'\r', b'\n', ..])) => break (at, 2),
+                Some((at, rest)) if rest != b"\r" || self.is_all_loaded => break (at, 1),
                 None if self.is_all_loaded && bytes.is_empty() => return Ok(None),
-                _ if self.is_all_loaded || bytes.len() > LINE_BYTES + 1 => break (bytes.len(), ""),
+                _ if self.is_all_loaded || bytes.len() > LINE_BYTES + 1 => break (bytes.len(), 0),
                 _ => self.load()?,
             }
         };
@@ -124,28 +111,13 @@ impl<'a> Text<'a> {
             return Err(too_long("line").at_line(self.line));
         }
         let start = self.position;
-        self.position += length + line_end.len();
-        self.line_end = line_end;
-        Ok(Some((&self.buffer[start..start + length], self.line)))
-    }
-
-    /// What ended the last line.
-    pub(crate) fn line_end(&self) -> &'static str {
-        self.line_end
+        self.position += length + line_end;
+        Ok(Some((&self.buffer[start..self.position], self.line)))
     }
 
     /// The number of the line on which the unconsumed text starts.
     pub(crate) fn line(&self) -> u64 {
         self.line + 1
-    }
-
-    /// Consumes all that is loaded, or else the next block. It is empty at the end.
-    pub(crate) fn next_block(&mut self) -> Result<&str> {
-        while self.loaded().is_empty() && !self.is_all_loaded {
-            self.load()?;
-        }
-        let start = std::mem::replace(&mut self.position, self.buffer.len());
-        Ok(&self.buffer[start..])
     }
 }
 

@@ -1,7 +1,6 @@
-//! Splits CSV and its relatives into cells.
-//!
-//! Unlike a strict parser, it allows padding around quotes, bounds a record's length, and refuses a quote that never
-//! closes, which would swallow the rows after it.
+//! The rows of CSV and its relatives.
+
+use csv_core::ReadFieldResult;
 
 use super::{Row, Rows, commonest, too_many_columns};
 use crate::error::ReadErrorKind::Malformed;
@@ -16,6 +15,7 @@ pub(crate) struct Delimited<'a, 'b> {
     text: &'a mut Text<'b>,
     /// A space stands for any run of blanks.
     pub(super) delimiter: u8,
+    parser: csv_core::Reader,
     /// The number of columns, once it is known.
     pub(super) width: usize,
 }
@@ -31,7 +31,8 @@ impl<'a, 'b> Delimited<'a, 'b> {
             }
             _ => likeliest_delimiter(text.loaded()),
         };
-        Ok(Self { text, delimiter, width: usize::MAX })
+        let parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
+        Ok(Self { text, delimiter, parser, width: usize::MAX })
     }
 
     /// Refuses cells past the last column, which mean that the others have shifted.
@@ -50,82 +51,53 @@ impl<'a, 'b> Delimited<'a, 'b> {
         Err(error.at_line(row.line))
     }
 
-    /// Splits the line in `row` in one pass, unless it turns out to have a quote.
-    #[inline]
-    fn split(&mut self, row: &mut Row) -> Result<()> {
-        let (bytes, mut start) = (row.text.as_bytes(), 0);
-        for end in memchr::memchr2_iter(self.delimiter, b'"', bytes).chain([bytes.len()]) {
-            if self.delimiter == b' ' || bytes.get(end) == Some(&b'"') {
-                row.cells.clear();
-                return self.split_quoted(row);
-            }
-            let padded = &row.text[start..end];
-            let cell = cell::trim(padded);
-            let padding = cell.as_ptr().addr() - padded.as_ptr().addr();
-            row.cells.push(start + padding..start + padding + cell.len());
-            start = end + 1;
-            if row.cells.len() > limits::COLUMNS {
-                return Err(too_many_columns());
-            }
-        }
-        Ok(())
-    }
-
-    /// Splits the line in `row`, and as many more lines as its quotes span.
-    fn split_quoted(&mut self, row: &mut Row) -> Result<()> {
-        let mut line = std::mem::take(&mut row.text);
+    /// Parses the line in `row`, and as many more lines as its quotes span. The parser is given one field at a time,
+    /// since it knows nothing of padding around quotes, and lets a stray quote swallow the rows after it.
+    fn parse_quoted(&mut self, row: &mut Row) -> Result<()> {
         let delimiter = char::from(self.delimiter);
-        let is_delimiter = |c: char| c == delimiter || (delimiter == ' ' && c == '\t');
-        let is_padding = |c: char| c == ' ' || (c == '\t' && delimiter != '\t');
-        let mut at = 0;
+        let mut line = std::mem::take(&mut row.text) + "\n";
+        if delimiter == ' ' {
+            let parts = line.split_inclusive('"').zip([" ", "\t"].into_iter().cycle());
+            line = parts.map(|(part, tab)| part.replace('\t', tab)).collect();
+        }
+        let is_indent =
+            |c| c == ' ' || (cell::is_padding(c) && ![delimiter, '\n', '\r'].contains(&c));
+        let mut cells = vec![0; line.len()];
+        let (mut at, mut start, mut end, mut spans_lines) = (0, 0, 0, false);
         while row.cells.len() <= limits::COLUMNS {
-            let start = row.text.len();
-            at = line.len() - line[at..].trim_start_matches(is_padding).len();
-            if line[at..].starts_with('"') {
-                at = self.unquote(&mut line, at + 1, &mut row.text)?;
+            let rest = line[at..].trim_start_matches(|c| !spans_lines && is_indent(c));
+            let (result, read, written) =
+                self.parser.read_field(rest.as_bytes(), &mut cells[end..]);
+            (at, end) = (line.len() - rest.len() + read, end + written);
+            let ReadFieldResult::Field { record_end } = result else {
+                if end > limits::LINE_BYTES {
+                    return Err(too_long("quoted value"));
+                }
+                line = format!("{}\n", self.text.next_line()?.ok_or_else(unclosed)?.0);
+                // The line before had an end of its own.
+                (at, end, spans_lines) = (0, end - 1, true);
+                cells.resize(end + line.len(), 0);
+                continue;
+            };
+            let field = rest[..read - 1].trim_end_matches(cell::is_padding);
+            if spans_lines && !(field.ends_with('"') && field.matches('"').count() % 2 == 1) {
+                return Err(unclosed());
             }
-            let end = line[at..].find(is_delimiter).map_or(line.len(), |length| at + length);
-            row.text.push_str(cell::trim(&line[at..end]));
-            row.cells.push(start..row.text.len());
-            if end == line.len() {
+            end -= read - 1 - field.len();
+            row.cells.push(start..end);
+            (start, spans_lines) = (end, false);
+            if record_end {
+                cells.truncate(end);
+                row.text = String::from_utf8(cells).expect("only whole characters were taken out");
                 return Ok(());
             }
-            at = end + 1;
         }
         Err(too_many_columns())
     }
+}
 
-    /// Copies the quoted text from `at` on to `out`. Returns the place after the closing quote, in the new `line`.
-    fn unquote(&mut self, line: &mut String, mut at: usize, out: &mut String) -> Result<usize> {
-        let mut spans_lines = false;
-        loop {
-            if let Some(length) = line[at..].find('"') {
-                out.push_str(&line[at..at + length]);
-                at += length + 1;
-                if line[at..].starts_with('"') {
-                    out.push('"');
-                    at += 1;
-                    continue;
-                }
-                // Where text follows, this quote opens a cell of a later row, and the first one was astray.
-                let next = line[at..].bytes().find(|&byte| byte != b' ' || self.delimiter == b' ');
-                if !spans_lines || next.is_none_or(|byte| byte == self.delimiter) {
-                    return Ok(at);
-                }
-                break;
-            }
-            out.push_str(&line[at..]);
-            out.push_str(self.text.line_end());
-            if out.len() > limits::LINE_BYTES {
-                return Err(too_long("quoted value"));
-            }
-            let Some((next, _)) = self.text.next_line()? else { break };
-            next.clone_into(line);
-            (at, spans_lines) = (0, true);
-        }
-        Err(Malformed
-            .because("a quote opens here and is not closed; close it, and double any quote inside"))
-    }
+fn unclosed() -> crate::ReadError {
+    Malformed.because("a quote opens here and is not closed; close it, and double any quote inside")
 }
 
 impl Rows for Delimited<'_, '_> {
@@ -133,11 +105,15 @@ impl Rows for Delimited<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         while let Some((line, number)) = self.text.next_line()? {
             row.start(number);
-            row.text.push_str(line);
-            self.split(row).map_err(|error| error.at_line(number))?;
+            row.text.push_str(if self.delimiter == b' ' { line.trim_start() } else { line });
+            // Without quotes there is nothing to parse, and a search for the delimiter is several times faster.
+            let split = match memchr::memchr(b'"', line.as_bytes()) {
+                Some(_) => self.parse_quoted(row),
+                None => row.split(&[self.delimiter]),
+            };
+            split.map_err(|error| error.at_line(number))?;
             if row.width() > 0 {
-                self.require_fit(row)?;
-                return Ok(true);
+                return self.require_fit(row).map(|()| true);
             }
         }
         Ok(false)
@@ -146,42 +122,32 @@ impl Rows for Delimited<'_, '_> {
 
 /// The delimiter that most lines have, and most evenly; a space if few lines have any.
 fn likeliest_delimiter(start: &str) -> u8 {
-    // Each line's count of each delimiter, outside quotes.
-    let mut lines = Vec::new();
-    let (mut counts, mut is_quoted, mut first, mut previous) = ([0; 4], false, None, b'\n');
-    for byte in start.bytes().chain([b'\n']) {
-        if byte == b'"' {
-            let may_open = b"\t;,|\n\r \"".contains(&previous);
-            is_quoted = !is_quoted && may_open;
-        }
-        previous = byte;
-        if !is_quoted && matches!(byte, b'\n' | b'\r') {
-            lines.extend(first.take().map(|first| (first, counts)));
-            counts = [0; 4];
-            if lines.len() == 200 {
-                break;
-            }
-        } else if byte != b' ' {
-            first.get_or_insert(byte);
-            let kind = DELIMITERS.iter().position(|&delimiter| delimiter == byte && !is_quoted);
-            kind.into_iter().for_each(|kind| counts[kind] += 1);
-        }
+    let fits = DELIMITERS.into_iter().rev().filter_map(|with| Some((fit(start, with)?, with)));
+    fits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(b' ', |best| best.1)
+}
+
+/// How well `delimiter` splits the first records in `start`, if it splits enough of them.
+fn fit(start: &str, delimiter: u8) -> Option<f64> {
+    let mut csv = csv::ReaderBuilder::new();
+    let csv =
+        csv.delimiter(delimiter).has_headers(false).flexible(true).from_reader(start.as_bytes());
+    let is_blank = |row: &csv::StringRecord| row.len() == 1 && row[0].trim_matches(' ').is_empty();
+    let mut rows: Vec<_> =
+        csv.into_records().flatten().filter(|row| !is_blank(row)).take(200).collect();
+    let is_comment = |row: &csv::StringRecord| row[0].trim_start().starts_with('#');
+    if !rows.iter().all(is_comment) {
+        rows.retain(|row| !is_comment(row));
     }
-    if lines.iter().any(|line| line.0 != b'#') {
-        lines.retain(|line| line.0 != b'#');
-    }
-    let score = |kind: usize| {
-        let counts = lines.iter().map(|line| line.1[kind]).filter(|&count| count > 0);
-        counts.clone().count() + commonest(counts).map_or(0, |commonest| commonest.1)
-    };
-    let best = (0..DELIMITERS.len()).rev().max_by_key(|&kind| score(kind));
-    let best = best.filter(|&kind| 2 * score(kind) >= lines.len()).map(|kind| DELIMITERS[kind]);
+    let widths = rows.iter().map(csv::StringRecord::len).filter(|&width| width > 1);
+    let (split, even) = (widths.clone().count(), commonest(widths)?.1);
     // In columns aligned by hand, tabs are only some of the blanks.
-    let is_aligned = || {
-        let words = start.lines().take(200).map(|line| line.split_whitespace().count());
-        let mut words = words.filter(|&count| count > 0);
-        let first = words.next();
-        lines.iter().any(|line| line.1[0] == 0) && words.all(|count| Some(count) == first)
-    };
-    best.filter(|&best| best != b'\t' || !is_aligned()).unwrap_or(b' ')
+    let words = start.lines().take(200).map(|line| line.split_whitespace().count());
+    let words: Vec<_> = words.filter(|&count| count > 0).collect();
+    let is_aligned =
+        delimiter == b'\t' && split < rows.len() && words.iter().min() == words.iter().max();
+    // The wrong delimiter cuts quoted text in two.
+    let is_cut = |cell: &str| cell.matches('"').count() % 2 == 1;
+    let cut = rows.iter().filter(|row| row.len() > 1 && row.iter().any(is_cut)).count();
+    (2 * (split + even) >= rows.len() && !is_aligned)
+        .then(|| (split + even - cut) as f64 / rows.len() as f64)
 }

@@ -31,6 +31,29 @@ impl Row {
         self.cells.clear();
     }
 
+    /// Cuts the text into cells at each `delimiter`, of which a space stands for any run of blanks.
+    #[inline]
+    pub(crate) fn split(&mut self, delimiter: &[u8]) -> Result<()> {
+        let Self { text, cells, .. } = self;
+        cells.clear();
+        let line = text.trim_end_matches(['\n', '\r']);
+        let mut push = |padded| {
+            let cell = cell::trim(padded);
+            let start = cell.as_ptr().addr() - line.as_ptr().addr();
+            cells.push(start..start + cell.len());
+            if cells.len() > limits::COLUMNS { Err(too_many_columns()) } else { Ok(()) }
+        };
+        if delimiter == b" " {
+            return line.split_ascii_whitespace().try_for_each(push);
+        }
+        let mut start = 0;
+        for at in memchr::memchr_iter(delimiter[0], line.as_bytes()) {
+            push(&line[start..at])?;
+            start = at + 1;
+        }
+        push(&line[start..])
+    }
+
     /// A cell, with any padding that was in quotes. One past the end of the row is empty.
     #[inline]
     pub(crate) fn verbatim(&self, column: usize) -> &str {

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use csv::QuoteStyle;
+
 /// One cell to write.
 #[derive(Clone, Copy)]
 pub(crate) enum Cell<'a> {
@@ -46,51 +48,68 @@ pub(crate) fn write_table<'a>(
     out: &mut dyn Write,
     rows: impl IntoIterator<Item = Vec<(&'static str, Cell<'a>)>>,
 ) -> io::Result<()> {
-    for (index, row) in rows.into_iter().enumerate() {
-        if index == 0 {
-            write_row(out, row.iter().map(|named| Cell::Text(named.0)))?;
+    let rows: Vec<_> = rows.into_iter().collect();
+    let text =
+        |named: &(_, Cell<'a>)| if let Cell::Text(text) = named.1 { Some(text) } else { None };
+    let mut sheet = Sheet::new(out, rows.iter().flatten().filter_map(text));
+    rows.iter()
+        .take(1)
+        .try_for_each(|row| sheet.row(row.iter().map(|named| Cell::Text(named.0))))?;
+    rows.iter().try_for_each(|row| sheet.row(row.iter().map(|named| named.1)))?;
+    sheet.finish()
+}
+
+pub(crate) struct Sheet<'a> {
+    csv: csv::Writer<&'a mut dyn Write>,
+    field: Vec<u8>,
+}
+
+impl<'a> Sheet<'a> {
+    /// All text gets quotes if one of `texts` has padding, or what other programs take for a delimiter.
+    pub(crate) fn new(out: &'a mut dyn Write, mut texts: impl Iterator<Item: AsRef<str>>) -> Self {
+        let is_fragile =
+            |text: &str| text.contains([';', '|', '\t']) || crate::cell::trim(text) != text;
+        let quotes_all = texts.any(|text| is_fragile(text.as_ref()));
+        let style = if quotes_all { QuoteStyle::NonNumeric } else { QuoteStyle::Necessary };
+        Self {
+            csv: csv::WriterBuilder::new().quote_style(style).from_writer(out),
+            field: Vec::new(),
         }
-        write_row(out, row.iter().map(|named| named.1))?;
     }
-    Ok(())
-}
 
-pub(crate) fn write_row<'a>(
-    out: &mut dyn Write,
-    cells: impl IntoIterator<Item = Cell<'a>>,
-) -> io::Result<()> {
-    for (column, cell) in cells.into_iter().enumerate() {
-        if column > 0 {
-            out.write_all(b",")?;
+    pub(crate) fn row<'c>(&mut self, cells: impl IntoIterator<Item = Cell<'c>>) -> io::Result<()> {
+        let Self { csv, field } = self;
+        for cell in cells {
+            field.clear();
+            // Numbers are spelt as in JSON, with the shortest digits that read back exactly.
+            match cell {
+                Cell::Number(number) if number.fract() == 0.0 && number.abs() < 2_f64.powi(53) => {
+                    serde_json::to_writer(&mut *field, &(number as i64))?;
+                }
+                Cell::Number(number) if number.is_finite() => {
+                    serde_json::to_writer(&mut *field, &number)?
+                }
+                Cell::Empty | Cell::Number(_) => {}
+                Cell::Count(count) => serde_json::to_writer(&mut *field, &count)?,
+                Cell::Text(text) => {
+                    field.extend(needs_guard(text).then_some(b'\'').into_iter().chain(text.bytes()))
+                }
+            }
+            csv.write_field(&field).map_err(cause)?;
         }
-        match cell {
-            Cell::Number(number) if number.is_finite() => write_number(out, number)?,
-            Cell::Empty | Cell::Number(_) => {}
-            Cell::Count(count) => serde_json::to_writer(&mut *out, &count)?,
-            Cell::Text(text) => write_text(out, text)?,
-        }
+        csv.write_record(None::<&[u8]>).map_err(cause)
     }
-    out.write_all(b"\n")
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.csv.flush()
+    }
 }
 
-/// The shortest digits that read back exactly.
-fn write_number(out: &mut dyn Write, number: f64) -> io::Result<()> {
-    let whole = number as i64;
-    let is_whole = whole as f64 == number && whole.unsigned_abs() < 1 << 53;
-    Ok(if is_whole {
-        serde_json::to_writer(out, &whole)
-    } else {
-        serde_json::to_writer(out, &number)
-    }?)
-}
-
-fn write_text(out: &mut dyn Write, text: &str) -> io::Result<()> {
-    let guard = if needs_guard(text) { "'" } else { "" };
-    if text.contains([',', ';', '|', '\t', '"', '\n', '\r']) || crate::cell::trim(text) != text {
-        write!(out, "\"{guard}{}\"", text.replace('"', "\"\""))
-    } else {
-        out.write_all(guard.as_bytes())?;
-        out.write_all(text.as_bytes())
+/// Keeps the system's error: a closed pipe is no failure to a caller.
+fn cause(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
     }
 }
 

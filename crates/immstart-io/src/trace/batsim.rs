@@ -57,11 +57,9 @@ struct Amounts {
 
 pub(super) fn detect(start: &str) -> bool {
     Outline::of_json(start).is_some_and(|outline| {
-        let jobs_have_subtime =
-            || outline.value("jobs").is_some_and(|jobs| jobs.contains("\"subtime\""));
-        outline.value("format").is_none()
-            && (outline.value("profiles").or(outline.value("nb_res")).is_some()
-                || jobs_have_subtime())
+        let jobs_have_subtime = outline.first_job().is_some_and(|job| job.has("subtime"));
+        !outline.has("format")
+            && (outline.has("profiles") || outline.has("nb_res") || jobs_have_subtime)
     })
 }
 

@@ -12,13 +12,9 @@ pub(super) fn detect_ron(start: &str) -> bool {
 
 pub(super) fn detect_json(start: &str) -> bool {
     Outline::of_json(start).is_some_and(|outline| {
-        let has_settings = || {
-            ["kind", "machines", "objective", "power"]
-                .iter()
-                .any(|name| outline.value(name).is_some())
-        };
-        outline.value("jobs").is_some_and(|jobs| jobs.starts_with('['))
-            || (outline.format().is_some() && has_settings())
+        let has_settings =
+            ["kind", "machines", "objective", "power"].iter().any(|name| outline.has(name));
+        outline.first_job().is_some() || (outline.format.is_some() && has_settings)
     })
 }
 

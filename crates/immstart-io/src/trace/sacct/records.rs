@@ -8,7 +8,7 @@ use super::{is_header, is_rule};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{Result, counted};
 use crate::input::Text;
-use crate::table::{Row, Rows, too_many_columns};
+use crate::table::{Row, Rows};
 use crate::{cell, limits};
 
 /// How many lines one record may be broken over.
@@ -30,6 +30,7 @@ pub(super) struct Lines<'a, 'b> {
 impl Rows for Lines<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         while let Some((line, number)) = self.text.next_line()? {
+            let line = line.trim_end_matches(['\n', '\r']);
             if cell::trim(line).is_empty() || (self.rule.is_some() && is_rule(line)) {
                 continue;
             }
@@ -40,26 +41,11 @@ impl Rows for Lines<'_, '_> {
                     let within = |at| line.floor_char_boundary(at);
                     row.cells.extend(rule.iter().map(|span| within(span.start)..within(span.end)));
                 }
-                None => split(row)?,
+                None => row.split(b"|").map_err(|error| error.at_line(number))?,
             }
             return Ok(true);
         }
         Ok(false)
-    }
-}
-
-fn split(row: &mut Row) -> Result<()> {
-    row.cells.clear();
-    let mut start = 0;
-    let ends = memchr::memchr_iter(b'|', row.text.as_bytes()).chain([row.text.len()]);
-    for end in ends.take(limits::COLUMNS + 1) {
-        row.cells.push(start..end);
-        start = end + 1;
-    }
-    if row.cells.len() > limits::COLUMNS {
-        Err(too_many_columns().at_line(row.line))
-    } else {
-        Ok(())
     }
 }
 
@@ -97,7 +83,7 @@ impl<'a, 'b> Records<'a, 'b> {
             }
             joined.text.push('\n');
             joined.text.push_str(&next.text);
-            split(&mut joined)?;
+            joined.split(b"|").map_err(|error| error.at_line(row.line))?;
             if self.shape.fit(&mut joined) {
                 self.ahead.drain(..count);
                 *row = joined;
