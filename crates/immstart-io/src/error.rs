@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::{fmt, io};
 
-use immstart_core::ModelError;
+use immstart_core::{Message, ModelError, Spelling, message};
 
 pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
@@ -17,7 +17,7 @@ struct Details {
     file: String,
     line: Option<u64>,
     column: Option<String>,
-    message: String,
+    message: Message,
     /// Whether the message is a library's, and has the line and column in it.
     names_its_place: bool,
 }
@@ -46,7 +46,7 @@ pub enum ReadErrorKind {
 
 impl ReadErrorKind {
     #[cold]
-    pub(crate) fn because(self, message: impl Into<String>) -> ReadError {
+    pub(crate) fn because(self, message: impl Into<Message>) -> ReadError {
         let message = message.into();
         ReadError(Box::new(Details {
             kind: self,
@@ -80,8 +80,19 @@ impl ReadError {
         self.0.column.as_deref()
     }
 
-    pub(crate) fn message(&self) -> &str {
-        &self.0.message
+    /// The whole line, for a caller that spells options in its own way.
+    pub fn message(&self) -> Message {
+        let mut place = Printable(self.file()).to_string();
+        if !self.0.names_its_place {
+            place.extend(self.line().map(|line| format!(", line {line}")));
+            place.extend(self.column().map(|column| format!(", column {column}")));
+        }
+        Message::new(|spelling| format!("{place}: {}", Printable(self.0.message.spelt(spelling))))
+    }
+
+    /// The message without its place.
+    pub(crate) fn fault(&self) -> &str {
+        self.0.message.spelt(Spelling::Flags)
     }
 
     pub(crate) fn in_file(mut self, file: String) -> Self {
@@ -106,22 +117,16 @@ impl ReadError {
     }
 
     /// Adds a remedy that only the caller knows.
-    pub(crate) fn advising(mut self, remedy: &str) -> Self {
-        self.0.message = format!("{}; {remedy}", self.0.message);
+    pub(crate) fn advising(mut self, remedy: impl Into<Message>) -> Self {
+        let remedy: Message = remedy.into();
+        self.0.message = message!("{}; {}", self.0.message, remedy);
         self
     }
 }
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", Printable(self.file()))?;
-        if let Some(line) = self.line().filter(|_| !self.0.names_its_place) {
-            write!(f, ", line {line}")?;
-        }
-        if let Some(column) = self.column().filter(|_| !self.0.names_its_place) {
-            write!(f, ", column {column}")?;
-        }
-        write!(f, ": {}", Printable(self.message()))
+        f.write_str(self.message().spelt(Spelling::Flags))
     }
 }
 

@@ -2,10 +2,21 @@
 
 use std::str::FromStr;
 
+use immstart_core::internal::{Setting, setting};
+
 use crate::error::Quoted;
 use crate::{Column, OptionError, TraceFormat, WorkFormula};
 
-/// Choices for reading. By default all is detected, and a file that is ambiguous is refused.
+// The options that messages name most.
+pub(crate) const COLUMN: Setting = setting("column");
+pub(crate) const DATE_ORDER: Setting = setting("date_order");
+pub(crate) const DECIMAL: Setting = setting("decimal");
+pub(crate) const RELEASE: Setting = setting("release");
+pub(crate) const TIME_UNIT: Setting = setting("time_unit");
+pub(crate) const WORK_FROM: Setting = setting("work_from");
+
+/// Choices for reading. By default all is detected. A doubt is an error where no reading is the usual one, and
+/// otherwise a note says which was taken.
 ///
 /// ```
 /// use immstart_io::{ReadOptions, Source, TimeUnit};

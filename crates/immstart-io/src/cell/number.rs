@@ -2,10 +2,13 @@
 
 use std::borrow::Cow;
 
+use immstart_core::message;
+
 use super::Spelling;
 use crate::DecimalMark::{self, Comma, Point};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Quoted, Result};
+use crate::options::DECIMAL;
 
 impl Spelling {
     /// The finite number in `cell`.
@@ -30,8 +33,8 @@ impl Spelling {
             return Ok(number);
         }
         Err(match (read(cell, Point), read(cell, Comma), self.decimal_mark) {
-            (Some(grouped), Some(fraction), _) => Ambiguous.because(format!(
-                "{shown} may be {grouped} or {fraction}; add --decimal point or --decimal comma"
+            (Some(grouped), Some(fraction), _) => Ambiguous.because(message!(
+                "{shown} may be {grouped} or {fraction}; add {} or {}", DECIMAL.to("point"), DECIMAL.to("comma")
             )),
             (Some(_), None, _) => Value.because(format!(
                 "{shown} has a decimal point, but the file is read with decimal commas; use one mark throughout"

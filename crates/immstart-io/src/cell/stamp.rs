@@ -1,5 +1,6 @@
 //! Date stamps, to the nanosecond.
 
+use immstart_core::message;
 use jiff::civil::{self, Date};
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::fmt::temporal::Pieces;
@@ -9,6 +10,7 @@ use super::{Spelling, elapsed};
 use crate::DateOrder::{self, DayFirst, MonthFirst};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Quoted, Result};
+use crate::options::DATE_ORDER;
 
 const SEPARATORS: [char; 5] = ['-', '/', '.', ',', ' '];
 
@@ -39,8 +41,10 @@ impl Spelling {
         let same_either_way = (parts.pair.0 == parts.pair.1).then_some(DayFirst);
         let order = parts.order.or(self.date_order).or(parts.only_order()).or(same_either_way);
         let Some(order) = order else {
-            return Some(Err(Ambiguous.because(format!(
-                "{shown} may start with its day or its month; add --date-order day-first or --date-order month-first"
+            return Some(Err(Ambiguous.because(message!(
+                "{shown} may start with its day or its month; add {} or {}",
+                DATE_ORDER.to("day-first"),
+                DATE_ORDER.to("month-first")
             ))));
         };
         let (month, day) =
@@ -48,9 +52,10 @@ impl Spelling {
         let Ok(day) = Date::new(parts.year, month, day) else {
             let first = if order == DayFirst { "day" } else { "month" };
             return Some(Err(Value.because(match parts.order {
-                Some(_) => format!("{shown} is no day of the calendar; correct it"),
-                None => format!(
-                    "{shown} is no date with the {first} first; correct it, or set --date-order"
+                Some(_) => message!("{shown} is no day of the calendar; correct it"),
+                None => message!(
+                    "{shown} is no date with the {first} first; correct it, or set {}",
+                    DATE_ORDER
                 ),
             })));
         };

@@ -57,7 +57,7 @@ pub(super) struct KnownFormat;
 impl<'de> Deserialize<'de> for KnownFormat {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let known = require_format(u64::deserialize(deserializer)?);
-        known.map(|()| Self).map_err(|error| de::Error::custom(error.message()))
+        known.map(|()| Self).map_err(|error| de::Error::custom(error.fault()))
     }
 }
 
@@ -92,7 +92,7 @@ pub(super) fn parse_ron<T: DeserializeOwned>(text: &mut Text<'_>) -> Result<T> {
         .map_err(|error| {
             let explained = match &error.code {
                 ron::Error::ExceededRecursionLimit => too_deep(),
-                ron::Error::Message(message) => Value.because(message),
+                ron::Error::Message(message) => Value.because(message.as_str()),
                 ron::Error::ExpectedString => {
                     Malformed.because("expected text; put it in double quotes")
                 }

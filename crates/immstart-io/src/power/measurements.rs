@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use immstart_core::PowerBuilder;
+use immstart_core::internal::setting;
+use immstart_core::{Notice, PowerBuilder, message};
 
 use super::PowerTable;
 use crate::ReadOptions;
@@ -63,8 +64,9 @@ pub(super) fn read(
     let level_of = |cell: &str| match with_unit(cell) {
         (number, unit) if unit.eq_ignore_ascii_case(level_unit) => match spelling.number(number)? {
             level if level > 0.0 => Ok(level),
-            level => Err(Value.because(format!(
-                "the level is {level}, but must be positive; give idle watts by --idle-power"
+            level => Err(Value.because(message!(
+                "the level is {level}, but must be positive; give idle watts by {}",
+                setting("idle_power")
             ))),
         },
         _ => Err(Value.because(format!(
@@ -112,11 +114,11 @@ pub(super) fn read(
             Empty.because("every row is a comment; give rows of a speed or frequency, and watts")
         );
     }
-    Ok(PowerTable { levels, notes, ..PowerTable::default() })
+    Ok(PowerTable { levels, notices: notes, ..PowerTable::default() })
 }
 
 /// The columns of levels and of power.
-fn columns(table: &Table, notes: &mut Vec<String>) -> Result<[usize; 2]> {
+fn columns(table: &Table, notes: &mut Vec<Notice>) -> Result<[usize; 2]> {
     let filled: Vec<usize> = (0..table.names.len())
         .filter(|&column| table.sample.iter().any(|row| !row.cell(column).is_empty()))
         .collect();
@@ -144,8 +146,9 @@ fn columns(table: &Table, notes: &mut Vec<String>) -> Result<[usize; 2]> {
     };
     if !is_plain {
         let [level, power] = columns.map(|column| table.label(column));
-        notes
-            .push(format!("took the levels from column {level} and the power from column {power}"));
+        let taken =
+            format!("took the levels from column {level} and the power from column {power}");
+        notes.push(Notice::new("columns-taken", taken));
     }
     Ok(columns)
 }

@@ -7,7 +7,8 @@ mod simgrid;
 
 #[cfg(feature = "fit")]
 pub use fit::{FitError, PowerFit};
-use immstart_core::PowerBuilder;
+use immstart_core::internal::setting;
+use immstart_core::{Notice, PowerBuilder, message};
 use measurements::Repeats;
 
 use crate::document::{Outline, parse_power_model};
@@ -22,6 +23,8 @@ pub struct PowerTable {
     levels: Vec<(f64, f64)>,
     reference_level: Option<f64>,
     idle_power: Option<f64>,
+    notices: Vec<Notice>,
+    /// The same in words.
     notes: Vec<String>,
 }
 
@@ -39,6 +42,11 @@ impl PowerTable {
     /// One line for each choice that the reader made.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The [`notes`](Self::notes), each with its kind.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
     }
 
     /// Gives `power` these levels, and the file's idle power if it has one.
@@ -81,7 +89,7 @@ impl ReadOptions {
     }
 
     fn read_levels(&self, source: Source<'_>, repeats: Repeats) -> Result<PowerTable> {
-        source.read(|text| {
+        let table = source.read(|text| {
             let start = text.loaded();
             if start.trim_start().starts_with('<') {
                 simgrid::read(text)
@@ -90,23 +98,28 @@ impl ReadOptions {
             } else {
                 measurements::read(text, self, repeats)
             }
-        })
+        })?;
+        Ok(PowerTable { notes: table.notices.iter().map(Notice::to_string).collect(), ..table })
     }
 }
 
 fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
     let model = parse_power_model(text)?;
     let Some(last) = model.levels().last() else {
-        return Err(Value.because(
-            "it is a power law and no table; use --alpha, --static-power and --dynamic-power",
-        ));
+        return Err(Value.because(message!(
+            "it is a power law and no table; use {}, {} and {}",
+            setting("alpha"),
+            setting("static_power"),
+            setting("dynamic_power")
+        )));
     };
     let reference = model.levels().iter().find(|level| level.speed == 1.0);
     Ok(PowerTable {
         levels: model.levels().iter().map(|level| (level.level, level.watts)).collect(),
         reference_level: Some(reference.map_or(last.level / last.speed, |level| level.level)),
         idle_power: Some(model.idle_power()).filter(|&watts| watts > 0.0),
-        notes: model
+        notes: Vec::new(),
+        notices: model
             .switch_off()
             .map(|off| switch_off_note(off.off_power, Some(off.wake_energy)))
             .into_iter()
@@ -114,11 +127,14 @@ fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
     })
 }
 
-fn switch_off_note(off_power: f64, wake_energy: Option<f64>) -> String {
-    let wake = wake_energy.map_or("X, the joules to shut down and boot".into(), |joules| {
-        format!("{}", (joules * 1e3).round() / 1e3)
-    });
-    format!(
-        "these machines can switch off; to let them, add --off-power {off_power} --wake-energy {wake}"
+fn switch_off_note(off_power: f64, wake_energy: Option<f64>) -> Notice {
+    let wake = match wake_energy {
+        Some(joules) => message!("{}", setting("wake_energy").to((joules * 1e3).round() / 1e3)),
+        None => message!("{}, the joules to shut down and boot", setting("wake_energy").to("X")),
+    };
+    let off = setting("off_power").to(off_power);
+    Notice::new(
+        "can-switch-off",
+        message!("these machines can switch off; to let them, add {} {}", off, wake),
     )
 }

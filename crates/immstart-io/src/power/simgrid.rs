@@ -2,6 +2,8 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use immstart_core::Notice;
+
 use super::{PowerTable, switch_off_note};
 use crate::error::ReadErrorKind::{Empty, Limit, Malformed, Value};
 use crate::error::{Quoted, Result, counted};
@@ -57,12 +59,12 @@ pub(super) fn read(text: &mut Text<'_>) -> Result<PowerTable> {
     let line = blank_lines + u64::from(document.text_pos_at(node.range().start).row);
     let mut table = table_of(model).map_err(|error| error.at_line(line))?;
     if types.len() > 1 {
-        table.notes.push(format!(
+        table.notices.push(Notice::new("commonest-host-taken", format!(
             "the platform has {} types of host, and a fleet has one; took the commonest, that of {} ({})",
             types.len(),
             Quoted(node.attribute("id").unwrap_or("")),
             counted(size(commonest), "host")
-        ));
+        )));
     }
     Ok(table)
 }
@@ -178,14 +180,17 @@ fn table_of(model: &Model<'_>) -> Result<PowerTable> {
     let level =
         |state: &State| if state.written.1 == unit { state.written.0 } else { state.flops / unit };
     let levels: Vec<_> = working().map(|state| (level(state), state.busy)).collect();
-    let mut notes = vec![format!(
-        "took {} at full load, and an idle power of {idle} W{}{}",
-        counted(levels.len(), "working state"),
-        if working().any(|state| state.idle != idle) { ", the lowest of theirs" } else { "" },
-        match states.len() - levels.len() {
-            0 => String::new(),
-            asleep => format!("; left out {}", counted(asleep, "sleep state")),
-        }
+    let mut notes = vec![Notice::new(
+        "power-states-taken",
+        format!(
+            "took {} at full load, and an idle power of {idle} W{}{}",
+            counted(levels.len(), "working state"),
+            if working().any(|state| state.idle != idle) { ", the lowest of theirs" } else { "" },
+            match states.len() - levels.len() {
+                0 => String::new(),
+                asleep => format!("; left out {}", counted(asleep, "sleep state")),
+            }
+        ),
     )];
     // Batsim times a shutdown or a boot by having it do one operation.
     if let [off, shutdown, boot, ..] = sleeping[..] {
@@ -195,7 +200,7 @@ fn table_of(model: &Model<'_>) -> Result<PowerTable> {
     } else if let Some(watts) = model.off_watts {
         notes.push(switch_off_note(amount(watts, "watts")?, None));
     }
-    Ok(PowerTable { levels, reference_level: None, idle_power: Some(idle), notes })
+    Ok(PowerTable { levels, idle_power: Some(idle), notices: notes, ..PowerTable::default() })
 }
 
 /// `watts` is `idle:busy`, with an optional third figure between the two.

@@ -1,10 +1,13 @@
 //! Finds the header of a delimited file, under any title.
 
+use immstart_core::{Notice, message};
+
 use super::delimited::Delimited;
-use super::{Name, Row, Table, commonest, take_sample};
+use super::{Name, Row, Table, commonest, take_sample, title_note};
 use crate::cell::{doubtful_point, is_value};
-use crate::error::{Quoted, Result, counted};
+use crate::error::{Quoted, Result};
 use crate::input::Text;
+use crate::options::DECIMAL;
 
 /// The table in `text`, and the rows after its sample. `is_known` tells the names that the caller looks for.
 pub(crate) fn read_delimited<'a, 'b>(
@@ -30,9 +33,7 @@ pub(crate) fn read_delimited<'a, 'b>(
             vec![Name::default(); widest.unwrap_or(0)]
         }
     };
-    let above = first_data - usize::from(header.is_some());
-    let notes =
-        (above > 0).then(|| format!("passed over {} above the table", counted(above, "line")));
+    let title = title_note(first_data - usize::from(header.is_some()));
     sample.drain(..first_data);
 
     rest.width = names.len();
@@ -40,12 +41,13 @@ pub(crate) fn read_delimited<'a, 'b>(
     // Semicolons come from where a point groups thousands, but also from programs that know no locale.
     let cells = sample.iter().flat_map(Row::iter).filter(|_| rest.delimiter == b';');
     let doubt = doubtful_point(cells).map(|cell| {
-        format!(
-            "a point, as in {}, is a decimal point unless --decimal comma is given",
-            Quoted(cell)
+        let (cell, flag) = (Quoted(cell), DECIMAL.to("comma"));
+        Notice::new(
+            "decimal-point-assumed",
+            message!("a point, as in {cell}, is a decimal point unless {} is given", flag),
         )
     });
-    let notes = notes.into_iter().chain(doubt).collect();
+    let notes = title.into_iter().chain(doubt).collect();
     Ok((Table { names, sample, notes }, rest))
 }
 

@@ -7,12 +7,14 @@ pub(crate) mod output;
 
 use std::ops::Range;
 
+use immstart_core::Notice;
+
 pub(crate) use header::read_delimited;
 pub(crate) use name::Name;
 
 use crate::cell::{self, Spelling};
 use crate::error::ReadErrorKind::{Limit, Options};
-use crate::error::{Quoted, ReadError, Result};
+use crate::error::{Quoted, ReadError, Result, counted};
 use crate::{ReadOptions, limits};
 
 /// The cells of one record.
@@ -97,7 +99,7 @@ pub(crate) struct Table {
     /// One for each column; all are blank without a header.
     pub names: Vec<Name>,
     pub sample: Vec<Row>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Notice>,
 }
 
 impl Table {
@@ -175,6 +177,12 @@ impl Table {
         }
         Ok(())
     }
+}
+
+/// Says that `lines` were taken for a title, if any were.
+pub(crate) fn title_note(lines: usize) -> Option<Notice> {
+    let message = || format!("passed over {} above the table", counted(lines, "line"));
+    (lines > 0).then(|| Notice::new("title-passed-over", message()))
 }
 
 pub(crate) fn too_many_columns() -> ReadError {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use immstart_core::Job;
+use immstart_core::{Job, message};
 use serde::{Deserialize, Deserializer, de};
 
 use super::Collector;
@@ -11,6 +11,7 @@ use crate::document::{Outline, parse_json};
 use crate::error::ReadErrorKind::{Limit, Malformed, Options, Value};
 use crate::error::{Quoted, Result, counted, from_model};
 use crate::input::Text;
+use crate::options::WORK_FROM;
 use crate::{ReadOptions, WorkFormula, limits};
 
 #[derive(Deserialize)]
@@ -83,24 +84,25 @@ pub(super) fn read(
         };
         let work = work.ok_or_else(|| {
             let (name, kind) = (&request.profile.0, &workload.profiles[&request.profile.0].kind);
-            Value.because(format!(
+            Value.because(message!(
                 "{} has no run time: its profile {} is of type {}, and only delays have one without a simulation; \
-                 use --work-from with what every job has, such as 'walltime' or 'cpu/1e9'",
-                job(), Quoted(name), Quoted(kind)
+                 use {} with what every job has, such as 'walltime' or 'cpu/1e9'",
+                job(), Quoted(name), Quoted(kind), WORK_FROM
             ))
         })?;
         if !collector.skips_run_time(work) {
             let added = collector.add(id, &Job::new(seconds(request.subtime), work));
-            added.map_err(|error| from_model(error).advising(&format!("correct {}", job())))?;
+            added.map_err(|error| from_model(error).advising(format!("correct {}", job())))?;
             collector.describe_last(0.0, request.res.unwrap_or(1.0));
             overruns += usize::from(request.walltime().is_some_and(|limit| work > seconds(limit)));
         }
     }
     if overruns > 0 {
         let jobs = counted(overruns, "job");
-        collector
-            .notes
-            .push(format!("Batsim would stop {jobs} at the walltime; here all of the work counts"));
+        collector.note(
+            "walltime-passed",
+            format!("Batsim would stop {jobs} at the walltime; here all of the work counts"),
+        );
     }
     Ok(())
 }

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use immstart_core::{Instance, Job, Jobs, JobsBuilder, ModelError};
+use immstart_core::internal::setting;
+use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, Notice, message};
 
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
@@ -22,7 +23,7 @@ pub(crate) struct Collector {
     waits: Extra,
     further_processors: Extra,
     skipped: Skipped,
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Vec<Notice>,
     /// Whether times are to count from the first release, wherever in the file that is.
     pub(super) starts_at_zero: bool,
 }
@@ -66,6 +67,10 @@ impl Collector {
         self.further_processors.set(index, processors.min(1e12) - 1.0);
     }
 
+    pub(super) fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
+        self.notes.push(Notice::new(kind, message));
+    }
+
     /// Counts a record that is no job.
     pub(super) fn skip(&mut self, reason: &'static str) {
         self.records += 1;
@@ -102,14 +107,15 @@ impl Collector {
             }
             (None, Err(error), None) => return Err(from_model(error)),
         };
-        self.notes.extend(skips);
+        self.notes.extend(skips.map(|skips| Notice::new("records-skipped", skips)));
         if self.starts_at_zero && instance.jobs.first_release() != 0.0 {
             instance.jobs = from_zero(&instance.jobs).map_err(from_model)?;
         }
         let kept = window(&instance.jobs, options)?;
         if let Some(kept) = &kept {
             let all = counted(instance.jobs.len(), "job");
-            self.notes.push(format!("the window keeps {} of {all}", kept.len()));
+            self.notes
+                .push(Notice::new("window", format!("the window keeps {} of {all}", kept.len())));
             instance.jobs = instance.jobs.select(kept.iter().copied()).map_err(from_model)?;
         }
         let as_read = |index: usize| kept.as_ref().map_or(index, |kept| kept[index]);
@@ -121,7 +127,8 @@ impl Collector {
             instance,
             format,
             skipped: self.skipped,
-            notes: self.notes,
+            notes: self.notes.iter().map(Notice::to_string).collect(),
+            notices: self.notes,
         })
     }
 }
@@ -149,10 +156,13 @@ fn window(jobs: &Jobs, options: &ReadOptions) -> Result<Option<Vec<usize>>> {
     let within = jobs.by_release().filter(|&index| times.contains(&jobs.releases()[index]));
     let mut kept: Vec<usize> = within.take(options.first.unwrap_or(usize::MAX)).collect();
     if kept.is_empty() {
-        return Err(Empty.because(format!(
-            "no jobs are in the window; the releases run from {} to {}, so change --from, --to or --first",
+        return Err(Empty.because(message!(
+            "no jobs are in the window; the releases run from {} to {}, so change {}, {} or {}",
             jobs.first_release(),
-            jobs.last_release()
+            jobs.last_release(),
+            setting("from"),
+            setting("to"),
+            setting("first")
         )));
     }
     kept.sort_unstable();

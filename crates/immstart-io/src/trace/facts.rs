@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use immstart_core::{Job, Jobs, internal};
+use immstart_core::{Job, Jobs, Notice, internal, message};
 
 use crate::error::counted;
+use crate::options::RELEASE;
 
 /// The records that did not become jobs, counted by reason.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -56,16 +57,21 @@ impl Queueing {
         let peak = |jobs: &Jobs| internal::peak(jobs, |index| Some(jobs.works()[index]));
         Some(Self { peak_from_submit: peak(jobs), peak_from_start: peak(&started) })
     }
+
+    pub(super) fn notice(self) -> Notice {
+        let Self { peak_from_submit, peak_from_start } = self;
+        let message = message!(
+            "jobs queued in this log: the peak is {peak_from_submit} at once from their submit times, \
+             and {peak_from_start} from their start times; {} uses those",
+            RELEASE.to("start")
+        );
+        Notice::new("jobs-queued", message)
+    }
 }
 
 impl fmt::Display for Queueing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "jobs queued in this log: the peak is {} at once from their submit times, and {} from their start times; \
-             --release start uses those",
-            self.peak_from_submit, self.peak_from_start
-        )
+        self.notice().fmt(f)
     }
 }
 
@@ -87,6 +93,10 @@ impl Processors {
             let left_out: f64 = works.clone().enumerate().map(|(i, work)| work * further(i)).sum();
             Self { jobs_on_several, share_left_out: left_out / (left_out + works.sum::<f64>()) }
         })
+    }
+
+    pub(super) fn notice(self) -> Notice {
+        Notice::new("processors-left-out", self.to_string())
     }
 }
 

@@ -3,10 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
+use immstart_core::internal::setting;
+use immstart_core::message;
+
+use self::Choice::{Column, Start, Unit, WorkFrom};
 use super::{Collector, batsim, json_lines, sacct, saved, swf, tabular};
 use crate::error::{ReadErrorKind, Result};
 use crate::input::Text;
-use crate::options::choose;
+use crate::options::{self, choose};
 use crate::{OptionError, ReadOptions, Release};
 
 struct Reader {
@@ -16,13 +20,16 @@ struct Reader {
     detect: fn(&str) -> bool,
     read: fn(&mut Text<'_>, &ReadOptions, &mut Collector) -> Result<()>,
     /// The options that mean nothing to it.
-    refuses: &'static [&'static str],
+    refuses: &'static [Choice],
 }
 
-const COLUMN: &str = "--column";
-const WORK_FROM: &str = "--work-from";
-const TIME_UNIT: &str = "--time-unit";
-const START: &str = "--release start";
+#[derive(PartialEq)]
+enum Choice {
+    Column,
+    WorkFrom,
+    Unit,
+    Start,
+}
 
 /// In the order in which they are tried.
 const READERS: &[Reader] = &[
@@ -30,19 +37,19 @@ const READERS: &[Reader] = &[
         names: &["ron"],
         detect: saved::detect_ron,
         read: saved::read_ron,
-        refuses: &[COLUMN, WORK_FROM, TIME_UNIT, START],
+        refuses: &[Column, WorkFrom, Unit, Start],
     },
     Reader {
         names: &["batsim"],
         detect: batsim::detect,
         read: batsim::read,
-        refuses: &[COLUMN, START],
+        refuses: &[Column, Start],
     },
     Reader {
         names: &["json"],
         detect: saved::detect_json,
         read: saved::read_json,
-        refuses: &[COLUMN, WORK_FROM, TIME_UNIT, START],
+        refuses: &[Column, WorkFrom, Unit, Start],
     },
     Reader {
         names: &["jsonl", "ndjson", "json-lines"],
@@ -50,7 +57,7 @@ const READERS: &[Reader] = &[
         read: json_lines::read,
         refuses: &[],
     },
-    Reader { names: &["swf"], detect: swf::detect, read: swf::read, refuses: &[COLUMN, WORK_FROM] },
+    Reader { names: &["swf"], detect: swf::detect, read: swf::read, refuses: &[Column, WorkFrom] },
     Reader { names: &["sacct", "slurm"], detect: sacct::detect, read: sacct::read, refuses: &[] },
     Reader { names: &["csv", "tsv"], detect: |_| true, read: tabular::read_csv, refuses: &[] },
 ];
@@ -82,14 +89,23 @@ impl TraceFormat {
     ) -> Result<()> {
         let reader = &READERS[self.0];
         let given = [
-            (COLUMN, !options.columns.is_empty()),
-            (WORK_FROM, options.work_from.is_some()),
-            (TIME_UNIT, options.time_unit.is_some_and(|unit| unit != Default::default())),
-            (START, options.release == Some(Release::Start)),
+            (Column, options::COLUMN, !options.columns.is_empty()),
+            (WorkFrom, options::WORK_FROM, options.work_from.is_some()),
+            (
+                Unit,
+                options::TIME_UNIT,
+                options.time_unit.is_some_and(|unit| unit != Default::default()),
+            ),
+            (Start, options::RELEASE.to("start"), options.release == Some(Release::Start)),
         ];
-        match given.iter().find(|(flag, is_given)| *is_given && reader.refuses.contains(flag)) {
-            Some((flag, _)) => Err(ReadErrorKind::Options.because(format!(
-                "{flag} does not apply to the {self} format; drop it, or name another with --format"
+        match given
+            .iter()
+            .find(|(choice, _, is_given)| *is_given && reader.refuses.contains(choice))
+        {
+            Some((_, option, _)) => Err(ReadErrorKind::Options.because(message!(
+                "{} does not apply to the {self} format; drop it, or name another with {}",
+                option,
+                setting("format")
             ))),
             None => (reader.read)(text, options, collector),
         }

@@ -15,7 +15,7 @@ pub(crate) use collect::Collector;
 pub use facts::{Processors, Queueing, Skipped};
 pub use format::TraceFormat;
 pub use formula::WorkFormula;
-use immstart_core::Instance;
+use immstart_core::{Instance, Notice};
 pub use tabular::Column;
 
 use crate::{ReadError, ReadOptions, Source};
@@ -36,6 +36,16 @@ pub struct Trace {
     pub queueing: Option<Queueing>,
     /// What one machine a job leaves out, if some job had several processors.
     pub processors: Option<Processors>,
+    notices: Vec<Notice>,
+}
+
+impl Trace {
+    /// The [`notes`](Self::notes), the [`queueing`](Self::queueing) and the [`processors`](Self::processors), each
+    /// with its kind.
+    pub fn notices(&self) -> Vec<Notice> {
+        let facts = [self.queueing.map(Queueing::notice), self.processors.map(Processors::notice)];
+        self.notices.iter().cloned().chain(facts.into_iter().flatten()).collect()
+    }
 }
 
 impl ReadOptions {

@@ -54,9 +54,10 @@ pub(super) fn read(
     }
     if log.unknown_waits > 0 {
         let jobs = counted(log.unknown_waits, "job");
-        collector.notes.push(format!(
-            "the log has no wait time for {jobs}, so the submit time stands for the start"
-        ));
+        collector.note(
+            "waits-unknown",
+            format!("the log has no wait time for {jobs}, so the submit time stands for the start"),
+        );
     }
     Ok(())
 }

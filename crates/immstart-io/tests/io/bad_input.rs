@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 
+use immstart_core::Spelling;
 use immstart_io::{Column, ReadErrorKind, ReadOptions, Source, WorkFormula};
 use rstest::rstest;
 
@@ -75,6 +76,8 @@ use crate::{assert_says, try_read};
 #[case(r#"{"jobs": [{"subtime": 0, "profile": "p"}], "profiles": {}}"#, "no profile \"p\"")]
 #[case(r#"{"jobs": [{"subtime": 0, "profile": "p"}], "profiles": {"p": {"type": "composed", "seq": ["p"]}}}"#, "contains itself")]
 #[case("\0\0\0\x01\x02\0\0\0\0\x03", "not text")]
+#[case("mhz,watts\n700,60\n", "power levels, not jobs … --power-table")]
+#[case("<?xml version='1.0'?>\n<platform/>", "power levels, not jobs … --power-table")]
 #[case("BZh91AY&SY", "bzip2 -dc")]
 fn faults_are_explained(#[case] file: &str, #[case] message: &str) {
     assert_says(try_read(file, "").unwrap_err(), message);
@@ -88,6 +91,18 @@ fn faults_are_explained(#[case] file: &str, #[case] message: &str) {
 #[case("release,work\n1,2\n", "format=swf", "line 1")]
 fn options_that_do_not_fit(#[case] file: &str, #[case] flags: &str, #[case] message: &str) {
     assert_says(try_read(file, flags).unwrap_err(), message);
+}
+
+#[test]
+fn errors_and_notes_name_options_in_either_spelling() {
+    let error = try_read("release;work\n0;1,234\n", "").unwrap_err().message();
+    assert_says(error.spelt(Spelling::Keywords), "file, line 2 … add decimal=\"point\"");
+    let trace = crate::read("submit,start,end,cpus\n0,0,9,2\n1,9,10,1\n2,2,2,1\n", "");
+    let notices = trace.notices();
+    let kinds: Vec<_> = notices.iter().map(|notice| notice.kind()).collect();
+    assert_eq!(kinds, ["columns-taken", "records-skipped", "jobs-queued", "processors-left-out"]);
+    assert_eq!(trace.notes, [notices[0].to_string(), notices[1].to_string()]);
+    assert_says(notices[2].message().spelt(Spelling::Keywords), "release=\"start\" uses those");
 }
 
 #[test]

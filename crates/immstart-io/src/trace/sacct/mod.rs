@@ -13,7 +13,7 @@ use crate::ReadOptions;
 use crate::cell::{is_stamp, is_value};
 use crate::error::{Result, counted};
 use crate::input::Text;
-use crate::table::{Name, Table, take_sample};
+use crate::table::{Name, Table, take_sample, title_note};
 
 fn is_header(line: &str) -> bool {
     let names = line.split(|c: char| c == '|' || (c == ' ' && !line.contains('|')));
@@ -77,15 +77,15 @@ pub(super) fn read(
         }
     };
     let mut records = Records::new(ahead, lines, shape);
-    let above = header.filter(|&above| above > 0);
-    let notes =
-        above.map(|above| format!("passed over {} above the table", counted(above, "line")));
-    let table =
-        Table { names, sample: take_sample(&mut records)?, notes: notes.into_iter().collect() };
+    let notes = header.and_then(title_note).into_iter().collect();
+    let table = Table { names, sample: take_sample(&mut records)?, notes };
     tabular::read_jobs(&table, &mut records, tabular::Origin::Sacct, options, collector)?;
     if records.fragments > 0 {
         let lines = counted(records.fragments, "line");
-        collector.notes.push(format!("took {lines} as part of a name that has line breaks in it"));
+        collector.note(
+            "names-with-line-breaks",
+            format!("took {lines} as part of a name that has line breaks in it"),
+        );
     }
     Ok(())
 }

@@ -1,12 +1,13 @@
 //! Finds the column of one field: by the user's choice, by its name, or by what it holds.
 
-use immstart_core::Qos;
+use immstart_core::{Message, Notice, Qos, message};
 
 use super::field::Field;
 use super::slurm;
 use crate::cell::is_value;
 use crate::error::ReadErrorKind::{Ambiguous, Options};
 use crate::error::{ReadError, Result};
+use crate::options::{COLUMN, RELEASE, WORK_FROM};
 use crate::table::Table;
 use crate::{ReadOptions, Release};
 
@@ -56,13 +57,13 @@ impl Chooser<'_> {
         match self.likeliest(field)[..] {
             [] => Ok(None),
             [only] => Ok(Some(only)),
-            [first, second, ..] => Err(Ambiguous.because(format!(
-                "the {name} could be column {} or {}; add --column {name}={} or --column {name}={}",
+            [first, second, ..] => Err(Ambiguous.because(message!(
+                "the {} could be column {} or {}; add {} or {}",
+                field.name(),
                 self.table.label(first),
                 self.table.label(second),
-                first + 1,
-                second + 1,
-                name = field.name(),
+                field.at(first),
+                field.at(second),
             ))),
         }
     }
@@ -80,12 +81,14 @@ impl Chooser<'_> {
         })
     }
 
-    pub(super) fn release(&self, start: Option<usize>, notes: &mut Vec<String>) -> Result<usize> {
+    pub(super) fn release(&self, start: Option<usize>, notes: &mut Vec<Notice>) -> Result<usize> {
         let chosen = self.chosen(Field::Release)?.flatten();
         if self.options.release == Some(Release::Start) {
             let error = || {
-                Options.because(format!(
-                    "--release start needs a column of start times; add --column start=COLUMN; {}",
+                Options.because(message!(
+                    "{} needs a column of start times; add {}; {}",
+                    RELEASE.to("start"),
+                    COLUMN.to("start=COLUMN"),
                     self.table.listing()
                 ))
             };
@@ -99,12 +102,22 @@ impl Chooser<'_> {
             Some(start)
                 if !has_submit && self.table.has_header() && self.options.release.is_none() =>
             {
-                notes.push("there are no submit times, so the start is the release, as with --release start".into());
+                let message = message!(
+                    "there are no submit times, so the start is the release, as with {}",
+                    RELEASE.to("start")
+                );
+                notes.push(Notice::new("start-is-release", message));
                 Ok(start)
             }
             _ => self.column(Field::Release)?.ok_or_else(|| {
-                let or_start = if start.is_some() { " or --release start" } else { "" };
-                self.unclear("release", &format!("--column release=COLUMN{or_start}"))
+                let column = COLUMN.to("release=COLUMN");
+                self.unclear(
+                    "release",
+                    match start {
+                        Some(_) => message!("{} or {}", column, RELEASE.to("start")),
+                        None => message!("{}", column),
+                    },
+                )
             }),
         }
     }
@@ -113,9 +126,11 @@ impl Chooser<'_> {
         let (work, end) = (self.chosen(Field::Work)?.flatten(), self.chosen(Field::End)?.flatten());
         if let Some(formula) = &self.options.work_from {
             if work.or(end).is_some() {
-                return Err(
-                    Options.because("--work-from and --column both give the work; drop one")
-                );
+                return Err(Options.because(message!(
+                    "{} and {} both give the work; drop one",
+                    WORK_FROM,
+                    COLUMN
+                )));
             }
             let terms =
                 formula.terms.iter().map(|(name, weight)| Ok((self.table.find(name)?, *weight)));
@@ -131,24 +146,33 @@ impl Chooser<'_> {
         let passes_start = names_both && !self.is_slurm && self.chosen(Field::Start)?.is_none();
         let from = start.filter(|_| !passes_start).unwrap_or(release);
         self.column(Field::End)?.map(|end| Work::Between(from, end)).ok_or_else(|| {
+            let [work, end] = ["work=COLUMN", "end=COLUMN"].map(|choice| COLUMN.to(choice));
             self.unclear(
                 "work",
-                "--column work=COLUMN, --column end=COLUMN or --work-from 'A*0.001+B*0.02'",
+                message!("{}, {} or {}", work, end, WORK_FROM.to("A*0.001+B*0.02")),
             )
         })
     }
 
-    fn unclear(&self, field: &str, flags: &str) -> ReadError {
-        let likely = self.guess().map(|guess| {
-            format!(
-                " (probably --column release={} --column work={})",
-                guess.submit + 1,
-                guess.elapsed + 1
+    fn unclear(&self, field: &str, options: Message) -> ReadError {
+        if self.table.names.iter().any(|name| name.key.contains("watt")) && field == "release" {
+            return super::power_data().advising(message!(
+                "if it has jobs too, add {}; {}",
+                options,
+                self.table.listing()
+            ));
+        }
+        let likely = self.guess().map_or("".into(), |guess| {
+            message!(
+                " (probably {} {})",
+                Field::Release.at(guess.submit),
+                Field::Work.at(guess.elapsed)
             )
         });
-        Ambiguous.because(format!(
-            "cannot tell which column holds the {field}; add {flags}{}; {}",
-            likely.unwrap_or_default(),
+        Ambiguous.because(message!(
+            "cannot tell which column holds the {field}; add {}{}; {}",
+            options,
+            likely,
             self.table.listing()
         ))
     }
@@ -175,7 +199,7 @@ impl Chooser<'_> {
         &self,
         field: Field,
         is_own: bool,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Notice>,
     ) -> Result<Option<usize>> {
         if is_own || self.chosen(field)?.is_some() {
             return self.column(field);
@@ -193,10 +217,13 @@ impl Chooser<'_> {
         if 2 * suiting >= cells().count() {
             return Ok(Some(column));
         }
-        notes.push(format!(
-            "column {} is not used: its values are not a job's {}",
-            self.table.label(column),
-            if field == Field::Qos { "kind of QoS" } else { field.name() }
+        notes.push(Notice::new(
+            "columns-not-used",
+            format!(
+                "column {} is not used: its values are not a job's {}",
+                self.table.label(column),
+                if field == Field::Qos { "kind of QoS" } else { field.name() }
+            ),
         ));
         Ok(None)
     }

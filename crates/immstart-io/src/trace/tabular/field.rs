@@ -2,9 +2,11 @@
 
 use std::str::FromStr;
 
+use immstart_core::internal::Setting;
+
 use crate::OptionError;
 use crate::error::Quoted;
-use crate::options::choose;
+use crate::options::{COLUMN, choose};
 use crate::table::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +51,11 @@ impl Field {
 
     pub(super) fn name(self) -> &'static str {
         Self::NAMED[self as usize].0[0]
+    }
+
+    /// The option that takes this field from `column`.
+    pub(super) fn at(self, column: usize) -> Setting {
+        COLUMN.to(format!("{}={}", self.name(), column + 1))
     }
 
     pub(super) fn is_time(self) -> bool {

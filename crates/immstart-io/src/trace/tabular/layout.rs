@@ -1,9 +1,12 @@
 //! Decides which column holds which field.
 
+use immstart_core::{Notice, message};
+
 use super::chooser::{Chooser, Work};
 use super::field::Field;
 use super::{Origin, slurm};
 use crate::error::Result;
+use crate::options::COLUMN;
 use crate::table::Table;
 use crate::{ReadOptions, Release};
 
@@ -18,7 +21,7 @@ pub(super) struct Layout {
     /// Whether the columns are ours, and so a missing or negative value is a mistake.
     pub is_own: bool,
     pub is_slurm: bool,
-    pub notes: Vec<String>,
+    pub notes: Vec<Notice>,
 }
 
 impl Layout {
@@ -41,7 +44,11 @@ impl Layout {
                 .extend(chooser.optional(field, is_own, &mut notes)?.map(|column| (field, column)));
         }
         if is_slurm && id.is_none() {
-            notes.push("with no JobID, steps cannot be told from jobs; make the dump with `sacct -X`, or add --column id=COLUMN".into());
+            let message = message!(
+                "with no JobID, steps cannot be told from jobs; make the dump with `sacct -X`, or add {}",
+                COLUMN.to("id=COLUMN")
+            );
+            notes.push(Notice::new("steps-not-told-apart", message));
         }
         let processors = chooser
             .chosen(Field::Processors)?
@@ -67,7 +74,7 @@ impl Layout {
     }
 
     /// Says which columns were taken; or, where they are our own, which were not.
-    fn account(&self, table: &Table) -> Option<String> {
+    fn account(&self, table: &Table) -> Option<Notice> {
         let label = |column: usize| {
             let unit = table.names[column].unit.map(|unit| format!(" in {}", unit.symbol()));
             format!("column {}{}", table.label(column), unit.unwrap_or_default())
@@ -79,8 +86,9 @@ impl Layout {
                 |column: &usize| !used.contains(column) && !table.names[*column].shown().is_empty();
             let unused: Vec<_> =
                 (0..table.names.len()).filter(is_unused).take(20).map(|c| table.label(c)).collect();
-            return (!unused.is_empty())
-                .then(|| format!("columns not used: {}", unused.join(", ")));
+            return (!unused.is_empty()).then(|| {
+                Notice::new("columns-not-used", format!("columns not used: {}", unused.join(", ")))
+            });
         }
         let mut parts = vec![format!("release from {}", label(self.release))];
         parts.push(match &self.work {
@@ -94,6 +102,6 @@ impl Layout {
         parts.extend(
             others.map(|(field, column)| format!("{} from {}", field.name(), label(column))),
         );
-        Some(format!("took {}", parts.join(", ")))
+        Some(Notice::new("columns-taken", format!("took {}", parts.join(", "))))
     }
 }

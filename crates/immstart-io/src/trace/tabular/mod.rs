@@ -9,6 +9,8 @@ mod slurm;
 use chooser::Work;
 pub use field::Column;
 use field::Field;
+use immstart_core::internal::{command, setting};
+use immstart_core::{Notice, message};
 use layout::Layout;
 use record::Records;
 pub(super) use slurm::{is_slurm_header, is_slurm_id};
@@ -16,8 +18,9 @@ pub(super) use slurm::{is_slurm_header, is_slurm_id};
 use super::Collector;
 use crate::ReadOptions;
 use crate::error::ReadErrorKind::{Ambiguous, Empty};
-use crate::error::{Quoted, Result};
+use crate::error::{Quoted, ReadError, Result};
 use crate::input::Text;
+use crate::options::{TIME_UNIT, WORK_FROM};
 use crate::table::{Name, Rows, Table, read_delimited};
 
 /// The syntax that a table came in.
@@ -37,6 +40,12 @@ pub(super) fn read_csv(
     options: &ReadOptions,
     collector: &mut Collector,
 ) -> Result<()> {
+    if ["<?xml", "<!DOCTYPE platform", "<platform"]
+        .iter()
+        .any(|tag| text.loaded().trim_start().starts_with(tag))
+    {
+        return Err(power_data());
+    }
     let in_formula =
         options.work_from.iter().flat_map(|formula| &formula.terms).map(|term| &term.0);
     let named = options.columns.iter().map(|column| &column.source).chain(in_formula);
@@ -47,6 +56,14 @@ pub(super) fn read_csv(
     };
     let (table, mut rest) = read_delimited(text, &is_known)?;
     read_jobs(&table, &mut rest, Origin::Delimited, options, collector)
+}
+
+fn power_data() -> ReadError {
+    Ambiguous.because(message!(
+        "it seems to hold power levels, not jobs; pass it as {}, or to {}",
+        setting("power_table"),
+        command("fit_power")
+    ))
 }
 
 pub(super) fn read_jobs(
@@ -75,7 +92,7 @@ fn doubt_about_unit(
     table: &Table,
     layout: &Layout,
     options: &ReadOptions,
-) -> Result<Option<String>> {
+) -> Result<Option<Notice>> {
     let column = layout.release;
     let Some(first) = table.known_cells(column).next() else { return Ok(None) };
     if options.time_unit.or(table.names[column].unit).is_some() {
@@ -94,26 +111,30 @@ fn doubt_about_unit(
     let has_fraction = || table.known_cells(column).any(|cell| cell.contains(['.', ',']));
     let is_serial = !layout.is_own && all_within(40_000.0..50_000.0) && has_fraction();
     let run_times = match layout.work {
-        Work::Column(column) if table.names[column].unit.is_none() => format!(
-            ". The unit holds for plain numbers in column {} too; if those are seconds, take them with --work-from",
-            table.label(column)
+        Work::Column(column) if table.names[column].unit.is_none() => message!(
+            ". The unit holds for plain numbers in column {} too; if those are seconds, take them with {}",
+            table.label(column),
+            WORK_FROM
         ),
-        _ => String::new(),
+        _ => "".into(),
     };
-    let doubt = match unix {
-        Some((_, unit)) => format!(
-            "{} looks like Unix time in {unit}; add --time-unit {unit}, or --time-unit s if it is seconds{run_times}",
-            Quoted(first)
-        ),
-        None if is_serial => format!(
-            "{} looks like a spreadsheet's number for a date; save the column as dates, \
-             or add --time-unit d if it is days, or --time-unit s if it is seconds{run_times}",
-            Quoted(first)
+    let likely = match unix {
+        Some((_, unit)) => message!("Unix time in {unit}; add {}", TIME_UNIT.to(unit)),
+        None if is_serial => message!(
+            "a spreadsheet's number for a date; save the column as dates, or add {} if it is days",
+            TIME_UNIT.to("d")
         ),
         None => return Ok(None),
     };
+    let doubt = message!(
+        "{} looks like {}, or {} if it is seconds{}",
+        Quoted(first),
+        likely,
+        TIME_UNIT.to("s"),
+        run_times
+    );
     if layout.is_own {
-        Ok(Some(doubt))
+        Ok(Some(Notice::new("unit-in-doubt", doubt)))
     } else {
         Err(table.blame(Ambiguous.because(doubt), &table.sample[0], column))
     }

@@ -1,6 +1,6 @@
 //! Turns one row into a job, or counts why not.
 
-use immstart_core::{Job, ModelError};
+use immstart_core::{Job, ModelError, message};
 
 use super::chooser::Work;
 use super::field::Field;
@@ -9,6 +9,7 @@ use super::{Origin, slurm};
 use crate::cell::{Clock, Spelling, Time, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{ReadError, Result, from_model};
+use crate::options::COLUMN;
 use crate::table::output::unguarded;
 use crate::table::{Row, Table};
 use crate::trace::Collector;
@@ -204,10 +205,8 @@ impl<'a> Records<'a> {
         if self.layout.is_own && field != Field::Qos {
             return error;
         }
-        error.advising(&format!(
-            "if the column means something else, add --column {}=none",
-            field.name()
-        ))
+        let unread = COLUMN.to(format!("{}=none", field.name()));
+        error.advising(message!("if the column means something else, add {}", unread))
     }
 
     #[cold]
