@@ -48,10 +48,9 @@ fn loosest_cap(problem: &Problem) -> f64 {
     let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
     let slow = reference_speed(problem) / SPEED_RANGE;
     let parts = (0..problem.jobs().len()).map(|index| {
-        let job = costs.job(index);
-        let cheapest = job.best_within(f64::INFINITY).map(|best| best.duration);
-        job.terms
-            .qos(cheapest.filter(|duration| duration.is_finite()).unwrap_or(job.terms.work / slow))
+        let terms = problem.terms(index);
+        let cheapest = costs.job(index).best_within(f64::INFINITY).map(|best| best.duration);
+        terms.qos(cheapest.filter(|duration| duration.is_finite()).unwrap_or(terms.work / slow))
     });
     parts.fold(f64::NEG_INFINITY, f64::max)
 }
