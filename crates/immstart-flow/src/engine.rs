@@ -28,7 +28,7 @@ impl Engine {
         warm_start: &mut Option<WarmStart>,
         resources: &Resources,
     ) -> Result<Plan, SolveError> {
-        let switches_off = costs.problem().fleet().power_of(0).switch_off().is_some();
+        let switches_off = costs.problem().rest().off.is_some();
         let (schedule, certificate) = match self {
             Self::Network => Network::weighted(costs)?.solve(costs, &resources.control)?,
             Self::Timeline if switches_off => lanes::solve(costs, warm_start, resources)?,

@@ -1,7 +1,7 @@
 //! What a machine pays from one release until its next.
 
 use immstart_core::SolveError;
-use immstart_core::internal::{Choice, Costs};
+use immstart_core::internal::{Choice, Costs, Rest, RestState};
 
 use crate::refusal::usable;
 
@@ -18,28 +18,30 @@ pub(crate) struct Lane<'a> {
 pub(crate) struct Steps<'a> {
     /// The idle lane and then, if machines switch off, the off lane.
     pub lanes: Vec<Lane<'a>>,
+    rest: Rest,
+    energy_weight: f64,
 }
 
 impl<'a> Steps<'a> {
     pub(crate) fn new(costs: &Costs<'a>) -> Self {
         let (problem, weights) = (costs.problem(), costs.weights());
-        let power = problem.fleet().power_of(0);
-        let lane = |watts, wake| Lane {
-            costs: Costs::crediting(problem, weights, watts),
-            rate: weights.energy() * watts,
-            wake: weights.energy() * wake,
+        let (rest, energy_weight) = (problem.rest(), weights.energy());
+        let lane = |state: RestState| Lane {
+            costs: Costs::crediting(problem, weights, state.watts),
+            rate: energy_weight * state.watts,
+            wake: energy_weight * state.wake_energy,
         };
-        let lanes = match power.switch_off() {
-            Some(off) => vec![lane(power.idle_power(), 0.0), lane(off.off_power, off.wake_energy)],
+        let lanes = match rest.off {
+            Some(_) => rest.states().map(lane).collect(),
             // Machines that stay on all pay for the same span, which is a constant.
             None => vec![Lane { costs: costs.clone(), rate: 0.0, wake: 0.0 }],
         };
-        Self { lanes }
+        Self { lanes, rest, energy_weight }
     }
 
     /// The cost of a gap with no job before it.
     pub(crate) fn rest(&self, gap: f64) -> f64 {
-        self.lanes.iter().map(|lane| lane.wake + lane.rate * gap).fold(f64::INFINITY, f64::min)
+        self.rest.off.map_or(0.0, |_| self.energy_weight * self.rest.best_state(gap).energy(gap))
     }
 
     /// The best duration of job `index`, and its cost with the gap, if its machine is next needed at `until`
@@ -47,12 +49,11 @@ impl<'a> Steps<'a> {
     pub(crate) fn best(&self, index: usize, until: f64) -> Result<Option<(f64, f64)>, SolveError> {
         let mut best: Option<(f64, f64)> = None;
         for lane in &self.lanes {
-            let (job, horizon) = (lane.costs.job(index), lane.costs.problem().horizon());
-            if let Some(choice) =
-                usable(&lane.costs, index, job.best_within(until - job.terms.release))?
-            {
+            let job = lane.costs.job(index);
+            let (release, window) = (job.terms.release, until - job.terms.release);
+            if let Some(choice) = usable(&lane.costs, index, job.best_within(window))? {
                 let cost =
-                    choice.cost + lane.wake + lane.rate * (until.min(horizon) - job.terms.release);
+                    choice.cost + lane.wake + lane.rate * self.rest.gap(release, 0.0, window);
                 if best.is_none_or(|(_, least)| cost < least) {
                     best = Some((choice.duration, cost));
                 }

@@ -26,7 +26,7 @@ pub(super) fn certificate(
     control: &Control,
 ) -> Result<Certificate, SolveError> {
     let (problem, jobs) = (costs.problem(), costs.problem().jobs());
-    let switches_off = problem.fleet().power_of(0).switch_off().is_some();
+    let switches_off = problem.rest().off.is_some();
     let times = instants(costs);
     let node_of = |index: usize| times.partition_point(|&time| time < jobs.releases()[index]);
     let time_at = |node: usize| times.get(node).copied().unwrap_or(f64::INFINITY);

@@ -91,13 +91,14 @@ impl<const DUE: usize> DenseRow for LawRow<DUE> {
     fn of(costs: &Costs<'_>, index: usize, free_duration: f64) -> Self {
         let job = costs.job(index);
         let (terms, shape) = (&job.terms, &job.shape);
+        let law = job.law.expect("these rows are only for problems under a power law");
         let can_be_on_time = shape.due >= terms.shortest && shape.due < free_duration;
         let on_time = if can_be_on_time { job.at(shape.due) } else { f64::INFINITY };
         Self {
             release: terms.release,
             work: terms.work,
-            dynamic: job.dynamic_rate * terms.work,
-            slope: shape.slope + job.static_rate - job.credit_rate,
+            dynamic: law.dynamic_power * terms.work,
+            slope: shape.slope + law.static_power - job.credit_rate,
             shortest: terms.shortest.max(f64::MIN_POSITIVE),
             free_duration,
             free_cost: job.at(free_duration),
@@ -166,7 +167,7 @@ mod tests {
         let mut compared = 0;
         for seed in 0..400 {
             let problem = random_problem(seed, Mix::SMALL);
-            let Some(law) = problem.fleet().power_of(0).law() else { continue };
+            let Some(law) = problem.as_power_law() else { continue };
             let costs = Costs::new(&problem, &Weights::of(&problem, 0.0));
             for index in 0..problem.jobs().len() {
                 let job = costs.job(index);

@@ -89,7 +89,7 @@ impl<'a> Context<'a> {
         Self {
             costs,
             grid,
-            exponent: costs.problem().fleet().power_of(0).law().map_or(0.0, |law| law.alpha - 1.0),
+            exponent: costs.problem().as_power_law().map_or(0.0, |law| law.alpha - 1.0),
         }
     }
 }
@@ -102,10 +102,10 @@ pub(crate) fn can_be_late(costs: &Costs<'_>) -> bool {
 /// Evaluates `$task` with `$row` naming the type of row that suits `$costs`.
 macro_rules! with_row_type {
     ($costs:expr, $row:ident => $task:expr) => {
-        if $costs.problem().fleet().power_of(0).law().is_none() {
+        if $costs.problem().has_levels() {
             type $row = $crate::rows::LevelRow;
             $task
-        } else if $costs.problem().jobs().has_custom_costs() {
+        } else if $costs.problem().as_power_law().is_none() {
             type $row = $crate::rows::ClosureRow;
             $task
         } else if $crate::rows::can_be_late($costs) {
