@@ -5,19 +5,21 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use immstart::flow::Progress;
+use immstart::{Control, Inquiry, Settings};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+const TICK: Duration = Duration::from_millis(100);
 
 /// Stderr, with one line of progress below the messages if it is a terminal.
 pub(crate) struct Console {
     bar: ProgressBar,
-    notes: Vec<String>,
 }
 
 impl Console {
     pub(crate) fn new() -> Self {
         let style = ProgressStyle::with_template("{spinner} {wide_msg} {elapsed}");
         let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
-        Self { bar: bar.with_finish(ProgressFinish::AndClear), notes: Vec::new() }
+        Self { bar: bar.with_finish(ProgressFinish::AndClear) }
     }
 
     pub(crate) fn progress_bar(&self) -> ProgressBar {
@@ -28,16 +30,27 @@ impl Console {
     pub(crate) fn stage(&self, stage: &'static str) {
         if !self.bar.is_hidden() {
             self.bar.set_message(stage);
-            self.bar.enable_steady_tick(Duration::from_millis(100));
+            self.bar.enable_steady_tick(TICK);
         }
     }
 
-    /// Shows a solver's progress, unless nobody would see it.
-    pub(crate) fn listener(&self) -> Option<impl Fn(Progress) + Send + Sync + 'static> {
+    /// An inquiry whose notes and progress show here.
+    pub(crate) fn inquiry<'a>(&'a self, settings: &'a Settings) -> Inquiry<'a> {
+        let inquiry = Inquiry::new(settings).with_note_listener(|note| self.note(note));
         let bar = self.progress_bar();
-        (!bar.is_hidden()).then_some(move |Progress { stage, done, total, .. }| {
-            bar.set_message(format!("{stage}: {done} of {total}"));
-        })
+        if bar.is_hidden() {
+            return inquiry;
+        }
+        inquiry.with_control(Control::new().with_progress(
+            move |Progress { stage, done, total, .. }| {
+                if total == 0 {
+                    bar.set_message(stage);
+                    bar.enable_steady_tick(TICK);
+                } else {
+                    bar.set_message(format!("{stage}: {done} of {total}"));
+                }
+            },
+        ))
     }
 
     /// Ends the progress, so that stdout can have the terminal.
@@ -45,20 +58,8 @@ impl Console {
         self.bar.finish_and_clear();
     }
 
-    /// Prints notes, and keeps them for a report.
-    pub(crate) fn note_all(&mut self, notes: impl IntoIterator<Item: Display>) {
-        for note in notes {
-            self.say("note", &note);
-            self.notes.push(note.to_string());
-        }
-    }
-
-    pub(crate) fn note(&mut self, note: impl Display) {
-        self.note_all([note]);
-    }
-
-    pub(crate) fn notes(&self) -> &[String] {
-        &self.notes
+    pub(crate) fn note(&self, note: impl Display) {
+        self.say("note", note);
     }
 
     pub(crate) fn say(&self, label: &str, message: impl Display) {

@@ -11,7 +11,7 @@ pub(crate) enum Exit {
     Interrupted = 130,
 }
 
-/// Flags that do not fit together, or do not fit the input.
+/// Files that do not fit together, or do not fit the command.
 #[derive(Debug)]
 pub(crate) struct Usage(pub String);
 

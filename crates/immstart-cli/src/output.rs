@@ -5,8 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use immstart::SolveError;
-use immstart::io::{Document, NoSolution, Syntax, WriteError, replace_file};
+use immstart::io::{Document, Syntax, WriteError, replace_file};
 
 use crate::console::Console;
 use crate::exit::Usage;
@@ -48,15 +47,6 @@ impl Output {
         Ok(syntax.map_err(|error| Usage(format!("-o: {error}")))?)
     }
 
-    /// Passes on a solver's outcome. With `--json`, infeasible and unbounded are answers to print too.
-    pub(crate) fn answer<T>(&self, outcome: Result<T, SolveError>, console: &Console) -> Result<T> {
-        if let Some(reason) = outcome.as_ref().err().filter(|_| self.json).and_then(NoSolution::of)
-        {
-            print_document(Syntax::Json, &reason, console)?;
-        }
-        Ok(outcome?)
-    }
-
     /// Saves `result` and `report`. Both are written in full before either replaces a file.
     pub(crate) fn save(
         &self,
@@ -81,13 +71,15 @@ impl Output {
         }
     }
 
-    /// Prints `result` as JSON, or else its `summary` for people.
-    pub(crate) fn print(
+    /// Saves `result` and `report`, and prints the result as JSON, or else its `summary` for people.
+    pub(crate) fn deliver(
         &self,
         result: &impl Document,
+        report: Option<Text<'_>>,
         summary: impl FnOnce() -> String,
         console: &Console,
     ) -> Result<()> {
+        self.save(result, report, console)?;
         if self.json {
             print_document(Syntax::Json, result, console)
         } else {

@@ -7,8 +7,8 @@ use anyhow::{Result, bail};
 use immstart::io::replace_file;
 
 use crate::exit::refuse;
+use crate::input::is_stdin;
 use crate::interrupt;
-use crate::load::is_stdin;
 
 /// Checks that standard input is read at most once, that no output is an input, and that every output can be written.
 pub(crate) fn check_files<'a, 'b>(

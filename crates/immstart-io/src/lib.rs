@@ -12,6 +12,8 @@ mod schedule;
 mod table;
 mod trace;
 
+#[doc(hidden)]
+pub use document::Annotations;
 pub use document::{
     Document, FORMAT, NoSolution, Syntax, TraceReport, Verdict, VerifyError, VerifyFailure,
     read_power_model, save, verify, verify_jobs, write,

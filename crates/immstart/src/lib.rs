@@ -1,15 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(all(feature = "io", feature = "report"))]
+mod inquiry;
 mod note;
 mod questions;
 mod saving;
+#[cfg(all(feature = "io", feature = "report"))]
+mod settings;
 mod share;
-mod speeds;
 mod workload;
 
 pub use immstart_core::*;
 pub use immstart_flow as flow;
-pub use immstart_flow::{Control, Engine, Solver};
+pub use immstart_flow::{Engine, Solver};
 #[cfg(feature = "io")]
 pub use immstart_io as io;
 #[cfg(feature = "io")]
@@ -21,12 +24,23 @@ pub use immstart_pareto as pareto;
 pub use immstart_pareto::{FleetOptions, FrontOptions};
 #[cfg(feature = "report")]
 pub use immstart_report as report;
+#[cfg(all(feature = "io", feature = "report"))]
+pub use inquiry::{Answer, Error, Input, Inquiry};
 pub use note::Note;
 pub use questions::{compare, compare_with, fleet, front, inspect, solve, solve_with};
 pub use saving::SwitchOffSaving;
+#[cfg(all(feature = "io", feature = "report"))]
+pub use settings::{Settings, Setup, value::Limit};
 pub use share::BudgetShare;
-pub use speeds::SpeedRange;
 pub use workload::{Shape, Workload};
+
+/// What immstart's own front ends share. It changes without notice.
+#[cfg(all(feature = "io", feature = "report"))]
+#[doc(hidden)]
+pub mod front_end {
+    pub use crate::inquiry::source;
+    pub use crate::settings::{Definition, Given, value};
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]

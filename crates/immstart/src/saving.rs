@@ -39,15 +39,18 @@ impl SwitchOffSaving {
             return Ok(None);
         }
         instance.power = instance.power.always_on();
-        let staying_on = match crate::solve_with(&instance.problem()?, solver) {
-            Ok(other) => *other.totals(),
-            Err(SolveError::Infeasible(_) | SolveError::Unbounded(_)) => return Ok(None),
-            Err(error) => return Err(error),
-        };
-        Ok(Some(Self {
+        match crate::solve_with(&instance.problem()?, solver) {
+            Ok(other) => Ok(Some(Self::against(*other.totals(), solution))),
+            Err(SolveError::Infeasible(_) | SolveError::Unbounded(_)) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub(crate) fn against(staying_on: Totals, solution: &Solution) -> Self {
+        Self {
             staying_on,
             energy: staying_on.energy - solution.totals().energy,
             total: staying_on.total - solution.total(),
-        }))
+        }
     }
 }

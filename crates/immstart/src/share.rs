@@ -35,7 +35,7 @@ impl BudgetShare {
             Self::Energy(share) => (share, baseline.energy, Budget::MaxEnergy),
         };
         if !(0.0..f64::INFINITY).contains(&share) {
-            return Err(ModelError::out_of_range("share", share, "0 or more"));
+            return Err(ModelError::out_of_range("share", share, "0 or more").of_no_setting());
         }
         if whole < 0.0 {
             return Err(ModelError::conflict(

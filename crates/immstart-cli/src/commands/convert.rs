@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use anyhow::Result;
-use immstart::Instance;
 use immstart::io::Syntax;
 use immstart::report::human::counted;
+use immstart::{Instance, Limit, Settings};
 
 use crate::console::{Console, printable};
-use crate::load::Setup;
+use crate::input::TraceFile;
 use crate::output::{Output, print_document, print_text};
 
 const EXAMPLES: &str = "\
@@ -22,16 +22,17 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Convert {
     #[command(flatten)]
-    setup: Setup,
+    trace: TraceFile,
     #[command(flatten)]
     output: InstanceOutput,
 }
 
 impl Convert {
-    pub(super) fn run(&self, console: &mut Console) -> Result<()> {
-        self.output.check(self.setup.files())?;
-        let instance = self.setup.trace(console)?.instance;
-        if self.setup.objective.has_share() {
+    pub(super) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {
+        self.output.check(self.trace.with(settings))?;
+        let instance =
+            console.inquiry(settings).setup(self.trace.source(settings, console))?.instance();
+        if let Some(Limit::Share(_)) = settings.max_qos.or(settings.max_energy) {
             console.note("the budget is saved as an amount, which will not follow other jobs or settings as a share would");
         }
         self.output.write(&instance, console)
@@ -54,7 +55,7 @@ impl InstanceOutput {
         self.output.check(inputs, None)
     }
 
-    pub(super) fn write(&self, instance: &Instance, console: &mut Console) -> Result<()> {
+    pub(super) fn write(&self, instance: &Instance, console: &Console) -> Result<()> {
         let output = &self.output;
         let is_csv = self.syntax.or(output.syntax()?) == Some(Syntax::Csv);
         if is_csv && *instance != Instance::new(instance.jobs.clone()) {

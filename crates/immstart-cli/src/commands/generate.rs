@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use immstart::{Shape, Workload};
+use immstart::front_end::{Given, value};
+use immstart::{Error, Shape, Workload};
 
 use super::convert::InstanceOutput;
 use crate::console::Console;
-use crate::flags::{Given, value};
 
 const EXAMPLES: &str = "\
 Jobs arrive at rate load·machines, with a mean work of 1 s. A seed gives the same bytes on every platform.
@@ -48,7 +48,7 @@ pub(crate) struct Generate {
 }
 
 impl Generate {
-    pub(super) fn run(&self, console: &mut Console) -> Result<()> {
+    pub(super) fn run(&self, console: &Console) -> Result<()> {
         self.output.check([])?;
         console.stage("generating");
         let workload = Workload::new(self.jobs, self.machines)
@@ -56,6 +56,6 @@ impl Generate {
             .given(self.load, Workload::with_load)
             .given(self.sigma, Workload::with_sigma)
             .given(self.seed, Workload::with_seed);
-        self.output.write(&workload.generate()?, console)
+        self.output.write(&workload.generate().map_err(Error::from)?, console)
     }
 }

@@ -1,10 +1,10 @@
 //! `immstart inspect`
 
 use anyhow::Result;
-use immstart::io::TraceReport;
+use immstart::Settings;
 
 use crate::console::Console;
-use crate::load::{self, Setup};
+use crate::input::{self, TraceFile};
 use crate::output::Output;
 use crate::summary;
 
@@ -19,19 +19,16 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Inspect {
     #[command(flatten)]
-    setup: Setup,
+    trace: TraceFile,
     #[command(flatten)]
     output: Output,
 }
 
 impl Inspect {
-    pub(super) fn run(&self, console: &mut Console) -> Result<()> {
-        self.output.check(self.setup.files(), None)?;
-        let trace = self.setup.trace(console)?;
-        let inspection = immstart::inspect(&trace.instance)?;
-        let report = TraceReport::new(inspection, &trace.skipped);
-        self.output.save(&report, None, console)?;
-        let summary = || summary::inspection(&load::name(&self.setup.file), &trace, &inspection);
-        self.output.print(&report, summary, console)
+    pub(super) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {
+        self.output.check(self.trace.with(settings), None)?;
+        let answer = console.inquiry(settings).inspect(self.trace.source(settings, console))?;
+        let summary = || summary::inspection(&input::name(&self.trace.file), answer.result());
+        self.output.deliver(&answer.document(), None, summary, console)
     }
 }

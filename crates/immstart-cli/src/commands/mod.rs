@@ -1,21 +1,22 @@
 //! The commands. Each reads, asks the library one question, and hands the answer to the output.
 
-mod compare;
 mod completions;
 mod convert;
 mod fit_power;
-mod fleet;
 mod generate;
 mod inspect;
 mod network;
-mod pareto;
 mod question;
-mod solve;
 mod verify;
 
 use anyhow::Result;
+use clap::{CommandFactory, FromArgMatches};
+use immstart::Settings;
+use immstart::online::Contest;
 
+use self::question::Question;
 use crate::console::Console;
+use crate::{flags, summary};
 
 const OVERVIEW: &str = "\
 Examples:
@@ -33,16 +34,20 @@ Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 
 /// Finds, and proves, the best machine and speed for jobs that must start on arrival
 #[derive(clap::Parser)]
 #[command(name = "immstart", bin_name = "immstart", version, max_term_width = 120, after_help = OVERVIEW)]
-#[command(mut_subcommands = |command| command.mut_args(allow_negative_amount).mut_args(let_the_last_win))]
+#[command(mut_subcommands = |command| flags::add_settings(command).mut_args(allow_negative_amount).mut_args(let_the_last_win))]
 pub(crate) enum Command {
     /// The best schedule: least QoS + weight·energy, or least of one under a budget on the other
-    Solve(solve::Solve),
+    #[command(after_help = question::SOLVE_EXAMPLES)]
+    Solve(Question),
     /// The front of QoS against energy
-    Pareto(pareto::Pareto),
+    #[command(after_help = question::PARETO_EXAMPLES)]
+    Pareto(Question),
     /// The optimum for each number of machines, and the best number
-    Fleet(fleet::Fleet),
+    #[command(after_help = question::FLEET_EXAMPLES)]
+    Fleet(Question),
     /// Online policies and your own schedules, against the optimum
-    Compare(compare::Compare),
+    #[command(after_help = question::COMPARE_EXAMPLES)]
+    Compare(Question),
     /// Checks a saved solution: its schedule, its totals and its proof
     Verify(verify::Verify),
     /// What a trace holds, and how many machines it needs
@@ -79,18 +84,37 @@ fn let_the_last_win(flag: clap::Arg) -> clap::Arg {
 }
 
 impl Command {
-    pub(crate) fn run(&self, console: &mut Console) -> Result<()> {
+    /// The command that was typed, and its settings. Bad usage ends the process.
+    pub(crate) fn with_settings() -> (Self, Settings) {
+        let typed = Self::command().get_matches();
+        let command = Self::from_arg_matches(&typed).unwrap_or_else(|error| error.exit());
+        let settings = typed.subcommand().map(|(name, typed)| flags::settings(name, typed));
+        (command, settings.unwrap_or_default())
+    }
+
+    pub(crate) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {
         match self {
-            Self::Solve(command) => command.run(console),
-            Self::Pareto(command) => command.run(console),
-            Self::Fleet(command) => command.run(console),
-            Self::Compare(command) => command.run(console),
-            Self::Verify(command) => command.run(console),
-            Self::Inspect(command) => command.run(console),
-            Self::Convert(command) => command.run(console),
+            Self::Solve(question) => {
+                question.run(settings, |it, trace| it.solve(trace), summary::solution, console)
+            }
+            Self::Pareto(question) => {
+                question.run(settings, |it, trace| it.pareto(trace), summary::front, console)
+            }
+            Self::Fleet(question) => {
+                question.run(settings, |it, trace| it.fleet(trace), summary::fleet, console)
+            }
+            Self::Compare(question) => question.run(
+                settings,
+                |it, trace| it.compare(trace, Contest::new()),
+                summary::comparison,
+                console,
+            ),
+            Self::Verify(command) => command.run(settings, console),
+            Self::Inspect(command) => command.run(settings, console),
+            Self::Convert(command) => command.run(settings, console),
             Self::Generate(command) => command.run(console),
-            Self::FitPower(command) => command.run(console),
-            Self::Network(command) => command.run(console),
+            Self::FitPower(command) => command.run(settings, console),
+            Self::Network(command) => command.run(settings, console),
             Self::Completions(command) => command.run(console),
         }
     }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use immstart::{Error, Settings, flow};
 
 use crate::console::Console;
 use crate::exit::refuse;
-use crate::load::Setup;
+use crate::input::TraceFile;
 use crate::output::{Text, print_text};
 use crate::preflight::check_files;
 
@@ -20,7 +21,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Network {
     #[command(flatten)]
-    setup: Setup,
+    trace: TraceFile,
 
     /// Save the DOT text, in place of printing it
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
@@ -28,15 +29,17 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    pub(super) fn run(&self, console: &mut Console) -> Result<()> {
+    pub(super) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {
         let extension = self.output.as_deref().and_then(Path::extension).unwrap_or_default();
         if !["", "dot", "gv", "txt"].iter().any(|known| extension.eq_ignore_ascii_case(known)) {
             refuse!(
                 "-o: the network is DOT text; end the name with .dot, and draw it with Graphviz"
             );
         }
-        check_files(self.setup.files(), self.output.as_deref())?;
-        let network = immstart::flow::Network::new(&self.setup.problem(console)?)?;
+        check_files(self.trace.with(settings), self.output.as_deref())?;
+        let setup = console.inquiry(settings).setup(self.trace.source(settings, console))?;
+        let problem = setup.problem().map_err(Error::from)?;
+        let network = flow::Network::new(&problem).map_err(Error::from)?;
         match &self.output {
             Some(file) => Text { file, content: &network.dot() }.save(),
             None => print_text(network.dot(), console),

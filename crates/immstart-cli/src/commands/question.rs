@@ -1,27 +1,23 @@
-//! What the commands that solve have in common.
+//! The commands that solve.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use immstart::Problem;
-use immstart::io::Document;
+use immstart::io::{Document, NoSolution, Source, Syntax};
 use immstart::report::Report;
+use immstart::{Answer, Error, Inquiry, Settings};
 
 use crate::console::Console;
-use crate::flags::SolverFlags;
-use crate::load::{self, Setup};
-use crate::output::{Output, Text};
-use crate::summary::Figures;
+use crate::input::{self, TraceFile};
+use crate::output::{Output, Text, print_document};
 
 #[derive(clap::Args)]
-pub(super) struct Question {
+pub(crate) struct Question {
     #[command(flatten)]
-    pub setup: Setup,
+    trace: TraceFile,
     #[command(flatten)]
-    pub solver: SolverFlags,
-    #[command(flatten)]
-    pub output: Output,
+    output: Output,
 
     /// Draw the result: FILE.html is the whole report, FILE.svg its main chart
     #[arg(long, value_name = "FILE", help_heading = "Output")]
@@ -46,52 +42,59 @@ impl ReportFile {
 }
 
 impl Question {
-    /// Checks the outputs before any long work. The command reads `other_inputs` besides the trace and the table.
-    pub(super) fn check<'a>(
-        &'a self,
-        other_inputs: impl IntoIterator<Item = &'a Path>,
-    ) -> Result<()> {
-        let report = self.report.as_ref().map(|report| &*report.path);
-        self.output.check(self.setup.files().chain(other_inputs), report)
-    }
-
-    /// Points out a time limit that cannot apply to `problem`.
-    pub(super) fn note_single_solve(&self, problem: &Problem, console: &mut Console) {
-        let objective = problem.objective();
-        if self.solver.time_limit.is_some()
-            && objective.budget().is_none()
-            && !objective.qos().is_maximum()
-        {
-            console.note("--time-limit plays no part: it stops a search, and one solve has no answer until it ends");
-        }
-    }
-
-    /// Draws, saves and prints `result`, as the flags ask.
-    pub(super) fn present<'a, T: Document>(
+    /// Lets `ask` find the answer, and then draws, saves and prints it as the flags say.
+    pub(super) fn run<T: Document>(
         &self,
-        problem: &Problem,
-        result: &'a T,
-        summary: impl FnOnce(Figures) -> String,
+        settings: &Settings,
+        ask: impl FnOnce(&mut Inquiry<'_>, Source<'_>) -> Result<Answer<T>, Error>,
+        summary: fn(&Answer<T>) -> String,
         console: &Console,
     ) -> Result<()>
     where
-        Report<'a>: From<&'a T>,
+        for<'a> Report<'a>: From<&'a T>,
     {
-        let tariff = self.setup.objective.tariff;
+        let report = self.report.as_ref().map(|report| &*report.path);
+        self.output.check(self.trace.with(settings), report)?;
+        let mut inquiry = console.inquiry(settings);
+        let answer = ask(&mut inquiry, self.trace.source(settings, console));
+        // Infeasible and unbounded are answers to print too.
+        if let (true, Err(Error::Solve(error))) = (self.output.json, &answer)
+            && let Some(reason) = NoSolution::of(error)
+        {
+            print_document(Syntax::Json, &inquiry.answer(reason).document(), console)?;
+        }
+        let answer = answer?;
+
         let drawn = self.report.as_ref().map(|file| {
             console.stage("drawing");
-            let report = Report::from(result)
-                .with_source(load::name(&self.setup.file))
-                .with_notes(console.notes())
-                .with_tariff(tariff)
-                .with_budget(problem.objective().budget());
-            (&*file.path, (file.draw)(&report))
+            (&*file.path, (file.draw)(&answer.report().with_source(input::name(&self.trace.file))))
         });
-        self.output.save(
-            result,
-            drawn.as_ref().map(|(file, content)| Text { file, content }),
-            console,
-        )?;
-        self.output.print(result, || summary(Figures::new(problem, tariff)), console)
+        let drawn = drawn.as_ref().map(|(file, content)| Text { file, content });
+        self.output.deliver(&answer.document(), drawn, || summary(&answer), console)
     }
 }
+
+pub(super) const SOLVE_EXAMPLES: &str = "\
+Examples:
+  immstart solve log.swf.gz -m 16 -o best.json --report best.html
+  immstart solve log.swf.gz -m 16 --max-speed 2 --reject-fee 50000
+  immstart solve log.swf.gz -m 48 --power-table gpu.csv --max-energy 90%
+  immstart solve sacct.txt -m 64 --power-table node.csv --idle-power 95 --wake-energy 20kJ";
+
+pub(super) const PARETO_EXAMPLES: &str = "\
+A budget is marked on the front, and does not cut it.
+
+Examples:
+  immstart pareto log.swf.gz -m 32 --report front.html
+  immstart pareto log.swf.gz -m 48 --power-table gpu.csv --points 40 -o front.csv";
+
+pub(super) const FLEET_EXAMPLES: &str = "\
+Examples:
+  immstart fleet log.swf.gz --sizes 20..40 --machine-cost 1e6
+  immstart fleet log.swf.gz -m 4 --machine-costs 10,18,40,45 --reject-fee 100
+  immstart fleet sacct.txt --power-table node.csv --idle-power 95 --reject-fee 1e5";
+
+pub(super) const COMPARE_EXAMPLES: &str = "\
+Examples:
+  immstart compare log.swf.gz -m 32 --max-speed 2 --reject-fee 50000
+  immstart compare log.swf.gz -m 48 --schedule mine=speeds.csv --report policies.html";

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use immstart::Solution;
+use immstart::front_end::source;
 use immstart::io::{Syntax, Verdict, VerifyError, VerifyFailure};
+use immstart::{Settings, Solution};
 
 use crate::console::Console;
-use crate::flags::InputFlags;
 use crate::output::{Output, print_document};
-use crate::{load, summary};
+use crate::{input, summary};
 
 const EXAMPLES: &str = "\
 The input flags say how to read --instance: give those that the solve had.
@@ -19,7 +19,7 @@ Examples:
   immstart verify best.json --instance log.swf.gz";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, mut_group("input", |group| group.requires("instance")))]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Verify {
     /// A solution that `solve` saved as JSON or RON; - for standard input
     solution: PathBuf,
@@ -29,20 +29,19 @@ pub(crate) struct Verify {
     instance: Option<PathBuf>,
 
     #[command(flatten)]
-    input: InputFlags,
-    #[command(flatten)]
     output: Output,
 }
 
 impl Verify {
-    pub(super) fn run(&self, console: &mut Console) -> Result<()> {
-        self.output.check([&*self.solution].into_iter().chain(self.instance.as_deref()), None)?;
-        match self.verdict(console)? {
+    pub(super) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {
+        let files = || [&*self.solution].into_iter().chain(self.instance.as_deref());
+        self.output.check(files(), None)?;
+        input::announce(files(), console);
+        match self.verdict(settings)? {
             Ok(solution) => {
                 let verdict = Verdict::passed(&solution);
-                self.output.save(&verdict, None, console)?;
-                let trace = self.instance.as_deref().map(load::name);
-                self.output.print(&verdict, || summary::verified(&solution, trace), console)
+                let trace = self.instance.as_deref().map(input::name);
+                self.output.deliver(&verdict, None, || summary::verified(&solution, trace), console)
             }
             Err(failure) => {
                 let verdict = Verdict::failed(&failure);
@@ -57,13 +56,13 @@ impl Verify {
     }
 
     /// The outer error is for files that cannot be read.
-    fn verdict(&self, console: &Console) -> Result<Result<Solution, VerifyFailure>> {
-        let solution = match immstart::verify(load::source(&self.solution, console)) {
+    fn verdict(&self, settings: &Settings) -> Result<Result<Solution, VerifyFailure>> {
+        let solution = match immstart::verify(source(&self.solution)) {
             Err(VerifyError::Failed(failure)) => return Ok(Err(failure)),
             other => other?,
         };
         let Some(file) = &self.instance else { return Ok(Ok(solution)) };
-        let trace = self.input.options().read(load::source(file, console))?;
+        let trace = settings.read_options().read(source(file))?;
         Ok(immstart::io::verify_jobs(&solution, &trace.instance.jobs).map(|()| solution))
     }
 }

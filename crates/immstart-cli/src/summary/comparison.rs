@@ -1,13 +1,15 @@
 //! Policies beside the optimum.
 
 use immstart::report::human::{self, duration, number, part_scored, significant};
-use immstart::{Comparison, PolicyScore, Status};
+use immstart::{Answer, Comparison, PolicyScore, Status};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
 use super::{Figures, count_if, gap, page};
 
-pub(crate) fn comparison(comparison: &Comparison, figures: Figures) -> String {
+pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
+    let comparison = answer.result();
+    let figures = Figures::new(comparison.problem(), answer.tariff());
     let subject = human::jobs_on_machines(comparison.problem());
     let headline = match comparison.best().and_then(|best| Some((best, best.ratio?))) {
         Some((best, ratio)) => format!(
@@ -101,7 +103,7 @@ fn speed_table(comparison: &Comparison, score: &PolicyScore) -> String {
         return String::new();
     }
     let mut table = Table::new([("busy machines", Right), ("speed", Right), ("level", Right)]);
-    let power = comparison.problem().fleet().power_of(0);
+    let power = comparison.problem().fleet().power();
     for step in steps {
         let level = power.level_at(step.speed).map(|level| level.level.to_string());
         table.row([

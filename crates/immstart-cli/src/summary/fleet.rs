@@ -1,7 +1,7 @@
 //! The optimum for each number of machines.
 
 use immstart::report::human::{self, counted, duration};
-use immstart::{FleetSize, FleetSweep, SizeStatus};
+use immstart::{Answer, FleetSize, FleetSweep, SizeStatus};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
@@ -10,8 +10,9 @@ use super::{Figures, count_if, gap, in_full, page, time_taken};
 /// More rows than this no longer fit on a screen.
 const MOST_ROWS: usize = 64;
 
-pub(crate) fn fleet(sweep: &FleetSweep, figures: Figures) -> String {
-    let problem = sweep.problem();
+pub(crate) fn fleet(answer: &Answer<FleetSweep>) -> String {
+    let (sweep, problem) = (answer.result(), answer.result().problem());
+    let figures = Figures::new(problem, answer.tariff());
     let (infeasible, feasible): (Vec<&FleetSize>, Vec<_>) =
         sweep.sizes().iter().partition(|size| size.status == SizeStatus::Infeasible);
     let every = feasible.len().div_ceil(MOST_ROWS).max(1);

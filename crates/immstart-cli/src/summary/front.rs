@@ -1,7 +1,7 @@
 //! The trade-off between QoS and energy.
 
 use immstart::report::human::{self, counted, duration, number, percent};
-use immstart::{Baseline, Budget, Front, Status};
+use immstart::{Answer, Baseline, Budget, Front, Status};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
@@ -10,8 +10,9 @@ use super::{Figures, change, count_if, gap, page, time_taken};
 /// More rows than this no longer fit on a screen.
 const MOST_ROWS: usize = 50;
 
-pub(crate) fn front(front: &Front, budget: Option<Budget>, figures: Figures) -> String {
-    let problem = front.problem();
+pub(crate) fn front(answer: &Answer<Front>) -> String {
+    let (front, problem) = (answer.result(), answer.result().problem());
+    let figures = Figures::new(problem, answer.tariff());
     let (baseline, points) = (Baseline::of(problem), front.points());
     let every = points.len().div_ceil(MOST_ROWS).max(1);
     let mut facts = Table::facts();
@@ -22,7 +23,7 @@ pub(crate) fn front(front: &Front, budget: Option<Budget>, figures: Figures) -> 
         format!("{} and energy {}", figures.qos(baseline.qos), figures.energy(baseline.energy));
     facts
         .fact("baseline", format!("every job at speed 1: {} {recorded}", human::qos_name(problem)));
-    if let Some(budget) = budget {
+    if let Some(budget) = answer.budget() {
         let reached = match budget {
             Budget::MaxQos(most) => {
                 front.energy_at(most).map(|energy| format!("energy {}", figures.energy(energy)))

@@ -14,22 +14,19 @@ pub(crate) use fleet::fleet;
 pub(crate) use front::front;
 use immstart::Problem;
 use immstart::report::human::{self, Units};
-pub(crate) use solution::{nearest_budget, solution, verified};
+pub(crate) use solution::{solution, verified};
 pub(crate) use trace::{inspection, power_fit};
 
 /// Writes a problem's figures in its units.
 #[derive(Clone, Copy)]
-pub(crate) struct Figures {
+struct Figures {
     units: Units,
     tariff: Option<f64>,
 }
 
 impl Figures {
-    pub(crate) fn new(problem: &Problem, tariff: Option<f64>) -> Self {
-        Self {
-            units: Units::of(problem),
-            tariff: tariff.filter(|_| problem.fleet().power_of(0).has_real_watts()),
-        }
+    fn new(problem: &Problem, tariff: Option<f64>) -> Self {
+        Self { units: Units::of(problem), tariff }
     }
 
     fn qos(self, qos: f64) -> String {

@@ -1,21 +1,18 @@
 //! One schedule.
 
 use immstart::report::human::{self, counted, duration, number};
-use immstart::{Baseline, Budget, Latency, Problem, Solution, SpeedRange, Status, SwitchOffSaving};
+use immstart::{Answer, Baseline, Budget, Latency, Solution, SpeedRange, Status, SwitchOffSaving};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
 use super::{Figures, change, gap, in_full, page, time_taken};
 
-pub(crate) fn solution(
-    solution: &Solution,
-    baseline: &Baseline,
-    saving: Option<SwitchOffSaving>,
-    figures: Figures,
-) -> String {
+pub(crate) fn solution(answer: &Answer<Solution>) -> String {
+    let (solution, baseline) = (answer.result(), answer.baseline());
+    let figures = Figures::new(solution.problem(), answer.tariff());
     let mut details = details(solution, figures);
-    if solution.problem().fleet().power_of(0).switch_off().is_some() {
-        details.fact("switching off", saved(solution, saving, figures));
+    if solution.problem().fleet().power().switch_off().is_some() {
+        details.fact("switching off", saved(solution, answer.switch_off_saving(), figures));
     }
     let allowed =
         if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
@@ -25,7 +22,7 @@ pub(crate) fn solution(
     page([
         headline(solution),
         proof(solution, figures).render(),
-        parts(solution, baseline, figures),
+        parts(solution, &baseline, figures),
         details.render(),
         time_taken(solution.solve_time()),
     ])
@@ -101,7 +98,7 @@ fn parts(solution: &Solution, baseline: &Baseline, figures: Figures) -> String {
         &change(energy, baseline.energy),
     ]);
 
-    let power = problem.fleet().power_of(0);
+    let power = problem.fleet().power();
     let split = [
         ("  running", totals.running_energy),
         ("  idle", totals.idle_energy),
@@ -134,7 +131,7 @@ fn details(solution: &Solution, figures: Figures) -> Table<2> {
     if problem.has_due_dates() {
         facts.fact("late", counted(totals.late_jobs, "job"));
     }
-    if let Some(switch_off) = problem.fleet().power_of(0).switch_off() {
+    if let Some(switch_off) = problem.fleet().power().switch_off() {
         let periods = human::count(solution.schedule().off_periods().len());
         facts.fact(
             "off periods",
@@ -161,16 +158,4 @@ fn saved(solution: &Solution, saving: Option<SwitchOffSaving>, figures: Figures)
         figures.energy(saving.staying_on.energy),
         number(saving.total)
     )
-}
-
-/// The `nearest` budget that `problem` can meet, in its units and against the baseline.
-pub(crate) fn nearest_budget(problem: &Problem, nearest: f64) -> String {
-    let (baseline, figures) = (Baseline::of(problem), Figures::new(problem, None));
-    let (amount, whole) = match problem.objective().budget() {
-        Some(Budget::MaxQos(_)) => (figures.qos(nearest), baseline.qos),
-        _ => (figures.energy(nearest), baseline.energy),
-    };
-    let share =
-        (whole > 0.0).then(|| format!(", or {} of the baseline", human::percent(nearest / whole)));
-    format!("the budget must be over about {amount}{}", share.unwrap_or_default())
 }

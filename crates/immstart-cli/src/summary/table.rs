@@ -1,62 +1,41 @@
 //! Text in columns.
 
-use crate::console::printable;
+pub(super) use comfy_table::CellAlignment as Align;
+use comfy_table::{ColumnConstraint, presets};
 
-/// How a column's cells line up.
-#[derive(Clone, Copy)]
-pub(super) enum Align {
-    Left,
-    Right,
-}
+use crate::console::printable;
 
 /// Rows under a header. A column whose cells are all empty is left out, and so is a header with no text.
 pub(super) struct Table<const N: usize> {
+    table: comfy_table::Table,
+    is_filled: [bool; N],
     aligns: [Align; N],
-    header: [String; N],
-    rows: Vec<[String; N]>,
 }
 
 impl<const N: usize> Table<N> {
     pub(super) fn new(columns: [(&str, Align); N]) -> Self {
-        Self {
-            aligns: columns.map(|column| column.1),
-            header: columns.map(|column| column.0.into()),
-            rows: Vec::new(),
-        }
+        let mut table = comfy_table::Table::new();
+        table.load_style(presets::NOTHING).set_header(columns.map(|column| column.0));
+        Self { table, is_filled: [false; N], aligns: columns.map(|column| column.1) }
     }
 
     /// Adds a row. Cells that are missing at its end are empty.
     pub(super) fn row(&mut self, cells: impl IntoIterator<Item: AsRef<str>>) {
-        let mut cells = cells.into_iter();
-        self.rows.push(std::array::from_fn(|_| {
-            cells.next().map_or_else(String::new, |cell| printable(cell.as_ref()))
-        }));
+        let cells: Vec<_> = cells.into_iter().map(|cell| printable(cell.as_ref())).collect();
+        for (is_filled, cell) in self.is_filled.iter_mut().zip(&cells) {
+            *is_filled |= !cell.is_empty();
+        }
+        self.table.add_row(cells);
     }
 
-    pub(super) fn render(&self) -> String {
-        let width = |column: usize| {
-            let widest = self
-                .rows
-                .iter()
-                .map(|row| row[column].chars().count())
-                .max()
-                .filter(|&width| width > 0);
-            widest.map(|width| width.max(self.header[column].chars().count()))
-        };
-        let columns: Vec<_> = (0..N).filter_map(|column| Some((column, width(column)?))).collect();
-        let line = |row: &[String; N]| {
-            let cell = |&(column, width): &(usize, usize)| {
-                let (text, padding) =
-                    (&row[column], " ".repeat(width - row[column].chars().count()));
-                match self.aligns[column] {
-                    Align::Left => format!("  {text}{padding}"),
-                    Align::Right => format!("  {padding}{text}"),
-                }
-            };
-            columns.iter().map(cell).collect::<String>().trim_end().to_owned()
-        };
-        let lines = [&self.header].into_iter().chain(&self.rows).map(line);
-        lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")
+    pub(super) fn render(mut self) -> String {
+        for (nth, column) in self.table.column_iter_mut().enumerate() {
+            column.set_padding((2, 0)).set_cell_alignment(self.aligns[nth]);
+            if !self.is_filled[nth] {
+                column.set_constraint(ColumnConstraint::Hidden);
+            }
+        }
+        self.table.trim_fmt().trim_start_matches('\n').into()
     }
 }
 

@@ -1,27 +1,23 @@
 //! What input files hold.
 
-use immstart::Inspection;
-use immstart::io::{PowerFit, Trace};
+use immstart::io::{PowerFit, TraceReport};
 use immstart::report::human::{count, counted, duration, number, percent, significant};
 
 use super::page;
 use super::table::Table;
 use crate::console::printable;
 
-pub(crate) fn inspection(name: &str, trace: &Trace, inspection: &Inspection) -> String {
-    let jobs = &trace.instance.jobs;
-    let headline = format!(
-        "{} holds {} ({}).",
-        printable(name),
-        counted(inspection.jobs, "job"),
-        trace.format
-    );
-    let reasons: Vec<_> = trace
-        .skipped
+pub(crate) fn inspection(name: &str, report: &TraceReport) -> String {
+    let inspection = report.inspection();
+    let format = report.trace_format().map(|format| format!(" ({format})")).unwrap_or_default();
+    let headline =
+        format!("{} holds {}{format}.", printable(name), counted(inspection.jobs, "job"));
+    let reasons: Vec<_> = report
+        .skipped()
         .reasons()
         .map(|(why, records)| format!("{} ({why})", counted(records, "record")))
         .collect();
-    let [first, last] = [jobs.first_release(), jobs.last_release()].map(super::in_full);
+    let [first, last] = report.releases().unwrap_or_default().map(super::in_full);
 
     let mut facts = Table::facts();
     facts.fact("skipped", if reasons.is_empty() { "nothing".into() } else { reasons.join(", ") });
@@ -45,8 +41,7 @@ pub(crate) fn inspection(name: &str, trace: &Trace, inspection: &Inspection) -> 
         facts.fact("mean load", format!("{} at once, at speed 1", number(inspection.mean_load)));
     }
     facts.fact("peak load", format!("{} at once, at speed 1", count(inspection.peak)));
-    let top_speed = Some(trace.instance.power.max_speed()).filter(|speed| speed.is_finite());
-    let limit = top_speed.map_or("with no --max-speed".into(), |speed| {
+    let limit = report.top_speed().map_or("with no --max-speed".into(), |speed| {
         format!("at a top speed of {}", number(speed))
     });
     facts.fact("least machines", format!("{}, {limit}", count(inspection.least_machines)));

@@ -189,3 +189,58 @@ fn a_later_list_of_machine_costs_replaces_the_first() {
     let sweep = Desk::new().json("fleet jobs.csv --machine-costs 10,18 --machine-costs 5,9");
     assert_eq!(sweep["sizes"].as_array().unwrap().len(), 2);
 }
+
+#[rstest]
+#[case("solve jobs.csv -m 2 --tariff 1 --horizon 9")]
+#[case("solve jobs.csv -m 2 --tariff 1 --max-speed 1")]
+#[case("pareto jobs.csv -m 1 --energy-weight 2")]
+#[case("fleet jobs.csv --sizes 1..2 --machine-cost 1")]
+#[case("compare jobs.csv -m 3 --power-table fixtures/power/gpu.csv")]
+#[case("inspect fixtures/generated/sacct.txt")]
+#[case("fit-power three.csv")]
+fn the_json_has_the_notes_of_stderr(#[case] line: &str) {
+    let desk = Desk::new();
+    desk.write("three.csv", "mhz,watts\n1,2\n2,9\n3,28\n");
+    let outcome = desk.run(&format!("{line} --json"));
+    let said: Vec<_> =
+        outcome.stderr.lines().filter_map(|line| line.strip_prefix("note: ")).collect();
+    let notes = outcome.json()["notes"].as_array().unwrap().clone();
+    assert!(!said.is_empty());
+    assert_eq!(
+        notes.iter().map(|note| note["message"].as_str().unwrap()).collect::<Vec<_>>(),
+        said
+    );
+    let is_kebab =
+        |kind: &str| kind.split('-').all(|word| word.bytes().all(|c| c.is_ascii_lowercase()));
+    assert!(notes.iter().all(|note| is_kebab(note["kind"].as_str().unwrap())));
+}
+
+/// At a tariff of 3.6 million, money is joules.
+#[rstest]
+#[case("solve", "")]
+#[case("solve", "/baseline")]
+#[case("solve", "/staying_on")]
+#[case("pareto", "/points/0")]
+#[case("pareto", "/baseline")]
+#[case("fleet", "/sizes/2")]
+#[case("fleet", "/best")]
+#[case("compare", "/optimum")]
+#[case("compare", "/policies/0")]
+fn money_stands_beside_energy(#[case] command: &str, #[case] place: &str) {
+    let flags =
+        "-m 3 --static-power 9 --dynamic-power 5 --idle-power 4 --wake-energy 1 --tariff 3.6e6";
+    let result = Desk::new().json(&format!("{command} jobs.csv {flags}"));
+    let figures = result.pointer(place).unwrap();
+    assert_close(&figures["money"], figures["energy"].as_f64().unwrap(), 1e-12);
+}
+
+#[rstest]
+fn verify_checks_money_and_speeds(
+    #[values("/money", "/baseline/money", "/speeds/fastest")] field: &str,
+) {
+    let desk = Desk::new();
+    let mut solution = desk.json("solve jobs.csv -m 2 --dynamic-power 5 --tariff 2");
+    desk.feed(&words("verify -"), &solution.to_string()).exits(0);
+    *solution.pointer_mut(field).unwrap() = json!(77);
+    desk.feed(&words("verify -"), &solution.to_string()).exits(4).says("is given as 77");
+}

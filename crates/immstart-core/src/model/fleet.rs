@@ -26,10 +26,14 @@ impl Fleet {
     }
 
     pub(super) fn resized(&self, machines: usize) -> Result<Self, ModelError> {
+        Self::check_size(machines)?;
+        Ok(Self { machines, ..self.clone() })
+    }
+
+    pub(super) fn check_size(machines: usize) -> Result<(), ModelError> {
         require((1..=Self::LIMIT).contains(&machines), "machines", machines as f64, || {
             format!("from 1 to {}", Self::LIMIT)
-        })?;
-        Ok(Self { machines, ..self.clone() })
+        })
     }
 
     /// Counts idle power until `horizon`, not until the last release. It constrains no job.

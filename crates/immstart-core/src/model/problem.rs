@@ -30,18 +30,7 @@ impl Problem {
     /// meets rejection fees or jobs with a QoS of their own.
     pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
-        let last = jobs.last_release();
-        let horizon = fleet.horizon().unwrap_or(last);
-        finite("horizon", horizon)?;
-        require(horizon >= last, "horizon", horizon, || {
-            format!("at or after the last release, {last}")
-        })?;
-        require(
-            horizon == last || fleet.power_of(0).switch_off().is_none(),
-            "horizon",
-            horizon,
-            || "left out when machines switch off: they are then counted until the last release",
-        )?;
+        let horizon = horizon_of(&jobs, fleet.power(), fleet.horizon())?;
         let problem = Self { jobs, fleet, objective, horizon };
         if objective.qos().is_maximum() {
             problem.validate_maximum()?;
@@ -120,6 +109,23 @@ impl Problem {
     }
 }
 
+/// The horizon that applies: the `given` one, or else the last release.
+fn horizon_of(jobs: &Jobs, power: &PowerModel, given: Option<f64>) -> Result<f64, ModelError> {
+    let last = jobs.last_release();
+    let horizon = given.unwrap_or(last);
+    finite("horizon", horizon)?;
+    require(horizon >= last, "horizon", horizon, || {
+        format!("at or after the last release, {last}")
+    })?;
+    require(
+        horizon == last || power.switch_off().is_none(),
+        "horizon",
+        horizon,
+        || "left out when machines switch off: they are then counted until the last release",
+    )?;
+    Ok(horizon)
+}
+
 /// What an input file holds: jobs, and whichever settings came with them. Override some, then make the [`Problem`].
 ///
 /// ```
@@ -156,6 +162,14 @@ impl Instance {
             horizon: None,
             objective: Objective::default(),
         }
+    }
+
+    /// Checks that each setting is within its range. Those that merely conflict may yet be overridden.
+    #[doc(hidden)]
+    pub fn check_ranges(&self) -> Result<(), ModelError> {
+        self.machines.map_or(Ok(()), Fleet::check_size)?;
+        self.objective.validate()?;
+        horizon_of(&self.jobs, &self.power, self.horizon).map(drop)
     }
 
     /// The problem on the instance's own number of machines.

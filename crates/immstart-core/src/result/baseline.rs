@@ -24,6 +24,9 @@ pub struct Baseline {
     pub qos: f64,
     /// Its energy, idle energy included.
     pub energy: f64,
+    /// What that costs, where a tariff is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub money: Option<f64>,
 }
 
 impl Baseline {
@@ -46,6 +49,7 @@ impl Baseline {
         let idle_time = (problem.machine_time() - busy.value()).max(0.0);
         Self {
             feasible: allowed && peak <= fleet.machines(),
+            money: None,
             qos: if problem.objective().qos().is_maximum() { worst } else { qos.value() },
             energy: running.value() + problem.rest().idle.energy(idle_time),
         }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::money::money;
 use crate::{Latency, Problem, Solution, Status, Totals};
 
 /// The optimum of a problem, and how far each policy is from it.
@@ -16,6 +17,16 @@ impl Comparison {
     #[doc(hidden)]
     pub fn new(optimum: Solution, policies: Vec<PolicyScore>) -> Self {
         Self { optimum, policies }
+    }
+
+    /// Prices the energy of its policies at `tariff` for a kWh.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_tariff(mut self, tariff: f64) -> Self {
+        for policy in &mut self.policies {
+            policy.money = policy.energy.map(|energy| money(energy, tariff));
+        }
+        self
     }
 
     /// The problem.
@@ -78,6 +89,9 @@ pub struct PolicyScore {
     pub qos: Option<f64>,
     /// All its energy, unweighted.
     pub energy: Option<f64>,
+    /// What that costs, where a tariff is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub money: Option<f64>,
     /// The fees of the jobs that it does not run.
     pub rejection_fees: Option<f64>,
     /// The number of jobs that it does not run, by choice or for want of a machine.
@@ -142,6 +156,7 @@ impl PolicyScore {
             total: None,
             qos: None,
             energy: None,
+            money: None,
             rejection_fees: None,
             rejected_jobs: 0,
             blocked_jobs: 0,

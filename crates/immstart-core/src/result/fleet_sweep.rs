@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::money::money;
 use crate::{Latency, Problem, Solution, Status};
 
 /// Totals that differ by less than this share are equal.
@@ -51,6 +52,9 @@ pub struct FleetSize {
     pub qos: Option<f64>,
     /// All energy, unweighted.
     pub energy: Option<f64>,
+    /// What that costs, where a tariff is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub money: Option<f64>,
     /// The durations of the jobs that run.
     pub latency: Option<Latency>,
     /// The number of jobs rejected.
@@ -73,6 +77,7 @@ impl FleetSize {
             gap: Some(solution.gap()).filter(|gap| gap.is_finite()),
             qos: Some(totals.qos),
             energy: Some(totals.energy),
+            money: None,
             latency: Some(solution.latency()),
             rejected_jobs: Some(totals.rejected_jobs),
         }
@@ -88,6 +93,7 @@ impl FleetSize {
             gap: None,
             qos: None,
             energy: None,
+            money: None,
             latency: None,
             rejected_jobs: None,
         }
@@ -123,6 +129,16 @@ impl FleetSweep {
     #[must_use]
     pub fn with_complete(self, is_complete: bool) -> Self {
         Self { is_complete, ..self }
+    }
+
+    /// Prices the energy of its sizes at `tariff` for a kWh.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_tariff(mut self, tariff: f64) -> Self {
+        for size in self.sizes.iter_mut().chain(&mut self.best) {
+            size.money = size.energy.map(|energy| money(energy, tariff));
+        }
+        self
     }
 
     /// Records how long the sweep took.

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::money::money;
 use crate::{Latency, Problem, Schedule, Solution, Status};
 
 /// One schedule on a [`Front`], summarised.
@@ -14,6 +15,9 @@ pub struct FrontPoint {
     pub qos: f64,
     /// Its energy, unweighted.
     pub energy: f64,
+    /// What that costs, where a tariff is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub money: Option<f64>,
     /// The durations of the jobs that run.
     pub latency: Latency,
     /// The number of jobs rejected.
@@ -35,6 +39,7 @@ impl FrontPoint {
         Self {
             qos: totals.qos + totals.rejection_fees,
             energy: totals.energy,
+            money: None,
             latency: solution.latency(),
             rejected_jobs: totals.rejected_jobs,
             energy_weight: energy_weight.filter(|weight| weight.is_finite()),
@@ -50,6 +55,7 @@ impl FrontPoint {
         Self {
             qos,
             energy: piece.energy_at(qos),
+            money: None,
             latency,
             rejected_jobs: 0,
             energy_weight: Some(slope.recip()).filter(|weight| weight.is_finite()),
@@ -153,6 +159,16 @@ impl Front {
     pub fn cut_short(self) -> Self {
         let error = self.error.filter(|_| self.is_exact() || self.points.len() > 1);
         Self { is_complete: false, error, ..self }
+    }
+
+    /// Prices the energy of its points at `tariff` for a kWh.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_tariff(mut self, tariff: f64) -> Self {
+        for point in &mut self.points {
+            point.money = Some(money(point.energy, tariff));
+        }
+        self
     }
 
     /// Records how long it took to find.

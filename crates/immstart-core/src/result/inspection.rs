@@ -3,7 +3,7 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::{Instance, ModelError, feasibility};
+use crate::{Instance, ModelError, Problem, feasibility};
 
 /// How crowded an instance is.
 ///
@@ -43,15 +43,20 @@ impl Inspection {
     /// # Errors
     /// If its settings do not make a valid problem.
     pub fn of(instance: &Instance) -> Result<Self, ModelError> {
-        let jobs = &instance.jobs;
-        let least_machines = feasibility::least_machines(&instance.problem_on(1)?);
+        Ok(Self::of_problem(&instance.problem_on(1)?))
+    }
+
+    /// Inspects `problem`, whose number of machines plays no part.
+    #[doc(hidden)]
+    pub fn of_problem(problem: &Problem) -> Self {
+        let (jobs, least_machines) = (problem.jobs(), feasibility::least_machines(problem));
         let releases = jobs.sorted_releases();
         let ties = releases.chunk_by(|a, b| a == b).map(<[f64]>::len);
         let (distinct, largest_tie) =
             ties.fold((0, 0), |(count, largest), size| (count + 1, size.max(largest)));
         let total_work = Sum::of(jobs.works().iter().copied());
         let span = jobs.last_release() - jobs.first_release();
-        Ok(Self {
+        Self {
             jobs: jobs.len(),
             tied: jobs.len() - distinct,
             largest_tie,
@@ -60,6 +65,6 @@ impl Inspection {
             least_machines,
             total_work,
             span,
-        })
+        }
     }
 }

@@ -7,9 +7,11 @@ mod fleet_sweep;
 mod front;
 mod inspection;
 mod latency;
+pub(crate) mod money;
 pub(crate) mod saved_certificate;
 mod schedule;
 mod solution;
+mod speed_range;
 
 pub use baseline::Baseline;
 pub use certificate::{Certificate, Interval};
@@ -22,3 +24,4 @@ pub use inspection::Inspection;
 pub use latency::Latency;
 pub use schedule::{OffPeriod, Run, Schedule};
 pub use solution::{BudgetUse, Solution, Status, Totals};
+pub use speed_range::SpeedRange;

@@ -3,15 +3,16 @@
 use std::fmt;
 
 use immstart_core::check::OPTIMAL_GAP;
-use immstart_core::internal::SavedCertificate;
+use immstart_core::internal::{SavedCertificate, money};
 use immstart_core::{
     Baseline, BudgetUse, Jobs, Latency, ModelError, OffPeriod, Run, Solution, Status,
 };
 use serde::{Deserialize, Deserializer, de};
 
 use super::VerifyFailure;
+use super::entry::{Entry, level};
 use super::parse::KnownFormat;
-use super::solution::{Entry, Settings, finite, level, problem_name};
+use super::solution::{Settings, Speeds, finite, problem_name};
 use crate::error::Quoted;
 
 /// The relative difference that is put down to rounding.
@@ -42,10 +43,13 @@ pub(super) struct Claims {
     idle_energy: Option<f64>,
     off_energy: Option<f64>,
     wake_energy: Option<f64>,
+    money: Option<f64>,
+    tariff: Option<f64>,
     rejection_fees: Option<f64>,
     rejected_jobs: Option<f64>,
     late_jobs: Option<f64>,
     latency: Option<Latency>,
+    speeds: Option<Speeds>,
     baseline: Option<Baseline>,
 }
 
@@ -79,7 +83,7 @@ impl<'de> Deserialize<'de> for Listed {
                     (Jobs::builder(), Vec::new(), Paces::default());
                 while let Some(entry) = list.next_element::<Entry<'_>>()? {
                     let name = |fault: ModelError| format!("job {}: {fault}", Quoted(&entry.id));
-                    jobs.push_with_id(&entry.id, &entry.job())
+                    jobs.push_with_id(&entry.id, &entry.job)
                         .map_err(name)
                         .map_err(de::Error::custom)?;
                     if let Some(level) = entry.level {
@@ -133,6 +137,7 @@ impl Claims {
             return Err(wrong("problem", Quoted(claimed), Quoted(name)));
         }
         let totals = solution.totals();
+        let priced = |joules| money(joules, self.tariff.unwrap_or(0.0));
         compare_figures(
             "",
             [
@@ -143,6 +148,7 @@ impl Claims {
                 ("idle_energy", self.idle_energy, totals.idle_energy),
                 ("off_energy", self.off_energy, totals.off_energy),
                 ("wake_energy", self.wake_energy, totals.wake_energy),
+                ("money", self.money, priced(totals.energy)),
                 ("rejection_fees", self.rejection_fees, totals.rejection_fees),
                 ("rejected_jobs", self.rejected_jobs, totals.rejected_jobs as f64),
                 ("late_jobs", self.late_jobs, totals.late_jobs as f64),
@@ -163,6 +169,16 @@ impl Claims {
                 ],
             )?;
         }
+        if let Some(claimed) = self.speeds {
+            let found = Speeds::of(solution).unwrap_or(Speeds { slowest: 0.0, fastest: 0.0 });
+            compare_figures(
+                "speeds.",
+                [
+                    ("slowest", Some(claimed.slowest), found.slowest),
+                    ("fastest", Some(claimed.fastest), found.fastest),
+                ],
+            )?;
+        }
         let Some(claimed) = self.baseline else { return Ok(()) };
         let found = Baseline::of(solution.problem());
         if claimed.feasible != found.feasible {
@@ -170,7 +186,11 @@ impl Claims {
         }
         compare_figures(
             "baseline.",
-            [("qos", Some(claimed.qos), found.qos), ("energy", Some(claimed.energy), found.energy)],
+            [
+                ("qos", Some(claimed.qos), found.qos),
+                ("energy", Some(claimed.energy), found.energy),
+                ("money", claimed.money, priced(found.energy)),
+            ],
         )
     }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
 use super::parse::{KnownFormat, parse_document, parse_json, parse_ron};
-use super::{Content, Document, Outline, tree};
+use super::{Annotations, Content, Document, Outline, tree};
 use crate::Source;
 use crate::error::{ReadError, Result, from_model};
 use crate::input::Text;
@@ -45,19 +45,14 @@ fn checked(saved: SavedInstance) -> Result<Instance> {
     instance.objective = saved.objective;
     instance.power = saved.power;
     instance.horizon = saved.horizon;
-    // Settings that merely conflict may yet be overridden; a value out of range is the file's fault.
-    if let Err(error @ immstart_core::ModelError::OutOfRange { .. }) =
-        instance.problem_on(saved.machines.unwrap_or(1))
-    {
-        return Err(from_model(error));
-    }
+    instance.check_ranges().map_err(from_model)?;
     Ok(instance)
 }
 
 impl Document for Instance {}
 
 impl Content for Instance {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, _: &Annotations) -> impl Serialize {
         tree!("instance", {
             machines[?]: self.machines,
             objective: self.objective,
@@ -101,7 +96,7 @@ pub(crate) fn parse_power_model(text: &mut Text<'_>) -> Result<PowerModel> {
 impl Document for PowerModel {}
 
 impl Content for PowerModel {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, _: &Annotations) -> impl Serialize {
         tree!("power-model", { power: self })
     }
 

@@ -1,6 +1,8 @@
 //! Our own files. Each says which `format` and `kind` it is.
 
+mod annotations;
 mod claims;
+mod entry;
 mod instance;
 mod job_fields;
 mod outline;
@@ -13,6 +15,7 @@ mod verify;
 use std::io::{self, Write};
 use std::path::Path;
 
+pub use annotations::Annotations;
 pub use instance::read_power_model;
 pub(crate) use instance::{parse_json_instance, parse_power_model, parse_ron_instance};
 pub(crate) use outline::Outline;
@@ -35,7 +38,7 @@ pub trait Document: Content {}
 
 pub(crate) trait Content {
     /// The whole document, borrowed: a million jobs are not copied.
-    fn tree(&self) -> impl Serialize;
+    fn tree(&self, annotations: &Annotations) -> impl Serialize;
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()>;
 

@@ -3,14 +3,15 @@
 use std::io::{self, Write};
 
 use immstart_core::{
-    Baseline, Comparison, FleetSweep, Front, Inspection, Latency, Solution, SolveError,
+    Budget, BudgetUse, Comparison, FleetSweep, Front, Inspection, Instance, Latency, Solution,
+    SolveError,
 };
 use serde::{Serialize, Serializer};
 
 use super::solution::{Settings, finite, problem_name};
-use super::{Content, Document, tree};
+use super::{Annotations, Content, Document, tree};
 use crate::table::output::{Cell, write_table};
-use crate::{Skipped, VerifyFailure};
+use crate::{Skipped, TraceFormat, VerifyFailure};
 
 fn latency_columns(latency: Option<Latency>) -> [(&'static str, Cell<'static>); 5] {
     [
@@ -22,17 +23,38 @@ fn latency_columns(latency: Option<Latency>) -> [(&'static str, Cell<'static>); 
     ]
 }
 
+/// Where a budget meets a front. The criterion that it does not limit is missing if it lies beyond the points.
+#[derive(Serialize)]
+struct BudgetMark {
+    limit: f64,
+    qos: Option<f64>,
+    energy: Option<f64>,
+}
+
+impl BudgetMark {
+    fn on(front: &Front, budget: Budget) -> Self {
+        let limit = budget.limit();
+        match budget {
+            Budget::MaxQos(_) => Self { limit, qos: Some(limit), energy: front.energy_at(limit) },
+            _ => Self { limit, qos: front.qos_at(limit), energy: Some(limit) },
+        }
+    }
+}
+
 impl Document for Front {}
 
 impl Content for Front {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
         tree!("front", {
             machines: self.problem().fleet().machines(),
             exact: self.is_exact(),
             complete: self.is_complete(),
             error: self.error(),
             knee: self.knee(),
-            baseline: Baseline::of(self.problem()),
+            budget[?]: extra.budget.map(|budget| BudgetMark::on(self, budget)),
+            baseline: extra.baseline_of(self.problem()),
+            tariff[?]: extra.tariff,
+            notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             points: self.points(),
             pieces[?]: self.is_exact().then(|| self.pieces()),
@@ -61,11 +83,13 @@ impl Content for Front {
 impl Document for FleetSweep {}
 
 impl Content for FleetSweep {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
         tree!("fleet", {
             problem: problem_name(self.problem()),
             complete: self.is_complete(),
             best: self.best(),
+            tariff[?]: extra.tariff,
+            notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             sizes: self.sizes(),
             solve_seconds: self.solve_time().as_secs_f64(),
@@ -102,12 +126,16 @@ struct Summary {
     gap: Option<f64>,
     qos: f64,
     energy: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    money: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    budget: Option<BudgetUse>,
     rejected_jobs: usize,
     latency: Latency,
 }
 
 impl Summary {
-    fn of(solution: &Solution) -> Self {
+    fn of(solution: &Solution, extra: &Annotations) -> Self {
         let totals = solution.totals();
         Self {
             status: solution.status().name(),
@@ -116,6 +144,8 @@ impl Summary {
             gap: finite(solution.gap()),
             qos: totals.qos,
             energy: totals.energy,
+            money: extra.money(totals.energy),
+            budget: solution.budget(),
             rejected_jobs: totals.rejected_jobs,
             latency: solution.latency(),
         }
@@ -125,11 +155,13 @@ impl Summary {
 impl Document for Comparison {}
 
 impl Content for Comparison {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
         tree!("comparison", {
             problem: problem_name(self.problem()),
             machines: self.problem().fleet().machines(),
-            optimum: Summary::of(self.optimum()),
+            optimum: Summary::of(self.optimum(), extra),
+            tariff[?]: extra.tariff,
+            notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             policies: self.policies(),
         })
@@ -180,8 +212,13 @@ impl NoSolution {
 impl Document for NoSolution {}
 
 impl Content for NoSolution {
-    fn tree(&self) -> impl Serialize {
-        tree!("solution", { status: self.status, reason: &self.reason, least_machines[?]: self.least_machines })
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
+        tree!("solution", {
+            status: self.status,
+            reason: &self.reason,
+            least_machines[?]: self.least_machines,
+            notes: extra.saved_notes(),
+        })
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -201,12 +238,54 @@ impl Content for NoSolution {
 pub struct TraceReport {
     inspection: Inspection,
     skipped: Skipped,
+    trace_format: Option<TraceFormat>,
+    releases: Option<[f64; 2]>,
+    top_speed: Option<f64>,
 }
 
 impl TraceReport {
     /// The figures of the jobs that were read, with the records that were not.
     pub fn new(inspection: Inspection, skipped: &Skipped) -> Self {
-        Self { inspection, skipped: skipped.clone() }
+        Self {
+            inspection,
+            skipped: skipped.clone(),
+            trace_format: None,
+            releases: None,
+            top_speed: None,
+        }
+    }
+
+    /// The figures.
+    pub fn inspection(&self) -> &Inspection {
+        &self.inspection
+    }
+
+    /// The records that did not become jobs.
+    pub fn skipped(&self) -> &Skipped {
+        &self.skipped
+    }
+}
+
+#[doc(hidden)]
+impl TraceReport {
+    /// Adds what the figures leave out of `instance`, which was read as `trace_format`.
+    #[must_use]
+    pub fn about(self, instance: &Instance, trace_format: Option<TraceFormat>) -> Self {
+        let releases = Some([instance.jobs.first_release(), instance.jobs.last_release()]);
+        Self { trace_format, releases, top_speed: finite(instance.power.max_speed()), ..self }
+    }
+
+    pub fn trace_format(&self) -> Option<TraceFormat> {
+        self.trace_format
+    }
+
+    /// The first and the last.
+    pub fn releases(&self) -> Option<[f64; 2]> {
+        self.releases
+    }
+
+    pub fn top_speed(&self) -> Option<f64> {
+        self.top_speed
     }
 }
 
@@ -221,7 +300,7 @@ impl Serialize for Reasons<'_> {
 impl Document for TraceReport {}
 
 impl Content for TraceReport {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
         let figures = self.inspection;
         tree!("inspection", {
             jobs: figures.jobs,
@@ -234,6 +313,11 @@ impl Content for TraceReport {
             least_machines: figures.least_machines,
             total_work: figures.total_work,
             span: figures.span,
+            first_release[?]: self.releases.map(|[first, _]| first),
+            last_release[?]: self.releases.map(|[_, last]| last),
+            top_speed[?]: self.top_speed,
+            trace_format[?]: self.trace_format.map(TraceFormat::name),
+            notes: extra.saved_notes(),
         })
     }
 
@@ -263,7 +347,7 @@ pub struct Verdict(Result<Summary, String>);
 impl Verdict {
     /// It did, with these recomputed figures.
     pub fn passed(solution: &Solution) -> Self {
-        Self(Ok(Summary::of(solution)))
+        Self(Ok(Summary::of(solution, &Annotations::default())))
     }
 
     /// It did not.
@@ -275,7 +359,7 @@ impl Verdict {
 impl Document for Verdict {}
 
 impl Content for Verdict {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
         let figures = self.0.as_ref().ok();
         tree!("verdict", {
             verified: self.0.is_ok(),
@@ -284,6 +368,8 @@ impl Content for Verdict {
             total[?]: figures.map(|figures| figures.total),
             lower_bound[?]: figures.and_then(|figures| figures.lower_bound),
             gap[?]: figures.and_then(|figures| figures.gap),
+            budget[?]: figures.and_then(|figures| figures.budget),
+            notes: extra.saved_notes(),
         })
     }
 

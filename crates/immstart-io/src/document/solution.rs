@@ -1,13 +1,13 @@
 //! A solution, with all that it takes to check it again.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
-use immstart_core::{Baseline, Budget, Job, Objective, PowerModel, Problem, Qos, Solution};
+use immstart_core::{Budget, Objective, PowerModel, Problem, Solution, SpeedRange};
 use serde::{Deserialize, Serialize};
 
+use super::entry::{Entry, level};
 use super::job_fields::write_jobs;
-use super::{Content, Document, Streamed, tree};
+use super::{Annotations, Content, Document, Streamed, tree};
 use crate::table::output::Cell;
 
 /// All of a problem but its jobs and its number of machines.
@@ -27,7 +27,7 @@ impl Settings {
         let fleet = problem.fleet();
         Self {
             objective: *problem.objective(),
-            power: fleet.power_of(0).clone(),
+            power: fleet.power().clone(),
             horizon: fleet.horizon(),
         }
     }
@@ -42,82 +42,41 @@ pub(super) fn problem_name(problem: &Problem) -> &'static str {
     }
 }
 
-/// A job and how it runs.
-#[derive(Serialize, Deserialize)]
-pub(super) struct Entry<'a> {
-    pub id: Cow<'a, str>,
-    release: f64,
-    work: f64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    weight: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    due: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    deadline: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    reject_fee: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    power_factor: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    qos: Option<Qos>,
-    pub machine: Option<i64>,
-    pub speed: Option<f64>,
-    pub duration: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub level: Option<f64>,
-}
-
-impl<'a> Entry<'a> {
-    fn of(solution: &'a Solution, index: usize) -> Self {
-        let jobs = solution.problem().jobs();
-        let (job, run) = (jobs.job(index), solution.schedule().run(index));
-        Self {
-            id: jobs.id(index),
-            release: job.release(),
-            work: job.work(),
-            weight: job.weight(),
-            due: job.due(),
-            deadline: job.deadline(),
-            reject_fee: job.reject_fee(),
-            power_factor: job.power_factor(),
-            qos: job.qos(),
-            machine: run.map(|run| run.machine as i64),
-            speed: solution.speed(index),
-            duration: run.map(|run| run.duration),
-            level: level(solution, index),
-        }
-    }
-
-    /// The job, without its id.
-    pub(super) fn job(&self) -> Job {
-        let mut job = Job::new(self.release, self.work);
-        job = self.weight.into_iter().fold(job, Job::with_weight);
-        job = self.due.into_iter().fold(job, Job::with_due);
-        job = self.deadline.into_iter().fold(job, Job::with_deadline);
-        job = self.reject_fee.into_iter().fold(job, Job::with_reject_fee);
-        job = self.power_factor.into_iter().fold(job, Job::with_power_factor);
-        self.qos.into_iter().fold(job, Job::with_qos)
-    }
-}
-
-/// The level of job `index`, if it runs and the machines have levels.
-pub(super) fn level(solution: &Solution, index: usize) -> Option<f64> {
-    let (problem, run) = (solution.problem(), solution.schedule().run(index)?);
-    let power = problem.fleet().power_of(run.machine);
-    Some(power.level_for(problem.jobs().works()[index], run.duration)?.level)
-}
-
 /// JSON has no infinity, and RON is kept like it.
 pub(super) fn finite(number: f64) -> Option<f64> {
     number.is_finite().then_some(number)
 }
 
+/// The ends of a [`SpeedRange`].
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Speeds {
+    pub slowest: f64,
+    pub fastest: f64,
+}
+
+impl Speeds {
+    pub(super) fn of(solution: &Solution) -> Option<Self> {
+        SpeedRange::of(solution)
+            .map(|range| Self { slowest: range.slowest, fastest: range.fastest })
+    }
+}
+
+/// The best schedule that never switches off.
+#[derive(Serialize)]
+struct StayingOn {
+    total: f64,
+    qos: f64,
+    energy: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    money: Option<f64>,
+}
+
 impl Document for Solution {}
 
 impl Content for Solution {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
         let (problem, totals) = (self.problem(), self.totals());
-        let switches_off = problem.fleet().power_of(0).switch_off().is_some();
+        let switches_off = problem.rest().off.is_some();
         tree!("solution", {
             problem: problem_name(problem),
             status: self.status().name(),
@@ -132,11 +91,22 @@ impl Content for Solution {
             idle_energy: totals.idle_energy,
             off_energy[?]: switches_off.then_some(totals.off_energy),
             wake_energy[?]: switches_off.then_some(totals.wake_energy),
+            money[?]: extra.money(totals.energy),
+            tariff[?]: extra.tariff,
+            switch_off_saving[?]: extra.staying_on.map(|other| other.energy - totals.energy),
+            staying_on[?]: extra.staying_on.map(|other| StayingOn {
+                total: other.total,
+                qos: other.qos,
+                energy: other.energy,
+                money: extra.money(other.energy),
+            }),
             rejection_fees: totals.rejection_fees,
             rejected_jobs: totals.rejected_jobs,
             late_jobs: totals.late_jobs,
             latency: self.latency(),
-            baseline: Baseline::of(problem),
+            speeds: Speeds::of(self),
+            baseline: extra.baseline_of(problem),
+            notes: extra.saved_notes(),
             settings: Settings::of(problem),
             jobs: Streamed(move || (0..problem.jobs().len()).map(move |index| Entry::of(self, index))),
             off_periods[?]: switches_off.then(|| self.schedule().off_periods()),
@@ -146,7 +116,7 @@ impl Content for Solution {
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let has_levels = self.problem().fleet().power_of(0).law().is_none();
+        let has_levels = self.problem().has_levels();
         let names =
             &["machine", "speed", "duration", "rejected", "level"][..4 + usize::from(has_levels)];
         write_jobs(out, self.problem().jobs(), names, |index| {

@@ -8,7 +8,7 @@ use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::Serialize;
 
-use super::Content;
+use super::{Annotations, Content};
 use crate::options::choose;
 use crate::{OptionError, WriteError};
 
@@ -40,18 +40,19 @@ impl Syntax {
     pub(super) fn write(self, out: &mut dyn Write, document: &impl Content) -> io::Result<()> {
         // A buffer of a known type spares a virtual call for every token.
         let mut out = io::BufWriter::with_capacity(1 << 16, out);
+        let none = Annotations::default();
         match self {
             Self::Csv => document.write_csv(&mut out)?,
             Self::Json => {
                 let mut json = serde_json::Serializer::with_formatter(&mut out, Layout::default());
-                document.tree().serialize(&mut json)?;
+                document.tree(&none).serialize(&mut json)?;
                 out.write_all(b"\n")?;
             }
             Self::Ron => {
                 let layout = PrettyConfig::new().new_line("\n").depth_limit(INLINE_DEPTH - 1);
                 let layout = layout.extensions(Extensions::IMPLICIT_SOME);
                 let mut text = TextWriter { out: &mut out, failure: None };
-                let written = ron::ser::to_writer_pretty(&mut text, &document.tree(), layout);
+                let written = ron::ser::to_writer_pretty(&mut text, &document.tree(&none), layout);
                 written.map_err(|error| text.failure.unwrap_or_else(|| io::Error::other(error)))?;
                 out.write_all(b"\n")?;
             }

@@ -5,11 +5,12 @@
 
 use std::io::{self, Write};
 
-use immstart_core::{ModelError, PowerModel};
+use immstart_core::internal::setting;
+use immstart_core::{Message, ModelError, Notice, PowerModel, Spelling, message};
 use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
-use crate::document::{Content, Document, tree};
+use crate::document::{Annotations, Content, Document, tree};
 use crate::table::output::write_table;
 
 const LEAST_ALPHA: f64 = 1.001;
@@ -69,10 +70,21 @@ pub enum FitError {
         value: f64,
     },
     /// The best law has no dynamic power.
-    #[error(
-        "power does not rise with speed, so no law fits; use the table as it is, with --power-table"
-    )]
+    #[error("{}", self.message().spelt(Spelling::Flags))]
     NotRising,
+}
+
+impl FitError {
+    /// What it displays, for any spelling of the settings.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::NotRising => message!(
+                "power does not rise with speed, so no law fits; use the table as it is, with {}",
+                setting("power_table")
+            ),
+            other => other.to_string().into(),
+        }
+    }
 }
 
 impl PowerFit {
@@ -126,6 +138,11 @@ impl PowerFit {
 
     /// Why the table is the better model, if it is.
     pub fn advice(&self) -> Option<String> {
+        self.notice().map(|notice| notice.to_string())
+    }
+
+    /// That [`advice`](Self::advice) as a note.
+    pub fn notice(&self) -> Option<Notice> {
         let reason = if self.worst_relative_error > TOLERATED {
             format!("the law misses a level by {:.1}%", 100.0 * self.worst_relative_error)
         } else if self.alpha < 1.01 * LEAST_ALPHA {
@@ -137,7 +154,9 @@ impl PowerFit {
         } else {
             return None;
         };
-        Some(format!("{reason}; the table is the better model, so use --power-table"))
+        let advice =
+            message!("{reason}; the table is the better model, so use {}", setting("power_table"));
+        Some(Notice::new("prefer-table", advice))
     }
 
     /// The law as a power model, with no limits on speed.
@@ -193,7 +212,7 @@ impl Linear {
 impl Document for PowerFit {}
 
 impl Content for PowerFit {
-    fn tree(&self) -> impl Serialize {
+    fn tree(&self, extra: &Annotations) -> impl Serialize {
         tree!("power-fit", {
             r#static: self.static_power,
             dynamic: self.dynamic_power,
@@ -203,6 +222,7 @@ impl Content for PowerFit {
             worst_relative_error: self.worst_relative_error,
             levels: self.levels,
             prefer_table: self.prefer_table,
+            notes: extra.saved_notes(),
         })
     }
 

@@ -124,7 +124,7 @@ pub fn duration(seconds: f64) -> String {
 
 /// What `joules` cost at `tariff` for a kWh, in the tariff's currency.
 pub fn money(joules: f64, tariff: f64) -> String {
-    let cost = joules / JOULES_PER_KWH * tariff;
+    let cost = immstart_core::internal::money(joules, tariff);
     match format!("{cost:.2}").split_once('.') {
         Some((whole, cents)) if (1.0..1e13).contains(&cost) => {
             format!("{}.{cents}", grouped(whole))

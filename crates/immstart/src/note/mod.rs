@@ -132,7 +132,7 @@ impl Note {
         let objective = problem.objective();
         let is_default = objective.energy_weight() == 1.0 && objective.budget().is_none();
         let is_traded = objective.qos() != Qos::None || problem.has_rejection_fees();
-        (is_default && is_traded && problem.fleet().power_of(0).has_real_watts())
+        (is_default && is_traded && problem.fleet().power().has_real_watts())
             .then(|| Self::DefaultEnergyWeight { changes_within: weights::that_matter(problem) })
     }
 
@@ -151,7 +151,7 @@ impl Note {
         if totals.idle_energy > totals.energy / 2.0 {
             notes.push(Self::MostlyIdle {
                 share: totals.idle_energy / totals.energy,
-                can_switch_off: problem.fleet().power_of(0).switch_off().is_some(),
+                can_switch_off: problem.rest().off.is_some(),
             });
         }
         notes

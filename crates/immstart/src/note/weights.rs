@@ -1,63 +1,63 @@
 //! The energy weights at which the answer changes.
 //!
-//! A job with a machine to itself pays `rate` for each second and the weight for each joule above idling. Slowing down
+//! A job with a machine to itself pays a rate for each second, and the weight for each joule above idling. Slowing down
 //! pays from the weight at which the joules saved are worth the seconds lost.
 
 use std::ops::RangeInclusive;
 
-use immstart_core::{PowerLaw, PowerModel, Problem};
+use immstart_core::internal::Profile;
+use immstart_core::{Level, PowerLaw, Problem};
 
-/// The weights that take most jobs from the fastest useful speed to the slowest. A maximum has no rate for each job.
+const SAMPLED_JOBS: usize = 1000;
+
+/// The weights that take most jobs from the fastest useful speed to the slowest: all but a tenth of a sample at each
+/// end. A maximum has no rate for each job.
 pub(super) fn that_matter(problem: &Problem) -> Option<RangeInclusive<f64>> {
     if problem.objective().qos().is_maximum() {
         return None;
     }
-    let power = problem.fleet().power_of(0);
-    let (from, to) = power.law().map_or_else(|| for_table(power), |law| for_law(law, power))?;
-    let (low, high) = usual_rates(problem)?;
-    Some(low * from..=high * to)
-}
-
-/// The first and last decile of what a second costs a job, over its power factor, from a sample.
-fn usual_rates(problem: &Problem) -> Option<(f64, f64)> {
-    let jobs = problem.jobs().len();
-    let rate = |index| {
+    let (jobs, idle) = (problem.jobs().len(), problem.rest().idle.watts);
+    let of_job = |index| {
         let terms = problem.terms(index);
-        let shape = terms.shape;
-        (shape.slope + shape.late_slope + shape.late_step / terms.work) / terms.power_factor
+        let (shape, profile) = (terms.shape, terms.profile());
+        let rate = shape.slope + shape.late_slope + shape.late_step / terms.work;
+        let (from, to) = match profile.as_power_law() {
+            Some(law) => for_law(&law, profile, idle)?,
+            None => for_levels(profile, idle)?,
+        };
+        (rate > 0.0).then_some((rate * from, rate * to))
     };
-    let sample = (0..jobs).step_by(jobs.div_ceil(1000));
-    let mut rates: Vec<f64> = sample.map(rate).filter(|&rate| rate > 0.0).collect();
-    rates.sort_by(f64::total_cmp);
-    let tail = rates.len() / 10;
-    Some((*rates.get(tail)?, rates[rates.len() - 1 - tail]))
+    let sample = (0..jobs).step_by(jobs.div_ceil(SAMPLED_JOBS));
+    let (mut from, mut to): (Vec<f64>, Vec<f64>) = sample.filter_map(of_job).unzip();
+    from.sort_by(f64::total_cmp);
+    to.sort_by(|a, b| b.total_cmp(a));
+    let tenth = from.len() / 10;
+    Some(*from.get(tenth)?..=to[tenth])
 }
 
-/// At rate 1: the weight at which a job leaves the fastest level, and the one at which it reaches the thriftiest.
-fn for_table(power: &PowerModel) -> Option<(f64, f64)> {
-    let per_work = || {
-        let levels = power.levels().iter().rev();
-        levels.map(|level| (level.speed.recip(), (level.watts - power.idle_power()) / level.speed))
+/// At rate 1: the weight at which a job leaves the fastest level, and the one at which it reaches that of least energy.
+fn for_levels(profile: Profile<'_>, idle: f64) -> Option<(f64, f64)> {
+    let time_and_energy = |level: &Level| {
+        let duration = profile.duration(level.speed);
+        (duration, profile.energy_at_level(level) - idle * duration)
     };
+    let levels = || profile.levels().iter().rev().map(time_and_energy);
     let break_even = |fast: (f64, f64), slow: (f64, f64)| {
         (slow.0 > fast.0 && slow.1 < fast.1).then(|| (slow.0 - fast.0) / (fast.1 - slow.1))
     };
-    let fastest = per_work().next()?;
-    let thriftiest = per_work().min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let from = per_work().filter_map(|level| break_even(fastest, level)).reduce(f64::min)?;
-    let to = per_work().filter_map(|level| break_even(level, thriftiest)).reduce(f64::max)?;
+    let (fastest, least_energy) = (levels().next()?, levels().min_by(|a, b| a.1.total_cmp(&b.1))?);
+    let from = levels().filter_map(|level| break_even(fastest, level)).reduce(f64::min)?;
+    let to = levels().filter_map(|level| break_even(level, least_energy)).reduce(f64::max)?;
     Some((from, to))
 }
 
 /// At rate 1. A law has no ends of its own, so this takes the ceiling or else twice the recorded speed, and stops a
 /// tenth of the way above the speed of least energy.
-fn for_law(law: &PowerLaw, power: &PowerModel) -> Option<(f64, f64)> {
-    let (scale, fixed) =
-        ((law.alpha - 1.0) * law.dynamic_power, law.static_power - power.idle_power());
-    let weight_at = |speed: f64| (scale * speed * law.effort(speed) - fixed).recip();
-    let thriftiest = (fixed.max(0.0) / scale).powf(law.alpha.recip());
-    let fastest = Some(power.max_speed()).filter(|speed| speed.is_finite());
-    let fastest = fastest.unwrap_or(2.0 * thriftiest.max(power.min_speed()).max(1.0));
-    let slowest = power.min_speed().max(thriftiest + 0.1 * (fastest - thriftiest));
+fn for_law(law: &PowerLaw, profile: Profile<'_>, idle: f64) -> Option<(f64, f64)> {
+    let weight_at = |speed| (law.marginal_saving(speed) + idle).recip();
+    let least_energy = law.best_pace(-idle).recip();
+    let fastest = Some(profile.max_speed()).filter(|speed| speed.is_finite());
+    let fastest = fastest.unwrap_or(2.0 * least_energy.max(profile.min_speed()).max(1.0));
+    let slowest = profile.min_speed().max(least_energy + 0.1 * (fastest - least_energy));
     (slowest < fastest).then(|| (weight_at(fastest), weight_at(slowest)))
 }

@@ -2,70 +2,109 @@
 
 use std::fmt;
 
+use immstart_core::internal::{command, setting};
+use immstart_core::{Message, Notice, Spelling, message};
 use immstart_report::human::{number, percent, significant};
 
 use super::Note;
 
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Note {
+    /// Its kind and its words.
+    fn worded(&self) -> (&'static str, Message) {
         match self {
-            Self::ExtremeSpeed { id, speed } => write!(
-                f,
-                "job {} runs at {} times its recorded speed; cap speeds with --max-speed, and add --reject-fee for \
-                 jobs that then do not fit",
-                id.escape_debug(),
-                number(*speed)
+            Self::ExtremeSpeed { id, speed } => (
+                "extreme-speed",
+                message!(
+                    "job {} runs at {} times its recorded speed; cap speeds with {}, and add {} for jobs that then do \
+                     not fit",
+                    id.escape_debug(),
+                    number(*speed),
+                    setting("max_speed"),
+                    setting("reject_fee")
+                ),
             ),
-            Self::MostlyIdle { share, can_switch_off } => write!(
-                f,
-                "idle machines use {} of the energy, so speeds can save little; {}, or find a smaller fleet with \
-                 `immstart fleet`",
-                percent(*share),
-                if *can_switch_off {
-                    "see whether --wake-energy is too high"
+            Self::MostlyIdle { share, can_switch_off } => {
+                let advice = if *can_switch_off {
+                    message!("see whether {} is too high", setting("wake_energy"))
                 } else {
-                    "let them switch off with --wake-energy"
-                }
-            ),
+                    message!("let them switch off with {}", setting("wake_energy"))
+                };
+                let text = message!(
+                    "idle machines use {} of the energy, so speeds can save little; {}, or find a smaller fleet with {}",
+                    percent(*share),
+                    advice,
+                    command("fleet")
+                );
+                ("mostly-idle", text)
+            }
             Self::DefaultEnergyWeight { changes_within } => {
-                write!(
-                    f,
-                    "energy is in joules, and by default 1 J counts as much as 1 unit of QoS; "
-                )?;
-                match changes_within {
-                    Some(weights) => write!(
-                        f,
-                        "the answer changes with an --energy-weight from about {} to {}",
+                let advice = match changes_within {
+                    Some(weights) => message!(
+                        "the answer changes with an {} from about {} to {}",
+                        setting("energy_weight"),
                         significant(*weights.start(), 2),
                         significant(*weights.end(), 2)
                     ),
-                    None => write!(f, "choose an --energy-weight"),
-                }?;
-                write!(f, ", or `solve` under a budget such as --max-energy 90%")
+                    None => message!("choose an {}", setting("energy_weight")),
+                };
+                let text = message!(
+                    "energy is in joules, and by default 1 J counts as much as 1 unit of QoS; {}, or `solve` under a \
+                     budget such as {}",
+                    advice,
+                    setting("max_energy").to("90%")
+                );
+                ("default-energy-weight", text)
             }
-            Self::SlackSpeedFloor { slowest } => write!(
-                f,
-                "--min-speed excludes no level: it is relative to the reference level, and the slowest has speed {}",
-                number(*slowest)
+            Self::SlackSpeedFloor { slowest } => {
+                ("min-speed-unused", slack("min_speed", "slowest", *slowest))
+            }
+            Self::SlackSpeedCeiling { fastest } => {
+                ("max-speed-unused", slack("max_speed", "fastest", *fastest))
+            }
+            Self::WeightsIgnored { qos } => (
+                "weights-unused",
+                message!(
+                    "the jobs' weights play no part in {qos}, which takes the worst job as it is; a summed {} counts them",
+                    setting("qos")
+                ),
             ),
-            Self::SlackSpeedCeiling { fastest } => write!(
-                f,
-                "--max-speed excludes no level: it is relative to the reference level, and the fastest has speed {}",
-                number(*fastest)
+            Self::DistantOrigin { qos, first_release } => (
+                "distant-origin",
+                message!(
+                    "{qos} counts from time 0 and the first release is at {first_release}, so changes look tiny and a \
+                     share such as 101% allows a great deal; give {} as a number",
+                    setting("max_qos")
+                ),
             ),
-            Self::WeightsIgnored { qos } => write!(
-                f,
-                "the jobs' weights play no part in {qos}, which takes the worst job as it is; a summed --qos counts them"
-            ),
-            Self::DistantOrigin { qos, first_release } => write!(
-                f,
-                "{qos} counts from time 0 and the first release is at {first_release}, so changes look tiny and a share \
-                 such as 101% allows a great deal; give --max-qos as a number"
-            ),
-            Self::NoDueDates { qos } => write!(
-                f,
-                "no job has a due date, so {qos} is always 0; give --due-after, --due-factor or a column named due"
+            Self::NoDueDates { qos } => (
+                "no-due-dates",
+                message!(
+                    "no job has a due date, so {qos} is always 0; give {}, {} or a column named due",
+                    setting("due_after"),
+                    setting("due_factor")
+                ),
             ),
         }
+    }
+}
+
+fn slack(limit: &'static str, level: &str, speed: f64) -> Message {
+    message!(
+        "{} excludes no level: it is relative to the reference level, and the {level} has speed {}",
+        setting(limit),
+        number(speed)
+    )
+}
+
+impl From<Note> for Notice {
+    fn from(note: Note) -> Self {
+        let (kind, message) = note.worded();
+        Self::new(kind, message)
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.worded().1.spelt(Spelling::Flags))
     }
 }

@@ -1,6 +1,6 @@
 //! How far apart a schedule's speeds lie.
 
-use immstart_core::Solution;
+use crate::Solution;
 
 /// The lowest and highest speed among the jobs that run.
 #[derive(Debug, Clone, Copy, PartialEq)]

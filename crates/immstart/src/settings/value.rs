@@ -1,8 +1,10 @@
-//! The values that flags take: numbers, with or without a unit.
+//! The values that settings take: numbers, with or without a unit.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
+
+use immstart_pareto::FrontOptions;
 
 /// Each symbol with the fraction of the base unit that it stands for. Dividing keeps `250ms` exact.
 type Units = &'static [(&'static str, f64, f64)];
@@ -29,20 +31,41 @@ const ENERGY: Units = &[
 ];
 const POWER: Units = &[("mW", 1.0, 1e3), ("W", 1.0, 1.0), ("kW", 1e3, 1.0)];
 
-pub(crate) fn number(text: &str) -> Result<f64, String> {
+/// A finite number.
+///
+/// # Errors
+/// What was expected.
+pub fn number(text: &str) -> Result<f64, String> {
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
     number.ok_or_else(|| "expected a finite number, such as 2, 0.5 or 1e6".into())
 }
 
-pub(crate) fn not_negative(text: &str) -> Result<f64, String> {
+pub(super) fn not_negative(text: &str) -> Result<f64, String> {
     Some(number(text)?).filter(|&number| number >= 0.0).ok_or_else(|| "expected 0 or more".into())
 }
 
 /// A whole number from 1. `1e6` and `1_000_000` are a million.
-pub(crate) fn count(text: &str) -> Result<usize, String> {
+///
+/// # Errors
+/// What was expected.
+pub fn count(text: &str) -> Result<usize, String> {
     let whole =
         number(&text.replace('_', "")).ok().filter(|&count| count >= 1.0 && count.fract() == 0.0);
     whole.map(|count| count as usize).ok_or_else(|| "expected a whole number from 1".into())
+}
+
+pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
+    text.split(',').map(number).collect()
+}
+
+pub(super) fn points(text: &str) -> Result<usize, String> {
+    let most = FrontOptions::POINT_LIMIT;
+    let points = count(text).ok().filter(|points| (2..=most).contains(points));
+    points.ok_or_else(|| format!("expected a whole number from 2 to {most}"))
+}
+
+pub(super) fn switch(text: &str) -> Result<bool, &'static str> {
+    text.to_lowercase().parse().or(Err("expected true or false"))
 }
 
 fn quantity(text: &str, units: Units) -> Result<f64, String> {
@@ -68,28 +91,30 @@ fn quantity(text: &str, units: Units) -> Result<f64, String> {
     }
 }
 
-pub(crate) fn seconds(text: &str) -> Result<f64, String> {
+pub(super) fn seconds(text: &str) -> Result<f64, String> {
     quantity(text, TIME)
 }
 
-pub(crate) fn duration(text: &str) -> Result<Duration, String> {
+pub(super) fn duration(text: &str) -> Result<Duration, String> {
     match seconds(text)? {
         ..0.0 => Err("expected 0 or more".into()),
         seconds => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
     }
 }
 
-pub(crate) fn joules(text: &str) -> Result<f64, String> {
+pub(super) fn joules(text: &str) -> Result<f64, String> {
     quantity(text, ENERGY)
 }
 
-pub(crate) fn watts(text: &str) -> Result<f64, String> {
+pub(super) fn watts(text: &str) -> Result<f64, String> {
     quantity(text, POWER)
 }
 
 /// A budget as it was typed.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Limit {
+#[non_exhaustive]
+pub enum Limit {
+    /// In the units of the QoS or the energy, whatever those are.
     Plain(f64),
     /// In seconds or joules.
     WithUnit(f64),
@@ -106,16 +131,16 @@ fn limit(text: &str, units: Units) -> Result<Limit, String> {
     limit.map_err(|expected| format!("{expected}, or a share of the baseline such as 90%"))
 }
 
-pub(crate) fn qos_limit(text: &str) -> Result<Limit, String> {
+pub(super) fn qos_limit(text: &str) -> Result<Limit, String> {
     limit(text, TIME)
 }
 
-pub(crate) fn energy_limit(text: &str) -> Result<Limit, String> {
+pub(super) fn energy_limit(text: &str) -> Result<Limit, String> {
     limit(text, ENERGY)
 }
 
 /// `A..B[:STEP]` with both ends included, or one size.
-pub(crate) fn sizes(text: &str) -> Result<(RangeInclusive<usize>, usize), String> {
+pub(super) fn sizes(text: &str) -> Result<(RangeInclusive<usize>, usize), String> {
     let (range, step) = text.split_once(':').unwrap_or((text, "1"));
     let (from, to) = range.split_once("..").unwrap_or((range, range));
     match (count(from), count(to.trim_start_matches('=')), count(step)) {
@@ -125,7 +150,7 @@ pub(crate) fn sizes(text: &str) -> Result<(RangeInclusive<usize>, usize), String
 }
 
 /// `NAME=FILE`.
-pub(crate) fn named_file(text: &str) -> Result<(String, PathBuf), String> {
+pub(super) fn named_file(text: &str) -> Result<(String, PathBuf), String> {
     match text.split_once('=') {
         Some((name, file)) if !name.is_empty() && !file.is_empty() => {
             Ok((name.into(), file.into()))

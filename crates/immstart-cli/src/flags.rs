@@ -1,0 +1,80 @@
+//! A flag for each of the library's settings.
+
+use std::ffi::OsStr;
+
+use clap::builder::{OsStringValueParser, PossibleValue, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
+use immstart::Settings;
+use immstart::front_end::Definition;
+
+/// `command` with the flags for the settings that it takes.
+pub(crate) fn add_settings(command: Command) -> Command {
+    let own: Vec<_> = (command.get_arguments().filter(|flag| !flag.is_positional()))
+        .map(|flag| flag.get_id().clone())
+        .collect();
+    // The input flags of `verify` say how to read its instance.
+    let needed = own.iter().find(|id| *id == "instance");
+    let flags = Definition::all_of(command.get_name()).map(|setting| flag(setting, needed));
+    // Touching a flag moves it to the end, and so its heading too.
+    own.iter().fold(command.args(flags), |command, id| command.mut_arg(id, |flag| flag))
+}
+
+fn flag(setting: &'static Definition, needed: Option<&clap::Id>) -> Arg {
+    let flag = Arg::new(setting.name)
+        .long(&*setting.name.replace('_', "-").leak())
+        .short((setting.name == "machines").then_some('m'))
+        .help(setting.help)
+        .help_heading(setting.group);
+    let flag = needed.into_iter().fold(flag, |flag, id| flag.requires(id));
+    if setting.value_name.is_empty() {
+        return flag.action(ArgAction::SetTrue);
+    }
+    flag.action(if setting.is_list { ArgAction::Append } else { ArgAction::Set })
+        .value_name(setting.value_name)
+        .value_hint(if setting.value_name == "FILE" {
+            ValueHint::AnyPath
+        } else {
+            ValueHint::Unknown
+        })
+        .value_parser(Checked(setting))
+}
+
+/// What the flags of `command` say.
+pub(crate) fn settings(command: &str, flags: &ArgMatches) -> Settings {
+    let mut settings = Settings::default();
+    for Definition { name, set, .. } in Definition::all_of(command) {
+        for typed in flags.get_raw(name).into_iter().flatten() {
+            set(&mut settings, typed).expect("clap has checked it");
+        }
+    }
+    settings
+}
+
+/// Lets clap refuse a bad value in its usual words, and list the choices.
+#[derive(Clone)]
+struct Checked(&'static Definition);
+
+impl TypedValueParser for Checked {
+    type Value = ();
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        flag: Option<&Arg>,
+        typed: &OsStr,
+    ) -> Result<(), clap::Error> {
+        let set = self.0.set;
+        OsStringValueParser::new()
+            .try_map(move |typed| set(&mut Settings::default(), &typed))
+            .parse_ref(command, flag, typed)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let choices = (self.0.choices)();
+        if choices.is_empty() {
+            None
+        } else {
+            Some(Box::new(choices.into_iter().map(PossibleValue::new)))
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What a document says beside its result.
+
+use std::io::{self, Write};
+
+use immstart_core::{Baseline, Budget, Notice, Problem, Spelling, Totals, internal};
+use serde::Serialize;
+
+use super::{Content, Document, Streamed};
+
+/// What the one who asked knows, and a result does not hold.
+#[derive(Debug, Clone, Default)]
+pub struct Annotations {
+    /// What a reader should know.
+    pub notes: Vec<Notice>,
+    /// The money for a kWh.
+    pub tariff: Option<f64>,
+    /// The budget, which a front's own problem lacks.
+    pub budget: Option<Budget>,
+    /// The baseline, if it is known already.
+    pub baseline: Option<Baseline>,
+    /// The figures of the best schedule that never switches off.
+    pub staying_on: Option<Totals>,
+}
+
+#[derive(Serialize)]
+struct SavedNote<'a> {
+    kind: &'static str,
+    message: &'a str,
+}
+
+impl Annotations {
+    /// The document of `result` with these.
+    pub fn on<'a>(&'a self, result: &'a impl Document) -> impl Document {
+        Annotated { result, annotations: self }
+    }
+
+    /// The baseline of `problem`, with its money.
+    pub fn baseline_of(&self, problem: &Problem) -> Baseline {
+        let mut baseline = self.baseline.unwrap_or_else(|| Baseline::of(problem));
+        baseline.money = self.money(baseline.energy);
+        baseline
+    }
+
+    pub(super) fn money(&self, joules: f64) -> Option<f64> {
+        self.tariff.map(|tariff| internal::money(joules, tariff))
+    }
+
+    pub(crate) fn saved_notes(&self) -> impl Serialize {
+        Streamed(|| {
+            self.notes.iter().map(|note| SavedNote {
+                kind: note.kind(),
+                message: note.message().spelt(Spelling::Flags),
+            })
+        })
+    }
+}
+
+struct Annotated<'a, T> {
+    result: &'a T,
+    annotations: &'a Annotations,
+}
+
+impl<T: Document> Document for Annotated<'_, T> {}
+
+impl<T: Document> Content for Annotated<'_, T> {
+    fn tree(&self, _: &Annotations) -> impl Serialize {
+        self.result.tree(self.annotations)
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.result.write_csv(out)
+    }
+
+    fn has_custom_costs(&self) -> bool {
+        self.result.has_custom_costs()
+    }
+}

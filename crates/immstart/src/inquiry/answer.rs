@@ -1,0 +1,69 @@
+//! A result with all that is said about it.
+
+use immstart_core::{Baseline, Budget, Front, Notice, Solution};
+use immstart_io::{Annotations, Document};
+use immstart_report::Report;
+
+use crate::SwitchOffSaving;
+
+/// What an [`Inquiry`](crate::Inquiry) found: a result, its notes, and the figures that go with it.
+#[derive(Debug, Clone)]
+pub struct Answer<T> {
+    pub(super) result: T,
+    pub(super) annotations: Annotations,
+}
+
+impl<T> Answer<T> {
+    /// The result itself.
+    pub fn result(&self) -> &T {
+        &self.result
+    }
+
+    /// What its reader should know, in the order in which it came up.
+    pub fn notes(&self) -> &[Notice] {
+        &self.annotations.notes
+    }
+
+    /// The money for a kWh, if it was given and energy is in joules.
+    pub fn tariff(&self) -> Option<f64> {
+        self.annotations.tariff
+    }
+
+    /// All of it, to [`save`](immstart_io::save) or [`write`](immstart_io::write).
+    pub fn document(&self) -> impl Document
+    where
+        T: Document,
+    {
+        self.annotations.on(&self.result)
+    }
+
+    /// All of it, to draw.
+    pub fn report<'a>(&'a self) -> Report<'a>
+    where
+        Report<'a>: From<&'a T>,
+    {
+        Report::from(&self.result)
+            .with_notes(self.notes())
+            .with_tariff(self.tariff())
+            .with_budget(self.annotations.budget)
+    }
+}
+
+impl Answer<Solution> {
+    /// Every job at speed 1, on machines that stay on.
+    pub fn baseline(&self) -> Baseline {
+        self.annotations.baseline_of(self.result.problem())
+    }
+
+    /// What switching off is worth. See [`SwitchOffSaving::of`] for when nothing can be said.
+    pub fn switch_off_saving(&self) -> Option<SwitchOffSaving> {
+        Some(SwitchOffSaving::against(self.annotations.staying_on?, &self.result))
+    }
+}
+
+impl Answer<Front> {
+    /// The budget, which is marked on a front and does not cut it.
+    pub fn budget(&self) -> Option<Budget> {
+        self.annotations.budget
+    }
+}

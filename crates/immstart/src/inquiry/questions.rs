@@ -1,0 +1,217 @@
+//! Each question, with the notes that are particular to it.
+
+use std::path::Path;
+use std::thread;
+
+use immstart_core::internal::{machines_setting, setting};
+use immstart_core::{
+    Baseline, Budget, Comparison, FleetSweep, Front, Infeasibility, Inspection, Message, Notice,
+    Problem, Solution, SolveError, message,
+};
+use immstart_flow::{Progress, Solver};
+use immstart_io::{PowerFit, TraceReport};
+use immstart_online::Contest;
+use immstart_pareto::{FleetOptions, FrontOptions};
+use immstart_report::human::{Units, percent};
+
+use super::{Answer, Error, Input, Inquiry, source};
+use crate::settings::Given;
+use crate::{Note, Setup, SwitchOffSaving};
+
+impl Inquiry<'_> {
+    /// The best schedule. Where machines switch off, a second solve finds what that saves.
+    ///
+    /// # Errors
+    /// As [`setup`](Self::setup) and [`solve`](crate::solve), and if no number of machines is given.
+    pub fn solve<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Solution>, Error> {
+        let problem = self.setup(input)?.problem()?;
+        self.note_default_weight(&problem);
+        self.note_single_solve(&problem);
+        let (solution, baseline) = self.solve_beside_baseline(&problem);
+        if let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, .. })) = solution {
+            self.note("nearest-budget", nearest_budget(&problem, &baseline, nearest));
+        }
+        let solution = solution?;
+        self.note_all(Note::of_solution(&solution));
+        let saving = SwitchOffSaving::of(&solution, &mut self.solver())?;
+
+        let mut answer = self.answer_to(&problem, |_| solution);
+        answer.annotations.baseline = Some(baseline);
+        answer.annotations.staying_on = saving.map(|saving| saving.staying_on);
+        Ok(answer)
+    }
+
+    /// The front of QoS against energy.
+    ///
+    /// # Errors
+    /// As [`setup`](Self::setup) and [`front`](crate::front), and if no number of machines is given.
+    pub fn pareto<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Front>, Error> {
+        let problem = self.setup(input)?.problem()?;
+        if self.settings.energy_weight.is_some() && problem.objective().budget().is_none() {
+            let weight = setting("energy_weight");
+            let text = message!("{} plays no part in a front, which covers every weight", weight);
+            self.note("energy-weight-unused", text);
+        }
+        let options = FrontOptions::new().given(self.settings.points, FrontOptions::with_points);
+        let front = immstart_pareto::front(&problem, &options, &mut self.solver())?;
+        if !front.is_complete() {
+            let limit = setting("time_limit");
+            let text = message!(
+                "{} left some points out, so the front may reach further than these",
+                limit
+            );
+            self.note("incomplete", text);
+        }
+        Ok(self.answer_to(&problem, |tariff| front.given(tariff, Front::with_tariff)))
+    }
+
+    /// The optimum for each number of machines.
+    ///
+    /// # Errors
+    /// As [`setup`](Self::setup) and [`fleet`](crate::fleet).
+    pub fn fleet<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<FleetSweep>, Error> {
+        let (settings, Setup { problem, machines }) = (self.settings, self.setup(input)?);
+        self.note_default_weight(&problem);
+        if settings.sizes.is_some() && settings.machines.is_some() {
+            let text = message!(
+                "{} says which fleets to try; {} only sets the baseline of a budget given as a share",
+                setting("sizes"),
+                machines_setting()
+            );
+            self.note("machines-unused", text);
+        }
+        // A list of costs says how far to go, and as a setting it overrides the file.
+        let most =
+            machines.filter(|_| settings.machine_costs.is_none() || settings.machines.is_some());
+        let sizes = settings.sizes.clone().or(most.map(|most| (1..=most, 1)));
+        let is_capped = sizes.is_some() && settings.machine_costs.is_none();
+        let options = FleetOptions::new()
+            .given(sizes, |options, (sizes, step)| options.with_sizes(sizes).with_step(step))
+            .given(settings.machine_cost, FleetOptions::with_machine_cost)
+            .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
+        let sweep = immstart_pareto::fleet(&problem, &options, &mut self.solver())?;
+        if is_capped && sweep.best().is_some() && sweep.best() == sweep.sizes().last() {
+            let text = message!(
+                "the best size is the largest that was tried; give wider {} to see whether more machines pay",
+                setting("sizes")
+            );
+            self.note("best-size-is-largest", text);
+        }
+        if !sweep.is_complete() {
+            let limit = setting("time_limit");
+            let text = message!("{} left some sizes out, and one of those may be the best", limit);
+            self.note("incomplete", text);
+        }
+        Ok(self.answer_to(&problem, |tariff| sweep.given(tariff, FleetSweep::with_tariff)))
+    }
+
+    /// The policies of `contest`, and the schedules that the settings name, against the optimum.
+    ///
+    /// # Errors
+    /// As [`setup`](Self::setup) and [`compare_with`](crate::compare_with), and if no number of machines is given.
+    pub fn compare<'i>(
+        &mut self,
+        input: impl Into<Input<'i>>,
+        mut contest: Contest<'_>,
+    ) -> Result<Answer<Comparison>, Error> {
+        let problem = self.setup(input)?.problem()?;
+        self.note_default_weight(&problem);
+        self.note_single_solve(&problem);
+        for (name, file) in &self.settings.schedule {
+            let schedule =
+                self.settings.read_options().read_schedule(source(file), problem.jobs())?;
+            contest = contest.with_schedule(name, schedule.durations().to_vec());
+        }
+        let comparison = crate::compare_with(&problem, contest, &mut self.solver())?;
+        self.note_all(Note::of_solution(comparison.optimum()));
+        Ok(self.answer_to(&problem, |tariff| comparison.given(tariff, Comparison::with_tariff)))
+    }
+
+    /// What a trace holds, and how many machines it needs.
+    ///
+    /// # Errors
+    /// As [`setup`](Self::setup).
+    pub fn inspect<'i>(
+        &mut self,
+        input: impl Into<Input<'i>>,
+    ) -> Result<Answer<TraceReport>, Error> {
+        let (setup, origin) = self.read(input.into())?;
+        let report = TraceReport::new(Inspection::of_problem(&setup.problem), &origin.skipped);
+        Ok(self.answer(report.about(&setup.instance(), origin.format)))
+    }
+
+    /// The power law nearest to the measurements in `file`, where `-` is standard input.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or no law fits.
+    pub fn fit_power(&mut self, file: &Path) -> Result<Answer<PowerFit>, Error> {
+        self.notes.clear();
+        let table = self.settings.read_options().read_measurements(source(file))?;
+        self.note_all(table.notices().iter().cloned());
+        let fit = PowerFit::of(table.levels(), self.settings.reference_level).map_err(|fault| {
+            Error::Power { file: file.display().to_string(), fault: fault.message() }
+        })?;
+        self.note_all(fit.notice());
+        Ok(self.answer(fit))
+    }
+
+    /// A solver whose time limit runs from now.
+    fn solver(&self) -> Solver {
+        self.control.report(Progress::new("solving", 0, 0));
+        self.settings.solver(self.control.clone())
+    }
+
+    /// On a trace with little congestion the baseline takes a good part of the time, during much of which the solver
+    /// leaves a core free.
+    fn solve_beside_baseline(&self, problem: &Problem) -> (Result<Solution, SolveError>, Baseline) {
+        let baseline = || Baseline::of(problem);
+        thread::scope(|scope| {
+            let worker = (self.settings.threads != Some(1))
+                .then(|| thread::Builder::new().spawn_scoped(scope, baseline));
+            let solution = crate::solve_with(problem, &mut self.solver());
+            (solution, worker.and_then(|worker| worker.ok()?.join().ok()).unwrap_or_else(baseline))
+        })
+    }
+
+    /// The answer to a question about `problem`. `priced` gives its result at the tariff that applies.
+    fn answer_to<T>(&self, problem: &Problem, priced: impl FnOnce(Option<f64>) -> T) -> Answer<T> {
+        let tariff = self.settings.tariff.filter(|_| problem.fleet().power().has_real_watts());
+        let mut answer = self.answer(priced(tariff));
+        answer.annotations.tariff = tariff;
+        answer.annotations.budget = problem.objective().budget();
+        answer
+    }
+
+    fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
+        self.note_all([Notice::new(kind, message)]);
+    }
+
+    fn note_default_weight(&mut self, problem: &Problem) {
+        if self.settings.energy_weight.is_none() {
+            self.note_all(Note::of_energy_weight(problem));
+        }
+    }
+
+    fn note_single_solve(&mut self, problem: &Problem) {
+        let objective = problem.objective();
+        let is_search = objective.budget().is_some() || objective.qos().is_maximum();
+        if self.settings.time_limit.is_some() && !is_search {
+            let text = message!(
+                "{} plays no part: it stops a search, and one solve has no answer until it ends",
+                setting("time_limit")
+            );
+            self.note("time-limit-unused", text);
+        }
+    }
+}
+
+/// The `nearest` budget that `problem` can meet, in its units and against the baseline.
+fn nearest_budget(problem: &Problem, baseline: &Baseline, nearest: f64) -> String {
+    let units = Units::of(problem);
+    let (amount, whole) = match problem.objective().budget() {
+        Some(Budget::MaxQos(_)) => (units.qos(nearest), baseline.qos),
+        _ => (units.energy(nearest), baseline.energy),
+    };
+    let share = (whole > 0.0).then(|| format!(", or {} of the baseline", percent(nearest / whole)));
+    format!("the budget must be over about {amount}{}", share.unwrap_or_default())
+}

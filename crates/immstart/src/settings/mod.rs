@@ -1,0 +1,94 @@
+//! What flags and keywords say, and the problem that they make of an instance.
+
+mod definition;
+mod setup;
+mod table;
+pub mod value;
+
+use std::ffi::OsStr;
+use std::path::Path;
+
+pub use definition::Definition;
+use immstart_core::internal::setting;
+use immstart_core::{ModelError, message};
+use immstart_flow::{Control, Solver};
+use immstart_io::ReadOptions;
+pub use setup::Setup;
+pub use table::Settings;
+
+impl Settings {
+    /// Gives the setting `name` a value as its flag takes it. A list, such as `column`, gains it.
+    ///
+    /// ```
+    /// let mut settings = immstart::Settings::default();
+    /// settings.set("wake_energy", "20kJ")?;
+    /// assert_eq!(settings.wake_energy, Some(20_000.0));
+    /// # Ok::<(), immstart::ModelError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such setting, or it does not take such a value.
+    pub fn set(&mut self, name: &str, value: impl AsRef<OsStr>) -> Result<(), ModelError> {
+        let Some(&Definition { name, set, .. }) = Definition::named(name) else {
+            return Err(ModelError::conflict("settings", format!("{name:?} is not a setting")));
+        };
+        let typed = value.as_ref();
+        set(self, typed).map_err(|expected| {
+            ModelError::conflict(name, message!("{} is {typed:?}: {expected}", setting(name)))
+        })
+    }
+
+    /// The files that these settings name, where `-` is standard input.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let schedules = self.schedule.iter().map(|(_, file)| &**file);
+        self.power_table.as_deref().into_iter().chain(schedules)
+    }
+
+    /// How they read files.
+    pub fn read_options(&self) -> ReadOptions {
+        (self.column.iter().cloned().fold(ReadOptions::new(), ReadOptions::with_column))
+            .given(self.format, ReadOptions::with_format)
+            .given(self.release, ReadOptions::with_release)
+            .given(self.time_unit, ReadOptions::with_time_unit)
+            .given(self.work_from.clone(), ReadOptions::with_work_from)
+            .given(self.first, ReadOptions::with_first)
+            .given(self.from, ReadOptions::with_from)
+            .given(self.to, ReadOptions::with_to)
+            .given(self.date_order, ReadOptions::with_date_order)
+            .given(self.decimal, ReadOptions::with_decimal_mark)
+    }
+
+    /// A solver under `control`, whose time limit runs from now.
+    pub(crate) fn solver(&self, control: Control) -> Solver {
+        Solver::new()
+            .given(self.engine, Solver::with_engine)
+            .given(self.threads, Solver::with_threads)
+            .with_control(control.given(self.time_limit, Control::with_time_limit))
+    }
+
+    /// Refuses two settings that contradict each other, whatever the jobs are.
+    pub(crate) fn require_consistent(&self) -> Result<(), ModelError> {
+        let is_given = |name| Definition::named(name).is_some_and(|it| (it.is_given)(self));
+        for &(name, excluded) in table::EXCLUSIVE.iter().filter(|entry| is_given(entry.0)) {
+            if let Some(other) = excluded.iter().find(|other| is_given(other)) {
+                let fault =
+                    message!("{} cannot be used with {}; drop one", setting(name), setting(other));
+                return Err(ModelError::conflict(name, fault));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Calls a builder's method only for a setting that was given.
+pub trait Given: Sized {
+    /// `set(self, value)` if there is a value.
+    fn given<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> Given for T {}

@@ -1,0 +1,134 @@
+//! Every setting, once: its name, type, help and parser. The command's flags are made from this table.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use immstart_core::Qos;
+use immstart_flow::Engine;
+use immstart_io::{Column, DateOrder, DecimalMark, Release, TimeUnit, TraceFormat, WorkFormula};
+
+use super::definition::{AnyPath, settings};
+use super::value::{self, Limit};
+
+/// The groups of settings, or single settings, that each command takes.
+pub(super) const TAKEN: &[(&str, &[&str])] = &[
+    ("solve", &["Objective", "Machines", "Input", "Solver"]),
+    ("pareto", &["Front", "Objective", "Machines", "Input", "Solver"]),
+    ("fleet", &["Fleet", "Objective", "Machines", "Input", "Solver"]),
+    ("compare", &["Policies", "Objective", "Machines", "Input", "Solver"]),
+    ("inspect", &["Objective", "Machines", "Input"]),
+    ("convert", &["Objective", "Machines", "Input"]),
+    ("network", &["Objective", "Machines", "Input"]),
+    ("verify", &["Input"]),
+    ("fit-power", &["reference_level", "decimal"]),
+];
+
+/// Each of these settings contradicts those listed with it.
+pub(super) const EXCLUSIVE: &[(&str, &[&str])] = &[
+    ("max_qos", &["max_energy"]),
+    ("no_budget", &["max_qos", "max_energy"]),
+    ("power_table", &["alpha", "dynamic_power", "static_power"]),
+    ("machine_costs", &["machine_cost"]),
+];
+
+settings! {
+    "Front" {
+        /// How many points to sample [default: 20]
+        points: Option<usize> = "N" by value::points;
+    }
+    "Fleet" {
+        /// The sizes to try, both ends included [default: 1 to -m, else from the fewest that fit to where more stop helping]
+        sizes: Option<(RangeInclusive<usize>, usize)> = "A..B[:STEP]" by value::sizes;
+        /// What each machine costs for the whole trace, in the units of the total
+        machine_cost: Option<f64> = "X" by value::number;
+        /// What fleets of 1, 2, … machines cost in all
+        machine_costs: Option<Vec<f64>> = "A,B,…" by value::numbers;
+    }
+    "Policies" {
+        /// Also score your own schedule: CSV with id, speed or duration, and optionally rejected; repeatable
+        schedule: Vec<(String, PathBuf)> = "NAME=FILE" by value::named_file;
+    }
+    "Objective" {
+        /// How delay is charged; the last three judge the worst job, the others a sum [default: flow]
+        qos: Option<Qos> = "KIND" by str::parse, one of Qos::ALL.iter().map(|kind| kind.name());
+        /// The QoS units that one unit of energy is worth; not money [default: 1]
+        energy_weight: Option<f64> = "X" by value::number;
+        /// Least energy with QoS and fees at most P: a number, a time (2h), or a share of the baseline (110%)
+        max_qos: Option<Limit> = "P" by value::qos_limit;
+        /// Least QoS with energy at most E: a number, an energy (1.07kWh, 3.85MJ), or a share of the baseline (90%)
+        max_energy: Option<Limit> = "E" by value::energy_limit;
+        /// Drop the file's budget, and minimise the weighted sum
+        no_budget: bool = "" by value::switch;
+        /// Jobs without a due date are due T after their release
+        due_after: Option<f64> = "T" by value::seconds;
+        /// Jobs without a due date are due X times their work after their release; adds to --due-after
+        due_factor: Option<f64> = "X" by value::number;
+        /// Jobs without a deadline must finish within T
+        deadline_after: Option<f64> = "T" by value::seconds;
+        /// Jobs without a deadline must finish within X times their work; adds to --deadline-after
+        deadline_factor: Option<f64> = "X" by value::number;
+        /// Every job must finish by time T
+        finish_by: Option<f64> = "T" by value::seconds;
+        /// Jobs without a fee may be turned away at this cost, in QoS units [default: a job must run]
+        reject_fee: Option<f64> = "X" by value::number;
+        /// The money for a kWh; it is only reported
+        tariff: Option<f64> = "X" by value::not_negative;
+    }
+    "Machines" {
+        /// The number of machines; each runs one job at a time [default: the file's]
+        machines: Option<usize> = "N" by value::count;
+        /// The exponent in power = static + dynamic·speed^alpha [default: 3]
+        alpha: Option<f64> = "X" by value::number;
+        /// The watts above static at speed 1 [default: 1]
+        dynamic_power: Option<f64> = "X" by value::watts;
+        /// The watts that a running job draws at any speed [default: 0]
+        static_power: Option<f64> = "X" by value::watts;
+        /// Speed levels and their watts, in place of the formula: CSV or a SimGrid platform
+        power_table: Option<PathBuf> = "FILE" by AnyPath;
+        /// The level, in the table's unit, at which the trace was recorded [default: the fastest]
+        reference_level: Option<f64> = "X" by value::number;
+        /// A floor on the speed, where 1 is as recorded
+        min_speed: Option<f64> = "X" by value::number;
+        /// A ceiling on the speed, where 1 is as recorded
+        max_speed: Option<f64> = "X" by value::number;
+        /// The watts of a machine that runs nothing [default: the power file's, else 0]
+        idle_power: Option<f64> = "X" by value::watts;
+        /// Count idle power until time T; it constrains no job [default: the last release]
+        horizon: Option<f64> = "T" by value::seconds;
+        /// Let machines switch off, at this energy for each off period (20000, 20kJ) [default: never off]
+        wake_energy: Option<f64> = "X" by value::joules;
+        /// The watts of a machine that is off [default: 0]
+        off_power: Option<f64> = "X" by value::watts;
+    }
+    "Input" {
+        /// The format, if detection is not enough
+        format: Option<TraceFormat> = "NAME" by str::parse, one of TraceFormat::all().map(TraceFormat::name);
+        /// Take a field (id, release, work, end, weight, due, …) from the column with this name or number; repeatable
+        column: Vec<Column> = "FIELD=SOURCE" by str::parse;
+        /// Which time of a batch log is the release [default: submit]
+        release: Option<Release> = "submit|start" by str::parse;
+        /// The unit of plain numbers in the input's time columns, and of nothing else: ns, us, ms, s, min, h or d [default: s]
+        time_unit: Option<TimeUnit> = "UNIT" by str::parse;
+        /// Work, in seconds, as a weighted sum of columns: 'A*0.001+B*0.02'
+        work_from: Option<WorkFormula> = "FORMULA" by str::parse;
+        /// Keep only the first N jobs
+        first: Option<usize> = "N" by value::count;
+        /// Keep only the jobs released at or after time T
+        from: Option<f64> = "T" by value::seconds;
+        /// Keep only the jobs released before time T
+        to: Option<f64> = "T" by value::seconds;
+        /// How to read a date such as 03/04/2025 [default: detected]
+        date_order: Option<DateOrder> = "day-first|month-first" by str::parse;
+        /// How to read a number such as 1,234 [default: detected]
+        decimal: Option<DecimalMark> = "point|comma" by str::parse;
+    }
+    "Solver" {
+        /// The fast engine, or the paper's network H for small instances [default: timeline]
+        engine: Option<Engine> = "timeline|network" by str::parse;
+        /// The number of threads; the result is the same for any [default: all cores]
+        threads: Option<usize> = "N" by value::count;
+        /// Stop a search over many solves after T, with the best so far and its gap
+        time_limit: Option<Duration> = "T" by value::duration;
+    }
+}
