@@ -57,7 +57,7 @@ impl Machines {
             all: (0..count).map(unused).collect(),
             free: Vec::new(),
             freed_before,
-            can_switch_off: problem.fleet().power_of(0).switch_off().is_some(),
+            can_switch_off: problem.rest().off.is_some(),
             off_periods: Vec::new(),
         }
     }

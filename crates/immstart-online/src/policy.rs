@@ -82,6 +82,16 @@ impl Arrival<'_> {
         self.costs.problem().terms(self.index)
     }
 
+    /// The time that the job takes under `decision`, unless it is rejected.
+    #[inline]
+    pub(crate) fn duration(&self, decision: Decision) -> Option<f64> {
+        match decision {
+            Decision::Speed(speed) => Some(self.terms().profile().duration(speed)),
+            Decision::Duration(duration) => Some(duration),
+            Decision::Reject => None,
+        }
+    }
+
     /// The time: the job's release.
     pub fn release(&self) -> f64 {
         self.terms().release
@@ -119,7 +129,7 @@ impl Arrival<'_> {
 
     /// The power model that the job runs under.
     pub fn power(&self) -> &PowerModel {
-        self.terms().power
+        self.costs.problem().fleet().power()
     }
 
     /// The number of machines that run a job, not counting this one.
@@ -140,9 +150,9 @@ impl Arrival<'_> {
         if !job.can_run() {
             return Decision::Reject;
         }
-        let wanted = (job.work / speed).min(job.longest).max(job.shortest);
-        let levels = job.power.levels();
-        let level = levels.get(levels.partition_point(|level| job.work / level.speed > wanted));
+        let (profile, levels) = (job.profile(), job.profile().levels());
+        let wanted = profile.duration(speed).min(job.longest).max(job.shortest);
+        let level = levels.get(levels.partition_point(|it| profile.duration(it.speed) > wanted));
         level.map_or(Decision::Duration(wanted), |level| Decision::Speed(level.speed))
     }
 
@@ -153,11 +163,7 @@ impl Arrival<'_> {
     pub fn unless_fee_is_less(&self, decision: Decision) -> Decision {
         let mut cost = self.costs.job(self.index);
         cost.credit_until = f64::MAX;
-        let duration = match decision {
-            Decision::Speed(speed) => cost.terms.work / speed,
-            Decision::Duration(duration) => duration,
-            Decision::Reject => return decision,
-        };
+        let Some(duration) = self.duration(decision) else { return decision };
         let costs_more = cost.rejection.is_finite() && cost.rejection < cost.at(duration);
         if costs_more { Decision::Reject } else { decision }
     }

@@ -1,6 +1,6 @@
 //! Scores durations that were decided elsewhere, forgiving the rounding of a text file.
 
-use immstart_core::internal::Terms;
+use immstart_core::internal::{Terms, windows};
 use immstart_core::{Problem, Run, Schedule};
 
 use crate::{Arrival, Decision, Policy, Simulation, simulate};
@@ -25,7 +25,7 @@ pub(crate) fn replay(problem: &Problem, durations: &[Option<f64>]) -> Simulation
         simulation
     };
     let mut fitting = CUTS.into_iter().map(run).filter(|simulation| simulation.blocked_jobs() == 0);
-    let chosen = if problem.fleet().power_of(0).switch_off().is_some() {
+    let chosen = if problem.rest().off.is_some() {
         // A missed fit need not block a job: it may only wake another machine.
         let total = |simulation: &Simulation| {
             simulation.totals().map_or(f64::INFINITY, |totals| totals.total)
@@ -40,8 +40,8 @@ pub(crate) fn replay(problem: &Problem, durations: &[Option<f64>]) -> Simulation
 
 fn snapped(job: &Terms<'_>, duration: f64) -> f64 {
     let miss = |target: f64| (duration / target - 1.0).abs();
-    if job.power.law().is_none() {
-        let levels = job.power.levels().iter().map(|level| job.work / level.speed);
+    if job.profile().has_levels() {
+        let levels = job.profile().levels().iter().map(|it| job.profile().duration(it.speed));
         let nearest = levels.min_by(|&a, &b| miss(a).total_cmp(&miss(b)));
         return nearest.filter(|&level| miss(level) <= LEVEL_TOLERANCE).unwrap_or(duration);
     }
@@ -60,7 +60,7 @@ impl Policy for Shortened<'_> {
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
         let job = arrival.terms();
         self.durations[arrival.index].map_or(Decision::Reject, |duration| {
-            let least = if job.power.law().is_some() { job.shortest } else { duration };
+            let least = if job.profile().has_levels() { duration } else { job.shortest };
             Decision::Duration((duration * (1.0 - self.cut)).max(least.min(duration)))
         })
     }
@@ -68,16 +68,9 @@ impl Policy for Shortened<'_> {
 
 /// `schedule` with each job stretched back to its duration, or to the start of its machine's next job.
 fn restored(problem: &Problem, schedule: &Schedule, durations: &[Option<f64>]) -> Schedule {
-    let jobs = problem.jobs();
-    let mut next_start = vec![f64::INFINITY; problem.fleet().machines()];
-    let mut runs = vec![None; jobs.len()];
-    for index in jobs.by_release().rev() {
-        if let (Some(run), Some(duration)) = (schedule.run(index), durations[index]) {
-            let release = jobs.releases()[index];
-            let window = std::mem::replace(&mut next_start[run.machine], release) - release;
-            runs[index] =
-                Some(Run::new(run.machine, if duration > window { window } else { duration }));
-        }
-    }
-    Schedule::new(runs)
+    let limits = windows(problem.jobs(), schedule).into_iter().zip(durations);
+    Schedule::new(schedule.runs().zip(limits).map(|(run, (window, &duration))| {
+        let (window, duration) = window.zip(duration)?;
+        Some(Run::new(run?.machine, if duration > window { window } else { duration }))
+    }))
 }

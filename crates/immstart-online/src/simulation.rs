@@ -5,7 +5,7 @@ use immstart_core::internal::{Costs, Weights, first_after};
 use immstart_core::{Latency, PolicyScore, Problem, Run, Schedule, Solution, Totals};
 
 use crate::machines::Machines;
-use crate::{Arrival, Decision, Policy};
+use crate::{Arrival, Policy};
 
 /// What a policy made of a trace.
 #[derive(Debug, Clone)]
@@ -30,12 +30,8 @@ pub fn simulate(problem: &Problem, policy: &mut (impl Policy + ?Sized)) -> Simul
 
     for (rank, index) in jobs.by_release().enumerate() {
         machines.advance_to(rank, policy);
-        let duration = match policy.decide(&Arrival { costs: &costs, index, busy: machines.busy() })
-        {
-            Decision::Speed(speed) => jobs.works()[index] / speed,
-            Decision::Duration(duration) => duration,
-            Decision::Reject => continue,
-        };
+        let arrival = Arrival { costs: &costs, index, busy: machines.busy() };
+        let Some(duration) = arrival.duration(policy.decide(&arrival)) else { continue };
         if machines.is_full() {
             blocked_jobs += 1;
             if problem.terms(index).reject_fee.is_infinite() {

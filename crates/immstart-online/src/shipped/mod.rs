@@ -55,7 +55,7 @@ pub(crate) const SHIPPED: &[Shipped] = &[
 
 /// A row for each shipped policy that applies.
 pub(crate) fn score_all(scorer: &mut Scorer<'_>) -> Result<Vec<PolicyScore>, SolveError> {
-    let can_switch_off = scorer.problem().fleet().power_of(0).switch_off().is_some();
+    let can_switch_off = scorer.problem().rest().off.is_some();
     let applying = SHIPPED.iter().filter(|policy| can_switch_off || !policy.needs_switch_off);
     applying
         .map(|policy| scorer.control.check().and_then(|()| (policy.score)(scorer, policy.name)))
@@ -63,7 +63,7 @@ pub(crate) fn score_all(scorer: &mut Scorer<'_>) -> Result<Vec<PolicyScore>, Sol
 }
 
 fn top_speed(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    let speed = scorer.problem().fleet().power_of(0).max_speed();
+    let speed = scorer.problem().fleet().power().max_speed();
     Ok(if speed.is_finite() {
         scorer.score_at(name, speed, scorer.break_even())
     } else {

@@ -29,9 +29,7 @@ impl<'a> Scorer<'a> {
 
     /// The idle time that costs as much as switching off and waking; infinite if none does.
     pub(super) fn break_even(&self) -> f64 {
-        let power = self.problem().fleet().power_of(0);
-        let saving = power.switch_off().filter(|off| off.off_power < power.idle_power());
-        saving.map_or(f64::INFINITY, |off| off.wake_energy / (power.idle_power() - off.off_power))
+        self.problem().rest().break_even().unwrap_or(f64::INFINITY)
     }
 
     /// A search for speeds on `problem`, whose machines switch off at the break-even time.

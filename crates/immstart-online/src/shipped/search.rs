@@ -52,7 +52,7 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn power(&self) -> &'a PowerModel {
-        self.problem.fleet().power_of(0)
+        self.problem.fleet().power()
     }
 
     pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {

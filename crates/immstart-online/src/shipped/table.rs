@@ -92,10 +92,7 @@ fn fit_with_reserve(
     let (mut steps, merit) = fit(scorer, &problem.with_machines(machines - reserve)?)?;
     for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
         let doubled = 2.0 * steps[steps.len() - 1].speed;
-        steps.push(SpeedStep::new(
-            machines - free,
-            deployable(problem.fleet().power_of(0), doubled),
-        ));
+        steps.push(SpeedStep::new(machines - free, deployable(problem.fleet().power(), doubled)));
     }
     Ok(merit.is_feasible().then_some(steps))
 }

@@ -20,17 +20,17 @@ pub(super) fn score(scorer: &mut Scorer<'_>, name: &str, seconds: f64) -> Scored
 /// No timeout changes which machine a job takes, so the gaps are fixed. Between two of their lengths the energy only
 /// rises with the timeout, so the best is 0 or the length of a gap.
 pub(super) fn best(simulation: &Simulation) -> f64 {
-    let power = simulation.problem.fleet().power_of(0);
-    let Some(switch_off) = power.switch_off() else { return f64::INFINITY };
+    let rest = simulation.problem.rest();
+    let Some(off) = rest.off else { return f64::INFINITY };
     let mut gaps = gaps(simulation);
     gaps.sort_unstable_by(|a, b| b.total_cmp(a));
-    let saved_power = power.idle_power() - switch_off.off_power;
+    let saved_power = rest.idle.watts - off.watts;
     let (mut best, mut most_saved) = (gaps.first().copied().unwrap_or(0.0), 0.0);
     let mut longer_gaps = 0.0;
     for (rank, gap) in gaps.iter().enumerate() {
         longer_gaps += gap;
         let (timeout, wakes) = (gaps.get(rank + 1).copied().unwrap_or(0.0), (rank + 1) as f64);
-        let saved = saved_power * (longer_gaps - wakes * timeout) - wakes * switch_off.wake_energy;
+        let saved = saved_power * (longer_gaps - wakes * timeout) - wakes * off.wake_energy;
         if timeout < *gap && saved > most_saved {
             (best, most_saved) = (timeout, saved);
         }
@@ -42,7 +42,8 @@ pub(super) fn best(simulation: &Simulation) -> f64 {
 fn gaps(simulation: &Simulation) -> Vec<f64> {
     let (problem, jobs) = (&simulation.problem, simulation.problem.jobs());
     let mut latest = vec![(jobs.first_release(), 0.0); problem.fleet().machines()];
-    let gap = |(release, duration): (f64, f64), until: f64| (until - release) - duration;
+    let rest = problem.rest();
+    let gap = |(release, duration), until: f64| rest.gap(release, duration, until - release);
     let mut gaps = Vec::with_capacity(jobs.len());
     for index in jobs.by_release() {
         if let Some(run) = simulation.schedule.run(index) {

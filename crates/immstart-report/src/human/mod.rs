@@ -157,7 +157,7 @@ impl Units {
     pub fn of(problem: &Problem) -> Self {
         Self {
             qos: problem.objective().qos(),
-            has_real_watts: problem.fleet().power_of(0).has_real_watts(),
+            has_real_watts: problem.fleet().power().has_real_watts(),
         }
     }
 

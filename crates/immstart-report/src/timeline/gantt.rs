@@ -51,7 +51,7 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
     if is_crowded(timeline) {
         chart.add_key("speed0 filled1", "fainter: partly idle");
     }
-    if solution.problem().fleet().power_of(0).switch_off().is_some() {
+    if solution.problem().rest().off.is_some() {
         chart.add_key("idle", "idle");
         chart.add_key("off", "off");
     }

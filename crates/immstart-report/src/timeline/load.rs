@@ -101,11 +101,11 @@ impl Sweep<'_> {
     }
 
     fn record_until(&mut self, time: f64) {
-        let model = self.timeline.solution.problem().fleet().power_of(0);
+        let rest = self.timeline.solution.problem().rest();
         let on = self.counted.saturating_sub(self.off).max(self.busy);
         let power = self.running as f64 * self.quantum
-            + model.idle_power() * (on - self.busy) as f64
-            + model.switch_off().map_or(0.0, |terms| terms.off_power) * self.off as f64;
+            + rest.idle.watts * (on - self.busy) as f64
+            + rest.off.map_or(0.0, |off| off.watts) * self.off as f64;
         let scale = COLUMNS as f64 / self.timeline.span;
         for (series, value) in self.series.iter_mut().zip([self.busy as f64, on as f64, power]) {
             series.add(self.now * scale, time * scale, value);
@@ -150,7 +150,7 @@ pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
     let [busy, on, power] = series(timeline);
     let problem = timeline.solution.problem();
     let fleet = problem.fleet().machines() as f64;
-    let switches_off = problem.fleet().power_of(0).switch_off().is_some();
+    let switches_off = problem.rest().off.is_some();
 
     let most = if switches_off { fleet } else { timeline.machines as f64 };
     let axis = Axis::between(&Measure::count("Machines"), 0.0, 1.08 * most);

@@ -75,7 +75,7 @@ pub(super) fn pack(
 /// All that the scripts need besides the bars.
 fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>) -> Value {
     let (problem, origin) = (timeline.solution.problem(), timeline.origin);
-    let power = problem.fleet().power_of(0);
+    let rest = problem.rest();
     let has_real_watts = Units::of(problem).has_real_watts;
     let highest = prices.into_iter().flat_map(|prices| prices.highest(2000, 6000));
     let bursts = prices.into_iter().flat_map(|prices| &prices.bursts);
@@ -86,8 +86,8 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
         "counted": [problem.jobs().first_release() - origin, problem.horizon() - origin],
         "machines": timeline.machines,
         "fleet": problem.fleet().machines(),
-        "idle_power": power.idle_power(),
-        "off_power": power.switch_off().map(|terms| terms.off_power),
+        "idle_power": rest.idle.watts,
+        "off_power": rest.off.map(|off| off.watts),
         "shades": timeline.palette.shades(),
         "first_light": Palette::FIRST_LIGHT,
         "most_bars": gantt::MOST_BARS,

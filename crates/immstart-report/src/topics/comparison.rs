@@ -245,7 +245,7 @@ fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Section>
             Figure::new("Busy machines on arrival", busy),
             Figure::new("Speed", number(step.speed)),
         ];
-        let level = comparison.problem().fleet().power_of(0).level_at(step.speed);
+        let level = comparison.problem().fleet().power().level_at(step.speed);
         cells.extend(level.map(|level| Figure::new("Level", level.level.to_string())));
         table.add_row(cells, false);
     }

@@ -13,7 +13,7 @@ pub(super) fn list(
     goal: String,
 ) -> Vec<(&'static str, String)> {
     let (jobs, objective) = (problem.jobs(), problem.objective());
-    let (power, units) = (problem.fleet().power_of(0), Units::of(problem));
+    let (power, units) = (problem.fleet().power(), Units::of(problem));
     let arrivals = match jobs.last_release() - jobs.first_release() {
         0.0 => "at one instant".into(),
         span => format!("over {}", duration(span)),

@@ -128,7 +128,7 @@ fn speeds(palette: &Palette) -> Option<Section> {
 
 fn parts(solution: &Solution) -> Option<Section> {
     let (problem, totals) = (solution.problem(), solution.totals());
-    let (units, power) = (Units::of(problem), problem.fleet().power_of(0));
+    let (units, idle) = (Units::of(problem), problem.rest().idle);
     let total = shares::of_total(problem, totals.qos, totals.energy, totals.rejection_fees);
     let charts =
         [total.and_then(|parts| shares::total_chart(&parts)), shares::energy_chart(totals, units)];
@@ -138,7 +138,7 @@ fn parts(solution: &Solution) -> Option<Section> {
         String::new()
     } else {
         let off_time: f64 = periods.iter().map(|period| period.to - period.from).sum();
-        let left_on = totals.running_energy + totals.idle_energy + power.idle_power() * off_time;
+        let left_on = totals.running_energy + totals.idle_energy + idle.energy(off_time);
         format!(
             "Machines switch off {}. Left on, the same schedule would use {}, so that saves {}.",
             human::counted(periods.len(), "time"),

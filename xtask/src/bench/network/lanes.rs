@@ -9,13 +9,11 @@ use super::{Hints, Networks, TooLarge, free_optimum, useful_ends};
 
 pub(crate) fn two_lanes(problem: &Problem, hints: Hints) -> Result<Networks, TooLarge> {
     let (weights, machines) = (Weights::of(problem, 0.0), problem.fleet().machines());
-    let power = problem.fleet().power_of(0);
-    let (idle_power, switch_off) =
-        (power.idle_power(), power.switch_off().expect("the case has a wake energy"));
-    let [on_costs, off_costs] =
-        [idle_power, switch_off.off_power].map(|it| Costs::crediting(problem, &weights, it));
-    let idling = weights.energy() * (idle_power - switch_off.off_power);
-    let waking = weights.energy() * switch_off.wake_energy;
+    let rest = problem.rest();
+    let (idle, off) = (rest.idle, rest.off.expect("the case has a wake energy"));
+    let [on_costs, off_costs] = [idle, off].map(|it| Costs::crediting(problem, &weights, it.watts));
+    let idling = weights.energy() * (idle.watts - off.watts);
+    let waking = weights.energy() * off.wake_energy;
     let mut times = problem.jobs().sorted_releases().into_owned();
     times.dedup();
     let (last, sink) = (times.len() - 1, 2 * times.len());

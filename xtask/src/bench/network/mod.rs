@@ -135,7 +135,7 @@ fn useful_ends(job: &JobCost<'_>, times: &[f64], first: usize) -> Vec<(usize, f6
             ends.push((end, cost));
         }
     };
-    if job.terms.power.law().is_none() {
+    if job.terms.profile().has_levels() {
         job.for_each_minimum(|level| {
             offer(first_after(times, first, release, level.duration), level.cost)
         });
