@@ -79,10 +79,14 @@ impl Parts {
     fn of(cell: &str) -> Option<Self> {
         match cell.as_bytes() {
             [_, _, _, _, b'-', ..] => Self::iso(cell).or_else(|| Self::local(cell)),
-            [b'0'..=b'9', _, _, _, b'0'..=b'9', _, _, b'0'..=b'9', b'T', ..] => {
-                let (stamp, name) = cell.split_at(cell.find([' ', 'U', 'G']).unwrap_or(cell.len()));
-                let compact = Self::iso(stamp).or_else(|| Self::local(cell))?;
-                Some(Self { offset: compact.offset.or(zone(name.trim_start())?), ..compact })
+            _ if cell.as_bytes().get(8) == Some(&b'T')
+                && cell.bytes().take(8).all(|byte| byte.is_ascii_digit()) =>
+            {
+                let zone_at = cell.find([' ', '+', '-', 'Z', 'z', 'U', 'G']).unwrap_or(cell.len());
+                Some(Self {
+                    offset: zone(cell[zone_at..].trim_start())?,
+                    ..Self::iso(&cell[..zone_at])?
+                })
             }
             _ => Self::local(cell),
         }
@@ -107,12 +111,12 @@ impl Parts {
     /// Three parts of a date in some country's order, perhaps after a weekday and before a time.
     fn local(cell: &str) -> Option<Self> {
         let (first, rest) = cell.split_once(SEPARATORS)?;
-        let separator = cell.as_bytes()[first.len()];
+        let has_weekday =
+            !first.starts_with(char::is_numeric) && named(["%a", "%A"], first).is_some();
+        let cell = if has_weekday { rest.trim_start_matches(SEPARATORS) } else { cell };
+        let (first, rest) = cell.split_once(SEPARATORS)?;
+        let (separator, first) = (cell.as_bytes()[first.len()], date_part(first)?);
         let rest = rest.trim_start_matches(SEPARATORS);
-        let Some(first) = date_part(first) else {
-            let has_weekday = named("%a", first).is_some() && named("%a", rest).is_none();
-            return Self::local(has_weekday.then_some(rest)?);
-        };
         let (second, after) = rest.split_once(SEPARATORS)?;
         let is_regular = b"-/.".contains(&separator) && rest.as_bytes()[second.len()] == separator;
         let after = after.trim_start_matches(SEPARATORS);
@@ -154,16 +158,19 @@ impl Parts {
     }
 }
 
-/// The month or weekday whose name `word` starts with.
-fn named(format: &str, word: &str) -> Option<BrokenDownTime> {
-    BrokenDownTime::parse(format, word.get(..3)?).ok()
+/// The month or weekday of whose name `word` is three letters or more. The `formats` are its short and its full name.
+fn named(formats: [&str; 2], word: &str) -> Option<BrokenDownTime> {
+    let named = BrokenDownTime::parse(formats[0], word.get(..3)?).ok()?;
+    let is_start =
+        |full: String| full.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    (word.len() == 3 || named.to_string(formats[1]).is_ok_and(is_start)).then_some(named)
 }
 
 /// A number and how many digits it has. A month's name has none.
 fn date_part(word: &str) -> Option<(i16, usize)> {
     match word.as_bytes().first()? {
         b'0'..=b'9' => Some((word.parse().ok()?, word.len())),
-        _ => Some((named("%b", word)?.month()?.into(), 0)),
+        _ => Some((named(["%b", "%B"], word)?.month()?.into(), 0)),
     }
 }
 

@@ -19,7 +19,9 @@ pub(crate) struct Outline {
 impl Outline {
     pub(crate) fn of_json(start: &str) -> Option<Self> {
         // A table may start with an id in braces. What is only like JSON gets JSON's errors.
-        let body = start.trim_start().strip_prefix('{')?.trim_start();
+        let comments = start.split_inclusive('\n').take_while(|line| line.starts_with("//"));
+        let body =
+            start[comments.map(str::len).sum()..].trim_start().strip_prefix('{')?.trim_start();
         let after_name = body.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
         let is_object = body.starts_with(['"', '\'', '}', '/']) || after_name.starts_with(':');
         (is_object || body.is_empty())

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use csv::QuoteStyle;
+use immstart_core::internal::FieldValue;
 
 /// One cell to write.
 #[derive(Clone, Copy)]
@@ -11,6 +12,22 @@ pub(crate) enum Cell<'a> {
     Number(f64),
     Count(usize),
     Text(&'a str),
+}
+
+impl Cell<'_> {
+    /// Whether it needs quotes that CSV does not ask for: it has padding, or what others take for a delimiter.
+    pub(crate) fn is_fragile(self) -> bool {
+        matches!(self, Self::Text(text) if text.contains([';', '|', '\t']) || crate::cell::trim(text) != text)
+    }
+}
+
+impl<'a> From<FieldValue<'a>> for Cell<'a> {
+    fn from(value: FieldValue<'a>) -> Self {
+        match value {
+            FieldValue::Number(number) => Self::Number(number),
+            FieldValue::Text(text) => Self::Text(text),
+        }
+    }
 }
 
 impl From<f64> for Cell<'_> {
@@ -49,9 +66,7 @@ pub(crate) fn write_table<'a>(
     rows: impl IntoIterator<Item = Vec<(&'static str, Cell<'a>)>>,
 ) -> io::Result<()> {
     let rows: Vec<_> = rows.into_iter().collect();
-    let text =
-        |named: &(_, Cell<'a>)| if let Cell::Text(text) = named.1 { Some(text) } else { None };
-    let mut sheet = Sheet::new(out, rows.iter().flatten().filter_map(text));
+    let mut sheet = Sheet::new(out, rows.iter().flatten().any(|named| named.1.is_fragile()));
     rows.iter()
         .take(1)
         .try_for_each(|row| sheet.row(row.iter().map(|named| Cell::Text(named.0))))?;
@@ -65,12 +80,9 @@ pub(crate) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    /// All text gets quotes if one of `texts` has padding, or what other programs take for a delimiter.
-    pub(crate) fn new(out: &'a mut dyn Write, mut texts: impl Iterator<Item: AsRef<str>>) -> Self {
-        let is_fragile =
-            |text: &str| text.contains([';', '|', '\t']) || crate::cell::trim(text) != text;
-        let quotes_all = texts.any(|text| is_fragile(text.as_ref()));
-        let style = if quotes_all { QuoteStyle::NonNumeric } else { QuoteStyle::Necessary };
+    /// All text gets quotes if some cell [is fragile](Cell::is_fragile).
+    pub(crate) fn new(out: &'a mut dyn Write, is_fragile: bool) -> Self {
+        let style = if is_fragile { QuoteStyle::NonNumeric } else { QuoteStyle::Necessary };
         Self {
             csv: csv::WriterBuilder::new().quote_style(style).from_writer(out),
             field: Vec::new(),

@@ -109,7 +109,9 @@ impl Collector {
         };
         self.notes.extend(skips.map(|skips| Notice::new("records-skipped", skips)));
         if self.starts_at_zero && instance.jobs.first_release() != 0.0 {
-            instance.jobs = from_zero(&instance.jobs).map_err(from_model)?;
+            let origin = instance.jobs.first_release();
+            instance.jobs = Jobs::new(instance.jobs.iter().map(|job| job.counted_from(origin)))
+                .map_err(from_model)?;
         }
         let kept = window(&instance.jobs, options)?;
         if let Some(kept) = &kept {
@@ -131,20 +133,6 @@ impl Collector {
             notices: self.notes,
         })
     }
-}
-
-/// `jobs` with their times counted from the first release.
-fn from_zero(jobs: &Jobs) -> Result<Jobs, ModelError> {
-    let origin = jobs.first_release();
-    Jobs::new(jobs.iter().enumerate().map(|(index, old)| {
-        let mut job = Job::new(old.release() - origin, old.work()).with_id(jobs.id(index));
-        job = old.due().into_iter().fold(job, |job, due| job.with_due(due - origin));
-        job = old.deadline().into_iter().fold(job, |job, at| job.with_deadline(at - origin));
-        job = old.weight().into_iter().fold(job, Job::with_weight);
-        job = old.reject_fee().into_iter().fold(job, Job::with_reject_fee);
-        job = old.power_factor().into_iter().fold(job, Job::with_power_factor);
-        old.qos().into_iter().fold(job, Job::with_qos)
-    }))
 }
 
 /// The indices of the jobs in the window, rising; `None` if there is no window.

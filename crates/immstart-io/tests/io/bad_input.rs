@@ -78,6 +78,8 @@ use crate::{assert_says, try_read};
 #[case("\0\0\0\x01\x02\0\0\0\0\x03", "not text")]
 #[case("mhz,watts\n700,60\n", "power levels, not jobs … --power-table")]
 #[case("<?xml version='1.0'?>\n<platform/>", "power levels, not jobs … --power-table")]
+#[case("// jobs\n{\"jobs\": []}", "line 1 … not a JSON object")]
+#[case("release,work\nMarket 3 2025,1\n", "is not a number")]
 #[case("BZh91AY&SY", "bzip2 -dc")]
 fn faults_are_explained(#[case] file: &str, #[case] message: &str) {
     assert_says(try_read(file, "").unwrap_err(), message);

@@ -1,6 +1,7 @@
 //! Seeded random files: what is written reads back, and damage gives an error and no panic.
 
-use immstart_core::{Instance, Job, Jobs};
+use immstart_core::internal::{FieldKind, FieldValue, JobField};
+use immstart_core::{Certificate, Instance, Job, Jobs, Schedule, check};
 use immstart_io::{ReadOptions, Syntax, verify, verify_jobs};
 use immstart_testkit::{Dice, Mix, random_problem};
 
@@ -35,6 +36,31 @@ fn instances_and_solutions_read_back_exactly() {
         assert_eq!(read(table, "").instance.jobs, instance.jobs);
     }
     assert!(solved > 100, "only {solved} problems had a solution");
+}
+
+#[test]
+fn no_file_drops_a_field_of_a_job() {
+    let mut job = Job::new(0.0, 0.0);
+    for (nth, field) in (1..).zip(JobField::ALL) {
+        let value = match field.kind {
+            FieldKind::Text => FieldValue::Text("slowdown"),
+            _ => FieldValue::Number(f64::from(nth)),
+        };
+        field.set(&mut job, value).unwrap();
+    }
+    let instance = Instance::new(Jobs::new([job]).unwrap());
+    let problem = instance.problem_on(100).unwrap();
+    let rejected =
+        check::certify(&problem, Schedule::new([None]), Certificate::prices(vec![])).unwrap();
+    for syntax in [Syntax::Csv, Syntax::Json, Syntax::Ron] {
+        assert_eq!(read(written(&instance, syntax), "").instance, instance);
+        let saved = written(&rejected, syntax);
+        let jobs = match syntax {
+            Syntax::Csv => read(saved, "").instance.jobs,
+            _ => verify(source(&saved)).unwrap().problem().jobs().clone(),
+        };
+        assert_eq!(jobs, instance.jobs);
+    }
 }
 
 #[test]

@@ -20,6 +20,15 @@ use crate::{assert_says, listing, read};
 #[case::excel_hint("sep=;\nid;release;work\na;0;1.5\nb;2;1250\n")]
 #[case::case_and_padding("ID , Release ,WORK \n a , 0 , 1.5 \n b , 2 , 1.25e3\n")]
 #[case::quotes("\"id\", \"release\", \"work\"\n\"a\", \"0\", \"1.5\"\n\"b\", \"2\", \"1250\"\n")]
+#[case::padded_quotes_around_a_comma(
+    "id, note, release, work\na, \"x, y\" , 0, 1.5\nb, 5\" disk, 2, 1250\n"
+)]
+#[case::other_delimiters_in_quotes(
+    "Jobs; March\nid,note,release,work\na,\"x;y\",0,1.5\nb,\"x;y\",2,1250\n"
+)]
+#[case::lines_in_quotes(
+    "id\tnote\trelease\twork\na\t\"1,2\n3,4\n5,6\n7,8\"\t0\t1.5\nb\t\t2\t1250\n"
+)]
 #[case::empty_rows_and_columns(",,,,\n,id,,release,work,\n\n,a,,0,1.5,\n  \n,b,,2,1250,\n,,,,\n")]
 #[case::title(
     "Jobs, March; draft\nExported,2025-03-01,by me\n\nid,release,work\na,0,1.5\nb,2,1250\n"
@@ -60,6 +69,8 @@ fn every_spelling_gives_the_same_jobs(#[case] file: &str) {
 #[case("29/Feb/2024:23:59:59.999999 +0100", "01/Mar/2024:00:00:01.5 +0100")]
 #[case("Thu, 13 Mar 2025 23:59:59.999999 GMT", "Friday, March 14, 2025 01:00:01.5 +0100")]
 #[case("20250313T235959.999999Z", "20250314T010001.5+0100")]
+#[case("2016-12-31 23:59:58.999999", "2016-12-31T23:59:60.5")]
+#[case("2025-03-13 23:59:59.999999 UTC", "2025-03-13 24:00:01.5 GMT+0")]
 #[case("12/31/99 23:59:59.999999", "1/1/00 0:00:01.5")]
 #[case("28.02.25 23:59:59,999999", "01.03.25 00:00:01,5")]
 fn dates_count_from_the_first_release(#[case] first: &str, #[case] second: &str) {

@@ -1,6 +1,7 @@
 //! Finds the column of one field: by the user's choice, by its name, or by what it holds.
 
-use immstart_core::{Message, Notice, Qos, message};
+use immstart_core::internal::{FieldKind, FieldValue};
+use immstart_core::{Job, Message, Notice, message};
 
 use super::field::Field;
 use super::slurm;
@@ -205,12 +206,13 @@ impl Chooser<'_> {
             return self.column(field);
         }
         let Some(&column) =
-            self.likeliest(field).first().filter(|_| !self.is_slurm || field != Field::Qos)
+            self.likeliest(field).first().filter(|_| !self.is_slurm || field.name() != "qos")
         else {
             return Ok(None);
         };
-        let suits = |cell: &str| {
-            if field == Field::Qos { cell.parse::<Qos>().is_ok() } else { is_value(cell) }
+        let suits = |cell: &str| match field.kind() {
+            FieldKind::Text => field.set(&mut Job::new(0.0, 1.0), FieldValue::Text(cell)).is_ok(),
+            _ => is_value(cell),
         };
         let cells = || self.table.known_cells(column);
         let suiting = cells().filter(|cell| suits(cell)).count();
@@ -222,7 +224,7 @@ impl Chooser<'_> {
             format!(
                 "column {} is not used: its values are not a job's {}",
                 self.table.label(column),
-                if field == Field::Qos { "kind of QoS" } else { field.name() }
+                if field.name() == "qos" { "kind of QoS" } else { field.name() }
             ),
         ));
         Ok(None)

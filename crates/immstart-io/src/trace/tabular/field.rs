@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use immstart_core::internal::Setting;
+use immstart_core::internal::{FieldKind, FieldValue, JobField, Setting};
+use immstart_core::{Job, ModelError};
 
 use crate::OptionError;
 use crate::error::Quoted;
@@ -17,50 +18,46 @@ pub(super) enum Field {
     Start,
     End,
     Processors,
-    Weight,
-    Due,
-    Deadline,
-    RejectFee,
-    PowerFactor,
-    Qos,
+    /// A field that a job can do without, by its place in [`JobField::ALL`].
+    Optional(usize),
 }
 
 impl Field {
-    pub(super) const NAMED: [(&[&str], Self); 12] = [
-        (&["id"], Self::Id),
-        (&["release", "submit"], Self::Release),
-        (&["work"], Self::Work),
-        (&["start"], Self::Start),
-        (&["end"], Self::End),
-        (&["processors"], Self::Processors),
-        (&["weight"], Self::Weight),
-        (&["due"], Self::Due),
-        (&["deadline"], Self::Deadline),
-        (&["reject_fee"], Self::RejectFee),
-        (&["power_factor"], Self::PowerFactor),
-        (&["qos"], Self::Qos),
-    ];
-
-    /// The fields of a job that it can do without.
-    pub(super) const OPTIONAL: [Self; 6] =
-        [Self::Weight, Self::Due, Self::Deadline, Self::RejectFee, Self::PowerFactor, Self::Qos];
-
     pub(super) fn all() -> impl Iterator<Item = Self> {
-        Self::NAMED.iter().map(|named| named.1)
+        use Field::*;
+        [Id, Release, Work, Start, End, Processors].into_iter().chain(Self::optional())
+    }
+
+    pub(super) fn optional() -> impl Iterator<Item = Self> {
+        (2..JobField::ALL.len()).map(Self::Optional)
     }
 
     pub(super) fn name(self) -> &'static str {
-        Self::NAMED[self as usize].0[0]
+        match self {
+            Self::Optional(place) => JobField::ALL[place].name,
+            _ => self.usual_names()[0].split(' ').next().unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn kind(self) -> FieldKind {
+        match self {
+            Self::Id => FieldKind::Text,
+            Self::Release | Self::Start | Self::End => FieldKind::Time,
+            Self::Work => FieldKind::Seconds,
+            Self::Processors => FieldKind::Number,
+            Self::Optional(place) => JobField::ALL[place].kind,
+        }
+    }
+
+    /// Sets an optional field in `job`.
+    pub(super) fn set(self, job: &mut Job, value: FieldValue<'_>) -> Result<(), ModelError> {
+        let Self::Optional(place) = self else { return Ok(()) };
+        JobField::ALL[place].set(job, value)
     }
 
     /// The option that takes this field from `column`.
     pub(super) fn at(self, column: usize) -> Setting {
         COLUMN.to(format!("{}={}", self.name(), column + 1))
-    }
-
-    pub(super) fn is_time(self) -> bool {
-        use Field::*;
-        matches!(self, Release | Work | Start | End | Due | Deadline)
     }
 
     /// Groups of names, from the surest to the least sure.
@@ -87,22 +84,17 @@ impl Field {
             Self::Processors => {
                 &["processors", "alloccpus", "ncpus", "reqcpus", "cpus numcpus nprocs cores"]
             }
-            Self::Weight => &["weight"],
-            Self::Due => &["due"],
-            Self::Deadline => &["deadline"],
-            Self::RejectFee => &["rejectfee", "rejectionfee"],
-            Self::PowerFactor => &["powerfactor"],
-            Self::Qos => &["qos"],
+            Self::Optional(_) if self.name() == "reject_fee" => &["rejectfee", "rejectionfee"],
+            Self::Optional(place) => std::slice::from_ref(&JobField::ALL[place].name),
         }
     }
 
     /// How sure it is that a column of this name holds the field: 0 is surest.
     pub(super) fn rank(self, name: &Name) -> Option<usize> {
-        if !self.is_time() {
-            return self
-                .usual_names()
-                .iter()
-                .position(|group| group.split(' ').any(|usual| usual == name.key));
+        if !matches!(self.kind(), FieldKind::Time | FieldKind::Seconds) {
+            let is_it =
+                |usual: &str| usual.bytes().filter(|&byte| byte != b'_').eq(name.key.bytes());
+            return self.usual_names().iter().position(|group| group.split(' ').any(is_it));
         }
         let stem = name.stem.strip_suffix("utc").unwrap_or(&name.stem);
         let owners = ["job", "task", "request"];
@@ -127,9 +119,18 @@ impl FromStr for Column {
     type Err = OptionError;
 
     fn from_str(text: &str) -> Result<Self, OptionError> {
+        let names: Vec<_> = Field::all()
+            .map(|field| {
+                (
+                    [field.name(), if field == Field::Release { "submit" } else { field.name() }],
+                    field,
+                )
+            })
+            .collect();
+        let fields: Vec<_> = names.iter().map(|(names, field)| (&names[..], *field)).collect();
         match text.split_once('=') {
             Some((field, source)) if !source.trim().is_empty() => Ok(Self {
-                field: choose(field, "a field", &Field::NAMED)?,
+                field: choose(field, "a field", &fields)?,
                 source: source.trim().to_owned(),
             }),
             _ => Err(OptionError(format!(

@@ -39,7 +39,7 @@ impl Layout {
         let is_own = is_named(release, Field::Release)
             && matches!(work, Work::Column(column) if is_named(column, Field::Work));
         let mut optional = Vec::new();
-        for field in Field::OPTIONAL {
+        for field in Field::optional() {
             optional
                 .extend(chooser.optional(field, is_own, &mut notes)?.map(|column| (field, column)));
         }

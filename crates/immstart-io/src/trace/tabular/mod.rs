@@ -32,7 +32,7 @@ pub(super) enum Origin {
 }
 
 pub(super) fn optional_fields() -> impl Iterator<Item = &'static str> {
-    Field::OPTIONAL.into_iter().map(Field::name)
+    Field::optional().map(Field::name)
 }
 
 pub(super) fn read_csv(

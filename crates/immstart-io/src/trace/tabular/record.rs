@@ -1,5 +1,6 @@
 //! Turns one row into a job, or counts why not.
 
+use immstart_core::internal::{FieldKind, FieldValue};
 use immstart_core::{Job, ModelError, message};
 
 use super::chooser::Work;
@@ -92,12 +93,7 @@ impl<'a> Records<'a> {
     #[inline]
     fn add_job(&mut self, row: &Row, collector: &mut Collector) -> Result<()> {
         let layout = self.layout;
-        let id = match (layout.id, self.origin) {
-            (None, _) => "",
-            (Some(column), Origin::Delimited) => unguarded(row.verbatim(column)),
-            (Some(column), Origin::Json) => row.verbatim(column),
-            (Some(column), Origin::Sacct) => row.cell(column),
-        };
+        let id = layout.id.map_or("", |column| self.text(row, column));
         if layout.is_slurm && slurm::is_step(id) {
             collector.skip("job step");
             return Ok(());
@@ -120,7 +116,8 @@ impl<'a> Records<'a> {
         let mut job = Job::new(release.seconds, work);
         for &(field, column) in &layout.optional {
             if !row.cell(column).is_empty() {
-                job = self.with_field(job, field, row, column)?;
+                self.set(&mut job, field, row, column)
+                    .map_err(|error| self.blame_field(error, row, field, column))?;
             }
         }
         collector.add(id, &job).map_err(|error| self.blame_model(error, row))?;
@@ -136,6 +133,15 @@ impl<'a> Records<'a> {
             processors.unwrap_or(1.0),
         );
         Ok(())
+    }
+
+    #[inline]
+    fn text<'r>(&self, row: &'r Row, column: usize) -> &'r str {
+        match self.origin {
+            Origin::Delimited => unguarded(row.verbatim(column)),
+            Origin::Json => row.verbatim(column),
+            Origin::Sacct => row.cell(column),
+        }
     }
 
     /// The cell, unless a trace has no value there.
@@ -182,27 +188,21 @@ impl<'a> Records<'a> {
         self.jobs > 1 && (work - self.total_work).abs() <= 1e-6 * work && has_label_of_totals(row)
     }
 
-    fn with_field(&mut self, job: Job, field: Field, row: &Row, column: usize) -> Result<Job> {
-        let cell = row.cell(column);
-        if !self.layout.is_own && field != Field::Qos && is_unknown(cell) {
-            return Ok(job);
-        }
-        let number = self.spelling;
-        let mut time = || self.clock.time(cell, self.units[column]).map(|time| time.seconds);
-        let job = match field {
-            Field::Due => time().map(|due| job.with_due(due)),
-            Field::Deadline => time().map(|deadline| job.with_deadline(deadline)),
-            Field::Weight => number.number(cell).map(|weight| job.with_weight(weight)),
-            Field::RejectFee => number.number(cell).map(|fee| job.with_reject_fee(fee)),
-            Field::PowerFactor => number.number(cell).map(|factor| job.with_power_factor(factor)),
-            _ => cell.parse().map(|qos| job.with_qos(qos)).map_err(from_model),
+    fn set(&mut self, job: &mut Job, field: Field, row: &Row, column: usize) -> Result<()> {
+        let (cell, unit) = (row.cell(column), self.units[column]);
+        let value = match field.kind() {
+            FieldKind::Text => FieldValue::Text(self.text(row, column)),
+            _ if !self.layout.is_own && is_unknown(cell) => return Ok(()),
+            FieldKind::Time => FieldValue::Number(self.clock.time(cell, unit)?.seconds),
+            FieldKind::Seconds => FieldValue::Number(self.spelling.duration(cell, unit)?),
+            FieldKind::Number => FieldValue::Number(self.spelling.number(cell)?),
         };
-        job.map_err(|error| self.blame_field(error, row, field, column))
+        field.set(job, value).map_err(from_model)
     }
 
     fn blame_field(&self, error: ReadError, row: &Row, field: Field, column: usize) -> ReadError {
         let error = self.table.blame(error, row, column);
-        if self.layout.is_own && field != Field::Qos {
+        if self.layout.is_own && field.kind() != FieldKind::Text {
             return error;
         }
         let unread = COLUMN.to(format!("{}=none", field.name()));
