@@ -6,13 +6,11 @@ use jiff::fmt::strtime::BrokenDownTime;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
 
-use super::{Spelling, elapsed};
+use super::Spelling;
 use crate::DateOrder::{self, DayFirst, MonthFirst};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Quoted, Result};
 use crate::options::DATE_ORDER;
-
-const SEPARATORS: [char; 5] = ['-', '/', '.', ',', ' '];
 
 /// An instant. Without a zone it is taken as UTC.
 #[derive(Clone, Copy)]
@@ -109,19 +107,22 @@ impl Parts {
     }
 
     /// Three parts of a date in some country's order, perhaps after a weekday and before a time.
-    fn local(cell: &str) -> Option<Self> {
-        let (first, rest) = cell.split_once(SEPARATORS)?;
-        let has_weekday =
-            !first.starts_with(char::is_numeric) && named(["%a", "%A"], first).is_some();
-        let cell = if has_weekday { rest.trim_start_matches(SEPARATORS) } else { cell };
-        let (first, rest) = cell.split_once(SEPARATORS)?;
-        let (separator, first) = (cell.as_bytes()[first.len()], date_part(first)?);
-        let rest = rest.trim_start_matches(SEPARATORS);
-        let (second, after) = rest.split_once(SEPARATORS)?;
-        let is_regular = b"-/.".contains(&separator) && rest.as_bytes()[second.len()] == separator;
-        let after = after.trim_start_matches(SEPARATORS);
-        let clock = after.trim_start_matches(|c: char| c.is_ascii_digit());
-        let (second, third) = (date_part(second)?, date_part(&after[..after.len() - clock.len()])?);
+    fn local(mut rest: &str) -> Option<Self> {
+        let is_separator = |byte: &u8| matches!(byte, b'-' | b'/' | b'.' | b',' | b' ');
+        let mut part = || {
+            let word = take(&mut rest, u8::is_ascii_alphanumeric);
+            Some((word, take(&mut rest, is_separator).bytes().next()?))
+        };
+        let mut first = part()?;
+        if first.0.as_bytes().first()?.is_ascii_alphabetic()
+            && named(["%a", "%A"], first.0).is_some()
+        {
+            first = part()?;
+        }
+        let (second, separator) = (part()?, first.1);
+        let is_regular = b"-/.".contains(&separator) && second.1 == separator;
+        let (first, second) = (date_part(first.0)?, date_part(second.0)?);
+        let (third, clock) = (date_part(take(&mut rest, u8::is_ascii_digit))?, rest);
         let (year, pair, order) = match (first.1, second.1, third.1) {
             (1.., 1.., _) if !is_regular => return None,
             (4, 0..=2, 1..=2) => (first.0, (second.0, third.0), Some(MonthFirst)),
@@ -158,6 +159,13 @@ impl Parts {
     }
 }
 
+/// Takes the ASCII bytes that are wanted off the start of `text`.
+fn take<'a>(text: &mut &'a str, is_wanted: impl Fn(&u8) -> bool) -> &'a str {
+    let taken;
+    (taken, *text) = text.split_at(text.bytes().take_while(is_wanted).count());
+    taken
+}
+
 /// The month or weekday of whose name `word` is three letters or more. The `formats` are its short and its full name.
 fn named(formats: [&str; 2], word: &str) -> Option<BrokenDownTime> {
     let named = BrokenDownTime::parse(formats[0], word.get(..3)?).ok()?;
@@ -175,20 +183,25 @@ fn date_part(word: &str) -> Option<(i16, usize)> {
 }
 
 /// The nanoseconds since midnight on a clock of 12 or 24 hours, and the zone after it.
-fn time_of_day(text: &str) -> Option<(i128, Option<Offset>)> {
-    let text = text.trim_start_matches(['T', 't', ' ', ',', ':', '_']);
-    let rest = text.trim_start_matches(|c: char| matches!(c, '0'..='9' | ':' | '.' | ','));
-    let clock = &text[..text.len() - rest.len()];
-    let mut parts = clock.split(':').map(|part| part.parse::<u8>().ok());
-    let (hour @ 0..=24, 0..=59) = (parts.next()??, parts.next()??) else { return None };
-    let mut seconds = elapsed(clock)? * if parts.next().is_some() { 1.0 } else { 60.0 };
-    let mut rest = rest.trim_start();
+fn time_of_day(mut rest: &str) -> Option<(i128, Option<Offset>)> {
+    let mut after = |marks: &[u8]| {
+        let is_there = !take(&mut rest, |byte| marks.contains(byte)).is_empty();
+        is_there.then(|| take(&mut rest, u8::is_ascii_digit))
+    };
+    let number =
+        |digits: &str, most| digits.parse::<u8>().ok().filter(|&n| n <= most).map(i128::from);
+    let (mut hour, minute) = (number(after(b"Tt ,:_")?, 24)?, number(after(b":")?, 59)?);
+    let second = number(after(b":").unwrap_or("0"), 60)?;
+    let digits = after(b".,").unwrap_or("").bytes().chain(std::iter::repeat(b'0')).take(9);
+    let fraction = digits.fold(0, |sum, digit| 10 * sum + i128::from(digit - b'0'));
+    rest = rest.trim_start();
     if let [half @ (b'A' | b'a' | b'P' | b'p'), b'M' | b'm', ..] = rest.as_bytes() {
-        (hour <= 12).then_some(())?;
-        seconds += 43_200.0 * (f64::from(half.eq_ignore_ascii_case(&b'p')) - f64::from(hour == 12));
+        hour =
+            (hour <= 12).then_some(hour % 12)? + 12 * i128::from(half.eq_ignore_ascii_case(&b'p'));
         rest = rest[2..].trim_start();
     }
-    Some((i128::from((seconds * 1e9).round() as i64), zone(rest)?))
+    let offset = if rest.is_empty() { None } else { zone(rest)? };
+    Some((((hour * 60 + minute) * 60 + second) * 1_000_000_000 + fraction, offset))
 }
 
 /// The offset from UTC, if there is one. A name alone says too little, unless it is UTC's.

@@ -6,7 +6,7 @@ use immstart_core::{Instance, Jobs, Objective, PowerModel};
 use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
-use super::parse::{KnownFormat, parse_document, parse_json, parse_ron};
+use super::parse::{KnownFormat, parse_document, parse_json, parse_ron, require_known};
 use super::{Annotations, Content, Document, Outline, tree};
 use crate::Source;
 use crate::error::{ReadError, Result, from_model};
@@ -30,13 +30,14 @@ struct SavedInstance {
 }
 
 pub(crate) fn parse_ron_instance(text: &mut Text<'_>) -> Result<Instance> {
-    let is_struct = Outline::of_ron(text.loaded()).is_some();
-    checked(if is_struct { parse_document(text, "instance") } else { parse_ron(text) }?)
+    Outline::of_ron(text.loaded()).map_or(Ok(()), |outline| require_known(&outline, "instance"))?;
+    checked(parse_ron(text)?)
 }
 
 pub(crate) fn parse_json_instance(text: &mut Text<'_>) -> Result<Instance> {
-    let is_object = Outline::of_json(text.loaded()).is_some();
-    checked(if is_object { parse_document(text, "instance") } else { parse_json(text) }?)
+    Outline::of_json(text.loaded())
+        .map_or(Ok(()), |outline| require_known(&outline, "instance"))?;
+    checked(parse_json(text)?)
 }
 
 fn checked(saved: SavedInstance) -> Result<Instance> {

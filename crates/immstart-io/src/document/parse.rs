@@ -29,7 +29,7 @@ pub(super) fn parse_document<T: DeserializeOwned>(text: &mut Text<'_>, kind: &st
 }
 
 /// Comes before the parse, which would report a later format as some field that it does not know.
-fn require_known(outline: &Outline, kind: &str) -> Result<()> {
+pub(super) fn require_known(outline: &Outline, kind: &str) -> Result<()> {
     outline.format.map_or(Ok(()), require_format)?;
     match outline.kind.as_deref() {
         Some(found) if found != kind => Err(Malformed.because(format!(
