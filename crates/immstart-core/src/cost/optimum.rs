@@ -21,11 +21,10 @@ pub struct Choice {
     pub cost: f64,
 }
 
-/// The best duration per unit of work at one slope and rate. Most jobs share it, which saves each a root.
-#[derive(Debug, Clone, Copy, Default)]
+/// The best duration per unit of work under one [span's law](Span::law). Most jobs share it, which saves each a root.
+#[derive(Debug, Clone, Copy)]
 pub(super) struct KnownOptimum {
-    slope: f64,
-    dynamic_rate: f64,
+    law: PowerLaw,
     pace: f64,
 }
 
@@ -78,33 +77,23 @@ impl JobCost<'_> {
 
     #[inline(always)]
     fn least_on(&self, span: Span) -> Choice {
-        if self.law.is_none() {
-            return self.search(span);
-        }
-        let free = if self.dynamic_rate == 0.0 && span.slope == 0.0 {
+        let Some(law) = self.law.map(|law| span.law(law)) else { return self.search(span) };
+        let free = if law.dynamic_power == 0.0 && span.slope == 0.0 {
             // Every duration costs the same, so keep the recorded one.
             self.terms.work
         } else {
-            let known =
-                self.costs.known.iter().find(|known| {
-                    (known.slope, known.dynamic_rate) == (span.slope, self.dynamic_rate)
-                });
-            self.terms.work * known.map_or_else(|| self.best_pace(span.slope), |known| known.pace)
+            let known = self.costs.known.iter().flatten().find(|known| known.law == law);
+            self.terms.work * known.map_or_else(|| law.best_pace(0.0), |known| known.pace)
         };
         let duration = free.max(span.from).min(span.to);
         Choice { duration, cost: self.at(duration) }
     }
 
-    fn best_pace(&self, slope: f64) -> f64 {
-        // A span's slope has the static power in it.
-        self.law.map_or(f64::NAN, |law| PowerLaw { static_power: 0.0, ..law }.best_pace(slope))
-    }
-
-    pub(super) fn known_optima(&self) -> [KnownOptimum; 2] {
-        let on_time = self.shape.slope + self.static_rate;
+    pub(super) fn known_optima(&self) -> [Option<KnownOptimum>; 2] {
+        let on_time = self.shape.slope + self.static_rate();
         [on_time, on_time + self.shape.late_slope].map(|slope| {
-            let slope = slope - self.credit_rate;
-            KnownOptimum { slope, dynamic_rate: self.dynamic_rate, pace: self.best_pace(slope) }
+            let law = PowerLaw { static_power: slope - self.credit_rate, ..self.law? };
+            Some(KnownOptimum { law, pace: law.best_pace(0.0) })
         })
     }
 

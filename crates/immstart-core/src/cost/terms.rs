@@ -22,14 +22,12 @@ pub struct Terms<'a> {
     pub longest: f64,
     /// The fee for rejecting it; infinite if it must run.
     pub reject_fee: f64,
-    /// The factor on its power.
-    pub power_factor: f64,
     /// Its weighted QoS; all zero if a closure replaces it.
     pub shape: QosShape,
     /// Its own cost functions.
     pub custom: Option<&'a CustomCost>,
-    /// The machines' power model.
-    pub power: &'a PowerModel,
+    power: &'a PowerModel,
+    power_factor: f64,
     weight: f64,
 }
 
@@ -131,11 +129,6 @@ impl<'a> Terms<'a> {
     #[inline(always)]
     pub fn energy(&self, duration: f64) -> f64 {
         self.profile().energy(duration)
-    }
-
-    /// Its speed if it takes `duration`.
-    pub fn speed(&self, duration: f64) -> f64 {
-        self.profile().speed(duration)
     }
 
     /// The longest duration at which its part in a maximum objective is at most `cap`.

@@ -11,7 +11,7 @@ pub struct Costs<'a> {
     problem: &'a Problem,
     weights: Weights,
     credited_power: f64,
-    pub(super) known: [KnownOptimum; 2],
+    pub(super) known: [Option<KnownOptimum>; 2],
 }
 
 impl<'a> Costs<'a> {
@@ -62,8 +62,6 @@ impl<'a> Costs<'a> {
                 f64::INFINITY
             },
             law,
-            static_rate: law.map_or(0.0, |law| law.static_power),
-            dynamic_rate: law.map_or(0.0, |law| law.dynamic_power),
             credit_rate: weights.energy() * self.credited_power,
             credit_until: self.problem.horizon() - terms.release,
             terms,
@@ -84,10 +82,6 @@ pub struct JobCost<'a> {
     pub rejection: f64,
     /// Its [law](super::Profile::as_power_law), in costs for watts, if closed forms apply.
     pub law: Option<PowerLaw>,
-    /// Under a power law, the cost of a second of static power.
-    pub static_rate: f64,
-    /// Under a power law, the cost of a second of dynamic power at speed 1.
-    pub dynamic_rate: f64,
     /// The credit for each second that it keeps a machine from resting.
     pub credit_rate: f64,
     /// The duration past which there is no more credit.
@@ -149,6 +143,12 @@ impl JobCost<'_> {
         self.shape.above_base(duration) - self.credit_rate * duration.min(self.credit_until)
     }
 
+    /// Under a power law, the cost of a second of static power.
+    #[inline(always)]
+    pub(super) fn static_rate(&self) -> f64 {
+        self.law.map_or(0.0, |law| law.static_power)
+    }
+
     /// Visits, shortest first, the spans into which kinks and steps cut its allowed durations.
     #[inline(always)]
     pub fn for_each_span(&self, mut visit: impl FnMut(Span)) {
@@ -163,7 +163,7 @@ impl JobCost<'_> {
                 self.credit_rate > 0.0 && from <= self.credit_until && self.credit_until > 0.0,
             );
             let mut to = self.terms.longest;
-            let mut slope = self.shape.slope + self.static_rate;
+            let mut slope = self.shape.slope + self.static_rate();
             if late {
                 slope += self.shape.late_slope;
             } else {

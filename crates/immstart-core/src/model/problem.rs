@@ -195,7 +195,7 @@ impl From<&Problem> for Instance {
         Self {
             jobs: problem.jobs.clone(),
             machines: Some(problem.fleet.machines()),
-            power: problem.fleet.power_of(0).clone(),
+            power: problem.fleet.power().clone(),
             horizon: problem.fleet.horizon(),
             objective: problem.objective,
         }
