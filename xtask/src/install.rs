@@ -82,7 +82,9 @@ impl Outside {
 
     fn package(&self) -> Result<()> {
         eprintln!("Packaging");
-        workspace::run(self.cargo("package").args(["--workspace", "--allow-dirty"]))?;
+        // Each package is built later, as its user would build it.
+        let flags = ["--workspace", "--allow-dirty", "--no-verify"];
+        workspace::run(self.cargo("package").args(flags))?;
         for package in packages() {
             let archive = self.target.join(format!("package/{package}-{VERSION}.crate"));
             workspace::run(
@@ -169,6 +171,9 @@ impl Outside {
         )?;
         let url = format!("file://{}", clone.display());
         let mut install = self.cargo("install");
+        // The clone's manifest would have these optimised.
+        let hot = ["immstart-core", "immstart-flow"];
+        install.args(hot.map(|it| format!("--config=profile.dev.package.{it}.opt-level=0")));
         self.install(
             install.current_dir(self.folder.path()).args([
                 "--locked",

@@ -2,11 +2,14 @@
 
 mod api;
 mod bench;
+#[cfg(feature = "browser")]
 mod browser;
 mod fixtures;
 mod install;
 mod snapshots;
 mod workspace;
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Parser;
@@ -27,10 +30,23 @@ enum Chore {
     Snapshots,
     /// Packages every crate, and installs and uses them from outside the checkout
     InstallCheck,
-    /// Checks that the libraries still offer all that fixtures/api.txt lists
-    Api(api::Args),
+    /// Checks that the libraries still offer all that the released ones did
+    Api,
     Bench(bench::Args),
-    Browser(browser::Args),
+    /// Checks reports in Chromium: errors, requests, zoom, hover, escaping, layout and figures
+    Browser(BrowserArgs),
+}
+
+#[derive(clap::Args)]
+struct BrowserArgs {
+    /// Check these reports instead of fresh ones. The figures of X.html are compared with X.json, if it exists
+    reports: Vec<PathBuf>,
+    /// Save light, dark, narrow and zoomed screenshots in this directory
+    #[arg(long, value_name = "DIR")]
+    screenshots: Option<PathBuf>,
+    /// The browser [default: $CHROMIUM, else chromium or google-chrome on PATH]
+    #[arg(long, value_name = "PATH")]
+    chromium: Option<PathBuf>,
 }
 
 fn main() -> Result<()> {
@@ -39,8 +55,16 @@ fn main() -> Result<()> {
         Some(Chore::RegenFixtures(args)) => fixtures::run(&args),
         Some(Chore::Snapshots) => snapshots::run(),
         Some(Chore::InstallCheck) => install::run(),
-        Some(Chore::Api(args)) => api::run(&args),
+        Some(Chore::Api) => api::run(),
         Some(Chore::Bench(args)) => bench::run(&args),
+        #[cfg(feature = "browser")]
         Some(Chore::Browser(args)) => browser::run(&args),
+        #[cfg(not(feature = "browser"))]
+        Some(Chore::Browser(_)) => {
+            let again = ["run", "--quiet", "--package=xtask", "--features=browser", "--"];
+            let mut cargo = workspace::cargo();
+            cargo.current_dir(std::env::current_dir()?);
+            workspace::run(cargo.args(again).args(std::env::args_os().skip(1)))
+        }
     }
 }

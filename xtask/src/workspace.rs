@@ -1,10 +1,13 @@
 //! Where the workspace is, and how to run cargo in it.
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+
+/// The commit whose promises we keep.
+const RELEASE: &str = "260ba9b2fd8116938e21c62d97ac5e9d14cb8a9b";
 
 /// Each published library, and the heavy dependencies that it may bring with it.
 pub(crate) const LIBRARIES: &[(&str, &[&str])] = &[
@@ -27,6 +30,20 @@ pub(crate) fn root() -> &'static Path {
 /// The directory of build products, where chores keep theirs too.
 pub(crate) fn target() -> PathBuf {
     root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
+}
+
+/// A copy of the workspace as it was released.
+pub(crate) fn released_source() -> Result<PathBuf> {
+    let folder = target().join(format!("released-{}", &RELEASE[..7]));
+    if !folder.is_dir() {
+        fs::create_dir_all(target())?;
+        let copy = tempfile::tempdir_in(target())?;
+        let git = |words: &[&str]| run(Command::new("git").args(words).current_dir(&copy));
+        git(&["clone", "--quiet", "--no-checkout", &root().to_string_lossy(), "."])?;
+        git(&["checkout", "--quiet", RELEASE]).context("it needs a clone with its history")?;
+        fs::rename(copy.keep(), &folder)?;
+    }
+    Ok(folder)
 }
 
 /// The cargo that runs this chore, set to work in the root.

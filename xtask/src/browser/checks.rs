@@ -1,6 +1,7 @@
 //! What every report must get right.
 
 use anyhow::{Context, Error, Result, ensure};
+use headless_chrome::protocol::cdp::types::Event;
 use serde_json::Value;
 
 use super::cases::{Case, MARKUP};
@@ -186,18 +187,22 @@ fn fits_a_narrow_screen(tab: &mut Tab, _: &Case) -> Result<()> {
 }
 
 fn console_is_silent(tab: &mut Tab, _: &Case) -> Result<()> {
-    let kinds = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"];
-    let entries: Vec<_> =
-        kinds.iter().flat_map(|kind| tab.events(kind)).map(Value::to_string).collect();
+    let entries = tab.events(|event| match event {
+        Event::RuntimeExceptionThrown(_)
+        | Event::RuntimeConsoleAPICalled(_)
+        | Event::LogEntryAdded(_) => Some(format!("{event:?}")),
+        _ => None,
+    });
     ensure!(entries.is_empty(), "{}", entries.join("\n"));
     Ok(())
 }
 
 fn loads_nothing_else(tab: &mut Tab, _: &Case) -> Result<()> {
-    let urls = tab
-        .events("Network.requestWillBeSent")
-        .filter_map(|event| event["request"]["url"].as_str());
-    let urls: Vec<_> = urls.filter(|url| !url.starts_with("data:")).collect();
+    let mut urls = tab.events(|event| match event {
+        Event::NetworkRequestWillBeSent(sent) => Some(sent.params.request.url.clone()),
+        _ => None,
+    });
+    urls.retain(|url| !url.starts_with("data:"));
     ensure!(urls.len() == 1, "the requests are {urls:?}, not just the page");
     Ok(())
 }

@@ -2,40 +2,26 @@
 
 mod cases;
 mod checks;
-mod chromium;
 mod faults;
 mod figures;
 mod tab;
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 use cases::Case;
-use chromium::Chromium;
 use tab::{Screen, Tab};
 
-/// Check reports in Chromium: errors, requests, zoom, hover, escaping, layout and figures
-#[derive(clap::Args)]
-pub(crate) struct Args {
-    /// Check these reports instead of fresh ones. The figures of X.html are compared with X.json, if it exists
-    reports: Vec<PathBuf>,
-    /// Save light, dark, narrow and zoomed screenshots in this directory
-    #[arg(long, value_name = "DIR")]
-    screenshots: Option<PathBuf>,
-    /// The browser [default: $CHROMIUM, else chromium or google-chrome on PATH]
-    #[arg(long, value_name = "PATH")]
-    chromium: Option<PathBuf>,
-}
+use crate::BrowserArgs;
 
-pub(crate) fn run(args: &Args) -> Result<()> {
-    let program = args.chromium.clone().map_or_else(chromium::find, Ok)?;
+pub(crate) fn run(args: &BrowserArgs) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let cases = match &args.reports[..] {
         [] => cases::write_all(scratch.path())?,
         reports => reports.iter().map(|report| Case::at(report)).collect::<Result<_>>()?,
     };
-    let mut tab = Tab::new(Chromium::start(&program, &scratch.path().join("profile"))?)?;
+    let mut tab = Tab::new(args.chromium.clone().or(env::var_os("CHROMIUM").map(Into::into)))?;
 
     let mut failures = 0;
     for case in &cases {

@@ -1,14 +1,26 @@
 //! One page, with a screen and a mouse.
 
+use std::ffi::OsStr;
+use std::fmt::Debug;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use headless_chrome::protocol::cdp::types::{Event, Method};
+use headless_chrome::protocol::cdp::{Emulation, Input, Network, Page, Runtime};
+use headless_chrome::{Browser, LaunchOptions};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
+use url::Url;
 
-use super::chromium::Chromium;
+use crate::workspace;
+
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// Resolves once the page has drawn what it was about to. A timeline that never comes alive is left to the checks.
 const SETTLED: &str = "(async () => {
@@ -53,44 +65,57 @@ impl Area {
 }
 
 pub(super) struct Tab {
-    browser: Chromium,
-    session: String,
+    tab: Arc<headless_chrome::Tab>,
+    events: Arc<Mutex<Vec<Event>>>,
+    /// Dropping it closes the tab.
+    _browser: Browser,
 }
 
 impl Tab {
-    pub(super) fn new(mut browser: Chromium) -> Result<Self> {
-        let target = browser.call(None, "Target.createTarget", json!({ "url": "about:blank" }))?;
-        let attach = json!({ "targetId": target["targetId"], "flatten": true });
-        let attached = browser.call(None, "Target.attachToTarget", attach)?;
-        let session = attached["sessionId"].as_str().context("no session")?.to_owned();
-        let mut tab = Self { browser, session };
-        for domain in ["Page", "Runtime", "Log", "Network"] {
-            tab.call(&format!("{domain}.enable"), json!({}))?;
-        }
+    /// Starts `program`, or else the browser on `PATH`.
+    pub(super) fn new(program: Option<PathBuf>) -> Result<Self> {
+        let flags = ["--hide-scrollbars", "--disable-quic", "--disable-component-update"];
+        let browser = Browser::new(LaunchOptions {
+            path: program,
+            args: flags.map(OsStr::new).into(),
+            // Chromium's sandbox refuses to run as root.
+            sandbox: workspace::output(Command::new("id").arg("-u"))?.trim() != "0",
+            idle_browser_timeout: PATIENCE,
+            ..LaunchOptions::default()
+        })
+        .context("no browser starts; install chromium, or name one with --chromium or $CHROMIUM")?;
+        let (tab, events) = (browser.new_tab()?, Arc::new(Mutex::new(Vec::new())));
+        let log = Arc::clone(&events);
+        tab.set_default_timeout(PATIENCE).enable_runtime()?.enable_log()?.add_event_listener(
+            Arc::new(move |event: &Event| log.lock().unwrap().push(event.clone())),
+        )?;
+        let tab = Self { tab, events, _browser: browser };
+        tab.call::<Network::Enable>(json!({}))?;
         Ok(tab)
     }
 
-    fn call(&mut self, method: &str, parameters: Value) -> Result<Value> {
-        self.browser.call(Some(&self.session), method, parameters)
+    /// Most methods have a dozen optional parameters, which JSON can leave out.
+    fn call<M>(&self, parameters: Value) -> Result<M::ReturnObject>
+    where
+        M: Method + Serialize + DeserializeOwned + Debug,
+    {
+        self.tab.call_method(serde_json::from_value::<M>(parameters)?)
     }
 
     /// Loads the file at the absolute path `page`, and forgets earlier events.
     pub(super) fn open(&mut self, page: &Path, screen: Screen) -> Result<()> {
-        self.browser.events.clear();
-        let scheme =
-            json!({ "features": [{ "name": "prefers-color-scheme", "value": screen.scheme }] });
-        self.call("Emulation.setEmulatedMedia", scheme)?;
+        self.events.lock().unwrap().clear();
+        let scheme = json!({ "name": "prefers-color-scheme", "value": screen.scheme });
+        self.call::<Emulation::SetEmulatedMedia>(json!({ "features": [scheme] }))?;
         self.resize(screen)?;
-        let path =
-            page.to_string_lossy().replace('%', "%25").replace('#', "%23").replace('?', "%3F");
-        self.call("Page.navigate", json!({ "url": format!("file://{path}") }))?;
-        self.browser.wait_for("Page.loadEventFired")?;
+        let url = Url::from_file_path(page).map_err(|()| anyhow!("{page:?} is not absolute"))?;
+        self.tab.navigate_to(url.as_str())?.wait_until_navigated()?;
         self.settle()
     }
 
     pub(super) fn resize(&mut self, screen: Screen) -> Result<()> {
         let metrics = json!({ "width": screen.width, "height": 900, "deviceScaleFactor": 1, "mobile": false });
-        self.call("Emulation.setDeviceMetricsOverride", metrics)?;
+        self.call::<Emulation::SetDeviceMetricsOverride>(metrics)?;
         self.settle()
     }
 
@@ -98,23 +123,19 @@ impl Tab {
         self.evaluate(SETTLED)
     }
 
-    /// The parameters of each event with this name, since the page was opened.
-    pub(super) fn events(&self, name: &str) -> impl Iterator<Item = &Value> {
-        self.browser
-            .events
-            .iter()
-            .filter(move |event| event["method"] == name)
-            .map(|event| &event["params"])
+    /// What `pick` takes from the events since the page was opened.
+    pub(super) fn events(&self, pick: impl Fn(&Event) -> Option<String>) -> Vec<String> {
+        self.events.lock().unwrap().iter().filter_map(pick).collect()
     }
 
     pub(super) fn evaluate<T: DeserializeOwned>(&mut self, script: &str) -> Result<T> {
         let parameters =
             json!({ "expression": script, "awaitPromise": true, "returnByValue": true });
-        let mut answer = self.call("Runtime.evaluate", parameters)?;
-        if let Some(details) = answer.get("exceptionDetails") {
-            bail!("{script} threw {}", details["exception"]["description"]);
+        let answer = self.call::<Runtime::Evaluate>(parameters)?;
+        if let Some(details) = answer.exception_details {
+            bail!("{script} threw {:?}", details.exception.and_then(|it| it.description));
         }
-        Ok(serde_json::from_value(answer["result"]["value"].take())?)
+        Ok(serde_json::from_value(answer.result.value.unwrap_or_default())?)
     }
 
     pub(super) fn has(&mut self, selector: &str) -> Result<bool> {
@@ -131,7 +152,7 @@ impl Tab {
 
     fn mouse(&mut self, kind: &str, (x, y): Point, mut event: Value) -> Result<()> {
         (event["type"], event["x"], event["y"]) = (kind.into(), x.into(), y.into());
-        self.call("Input.dispatchMouseEvent", event)?;
+        self.call::<Input::DispatchMouseEvent>(event)?;
         self.settle()
     }
 
@@ -163,11 +184,8 @@ impl Tab {
         );
         let Area { x, y, width, height } = self.evaluate(&script)?;
         let clip = json!({ "x": x, "y": y, "width": width, "height": height, "scale": 1 });
-        let shot = self.call(
-            "Page.captureScreenshot",
-            json!({ "clip": clip, "captureBeyondViewport": true }),
-        )?;
-        let picture = BASE64_STANDARD.decode(shot["data"].as_str().context("no picture")?)?;
+        let shot = json!({ "clip": clip, "captureBeyondViewport": true });
+        let picture = BASE64_STANDARD.decode(self.call::<Page::CaptureScreenshot>(shot)?.data)?;
         fs::write(file, picture).with_context(|| format!("cannot write {}", file.display()))
     }
 }
