@@ -34,33 +34,58 @@ fn gallop(times: &[f64], from: usize, is_held: impl Fn(&f64) -> bool) -> usize {
     start + times[start..times.len().min(start + step)].partition_point(is_held)
 }
 
-/// The number of jobs that run just after each release, in order of release. Among tied releases it rises to the
-/// number at that instant. `duration` is `None` for a job that does not run.
+/// The width of the jobs that run just after each release, in order of release. Among tied releases it rises to the
+/// load at that instant. `duration` is `None` for a job that does not run.
 pub fn loads<'a>(
     jobs: &'a Jobs,
+    duration: impl FnMut(usize) -> Option<f64> + 'a,
+) -> impl Iterator<Item = usize> + 'a {
+    loads_by(jobs, |index| jobs.width(index), duration)
+}
+
+fn loads_by<'a>(
+    jobs: &'a Jobs,
+    width: impl Fn(usize) -> usize + 'a,
     mut duration: impl FnMut(usize) -> Option<f64> + 'a,
 ) -> impl Iterator<Item = usize> + 'a {
     let releases = jobs.sorted_releases();
-    let mut ending = vec![0_u32; jobs.len() + 1];
+    let mut ending = vec![0; jobs.len() + 1];
     let mut running = 0;
     (0..jobs.len()).map(move |rank| {
-        if let Some(duration) = duration(jobs.nth_released(rank)) {
-            ending[first_after(&releases, rank + 1, releases[rank], duration)] += 1;
-            running += 1;
+        let index = jobs.nth_released(rank);
+        if let Some(duration) = duration(index) {
+            ending[first_after(&releases, rank + 1, releases[rank], duration)] += width(index);
+            running += width(index);
         }
-        running -= ending[rank] as usize;
+        running -= ending[rank];
         running
     })
 }
 
-/// The most jobs that run at once. `duration` is `None` for a job that does not run.
+/// The greatest width that runs at once. `duration` is `None` for a job that does not run.
 pub fn peak(jobs: &Jobs, duration: impl FnMut(usize) -> Option<f64>) -> usize {
     loads(jobs, duration).max().unwrap_or(0)
 }
 
+#[doc(hidden)]
+impl Problem {
+    /// As [`loads`], in the fleet's units.
+    pub fn loads<'a>(
+        &'a self,
+        duration: impl FnMut(usize) -> Option<f64> + 'a,
+    ) -> impl Iterator<Item = usize> + 'a {
+        loads_by(self.jobs(), |index| self.units_of(index), duration)
+    }
+
+    /// The fewest machines on which jobs with these durations fit.
+    pub fn machines_for(&self, duration: impl FnMut(usize) -> Option<f64>) -> usize {
+        self.fleet().machines_for(self.loads(duration).max().unwrap_or(0))
+    }
+}
+
 /// The smallest fleet that holds every job without a rejection fee, at top speed. It is at least 1.
 pub fn least_machines(problem: &Problem) -> usize {
-    peak(problem.jobs(), |index| forced_duration(problem, index)).max(1)
+    problem.machines_for(|index| forced_duration(problem, index)).max(1)
 }
 
 #[inline]
@@ -72,10 +97,10 @@ fn forced_duration(problem: &Problem, index: usize) -> Option<f64> {
 /// Checks that some schedule meets every deadline on the fleet. Budgets on sums play no part.
 ///
 /// # Errors
-/// With the first job that cannot meet its deadline, or else the first instant with too many jobs.
+/// With the first job that cannot meet its deadline or is wider than the fleet, or else the first instant with too many jobs.
 pub fn require_feasible(costs: &Costs<'_>) -> Result<(), Infeasibility> {
     let problem = costs.problem();
-    let (jobs, machines) = (problem.jobs(), problem.fleet().machines());
+    let (jobs, fleet) = (problem.jobs(), problem.fleet());
     let is_stuck =
         |terms: &crate::cost::Terms<'_>| !terms.can_run() && terms.reject_fee.is_infinite();
     if let Some((index, terms)) =
@@ -89,23 +114,30 @@ pub fn require_feasible(costs: &Costs<'_>) -> Result<(), Infeasibility> {
             shortest: terms.shortest,
         });
     }
-    let Some(rank) =
-        loads(jobs, |index| forced_duration(problem, index)).position(|load| load > machines)
+    let Some(rank) = problem
+        .loads(|index| forced_duration(problem, index))
+        .position(|load| load > fleet.units())
     else {
         return Ok(());
     };
+    let (machines, least_machines) = (fleet.machines(), least_machines(problem));
+    let is_too_wide = |&index: &usize| {
+        problem.units_of(index) > fleet.units() && forced_duration(problem, index).is_some()
+    };
+    if let Some(index) = jobs.by_release().find(is_too_wide) {
+        let (id, width) = (jobs.id(index).into_owned(), jobs.width(index));
+        let needed = fleet.machines_for(problem.units_of(index));
+        return Err(Infeasibility::TooWide { id, width, needed, machines, least_machines });
+    }
     let instant = jobs.releases()[jobs.nth_released(rank)];
     let runs_then = |&index: &usize| {
         let since = instant - jobs.releases()[index];
         forced_duration(problem, index)
             .is_some_and(|duration| since == 0.0 || (0.0..duration).contains(&since))
     };
-    let ids =
-        jobs.by_release().filter(runs_then).map(|index| jobs.id(index).into_owned()).collect();
-    Err(Infeasibility::Crowded {
-        instant,
-        jobs: ids,
-        machines,
-        least_machines: least_machines(problem),
-    })
+    let crowd = || jobs.by_release().filter(runs_then);
+    let needed = (jobs.widest() > 1 || fleet.slots() > 1)
+        .then(|| fleet.machines_for(crowd().map(|index| problem.units_of(index)).sum()));
+    let jobs = crowd().map(|index| jobs.id(index).into_owned()).collect();
+    Err(Infeasibility::Crowded { instant, jobs, machines, least_machines, needed })
 }

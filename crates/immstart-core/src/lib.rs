@@ -8,6 +8,7 @@ mod feasibility;
 #[doc(hidden)]
 pub mod internal;
 mod model;
+mod occupancy;
 mod placement;
 mod result;
 

@@ -1,11 +1,12 @@
-//! The bound that prices or values put on a weighted sum.
+//! The bound that a certificate puts on a weighted sum.
 
+use super::values::Values;
 use super::workers::{OneThread, Workers};
-use super::{Violation, prices, values};
+use super::{Violation, knapsacks, prices};
 use crate::cost::Weights;
 use crate::{Certificate, Problem, Schedule, Totals};
 
-/// The bound that prices or values put on the cost of every schedule at `weights`. Budgets play no part.
+/// The bound that prices, values or knapsacks put on the cost of every schedule at `weights`. Budgets play no part.
 ///
 /// It is infinite if some job can neither run nor be rejected.
 ///
@@ -28,16 +29,28 @@ pub(super) fn excess(
     certificate: &Certificate,
     workers: &dyn Workers,
 ) -> Result<f64, Violation> {
-    match (certificate, problem.rest().off) {
-        (Certificate::Prices { prices, .. }, None) => {
-            prices::excess(problem, weights, scored.map(|scored| scored.0), prices, workers)
+    let switches_off = problem.rest().off.is_some();
+    let (prices, knapsacks, values) = match certificate {
+        Certificate::Prices { prices, .. } if !switches_off => (&prices[..], &[][..], &[][..]),
+        Certificate::Values { values, .. } if switches_off => (&[][..], &[][..], &values[..]),
+        Certificate::Knapsacks { prices, knapsacks, values, .. } => {
+            (&prices[..], &knapsacks[..], &values[..])
         }
-        (Certificate::Values { values, .. }, Some(_)) => {
-            values::excess(problem, weights, scored, values, workers)
-        }
-        (_, None) => Err(wrong_kind(certificate, "prices")),
-        (_, Some(_)) => Err(wrong_kind(certificate, "values")),
-    }
+        _ => return Err(wrong_kind(certificate, if switches_off { "values" } else { "prices" })),
+    };
+    let values = || Values::new(problem, weights, values);
+    let bound = if problem.is_wide() || matches!(certificate, Certificate::Knapsacks { .. }) {
+        knapsacks::bound(problem, &values()?, prices, knapsacks, workers)?
+    } else if switches_off {
+        values()?.bound(&(), workers)
+    } else {
+        return prices::excess(problem, weights, scored.map(|scored| scored.0), prices, workers);
+    };
+    let qos_weight = if problem.objective().qos().is_maximum() { 0.0 } else { weights.qos() };
+    let cost = scored.map_or(0.0, |(_, totals)| {
+        qos_weight * (totals.qos + totals.rejection_fees) + weights.energy() * totals.energy
+    });
+    Ok(cost - bound)
 }
 
 pub(super) fn wrong_kind(certificate: &Certificate, needed: &str) -> Violation {

@@ -29,7 +29,7 @@ pub(super) struct Span {
 }
 
 impl<'a> Charge<'a> {
-    /// Job `index`, which keeps a machine from resting at `rest_watts`.
+    /// Job `index`, which keeps each of its units from resting at `rest_watts`.
     #[inline(always)]
     pub(super) fn new(
         problem: &'a Problem,
@@ -42,7 +42,7 @@ impl<'a> Charge<'a> {
             qos_weight,
             energy_weight: weights.energy(),
             law: terms.profile().as_power_law(),
-            credit_rate: weights.energy() * rest_watts,
+            credit_rate: weights.energy() * rest_watts * terms.units as f64,
             credit_until: problem.horizon() - terms.release,
             terms,
         }

@@ -3,16 +3,8 @@
 use immstart_opt1d::Sum;
 
 use super::Violation;
-use super::rest::Gaps;
+use super::rest::Units;
 use crate::{Budget, Problem, Run, Schedule, Totals};
-
-/// The job that a machine ran last.
-#[derive(Clone, Copy)]
-struct Last {
-    index: Option<usize>,
-    release: f64,
-    duration: f64,
-}
 
 /// Checks that `schedule` keeps every constraint of `problem` but the budget, and adds up its costs.
 ///
@@ -33,21 +25,19 @@ struct Last {
 /// # Errors
 /// With the first fault, in order of release.
 pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violation> {
-    let (jobs, machines) = (problem.jobs(), problem.fleet().machines());
+    let jobs = problem.jobs();
     if schedule.runs().len() != jobs.len() {
         return Err(Violation::JobCount { scheduled: schedule.runs().len(), jobs: jobs.len() });
     }
     let id = |index| jobs.id(index).into_owned();
-    let mut last_on =
-        vec![Last { index: None, release: jobs.first_release(), duration: 0.0 }; machines];
-    let mut gaps = Gaps::new(problem, schedule)?;
+    let mut units = Units::new(problem, schedule)?;
     let (mut qos, mut fees, mut running) = (Sum::default(), Sum::default(), Sum::default());
     let mut worst_qos = f64::NEG_INFINITY;
     let mut totals = Totals::default();
 
     for index in jobs.by_release() {
         let terms = problem.terms(index);
-        let Some(Run { machine, duration }) = schedule.run(index) else {
+        let Some(Run { duration, .. }) = schedule.run(index) else {
             if terms.reject_fee.is_infinite() {
                 return Err(Violation::Dropped { id: id(index) });
             }
@@ -61,23 +51,14 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
         if duration > terms.deadline {
             return Err(Violation::Deadline { id: id(index), duration, window: terms.deadline });
         }
-        let last = last_on.get_mut(machine).ok_or_else(|| Violation::NoSuchMachine {
-            id: id(index),
-            machine,
-            machines,
-        })?;
-        if last.duration > terms.release - last.release
-            && let Some(earlier) = last.index
-        {
-            return Err(Violation::Overlap {
-                earlier: id(earlier),
-                later: id(index),
-                machine,
-                instant: terms.release,
-            });
+        let mut held = 0;
+        for range in schedule.holds(index) {
+            held += range.len();
+            units.start(index, range, duration)?;
         }
-        gaps.add(machine, last.release, last.duration, terms.release)?;
-        *last = Last { index: Some(index), release: terms.release, duration };
+        if held != terms.units {
+            return Err(Violation::Width { id: id(index), held, needed: terms.units });
+        }
 
         let job_qos = terms.qos(duration);
         qos.add(job_qos);
@@ -85,15 +66,12 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
         running.add(terms.energy(duration));
         totals.late_jobs += usize::from(duration > terms.due);
     }
-    for (machine, last) in last_on.iter().enumerate() {
-        gaps.add(machine, last.release, last.duration, problem.horizon())?;
-    }
 
     let objective = problem.objective();
     totals.qos = if objective.qos().is_maximum() { worst_qos } else { qos.value() };
     totals.rejection_fees = fees.value();
     totals.running_energy = running.value();
-    gaps.finish(&mut totals)?;
+    units.finish(&mut totals)?;
     totals.energy =
         totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
     let service = totals.qos + totals.rejection_fees;

@@ -1,6 +1,6 @@
 //! Scores a schedule and tests a certificate, trusting no solver.
 //!
-//! This module shares with the solvers only the model's definitions and one search among sorted times. It finds each
+//! This module shares with the solvers only the model's definitions, a search among sorted times and a map of ranges. It finds each
 //! job's kinks and slopes itself, and bounds its cost from below by tangents, secants or enumeration, so that a wrong
 //! slope or closed form in a solver cannot certify itself.
 //!
@@ -12,6 +12,7 @@ mod charge;
 mod evaluate;
 mod floor;
 pub(crate) mod gap;
+pub(crate) mod knapsacks;
 pub(crate) mod maximum;
 mod prices;
 mod rest;

@@ -21,8 +21,8 @@ pub(super) fn excess(
     prices: &[(f64, f64)],
     workers: &dyn Workers,
 ) -> Result<f64, Violation> {
-    validate(prices)?;
-    let (jobs, machines) = (problem.jobs(), problem.fleet().machines());
+    validate(prices.iter().copied())?;
+    let (jobs, machines) = (problem.jobs(), problem.fleet().units());
     let idle = problem.rest().idle;
     let times: Vec<f64> = prices.iter().map(|&(time, _)| time).collect();
     let mut paid_before = vec![Sum::default()];
@@ -81,9 +81,9 @@ fn first_from(times: &[f64], from: usize, release: f64) -> usize {
     from + times[from..].iter().take_while(|&&time| time < release).count()
 }
 
-fn validate(prices: &[(f64, f64)]) -> Result<(), Violation> {
+pub(super) fn validate(prices: impl Iterator<Item = (f64, f64)>) -> Result<(), Violation> {
     let mut earlier = f64::NEG_INFINITY;
-    for &(time, price) in prices {
+    for (time, price) in prices {
         if !(time > earlier && time.is_finite()) {
             return Err(Violation::certificate(format!(
                 "its times must rise, but {time} follows {earlier}"

@@ -1,82 +1,126 @@
-//! The energy that machines use between jobs.
+//! What each machine does in turn: that jobs and off periods never meet, and what the gaps take.
+
+use std::ops::Range;
 
 use immstart_opt1d::Sum;
 
 use super::Violation;
-use crate::cost::Rest;
+use crate::occupancy::Occupancy;
 use crate::{OffPeriod, Problem, Schedule, Totals};
 
-/// Adds up idle and off time, gap by gap, and checks that every off period lies in a gap.
-pub(super) struct Gaps<'a> {
-    rest: Rest,
-    /// For each machine, the off periods that no gap has taken yet. Empty if the schedule has none.
-    waiting: Vec<&'a [OffPeriod]>,
-    periods: usize,
-    idle_time: Sum,
-    off_time: Sum,
+/// The job that a unit ran last, and what the unit has done since.
+#[derive(Clone, Copy)]
+struct Last {
+    index: Option<u32>,
+    release: f64,
+    duration: f64,
+    /// If it has been off: when it last woke, and its idle time until then.
+    woken: Option<(f64, f64)>,
 }
 
-impl<'a> Gaps<'a> {
+/// Follows the units through a schedule's jobs, in order of release, and adds up their idle and off time.
+pub(super) struct Units<'a> {
+    problem: &'a Problem,
+    last_on: Occupancy<Last>,
+    /// The off periods that have not ended yet, the latest first.
+    waiting: Vec<&'a OffPeriod>,
+    wakes: f64,
+    time: RestTime,
+}
+
+#[derive(Default)]
+struct RestTime {
+    idle: Sum,
+    off: Sum,
+}
+
+impl<'a> Units<'a> {
     pub(super) fn new(problem: &'a Problem, schedule: &'a Schedule) -> Result<Self, Violation> {
-        let (rest, periods) = (problem.rest(), schedule.off_periods());
-        let mut waiting = Vec::new();
-        for own in periods.chunk_by(|a, b| a.machine == b.machine) {
-            if rest.off.is_none() || own[0].machine >= problem.fleet().machines() {
-                return Err(misplaced(&own[0]));
-            }
-            waiting.resize(own[0].machine, &[][..]);
-            waiting.push(own);
+        let (units, mut waiting) =
+            (problem.fleet().units(), Vec::from_iter(schedule.off_periods()));
+        let is_possible = |period: &OffPeriod| {
+            let has_machines =
+                (1..=units.saturating_sub(period.machine)).contains(&period.machines);
+            problem.rest().off.is_some() && has_machines && period.to <= problem.horizon()
+        };
+        if let Some(period) = waiting.iter().find(|period| !is_possible(period)) {
+            return Err(misplaced(period));
         }
-        Ok(Self {
-            rest,
-            waiting,
-            periods: periods.len(),
-            idle_time: Sum::default(),
-            off_time: Sum::default(),
+        waiting.sort_unstable_by(|a, b| b.to.total_cmp(&a.to).then(b.from.total_cmp(&a.from)));
+        let release = problem.jobs().first_release();
+        let first = Last { index: None, release, duration: 0.0, woken: None };
+        let (last_on, time) = (Occupancy::new(schedule, units, first), RestTime::default());
+        Ok(Self { problem, last_on, waiting, wakes: 0.0, time })
+    }
+
+    /// Starts job `index` on `units`.
+    #[inline(always)]
+    pub(super) fn start(
+        &mut self,
+        index: usize,
+        units: Range<usize>,
+        duration: f64,
+    ) -> Result<(), Violation> {
+        let (jobs, fleet) = (self.problem.jobs(), self.problem.fleet());
+        let (id, release) = (|index| jobs.id(index).into_owned(), jobs.releases()[index]);
+        if units.end > fleet.units() {
+            let (machine, machines) = (fleet.machine_of(units.end - 1), fleet.machines());
+            return Err(Violation::NoSuchMachine { id: id(index), machine, machines });
+        }
+        self.pass_off_periods(release)?;
+        let new = Last { index: Some(index as u32), release, duration, woken: None };
+        self.last_on.replace(units, new, |part, last| match last.index {
+            Some(earlier) if last.duration > release - last.release => Err(Violation::Overlap {
+                earlier: id(earlier as usize),
+                later: id(index),
+                machine: fleet.machine_of(part.start),
+                instant: release,
+            }),
+            _ => {
+                self.time.add(part.len(), last, release);
+                Ok(())
+            }
         })
     }
 
-    /// Counts the time from the end of the job with this `release` and `duration`, until `until`.
-    #[inline]
-    pub(super) fn add(
-        &mut self,
-        machine: usize,
-        release: f64,
-        duration: f64,
-        until: f64,
-    ) -> Result<(), Violation> {
-        let gap = ((until - release) - duration).max(0.0);
-        let mut idle = gap;
-        if let Some(waiting) = self.waiting.get_mut(machine) {
-            // Off periods are absolute times, which round. Measuring the idle parts, and leaving the rest of the
-            // exact gap to the off time, makes a period that fills its gap cost exactly what the model says.
-            let (mut on_since, mut idle_so_far) = (release + duration, 0.0);
-            while let Some((period, later)) =
-                waiting.split_first().filter(|(period, _)| period.to <= until)
-            {
-                if !(on_since <= period.from && period.from <= period.to) {
-                    return Err(misplaced(period));
-                }
-                idle_so_far += period.from - on_since;
-                idle = gap.min(idle_so_far + (until - period.to));
-                (on_since, *waiting) = (period.to, later);
-            }
-            self.off_time.add(gap - idle);
+    /// Notes the off periods that end by `time`.
+    #[inline(always)]
+    fn pass_off_periods(&mut self, time: f64) -> Result<(), Violation> {
+        while let Some(period) = self.waiting.pop_if(|period| period.to <= time) {
+            self.wakes += period.machines as f64;
+            self.last_on.update(period.machine..period.machine + period.machines, |_, last| {
+                let (on_since, idle) = last.woken.unwrap_or((last.release + last.duration, 0.0));
+                last.woken = Some((period.to, idle + (period.from - on_since)));
+                let is_in_gap = on_since <= period.from && period.from <= period.to;
+                if is_in_gap { Ok(()) } else { Err(misplaced(period)) }
+            })?;
         }
-        self.idle_time.add(idle);
         Ok(())
     }
 
-    pub(super) fn finish(self, totals: &mut Totals) -> Result<(), Violation> {
-        if let Some(period) = self.waiting.iter().find_map(|waiting| waiting.first()) {
-            return Err(misplaced(period));
-        }
-        totals.idle_energy = self.rest.idle.watts * self.idle_time.value();
-        if let Some(off) = self.rest.off {
-            totals.off_energy = off.watts * self.off_time.value();
-            totals.wake_energy = off.wake_energy * self.periods as f64;
+    pub(super) fn finish(mut self, totals: &mut Totals) -> Result<(), Violation> {
+        let (rest, horizon) = (self.problem.rest(), self.problem.horizon());
+        self.pass_off_periods(horizon)?;
+        self.last_on.into_parts().for_each(|(part, last)| self.time.add(part.len(), last, horizon));
+        totals.idle_energy = rest.idle.watts * self.time.idle.value();
+        if let Some(off) = rest.off {
+            totals.off_energy = off.watts * self.time.off.value();
+            totals.wake_energy = off.wake_energy * self.wakes;
         }
         Ok(())
+    }
+}
+
+impl RestTime {
+    /// Counts the time of so many `units` from the end of their `last` job until `until`.
+    #[inline(always)]
+    fn add(&mut self, units: usize, last: Last, until: f64) {
+        let gap = ((until - last.release) - last.duration).max(0.0);
+        // Off periods are absolute times, which round. Measuring the idle parts, and leaving the rest of the exact
+        // gap to the off time, makes a period that fills its gap cost exactly what the model says.
+        let idle = last.woken.map_or(gap, |(woken, idle)| gap.min(idle + (until - woken)));
+        self.idle.add(units as f64 * idle);
+        self.off.add(units as f64 * (gap - idle));
     }
 }
 

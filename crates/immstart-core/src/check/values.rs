@@ -4,7 +4,10 @@
 //! taking off the value where it starts changes no machine's sum, and each step can then be minimised alone.
 //!
 //! A gap is spent idle or off, and either way its cost is linear in its length. So for each of these two lanes a
-//! job's payment for ending by a release is the least "rest until a later release, and take its value": a suffix minimum.
+//! job's payment for ending by a release is the least "rest until a later release, and take its value": a suffix
+//! minimum.
+
+use std::ops::Range;
 
 use immstart_opt1d::Sum;
 
@@ -12,8 +15,17 @@ use super::Violation;
 use super::charge::Charge;
 use super::floor::{Ends, Floor, lesser};
 use super::workers::{Workers, sum_over_jobs};
+use crate::Problem;
 use crate::cost::Weights;
-use crate::{Problem, Schedule, Totals};
+
+/// A value for each distinct release.
+pub(super) struct Values<'a> {
+    problem: &'a Problem,
+    weights: &'a Weights,
+    pub times: Vec<f64>,
+    values: Vec<f64>,
+    lanes: Vec<Lane>,
+}
 
 struct Lane {
     watts: f64,
@@ -23,39 +35,71 @@ struct Lane {
     to_come: Vec<f64>,
 }
 
-/// The weighted cost of the schedule, or 0 without one, less the bound.
-pub(super) fn excess(
-    problem: &Problem,
-    weights: &Weights,
-    scored: Option<(&Schedule, &Totals)>,
-    values: &[(f64, f64)],
-    workers: &dyn Workers,
-) -> Result<f64, Violation> {
-    let weight = weights.energy();
-    let (jobs, horizon) = (problem.jobs(), problem.horizon());
-    let mut times = jobs.sorted_releases().into_owned();
-    times.dedup();
-    if values.len() != times.len()
-        || values.iter().zip(&times).any(|(&(at, value), &time)| at != time || !value.is_finite())
-    {
-        return Err(Violation::certificate(
-            "it needs one finite value for each distinct release, by rising time",
-        ));
+/// What further limits a job, or charges it, beside the values.
+pub(super) trait Further: Sync {
+    /// The longest that job `index` can take.
+    fn longest(&self, _index: usize) -> f64 {
+        f64::INFINITY
     }
 
-    let lanes = problem.rest().states().map(|state| {
-        let rate = weight * state.watts;
-        let mut to_come = vec![0.0; times.len() + 1];
-        let mut next = horizon;
-        for (at, &(time, value)) in values.iter().enumerate().rev() {
-            to_come[at] = value.min(rate * (next - time) + to_come[at + 1]);
-            next = time;
-        }
-        Lane { watts: state.watts, rate, entry: weight * state.wake_energy, to_come }
-    });
-    let lanes: Vec<Lane> = lanes.collect();
+    /// What it pays for ending by the release with this number. That never falls.
+    fn payment(&self, _index: usize, _end: usize) -> f64 {
+        0.0
+    }
+}
 
-    let least_steps = sum_over_jobs(jobs.len(), workers, |ranks| {
+impl Further for () {}
+
+impl<'a> Values<'a> {
+    /// Where machines stay on, `given` may be empty: each value is then the cost of idling until the horizon.
+    pub(super) fn new(
+        problem: &'a Problem,
+        weights: &'a Weights,
+        given: &[(f64, f64)],
+    ) -> Result<Self, Violation> {
+        let (rest, horizon, weight) = (problem.rest(), problem.horizon(), weights.energy());
+        let mut times = problem.jobs().sorted_releases().into_owned();
+        times.dedup();
+        let is_valid = |(&(at, value), &time): (&(f64, f64), &f64)| at == time && value.is_finite();
+        let values: Vec<f64> = if given.is_empty() && rest.off.is_none() {
+            times.iter().map(|time| weight * rest.idle.energy(horizon - time)).collect()
+        } else if given.len() == times.len() && given.iter().zip(&times).all(is_valid) {
+            given.iter().map(|&(_, value)| value).collect()
+        } else {
+            return Err(Violation::certificate(
+                "it needs one finite value for each distinct release, by rising time",
+            ));
+        };
+        let lanes = rest.states().map(|state| {
+            let rate = weight * state.watts;
+            let mut to_come = vec![0.0; times.len() + 1];
+            let mut next = horizon;
+            for (at, (&time, &value)) in times.iter().zip(&values).enumerate().rev() {
+                to_come[at] = value.min(rate * (next - time) + to_come[at + 1]);
+                next = time;
+            }
+            Lane { watts: state.watts, rate, entry: weight * state.wake_energy, to_come }
+        });
+        let lanes = lanes.collect();
+        Ok(Self { problem, weights, times, values, lanes })
+    }
+
+    /// The sum of every job's least step and every unit's least first gap.
+    pub(super) fn bound(&self, further: &impl Further, workers: &dyn Workers) -> f64 {
+        let (jobs, units) = (self.problem.jobs().len(), self.problem.fleet().units());
+        let least_steps = sum_over_jobs(jobs, workers, |ranks| self.least_steps(ranks, further));
+        let first_gaps = self.lanes.iter().map(|lane| lane.entry + lane.to_come[0]);
+        // Huge false values cancel inexactly, so allow for the rounding of every term.
+        let mean_size =
+            Sum::of(self.values.iter().map(|value| value.abs())) / self.times.len() as f64;
+        let terms = (0..jobs).map(|index| self.problem.units_of(index)).sum::<usize>() + units;
+        least_steps + units as f64 * first_gaps.fold(f64::INFINITY, f64::min)
+            - f64::EPSILON * mean_size * terms as f64
+    }
+
+    fn least_steps(&self, ranks: Range<usize>, further: &impl Further) -> f64 {
+        let Self { problem, weights, times, .. } = self;
+        let (jobs, horizon) = (problem.jobs(), problem.horizon());
         let (mut floors, mut sum) = ([Floor::default(), Floor::default()], Sum::default());
         let mut own =
             times.partition_point(|&time| time < jobs.releases()[jobs.nth_released(ranks.start)]);
@@ -63,38 +107,25 @@ pub(super) fn excess(
             let release = jobs.releases()[index];
             own += usize::from(times[own] < release);
             let job = Charge::new(problem, weights, 0.0, index);
-            let mut least = job.rejection();
-            for (lane, floor) in lanes.iter().zip(&mut floors) {
+            let (units, mut least) = (job.terms.units as f64, job.rejection());
+            for (lane, floor) in self.lanes.iter().zip(&mut floors) {
                 // The job is credited with the lane's power, so that rest can be charged from its release.
-                let rest_until = |end: usize| {
-                    lane.entry + lane.rate * (times.get(end).unwrap_or(&horizon) - release)
+                let mut job = Charge::new(problem, weights, lane.watts, index);
+                job.terms.longest = job.terms.longest.min(further.longest(index));
+                let payment = |end: usize| {
+                    let rest =
+                        lane.entry + lane.rate * (times.get(end).unwrap_or(&horizon) - release);
+                    units * (rest + (lane.to_come[end] - self.values[own]))
+                        + further.payment(index, end)
                 };
-                let payment = |end: usize| rest_until(end) + (lane.to_come[end] - values[own].1);
                 least = lesser(
                     least,
-                    floor.least(
-                        &Charge::new(problem, weights, lane.watts, index),
-                        &Ends { times: &times, first: own + 1, payment },
-                        least,
-                    ),
+                    floor.least(&job, &Ends { times, first: own + 1, payment }, least),
                 );
             }
             sum.add(job.fixed());
             sum.add(least);
         }
         sum.value()
-    });
-    let first_gap =
-        lanes.iter().map(|lane| lane.entry + lane.to_come[0]).fold(f64::INFINITY, f64::min);
-    let bound = least_steps + problem.fleet().machines() as f64 * first_gap;
-
-    let qos_weight = if problem.objective().qos().is_maximum() { 0.0 } else { weights.qos() };
-    let cost = scored.map_or(0.0, |(_, totals)| {
-        qos_weight * (totals.qos + totals.rejection_fees) + weight * totals.energy
-    });
-    // Huge false values cancel inexactly, so allow for the rounding of every term.
-    let sizes = Sum::of(values.iter().map(|(_, value)| value.abs()));
-    Ok(cost - bound
-        + f64::EPSILON * sizes * (jobs.len() + problem.fleet().machines()) as f64
-            / times.len() as f64)
+    }
 }

@@ -14,7 +14,7 @@ pub struct Profile<'a> {
 }
 
 impl<'a> Profile<'a> {
-    /// Its own law, with its power factor in the watts. This is the gate to every closed form: it is `None` under a
+    /// Its own law, with its width and its power factor in the watts. This is the gate to every closed form: it is `None` under a
     /// table of levels, and for a job with closures.
     #[inline(always)]
     pub fn as_power_law(self) -> Option<PowerLaw> {

@@ -33,21 +33,21 @@ pub struct Rest {
 
 #[doc(hidden)]
 impl Problem {
-    /// How its machines rest.
+    /// How each of its [units](crate::Fleet) rests.
     #[inline]
     pub fn rest(&self) -> Rest {
-        let power = self.fleet().power();
-        let off = power.switch_off();
+        let (power, share) = (self.fleet().power(), self.fleet().unit_share());
+        let state = |watts, wake| RestState { watts: share * watts, wake_energy: share * wake };
         Rest {
-            idle: RestState { watts: power.idle_power(), wake_energy: 0.0 },
-            off: off.map(|off| RestState { watts: off.off_power, wake_energy: off.wake_energy }),
+            idle: state(power.idle_power(), 0.0),
+            off: power.switch_off().map(|off| state(off.off_power, off.wake_energy)),
             horizon: self.horizon(),
         }
     }
 
-    /// The time that all its machines have together, from the first release to the horizon.
+    /// The time that all its units have together, from the first release to the horizon.
     pub fn machine_time(&self) -> f64 {
-        self.fleet().machines() as f64 * (self.horizon() - self.jobs().first_release())
+        self.fleet().units() as f64 * (self.horizon() - self.jobs().first_release())
     }
 }
 

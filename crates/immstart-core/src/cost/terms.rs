@@ -12,6 +12,8 @@ pub struct Terms<'a> {
     pub release: f64,
     /// Its duration at speed 1.
     pub work: f64,
+    /// The [units](crate::Fleet) that it holds.
+    pub units: usize,
     /// The time until it is late; infinite without a due date.
     pub due: f64,
     /// The time until its deadline; infinite without one.
@@ -27,6 +29,7 @@ pub struct Terms<'a> {
     /// Its own cost functions.
     pub custom: Option<&'a CustomCost>,
     power: &'a PowerModel,
+    /// Its own, times the machines that it holds.
     power_factor: f64,
     weight: f64,
 }
@@ -42,6 +45,8 @@ impl Problem {
         let (columns, objective, power) =
             (self.jobs().columns(), self.objective(), self.fleet().power());
         let (release, work) = (columns.release[index], columns.work[index]);
+        let (width, units) = (self.jobs().width(index), self.units_of(index));
+        let share = units as f64 * self.fleet().unit_share();
         let weight = columns.weight.get(index).unwrap_or(1.0);
         let due =
             columns.due.get(index).map_or_else(|| objective.due_window(work), |due| due - release);
@@ -58,6 +63,7 @@ impl Problem {
         Terms {
             release,
             work,
+            units,
             due,
             deadline,
             shortest: work / power.max_speed(),
@@ -65,9 +71,8 @@ impl Problem {
             reject_fee: columns
                 .reject_fee
                 .get(index)
-                .or(objective.reject_fee())
-                .unwrap_or(f64::INFINITY),
-            power_factor: columns.power_factor.get(index).unwrap_or(1.0),
+                .unwrap_or_else(|| objective.fee(width as f64 * work)),
+            power_factor: share * columns.power_factor.get(index).unwrap_or(1.0),
             shape: kind.shape(release, work, weight, due),
             custom,
             power,

@@ -20,7 +20,7 @@ impl<'a> Costs<'a> {
         Self::crediting(problem, weights, problem.rest().idle.watts)
     }
 
-    /// The costs of `problem`'s jobs, each credited with `watts` for as long as it runs before the horizon.
+    /// The costs of `problem`'s jobs, each credited with `watts` on each of its units for as long as it runs before the horizon.
     pub fn crediting(problem: &'a Problem, weights: &Weights, watts: f64) -> Self {
         let mut costs = Self {
             problem,
@@ -62,7 +62,7 @@ impl<'a> Costs<'a> {
                 f64::INFINITY
             },
             law,
-            credit_rate: weights.energy() * self.credited_power,
+            credit_rate: weights.energy() * self.credited_power * terms.units as f64,
             credit_until: self.problem.horizon() - terms.release,
             terms,
             costs: self,
@@ -82,7 +82,7 @@ pub struct JobCost<'a> {
     pub rejection: f64,
     /// Its [law](super::Profile::as_power_law), in costs for watts, if closed forms apply.
     pub law: Option<PowerLaw>,
-    /// The credit for each second that it keeps a machine from resting.
+    /// The credit for each second that it keeps its units from resting.
     pub credit_rate: f64,
     /// The duration past which there is no more credit.
     pub credit_until: f64,

@@ -60,6 +60,8 @@ pub enum Obstacle {
     NotConvex,
     /// Its number of jobs.
     Size,
+    /// Its jobs that hold several machines or slots.
+    Widths,
 }
 
 impl SolveError {
@@ -76,6 +78,20 @@ impl SolveError {
     pub fn remedy(&self) -> Option<Message> {
         let [max_qos, max_energy] = ["max_qos", "max_energy"].map(setting);
         Some(match self {
+            Self::Infeasible(Infeasibility::Crowded {
+                least_machines, needed: Some(_), ..
+            }) => message!(
+                "try {}; {} if the log overlaps its own machine; or {} to let jobs be turned away",
+                machines_setting().to(least_machines),
+                setting("trim_to").to("N"),
+                setting("reject_fee_factor").to("X")
+            ),
+            Self::Infeasible(Infeasibility::TooWide { least_machines, .. }) => message!(
+                "try {}; {} if widths count cores and machines are nodes; or {} to let jobs be turned away",
+                machines_setting().to(least_machines),
+                setting("slots").to("K"),
+                setting("reject_fee_factor").to("X")
+            ),
             Self::Infeasible(Infeasibility::Crowded { least_machines, .. }) => message!(
                 "try {}, or {} to let jobs be turned away",
                 machines_setting().to(least_machines),
@@ -134,9 +150,10 @@ impl SolveError {
 pub enum Infeasibility {
     /// More jobs than machines must run at one instant, even at top speed.
     #[error(
-        "at time {instant}, {} jobs must run at once even at top speed ({}), but the fleet has {machines}; \
+        "at time {instant}, {} jobs must run at once even at top speed ({}){}, but the fleet has {machines}; \
          use at least {least_machines} machines, or give a rejection fee",
-        .jobs.len(), Names(.jobs)
+        .jobs.len(), Names(.jobs),
+        .needed.map_or(String::new(), |needed| format!(" and take {needed} machines"))
     )]
     #[non_exhaustive]
     Crowded {
@@ -144,6 +161,26 @@ pub enum Infeasibility {
         instant: f64,
         /// The ids of the jobs without a rejection fee that run then.
         jobs: Vec<String>,
+        /// The size of the fleet.
+        machines: usize,
+        /// The smallest fleet on which every instant fits.
+        least_machines: usize,
+        /// The machines that they take, where jobs have widths or machines have slots.
+        needed: Option<usize>,
+    },
+    /// A job without a rejection fee needs more than the whole fleet.
+    #[error(
+        "job {id} has a width of {width} and takes {needed} machines, but the fleet has {machines}; \
+         use at least {least_machines} machines, or give a rejection fee"
+    )]
+    #[non_exhaustive]
+    TooWide {
+        /// The id of the first such job.
+        id: String,
+        /// Its width.
+        width: usize,
+        /// The machines that it takes.
+        needed: usize,
         /// The size of the fleet.
         machines: usize,
         /// The smallest fleet on which every instant fits.
@@ -192,7 +229,9 @@ impl Infeasibility {
     /// The smallest fleet that would do, where more machines help.
     pub fn least_machines(&self) -> Option<usize> {
         match self {
-            Self::Crowded { least_machines, .. } => Some(*least_machines),
+            Self::Crowded { least_machines, .. } | Self::TooWide { least_machines, .. } => {
+                Some(*least_machines)
+            }
             _ => None,
         }
     }

@@ -33,6 +33,17 @@ pub enum Violation {
         /// The size of the fleet.
         machines: usize,
     },
+    /// A job holds more or fewer machines, or slots, than its width takes.
+    #[error("job {id} holds {held} of the fleet's machines or slots, but its width takes {needed}")]
+    #[non_exhaustive]
+    Width {
+        /// The job's id.
+        id: String,
+        /// The number that it holds.
+        held: usize,
+        /// The number that it must.
+        needed: usize,
+    },
     /// A job's duration needs a speed that the machines do not have.
     #[error("job {id} takes {} s, which needs speed {}, and the machines have no such speed", Short(*.duration), Short(*.speed))]
     #[non_exhaustive]

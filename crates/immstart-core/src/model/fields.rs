@@ -12,6 +12,8 @@ pub enum FieldKind {
     Time,
     /// A length of time.
     Seconds,
+    /// A whole number.
+    Count,
     /// Any other number.
     Number,
     /// A name.
@@ -24,6 +26,8 @@ pub enum FieldKind {
 pub enum FieldValue<'a> {
     /// For every kind but text.
     Number(f64),
+    /// A count, as [`JobField::of`] gives it.
+    Count(u64),
     /// For text.
     Text(&'a str),
 }
@@ -60,6 +64,7 @@ impl JobField {
     pub const ALL: &[Self] = &[
         numbers!(release: Time),
         numbers!(work: Seconds),
+        numbers!(width: Count),
         numbers!(weight: Number),
         numbers!(due: Time),
         numbers!(deadline: Time),
@@ -84,6 +89,9 @@ impl JobField {
     #[inline]
     pub fn of(self, job: &Job) -> Option<FieldValue<'_>> {
         match self.access {
+            Access::Number(get, _) if self.kind == FieldKind::Count => {
+                get(job).map(|count| FieldValue::Count(count as u64))
+            }
             Access::Number(get, _) => get(job).map(FieldValue::Number),
             Access::Text(get, _) => get(job).map(FieldValue::Text),
         }
@@ -100,6 +108,7 @@ impl JobField {
     pub fn set(self, job: &mut Job, value: FieldValue<'_>) -> Result<(), ModelError> {
         match (self.access, value) {
             (Access::Number(_, set), FieldValue::Number(number)) => set(job, number),
+            (Access::Number(_, set), FieldValue::Count(count)) => set(job, count as f64),
             (Access::Text(_, set), FieldValue::Text(text)) => set(job, text)?,
             _ => panic!("{} does not hold {value:?}", self.name),
         }
@@ -149,6 +158,7 @@ mod tests {
             id: None,
             release: 1.0,
             work: 2.0,
+            width: Some(8.0),
             weight: Some(3.0),
             due: Some(4.0),
             deadline: Some(5.0),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::range::{finite, if_given, not_negative, positive, require};
+use super::range::{count, finite, if_given, not_negative, positive, require};
 use crate::{CustomCost, ModelError, Qos};
 
 /// A job that starts at its release. Its values are checked when it joins [`Jobs`](crate::Jobs).
@@ -31,6 +31,9 @@ pub struct Job {
     pub(super) id: Option<String>,
     pub(super) release: f64,
     pub(super) work: f64,
+    /// Any number until it is checked, so that a fault can show it.
+    #[serde(default, skip_serializing_if = "Option::is_none", serialize_with = "whole_number")]
+    pub(super) width: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) weight: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -58,6 +61,7 @@ impl Job {
             id: None,
             release,
             work,
+            width: None,
             weight: None,
             due: None,
             deadline: None,
@@ -72,6 +76,12 @@ impl Job {
     #[must_use]
     pub fn with_id(self, id: impl Into<String>) -> Self {
         Self { id: Some(id.into()), ..self }
+    }
+
+    /// Makes it hold this many machines, or slots, all at one speed. Its energy grows with them, and its QoS does not.
+    #[must_use]
+    pub fn with_width(self, width: usize) -> Self {
+        Self { width: (width != 1).then_some(width as f64), ..self }
     }
 
     /// Multiplies its QoS.
@@ -131,6 +141,11 @@ impl Job {
         self.work
     }
 
+    /// The number of machines, or slots, that it holds.
+    pub fn width(&self) -> usize {
+        self.width.map_or(1, |width| width as usize)
+    }
+
     /// Its weight, if given; otherwise 1 applies.
     pub fn weight(&self) -> Option<f64> {
         self.weight
@@ -169,6 +184,7 @@ impl Job {
     pub(super) fn validate(&self) -> Result<(), ModelError> {
         finite("release", self.release)?;
         positive("work", self.work)?;
+        if_given(count, "width", self.width)?;
         if_given(not_negative, "weight", self.weight)?;
         if_given(finite, "due", self.due)?;
         if_given(not_negative, "reject_fee", self.reject_fee)?;
@@ -192,6 +208,10 @@ impl Job {
             _ => Ok(()),
         }
     }
+}
+
+fn whole_number<S: Serializer>(number: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    number.map(|number| number as u64).serialize(serializer)
 }
 
 fn refuse_closures<T, S: Serializer>(_: &T, _: S) -> Result<S::Ok, S::Error> {

@@ -28,6 +28,9 @@ pub struct Jobs(Arc<Columns>);
 pub(crate) struct Columns {
     pub release: Vec<f64>,
     pub work: Vec<f64>,
+    /// As long as the last that is above 1.
+    width: Vec<u32>,
+    widest: usize,
     pub weight: Sparse,
     pub due: Sparse,
     pub deadline: Sparse,
@@ -110,6 +113,18 @@ impl Jobs {
         &self.0.work
     }
 
+    /// The number of machines, or slots, that job `index` holds.
+    #[inline]
+    pub fn width(&self, index: usize) -> usize {
+        self.0.width.get(index).map_or(1, |&width| width as usize)
+    }
+
+    /// The greatest width.
+    #[inline]
+    pub fn widest(&self) -> usize {
+        self.0.widest
+    }
+
     /// The name of job `index`, or else its position from 1.
     ///
     /// # Panics
@@ -135,6 +150,7 @@ impl Jobs {
             id: self.own_id(index).map(str::to_owned),
             release: columns.release[index],
             work: columns.work[index],
+            width: Some(self.width(index) as f64).filter(|&width| width > 1.0),
             weight: columns.weight.get(index),
             due: columns.due.get(index),
             deadline: columns.deadline.get(index),
@@ -236,6 +252,8 @@ impl JobsBuilder {
         // Adding zero turns −0 into 0, which would otherwise sort as an instant of its own.
         columns.release.push(job.release + 0.0);
         columns.work.push(job.work);
+        set(&mut columns.width, index, Some(job.width() as u32).filter(|&width| width > 1), 1);
+        columns.widest = columns.widest.max(job.width());
         set(&mut columns.weight.0, index, job.weight, f64::NAN);
         set(&mut columns.due.0, index, job.due, f64::NAN);
         set(&mut columns.deadline.0, index, job.deadline, f64::NAN);

@@ -56,6 +56,8 @@ pub struct Objective {
     finish_by: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reject_fee: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reject_fee_factor: Option<f64>,
 }
 
 impl Default for Objective {
@@ -70,6 +72,7 @@ impl Default for Objective {
             deadline_factor: None,
             finish_by: None,
             reject_fee: None,
+            reject_fee_factor: None,
         }
     }
 }
@@ -131,6 +134,13 @@ impl Objective {
         Self { reject_fee: Some(fee), ..self }
     }
 
+    /// Gives jobs without a rejection fee one of this many times their width times their work. It adds to
+    /// [`with_reject_fee`](Self::with_reject_fee).
+    #[must_use]
+    pub fn with_reject_fee_factor(self, factor: f64) -> Self {
+        Self { reject_fee_factor: Some(factor), ..self }
+    }
+
     /// The kind of QoS.
     pub fn qos(&self) -> Qos {
         self.qos
@@ -176,16 +186,27 @@ impl Objective {
         self.reject_fee
     }
 
+    /// See [`with_reject_fee_factor`](Self::with_reject_fee_factor).
+    pub fn reject_fee_factor(&self) -> Option<f64> {
+        self.reject_fee_factor
+    }
+
+    /// The fee for a job that brings none, and whose width times work is `size`; infinite if it gets none.
+    #[inline]
+    pub(crate) fn fee(&self, size: f64) -> f64 {
+        linear(self.reject_fee, self.reject_fee_factor, size)
+    }
+
     /// The time from release to due date for a job that brings none; infinite if it gets none.
     #[inline]
     pub(crate) fn due_window(&self, work: f64) -> f64 {
-        window(self.due_after, self.due_factor, work)
+        linear(self.due_after, self.due_factor, work)
     }
 
     /// The time from release to deadline for a job that brings none; infinite if it gets none.
     #[inline]
     pub(crate) fn deadline_window(&self, work: f64) -> f64 {
-        window(self.deadline_after, self.deadline_factor, work)
+        linear(self.deadline_after, self.deadline_factor, work)
     }
 
     pub(super) fn validate(&self) -> Result<(), ModelError> {
@@ -197,15 +218,16 @@ impl Objective {
         if_given(not_negative, "deadline_after", self.deadline_after)?;
         if_given(not_negative, "deadline_factor", self.deadline_factor)?;
         if_given(finite, "finish_by", self.finish_by)?;
+        if_given(not_negative, "reject_fee_factor", self.reject_fee_factor)?;
         if_given(not_negative, "reject_fee", self.reject_fee)
     }
 }
 
-/// Kept as a span: by way of an absolute time, `factor` 1 could round to less than the work.
+/// Infinite if neither part is given. A window is kept as a span: by way of an absolute time, `factor` 1 could round to less than the work.
 #[inline]
-fn window(after: Option<f64>, factor: Option<f64>, work: f64) -> f64 {
-    match (after, factor) {
+fn linear(fixed: Option<f64>, factor: Option<f64>, size: f64) -> f64 {
+    match (fixed, factor) {
         (None, None) => f64::INFINITY,
-        _ => after.unwrap_or(0.0) + factor.unwrap_or(0.0) * work,
+        _ => fixed.unwrap_or(0.0) + factor.unwrap_or(0.0) * size,
     }
 }

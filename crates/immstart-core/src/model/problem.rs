@@ -1,6 +1,6 @@
 //! A whole question, checked or not yet.
 
-use super::range::{finite, require};
+use super::range::{count, finite, require};
 use crate::error::message::setting;
 use crate::{Fleet, Jobs, ModelError, Objective, PowerModel, message};
 
@@ -26,11 +26,21 @@ impl Problem {
     /// Checks that the three parts fit together.
     ///
     /// # Errors
-    /// If a value of the objective is out of range, the horizon is before the last release, or a maximum objective
+    /// If a value of the objective is out of range, the horizon is before the last release, shared machines switch off, or a maximum objective
     /// meets rejection fees or jobs with a QoS of their own.
     pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
         let horizon = horizon_of(&jobs, fleet.power(), fleet.horizon())?;
+        if fleet.power().switch_off().is_some() && fleet.units() > fleet.machines() {
+            return Err(ModelError::conflict(
+                "wake_energy",
+                message!(
+                    "a machine with several slots can switch off only if jobs take it whole; add {}, or leave out {}",
+                    setting("whole_machines"),
+                    setting("wake_energy")
+                ),
+            ));
+        }
         let problem = Self { jobs, fleet, objective, horizon };
         if objective.qos().is_maximum() {
             problem.validate_maximum()?;
@@ -100,7 +110,7 @@ impl Problem {
 
     /// Whether any job may be rejected.
     pub fn has_rejection_fees(&self) -> bool {
-        self.objective.reject_fee().is_some() || self.jobs.columns().reject_fee.is_used()
+        self.objective.fee(1.0).is_finite() || self.jobs.columns().reject_fee.is_used()
     }
 
     /// Whether any job has a due date.
@@ -124,6 +134,38 @@ fn horizon_of(jobs: &Jobs, power: &PowerModel, given: Option<f64>) -> Result<f64
         || "left out when machines switch off: they are then counted until the last release",
     )?;
     Ok(horizon)
+}
+
+#[doc(hidden)]
+impl Problem {
+    /// The [units](Fleet) that job `index` holds.
+    #[inline(always)]
+    pub fn units_of(&self, index: usize) -> usize {
+        self.fleet.units_for(self.jobs.width(index))
+    }
+
+    /// Whether any job holds more than one unit.
+    #[inline]
+    pub fn is_wide(&self) -> bool {
+        self.fleet.units_for(self.jobs.widest()) > 1
+    }
+
+    /// The greatest number that divides the units of every job.
+    pub fn common_units(&self) -> usize {
+        let divisor = |mut a: usize, mut b: usize| {
+            while b > 0 {
+                (a, b) = (b, a % b);
+            }
+            a
+        };
+        (0..self.jobs.len()).fold(0, |common, index| divisor(self.units_of(index), common))
+    }
+
+    /// The problem with `block` units, which must divide every job's, taken as one. Jobs cost the same, and the same
+    /// durations fit; only the units that are left over, and their rest, are gone.
+    pub fn in_blocks(&self, block: usize) -> Self {
+        Self { fleet: self.fleet.in_blocks(block), ..self.clone() }
+    }
 }
 
 /// What an input file holds: jobs, and whichever settings came with them. Override some, then make the [`Problem`].
@@ -150,6 +192,10 @@ pub struct Instance {
     pub horizon: Option<f64>,
     /// What to minimise.
     pub objective: Objective,
+    /// See [`Fleet::with_slots`].
+    pub slots: usize,
+    /// See [`Fleet::with_whole_machines`].
+    pub whole_machines: bool,
 }
 
 impl Instance {
@@ -161,6 +207,8 @@ impl Instance {
             power: PowerModel::default(),
             horizon: None,
             objective: Objective::default(),
+            slots: 1,
+            whole_machines: false,
         }
     }
 
@@ -168,6 +216,7 @@ impl Instance {
     #[doc(hidden)]
     pub fn check_ranges(&self) -> Result<(), ModelError> {
         self.machines.map_or(Ok(()), Fleet::check_size)?;
+        count("slots", self.slots as f64)?;
         self.objective.validate()?;
         horizon_of(&self.jobs, &self.power, self.horizon).map(drop)
     }
@@ -186,6 +235,7 @@ impl Instance {
     /// As [`Fleet::identical`] and [`Problem::new`].
     pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
         let fleet = Fleet::identical(machines, self.power.clone())?.with_horizon(self.horizon);
+        let fleet = fleet.with_whole_machines(self.whole_machines)?.with_slots(self.slots)?;
         Problem::new(self.jobs.clone(), fleet, self.objective)
     }
 }
@@ -198,6 +248,8 @@ impl From<&Problem> for Instance {
             power: problem.fleet.power().clone(),
             horizon: problem.fleet.horizon(),
             objective: problem.objective,
+            slots: problem.fleet.slots(),
+            whole_machines: problem.fleet.whole_machines(),
         }
     }
 }

@@ -43,3 +43,9 @@ pub(crate) fn if_given(
 ) -> Result<(), ModelError> {
     value.map_or(Ok(()), |value| rule(field, value))
 }
+
+#[inline]
+pub(crate) fn count(field: &'static str, value: f64) -> Result<(), ModelError> {
+    let is_count = (1.0..=1e9).contains(&value) && value.fract() == 0.0;
+    require(is_count, field, value, || "a whole number from 1 to 1e9")
+}

@@ -3,7 +3,7 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::{Problem, feasibility};
+use crate::Problem;
 
 /// Every job at speed 1 on machines that stay on. The figures are given even where that is not allowed.
 ///
@@ -32,23 +32,22 @@ pub struct Baseline {
 impl Baseline {
     /// The baseline of `problem`.
     pub fn of(problem: &Problem) -> Self {
-        let (jobs, fleet) = (problem.jobs(), problem.fleet());
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
         let mut worst = f64::NEG_INFINITY;
         let mut allowed = true;
-        let peak = feasibility::peak(jobs, |index| {
+        let peak = problem.machines_for(|index| {
             let terms = problem.terms(index);
             let job_qos = terms.qos(terms.work);
             qos.add(job_qos);
             worst = worst.max(job_qos);
             running.add(terms.energy(terms.work));
-            busy.add(terms.work.min(problem.horizon() - terms.release));
+            busy.add(terms.units as f64 * terms.work.min(problem.horizon() - terms.release));
             allowed &= terms.profile().can_take(terms.work) && terms.work <= terms.deadline;
             Some(terms.work)
         });
         let idle_time = (problem.machine_time() - busy.value()).max(0.0);
         Self {
-            feasible: allowed && peak <= fleet.machines(),
+            feasible: allowed && peak <= problem.fleet().machines(),
             money: None,
             qos: if problem.objective().qos().is_maximum() { worst } else { qos.value() },
             energy: running.value() + problem.rest().idle.energy(idle_time),

@@ -25,6 +25,18 @@ pub enum Certificate {
         /// The price of a unit of the budget, if there is one.
         multiplier: f64,
     },
+    /// For jobs that hold several machines: what they pay for going on past their earliest ends.
+    #[non_exhaustive]
+    Knapsacks {
+        /// (time, price for each unit), by rising time. Each time is a release.
+        prices: Vec<(f64, f64)>,
+        /// (time, list of (job index, that job's own further price)), likewise.
+        knapsacks: Vec<(f64, Vec<(usize, f64)>)>,
+        /// As in [`Values`](Self::Values), for each unit; empty if machines stay on.
+        values: Vec<(f64, f64)>,
+        /// The price of a unit of the budget, if there is one.
+        multiplier: f64,
+    },
     /// For a maximum under an energy budget: a level of the maximum that there is not the energy to get below.
     #[non_exhaustive]
     Threshold {
@@ -73,6 +85,15 @@ impl Certificate {
         Self::Values { values, multiplier: 0.0 }
     }
 
+    /// See [`Certificate::Knapsacks`].
+    pub fn knapsacks(
+        prices: Vec<(f64, f64)>,
+        knapsacks: Vec<(f64, Vec<(usize, f64)>)>,
+        values: Vec<(f64, f64)>,
+    ) -> Self {
+        Self::Knapsacks { prices, knapsacks, values, multiplier: 0.0 }
+    }
+
     /// See [`Certificate::Threshold`].
     pub fn threshold(level: f64, proof: Self) -> Self {
         Self::Threshold { level, proof: Box::new(proof) }
@@ -83,10 +104,13 @@ impl Certificate {
         Self::Intervals { intervals }
     }
 
-    /// Sets the budget's multiplier in prices or values. The other kinds have none.
+    /// Sets the budget's multiplier in prices, values or knapsacks. The other kinds have none.
     #[must_use]
     pub fn with_multiplier(mut self, value: f64) -> Self {
-        if let Self::Prices { multiplier, .. } | Self::Values { multiplier, .. } = &mut self {
+        if let Self::Prices { multiplier, .. }
+        | Self::Values { multiplier, .. }
+        | Self::Knapsacks { multiplier, .. } = &mut self
+        {
             *multiplier = value;
         }
         self
@@ -95,7 +119,9 @@ impl Certificate {
     /// The budget's multiplier; 0 if there is none.
     pub fn multiplier(&self) -> f64 {
         match self {
-            Self::Prices { multiplier, .. } | Self::Values { multiplier, .. } => *multiplier,
+            Self::Prices { multiplier, .. }
+            | Self::Values { multiplier, .. }
+            | Self::Knapsacks { multiplier, .. } => *multiplier,
             Self::Threshold { .. } | Self::Intervals { .. } => 0.0,
         }
     }
@@ -105,6 +131,7 @@ impl Certificate {
         match self {
             Self::Prices { .. } => "prices",
             Self::Values { .. } => "values",
+            Self::Knapsacks { .. } => "knapsacks",
             Self::Threshold { .. } => "threshold",
             Self::Intervals { .. } => "intervals",
         }

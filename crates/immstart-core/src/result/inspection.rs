@@ -25,14 +25,20 @@ pub struct Inspection {
     pub tied: usize,
     /// The most jobs released at one instant.
     pub largest_tie: usize,
-    /// The most jobs that run at once, at speed 1.
+    /// The most machines in use at once, at speed 1.
     pub peak: usize,
-    /// Total work over the span; 0 if the span is.
+    /// The mean number of machines in use: their time over the span; 0 if the span is.
     pub mean_load: f64,
     /// The smallest fleet with a schedule, under the instance's top speed and rejection fees.
     pub least_machines: usize,
     /// The sum of the jobs' work.
     pub total_work: f64,
+    /// The greatest width.
+    #[serde(default = "super::schedule::one")]
+    pub widest: usize,
+    /// The seconds for which machines run at speed 1: each job's work times the machines that it holds.
+    #[serde(default)]
+    pub machine_seconds: f64,
     /// The time from the first release to the last.
     pub span: f64,
 }
@@ -55,15 +61,23 @@ impl Inspection {
         let (distinct, largest_tie) =
             ties.fold((0, 0), |(count, largest), size| (count + 1, size.max(largest)));
         let total_work = Sum::of(jobs.works().iter().copied());
+        let sizes = jobs
+            .works()
+            .iter()
+            .enumerate()
+            .map(|(index, work)| problem.units_of(index) as f64 * work);
+        let machine_seconds = problem.fleet().unit_share() * Sum::of(sizes);
         let span = jobs.last_release() - jobs.first_release();
         Self {
             jobs: jobs.len(),
             tied: jobs.len() - distinct,
             largest_tie,
-            peak: feasibility::peak(jobs, |index| Some(jobs.works()[index])),
-            mean_load: if span > 0.0 { total_work / span } else { 0.0 },
+            peak: problem.machines_for(|index| Some(jobs.works()[index])),
+            mean_load: if span > 0.0 { machine_seconds / span } else { 0.0 },
             least_machines,
             total_work,
+            widest: jobs.widest(),
+            machine_seconds,
             span,
         }
     }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::check::Violation;
+use crate::check::knapsacks::Knapsack;
 use crate::{Certificate, Interval};
 
 /// A flat form, since RON cannot read serde's internally tagged enums back. It parses whatever its kind, so that a
@@ -17,6 +18,8 @@ pub struct SavedCertificate {
     prices: Option<Vec<(f64, f64)>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     values: Option<Vec<(f64, f64)>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    knapsacks: Option<Vec<Knapsack>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     level: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -40,6 +43,10 @@ impl From<Certificate> for SavedCertificate {
         match certificate {
             Certificate::Prices { prices, .. } => Self { prices: Some(prices), ..head },
             Certificate::Values { values, .. } => Self { values: Some(values), ..head },
+            Certificate::Knapsacks { prices, knapsacks, values, .. } => {
+                let values = Some(values).filter(|values| !values.is_empty());
+                Self { prices: Some(prices), knapsacks: Some(knapsacks), values, ..head }
+            }
             Certificate::Threshold { level, proof } => {
                 Self { level: Some(level), proof: Some(Box::new((*proof).into())), ..head }
             }
@@ -68,6 +75,11 @@ impl TryFrom<SavedCertificate> for Certificate {
         let certificate = match kind {
             "prices" => Self::prices(saved.prices.ok_or_else(|| lacks("prices"))?),
             "values" => Self::values(saved.values.ok_or_else(|| lacks("values"))?),
+            "knapsacks" => Self::knapsacks(
+                saved.prices.ok_or_else(|| lacks("prices"))?,
+                saved.knapsacks.ok_or_else(|| lacks("knapsacks"))?,
+                saved.values.unwrap_or_default(),
+            ),
             "threshold" => Self::threshold(
                 saved.level.ok_or_else(|| lacks("level"))?,
                 (*saved.proof.ok_or_else(|| lacks("proof"))?).try_into()?,
@@ -81,7 +93,7 @@ impl TryFrom<SavedCertificate> for Certificate {
             }
             _ => {
                 return Err(Violation::certificate(format!(
-                    "unknown certificate kind {kind:?}; this version checks prices, values, threshold and intervals"
+                    "unknown certificate kind {kind:?}; this version checks prices, values, knapsacks, threshold and intervals"
                 )));
             }
         };

@@ -25,6 +25,7 @@ impl<'a> From<FieldValue<'a>> for Cell<'a> {
     fn from(value: FieldValue<'a>) -> Self {
         match value {
             FieldValue::Number(number) => Self::Number(number),
+            FieldValue::Count(count) => Self::Count(count as usize),
             FieldValue::Text(text) => Self::Text(text),
         }
     }

@@ -195,7 +195,7 @@ impl<'a> Records<'a> {
             _ if !self.layout.is_own && is_unknown(cell) => return Ok(()),
             FieldKind::Time => FieldValue::Number(self.clock.time(cell, unit)?.seconds),
             FieldKind::Seconds => FieldValue::Number(self.spelling.duration(cell, unit)?),
-            FieldKind::Number => FieldValue::Number(self.spelling.number(cell)?),
+            FieldKind::Number | FieldKind::Count => FieldValue::Number(self.spelling.number(cell)?),
         };
         field.set(job, value).map_err(from_model)
     }

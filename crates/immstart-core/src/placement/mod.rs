@@ -3,10 +3,15 @@
 //! Machines are identical, so any durations under which at most m jobs run at once can be placed: take the jobs in
 //! order of release, and give each a free machine. That is the greedy colouring of an interval graph.
 
+mod gaps;
+mod wide;
+
 use std::collections::VecDeque;
 
+pub use gaps::{Gap, for_each_gap, windows};
+
 use crate::feasibility::first_after;
-use crate::{Jobs, OffPeriod, Problem, Run, Schedule};
+use crate::{Jobs, Problem, Run, Schedule};
 
 const NONE: u32 = u32::MAX;
 
@@ -26,61 +31,16 @@ pub fn place(problem: &Problem, duration: impl Fn(usize) -> Option<f64>) -> Sche
     let (jobs, fleet) = (problem.jobs(), problem.fleet());
     let durations: Vec<f64> =
         (0..jobs.len()).map(|index| duration(index).unwrap_or(f64::NAN)).collect();
+    if problem.is_wide() {
+        return wide::assign(problem, &durations);
+    }
     let take = problem.rest().off.map_or(Take::LongestFree, |_| Take::LastFreed);
-    assign(jobs, &durations, fleet.machines().min(jobs.len()), take)
+    assign(jobs, &durations, fleet.units().min(jobs.len()), take)
 }
 
-/// A schedule on as few machines as these `durations` allow. A rejected job has NaN.
+/// A schedule on as few machines as these `durations` allow, for jobs that hold one each. A rejected job has NaN.
 pub fn place_on_fewest(jobs: &Jobs, durations: &[f64]) -> Schedule {
     assign(jobs, durations, 0, Take::LongestFree)
-}
-
-/// For each job, the time until the next release on its machine: infinite for the last, `None` if it is rejected.
-pub fn windows(jobs: &Jobs, schedule: &Schedule) -> Vec<Option<f64>> {
-    let mut windows = vec![None; jobs.len()];
-    let mut next_on = Vec::new();
-    for index in jobs.by_release().rev() {
-        if let Some(run) = schedule.run(index) {
-            next_on.resize(next_on.len().max(run.machine + 1), f64::INFINITY);
-            let release = jobs.releases()[index];
-            windows[index] = Some(std::mem::replace(&mut next_on[run.machine], release) - release);
-        }
-    }
-    windows
-}
-
-impl Schedule {
-    /// Switches machines off in exactly the gaps where that saves energy, if `problem`'s machines can be.
-    ///
-    /// # Panics
-    /// If the schedule has fewer jobs than `problem`, or names a machine that it lacks.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_best_off_periods(self, problem: &Problem) -> Self {
-        let (jobs, rest) = (problem.jobs(), problem.rest());
-        if rest.off.is_none() {
-            return self;
-        }
-        let mut off_periods = Vec::new();
-        let mut spend_gap = |machine, (release, duration): (f64, f64), until: f64| {
-            let gap = rest.gap(release, duration, until - release);
-            if rest.is_better_off(gap) && release + duration <= until {
-                off_periods.push(OffPeriod::new(machine, release + duration, until));
-            }
-        };
-        let mut last_on = vec![(jobs.first_release(), 0.0); problem.fleet().machines()];
-        for index in jobs.by_release() {
-            if let Some(Run { machine, duration }) = self.run(index) {
-                let release = jobs.releases()[index];
-                let last = std::mem::replace(&mut last_on[machine], (release, duration));
-                spend_gap(machine, last, release);
-            }
-        }
-        for (machine, last) in last_on.into_iter().enumerate() {
-            spend_gap(machine, last, problem.horizon());
-        }
-        self.with_off_periods(off_periods)
-    }
 }
 
 /// Puts each job on a free machine, of which there are `ready` at first, and starts another only when none is free.

@@ -1,0 +1,178 @@
+//! The bound for jobs that hold several units.
+//!
+//! Every job holds its units at least until its *earliest end*, which is its own release if it may be rejected. What
+//! that leaves at an instant is the instant's *room*, and no job can go on past an instant with less room than it needs.
+//! Charge a job for each instant that it holds after its earliest end: its units times the instant's price, and its own
+//! price there. Then refund the most that an instant can take in: its price times its room, and the best knapsack of
+//! own prices. No valid schedule loses by that, and each job can be minimised alone.
+
+use immstart_opt1d::Sum;
+
+use super::Violation;
+use super::prices::validate;
+use super::values::{Further, Values};
+use super::workers::{Workers, sum_over_jobs};
+use crate::Problem;
+use crate::feasibility::first_after;
+
+/// An instant, and (job index, own price) for some jobs.
+pub(crate) type Knapsack = (f64, Vec<(usize, f64)>);
+
+/// What jobs pay, and how far they can go.
+struct Charges<'a> {
+    problem: &'a Problem,
+    times: &'a [f64],
+    /// For each job, the instants that it may hold or leave.
+    contested: Vec<(usize, usize)>,
+    /// The sum of the prices before each instant.
+    paid_before: Vec<Sum>,
+    /// For each job, the instants at which it has a price of its own, each with the sum up to and including that one.
+    own: Vec<Vec<(usize, f64)>>,
+}
+
+/// The lower bound on the weighted cost.
+pub(super) fn bound(
+    problem: &Problem,
+    values: &Values<'_>,
+    prices: &[(f64, f64)],
+    knapsacks: &[Knapsack],
+    workers: &dyn Workers,
+) -> Result<f64, Violation> {
+    let times = &values.times[..];
+    let Some((room, contested)) = room_and_reach(problem, times) else { return Ok(f64::INFINITY) };
+    let instant_at = |time: f64| {
+        let stray =
+            || Violation::certificate(format!("it has a price at {time}, which is no release"));
+        times.binary_search_by(|other| other.total_cmp(&(time + 0.0))).map_err(|_| stray())
+    };
+
+    validate(prices.iter().copied())?;
+    let (mut dense, mut refund) = (vec![0.0; times.len()], Sum::default());
+    for &(time, price) in prices {
+        let instant = instant_at(time)?;
+        dense[instant] = price;
+        refund.add(price * room[instant] as f64);
+    }
+    let mut paid_before = vec![Sum::default(); times.len() + 1];
+    for (instant, price) in dense.into_iter().enumerate() {
+        paid_before[instant + 1] = paid_before[instant];
+        paid_before[instant + 1].add(price);
+    }
+
+    validate(knapsacks.iter().map(|&(time, _)| (time, 0.0)))?;
+    let mut own = vec![Vec::<(usize, f64)>::new(); contested.len()];
+    let (mut instants, mut size) = (Vec::new(), 0.0);
+    for (time, items) in knapsacks {
+        let instant = instant_at(*time)?;
+        instants.push(instant);
+        for &(index, price) in items {
+            validate([(*time, price)].into_iter())?;
+            let last = own.get(index).map(|own| own.last().copied());
+            if last.is_none_or(|last| last.is_some_and(|(at, _)| at == instant)) {
+                return Err(Violation::certificate(format!(
+                    "its knapsack at {time} lists job index {index}, which must exist and be listed once"
+                )));
+            }
+            if (contested[index].0..contested[index].1).contains(&instant) {
+                let sum = price + last.flatten().map_or(0.0, |(_, sum)| sum);
+                own[index].push((instant, sum));
+                size += sum + price * items.len() as f64;
+            }
+        }
+    }
+    refund.add(sum_over_jobs(knapsacks.len(), workers, |range| {
+        Sum::of(range.map(|nth| {
+            let instant = instants[nth];
+            let contests =
+                |index: usize| (contested[index].0..contested[index].1).contains(&instant);
+            let items = knapsacks[nth].1.iter().filter(|&&(index, _)| contests(index));
+            most_value(items.map(|&(index, price)| (problem.units_of(index), price)), room[instant])
+        }))
+    }));
+
+    // A huge false price would round a job's cost away, so allow for the rounding of every sum.
+    size += paid_before[times.len()].value()
+        * contested.len().max(1) as f64
+        * problem.fleet().units() as f64
+        / times.len() as f64;
+    let charges = Charges { problem, times, contested, paid_before, own };
+    Ok(values.bound(&charges, workers) - refund.value() - f64::EPSILON * size)
+}
+
+/// The room at each instant, and for each job its earliest end and the first later instant with no room for it.
+/// `None` if the earliest ends do not fit.
+#[expect(clippy::type_complexity, reason = "two plain lists")]
+fn room_and_reach(problem: &Problem, times: &[f64]) -> Option<(Vec<usize>, Vec<(usize, usize)>)> {
+    let (mut changes, mut earliest) = (vec![0_i64; times.len() + 1], Vec::new());
+    for index in 0..problem.jobs().len() {
+        let terms = problem.terms(index);
+        let start = times.partition_point(|&time| time < terms.release);
+        let must_run = terms.reject_fee.is_infinite();
+        let end =
+            if must_run { first_after(times, start, terms.release, terms.shortest) } else { start };
+        changes[start] += terms.units as i64;
+        changes[end] -= terms.units as i64;
+        earliest.push(end);
+    }
+    // Jobs fill room only in multiples of what their widths have in common.
+    let (block, mut free) = (problem.common_units(), problem.fleet().units() as i64);
+    let room = changes[..times.len()].iter().map(|change| {
+        free -= change;
+        usize::try_from(free).ok().map(|free| free - free % block)
+    });
+    let room: Vec<usize> = room.collect::<Option<_>>()?;
+
+    // Going backwards, `tighter` has the instants with less room than any before them from here on, nearest last.
+    let mut by_end: Vec<usize> = (0..earliest.len()).collect();
+    by_end.sort_by_key(|&index| earliest[index]);
+    let (mut contested, mut tighter) = (vec![(0, 0); earliest.len()], Vec::<usize>::new());
+    for index in by_end.into_iter().rev() {
+        for instant in (earliest[index]..tighter.last().map_or(times.len(), |&last| last)).rev() {
+            while tighter.pop_if(|later| room[*later] >= room[instant]).is_some() {}
+            tighter.push(instant);
+        }
+        let too_tight = tighter.partition_point(|&instant| room[instant] < problem.units_of(index));
+        contested[index] =
+            (earliest[index], tighter[..too_tight].last().map_or(times.len(), |&at| at));
+    }
+    Some((room, contested))
+}
+
+/// The most value among the sets of `items`, each (units, value), that fit in `room`. It keeps the best value of each
+/// width that beats all narrower sets, as Nemhauser and Ullmann do.
+fn most_value(items: impl Iterator<Item = (usize, f64)>, room: usize) -> f64 {
+    let (mut sets, mut merged) = (vec![(0, 0.0)], Vec::<(usize, f64)>::new());
+    for (units, value) in items {
+        let fitting = sets.iter().take_while(|set| set.0 + units <= room);
+        let mut with = fitting.map(|set| (set.0 + units, set.1 + value)).peekable();
+        let mut keep = |set: (usize, f64)| {
+            if merged.last().is_none_or(|last| set.1 > last.1) {
+                merged.pop_if(|last| last.0 == set.0);
+                merged.push(set);
+            }
+        };
+        for &without in &sets {
+            std::iter::from_fn(|| with.next_if(|set| set.0 <= without.0)).for_each(&mut keep);
+            keep(without);
+        }
+        with.for_each(keep);
+        std::mem::swap(&mut sets, &mut merged);
+        merged.clear();
+    }
+    sets[sets.len() - 1].1
+}
+
+impl Further for Charges<'_> {
+    fn longest(&self, index: usize) -> f64 {
+        let too_tight = self.times.get(self.contested[index].1);
+        too_tight.map_or(f64::INFINITY, |time| time - self.problem.jobs().releases()[index])
+    }
+
+    #[inline]
+    fn payment(&self, index: usize, end: usize) -> f64 {
+        let (earliest, own) = (self.contested[index].0, &self.own[index]);
+        let shared = self.paid_before[end.max(earliest)].since(self.paid_before[earliest]);
+        let held = &own[..own.partition_point(|&(instant, _)| instant < end)];
+        self.problem.units_of(index) as f64 * shared + held.last().map_or(0.0, |&(_, sum)| sum)
+    }
+}
