@@ -15,6 +15,7 @@ pub(crate) const LIBRARIES: &[(&str, &[&str])] = &[
     ("immstart-core", &[]),
     ("immstart-kkt", &[]),
     ("immstart-online", &[]),
+    ("immstart-widths", &[]),
     ("immstart-flow", &["petgraph"]),
     ("immstart-pareto", &["petgraph"]),
     ("immstart-report", &["askama", "flate2"]),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::SolveError;
 
-/// A cancel flag, a time limit and a progress listener, each optional.
+/// A cancel flag, a time limit, a gap that is good enough and a progress listener, each optional.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -24,6 +24,7 @@ use crate::SolveError;
 pub struct Control {
     cancel: Vec<Arc<AtomicBool>>,
     deadline: Option<Instant>,
+    gap: Option<f64>,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -66,6 +67,12 @@ impl Control {
         Self { deadline: Instant::now().checked_add(limit), ..self }
     }
 
+    /// Lets the work end once the relative gap is at most `gap`.
+    #[must_use]
+    pub fn with_gap(self, gap: f64) -> Self {
+        Self { gap: Some(gap), ..self }
+    }
+
     /// Calls `listener` as the work advances, from any of the solver's threads.
     #[must_use]
     pub fn with_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
@@ -100,6 +107,16 @@ impl Control {
     /// Whether the time limit has passed.
     pub fn is_out_of_time(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Whether the work is cancelled or out of time.
+    pub fn should_stop(&self) -> bool {
+        self.check().is_err() || self.is_out_of_time()
+    }
+
+    /// The gap that is good enough, if the caller named one.
+    pub fn wanted_gap(&self) -> Option<f64> {
+        self.gap
     }
 
     /// Tells the listener.

@@ -5,7 +5,7 @@ pub use crate::check::bound::lower_bound;
 pub use crate::check::gap::certify_with;
 pub use crate::check::maximum::least_maximum;
 pub use crate::check::tolerance::allowed_shortfall;
-pub use crate::check::workers::Workers;
+pub use crate::check::workers::{OneThread, Workers};
 pub use crate::cost::{Choice, Costs, JobCost, Profile, Rest, RestState, Span, Terms, Weights};
 pub use crate::error::message::{Setting, SpeltAlike, command, machines_setting, setting};
 pub use crate::feasibility::{first_after, least_machines, loads, peak, require_feasible};

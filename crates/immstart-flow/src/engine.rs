@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use immstart_core::SolveError;
 use immstart_core::internal::Costs;
+use immstart_widths::Effort;
 
 use crate::timeline::{self, WarmStart};
 use crate::{Network, Plan, Resources, lanes};
@@ -13,7 +14,7 @@ use crate::{Network, Plan, Resources, lanes};
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Flow on the timeline of releases, in linear memory.
+    /// Flow on the timeline of releases, in linear memory. Jobs of unlike widths go to `immstart-widths`.
     #[default]
     Timeline,
     /// The paper's network H, for up to [`Network::JOB_LIMIT`] jobs.
@@ -21,20 +22,32 @@ pub enum Engine {
 }
 
 impl Engine {
-    /// The schedule of least cost, unchecked.
+    /// The schedule of least cost, unchecked; for jobs of unlike widths, as good a one as `effort` finds.
     pub(crate) fn minimise(
         self,
         costs: &Costs<'_>,
+        effort: Effort,
         warm_start: &mut Option<WarmStart>,
         resources: &Resources,
     ) -> Result<Plan, SolveError> {
-        let switches_off = costs.problem().rest().off.is_some();
-        let (schedule, certificate) = match self {
-            Self::Network => Network::weighted(costs)?.solve(costs, &resources.control)?,
-            Self::Timeline if switches_off => lanes::solve(costs, warm_start, resources)?,
-            Self::Timeline => timeline::solve(costs, warm_start, resources)?,
+        let mut solve = |costs: &Costs<'_>| match (self, costs.problem()) {
+            (Self::Network, _) => Network::weighted(costs)?.solve(costs, &resources.control),
+            (_, problem) if problem.is_wide() => {
+                immstart_widths::minimise(costs, effort, &resources.control, &resources.threads)
+            }
+            (_, problem) if problem.rest().off.is_some() => {
+                lanes::solve(costs, warm_start, resources)
+            }
+            _ => timeline::solve(costs, warm_start, resources),
         };
-        Ok(Plan::new(costs.problem(), schedule, certificate))
+        let problem = costs.problem();
+        problem.require_sum_if_wide()?;
+        let (schedule, certificate) = if problem.is_wide() {
+            immstart_widths::in_blocks(costs, solve)
+        } else {
+            solve(costs)
+        }?;
+        Ok(Plan::new(problem, schedule, certificate))
     }
 }
 

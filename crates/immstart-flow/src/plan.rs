@@ -31,11 +31,7 @@ impl Plan {
 
     /// The first job whose best duration is only a limit.
     pub fn unboundedness(&self) -> Option<Unboundedness> {
-        self.jobs.by_release().find_map(|index| {
-            let duration = self.schedule.run(index)?.duration;
-            (duration == 0.0 || duration.is_infinite())
-                .then(|| Unboundedness::of(&self.jobs, index, duration))?
-        })
+        Unboundedness::in_schedule(&self.jobs, &self.schedule)
     }
 
     /// The schedule and its certificate.

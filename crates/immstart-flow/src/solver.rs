@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use immstart_core::internal::{Costs, Weights};
 use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError};
+use immstart_widths::Effort;
 
 use crate::refusal::require_weighted_sum;
 use crate::threads::Threads;
@@ -84,7 +85,7 @@ impl Solver {
             problem,
             "a budget or a maximum objective takes a search over many solves; use immstart-pareto",
         )?;
-        let plan = self.minimise(problem, &Weights::of(problem, 0.0))?;
+        let plan = self.minimise_fully(problem, &Weights::of(problem, 0.0))?;
         if let Some(fault) = plan.unboundedness() {
             return Err(fault.into());
         }
@@ -103,18 +104,45 @@ impl Solver {
     }
 
     /// The schedule of least cost at `weights`, unchecked. The problem's energy weight and budget play no part.
+    /// Where jobs are wide it is a good schedule, from a brief effort, and its certificate may leave a gap.
     ///
     /// # Errors
     /// If the problem is infeasible or too large for the engine, a weight is negative or not finite, a cost
     /// overflows, or the solve is cancelled.
     pub fn minimise(&mut self, problem: &Problem, weights: &Weights) -> Result<Plan, SolveError> {
+        self.minimise_with(problem, weights, Effort::Brief)
+    }
+
+    /// [`minimise`](Self::minimise), with all the effort of a single solve where jobs are wide.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn minimise_fully(
+        &mut self,
+        problem: &Problem,
+        weights: &Weights,
+    ) -> Result<Plan, SolveError> {
+        self.minimise_with(problem, weights, Effort::Full)
+    }
+
+    fn minimise_with(
+        &mut self,
+        problem: &Problem,
+        weights: &Weights,
+        effort: Effort,
+    ) -> Result<Plan, SolveError> {
         self.resources.control.check()?;
         let is_valid = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
         if let Some(weight) = [weights.qos(), weights.energy()].into_iter().find(|it| !is_valid(it))
         {
             return Err(ModelError::out_of_range("a weight", weight, "finite and 0 or more").into());
         }
-        self.engine.minimise(&Costs::new(problem, weights), &mut self.warm_start, &self.resources)
+        self.engine.minimise(
+            &Costs::new(problem, weights),
+            effort,
+            &mut self.warm_start,
+            &self.resources,
+        )
     }
 
     /// The results of `task` on each of `inputs`, in order, worked out side by side on the solver's threads. Each task

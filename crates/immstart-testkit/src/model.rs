@@ -36,7 +36,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// The energy of job `j` at duration `p`, which under a table must be that of a level.
+    /// The energy of one machine of job `j` at duration `p`, which under a table must be that of a level.
     pub fn energy(&self, j: usize, p: f64) -> f64 {
         let job = &self.jobs[j];
         let watts = match self.power.law() {
@@ -101,18 +101,28 @@ impl<'a> Model<'a> {
 
     /// The least weighted cost of job `j` and the rest after it, if its machine's next job is released at `next`.
     pub fn step(&self, j: usize, next: Option<f64>) -> f64 {
+        self.wide_step(j, &[next])
+    }
+
+    /// That for a job on several machines, each with its own `next` job.
+    pub fn wide_step(&self, j: usize, next: &[Option<f64>]) -> f64 {
         let job = &self.jobs[j];
-        let rest_until = next.unwrap_or(self.problem.horizon()) - job.release();
+        let rest_until =
+            || next.iter().map(|next| next.unwrap_or(self.problem.horizon()) - job.release());
         let break_even = self
             .power
             .switch_off()
             .map_or(0.0, |off| off.wake_energy / (self.power.idle_power() - off.off_power));
-        let breaks =
-            [job.due().map_or(0.0, |due| due - job.release()), rest_until, rest_until - break_even];
-        self.least(j, next.map_or(f64::INFINITY, |next| next - job.release()), &breaks, |p| {
-            self.qos(j, p)
-                + self.problem.objective().energy_weight()
-                    * (self.energy(j, p) + self.rest_energy(rest_until - p))
+        let mut breaks = vec![job.due().map_or(0.0, |due| due - job.release())];
+        breaks.extend(rest_until().flat_map(|until| [until, until - break_even]));
+        let window = next
+            .iter()
+            .flatten()
+            .fold(f64::INFINITY, |window, next| window.min(next - job.release()));
+        self.least(j, window, &breaks, |p| {
+            let energy: f64 =
+                rest_until().map(|until| self.energy(j, p) + self.rest_energy(until - p)).sum();
+            self.qos(j, p) + self.problem.objective().energy_weight() * energy
         })
     }
 

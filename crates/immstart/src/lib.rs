@@ -24,6 +24,7 @@ pub use immstart_pareto as pareto;
 pub use immstart_pareto::{FleetOptions, FrontOptions};
 #[cfg(feature = "report")]
 pub use immstart_report as report;
+pub use immstart_widths as widths;
 #[cfg(all(feature = "io", feature = "report"))]
 pub use inquiry::{Answer, Error, Input, Inquiry};
 pub use note::Note;

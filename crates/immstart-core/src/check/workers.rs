@@ -8,7 +8,7 @@ pub trait Workers: Sync {
 
 /// Does all the work on the calling thread.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct OneThread;
+pub struct OneThread;
 
 impl Workers for OneThread {
     fn map(&self, count: usize, task: &(dyn Fn(usize) -> f64 + Sync)) -> Vec<f64> {

@@ -269,7 +269,13 @@ pub enum Unboundedness {
 
 #[doc(hidden)]
 impl Unboundedness {
+    /// The first job of `schedule` whose duration is only a limit.
+    pub fn in_schedule(jobs: &crate::Jobs, schedule: &crate::Schedule) -> Option<Self> {
+        jobs.by_release().find_map(|index| Self::of(jobs, index, schedule.run(index)?.duration))
+    }
+
     /// The fault, if any, in giving job `index` a best `duration` that is only a limit: 0 or infinity.
+    #[inline]
     pub fn of(jobs: &crate::Jobs, index: usize, duration: f64) -> Option<Self> {
         let id = || jobs.id(index).into_owned();
         if duration == 0.0 {

@@ -2,7 +2,7 @@
 
 use super::range::{count, finite, require};
 use crate::error::message::setting;
-use crate::{Fleet, Jobs, ModelError, Objective, PowerModel, message};
+use crate::{Fleet, Jobs, ModelError, Objective, Obstacle, PowerModel, SolveError, message};
 
 /// Jobs, a fleet and an objective that fit together. Cloning or changing it copies no jobs.
 ///
@@ -148,6 +148,28 @@ impl Problem {
     #[inline]
     pub fn is_wide(&self) -> bool {
         self.fleet.units_for(self.jobs.widest()) > 1
+    }
+
+    /// Refuses a maximum objective for jobs that hold several units.
+    ///
+    /// # Errors
+    /// If that is what the problem has.
+    pub fn require_sum_if_wide(&self) -> Result<(), SolveError> {
+        let kind = self.objective.qos();
+        if !(kind.is_maximum() && self.is_wide()) {
+            return Ok(());
+        }
+        Err(SolveError::unsupported(
+            Obstacle::Widths,
+            message!(
+                "{kind} is not supported for jobs that hold several machines; use a summed {}, and limit the worst \
+                 job by {}, {} or {}",
+                setting("qos"),
+                setting("finish_by"),
+                setting("deadline_after"),
+                setting("deadline_factor")
+            ),
+        ))
     }
 
     /// The greatest number that divides the units of every job.

@@ -11,7 +11,7 @@ const NONE: u32 = u32::MAX;
 /// Follows the flow, taking the most recently freed machine of a lane first. Costs are linear within a lane, so any
 /// other order would cost the same.
 pub(super) fn assign<R: Row>(lanes: &Lanes<'_, R>, ends: &[u32]) -> Schedule {
-    let machines = lanes.steps.lanes[ON].costs.problem().fleet().machines();
+    let machines = lanes.steps.lanes[ON].costs.problem().fleet().units();
     // The machines that reach each node form a list, threaded through `next_freed`.
     let (mut freed_at, mut next_freed) = (vec![NONE; 2 * lanes.nodes()], vec![NONE; machines]);
     let (mut on, mut off): (Vec<u32>, Vec<u32>) =

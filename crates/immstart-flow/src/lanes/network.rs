@@ -92,7 +92,7 @@ impl<'a, R: Row> Lanes<'a, R> {
             excess[tail] -= machines;
             excess[head] += machines;
         };
-        carry(nodes - 1, 0, self.steps.lanes[ON].costs.problem().fleet().machines() as i32);
+        carry(nodes - 1, 0, self.steps.lanes[ON].costs.problem().fleet().units() as i32);
         for (interval, &end) in self.rows[ON].intervals.iter().zip(ends) {
             carry(interval.start as usize, end as usize, 1);
         }

@@ -33,7 +33,7 @@ impl Network {
                     (Node::Source, Node::Sink) => writeln!(
                         f,
                         " (capacity {})\", style=dashed];",
-                        self.problem.fleet().machines()
+                        self.problem.fleet().units()
                     ),
                     (Node::Start(_), _) => writeln!(f, "\", style=bold];"),
                     _ => writeln!(f, "\"];"),

@@ -4,7 +4,7 @@
 //! for each alternative. An optimal schedule leaves no positive cycle among them, so their least solution exists,
 //! and Bellman–Ford finds it.
 
-use immstart_core::internal::{Costs, first_after, loads};
+use immstart_core::internal::{Costs, first_after};
 use immstart_core::{Certificate, Schedule, SolveError};
 
 use crate::Control;
@@ -60,7 +60,7 @@ pub(super) fn certificate(
         let row: Vec<f64> = (0..=times.len())
             .map(|node| steps.rest(time_at(node).min(problem.horizon()) - times[0]))
             .collect();
-        let unused = (machines.len() < problem.fleet().machines()).then_some(times.len());
+        let unused = (machines.len() < problem.fleet().units()).then_some(times.len());
         machines
             .iter()
             .map(|path| node_of(path[0]))
@@ -68,14 +68,15 @@ pub(super) fn certificate(
             .for_each(|first| keep_cheapest(first, 0, &row));
     } else {
         let mut load_at = vec![0; times.len()];
-        for (index, load) in
-            jobs.by_release().zip(loads(jobs, |index| schedule.run(index).map(|run| run.duration)))
+        for (index, load) in jobs
+            .by_release()
+            .zip(problem.loads(|index| schedule.run(index).map(|run| run.duration)))
         {
             load_at[node_of(index)] = load;
         }
         for (node, load) in load_at.into_iter().enumerate() {
             from_node[node].push((node + 1, 0.0));
-            if load < problem.fleet().machines() {
+            if load < problem.fleet().units() {
                 from_node[node + 1].push((node, 0.0));
             }
         }

@@ -99,6 +99,11 @@ impl Network {
 
     pub(crate) fn weighted(costs: &Costs<'_>) -> Result<Self, SolveError> {
         let (problem, jobs) = (costs.problem(), costs.problem().jobs());
+        if problem.is_wide() {
+            let message = "network H has one path for each machine, so no job may hold several; \
+                           solve with the timeline engine";
+            return Err(SolveError::unsupported(Obstacle::Widths, message));
+        }
         if jobs.len() > Self::JOB_LIMIT {
             return Err(SolveError::unsupported(
                 Obstacle::Size,
@@ -145,8 +150,7 @@ impl Network {
     ) -> Result<(Schedule, Certificate), SolveError> {
         require_feasible(costs)?;
         let (jobs, steps) = (self.problem.jobs(), Steps::new(costs));
-        let machines =
-            paths::least_cost_flow(&self.graph, self.problem.fleet().machines(), control)?;
+        let machines = paths::least_cost_flow(&self.graph, self.problem.fleet().units(), control)?;
 
         let mut runs = vec![None; jobs.len()];
         for (machine, path) in machines.iter().enumerate() {

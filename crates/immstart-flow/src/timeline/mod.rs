@@ -163,7 +163,7 @@ struct Congested<'a, R> {
 
 impl<R> Congested<'_, R> {
     fn machines(&self) -> usize {
-        self.costs.problem().fleet().machines()
+        self.costs.problem().fleet().units()
     }
 
     /// About the mean number of instants that a job holds at the optimum.

@@ -24,7 +24,7 @@ pub(super) struct Presolved {
 }
 
 pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved, SolveError> {
-    let (jobs, machines) = (costs.problem().jobs(), costs.problem().fleet().machines());
+    let (jobs, machines) = (costs.problem().jobs(), costs.problem().fleet().units());
     let releases = jobs.sorted_releases();
     let mut durations = vec![f64::NAN; jobs.len()];
     // The first rank that each job no longer holds; 0 if it is rejected.

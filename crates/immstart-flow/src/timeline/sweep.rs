@@ -55,7 +55,7 @@ pub(super) fn sweep<R: Row, S: Simd>(
     prices: &mut [f64],
     control: &Control,
 ) -> Result<(), SolveError> {
-    let (grid, machines) = (context.grid, context.costs.problem().fleet().machines());
+    let (grid, machines) = (context.grid, context.costs.problem().fleet().units());
     // Longer tiles waste elements on jobs that have ended; shorter ones load each job more often.
     let horizon = (2 * work.reach()) >> grid.shift;
     let tile_nodes = horizon.clamp(8, 32);

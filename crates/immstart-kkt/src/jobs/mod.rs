@@ -43,10 +43,10 @@ impl Speeds {
 
 /// Whether [`solve`] applies: one machine, no rejection fees, and [convex costs](has_convex_costs).
 pub fn is_convex(problem: &Problem) -> bool {
-    problem.fleet().machines() == 1 && !problem.has_rejection_fees() && has_convex_costs(problem)
+    problem.fleet().units() == 1 && !problem.has_rejection_fees() && has_convex_costs(problem)
 }
 
-/// Whether [`within_windows`] applies whatever the windows: a power law, machines that stay on, and a summed QoS
+/// Whether [`within_windows`] applies whatever the windows: a power law, jobs on one machine each, machines that stay on, and a summed QoS
 /// with no step at a due date and no closure that is not declared convex throughout.
 pub fn has_convex_costs(problem: &Problem) -> bool {
     let is_convex = |index| windows::is_convex_within(&problem.terms(index), f64::INFINITY);
@@ -54,13 +54,16 @@ pub fn has_convex_costs(problem: &Problem) -> bool {
 }
 
 fn has_convex_model(problem: &Problem) -> bool {
-    !problem.has_levels() && problem.rest().off.is_none() && !problem.objective().qos().is_maximum()
+    !problem.has_levels()
+        && !problem.is_wide()
+        && problem.rest().off.is_none()
+        && !problem.objective().qos().is_maximum()
 }
 
 fn not_convex() -> SolveError {
     SolveError::unsupported(
         Obstacle::NotConvex,
-        "immstart-kkt needs a convex problem: no levels, switching off, late-job counts, maximum or closures not \
+        "immstart-kkt needs a convex problem: no levels, widths, switching off, late-job counts, maximum or closures not \
          declared convex, and for a whole solve one machine and no rejection fees; immstart-pareto solves the rest",
     )
 }
@@ -86,8 +89,7 @@ pub fn propose(
     problem: &Problem,
     control: &Control,
 ) -> Result<(Schedule, Certificate), SolveError> {
-    if problem.fleet().machines() > 1 || problem.has_rejection_fees() || !has_convex_model(problem)
-    {
+    if problem.fleet().units() > 1 || problem.has_rejection_fees() || !has_convex_model(problem) {
         return Err(not_convex());
     }
     let jobs = problem.jobs();

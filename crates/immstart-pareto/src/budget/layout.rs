@@ -1,7 +1,7 @@
 //! Jobs on machines, and the room that this leaves each job.
 
 use immstart_core::internal::{Costs, Terms, Weights, place, windows};
-use immstart_core::{Problem, Run, Schedule, SolveError};
+use immstart_core::{Problem, Schedule, SolveError};
 
 use crate::tradeoff::{Draft, Score};
 
@@ -25,15 +25,19 @@ impl<'a> Layout<'a> {
         &self,
         duration: impl Fn(usize) -> Option<f64>,
     ) -> Result<Draft, SolveError> {
-        let runs = self.schedule.runs().enumerate();
-        let runs = runs.map(|(index, run)| Some(Run::new(run?.machine, duration(index)?)));
-        Draft::new(self.problem, Schedule::new(runs).with_best_off_periods(self.problem))
+        Draft::new(
+            self.problem,
+            self.schedule.with_durations(duration).with_best_off_periods(self.problem),
+        )
     }
 
     /// What a job with this `window` scores at `duration`, with its machine's rest until the next job.
     pub(super) fn score(&self, terms: &Terms<'_>, window: f64, duration: f64) -> Score {
         let rest = self.problem.rest().energy(terms.release, duration, window);
-        Score { qos: terms.qos(duration), energy: terms.energy(duration) + rest }
+        Score {
+            qos: terms.qos(duration),
+            energy: terms.energy(duration) + terms.units as f64 * rest,
+        }
     }
 
     /// The jobs' costs if their machines then idle and, where they can, if they switch off.

@@ -104,7 +104,8 @@ impl Knapsack<'_> {
         }
         if terms.reject_fee.is_finite() {
             // Joining two gaps can only save a wake-up, so this never understates the energy.
-            let energy = self.goal.problem.rest().energy(terms.release, 0.0, window);
+            let energy =
+                terms.units as f64 * self.goal.problem.rest().energy(terms.release, 0.0, window);
             consider(None, Score { qos: terms.reject_fee, energy });
         }
         best

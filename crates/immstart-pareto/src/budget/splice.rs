@@ -4,7 +4,7 @@
 //! to one another. Any choice of cycles gives a valid schedule, and if both plans are optimal at one multiplier, so
 //! is every such choice. That fills the chord between the plans with schedules, the more densely the more jobs differ.
 
-use immstart_core::internal::{Costs, first_after, loads};
+use immstart_core::internal::{Costs, first_after};
 use immstart_core::{Problem, SolveError};
 use immstart_flow::Control;
 
@@ -79,8 +79,8 @@ fn cycles(problem: &Problem, from: &Draft, to: &Draft) -> (Vec<usize>, usize) {
     let longer =
         |index| [from, to].into_iter().filter_map(|plan| plan.duration(index)).reduce(f64::max);
     let mut tight_before = vec![0];
-    tight_before.extend(loads(jobs, longer).scan(0, |count, load| {
-        *count += usize::from(load > problem.fleet().machines());
+    tight_before.extend(problem.loads(longer).scan(0, |count, load| {
+        *count += usize::from(load > problem.fleet().units());
         Some(*count)
     }));
 

@@ -11,7 +11,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Instant;
 
-use immstart_core::{FleetSize, FleetSweep, Problem, Solution, SolveError, Status, internal};
+use immstart_core::{
+    Fleet, FleetSize, FleetSweep, Problem, Solution, SolveError, Status, internal,
+};
 use immstart_flow::{Control, Progress, Solver};
 pub use options::FleetOptions;
 
@@ -116,15 +118,16 @@ impl Sweep<'_> {
     /// From `least` machines to the most that the best schedule keeps busy when it has some to spare.
     fn useful_range(&mut self, least: usize) -> Result<RangeInclusive<usize>, SolveError> {
         let jobs = self.problem.jobs();
-        let most = jobs.len().min(immstart_core::Fleet::LIMIT);
-        let recorded = internal::peak(jobs, |index| Some(jobs.works()[index])).max(least);
+        let all_at_once = self.problem.machines_for(|_| Some(f64::INFINITY));
+        let most = all_at_once.min(self.problem.fleet().machines_for(Fleet::LIMIT));
+        let recorded = self.problem.machines_for(|index| Some(jobs.works()[index])).max(least);
         // More machines than run at once cost nothing to solve for.
         let mut machines = most.min(2 * recorded);
         loop {
             let busiest = match self.solve(machines) {
-                Ok(solution) => {
-                    internal::peak(jobs, |index| Some(solution.schedule().run(index)?.duration))
-                }
+                Ok(solution) => solution
+                    .problem()
+                    .machines_for(|index| Some(solution.schedule().run(index)?.duration)),
                 // Idle machines may be what breaks an energy budget, so smaller fleets are still worth a try.
                 Err(SolveError::Infeasible(_)) => return Ok(least..=machines.max(least)),
                 Err(error) => return Err(error),
@@ -148,7 +151,8 @@ impl Sweep<'_> {
     /// The last solution, if it fits on `problem`'s fleet and is proved as good there.
     fn reuse(&self, problem: &Problem) -> Option<Solution> {
         let (last, machines) = (self.last.as_ref()?, problem.fleet().machines());
-        let fits = last.schedule().runs().flatten().all(|run| run.machine < machines);
+        let mut held = (0..problem.jobs().len()).flat_map(|index| last.schedule().holds(index));
+        let fits = held.all(|units| units.end <= problem.fleet().units());
         if !fits || machines > last.problem().fleet().machines() || last.gap().is_infinite() {
             return None;
         }

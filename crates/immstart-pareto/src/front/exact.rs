@@ -87,7 +87,8 @@ impl ClosedForm {
     fn of(problem: &Problem) -> Option<Self> {
         let (jobs, law, rest) = (problem.jobs(), problem.as_power_law()?, problem.rest());
         let is_pure = law.static_power == 0.0 && rest.idle.watts == 0.0 && rest.off.is_none();
-        let is_alone = problem.fleet().machines() == 1 && !problem.has_rejection_fees();
+        let is_alone =
+            problem.fleet().units() == 1 && !problem.is_wide() && !problem.has_rejection_fees();
         if !is_pure || has_ceiling(problem) || !is_alone {
             return None;
         }

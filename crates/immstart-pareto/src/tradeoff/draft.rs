@@ -1,7 +1,7 @@
 //! A scored schedule that may be only a limit.
 
 use immstart_core::check::evaluate;
-use immstart_core::{Problem, Run, Schedule, SolveError, Unboundedness};
+use immstart_core::{Problem, Schedule, SolveError, Unboundedness};
 
 use super::{SLOWEST, Score};
 
@@ -44,15 +44,16 @@ impl Draft {
 }
 
 fn with_ends(problem: &Problem, schedule: &Schedule, slowdown: f64) -> Schedule {
-    let runs = schedule.runs().enumerate().map(|(index, run)| match run {
-        Some(run) if run.duration.is_infinite() => {
-            let terms = problem.terms(index);
-            let past_horizon = (problem.horizon() - terms.release).max(terms.shortest);
-            Some(Run::new(run.machine, past_horizon.max(slowdown * terms.work)))
-        }
-        _ => run,
+    let ended = schedule.with_durations(|index| {
+        let (terms, duration) = (problem.terms(index), schedule.run(index)?.duration);
+        let past_horizon = (problem.horizon() - terms.release).max(terms.shortest);
+        Some(if duration.is_infinite() {
+            past_horizon.max(slowdown * terms.work)
+        } else {
+            duration
+        })
     });
-    Schedule::new(runs).with_off_periods(schedule.off_periods().to_vec())
+    ended.with_off_periods(schedule.off_periods().to_vec())
 }
 
 fn score_in_the_limit(problem: &Problem, schedule: &Schedule) -> Result<Score, SolveError> {

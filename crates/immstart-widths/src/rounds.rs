@@ -1,0 +1,113 @@
+//! Shares out the effort: more in each round, on the stretches whose gaps matter.
+
+use std::sync::Mutex;
+
+use immstart_core::internal::Workers;
+use immstart_core::{Control, Progress, SolveError};
+
+use crate::menu::Priced;
+use crate::stretch::{Round, Stretch};
+
+/// The effort of each round after the first schedule.
+const ROUNDS: [Round; 4] = [
+    Round { steps: 20, retries: 0..1 },
+    Round { steps: 200, retries: 1..9 },
+    Round { steps: 600, retries: 9..33 },
+    Round { steps: 1800, retries: 33..105 },
+];
+/// The gap that is good enough unless the caller says otherwise.
+const USUAL_GAP: f64 = 1e-3;
+/// A problem with at most this many pairs of a job and a contested instant gets one more round, and no usual gap.
+const SMALL: usize = 30_000;
+/// Without a gap to reach, a round that closes less than this share of it is the last.
+const LEAST_PROGRESS: f64 = 0.03;
+/// The solver's own figure for the gap aims at this share of the wanted one, since the checker's can be a little larger.
+const AIM: f64 = 0.95;
+
+/// How hard to try.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// The first schedule, and shared prices.
+    First,
+    /// One short round more, as befits one of many solves.
+    Brief,
+    /// Until the gap is the wanted one, or the rounds run out.
+    Full,
+}
+
+/// Ends and prices for a whole packing.
+pub(crate) struct Outcome {
+    pub selection: Vec<u32>,
+    /// For each instant.
+    pub prices: Vec<f64>,
+    /// For each instant, (job, price) where those give a better bound than the shared price.
+    pub own_prices: Vec<Option<Vec<(usize, f64)>>>,
+}
+
+type Task<'a> = Box<dyn FnMut() + Send + 'a>;
+
+pub(crate) fn solve(
+    whole: &Priced,
+    effort: Effort,
+    control: &Control,
+    workers: &dyn Workers,
+) -> Result<Outcome, SolveError> {
+    let mut allowed = whole.packing.jobs.clone();
+    let parts = whole.packing.restrict(&mut allowed).stretches();
+    let mut selection: Vec<u32> = allowed.iter().map(|job| job.latest).collect();
+    let constant = whole.constant + whole.packing.cost(&selection);
+    let pairs: usize = parts.iter().map(|part| part.packing.pairs()).sum();
+    let mut stretches: Vec<Stretch> =
+        parts.into_iter().map(|part| Stretch::new(part, pairs)).collect();
+    // The longest go first, so that no thread is left with one at the end.
+    stretches.sort_by_key(|stretch| std::cmp::Reverse(stretch.pairs));
+    run(
+        stretches.iter_mut().map(|stretch| Box::new(|| stretch.begin(control)) as Task<'_>),
+        workers,
+    );
+
+    let is_small = pairs <= SMALL;
+    let wanted = control.wanted_gap();
+    let rounds = match effort {
+        Effort::First => 0,
+        Effort::Brief => 1 + usize::from(is_small),
+        Effort::Full => 2 + usize::from(is_small) + usize::from(wanted.is_some()),
+    };
+    let mut last_gap = f64::INFINITY;
+    for (done, round) in ROUNDS[..rounds].iter().enumerate() {
+        let gap: f64 = stretches.iter().map(Stretch::gap).sum();
+        let total = constant + stretches.iter().map(Stretch::cost).sum::<f64>();
+        let enough = AIM * total.abs() * wanted.unwrap_or(if is_small { 0.0 } else { USUAL_GAP });
+        let has_stalled = wanted.is_none() && !is_small && gap > (1.0 - LEAST_PROGRESS) * last_gap;
+        if gap <= enough || has_stalled || control.should_stop() {
+            break;
+        }
+        control.report(Progress::new("closing the gap", done as u64, rounds as u64));
+        let matters = |stretch: &&mut Stretch| {
+            stretch.gap() > 0.5 * enough * stretch.pairs as f64 / pairs as f64
+        };
+        let tasks = stretches.iter_mut().filter(matters).flat_map(|stretch| {
+            let (raise, improve) = stretch.tasks(round, control);
+            [Box::new(raise) as Task<'_>, Box::new(improve)]
+        });
+        run(tasks, workers);
+        stretches.iter_mut().for_each(Stretch::combine);
+        last_gap = gap;
+    }
+    control.check()?;
+
+    let instants = whole.packing.room.len();
+    let (mut prices, mut own_prices) = (vec![0.0; instants], vec![None; instants]);
+    for stretch in &stretches {
+        stretch.report(&mut selection, &mut prices, &mut own_prices);
+    }
+    Ok(Outcome { selection, prices, own_prices })
+}
+
+fn run<'a>(tasks: impl Iterator<Item = Task<'a>>, workers: &dyn Workers) {
+    let tasks: Vec<Mutex<Task<'_>>> = tasks.map(Mutex::new).collect();
+    workers.map(tasks.len(), &|nth| {
+        tasks[nth].lock().expect("no other thread has this task")();
+        0.0
+    });
+}

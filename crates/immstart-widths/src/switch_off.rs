@@ -1,0 +1,167 @@
+//! Rest as a part of each job's cost, for machines that switch off.
+//!
+//! Off power is paid in any case, and each job is credited with it. What is left of a gap is the further power of
+//! idling through it, or else a wake-up. Give each instant a value, from 0 to the cost of a wake-up, for a machine that
+//! is on and free then. A job is paid the value of the machines that it takes, and pays the least that they can then
+//! come to: idling until an instant and its value, or a wake-up. Along each machine the values cancel, so whatever they
+//! are, these charges never add up to more than the rest costs.
+
+use immstart_core::internal::{Costs, for_each_gap};
+use immstart_core::{Control, Problem, Schedule, SolveError};
+
+use crate::ascent::{Ascent, steps};
+use crate::menu::{Choice, Listed, Menu};
+use crate::prices::Cumulative;
+
+/// The steps of one fit, and the first and the last as shares of a wake-up.
+const STEPS: (usize, f64, f64) = (100, 0.2, 0.005);
+
+/// A value for each instant.
+pub(crate) struct Values<'a> {
+    menu: &'a Menu,
+    /// For each unit: the cost of a second off, the further cost of a second idle, and the cost of a wake-up.
+    off_rate: f64,
+    idle_rate: f64,
+    wake: f64,
+    values: Vec<f64>,
+    /// For each instant, the least cost of idling until one and taking its value, and which that is.
+    onwards: Vec<(f64, usize)>,
+}
+
+impl<'a> Values<'a> {
+    /// Values at which waking is free; `None` if machines stay on.
+    pub(crate) fn of(costs: &Costs<'_>, menu: &'a Menu) -> Option<Self> {
+        let (rest, weight) = (costs.problem().rest(), costs.weights().energy());
+        let (off_rate, wake) =
+            rest.off.map(|off| (weight * off.watts, weight * off.wake_energy))?;
+        let idle_rate = weight * rest.idle.watts - off_rate;
+        let values = vec![wake; menu.times.len()];
+        let mut values = Self { menu, off_rate, idle_rate, wake, values, onwards: Vec::new() };
+        values.settle();
+        Some(values)
+    }
+
+    /// Brings `onwards` up to date. Rest is counted until the last instant, whose value is therefore 0.
+    fn settle(&mut self) {
+        let (times, last) = (&self.menu.times, self.values.len() - 1);
+        self.values[last] = 0.0;
+        self.onwards.resize(last + 1, (0.0, last));
+        for instant in (0..last).rev() {
+            let (later, taken) = self.onwards[instant + 1];
+            let waiting = self.idle_rate * (times[instant + 1] - times[instant]) + later;
+            let own = self.values[instant];
+            self.onwards[instant] = if own <= waiting { (own, instant) } else { (waiting, taken) };
+        }
+    }
+
+    /// What `job` pays for `choice`.
+    pub(crate) fn charge(&self, job: &Listed, choice: &Choice) -> f64 {
+        if choice.duration.is_nan() {
+            return 0.0;
+        }
+        f64::from(job.width) * (self.after(job, choice).0 - self.values[job.start])
+    }
+
+    /// The least that a unit comes to after `choice`, and the instant whose value it takes if it idles.
+    #[inline]
+    fn after(&self, job: &Listed, choice: &Choice) -> (f64, Option<usize>) {
+        let Some(&(onwards, taken)) = self.onwards.get(choice.end) else { return (0.0, None) };
+        let gap = (self.menu.times[choice.end] - self.menu.times[job.start]) - choice.duration;
+        let idling = self.idle_rate * gap + onwards;
+        if idling < self.wake { (idling, Some(taken)) } else { (self.wake, None) }
+    }
+
+    /// Finds the values with the best bound at these `prices` for room, by subgradient ascent.
+    ///
+    /// It starts from those under which the rest in `schedule` costs just its charges: an instant is worth what a
+    /// wake-up costs more than the longest gap that ends there. If no job has a choice, those are the best.
+    pub(crate) fn fit(
+        &mut self,
+        problem: &Problem,
+        schedule: &Schedule,
+        prices: &[f64],
+        control: &Control,
+    ) -> Result<(), SolveError> {
+        let (times, units) = (&self.menu.times, problem.fleet().units());
+        self.values.fill(self.wake);
+        for_each_gap(problem.jobs(), schedule, units, |gap| {
+            if let Some(value) =
+                self.values.get_mut(times.partition_point(|&time| time < gap.until))
+            {
+                let idling = self.idle_rate * ((gap.until - gap.release) - gap.duration);
+                *value = value.min(self.wake - idling).max(0.0);
+            }
+        });
+        self.settle();
+        self.values = self.onwards.iter().map(|&(value, _)| value).collect();
+
+        let (paid, mut ascent) = (Cumulative::of(prices), Ascent::new(times.len()));
+        let mut best = (f64::NEG_INFINITY, self.values.clone());
+        for step in steps(STEPS.0, STEPS.1, STEPS.2).take_while(|_| !control.is_out_of_time()) {
+            control.check()?;
+            self.settle();
+            let (bound, surplus) = self.respond(&paid, units as f64);
+            if bound > best.0 {
+                best = (bound, self.values.clone());
+            }
+            for (value, direction) in
+                self.values.iter_mut().zip(ascent.directions(surplus.into_iter()))
+            {
+                *value = (*value + step * self.wake * direction).clamp(0.0, self.wake);
+            }
+        }
+        self.values = best.1;
+        self.settle();
+        Ok(())
+    }
+
+    /// The bound, but for a constant, and the units that idle until each instant less those that are taken there.
+    fn respond(&self, paid: &Cumulative, units: f64) -> (f64, Vec<f64>) {
+        let (mut surplus, (first_gap, taken)) = (vec![0.0; self.values.len()], self.onwards[0]);
+        let mut bound = units * first_gap;
+        surplus[taken] = units;
+        for job in &self.menu.jobs {
+            let width = f64::from(job.width);
+            let choices = self.menu.choices[job.choices.clone()].iter();
+            let valued = choices.map(|choice| {
+                let payment = width * paid.between(job.start, choice.end);
+                (choice.cost + self.charge(job, choice) + payment, choice)
+            });
+            let (value, best) =
+                valued.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a job has a choice");
+            bound += value;
+            if !best.duration.is_nan() {
+                surplus[job.start] -= width;
+                if let Some(taken) = self.after(job, best).1 {
+                    surplus[taken] += width;
+                }
+            }
+        }
+        (bound, surplus)
+    }
+
+    /// (time, value) as certificates have them, with the off power still to come.
+    pub(crate) fn listed(&self) -> Vec<(f64, f64)> {
+        let (times, last) = (&self.menu.times, self.menu.times[self.values.len() - 1]);
+        times
+            .iter()
+            .zip(&self.values)
+            .map(|(&time, value)| (time, value + self.off_rate * (last - time)))
+            .collect()
+    }
+}
+
+/// The cost of `schedule` with its best off periods, but for a constant. Durations may be limits.
+pub(crate) fn cost_with_rest(costs: &Costs<'_>, schedule: &Schedule) -> f64 {
+    let (problem, weights) = (costs.problem(), costs.weights());
+    let (running, mut resting) = (Costs::crediting(problem, weights, 0.0), 0.0);
+    for_each_gap(problem.jobs(), schedule, problem.fleet().units(), |gap| {
+        let energy = problem.rest().energy(gap.release, gap.duration, gap.until - gap.release);
+        resting += weights.energy() * gap.units.len() as f64 * energy;
+    });
+    let jobs = schedule.runs().enumerate().map(|(index, run)| {
+        let job = running.job(index);
+        run.map_or(job.rejection, |run| job.at(run.duration))
+    });
+    resting + jobs.sum::<f64>()
+}
