@@ -43,7 +43,7 @@ impl Problem {
     #[inline(always)]
     pub fn terms(&self, index: usize) -> Terms<'_> {
         let (columns, objective, power) =
-            (self.jobs().columns(), self.objective(), self.fleet().power());
+            (self.jobs().columns(), self.objective(), self.power_for(index));
         let (release, work) = (columns.release[index], columns.work[index]);
         let (width, units) = (self.jobs().width(index), self.units_of(index));
         let share = units as f64 * self.fleet().unit_share();

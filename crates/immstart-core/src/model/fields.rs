@@ -78,6 +78,14 @@ impl JobField {
                 |job, name| name.parse().map(|kind| job.qos = Some(kind)),
             ),
         },
+        Self {
+            name: "class",
+            kind: FieldKind::Text,
+            access: Access::Text(Job::class, |job, name| {
+                job.class = Some(name.to_owned()).filter(|name| !name.is_empty());
+                Ok(())
+            }),
+        },
     ];
 
     /// The field that files call `name`.
@@ -165,6 +173,7 @@ mod tests {
             reject_fee: Some(6.0),
             power_factor: Some(7.0),
             qos: Some(Qos::Slowdown),
+            class: Some("chat".into()),
             custom_cost: None,
         }
     }

@@ -47,6 +47,12 @@ pub struct Job {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) qos: Option<Qos>,
     #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "text_or_integer"
+    )]
+    pub(super) class: Option<String>,
+    #[serde(
         skip_deserializing,
         skip_serializing_if = "Option::is_none",
         serialize_with = "refuse_closures"
@@ -68,6 +74,7 @@ impl Job {
             reject_fee: None,
             power_factor: None,
             qos: None,
+            class: None,
             custom_cost: None,
         }
     }
@@ -118,6 +125,12 @@ impl Job {
     #[must_use]
     pub fn with_qos(self, qos: Qos) -> Self {
         Self { qos: Some(qos), ..self }
+    }
+
+    /// Puts it in a class: an application, a queue, a kind of request. An empty name is none.
+    #[must_use]
+    pub fn with_class(self, class: impl Into<String>) -> Self {
+        Self { class: Some(class.into()).filter(|class| !class.is_empty()), ..self }
     }
 
     /// Gives it cost functions of its own.
@@ -176,6 +189,11 @@ impl Job {
         self.qos
     }
 
+    /// Its class.
+    pub fn class(&self) -> Option<&str> {
+        self.class.as_deref()
+    }
+
     /// Its own cost functions.
     pub fn custom_cost(&self) -> Option<&CustomCost> {
         self.custom_cost.as_deref()
@@ -226,7 +244,7 @@ fn text_or_integer<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<
         type Value = Option<String>;
 
         fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("an id: text or a whole number")
+            f.write_str("a name: text or a whole number")
         }
 
         fn visit_str<E>(self, id: &str) -> Result<Self::Value, E> {

@@ -1,7 +1,9 @@
 //! Many jobs, stored as columns.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt;
+use std::num::NonZero;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -37,6 +39,9 @@ pub(crate) struct Columns {
     pub reject_fee: Sparse,
     pub power_factor: Sparse,
     pub qos: Vec<Option<Qos>>,
+    /// Positions in `classes`, plus 1.
+    class: Vec<Option<NonZero<u32>>>,
+    classes: Vec<String>,
     pub custom_cost: Vec<Option<Arc<CustomCost>>>,
     /// All ids, end to end. An empty one stands for the job's position.
     id_text: String,
@@ -125,6 +130,23 @@ impl Jobs {
         self.0.widest
     }
 
+    /// The classes that jobs have, in order of first appearance.
+    pub fn classes(&self) -> &[String] {
+        &self.0.classes
+    }
+
+    /// The class of job `index`.
+    pub fn class(&self, index: usize) -> Option<&str> {
+        self.class_number(index).map(|number| self.0.classes[number].as_str())
+    }
+
+    /// The position of that class in [`classes`](Self::classes).
+    #[doc(hidden)]
+    #[inline]
+    pub fn class_number(&self, index: usize) -> Option<usize> {
+        self.0.class.get(index)?.map(|number| number.get() as usize - 1)
+    }
+
     /// The name of job `index`, or else its position from 1.
     ///
     /// # Panics
@@ -157,6 +179,7 @@ impl Jobs {
             reject_fee: columns.reject_fee.get(index),
             power_factor: columns.power_factor.get(index),
             qos: columns.qos.get(index).copied().flatten(),
+            class: self.class(index).map(str::to_owned),
             custom_cost: columns.custom_cost.get(index).cloned().flatten(),
         }
     }
@@ -224,8 +247,9 @@ impl Jobs {
 }
 
 /// Collects [`Jobs`], checking each as it comes.
+// Beside the columns it keeps each class's number.
 #[derive(Debug, Default)]
-pub struct JobsBuilder(Columns);
+pub struct JobsBuilder(Columns, HashMap<String, u32>);
 
 impl JobsBuilder {
     /// Adds a job.
@@ -260,6 +284,13 @@ impl JobsBuilder {
         set(&mut columns.reject_fee.0, index, job.reject_fee, f64::NAN);
         set(&mut columns.power_factor.0, index, job.power_factor, f64::NAN);
         set(&mut columns.qos, index, job.qos.map(Some), None);
+        if let Some(class) = job.class().filter(|class| !class.is_empty()) {
+            let number = self.1.get(class).copied().unwrap_or_else(|| {
+                columns.classes.push(class.to_owned());
+                *self.1.entry(class.to_owned()).or_insert(columns.classes.len() as u32)
+            });
+            set(&mut columns.class, index, Some(NonZero::new(number)), None);
+        }
         set(&mut columns.custom_cost, index, job.custom_cost.clone().map(Some), None);
         if !id.is_empty() && !is_position(id, index) {
             let start = columns.id_text.len();

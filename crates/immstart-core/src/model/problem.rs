@@ -1,5 +1,7 @@
 //! A whole question, checked or not yet.
 
+use std::sync::Arc;
+
 use super::range::{count, finite, require};
 use crate::error::message::setting;
 use crate::{Fleet, Jobs, ModelError, Objective, Obstacle, PowerModel, SolveError, message};
@@ -20,13 +22,15 @@ pub struct Problem {
     fleet: Fleet,
     objective: Objective,
     horizon: f64,
+    /// For each class of the jobs, the position of its table; empty if all jobs share one power model.
+    tables: Arc<[usize]>,
 }
 
 impl Problem {
     /// Checks that the three parts fit together.
     ///
     /// # Errors
-    /// If a value of the objective is out of range, the horizon is before the last release, shared machines switch off, or a maximum objective
+    /// If a value of the objective is out of range, the horizon is before the last release, shared machines switch off, a job's class has no table where others have, or a maximum objective
     /// meets rejection fees or jobs with a QoS of their own.
     pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
@@ -41,7 +45,8 @@ impl Problem {
                 ),
             ));
         }
-        let problem = Self { jobs, fleet, objective, horizon };
+        let tables = tables_of(&jobs, fleet.power())?;
+        let problem = Self { jobs, fleet, objective, horizon, tables };
         if objective.qos().is_maximum() {
             problem.validate_maximum()?;
         }
@@ -119,6 +124,32 @@ impl Problem {
     }
 }
 
+/// For each class of `jobs`, its position among those of `power`, if that has any.
+fn tables_of(jobs: &Jobs, power: &PowerModel) -> Result<Arc<[usize]>, ModelError> {
+    let names: Vec<&str> = power.classes().map(|(name, _)| name).collect();
+    if names.is_empty() {
+        return Ok(Arc::default());
+    }
+    let tables: Vec<_> =
+        jobs.classes().iter().map(|class| names.binary_search(&class.as_str()).ok()).collect();
+    let Some(index) = (0..jobs.len())
+        .find(|&index| jobs.class_number(index).and_then(|class| tables[class]).is_none())
+    else {
+        return Ok(tables.into_iter().flatten().collect());
+    };
+    let has = jobs.class(index).map_or("no class".into(), |class| format!("the class {class:?}"));
+    let (shown, more) =
+        (&names[..names.len().min(30)], if names.len() > 30 { " and more" } else { "" });
+    let message = message!(
+        "job {} has {has}, but there are power tables only for {shown:?}{more}; take classes from a column with {}, \
+         or keep one table with {}",
+        jobs.id(index).escape_debug(),
+        setting("column").to("class=NAME"),
+        setting("power_where")
+    );
+    Err(ModelError::conflict("class", message))
+}
+
 /// The horizon that applies: the `given` one, or else the last release.
 fn horizon_of(jobs: &Jobs, power: &PowerModel, given: Option<f64>) -> Result<f64, ModelError> {
     let last = jobs.last_release();
@@ -142,6 +173,17 @@ impl Problem {
     #[inline(always)]
     pub fn units_of(&self, index: usize) -> usize {
         self.fleet.units_for(self.jobs.width(index))
+    }
+
+    /// The power model of job `index`: that of its class, or else the fleet's.
+    #[inline(always)]
+    pub(crate) fn power_for(&self, index: usize) -> &PowerModel {
+        let (power, class) = (self.fleet.power(), || self.jobs.class_number(index));
+        if self.tables.is_empty() {
+            power
+        } else {
+            class().map_or(power, |class| power.class_at(self.tables[class]))
+        }
     }
 
     /// Whether any job holds more than one unit.

@@ -32,9 +32,12 @@ pub struct Latency {
 impl Latency {
     /// Summarises `schedule`.
     pub fn of(schedule: &Schedule) -> Self {
+        Self::of_durations(schedule.runs().flatten().map(|run| run.duration))
+    }
+
+    pub(super) fn of_durations(durations: impl Iterator<Item = f64>) -> Self {
         // Positive floats sort as their bits do, and integers compare faster.
-        let mut bits = Vec::with_capacity(schedule.runs().len());
-        bits.extend(schedule.runs().flatten().map(|run| run.duration.to_bits()));
+        let mut bits: Vec<u64> = durations.map(f64::to_bits).collect();
         let count = bits.len();
         if count == 0 {
             return Self::default();

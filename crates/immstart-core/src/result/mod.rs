@@ -2,6 +2,7 @@
 
 mod baseline;
 mod certificate;
+mod classes;
 mod comparison;
 mod fleet_sweep;
 mod front;
@@ -15,6 +16,7 @@ mod speed_range;
 
 pub use baseline::Baseline;
 pub use certificate::{Certificate, Interval};
+pub use classes::ClassTotals;
 pub use comparison::{
     Comparison, PolicyParameters, PolicyScore, PolicyStatus, ScoredJobs, SpeedStep,
 };

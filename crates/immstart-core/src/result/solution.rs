@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Budget, Certificate, Latency, Problem, Schedule};
+use crate::{Budget, Certificate, ClassTotals, Latency, Problem, Schedule};
 
 /// What a schedule costs, as [`check::evaluate`](crate::check::evaluate) finds it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -151,6 +151,11 @@ impl Solution {
     /// The durations of the jobs that run, summarised.
     pub fn latency(&self) -> Latency {
         Latency::of(&self.schedule)
+    }
+
+    /// The figures of each class of jobs; empty if no job has one.
+    pub fn classes(&self) -> Vec<ClassTotals> {
+        ClassTotals::of(&self.problem, &self.schedule)
     }
 
     /// How long the solve took, check included.

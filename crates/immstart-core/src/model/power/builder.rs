@@ -1,7 +1,10 @@
 //! A power model's settings, and the rules that they must keep.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+use super::table::{LEVEL_LIMIT, Table};
 use super::{Level, PowerLaw, PowerModel};
 use crate::error::message::setting;
 use crate::model::range::{if_given, not_negative, positive, require};
@@ -31,6 +34,10 @@ pub struct PowerBuilder {
     pub(super) alpha: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) levels: Vec<(f64, f64)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) speeds: Vec<f64>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) classes: BTreeMap<String, Table>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) reference_level: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -47,7 +54,7 @@ pub struct PowerBuilder {
 
 impl PowerBuilder {
     /// The most levels that a table may have.
-    pub const LEVEL_LIMIT: usize = 4096;
+    pub const LEVEL_LIMIT: usize = LEVEL_LIMIT;
 
     /// Sets the watts that a running job draws at any speed (default 0).
     #[must_use]
@@ -70,9 +77,18 @@ impl PowerBuilder {
     /// Replaces the law, or an earlier table and its reference level, by rows of (level, watts) in any order.
     #[must_use]
     pub fn levels(self, rows: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let levels = rows.into_iter().collect();
+        self.measured_levels(rows.into_iter().map(|(level, watts)| (level, level, watts)))
+    }
+
+    /// As [`levels`](Self::levels), by rows of (level, speed, watts), where speed does not follow the level. Speeds
+    /// may be in any unit, and need not rise with the level.
+    #[must_use]
+    pub fn measured_levels(self, rows: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
+        let Table { levels, speeds } = Table::measured(rows);
         Self {
             levels,
+            speeds,
+            classes: BTreeMap::new(),
             reference_level: None,
             static_power: None,
             dynamic_power: None,
@@ -81,7 +97,20 @@ impl PowerBuilder {
         }
     }
 
-    /// Sets the level, in the table's unit, that is speed 1 (default: the fastest).
+    /// Gives the jobs of one `class` a table of their own, as [`measured_levels`](Self::measured_levels) does for all.
+    /// Every job then needs a class that has one.
+    #[must_use]
+    pub fn class_levels(
+        mut self,
+        class: impl Into<String>,
+        rows: impl IntoIterator<Item = (f64, f64, f64)>,
+    ) -> Self {
+        let mut classes = std::mem::take(&mut self.classes);
+        classes.insert(class.into(), Table::measured(rows));
+        Self { classes, ..self.levels([]) }
+    }
+
+    /// Sets the level, in the table's unit, that is speed 1 (default: the highest).
     #[must_use]
     pub fn reference_level(self, level: f64) -> Self {
         Self { reference_level: Some(level), ..self }
@@ -122,7 +151,7 @@ impl PowerBuilder {
     /// # Errors
     /// If a value is out of range, a law is mixed with a table, the speed limits leave no speed, or a machine would
     /// draw more when idle than when running, or more when off than when idle.
-    pub fn build(mut self) -> Result<PowerModel, ModelError> {
+    pub fn build(self) -> Result<PowerModel, ModelError> {
         if_given(not_negative, "min_speed", self.min_speed)?;
         if_given(positive, "max_speed", self.max_speed)?;
         let (floor, ceiling) =
@@ -131,21 +160,58 @@ impl PowerBuilder {
             message!("at most {}, {ceiling}", setting("max_speed"))
         })?;
 
-        let model = if self.levels.is_empty() {
+        let model = if !self.classes.is_empty() {
+            self.by_class()?
+        } else if self.has_table() {
+            self.by_table(floor, ceiling)?
+        } else {
             PowerModel {
                 law: Some(self.law()?),
-                levels: Vec::new(),
                 min_speed: floor,
                 max_speed: ceiling,
-                given: self,
+                ..PowerModel::bare(self)
             }
-        } else {
-            let levels = self.table(floor, ceiling)?;
-            let (min_speed, max_speed) = (levels[0].speed, levels[levels.len() - 1].speed);
-            PowerModel { law: None, levels, min_speed, max_speed, given: self }
         };
         model.given.validate_rest(model.lowest_running_power())?;
         Ok(model)
+    }
+
+    fn has_table(&self) -> bool {
+        !(self.levels.is_empty() && self.speeds.is_empty())
+    }
+
+    /// The model in which each class has these settings and its own table.
+    fn by_class(mut self) -> Result<PowerModel, ModelError> {
+        if self.has_table() {
+            let message =
+                "there is a table for all jobs and one for each class; give one or the other";
+            return Err(ModelError::conflict("classes", message));
+        }
+        let (mut tables, mut classes) = (std::mem::take(&mut self.classes), BTreeMap::new());
+        for (name, table) in &mut tables {
+            let Table { levels, speeds } = std::mem::take(table);
+            let of_class = |fault: ModelError| {
+                let name = name.escape_debug();
+                ModelError::conflict(
+                    "classes",
+                    message!("in the table of class \"{name}\", {}", fault.message()),
+                )
+            };
+            if levels.is_empty() {
+                return Err(of_class(ModelError::conflict(
+                    "levels",
+                    "there is no level; give at least one",
+                )));
+            }
+            let model = Self { levels, speeds, ..self.clone() }.build().map_err(of_class)?;
+            *table =
+                Table { levels: model.given.levels.clone(), speeds: model.given.speeds.clone() };
+            classes.insert(name.clone(), model);
+        }
+        let min_speed = classes.values().map(PowerModel::min_speed).fold(f64::INFINITY, f64::min);
+        let max_speed = classes.values().map(PowerModel::max_speed).fold(0.0, f64::max);
+        let (classes, given) = (classes.into_iter().collect(), Self { classes: tables, ..self });
+        Ok(PowerModel { classes, min_speed, max_speed, ..PowerModel::bare(given) })
     }
 
     fn law(&self) -> Result<PowerLaw, ModelError> {
@@ -166,8 +232,8 @@ impl PowerBuilder {
         })
     }
 
-    /// Sorts the table, and returns its levels between `floor` and `ceiling`: at least one.
-    fn table(&mut self, floor: f64, ceiling: f64) -> Result<Vec<Level>, ModelError> {
+    /// The model with the table's levels between `floor` and `ceiling`: at least one.
+    fn by_table(self, floor: f64, ceiling: f64) -> Result<PowerModel, ModelError> {
         if self.alpha.or(self.static_power).or(self.dynamic_power).is_some() {
             return Err(ModelError::conflict(
                 "levels",
@@ -179,52 +245,25 @@ impl PowerBuilder {
                 ),
             ));
         }
-        let rows = self.levels.len();
-        require(rows <= Self::LEVEL_LIMIT, "the number of levels", rows as f64, || {
-            format!("at most {}", Self::LEVEL_LIMIT)
-        })
-        .map_err(ModelError::of_no_setting)?;
         if_given(positive, "reference_level", self.reference_level)?;
-        for &(level, watts) in &self.levels {
-            positive("level", level)
-                .and(not_negative("watts", watts))
-                .map_err(ModelError::of_no_setting)?;
-        }
-        self.levels.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.levels.dedup();
-        if let Some([a, b]) = self.levels.array_windows().find(|[a, b]| a.0 == b.0) {
-            return Err(ModelError::conflict(
-                "levels",
-                format!(
-                    "level {} is listed with {} W and with {} W; keep one row for each level",
-                    a.0, a.1, b.1
-                ),
-            ));
-        }
-        let reference = self.reference();
-        let all = self.levels.iter().map(|&(level, watts)| Level {
-            level,
-            speed: level / reference,
-            watts,
-        });
-        let within: Vec<Level> =
-            all.filter(|level| (floor..=ceiling).contains(&level.speed)).collect();
-        if within.is_empty() {
-            let (slowest, fastest) =
-                (self.levels[0].0 / reference, self.levels[self.levels.len() - 1].0 / reference);
+        let mut table = Table { levels: self.levels, speeds: self.speeds };
+        let all_levels = table.settle(self.reference_level)?;
+        let is_allowed = |level: &&Level| (floor..=ceiling).contains(&level.speed);
+        let levels: Vec<Level> = all_levels.iter().filter(is_allowed).copied().collect();
+        let (Some(first), Some(last)) = (levels.first(), levels.last()) else {
+            let reference = self.reference_level.unwrap_or(table.levels[table.levels.len() - 1].0);
+            let (slowest, fastest) = (all_levels[0].speed, all_levels[all_levels.len() - 1].speed);
             return Err(ModelError::conflict(
                 "min_speed",
                 format!(
                     "the speed limits exclude every level; they are relative to the reference level, {reference}, \
-                 so the table's speeds run from {slowest:.4} to {fastest:.4}"
+                     so the table's speeds run from {slowest:.4} to {fastest:.4}"
                 ),
             ));
-        }
-        Ok(within)
-    }
-
-    pub(super) fn reference(&self) -> f64 {
-        self.reference_level.or(self.levels.last().map(|row| row.0)).unwrap_or(1.0)
+        };
+        let (min_speed, max_speed) = (first.speed, last.speed);
+        let given = Self { levels: table.levels, speeds: table.speeds, ..self };
+        Ok(PowerModel { levels, all_levels, min_speed, max_speed, ..PowerModel::bare(given) })
     }
 
     /// Checks what a machine draws between jobs.
@@ -234,7 +273,7 @@ impl PowerBuilder {
         if_given(not_negative, "off_power", self.off_power)?;
         let (idle, off) = (self.idle_power.unwrap_or(0.0), self.off_power.unwrap_or(0.0));
         require(idle <= lowest_running, "idle_power", idle, || {
-            let static_power_or = if self.levels.is_empty() {
+            let static_power_or = if !self.has_table() {
                 message!("{} or ", setting("static_power"))
             } else {
                 "".into()

@@ -1,6 +1,7 @@
 //! The speeds that a machine has and the power that it draws.
 
 mod builder;
+mod table;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +24,10 @@ pub struct PowerModel {
     given: PowerBuilder,
     law: Option<PowerLaw>,
     levels: Vec<Level>,
+    /// Those that the speed limits exclude too.
+    all_levels: Vec<Level>,
+    /// By name. A model with these has no law or levels of its own.
+    classes: Vec<(String, PowerModel)>,
     min_speed: f64,
     max_speed: f64,
 }
@@ -66,7 +71,7 @@ impl PowerLaw {
 pub struct Level {
     /// The level in the table's own unit, such as MHz.
     pub level: f64,
-    /// The level over the reference level.
+    /// Its speed over that of the reference level.
     pub speed: f64,
     /// The power while a job runs at it.
     pub watts: f64,
@@ -99,10 +104,27 @@ impl PowerModel {
         self.law.as_ref()
     }
 
-    /// The levels within the speed limits, slowest first; none for a law.
+    /// The levels within the speed limits, slowest first; none for a law, or where each class has its own.
     #[inline]
     pub fn levels(&self) -> &[Level] {
         &self.levels
+    }
+
+    /// The classes that have tables of their own, by name, each with the model of its jobs.
+    pub fn classes(&self) -> impl ExactSizeIterator<Item = (&str, &Self)> {
+        self.classes.iter().map(|(name, model)| (name.as_str(), model))
+    }
+
+    /// The model of the class at this `position` among them.
+    #[inline(always)]
+    pub(crate) fn class_at(&self, position: usize) -> &Self {
+        &self.classes[position].1
+    }
+
+    /// Whether it has what format 1 cannot hold: measured speeds, or classes.
+    #[doc(hidden)]
+    pub fn is_beyond_format_1(&self) -> bool {
+        !(self.given.speeds.is_empty() && self.classes.is_empty())
     }
 
     /// The level with exactly this `speed`.
@@ -146,6 +168,10 @@ impl PowerModel {
     pub fn always_on(&self) -> Self {
         Self {
             given: PowerBuilder { wake_energy: None, off_power: None, ..self.to_builder() },
+            classes: self
+                .classes()
+                .map(|(name, model)| (name.to_owned(), model.always_on()))
+                .collect(),
             ..self.clone()
         }
     }
@@ -156,21 +182,30 @@ impl PowerModel {
     }
 
     /// The watts at `speed`, by the law or by a straight line between the nearest levels. Past either end of a
-    /// table, it is the watts of that end. The speed limits play no part.
+    /// table, it is the watts of that end. The speed limits play no part. Over classes it is their mean.
     pub fn watts(&self, speed: f64) -> f64 {
         if let Some(law) = &self.law {
             return law.watts(speed);
         }
-        let table = &self.given.levels;
-        let level = speed * self.given.reference();
-        let above = table.partition_point(|row| row.0 < level);
+        let table = &self.all_levels;
+        let above = table.partition_point(|row| row.speed < speed);
         match (above.checked_sub(1).map(|below| table[below]), table.get(above)) {
-            (Some(low), Some(high)) if high.0 > level => {
-                low.1 + (high.1 - low.1) * (level - low.0) / (high.0 - low.0)
+            (Some(low), Some(high)) if high.speed > speed => {
+                low.watts
+                    + (high.watts - low.watts) * (speed - low.speed) / (high.speed - low.speed)
             }
-            (_, Some(&end)) | (Some(end), None) => end.1,
-            (None, None) => unreachable!("a model without a law has levels"),
+            (_, Some(&end)) | (Some(end), None) => end.watts,
+            (None, None) => {
+                self.classes().map(|(_, model)| model.watts(speed)).sum::<f64>()
+                    / self.classes.len() as f64
+            }
         }
+    }
+
+    /// The model with these settings, and as yet no speeds.
+    fn bare(given: PowerBuilder) -> Self {
+        let (levels, all_levels, classes) = Default::default();
+        Self { given, law: None, levels, all_levels, classes, min_speed: 0.0, max_speed: 0.0 }
     }
 
     fn lowest_running_power(&self) -> f64 {
