@@ -60,14 +60,14 @@ impl Control {
         Self { cancel: vec![flag], ..self }
     }
 
-    /// Makes a search over many solves return its best so far once `limit` has passed, counted from now.
-    /// A single solve has no answer until it ends, and so ignores the limit.
+    /// Ends the work once `limit` has passed, counted from now, with the best schedule so far and its checked gap.
+    /// If none is known by then, the error is [`SolveError::OutOfTime`].
     #[must_use]
     pub fn with_time_limit(self, limit: Duration) -> Self {
         Self { deadline: Instant::now().checked_add(limit), ..self }
     }
 
-    /// Lets the work end once the relative gap is at most `gap`.
+    /// Lets the work end once the checked relative gap is at most `gap`.
     #[must_use]
     pub fn with_gap(self, gap: f64) -> Self {
         Self { gap: Some(gap), ..self }
@@ -132,6 +132,7 @@ impl fmt::Debug for Control {
         f.debug_struct("Control")
             .field("cancel", &self.cancel)
             .field("deadline", &self.deadline)
+            .field("gap", &self.gap)
             .finish_non_exhaustive()
     }
 }

@@ -31,9 +31,13 @@ impl Engine {
         resources: &Resources,
     ) -> Result<Plan, SolveError> {
         let mut solve = |costs: &Costs<'_>| match (self, costs.problem()) {
-            (Self::Network, _) => Network::weighted(costs)?.solve(costs, &resources.control),
+            (Self::Network, _) => resources
+                .stopwatch
+                .time("network", || Network::weighted(costs)?.solve(costs, &resources.control)),
             (_, problem) if problem.is_wide() => {
-                immstart_widths::minimise(costs, effort, &resources.control, &resources.threads)
+                let Resources { control, threads, stopwatch, .. } = resources;
+                stopwatch
+                    .time("widths", || immstart_widths::minimise(costs, effort, control, threads))
             }
             (_, problem) if problem.rest().off.is_some() => {
                 lanes::solve(costs, warm_start, resources)

@@ -8,6 +8,7 @@ pub struct Plan {
     jobs: Jobs,
     schedule: Schedule,
     certificate: Certificate,
+    is_cut_short: bool,
 }
 
 impl Plan {
@@ -16,6 +17,7 @@ impl Plan {
             jobs: problem.jobs().clone(),
             schedule: schedule.with_best_off_periods(problem),
             certificate,
+            is_cut_short: false,
         }
     }
 
@@ -27,6 +29,11 @@ impl Plan {
     /// The prices, or for machines that switch off the values, with no multiplier.
     pub fn certificate(&self) -> &Certificate {
         &self.certificate
+    }
+
+    /// Whether a limit ended the solve. The schedule and the bound are then valid, but need not be the best.
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short
     }
 
     /// The first job whose best duration is only a limit.

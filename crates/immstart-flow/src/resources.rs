@@ -1,7 +1,7 @@
 //! What a solver lends to the engines and to the checker.
 
 use immstart_core::internal::certify_with;
-use immstart_core::{Certificate, Control, Problem, Schedule, Solution, SolveError};
+use immstart_core::{Certificate, Control, Problem, Schedule, Solution, SolveError, Stopwatch};
 
 use crate::threads::Threads;
 
@@ -9,6 +9,17 @@ use crate::threads::Threads;
 pub(crate) struct Resources {
     pub threads: Threads,
     pub control: Control,
+    pub stopwatch: Stopwatch,
+    pub early_stop: EarlyStop,
+}
+
+/// Which of the control's limits may end the solve at hand before it is optimal.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum EarlyStop {
+    #[default]
+    Never,
+    OnTime,
+    OnTimeOrGap,
 }
 
 impl Resources {
@@ -20,6 +31,7 @@ impl Resources {
         certificate: Certificate,
     ) -> Result<Solution, SolveError> {
         self.control.check()?;
-        Ok(certify_with(problem, schedule, certificate, &self.threads)?)
+        let check = || certify_with(problem, schedule, certificate, &self.threads);
+        Ok(self.stopwatch.time("checking", check)?.with_phases(self.stopwatch.phases()))
     }
 }

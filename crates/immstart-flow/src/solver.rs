@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError};
+use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError, Stopwatch};
 use immstart_widths::Effort;
 
 use crate::refusal::require_weighted_sum;
+use crate::resources::EarlyStop;
 use crate::threads::Threads;
 use crate::timeline::WarmStart;
 use crate::{Control, Engine, Plan, Resources};
@@ -52,7 +53,7 @@ impl Solver {
         Self { resources: Resources { threads: Threads::new(count), ..self.resources }, ..self }
     }
 
-    /// Sets the cancel flag, time limit and progress listener.
+    /// Sets the cancel flag, time limit, wanted gap and progress listener.
     ///
     /// ```
     /// use std::sync::Arc;
@@ -81,11 +82,13 @@ impl Solver {
     /// large for the engine, or the solve is cancelled.
     pub fn solve(&mut self, problem: &Problem) -> Result<Solution, SolveError> {
         let started = Instant::now();
+        self.restart_stopwatch();
         require_weighted_sum(
             problem,
             "a budget or a maximum objective takes a search over many solves; use immstart-pareto",
         )?;
-        let plan = self.minimise_fully(problem, &Weights::of(problem, 0.0))?;
+        let weights = Weights::of(problem, 0.0);
+        let plan = self.minimise_with(problem, &weights, Effort::Full, EarlyStop::OnTimeOrGap)?;
         if let Some(fault) = plan.unboundedness() {
             return Err(fault.into());
         }
@@ -98,6 +101,12 @@ impl Solver {
 /// For immstart's own searches over many solves.
 #[doc(hidden)]
 impl Solver {
+    /// Begins a new record of phases, which each solution that is [certified](Self::certify) from now on carries.
+    pub fn restart_stopwatch(&mut self) -> &Stopwatch {
+        self.resources.stopwatch = Stopwatch::default();
+        &self.resources.stopwatch
+    }
+
     /// The control.
     pub fn control(&self) -> &Control {
         &self.resources.control
@@ -110,7 +119,19 @@ impl Solver {
     /// If the problem is infeasible or too large for the engine, a weight is negative or not finite, a cost
     /// overflows, or the solve is cancelled.
     pub fn minimise(&mut self, problem: &Problem, weights: &Weights) -> Result<Plan, SolveError> {
-        self.minimise_with(problem, weights, Effort::Brief)
+        self.minimise_with(problem, weights, Effort::Brief, EarlyStop::Never)
+    }
+
+    /// [`minimise`](Self::minimise), which the time limit may [cut short](Plan::is_cut_short).
+    ///
+    /// # Errors
+    /// As that.
+    pub fn minimise_in_time(
+        &mut self,
+        problem: &Problem,
+        weights: &Weights,
+    ) -> Result<Plan, SolveError> {
+        self.minimise_with(problem, weights, Effort::Brief, EarlyStop::OnTime)
     }
 
     /// [`minimise`](Self::minimise), with all the effort of a single solve where jobs are wide.
@@ -122,7 +143,7 @@ impl Solver {
         problem: &Problem,
         weights: &Weights,
     ) -> Result<Plan, SolveError> {
-        self.minimise_with(problem, weights, Effort::Full)
+        self.minimise_with(problem, weights, Effort::Full, EarlyStop::Never)
     }
 
     fn minimise_with(
@@ -130,6 +151,7 @@ impl Solver {
         problem: &Problem,
         weights: &Weights,
         effort: Effort,
+        early_stop: EarlyStop,
     ) -> Result<Plan, SolveError> {
         self.resources.control.check()?;
         let is_valid = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
@@ -137,6 +159,7 @@ impl Solver {
         {
             return Err(ModelError::out_of_range("a weight", weight, "finite and 0 or more").into());
         }
+        self.resources.early_stop = early_stop;
         self.engine.minimise(
             &Costs::new(problem, weights),
             effort,

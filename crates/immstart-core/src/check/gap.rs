@@ -68,6 +68,7 @@ pub fn certify_with(
         gap,
         multiplier,
         solve_time: Duration::ZERO,
+        phases: Vec::new(),
     })
 }
 

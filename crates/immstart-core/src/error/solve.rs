@@ -20,6 +20,9 @@ pub enum SolveError {
     /// The caller asked the solver to stop.
     #[error("the solve was cancelled")]
     Cancelled,
+    /// The time limit passed before any valid schedule was known.
+    #[error("the time ran out before any valid schedule was known")]
+    OutOfTime,
     /// The problem is valid, but this method does not handle it.
     #[error("{message}")]
     #[non_exhaustive]
@@ -78,6 +81,7 @@ impl SolveError {
     pub fn remedy(&self) -> Option<Message> {
         let [max_qos, max_energy] = ["max_qos", "max_energy"].map(setting);
         Some(match self {
+            Self::OutOfTime => message!("allow a longer {}", setting("time_limit")),
             Self::Infeasible(Infeasibility::Crowded {
                 least_machines, needed: Some(_), ..
             }) => message!(

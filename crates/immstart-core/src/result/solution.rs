@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Budget, Certificate, ClassTotals, Latency, Problem, Schedule};
+use crate::{Budget, Certificate, ClassTotals, Latency, Phase, Problem, Schedule};
 
 /// What a schedule costs, as [`check::evaluate`](crate::check::evaluate) finds it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -87,6 +87,7 @@ pub struct Solution {
     pub(crate) gap: f64,
     pub(crate) multiplier: f64,
     pub(crate) solve_time: Duration,
+    pub(crate) phases: Vec<Phase>,
 }
 
 impl Solution {
@@ -161,6 +162,18 @@ impl Solution {
     /// How long the solve took, check included.
     pub fn solve_time(&self) -> Duration {
         self.solve_time
+    }
+
+    /// Where that time went. It is empty for a solution that was only checked, or read from a file.
+    pub fn phases(&self) -> &[Phase] {
+        &self.phases
+    }
+
+    /// Records where the time went.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_phases(self, phases: Vec<Phase>) -> Self {
+        Self { phases, ..self }
     }
 
     /// Records how long the solve took.

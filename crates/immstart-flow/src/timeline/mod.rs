@@ -81,7 +81,8 @@ pub(crate) fn optimum(
     warm_start: &mut Option<WarmStart>,
     resources: &Resources,
 ) -> Result<(Vec<f64>, Prices), SolveError> {
-    let mut presolved = presolve(costs, &resources.threads)?;
+    let mut presolved =
+        resources.stopwatch.time("presolve", || presolve(costs, &resources.threads))?;
     let mut prices = Vec::new();
     if !presolved.instants.is_empty() {
         immstart_core::internal::require_feasible(costs)?;
@@ -118,10 +119,11 @@ fn compete<R: Row>(
     let (mean_row, long_row) =
         ((held / intervals.len() as u128) as usize, (squares / held) as usize);
     let work = Congested { costs, instants, intervals, rows: &rows, mean_row, long_row };
-    let estimate = estimate::estimate(&work, guess, resources)?;
+    let estimate =
+        resources.stopwatch.time("pricing", || estimate::estimate(&work, guess, resources))?;
     resources.control.report(Progress::new("balancing", 0, 1));
     let mut flow = Pseudoflow::new(&work, estimate, resources);
-    flow.optimise(&work, resources)?;
+    resources.stopwatch.time("balancing", || flow.optimise(&work, resources))?;
     Ok(flow)
 }
 

@@ -34,7 +34,7 @@ impl WarmStart {
         let (qos, qos_before) = (weights.qos(), self.weights.qos() * growth);
         let is_near = std::ptr::eq(problem.jobs().releases(), self.problem.jobs().releases())
             // Each machine more or less is an error at every priced instant, however large the fleet.
-            && problem.fleet().units().abs_diff(self.problem.fleet().machines()) <= 1
+            && problem.fleet().units().abs_diff(self.problem.fleet().units()) <= 1
             && weights.cap() <= self.weights.cap() + LOOSER * self.weights.cap().abs()
             && growth.is_normal()
             && qos.max(qos_before) <= NEAR * qos.min(qos_before);
