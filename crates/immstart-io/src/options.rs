@@ -11,6 +11,7 @@ use crate::{Column, OptionError, TraceFormat, WorkFormula};
 pub(crate) const COLUMN: Setting = setting("column");
 pub(crate) const DATE_ORDER: Setting = setting("date_order");
 pub(crate) const DECIMAL: Setting = setting("decimal");
+pub(crate) const PARALLEL: Setting = setting("parallel");
 pub(crate) const RELEASE: Setting = setting("release");
 pub(crate) const TIME_UNIT: Setting = setting("time_unit");
 pub(crate) const WORK_FROM: Setting = setting("work_from");
@@ -38,6 +39,8 @@ pub struct ReadOptions {
     pub(crate) release: Option<Release>,
     pub(crate) time_unit: Option<TimeUnit>,
     pub(crate) work_from: Option<WorkFormula>,
+    pub(crate) is_parallel: bool,
+    pub(crate) trim_to: Option<usize>,
     pub(crate) first: Option<usize>,
     pub(crate) from: Option<f64>,
     pub(crate) to: Option<f64>,
@@ -80,6 +83,18 @@ impl ReadOptions {
     #[must_use]
     pub fn with_work_from(self, formula: WorkFormula) -> Self {
         Self { work_from: Some(formula), ..self }
+    }
+
+    /// Gives each job of a trace the width of its processors, GPUs or nodes. Otherwise it holds one machine.
+    #[must_use]
+    pub fn with_parallel(self, is_parallel: bool) -> Self {
+        Self { is_parallel, ..self }
+    }
+
+    /// Ends jobs early wherever those of the window are wider together than `width`, as in a log that overlaps a little.
+    #[must_use]
+    pub fn with_trim_to(self, width: usize) -> Self {
+        Self { trim_to: Some(width), ..self }
     }
 
     /// Keeps only the `count` jobs of the window that are released first.

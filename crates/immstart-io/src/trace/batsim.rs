@@ -72,6 +72,8 @@ pub(super) fn read(
     let workload: Workload = parse_json(text)?;
     let mut profiles = Profiles { given: &workload.profiles, known: HashMap::new() };
     let seconds = |time| options.time_unit.unwrap_or_default().to_seconds(time);
+    let has_class = options.chosen_among("class", &[(&["profile"], ())])?.flatten().is_some();
+    let has_res = options.chosen_among("processors", &[(&["res"], ())])? != Some(None);
     let mut overruns = 0;
     for (number, request) in (1..).zip(&workload.jobs) {
         let id = request.id.as_ref().map_or("", |id| &id.0);
@@ -91,9 +93,10 @@ pub(super) fn read(
             ))
         })?;
         if !collector.skips_run_time(work) {
-            let added = collector.add(id, &Job::new(seconds(request.subtime), work));
+            let class = if has_class { &*request.profile.0 } else { "" };
+            let new = Job::new(seconds(request.subtime), work).with_class(class);
+            let added = collector.add(id, new, 0.0, request.res.filter(|_| has_res).unwrap_or(0.0));
             added.map_err(|error| from_model(error).advising(format!("correct {}", job())))?;
-            collector.describe_last(0.0, request.res.unwrap_or(1.0));
             overruns += usize::from(request.walltime().is_some_and(|limit| work > seconds(limit)));
         }
     }

@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
-use immstart_core::internal::setting;
+use immstart_core::internal::{FieldValue, JobField, setting};
 use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, Notice, message};
 
+use super::trim::trimmed_works;
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
 use crate::{Processors, Queueing, ReadOptions, Skipped, Trace, TraceFormat};
@@ -21,7 +22,12 @@ pub(crate) struct Collector {
     records: usize,
     number: String,
     waits: Extra,
+    is_parallel: bool,
+    /// Those that a job had and does not hold.
     further_processors: Extra,
+    /// What the file counts as processors, if it says: GPUs or nodes, say.
+    pub(super) processor_name: Option<&'static str>,
+    unknown_widths: usize,
     skipped: Skipped,
     pub(super) notes: Vec<Notice>,
     /// Whether times are to count from the first release, wherever in the file that is.
@@ -47,24 +53,36 @@ impl Extra {
 }
 
 impl Collector {
-    /// Adds a job. Without an id it is known by its record's number.
-    #[inline]
-    pub(super) fn add(&mut self, id: &str, job: &Job) -> Result<(), ModelError> {
-        self.records += 1;
-        if id.is_empty() && self.records != self.jobs.len() + 1 {
-            self.number.clear();
-            write!(self.number, "{}", self.records).expect("a string takes any text");
-            return self.jobs.push_with_id(&self.number, job);
-        }
-        self.jobs.push_with_id(id, job)
+    pub(super) fn new(options: &ReadOptions) -> Self {
+        Self { is_parallel: options.is_parallel, ..Self::default() }
     }
 
-    /// Records how long the job just added waited after its release, and on how many processors it ran.
+    /// Adds a job that waited `wait` after its release, and had these `processors`, or else 0. Without an id it is known
+    /// by its record's number. Returns its index.
     #[inline]
-    pub(super) fn describe_last(&mut self, wait: f64, processors: f64) {
-        let index = self.jobs.len() - 1;
+    pub(super) fn add(
+        &mut self,
+        id: &str,
+        mut job: Job,
+        wait: f64,
+        processors: f64,
+    ) -> Result<usize, ModelError> {
+        let index = self.jobs.len();
+        self.records += 1;
+        if self.is_parallel {
+            self.unknown_widths += usize::from(processors <= 0.0);
+            job = job.with_width(processors.max(1.0).ceil() as usize);
+        }
+        if id.is_empty() && self.records != index + 1 {
+            self.number.clear();
+            write!(self.number, "{}", self.records).expect("a string takes any text");
+            self.jobs.push_with_id(&self.number, &job)?;
+        } else {
+            self.jobs.push_with_id(id, &job)?;
+        }
         self.waits.set(index, wait);
-        self.further_processors.set(index, processors.min(1e12) - 1.0);
+        self.further_processors.set(index, processors.min(1e12) - job.width() as f64);
+        Ok(index)
     }
 
     pub(super) fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
@@ -96,42 +114,114 @@ impl Collector {
     }
 
     pub(super) fn finish(mut self, format: TraceFormat, options: &ReadOptions) -> Result<Trace> {
-        let skips = (self.skipped.total() > 0).then(|| self.skipped.to_string());
-        let mut instance = match (self.instance, self.jobs.build(), &skips) {
-            (Some(instance), ..) => instance,
-            (None, Ok(jobs), _) => Instance::new(jobs),
-            (None, Err(_), Some(skips)) => {
-                return Err(Empty.because(format!(
-                    "no jobs are left: {skips}; a job needs a release and a positive run time"
-                )));
-            }
-            (None, Err(error), None) => return Err(from_model(error)),
-        };
-        self.notes.extend(skips.map(|skips| Notice::new("records-skipped", skips)));
-        if self.starts_at_zero && instance.jobs.first_release() != 0.0 {
-            let origin = instance.jobs.first_release();
-            instance.jobs = Jobs::new(instance.jobs.iter().map(|job| job.counted_from(origin)))
-                .map_err(from_model)?;
-        }
-        let kept = window(&instance.jobs, options)?;
+        let mut instance = self.instance_as_read()?;
+        let mut kept = window(&instance.jobs, options)?;
+        let mut window_note = None;
         if let Some(kept) = &kept {
             let all = counted(instance.jobs.len(), "job");
-            self.notes
-                .push(Notice::new("window", format!("the window keeps {} of {all}", kept.len())));
+            window_note =
+                Some(Notice::new("window", format!("the window keeps {} of {all}", kept.len())));
             instance.jobs = instance.jobs.select(kept.iter().copied()).map_err(from_model)?;
         }
+        let trim_note = match options.trim_to {
+            Some(limit) => self.trim(&mut instance.jobs, &mut kept, limit)?,
+            None => None,
+        };
+        if self.skipped.total() > 0 {
+            self.note("records-skipped", self.skipped.to_string());
+        }
+        self.notes.extend(window_note.into_iter().chain(trim_note));
         let as_read = |index: usize| kept.as_ref().map_or(index, |kept| kept[index]);
+        let further = |index| self.further_processors.get(as_read(index));
         Ok(Trace {
             queueing: Queueing::of(&instance.jobs, |index| self.waits.get(as_read(index))),
-            processors: Processors::of(&instance.jobs, |index| {
-                self.further_processors.get(as_read(index))
-            }),
+            processors: Processors::of(&instance.jobs, self.processor_name(), further),
             instance,
             format,
             skipped: self.skipped,
             notes: self.notes.iter().map(Notice::to_string).collect(),
             notices: self.notes,
         })
+    }
+
+    fn processor_name(&self) -> &'static str {
+        self.processor_name.unwrap_or("processor")
+    }
+
+    fn instance_as_read(&mut self) -> Result<Instance> {
+        if let Some(instance) = self.instance.take() {
+            return Ok(instance);
+        }
+        let mut jobs =
+            std::mem::take(&mut self.jobs).build().map_err(|error| match self.skipped.total() {
+                0 => from_model(error),
+                _ => Empty.because(format!(
+                    "no jobs are left: {}; a job needs a release and a positive run time",
+                    self.skipped
+                )),
+            })?;
+        let origin = jobs.first_release();
+        if self.starts_at_zero && origin != 0.0 {
+            jobs =
+                Jobs::new(jobs.iter().map(|job| job.counted_from(origin))).map_err(from_model)?;
+        }
+        if self.unknown_widths > 0 {
+            let (jobs, name) = (counted(self.unknown_widths, "job"), self.processor_name());
+            self.note(
+                "widths-unknown",
+                format!("the file counts no {name} for {jobs}; such a job holds one machine"),
+            );
+        }
+        Ok(Instance::new(jobs))
+    }
+
+    /// Trims `jobs` to `limit`, and takes those that vanish out of `kept`, the indices that they were read at.
+    fn trim(
+        &mut self,
+        jobs: &mut Jobs,
+        kept: &mut Option<Vec<usize>>,
+        limit: usize,
+    ) -> Result<Option<Notice>> {
+        let works = trimmed_works(jobs, limit);
+        let all = || 0..works.len();
+        let cut = all().filter(|&index| works[index] < jobs.works()[index]).count();
+        if cut == 0 {
+            return Ok(None);
+        }
+        let held =
+            |works: &[f64]| all().map(|index| works[index] * jobs.width(index) as f64).sum::<f64>();
+        let percent = 100.0 * (1.0 - held(&works) / held(jobs.works()));
+        let (left, gone): (Vec<_>, Vec<_>) = all().partition(|&index| works[index] > 0.0);
+        if left.is_empty() {
+            return Err(Empty.because(message!(
+                "every job is wider than {limit}; raise {}",
+                setting("trim_to")
+            )));
+        }
+        for &index in &gone {
+            self.skipped.add(if jobs.width(index) > limit {
+                "too wide to trim"
+            } else {
+                "trimmed away"
+            });
+        }
+        let work = JobField::named("work").expect("jobs have work");
+        let trimmed = left.iter().map(|&index| {
+            let mut job = jobs.job(index).with_id(jobs.id(index));
+            work.set(&mut job, FieldValue::Number(works[index])).map(|()| job)
+        });
+        *jobs = trimmed.collect::<Result<Vec<_>, _>>().and_then(Jobs::new).map_err(from_model)?;
+        *kept = Some(
+            left.iter().map(|&index| kept.as_ref().map_or(index, |kept| kept[index])).collect(),
+        );
+        let digits = (1.0 - percent.log10().floor()).clamp(1.0, 6.0) as usize;
+        let message = format!(
+            "trimming to {limit} cut {}, {} of them to nothing, and {percent:.digits$}% of the {}-hours",
+            counted(cut, "job"),
+            gone.len(),
+            self.processor_name()
+        );
+        Ok(Some(Notice::new("trimmed", message)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use immstart_core::{Job, Jobs, Notice, internal, message};
 
 use crate::error::counted;
-use crate::options::RELEASE;
+use crate::options::{PARALLEL, RELEASE};
 
 /// The records that did not become jobs, counted by reason.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -43,16 +43,19 @@ impl fmt::Display for Skipped {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Queueing {
-    /// The most jobs at once, if each starts when it is submitted.
+    /// The most machines in use at once, if each job starts when it is submitted.
     pub peak_from_submit: usize,
-    /// The most jobs that really ran at once.
+    /// The most that really were.
     pub peak_from_start: usize,
 }
 
 impl Queueing {
     pub(super) fn of(jobs: &Jobs, wait: impl Fn(usize) -> f64) -> Option<Self> {
         (0..jobs.len()).any(|index| wait(index) > 0.0).then_some(())?;
-        let started = |index| Job::new(jobs.releases()[index] + wait(index), jobs.works()[index]);
+        let started = |index| {
+            Job::new(jobs.releases()[index] + wait(index), jobs.works()[index])
+                .with_width(jobs.width(index))
+        };
         let started = Jobs::new((0..jobs.len()).map(started)).ok()?;
         let peak = |jobs: &Jobs| internal::peak(jobs, |index| Some(jobs.works()[index]));
         Some(Self { peak_from_submit: peak(jobs), peak_from_start: peak(&started) })
@@ -60,11 +63,17 @@ impl Queueing {
 
     pub(super) fn notice(self) -> Notice {
         let Self { peak_from_submit, peak_from_start } = self;
-        let message = message!(
-            "jobs queued in this log: the peak is {peak_from_submit} at once from their submit times, \
-             and {peak_from_start} from their start times; {} uses those",
-            RELEASE.to("start")
-        );
+        let peaks = if peak_from_submit == peak_from_start {
+            format!(
+                ", but the peak is {peak_from_start} at once from their submit times and from their start times alike"
+            )
+        } else {
+            format!(
+                ": the peak is {peak_from_submit} at once from their submit times, and {peak_from_start} from their start times"
+            )
+        };
+        let message =
+            message!("jobs queued in this log{peaks}; {} uses those", RELEASE.to("start"));
         Notice::new("jobs-queued", message)
     }
 }
@@ -83,30 +92,42 @@ pub struct Processors {
     pub jobs_on_several: usize,
     /// The share of processor-hours, from 0 to 1, that is past each job's first processor.
     pub share_left_out: f64,
+    /// What the file counts: a processor, a GPU or a node.
+    name: &'static str,
 }
 
 impl Processors {
-    pub(super) fn of(jobs: &Jobs, further: impl Fn(usize) -> f64) -> Option<Self> {
+    pub(super) fn of(
+        jobs: &Jobs,
+        name: &'static str,
+        further: impl Fn(usize) -> f64,
+    ) -> Option<Self> {
         let jobs_on_several = (0..jobs.len()).filter(|&index| further(index) > 0.0).count();
         (jobs_on_several > 0).then(|| {
             let works = jobs.works().iter();
             let left_out: f64 = works.clone().enumerate().map(|(i, work)| work * further(i)).sum();
-            Self { jobs_on_several, share_left_out: left_out / (left_out + works.sum::<f64>()) }
+            Self {
+                name,
+                jobs_on_several,
+                share_left_out: left_out / (left_out + works.sum::<f64>()),
+            }
         })
     }
 
     pub(super) fn notice(self) -> Notice {
-        Notice::new("processors-left-out", self.to_string())
+        let (jobs, name) = (counted(self.jobs_on_several, "job"), self.name);
+        let message = message!(
+            "{jobs} used several {name}s; a job counts as one machine, which leaves out {:.1}% of the {name}-hours; \
+             {} counts them",
+            100.0 * self.share_left_out,
+            PARALLEL
+        );
+        Notice::new("processors-left-out", message)
     }
 }
 
 impl fmt::Display for Processors {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} used several processors; a job counts as one machine, which leaves out {:.1}% of the processor-hours",
-            counted(self.jobs_on_several, "job"),
-            100.0 * self.share_left_out
-        )
+        self.notice().fmt(f)
     }
 }

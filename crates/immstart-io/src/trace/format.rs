@@ -6,7 +6,7 @@ use std::str::FromStr;
 use immstart_core::internal::setting;
 use immstart_core::message;
 
-use self::Choice::{Column, Start, Unit, WorkFrom};
+use self::Choice::{Column, Start, TimeColumn, Unit, WorkFrom};
 use super::{Collector, batsim, json_lines, sacct, saved, swf, tabular};
 use crate::error::{ReadErrorKind, Result};
 use crate::input::Text;
@@ -26,6 +26,8 @@ struct Reader {
 #[derive(PartialEq)]
 enum Choice {
     Column,
+    /// A column for any field but the class and the processors.
+    TimeColumn,
     WorkFrom,
     Unit,
     Start,
@@ -43,7 +45,7 @@ const READERS: &[Reader] = &[
         names: &["batsim"],
         detect: batsim::detect,
         read: batsim::read,
-        refuses: &[Column, Start],
+        refuses: &[TimeColumn, Start],
     },
     Reader {
         names: &["json"],
@@ -57,7 +59,12 @@ const READERS: &[Reader] = &[
         read: json_lines::read,
         refuses: &[],
     },
-    Reader { names: &["swf"], detect: swf::detect, read: swf::read, refuses: &[Column, WorkFrom] },
+    Reader {
+        names: &["swf"],
+        detect: swf::detect,
+        read: swf::read,
+        refuses: &[TimeColumn, WorkFrom],
+    },
     Reader { names: &["sacct", "slurm"], detect: sacct::detect, read: sacct::read, refuses: &[] },
     Reader { names: &["csv", "tsv"], detect: |_| true, read: tabular::read_csv, refuses: &[] },
 ];
@@ -88,7 +95,10 @@ impl TraceFormat {
         collector: &mut Collector,
     ) -> Result<()> {
         let reader = &READERS[self.0];
+        let is_free =
+            |column: &super::Column| ["class", "processors"].contains(&column.field.name());
         let given = [
+            (TimeColumn, options::COLUMN, !options.columns.iter().all(is_free)),
             (Column, options::COLUMN, !options.columns.is_empty()),
             (WorkFrom, options::WORK_FROM, options.work_from.is_some()),
             (

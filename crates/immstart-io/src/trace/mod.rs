@@ -10,6 +10,7 @@ mod sacct;
 mod saved;
 mod swf;
 mod tabular;
+mod trim;
 
 pub(crate) use collect::Collector;
 pub use facts::{Processors, Queueing, Skipped};
@@ -34,7 +35,7 @@ pub struct Trace {
     pub notes: Vec<String>,
     /// What waiting hid, if jobs waited and their releases are submit times.
     pub queueing: Option<Queueing>,
-    /// What one machine a job leaves out, if some job had several processors.
+    /// What one machine a job leaves out, if some job had several processors, GPUs or nodes.
     pub processors: Option<Processors>,
     notices: Vec<Notice>,
 }
@@ -56,7 +57,7 @@ impl ReadOptions {
     pub fn read<'a>(&self, source: impl Into<Source<'a>>) -> Result<Trace, ReadError> {
         source.into().read(|text| {
             let format = self.format.unwrap_or_else(|| TraceFormat::detect(text.loaded()));
-            let mut collector = Collector::default();
+            let mut collector = Collector::new(self);
             format.read(text, self, &mut collector)?;
             collector.finish(format, self)
         })

@@ -19,6 +19,17 @@ const PROCESSORS: usize = 4;
 const REQUESTED_PROCESSORS: usize = 7;
 const STATUS: usize = 10;
 
+const COUNTS: &[(&[&str], usize)] =
+    &[(&["allocated", "5"], PROCESSORS), (&["requested", "8"], REQUESTED_PROCESSORS)];
+const CLASSES: &[(&[&str], usize)] = &[
+    (&["status", "11"], STATUS),
+    (&["user", "12"], 11),
+    (&["group", "13"], 12),
+    (&["executable", "application", "14"], 13),
+    (&["queue", "15"], 14),
+    (&["partition", "16"], 15),
+];
+
 /// The line without its padding, unless it is blank or a comment.
 #[inline]
 fn record(line: &str) -> Option<&str> {
@@ -43,6 +54,11 @@ pub(super) fn read(
     let mut log = Log {
         options,
         spelling: Spelling::learn(&ReadOptions::new().with_decimal_mark(mark), [].into_iter()),
+        counts: match options.chosen_among("processors", COUNTS)? {
+            Some(chosen) => chosen.into_iter().collect(),
+            None => vec![PROCESSORS, REQUESTED_PROCESSORS],
+        },
+        class: options.chosen_among("class", CLASSES)?.flatten(),
         width: None,
         last_number: String::new(),
         unknown_waits: 0,
@@ -65,6 +81,9 @@ pub(super) fn read(
 struct Log<'a> {
     options: &'a ReadOptions,
     spelling: Spelling,
+    /// The fields to take the processors from, the first that is known.
+    counts: Vec<usize>,
+    class: Option<usize>,
     /// The number of fields in the first record, up to the standard's.
     width: Option<usize>,
     last_number: String,
@@ -105,8 +124,10 @@ impl Log<'_> {
         if collector.skips_run_time(run_time) {
             return Ok(());
         }
-        let known = |field| number(field).ok().filter(|&count| count > 0.0);
-        let processors = known(PROCESSORS).or_else(|| known(REQUESTED_PROCESSORS)).unwrap_or(1.0);
+        let mut counts = self.counts.iter().map(|&field| number(field));
+        let processors = counts
+            .find(|count| count.as_ref().map_or(self.options.is_parallel, |&count| count > 0.0));
+        let processors = processors.transpose()?.unwrap_or(0.0);
         let (release, wait) = if self.options.release == Some(Release::Start) {
             self.unknown_waits += usize::from(wait < 0.0);
             (submit + wait.max(0.0), 0.0)
@@ -115,8 +136,11 @@ impl Log<'_> {
         };
         let seconds = |time| self.options.time_unit.unwrap_or_default().to_seconds(time);
         let id = if fields[NUMBER] == "-1" { "" } else { fields[NUMBER] };
-        collector.add(id, &Job::new(seconds(release), seconds(run_time))).map_err(from_model)?;
-        collector.describe_last(seconds(wait), processors);
+        let mut job = Job::new(seconds(release), seconds(run_time));
+        if let Some(class) = self.class.map(|field| fields[field]).filter(|&class| class != "-1") {
+            job = job.with_class(class);
+        }
+        collector.add(id, job, seconds(wait), processors).map_err(from_model)?;
         Ok(())
     }
 }

@@ -11,6 +11,7 @@ mod samples;
 mod schedules;
 mod tables;
 mod verify;
+mod widths;
 
 use immstart_core::{Jobs, Problem, Solution};
 use immstart_io::{Document, ReadError, ReadOptions, Source, Syntax, Trace};
@@ -25,6 +26,8 @@ fn options(flags: &str) -> ReadOptions {
             "release" => options.with_release(value.parse().unwrap()),
             "time-unit" => options.with_time_unit(value.parse().unwrap()),
             "work-from" => options.with_work_from(value.parse().unwrap()),
+            "parallel" => options.with_parallel(value.parse().unwrap()),
+            "trim-to" => options.with_trim_to(value.parse().unwrap()),
             "first" => options.with_first(value.parse().unwrap()),
             "from" => options.with_from(value.parse().unwrap()),
             "to" => options.with_to(value.parse().unwrap()),

@@ -53,10 +53,10 @@ fn no_file_drops_a_field_of_a_job() {
     let rejected =
         check::certify(&problem, Schedule::new([None]), Certificate::prices(vec![])).unwrap();
     for syntax in [Syntax::Csv, Syntax::Json, Syntax::Ron] {
-        assert_eq!(read(written(&instance, syntax), "").instance, instance);
+        assert_eq!(read(written(&instance, syntax), "parallel=true").instance, instance);
         let saved = written(&rejected, syntax);
         let jobs = match syntax {
-            Syntax::Csv => read(saved, "").instance.jobs,
+            Syntax::Csv => read(saved, "parallel=true").instance.jobs,
             _ => verify(source(&saved)).unwrap().problem().jobs().clone(),
         };
         assert_eq!(jobs, instance.jobs);

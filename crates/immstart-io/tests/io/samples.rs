@@ -63,6 +63,22 @@ fn records_and_peak(
     );
 }
 
+#[rstest]
+#[case("swf/KTH-SP2-1996-2.1-cln.swf.gz", 100, Some(28_455), "0.022%")]
+#[case("swf/NASA-iPSC-1993-3.1-cln.swf.gz", 128, None, "0.021%")]
+fn logs_trimmed_to_their_machines(
+    #[case] name: &str,
+    #[case] size: usize,
+    #[case] jobs: Option<usize>,
+    #[case] share: &str,
+) {
+    let Some(path) = sample(name) else { return };
+    let trace = options(&format!("parallel=true release=start trim-to={size}")).read(path).unwrap();
+    let figures = Inspection::of(&trace.instance).unwrap();
+    assert_eq!((figures.peak, figures.jobs), (size, jobs.unwrap_or(figures.jobs)));
+    assert_says(trace.notes.last().unwrap(), share);
+}
+
 #[test]
 fn a_dump_without_a_header_shows_its_queue() {
     let Some(path) = sample("sacct/xdmod-phillips-noheader.txt") else { return };

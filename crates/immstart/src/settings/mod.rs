@@ -51,6 +51,8 @@ impl Settings {
             .given(self.release, ReadOptions::with_release)
             .given(self.time_unit, ReadOptions::with_time_unit)
             .given(self.work_from.clone(), ReadOptions::with_work_from)
+            .with_parallel(self.parallel)
+            .given(self.trim_to, ReadOptions::with_trim_to)
             .given(self.first, ReadOptions::with_first)
             .given(self.from, ReadOptions::with_from)
             .given(self.to, ReadOptions::with_to)

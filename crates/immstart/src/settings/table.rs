@@ -104,7 +104,7 @@ settings! {
     "Input" {
         /// The format, if detection is not enough
         format: Option<TraceFormat> = "NAME" by str::parse, one of TraceFormat::all().map(TraceFormat::name);
-        /// Take a field (id, release, work, end, weight, due, …) from the column with this name or number; repeatable
+        /// Take a field (id, release, work, end, processors, class, due, …) from the column with this name or number; repeatable
         column: Vec<Column> = "FIELD=SOURCE" by str::parse;
         /// Which time of a batch log is the release [default: submit]
         release: Option<Release> = "submit|start" by str::parse;
@@ -112,6 +112,10 @@ settings! {
         time_unit: Option<TimeUnit> = "UNIT" by str::parse;
         /// Work, in seconds, as a weighted sum of columns: 'A*0.001+B*0.02'
         work_from: Option<WorkFormula> = "FORMULA" by str::parse;
+        /// A job holds as many machines as it had processors, GPUs or nodes [default: one]
+        parallel: bool = "" by value::switch;
+        /// Where a log overlaps and more than N are busy, end the jobs early that would end first
+        trim_to: Option<usize> = "N" by value::count;
         /// Keep only the first N jobs
         first: Option<usize> = "N" by value::count;
         /// Keep only the jobs released at or after time T

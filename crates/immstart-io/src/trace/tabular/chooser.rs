@@ -40,7 +40,10 @@ impl Chooser<'_> {
 
     /// The columns whose names suit `field` best, apart from those that the user gave to another.
     pub(super) fn likeliest(&self, field: Field) -> Vec<usize> {
-        let others = Field::all().filter(|&other| other != field && other != Field::Release);
+        // A release may also be a start, and a class may be anything.
+        let is_exclusive =
+            |other: &Field| ![field.name(), "release", "class"].contains(&other.name());
+        let others = Field::all().filter(is_exclusive);
         let taken: Vec<usize> = others.filter_map(|other| self.chosen(other).ok()??).collect();
         let rank = |column: usize| {
             field.rank(&self.table.names[column]).filter(|_| !taken.contains(&column))

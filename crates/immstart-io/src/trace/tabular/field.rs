@@ -5,13 +5,13 @@ use std::str::FromStr;
 use immstart_core::internal::{FieldKind, FieldValue, JobField, Setting};
 use immstart_core::{Job, ModelError};
 
-use crate::OptionError;
 use crate::error::Quoted;
 use crate::options::{COLUMN, choose};
 use crate::table::Name;
+use crate::{OptionError, ReadError, ReadErrorKind, ReadOptions};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Field {
+pub(in crate::trace) enum Field {
     Id,
     Release,
     Work,
@@ -29,10 +29,11 @@ impl Field {
     }
 
     pub(super) fn optional() -> impl Iterator<Item = Self> {
-        (2..JobField::ALL.len()).map(Self::Optional)
+        // A table's widths are its processors, which count only if asked for.
+        (2..JobField::ALL.len()).map(Self::Optional).filter(|field| field.name() != "width")
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(in crate::trace) fn name(self) -> &'static str {
         match self {
             Self::Optional(place) => JobField::ALL[place].name,
             _ => self.usual_names()[0].split(' ').next().unwrap_or_default(),
@@ -81,9 +82,17 @@ impl Field {
             Self::End => &[
                 "end ended finish finished completion completedat completedtime deletion deletedat stop",
             ],
-            Self::Processors => {
-                &["processors", "alloccpus", "ncpus", "reqcpus", "cpus numcpus nprocs cores"]
-            }
+            Self::Processors => &[
+                "processors",
+                "width",
+                "alloccpus",
+                "ncpus",
+                "reqcpus",
+                "cpus numcpus nprocs cores",
+                "gpu",
+                "node",
+                "cpu core proc processor slot",
+            ],
             Self::Optional(_) if self.name() == "reject_fee" => &["rejectfee", "rejectionfee"],
             Self::Optional(place) => std::slice::from_ref(&JobField::ALL[place].name),
         }
@@ -91,6 +100,16 @@ impl Field {
 
     /// How sure it is that a column of this name holds the field: 0 is surest.
     pub(super) fn rank(self, name: &Name) -> Option<usize> {
+        if self == Self::Processors {
+            let place = |wanted: &str| {
+                self.usual_names()
+                    .iter()
+                    .position(|group| group.split(' ').any(|usual| usual == wanted))
+            };
+            // A plain "gpu" or "node" says which, and not how many.
+            let counted = counted_thing(&name.key).filter(|&thing| thing != name.key);
+            return place(&name.key).filter(|&place| place < 6).or_else(|| place(counted?));
+        }
         if !matches!(self.kind(), FieldKind::Time | FieldKind::Seconds) {
             let is_it =
                 |usual: &str| usual.bytes().filter(|&byte| byte != b'_').eq(name.key.bytes());
@@ -106,13 +125,44 @@ impl Field {
     }
 }
 
+/// What a column with this key counts: `gpu` for `num_gpus`, `gpu_count` or `AllocGPUs`.
+pub(super) fn counted_thing(key: &str) -> Option<&'static str> {
+    let before =
+        ["", "n", "nb", "num", "numberof", "req", "requested", "alloc", "allocated", "total"];
+    let after = ["", "num", "count", "cnt", "req", "requested", "alloc", "allocated", "used"];
+    ["gpu", "node", "cpu", "core", "proc", "processor", "slot"].into_iter().find(|thing| {
+        key.split_once(thing).is_some_and(|(start, end)| {
+            before.contains(&start) && after.contains(&end.strip_prefix('s').unwrap_or(end))
+        })
+    })
+}
+
 /// A column chosen for a field: `"release=creation_time".parse()`, or by its number from 1, `"work=15".parse()`.
 ///
 /// The fields are those of a job, and `start`, `end` and `processors`. The column `none` leaves a field unread.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Column {
-    pub(super) field: Field,
+    pub(in crate::trace) field: Field,
     pub(super) source: String,
+}
+
+impl ReadOptions {
+    /// What the user chose for the field `name`, among the `columns` of a format that has no header. Each has several
+    /// names. The inner `None` leaves the field unread.
+    pub(in crate::trace) fn chosen_among<T: Copy>(
+        &self,
+        name: &str,
+        columns: &[(&[&str], T)],
+    ) -> Result<Option<Option<T>>, ReadError> {
+        let Some(Column { source, .. }) =
+            self.columns.iter().rfind(|column| column.field.name() == name)
+        else {
+            return Ok(None);
+        };
+        let what = format!("a source of the {name} in this format");
+        let column = (!source.eq_ignore_ascii_case("none")).then(|| choose(source, &what, columns));
+        column.transpose().map(Some).map_err(|error| ReadErrorKind::Options.because(error.0))
+    }
 }
 
 impl FromStr for Column {
@@ -120,11 +170,10 @@ impl FromStr for Column {
 
     fn from_str(text: &str) -> Result<Self, OptionError> {
         let names: Vec<_> = Field::all()
-            .map(|field| {
-                (
-                    [field.name(), if field == Field::Release { "submit" } else { field.name() }],
-                    field,
-                )
+            .map(|field| match field {
+                Field::Release => (["release", "submit"], field),
+                Field::Processors => (["processors", "width"], field),
+                _ => ([field.name(); 2], field),
             })
             .collect();
         let fields: Vec<_> = names.iter().map(|(names, field)| (&names[..], *field)).collect();

@@ -50,9 +50,7 @@ impl Layout {
             );
             notes.push(Notice::new("steps-not-told-apart", message));
         }
-        let processors = chooser
-            .chosen(Field::Processors)?
-            .unwrap_or_else(|| chooser.likeliest(Field::Processors).first().copied());
+        let processors = chooser.processors(&mut notes)?;
         let start =
             start.filter(|&start| start != release && options.release != Some(Release::Start));
         let mut layout =

@@ -5,6 +5,7 @@ mod field;
 mod layout;
 mod record;
 mod slurm;
+mod width;
 
 use chooser::Work;
 pub use field::Column;
@@ -81,6 +82,8 @@ pub(super) fn read_jobs(
     let layout = Layout::of(table, origin, options)?;
     collector.notes.extend(table.notes.iter().chain(&layout.notes).cloned());
     collector.notes.extend(doubt_about_unit(table, &layout, options)?);
+    collector.processor_name =
+        layout.processors.map(|column| width::name_of_one(&table.names[column]));
     let mut records = Records::new(table, &layout, origin, options);
     table.for_each_row(rest, |row| records.add(row, collector))?;
     collector.starts_at_zero = records.has_dates();

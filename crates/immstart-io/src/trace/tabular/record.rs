@@ -6,7 +6,7 @@ use immstart_core::{Job, ModelError, message};
 use super::chooser::Work;
 use super::field::Field;
 use super::layout::Layout;
-use super::{Origin, slurm};
+use super::{Origin, slurm, width};
 use crate::cell::{Clock, Spelling, Time, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{ReadError, Result, from_model};
@@ -25,6 +25,7 @@ pub(super) struct Records<'a> {
     units: Vec<TimeUnit>,
     spelling: Spelling,
     clock: Clock,
+    is_parallel: bool,
     jobs: usize,
     total_work: f64,
 }
@@ -47,6 +48,7 @@ impl<'a> Records<'a> {
             units: units.collect(),
             spelling,
             clock,
+            is_parallel: options.is_parallel,
             jobs: 0,
             total_work: 0.0,
         }
@@ -120,18 +122,19 @@ impl<'a> Records<'a> {
                     .map_err(|error| self.blame_field(error, row, field, column))?;
             }
         }
-        collector.add(id, &job).map_err(|error| self.blame_model(error, row))?;
-        (self.jobs, self.total_work) = (self.jobs + 1, self.total_work + work);
-
-        // These two only inform notes, so a cell that cannot be read is no fault.
+        // What only informs a note is no fault if it cannot be read.
         let start = layout
             .start
             .and_then(|column| self.clock.clone().time(row.cell(column), self.units[column]).ok());
-        let processors = layout.processors.and_then(|column| row.cell(column).parse().ok());
-        collector.describe_last(
-            start.map_or(0.0, |start| start.since(release)),
-            processors.unwrap_or(1.0),
-        );
+        let count = |column| match width::count(&self.spelling, row.cell(column)) {
+            Err(error) if self.is_parallel => Err(self.table.blame(error, row, column)),
+            // Our own files leave a width of 1 out.
+            count => Ok(count.unwrap_or(1.0).max(f64::from(layout.is_own))),
+        };
+        let processors = layout.processors.map_or(Ok(1.0), count)?;
+        let wait = start.map_or(0.0, |start| start.since(release));
+        collector.add(id, job, wait, processors).map_err(|error| self.blame_model(error, row))?;
+        (self.jobs, self.total_work) = (self.jobs + 1, self.total_work + work);
         Ok(())
     }
 
@@ -219,6 +222,9 @@ impl<'a> Records<'a> {
         let optional = self.layout.optional.iter().find(|(field, _)| field.name() == name);
         match (name, &self.layout.work, optional) {
             (_, _, Some(&(field, column))) => self.blame_field(error, row, field, column),
+            ("width", ..) => {
+                self.table.blame(error, row, self.layout.processors.unwrap_or_default())
+            }
             ("release", ..) => self.table.blame(error, row, self.layout.release),
             ("work", Work::Column(column) | Work::Between(_, column), _) => {
                 self.table.blame(error, row, *column)
