@@ -12,5 +12,5 @@ pub use crate::feasibility::{first_after, least_machines, loads, peak, require_f
 pub use crate::model::fields::{FieldKind, FieldValue, JobField};
 pub use crate::model::qos::QosShape;
 pub use crate::placement::{Gap, for_each_gap, place, place_on_fewest, windows};
-pub use crate::result::money::money;
+pub use crate::result::bill::money;
 pub use crate::result::saved_certificate::SavedCertificate;

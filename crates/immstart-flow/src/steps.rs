@@ -18,7 +18,7 @@ pub(crate) struct Lane<'a> {
 pub(crate) struct Steps<'a> {
     /// The idle lane and then, if machines switch off, the off lane.
     pub lanes: Vec<Lane<'a>>,
-    rest: Rest,
+    pub rest: Rest<'a>,
     energy_weight: f64,
 }
 
@@ -39,9 +39,11 @@ impl<'a> Steps<'a> {
         Self { lanes, rest, energy_weight }
     }
 
-    /// The cost of a gap with no job before it.
-    pub(crate) fn rest(&self, gap: f64) -> f64 {
-        self.rest.off.map_or(0.0, |_| self.energy_weight * self.rest.best_state(gap).energy(gap))
+    /// The cost of a gap with no job before it, which may last for ever.
+    pub(crate) fn rest(&self, from: f64, until: f64) -> f64 {
+        self.rest
+            .off
+            .map_or(0.0, |_| self.energy_weight * self.rest.energy(from, 0.0, until - from))
     }
 
     /// The best duration of job `index`, and its cost with the gap, if its machine is next needed at `until`

@@ -1,6 +1,6 @@
 //! The model, written out again as plainly as possible.
 
-use immstart_core::{Job, PowerModel, Problem, Qos};
+use immstart_core::{EnergyIn, Job, PowerModel, Problem, Qos};
 
 /// A problem's costs, by definition and by numeric search. It reads the jobs' own due dates, deadlines and fees,
 /// not the objective's defaults, and no closures.
@@ -42,7 +42,7 @@ impl<'a> Model<'a> {
         let watts = match self.power.law() {
             Some(law) => law.static_power + law.dynamic_power * (job.work() / p).powf(law.alpha),
             None => {
-                self.power
+                self.power_of(j)
                     .levels()
                     .iter()
                     .find(|level| job.work() / level.speed == p)
@@ -50,14 +50,41 @@ impl<'a> Model<'a> {
                     .watts
             }
         };
-        job.power_factor().unwrap_or(1.0) * watts * p
+        job.power_factor().unwrap_or(1.0) * watts * self.metered(job.release(), p)
     }
 
     /// The energy of a machine that rests for `gap`: idle, or off if that is allowed and cheaper.
     pub fn rest_energy(&self, gap: f64) -> f64 {
-        let gap = gap.max(0.0);
+        self.rest_from(0.0, gap)
+    }
+
+    /// That from the time `start`, which matters under a signal.
+    pub fn rest_from(&self, start: f64, gap: f64) -> f64 {
+        let (gap, jobs) = (self.metered(start, gap.max(0.0)), self.problem.jobs());
+        let span = (jobs.last_release() - jobs.first_release()).max(1e-12);
+        let mean = self.metered(jobs.first_release(), span) / span;
         let idle = self.power.idle_power() * gap;
-        self.power.switch_off().map_or(idle, |off| idle.min(off.wake_energy + off.off_power * gap))
+        self.power
+            .switch_off()
+            .map_or(idle, |off| idle.min(mean * off.wake_energy + off.off_power * gap))
+    }
+
+    /// What a watt counts for in so many `seconds` from `start`.
+    fn metered(&self, start: f64, seconds: f64) -> f64 {
+        let supply = self.problem.fleet().supply();
+        let Some(signal) = supply.signal(supply.energy_in) else { return seconds };
+        let (mut until, mut sum) = (seconds, 0.0);
+        for (nth, (time, value)) in signal.steps().enumerate().rev() {
+            let from = if nth == 0 { 0.0 } else { (time - start).clamp(0.0, until) };
+            sum += value.max(0.0) * (until - from);
+            until = from;
+        }
+        sum / if supply.energy_in == EnergyIn::Carbon { 3.6e9 } else { 3.6e6 }
+    }
+
+    fn power_of(&self, j: usize) -> &PowerModel {
+        let own = self.power.classes().find(|&(name, _)| self.jobs[j].class() == Some(name));
+        own.map_or(self.power, |(_, power)| power)
     }
 
     /// The shortest and the longest duration of job `j` within `window`; `None` if it does not fit.
@@ -65,7 +92,7 @@ impl<'a> Model<'a> {
         let job = &self.jobs[j];
         let deadline = job.deadline().map_or(f64::INFINITY, |deadline| deadline - job.release());
         let (shortest, longest) =
-            (job.work() / self.power.max_speed(), job.work() / self.power.min_speed());
+            (job.work() / self.power_of(j).max_speed(), job.work() / self.power_of(j).min_speed());
         let longest = longest.min(window).min(deadline);
         (longest > 0.0 && shortest <= longest).then_some((shortest, longest))
     }
@@ -76,7 +103,7 @@ impl<'a> Model<'a> {
         let Some((shortest, longest)) = self.durations(j, window) else { return f64::INFINITY };
         let work = self.jobs[j].work();
         if self.power.law().is_none() {
-            let durations = self.power.levels().iter().map(|level| work / level.speed);
+            let durations = self.power_of(j).levels().iter().map(|level| work / level.speed);
             return durations.filter(|&p| p <= longest).map(cost).fold(f64::INFINITY, f64::min);
         }
         let (shortest, longest) =
@@ -120,8 +147,9 @@ impl<'a> Model<'a> {
             .flatten()
             .fold(f64::INFINITY, |window, next| window.min(next - job.release()));
         self.least(j, window, &breaks, |p| {
-            let energy: f64 =
-                rest_until().map(|until| self.energy(j, p) + self.rest_energy(until - p)).sum();
+            let energy: f64 = rest_until()
+                .map(|until| self.energy(j, p) + self.rest_from(job.release() + p, until - p))
+                .sum();
             self.qos(j, p) + self.problem.objective().energy_weight() * energy
         })
     }
@@ -129,6 +157,7 @@ impl<'a> Model<'a> {
     /// The weighted cost of a machine's rest until its first job, released at `first`.
     pub fn first_step(&self, first: Option<f64>) -> f64 {
         let gap = first.unwrap_or(self.problem.horizon()) - self.problem.jobs().first_release();
-        self.problem.objective().energy_weight() * self.rest_energy(gap)
+        self.problem.objective().energy_weight()
+            * self.rest_from(self.problem.jobs().first_release(), gap)
     }
 }

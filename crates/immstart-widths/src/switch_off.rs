@@ -6,7 +6,7 @@
 //! come to: idling until an instant and its value, or a wake-up. Along each machine the values cancel, so whatever they
 //! are, these charges never add up to more than the rest costs.
 
-use immstart_core::internal::{Costs, for_each_gap};
+use immstart_core::internal::{Costs, Rest, for_each_gap};
 use immstart_core::{Control, Problem, Schedule, SolveError};
 
 use crate::ascent::{Ascent, steps};
@@ -19,7 +19,8 @@ const STEPS: (usize, f64, f64) = (100, 0.2, 0.005);
 /// A value for each instant.
 pub(crate) struct Values<'a> {
     menu: &'a Menu,
-    /// For each unit: the cost of a second off, the further cost of a second idle, and the cost of a wake-up.
+    rest: Rest<'a>,
+    /// For each unit: the cost of a length of time off, the further cost of it idle, and the cost of a wake-up.
     off_rate: f64,
     idle_rate: f64,
     wake: f64,
@@ -30,13 +31,14 @@ pub(crate) struct Values<'a> {
 
 impl<'a> Values<'a> {
     /// Values at which waking is free; `None` if machines stay on.
-    pub(crate) fn of(costs: &Costs<'_>, menu: &'a Menu) -> Option<Self> {
+    pub(crate) fn of(costs: &Costs<'a>, menu: &'a Menu) -> Option<Self> {
         let (rest, weight) = (costs.problem().rest(), costs.weights().energy());
         let (off_rate, wake) =
             rest.off.map(|off| (weight * off.watts, weight * off.wake_energy))?;
         let idle_rate = weight * rest.idle.watts - off_rate;
         let values = vec![wake; menu.times.len()];
-        let mut values = Self { menu, off_rate, idle_rate, wake, values, onwards: Vec::new() };
+        let mut values =
+            Self { menu, rest, off_rate, idle_rate, wake, values, onwards: Vec::new() };
         values.settle();
         Some(values)
     }
@@ -48,7 +50,8 @@ impl<'a> Values<'a> {
         self.onwards.resize(last + 1, (0.0, last));
         for instant in (0..last).rev() {
             let (later, taken) = self.onwards[instant + 1];
-            let waiting = self.idle_rate * (times[instant + 1] - times[instant]) + later;
+            let waiting =
+                self.idle_rate * self.rest.between(times[instant], times[instant + 1]) + later;
             let own = self.values[instant];
             self.onwards[instant] = if own <= waiting { (own, instant) } else { (waiting, taken) };
         }
@@ -66,7 +69,8 @@ impl<'a> Values<'a> {
     #[inline]
     fn after(&self, job: &Listed, choice: &Choice) -> (f64, Option<usize>) {
         let Some(&(onwards, taken)) = self.onwards.get(choice.end) else { return (0.0, None) };
-        let gap = (self.menu.times[choice.end] - self.menu.times[job.start]) - choice.duration;
+        let [release, end] = [job.start, choice.end].map(|instant| self.menu.times[instant]);
+        let gap = self.rest.gap(release, choice.duration, end - release);
         let idling = self.idle_rate * gap + onwards;
         if idling < self.wake { (idling, Some(taken)) } else { (self.wake, None) }
     }
@@ -88,7 +92,8 @@ impl<'a> Values<'a> {
             if let Some(value) =
                 self.values.get_mut(times.partition_point(|&time| time < gap.until))
             {
-                let idling = self.idle_rate * ((gap.until - gap.release) - gap.duration);
+                let idling = self.idle_rate
+                    * self.rest.gap(gap.release, gap.duration, gap.until - gap.release);
                 *value = value.min(self.wake - idling).max(0.0);
             }
         });
@@ -146,7 +151,7 @@ impl<'a> Values<'a> {
         times
             .iter()
             .zip(&self.values)
-            .map(|(&time, value)| (time, value + self.off_rate * (last - time)))
+            .map(|(&time, value)| (time, value + self.off_rate * self.rest.between(time, last)))
             .collect()
     }
 }

@@ -48,7 +48,7 @@ pub(super) fn excess(
     };
     let qos_weight = if problem.objective().qos().is_maximum() { 0.0 } else { weights.qos() };
     let cost = scored.map_or(0.0, |(_, totals)| {
-        qos_weight * (totals.qos + totals.rejection_fees) + weights.energy() * totals.energy
+        qos_weight * (totals.qos + totals.rejection_fees) + weights.energy() * totals.counted_energy
     });
     Ok(cost - bound)
 }

@@ -83,7 +83,10 @@ impl<'a> Charge<'a> {
         let weighted = |weight: f64, term: f64| if weight > 0.0 { weight * term } else { 0.0 };
         weighted(self.qos_weight, self.terms.qos_above_base(duration))
             + weighted(self.energy_weight, energy)
-            - self.credit_rate * duration.min(self.credit_until)
+            - weighted(
+                self.credit_rate,
+                self.terms.profile().metered(duration.min(self.credit_until)),
+            )
     }
 
     /// Visits, shortest first, the spans between its due date, the horizon and any declared breakpoints.

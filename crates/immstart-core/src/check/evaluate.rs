@@ -32,6 +32,8 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
     let id = |index| jobs.id(index).into_owned();
     let mut units = Units::new(problem, schedule)?;
     let (mut qos, mut fees, mut running) = (Sum::default(), Sum::default(), Sum::default());
+    let (in_joules, mut counted) =
+        (problem.is_metered().then(|| problem.in_joules()), Sum::default());
     let mut worst_qos = f64::NEG_INFINITY;
     let mut totals = Totals::default();
 
@@ -63,21 +65,25 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
         let job_qos = terms.qos(duration);
         qos.add(job_qos);
         worst_qos = worst_qos.max(job_qos);
-        running.add(terms.energy(duration));
+        counted.add(terms.energy(duration));
+        if let Some(in_joules) = &in_joules {
+            running.add(in_joules.terms(index).energy(duration));
+        }
         totals.late_jobs += usize::from(duration > terms.due);
     }
 
     let objective = problem.objective();
     totals.qos = if objective.qos().is_maximum() { worst_qos } else { qos.value() };
     totals.rejection_fees = fees.value();
-    totals.running_energy = running.value();
+    totals.counted_energy = counted.value();
+    totals.running_energy = in_joules.map_or(counted, |_| running).value();
     units.finish(&mut totals)?;
     totals.energy =
         totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
     let service = totals.qos + totals.rejection_fees;
     totals.total = match objective.budget() {
-        None => service + objective.energy_weight() * totals.energy,
-        Some(Budget::MaxQos(_)) => totals.energy,
+        None => service + objective.energy_weight() * totals.counted_energy,
+        Some(Budget::MaxQos(_)) => totals.counted_energy,
         Some(Budget::MaxEnergy(_)) => service,
     };
     if (service + totals.energy + totals.total).is_finite() {

@@ -32,6 +32,8 @@ pub(super) struct Units<'a> {
 struct RestTime {
     idle: Sum,
     off: Sum,
+    /// Under a signal that varies, the lengths of all gaps and of their off periods.
+    metered: [Sum; 2],
 }
 
 impl<'a> Units<'a> {
@@ -77,7 +79,7 @@ impl<'a> Units<'a> {
                 instant: release,
             }),
             _ => {
-                self.time.add(part.len(), last, release);
+                self.time.add(self.problem, part.len(), last, release);
                 Ok(())
             }
         })
@@ -88,6 +90,8 @@ impl<'a> Units<'a> {
     fn pass_off_periods(&mut self, time: f64) -> Result<(), Violation> {
         while let Some(period) = self.waiting.pop_if(|period| period.to <= time) {
             self.wakes += period.machines as f64;
+            self.time.metered[1]
+                .add(period.machines as f64 * self.problem.rest().between(period.from, period.to));
             self.last_on.update(period.machine..period.machine + period.machines, |_, last| {
                 let (on_since, idle) = last.woken.unwrap_or((last.release + last.duration, 0.0));
                 last.woken = Some((period.to, idle + (period.from - on_since)));
@@ -98,15 +102,27 @@ impl<'a> Units<'a> {
         Ok(())
     }
 
+    /// Sets the energies of rest in `totals`, and adds what they count for.
     pub(super) fn finish(mut self, totals: &mut Totals) -> Result<(), Violation> {
-        let (rest, horizon) = (self.problem.rest(), self.problem.horizon());
+        let horizon = self.problem.horizon();
         self.pass_off_periods(horizon)?;
-        self.last_on.into_parts().for_each(|(part, last)| self.time.add(part.len(), last, horizon));
-        totals.idle_energy = rest.idle.watts * self.time.idle.value();
-        if let Some(off) = rest.off {
-            totals.off_energy = off.watts * self.time.off.value();
-            totals.wake_energy = off.wake_energy * self.wakes;
-        }
+        self.last_on
+            .into_parts()
+            .for_each(|(part, last)| self.time.add(self.problem, part.len(), last, horizon));
+        let energies = |problem: &Problem, [idle, off]: [f64; 2]| {
+            let rest = problem.rest();
+            let [off, waking] = rest
+                .off
+                .map_or([0.0; 2], |state| [state.watts * off, state.wake_energy * self.wakes]);
+            [rest.idle.watts * idle, off, waking]
+        };
+        let (seconds, [all, off]) =
+            ([self.time.idle, self.time.off].map(Sum::value), self.time.metered.map(Sum::value));
+        [totals.idle_energy, totals.off_energy, totals.wake_energy] =
+            energies(&self.problem.in_joules(), seconds);
+        let lengths =
+            if self.problem.meter().signal.is_some() { [all - off, off] } else { seconds };
+        energies(self.problem, lengths).into_iter().for_each(|part| totals.counted_energy += part);
         Ok(())
     }
 }
@@ -114,11 +130,17 @@ impl<'a> Units<'a> {
 impl RestTime {
     /// Counts the time of so many `units` from the end of their `last` job until `until`.
     #[inline(always)]
-    fn add(&mut self, units: usize, last: Last, until: f64) {
+    fn add(&mut self, problem: &Problem, units: usize, last: Last, until: f64) {
         let gap = ((until - last.release) - last.duration).max(0.0);
         // Off periods are absolute times, which round. Measuring the idle parts, and leaving the rest of the exact
         // gap to the off time, makes a period that fills its gap cost exactly what the model says.
         let idle = last.woken.map_or(gap, |(woken, idle)| gap.min(idle + (until - woken)));
+        if problem.meter().signal.is_some() {
+            self.metered[0].add(
+                units as f64
+                    * problem.rest().gap(last.release, last.duration, until - last.release),
+            );
+        }
         self.idle.add(units as f64 * idle);
         self.off.add(units as f64 * (gap - idle));
     }

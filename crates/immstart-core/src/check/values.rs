@@ -62,7 +62,10 @@ impl<'a> Values<'a> {
         times.dedup();
         let is_valid = |(&(at, value), &time): (&(f64, f64), &f64)| at == time && value.is_finite();
         let values: Vec<f64> = if given.is_empty() && rest.off.is_none() {
-            times.iter().map(|time| weight * rest.idle.energy(horizon - time)).collect()
+            times
+                .iter()
+                .map(|time| weight * rest.idle.energy(rest.between(*time, horizon)))
+                .collect()
         } else if given.len() == times.len() && given.iter().zip(&times).all(is_valid) {
             given.iter().map(|&(_, value)| value).collect()
         } else {
@@ -75,7 +78,7 @@ impl<'a> Values<'a> {
             let mut to_come = vec![0.0; times.len() + 1];
             let mut next = horizon;
             for (at, (&time, &value)) in times.iter().zip(&values).enumerate().rev() {
-                to_come[at] = value.min(rate * (next - time) + to_come[at + 1]);
+                to_come[at] = value.min(rate * rest.between(time, next) + to_come[at + 1]);
                 next = time;
             }
             Lane { watts: state.watts, rate, entry: weight * state.wake_energy, to_come }
@@ -113,8 +116,9 @@ impl<'a> Values<'a> {
                 let mut job = Charge::new(problem, weights, lane.watts, index);
                 job.terms.longest = job.terms.longest.min(further.longest(index));
                 let payment = |end: usize| {
-                    let rest =
-                        lane.entry + lane.rate * (times.get(end).unwrap_or(&horizon) - release);
+                    let rest = lane.entry
+                        + lane.rate
+                            * problem.rest().between(release, *times.get(end).unwrap_or(&horizon));
                     units * (rest + (lane.to_come[end] - self.values[own]))
                         + further.payment(index, end)
                 };

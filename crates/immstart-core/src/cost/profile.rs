@@ -2,14 +2,18 @@
 
 use immstart_opt1d::power_plus_line;
 
-use crate::{CustomCost, Level, PowerLaw, PowerModel};
+use crate::{CustomCost, Level, PowerLaw, PowerModel, Signal};
 
 /// The speeds at which one job can run, and what each takes in time and energy.
+///
+/// Energy is in what the problem [counts](crate::EnergyIn). A signal that varies comes only with levels.
 #[derive(Debug, Clone, Copy)]
 pub struct Profile<'a> {
+    pub(super) release: f64,
     pub(super) work: f64,
     pub(super) factor: f64,
     pub(super) power: &'a PowerModel,
+    pub(super) signal: Option<&'a Signal>,
     pub(super) custom: Option<&'a CustomCost>,
 }
 
@@ -78,7 +82,7 @@ impl<'a> Profile<'a> {
     pub fn energy(self, duration: f64) -> f64 {
         let energy = match (self.own_power(), self.power.law()) {
             (None, Some(law)) => law.energy(self.work, duration),
-            _ => duration * self.watts_without_a_law(duration),
+            _ => self.metered(duration) * self.watts_without_a_law(duration),
         };
         self.factor * energy
     }
@@ -88,9 +92,15 @@ impl<'a> Profile<'a> {
     pub fn energy_at_level(self, level: &Level) -> f64 {
         let duration = self.duration(level.speed);
         match self.own_power() {
-            None => self.factor * (duration * level.watts),
+            None => self.factor * (self.metered(duration) * level.watts),
             Some(_) => self.energy(duration),
         }
+    }
+
+    /// What a watt comes to in the first `duration` after its release, but for a constant factor.
+    #[inline(always)]
+    pub(crate) fn metered(self, duration: f64) -> f64 {
+        self.signal.map_or(duration, |signal| signal.integral(self.release, duration))
     }
 
     #[inline(always)]

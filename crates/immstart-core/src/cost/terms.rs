@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::model::qos::QosShape;
-use crate::{CustomCost, PowerLaw, PowerModel, Problem};
+use crate::{CustomCost, PowerLaw, PowerModel, Problem, Signal};
 
 /// One job within a [`Problem`], as functions of its duration. All times but the release count from the release.
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +29,8 @@ pub struct Terms<'a> {
     /// Its own cost functions.
     pub custom: Option<&'a CustomCost>,
     power: &'a PowerModel,
-    /// Its own, times the machines that it holds.
+    signal: Option<&'a Signal>,
+    /// Its own, times the machines that it holds and the meter's scale.
     power_factor: f64,
     weight: f64,
 }
@@ -46,7 +47,7 @@ impl Problem {
             (self.jobs().columns(), self.objective(), self.power_for(index));
         let (release, work) = (columns.release[index], columns.work[index]);
         let (width, units) = (self.jobs().width(index), self.units_of(index));
-        let share = units as f64 * self.fleet().unit_share();
+        let share = units as f64 * self.fleet().unit_share() * self.meter().scale;
         let weight = columns.weight.get(index).unwrap_or(1.0);
         let due =
             columns.due.get(index).map_or_else(|| objective.due_window(work), |due| due - release);
@@ -76,6 +77,7 @@ impl Problem {
             shape: kind.shape(release, work, weight, due),
             custom,
             power,
+            signal: self.meter().signal.as_ref(),
             weight,
         }
     }
@@ -98,6 +100,8 @@ impl<'a> Terms<'a> {
     #[inline(always)]
     pub fn profile(&self) -> Profile<'a> {
         Profile {
+            release: self.release,
+            signal: self.signal,
             work: self.work,
             factor: self.power_factor,
             power: self.power,

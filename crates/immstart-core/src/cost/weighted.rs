@@ -140,7 +140,9 @@ impl JobCost<'_> {
 
     #[inline(always)]
     fn without_energy(&self, duration: f64) -> f64 {
-        self.shape.above_base(duration) - self.credit_rate * duration.min(self.credit_until)
+        let credited = || self.terms.profile().metered(duration.min(self.credit_until));
+        self.shape.above_base(duration)
+            - if self.credit_rate > 0.0 { self.credit_rate * credited() } else { 0.0 }
     }
 
     /// Under a power law, the cost of a second of static power.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::range::{count, require};
-use crate::{ModelError, PowerModel};
+use crate::{ModelError, PowerModel, Supply};
 
 /// The machines that jobs run on, numbered from 0.
 ///
@@ -27,6 +27,7 @@ pub struct Fleet {
     whole_machines: bool,
     power: Arc<PowerModel>,
     horizon: Option<f64>,
+    supply: Supply,
     /// The number of slots in a unit, and its share of a machine.
     unit: (usize, f64),
 }
@@ -41,7 +42,16 @@ impl Fleet {
     /// If there are none, or more than [`LIMIT`](Self::LIMIT).
     pub fn identical(machines: usize, power: PowerModel) -> Result<Self, ModelError> {
         let (power, unit) = (Arc::new(power), (1, 1.0));
-        Self { machines, slots: 1, whole_machines: false, power, horizon: None, unit }.checked()
+        Self {
+            machines,
+            slots: 1,
+            whole_machines: false,
+            power,
+            horizon: None,
+            supply: Supply::default(),
+            unit,
+        }
+        .checked()
     }
 
     pub(super) fn resized(&self, machines: usize) -> Result<Self, ModelError> {
@@ -94,6 +104,17 @@ impl Fleet {
     #[must_use]
     pub fn with_horizon(self, horizon: impl Into<Option<f64>>) -> Self {
         Self { horizon: horizon.into(), ..self }
+    }
+
+    /// Sets what its energy costs in money and carbon, and what counts as energy.
+    #[must_use]
+    pub fn with_supply(self, supply: Supply) -> Self {
+        Self { supply, ..self }
+    }
+
+    /// See [`with_supply`](Self::with_supply).
+    pub fn supply(&self) -> &Supply {
+        &self.supply
     }
 
     /// The number of machines.

@@ -24,7 +24,8 @@ use crate::{CustomCost, Job, ModelError, Qos};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-pub struct Jobs(Arc<Columns>);
+// The columns, and the origin.
+pub struct Jobs(Arc<Columns>, Option<f64>);
 
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Columns {
@@ -98,6 +99,17 @@ impl Jobs {
     /// Starts an empty list, to fill one job at a time.
     pub fn builder() -> JobsBuilder {
         JobsBuilder::default()
+    }
+
+    /// Says when time 0 is in the calendar, in seconds since 1970 began in UTC. No solver looks at it.
+    #[must_use]
+    pub fn with_origin(self, unix_time: impl Into<Option<f64>>) -> Self {
+        Self(self.0, unix_time.into().filter(|time| time.is_finite()))
+    }
+
+    /// See [`with_origin`](Self::with_origin).
+    pub fn origin(&self) -> Option<f64> {
+        self.1
     }
 
     /// The number of jobs.
@@ -197,7 +209,9 @@ impl Jobs {
     /// # Panics
     /// If one of them is no job's.
     pub fn select(&self, indices: impl IntoIterator<Item = usize>) -> Result<Self, ModelError> {
-        Self::new(indices.into_iter().map(|index| self.job(index).with_id(self.id(index))))
+        let jobs =
+            Self::new(indices.into_iter().map(|index| self.job(index).with_id(self.id(index))))?;
+        Ok(jobs.with_origin(self.origin()))
     }
 
     /// The index of the job that is released `rank`-th, from 0. Ties keep the order given.
@@ -334,7 +348,7 @@ impl JobsBuilder {
             order.sort_by(|a, b| a.0.total_cmp(&b.0));
             columns.by_release = order.iter().map(|&(_, index)| index).collect();
         }
-        Ok(Jobs(Arc::new(columns)))
+        Ok(Jobs(Arc::new(columns), None))
     }
 }
 

@@ -10,6 +10,8 @@ mod power;
 mod problem;
 pub(crate) mod qos;
 pub(crate) mod range;
+mod signal;
+pub(crate) mod supply;
 
 pub use custom::CustomCost;
 pub use fleet::Fleet;
@@ -19,3 +21,5 @@ pub use objective::{Budget, Objective};
 pub use power::{Level, PowerBuilder, PowerLaw, PowerModel, SwitchOff};
 pub use problem::{Instance, Problem};
 pub use qos::Qos;
+pub use signal::Signal;
+pub use supply::{EnergyIn, Supply};

@@ -3,8 +3,12 @@
 use std::sync::Arc;
 
 use super::range::{count, finite, require};
+use super::supply::Meter;
 use crate::error::message::setting;
-use crate::{Fleet, Jobs, ModelError, Objective, Obstacle, PowerModel, SolveError, message};
+use crate::{
+    EnergyIn, Fleet, Jobs, ModelError, Objective, Obstacle, PowerModel, Signal, SolveError, Supply,
+    message,
+};
 
 /// Jobs, a fleet and an objective that fit together. Cloning or changing it copies no jobs.
 ///
@@ -24,13 +28,14 @@ pub struct Problem {
     horizon: f64,
     /// For each class of the jobs, the position of its table; empty if all jobs share one power model.
     tables: Arc<[usize]>,
+    meter: Meter,
 }
 
 impl Problem {
     /// Checks that the three parts fit together.
     ///
     /// # Errors
-    /// If a value of the objective is out of range, the horizon is before the last release, shared machines switch off, a job's class has no table where others have, or a maximum objective
+    /// If a value of the objective is out of range, the horizon is before the last release, shared machines switch off, a job's class has no table where others have, the supply lacks what it is to count, or a maximum objective
     /// meets rejection fees or jobs with a QoS of their own.
     pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
@@ -46,11 +51,8 @@ impl Problem {
             ));
         }
         let tables = tables_of(&jobs, fleet.power())?;
-        let problem = Self { jobs, fleet, objective, horizon, tables };
-        if objective.qos().is_maximum() {
-            problem.validate_maximum()?;
-        }
-        Ok(problem)
+        let meter = Meter::new(fleet.supply(), &jobs, fleet.power())?;
+        Self { jobs, fleet, objective, horizon, tables, meter }.with_objective(objective)
     }
 
     fn validate_maximum(&self) -> Result<(), ModelError> {
@@ -86,7 +88,12 @@ impl Problem {
     /// # Errors
     /// As [`new`](Self::new).
     pub fn with_objective(&self, objective: Objective) -> Result<Self, ModelError> {
-        Self::new(self.jobs.clone(), self.fleet.clone(), objective)
+        objective.validate()?;
+        let problem = Self { objective, ..self.clone() };
+        if objective.qos().is_maximum() {
+            problem.validate_maximum()?;
+        }
+        Ok(problem)
     }
 
     /// The jobs.
@@ -186,6 +193,39 @@ impl Problem {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn meter(&self) -> &Meter {
+        &self.meter
+    }
+
+    /// The problem with energy counted in joules. The energies of a job's terms and of the rest are always in what the
+    /// problem counts, so whatever shows watts or joules asks this one.
+    pub fn in_joules(&self) -> Self {
+        let supply = Supply { energy_in: EnergyIn::Joules, ..self.fleet.supply().clone() };
+        Self { fleet: self.fleet.clone().with_supply(supply), meter: Meter::JOULES, ..self.clone() }
+    }
+
+    /// Whether energy counts in anything but joules.
+    pub fn is_metered(&self) -> bool {
+        self.fleet.supply().energy_in != EnergyIn::Joules
+    }
+
+    /// Its supply, with just the steps that any schedule can meet.
+    pub fn needed_supply(&self) -> Supply {
+        let slowest = |index| self.jobs.works()[index] / self.power_for(index).min_speed();
+        let last_end =
+            || (0..self.jobs.len()).map(|index| self.jobs.releases()[index] + slowest(index));
+        let cut = |signal: &Signal| {
+            signal.between(self.jobs.first_release(), last_end().fold(self.horizon, f64::max))
+        };
+        let Supply { tariff, carbon, energy_in } = self.fleet.supply();
+        Supply {
+            tariff: tariff.as_ref().map(cut),
+            carbon: carbon.as_ref().map(cut),
+            energy_in: *energy_in,
+        }
+    }
+
     /// Whether any job holds more than one unit.
     #[inline]
     pub fn is_wide(&self) -> bool {
@@ -260,6 +300,8 @@ pub struct Instance {
     pub slots: usize,
     /// See [`Fleet::with_whole_machines`].
     pub whole_machines: bool,
+    /// See [`Fleet::with_supply`].
+    pub supply: Supply,
 }
 
 impl Instance {
@@ -273,6 +315,7 @@ impl Instance {
             objective: Objective::default(),
             slots: 1,
             whole_machines: false,
+            supply: Supply::default(),
         }
     }
 
@@ -300,7 +343,7 @@ impl Instance {
     pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
         let fleet = Fleet::identical(machines, self.power.clone())?.with_horizon(self.horizon);
         let fleet = fleet.with_whole_machines(self.whole_machines)?.with_slots(self.slots)?;
-        Problem::new(self.jobs.clone(), fleet, self.objective)
+        Problem::new(self.jobs.clone(), fleet.with_supply(self.supply.clone()), self.objective)
     }
 }
 
@@ -314,6 +357,7 @@ impl From<&Problem> for Instance {
             objective: problem.objective,
             slots: problem.fleet.slots(),
             whole_machines: problem.fleet.whole_machines(),
+            supply: problem.fleet.supply().clone(),
         }
     }
 }

@@ -31,8 +31,9 @@ pub(super) fn assign(problem: &Problem, durations: &[f64]) -> Schedule {
         for (end, done) in ended.drain(..) {
             idling.extend(ranges[own[done].clone()].iter().rev().map(|range| (end, range.clone())));
         }
-        let is_pooled =
-            |(since, _): &mut (f64, _)| rest.off.is_none() || rest.is_better_off(release - *since);
+        let is_pooled = |(since, _): &mut (f64, _)| {
+            rest.off.is_none() || rest.is_better_off(rest.between(*since, release))
+        };
         while let Some((_, range)) = idling.pop_front_if(is_pooled) {
             pool.add(range);
         }

@@ -3,7 +3,7 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::Problem;
+use crate::{Bill, Problem, Run, Schedule};
 
 /// Every job at speed 1 on machines that stay on. The figures are given even where that is not allowed.
 ///
@@ -27,11 +27,30 @@ pub struct Baseline {
     /// What that costs, where a tariff is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub money: Option<f64>,
+    /// Its kilograms of CO₂, where those are known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub carbon_kg: Option<f64>,
+    /// Its energy as the problem [counts](crate::EnergyIn) it, unless that is in joules.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counted_energy: Option<f64>,
 }
 
 impl Baseline {
     /// The baseline of `problem`.
     pub fn of(problem: &Problem) -> Self {
+        let (baseline, supply) = (Self::as_counted(&problem.in_joules()), problem.fleet().supply());
+        let counted_energy = problem.is_metered().then(|| Self::as_counted(problem).energy);
+        if supply.tariff.is_none() && supply.carbon.is_none() {
+            return baseline;
+        }
+        let recorded =
+            Schedule::new(problem.jobs().works().iter().map(|&work| Some(Run::new(0, work))));
+        let bill = Bill::of(problem, &recorded, baseline.energy);
+        Self { money: bill.money, carbon_kg: bill.carbon_kg, counted_energy, ..baseline }
+    }
+
+    /// The baseline with no bill, and with its energy as `problem` counts it.
+    fn as_counted(problem: &Problem) -> Self {
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
         let mut worst = f64::NEG_INFINITY;
         let mut allowed = true;
@@ -41,7 +60,7 @@ impl Baseline {
             qos.add(job_qos);
             worst = worst.max(job_qos);
             running.add(terms.energy(terms.work));
-            busy.add(terms.units as f64 * terms.work.min(problem.horizon() - terms.release));
+            busy.add(terms.units as f64 * problem.rest().gap(terms.release, 0.0, terms.work));
             allowed &= terms.profile().can_take(terms.work) && terms.work <= terms.deadline;
             Some(terms.work)
         });
@@ -49,6 +68,8 @@ impl Baseline {
         Self {
             feasible: allowed && peak <= problem.fleet().machines(),
             money: None,
+            carbon_kg: None,
+            counted_energy: None,
             qos: if problem.objective().qos().is_maximum() { worst } else { qos.value() },
             energy: running.value() + problem.rest().idle.energy(idle_time),
         }

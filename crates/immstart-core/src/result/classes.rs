@@ -24,7 +24,7 @@ pub struct ClassTotals {
     pub name: String,
     /// The number of its jobs, the rejected among them.
     pub jobs: usize,
-    /// The energy that they use while they run.
+    /// The joules that they use while they run.
     pub energy: f64,
     /// The durations of those that run.
     pub latency: Latency,
@@ -39,6 +39,7 @@ impl ClassTotals {
     /// If the schedule has fewer jobs than `problem`.
     pub fn of(problem: &Problem, schedule: &Schedule) -> Vec<Self> {
         let (jobs, names) = (problem.jobs(), problem.jobs().classes());
+        let problem = problem.in_joules();
         let mut members = vec![Vec::new(); names.len() + 1];
         for index in (0..jobs.len()).filter(|_| !names.is_empty()) {
             members[jobs.class_number(index).unwrap_or(names.len())].push(index);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::money::money;
+use super::bill::money;
 use crate::{Latency, Problem, Solution, Status, Totals};
 
 /// The optimum of a problem, and how far each policy is from it.
@@ -92,6 +92,9 @@ pub struct PolicyScore {
     /// What that costs, where a tariff is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub money: Option<f64>,
+    /// Its kilograms of CO₂, where those are known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub carbon_kg: Option<f64>,
     /// The fees of the jobs that it does not run.
     pub rejection_fees: Option<f64>,
     /// The number of jobs that it does not run, by choice or for want of a machine.
@@ -157,6 +160,7 @@ impl PolicyScore {
             qos: None,
             energy: None,
             money: None,
+            carbon_kg: None,
             rejection_fees: None,
             rejected_jobs: 0,
             blocked_jobs: 0,

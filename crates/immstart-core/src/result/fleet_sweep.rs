@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::money::money;
+use super::bill::money;
 use crate::{Latency, Problem, Solution, Status};
 
 /// Totals that differ by less than this share are equal.
@@ -55,6 +55,9 @@ pub struct FleetSize {
     /// What that costs, where a tariff is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub money: Option<f64>,
+    /// Its kilograms of CO₂, where those are known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub carbon_kg: Option<f64>,
     /// The durations of the jobs that run.
     pub latency: Option<Latency>,
     /// The number of jobs rejected.
@@ -65,7 +68,7 @@ pub struct FleetSize {
 impl FleetSize {
     /// The figures of `solution`, on a fleet that costs `machine_cost` in all.
     pub fn of(solution: &Solution, machine_cost: f64) -> Self {
-        let totals = solution.totals();
+        let (totals, bill) = (solution.totals(), solution.bill());
         Self {
             machines: solution.problem().fleet().machines(),
             status: match solution.status() {
@@ -77,7 +80,8 @@ impl FleetSize {
             gap: Some(solution.gap()).filter(|gap| gap.is_finite()),
             qos: Some(totals.qos),
             energy: Some(totals.energy),
-            money: None,
+            money: bill.money,
+            carbon_kg: bill.carbon_kg,
             latency: Some(solution.latency()),
             rejected_jobs: Some(totals.rejected_jobs),
         }
@@ -94,6 +98,7 @@ impl FleetSize {
             qos: None,
             energy: None,
             money: None,
+            carbon_kg: None,
             latency: None,
             rejected_jobs: None,
         }

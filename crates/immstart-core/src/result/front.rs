@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::money::money;
-use crate::{Latency, Problem, Schedule, Solution, Status};
+use super::bill::money;
+use crate::{Bill, Latency, Problem, Schedule, Solution, Status};
 
 /// One schedule on a [`Front`], summarised.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -18,6 +18,12 @@ pub struct FrontPoint {
     /// What that costs, where a tariff is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub money: Option<f64>,
+    /// Its kilograms of CO₂, where those are known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub carbon_kg: Option<f64>,
+    /// Its energy as the problem [counts](crate::EnergyIn) it, unless that is in joules.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counted_energy: Option<f64>,
     /// The durations of the jobs that run.
     pub latency: Latency,
     /// The number of jobs rejected.
@@ -32,14 +38,21 @@ pub struct FrontPoint {
 }
 
 impl FrontPoint {
+    /// The energy that the front trades: in joules, or else as the problem counts it.
+    pub fn traded_energy(&self) -> f64 {
+        self.counted_energy.unwrap_or(self.energy)
+    }
+
     /// The point that `solution` reaches, which is the best at `energy_weight` if that is given.
     #[doc(hidden)]
     pub fn of(solution: &Solution, energy_weight: Option<f64>) -> Self {
-        let totals = solution.totals();
+        let (totals, bill) = (solution.totals(), solution.bill());
         Self {
             qos: totals.qos + totals.rejection_fees,
             energy: totals.energy,
-            money: None,
+            money: bill.money,
+            carbon_kg: bill.carbon_kg,
+            counted_energy: solution.problem().is_metered().then_some(totals.counted_energy),
             latency: solution.latency(),
             rejected_jobs: totals.rejected_jobs,
             energy_weight: energy_weight.filter(|weight| weight.is_finite()),
@@ -50,12 +63,16 @@ impl FrontPoint {
 
     /// The point of an exact front's `piece` at `qos`, by its formula alone. It has no checked proof of its own.
     #[doc(hidden)]
-    pub fn on(piece: &FrontPiece, qos: f64, latency: Latency) -> Self {
+    pub fn on(problem: &Problem, piece: &FrontPiece, qos: f64, latency: Latency) -> Self {
+        let energy = piece.energy_at(qos) / problem.meter().scale;
+        let bill = Bill::at_any_time(problem, energy);
         let slope = piece.exponent * piece.b / (qos - piece.c).powf(piece.exponent + 1.0);
         Self {
             qos,
-            energy: piece.energy_at(qos),
-            money: None,
+            energy,
+            money: bill.money,
+            carbon_kg: bill.carbon_kg,
+            counted_energy: problem.is_metered().then(|| piece.energy_at(qos)),
             latency,
             rejected_jobs: 0,
             energy_weight: Some(slope.recip()).filter(|weight| weight.is_finite()),
@@ -132,8 +149,10 @@ impl Front {
     /// The front through `points`, in any order. Those that another point equals or dominates are dropped.
     #[doc(hidden)]
     pub fn sampled(problem: Problem, mut points: Vec<FrontPoint>, error: Option<f64>) -> Self {
-        points.sort_by(|a, b| a.qos.total_cmp(&b.qos).then(a.energy.total_cmp(&b.energy)));
-        points.dedup_by(|later, kept| later.energy >= kept.energy);
+        points.sort_by(|a, b| {
+            a.qos.total_cmp(&b.qos).then(a.traded_energy().total_cmp(&b.traded_energy()))
+        });
+        points.dedup_by(|later, kept| later.traded_energy() >= kept.traded_energy());
         let (pieces, schedules) = (Vec::new(), Vec::new());
         Self {
             problem,
@@ -228,7 +247,10 @@ impl Front {
     /// A sampled front answers from the line between two points, and with `None` outside its points.
     pub fn energy_at(&self, qos: f64) -> Option<f64> {
         let (Some(first), Some(last)) = (self.pieces.first(), self.pieces.last()) else {
-            return interpolate(self.points.iter().map(|point| (point.qos, point.energy)), qos);
+            return interpolate(
+                self.points.iter().map(|point| (point.qos, point.traded_energy())),
+                qos,
+            );
         };
         let piece = self.pieces.get(self.pieces.partition_point(|piece| piece.end() < qos));
         let energy = piece.map_or_else(|| last.energy_at(last.end()), |piece| piece.energy_at(qos));
@@ -241,7 +263,7 @@ impl Front {
     pub fn qos_at(&self, energy: f64) -> Option<f64> {
         if !self.is_exact() {
             let points = self.points.iter().rev();
-            return interpolate(points.map(|point| (point.energy, point.qos)), energy);
+            return interpolate(points.map(|point| (point.traded_energy(), point.qos)), energy);
         }
         let position = self.pieces.partition_point(|piece| piece.energy_at(piece.end()) > energy);
         let piece = self.pieces.get(position).filter(|_| !energy.is_nan())?;
@@ -254,7 +276,8 @@ impl Front {
     pub fn knee(&self) -> Option<&FrontPoint> {
         let [first, inner @ .., last] = &self.points[..] else { return None };
         let depth = |point: &FrontPoint| {
-            (first.energy - point.energy) / (first.energy - last.energy)
+            (first.traded_energy() - point.traded_energy())
+                / (first.traded_energy() - last.traded_energy())
                 - (point.qos - first.qos) / (last.qos - first.qos)
         };
         inner.iter().filter(|point| depth(point) > 0.0).max_by(|a, b| depth(a).total_cmp(&depth(b)))

@@ -1,6 +1,7 @@
 //! What is answered: schedules, their totals and their proofs.
 
 mod baseline;
+pub(crate) mod bill;
 mod certificate;
 mod classes;
 mod comparison;
@@ -8,7 +9,7 @@ mod fleet_sweep;
 mod front;
 mod inspection;
 mod latency;
-pub(crate) mod money;
+mod periods;
 mod phase;
 pub(crate) mod saved_certificate;
 mod schedule;
@@ -16,6 +17,7 @@ mod solution;
 mod speed_range;
 
 pub use baseline::Baseline;
+pub use bill::Bill;
 pub use certificate::{Certificate, Interval};
 pub use classes::ClassTotals;
 pub use comparison::{
@@ -25,6 +27,7 @@ pub use fleet_sweep::{FleetSize, FleetSweep, SizeStatus};
 pub use front::{Front, FrontPiece, FrontPoint};
 pub use inspection::Inspection;
 pub use latency::Latency;
+pub use periods::Period;
 pub use phase::{Phase, Stopwatch};
 pub use schedule::{OffPeriod, Run, Schedule};
 pub use solution::{BudgetUse, Solution, Status, Totals};

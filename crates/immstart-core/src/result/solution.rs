@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Budget, Certificate, ClassTotals, Latency, Phase, Problem, Schedule};
+use crate::{Bill, Budget, Certificate, ClassTotals, Latency, Phase, Problem, Schedule};
 
 /// What a schedule costs, as [`check::evaluate`](crate::check::evaluate) finds it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -18,6 +18,8 @@ pub struct Totals {
     pub rejection_fees: f64,
     /// All energy, unweighted: the sum of the next four.
     pub energy: f64,
+    /// That energy as the problem [counts](crate::EnergyIn) it: in joules, money or kilograms of CO₂.
+    pub counted_energy: f64,
     /// Energy used by running jobs.
     pub running_energy: f64,
     /// Energy used by machines that are on and run nothing.
@@ -37,7 +39,7 @@ impl Totals {
     pub fn used(&self, budget: Budget) -> f64 {
         match budget {
             Budget::MaxQos(_) => self.qos + self.rejection_fees,
-            Budget::MaxEnergy(_) => self.energy,
+            Budget::MaxEnergy(_) => self.counted_energy,
         }
     }
 }
@@ -152,6 +154,11 @@ impl Solution {
     /// The durations of the jobs that run, summarised.
     pub fn latency(&self) -> Latency {
         Latency::of(&self.schedule)
+    }
+
+    /// What its energy comes to in money and carbon.
+    pub fn bill(&self) -> Bill {
+        Bill::of(&self.problem, &self.schedule, self.totals.energy)
     }
 
     /// The figures of each class of jobs; empty if no job has one.

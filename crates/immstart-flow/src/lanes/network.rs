@@ -52,8 +52,11 @@ impl<'a, R: Row> Lanes<'a, R> {
         });
         let chains = [Grid::new(times, 0, |_| 0.0), off].map(Chain::empty);
         let gain = steps.lanes[ON].rate - steps.lanes[OFF].rate;
-        let drift =
-            times.iter().chain(times.last()).map(|&time| Wide::product(gain, time)).collect();
+        let drift = times
+            .iter()
+            .chain(times.last())
+            .map(|&time| Wide::product(gain, steps.rest.clock(time)))
+            .collect();
         let (woken, window) = (vec![0; times.len() + 1], Window::everything(times.len() + 1));
         let unfenced = window.whole.clone();
         let mut lanes = Self { steps, times, rows, chains, woken, drift, window, unfenced };
@@ -144,7 +147,7 @@ impl<'a, R: Row> Lanes<'a, R> {
     pub(super) fn values(&self) -> Vec<(f64, f64)> {
         let to_come = |node| {
             self.chains[ON].grid.potential(node)
-                - Wide::product(self.steps.lanes[ON].rate, self.time(node))
+                - Wide::product(self.steps.lanes[ON].rate, self.steps.rest.clock(self.time(node)))
         };
         let at_horizon = to_come(self.times.len());
         self.times

@@ -57,9 +57,8 @@ pub(super) fn certificate(
         keep_cheapest(end, node_of(index), &row);
     }
     if switches_off {
-        let row: Vec<f64> = (0..=times.len())
-            .map(|node| steps.rest(time_at(node).min(problem.horizon()) - times[0]))
-            .collect();
+        let row: Vec<f64> =
+            (0..=times.len()).map(|node| steps.rest(times[0], time_at(node))).collect();
         let unused = (machines.len() < problem.fleet().units()).then_some(times.len());
         machines
             .iter()

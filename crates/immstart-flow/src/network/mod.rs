@@ -127,10 +127,10 @@ impl Network {
             .collect();
         let sink = graph.add_node(Node::Sink);
 
-        graph.add_edge(source, sink, steps.rest(problem.horizon() - first_release));
+        graph.add_edge(source, sink, steps.rest(first_release, f64::INFINITY));
         for (rank, &(index, start, finish)) in pairs.iter().enumerate() {
             let job = costs.job(index);
-            graph.add_edge(source, start, steps.rest(job.terms.release - first_release));
+            graph.add_edge(source, start, steps.rest(first_release, job.terms.release));
             graph.add_edge(start, finish, -(job.rejection + job.shape.base));
             let later =
                 pairs[rank + 1..].iter().map(|&(next, start, _)| (start, jobs.releases()[next]));

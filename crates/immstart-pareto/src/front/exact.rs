@@ -51,7 +51,7 @@ pub(super) fn front(
             (FrontPoint::of(&solution, Some(weight)), kept)
         } else {
             let (piece, qos) = form.place(pace, &pieces);
-            (FrontPoint::on(piece, qos, form.latency(pace)), None)
+            (FrontPoint::on(problem, piece, qos, form.latency(pace)), None)
         };
         let done = done.fetch_add(1, Ordering::Relaxed) + 1;
         solver.control().report(Progress::new("front", done, count as u64));

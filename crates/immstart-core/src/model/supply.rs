@@ -1,0 +1,170 @@
+//! What a kWh costs in money and in carbon, and which of the three a problem counts.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::message::setting;
+use crate::{Jobs, ModelError, PowerModel, Signal, message};
+
+const JOULES_PER_KWH: f64 = 3.6e6;
+
+/// What the energy weight, an energy budget, a front and the total count energy in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "&'static str")]
+#[non_exhaustive]
+pub enum EnergyIn {
+    /// Energy itself.
+    #[default]
+    Joules,
+    /// Money, by the tariff.
+    Money,
+    /// Kilograms of CO₂.
+    Carbon,
+}
+
+impl EnergyIn {
+    /// All three.
+    pub const ALL: &[Self] = &[Self::Joules, Self::Money, Self::Carbon];
+
+    /// The name in flags and files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Joules => "joules",
+            Self::Money => "money",
+            Self::Carbon => "carbon",
+        }
+    }
+
+    /// What `joules` come to at this `value` of its signal.
+    #[doc(hidden)]
+    pub fn of(self, joules: f64, value: f64) -> f64 {
+        match self {
+            Self::Joules => joules,
+            Self::Money => joules / JOULES_PER_KWH * value,
+            Self::Carbon => joules / JOULES_PER_KWH * value / 1000.0,
+        }
+    }
+}
+
+/// The power supply of a fleet. Whatever it has is accounted for, and [`energy_in`](Self::energy_in) is minimised.
+///
+/// A wake-up is priced at a signal's mean from the first release to the last. Where a signal is negative, the
+/// minimised figure counts it as 0, so that nothing is burned for money.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Supply {
+    /// The money for a kWh.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tariff: Option<Signal>,
+    /// The grams of CO₂ for a kWh.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub carbon: Option<Signal>,
+    /// What counts as energy.
+    pub energy_in: EnergyIn,
+}
+
+impl Supply {
+    /// The signal that turns energy into `unit`, if there is one.
+    pub fn signal(&self, unit: EnergyIn) -> Option<&Signal> {
+        match unit {
+            EnergyIn::Joules => None,
+            EnergyIn::Money => self.tariff.as_ref(),
+            EnergyIn::Carbon => self.carbon.as_ref(),
+        }
+    }
+}
+
+/// Turns watts and seconds into the energy that a problem counts.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Meter {
+    /// What a watt counts for each second, or for each unit of the signal's integral.
+    pub scale: f64,
+    /// The signal, never negative, if it varies.
+    pub signal: Option<Signal>,
+    /// Its mean from the first release to the last, or else 1.
+    pub mean: f64,
+}
+
+impl Meter {
+    pub(crate) const JOULES: Self = Self { scale: 1.0, signal: None, mean: 1.0 };
+
+    pub(super) fn new(
+        supply: &Supply,
+        jobs: &Jobs,
+        power: &PowerModel,
+    ) -> Result<Self, ModelError> {
+        let (first, unit) = (jobs.first_release(), supply.energy_in);
+        for (name, signal) in [("tariff", &supply.tariff), ("carbon", &supply.carbon)] {
+            let varying = signal.as_ref().filter(|signal| signal.steps().len() > 1);
+            if let Some((start, _)) =
+                varying.and_then(|signal| signal.steps().next()).filter(|step| step.0 > first)
+            {
+                let fault = message!(
+                    "{} starts at {start}, after the first release, {first}",
+                    setting(name)
+                );
+                return Err(ModelError::conflict(name, fault));
+            }
+        }
+        let counting = setting("energy_in").to(unit);
+        let signal = match supply.signal(unit) {
+            Some(signal) => signal.between(first, f64::INFINITY).without_negatives(),
+            None if unit == EnergyIn::Joules => return Ok(Self::JOULES),
+            None => {
+                let needed = setting(if unit == EnergyIn::Money { "tariff" } else { "carbon" });
+                return Err(ModelError::conflict(
+                    "energy_in",
+                    message!("{} needs {}", counting, needed),
+                ));
+            }
+        };
+        if let Some(value) = signal.as_constant() {
+            return Ok(Self { scale: unit.of(1.0, value), ..Self::JOULES });
+        }
+        if power.law().is_some() {
+            let fault = message!(
+                "{} with a signal that varies needs speed levels; give a {}, or leave it out to have {unit} \
+                 reported and not minimised",
+                counting,
+                setting("power_table")
+            );
+            return Err(ModelError::conflict("energy_in", fault));
+        }
+        let mean = signal.mean(first, jobs.last_release());
+        Ok(Self { scale: unit.of(1.0, 1.0), signal: Some(signal), mean })
+    }
+}
+
+impl fmt::Display for EnergyIn {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for EnergyIn {
+    type Err = ModelError;
+
+    fn from_str(name: &str) -> Result<Self, ModelError> {
+        let unit = Self::ALL.iter().find(|unit| unit.name().eq_ignore_ascii_case(name.trim()));
+        let unknown =
+            || format!("{name:?} is nothing to count energy in; use joules, money or carbon");
+        unit.copied().ok_or_else(|| ModelError::conflict("energy_in", unknown()))
+    }
+}
+
+impl TryFrom<String> for EnergyIn {
+    type Error = ModelError;
+
+    fn try_from(name: String) -> Result<Self, ModelError> {
+        name.parse()
+    }
+}
+
+impl From<EnergyIn> for &'static str {
+    fn from(unit: EnergyIn) -> Self {
+        unit.name()
+    }
+}

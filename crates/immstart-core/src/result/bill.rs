@@ -1,0 +1,101 @@
+//! What a schedule's energy comes to in money and in carbon.
+
+use immstart_opt1d::Sum;
+
+use crate::{EnergyIn, Problem, Schedule};
+
+/// What `joules` cost at `tariff` for a kWh.
+pub fn money(joules: f64, tariff: f64) -> f64 {
+    EnergyIn::Money.of(joules, tariff)
+}
+
+/// Money and carbon, each if the fleet's [`Supply`](crate::Supply) has its signal. Negative prices count as they are.
+///
+/// ```
+/// use immstart_core::{Baseline, Instance, Job, Jobs, PowerModel, Signal};
+///
+/// // A kilowatt for two hours, of which the second is the dirtier.
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 7200.0)])?);
+/// instance.power = PowerModel::builder().dynamic_power(1000.0).build()?;
+/// instance.supply.carbon = Some(Signal::new([(0.0, 100.0), (3600.0, 400.0)])?);
+/// assert_eq!(Baseline::of(&instance.problem_on(1)?).carbon_kg, Some(0.5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Bill {
+    /// The money.
+    pub money: Option<f64>,
+    /// The kilograms of CO₂.
+    pub carbon_kg: Option<f64>,
+}
+
+/// Some power, drawn from `start` for `duration`, beyond what the fleet draws when all of it idles.
+#[derive(Clone, Copy)]
+pub(super) struct Draw {
+    pub start: f64,
+    pub duration: f64,
+    pub watts: f64,
+    /// The machines that are busy for it, and that are on for it.
+    pub busy: f64,
+    pub on: f64,
+}
+
+/// Visits all that `schedule` draws but for wake-ups: first the whole fleet's idling, and then every change to that.
+pub(super) fn for_each_draw(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(Draw)) {
+    let problem = &problem.in_joules();
+    let (rest, share, horizon) = (problem.rest(), problem.fleet().unit_share(), problem.horizon());
+    let resting = |start, duration, units: f64, watts| Draw {
+        start,
+        duration,
+        watts: units * watts,
+        busy: 0.0,
+        on: units * share,
+    };
+    let first = problem.jobs().first_release();
+    visit(resting(first, horizon - first, problem.fleet().units() as f64, rest.idle.watts));
+    for (index, run) in schedule.runs().enumerate() {
+        let Some(duration) = run.map(|run| run.duration) else { continue };
+        let terms = problem.terms(index);
+        let (start, units) = (terms.release, terms.units as f64);
+        let (watts, busy) = (terms.energy(duration) / duration, units * share);
+        visit(Draw { start, duration, watts, busy, on: busy });
+        visit(resting(start, duration.min(horizon - start), -units, rest.idle.watts));
+    }
+    for period in schedule.off_periods() {
+        let saved = rest.idle.watts - rest.off.map_or(0.0, |off| off.watts);
+        visit(resting(period.from, period.to - period.from, -(period.machines as f64), saved));
+    }
+}
+
+impl Bill {
+    /// The bill of a valid `schedule` that uses so many `joules`.
+    #[doc(hidden)]
+    pub fn of(problem: &Problem, schedule: &Schedule, joules: f64) -> Self {
+        let (jobs, wake) = (problem.jobs(), problem.fleet().power().switch_off());
+        let wakes = schedule.off_periods().iter().map(|period| period.machines as f64).sum::<f64>();
+        let waking = wakes * wake.map_or(0.0, |off| off.wake_energy);
+        let [money, carbon_kg] = [EnergyIn::Money, EnergyIn::Carbon].map(|unit| {
+            let signal = problem.fleet().supply().signal(unit)?;
+            if let Some(value) = signal.as_constant() {
+                return Some(unit.of(joules, value));
+            }
+            let mut sum = Sum::default();
+            sum.add(waking * signal.mean(jobs.first_release(), jobs.last_release()));
+            for_each_draw(problem, schedule, |draw| {
+                sum.add(draw.watts * signal.integral(draw.start, draw.duration))
+            });
+            Some(unit.of(sum.value(), 1.0))
+        });
+        Self { money, carbon_kg }
+    }
+
+    /// The bill for `joules` that may be used at any time, which only constant signals can give.
+    #[doc(hidden)]
+    pub fn at_any_time(problem: &Problem, joules: f64) -> Self {
+        let priced = |unit: EnergyIn| {
+            Some(unit.of(joules, problem.fleet().supply().signal(unit)?.as_constant()?))
+        };
+        Self { money: priced(EnergyIn::Money), carbon_kg: priced(EnergyIn::Carbon) }
+    }
+}
