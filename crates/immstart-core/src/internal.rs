@@ -11,6 +11,6 @@ pub use crate::error::message::{Setting, SpeltAlike, command, machines_setting, 
 pub use crate::feasibility::{first_after, least_machines, loads, peak, require_feasible};
 pub use crate::model::fields::{FieldKind, FieldValue, JobField};
 pub use crate::model::qos::QosShape;
-pub use crate::placement::{Gap, for_each_gap, place, place_on_fewest, windows};
+pub use crate::placement::{Gap, MOST_LISTED, for_each_gap, place, place_on_fewest, windows};
 pub use crate::result::bill::money;
 pub use crate::result::saved_certificate::SavedCertificate;

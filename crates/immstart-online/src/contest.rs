@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use immstart_core::{Comparison, Control, ModelError, Obstacle, Problem, Solution, SolveError};
 
+use crate::held_out::{HeldOut, halves};
 use crate::replay::replay;
 use crate::shipped::{self, SHIPPED, Scorer};
 use crate::{Policy, simulate};
@@ -72,15 +73,27 @@ impl<'a> Contest<'a> {
     ) -> Result<Comparison, SolveError> {
         self.validate(problem)?;
         let optimum = solve(problem)?;
-        let mut scorer = Scorer::new(&optimum, &mut solve, &self.control);
-        let mut rows = shipped::score_all(&mut scorer)?;
+        let held_out = match halves(problem) {
+            Ok((earlier, later)) => Ok(HeldOut { earlier, optimum: solve(&later)? }),
+            Err(fault) => Err(fault),
+        };
+        let mut rows = shipped::score_all(&mut Scorer::new(&optimum, &held_out, &self.control))?;
         for (name, entry) in self.entries {
-            scorer.control.check()?;
-            let simulation = match entry {
-                Entry::Policy(mut policy) => simulate(problem, &mut *policy),
-                Entry::Schedule(durations) => replay(problem, &durations),
+            self.control.check()?;
+            let (simulation, durations) = match entry {
+                Entry::Schedule(durations) => (replay(problem, &durations), Some(durations)),
+                // It may remember the jobs, so it is not run again. Its durations stand for it unless timeouts count.
+                Entry::Policy(mut policy) => {
+                    let simulation = simulate(problem, &mut *policy);
+                    let durations = simulation.schedule.runs().map(|run| Some(run?.duration));
+                    let durations = problem.rest().off.is_none().then(|| durations.collect());
+                    (simulation, durations)
+                }
             };
-            rows.push(simulation.score(&name, &optimum));
+            let mut row = simulation.score(&name, &optimum);
+            row.held_out_ratio = (held_out.as_ref().ok().zip(durations))
+                .and_then(|(held_out, durations)| held_out.ratio_within(problem, &durations));
+            rows.push(row);
         }
         Ok(Comparison::new(optimum, rows))
     }

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod contest;
+mod held_out;
 mod machines;
+mod outcome;
 mod policy;
 mod replay;
 mod rules;

@@ -7,7 +7,7 @@ use immstart_core::internal::{Choice, Costs, Terms};
 
 /// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
 pub trait Policy {
-    /// How to run the job that arrives. It is asked even when no machine is free, and the job is then turned away.
+    /// How to run the job that arrives. It is asked even when too few machines are free, and the job is then turned away.
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision;
 
     /// The seconds for which a machine that has just become free idles before it switches off; by default for ever.
@@ -15,6 +15,12 @@ pub trait Policy {
     /// It is asked only where machines can switch off, and once for each of them at the first release.
     fn timeout(&mut self, _freed: Freed) -> f64 {
         f64::INFINITY
+    }
+
+    /// The timeout of every machine, if they all have the same. That saves asking for each.
+    #[doc(hidden)]
+    fn fixed_timeout(&self) -> Option<f64> {
+        None
     }
 }
 
@@ -41,6 +47,8 @@ pub struct Freed {
 }
 
 /// A job as it arrives, and the state of the fleet. Nothing in it tells of later jobs.
+///
+/// Where jobs share machines, every count of machines here is one of slots.
 ///
 /// ```
 /// use immstart_online::model::{Instance, Job, Jobs};
@@ -102,6 +110,17 @@ impl Arrival<'_> {
         self.terms().work
     }
 
+    /// The number of machines that the job would hold.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.costs.problem().units_of(self.index)
+    }
+
+    /// The job's class, if it has one.
+    pub fn class(&self) -> Option<&str> {
+        self.costs.problem().jobs().class(self.index)
+    }
+
     /// The time at which the job is due, if it ever is, counted from its release.
     pub fn time_until_due(&self) -> Option<f64> {
         Some(self.terms().due).filter(|time| time.is_finite())
@@ -129,7 +148,7 @@ impl Arrival<'_> {
 
     /// The power model that the job runs under.
     pub fn power(&self) -> &PowerModel {
-        self.costs.problem().fleet().power()
+        self.costs.problem().power_for(self.index)
     }
 
     /// The number of machines that run a job, not counting this one.
@@ -139,7 +158,7 @@ impl Arrival<'_> {
 
     /// The size of the fleet.
     pub fn machines(&self) -> usize {
-        self.costs.problem().fleet().machines()
+        self.costs.problem().fleet().units()
     }
 
     /// Runs the job at the slowest speed that is at least `speed`, exists and meets its deadline. Past the top speed
@@ -195,21 +214,4 @@ pub(crate) fn cheapest_alone(costs: &Costs<'_>, index: usize) -> Option<(Choice,
         }
     });
     best.map(|choice| (choice, cost.rejection))
-}
-
-/// The slowest speed of `power` that is at least `speed`, or else its top speed.
-pub(crate) fn round_up(power: &PowerModel, speed: f64) -> f64 {
-    let speed = speed.clamp(power.min_speed(), power.max_speed());
-    let levels = power.levels();
-    levels
-        .get(levels.partition_point(|level| level.speed < speed))
-        .map_or(speed, |level| level.speed)
-}
-
-/// The fastest speed of `power` that is at most `speed`, or else its lowest speed.
-pub(crate) fn round_down(power: &PowerModel, speed: f64) -> f64 {
-    let speed = speed.clamp(power.min_speed(), power.max_speed());
-    let levels = power.levels();
-    let slower = &levels[..levels.partition_point(|level| level.speed <= speed)];
-    slower.last().map_or(speed, |level| level.speed)
 }

@@ -1,7 +1,7 @@
 //! Scores durations that were decided elsewhere, forgiving the rounding of a text file.
 
 use immstart_core::internal::{Terms, windows};
-use immstart_core::{Problem, Run, Schedule};
+use immstart_core::{Problem, Schedule};
 
 use crate::{Arrival, Decision, Policy, Simulation, simulate};
 
@@ -64,13 +64,17 @@ impl Policy for Shortened<'_> {
             Decision::Duration((duration * (1.0 - self.cut)).max(least.min(duration)))
         })
     }
+
+    fn fixed_timeout(&self) -> Option<f64> {
+        Some(f64::INFINITY)
+    }
 }
 
 /// `schedule` with each job stretched back to its duration, or to the start of its machine's next job.
 fn restored(problem: &Problem, schedule: &Schedule, durations: &[Option<f64>]) -> Schedule {
-    let limits = windows(problem.jobs(), schedule).into_iter().zip(durations);
-    Schedule::new(schedule.runs().zip(limits).map(|(run, (window, &duration))| {
-        let (window, duration) = window.zip(duration)?;
-        Some(Run::new(run?.machine, if duration > window { window } else { duration }))
-    }))
+    let windows = windows(problem.jobs(), schedule);
+    schedule.with_durations(|index| {
+        let (window, duration) = windows[index].zip(durations[index])?;
+        Some(if duration > window { window } else { duration })
+    })
 }

@@ -102,4 +102,8 @@ impl<P: Policy> Policy for WithTimeout<P> {
     fn timeout(&mut self, _: Freed) -> f64 {
         self.seconds
     }
+
+    fn fixed_timeout(&self) -> Option<f64> {
+        Some(self.seconds)
+    }
 }

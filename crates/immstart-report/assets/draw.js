@@ -76,7 +76,9 @@ function spread(start, end, columns, take) {
 
 const isInTime = (bar) => bar.end >= view.from && bar.start <= view.to;
 const isInView = (bar) =>
-  isInTime(bar) && bar.machine >= view.firstMachine && bar.machine < view.firstMachine + view.machines;
+  isInTime(bar) && bar.machine + bar.height > view.firstMachine && bar.machine < view.firstMachine + view.machines;
+/** The view's rows that a bar is drawn across: the first, and the one after the last. */
+const rowsOf = (bar) => [bar.machine, bar.machine + bar.height].map((edge) => clamp(edge - view.firstMachine, 0, view.machines));
 const quarters = (share) => `filled${clamp(Math.round(4 * share), 1, 4)}`;
 
 /** The top and bottom of `count` rows, from the view's row `first`. */
@@ -90,9 +92,13 @@ function drawBars(chart, bars, paint) {
   for (const bar of bars) {
     const [left, right] = [bar.start, bar.end].map((time) => clamp(xOf(chart, time), -2, chart.width + 2));
     const width = Math.max(right - left - 1, 0.75 * (right - left), 1);
-    const [top, bottom] = rowEdges(chart, bar.machine - view.firstMachine, band);
+    const [first, last] = rowsOf(bar);
+    let [top, bottom] = rowEdges(chart, first, last - first);
+    // Blocks that touch must not read as one, and the thinnest must still show.
+    const inset = bar.height > 1 && bottom - top >= 4 ? 0.3 : 0;
+    [top, bottom] = [top + inset, Math.max(bottom - inset, top + 0.5)];
     const shade = shadeOf(bar.speed);
-    paint(`${bar.speed ? `speed${shade}` : "off"} ${quarters(bar.load / band)}`, rectangle(left, left + width, top, bottom));
+    paint(`${bar.speed ? `speed${shade}` : "off"} ${quarters(bar.load / bar.height)}`, rectangle(left, left + width, top, bottom));
     if (bar.id !== null && bottom - top >= 12 && width >= 7 * bar.id.length + 8) {
       const place = { x: Math.max(left, 0) + 4, y: (top + bottom) / 2 + 4 };
       add(chart.part("marks"), "text", { class: shade < frame.first_light ? "on-dark" : "on-light", ...place }, bar.id);
@@ -106,11 +112,14 @@ function drawCells(chart, bars, paint) {
   const rows = Math.ceil(view.machines / perRow);
   const [busy, work, off] = [0, 0, 0].map(() => new Float64Array(rows * columns));
   for (const bar of bars) {
-    const first = Math.floor((bar.machine - view.firstMachine) / perRow) * columns;
-    spread(bar.start, bar.end, columns, (column, time) => {
-      (bar.speed ? busy : off)[first + column] += time * bar.load;
-      work[first + column] += time * bar.load * bar.speed;
-    });
+    const [top, bottom] = rowsOf(bar);
+    for (let row = Math.floor(top / perRow); row * perRow < bottom; row++) {
+      const load = (bar.load * (Math.min(bottom, (row + 1) * perRow) - Math.max(top, row * perRow))) / bar.height;
+      spread(bar.start, bar.end, columns, (column, time) => {
+        (bar.speed ? busy : off)[row * columns + column] += time * load;
+        work[row * columns + column] += time * load * bar.speed;
+      });
+    }
   }
   for (const times of [off, busy]) {
     for (let row = 0; row < rows; row++) {
@@ -146,7 +155,7 @@ function drawRejections(chart, paint) {
 
 function drawGantt(chart, paint) {
   const bars = offPeriods.filter(isInView).concat(runs.filter(isInView));
-  const isCrowded = bars.length > frame.most_bars || view.machines / band > frame.most_bar_rows;
+  const isCrowded = bars.length > frame.most_bars || view.machines / band > (frame.most_bar_rows ?? Infinity);
   (isCrowded ? drawCells : drawBars)(chart, bars, paint);
   drawRejections(chart, paint);
 

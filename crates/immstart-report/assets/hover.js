@@ -12,6 +12,18 @@ function withUnit(value, ladder, digits) {
 const duration = (seconds) => withUnit(seconds, frame.seconds, 4);
 const instant = (time) => `${number(frame.origin + time, frame.origin ? 15 : 10)} s`;
 
+const UNIT = frame.slots > 1 ? "slot" : "machine";
+const named = (noun, first, last) => (first === last ? `${noun} ${first}` : `${noun}s ${first} to ${last}`);
+const jobName = (bar) => `Job ${bar.id}${bar.class === undefined ? "" : `\nclass ${bar.class}`}`;
+
+/** Where a bar is, and how wide its job is if that is more than this part shows. */
+function placeName(bar) {
+  const edges = [bar.machine, bar.machine + bar.height - 1];
+  const hosts = frame.slots > 1 ? `, on ${named("machine", ...edges.map((slot) => Math.floor(slot / frame.slots)))}` : "";
+  const width = bar.width > 1 ? `\nholds ${number(bar.width)} ${UNIT}s${bar.load < bar.width ? `, ${number(bar.load)} of them here` : ""}` : "";
+  return `${named(UNIT, ...edges)}${hosts}${width}`;
+}
+
 /** The item whose stretch of time is nearest to `x`, if one is within reach. */
 function nearest(chart, x, items, stretchOf) {
   let [best, least] = [undefined, REACH];
@@ -28,25 +40,26 @@ function describeGantt(chart, x, y) {
   if (y < frame.strip) {
     const bar = find(rejections);
     if (bar?.id === null) return `${number(bar.count)} jobs rejected\nfrom ${instant(bar.start)}, over ${duration(bar.length)}`;
-    return bar && `Job ${bar.id}\nrejected at ${instant(bar.start)}\nwork ${duration(bar.work)}`;
+    return bar && `${jobName(bar)}\nrejected at ${instant(bar.start)}\nwork ${duration(bar.work)}`;
   }
   const machine = view.firstMachine + Math.floor((y - frame.strip) / rowHeight(chart));
-  const isOnMachine = (bar) => bar.machine <= machine && machine < bar.machine + band;
+  const isOnMachine = (bar) => bar.machine <= machine && machine < bar.machine + bar.height;
   const bar = find(runs.filter(isOnMachine)) ?? find(offPeriods.filter(isOnMachine));
   if (!bar) return undefined;
-  const where = band === 1 ? `machine ${bar.machine}` : `machines ${bar.machine} to ${bar.machine + band - 1}`;
+  const where = placeName(bar);
   const when = `from ${instant(bar.start)}, for ${duration(bar.length)}`;
   if (!bar.speed) return `Off${bar.count > 1 ? ` ${number(bar.count)} times` : ""}\n${where}\n${when}`;
-  const energy = `energy ${withUnit(bar.power * bar.length, frame.joules, 2 + (bar.id !== null))}`;
+  const parts = bar.id === null ? 1 : bar.width / bar.load;
+  const energy = `energy ${withUnit(parts * bar.power * bar.length, frame.joules, 2 + (bar.id !== null))}`;
   return bar.id === null
     ? `${number(bar.count)} jobs\n${where}\n${when}\nmean speed ${number(bar.speed)}\n${energy}`
-    : `Job ${bar.id}\n${where}\n${when}\nspeed ${number(bar.speed)}, work ${duration(bar.work)}\n${energy}`;
+    : `${jobName(bar)}\n${where}\n${when}\nspeed ${number(bar.speed)}, work ${duration(bar.work)}\n${energy}`;
 }
 
 function describeLoad(chart, x, name, ladder) {
   const column = clamp(Math.floor(x / frame.cell_width), 0, chart.series.means.length - 1);
   const [mean, peak] = [chart.series.means, chart.series.peaks].map((values) => withUnit(values[column], ladder, 3));
-  const on = chart.on ? `\nmachines on: ${number(chart.on[column], 3)}` : "";
+  const on = chart.on ? `\n${UNIT}s on: ${number(chart.on[column], 3)}` : "";
   return `Around ${duration(timeAt(chart, x))}\n${name}: ${mean === peak || isGrouped ? mean : `mean ${mean}, peak ${peak}`}${on}`;
 }
 
@@ -58,7 +71,7 @@ function describePrice(chart, x) {
 
 const describers = {
   gantt: describeGantt,
-  machines: (chart, x) => describeLoad(chart, x, "busy machines"),
+  machines: (chart, x) => describeLoad(chart, x, `busy ${UNIT}s`),
   power: (chart, x) => describeLoad(chart, x, "power", frame.watts),
   prices: describePrice,
 };

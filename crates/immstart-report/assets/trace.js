@@ -7,8 +7,11 @@ async function inflate(text) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-/** The bars of one list. A bar with an id is one job; `load` is the mean number of machines that it takes up. */
-function unpack({ tick, steps, machines, sizes, rates, names }, haveLength) {
+/**
+ * The bars of one list, each across `height` machines, of which it takes up `load` on average.
+ * A bar with an id is one job, or its part on one range of machines; `width` is the whole job's.
+ */
+function unpack({ tick, steps, machines, heights, loads, widths, classes, sizes, rates, names }, haveLength) {
   let ticks = 0;
   let number = 0;
   return steps.map((step, at) => {
@@ -17,18 +20,24 @@ function unpack({ tick, steps, machines, sizes, rates, names }, haveLength) {
     const start = (ticks += step) * tick;
     const length = isJob ? (haveLength ? size / speed : 0) : size;
     const id = isJob ? String(typeof name === "number" ? (number += name) : name) : null;
-    const [count, load] = isJob ? [1, 1] : name;
-    return { machine: machines[at], start, end: start + length, length, id, count, load, speed, power, work: size };
+    return {
+      machine: machines[at], height: heights[at], load: loads[at], width: widths[at], class: frame.classes[classes[at] - 1],
+      start, end: start + length, length, id, count: isJob ? 1 : name[0], speed, power, work: size,
+    };
   });
 }
 
-/** Lengths are rounded, which must not make a bar overlap the next on its machine. */
+/** Lengths are rounded, which must not make a bar outlast the start of the job that takes its machines. */
 function trimOverlaps(bars) {
-  const last = new Map();
   for (const bar of bars) {
-    const before = last.get(bar.machine);
-    if (before?.end > bar.start) before.end = bar.start;
-    last.set(bar.machine, bar);
+    const earliest = bar.end - (bar.id === null ? 5e-5 : 1e-5) * bar.length - 1e-10 * frame.span;
+    let [low, high] = [0, runs.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (runs[middle].start < earliest || runs[middle].start <= bar.start) low = middle + 1;
+      else high = middle;
+    }
+    bar.end = Math.min(bar.end, runs[low]?.start ?? Infinity);
   }
 }
 
@@ -75,6 +84,6 @@ function fleetStates() {
 
 const [frame, band, ...lists] = await inflate(document.getElementById("trace").textContent);
 const [runs, offPeriods, rejections] = lists.map((list, nth) => unpack(list, nth === 0));
-if (band === 1) [runs, offPeriods].forEach(trimOverlaps);
+[runs, offPeriods].forEach(trimOverlaps);
 const isGrouped = runs.some((bar) => bar.id === null);
 const states = fleetStates();

@@ -7,6 +7,7 @@ use immstart_core::Budget;
 pub(crate) struct Options {
     pub source: Option<String>,
     pub notes: Vec<String>,
+    pub energy_caveat: Option<String>,
     pub tariff: Option<f64>,
     pub budget: Option<Budget>,
 }

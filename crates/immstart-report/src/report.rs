@@ -6,7 +6,7 @@ use immstart_core::{Budget, Comparison, FleetSweep, Front, Solution};
 
 use crate::options::Options;
 use crate::page;
-use crate::topics::Topic;
+use crate::topics::{Topic, capitalised};
 
 /// A result to draw. Make one [`From`] a [`Solution`], [`Front`], [`FleetSweep`] or [`Comparison`].
 ///
@@ -36,6 +36,13 @@ impl<'a> Report<'a> {
         self
     }
 
+    /// Says beside the figures, and under the SVG's chart, why the energy is not what it may seem.
+    #[must_use]
+    pub fn with_energy_caveat(mut self, caveat: Option<impl Display>) -> Self {
+        self.options.energy_caveat = caveat.map(|caveat| as_sentence(&caveat.to_string()));
+        self
+    }
+
     /// Also shows energy as money, at this price for a kWh. Without real watts it has no effect.
     #[must_use]
     pub fn with_tariff(mut self, tariff: impl Into<Option<f64>>) -> Self {
@@ -57,8 +64,12 @@ impl<'a> Report<'a> {
 
     /// The main chart alone, as a standalone SVG file on white, with no script.
     pub fn svg(&self) -> String {
-        page::svg(&self.topic.main_chart(&self.options))
+        page::svg(&self.topic.main_chart(&self.options), self.options.energy_caveat.as_deref())
     }
+}
+
+fn as_sentence(text: &str) -> String {
+    capitalised(text.trim_end_matches('.')) + "."
 }
 
 impl<'a> From<&'a Solution> for Report<'a> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::workspace::{self, Profile};
 
@@ -29,7 +29,7 @@ const INPUTS: [&str; 2] = [
 ];
 
 /// Each report's name and command. The first must be a schedule of `small.csv`, which the faults are made for.
-const COMMANDS: [(&str, &str); 11] = [
+const COMMANDS: [(&str, &str); 14] = [
     ("solve-small", "solve small.csv -m 3"),
     ("solve-rejections", "solve medium.csv -m 6 --max-speed 1.5 --reject-fee 4"),
     ("solve-budget", "solve medium.csv -m 12 --max-energy 90% --dynamic-power 90 --tariff 0.3"),
@@ -38,6 +38,9 @@ const COMMANDS: [(&str, &str); 11] = [
         "solve medium.csv -m 16 --static-power 95 --dynamic-power 95 --idle-power 95 --wake-energy 200 --energy-weight 0.01",
     ),
     ("solve-large", "solve large.csv -m 220"),
+    ("solve-wide", "solve wide.json -m 1000 --static-power 1 --idle-power 1 --wake-energy 2"),
+    ("solve-slots", "solve wide.json -m 100 --slots 8"),
+    ("compare-wide", "compare wide.json -m 800 --max-speed 2 --reject-fee-factor 6"),
     ("pareto-exact", "pareto small.csv -m 1"),
     ("pareto-sampled", "pareto medium.csv -m 8 --points 10 --max-energy 120%"),
     ("fleet-small", "fleet small.csv --sizes 1..6 --max-speed 2"),
@@ -67,12 +70,23 @@ impl Case {
     }
 }
 
+/// An instance whose jobs have widths up to 256, in two classes.
+fn wide_jobs() -> String {
+    let job = |nth: u32| {
+        let (width, class) = (1 << (nth * 7 % 9), ["train", "serve"][nth as usize % 2]);
+        json!({ "release": 3 * nth, "work": 5 + nth * 11 % 37, "width": width, "class": class })
+    };
+    json!({ "format": 2, "kind": "instance", "jobs": (0..60).map(job).collect::<Vec<_>>() })
+        .to_string()
+}
+
 pub(super) fn write_all(directory: &Path) -> Result<Vec<Case>> {
     let binary = workspace::binary(Profile::Debug)?;
     let immstart = |arguments: &str| {
         workspace::output(Command::new(&binary).current_dir(directory).args(arguments.split(' ')))
     };
     fs::write(directory.join("small.csv"), SMALL)?;
+    fs::write(directory.join("wide.json"), wide_jobs())?;
     INPUTS.into_iter().try_for_each(|command| immstart(command).map(drop))?;
 
     let write = |(nth, (name, command)): (usize, (&str, &str))| {

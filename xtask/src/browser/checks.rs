@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Error, Result, ensure};
 use headless_chrome::protocol::cdp::types::Event;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::cases::{Case, MARKUP};
 use super::figures;
@@ -121,7 +121,14 @@ fn hover_over_a_job(tab: &mut Tab, case: &Case) -> Result<()> {
         .iter()
         .find(|job| job["id"] == id)
         .with_context(|| format!("there is no job {id:?}"))?;
-    for (prefix, field) in [("machine ", "machine"), ("from ", "release"), ("speed ", "speed")] {
+    let place = ["machine ", "machines ", "slot ", "slots "].into_iter().find_map(after);
+    let (first, last) =
+        place.map(|it| it.split_once(" to ").unwrap_or((it, it))).unwrap_or_default();
+    let alone = json!([[job["machine"], job["machine"]]]);
+    let holds = job.get("holds").unwrap_or(&alone).as_array().into_iter().flatten();
+    let mut holds = holds.map(|range| [0, 1].map(|end| range[end].to_string()));
+    ensure!(holds.any(|range| range == [first, last]), "{tip:?} is shown for {job}");
+    for (prefix, field) in [("from ", "release"), ("speed ", "speed")] {
         ensure!(
             figures::agree(after(prefix).unwrap_or(""), &job[field]),
             "{tip:?} is shown for {job}"

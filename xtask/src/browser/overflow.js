@@ -10,7 +10,7 @@
     if (left < -0.5 || right > clientWidth + 0.5) faults.push(`${element.outerHTML.slice(0, 100)} sticks out`);
   }
 
-  for (const group of document.querySelectorAll(".x-ticks, .y-ticks, [data-chart=policies] .marks")) {
+  for (const group of document.querySelectorAll(".x-ticks, .y-ticks, [data-chart=policies] .marks, [data-chart=later] .marks")) {
     const labels = [...group.querySelectorAll("text")];
     labels.slice(1).forEach((label, before) => {
       const [a, b] = [labels[before], label].map((text) => text.getBoundingClientRect());

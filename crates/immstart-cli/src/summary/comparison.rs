@@ -25,6 +25,8 @@ pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
         ),
         None => format!("For {subject}, no policy has a ratio to the optimum."),
     };
+    let lines = [Some(headline), human::held_out_verdict(comparison)];
+    let headline = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
     let sections = [headline, scores(comparison, figures), remarks(comparison)];
     page(
         sections
@@ -39,6 +41,7 @@ fn scores(comparison: &Comparison, figures: Figures) -> String {
         ("", Left),
         ("total", Right),
         ("ratio", Right),
+        ("later half", Right),
         (&*human::qos_name(problem), Right),
         ("energy", Right),
         ("money", Right),
@@ -47,6 +50,7 @@ fn scores(comparison: &Comparison, figures: Figures) -> String {
     ]);
     let name = if optimum.status() == Status::Optimal { "optimum" } else { "best found" };
     let best = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.latency());
+    let ratio = |ratio: f64| if ratio < 1e3 { format!("{ratio:.3}") } else { number(ratio) };
     for score in [&best].into_iter().chain(comparison.policies()) {
         let is_partial = part_scored(comparison, score).is_some();
         let cells = [
@@ -56,9 +60,8 @@ fn scores(comparison: &Comparison, figures: Figures) -> String {
                     .total
                     .map_or(score.status.name().into(), |total| human::total(problem, total)),
             ),
-            score
-                .ratio
-                .map(|ratio| if ratio < 1e3 { format!("{ratio:.3}") } else { number(ratio) }),
+            score.ratio.filter(|_| !is_partial).map(ratio),
+            score.held_out_ratio.map(ratio),
             score.qos.map(|qos| figures.qos(qos)),
             score.energy.map(|energy| figures.energy(energy)),
             score.energy.map(|energy| figures.money(energy)),
@@ -74,6 +77,9 @@ fn remarks(comparison: &Comparison) -> String {
     let (problem, optimum) = (comparison.problem(), comparison.optimum());
     let mut facts = Table::facts();
     facts.fact("total", human::total_name(problem));
+    if comparison.best_held_out().is_some() {
+        facts.fact("later half", "the ratio on the later half of the jobs alone");
+    }
     if optimum.status() != Status::Optimal {
         let bound = human::total(problem, optimum.lower_bound());
         facts.fact("lower bound", format!("{bound} (gap {})", gap(optimum.gap())));
@@ -102,7 +108,8 @@ fn speed_table(comparison: &Comparison, score: &PolicyScore) -> String {
     if steps.is_empty() || score.total.is_none() {
         return String::new();
     }
-    let mut table = Table::new([("busy machines", Right), ("speed", Right), ("level", Right)]);
+    let busy = format!("busy {}s", human::unit_name(comparison.problem()));
+    let mut table = Table::new([(&*busy, Right), ("speed", Right), ("level", Right)]);
     let power = comparison.problem().fleet().power();
     for step in steps {
         let level = power.level_at(step.speed).map(|level| level.level.to_string());

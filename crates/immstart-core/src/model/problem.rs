@@ -184,7 +184,8 @@ impl Problem {
 
     /// The power model of job `index`: that of its class, or else the fleet's.
     #[inline(always)]
-    pub(crate) fn power_for(&self, index: usize) -> &PowerModel {
+    #[doc(hidden)]
+    pub fn power_for(&self, index: usize) -> &PowerModel {
         let (power, class) = (self.fleet.power(), || self.jobs.class_number(index));
         if self.tables.is_empty() {
             power

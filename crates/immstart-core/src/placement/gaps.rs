@@ -7,7 +7,7 @@ use crate::occupancy::Occupancy;
 use crate::{Jobs, OffPeriod, Problem, Schedule};
 
 /// Up to this many machines in a row get an off period each, as format 1 has them, unless jobs are wide.
-const MOST_LISTED: usize = 10_000;
+pub const MOST_LISTED: usize = 10_000;
 
 /// The time between two jobs on some units.
 #[derive(Debug, Clone)]

@@ -8,7 +8,7 @@ mod wide;
 
 use std::collections::VecDeque;
 
-pub use gaps::{Gap, for_each_gap, windows};
+pub use gaps::{Gap, MOST_LISTED, for_each_gap, windows};
 
 use crate::feasibility::first_after;
 use crate::{Jobs, Problem, Run, Schedule};

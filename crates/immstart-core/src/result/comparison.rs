@@ -44,9 +44,20 @@ impl Comparison {
         &self.policies
     }
 
-    /// The feasible row that is nearest to its optimum; the first among equals.
+    /// The row that is nearest to the optimum of all the jobs; the first among equals. One that was scored on only
+    /// some jobs is not ranked with the others, and is the answer only if none of those is feasible.
     pub fn best(&self) -> Option<&PolicyScore> {
-        let rated = self.policies.iter().filter_map(|row| Some((row, row.ratio?)));
+        let is_whole = |row: &PolicyScore| row.scored_on.jobs == self.problem().jobs().len();
+        self.least(|row| row.ratio.filter(|_| is_whole(row))).or(self.least(|row| row.ratio))
+    }
+
+    /// The row with the least [`held_out_ratio`](PolicyScore::held_out_ratio); the first among equals.
+    pub fn best_held_out(&self) -> Option<&PolicyScore> {
+        self.least(|row| row.held_out_ratio)
+    }
+
+    fn least(&self, ratio: impl Fn(&PolicyScore) -> Option<f64>) -> Option<&PolicyScore> {
+        let rated = self.policies.iter().filter_map(|row| Some((row, ratio(row)?)));
         rated.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(row, _)| row)
     }
 }
@@ -109,6 +120,10 @@ pub struct PolicyScore {
     pub optimum_status: Status,
     /// The total over the optimum; also missing unless the optimum is positive or equals the total.
     pub ratio: Option<f64>,
+    /// Its ratio on the later half of the jobs alone, which a fitted policy has not seen. Every row has the same jobs
+    /// here. It is missing where the policy is infeasible on them, or was not scored.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub held_out_ratio: Option<f64>,
     /// The jobs that it was scored on.
     pub scored_on: ScoredJobs,
     /// What was fitted to the trace.
@@ -168,6 +183,7 @@ impl PolicyScore {
             optimum: optimum.total(),
             optimum_status: optimum.status(),
             ratio: None,
+            held_out_ratio: None,
             scored_on: ScoredJobs { jobs: jobs.len(), from: jobs.first_release() },
             parameters: PolicyParameters::default(),
         }

@@ -183,7 +183,8 @@ impl Content for Comparison {
                     ("scored_jobs", policy.scored_on.jobs.into()),
                     ("reason", policy.reason.as_deref().into()),
                 ];
-                [&figures[..], &latency_columns(policy.latency)].concat()
+                let held_out = [("held_out_ratio", policy.held_out_ratio.into())];
+                [&figures[..], &latency_columns(policy.latency), &held_out].concat()
             }),
         )
     }

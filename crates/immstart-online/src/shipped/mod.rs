@@ -2,13 +2,15 @@
 
 mod scorer;
 mod search;
+mod speeds;
 mod table;
 mod timeout;
 
 use immstart_core::{PolicyScore, SolveError};
 pub(crate) use scorer::Scorer;
 
-use crate::{Decision, OwnBest, SpeedTable};
+use self::speeds::Speeds;
+use crate::{Decision, OwnBest};
 
 type Scored = Result<PolicyScore, SolveError>;
 
@@ -47,8 +49,7 @@ pub(crate) const SHIPPED: &[Shipped] = &[
         timeout::score(scorer, name, scorer.break_even())
     }),
     Shipped::switching("best-timeout", |scorer, name| {
-        let mut speeds = SpeedTable::constant(timeout::operating_speed(scorer)?);
-        let seconds = timeout::best(&crate::simulate(scorer.problem(), &mut speeds));
+        let seconds = timeout::best(scorer.problem(), timeout::operating_speed(scorer)?);
         timeout::score(scorer, name, seconds)
     }),
 ];
@@ -63,7 +64,7 @@ pub(crate) fn score_all(scorer: &mut Scorer<'_>) -> Result<Vec<PolicyScore>, Sol
 }
 
 fn top_speed(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    let speed = scorer.problem().fleet().power().max_speed();
+    let speed = Speeds::of(scorer.problem().fleet().power()).highest;
     Ok(if speed.is_finite() {
         scorer.score_at(name, speed, scorer.break_even())
     } else {

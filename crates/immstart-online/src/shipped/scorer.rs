@@ -1,26 +1,26 @@
 //! What the shipped policies share while they are fitted and scored.
 
-use immstart_core::{Control, PolicyScore, Problem, Solution, SolveError};
+use immstart_core::{Control, ModelError, PolicyScore, Problem, Solution, SolveError};
 
 use super::search::Search;
+use crate::held_out::HeldOut;
 use crate::{Policy, SpeedTable, WithTimeout, simulate};
-
-type Solve<'a> = dyn FnMut(&Problem) -> Result<Solution, SolveError> + 'a;
 
 pub(crate) struct Scorer<'a> {
     pub(super) optimum: &'a Solution,
-    pub(super) solve: &'a mut Solve<'a>,
-    pub control: &'a Control,
+    /// Or why the trace has no halves.
+    pub(super) held_out: &'a Result<HeldOut, ModelError>,
+    pub(super) control: &'a Control,
     best_single_speed: Option<f64>,
 }
 
 impl<'a> Scorer<'a> {
     pub(crate) fn new(
         optimum: &'a Solution,
-        solve: &'a mut Solve<'a>,
+        held_out: &'a Result<HeldOut, ModelError>,
         control: &'a Control,
     ) -> Self {
-        Self { optimum, solve, control, best_single_speed: None }
+        Self { optimum, held_out, control, best_single_speed: None }
     }
 
     pub(super) fn problem(&self) -> &'a Problem {
@@ -47,7 +47,10 @@ impl<'a> Scorer<'a> {
 
     /// The row of `speeds` with `timeout`, on the whole trace.
     pub(super) fn score(&self, name: &str, speeds: impl Policy, timeout: f64) -> PolicyScore {
-        score_against(self.optimum, name, speeds, timeout)
+        let policy = &mut WithTimeout::new(speeds, timeout);
+        let mut score = score_against(self.optimum, name, policy);
+        score.held_out_ratio = self.held_out.as_ref().ok().and_then(|it| it.ratio_of(policy));
+        score
     }
 
     /// The row of one speed with `timeout`, on the whole trace.
@@ -58,15 +61,13 @@ impl<'a> Scorer<'a> {
     }
 }
 
-/// The row of `speeds` with `timeout`, on the jobs of `optimum`.
+/// The row of `policy` on the jobs of `optimum`.
 pub(super) fn score_against(
     optimum: &Solution,
     name: &str,
-    speeds: impl Policy,
-    timeout: f64,
+    policy: &mut impl Policy,
 ) -> PolicyScore {
-    let simulation = simulate(optimum.problem(), &mut WithTimeout::new(speeds, timeout));
-    let mut score = simulation.score(name, optimum);
-    score.parameters.timeout = timeout.is_finite().then_some(timeout);
+    let mut score = simulate(optimum.problem(), policy).score(name, optimum);
+    score.parameters.timeout = policy.fixed_timeout().filter(|timeout| timeout.is_finite());
     score
 }

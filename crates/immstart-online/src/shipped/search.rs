@@ -4,10 +4,12 @@
 //! useful speed picks the basin, and ever shorter steps from there pick the speed.
 
 use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Control, PowerModel, Problem, SolveError};
+use immstart_core::{Control, Problem, SolveError};
 
-use crate::policy::{cheapest_alone, round_down, round_up};
-use crate::{SpeedTable, WithTimeout, simulate};
+use super::speeds::Speeds;
+use crate::outcome::Outcome;
+use crate::policy::cheapest_alone;
+use crate::{SpeedTable, WithTimeout};
 
 /// The grid has as many points as simulate this many jobs, within [`GRID_POINTS`].
 const GRID_JOBS: usize = 3_000_000;
@@ -36,6 +38,7 @@ pub(super) struct Candidate {
 
 pub(super) struct Search<'a> {
     problem: &'a Problem,
+    pub speeds: Speeds,
     timeout: f64,
     weighs_fees: bool,
     control: &'a Control,
@@ -43,7 +46,8 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(problem: &'a Problem, timeout: f64, control: &'a Control) -> Self {
-        Self { problem, timeout, weighs_fees: false, control }
+        let speeds = Speeds::of(problem.fleet().power());
+        Self { problem, speeds, timeout, weighs_fees: false, control }
     }
 
     /// Scores every table as [`SpeedTable::weighing_fees`].
@@ -51,23 +55,19 @@ impl<'a> Search<'a> {
         Self { weighs_fees: self.problem.has_rejection_fees(), ..self }
     }
 
-    pub(super) fn power(&self) -> &'a PowerModel {
-        self.problem.fleet().power()
-    }
-
     pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {
         self.control.check()?;
         let table = if self.weighs_fees { table.weighing_fees() } else { table };
-        let simulation = simulate(self.problem, &mut WithTimeout::new(table, self.timeout));
-        let total = simulation.totals().map_or(f64::INFINITY, |totals| totals.total);
-        Ok(Merit { dropped_jobs: simulation.dropped_jobs(), total })
+        let outcome = Outcome::of(self.problem, &mut WithTimeout::new(table, self.timeout));
+        let dropped_jobs = outcome.dropped.map_or(0, |(count, _)| count);
+        Ok(Merit { dropped_jobs, total: outcome.total() })
     }
 
     /// The best speed for all jobs alike, to a relative `precision`.
     pub(super) fn single_speed(&self, precision: f64) -> Result<Candidate, SolveError> {
         let merit = |speed| self.merit(SpeedTable::constant(speed));
         let (grid, spacing) = self.grid();
-        let recorded = round_up(self.power(), 1.0);
+        let recorded = self.speeds.round_up(1.0);
         let mut best = Candidate { speed: recorded, merit: merit(recorded)? };
         for speed in grid {
             let merit = merit(speed)?;
@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
         let mut tried = vec![best.speed];
         while step >= precision && tried.len() < MOST_STEPS {
             let from = best.speed;
-            for speed in [step, -step].map(|step| self.shifted(from, step)) {
+            for speed in [step, -step].map(|step| self.speeds.shifted(from, step)) {
                 if best.speed == from && !tried.contains(&speed) {
                     tried.push(speed);
                     let merit = merit(speed)?;
@@ -105,25 +105,19 @@ impl<'a> Search<'a> {
         Ok(best)
     }
 
-    /// `speed` times e^`step`, rounded away from it to a speed that exists.
-    pub(super) fn shifted(&self, speed: f64, step: f64) -> f64 {
-        let round = if step > 0.0 { round_up } else { round_down };
-        round(self.power(), speed * step.exp())
-    }
-
     /// Speeds at even ratios, or every level if there are few; and the logarithm of that ratio.
     fn grid(&self) -> (Vec<f64>, f64) {
         let points = (GRID_JOBS / self.problem.jobs().len()).clamp(GRID_POINTS.0, GRID_POINTS.1);
-        let levels = self.power().levels();
+        let levels = &self.speeds.levels;
         if (1..=points).contains(&levels.len()) {
-            return (levels.iter().map(|level| level.speed).collect(), 0.0);
+            return (levels.clone(), 0.0);
         }
         let (low, high) = self.useful_speeds();
         let spacing = (high / low).ln() / points as f64;
         let within = (0..points).map(|point| low * (spacing * point as f64).exp());
-        let top = Some(self.power().max_speed()).filter(|top| top.is_finite());
+        let top = Some(self.speeds.highest).filter(|top| top.is_finite());
         let mut grid: Vec<f64> =
-            within.chain([high]).chain(top).map(|speed| round_up(self.power(), speed)).collect();
+            within.chain([high]).chain(top).map(|speed| self.speeds.round_up(speed)).collect();
         grid.dedup();
         (grid, spacing)
     }
@@ -143,6 +137,6 @@ impl<'a> Search<'a> {
             low = low.min(own);
             high = high.max(own).max(work / (next_release - releases[rank]));
         }
-        (round_up(self.power(), low / 2.0), round_up(self.power(), (high * 2.0).min(1e100)))
+        (self.speeds.round_up(low / 2.0), self.speeds.round_up((high * 2.0).min(1e100)))
     }
 }

@@ -4,13 +4,14 @@
 //! first half never reaches. It then moves one row at a time, keeping the speeds from falling as the fleet fills.
 //! A job that costs more at its row's speed than its fee is turned away, so a fast row also keeps long jobs out.
 
-use immstart_core::{ModelError, PolicyScore, PowerModel, Problem, SolveError, SpeedStep};
+use immstart_core::{PolicyScore, Problem, SolveError, SpeedStep};
 
 use super::scorer::score_against;
 use super::search::{Candidate, Merit, Search};
+use super::speeds::Speeds;
 use super::{Scored, Scorer};
-use crate::SpeedTable;
-use crate::policy::round_up;
+use crate::held_out::HeldOut;
+use crate::{SpeedTable, WithTimeout};
 
 /// The curves are base speed · (machines / free machines)^steepness.
 const STEEPNESS: [f64; 5] = [0.125, 0.25, 0.5, 1.0, 2.0];
@@ -22,8 +23,8 @@ const RESERVE: usize = 5;
 const RESERVE_ROWS: u32 = 6;
 
 pub(super) fn fit_and_score(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    let (first, rest) = match halves(scorer.problem()) {
-        Ok(halves) => halves,
+    let HeldOut { earlier, optimum } = match scorer.held_out {
+        Ok(held_out) => held_out,
         Err(fault) => {
             let reason = format!(
                 "the trace cannot be split into a part to fit and a part to score: {fault}"
@@ -31,32 +32,16 @@ pub(super) fn fit_and_score(scorer: &mut Scorer<'_>, name: &str) -> Scored {
             return Ok(PolicyScore::infeasible(name, scorer.optimum, reason));
         }
     };
-    let mut steps = match fit_with_reserve(scorer, &first)? {
+    let mut steps = match fit_with_reserve(scorer, earlier)? {
         Some(steps) => steps,
-        None => fit(scorer, &first)?.0,
+        None => fit(scorer, earlier)?.0,
     };
     steps.dedup_by_key(|step| step.speed);
-    let optimum = (scorer.solve)(&rest)?;
     let table = SpeedTable::new(steps.clone()).weighing_fees();
-    let mut score = score_against(&optimum, name, table, scorer.break_even());
+    let mut score = score_against(optimum, name, &mut WithTimeout::new(table, scorer.break_even()));
+    score.held_out_ratio = score.ratio;
     score.parameters.speed_table = steps;
     Ok(score)
-}
-
-/// The problems of the earlier and the later half of the jobs, each on an empty fleet. Ties stay together.
-fn halves(problem: &Problem) -> Result<(Problem, Problem), ModelError> {
-    let (jobs, releases) = (problem.jobs(), problem.jobs().sorted_releases());
-    let cuts = (1..jobs.len()).filter(|&rank| releases[rank - 1] < releases[rank]);
-    let cut = cuts
-        .min_by_key(|cut| cut.abs_diff(jobs.len() / 2))
-        .ok_or_else(|| ModelError::conflict("release", "all jobs are released at one instant"))?;
-    let (fleet, objective) = (problem.fleet().clone(), *problem.objective());
-    let first = jobs.select(jobs.by_release().take(cut))?;
-    let rest = jobs.select(jobs.by_release().skip(cut))?;
-    Ok((
-        Problem::new(first, fleet.clone().with_horizon(None), objective)?,
-        Problem::new(rest, fleet, objective)?,
-    ))
 }
 
 /// Where rows start: one for each count on a small fleet, and otherwise ever closer as the fleet fills.
@@ -72,39 +57,34 @@ fn thresholds(machines: usize) -> Vec<usize> {
     thresholds
 }
 
-/// A speed that exists and, under a power law, has three digits: the table that is printed is the one scored.
-fn deployable(power: &PowerModel, speed: f64) -> f64 {
-    let short = format!("{speed:.2e}").parse().ok().filter(|_| power.law().is_some());
-    round_up(power, short.unwrap_or(speed))
-}
-
 /// Where no job can be turned away, a table that only just fits the first half would fail on the second. This one
 /// fits a smaller fleet, if any does, and meets a larger crowd with ever higher speeds.
 fn fit_with_reserve(
     scorer: &Scorer<'_>,
     problem: &Problem,
 ) -> Result<Option<Vec<SpeedStep>>, SolveError> {
-    let machines = problem.fleet().machines();
-    let reserve = machines / RESERVE;
-    if reserve == 0 || problem.has_rejection_fees() {
+    let fleet = problem.fleet();
+    if fleet.machines() < RESERVE || problem.has_rejection_fees() {
         return Ok(None);
     }
-    let (mut steps, merit) = fit(scorer, &problem.with_machines(machines - reserve)?)?;
+    let smaller = problem.with_machines(fleet.machines() - fleet.machines() / RESERVE)?;
+    let (mut steps, merit) = fit(scorer, &smaller)?;
+    let (reserve, speeds) = (fleet.units() - smaller.fleet().units(), Speeds::of(fleet.power()));
     for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
         let doubled = 2.0 * steps[steps.len() - 1].speed;
-        steps.push(SpeedStep::new(machines - free, deployable(problem.fleet().power(), doubled)));
+        steps.push(SpeedStep::new(fleet.units() - free, speeds.deployable(doubled)));
     }
     Ok(merit.is_feasible().then_some(steps))
 }
 
 fn fit(scorer: &Scorer<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
     let search = &scorer.search(problem).weighing_fees();
-    let (mut best, mut best_merit) = best_curve(search, problem.fleet().machines())?;
+    let (mut best, mut best_merit) = best_curve(search, problem.fleet().units())?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {
             let before = best_merit;
             for (row, step) in (0..best.len()).flat_map(|row| [(row, -step), (row, step)]) {
-                let speed = deployable(search.power(), search.shifted(best[row].speed, step));
+                let speed = search.speeds.deployable(search.speeds.shifted(best[row].speed, step));
                 if speed == best[row].speed {
                     continue;
                 }
@@ -128,7 +108,7 @@ fn best_curve(search: &Search<'_>, machines: usize) -> Result<(Vec<SpeedStep>, M
         let speed = |busy| base * (machines as f64 / (machines - busy) as f64).powf(steepness);
         thresholds
             .iter()
-            .map(|&busy| SpeedStep::new(busy, deployable(search.power(), speed(busy))))
+            .map(|&busy| SpeedStep::new(busy, search.speeds.deployable(speed(busy))))
             .collect()
     };
     let mut base = search.single_speed(0.05)?.speed;

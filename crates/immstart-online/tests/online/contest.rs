@@ -138,6 +138,30 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
 }
 
 #[test]
+fn policies_are_ranked_only_on_the_same_jobs() {
+    // A crowd that no policy handles well, and then a quiet half on which any looks good.
+    let (crowd, quiet) =
+        (poisson_jobs(6, 200, 12.0), (0..200).map(|nth| 100.0 + 9.0 * f64::from(nth)));
+    let jobs = Jobs::new(crowd.iter().chain(quiet.map(|release| Job::new(release, 1.0)))).unwrap();
+    let problem =
+        problem_of(jobs, 12, PowerModel::default(), Objective::default().with_reject_fee(10.0));
+    let contest = Contest::new()
+        .with_policy("mine", OwnBest)
+        .with_schedule("as-is", problem.jobs().works().iter().copied().map(Some).collect());
+    let comparison = compare(contest, &problem).unwrap();
+
+    let (table, best) = (row(&comparison, "speed-table"), comparison.best().unwrap());
+    assert!(table.ratio < best.ratio, "the easy half no longer flatters {table:?} beside {best:?}");
+    assert_eq!((best.scored_on.jobs, table.held_out_ratio), (400, table.ratio));
+    assert_eq!(comparison.best_held_out().unwrap().name, "own-best-speed");
+    // Alone, a job costs 3 / ∛4 at its best speed, and 2 as recorded.
+    let recorded = 2.0 * 4.0_f64.cbrt() / 3.0;
+    for (name, ratio) in [("mine", 1.0), ("recorded", recorded), ("as-is", recorded)] {
+        assert_close(row(&comparison, name).held_out_ratio.unwrap(), ratio, 1e-9, name);
+    }
+}
+
+#[test]
 fn the_table_turns_away_jobs_that_cost_more_than_their_fee() {
     // Every fifth job would cost at least 189 to run, against a fee of 10.
     let work = |rank: u32| if rank.is_multiple_of(5) { 100.0 } else { 1.0 };

@@ -3,13 +3,13 @@
 mod contest;
 mod schedules;
 mod simulator;
+mod wide;
 
 use immstart_core::{Comparison, PolicyScore, Problem, SolveError};
 use immstart_flow::Solver;
 use immstart_online::Contest;
 use immstart_testkit::{problem, problem_of};
 
-/// Jobs given as (release, work).
 fn compare(contest: Contest<'_>, problem: &Problem) -> Result<Comparison, SolveError> {
     contest.run(problem, |problem| Solver::new().with_threads(1).solve(problem))
 }

@@ -13,7 +13,8 @@ mod phrases;
 
 use immstart_core::{Problem, Qos};
 pub use phrases::{
-    jobs_on_machines, limit, part_scored, qos_name, service_name, table_rule, total, total_name,
+    held_out_verdict, jobs_on_machines, limit, part_scored, qos_name, service_name, table_rule,
+    total, total_name, unit_name,
 };
 
 const JOULES_PER_KWH: f64 = 3.6e6;

@@ -60,7 +60,24 @@ pub fn jobs_on_machines(problem: &Problem) -> String {
 pub fn table_rule(problem: &Problem) -> String {
     let fees = ", and turn it away if it would then cost more than its fee";
     let fees = if problem.has_rejection_fees() { fees } else { "" };
-    format!("give each job the speed for the number of machines that it finds busy{fees}")
+    let has_tables = problem.fleet().power().classes().len() > 0;
+    let level = if has_tables { ", or the next level of its class" } else { "" };
+    let unit = unit_name(problem);
+    format!("give each job the speed for the number of {unit}s that it finds busy{level}{fees}")
+}
+
+/// What jobs hold: "slot" where they share machines, and else "machine".
+pub fn unit_name(problem: &Problem) -> &'static str {
+    if problem.fleet().units() > problem.fleet().machines() { "slot" } else { "machine" }
+}
+
+/// The sentence that ranks the policies on the jobs that a fitted one was scored on, if it is feasible there.
+pub fn held_out_verdict(comparison: &Comparison) -> Option<String> {
+    let mut feasible = comparison.policies().iter().filter(|policy| policy.total.is_some());
+    let part = feasible.find_map(|policy| part_scored(comparison, policy))?;
+    let best = comparison.best_held_out()?;
+    let (name, ratio) = (best.name.escape_debug(), number(best.held_out_ratio?));
+    Some(format!("On {part} alone, the nearest is {name}, at {ratio} times their optimum."))
 }
 
 /// "the last 90 jobs", if `policy` was not scored on them all.

@@ -1,16 +1,23 @@
-//! Jobs and off periods as stretches of time, alone or merged.
+//! Jobs and off periods as blocks of machines and time, alone or merged.
+
+use std::ops::Range;
 
 use super::Timeline;
 
-/// A job, an off period or a rejection; or several of one kind that lie close together.
+/// A job on one range of its machines, an off period or a rejection; or several of one kind that lie close together.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Bar {
+    /// The first of the `height` machines that it is drawn across.
     pub machine: usize,
+    pub height: usize,
+    /// How many of those it holds: all, unless its edges are rounded to bands. For a merged bar, see `filled`.
+    pub held: usize,
     /// From the timeline's origin.
     pub start: f64,
     pub length: f64,
-    /// The machine time within it that is taken up: the length, unless it is merged.
+    /// The machine time within it that is taken up.
     pub filled: f64,
+    /// The machine time that it would take at speed 1.
     pub work: f64,
     pub energy: f64,
     /// The index of its first job.
@@ -19,12 +26,32 @@ pub(super) struct Bar {
 }
 
 impl Bar {
-    fn new(machine: usize, start: f64, length: f64, job: usize) -> Self {
-        Self { machine, start, length, filled: length, work: 0.0, energy: 0.0, job, count: 1 }
+    fn new(machines: Range<usize>, held: usize, start: f64, length: f64) -> Self {
+        let (machine, height, filled) = (machines.start, machines.len(), held as f64 * length);
+        Self {
+            machine,
+            height,
+            held,
+            start,
+            length,
+            filled,
+            work: 0.0,
+            energy: 0.0,
+            job: 0,
+            count: 1,
+        }
+    }
+
+    pub(super) fn machines(&self) -> Range<usize> {
+        self.machine..self.machine + self.height
     }
 
     pub(super) fn end(&self) -> f64 {
         self.start + self.length
+    }
+
+    pub(super) fn speed(&self) -> f64 {
+        self.work / self.filled
     }
 
     pub(super) fn absorb(&mut self, later: &Self) {
@@ -37,14 +64,39 @@ impl Bar {
 }
 
 impl Timeline<'_> {
-    /// The jobs that run, by release.
-    pub(super) fn runs(&self) -> impl Iterator<Item = Bar> {
-        let problem = self.solution.problem();
-        problem.jobs().by_release().filter_map(|job| {
-            let (run, terms) = (self.solution.schedule().run(job)?, problem.terms(job));
-            let bar = Bar::new(run.machine, terms.release - self.origin, run.duration, job);
-            Some(Bar { work: terms.work, energy: terms.energy(run.duration), ..bar })
+    /// `machines`, widened to whole bands of this many.
+    fn in_bands(&self, machines: Range<usize>, band: usize) -> Range<usize> {
+        machines.start / band * band..machines.end.next_multiple_of(band).min(self.machines)
+    }
+
+    /// The jobs that run, by release: a bar for each range that one holds, in bands of `band` machines.
+    pub(super) fn runs(&self, band: usize) -> impl Iterator<Item = Bar> {
+        let (problem, schedule) = (self.solution.problem(), self.solution.schedule());
+        problem.jobs().by_release().flat_map(move |job| {
+            let (terms, duration) = (problem.terms(job), schedule.run(job).map(|run| run.duration));
+            let mut ranges = schedule.holds(job).peekable();
+            std::iter::from_fn(move || {
+                let (first, duration) = ranges.next().zip(duration)?;
+                let (mut held, mut rows) = (first.len(), self.in_bands(first, band));
+                while let Some(next) = ranges.next_if(|next| {
+                    (rows.start..=rows.end).contains(&self.in_bands(next.clone(), band).start)
+                }) {
+                    held += next.len();
+                    rows.end = rows.end.max(self.in_bands(next, band).end);
+                }
+                Some(Bar {
+                    job,
+                    work: held as f64 * terms.work,
+                    energy: terms.energy(duration) * (held as f64 / terms.units as f64),
+                    ..Bar::new(rows, held, terms.release - self.origin, duration)
+                })
+            })
         })
+    }
+
+    /// The jobs that run, by release, as one bar each.
+    pub(super) fn jobs(&self) -> impl Iterator<Item = Bar> {
+        self.runs(self.machines)
     }
 
     /// The jobs that do not run, by release.
@@ -52,16 +104,17 @@ impl Timeline<'_> {
         let jobs = self.solution.problem().jobs();
         let rejected = jobs.by_release().filter(|&job| self.solution.schedule().run(job).is_none());
         rejected.map(|job| Bar {
+            job,
             work: jobs.works()[job],
-            ..Bar::new(0, jobs.releases()[job] - self.origin, 0.0, job)
+            ..Bar::new(0..1, 1, jobs.releases()[job] - self.origin, 0.0)
         })
     }
 
-    /// The off periods, by machine and then by time.
-    pub(super) fn off_periods(&self) -> impl Iterator<Item = Bar> {
-        let periods = self.solution.schedule().off_periods().iter();
-        periods.map(|period| {
-            Bar::new(period.machine, period.from - self.origin, period.to - period.from, 0)
+    /// The off periods, by machine and then by time, in bands of `band` machines.
+    pub(super) fn off_periods(&self, band: usize) -> impl Iterator<Item = Bar> {
+        self.solution.schedule().off_periods().iter().map(move |period| {
+            let rows = self.in_bands(period.machine..period.machine + period.machines, band);
+            Bar::new(rows, period.machines, period.from - self.origin, period.to - period.from)
         })
     }
 }

@@ -7,9 +7,9 @@ use super::Timeline;
 use super::bars::{Bar, spread};
 use crate::chart::{Axis, CHARACTER_WIDTH, Chart, Measure, Path, WIDTH, shortened};
 use crate::human;
-use crate::topics::Palette;
+use crate::topics::{Palette, capitalised};
 
-/// Past this many bars, or this many rows of them, cells of a grid are drawn instead.
+/// Past this many bars, or this many rows of bars that are one machine high, cells of a grid are drawn instead.
 pub(super) const MOST_BARS: usize = 1500;
 pub(super) const MOST_BAR_ROWS: usize = 240;
 
@@ -21,9 +21,13 @@ pub(super) const CELL_WIDTH: f64 = 2.0;
 pub(super) const STRIP: f64 = 18.0;
 
 pub(super) fn is_crowded(timeline: &Timeline<'_>) -> bool {
-    let schedule = timeline.solution.schedule();
-    schedule.runs().len() + schedule.off_periods().len() > MOST_BARS
-        || timeline.machines > MOST_BAR_ROWS
+    timeline
+        .runs(1)
+        .chain(timeline.rejections())
+        .chain(timeline.off_periods(1))
+        .nth(MOST_BARS)
+        .is_some()
+        || (timeline.machines > MOST_BAR_ROWS && !timeline.solution.problem().is_wide())
 }
 
 pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
@@ -32,7 +36,8 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
     let top = if has_rejections { STRIP } else { 0.0 };
     let rows_height = (32.0 * machines).min(240.0 + 4.0 * machines).clamp(48.0, 360.0);
     let above = -0.5 - top / rows_height * machines;
-    let mut axis = Axis::between(&Measure::count("Machine"), machines - 0.5, above);
+    let mut axis =
+        Axis::between(&Measure::count(capitalised(timeline.unit_name())), machines - 0.5, above);
     if timeline.machines <= 16 {
         axis.ticks = (0..timeline.machines).map(|row| (row as f64, row.to_string())).collect();
     }
@@ -87,19 +92,22 @@ impl Gantt<'_> {
     fn outline(&self, bar: &Bar) -> (Range<f64>, Range<f64>) {
         let (left, right) = (self.chart.x_of(bar.start), self.chart.x_of(bar.end()));
         let width = (right - left - 1.0).max(0.75 * (right - left)).max(1.0);
-        (left..left + width, self.rows(bar.machine..bar.machine + 1))
+        // Blocks that touch must not read as one, and the thinnest must still show.
+        let Range { start: top, end: bottom } = self.rows(bar.machines());
+        let inset = if bar.height > 1 && bottom - top >= 4.0 { 0.3 } else { 0.0 };
+        (left..left + width, top + inset..(bottom - inset).max(top + 0.5))
     }
 
     fn draw_bars(&mut self) {
         let Timeline { solution, palette, .. } = *self.timeline;
         let jobs = solution.problem().jobs();
         let mut off = Path::default();
-        for (x, y) in self.timeline.off_periods().map(|bar| self.outline(&bar)) {
+        for (x, y) in self.timeline.off_periods(1).map(|bar| self.outline(&bar)) {
             off.add_rectangle(x, y);
         }
         self.chart.add_shape("off", off);
-        for bar in self.timeline.runs() {
-            let (id, speed) = (shortened(&jobs.id(bar.job), 80), bar.work / bar.length);
+        for bar in self.timeline.runs(1) {
+            let (id, speed) = (shortened(&jobs.id(bar.job), 80), bar.speed());
             let (shade, (x, y)) = (palette.shade_of(speed), self.outline(&bar));
             let needed = CHARACTER_WIDTH * id.chars().count() as f64 + 6.0;
             if x.end - x.start >= needed && y.end - y.start >= 12.0 {
@@ -132,16 +140,21 @@ impl Gantt<'_> {
             ((WIDTH / CELL_WIDTH) as usize, timeline.machines.div_ceil(MOST_ROWS));
         let scale = columns as f64 / timeline.span;
         let mut grid = vec![vec![Cell::default(); columns]; timeline.machines.div_ceil(band)];
-        for bar in timeline.runs().chain(timeline.off_periods()) {
-            let (row, speed) = (&mut grid[bar.machine / band], bar.work / bar.length);
-            spread(bar.start * scale, bar.end() * scale, columns, |column, time| {
-                if bar.work > 0.0 {
-                    row[column].busy += time;
-                    row[column].work += time * speed;
-                } else {
-                    row[column].off += time;
-                }
-            });
+        for bar in timeline.runs(1).chain(timeline.off_periods(1)) {
+            let Range { start, end } = bar.machines();
+            for (nth, row) in
+                grid.iter_mut().enumerate().take(end.div_ceil(band)).skip(start / band)
+            {
+                let held = (end.min((nth + 1) * band) - start.max(nth * band)) as f64;
+                spread(bar.start * scale, bar.end() * scale, columns, |column, time| {
+                    if bar.work > 0.0 {
+                        row[column].busy += held * time;
+                        row[column].work += held * time * bar.speed();
+                    } else {
+                        row[column].off += held * time;
+                    }
+                });
+            }
         }
 
         // Keyed by shade, where none is off and is drawn first, and by quarters filled.

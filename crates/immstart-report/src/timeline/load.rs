@@ -8,6 +8,7 @@ use super::bars::spread;
 use super::gantt::CELL_WIDTH;
 use crate::chart::{Axis, Chart, Measure, Path, WIDTH};
 use crate::human::Units;
+use crate::topics::capitalised;
 
 const COLUMNS: usize = (WIDTH / CELL_WIDTH) as usize;
 const HEIGHT: f64 = 130.0;
@@ -50,9 +51,9 @@ fn steps(chart: &Chart, values: &[f64]) -> impl Iterator<Item = (f64, f64)> {
 /// What changes at an instant, in the order in which it does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Change {
-    Finishes { power: u128 },
-    Sleeps,
-    Wakes,
+    Finishes { machines: usize, power: u128 },
+    Sleeps { machines: usize },
+    Wakes { machines: usize },
     CountingStarts,
     CountingEnds,
 }
@@ -86,13 +87,13 @@ impl Sweep<'_> {
             self.record_until(f64::from_bits(bits));
             self.pending.pop();
             match change {
-                Change::Finishes { power } => {
-                    (self.busy, self.running) = (self.busy - 1, self.running - power)
+                Change::Finishes { machines, power } => {
+                    (self.busy, self.running) = (self.busy - machines, self.running - power)
                 }
-                Change::Sleeps => self.off += 1,
-                Change::Wakes => self.off -= 1,
+                Change::Sleeps { machines } => self.off += machines,
+                Change::Wakes { machines } => self.off -= machines,
                 Change::CountingStarts => {
-                    self.counted = self.timeline.solution.problem().fleet().machines()
+                    self.counted = self.timeline.solution.problem().fleet().units()
                 }
                 Change::CountingEnds => self.counted = 0,
             }
@@ -116,7 +117,7 @@ impl Sweep<'_> {
 
 fn series(timeline: &Timeline<'_>) -> [Series; 3] {
     let (problem, origin) = (timeline.solution.problem(), timeline.origin);
-    let greatest = timeline.runs().map(|bar| bar.energy / bar.length).fold(0.0, f64::max);
+    let greatest = timeline.jobs().map(|bar| bar.energy / bar.length).fold(0.0, f64::max);
     let mut sweep = Sweep {
         timeline,
         pending: BinaryHeap::new(),
@@ -130,17 +131,17 @@ fn series(timeline: &Timeline<'_>) -> [Series; 3] {
     };
     sweep.expect(problem.jobs().first_release() - origin, Change::CountingStarts);
     sweep.expect(problem.horizon() - origin, Change::CountingEnds);
-    for bar in timeline.off_periods() {
-        sweep.expect(bar.start, Change::Sleeps);
-        sweep.expect(bar.end(), Change::Wakes);
+    for bar in timeline.off_periods(1) {
+        sweep.expect(bar.start, Change::Sleeps { machines: bar.held });
+        sweep.expect(bar.end(), Change::Wakes { machines: bar.held });
     }
-    for bar in timeline.runs() {
+    for bar in timeline.jobs() {
         sweep.advance_to(bar.start);
         let power = (bar.energy / bar.length / sweep.quantum).min(2e30) as u128;
-        (sweep.busy, sweep.running) = (sweep.busy + 1, sweep.running + power);
+        (sweep.busy, sweep.running) = (sweep.busy + bar.held, sweep.running + power);
         // Rounding must not let a job outlast the start of the next one on its machine.
         let end = bar.end() - 4.0 * f64::EPSILON * bar.end();
-        sweep.expect(end.max(bar.start), Change::Finishes { power });
+        sweep.expect(end.max(bar.start), Change::Finishes { machines: bar.held, power });
     }
     sweep.advance_to(timeline.span);
     sweep.series
@@ -149,11 +150,12 @@ fn series(timeline: &Timeline<'_>) -> [Series; 3] {
 pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
     let [busy, on, power] = series(timeline);
     let problem = timeline.solution.problem();
-    let fleet = problem.fleet().machines() as f64;
+    let fleet = problem.fleet().units() as f64;
     let switches_off = problem.rest().off.is_some();
 
     let most = if switches_off { fleet } else { timeline.machines as f64 };
-    let axis = Axis::between(&Measure::count("Machines"), 0.0, 1.08 * most);
+    let name = capitalised(timeline.unit_name()) + "s";
+    let axis = Axis::between(&Measure::count(name), 0.0, 1.08 * most);
     let mut machines = timeline.chart("machines", HEIGHT, axis);
     busy.draw(&mut machines, "blue", "busy, mean");
     if switches_off {

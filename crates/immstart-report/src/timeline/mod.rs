@@ -2,6 +2,7 @@
 //!
 //! The charts are drawn here for the whole trace, which is what a reader without scripts sees. The page also carries
 //! the jobs themselves, [`packed`], from which `assets/draw.js` redraws any stretch in the same way.
+//! Where jobs share machines, every "machine" in this module is a slot.
 
 mod bars;
 mod gantt;
@@ -32,12 +33,12 @@ pub(crate) struct Timeline<'a> {
 
 impl<'a> Timeline<'a> {
     pub(crate) fn new(solution: &'a Solution, palette: &'a Palette) -> Self {
-        let (jobs, fleet) = (solution.problem().jobs(), solution.problem().fleet().machines());
+        let (jobs, fleet) = (solution.problem().jobs(), solution.problem().fleet().units());
         let first = jobs.first_release();
         let (mut length, mut machines) = (0.0_f64, fleet.min(SMALL_FLEET));
-        for (run, release) in solution.schedule().runs().zip(jobs.releases()) {
+        for (job, (run, release)) in solution.schedule().runs().zip(jobs.releases()).enumerate() {
             length = length.max(release - first + run.map_or(0.0, |run| run.duration));
-            machines = machines.max(run.map_or(0, |run| run.machine + 1));
+            machines = solution.schedule().holds(job).map(|it| it.end).fold(machines, usize::max);
         }
         if !solution.schedule().off_periods().is_empty() {
             machines = fleet;
@@ -59,21 +60,28 @@ impl<'a> Timeline<'a> {
         charts.extend(prices.as_ref().map(prices::Prices::chart));
         let packed = packed::pack(self, &charts, prices.as_ref());
 
-        let mut text = String::from(
-            "Each job starts when it arrives, on the machine and at the speed shown. Point at one for its details.",
+        let (problem, unit) = (self.solution.problem(), self.unit_name());
+        let many = if problem.is_wide() { "s" } else { "" };
+        let mut text = format!(
+            "Each job starts when it arrives, on the {unit}{many} and at the speed shown. Point at one for its details."
         );
+        if unit == "slot" {
+            text += &format!(" Every {} slots in a row are one machine.", problem.fleet().slots());
+        }
         if gantt::is_crowded(self) {
             text += " Where jobs are too many to draw, a cell has their mean speed, and is fainter the less of it they fill.";
         }
         if !packed.is_exact {
             text += " To keep this file small, short jobs that follow each other stay grouped when you zoom, which smooths the peaks. The costliest bursts keep the most detail.";
         }
-        let unused = self.solution.problem().fleet().machines() - self.machines;
+        let unused = problem.fleet().units() - self.machines;
         if unused > 0 {
-            text += &format!(" Not drawn: {} with no job.", human::counted(unused, "machine"));
+            text += &format!(" Not drawn: {} with no job.", human::counted(unused, unit));
         }
         if prices.is_some() {
-            text += " A price is the most that one more machine, at that instant alone, would take off the total.";
+            text += &format!(
+                " A price is the most that one more {unit}, at that instant alone, would take off the total."
+            );
         } else if self.solution.certificate().kind() == "prices"
             && self.solution.status() == Status::Optimal
         {
@@ -84,6 +92,10 @@ impl<'a> Timeline<'a> {
             zoom_data: Some(packed.text),
             ..Section::new(heading, text).with_charts(charts)
         }
+    }
+
+    fn unit_name(&self) -> &'static str {
+        human::unit_name(self.solution.problem())
     }
 
     fn time_name(&self) -> &'static str {

@@ -2,13 +2,13 @@
 //!
 //! Every job is there if that fits in [`MOST_BYTES`]. Otherwise short neighbours on a machine are merged until it does.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
-use immstart_core::Jobs;
+use immstart_core::Problem;
 use serde_json::{Value, json};
 
 use super::bars::Bar;
@@ -31,6 +31,12 @@ const MOST_MERGED_BARS: usize = 110_000;
 /// With more rows than this, merging within each would leave too many bars.
 const MOST_MERGED_ROWS: usize = 10_000;
 
+/// Wide jobs merge only with those on the same rows, and any two rows can bound a job.
+const MOST_WIDE_ROWS: usize = 128;
+
+/// The tooltips name no more classes than this, since each could be as long as an id.
+const MOST_CLASSES: usize = 1000;
+
 pub(super) struct Packed {
     pub text: String,
     /// Whether no bar was merged.
@@ -42,8 +48,10 @@ pub(super) fn pack(
     charts: &[Chart],
     prices: Option<&Prices<'_>>,
 ) -> Packed {
-    let schedule = timeline.solution.schedule();
-    let count = schedule.runs().len() + schedule.off_periods().len();
+    let problem = timeline.solution.problem();
+    let count =
+        timeline.runs(1).chain(timeline.rejections()).chain(timeline.off_periods(1)).count();
+    let most_rows = if problem.is_wide() { MOST_WIDE_ROWS } else { MOST_MERGED_ROWS };
     let frame = frame(timeline, charts, prices);
     let drawn: usize =
         charts.iter().flat_map(|chart| &chart.shapes).map(|shape| shape.path.bytes()).sum();
@@ -51,18 +59,17 @@ pub(super) fn pack(
     let mut limit = if count <= MOST_SINGLE_BARS { count } else { MOST_MERGED_BARS };
     loop {
         let is_exact = limit == count;
-        let band = if is_exact { 1 } else { timeline.machines.div_ceil(MOST_MERGED_ROWS) };
+        let band = if is_exact { 1 } else { timeline.machines.div_ceil(most_rows) };
         let lists = if is_exact {
             [
-                timeline.runs().collect(),
-                timeline.off_periods().collect(),
+                timeline.runs(1).collect(),
+                timeline.off_periods(1).collect(),
                 timeline.rejections().collect(),
             ]
         } else {
             merged_to(limit, band, timeline, prices)
         };
-        let jobs = timeline.solution.problem().jobs();
-        let [runs, off, rejected] = lists.map(|bars| Columns::of(&bars, jobs, timeline.span));
+        let [runs, off, rejected] = lists.map(|bars| Columns::of(&bars, problem, timeline.span));
         let text = deflated(&(&frame, band, runs, off, rejected));
         if text.len() <= room || limit < MOST_MERGED_ROWS {
             return Packed { text, is_exact };
@@ -79,19 +86,22 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
     let has_real_watts = Units::of(problem).has_real_watts;
     let highest = prices.into_iter().flat_map(|prices| prices.highest(2000, 6000));
     let bursts = prices.into_iter().flat_map(|prices| &prices.bursts);
+    let classes = problem.jobs().classes().iter().take(MOST_CLASSES);
     json!({
         "origin": origin,
         "span": timeline.span,
         "time_name": timeline.time_name(),
         "counted": [problem.jobs().first_release() - origin, problem.horizon() - origin],
         "machines": timeline.machines,
-        "fleet": problem.fleet().machines(),
+        "fleet": problem.fleet().units(),
+        "slots": problem.fleet().units() / problem.fleet().machines(),
+        "classes": classes.map(|name| printable(&shortened(name, 80))).collect::<Vec<_>>(),
         "idle_power": rest.idle.watts,
         "off_power": rest.off.map(|off| off.watts),
         "shades": timeline.palette.shades(),
         "first_light": Palette::FIRST_LIGHT,
         "most_bars": gantt::MOST_BARS,
-        "most_bar_rows": gantt::MOST_BAR_ROWS,
+        "most_bar_rows": (!problem.is_wide()).then_some(gantt::MOST_BAR_ROWS),
         "most_rows": gantt::MOST_ROWS,
         "cell_width": gantt::CELL_WIDTH,
         "strip": if timeline.solution.totals().rejected_jobs > 0 { gantt::STRIP } else { 0.0 },
@@ -121,35 +131,31 @@ fn merged_to(
         protected -= usize::from(is_protected);
         is_protected
     };
-    let marked = |bar: Bar| (Bar { machine: bar.machine / band * band, ..bar }, false);
     let mut lists: [Vec<(Bar, bool)>; 3] = [
-        timeline.runs().map(|bar| (marked(bar).0, band == 1 && is_protected(&bar))).collect(),
-        timeline.off_periods().map(marked).collect(),
-        timeline.rejections().map(marked).collect(),
+        timeline.runs(band).map(|bar| (bar, band == 1 && is_protected(&bar))).collect(),
+        timeline.off_periods(band).map(|bar| (bar, false)).collect(),
+        timeline.rejections().map(|bar| (bar, false)).collect(),
     ];
+    // Several machines share a band, and a bar absorbs only those that start after it.
+    lists[1].sort_by(|a, b| a.0.start.total_cmp(&b.0.start));
     let mut longest = timeline.span / limit as f64;
     while lists.iter().map(Vec::len).sum::<usize>() > limit && longest < 2.0 * timeline.span {
-        lists.iter_mut().for_each(|list| merge(list, longest, timeline.machines));
+        lists.iter_mut().for_each(|list| merge(list, longest));
         longest *= 1.25;
     }
     lists.map(|list| list.into_iter().map(|(bar, _)| bar).collect())
 }
 
-/// Lets each bar that is not protected absorb those after it on its machine, while it stays within `longest`.
-fn merge(bars: &mut Vec<(Bar, bool)>, longest: f64, machines: usize) {
-    let (mut open, mut kept) = (vec![None::<usize>; machines], 0);
+/// Lets each bar that is not protected absorb those after it on the same machines, while it stays within `longest`.
+fn merge(bars: &mut Vec<(Bar, bool)>, longest: f64) {
+    let (mut open, mut kept) = (HashMap::<_, Option<usize>>::new(), 0);
     for next in 0..bars.len() {
         let (bar, is_protected) = bars[next];
-        match open[bar.machine].map(|at| &mut bars[at].0) {
-            Some(last)
-                if !is_protected
-                    && last.start <= bar.start
-                    && bar.end() - last.start <= longest =>
-            {
-                last.absorb(&bar)
-            }
+        let open = open.entry(bar.machines()).or_default();
+        match open.map(|at| &mut bars[at].0) {
+            Some(last) if !is_protected && bar.end() - last.start <= longest => last.absorb(&bar),
             _ => {
-                open[bar.machine] = (!is_protected).then_some(kept);
+                *open = (!is_protected).then_some(kept);
                 bars[kept] = bars[next];
                 kept += 1;
             }
@@ -166,16 +172,23 @@ struct Columns {
     /// The time since the start before.
     steps: Vec<i64>,
     machines: Vec<usize>,
+    heights: Vec<usize>,
+    /// The mean number of machines that it takes up.
+    loads: Vec<Rounded>,
+    /// For a job, its width and the position of its class from 1; else 0.
+    widths: Vec<usize>,
+    classes: Vec<usize>,
     /// The work of a job, and otherwise the length.
     sizes: Vec<Rounded>,
     /// For each bar with work and a length: its speed and its mean power.
     rates: Vec<(Rounded, Rounded)>,
-    /// A job's id, as the step from the last if it is a number; or for a merged bar, its count and how full it is.
+    /// A job's id, as the step from the last if it is a number; or for a merged bar, its count in a list.
     names: Vec<Value>,
 }
 
 impl Columns {
-    fn of(bars: &[Bar], jobs: &Jobs, span: f64) -> Self {
+    fn of(bars: &[Bar], problem: &Problem, span: f64) -> Self {
+        let jobs = problem.jobs();
         let mut columns = Self { tick: tick_for(bars, span), ..Self::default() };
         let (mut last_start, mut last_number) = (0, 0);
         for bar in bars {
@@ -183,13 +196,23 @@ impl Columns {
             columns.steps.push(start - std::mem::replace(&mut last_start, start));
             columns.machines.push(bar.machine);
             let is_job = bar.count == 1 && bar.work > 0.0;
+            columns.heights.push(bar.height);
+            columns.loads.push(match bar.count {
+                1 => Rounded(bar.held as f64),
+                _ if bar.length == 0.0 => Rounded(0.0),
+                _ => Rounded::to(2 + usize::from(bar.height > 1), bar.filled / bar.length),
+            });
+            columns.widths.push(if is_job { problem.units_of(bar.job) } else { 0 });
+            columns
+                .classes
+                .push(jobs.class_number(bar.job).filter(|_| is_job).map_or(0, |it| it + 1));
             columns.sizes.push(if is_job {
-                Rounded::to(6, bar.work)
+                Rounded::to(6, jobs.works()[bar.job])
             } else {
                 Rounded::to(5, bar.length)
             });
             if bar.work > 0.0 && bar.filled > 0.0 {
-                let speed = Rounded::to(if is_job { 6 } else { 3 }, bar.work / bar.filled);
+                let speed = Rounded::to(if is_job { 6 } else { 3 }, bar.speed());
                 columns.rates.push((speed, Rounded::to(3, bar.energy / bar.length)));
             }
             columns.names.push(if is_job {
@@ -200,10 +223,7 @@ impl Columns {
                     None => json!(printable(&shortened(&id, 80))),
                 }
             } else {
-                json!((
-                    bar.count,
-                    Rounded::to(2, if bar.length > 0.0 { bar.filled / bar.length } else { 0.0 })
-                ))
+                json!([bar.count])
             });
         }
         columns

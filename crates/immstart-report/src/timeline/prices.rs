@@ -59,8 +59,10 @@ impl<'a> Prices<'a> {
     pub(super) fn chart(&self) -> Chart {
         // Prices that are mere rounding would take up most of a log scale.
         let floor = self.by_price[(self.by_price.len() - 1) * 49 / 50].1;
-        let axis =
-            Axis::for_heights(&Measure::plain("Price of a machine"), [floor, self.by_price[0].1]);
+        let axis = Axis::for_heights(
+            &Measure::plain(format!("Price of a {}", self.timeline.unit_name())),
+            [floor, self.by_price[0].1],
+        );
         let mut chart = self.timeline.chart("prices", HEIGHT, axis);
         let mut stems = Path::default();
         for (x, y) in self.highest(WIDTH as usize, 0).map(|price| chart.place(price)) {
@@ -81,9 +83,9 @@ impl<'a> Prices<'a> {
         let timeline = self.timeline;
         // The fastest job that runs at each burst's instant or ends there.
         let mut fastest = vec![None; self.bursts.len()];
-        for bar in timeline.runs() {
+        for bar in timeline.jobs() {
             for (burst, fastest) in self.bursts.iter().zip(&mut fastest) {
-                let (elapsed, speed) = (burst.time - bar.start, bar.work / bar.length);
+                let (elapsed, speed) = (burst.time - bar.start, bar.speed());
                 if (0.0..=bar.length * (1.0 + 1e-6)).contains(&elapsed)
                     && fastest.is_none_or(|(_, most)| speed > most)
                 {
@@ -121,7 +123,10 @@ impl<'a> Prices<'a> {
 /// The highest of the prices `by_price`, in absolute times, leaving out those in a higher one's burst.
 fn bursts(timeline: &Timeline<'_>, by_price: &[(f64, f64)]) -> Vec<Burst> {
     let problem = timeline.solution.problem();
-    let (releases, reach) = (problem.jobs().sorted_releases(), problem.fleet().machines());
+    let releases = problem.jobs().sorted_releases();
+    // So many jobs of the mean width fill the fleet.
+    let widths: usize = (0..releases.len()).map(|job| problem.units_of(job)).sum();
+    let reach = (problem.fleet().units() * releases.len()).div_ceil(widths);
     let mut bursts: Vec<Burst> = Vec::new();
     for &(instant, price) in by_price {
         let time = instant - timeline.origin;

@@ -20,9 +20,10 @@ impl Topic for Comparison {
         let mut proof = words::proof_of(self.optimum());
         proof.verdict = if proof.is_complete { "Optimum proved" } else { "Optimum not proved" };
         let text = "The optimum knows every arrival in advance; a policy knows only the past. \
-            Each bar is a total over the optimum of the jobs that it was scored on.";
+            Each bar is a total over the optimum of all the jobs.";
         let policies = Section::new("Policies", text).with_charts([self.main_chart(options)]);
         let mut sections = vec![policies.with_table(table(self, options))];
+        sections.extend(later_half(self));
         sections.extend(self.policies().iter().filter_map(|policy| speed_table(self, policy)));
         sections.push(
             Timeline::new(self.optimum(), &Palette::of(self.optimum()))
@@ -39,55 +40,59 @@ impl Topic for Comparison {
     }
 
     fn main_chart(&self, _: &Options) -> Chart {
-        let rows = rows(self);
-        let longest = rows.iter().filter_map(|row| row.ratio).fold(1.0, f64::max);
-        let measure = Measure::new("Total", &[(0.0, (1.0, "× the optimum"))]);
-        let x = if longest > LONGEST_LINEAR {
-            Axis::log(&measure, longest.powf(-0.04), longest.powf(1.04).min(f64::MAX))
-        } else {
-            Axis::between(&measure, 0.0, 1.05 * longest)
-        };
-        let title = words::capitalised(&human::total_name(self.problem()));
-        let mut chart = Chart::new(
-            "policies",
-            ROW_HEIGHT * rows.len() as f64 + 6.0,
-            x,
-            Axis::bare(title, 0.0, 1.0),
-        );
-        let mut optimum = Path::default();
-        for (nth, row) in rows.iter().enumerate() {
-            let top = ROW_HEIGHT * nth as f64;
-            chart.add_label(
-                "note",
-                (0.0, top + 18.0),
-                4.0,
-                shortened(row.name, 24) + if row.is_partial { " *" } else { "" },
-            );
-            chart.add_label("end", (WIDTH, top + 18.0), -4.0, row.verdict.clone());
-            draw_bar(&mut chart, row, top + 24.0..top + 40.0);
-            if row.ratio.is_some() {
-                optimum.add_upright(chart.x_of(1.0), top + 21.0..top + 43.0);
-            }
-        }
-        chart.add_shape("line ink", optimum);
-        chart.add_key("line ink", "the optimum");
-        if rows.iter().any(|row| row.is_partial) {
-            chart.add_key("", "* scored on later jobs only");
-        }
-        chart
+        chart(self, "policies", &rows(self))
     }
+}
+
+/// Ranks the policies on the jobs that a fitted one has not seen.
+fn later_half(comparison: &Comparison) -> Option<Section> {
+    let text = format!(
+        "A policy that was fitted to the earlier jobs is scored on the later ones, and so can be ranked only there. {}",
+        human::held_out_verdict(comparison)?
+    );
+    let rows = comparison.policies().iter().filter_map(|policy| {
+        let verdict = format!("{}×", number(policy.held_out_ratio?));
+        Some(Row { name: &policy.name, ratio: policy.held_out_ratio, verdict, parts: None })
+    });
+    let mut rows: Vec<_> = rows.collect();
+    sort(&mut rows);
+    Some(Section::new("The later half", text).with_charts([chart(comparison, "later", &rows)]))
+}
+
+fn chart(comparison: &Comparison, name: &'static str, rows: &[Row<'_>]) -> Chart {
+    let longest = rows.iter().filter_map(|row| row.ratio).fold(1.0, f64::max);
+    let measure = Measure::new("Total", &[(0.0, (1.0, "× the optimum"))]);
+    let x = if longest > LONGEST_LINEAR {
+        Axis::log(&measure, longest.powf(-0.04), longest.powf(1.04).min(f64::MAX))
+    } else {
+        Axis::between(&measure, 0.0, 1.05 * longest)
+    };
+    let title = words::capitalised(&human::total_name(comparison.problem()));
+    let mut chart =
+        Chart::new(name, ROW_HEIGHT * rows.len() as f64 + 6.0, x, Axis::bare(title, 0.0, 1.0));
+    let mut optimum = Path::default();
+    for (nth, row) in rows.iter().enumerate() {
+        let top = ROW_HEIGHT * nth as f64;
+        chart.add_label("note", (0.0, top + 18.0), 4.0, shortened(row.name, 24));
+        chart.add_label("end", (WIDTH, top + 18.0), -4.0, row.verdict.clone());
+        draw_bar(&mut chart, row, top + 24.0..top + 40.0);
+        if row.ratio.is_some() {
+            optimum.add_upright(chart.x_of(1.0), top + 21.0..top + 43.0);
+        }
+    }
+    chart.add_shape("line ink", optimum);
+    chart.add_key("line ink", "the optimum");
+    chart
 }
 
 struct Row<'a> {
     name: &'a str,
-    /// Whether it was scored on only some of the jobs.
-    is_partial: bool,
     ratio: Option<f64>,
     verdict: String,
     parts: Option<[Part; 3]>,
 }
 
-/// The optimum, then the policies from the best.
+/// The optimum, then the policies that were scored on all the jobs, from the best.
 fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
     let (problem, totals) = (comparison.problem(), comparison.optimum().totals());
     let mut rows = vec![Row {
@@ -96,14 +101,13 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
         } else {
             "best schedule found"
         },
-        is_partial: false,
         ratio: Some(1.0),
         verdict: "1×".into(),
         parts: shares::of_total(problem, totals.qos, totals.energy, totals.rejection_fees),
     }];
-    rows.extend(comparison.policies().iter().map(|policy| Row {
+    let is_whole = |policy: &&PolicyScore| human::part_scored(comparison, policy).is_none();
+    rows.extend(comparison.policies().iter().filter(is_whole).map(|policy| Row {
         name: &policy.name,
-        is_partial: human::part_scored(comparison, policy).is_some(),
         ratio: policy.ratio,
         verdict: match (policy.ratio, policy.total) {
             (Some(ratio), _) => format!("{}×", number(ratio)),
@@ -114,9 +118,13 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
             shares::of_total(problem, qos, energy, policy.rejection_fees.unwrap_or(0.0))
         }),
     }));
-    let rank = |row: &Row<'_>| row.ratio.unwrap_or(f64::INFINITY);
-    rows[1..].sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+    sort(&mut rows[1..]);
     rows
+}
+
+fn sort(rows: &mut [Row<'_>]) {
+    let rank = |row: &Row<'_>| row.ratio.unwrap_or(f64::INFINITY);
+    rows.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
 }
 
 fn draw_bar(chart: &mut Chart, row: &Row<'_>, y: std::ops::Range<f64>) {
@@ -201,6 +209,7 @@ fn table(comparison: &Comparison, options: &Options) -> Table {
                 .at(at("name"))
                 .with_remark(remarks(comparison, policy)),
             Figure::optional("Ratio", policy.ratio, number).at(at("ratio")),
+            Figure::optional("Later half", policy.held_out_ratio, number).at(at("held_out_ratio")),
             Figure::optional("Total", policy.total, total).at(at("total")),
             Figure::new("Its optimum", total(policy.optimum)).at(at("optimum")),
             Figure::optional(words::capitalised(&human::qos_name(problem)), policy.qos, |qos| {
@@ -242,7 +251,10 @@ fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Section>
             None => format!("{from} or more"),
         };
         let mut cells = vec![
-            Figure::new("Busy machines on arrival", busy),
+            Figure::new(
+                format!("Busy {}s on arrival", human::unit_name(comparison.problem())),
+                busy,
+            ),
             Figure::new("Speed", number(step.speed)),
         ];
         let level = comparison.problem().fleet().power().level_at(step.speed);

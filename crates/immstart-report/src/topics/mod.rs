@@ -1,5 +1,6 @@
 //! What is said and drawn for each kind of result.
 
+mod classes;
 mod comparison;
 mod fleet;
 mod front;
@@ -10,6 +11,7 @@ mod speeds;
 mod words;
 
 pub(crate) use speeds::Palette;
+pub(crate) use words::capitalised;
 
 use crate::chart::Chart;
 use crate::options::Options;

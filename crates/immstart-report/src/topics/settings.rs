@@ -28,7 +28,9 @@ pub(super) fn list(
     let instant = |time| format!("{} s", human::significant(time, 12));
     let given = [
         ("Jobs", Some(format!("{}, arriving {arrivals}", human::count(jobs.len())))),
+        ("Widest job", (jobs.widest() > 1).then(|| human::count(jobs.widest()))),
         ("Machines", Some(machines)),
+        ("Slots", slots(problem)),
         ("Goal", Some(goal)),
         ("Power while running", Some(running_power(power, units))),
         ("Speeds (1 is as recorded)", Some(speeds(power))),
@@ -39,6 +41,10 @@ pub(super) fn list(
         ("Deadlines", window(objective.deadline_after(), objective.deadline_factor())),
         ("All finish by", objective.finish_by().map(instant)),
         ("Rejection fee", objective.reject_fee().map(number)),
+        (
+            "Rejection fee by size",
+            objective.reject_fee_factor().map(|it| format!("{} × width × work", number(it))),
+        ),
         ("Tariff", options.tariff.map(|tariff| format!("{} for a kWh", number(tariff)))),
     ];
     given.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
@@ -57,12 +63,27 @@ pub(super) fn goal(problem: &Problem) -> String {
     }
 }
 
+fn slots(problem: &Problem) -> Option<String> {
+    let fleet = problem.fleet();
+    let rule = if fleet.whole_machines() {
+        "a job takes whole machines"
+    } else {
+        "each has its own speed, and its share of the machine's watts"
+    };
+    (fleet.slots() > 1).then(|| format!("{} in a machine; {rule}", human::count(fleet.slots())))
+}
+
 fn running_power(power: &PowerModel, units: Units) -> String {
     let Some(law) = power.law() else {
-        let watts = || power.levels().iter().map(|level| level.watts);
-        let (least, most) = (watts().fold(f64::INFINITY, f64::min), watts().fold(0.0, f64::max));
-        let levels = human::counted(power.levels().len(), "level");
-        return format!("a table of {levels}, {} to {}", units.power(least), units.power(most));
+        let models = power.classes().map(|(_, model)| model).chain([power]);
+        let watts: Vec<f64> = models.flat_map(PowerModel::levels).map(|it| it.watts).collect();
+        let [least, most] = [f64::min, f64::max]
+            .map(|pick| units.power(watts.iter().copied().reduce(pick).unwrap_or(0.0)));
+        let tables = match power.classes().len() {
+            0 => format!("a table of {}", human::counted(watts.len(), "level")),
+            classes => format!("{}, one for each class", human::counted(classes, "table")),
+        };
+        return format!("{tables}, {least} to {most}");
     };
     let mut text = match law.alpha {
         2.0 => "speed²".into(),

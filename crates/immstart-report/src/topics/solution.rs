@@ -2,7 +2,7 @@
 
 use immstart_core::{Baseline, Solution, Status};
 
-use super::{Palette, Topic, settings, shares, words};
+use super::{Palette, Topic, classes, settings, shares, words};
 use crate::chart::Chart;
 use crate::human::{self, Units, duration, number};
 use crate::options::Options;
@@ -22,10 +22,15 @@ impl Topic for Solution {
             proof: words::proof_of(self),
             figures: figures(self, &baseline, options),
             settings,
-            sections: [Some(timeline), speeds(&palette), parts(self)]
-                .into_iter()
-                .flatten()
-                .collect(),
+            sections: [
+                Some(timeline),
+                speeds(&palette),
+                classes::section(self),
+                parts(self, options),
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
         }
     }
 
@@ -126,7 +131,7 @@ fn speeds(palette: &Palette) -> Option<Section> {
     Some(Section::new("Speeds", text).with_charts(palette.histogram()))
 }
 
-fn parts(solution: &Solution) -> Option<Section> {
+fn parts(solution: &Solution, options: &Options) -> Option<Section> {
     let (problem, totals) = (solution.problem(), solution.totals());
     let (units, idle) = (Units::of(problem), problem.rest().idle);
     let total = shares::of_total(problem, totals.qos, totals.energy, totals.rejection_fees);
@@ -137,13 +142,14 @@ fn parts(solution: &Solution) -> Option<Section> {
     let text = if periods.is_empty() {
         String::new()
     } else {
-        let off_time: f64 = periods.iter().map(|period| period.to - period.from).sum();
+        let off_time: f64 = periods.iter().map(|it| it.machines as f64 * (it.to - it.from)).sum();
         let left_on = totals.running_energy + totals.idle_energy + idle.energy(off_time);
         format!(
-            "Machines switch off {}. Left on, the same schedule would use {}, so that saves {}.",
-            human::counted(periods.len(), "time"),
+            "Machines switch off {}. Left on, the same schedule would use {}, so that saves {}.{}",
+            human::counted(periods.iter().map(|it| it.machines).sum(), "time"),
             units.energy(left_on),
             human::percent(if left_on > 0.0 { 1.0 - totals.energy / left_on } else { 0.0 }),
+            options.energy_caveat.as_ref().map(|it| format!(" {it}")).unwrap_or_default(),
         )
     };
     let section = Section::new("Where it goes", text).with_charts(charts.into_iter().flatten());

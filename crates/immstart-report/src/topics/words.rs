@@ -59,7 +59,7 @@ pub(super) fn money(problem: &Problem, energy: f64, tariff: Option<f64>) -> Opti
     tariff.filter(|_| Units::of(problem).has_real_watts).map(|tariff| human::money(energy, tariff))
 }
 
-pub(super) fn capitalised(text: &str) -> String {
+pub(crate) fn capitalised(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }

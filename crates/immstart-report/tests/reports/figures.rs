@@ -154,3 +154,41 @@ fn policies(#[values(8.0, 1000.0)] speed: f64) {
     assert_eq!(page.figure("/policies/0/total"), "–");
     assert!(page.answer().contains("“fast”") && page.0.contains("1 job finds no machine"));
 }
+
+#[test]
+fn a_wide_job_is_a_block_across_its_slots() {
+    let jobs = [("train", 6), ("serve", 1)]
+        .map(|(class, width)| Job::new(0.0, 8.0).with_class(class).with_width(width));
+    let fleet = Fleet::identical(2, PowerModel::default()).unwrap().with_slots(4).unwrap();
+    let problem = Problem::new(Jobs::new(jobs).unwrap(), fleet, Objective::default()).unwrap();
+    let schedule =
+        Schedule::holding([vec![0..2, 3..7], vec![2..3, 8..8]].map(|held| Some((held, 8.0))));
+    let solution = check::certify(&problem, schedule, Certificate::prices(Vec::new())).unwrap();
+    let page = assert_sound(&Report::from(&solution));
+
+    let document = page.document();
+    let is_job =
+        |it: &roxmltree::Node<'_, '_>| it.text().is_some_and(|tip| tip.starts_with("Job "));
+    let blocks = document.descendants().filter(|it| it.has_tag_name("title") && is_job(it));
+    let blocks = blocks.filter_map(|title| title.parent());
+    let slots: Vec<f64> = blocks
+        .map(|block| {
+            let numbers =
+                block.attribute("d").unwrap().split(|c: char| c.is_alphabetic() || c == ' ');
+            let numbers: Vec<f64> = numbers.filter_map(|number| number.parse().ok()).collect();
+            ((numbers[3] - numbers[1]) / 32.0).round()
+        })
+        .collect();
+    assert_eq!(slots, [2.0, 4.0, 1.0]);
+    assert!(page.0.contains("Every 4 slots in a row are one machine."));
+    // Six quarters of a machine for 8 s.
+    assert_eq!([0, 1].map(|nth| page.figure(&format!("/classes/{nth}/energy"))), ["12", "2"]);
+}
+
+#[test]
+fn a_caveat_on_the_energy_is_in_both_forms() {
+    let solution = solve(&crowded());
+    let report = Report::from(&solution).with_energy_caveat(Some("not the <cluster>"));
+    assert!(assert_sound(&report).texts("p").contains(&"Not the <cluster>.".into()));
+    assert!(report.svg().contains("Not the &#60;cluster&#62;."));
+}

@@ -73,3 +73,47 @@ fn the_rest_are_merged_to_fit(
     assert!(names.len() > 30_000, "only {} bars are left", names.len());
     assert_eq!(names.iter().map(|name| name[0].as_u64().unwrap_or(1)).sum::<u64>(), count as u64);
 }
+
+/// Jobs of up to a fifth of the fleet, at their recorded speed, on machines that switch off.
+fn wide(count: usize, machines: usize) -> Solution {
+    let (jobs, mut dice) = (poisson_jobs(5, count, 6.0), Dice::new(3));
+    let jobs =
+        jobs.iter().map(|job| job.with_width(1 + dice.count(0, machines / 5) / dice.count(1, 9)));
+    let mut instance = Instance::new(Jobs::new(jobs).unwrap());
+    instance.power =
+        PowerModel::builder().static_power(1.0).idle_power(0.5).wake_energy(0.01).build().unwrap();
+    let problem = instance.problem_on(2 * machines).unwrap();
+    let schedule = internal::place(&problem, |job| Some(problem.jobs().works()[job]));
+    let schedule = schedule.with_best_off_periods(&problem);
+    let mut releases = problem.jobs().sorted_releases().into_owned();
+    releases.dedup();
+    let values = Certificate::values(releases.into_iter().map(|time| (time, 0.0)).collect());
+    check::certify(&problem, schedule, values).unwrap()
+}
+
+#[rstest]
+#[case::one_by_one(300, 100, false)]
+#[case::merged(50_000, 46_656, true)]
+fn wide_jobs_keep_their_machine_time_and_energy(
+    #[case] count: usize,
+    #[case] machines: usize,
+    #[case] is_merged: bool,
+) {
+    let solution = wide(count, machines);
+    let page = Page::of(&Report::from(&solution));
+    assert!(page.0.len() < 2_950_000, "{} bytes", page.0.len());
+    assert_eq!(page.0.contains("stay grouped"), is_merged);
+
+    // At speed 1 a job's work is its length, and each of its machines draws 2.
+    let runs = packed_runs(&page);
+    let column = |name: &str| runs[name].as_array().unwrap().iter();
+    let (mut time, mut energy) = (0.0, 0.0);
+    for ((length, load), rates) in column("sizes").zip(column("loads")).zip(column("rates")) {
+        time += length.as_f64().unwrap() * load.as_f64().unwrap();
+        energy += length.as_f64().unwrap() * rates[1].as_f64().unwrap();
+    }
+    let expected: f64 =
+        solution.problem().jobs().iter().map(|it| it.width() as f64 * it.work()).sum();
+    assert_close(time, expected, 1e-3, "machine time");
+    assert_close(energy, 2.0 * expected, 1e-3, "energy");
+}
