@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use immstart::flow::Progress;
+use immstart::internal::can_drive_terminal;
 use immstart::{Control, Inquiry, Settings};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -69,8 +70,9 @@ impl Console {
     }
 }
 
-/// `text` with its control characters escaped, so that no id or name can drive the terminal.
+/// `text` with its control characters and direction overrides escaped, so that no id or name can drive the terminal.
 pub(crate) fn printable(text: &str) -> String {
-    let shown = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() };
+    let shown =
+        |c: char| if can_drive_terminal(c) { c.escape_debug().to_string() } else { c.to_string() };
     text.chars().map(shown).collect()
 }

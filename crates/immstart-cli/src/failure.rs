@@ -30,6 +30,7 @@ fn classify(error: &anyhow::Error) -> (Exit, &'static str) {
         Some(Error::Solve(SolveError::Unsupported { .. }) | Error::Settings(_)) => {
             (Exit::BadUsage, "error")
         }
+        Some(Error::Solve(SolveError::OutOfTime)) => (Exit::OutOfTime, "out of time"),
         _ if error.is::<Usage>() => (Exit::BadUsage, "error"),
         _ if error.is::<VerifyFailure>() => (Exit::NotVerified, "not verified"),
         _ => (Exit::BadInput, "error"),

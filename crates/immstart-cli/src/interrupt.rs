@@ -1,63 +1,61 @@
-//! Ctrl-C.
+//! Ctrl-C, and the other signals that ask a process to end.
 //!
-//! Reading and solving leave nothing behind, so the process just ends, even while it waits for input. Only a file that
-//! is half written needs care: its writer fails at the next block, which removes the draft, and then the process ends.
+//! Reading and solving leave nothing behind, so the process just ends, even while it waits for input. Only the drafts
+//! of output files must go first.
 
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
-use std::{process, thread};
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{fs, process};
 
 use indicatif::ProgressBar;
 
 use crate::exit::Exit;
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-static SAVING: AtomicBool = AtomicBool::new(false);
+static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// How long a save may take to give up. Only a pipe that nobody reads takes longer.
-const PATIENCE: Duration = Duration::from_secs(5);
+/// The files to remove on a signal. No signal takes effect while this is held.
+pub(crate) fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
+/// Without a handler a signal still ends the process, only less tidily, so failing to set one is no error.
 pub(crate) fn watch(bar: ProgressBar) {
-    // Without a handler the signal still ends the process, only less tidily.
+    #[cfg(unix)]
+    let _ = watch_termination(bar.clone());
     let _ = ctrlc::set_handler(move || {
-        INTERRUPTED.store(true, Ordering::SeqCst);
-        let since = Instant::now();
-        while SAVING.load(Ordering::SeqCst) && since.elapsed() < PATIENCE {
-            thread::sleep(Duration::from_millis(5));
-        }
-        bar.finish_and_clear();
+        let _no_more = tidy_up(&bar);
         let _ = writeln!(io::stderr(), "interrupted");
         process::exit(Exit::Interrupted as i32);
     });
 }
 
-/// Runs `save`, which must write through [`Stoppable`], to its end before Ctrl-C takes effect.
-pub(crate) fn deferred<T>(save: impl FnOnce() -> T) -> T {
-    SAVING.store(true, Ordering::SeqCst);
-    let saved = (!INTERRUPTED.load(Ordering::SeqCst)).then(save);
-    SAVING.store(false, Ordering::SeqCst);
-    match saved {
-        Some(saved) if !INTERRUPTED.load(Ordering::SeqCst) => saved,
-        // The handler is about to end the process.
-        _ => loop {
-            thread::park();
-        },
+fn tidy_up(bar: &ProgressBar) -> MutexGuard<'static, Vec<PathBuf>> {
+    let drafts = drafts();
+    for draft in drafts.iter() {
+        let _ = fs::remove_file(draft);
     }
+    bar.finish_and_clear();
+    drafts
 }
 
-/// A writer that fails once Ctrl-C is pressed.
-pub(crate) struct Stoppable<W>(pub W);
+/// After tidying up, the process dies of the signal as it would have.
+#[cfg(unix)]
+fn watch_termination(bar: ProgressBar) -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGTERM};
 
-impl<W: Write> Write for Stoppable<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if INTERRUPTED.load(Ordering::Relaxed) {
-            return Err(io::Error::other("interrupted"));
+    // Under `nohup` a hang-up must stay ignored, so it is handled only where it is known not to be.
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let hang_up = ignored.is_some_and(|signals| signals >> (SIGHUP - 1) & 1 == 0).then_some(SIGHUP);
+    let mut signals = signal_hook::iterator::Signals::new(hang_up.into_iter().chain([SIGTERM]))?;
+    let wait = move || {
+        for signal in &mut signals {
+            let _no_more = tidy_up(&bar);
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
+    };
+    std::thread::Builder::new().spawn(wait).map(drop)
 }

@@ -1,15 +1,15 @@
 //! Where a result goes: stdout, a data file and a report.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use immstart::io::{Document, Syntax, WriteError, replace_file};
+use immstart::io::{Document, Draft, Syntax, WriteError};
 
-use crate::console::Console;
+use crate::console::{Console, printable};
 use crate::exit::Usage;
-use crate::interrupt::{self, Stoppable};
+use crate::interrupt;
 use crate::preflight::check_files;
 
 #[derive(clap::Args)]
@@ -47,31 +47,7 @@ impl Output {
         Ok(syntax.map_err(|error| Usage(format!("-o: {error}")))?)
     }
 
-    /// Saves `result` and `report`. Both are written in full before either replaces a file.
-    pub(crate) fn save(
-        &self,
-        result: &impl Document,
-        report: Option<Text<'_>>,
-        console: &Console,
-    ) -> Result<()> {
-        let data = self.file.as_deref().zip(self.syntax()?);
-        if data.is_none() && report.is_none() {
-            return Ok(());
-        }
-        console.stage("writing");
-        let save_data = || {
-            let Some((file, syntax)) = data else { return Ok(()) };
-            replace_file(file, |out| {
-                immstart::io::write(Stoppable(out), syntax, result).map_err(into_io)
-            })
-        };
-        match report {
-            Some(report) => report.save_around(save_data),
-            None => Ok(interrupt::deferred(save_data)?),
-        }
-    }
-
-    /// Saves `result` and `report`, and prints the result as JSON, or else its `summary` for people.
+    /// Prints the result as JSON, or else its `summary` for people, and saves it and `report`.
     pub(crate) fn deliver(
         &self,
         result: &impl Document,
@@ -79,32 +55,46 @@ impl Output {
         summary: impl FnOnce() -> String,
         console: &Console,
     ) -> Result<()> {
-        self.save(result, report, console)?;
+        let mut drafts = Drafts::default();
+        if let Some(report) = report {
+            drafts.write(report)?;
+        }
+        if let Some((file, syntax)) = self.file.as_deref().zip(self.syntax()?) {
+            console.stage("writing");
+            drafts
+                .start(file)?
+                .fill(|out| immstart::io::write(out, syntax, result).map_err(into_io))?;
+        }
         if self.json {
             print_document(Syntax::Json, result, console)
         } else {
             print_text(summary(), console)
-        }
+        }?;
+        // Last, so that a run which fails in any way replaces nothing.
+        drafts.commit()
     }
 }
 
-impl Text<'_> {
-    pub(crate) fn save(&self) -> Result<()> {
-        self.save_around(|| Ok(()))
+/// The new contents of a command's files. A failure or a signal removes them.
+#[derive(Default)]
+pub(crate) struct Drafts(Vec<Draft>);
+
+impl Drafts {
+    pub(crate) fn start(&mut self, file: &Path) -> Result<&mut Draft> {
+        let mut known = interrupt::drafts();
+        let draft = self.0.push_mut(Draft::new(file)?);
+        known.extend(draft.temporary_path().map(Path::to_owned));
+        Ok(draft)
     }
 
-    /// Writes the draft, then runs `other`, and replaces the file only if that succeeds too.
-    fn save_around(&self, other: impl FnOnce() -> Result<(), WriteError>) -> Result<()> {
-        let mut other_fault = None;
-        let saved = interrupt::deferred(|| {
-            replace_file(self.file, |out| {
-                write!(Stoppable(&mut *out), "{}", self.content)?;
-                out.flush()?;
-                other_fault = other().err();
-                if other_fault.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
-            })
-        });
-        Ok(other_fault.map_or(saved, Err)?)
+    pub(crate) fn write(&mut self, text: Text<'_>) -> Result<()> {
+        Ok(self.start(text.file)?.fill(|out| write!(out, "{}", text.content))?)
+    }
+
+    /// Replaces the files, with no signal between one and the next.
+    pub(crate) fn commit(self) -> Result<()> {
+        let _undisturbed = interrupt::drafts();
+        Ok(self.0.into_iter().try_for_each(Draft::commit)?)
     }
 }
 
@@ -121,6 +111,14 @@ pub(crate) fn print_document(
     console: &Console,
 ) -> Result<()> {
     console.rest();
+    // CSV has no escapes of its own, so it gets ours where it is read and not kept.
+    if syntax == Syntax::Csv && io::stdout().is_terminal() {
+        let mut csv = Vec::new();
+        immstart::io::write(&mut csv, syntax, document)?;
+        let lines: String =
+            String::from_utf8_lossy(&csv).lines().map(|line| printable(line) + "\n").collect();
+        return print_text(lines, console);
+    }
     unless_closed_pipe(
         immstart::io::write(io::stdout().lock(), syntax, document).map_err(Into::into),
     )
@@ -135,7 +133,7 @@ pub(crate) fn print_text(text: impl Display, console: &Console) -> Result<()> {
 }
 
 /// A reader that has seen enough, such as `head`, is no failure.
-fn unless_closed_pipe(outcome: Result<()>) -> Result<()> {
+pub(crate) fn unless_closed_pipe(outcome: Result<()>) -> Result<()> {
     let is_closed = |cause: &io::Error| cause.kind() == io::ErrorKind::BrokenPipe;
     match outcome {
         Err(error) if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed) => {

@@ -1,59 +1,69 @@
 //! Finds faults in a command's files before its work, not after.
 
-use std::io;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use immstart::io::replace_file;
+use same_file::Handle;
 
 use crate::exit::refuse;
 use crate::input::is_stdin;
-use crate::interrupt;
+use crate::output::Drafts;
 
-/// Checks that standard input is read at most once, that no output is an input, and that every output can be written.
+/// Checks that standard input is read at most once, that no output is an input or another output under any name, and
+/// that every output can be written.
 pub(crate) fn check_files<'a, 'b>(
     inputs: impl IntoIterator<Item = &'a Path>,
     outputs: impl IntoIterator<Item = &'b Path>,
 ) -> Result<()> {
-    let (piped, inputs): (Vec<_>, Vec<_>) = inputs.into_iter().partition(|file| is_stdin(file));
-    if piped.len() > 1 {
+    let inputs: Vec<_> = inputs.into_iter().collect();
+    if inputs.iter().filter(|file| is_stdin(file)).count() > 1 {
         refuse!(
             "only one file can be -, since standard input can be read once; give the others as paths"
         );
     }
-    let inputs: Vec<_> = inputs.iter().filter_map(|file| file.canonicalize().ok()).collect();
+    let inputs: Vec<_> = inputs
+        .iter()
+        .filter_map(
+            |file| if is_stdin(file) { regular(Handle::stdin().ok()?) } else { identity(file) },
+        )
+        .collect();
+    if Handle::stdout().ok().and_then(regular).is_some_and(|stdout| inputs.contains(&stdout)) {
+        refuse!("standard output goes to an input; send it to another file");
+    }
+    let (mut drafts, mut targets) = (Drafts::default(), Vec::new());
     for file in outputs {
-        if file.canonicalize().is_ok_and(|file| inputs.contains(&file)) {
+        if identity(file).is_some_and(|file| inputs.contains(&file)) {
             refuse!(
                 "{} is an input, and would be overwritten; save under another name",
                 file.display()
             );
         }
-        check_writable(file)?;
+        let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
+        if let Some(folder) = folder.filter(|folder| matches!(folder.try_exists(), Ok(false))) {
+            bail!(
+                "cannot write {}: there is no folder {}; create it first",
+                file.display(),
+                folder.display()
+            );
+        }
+        // A draft that is never filled tries everything, and changes nothing.
+        let Some(target) = drafts.start(file)?.target() else { continue };
+        if targets.contains(&target) {
+            refuse!(
+                "{} is the same file as another output; save them under different names",
+                file.display()
+            );
+        }
+        targets.push(target);
     }
     Ok(())
 }
 
-fn check_writable(file: &Path) -> Result<()> {
-    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
-    if let Some(folder) = folder.filter(|folder| matches!(folder.try_exists(), Ok(false))) {
-        bail!(
-            "cannot write {}: there is no folder {}; create it first",
-            file.display(),
-            folder.display()
-        );
-    }
-    // Opening a named pipe to try it would end its reader's input.
-    if file.exists() && !file.is_file() && !file.is_dir() {
-        return Ok(());
-    }
-    // A save that is called off as it starts tries everything, and changes nothing.
-    let mut has_started = false;
-    let trial = interrupt::deferred(|| {
-        replace_file(file, |_| {
-            has_started = true;
-            Err(io::ErrorKind::Other.into())
-        })
-    });
-    Ok(if has_started { Ok(()) } else { trial }?)
+/// Only a regular file is opened: opening a named pipe would wait for its other end.
+fn identity(file: &Path) -> Option<Handle> {
+    file.is_file().then(|| Handle::from_path(file).ok())?
+}
+
+fn regular(handle: Handle) -> Option<Handle> {
+    handle.as_file().metadata().is_ok_and(|about| about.is_file()).then_some(handle)
 }

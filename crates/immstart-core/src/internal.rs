@@ -8,6 +8,7 @@ pub use crate::check::tolerance::allowed_shortfall;
 pub use crate::check::workers::{OneThread, Workers};
 pub use crate::cost::{Choice, Costs, JobCost, Profile, Rest, RestState, Span, Terms, Weights};
 pub use crate::error::message::{Setting, SpeltAlike, command, machines_setting, setting};
+pub use crate::error::terminal::can_drive_terminal;
 pub use crate::feasibility::{first_after, least_machines, loads, peak, require_feasible};
 pub use crate::model::fields::{FieldKind, FieldValue, JobField};
 pub use crate::model::qos::QosShape;

@@ -198,7 +198,11 @@ impl fmt::Display for Printable<'_> {
             return write!(f, "{}…{}", Printable(start), Printable(end));
         }
         text.chars().try_for_each(|c| {
-            if c.is_control() { write!(f, "{}", c.escape_debug()) } else { write!(f, "{c}") }
+            if immstart_core::internal::can_drive_terminal(c) {
+                write!(f, "{}", c.escape_debug())
+            } else {
+                write!(f, "{c}")
+            }
         })
     }
 }

@@ -13,7 +13,7 @@ mod table;
 mod trace;
 
 #[doc(hidden)]
-pub use document::Annotations;
+pub use document::{Annotations, streamed_instance};
 pub use document::{
     Document, FORMAT, NoSolution, Syntax, TraceReport, Verdict, VerifyError, VerifyFailure,
     read_power_model, save, verify, verify_jobs, write,
@@ -22,9 +22,11 @@ pub use error::{OptionError, ReadError, ReadErrorKind, WriteError};
 pub use immstart_core as model;
 pub use input::Source;
 pub use options::{DateOrder, DecimalMark, ReadOptions, Release, TimeUnit};
-pub use power::PowerTable;
 #[cfg(feature = "fit")]
 pub use power::{FitError, PowerFit};
+pub use power::{PowerColumn, PowerFilter, PowerTable};
+#[doc(hidden)]
+pub use replace::Draft;
 pub use replace::replace_file;
 pub use schedule::UserSchedule;
 pub use trace::{Column, Processors, Queueing, Skipped, Trace, TraceFormat, WorkFormula};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use immstart_core::internal::{Setting, setting};
 
 use crate::error::Quoted;
-use crate::{Column, OptionError, TraceFormat, WorkFormula};
+use crate::{Column, OptionError, PowerColumn, PowerFilter, TraceFormat, WorkFormula};
 
 // The options that messages name most.
 pub(crate) const COLUMN: Setting = setting("column");
@@ -46,6 +46,8 @@ pub struct ReadOptions {
     pub(crate) to: Option<f64>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) decimal_mark: Option<DecimalMark>,
+    pub(crate) power_columns: Vec<PowerColumn>,
+    pub(crate) power_filters: Vec<PowerFilter>,
 }
 
 impl ReadOptions {
@@ -113,6 +115,20 @@ impl ReadOptions {
     #[must_use]
     pub fn with_to(self, time: f64) -> Self {
         Self { to: Some(time), ..self }
+    }
+
+    /// Says which column of a power table holds a field. A later choice for the same field replaces an earlier one.
+    #[must_use]
+    pub fn with_power_column(mut self, column: PowerColumn) -> Self {
+        self.power_columns.push(column);
+        self
+    }
+
+    /// Keeps only some rows of a power table.
+    #[must_use]
+    pub fn with_power_where(mut self, filter: PowerFilter) -> Self {
+        self.power_filters.push(filter);
+        self
     }
 
     /// Settles dates such as 03/04/2025.

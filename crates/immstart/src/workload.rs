@@ -127,19 +127,47 @@ impl Workload {
     /// If there are no jobs or machines, or too many; or the load or σ is out of range.
     pub fn generate(&self) -> Result<Instance, ModelError> {
         self.validate()?;
-        let releases = self.releases();
-        let mut dice = Dice::new(self.seed, 1);
-        let jobs = (0..self.jobs).map(|index| {
-            let work = self.work(index, &releases, &mut dice);
-            Job::new(releases[index], (work * WORK_TICKS).ceil().max(1.0) / WORK_TICKS)
-        });
-        let mut instance = Instance::new(Jobs::new(jobs)?);
+        let mut instance = Instance::new(Jobs::new(self.jobs())?);
         instance.machines = Some(self.machines);
         Ok(instance)
     }
 
+    /// That instance as a document, whose jobs are made as they are written, so that any number fits in memory.
+    ///
+    /// # Errors
+    /// As [`generate`](Self::generate).
+    #[cfg(feature = "io")]
+    pub fn document(&self) -> Result<impl immstart_io::Document, ModelError> {
+        self.validate()?;
+        Ok(immstart_io::streamed_instance(self.machines, || self.jobs()))
+    }
+
+    fn jobs(&self) -> impl Iterator<Item = Job> {
+        // The release that a job must outlast: the last one, or that of the job which would need its machine.
+        let ahead = if self.shape == Shape::Spanning { self.jobs } else { self.machines };
+        let mut later_releases = self.releases().skip(ahead.min(self.jobs - 1));
+        let (mut dice, mut later) = (Dice::new(self.seed, 1), 0.0);
+        self.releases().enumerate().map(move |(index, release)| {
+            let drawn = libm::exp(self.sigma * (dice.normal() - self.sigma / 2.0));
+            let mut outlasting = || {
+                later = later_releases.next().unwrap_or(later);
+                later - release + self.mean_gap()
+            };
+            let work = match self.shape {
+                Shape::Equal => 1.0,
+                Shape::Spanning if index < (self.machines / 4).clamp(1, 8) => outlasting(),
+                Shape::Congested => drawn.max(outlasting()),
+                _ => drawn,
+            };
+            Job::new(release, (work * WORK_TICKS).ceil().max(1.0) / WORK_TICKS)
+        })
+    }
+
     fn validate(&self) -> Result<(), ModelError> {
         Fleet::identical(self.machines, PowerModel::default())?;
+        if self.jobs == 0 {
+            return Err(ModelError::NoJobs);
+        }
         if self.jobs > Jobs::LIMIT {
             return Err(ModelError::TooManyJobs);
         }
@@ -158,19 +186,18 @@ impl Workload {
     }
 
     /// Releases on a decimal grid far finer than the mean gap, and at least one tick apart.
-    fn releases(&self) -> Vec<f64> {
+    fn releases(&self) -> impl Iterator<Item = f64> {
         let mut ticks_per_second = 1.0;
         while self.mean_gap() * ticks_per_second < 1e5 {
             ticks_per_second *= 10.0;
         }
         let mut dice = Dice::new(self.seed, 0);
         let mut ticks = 0.0;
-        let mut next = || {
+        (0..self.jobs).map(move |_| {
             let release = ticks / ticks_per_second;
             ticks += (self.gap(&mut dice) * self.mean_gap() * ticks_per_second).round().max(1.0);
             release
-        };
-        (0..self.jobs).map(|_| next()).collect()
+        })
     }
 
     /// The time to the next arrival, with mean 1.
@@ -183,18 +210,6 @@ impl Workload {
                 0.1 * dice.exponential() + 0.9 * size * pause
             }
             _ => dice.exponential(),
-        }
-    }
-
-    fn work(&self, index: usize, releases: &[f64], dice: &mut Dice) -> f64 {
-        let drawn = libm::exp(self.sigma * (dice.normal() - self.sigma / 2.0));
-        let outlasting =
-            |later: usize| releases[later.min(self.jobs - 1)] - releases[index] + self.mean_gap();
-        match self.shape {
-            Shape::Equal => 1.0,
-            Shape::Spanning if index < (self.machines / 4).clamp(1, 8) => outlasting(self.jobs),
-            Shape::Congested => drawn.max(outlasting(index + self.machines)),
-            _ => drawn,
         }
     }
 }

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use anyhow::Result;
-use immstart::io::Syntax;
+use immstart::io::{Document, Syntax};
 use immstart::report::human::counted;
 use immstart::{Instance, Limit, Settings};
 
 use crate::console::{Console, printable};
 use crate::input::TraceFile;
-use crate::output::{Output, print_document, print_text};
+use crate::output::{Output, print_document};
 
 const EXAMPLES: &str = "\
 RON and JSON also hold the settings that the flags give; CSV holds only the jobs.
@@ -35,7 +35,11 @@ impl Convert {
         if let Some(Limit::Share(_)) = settings.max_qos.or(settings.max_energy) {
             console.note("the budget is saved as an amount, which will not follow other jobs or settings as a share would");
         }
-        self.output.write(&instance, console)
+        if instance.jobs.widest() > 1 && self.output.is_csv()? {
+            console.note("the widths in a CSV file count only with --parallel, so give that again");
+        }
+        let is_bare = instance == Instance::new(instance.jobs.clone());
+        self.output.write(&instance, instance.jobs.len(), is_bare, console)
     }
 }
 
@@ -55,21 +59,31 @@ impl InstanceOutput {
         self.output.check(inputs, None)
     }
 
-    pub(super) fn write(&self, instance: &Instance, console: &Console) -> Result<()> {
+    fn is_csv(&self) -> Result<bool> {
+        Ok(self.syntax.or(self.output.syntax()?) == Some(Syntax::Csv))
+    }
+
+    /// Writes the instance in `document`, which has so many `jobs`, and settings too unless it `is_bare`.
+    pub(super) fn write(
+        &self,
+        document: &impl Document,
+        jobs: usize,
+        is_bare: bool,
+        console: &Console,
+    ) -> Result<()> {
         let output = &self.output;
-        let is_csv = self.syntax.or(output.syntax()?) == Some(Syntax::Csv);
-        if is_csv && *instance != Instance::new(instance.jobs.clone()) {
+        if self.is_csv()? && !is_bare {
             console.note("CSV holds only the jobs, so give -m and any other setting again; RON and JSON keep them");
         }
-        output.save(instance, None, console)?;
-        match &output.file {
-            _ if output.json => print_document(Syntax::Json, instance, console),
-            None => print_document(self.syntax.unwrap_or(Syntax::Ron), instance, console),
-            Some(file) => {
-                let (jobs, file) =
-                    (counted(instance.jobs.len(), "job"), printable(&file.to_string_lossy()));
-                print_text(format_args!("Wrote {jobs} to {file}.\n"), console)
-            }
+        if output.file.is_none() && !output.json {
+            return print_document(self.syntax.unwrap_or(Syntax::Ron), document, console);
         }
+        let file = printable(&output.file.as_deref().unwrap_or(Path::new("")).to_string_lossy());
+        output.deliver(
+            document,
+            None,
+            || format!("Wrote {} to {file}.\n", counted(jobs, "job")),
+            console,
+        )
     }
 }

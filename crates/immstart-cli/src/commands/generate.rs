@@ -56,6 +56,6 @@ impl Generate {
             .given(self.load, Workload::with_load)
             .given(self.sigma, Workload::with_sigma)
             .given(self.seed, Workload::with_seed);
-        self.output.write(&workload.generate().map_err(Error::from)?, console)
+        self.output.write(&workload.document().map_err(Error::from)?, self.jobs, false, console)
     }
 }

@@ -29,7 +29,8 @@ Examples:
 
 `immstart COMMAND --help` lists a command's flags. Times are seconds, or have a unit (250ms, 2h).
 
-Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 4 verify failed, 130 interrupted.";
+Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 4 verify failed,
+5 out of time, 130 interrupted.";
 
 /// Finds, and proves, the best machine and speed for jobs that must start on arrival
 #[derive(clap::Parser)]
@@ -68,7 +69,7 @@ pub(crate) enum Command {
 fn allow_negative_amount(flag: clap::Arg) -> clap::Arg {
     let names = flag.get_value_names().unwrap_or_default();
     let is_amount =
-        names.iter().any(|name| ["X", "T", "N", "P", "E", "A,B,…"].contains(&name.as_str()));
+        names.iter().any(|name| ["X", "T", "N", "K", "P", "E", "A,B,…"].contains(&name.as_str()));
     flag.allow_hyphen_values(is_amount)
 }
 
@@ -84,12 +85,11 @@ fn let_the_last_win(flag: clap::Arg) -> clap::Arg {
 }
 
 impl Command {
-    /// The command that was typed, and its settings. Bad usage ends the process.
-    pub(crate) fn with_settings() -> (Self, Settings) {
-        let typed = Self::command().get_matches();
-        let command = Self::from_arg_matches(&typed).unwrap_or_else(|error| error.exit());
+    /// The command that was typed, and its settings.
+    pub(crate) fn with_settings() -> Result<(Self, Settings), clap::Error> {
+        let typed = Self::command().try_get_matches()?;
         let settings = typed.subcommand().map(|(name, typed)| flags::settings(name, typed));
-        (command, settings.unwrap_or_default())
+        Ok((Self::from_arg_matches(&typed)?, settings.unwrap_or_default()))
     }
 
     pub(crate) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {

@@ -8,7 +8,7 @@ use immstart::{Error, Settings, flow};
 use crate::console::Console;
 use crate::exit::refuse;
 use crate::input::TraceFile;
-use crate::output::{Text, print_text};
+use crate::output::{Drafts, Text, print_text};
 use crate::preflight::check_files;
 
 const EXAMPLES: &str = "\
@@ -41,7 +41,11 @@ impl Network {
         let problem = setup.problem().map_err(Error::from)?;
         let network = flow::Network::new(&problem).map_err(Error::from)?;
         match &self.output {
-            Some(file) => Text { file, content: &network.dot() }.save(),
+            Some(file) => {
+                let mut drafts = Drafts::default();
+                drafts.write(Text { file, content: &network.dot() })?;
+                drafts.commit()
+            }
             None => print_text(network.dot(), console),
         }
     }

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use immstart::front_end::source;
-use immstart::io::{Syntax, Verdict, VerifyError, VerifyFailure};
+use immstart::io::{Verdict, VerifyError, VerifyFailure};
 use immstart::{Settings, Solution};
 
 use crate::console::Console;
-use crate::output::{Output, print_document};
+use crate::output::Output;
 use crate::{input, summary};
 
 const EXAMPLES: &str = "\
@@ -44,12 +44,8 @@ impl Verify {
                 self.output.deliver(&verdict, None, || summary::verified(&solution, trace), console)
             }
             Err(failure) => {
-                let verdict = Verdict::failed(&failure);
                 // A verdict from an earlier run must not stand for this one.
-                self.output.save(&verdict, None, console)?;
-                if self.output.json {
-                    print_document(Syntax::Json, &verdict, console)?;
-                }
+                self.output.deliver(&Verdict::failed(&failure), None, String::new, console)?;
                 Err(failure.into())
             }
         }

@@ -5,7 +5,7 @@ use immstart::{Answer, Comparison, PolicyScore, Status};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
-use super::{Figures, count_if, gap, page};
+use super::{Figures, count_if, gap, page, with_caveat};
 
 pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
     let comparison = answer.result();
@@ -27,7 +27,8 @@ pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
     };
     let lines = [Some(headline), human::held_out_verdict(comparison)];
     let headline = lines.into_iter().flatten().collect::<Vec<_>>().join("\n");
-    let sections = [headline, scores(comparison, figures), remarks(comparison)];
+    let sections =
+        [headline, with_caveat(scores(comparison, figures), answer), remarks(comparison)];
     page(
         sections
             .into_iter()

@@ -5,7 +5,7 @@ use immstart::{Answer, FleetSize, FleetSweep, SizeStatus};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
-use super::{Figures, count_if, gap, in_full, page, time_taken};
+use super::{Figures, count_if, gap, in_full, page, time_taken, with_caveat};
 
 /// More rows than this no longer fit on a screen.
 const MOST_ROWS: usize = 64;
@@ -41,7 +41,7 @@ pub(crate) fn fleet(answer: &Answer<FleetSweep>) -> String {
     );
     page([
         headline(sweep),
-        table(sweep, &feasible, every, figures),
+        with_caveat(table(sweep, &feasible, every, figures), answer),
         facts.render(),
         time_taken(sweep.solve_time()),
     ])

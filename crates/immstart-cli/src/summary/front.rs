@@ -5,7 +5,7 @@ use immstart::{Answer, Baseline, Budget, Front, Status};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
-use super::{Figures, change, count_if, gap, page, time_taken};
+use super::{Figures, change, count_if, gap, page, time_taken, with_caveat};
 
 /// More rows than this no longer fit on a screen.
 const MOST_ROWS: usize = 50;
@@ -39,7 +39,7 @@ pub(crate) fn front(answer: &Answer<Front>) -> String {
     }
     page([
         headline(front),
-        table(front, every, &baseline, figures),
+        with_caveat(table(front, every, &baseline, figures), answer),
         facts.render(),
         time_taken(front.solve_time()),
     ])

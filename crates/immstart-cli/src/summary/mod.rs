@@ -12,8 +12,8 @@ use std::time::Duration;
 pub(crate) use comparison::comparison;
 pub(crate) use fleet::fleet;
 pub(crate) use front::front;
-use immstart::Problem;
 use immstart::report::human::{self, Units};
+use immstart::{Answer, Problem};
 pub(crate) use solution::{solution, verified};
 pub(crate) use trace::{inspection, power_fit};
 
@@ -40,6 +40,14 @@ impl Figures {
     /// What `energy` costs; empty without a tariff.
     fn money(self, energy: f64) -> String {
         self.tariff.map_or_else(String::new, |tariff| human::money(energy, tariff))
+    }
+}
+
+/// `table`, and right under it why its energies are not what they seem.
+fn with_caveat<T>(table: String, answer: &Answer<T>) -> String {
+    match answer.energy_caveat() {
+        Some(caveat) => format!("{table}\n  Caution: {caveat}."),
+        None => table,
     }
 }
 

@@ -1,11 +1,13 @@
 //! One schedule.
 
 use immstart::report::human::{self, counted, duration, number};
-use immstart::{Answer, Baseline, Budget, Latency, Solution, SpeedRange, Status, SwitchOffSaving};
+use immstart::{
+    Answer, Baseline, Budget, Latency, Problem, Solution, SpeedRange, Status, SwitchOffSaving,
+};
 
 use super::table::Align::{Left, Right};
 use super::table::Table;
-use super::{Figures, change, gap, in_full, page, time_taken};
+use super::{Figures, change, count_if, gap, in_full, page, time_taken, with_caveat};
 
 pub(crate) fn solution(answer: &Answer<Solution>) -> String {
     let (solution, baseline) = (answer.result(), answer.baseline());
@@ -13,6 +15,9 @@ pub(crate) fn solution(answer: &Answer<Solution>) -> String {
     let mut details = details(solution, figures);
     if solution.problem().fleet().power().switch_off().is_some() {
         details.fact("switching off", saved(solution, answer.switch_off_saving(), figures));
+        if answer.energy_caveat().is_some() {
+            details.fact("", "but that is not the cluster's saving, without --parallel");
+        }
     }
     let allowed =
         if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
@@ -22,7 +27,8 @@ pub(crate) fn solution(answer: &Answer<Solution>) -> String {
     page([
         headline(solution),
         proof(solution, figures).render(),
-        parts(solution, &baseline, figures),
+        with_caveat(parts(solution, &baseline, figures), answer),
+        classes(solution, figures),
         details.render(),
         time_taken(solution.solve_time()),
     ])
@@ -116,6 +122,41 @@ fn parts(solution: &Solution, baseline: &Baseline, figures: Figures) -> String {
     table.render()
 }
 
+fn classes(solution: &Solution, figures: Figures) -> String {
+    /// More rows than this no longer fit on a screen.
+    const MOST_ROWS: usize = 24;
+
+    let mut classes = solution.classes();
+    let left_out = classes.len().saturating_sub(MOST_ROWS);
+    if left_out > 0 {
+        classes.sort_by(|a, b| b.energy.total_cmp(&a.energy));
+    }
+    let mut table = Table::new([
+        ("class", Left),
+        ("jobs", Right),
+        ("running energy", Right),
+        ("p50 latency", Right),
+        ("p99 latency", Right),
+        ("rejected", Right),
+    ]);
+    for class in classes.iter().take(MOST_ROWS) {
+        let latency = |seconds| {
+            if class.rejected_jobs < class.jobs { duration(seconds) } else { String::new() }
+        };
+        table.row([
+            if class.name.is_empty() { "(none)".into() } else { class.name.clone() },
+            human::count(class.jobs),
+            figures.energy(class.energy),
+            latency(class.latency.p50),
+            latency(class.latency.p99),
+            count_if(solution.problem().has_rejection_fees(), class.rejected_jobs),
+        ]);
+    }
+    let more =
+        format!("\n  and {} that use less; -o and --json give them all", human::count(left_out));
+    table.render() + if left_out > 0 { &more } else { "" }
+}
+
 fn details(solution: &Solution, figures: Figures) -> Table<2> {
     let (problem, totals) = (solution.problem(), solution.totals());
     let mut facts = Table::facts();
@@ -125,6 +166,9 @@ fn details(solution: &Solution, figures: Figures) -> Table<2> {
         facts.fact("latency", format!("mean {mean}, p50 {p50}, p95 {p95}, p99 {p99}, max {max}"));
         facts.fact("speeds", format!("{} to {}", number(speeds.slowest), number(speeds.fastest)));
     }
+    if let Some(widths) = widths(problem) {
+        facts.fact("widths", widths);
+    }
     if problem.has_rejection_fees() {
         facts.fact("rejected", counted(totals.rejected_jobs, "job"));
     }
@@ -132,13 +176,29 @@ fn details(solution: &Solution, figures: Figures) -> Table<2> {
         facts.fact("late", counted(totals.late_jobs, "job"));
     }
     if let Some(switch_off) = problem.fleet().power().switch_off() {
-        let periods = human::count(solution.schedule().off_periods().len());
+        let periods = human::count(
+            solution.schedule().off_periods().iter().map(|period| period.machines).sum(),
+        );
         facts.fact(
             "off periods",
             format!("{periods}, at {} each", figures.energy(switch_off.wake_energy)),
         );
     }
     facts
+}
+
+/// What jobs hold, unless that is one machine each.
+fn widths(problem: &Problem) -> Option<String> {
+    let (widest, fleet) = (problem.jobs().widest(), problem.fleet());
+    let up_to =
+        |unit| format!("{}{} a job", if widest > 1 { "up to " } else { "" }, counted(widest, unit));
+    match fleet.slots() {
+        1 => (widest > 1).then(|| up_to("machine")),
+        slots if fleet.whole_machines() => {
+            Some(format!("{}, rounded up to whole machines of {slots}", up_to("slot")))
+        }
+        slots => Some(format!("{}, on shared machines of {slots}", up_to("slot"))),
+    }
 }
 
 fn saved(solution: &Solution, saving: Option<SwitchOffSaving>, figures: Figures) -> String {

@@ -29,6 +29,9 @@ impl<const N: usize> Table<N> {
     }
 
     pub(super) fn render(mut self) -> String {
+        if !self.is_filled.contains(&true) {
+            return String::new();
+        }
         for (nth, column) in self.table.column_iter_mut().enumerate() {
             column.set_padding((2, 0)).set_cell_alignment(self.aligns[nth]);
             if !self.is_filled[nth] {

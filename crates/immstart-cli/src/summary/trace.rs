@@ -37,10 +37,19 @@ pub(crate) fn inspection(name: &str, report: &TraceReport) -> String {
             ),
         },
     );
-    if inspection.span > 0.0 {
-        facts.fact("mean load", format!("{} at once, at speed 1", number(inspection.mean_load)));
+    let is_wide = inspection.widest > 1 || inspection.machine_seconds != inspection.total_work;
+    if is_wide {
+        facts.fact("greatest width", count(inspection.widest));
+        facts.fact(
+            "machine-hours",
+            format!("{}, at speed 1", number(inspection.machine_seconds / 3600.0)),
+        );
     }
-    facts.fact("peak load", format!("{} at once, at speed 1", count(inspection.peak)));
+    let at_once = if is_wide { "machines at once" } else { "at once" };
+    if inspection.span > 0.0 {
+        facts.fact("mean load", format!("{} {at_once}, at speed 1", number(inspection.mean_load)));
+    }
+    facts.fact("peak load", format!("{} {at_once}, at speed 1", count(inspection.peak)));
     let limit = report.top_speed().map_or("with no --max-speed".into(), |speed| {
         format!("at a top speed of {}", number(speed))
     });

@@ -82,3 +82,37 @@ fn a_full_disk_is_an_error(#[values("", "--json")] flag: &str) {
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write the output"));
 }
+
+#[cfg(target_os = "linux")]
+#[rstest]
+#[case("solve jobs.csv -m 2 -o best.json --report best.html")]
+#[case("convert jobs.csv -o best.json")]
+#[case("--help")]
+#[case("--version")]
+fn a_run_that_cannot_print_fails_and_replaces_nothing(#[case] line: &str) {
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    let desk = Desk::new();
+    desk.write("best.json", "before");
+    let names = desk.names();
+    assert_eq!(desk.command(&words(line)).stdout(full).output().unwrap().status.code(), Some(1));
+    assert_eq!((desk.read("best.json").as_str(), desk.names()), ("before", names));
+}
+
+#[cfg(unix)]
+#[rstest]
+#[case::standard_input("convert - --first 1 -o jobs.csv")]
+#[case::a_link("convert jobs.csv --first 1 -o soft.csv")]
+#[case::a_hard_link("convert hard.csv --first 1 -o jobs.csv")]
+#[case::a_link_to_a_new_output("solve jobs.csv -m 2 -o fixtures/../new.json --report new.html")]
+#[case::a_schedule("compare - -m 2 --schedule mine=mine.csv -o mine.csv")]
+fn no_output_takes_the_place_of_another_file(#[case] line: &str) {
+    let desk = Desk::new();
+    desk.write("mine.csv", "id,speed\n");
+    std::os::unix::fs::symlink("jobs.csv", desk.path("soft.csv")).unwrap();
+    std::os::unix::fs::symlink("new.json", desk.path("new.html")).unwrap();
+    std::fs::hard_link(desk.path("jobs.csv"), desk.path("hard.csv")).unwrap();
+    let before = (desk.read("jobs.csv"), desk.names());
+    let input = std::fs::File::open(desk.path("jobs.csv")).unwrap();
+    assert_eq!(desk.command(&words(line)).stdin(input).output().unwrap().status.code(), Some(2));
+    assert_eq!((desk.read("jobs.csv"), desk.names()), before);
+}

@@ -178,3 +178,33 @@ fn readers(
     assert_close(&inspection["total_work"], total_work, 1e-8);
     assert_optimum(file, &flags, total);
 }
+
+/// The optima were proved by HiGHS.
+#[rstest]
+#[case(KTH, "-m 100 --release start --min-speed 0.5 --max-speed 1", 22558917.2614)]
+#[case(KTH, "-m 100 --release start --power-table power/v100-matrixmul.csv", 6399560947.5925)]
+#[case(KTH, "-m 100 --min-speed 0.5 --max-speed 1 --reject-fee-factor 2", 50920239.5001)]
+#[case(KTH, "-m 100 --release start --min-speed 0.5", 22335514.4713)]
+#[case(NASA, "-m 128 --release start --min-speed 0.5 --max-speed 1", 16437565.4526)]
+fn wide_jobs(#[case] file: &str, #[case] flags: &str, #[case] optimum: f64) {
+    let flags = format!("--first 1000 --parallel --qos none {flags}");
+    let Some(solution) = answer("solve", file, &flags) else { return };
+    let [total, bound] =
+        ["total", "lower_bound"].map(|field| solution[field].as_f64().unwrap() / optimum);
+    assert!(
+        (1.0 - 1e-8..=1.003).contains(&total) && (0.995..=1.0 + 1e-8).contains(&bound),
+        "{total}, {bound}"
+    );
+}
+
+/// The figures come from a direct simulation.
+#[test]
+fn a_whole_cluster_switching_off() {
+    let flags = "--parallel --release start --trim-to 100 -m 100 --qos none --min-speed 1 \
+                 --power-table power/cluster_energy_128.xml --off-power 9.75 --wake-energy 18kJ";
+    let Some(solution) = answer("solve", KTH, flags) else { return };
+    assert_close(&solution["jobs"].as_array().unwrap().len().into(), 28_455.0, 1e-3);
+    assert_close(&solution["baseline"]["energy"], 129_509.0 * 3.6e6, 1e-3);
+    assert_close(&solution["energy"], 110_117.0 * 3.6e6, 1e-3);
+    assert_close(&solution["switch_off_saving"], (129_509.0 - 110_117.0) * 3.6e6, 1e-2);
+}

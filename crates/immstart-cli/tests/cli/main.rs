@@ -10,3 +10,4 @@ mod manual;
 mod refusals;
 mod snapshots;
 mod support;
+mod widths;

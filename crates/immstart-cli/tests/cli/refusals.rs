@@ -100,7 +100,12 @@ fn no_solution_exits_with_3(#[case] line: &str, #[case] status: &str, #[case] re
 #[case("solve jobs.csv -m 2 --max-qos 9 --energy-weight 2", "--energy-weight plays no part")]
 #[case("pareto jobs.csv -m 1 --energy-weight 2", "--energy-weight plays no part")]
 #[case("solve jobs.csv -m 2 --tariff 0.2", "--tariff plays no part")]
-#[case("solve jobs.csv -m 2 --time-limit 1s", "--time-limit plays no part")]
+#[case("solve jobs.csv -m 2 --power-where a=b", "play no part without --power-table")]
+#[case("solve spans.csv -m 2 --qos tardiness", "before the release for 2 jobs")]
+#[case(
+    "solve jobs.csv -m 3 --power-table two.csv --idle-power 10",
+    "changes at an --energy-weight of about 0.05,"
+)]
 #[case("solve jobs.csv -m 2 --wake-energy 1", "--wake-energy plays no part")]
 #[case("solve jobs.csv -m 2 --horizon 9", "--horizon plays no part")]
 #[case("solve jobs.csv -m 2 --max-energy 9J", "1 W")]
@@ -117,7 +122,11 @@ fn no_solution_exits_with_3(#[case] line: &str, #[case] status: &str, #[case] re
 #[case("fleet jobs.csv --sizes 1..2 -m 3", "-m only sets")]
 #[case("generate -o trace.csv", "CSV holds only the jobs")]
 fn what_could_mislead_gets_a_note(#[case] line: &str, #[case] note: &str) {
-    Desk::new().run(line).exits(0).says(note);
+    let desk = Desk::new();
+    desk.write("spans.csv", "release,work,due\n0,1,5\n60,1,5\n90,2,8\n");
+    // Slowing down takes 1 s more, and saves 70 − 2·25 = 20 J above idling.
+    desk.write("two.csv", "mhz,watts\n1,35\n2,80\n");
+    desk.run(line).exits(0).says(note);
 }
 
 #[rstest]
@@ -142,11 +151,19 @@ fn what_was_meant_gets_none(#[case] line: &str, #[case] note: &str) {
 #[case("solve '\x1b[2J.csv' -m 2")]
 #[case("solve odd.csv -m '\x1b[2J'")]
 #[case("solve odd.csv -m 2 -o '\x1b[2J/best.json'")]
+#[case("solve odd.csv -m 2 --json")]
+#[case("solve odd.csv -m 1 --json")]
+#[case("convert odd.csv")]
+#[case("network odd.csv -m 2")]
+#[case("solve odd.csv -m 2 --column class=id")]
 fn control_characters_never_reach_the_terminal(#[case] line: &str) {
     let desk = Desk::new();
-    desk.write("odd.csv", "id,release,work\n\x1b[2Ja,0,1\nb,0,1\n");
-    desk.write("speeds.csv", "id,speed\n\x1b[2Ja,1\nb,1\n");
+    desk.write("odd.csv", "id,release,work\n\x1b[2J\u{202E}\u{9B}a,0,1\nb,0,1\n");
+    desk.write("speeds.csv", "id,speed\n\x1b[2J\u{202E}\u{9B}a,1\nb,1\n");
     let outcome = desk.run(line);
     let printed = outcome.stdout + &outcome.stderr;
-    assert!(!printed.is_empty() && !printed.contains('\x1b'), "{printed:?}");
+    assert!(
+        !printed.is_empty() && !printed.contains(['\x1b', '\u{202E}', '\u{9B}']),
+        "{printed:?}"
+    );
 }

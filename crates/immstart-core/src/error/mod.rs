@@ -4,6 +4,7 @@ pub(crate) mod message;
 mod model;
 mod short;
 mod solve;
+pub(crate) mod terminal;
 mod violation;
 
 pub use message::{Message, Notice, Spelling};

@@ -1,5 +1,6 @@
 //! Numbers, durations and dates, as people and programs write them.
 
+pub(crate) mod measure;
 mod number;
 mod stamp;
 mod time;
@@ -65,7 +66,10 @@ pub(crate) fn is_unknown(cell: &str) -> bool {
         && WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-/// Whether `cell` is a number, a duration or a date, and so not a name.
+/// Whether `cell` is a number, a duration, a date or a measurement, and so not a name.
 pub(crate) fn is_value(cell: &str) -> bool {
-    number::is_number(cell) || time::duration_in_words(cell).is_some() || is_stamp(cell)
+    number::is_number(cell)
+        || time::duration_in_words(cell).is_some()
+        || is_stamp(cell)
+        || measure::is_measurement(cell)
 }

@@ -1,9 +1,10 @@
 //! What a document says beside its result.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use immstart_core::{Baseline, Budget, Notice, Problem, Spelling, Totals, internal};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::{Content, Document, Streamed};
 
@@ -12,6 +13,10 @@ use super::{Content, Document, Streamed};
 pub struct Annotations {
     /// What a reader should know.
     pub notes: Vec<Notice>,
+    /// Why the energy is not what it seems, to stand beside it.
+    pub energy_caveat: Option<Notice>,
+    /// How long each part of the work took, if that is wanted.
+    pub phases: Vec<(&'static str, Duration)>,
     /// The money for a kWh.
     pub tariff: Option<f64>,
     /// The budget, which a front's own problem lacks.
@@ -45,6 +50,14 @@ impl Annotations {
         self.tariff.map(|tariff| internal::money(joules, tariff))
     }
 
+    pub(super) fn caveat(&self) -> Option<&str> {
+        Some(self.energy_caveat.as_ref()?.message().spelt(Spelling::Flags))
+    }
+
+    pub(super) fn phase_seconds(&self) -> Option<impl Serialize> {
+        (!self.phases.is_empty()).then_some(Phases(&self.phases))
+    }
+
     pub(crate) fn saved_notes(&self) -> impl Serialize {
         Streamed(|| {
             self.notes.iter().map(|note| SavedNote {
@@ -52,6 +65,14 @@ impl Annotations {
                 message: note.message().spelt(Spelling::Flags),
             })
         })
+    }
+}
+
+struct Phases<'a>(&'a [(&'static str, Duration)]);
+
+impl Serialize for Phases<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, time)| (name, time.as_secs_f64())))
     }
 }
 

@@ -1,16 +1,12 @@
 //! What a saved solution says of itself, and whether that is so.
 
-use std::fmt;
-
 use immstart_core::check::OPTIMAL_GAP;
 use immstart_core::internal::{SavedCertificate, money};
-use immstart_core::{
-    Baseline, BudgetUse, Jobs, Latency, ModelError, OffPeriod, Run, Solution, Status,
-};
-use serde::{Deserialize, Deserializer, de};
+use immstart_core::{Baseline, BudgetUse, ClassTotals, Latency, OffPeriod, Solution, Status};
+use serde::Deserialize;
 
 use super::VerifyFailure;
-use super::entry::{Entry, level};
+use super::listed::Listed;
 use super::parse::KnownFormat;
 use super::solution::{Settings, Speeds, finite, problem_name};
 use crate::error::Quoted;
@@ -49,85 +45,9 @@ pub(super) struct Claims {
     rejected_jobs: Option<f64>,
     late_jobs: Option<f64>,
     latency: Option<Latency>,
+    classes: Option<Vec<ClassTotals>>,
     speeds: Option<Speeds>,
     baseline: Option<Baseline>,
-}
-
-/// The list of jobs, in columns.
-pub(super) struct Listed {
-    pub jobs: Jobs,
-    pub runs: Vec<Option<Run>>,
-    pub paces: Paces,
-}
-
-/// Each job's claimed speed, and its level as far as any has one. NaN marks a hole.
-#[derive(Default)]
-pub(super) struct Paces {
-    speeds: Vec<f64>,
-    levels: Vec<f64>,
-}
-
-impl<'de> Deserialize<'de> for Listed {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Visitor;
-
-        impl<'de> de::Visitor<'de> for Visitor {
-            type Value = Listed;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a list of jobs")
-            }
-
-            fn visit_seq<A: de::SeqAccess<'de>>(self, mut list: A) -> Result<Listed, A::Error> {
-                let (mut jobs, mut runs, mut paces) =
-                    (Jobs::builder(), Vec::new(), Paces::default());
-                while let Some(entry) = list.next_element::<Entry<'_>>()? {
-                    let name = |fault: ModelError| format!("job {}: {fault}", Quoted(&entry.id));
-                    jobs.push_with_id(&entry.id, &entry.job)
-                        .map_err(name)
-                        .map_err(de::Error::custom)?;
-                    if let Some(level) = entry.level {
-                        paces.levels.resize(runs.len(), f64::NAN);
-                        paces.levels.push(level);
-                    }
-                    paces.speeds.push(entry.speed.unwrap_or(f64::NAN));
-                    // The checker refuses a machine or a duration that cannot be.
-                    let duration = entry.duration.unwrap_or(f64::NAN);
-                    runs.push(
-                        entry
-                            .machine
-                            .map(|on| Run::new(on.try_into().unwrap_or(usize::MAX), duration)),
-                    );
-                }
-                Ok(Listed { jobs: jobs.build().map_err(de::Error::custom)?, runs, paces })
-            }
-        }
-
-        deserializer.deserialize_seq(Visitor)
-    }
-}
-
-impl Paces {
-    pub(super) fn compare(&self, solution: &Solution) -> Result<(), VerifyFailure> {
-        for (index, &speed) in self.speeds.iter().enumerate() {
-            let claimed_level = self.levels.get(index).copied().unwrap_or(f64::NAN);
-            let figures = [
-                ("speed", speed, solution.speed(index)),
-                ("level", claimed_level, level(solution, index)),
-            ];
-            for (name, claimed, found) in figures {
-                let is_right = claimed.is_nan() || agree(claimed, found.unwrap_or(0.0), 0.0);
-                if !is_right {
-                    let figure = format!(
-                        "the {name} of job {}",
-                        Quoted(&solution.problem().jobs().id(index))
-                    );
-                    return Err(wrong(figure, claimed, shown(found)));
-                }
-            }
-        }
-        Ok(())
-    }
 }
 
 impl Claims {
@@ -157,17 +77,10 @@ impl Claims {
         self.compare_proof(solution)?;
         self.compare_budget(solution)?;
         if let Some(claimed) = self.latency {
-            let found = solution.latency();
-            compare_figures(
-                "latency.",
-                [
-                    ("mean", Some(claimed.mean), found.mean),
-                    ("p50", Some(claimed.p50), found.p50),
-                    ("p95", Some(claimed.p95), found.p95),
-                    ("p99", Some(claimed.p99), found.p99),
-                    ("max", Some(claimed.max), found.max),
-                ],
-            )?;
+            compare_latency("latency.", claimed, solution.latency())?;
+        }
+        if let Some(claimed) = &self.classes {
+            compare_classes(claimed, &solution.classes())?;
         }
         if let Some(claimed) = self.speeds {
             let found = Speeds::of(solution).unwrap_or(Speeds { slowest: 0.0, fastest: 0.0 });
@@ -243,6 +156,41 @@ impl Claims {
     }
 }
 
+fn compare_latency(prefix: &str, claimed: Latency, found: Latency) -> Result<(), VerifyFailure> {
+    compare_figures(
+        prefix,
+        [
+            ("mean", Some(claimed.mean), found.mean),
+            ("p50", Some(claimed.p50), found.p50),
+            ("p95", Some(claimed.p95), found.p95),
+            ("p99", Some(claimed.p99), found.p99),
+            ("max", Some(claimed.max), found.max),
+        ],
+    )
+}
+
+fn compare_classes(claimed: &[ClassTotals], found: &[ClassTotals]) -> Result<(), VerifyFailure> {
+    if claimed.len() != found.len() {
+        return Err(wrong("the number of classes", claimed.len(), found.len()));
+    }
+    for (nth, (claimed, found)) in claimed.iter().zip(found).enumerate() {
+        let prefix = format!("classes.{nth}.");
+        if claimed.name != found.name {
+            return Err(wrong(prefix + "name", Quoted(&claimed.name), Quoted(&found.name)));
+        }
+        compare_figures(
+            &prefix,
+            [
+                ("jobs", Some(claimed.jobs as f64), found.jobs as f64),
+                ("energy", Some(claimed.energy), found.energy),
+                ("rejected_jobs", Some(claimed.rejected_jobs as f64), found.rejected_jobs as f64),
+            ],
+        )?;
+        compare_latency(&(prefix + "latency."), claimed.latency, found.latency)?;
+    }
+    Ok(())
+}
+
 fn compare_figures<const N: usize>(
     prefix: &str,
     figures: [(&str, Option<f64>, f64); N],
@@ -256,15 +204,19 @@ fn compare_figures<const N: usize>(
 }
 
 /// Whether the two differ by no more than rounding, in numbers of their own size or of `scale`.
-fn agree(claimed: f64, found: f64, scale: f64) -> bool {
+pub(super) fn agree(claimed: f64, found: f64, scale: f64) -> bool {
     found.is_finite() && (claimed - found).abs() <= ROUNDING * found.abs().max(scale)
 }
 
-fn shown(number: Option<f64>) -> String {
+pub(super) fn shown(number: Option<f64>) -> String {
     number.map_or_else(|| "none".into(), |number| number.to_string())
 }
 
-fn wrong(figure: impl Into<String>, claimed: impl ToString, found: impl ToString) -> VerifyFailure {
+pub(super) fn wrong(
+    figure: impl Into<String>,
+    claimed: impl ToString,
+    found: impl ToString,
+) -> VerifyFailure {
     VerifyFailure::Figure {
         figure: figure.into(),
         claimed: claimed.to_string(),

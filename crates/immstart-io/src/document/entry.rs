@@ -4,16 +4,21 @@ use std::borrow::Cow;
 use std::fmt;
 
 use immstart_core::internal::JobField;
-use immstart_core::{Job, Solution};
+use immstart_core::{Job, Problem, Solution};
 use serde::de::{self, IgnoredAny, MapAccess};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// The first and the last of some slots, counted through the fleet.
+pub(super) type Slots = [i64; 2];
 
 /// A job and how it runs. Machine, speed and duration are missing if it is rejected.
 pub(super) struct Entry<'a> {
     pub id: Cow<'a, str>,
     pub job: Job,
     pub machine: Option<i64>,
+    /// Missing where all jobs hold one machine.
+    pub holds: Option<Vec<Slots>>,
     pub speed: Option<f64>,
     pub duration: Option<f64>,
     pub level: Option<f64>,
@@ -25,12 +30,29 @@ impl<'a> Entry<'a> {
         Self {
             id: jobs.id(index),
             job: jobs.job(index),
-            machine: run.map(|run| run.machine as i64),
+            machine: machine(solution, index).map(|machine| machine as i64),
+            holds: has_ranges(solution.problem()).then(|| holds(solution, index)),
             speed: solution.speed(index),
             duration: run.map(|run| run.duration),
             level: level(solution, index),
         }
     }
+}
+
+/// Whether a machine is not enough to say where a job runs.
+pub(super) fn has_ranges(problem: &Problem) -> bool {
+    problem.jobs().widest() > 1 || problem.fleet().slots() > 1
+}
+
+/// The first machine of job `index`, if it runs.
+pub(super) fn machine(solution: &Solution, index: usize) -> Option<usize> {
+    Some(solution.problem().fleet().machine_of(solution.schedule().run(index)?.machine))
+}
+
+pub(super) fn holds(solution: &Solution, index: usize) -> Vec<Slots> {
+    let slots =
+        solution.schedule().holds(index).map(|units| solution.problem().fleet().slots_of(units));
+    slots.map(|slots| [slots.start as i64, slots.end as i64 - 1]).collect()
 }
 
 /// The level of job `index`, if it runs and has levels.
@@ -47,9 +69,14 @@ impl Serialize for Entry<'_> {
         for field in JobField::ALL {
             if let Some(value) = field.of(&self.job) {
                 fields.serialize_field(field.name, &value)?;
+            } else if field.name == "width" && self.holds.is_some() {
+                fields.serialize_field(field.name, &self.job.width())?;
             }
         }
         fields.serialize_field("machine", &self.machine)?;
+        if self.holds.is_some() {
+            fields.serialize_field("holds", &self.holds)?;
+        }
         fields.serialize_field("speed", &self.speed)?;
         fields.serialize_field("duration", &self.duration)?;
         if self.level.is_some() {
@@ -60,7 +87,7 @@ impl Serialize for Entry<'_> {
 }
 
 /// The names of an entry's fields that are not the job's.
-const OWN_FIELDS: [&str; 5] = ["id", "machine", "speed", "duration", "level"];
+const OWN_FIELDS: [&str; 6] = ["id", "machine", "holds", "speed", "duration", "level"];
 
 fn field_names() -> impl Iterator<Item = &'static str> {
     OWN_FIELDS.into_iter().chain(JobField::ALL.iter().map(|field| field.name))
@@ -90,7 +117,8 @@ impl de::Visitor<'_> for Key {
 impl<'de> Deserialize<'de> for Entry<'_> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (id, job) = (Cow::Borrowed(""), Job::new(f64::NAN, f64::NAN));
-        let blank = Self { id, job, machine: None, speed: None, duration: None, level: None };
+        let blank =
+            Self { id, job, machine: None, holds: None, speed: None, duration: None, level: None };
         deserializer.deserialize_struct("Entry", &[], blank)
     }
 }
@@ -116,6 +144,7 @@ impl<'de> de::Visitor<'de> for Entry<'_> {
             match name {
                 "id" => self.id = map.next_value()?,
                 "machine" => self.machine = map.next_value()?,
+                "holds" => self.holds = map.next_value()?,
                 "speed" => self.speed = map.next_value()?,
                 "duration" => self.duration = map.next_value()?,
                 "level" => self.level = map.next_value()?,

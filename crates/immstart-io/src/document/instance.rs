@@ -2,16 +2,16 @@
 
 use std::io::{self, Write};
 
-use immstart_core::{Instance, Jobs, Objective, PowerModel};
+use immstart_core::{Instance, Job, Jobs, Level, Objective, PowerModel};
 use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
 use super::parse::{KnownFormat, parse_document, parse_json, parse_ron, require_known};
-use super::{Annotations, Content, Document, Outline, tree};
+use super::{Annotations, Content, Document, Outline, Streamed, format, tree};
 use crate::Source;
 use crate::error::{ReadError, Result, from_model};
 use crate::input::Text;
-use crate::table::output::write_table;
+use crate::table::output::{Cell, write_table};
 
 #[derive(Deserialize)]
 #[serde(rename = "Instance", deny_unknown_fields)]
@@ -21,6 +21,9 @@ struct SavedInstance {
     #[serde(default, rename = "kind")]
     _kind: String,
     machines: Option<usize>,
+    slots: Option<usize>,
+    #[serde(default)]
+    whole_machines: bool,
     #[serde(default)]
     objective: Objective,
     #[serde(default)]
@@ -43,6 +46,8 @@ pub(crate) fn parse_json_instance(text: &mut Text<'_>) -> Result<Instance> {
 fn checked(saved: SavedInstance) -> Result<Instance> {
     let mut instance = Instance::new(saved.jobs);
     instance.machines = saved.machines;
+    instance.slots = saved.slots.unwrap_or(1);
+    instance.whole_machines = saved.whole_machines;
     instance.objective = saved.objective;
     instance.power = saved.power;
     instance.horizon = saved.horizon;
@@ -54,8 +59,10 @@ impl Document for Instance {}
 
 impl Content for Instance {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        tree!("instance", {
+        tree!("instance", format::of_instance(self), {
             machines[?]: self.machines,
+            slots[?]: Some(self.slots).filter(|&slots| slots > 1),
+            whole_machines[?]: self.whole_machines.then_some(true),
             objective: self.objective,
             power[?]: Some(&self.power).filter(|&power| *power != PowerModel::default()),
             horizon[?]: self.horizon,
@@ -64,11 +71,37 @@ impl Content for Instance {
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        write_jobs(out, &self.jobs, &[], |_| std::iter::empty())
+        write_jobs(out, || self.jobs.iter(), &[], |_| std::iter::empty())
     }
 
     fn has_custom_costs(&self) -> bool {
         self.jobs.has_custom_costs()
+    }
+}
+
+/// The instance with these `machines` and default settings, whose `jobs` are made as they are written. They must be
+/// valid, and fit format 1.
+pub fn streamed_instance<I: Iterator<Item = Job>>(
+    machines: usize,
+    jobs: impl Fn() -> I,
+) -> impl Document {
+    StreamedInstance { machines, jobs }
+}
+
+struct StreamedInstance<F> {
+    machines: usize,
+    jobs: F,
+}
+
+impl<F: Fn() -> I, I: Iterator<Item = Job>> Document for StreamedInstance<F> {}
+
+impl<F: Fn() -> I, I: Iterator<Item = Job>> Content for StreamedInstance<F> {
+    fn tree(&self, _: &Annotations) -> impl Serialize {
+        tree!("instance", 1, { machines: self.machines, objective: Objective::default(), jobs: Streamed(&self.jobs) })
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_jobs(out, &self.jobs, &[], |_| std::iter::empty())
     }
 }
 
@@ -98,16 +131,29 @@ impl Document for PowerModel {}
 
 impl Content for PowerModel {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        tree!("power-model", { power: self })
+        tree!("power-model", format::of_power(self), { power: self })
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let Some(law) = self.law() else {
-            let rows = self.levels().iter();
-            return write_table(
-                out,
-                rows.map(|row| vec![("level", row.level.into()), ("watts", row.watts.into())]),
-            );
+            let row = |class: Option<_>, level: &Level| {
+                let speed = self.is_beyond_format_1().then_some(("speed", level.speed.into()));
+                let class = class.map(|name| ("class", Cell::Text(name)));
+                let cells = [
+                    class,
+                    Some(("level", level.level.into())),
+                    speed,
+                    Some(("watts", level.watts.into())),
+                ];
+                cells.into_iter().flatten().collect()
+            };
+            let tables = [(None, self)]
+                .into_iter()
+                .chain(self.classes().map(|(name, model)| (Some(name), model)));
+            let rows = tables.flat_map(|(class, model)| {
+                model.levels().iter().map(move |level| row(class, level))
+            });
+            return write_table(out, rows);
         };
         let row =
             [("static", law.static_power), ("dynamic", law.dynamic_power), ("alpha", law.alpha)];

@@ -2,20 +2,20 @@
 
 use std::io::{self, Write};
 
-use immstart_core::Jobs;
+use immstart_core::Job;
 use immstart_core::internal::JobField;
 
 use crate::table::output::{Cell, Sheet};
 
 /// Writes the fields that some job has, and after them the `further` cells of each job.
-pub(super) fn write_jobs<'a, I: Iterator<Item = Cell<'a>>>(
+pub(super) fn write_jobs<'a, J: Iterator<Item = Job>, I: Iterator<Item = Cell<'a>>>(
     out: &mut dyn Write,
-    jobs: &Jobs,
+    jobs: impl Fn() -> J,
     further_names: &[&str],
     further: impl Fn(usize) -> I,
 ) -> io::Result<()> {
     let (mut is_used, mut is_fragile) = ([false; JobField::ALL.len()], false);
-    for job in jobs.iter() {
+    for job in jobs() {
         is_fragile |= Cell::from(job.id()).is_fragile();
         for (is_used, field) in is_used.iter_mut().zip(JobField::ALL) {
             let value = field.of(&job);
@@ -28,7 +28,7 @@ pub(super) fn write_jobs<'a, I: Iterator<Item = Cell<'a>>>(
     let names = ["id"].into_iter().chain(fields.iter().map(|field| field.name));
     let mut sheet = Sheet::new(out, is_fragile);
     sheet.row(names.chain(further_names.iter().copied()).map(Cell::Text))?;
-    for (index, job) in jobs.iter().enumerate() {
+    for (index, job) in jobs().enumerate() {
         let id = job.id().map_or(Cell::Count(index + 1), Cell::Text);
         let own = [id].into_iter().chain(fields.iter().map(|field| field.of(&job).into()));
         #[expect(clippy::map_identity, reason = "it shortens the cells' lifetime to the id's")]

@@ -3,8 +3,10 @@
 mod annotations;
 mod claims;
 mod entry;
+mod format;
 mod instance;
 mod job_fields;
+mod listed;
 mod outline;
 mod parse;
 mod results;
@@ -16,8 +18,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use annotations::Annotations;
-pub use instance::read_power_model;
 pub(crate) use instance::{parse_json_instance, parse_power_model, parse_ron_instance};
+pub use instance::{read_power_model, streamed_instance};
 pub(crate) use outline::Outline;
 pub(crate) use parse::{JsonGuard, json_error, parse_json};
 pub use results::{NoSolution, TraceReport, Verdict};
@@ -27,8 +29,8 @@ pub use verify::{VerifyError, VerifyFailure, verify, verify_jobs};
 
 use crate::{WriteError, replace_file};
 
-/// The version of the files that are written, and the latest that can be read.
-pub const FORMAT: u32 = 1;
+/// The latest format of files. A document is written in the first that can hold it.
+pub const FORMAT: u32 = 2;
 
 /// What can be written as JSON, RON or CSV.
 ///
@@ -84,7 +86,7 @@ impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for Streamed<F> {
     }
 }
 
-/// A document of `kind` with these fields, in order. One written `name[?]` is an `Option`, and left out if `None`.
+/// A document of `kind` in `format` with these fields, in order. One written `name[?]` is an `Option`, and left out if `None`.
 ///
 /// It is a struct and no map, whose keys RON would put in quotes.
 macro_rules! tree {
@@ -96,24 +98,24 @@ macro_rules! tree {
     (@write $fields:ident, $name:ident, $value:expr, ?) => {
         if $value.is_some() { $fields.serialize_field(stringify!($name).trim_start_matches("r#"), &$value)? }
     };
-    ($kind:literal, { $($name:ident $([$optional:tt])?: $value:expr),* $(,)? }) => {{
+    ($kind:literal, $format:expr, { $($name:ident $([$optional:tt])?: $value:expr),* $(,)? }) => {{
         use serde::ser::{Serialize, SerializeStruct, Serializer};
 
         #[expect(non_camel_case_types)]
-        struct Tree<$($name),*> { $($name: tree!(@type $name $($optional)?)),* }
+        struct Tree<$($name),*> { format: u32, $($name: tree!(@type $name $($optional)?)),* }
 
         #[expect(non_camel_case_types)]
         impl<$($name: Serialize),*> Serialize for Tree<$($name),*> {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let mut fields = serializer.serialize_struct("Document", 2)?;
-                fields.serialize_field("format", &$crate::FORMAT)?;
+                fields.serialize_field("format", &self.format)?;
                 fields.serialize_field("kind", $kind)?;
                 $(tree!(@write fields, $name, self.$name $(, $optional)?);)*
                 fields.end()
             }
         }
 
-        Tree { $($name: $value),* }
+        Tree { format: $format, $($name: $value),* }
     }};
 }
 pub(crate) use tree;

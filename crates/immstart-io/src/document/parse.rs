@@ -42,7 +42,7 @@ pub(super) fn require_known(outline: &Outline, kind: &str) -> Result<()> {
 
 fn require_format(format: u64) -> Result<()> {
     match format {
-        0 => Err(Value.because(format!("there is no format 0; write {FORMAT}"))),
+        0 => Err(Value.because(format!("there is no format 0; write 1 or {FORMAT}"))),
         _ if format <= FORMAT.into() => Ok(()),
         _ => Err(LaterFormat.because(format!(
             "it is in format {format}, from a later version of immstart; this one reads up to format {FORMAT}, so upgrade it"

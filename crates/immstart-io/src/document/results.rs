@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 
 use immstart_core::{
-    Budget, BudgetUse, Comparison, FleetSweep, Front, Inspection, Instance, Latency, Solution,
-    SolveError,
+    Budget, BudgetUse, ClassTotals, Comparison, FleetSweep, Front, Inspection, Instance, Latency,
+    Solution, SolveError,
 };
 use serde::{Serialize, Serializer};
 
 use super::solution::{Settings, finite, problem_name};
-use super::{Annotations, Content, Document, tree};
+use super::{Annotations, Content, Document, format, tree};
 use crate::table::output::{Cell, write_table};
 use crate::{Skipped, TraceFormat, VerifyFailure};
 
@@ -45,7 +45,7 @@ impl Document for Front {}
 
 impl Content for Front {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("front", {
+        tree!("front", format::of_summary(self.problem()), {
             machines: self.problem().fleet().machines(),
             exact: self.is_exact(),
             complete: self.is_complete(),
@@ -53,12 +53,14 @@ impl Content for Front {
             knee: self.knee(),
             budget[?]: extra.budget.map(|budget| BudgetMark::on(self, budget)),
             baseline: extra.baseline_of(self.problem()),
+            energy_caveat[?]: extra.caveat(),
             tariff[?]: extra.tariff,
             notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             points: self.points(),
             pieces[?]: self.is_exact().then(|| self.pieces()),
             solve_seconds: self.solve_time().as_secs_f64(),
+            phase_seconds[?]: extra.phase_seconds(),
         })
     }
 
@@ -84,15 +86,17 @@ impl Document for FleetSweep {}
 
 impl Content for FleetSweep {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("fleet", {
+        tree!("fleet", format::of_summary(self.problem()), {
             problem: problem_name(self.problem()),
             complete: self.is_complete(),
             best: self.best(),
+            energy_caveat[?]: extra.caveat(),
             tariff[?]: extra.tariff,
             notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             sizes: self.sizes(),
             solve_seconds: self.solve_time().as_secs_f64(),
+            phase_seconds[?]: extra.phase_seconds(),
         })
     }
 
@@ -118,7 +122,7 @@ impl Content for FleetSweep {
 }
 
 /// A solution's figures, without its schedule.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 struct Summary {
     status: &'static str,
     total: f64,
@@ -132,6 +136,8 @@ struct Summary {
     budget: Option<BudgetUse>,
     rejected_jobs: usize,
     latency: Latency,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    classes: Vec<ClassTotals>,
 }
 
 impl Summary {
@@ -148,6 +154,7 @@ impl Summary {
             budget: solution.budget(),
             rejected_jobs: totals.rejected_jobs,
             latency: solution.latency(),
+            classes: solution.classes(),
         }
     }
 }
@@ -156,14 +163,16 @@ impl Document for Comparison {}
 
 impl Content for Comparison {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("comparison", {
+        tree!("comparison", format::of_summary_by_class(self.problem()), {
             problem: problem_name(self.problem()),
             machines: self.problem().fleet().machines(),
             optimum: Summary::of(self.optimum(), extra),
+            energy_caveat[?]: extra.caveat(),
             tariff[?]: extra.tariff,
             notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             policies: self.policies(),
+            phase_seconds[?]: extra.phase_seconds(),
         })
     }
 
@@ -214,7 +223,7 @@ impl Document for NoSolution {}
 
 impl Content for NoSolution {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("solution", {
+        tree!("solution", 1, {
             status: self.status,
             reason: &self.reason,
             least_machines[?]: self.least_machines,
@@ -303,7 +312,7 @@ impl Document for TraceReport {}
 impl Content for TraceReport {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         let figures = self.inspection;
-        tree!("inspection", {
+        tree!("inspection", 1, {
             jobs: figures.jobs,
             skipped: self.skipped.total(),
             skipped_by_reason: Reasons(&self.skipped),
@@ -314,6 +323,8 @@ impl Content for TraceReport {
             least_machines: figures.least_machines,
             total_work: figures.total_work,
             span: figures.span,
+            widest: figures.widest,
+            machine_seconds: figures.machine_seconds,
             first_release[?]: self.releases.map(|[first, _]| first),
             last_release[?]: self.releases.map(|[_, last]| last),
             top_speed[?]: self.top_speed,
@@ -336,6 +347,8 @@ impl Content for TraceReport {
                 ("least_machines", figures.least_machines.into()),
                 ("total_work", figures.total_work.into()),
                 ("span", figures.span.into()),
+                ("widest", figures.widest.into()),
+                ("machine_seconds", figures.machine_seconds.into()),
             ]],
         )
     }
@@ -362,7 +375,7 @@ impl Document for Verdict {}
 impl Content for Verdict {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         let figures = self.0.as_ref().ok();
-        tree!("verdict", {
+        tree!("verdict", 1, {
             verified: self.0.is_ok(),
             reason[?]: self.0.as_ref().err(),
             status[?]: figures.map(|figures| figures.status),

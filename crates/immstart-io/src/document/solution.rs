@@ -1,13 +1,16 @@
 //! A solution, with all that it takes to check it again.
 
 use std::io::{self, Write};
+use std::ops::Not;
 
-use immstart_core::{Budget, Objective, PowerModel, Problem, Solution, SpeedRange};
+use immstart_core::{
+    Budget, Fleet, Jobs, ModelError, Objective, PowerModel, Problem, Solution, SpeedRange,
+};
 use serde::{Deserialize, Serialize};
 
-use super::entry::{Entry, level};
+use super::entry::{Entry, has_ranges, holds, level, machine};
 use super::job_fields::write_jobs;
-use super::{Annotations, Content, Document, Streamed, tree};
+use super::{Annotations, Content, Document, Streamed, format, tree};
 use crate::table::output::Cell;
 
 /// All of a problem but its jobs and its number of machines.
@@ -15,11 +18,15 @@ use crate::table::output::Cell;
 #[serde(deny_unknown_fields)]
 pub(super) struct Settings {
     #[serde(default)]
-    pub objective: Objective,
+    objective: Objective,
     #[serde(default)]
-    pub power: PowerModel,
+    power: PowerModel,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub horizon: Option<f64>,
+    horizon: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slots: Option<usize>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    whole_machines: bool,
 }
 
 impl Settings {
@@ -29,7 +36,16 @@ impl Settings {
             objective: *problem.objective(),
             power: fleet.power().clone(),
             horizon: fleet.horizon(),
+            slots: Some(fleet.slots()).filter(|&slots| slots > 1),
+            whole_machines: fleet.whole_machines(),
         }
+    }
+
+    pub(super) fn problem(self, jobs: Jobs, machines: usize) -> Result<Problem, ModelError> {
+        let fleet = Fleet::identical(machines, self.power)?
+            .with_whole_machines(self.whole_machines)?
+            .with_slots(self.slots.unwrap_or(1))?;
+        Problem::new(jobs, fleet.with_horizon(self.horizon), self.objective)
     }
 }
 
@@ -77,7 +93,7 @@ impl Content for Solution {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         let (problem, totals) = (self.problem(), self.totals());
         let switches_off = problem.rest().off.is_some();
-        tree!("solution", {
+        tree!("solution", format::of_solution(self), {
             problem: problem_name(problem),
             status: self.status().name(),
             machines: problem.fleet().machines(),
@@ -87,6 +103,7 @@ impl Content for Solution {
             budget[?]: self.budget(),
             qos: totals.qos,
             energy: totals.energy,
+            energy_caveat[?]: extra.caveat(),
             running_energy: totals.running_energy,
             idle_energy: totals.idle_energy,
             off_energy[?]: switches_off.then_some(totals.off_energy),
@@ -104,6 +121,7 @@ impl Content for Solution {
             rejected_jobs: totals.rejected_jobs,
             late_jobs: totals.late_jobs,
             latency: self.latency(),
+            classes[?]: Some(self.classes()).filter(|classes| !classes.is_empty()),
             speeds: Speeds::of(self),
             baseline: extra.baseline_of(problem),
             notes: extra.saved_notes(),
@@ -112,27 +130,42 @@ impl Content for Solution {
             off_periods[?]: switches_off.then(|| self.schedule().off_periods()),
             certificate: self.certificate(),
             solve_seconds: self.solve_time().as_secs_f64(),
+            phase_seconds[?]: extra.phase_seconds(),
         })
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let has_levels = self.problem().has_levels();
-        let names =
-            &["machine", "speed", "duration", "rejected", "level"][..4 + usize::from(has_levels)];
-        write_jobs(out, self.problem().jobs(), names, |index| {
-            let run = self.schedule().run(index);
-            let cells: [Cell<'_>; 5] = [
-                run.map(|run| run.machine).into(),
-                self.speed(index).into(),
-                run.map(|run| run.duration).into(),
-                run.is_none().into(),
-                level(self, index).into(),
-            ];
-            cells.into_iter().take(names.len())
-        })
+        let (problem, jobs) = (self.problem(), self.problem().jobs());
+        let ranges: Vec<_> = (0..jobs.len())
+            .filter(|_| has_ranges(problem))
+            .map(|index| format!("{:?}", holds(self, index)))
+            .collect();
+        let names = ["machine", "speed", "duration", "rejected", "level", "holds"];
+        let is_shown = [true, true, true, true, problem.has_levels(), has_ranges(problem)];
+        write_jobs(
+            out,
+            || jobs.iter(),
+            &Vec::from_iter(shown(names, is_shown)),
+            |index| {
+                let run = self.schedule().run(index);
+                let cells: [Cell<'_>; 6] = [
+                    machine(self, index).into(),
+                    self.speed(index).into(),
+                    run.map(|run| run.duration).into(),
+                    run.is_none().into(),
+                    level(self, index).into(),
+                    ranges.get(index).map(String::as_str).into(),
+                ];
+                shown(cells, is_shown)
+            },
+        )
     }
 
     fn has_custom_costs(&self) -> bool {
         self.problem().jobs().has_custom_costs()
     }
+}
+
+fn shown<T, const N: usize>(items: [T; N], is_shown: [bool; N]) -> impl Iterator<Item = T> {
+    items.into_iter().zip(is_shown).filter(|pair| pair.1).map(|pair| pair.0)
 }

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use immstart_core::check::{self, Violation};
-use immstart_core::{Certificate, Fleet, Job, Jobs, Problem, Schedule, Solution};
+use immstart_core::{Certificate, Job, Jobs, Problem, Solution};
 
 use super::Outline;
-use super::claims::{Claims, Listed};
+use super::claims::Claims;
+use super::listed::Listed;
 use super::parse::parse_document;
 use crate::error::ReadErrorKind::{Empty, Malformed};
 use crate::error::{Printable, Quoted, counted, from_model};
@@ -84,12 +85,12 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
     let saved = claims.certificate.take().ok_or_else(|| Violation::certificate("there is none"));
     let certificate = saved.and_then(Certificate::try_from).map_err(VerifyFailure::Violation)?;
     let schedule =
-        Schedule::new(listed.runs).with_off_periods(std::mem::take(&mut claims.off_periods));
+        listed.schedule(problem.fleet())?.with_off_periods(std::mem::take(&mut claims.off_periods));
     let solution = check::certify(&problem, schedule, certificate)
         .map_err(VerifyFailure::Violation)?
         .with_marginal_rate(claims.budget.map_or(0.0, |budget| budget.multiplier.max(0.0)))
         .with_solve_time(Duration::try_from_secs_f64(claims.solve_seconds).unwrap_or_default());
-    listed.paces.compare(&solution)?;
+    listed.compare(&solution)?;
     claims.compare(&solution)?;
     Ok(solution)
 }
@@ -111,9 +112,7 @@ fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {
     };
     let listed = claims.jobs.take().ok_or_else(|| missing("jobs"))?;
     let settings = claims.settings.take().ok_or_else(|| missing("settings"))?;
-    let problem = Fleet::identical(claims.machines, settings.power).and_then(|fleet| {
-        Problem::new(listed.jobs.clone(), fleet.with_horizon(settings.horizon), settings.objective)
-    });
+    let problem = settings.problem(listed.jobs.clone(), claims.machines);
     Ok((claims, problem.map_err(from_model)?, listed))
 }
 

@@ -52,7 +52,15 @@ fn peel<T>(
         peel(&mut content, packed, layers + 1, consume)
     } else if has_mark(0, b"PK\x03\x04") || has_mark(0, b"PK\x05\x06") {
         // A zip's index is at its end, which a pipe cannot seek to.
-        let mut copy = tempfile::tempfile().map_err(from_io)?;
+        let mut copy = tempfile::tempfile().map_err(|error| {
+            let folder = std::env::temp_dir();
+            crate::ReadErrorKind::Io(error.kind()).because(format!(
+                "a zip is read from a copy, and the temporary folder {} cannot take one ({}); set TMPDIR to \
+                 another, or unpack it first",
+                folder.display(),
+                error.kind()
+            ))
+        })?;
         io::copy(&mut stream, &mut copy).map_err(from_io)?;
         let mut archive = ZipArchive::new(copy).map_err(|error| damaged("zip", error))?;
         let index = only_file(&archive)?;

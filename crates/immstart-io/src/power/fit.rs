@@ -10,6 +10,7 @@ use immstart_core::{Message, ModelError, Notice, PowerModel, Spelling, message};
 use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
+use super::PowerTable;
 use crate::document::{Annotations, Content, Document, tree};
 use crate::table::output::write_table;
 
@@ -72,6 +73,15 @@ pub enum FitError {
     /// The best law has no dynamic power.
     #[error("{}", self.message().spelt(Spelling::Flags))]
     NotRising,
+    /// Speeds were measured, but not at the reference level.
+    #[error(
+        "no speed was measured at the reference level, {level}; give one of the table's levels"
+    )]
+    #[non_exhaustive]
+    NoSuchLevel {
+        /// The reference level.
+        level: f64,
+    },
 }
 
 impl FitError {
@@ -134,6 +144,26 @@ impl PowerFit {
             prefer_table: false,
         };
         Ok(Self { prefer_table: fit.advice().is_some(), ..fit })
+    }
+
+    /// Fits the rows of `table`, whose speeds may have been measured. They are then relative to the mean of those at
+    /// `reference_level`: by default the highest.
+    ///
+    /// # Errors
+    /// As [`of`](Self::of), and if speeds were measured, but none at the reference level.
+    pub fn of_table(table: &PowerTable, reference_level: Option<f64>) -> Result<Self, FitError> {
+        if table.rows().all(|(level, speed, _)| level == speed) {
+            return Self::of(table.levels(), reference_level);
+        }
+        let level =
+            reference_level.unwrap_or_else(|| table.rows().map(|row| row.0).fold(0.0, f64::max));
+        let speeds: Vec<_> = table.rows().filter(|row| row.0 == level).map(|row| row.1).collect();
+        if speeds.is_empty() {
+            return Err(FitError::NoSuchLevel { level });
+        }
+        let unit = speeds.iter().sum::<f64>() / speeds.len() as f64;
+        let rows: Vec<_> = table.rows().map(|(_, speed, watts)| (speed / unit, watts)).collect();
+        Ok(Self { reference_level: level, ..Self::of(&rows, Some(1.0))? })
     }
 
     /// Why the table is the better model, if it is.
@@ -213,7 +243,7 @@ impl Document for PowerFit {}
 
 impl Content for PowerFit {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("power-fit", {
+        tree!("power-fit", 1, {
             r#static: self.static_power,
             dynamic: self.dynamic_power,
             alpha: self.alpha,

@@ -1,44 +1,28 @@
-//! A table with a column of speeds and a column of watts.
+//! A table of measurements: for each level its speed and its power.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use immstart_core::internal::setting;
-use immstart_core::{Notice, PowerBuilder, message};
+use immstart_core::{PowerBuilder, message};
 
-use super::PowerTable;
+use super::columns::{Columns, Power, Source, find, is_known};
+use super::{POWER_COLUMN, POWER_WHERE, PowerTable};
 use crate::ReadOptions;
-use crate::error::ReadErrorKind::{Ambiguous, Empty, Limit, Value};
+use crate::cell::Spelling;
+use crate::cell::measure::{JOULES, Units, WATTS, is_unit, scale_of, with_unit};
+use crate::error::ReadErrorKind::{Empty, Limit, Value};
 use crate::error::{Quoted, Result};
 use crate::input::Text;
-use crate::table::{Name, Table, read_delimited};
+use crate::table::output::unguarded;
+use crate::table::{Row, Table, read_delimited};
 
-/// The words that name a column of levels, from the surest to the least sure.
-const LEVELS: &[&[&str]] = &[
-    &["speed", "speeds"],
-    &["freq", "frequency", "hz", "khz", "mhz", "ghz", "clock", "clocks", "flops", "gflops"],
-    &["level"],
-];
-const POWER: &[&[&str]] =
-    &[&["watts", "watt", "wattage", "w", "mw", "kw", "milliwatts"], &["power"]];
-/// The words that name some other speed or power.
-const OTHERS: &[&str] = &["mem", "memory", "idle", "limit", "per", "fan"];
-/// Units of power, with what to multiply and divide by for watts.
-const WATTS: &[(&[&str], (f64, f64))] = &[
-    (&["mw", "milliwatts"], (1.0, 1e3)),
-    (&["uw", "µw", "microwatts"], (1.0, 1e6)),
-    (&["kw", "kilowatts"], (1e3, 1.0)),
-    (&["w", "watts"], (1.0, 1.0)),
-];
+const ROW_LIMIT: usize = 256 * PowerBuilder::LEVEL_LIMIT;
 
-/// What becomes of a level that is listed again with another power.
+/// What becomes of a level that is listed again with another power or speed.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Repeats {
     Kept,
     Refused,
-}
-
-fn rank(name: &Name, groups: &[&[&str]]) -> Option<usize> {
-    groups.iter().position(|words| name.has_word(words)).filter(|_| !name.has_word(OTHERS))
 }
 
 pub(super) fn read(
@@ -46,119 +30,218 @@ pub(super) fn read(
     options: &ReadOptions,
     repeats: Repeats,
 ) -> Result<PowerTable> {
-    let is_known = |name: &Name| rank(name, LEVELS).or(rank(name, POWER)).is_some();
     let (table, mut rest) = read_delimited(text, &is_known)?;
+    let no_levels =
+        |why| Empty.because(format!("{why}; give rows of a speed or frequency, and watts"));
     if table.sample.is_empty() {
-        return Err(
-            Empty.because("there are no levels; give rows of a speed or frequency, and watts")
-        );
+        return Err(no_levels("there are no levels"));
     }
-    let mut notes = table.notes.clone();
-    let [level, power] = columns(&table, &mut notes)?;
-    let cells = [level, power].into_iter().flat_map(|column| table.known_cells(column));
-    let spelling = crate::cell::Spelling::learn(options, cells.map(|cell| with_unit(cell).0));
-    let level_unit = with_unit(table.sample[0].cell(level)).1;
-    let column_watts =
-        WATTS.iter().find(|unit| table.names[power].has_word(unit.0)).map(|unit| unit.1);
-
-    let level_of = |cell: &str| match with_unit(cell) {
-        (number, unit) if unit.eq_ignore_ascii_case(level_unit) => match spelling.number(number)? {
-            level if level > 0.0 => Ok(level),
-            level => Err(Value.because(message!(
-                "the level is {level}, but must be positive; give idle watts by {}",
-                setting("idle_power")
-            ))),
-        },
-        _ => Err(Value.because(format!(
-            "{} is not in the unit of the first level; use one unit throughout",
-            Quoted(cell)
-        ))),
-    };
-    let watts_of = |cell: &str| {
-        let (number, unit) = with_unit(cell);
-        let (number, scale) =
-            in_watts(unit).map_or((cell, column_watts), |scale| (number, Some(scale)));
-        let (times, over) = scale.unwrap_or((1.0, 1.0));
-        match spelling.number(number)? * times / over {
-            watts if watts >= 0.0 => Ok(watts),
-            watts => Err(Value.because(format!("the power is {watts}, but must be 0 or more"))),
-        }
-    };
-    let (mut levels, mut first_rows) = (Vec::new(), HashMap::new());
+    let filter = Filter::new(&table, options)?;
+    let mut found = PowerTable { notices: table.notes.clone(), ..PowerTable::default() };
+    let columns = Columns::of(
+        &table,
+        options,
+        &Vec::from_iter(filter.0.keys().copied()),
+        &mut found.notices,
+    )?;
+    let mut reader = Reader::new(&table, &columns, options);
+    let mut first_rows = HashMap::new();
     table.for_each_row(&mut rest, |row| {
-        if levels.len() == 256 * PowerBuilder::LEVEL_LIMIT {
-            return Err(Limit.because(format!(
-                "there are more rows than the limit of {}; average them by level",
-                levels.len()
-            )));
-        }
-        if row.text.starts_with('#') {
+        // A tool that is run again repeats its header.
+        let is_header = || {
+            table.has_header() && row.iter().zip(&table.names).all(|(cell, name)| cell == name.text)
+        };
+        if row.text.starts_with('#') || !filter.keeps(row) || is_header() {
             return Ok(());
         }
-        let speed = level_of(row.cell(level)).map_err(|error| table.blame(error, row, level))?;
-        let watts = watts_of(row.cell(power)).map_err(|error| table.blame(error, row, power))?;
-        if repeats == Repeats::Refused {
-            let (line, before) = *first_rows.entry(speed.to_bits()).or_insert((row.line, watts));
-            if before != watts {
-                let error = Value.because(format!(
-                    "level {speed} has {watts} W here and {before} W on line {line}; keep one row for each level"
-                ));
-                return Err(table.blame(error, row, power));
-            }
+        if found.levels.len() == ROW_LIMIT {
+            let fault =
+                format!("there are more rows than the limit of {ROW_LIMIT}; average them by level");
+            return Err(Limit.because(fault));
         }
-        levels.push((speed, watts));
+        let ((level, speed, watts), class) = (reader.row(row)?, reader.class(row)?);
+        if repeats == Repeats::Refused {
+            let first = *first_rows
+                .entry((class.clone(), level.to_bits()))
+                .or_insert((row.line, speed, watts));
+            reader.require_same(row, level, (speed, watts), first)?;
+        }
+        found.levels.push((level, watts));
+        found.speeds.push(speed);
+        found.classes.extend(class);
         Ok(())
     })?;
-    if levels.is_empty() {
-        return Err(
-            Empty.because("every row is a comment; give rows of a speed or frequency, and watts")
-        );
+    match (found.levels.is_empty(), filter.0.is_empty()) {
+        (false, _) => Ok(found),
+        (true, true) => Err(no_levels("every row is a comment")),
+        (true, false) => Err(filter.none_left(&table)),
     }
-    Ok(PowerTable { levels, notices: notes, ..PowerTable::default() })
 }
 
-/// The columns of levels and of power.
-fn columns(table: &Table, notes: &mut Vec<Notice>) -> Result<[usize; 2]> {
-    let filled: Vec<usize> = (0..table.names.len())
-        .filter(|&column| table.sample.iter().any(|row| !row.cell(column).is_empty()))
-        .collect();
-    let best = |groups| {
-        let rank = |&column: &usize| rank(&table.names[column], groups);
-        let least = filled.iter().filter_map(rank).min();
-        filled
-            .iter()
-            .copied()
-            .filter(|column| least.is_some() && rank(column) == least)
-            .collect::<Vec<_>>()
-    };
-    let other = |column| filled[usize::from(filled[0] == column)];
-    let (columns, is_plain) = match (&best(LEVELS)[..], &best(POWER)[..], &filled[..]) {
-        (&[level], &[power], _) if level != power => ([level, power], filled.len() == 2),
-        (_, &[power], [_, _]) => ([other(power), power], false),
-        (&[level], [], [_, _]) => ([level, other(level)], false),
-        ([], [], &[level, power]) => ([level, power], false),
-        _ => {
-            return Err(Ambiguous.because(format!(
-                "cannot tell which columns hold the speed and the power; name one of them speed and one watts; {}",
-                table.listing()
-            )));
+/// For some columns, the values of which a row must have one.
+struct Filter<'a>(BTreeMap<usize, Vec<&'a str>>);
+
+impl<'a> Filter<'a> {
+    fn new(table: &Table, options: &'a ReadOptions) -> Result<Self> {
+        let mut wanted = BTreeMap::<_, Vec<_>>::new();
+        for filter in &options.power_filters {
+            wanted.entry(find(table, &filter.column)?).or_default().push(&*filter.value);
         }
-    };
-    if !is_plain {
-        let [level, power] = columns.map(|column| table.label(column));
-        let taken =
-            format!("took the levels from column {level} and the power from column {power}");
-        notes.push(Notice::new("columns-taken", taken));
+        Ok(Self(wanted))
     }
-    Ok(columns)
+
+    /// `877` is also `877.0` and `877 MHz`.
+    fn keeps(&self, row: &Row) -> bool {
+        let matches = |cell: &str, value: &str| {
+            let [(number, unit), (wanted, wanted_unit)] = [cell, value].map(with_unit);
+            let is_same_unit = unit == wanted_unit || (wanted_unit.is_empty() && is_unit(unit));
+            cell == value
+                || (is_same_unit
+                    && number.parse::<f64>().is_ok_and(|number| wanted.parse() == Ok(number)))
+        };
+        self.0
+            .iter()
+            .all(|(&column, values)| values.iter().any(|value| matches(row.cell(column), value)))
+    }
+
+    fn none_left(&self, table: &Table) -> crate::ReadError {
+        let offer = |&column: &usize| {
+            let mut values: Vec<_> = table.known_cells(column).collect();
+            values.sort_unstable();
+            values.dedup();
+            let shown: Vec<_> =
+                values.iter().take(30).map(|value| Quoted(value).to_string()).collect();
+            format!("column {} has {}", table.label(column), shown.join(", "))
+        };
+        let offers: Vec<_> = self.0.keys().map(offer).collect();
+        Empty.because(message!("no row is left by {}; {}", POWER_WHERE, offers.join("; ")))
+    }
 }
 
-/// A number, and the unit after it, as `nvidia-smi` writes them.
-fn with_unit(cell: &str) -> (&str, &str) {
-    let number = cell.trim_end_matches(char::is_alphabetic);
-    if number.is_empty() { (cell, "") } else { (number.trim_end(), &cell[number.len()..]) }
+/// Turns a row's cells into numbers.
+struct Reader<'a> {
+    table: &'a Table,
+    columns: &'a Columns<'a>,
+    spelling: Spelling,
+    /// The unit of the first cell in each column whose unit is free.
+    first_units: HashMap<usize, String>,
 }
 
-fn in_watts(unit: &str) -> Option<(f64, f64)> {
-    WATTS.iter().find(|known| known.0.contains(&&*unit.to_lowercase())).map(|known| known.1)
+impl<'a> Reader<'a> {
+    fn new(table: &'a Table, columns: &'a Columns<'a>, options: &ReadOptions) -> Self {
+        let (Power::Watts(power) | Power::Energy(power)) = columns.power;
+        let used = [columns.level, columns.speed, columns.time.map(|time| time.at), Some(power.at)];
+        let cells = used.into_iter().flatten().flat_map(|column| table.known_cells(column));
+        let spelling = Spelling::learn(options, cells.map(|cell| with_unit(cell).0));
+        Self { table, columns, spelling, first_units: HashMap::new() }
+    }
+
+    /// The level, the speed in any unit, and the watts.
+    fn row(&mut self, row: &Row) -> Result<(f64, f64, f64)> {
+        let Columns { level, speed, time, power, .. } = *self.columns;
+        let level = level.map(|at| self.positive(row, at, "level")).transpose()?;
+        let speed = speed.map(|at| self.positive(row, at, "speed")).transpose()?;
+        let seconds = time.map(|time| self.seconds(row, time)).transpose()?;
+        let speed = speed.or(seconds.map(f64::recip)).or(level).unwrap_or(f64::NAN);
+        let watts = match power {
+            Power::Watts(watts) => self.amount(row, watts, "power", WATTS)?,
+            Power::Energy(energy) => {
+                self.amount(row, energy, "energy", JOULES)? / seconds.unwrap_or(f64::NAN)
+            }
+        };
+        Ok((level.unwrap_or(speed), speed, watts))
+    }
+
+    /// The number in a cell and its unit, which may stand in the next.
+    fn measurement<'r>(&self, row: &'r Row, at: usize) -> (&'r str, &'r str) {
+        match with_unit(row.cell(at)) {
+            (number, "") if is_unit(row.cell(at + 1)) => (number, row.cell(at + 1)),
+            both => both,
+        }
+    }
+
+    /// A number in any unit, which must be the same in all rows.
+    fn positive(&mut self, row: &Row, at: usize, what: &str) -> Result<f64> {
+        let (number, unit) = self.measurement(row, at);
+        let first_unit = self.first_units.entry(at).or_insert_with(|| unit.into());
+        let read = match self.spelling.number(number) {
+            _ if !unit.eq_ignore_ascii_case(first_unit) => Err(Value.because(format!(
+                "{} is not in the unit of the first {what}; use one unit throughout",
+                Quoted(row.cell(at))
+            ))),
+            Ok(number @ ..=0.0) => Err(Value.because(message!(
+                "the {what} is {number}, but must be positive; give idle watts by {}",
+                setting("idle_power")
+            ))),
+            other => other,
+        };
+        read.map_err(|error| self.table.blame(error, row, at))
+    }
+
+    fn seconds(&self, row: &Row, time: Source<'_>) -> Result<f64> {
+        let read = match self
+            .spelling
+            .duration(row.cell(time.at), time.time_unit(self.table).unwrap_or_default())
+        {
+            Ok(seconds @ ..=0.0) => Err(Value.because(format!(
+                "the run time is {seconds}, but must be positive; remove a failed run"
+            ))),
+            other => other,
+        };
+        read.map_err(|error| self.table.blame(error, row, time.at))
+    }
+
+    fn amount(&self, row: &Row, source: Source<'_>, what: &str, units: Units) -> Result<f64> {
+        let (number, unit) = self.measurement(row, source.at);
+        let (number, scale) = match scale_of(unit, units) {
+            Some(scale) => (number, Some(scale)),
+            None => (row.cell(source.at), source.scale(self.table, units)),
+        };
+        let (times, over) = scale.unwrap_or((1.0, 1.0));
+        let read = match self.spelling.number(number).map(|number| number * times / over) {
+            Ok(amount @ ..0.0) => {
+                Err(Value.because(format!("the {what} is {amount}, but must be 0 or more")))
+            }
+            other => other,
+        };
+        read.map_err(|error| self.table.blame(error, row, source.at))
+    }
+
+    fn class(&self, row: &Row) -> Result<Option<String>> {
+        let Some(at) = self.columns.class else { return Ok(None) };
+        match unguarded(row.cell(at)) {
+            "" => Err(self.table.blame(
+                Value.because("the class is missing; give every row one"),
+                row,
+                at,
+            )),
+            class => Ok(Some(class.into())),
+        }
+    }
+
+    /// Refuses a row whose speed and watts are not those of the `first` at its level.
+    fn require_same(
+        &self,
+        row: &Row,
+        level: f64,
+        (speed, watts): (f64, f64),
+        first: (u64, f64, f64),
+    ) -> Result<()> {
+        let (Power::Watts(power) | Power::Energy(power)) = self.columns.power;
+        let fault = match first {
+            (line, _, before) if before != watts => {
+                format!("{watts} W here and {before} W on line {line}")
+            }
+            (line, before, _) if before != speed => {
+                format!("another speed here than on line {line}")
+            }
+            _ => return Ok(()),
+        };
+        let error = Value.because(message!(
+            "level {level} has {fault}; keep one row for each level, as with {}, or tell tables apart with {}",
+            POWER_WHERE.to("COLUMN=VALUE"),
+            POWER_COLUMN.to("class=COLUMN")
+        ));
+        Err(self.table.blame(error, row, power.at))
+    }
 }

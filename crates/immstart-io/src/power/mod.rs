@@ -1,26 +1,39 @@
 //! Measured power at each speed.
 
+mod choices;
+mod columns;
 #[cfg(feature = "fit")]
 mod fit;
 mod measurements;
+mod platform;
 mod simgrid;
 
+use std::collections::BTreeMap;
+
+pub use choices::{PowerColumn, PowerFilter};
 #[cfg(feature = "fit")]
 pub use fit::{FitError, PowerFit};
-use immstart_core::internal::setting;
-use immstart_core::{Notice, PowerBuilder, message};
+use immstart_core::internal::{Setting, setting};
+use immstart_core::{Notice, PowerBuilder, PowerModel, message};
 use measurements::Repeats;
 
 use crate::document::{Outline, parse_power_model};
-use crate::error::ReadErrorKind::Value;
+use crate::error::ReadErrorKind::{Options, Value};
 use crate::error::Result;
 use crate::input::Text;
 use crate::{ReadError, ReadOptions, Source};
+
+const POWER_COLUMN: Setting = setting("power_column");
+const POWER_WHERE: Setting = setting("power_where");
 
 /// The levels in a power file.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct PowerTable {
     levels: Vec<(f64, f64)>,
+    /// How fast each of those is, in any unit.
+    speeds: Vec<f64>,
+    /// Whose each is; empty if all jobs share one table.
+    classes: Vec<String>,
     reference_level: Option<f64>,
     idle_power: Option<f64>,
     notices: Vec<Notice>,
@@ -52,14 +65,37 @@ impl PowerTable {
     /// Gives `power` these levels, and the file's idle power if it has one.
     #[must_use]
     pub fn apply(&self, power: PowerBuilder) -> PowerBuilder {
-        let power = power.levels(self.levels.iter().copied());
+        let power = self.levels_for(power);
         let power = self.reference_level.into_iter().fold(power, PowerBuilder::reference_level);
         self.idle_power.into_iter().fold(power, PowerBuilder::idle_power)
+    }
+
+    /// Gives `power` the levels alone.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn levels_for(&self, power: PowerBuilder) -> PowerBuilder {
+        if self.classes.is_empty() {
+            return power.measured_levels(self.rows());
+        }
+        let mut tables = BTreeMap::<_, Vec<_>>::new();
+        self.classes
+            .iter()
+            .zip(self.rows())
+            .for_each(|(class, row)| tables.entry(class).or_default().push(row));
+        tables
+            .into_iter()
+            .fold(power.levels([]), |power, (class, rows)| power.class_levels(class, rows))
+    }
+
+    /// Each level with its speed and its watts.
+    fn rows(&self) -> impl Iterator<Item = (f64, f64, f64)> {
+        self.levels.iter().zip(&self.speeds).map(|(&(level, watts), &speed)| (level, speed, watts))
     }
 }
 
 impl ReadOptions {
-    /// Reads levels from CSV, a SimGrid platform or a saved power model. Of the options, only the decimal mark applies.
+    /// Reads levels from CSV, a SimGrid platform or a saved power model. Of the options, those for power and the
+    /// decimal mark apply.
     ///
     /// ```
     /// use immstart_io::model::PowerModel;
@@ -91,12 +127,20 @@ impl ReadOptions {
     fn read_levels(&self, source: Source<'_>, repeats: Repeats) -> Result<PowerTable> {
         let table = source.read(|text| {
             let start = text.loaded();
-            if start.trim_start().starts_with('<') {
-                simgrid::read(text)
-            } else if Outline::of_json(start).or_else(|| Outline::of_ron(start)).is_some() {
-                read_saved(text)
-            } else {
+            let is_platform = start.trim_start().starts_with('<');
+            if !is_platform && Outline::of_json(start).or_else(|| Outline::of_ron(start)).is_none()
+            {
                 measurements::read(text, self, repeats)
+            } else if !(self.power_columns.is_empty() && self.power_filters.is_empty()) {
+                Err(Options.because(message!(
+                    "it has no columns; drop {} and {}",
+                    POWER_COLUMN,
+                    POWER_WHERE
+                )))
+            } else if is_platform {
+                simgrid::read(text)
+            } else {
+                read_saved(text)
             }
         })?;
         Ok(PowerTable { notes: table.notices.iter().map(Notice::to_string).collect(), ..table })
@@ -105,26 +149,32 @@ impl ReadOptions {
 
 fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
     let model = parse_power_model(text)?;
-    let Some(last) = model.levels().last() else {
+    if model.law().is_some() {
         return Err(Value.because(message!(
             "it is a power law and no table; use {}, {} and {}",
             setting("alpha"),
             setting("static_power"),
             setting("dynamic_power")
         )));
-    };
-    let reference = model.levels().iter().find(|level| level.speed == 1.0);
-    Ok(PowerTable {
-        levels: model.levels().iter().map(|level| (level.level, level.watts)).collect(),
-        reference_level: Some(reference.map_or(last.level / last.speed, |level| level.level)),
+    }
+    let mut table = PowerTable {
+        reference_level: model.reference_level(),
         idle_power: Some(model.idle_power()).filter(|&watts| watts > 0.0),
-        notes: Vec::new(),
-        notices: model
-            .switch_off()
-            .map(|off| switch_off_note(off.off_power, Some(off.wake_energy)))
-            .into_iter()
-            .collect(),
-    })
+        notices: Vec::from_iter(
+            model.switch_off().map(|off| switch_off_note(off.off_power, Some(off.wake_energy))),
+        ),
+        ..PowerTable::default()
+    };
+    let mut add = |class: Option<&str>, levels: &PowerModel| {
+        for level in levels.levels() {
+            table.levels.push((level.level, level.watts));
+            table.speeds.push(if model.is_beyond_format_1() { level.speed } else { level.level });
+            table.classes.extend(class.map(String::from));
+        }
+    };
+    add(None, &model);
+    model.classes().for_each(|(class, levels)| add(Some(class), levels));
+    Ok(table)
 }
 
 fn switch_off_note(off_power: f64, wake_energy: Option<f64>) -> Notice {

@@ -1,4 +1,4 @@
-//! The pinned files of format 1 open whole, for ever.
+//! The pinned files of each format open whole, for ever.
 
 use std::fs;
 
@@ -11,8 +11,13 @@ use serde_json::Value;
 use crate::{assert_says, outside_crate, read, source, try_read, written};
 
 fn pinned(name: &str) -> Option<String> {
+    pinned_in(1, name)
+}
+
+fn pinned_in(format: u32, name: &str) -> Option<String> {
     // Only a crate that is packaged alone may lack them.
-    let path = outside_crate("Cargo.toml")?.with_file_name("fixtures/format-1").join(name);
+    let path =
+        outside_crate("Cargo.toml")?.with_file_name(format!("fixtures/format-{format}")).join(name);
     Some(fs::read_to_string(path).unwrap())
 }
 
@@ -105,9 +110,9 @@ fn solutions(#[case] name: &str, #[case] kind: &str, #[case] total: f64) {
 }
 
 #[rstest]
-#[case("(format: 2, fleets: [1, 2], jobs: [])")]
-#[case(r#"{"format": 2, "kind": "solution", "fleets": [1, 2]}"#)]
-#[case(r#"{"fleets": [{"format": 1}], "jobs": [{"hosts": 2}], "format": 2}"#)]
+#[case("(format: 3, fleets: [1, 2], jobs: [])")]
+#[case(r#"{"format": 3, "kind": "solution", "fleets": [1, 2]}"#)]
+#[case(r#"{"fleets": [{"format": 1}], "jobs": [{"hosts": 2}], "format": 3}"#)]
 fn a_later_format_is_named_before_its_new_fields(#[case] file: &str) {
     let Err(VerifyError::Read(as_solution)) = verify(source(file)) else {
         panic!("{file} was read")
@@ -116,7 +121,7 @@ fn a_later_format_is_named_before_its_new_fields(#[case] file: &str) {
         [try_read(file, "").unwrap_err(), read_power_model(source(file)).unwrap_err(), as_solution]
     {
         assert_eq!(error.kind(), ReadErrorKind::LaterFormat);
-        assert_says(error, "format 2 … upgrade");
+        assert_says(error, "format 3 … upgrade");
     }
 }
 
@@ -125,4 +130,35 @@ fn more_budget_never_raises_a_maximum() {
     let Some(saved) = pinned("solution-threshold.json") else { return };
     let edited = saved.replacen("\"multiplier\": ", "\"multiplier\": -", 1);
     assert_says(verify(source(&edited)).unwrap_err(), "budget.multiplier is given as -0.03");
+}
+
+#[rstest]
+fn instances_of_format_2(#[values("instance.ron", "instance.json")] name: &str) {
+    let jobs =
+        [Job::new(0.0, 100.0).with_width(6).with_class("x"), Job::new(10.0, 50.0).with_class("y")];
+    let mut expected = Instance::new(Jobs::new(jobs).unwrap());
+    (expected.machines, expected.slots, expected.whole_machines) = (Some(3), 4, true);
+    expected.objective = expected.objective.with_reject_fee_factor(500.0);
+    let power = PowerModel::builder().class_levels("x", [(1.0, 0.75, 60.0), (2.0, 1.0, 100.0)]);
+    expected.power = power.class_levels("y", [(2.0, 2.0, 80.0)]).build().unwrap();
+    let Some(file) = pinned_in(2, name) else { return };
+    assert_eq!(read(file, "").instance, expected);
+}
+
+#[rstest]
+#[case("solution-knapsacks.json")]
+#[case("solution-slots.ron")]
+#[case("solution-classes.json")]
+#[case("solution-switching-off.json")]
+fn solutions_of_format_2(#[case] name: &str) {
+    let Some(file) = pinned_in(2, name) else { return };
+    let now =
+        serde_json::from_str(&written(&verify(source(&file)).unwrap(), Syntax::Json)).unwrap();
+    if let Ok(Value::Object(mut saved)) = serde_json::from_str(&file) {
+        // These come from the question, and a solution alone does not hold them.
+        saved.retain(|name, _| {
+            !["notes", "staying_on", "switch_off_saving"].contains(&name.as_str())
+        });
+        assert_kept(&saved.into(), &now, name);
+    }
 }

@@ -23,6 +23,8 @@ fn options(flags: &str) -> ReadOptions {
         match name {
             "format" => options.with_format(value.parse().unwrap()),
             "column" => options.with_column(value.parse().unwrap()),
+            "power-column" => options.with_power_column(value.parse().unwrap()),
+            "power-where" => options.with_power_where(value.parse().unwrap()),
             "release" => options.with_release(value.parse().unwrap()),
             "time-unit" => options.with_time_unit(value.parse().unwrap()),
             "work-from" => options.with_work_from(value.parse().unwrap()),

@@ -29,6 +29,11 @@ impl<T> Answer<T> {
         self.annotations.tariff
     }
 
+    /// Why its energy, and any money or saving, is not what it seems. It belongs beside those figures.
+    pub fn energy_caveat(&self) -> Option<&Notice> {
+        self.annotations.energy_caveat.as_ref()
+    }
+
     /// All of it, to [`save`](immstart_io::save) or [`write`](immstart_io::write).
     pub fn document(&self) -> impl Document
     where
@@ -45,6 +50,7 @@ impl<T> Answer<T> {
         Report::from(&self.result)
             .with_notes(self.notes())
             .with_tariff(self.tariff())
+            .with_energy_caveat(self.energy_caveat())
             .with_budget(self.annotations.budget)
     }
 }

@@ -6,12 +6,13 @@ mod questions;
 
 use std::fmt;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 pub use answer::Answer;
 pub use error::Error;
 use immstart_core::Control;
 use immstart_core::{Instance, Notice, PowerBuilder};
-use immstart_io::{Annotations, PowerTable, Skipped, Source, Trace, TraceFormat};
+use immstart_io::{Annotations, PowerTable, Processors, Skipped, Source, Trace, TraceFormat};
 
 use crate::{Settings, Setup};
 
@@ -56,7 +57,10 @@ pub struct Inquiry<'a> {
     settings: &'a Settings,
     control: Control,
     listener: Box<dyn FnMut(&Notice) + 'a>,
+    /// These three are of the last question.
     notes: Vec<Notice>,
+    origin: Origin,
+    phases: Vec<(&'static str, Duration)>,
 }
 
 /// What was read, beside the jobs.
@@ -64,12 +68,21 @@ pub struct Inquiry<'a> {
 struct Origin {
     format: Option<TraceFormat>,
     skipped: Skipped,
+    has_queued: bool,
+    processors_left_out: Option<Processors>,
 }
 
 impl<'a> Inquiry<'a> {
     /// An inquiry under `settings`.
     pub fn new(settings: &'a Settings) -> Self {
-        Self { settings, control: Control::new(), listener: Box::new(|_| ()), notes: Vec::new() }
+        Self {
+            settings,
+            control: Control::new(),
+            listener: Box::new(|_| ()),
+            notes: Vec::new(),
+            origin: Origin::default(),
+            phases: Vec::new(),
+        }
     }
 
     /// Sets the cancel flag and the listener for progress.
@@ -89,7 +102,9 @@ impl<'a> Inquiry<'a> {
     /// # Errors
     /// If a file cannot be read, or the settings are not valid for it.
     pub fn setup<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Setup, Error> {
-        Ok(self.read(input.into())?.0)
+        self.notes.clear();
+        self.phases.clear();
+        self.timed("read", |this| this.read(input.into()))
     }
 
     /// `result` with the notes of the last question: for a document that stands in for its answer, such as
@@ -99,13 +114,13 @@ impl<'a> Inquiry<'a> {
         Answer { result, annotations: Annotations { notes, ..Annotations::default() } }
     }
 
-    fn read(&mut self, input: Input<'_>) -> Result<(Setup, Origin), Error> {
-        self.notes.clear();
+    fn read(&mut self, input: Input<'_>) -> Result<Setup, Error> {
         self.settings.require_consistent()?;
         // The small file first, so that a fault in it costs no long read.
         let table =
             self.settings.power_table.as_deref().map(|file| self.read_table(file)).transpose()?;
-        let (instance, origin) = match input {
+        let instance;
+        (instance, self.origin) = match input {
             Input::Source(source) => self.take(self.settings.read_options().read(source)?),
             Input::Trace(trace) => self.take(*trace),
             Input::Instance(instance) => (*instance, Origin::default()),
@@ -113,18 +128,31 @@ impl<'a> Inquiry<'a> {
         let mut notes = Vec::new();
         let setup = self.settings.apply(instance, table.as_ref(), &mut notes);
         self.note_all(notes);
-        Ok((setup?, origin))
+        Ok(setup?)
     }
 
     fn take(&mut self, trace: Trace) -> (Instance, Origin) {
         self.note_all(trace.notices());
-        (trace.instance, Origin { format: Some(trace.format), skipped: trace.skipped })
+        let origin = Origin {
+            format: Some(trace.format),
+            skipped: trace.skipped,
+            has_queued: trace.queueing.is_some(),
+            processors_left_out: trace.processors,
+        };
+        (trace.instance, origin)
+    }
+
+    fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
+        let started = Instant::now();
+        let outcome = work(self);
+        self.phases.push((phase, started.elapsed()));
+        outcome
     }
 
     fn read_table(&self, file: &Path) -> Result<PowerTable, Error> {
         let table = self.settings.read_options().read_power(source(file))?;
         // A fault of the table's own is the file's, where one after the settings are applied is theirs.
-        match PowerBuilder::default().levels(table.levels().iter().copied()).build() {
+        match table.levels_for(PowerBuilder::default()).build() {
             Ok(_) => Ok(table),
             Err(fault) => {
                 Err(Error::Power { file: file.display().to_string(), fault: fault.message() })

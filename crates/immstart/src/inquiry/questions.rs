@@ -5,11 +5,11 @@ use std::thread;
 
 use immstart_core::internal::{machines_setting, setting};
 use immstart_core::{
-    Baseline, Budget, Comparison, FleetSweep, Front, Infeasibility, Inspection, Message, Notice,
-    Problem, Solution, SolveError, message,
+    Baseline, Budget, Comparison, FleetSweep, Front, Infeasibility, Inspection, Message,
+    ModelError, Notice, Problem, Solution, SolveError, message,
 };
 use immstart_flow::{Progress, Solver};
-use immstart_io::{PowerFit, TraceReport};
+use immstart_io::{PowerColumn, PowerFit, TraceReport};
 use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
 use immstart_report::human::{Units, percent};
@@ -25,15 +25,21 @@ impl Inquiry<'_> {
     /// As [`setup`](Self::setup) and [`solve`](crate::solve), and if no number of machines is given.
     pub fn solve<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Solution>, Error> {
         let problem = self.setup(input)?.problem()?;
+        self.note_origin(&problem);
         self.note_default_weight(&problem);
-        self.note_single_solve(&problem);
-        let (solution, baseline) = self.solve_beside_baseline(&problem);
+        let (solution, baseline) = self.timed("solve", |this| this.solve_beside_baseline(&problem));
         if let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, .. })) = solution {
             self.note("nearest-budget", nearest_budget(&problem, &baseline, nearest));
         }
         let solution = solution?;
         self.note_all(Note::of_solution(&solution));
-        let saving = SwitchOffSaving::of(&solution, &mut self.solver())?;
+        self.phases.extend(solution.phases().iter().map(|phase| (phase.name, phase.time)));
+        let saving = match problem.rest().off {
+            Some(_) => {
+                self.timed("staying-on", |this| SwitchOffSaving::of(&solution, &mut this.solver()))?
+            }
+            None => None,
+        };
 
         let mut answer = self.answer_to(&problem, |_| solution);
         answer.annotations.baseline = Some(baseline);
@@ -47,13 +53,16 @@ impl Inquiry<'_> {
     /// As [`setup`](Self::setup) and [`front`](crate::front), and if no number of machines is given.
     pub fn pareto<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Front>, Error> {
         let problem = self.setup(input)?.problem()?;
+        self.note_origin(&problem);
         if self.settings.energy_weight.is_some() && problem.objective().budget().is_none() {
             let weight = setting("energy_weight");
             let text = message!("{} plays no part in a front, which covers every weight", weight);
             self.note("energy-weight-unused", text);
         }
         let options = FrontOptions::new().given(self.settings.points, FrontOptions::with_points);
-        let front = immstart_pareto::front(&problem, &options, &mut self.solver())?;
+        let front = self.timed("solve", |this| {
+            immstart_pareto::front(&problem, &options, &mut this.solver())
+        })?;
         if !front.is_complete() {
             let limit = setting("time_limit");
             let text = message!(
@@ -71,6 +80,7 @@ impl Inquiry<'_> {
     /// As [`setup`](Self::setup) and [`fleet`](crate::fleet).
     pub fn fleet<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<FleetSweep>, Error> {
         let (settings, Setup { problem, machines }) = (self.settings, self.setup(input)?);
+        self.note_origin(&problem);
         self.note_default_weight(&problem);
         if settings.sizes.is_some() && settings.machines.is_some() {
             let text = message!(
@@ -89,7 +99,9 @@ impl Inquiry<'_> {
             .given(sizes, |options, (sizes, step)| options.with_sizes(sizes).with_step(step))
             .given(settings.machine_cost, FleetOptions::with_machine_cost)
             .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
-        let sweep = immstart_pareto::fleet(&problem, &options, &mut self.solver())?;
+        let sweep = self.timed("solve", |this| {
+            immstart_pareto::fleet(&problem, &options, &mut this.solver())
+        })?;
         if is_capped && sweep.best().is_some() && sweep.best() == sweep.sizes().last() {
             let text = message!(
                 "the best size is the largest that was tried; give wider {} to see whether more machines pay",
@@ -115,14 +127,15 @@ impl Inquiry<'_> {
         mut contest: Contest<'_>,
     ) -> Result<Answer<Comparison>, Error> {
         let problem = self.setup(input)?.problem()?;
+        self.note_origin(&problem);
         self.note_default_weight(&problem);
-        self.note_single_solve(&problem);
         for (name, file) in &self.settings.schedule {
             let schedule =
                 self.settings.read_options().read_schedule(source(file), problem.jobs())?;
             contest = contest.with_schedule(name, schedule.durations().to_vec());
         }
-        let comparison = crate::compare_with(&problem, contest, &mut self.solver())?;
+        let comparison =
+            self.timed("solve", |this| crate::compare_with(&problem, contest, &mut this.solver()))?;
         self.note_all(Note::of_solution(comparison.optimum()));
         Ok(self.answer_to(&problem, |tariff| comparison.given(tariff, Comparison::with_tariff)))
     }
@@ -135,9 +148,9 @@ impl Inquiry<'_> {
         &mut self,
         input: impl Into<Input<'i>>,
     ) -> Result<Answer<TraceReport>, Error> {
-        let (setup, origin) = self.read(input.into())?;
-        let report = TraceReport::new(Inspection::of_problem(&setup.problem), &origin.skipped);
-        Ok(self.answer(report.about(&setup.instance(), origin.format)))
+        let setup = self.setup(input)?;
+        let report = TraceReport::new(Inspection::of_problem(&setup.problem), &self.origin.skipped);
+        Ok(self.answer(report.about(&setup.instance(), self.origin.format)))
     }
 
     /// The power law nearest to the measurements in `file`, where `-` is standard input.
@@ -146,9 +159,16 @@ impl Inquiry<'_> {
     /// If the file cannot be read, or no law fits.
     pub fn fit_power(&mut self, file: &Path) -> Result<Answer<PowerFit>, Error> {
         self.notes.clear();
+        if self.settings.power_column.iter().any(PowerColumn::is_class) {
+            let fault = message!(
+                "a fit is for one class; keep its rows with {}",
+                setting("power_where").to("COLUMN=VALUE")
+            );
+            return Err(ModelError::conflict("power_column", fault).into());
+        }
         let table = self.settings.read_options().read_measurements(source(file))?;
         self.note_all(table.notices().iter().cloned());
-        let fit = PowerFit::of(table.levels(), self.settings.reference_level).map_err(|fault| {
+        let fit = PowerFit::of_table(&table, self.settings.reference_level).map_err(|fault| {
             Error::Power { file: file.display().to_string(), fault: fault.message() }
         })?;
         self.note_all(fit.notice());
@@ -178,6 +198,10 @@ impl Inquiry<'_> {
         let tariff = self.settings.tariff.filter(|_| problem.fleet().power().has_real_watts());
         let mut answer = self.answer(priced(tariff));
         answer.annotations.tariff = tariff;
+        answer.annotations.energy_caveat = self.energy_caveat(problem);
+        if self.settings.timings {
+            answer.annotations.phases.clone_from(&self.phases);
+        }
         answer.annotations.budget = problem.objective().budget();
         answer
     }
@@ -192,16 +216,33 @@ impl Inquiry<'_> {
         }
     }
 
-    fn note_single_solve(&mut self, problem: &Problem) {
-        let objective = problem.objective();
-        let is_search = objective.budget().is_some() || objective.qos().is_maximum();
-        if self.settings.time_limit.is_some() && !is_search {
+    /// Points out where `problem` does not fit the log that it came from.
+    fn note_origin(&mut self, problem: &Problem) {
+        self.note_all(self.energy_caveat(problem));
+        let is_unlimited =
+            problem.fleet().power().max_speed().is_infinite() && !problem.has_rejection_fees();
+        if self.origin.has_queued && problem.is_wide() && is_unlimited {
             let text = message!(
-                "{} plays no part: it stops a search, and one solve has no answer until it ends",
-                setting("time_limit")
+                "from submit times, with neither a speed ceiling nor fees, the jobs that queued must make room by \
+                 running at absurd speeds; use {}, or {} with {}",
+                setting("release").to("start"),
+                setting("max_speed"),
+                setting("reject_fee_factor")
             );
-            self.note("time-limit-unused", text);
+            self.note("submit-times-unlimited", text);
         }
+    }
+
+    /// Processors that were left out would be billed as idle, or switched off.
+    fn energy_caveat(&self, problem: &Problem) -> Option<Notice> {
+        let left_out =
+            self.origin.processors_left_out.filter(|_| problem.rest().idle.watts > 0.0)?;
+        let text = message!(
+            "this is not the cluster's energy: {} of its busy hours are left out, and count as idle or off; add {}",
+            percent(left_out.share_left_out),
+            setting("parallel")
+        );
+        Some(Notice::new("not-the-clusters-energy", text))
     }
 }
 

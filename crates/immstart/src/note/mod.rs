@@ -84,6 +84,18 @@ pub enum Note {
         /// The kind of QoS.
         qos: Qos,
     },
+    /// Jobs are due after time 0 and before they are released, as if their due dates were lengths of time.
+    #[non_exhaustive]
+    DueBeforeRelease {
+        /// How many.
+        jobs: usize,
+    },
+    /// The slots of a machine each have a speed of their own, which they may not on real hardware.
+    #[non_exhaustive]
+    SlotsChooseSpeeds {
+        /// The slots in a machine.
+        slots: usize,
+    },
 }
 
 impl Note {
@@ -105,6 +117,18 @@ impl Note {
         if qos.counts_from_zero() && first_release > jobs.last_release() - first_release + longest()
         {
             notes.push(Self::DistantOrigin { qos, first_release });
+        }
+        let is_due_early = |&index: &usize| {
+            let terms = problem.terms(index);
+            -terms.release < terms.due && terms.due < 0.0
+        };
+        let is_meant = problem.objective().due_after().is_some_and(|seconds| seconds < 0.0);
+        if problem.has_due_dates() && !is_meant {
+            let jobs = (0..jobs.len()).filter(is_due_early).count();
+            notes.extend((jobs > 0).then_some(Self::DueBeforeRelease { jobs }));
+        }
+        if problem.fleet().units() > problem.fleet().machines() {
+            notes.push(Self::SlotsChooseSpeeds { slots: problem.fleet().slots() });
         }
         notes
     }

@@ -16,10 +16,11 @@ pub(super) fn that_matter(problem: &Problem) -> Option<RangeInclusive<f64>> {
     if problem.objective().qos().is_maximum() {
         return None;
     }
-    let (jobs, idle) = (problem.jobs().len(), problem.rest().idle.watts);
+    let jobs = problem.jobs().len();
     let of_job = |index| {
         let terms = problem.terms(index);
         let (shape, profile) = (terms.shape, terms.profile());
+        let idle = terms.units as f64 * problem.rest().idle.watts;
         let rate = shape.slope + shape.late_slope + shape.late_step / terms.work;
         let (from, to) = match profile.as_power_law() {
             Some(law) => for_law(&law, profile, idle)?,

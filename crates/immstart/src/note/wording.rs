@@ -4,7 +4,7 @@ use std::fmt;
 
 use immstart_core::internal::{command, setting};
 use immstart_core::{Message, Notice, Spelling, message};
-use immstart_report::human::{number, percent, significant};
+use immstart_report::human::{counted, number, percent, significant};
 
 use super::Note;
 
@@ -38,13 +38,21 @@ impl Note {
                 ("mostly-idle", text)
             }
             Self::DefaultEnergyWeight { changes_within } => {
-                let advice = match changes_within {
-                    Some(weights) => message!(
-                        "the answer changes with an {} from about {} to {}",
-                        setting("energy_weight"),
-                        significant(*weights.start(), 2),
-                        significant(*weights.end(), 2)
-                    ),
+                let ends =
+                    changes_within.as_ref().map(|weights| [*weights.start(), *weights.end()]);
+                let advice = match ends.map(|ends| ends.map(|weight| significant(weight, 2))) {
+                    Some([from, to]) if from == to => {
+                        message!(
+                            "the answer changes at an {} of about {from}",
+                            setting("energy_weight")
+                        )
+                    }
+                    Some([from, to]) => {
+                        message!(
+                            "the answer changes with an {} from about {from} to {to}",
+                            setting("energy_weight")
+                        )
+                    }
                     None => message!("choose an {}", setting("energy_weight")),
                 };
                 let text = message!(
@@ -74,6 +82,23 @@ impl Note {
                     "{qos} counts from time 0 and the first release is at {first_release}, so changes look tiny and a \
                      share such as 101% allows a great deal; give {} as a number",
                     setting("max_qos")
+                ),
+            ),
+            Self::DueBeforeRelease { jobs } => (
+                "due-before-release",
+                message!(
+                    "the due date lies before the release for {}; it is a time on the trace's clock, so if these are \
+                     lengths of time, add each job's release, or use {} with {}",
+                    counted(*jobs, "job"),
+                    setting("column").to("due=none"),
+                    setting("due_after")
+                ),
+            ),
+            Self::SlotsChooseSpeeds { slots } => (
+                "slots-choose-speeds",
+                message!(
+                    "a machine's {slots} slots choose their speeds separately, so where they share one clock, as on a \
+                     GPU, the optimum is a lower bound"
                 ),
             ),
             Self::NoDueDates { qos } => (

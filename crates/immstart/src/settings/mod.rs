@@ -46,7 +46,11 @@ impl Settings {
 
     /// How they read files.
     pub fn read_options(&self) -> ReadOptions {
-        (self.column.iter().cloned().fold(ReadOptions::new(), ReadOptions::with_column))
+        let options =
+            self.column.iter().cloned().fold(ReadOptions::new(), ReadOptions::with_column);
+        let options =
+            self.power_column.iter().cloned().fold(options, ReadOptions::with_power_column);
+        (self.power_where.iter().cloned().fold(options, ReadOptions::with_power_where))
             .given(self.format, ReadOptions::with_format)
             .given(self.release, ReadOptions::with_release)
             .given(self.time_unit, ReadOptions::with_time_unit)
@@ -65,7 +69,11 @@ impl Settings {
         Solver::new()
             .given(self.engine, Solver::with_engine)
             .given(self.threads, Solver::with_threads)
-            .with_control(control.given(self.time_limit, Control::with_time_limit))
+            .with_control(
+                control
+                    .given(self.time_limit, Control::with_time_limit)
+                    .given(self.gap, Control::with_gap),
+            )
     }
 
     /// Refuses two settings that contradict each other, whatever the jobs are.

@@ -7,7 +7,7 @@ use immstart_core::{
 };
 use immstart_io::PowerTable;
 
-use super::value::Limit;
+use super::value::{Limit, Machines};
 use super::{Given, Settings};
 use crate::{BudgetShare, Note};
 
@@ -57,10 +57,10 @@ impl Settings {
     /// [`power_table`](Self::power_table) holds. An [`Inquiry`](crate::Inquiry) also does the reading and the solving.
     ///
     /// ```
-    /// use immstart::{Budget, Instance, Job, Jobs, Settings};
+    /// use immstart::{Budget, Instance, Job, Jobs, Machines, Settings};
     ///
     /// let (mut settings, mut notes) = (Settings::default(), Vec::new());
-    /// (settings.machines, settings.energy_weight) = (Some(1), Some(2.0));
+    /// (settings.machines, settings.energy_weight) = (Some(Machines::Peak), Some(2.0));
     /// settings.set("max_energy", "50%")?;
     /// let instance = Instance::new(Jobs::new([Job::new(0.0, 8.0)])?);
     /// let problem = settings.apply(instance, None, &mut notes)?.problem()?;
@@ -81,8 +81,17 @@ impl Settings {
         instance.power = self.power(&instance.power, table, notes)?;
         instance.horizon = self.horizon.or(instance.horizon);
         instance.objective = self.objective(instance.objective);
-        let machines = self.machines.or(instance.machines);
-        let mut setup = Setup { problem: instance.problem_on(machines.unwrap_or(1))?, machines };
+        instance.slots = self.slots.unwrap_or(instance.slots);
+        instance.whole_machines |= self.whole_machines;
+        let problem = instance.problem_on(1)?;
+        let machines = match self.machines {
+            Some(Machines::Count(count)) => Some(count),
+            Some(Machines::Peak) => {
+                Some(problem.machines_for(|index| Some(instance.jobs.works()[index])))
+            }
+            None => instance.machines,
+        };
+        let mut setup = Setup { problem: problem.with_machines(machines.unwrap_or(1))?, machines };
         // Last, since a share of the baseline depends on all else.
         if let Some(budget) = self.budget(&setup)? {
             setup.problem = setup.problem.with_objective(instance.objective.with_budget(budget))?;
@@ -119,8 +128,12 @@ impl Settings {
             .given(self.off_power, PowerBuilder::off_power)
             .build()?;
 
-        let is_news =
-            |note: &&Notice| self.wake_energy.is_none() || note.kind() != "can-switch-off";
+        // A table's advice is no news to someone who has taken it.
+        let is_news = |note: &&Notice| match note.kind() {
+            "can-switch-off" => self.wake_energy.is_none(),
+            "host-has-cores" => self.slots.is_none(),
+            _ => true,
+        };
         notes.extend(table.into_iter().flat_map(PowerTable::notices).filter(is_news).cloned());
         if let Ok(unlimited) = unlimited.build() {
             let slack = Note::of_speed_limits(&unlimited, self.min_speed, self.max_speed);
@@ -138,6 +151,7 @@ impl Settings {
             .given(self.deadline_factor, Objective::with_deadline_factor)
             .given(self.finish_by, Objective::with_finish_by)
             .given(self.reject_fee, Objective::with_reject_fee)
+            .given(self.reject_fee_factor, Objective::with_reject_fee_factor)
             .given(self.no_budget.then_some(None), Objective::with_budget)
     }
 
@@ -186,6 +200,26 @@ impl Settings {
             setting("dynamic_power")
         );
         let cases = [
+            (
+                self.power_table.is_none()
+                    && !(self.power_column.is_empty() && self.power_where.is_empty()),
+                "power-column-unused",
+                message!(
+                    "{} and {} play no part without {}",
+                    setting("power_column"),
+                    setting("power_where"),
+                    setting("power_table")
+                ),
+            ),
+            (
+                self.whole_machines && problem.fleet().slots() == 1,
+                "whole-machines-unused",
+                message!(
+                    "{} plays no part without {}",
+                    setting("whole_machines"),
+                    setting("slots")
+                ),
+            ),
             (
                 self.wake_energy.is_some() && is_idle_free,
                 "wake-energy-unused",

@@ -6,10 +6,13 @@ use std::time::Duration;
 
 use immstart_core::Qos;
 use immstart_flow::Engine;
-use immstart_io::{Column, DateOrder, DecimalMark, Release, TimeUnit, TraceFormat, WorkFormula};
+use immstart_io::{
+    Column, DateOrder, DecimalMark, PowerColumn, PowerFilter, Release, TimeUnit, TraceFormat,
+    WorkFormula,
+};
 
 use super::definition::{AnyPath, settings};
-use super::value::{self, Limit};
+use super::value::{self, Limit, Machines};
 
 /// The groups of settings, or single settings, that each command takes.
 pub(super) const TAKEN: &[(&str, &[&str])] = &[
@@ -21,7 +24,7 @@ pub(super) const TAKEN: &[(&str, &[&str])] = &[
     ("convert", &["Objective", "Machines", "Input"]),
     ("network", &["Objective", "Machines", "Input"]),
     ("verify", &["Input"]),
-    ("fit-power", &["reference_level", "decimal"]),
+    ("fit-power", &["power_column", "power_where", "reference_level", "decimal"]),
 ];
 
 /// Each of these settings contradicts those listed with it.
@@ -72,12 +75,18 @@ settings! {
         finish_by: Option<f64> = "T" by value::seconds;
         /// Jobs without a fee may be turned away at this cost, in QoS units [default: a job must run]
         reject_fee: Option<f64> = "X" by value::number;
+        /// Jobs without a fee may be turned away for X times their width times their work; adds to --reject-fee
+        reject_fee_factor: Option<f64> = "X" by value::number;
         /// The money for a kWh; it is only reported
         tariff: Option<f64> = "X" by value::not_negative;
     }
     "Machines" {
-        /// The number of machines; each runs one job at a time [default: the file's]
-        machines: Option<usize> = "N" by value::count;
+        /// The number of machines, or peak for as many as the trace needs at speed 1 [default: the file's]
+        machines: Option<Machines> = "N" by value::machines;
+        /// Each machine has K slots, such as cores, which share its watts; a job holds as many as its width [default: 1]
+        slots: Option<usize> = "K" by value::count;
+        /// With --slots: a job takes whole machines to itself
+        whole_machines: bool = "" by value::switch;
         /// The exponent in power = static + dynamic·speed^alpha [default: 3]
         alpha: Option<f64> = "X" by value::number;
         /// The watts above static at speed 1 [default: 1]
@@ -86,7 +95,11 @@ settings! {
         static_power: Option<f64> = "X" by value::watts;
         /// Speed levels and their watts, in place of the formula: CSV or a SimGrid platform
         power_table: Option<PathBuf> = "FILE" by AnyPath;
-        /// The level, in the table's unit, at which the trace was recorded [default: the fastest]
+        /// Take level, speed, time, watts, energy or class from this column of the power table; repeatable
+        power_column: Vec<PowerColumn> = "FIELD=SOURCE" by str::parse;
+        /// Keep only the rows of the power table that have this value; repeatable
+        power_where: Vec<PowerFilter> = "COLUMN=VALUE" by str::parse;
+        /// The level, in the table's unit, at which the trace was recorded [default: the highest]
         reference_level: Option<f64> = "X" by value::number;
         /// A floor on the speed, where 1 is as recorded
         min_speed: Option<f64> = "X" by value::number;
@@ -132,7 +145,11 @@ settings! {
         engine: Option<Engine> = "timeline|network" by str::parse;
         /// The number of threads; the result is the same for any [default: all cores]
         threads: Option<usize> = "N" by value::count;
-        /// Stop a search over many solves after T, with the best so far and its gap
+        /// Stop after T, with the best schedule so far and its gap
         time_limit: Option<Duration> = "T" by value::duration;
+        /// Stop once the checked relative gap is at most X (0.01, 1%) [default: 1e-9 where that is practical]
+        gap: Option<f64> = "X" by value::gap;
+        /// Add to the JSON how long each phase took
+        timings: bool = "" by value::switch;
     }
 }

@@ -54,6 +54,31 @@ pub fn count(text: &str) -> Result<usize, String> {
     whole.map(|count| count as usize).ok_or_else(|| "expected a whole number from 1".into())
 }
 
+/// How many machines there are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Machines {
+    /// This many.
+    Count(usize),
+    /// As many as the jobs need at speed 1.
+    Peak,
+}
+
+pub(super) fn machines(text: &str) -> Result<Machines, String> {
+    if text.trim().eq_ignore_ascii_case("peak") {
+        return Ok(Machines::Peak);
+    }
+    count(text).map(Machines::Count).map_err(|expected| format!("{expected}, or peak"))
+}
+
+pub(super) fn gap(text: &str) -> Result<f64, &'static str> {
+    let gap =
+        text.trim().strip_suffix('%').map_or(number(text), |percent| Ok(number(percent)? / 100.0));
+    gap.ok()
+        .filter(|gap| (0.0..=1.0).contains(gap))
+        .ok_or("expected a share from 0 to 1, such as 0.01 or 1%")
+}
+
 pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
     text.split(',').map(number).collect()
 }

@@ -127,6 +127,12 @@ impl PowerModel {
         !(self.given.speeds.is_empty() && self.classes.is_empty())
     }
 
+    /// The level that is speed 1, unless that is for each class its highest.
+    #[doc(hidden)]
+    pub fn reference_level(&self) -> Option<f64> {
+        self.given.reference_level.or(self.given.levels.last().map(|row| row.0))
+    }
+
     /// The level with exactly this `speed`.
     pub fn level_at(&self, speed: f64) -> Option<&Level> {
         self.level_for(speed, 1.0)

@@ -1,0 +1,47 @@
+//! Measurements with their unit in the cell, as `nvidia-smi` writes them.
+
+use super::number::is_number;
+
+/// What to multiply and then divide by for the base unit. Dividing keeps milliwatts exact.
+pub(crate) type Scale = (f64, f64);
+
+/// The spellings of each unit, in lower case, with its scale.
+pub(crate) type Units = &'static [(&'static [&'static str], Scale)];
+
+pub(crate) const WATTS: Units = &[
+    (&["mw", "milliwatts"], (1.0, 1e3)),
+    (&["uw", "µw", "μw", "microwatts"], (1.0, 1e6)),
+    (&["kw", "kilowatts"], (1e3, 1.0)),
+    (&["w", "watt", "watts"], (1.0, 1.0)),
+];
+pub(crate) const JOULES: Units = &[
+    (&["mj", "millijoules"], (1.0, 1e3)),
+    (&["uj", "µj", "μj", "microjoules"], (1.0, 1e6)),
+    (&["kj", "kilojoules"], (1e3, 1.0)),
+    (&["mwh"], (3.6, 1.0)),
+    (&["kwh"], (3.6e6, 1.0)),
+    (&["wh"], (3600.0, 1.0)),
+    (&["j", "joule", "joules"], (1.0, 1.0)),
+];
+const LEVELS: &[&str] = &["hz", "khz", "mhz", "ghz", "flops", "mflops", "gflops", "tflops", "%"];
+
+/// The number in `cell`, and the unit after it.
+pub(crate) fn with_unit(cell: &str) -> (&str, &str) {
+    let number = cell.trim_end_matches(|c: char| c.is_alphabetic() || c == '%');
+    if number.is_empty() { (cell, "") } else { (number.trim_end(), &cell[number.len()..]) }
+}
+
+pub(crate) fn scale_of(unit: &str, units: Units) -> Option<Scale> {
+    units.iter().find(|known| known.0.contains(&&*unit.to_lowercase())).map(|known| known.1)
+}
+
+/// Whether `word` is a unit of power, of energy, or of the levels at which those are measured.
+pub(crate) fn is_unit(word: &str) -> bool {
+    scale_of(word, WATTS).or(scale_of(word, JOULES)).is_some()
+        || LEVELS.contains(&&*word.to_lowercase())
+}
+
+pub(super) fn is_measurement(cell: &str) -> bool {
+    let (number, unit) = with_unit(cell);
+    !unit.is_empty() && is_number(number) && is_unit(unit)
+}
