@@ -8,6 +8,7 @@ pub(crate) fn require_weighted_sum(problem: &Problem, message: &str) -> Result<(
     let obstacle = match problem.objective() {
         objective if objective.budget().is_some() => Obstacle::Budget,
         objective if objective.qos().is_maximum() => Obstacle::Maximum,
+        _ if !problem.targets().is_empty() => Obstacle::Targets,
         _ => return Ok(()),
     };
     Err(SolveError::unsupported(obstacle, message))

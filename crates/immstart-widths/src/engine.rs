@@ -58,6 +58,10 @@ pub fn solve(problem: &Problem, control: &Control) -> Result<Solution, SolveErro
         let message = "a budget takes a search over many solves; use immstart-pareto";
         return Err(SolveError::unsupported(Obstacle::Budget, message));
     }
+    if !problem.targets().is_empty() {
+        let message = "targets take a search over many solves; use immstart-pareto";
+        return Err(SolveError::unsupported(Obstacle::Targets, message));
+    }
     let costs = Costs::new(problem, &Weights::of(problem, 0.0));
     let (schedule, certificate) =
         in_blocks(&costs, |costs| minimise(costs, Effort::Full, control, &OneThread))?;

@@ -2,11 +2,12 @@
 
 use super::values::Values;
 use super::workers::{OneThread, Workers};
-use super::{Violation, knapsacks, prices};
+use super::{Violation, knapsacks, misses, prices};
 use crate::cost::Weights;
 use crate::{Certificate, Problem, Schedule, Totals};
 
-/// The bound that prices, values or knapsacks put on the cost of every schedule at `weights`. Budgets play no part.
+/// The bound that prices, values or knapsacks put on the cost of every schedule at `weights`. The limits of budgets and
+/// targets play no part.
 ///
 /// It is infinite if some job can neither run nor be rejected.
 ///
@@ -47,8 +48,12 @@ pub(super) fn excess(
         return prices::excess(problem, weights, scored.map(|scored| scored.0), prices, workers);
     };
     let qos_weight = if problem.objective().qos().is_maximum() { 0.0 } else { weights.qos() };
-    let cost = scored.map_or(0.0, |(_, totals)| {
-        qos_weight * (totals.qos + totals.rejection_fees) + weights.energy() * totals.counted_energy
+    let cost = scored.map_or(0.0, |(schedule, totals)| {
+        let misses = misses(problem, schedule).into_iter().zip(weights.multipliers());
+        let charges: f64 = misses.map(|(missed, multiplier)| missed as f64 * multiplier).sum();
+        qos_weight * (totals.qos + totals.rejection_fees)
+            + weights.energy() * totals.counted_energy
+            + charges
     });
     Ok(cost - bound)
 }

@@ -6,7 +6,7 @@ use super::Violation;
 use super::rest::Units;
 use crate::{Budget, Problem, Run, Schedule, Totals};
 
-/// Checks that `schedule` keeps every constraint of `problem` but the budget, and adds up its costs.
+/// Checks that `schedule` keeps every constraint of `problem` but its budget and targets, and adds up its costs.
 ///
 /// ```
 /// use immstart_core::check::{Violation, evaluate};
@@ -82,6 +82,7 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
         totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
     let service = totals.qos + totals.rejection_fees;
     totals.total = match objective.budget() {
+        None if !problem.targets().is_empty() => totals.counted_energy,
         None => service + objective.energy_weight() * totals.counted_energy,
         Some(Budget::MaxQos(_)) => totals.counted_energy,
         Some(Budget::MaxEnergy(_)) => service,

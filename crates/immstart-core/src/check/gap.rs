@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::bound::excess;
 use super::tolerance::allowed_shortfall;
 use super::workers::{OneThread, Workers};
-use super::{Violation, evaluate, maximum};
+use super::{Violation, evaluate, maximum, targets};
 use crate::cost::Weights;
 use crate::{Certificate, Problem, Schedule, Solution, Status, Totals};
 
@@ -28,7 +28,7 @@ use crate::{Certificate, Problem, Schedule, Solution, Status, Totals};
 /// ```
 ///
 /// # Errors
-/// If the schedule breaks a constraint or the budget, or the certificate is malformed or of the wrong kind.
+/// If the schedule breaks a constraint, the budget or a target, or the certificate is malformed or of the wrong kind.
 pub fn certify(
     problem: &Problem,
     schedule: Schedule,
@@ -97,7 +97,10 @@ fn shortfall(
     if let Some(bound) = maximum::bound(problem, certificate)? {
         return Ok(totals.total - bound);
     }
-    let weights = Weights::of(problem, multiplier);
+    let weights = Weights::of(problem, multiplier).with_multipliers(certificate.multipliers());
+    let unmissed_worth = targets::unused_worth(problem, schedule, certificate.multipliers())?;
     let unused_worth = if objective.qos().is_maximum() { 0.0 } else { multiplier * unused };
-    Ok(excess(problem, &weights, Some((schedule, totals)), certificate, workers)? + unused_worth)
+    Ok(excess(problem, &weights, Some((schedule, totals)), certificate, workers)?
+        + unused_worth
+        + unmissed_worth)
 }

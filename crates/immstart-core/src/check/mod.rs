@@ -16,12 +16,14 @@ pub(crate) mod knapsacks;
 pub(crate) mod maximum;
 mod prices;
 mod rest;
+mod targets;
 pub(crate) mod tolerance;
 mod values;
 pub(crate) mod workers;
 
 pub use evaluate::evaluate;
 pub use gap::certify;
+pub use targets::misses;
 pub use tolerance::OPTIMAL_GAP;
 
 pub use crate::error::Violation;

@@ -24,6 +24,7 @@ fn origin_part(problem: &Problem, schedule: &Schedule) -> f64 {
     let (jobs, objective) = (problem.jobs(), problem.objective());
     let (columns, kind) = (jobs.columns(), objective.qos());
     if matches!(objective.budget(), Some(Budget::MaxQos(_)))
+        || !problem.targets().is_empty()
         || (columns.qos.is_empty() && !kind.counts_from_zero())
     {
         return 0.0;

@@ -14,9 +14,9 @@ pub struct Terms<'a> {
     pub work: f64,
     /// The [units](crate::Fleet) that it holds.
     pub units: usize,
-    /// The time until it is late; infinite without a due date.
+    /// The time until it is late, which a latency target overrides; infinite without either.
     pub due: f64,
-    /// The time until its deadline; infinite without one.
+    /// The time until its deadline, or a `p100` target; infinite without either.
     pub deadline: f64,
     /// Its duration at top speed; 0, which is itself too short, without a ceiling.
     pub shortest: f64,
@@ -61,7 +61,7 @@ impl Problem {
             Some(CustomCost { qos: Some(_), .. }) => crate::Qos::None,
             _ => columns.qos.get(index).copied().flatten().unwrap_or(objective.qos()),
         };
-        Terms {
+        let mut terms = Terms {
             release,
             work,
             units,
@@ -79,7 +79,15 @@ impl Problem {
             power,
             signal: self.meter().signal.as_ref(),
             weight,
+        };
+        if let Some(service) = self.service() {
+            let scope = service.scope(self.jobs(), index);
+            terms.deadline = deadline.min(service.longest(&scope.deadlines, work));
+            terms.longest = terms.longest.min(terms.deadline);
+            terms.due = scope.latency.map_or(due, |nth| service.longest(&[nth], work));
+            terms.reject_fee = if scope.rejections.is_empty() { f64::INFINITY } else { 0.0 };
         }
+        terms
     }
 
     /// The law that all jobs follow, each at its own power factor, if [closed forms](Profile::as_power_law) apply to

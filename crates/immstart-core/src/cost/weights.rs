@@ -12,21 +12,24 @@ pub struct Weights {
     energy: f64,
     cap: f64,
     excess: Option<(f64, Arc<[f64]>)>,
+    multipliers: Vec<f64>,
 }
 
 impl Weights {
     /// The cost `qos·(QoS + fees) + energy·energy`. Both must be finite and not negative.
     ///
     /// A maximum is no sum over jobs, so under a maximum objective `qos` plays no part: use
-    /// [`with_cap`](Self::with_cap) and [`with_excess`](Self::with_excess).
+    /// [`with_cap`](Self::with_cap) and [`with_excess`](Self::with_excess). Nor does it under targets: use
+    /// [`with_multipliers`](Self::with_multipliers).
     pub fn new(qos: f64, energy: f64) -> Self {
-        Self { qos, energy, cap: f64::INFINITY, excess: None }
+        Self { qos, energy, cap: f64::INFINITY, excess: None, multipliers: Vec::new() }
     }
 
     /// The weights of `problem`'s own objective, with its budget, if any, priced at `multiplier`.
     pub fn of(problem: &Problem, multiplier: f64) -> Self {
         let objective = problem.objective();
         match objective.budget() {
+            None if problem.service().is_some() => Self::new(0.0, 1.0),
             None => Self::new(1.0, objective.energy_weight()),
             Some(Budget::MaxQos(cap)) if objective.qos().is_maximum() => {
                 Self::new(0.0, 1.0).with_cap(cap)
@@ -48,6 +51,17 @@ impl Weights {
         Self { excess: Some((level, shares.into())), ..self }
     }
 
+    /// Under targets, charges each job that misses one its multiplier.
+    #[must_use]
+    pub fn with_multipliers(self, multipliers: &[f64]) -> Self {
+        Self { multipliers: multipliers.to_vec(), ..self }
+    }
+
+    /// The charge for a miss of each target.
+    pub fn multipliers(&self) -> &[f64] {
+        &self.multipliers
+    }
+
     /// The weight on QoS and fees.
     pub fn qos(&self) -> f64 {
         self.qos
@@ -66,9 +80,19 @@ impl Weights {
     /// Job `index` as a term of the sum that these weights define, and the weight on its QoS and its fee.
     ///
     /// Under a maximum objective its QoS becomes its share of its excess, and the cap cuts its longest duration.
+    /// Under targets its QoS becomes a step at its latency limit, and its fee what it pays to every target it is under.
     #[inline(always)]
     pub(crate) fn summed<'a>(&self, problem: &'a Problem, index: usize) -> (Terms<'a>, f64) {
         let mut terms = problem.terms(index);
+        if let Some(service) = problem.service() {
+            let scope = service.scope(problem.jobs(), index);
+            let charge = |&nth: &usize| self.multipliers.get(nth).copied().unwrap_or(0.0);
+            let late = scope.latency.as_ref().map_or(0.0, charge);
+            let due = if late > 0.0 { terms.due } else { f64::INFINITY };
+            terms.shape = Qos::LateJobs.shape(terms.release, terms.work, late, due);
+            terms.reject_fee += late + scope.rejections.iter().map(charge).sum::<f64>();
+            return (terms, 1.0);
+        }
         if !problem.objective().qos().is_maximum() {
             return (terms, self.qos);
         }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::message::{command, machines_setting, setting};
 use super::short::Short;
 use super::{Message, ModelError, Spelling, Violation};
-use crate::message;
+use crate::{Target, message};
 
 /// Why a solver has no schedule to return.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -17,6 +17,16 @@ pub enum SolveError {
     /// Every schedule can be bettered.
     #[error(transparent)]
     Unbounded(#[from] Unboundedness),
+    /// The search found neither a schedule that meets the targets, or for wide jobs the budget, nor a proof that there
+    /// is none.
+    #[error("no schedule that meets {asked} was found, though one may exist; {nearest} can be met")]
+    #[non_exhaustive]
+    Undecided {
+        /// What was to be met, in words.
+        asked: String,
+        /// What a known schedule meets, in words.
+        nearest: String,
+    },
     /// The caller asked the solver to stop.
     #[error("the solve was cancelled")]
     Cancelled,
@@ -65,6 +75,8 @@ pub enum Obstacle {
     Size,
     /// Its jobs that hold several machines or slots.
     Widths,
+    /// Its targets.
+    Targets,
 }
 
 impl SolveError {
@@ -110,6 +122,12 @@ impl SolveError {
                 max_energy,
                 command("pareto")
             ),
+            Self::Infeasible(Infeasibility::Targets { .. }) => message!(
+                "loosen {}, or add machines; {} finds the fewest that meet the targets",
+                setting("target"),
+                command("fleet")
+            ),
+            Self::Undecided { .. } => message!("ask for that, or add to {}", machines_setting()),
             Self::Unbounded(Unboundedness::EverSlower { .. }) => {
                 see(&["deadline_factor", "finish_by", "min_speed", "static_power"], "qos")
             }
@@ -135,8 +153,21 @@ fn see(settings: &[&'static str], last: &'static str) -> Message {
     message!("see {} and {}", list, setting(last))
 }
 
+fn listed(targets: &[Target]) -> String {
+    targets.iter().map(Target::to_string).collect::<Vec<_>>().join(", ")
+}
+
 #[doc(hidden)]
 impl SolveError {
+    pub fn undecided_targets(nearest: &[Target]) -> Self {
+        Self::Undecided { asked: "the targets".into(), nearest: listed(nearest) }
+    }
+
+    pub fn undecided_budget(limit: f64, nearest: f64) -> Self {
+        let asked = format!("the budget of {}", Short(limit));
+        Self::Undecided { asked, nearest: Short(nearest).to_string() }
+    }
+
     pub fn unsupported(obstacle: Obstacle, message: impl Into<Message>) -> Self {
         let wording = message.into();
         Self::Unsupported { obstacle, message: wording.spelt(Spelling::Keywords).into(), wording }
@@ -221,9 +252,24 @@ pub enum Infeasibility {
         /// Whether `nearest` itself can be met.
         attained: bool,
     },
+    /// No schedule meets all the targets.
+    #[error("the targets cannot be met with a fleet of {machines}; these can: {}", listed(.nearest))]
+    #[non_exhaustive]
+    Targets {
+        /// The size of the fleet.
+        machines: usize,
+        /// The targets, loosened until a known schedule meets them all.
+        nearest: Vec<Target>,
+    },
 }
 
 impl Infeasibility {
+    /// The evidence for targets that are tighter than `nearest`.
+    #[doc(hidden)]
+    pub fn targets(machines: usize, nearest: Vec<Target>) -> Self {
+        Self::Targets { machines, nearest }
+    }
+
     /// The evidence for a budget below `nearest`.
     #[doc(hidden)]
     pub fn budget(limit: f64, nearest: f64, attained: bool) -> Self {

@@ -101,6 +101,17 @@ pub enum Violation {
         /// The budget.
         limit: f64,
     },
+    /// More jobs miss a target than it allows.
+    #[error("{missed} jobs miss the target {target}, which allows {allowed}")]
+    #[non_exhaustive]
+    MissedTarget {
+        /// The target, as it was written.
+        target: String,
+        /// The number that miss it.
+        missed: usize,
+        /// The number that may.
+        allowed: usize,
+    },
     /// A total overflows or is NaN.
     #[error(
         "the schedule's cost is not a finite number; cap the speed, or rescale times and weights"

@@ -10,8 +10,10 @@ mod power;
 mod problem;
 pub(crate) mod qos;
 pub(crate) mod range;
+mod service;
 mod signal;
 pub(crate) mod supply;
+pub(crate) mod target;
 
 pub use custom::CustomCost;
 pub use fleet::Fleet;
@@ -23,3 +25,4 @@ pub use problem::{Instance, Problem};
 pub use qos::Qos;
 pub use signal::Signal;
 pub use supply::{EnergyIn, Supply};
+pub use target::Target;

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::range::{count, finite, require};
+use super::service::Service;
 use super::supply::Meter;
 use crate::error::message::setting;
 use crate::{
-    EnergyIn, Fleet, Jobs, ModelError, Objective, Obstacle, PowerModel, Signal, SolveError, Supply,
-    message,
+    Budget, EnergyIn, Fleet, Jobs, ModelError, Objective, Obstacle, PowerModel, Signal, SolveError,
+    Supply, Target, message,
 };
 
 /// Jobs, a fleet and an objective that fit together. Cloning or changing it copies no jobs.
@@ -29,6 +30,7 @@ pub struct Problem {
     /// For each class of the jobs, the position of its table; empty if all jobs share one power model.
     tables: Arc<[usize]>,
     meter: Meter,
+    service: Option<Arc<Service>>,
 }
 
 impl Problem {
@@ -52,7 +54,8 @@ impl Problem {
         }
         let tables = tables_of(&jobs, fleet.power())?;
         let meter = Meter::new(fleet.supply(), &jobs, fleet.power())?;
-        Self { jobs, fleet, objective, horizon, tables, meter }.with_objective(objective)
+        Self { jobs, fleet, objective, horizon, tables, meter, service: None }
+            .with_objective(objective)
     }
 
     fn validate_maximum(&self) -> Result<(), ModelError> {
@@ -83,17 +86,82 @@ impl Problem {
         Ok(Self { fleet: self.fleet.resized(machines)?, ..self.clone() })
     }
 
-    /// The same jobs and fleet under another objective.
+    /// The same jobs, fleet and targets under another objective.
     ///
     /// # Errors
-    /// As [`new`](Self::new).
+    /// As [`new`](Self::new) and [`with_targets`](Self::with_targets).
     pub fn with_objective(&self, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
         let problem = Self { objective, ..self.clone() };
         if objective.qos().is_maximum() {
             problem.validate_maximum()?;
         }
-        Ok(problem)
+        problem.with_targets(self.targets().to_vec())
+    }
+
+    /// The same problem under these `targets`, in place of any that it has. It then asks for the least energy that
+    /// meets them all: the objective's QoS is only reported, and jobs may be rejected only under a cap on rejections.
+    ///
+    /// ```
+    /// use immstart_core::{Instance, Job, Jobs};
+    ///
+    /// let jobs = Jobs::new((0..1000).map(|second| Job::new(f64::from(second), 2.0)))?;
+    /// let targets = ["p99.9=3s".parse()?, "rejected=0.25%".parse()?];
+    /// assert_eq!(Instance::new(jobs).problem_on(2)?.with_targets(targets)?.allowed_misses(), [1, 2]);
+    /// # Ok::<(), immstart_core::ModelError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a target names a class that no job has, a job is under two latency targets besides `p100`, or the problem
+    /// has a budget, fees, a maximum objective or closures for its QoS.
+    pub fn with_targets(
+        &self,
+        targets: impl IntoIterator<Item = Target>,
+    ) -> Result<Self, ModelError> {
+        let (plain, targets) = (Self { service: None, ..self.clone() }, Vec::from_iter(targets));
+        let conflict = if targets.is_empty() {
+            return Ok(plain);
+        } else if self.objective.budget().is_some() {
+            message!("a budget; leave out {} and {}", setting("max_qos"), setting("max_energy"))
+        } else if plain.has_rejection_fees() {
+            message!(
+                "rejection fees; drop the fees, and add {}",
+                setting("target").to("rejected=1%")
+            )
+        } else if self.objective.qos().is_maximum() {
+            let (kind, worst) = (self.objective.qos(), setting("target").to("p100=LIMIT"));
+            message!(
+                "{kind}; use a summed {}, and limit the worst job by {}",
+                setting("qos"),
+                worst
+            )
+        } else if self.jobs.columns().custom_cost.iter().flatten().any(|cost| cost.qos.is_some()) {
+            "closures for the QoS; drop those".into()
+        } else {
+            return Ok(Self {
+                service: Some(Arc::new(Service::new(&self.jobs, targets)?)),
+                ..plain
+            });
+        };
+        Err(ModelError::conflict(
+            "target",
+            message!("targets cannot be combined with {}", conflict),
+        ))
+    }
+
+    /// The targets, in the order given.
+    pub fn targets(&self) -> &[Target] {
+        self.service().map_or(&[], |service| &service.targets)
+    }
+
+    /// For each target, the number of jobs that may miss it.
+    pub fn allowed_misses(&self) -> &[usize] {
+        self.service().map_or(&[], |service| &service.allowed)
+    }
+
+    #[inline(always)]
+    pub(crate) fn service(&self) -> Option<&Service> {
+        self.service.as_deref()
     }
 
     /// The jobs.
@@ -120,14 +188,18 @@ impl Problem {
         self.horizon
     }
 
-    /// Whether any job may be rejected.
+    /// Whether any job may be rejected. Under a cap on rejections the fee is 0.
     pub fn has_rejection_fees(&self) -> bool {
-        self.objective.fee(1.0).is_finite() || self.jobs.columns().reject_fee.is_used()
+        self.objective.fee(1.0).is_finite()
+            || self.jobs.columns().reject_fee.is_used()
+            || self.service().is_some_and(Service::allows_rejections)
     }
 
-    /// Whether any job has a due date.
+    /// Whether any job has a due date, or a latency target that it may miss.
     pub fn has_due_dates(&self) -> bool {
-        self.objective.due_window(1.0).is_finite() || self.jobs.columns().due.is_used()
+        self.objective.due_window(1.0).is_finite()
+            || self.jobs.columns().due.is_used()
+            || self.service().is_some_and(Service::allows_lateness)
     }
 }
 
@@ -227,6 +299,17 @@ impl Problem {
         }
     }
 
+    /// The positions of the targets that job `index` is under.
+    pub fn targets_of(&self, index: usize) -> impl Iterator<Item = usize> + '_ {
+        self.service().into_iter().flat_map(move |service| service.scope(&self.jobs, index).all())
+    }
+
+    /// The problem under a budget that a search derived from its own schedules. It need not be in the range of one
+    /// that people may give.
+    pub fn under_derived(&self, budget: Budget) -> Self {
+        Self { objective: self.objective.with_budget(budget), ..self.clone() }
+    }
+
     /// Whether any job holds more than one unit.
     #[inline]
     pub fn is_wide(&self) -> bool {
@@ -303,6 +386,8 @@ pub struct Instance {
     pub whole_machines: bool,
     /// See [`Fleet::with_supply`].
     pub supply: Supply,
+    /// See [`Problem::with_targets`].
+    pub targets: Vec<Target>,
 }
 
 impl Instance {
@@ -317,6 +402,7 @@ impl Instance {
             slots: 1,
             whole_machines: false,
             supply: Supply::default(),
+            targets: Vec::new(),
         }
     }
 
@@ -340,11 +426,12 @@ impl Instance {
     /// The problem on `machines` machines.
     ///
     /// # Errors
-    /// As [`Fleet::identical`] and [`Problem::new`].
+    /// As [`Fleet::identical`], [`Problem::new`] and [`Problem::with_targets`].
     pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
         let fleet = Fleet::identical(machines, self.power.clone())?.with_horizon(self.horizon);
         let fleet = fleet.with_whole_machines(self.whole_machines)?.with_slots(self.slots)?;
-        Problem::new(self.jobs.clone(), fleet.with_supply(self.supply.clone()), self.objective)
+        Problem::new(self.jobs.clone(), fleet.with_supply(self.supply.clone()), self.objective)?
+            .with_targets(self.targets.clone())
     }
 }
 
@@ -359,6 +446,7 @@ impl From<&Problem> for Instance {
             slots: problem.fleet.slots(),
             whole_machines: problem.fleet.whole_machines(),
             supply: problem.fleet.supply().clone(),
+            targets: problem.targets().to_vec(),
         }
     }
 }

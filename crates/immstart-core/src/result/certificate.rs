@@ -16,6 +16,8 @@ pub enum Certificate {
         prices: Vec<(f64, f64)>,
         /// The price of a unit of the budget, if there is one.
         multiplier: f64,
+        /// The price of a miss of each target, if there are any.
+        multipliers: Vec<f64>,
     },
     /// For machines that switch off: the cost still to come of a machine that is on and free.
     #[non_exhaustive]
@@ -24,6 +26,8 @@ pub enum Certificate {
         values: Vec<(f64, f64)>,
         /// The price of a unit of the budget, if there is one.
         multiplier: f64,
+        /// The price of a miss of each target, if there are any.
+        multipliers: Vec<f64>,
     },
     /// For jobs that hold several machines: what they pay for going on past their earliest ends.
     #[non_exhaustive]
@@ -36,6 +40,8 @@ pub enum Certificate {
         values: Vec<(f64, f64)>,
         /// The price of a unit of the budget, if there is one.
         multiplier: f64,
+        /// The price of a miss of each target, if there are any.
+        multipliers: Vec<f64>,
     },
     /// For a maximum under an energy budget: a level of the maximum that there is not the energy to get below.
     #[non_exhaustive]
@@ -77,12 +83,12 @@ impl Interval {
 impl Certificate {
     /// See [`Certificate::Prices`].
     pub fn prices(prices: Vec<(f64, f64)>) -> Self {
-        Self::Prices { prices, multiplier: 0.0 }
+        Self::Prices { prices, multiplier: 0.0, multipliers: Vec::new() }
     }
 
     /// See [`Certificate::Values`].
     pub fn values(values: Vec<(f64, f64)>) -> Self {
-        Self::Values { values, multiplier: 0.0 }
+        Self::Values { values, multiplier: 0.0, multipliers: Vec::new() }
     }
 
     /// See [`Certificate::Knapsacks`].
@@ -91,7 +97,7 @@ impl Certificate {
         knapsacks: Vec<(f64, Vec<(usize, f64)>)>,
         values: Vec<(f64, f64)>,
     ) -> Self {
-        Self::Knapsacks { prices, knapsacks, values, multiplier: 0.0 }
+        Self::Knapsacks { prices, knapsacks, values, multiplier: 0.0, multipliers: Vec::new() }
     }
 
     /// See [`Certificate::Threshold`].
@@ -123,6 +129,28 @@ impl Certificate {
             | Self::Values { multiplier, .. }
             | Self::Knapsacks { multiplier, .. } => *multiplier,
             Self::Threshold { .. } | Self::Intervals { .. } => 0.0,
+        }
+    }
+
+    /// Sets the targets' multipliers in prices, values or knapsacks.
+    #[must_use]
+    pub fn with_multipliers(mut self, values: Vec<f64>) -> Self {
+        if let Self::Prices { multipliers, .. }
+        | Self::Values { multipliers, .. }
+        | Self::Knapsacks { multipliers, .. } = &mut self
+        {
+            *multipliers = values;
+        }
+        self
+    }
+
+    /// The multiplier of each target; empty if there are none.
+    pub fn multipliers(&self) -> &[f64] {
+        match self {
+            Self::Prices { multipliers, .. }
+            | Self::Values { multipliers, .. }
+            | Self::Knapsacks { multipliers, .. } => multipliers,
+            Self::Threshold { .. } | Self::Intervals { .. } => &[],
         }
     }
 

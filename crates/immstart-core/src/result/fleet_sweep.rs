@@ -21,6 +21,8 @@ pub enum SizeStatus {
     Feasible,
     /// It has no schedule.
     Infeasible,
+    /// No schedule that meets the targets or the budget was found, and no proof that there is none.
+    Undecided,
 }
 
 impl SizeStatus {
@@ -30,11 +32,12 @@ impl SizeStatus {
             Self::Optimal => Status::Optimal.name(),
             Self::Feasible => Status::Feasible.name(),
             Self::Infeasible => "infeasible",
+            Self::Undecided => "undecided",
         }
     }
 }
 
-/// One size of fleet. Every figure is `None` if it is infeasible.
+/// One size of fleet. Every figure is `None` if it is infeasible or undecided.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FleetSize {
@@ -87,6 +90,11 @@ impl FleetSize {
         }
     }
 
+    /// A size of which nothing is known.
+    pub fn undecided(machines: usize) -> Self {
+        Self { status: SizeStatus::Undecided, ..Self::infeasible(machines) }
+    }
+
     /// A size that has no schedule.
     pub fn infeasible(machines: usize) -> Self {
         Self {
@@ -116,7 +124,8 @@ pub struct FleetSweep {
 }
 
 impl FleetSweep {
-    /// The sweep over `sizes`, in any order. It names a best one if a machine has a cost or draws power at rest.
+    /// The sweep over `sizes`, in any order. It names a best one under targets, or if a machine has a cost or draws
+    /// power at rest.
     #[doc(hidden)]
     pub fn new(problem: Problem, mut sizes: Vec<FleetSize>, machines_have_a_cost: bool) -> Self {
         sizes.sort_by_key(|size| size.machines);
@@ -124,7 +133,8 @@ impl FleetSweep {
         let costs = || sizes.iter().filter_map(|size| Some((size.total_with_machines?, *size)));
         let least = costs().map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
         // Rounding must not make a larger fleet beat an equal smaller one.
-        let best = costs().find(|&(cost, _)| has_best && cost - least <= ROUNDING * least.abs());
+        let is_cheapest = |cost: f64| has_best && cost - least <= ROUNDING * least.abs();
+        let best = costs().find(|&(cost, _)| !problem.targets().is_empty() || is_cheapest(cost));
         let best = best.map(|(_, size)| size);
         Self { problem, sizes, best, is_complete: true, solve_time: Duration::ZERO }
     }
@@ -163,7 +173,8 @@ impl FleetSweep {
         &self.sizes
     }
 
-    /// The smallest size with the least `total_with_machines`; `None` where machines cost nothing.
+    /// The smallest size with the least `total_with_machines`; `None` where machines cost nothing. Under targets it
+    /// is the smallest that meets them.
     pub fn best(&self) -> Option<&FleetSize> {
         self.best.as_ref()
     }

@@ -30,5 +30,5 @@ pub use latency::Latency;
 pub use periods::Period;
 pub use phase::{Phase, Stopwatch};
 pub use schedule::{OffPeriod, Run, Schedule};
-pub use solution::{BudgetUse, Solution, Status, Totals};
+pub use solution::{BudgetUse, Solution, Status, TargetUse, Totals};
 pub use speed_range::SpeedRange;

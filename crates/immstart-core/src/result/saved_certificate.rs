@@ -14,6 +14,8 @@ pub struct SavedCertificate {
     kind: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     multiplier: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    multipliers: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     prices: Option<Vec<(f64, f64)>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,7 +41,9 @@ struct SavedInterval {
 impl From<Certificate> for SavedCertificate {
     fn from(certificate: Certificate) -> Self {
         let multiplier = Some(certificate.multiplier()).filter(|&multiplier| multiplier != 0.0);
-        let head = Self { kind: certificate.kind().to_owned(), multiplier, ..Self::default() };
+        let (kind, multipliers) =
+            (certificate.kind().to_owned(), certificate.multipliers().to_vec());
+        let head = Self { kind, multiplier, multipliers, ..Self::default() };
         match certificate {
             Certificate::Prices { prices, .. } => Self { prices: Some(prices), ..head },
             Certificate::Values { values, .. } => Self { values: Some(values), ..head },
@@ -97,6 +101,8 @@ impl TryFrom<SavedCertificate> for Certificate {
                 )));
             }
         };
-        Ok(certificate.with_multiplier(saved.multiplier.unwrap_or(0.0)))
+        Ok(certificate
+            .with_multiplier(saved.multiplier.unwrap_or(0.0))
+            .with_multipliers(saved.multipliers))
     }
 }

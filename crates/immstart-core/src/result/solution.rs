@@ -4,13 +4,15 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bill, Budget, Certificate, ClassTotals, Latency, Phase, Problem, Schedule};
+use crate::{
+    Bill, Budget, Certificate, ClassTotals, Latency, Phase, Problem, Schedule, Target, check,
+};
 
 /// What a schedule costs, as [`check::evaluate`](crate::check::evaluate) finds it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Totals {
-    /// What the problem minimises: the weighted sum, or the criterion that has no budget.
+    /// What the problem minimises: the weighted sum, the criterion that has no budget, or under targets the energy.
     pub total: f64,
     /// The sum or maximum of the QoS of the jobs that run.
     pub qos: f64,
@@ -74,6 +76,20 @@ pub struct BudgetUse {
     /// What the schedule uses: never more.
     pub used: f64,
     /// The fall in the total for one more unit of budget.
+    pub multiplier: f64,
+}
+
+/// A target and what a solution makes of it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TargetUse {
+    /// The target.
+    pub target: Target,
+    /// The number of jobs that may miss it.
+    pub allowed: usize,
+    /// The number that do: never more.
+    pub missed: usize,
+    /// The fall in the total for one more miss. It is 0 for `p100`, which is a deadline and has no price.
     pub multiplier: f64,
 }
 
@@ -141,6 +157,18 @@ impl Solution {
             used: self.totals.used(budget),
             multiplier: self.multiplier,
         })
+    }
+
+    /// The targets and their misses, in the order given.
+    pub fn targets(&self) -> Vec<TargetUse> {
+        let misses = check::misses(&self.problem, &self.schedule).into_iter().enumerate();
+        let uses = misses.map(|(nth, missed)| TargetUse {
+            target: self.problem.targets()[nth].clone(),
+            allowed: self.problem.allowed_misses()[nth],
+            missed,
+            multiplier: self.certificate.multipliers().get(nth).copied().unwrap_or(0.0),
+        });
+        uses.collect()
     }
 
     /// The speed of job `index`, unless it is rejected.

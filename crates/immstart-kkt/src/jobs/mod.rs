@@ -46,7 +46,7 @@ pub fn is_convex(problem: &Problem) -> bool {
     problem.fleet().units() == 1 && !problem.has_rejection_fees() && has_convex_costs(problem)
 }
 
-/// Whether [`within_windows`] applies whatever the windows: a power law, jobs on one machine each, machines that stay on, and a summed QoS
+/// Whether [`within_windows`] applies whatever the windows: a power law, no targets, jobs on one machine each, machines that stay on, and a summed QoS
 /// with no step at a due date and no closure that is not declared convex throughout.
 pub fn has_convex_costs(problem: &Problem) -> bool {
     let is_convex = |index| windows::is_convex_within(&problem.terms(index), f64::INFINITY);
@@ -56,6 +56,7 @@ pub fn has_convex_costs(problem: &Problem) -> bool {
 fn has_convex_model(problem: &Problem) -> bool {
     !problem.has_levels()
         && !problem.is_wide()
+        && problem.targets().is_empty()
         && problem.rest().off.is_none()
         && !problem.objective().qos().is_maximum()
 }
@@ -63,7 +64,7 @@ fn has_convex_model(problem: &Problem) -> bool {
 fn not_convex() -> SolveError {
     SolveError::unsupported(
         Obstacle::NotConvex,
-        "immstart-kkt needs a convex problem: no levels, widths, switching off, late-job counts, maximum or closures not \
+        "immstart-kkt needs a convex problem: no levels, widths, switching off, late-job counts, targets, maximum or closures not \
          declared convex, and for a whole solve one machine and no rejection fees; immstart-pareto solves the rest",
     )
 }
