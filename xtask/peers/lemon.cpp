@@ -33,21 +33,30 @@ std::vector<T> read(std::ifstream& file, std::int64_t count) {
     return values;
 }
 
-// Solves the file's next network, adds the time to `seconds`, and returns the flow's cost before rounding.
-double solve_next(std::ifstream& file, Simplex::PivotRule rule, unsigned cap, double& seconds) {
+double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
+
+struct Times {
+    double building = 0, solving = 0;
+};
+
+// Solves the file's next network, adds to `times`, and returns the flow's cost before rounding.
+double solve_next(std::ifstream& file, Simplex::PivotRule rule, unsigned cap, Times& times) {
     const auto counts = read<std::int64_t>(file, 2);
     const int nodes = counts[0], arcs = counts[1];
     const double unit = read<double>(file, 1)[0];
 
     Graph graph;
-    graph.reserveNode(nodes);
-    graph.reserveArc(arcs);
     Graph::NodeMap<int> supplies(graph);
-    for (const int supply : read<std::int32_t>(file, nodes)) supplies[graph.addNode()] = supply;
     {
+        const auto given = read<std::int32_t>(file, nodes);
         const auto tails = read<std::int32_t>(file, arcs);
         const auto heads = read<std::int32_t>(file, arcs);
+        const auto start = Clock::now();
+        graph.reserveNode(nodes);
+        graph.reserveArc(arcs);
+        for (const int supply : given) supplies[graph.addNode()] = supply;
         for (int arc = 0; arc < arcs; ++arc) graph.addArc(graph.nodeFromId(tails[arc]), graph.nodeFromId(heads[arc]));
+        times.building += seconds_since(start);
     }
     file.seekg(arcs * sizeof(std::int32_t), std::ios::cur);  // It is faster without the capacities.
     const auto costs = read<double>(file, arcs);
@@ -58,12 +67,14 @@ double solve_next(std::ifstream& file, Simplex::PivotRule rule, unsigned cap, do
         std::int64_t operator[](Graph::Arc arc) const { return std::llround(costs[Graph::id(arc)] / unit); }
     } whole_costs{costs, unit};
 
+    auto start = Clock::now();
     Simplex simplex(graph, /*arc_mixing=*/false);
     simplex.costMap(whole_costs).supplyMap(supplies);
-    alarm(std::max(1.0, std::ceil(cap - seconds)));
-    const auto start = Clock::now();
+    times.building += seconds_since(start);
+    alarm(std::max(1.0, std::ceil(cap - times.solving)));
+    start = Clock::now();
     const auto status = simplex.run(rule);
-    seconds += std::chrono::duration<double>(Clock::now() - start).count();
+    times.solving += seconds_since(start);
     alarm(0);
     if (status != Simplex::OPTIMAL) throw std::runtime_error("the network has no optimum");
 
@@ -83,9 +94,11 @@ int main(int count, char** arguments) try {
 
     std::ifstream file(arguments[2], std::ios::binary);
     if (!file) throw std::runtime_error("cannot open the network file");
-    double seconds = 0, total = 0;
-    while (file.peek() != EOF) total += solve_next(file, rule, std::stoul(arguments[3]), seconds);
-    std::printf("{\"seconds\": %.9f, \"totals\": [%.17g]}\n", seconds, total);
+    Times times;
+    double total = 0;
+    while (file.peek() != EOF) total += solve_next(file, rule, std::stoul(arguments[3]), times);
+    std::printf("{\"seconds\": %.9f, \"building_seconds\": %.9f, \"totals\": [%.17g]}\n", times.solving,
+                times.building, total);
 } catch (const std::bad_alloc&) {
     return OUT_OF_MEMORY;
 } catch (const std::exception& error) {

@@ -8,21 +8,17 @@ from typing import BinaryIO
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from protocol import Clock, serve
+from protocol import Clock, read_network, serve
 
 
 def solve_next(file: BinaryIO, clock: Clock) -> float:
     """Solve the file's next network, and return the flow's cost before rounding."""
-    nodes, arcs = np.fromfile(file, np.int64, 2)
-    (unit,) = np.fromfile(file, np.float64, 1)
-    supplies = np.fromfile(file, np.int32, nodes)
-    tails, heads, capacities = (np.fromfile(file, np.int32, arcs) for _ in range(3))
-    costs = np.fromfile(file, np.float64, arcs)
+    unit, supplies, tails, heads, capacities, costs = read_network(file)
 
     flow = SimpleMinCostFlow()
     whole_costs = np.rint(costs / unit).astype(np.int64)
     added = flow.add_arcs_with_capacity_and_unit_cost(tails, heads, capacities.astype(np.int64), whole_costs)
-    flow.set_nodes_supplies(np.arange(nodes, dtype=np.int32), supplies.astype(np.int64))
+    flow.set_nodes_supplies(np.arange(len(supplies), dtype=np.int32), supplies.astype(np.int64))
     clock.arm()
     start = time.perf_counter()
     status = flow.solve()

@@ -1,4 +1,4 @@
-"""What the Python peers share: the arguments, the two caps and the answer. See README.md."""
+"""What the Python peers share: the arguments, the networks, the two caps and the answer. See README.md."""
 
 import json
 import resource
@@ -6,8 +6,32 @@ import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 OUT_OF_MEMORY = 3
+
+
+class Network(NamedTuple):
+    """One network of a file."""
+
+    precision: float
+    supplies: NDArray[np.int32]
+    tails: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    capacities: NDArray[np.int32]
+    costs: NDArray[np.float64]
+
+
+def read_network(file: BinaryIO) -> Network:
+    """Read the file's next network."""
+    nodes, arcs = np.fromfile(file, np.int64, 2)
+    (precision,) = np.fromfile(file, np.float64, 1)
+    supplies = np.fromfile(file, np.int32, nodes)
+    tails, heads, capacities = (np.fromfile(file, np.int32, arcs) for _ in range(3))
+    return Network(float(precision), supplies, tails, heads, capacities, np.fromfile(file, np.float64, arcs))
 
 
 class Clock:

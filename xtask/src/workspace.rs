@@ -76,10 +76,11 @@ pub(crate) enum Profile {
 
 /// Builds `immstart` and returns its path.
 pub(crate) fn binary(profile: Profile) -> Result<PathBuf> {
-    let (name, directory) = match profile {
-        Profile::Debug => ("dev", "debug"),
-        Profile::Release => ("release", "release"),
+    let (flags, directory) = match profile {
+        Profile::Debug => (&[][..], "debug"),
+        // The benchmark runs an optimised xtask. Built apart, the two would not share their libraries.
+        Profile::Release => (&["--release", "--package=xtask"][..], "release"),
     };
-    run(cargo().args(["build", "--quiet", "--package", "immstart-cli", "--profile", name]))?;
+    run(cargo().args(["build", "--quiet", "--package=immstart-cli"]).args(flags))?;
     Ok(target().join(directory).join(format!("immstart{}", env::consts::EXE_SUFFIX)))
 }

@@ -14,6 +14,9 @@ use super::ours::{Input, Ours};
 pub(super) const NASA: &str = "swf/NASA-iPSC-1993-3.1-cln.swf.gz";
 pub(super) const KTH: &str = "swf/KTH-SP2-1996-2.1-cln.swf.gz";
 pub(super) const LCG: &str = "swf/LCG-2005-1.swf.gz";
+pub(super) const HPC2N: &str = "swf/HPC2N-2002-2.1-cln.swf.gz";
+pub(super) const METACENTRUM: &str = "swf/METACENTRUM-2009-2.swf.gz";
+pub(super) const RICC: &str = "swf/RICC-2010-2.swf.gz";
 
 /// A smoke run divides the number of generated jobs by this, down to this many.
 const SMOKE_SHRINK: (usize, usize) = (2000, 100);
@@ -23,46 +26,70 @@ pub(super) struct Case {
     pub name: String,
     origin: Origin,
     flags: String,
+    /// The flags with which it is read before a change.
+    reading: &'static str,
+    /// Whether it counts only if it is proved optimal.
+    pub is_exact: bool,
     congestion: Option<f64>,
     change: Option<Change>,
 }
 
 #[derive(Clone)]
 enum Origin {
-    Generated { jobs: usize, machines: usize, load: f64, shape: Shape },
+    Generated {
+        jobs: usize,
+        machines: usize,
+        load: f64,
+        shape: Shape,
+    },
     Trace(&'static str),
+    /// Job i has release i and work 2(n − i), so that each lies within all before it.
+    Nested {
+        jobs: usize,
+    },
 }
 
-/// A change to the releases, after which the jobs are saved as CSV.
+/// A change to the jobs, after which they are saved as CSV.
 #[derive(Clone, Copy)]
 pub(super) enum Change {
     /// This many copies, one after another.
     Repeat(usize),
     /// This many more seconds between any two releases.
     Space(f64),
+    /// Widths this many times as great, less a little, so that they share no factor.
+    Widen(usize),
 }
 
 impl Case {
+    fn new(name: &str, origin: Origin, flags: &str) -> Self {
+        let (name, flags) = (name.into(), flags.into());
+        Self { name, origin, flags, reading: "", is_exact: true, congestion: None, change: None }
+    }
+
     /// Generated jobs, at the energy weight of 0.5 at which a free job runs at speed 1.
     pub(super) fn generated(shape: Shape, jobs: usize, machines: usize, load: f64) -> Self {
-        Self {
-            name: format!("{shape}, m = {machines}, ρ = {load}"),
-            origin: Origin::Generated { jobs, machines, load, shape },
-            flags: format!("-m {machines} --energy-weight 0.5"),
-            congestion: None,
-            change: None,
-        }
+        Self::new(
+            &format!("{shape}, m = {machines}, ρ = {load}"),
+            Origin::Generated { jobs, machines, load, shape },
+            &format!("-m {machines} --energy-weight 0.5"),
+        )
     }
 
     /// A file in the data folder.
     pub(super) fn trace(name: &str, file: &'static str, flags: &str) -> Self {
-        Self {
-            name: name.into(),
-            origin: Origin::Trace(file),
-            flags: flags.into(),
-            congestion: None,
-            change: None,
-        }
+        Self::new(name, Origin::Trace(file), flags)
+    }
+
+    pub(super) fn nested(jobs: usize, flags: &str) -> Self {
+        Self::new("nested", Origin::Nested { jobs }, flags)
+    }
+
+    pub(super) fn read_with(self, reading: &'static str) -> Self {
+        Self { reading, ..self }
+    }
+
+    pub(super) fn inexact(self) -> Self {
+        Self { is_exact: false, ..self }
     }
 
     pub(super) fn with_flags(self, flags: &str) -> Self {
@@ -85,10 +112,17 @@ impl Case {
     /// Makes the input; `None` if its trace is absent. It replaces the last case's.
     pub(super) fn prepare(&self, ours: &Ours) -> Result<Option<Input>> {
         let mut input = Input { path: ours.scratch("jobs.csv"), flags: self.flags.clone() };
+        let shrunk = |jobs: usize| {
+            if ours.is_smoke { (jobs / SMOKE_SHRINK.0).max(SMOKE_SHRINK.1) } else { jobs }
+        };
         match self.origin {
+            Origin::Nested { jobs } => {
+                let jobs = shrunk(jobs);
+                let rows = (0..jobs).map(|job| format!("{job},{}\n", 2 * (jobs - job)));
+                fs::write(&input.path, format!("release,work\n{}", rows.collect::<String>()))?;
+            }
             Origin::Generated { jobs, machines, load, shape } => {
-                let jobs =
-                    if ours.is_smoke { (jobs / SMOKE_SHRINK.0).max(SMOKE_SHRINK.1) } else { jobs };
+                let jobs = shrunk(jobs);
                 ours.run(
                     &format!("generate -n {jobs} -m {machines} --load {load} --shape {shape} -o"),
                     &input.path,
@@ -100,7 +134,8 @@ impl Case {
             },
         }
         if let Some(change) = self.change {
-            let changed = change.apply(&read(&input.path)?)?;
+            let unchanged = Input { path: input.path, flags: self.reading.into() };
+            let changed = change.apply(&unchanged.instance(ours)?)?;
             input.path = ours.scratch("changed.csv");
             fs::write(&input.path, changed)?;
         }
@@ -114,18 +149,24 @@ impl Case {
 
 impl Change {
     fn apply(self, instance: &Instance) -> Result<String> {
-        let (jobs, mut csv) = (&instance.jobs, String::from("release,work\n"));
-        let (copies, spacing) = match self {
-            Self::Repeat(copies) => (copies, 0.0),
-            Self::Space(seconds) => (1, seconds),
+        let (copies, spacing, factor) = match self {
+            Self::Repeat(copies) => (copies, 0.0, 1),
+            Self::Space(seconds) => (1, seconds, 1),
+            Self::Widen(factor) => (1, 0.0, factor),
         };
+        let (jobs, is_wide) = (&instance.jobs, factor * instance.jobs.widest() > 1);
+        let mut csv = String::from(if is_wide { "release,work,width\n" } else { "release,work\n" });
         // A copy begins when the one before it has ended, at the recorded speed.
         let ends = jobs.releases().iter().zip(jobs.works()).map(|(release, work)| release + work);
         let period = ends.fold(0.0, f64::max) - jobs.first_release();
         for copy in 0..copies {
             for (rank, index) in jobs.by_release().enumerate() {
                 let release = jobs.releases()[index] + copy as f64 * period + rank as f64 * spacing;
-                writeln!(csv, "{release},{}", jobs.works()[index])?;
+                write!(csv, "{release},{}", jobs.works()[index])?;
+                if is_wide {
+                    write!(csv, ",{}", factor * jobs.width(index) - rank % factor.min(3))?;
+                }
+                csv.push('\n');
             }
         }
         Ok(csv)

@@ -11,6 +11,7 @@ mod process;
 mod report;
 
 use std::path::PathBuf;
+use std::process::Command;
 
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValuesParser;
@@ -19,8 +20,9 @@ use self::groups::GROUPS;
 use self::ours::Ours;
 use self::peers::Peers;
 use self::report::Report;
+use crate::workspace::{self, Profile};
 
-/// Times immstart beside LEMON, OR-Tools and CVXPY, and prints Markdown tables
+/// Times immstart beside LEMON, OR-Tools, CVXPY, HiGHS and its own release, and prints Markdown tables
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// The groups to run [default: all]
@@ -35,6 +37,18 @@ pub(crate) struct Args {
     /// Stop a peer that has solved for this long
     #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
     time_cap: u32,
+    /// Stop the release, and immstart on its hardest cases, after this long
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    own_cap: u32,
+    /// Count the best of up to this many runs of a short case
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    runs: usize,
+    /// The released command, if it is built already
+    #[arg(long, value_name = "PATH")]
+    released: Option<PathBuf>,
+    /// Only build and install all that the groups need
+    #[arg(long, conflicts_with = "smoke")]
+    prepare: bool,
     /// Stop a peer that needs more memory than this
     #[arg(long, value_name = "GB", default_value_t = 8, value_parser = clap::value_parser!(u32).range(1..))]
     memory_cap: u32,
@@ -71,12 +85,21 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     if let Some(folder) = &args.data {
         ensure!(folder.is_dir(), "--data {} is not a folder", folder.display());
     }
+    if cfg!(debug_assertions) && !args.smoke {
+        // Building the peers' networks is timed, so this program too must be optimised.
+        let optimised = workspace::binary(Profile::Release)?.with_file_name("xtask");
+        return workspace::run(Command::new(optimised).args(std::env::args_os().skip(1)));
+    }
     let mut bench = Bench {
         args,
         ours: Ours::build(args)?,
         peers: Peers::new(args),
         report: Report::default(),
     };
+    if args.prepare {
+        bench.ours.released()?;
+        return bench.peers.prepare();
+    }
     for group in GROUPS
         .iter()
         .filter(|group| args.groups.is_empty() || args.groups.iter().any(|it| it == group.name))

@@ -1,5 +1,6 @@
 //! Our side: the `immstart` binary, run as a user runs it.
 
+use std::env;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -9,11 +10,18 @@ use serde::Deserialize;
 use tempfile::TempDir;
 
 use super::Args;
+use super::peers::{Outcome, Solved};
 use super::process::{self, Finished};
 use crate::workspace::{self, Profile};
 
+/// The exit code of `timeout` when it stops its command.
+const TIMED_OUT: i32 = 124;
+
 pub(super) struct Ours {
     binary: PathBuf,
+    released: Option<PathBuf>,
+    cap: u32,
+    runs: usize,
     /// The binary runs here, so flags name power tables by their place in this folder.
     pub data: Option<PathBuf>,
     scratch: TempDir,
@@ -41,6 +49,7 @@ pub(super) struct Answer {
     pub solve_seconds: f64,
     status: Option<String>,
     total: Option<f64>,
+    pub gap: Option<f64>,
     pub budget: Option<Budget>,
     #[serde(default)]
     pub points: Vec<Point>,
@@ -62,6 +71,11 @@ pub(super) struct Point {
 }
 
 impl Answer {
+    pub(super) fn require_optimal(&self) -> Result<()> {
+        ensure!(self.status.as_deref() == Some("optimal"), "a solve was not proved optimal");
+        Ok(())
+    }
+
     pub(super) fn total(&self) -> Result<f64> {
         self.total.context("the result has no total")
     }
@@ -74,6 +88,9 @@ impl Ours {
         let data = data.canonicalize().ok().filter(|_| !args.smoke);
         Ok(Self {
             binary,
+            released: args.released.as_deref().map(Path::canonicalize).transpose()?,
+            cap: args.own_cap,
+            runs: if args.smoke { 1 } else { args.runs },
             data,
             scratch: TempDir::new_in(workspace::target())?,
             is_smoke: args.smoke,
@@ -85,49 +102,117 @@ impl Ours {
         self.scratch.path().join(name)
     }
 
-    /// Runs the binary once, on `words` and then `path`.
-    pub(super) fn run(&self, words: &str, path: &Path) -> Result<Finished> {
-        let mut command = process::command(&self.binary);
+    /// Builds the released command, unless it was given.
+    pub(super) fn released(&self) -> Result<PathBuf> {
+        if let Some(given) = &self.released {
+            return Ok(given.clone());
+        }
+        let (source, mut cargo) = (workspace::released_source()?, workspace::cargo());
+        cargo.current_dir(&source).env_remove("CARGO_TARGET_DIR");
+        workspace::run(cargo.args([
+            "build",
+            "--quiet",
+            "--release",
+            "--locked",
+            "--package=immstart-cli",
+        ]))?;
+        Ok(source.join(format!("target/release/immstart{}", env::consts::EXE_SUFFIX)))
+    }
+
+    /// Runs `program` once, on `words` and then `path`; `None` if it is stopped after `cap` seconds.
+    fn start(
+        &self,
+        program: &Path,
+        cap: Option<u32>,
+        words: &str,
+        path: &Path,
+    ) -> Result<Option<Finished>> {
+        let mut command = process::command(cap.map_or(program, |_| "timeout".as_ref()));
+        if let Some(cap) = cap {
+            command.arg(cap.to_string()).arg(program);
+        }
         command.current_dir(self.data.as_deref().unwrap_or(self.scratch.path()));
         let finished = process::finish(command.args(words.split_whitespace()).arg(path))?;
         ensure!(
-            finished.code == 0,
+            [0, TIMED_OUT].contains(&finished.code),
             "immstart {words} {} failed: {}",
             path.display(),
             finished.stderr
         );
-        Ok(finished)
+        Ok(Some(finished).filter(|finished| finished.code == 0))
+    }
+
+    /// Runs the binary once, on `words` and then `path`.
+    pub(super) fn run(&self, words: &str, path: &Path) -> Result<Finished> {
+        self.start(&self.binary, None, words, path)?.context("it was stopped")
     }
 
     /// The fastest whole process of a few.
     pub(super) fn time_whole(&self, words: &str, path: &Path) -> Result<Finished> {
-        process::best_of(|| self.run(words, path), |run| Some(run.wall_seconds))
+        process::best_of(self.runs, || self.run(words, path), |run| Some(run.wall_seconds))
     }
 
-    /// The answer to `question`, a command with flags, with the least `solve_seconds` of a few.
-    pub(super) fn ask(&self, question: &str, input: &Input, threads: usize) -> Result<Answer> {
+    /// The answer of `program` with the least `solve_seconds` of a few.
+    fn answer(
+        &self,
+        program: &Path,
+        cap: Option<u32>,
+        question: &str,
+        input: &Input,
+        threads: usize,
+    ) -> Result<Option<Answer>> {
         let words = format!("{question} {} --threads {threads} --json", input.flags);
         let once = || {
-            let finished = self.run(&words, &input.path)?;
+            let Some(finished) = self.start(program, cap, &words, &input.path)? else {
+                return Ok(None);
+            };
             let answer: Answer =
                 serde_json::from_slice(&finished.stdout).with_context(|| words.clone())?;
-            Ok(Answer { peak_bytes: finished.peak_bytes, json: finished.stdout, ..answer })
+            Ok(Some(Answer { peak_bytes: finished.peak_bytes, json: finished.stdout, ..answer }))
         };
-        if self.is_smoke {
-            once()
-        } else {
-            process::best_of(once, |answer| Some(answer.solve_seconds))
-        }
+        process::best_of(self.runs, once, |answer| Some(answer.as_ref()?.solve_seconds))
+    }
+
+    /// The answer to `question`, a command with flags.
+    pub(super) fn ask(&self, question: &str, input: &Input, threads: usize) -> Result<Answer> {
+        self.answer(&self.binary, None, question, input, threads)?.context("it was stopped")
+    }
+
+    /// As [`ask`](Self::ask), or `None` if the whole process takes longer than the cap.
+    pub(super) fn ask_within_cap(
+        &self,
+        question: &str,
+        input: &Input,
+        threads: usize,
+    ) -> Result<Option<Answer>> {
+        self.answer(&self.binary, Some(self.cap), question, input, threads)
+    }
+
+    /// The time of an `answer` that the cap may have stopped.
+    pub(super) fn timing(&self, answer: Option<&Answer>) -> Outcome {
+        answer.map_or(Outcome::OutOfTime(self.cap), |answer| {
+            Outcome::Solved(Solved {
+                seconds: answer.solve_seconds,
+                totals: Vec::from_iter(answer.total),
+                peak_bytes: answer.peak_bytes,
+                ..Solved::default()
+            })
+        })
     }
 
     /// A `solve` with these further flags, which counts only if it is proved optimal.
     pub(super) fn solve(&self, flags: &str, input: &Input, threads: usize) -> Result<Answer> {
         let answer = self.ask(&format!("solve {flags}"), input, threads)?;
-        ensure!(
-            answer.status.as_deref() == Some("optimal"),
-            "solve {} was not proved optimal",
-            input.flags
-        );
+        answer.require_optimal().with_context(|| input.flags.clone())?;
         Ok(answer)
+    }
+
+    /// The released command's `solve`, on one thread.
+    pub(super) fn solve_as_released(&self, input: &Input) -> Result<Outcome> {
+        if self.is_smoke {
+            return Ok(Outcome::NotRun);
+        }
+        let answer = self.answer(&self.released()?, Some(self.cap), "solve", input, 1)?;
+        Ok(self.timing(answer.as_ref()))
     }
 }

@@ -26,6 +26,10 @@ pub(super) enum Peer {
     Lemon(&'static str),
     OrTools,
     Cvxpy,
+    Highs,
+    /// peers/allocate.rs, on today's library and on the released one.
+    Allocate,
+    ReleasedAllocate,
 }
 
 #[derive(Clone)]
@@ -39,9 +43,12 @@ pub(super) enum Outcome {
     NotRun,
 }
 
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Default, Deserialize)]
 pub(super) struct Solved {
     pub seconds: f64,
+    /// What it took before that to make its own graph from the arrays.
+    #[serde(default)]
+    pub building_seconds: f64,
     pub totals: Vec<f64>,
     #[serde(skip)]
     pub peak_bytes: Option<f64>,
@@ -57,6 +64,7 @@ pub(super) struct Peers {
     pub time_cap: u32,
     memory_cap: u64,
     is_smoke: bool,
+    runs: usize,
     lemon: OnceCell<Option<PathBuf>>,
     python: OnceCell<Option<PathBuf>>,
 }
@@ -67,14 +75,23 @@ impl Peers {
             time_cap: args.time_cap,
             memory_cap: u64::from(args.memory_cap) * 1_000_000_000,
             is_smoke: args.smoke,
+            runs: args.runs,
             lemon: OnceCell::new(),
             python: OnceCell::new(),
         }
     }
 
+    /// Builds and installs every peer.
+    pub(super) fn prepare(&self) -> Result<()> {
+        compile_lemon()?;
+        install_python()?;
+        compile_allocate("today", workspace::root())?;
+        compile_allocate("released", &workspace::released_source()?).map(drop)
+    }
+
     /// What a network's builder needs to know, given our `total`.
     pub(super) fn hints(&self, total: f64) -> Hints {
-        Hints { total, most_arcs: (self.memory_cap / BYTES_PER_ARC) as usize }
+        Hints { total, most_arcs: (self.memory_cap / BYTES_PER_ARC) as usize, gap: None }
     }
 
     /// The fastest of a few runs of `peer` on the file at `path`, each stopped after `cap` seconds of solving.
@@ -82,14 +99,20 @@ impl Peers {
         if self.is_smoke {
             return Ok(Outcome::NotRun);
         }
+        let python =
+            |script| (set_up(&self.python, "Python", install_python).cloned(), source(script));
         let (program, first_argument) = match peer {
-            Peer::Lemon(rule) => (set_up(&self.lemon, "LEMON", compile_lemon), rule.into()),
-            Peer::OrTools => {
-                (set_up(&self.python, "Python", install_python), source("ortools_flow.py"))
+            Peer::Lemon(rule) => {
+                (set_up(&self.lemon, "LEMON", compile_lemon).cloned(), rule.into())
             }
-            Peer::Cvxpy => {
-                (set_up(&self.python, "Python", install_python), source("cvxpy_budget.py"))
-            }
+            Peer::OrTools => python("ortools_flow.py"),
+            Peer::Cvxpy => python("cvxpy_budget.py"),
+            Peer::Highs => python("highs_widths.py"),
+            Peer::Allocate => (Some(compile_allocate("today", workspace::root())?), PathBuf::new()),
+            Peer::ReleasedAllocate => (
+                Some(compile_allocate("released", &workspace::released_source()?)?),
+                PathBuf::new(),
+            ),
         };
         let Some(program) = program else { return Ok(Outcome::Missing) };
         let mut command = process::command(program);
@@ -113,7 +136,7 @@ impl Peers {
                 }
             })
         };
-        process::best_of(once, |outcome| outcome.solved().map(|solved| solved.seconds))
+        process::best_of(self.runs, once, |outcome| outcome.solved().map(|solved| solved.seconds))
     }
 
     /// As [`run`](Self::run), on `networks`, which are saved at `path`.
@@ -163,6 +186,25 @@ fn compile_lemon() -> Result<PathBuf> {
     workspace::output(&mut compiler)
         .context("it needs a C++ compiler and LEMON's headers (Debian: g++, liblemon-dev)")?;
     Ok(program)
+}
+
+/// Builds peers/allocate.rs as a user of the workspace in `root` would.
+fn compile_allocate(name: &str, root: &Path) -> Result<PathBuf> {
+    let (project, library) =
+        (home()?.join(format!("allocate-{name}")), root.join("crates/immstart-kkt"));
+    let manifest = format!(
+        "[package]\nname = 'allocate'\nedition = '2024'\n[workspace]\n[[bin]]\nname = 'allocate'\npath = '{}'\n\
+         [dependencies]\nimmstart-kkt = {{ path = '{}', default-features = false }}\n",
+        source("allocate.rs").display(),
+        library.display(),
+    );
+    fs::create_dir_all(&project)?;
+    fs::write(project.join("Cargo.toml"), manifest)?;
+    fs::copy(root.join("Cargo.lock"), project.join("Cargo.lock"))?;
+    let mut cargo = workspace::cargo();
+    cargo.current_dir(&project).env_remove("CARGO_TARGET_DIR");
+    workspace::run(cargo.args(["build", "--quiet", "--release"]))?;
+    Ok(project.join("target/release/allocate"))
 }
 
 fn install_python() -> Result<PathBuf> {

@@ -7,8 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 
-/// Short cases are run again, on both sides alike, up to this often and for about this many seconds.
-const MOST_RUNS: usize = 5;
+/// Short cases are run again, on both sides alike, for about this many seconds.
 const REPEAT_FOR: f64 = 1.5;
 
 /// GNU time reports a child's peak memory, which the standard library cannot.
@@ -61,14 +60,15 @@ pub(super) fn finish(command: &mut Command) -> Result<Finished> {
     })
 }
 
-/// The fastest of a few runs, by `seconds`. A run that has none is returned at once.
+/// The fastest of up to `runs` runs, by `seconds`. A run that has none is returned at once.
 pub(super) fn best_of<T>(
+    runs: usize,
     mut run: impl FnMut() -> Result<T>,
     seconds: impl Fn(&T) -> Option<f64>,
 ) -> Result<T> {
     let start = Instant::now();
     let mut best = run()?;
-    for _ in 1..MOST_RUNS {
+    for _ in 1..runs {
         if seconds(&best).is_none() || start.elapsed().as_secs_f64() > REPEAT_FOR {
             break;
         }

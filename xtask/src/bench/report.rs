@@ -147,7 +147,9 @@ pub(super) fn optional(value: Option<impl ToString>) -> String {
 }
 
 pub(super) fn seconds(seconds: f64) -> String {
-    if seconds < 1.0 {
+    if seconds == 0.0 {
+        "0".into()
+    } else if seconds < 1.0 {
         format!("{} ms", three_digits(seconds * 1e3))
     } else {
         format!("{} s", three_digits(seconds))
@@ -158,17 +160,28 @@ pub(super) fn megabytes(bytes: Option<f64>) -> String {
     optional(bytes.map(|bytes| format!("{:.0}", bytes / 1e6)))
 }
 
+/// A relative gap, in percent.
+pub(super) fn gap(gap: Option<f64>) -> String {
+    optional(gap.map(|gap| if gap <= 1e-9 { "0".into() } else { three_digits(100.0 * gap) + "%" }))
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Solved(solved) => f.write_str(&seconds(solved.seconds)),
+            Self::OutOfTime(cap) => write!(f, "over {cap} s"),
+            Self::OutOfMemory => f.write_str("out of memory"),
+            Self::Missing => f.write_str("missing"),
+            Self::Failed => f.write_str("failed"),
+            Self::NotRun => f.write_str(ABSENT),
+        }
+    }
+}
+
 /// A peer's time and its ratio to ours, or why it has none.
 pub(super) fn peer_time(outcome: &Outcome, our_seconds: f64) -> String {
-    let ratio = optional(Ratio::of_peer(outcome, our_seconds));
-    match outcome {
-        Outcome::Solved(solved) => format!("{} ({ratio}×)", seconds(solved.seconds)),
-        Outcome::OutOfTime(cap) => format!("over {cap} s ({ratio}×)"),
-        Outcome::OutOfMemory => "out of memory".into(),
-        Outcome::Missing => "missing".into(),
-        Outcome::Failed => "failed".into(),
-        Outcome::NotRun => ABSENT.into(),
-    }
+    let ratio = Ratio::of_peer(outcome, our_seconds).map(|ratio| format!(" ({ratio}×)"));
+    format!("{outcome}{}", ratio.unwrap_or_default())
 }
 
 /// Our peak memory and a peer's.
@@ -194,8 +207,9 @@ mod tests {
 
     #[test]
     fn totals_that_differ_fail_the_run() {
-        let peer =
-            |total| Outcome::Solved(Solved { seconds: 1.0, totals: vec![total], peak_bytes: None });
+        let peer = |total| {
+            Outcome::Solved(Solved { seconds: 1.0, totals: vec![total], ..Solved::default() })
+        };
         let mut report = Report::default();
         assert_eq!(report.agreement("same", &[2.0], &[&peer(2.0), &Outcome::Missing], 1e-8), "0");
         assert!(report.faults.is_empty());

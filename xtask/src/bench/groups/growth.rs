@@ -5,7 +5,7 @@ use immstart::Shape;
 use serde_json::{Map, Value};
 
 use crate::bench::Bench;
-use crate::bench::cases::{Case, KTH, LCG};
+use crate::bench::cases::{Case, KTH, LCG, RICC};
 use crate::bench::ours::Answer;
 use crate::bench::report::{Ratio, Table, megabytes, optional, seconds};
 
@@ -33,7 +33,7 @@ pub(super) fn with_jobs(bench: &mut Bench<'_>) -> Result<()> {
     Ok(table.print()?)
 }
 
-/// Compares each pair's second case, which has ten times the jobs, with its first.
+/// Compares each pair's second case, which is ten times as large, with its first.
 pub(super) fn tenfold(
     bench: &mut Bench<'_>,
     title: &'static str,
@@ -45,21 +45,22 @@ pub(super) fn tenfold(
     );
     for [small, large] in pairs {
         let mut measure = |case: &Case| -> Result<_> {
-            let answer =
-                bench.input(case)?.map(|input| bench.ours.solve("", &input, 1)).transpose()?;
-            Ok(answer.map(|answer| (answer.solve_seconds, answer.peak_bytes)))
+            let Some(input) = bench.input(case)? else { return Ok(None) };
+            let answer = bench.ours.ask_within_cap("solve", &input, 1)?;
+            answer.iter().filter(|_| case.is_exact).try_for_each(Answer::require_optimal)?;
+            Ok(Some(bench.ours.timing(answer.as_ref())))
         };
         let (Some(before), Some(after)) = (measure(small)?, measure(large)?) else { continue };
-        let time = Ratio::of(after.0, before.0);
-        let memory = after.1.zip(before.1).map(|(after, before)| Ratio::of(after, before));
-        let cells = [
-            seconds(before.0),
-            seconds(after.0),
-            time.to_string(),
-            megabytes(before.1),
-            megabytes(after.1),
-        ];
-        table.rows.push([&[small.name.clone()][..], &cells, &[optional(memory)]].concat());
+        let [less, more] = [&before, &after].map(|it| it.solved().and_then(|it| it.peak_bytes));
+        table.rows.push(vec![
+            small.name.clone(),
+            before.to_string(),
+            after.to_string(),
+            optional(before.solved().and_then(|before| Ratio::of_peer(&after, before.seconds))),
+            megabytes(less),
+            megabytes(more),
+            optional(more.zip(less).map(|(more, less)| Ratio::of(more, less))),
+        ]);
     }
     Ok(table.print()?)
 }
@@ -77,6 +78,8 @@ pub(super) fn with_threads(bench: &mut Bench<'_>) -> Result<()> {
         generated(Shape::Congested, 16, 1.3),
         Case::trace("KTH, heavy", KTH, "").congested(0.5),
         Case::trace("LCG, medium", LCG, "").congested(0.1),
+        Case::trace("LCG, m = 1882", LCG, "-m 1882"),
+        Case::trace("RICC, m = 1400", RICC, "-m 1400"),
     ] {
         let Some(input) = bench.input(&case)? else { continue };
         let (one, two) = (bench.ours.solve("", &input, 1)?, bench.ours.solve("", &input, 2)?);

@@ -3,8 +3,11 @@
 mod budget;
 mod growth;
 mod overhead;
+mod release;
+mod searches;
 mod sum;
 mod switch_off;
+mod widths;
 
 use anyhow::Result;
 use immstart::Problem;
@@ -32,6 +35,14 @@ pub(super) const GROUPS: &[Group] = &[
     Group { name: "threads", run: growth::with_threads },
     Group { name: "reading", run: overhead::against_reading },
     Group { name: "sweeps", run: overhead::against_cold_solves },
+    Group { name: "large-fleets", run: release::on_large_fleets },
+    Group { name: "release", run: release::on_the_other_cases },
+    Group { name: "allocate", run: release::allocate },
+    Group { name: "searches", run: searches::maxima_and_budgets },
+    Group { name: "time-limit", run: searches::time_limits },
+    Group { name: "highs", run: widths::against_highs },
+    Group { name: "wide-logs", run: widths::on_whole_logs },
+    Group { name: "wide-scaling", run: widths::growth },
 ];
 
 /// Prints `table` with a row for each case against `peer` on the network that `build` makes.

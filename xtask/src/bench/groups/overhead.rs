@@ -44,18 +44,23 @@ pub(super) fn against_reading(bench: &mut Bench<'_>) -> Result<()> {
     }
     if let Some(input) = bench.input(&Case::trace("LCG, read", LCG, ""))? {
         let what = "`inspect` on the LCG log, against `gzip -dc`";
-        add_row(&mut table, what, inspect(bench, &input)?, gunzip_seconds(&input.path)?);
+        add_row(
+            &mut table,
+            what,
+            inspect(bench, &input)?,
+            gunzip_seconds(&input.path, bench.args.runs)?,
+        );
     }
     Ok(table.print()?)
 }
 
-fn gunzip_seconds(path: &Path) -> Result<f64> {
+fn gunzip_seconds(path: &Path, runs: usize) -> Result<f64> {
     let once = || {
         process::finish(
             process::command("gzip").arg("-dc").arg(path).stdout(std::process::Stdio::null()),
         )
     };
-    let finished = process::best_of(once, |run| Some(run.wall_seconds))?;
+    let finished = process::best_of(runs, once, |run| Some(run.wall_seconds))?;
     ensure!(finished.code == 0, "gzip failed: {}", finished.stderr);
     Ok(finished.wall_seconds)
 }

@@ -1,18 +1,20 @@
 //! Π+ against min-cost flow solvers.
 
+use std::time::Instant;
+
 use anyhow::Result;
 use immstart::Shape;
 
 use super::FLOW_TOLERANCE;
-use crate::bench::Bench;
 use crate::bench::cases::{Case, KTH, LCG, NASA};
 use crate::bench::network::{Networks, network_h, timeline};
 use crate::bench::peers::{Outcome, Peer};
 use crate::bench::report::{Ratio, Table, both_memories, optional, peer_time, seconds};
+use crate::bench::{Bench, process};
 
 const LEMON: Peer = Peer::Lemon("candidates");
 
-fn cases() -> Vec<Case> {
+pub(super) fn cases() -> Vec<Case> {
     let generated = |shape, machines, load| Case::generated(shape, 10_000, machines, load);
     let poisson = [(4, 1.2), (16, 0.9), (16, 1.3), (64, 1.3), (256, 1.3)];
     let mut cases =
@@ -48,12 +50,13 @@ pub(super) fn on_the_timeline(bench: &mut Bench<'_>) -> Result<()> {
             "immstart",
             "LEMON",
             "LEMON by stretches",
+            "The same, with building",
             "OR-Tools by stretches",
             "Totals differ by",
             "Peak MB, ours / LEMON",
         ],
     );
-    let mut ratios = [const { Vec::new() }; 3];
+    let mut ratios = [const { Vec::new() }; 4];
     for case in cases() {
         let Some(input) = bench.input(&case)? else { continue };
         let ours = bench.ours.solve("", &input, 1)?;
@@ -61,8 +64,16 @@ pub(super) fn on_the_timeline(bench: &mut Bench<'_>) -> Result<()> {
         let (peers, path, cap) =
             (&bench.peers, bench.ours.scratch("network"), bench.peers.time_cap);
 
-        let stretches = timeline(&problem, peers.hints(total), true);
+        let build = || {
+            let start = Instant::now();
+            Ok((timeline(&problem, peers.hints(total), true), start.elapsed().as_secs_f64()))
+        };
+        let (stretches, building) = process::best_of(bench.args.runs, build, |it| Some(it.1))?;
         let by_stretches = peers.solve(LEMON, &stretches, &path, cap)?;
+        let mut with_building = by_stretches.clone();
+        if let Outcome::Solved(lemon) = &mut with_building {
+            lemon.seconds += building + lemon.building_seconds;
+        }
         // OR-Tools is far slower than LEMON, so it gets only the time that shows as much.
         let or_tools = match &by_stretches {
             Outcome::Solved(lemon) => peers.solve(
@@ -83,7 +94,7 @@ pub(super) fn on_the_timeline(bench: &mut Bench<'_>) -> Result<()> {
             by_stretches.clone()
         };
 
-        let outcomes = [&whole, &by_stretches, &or_tools];
+        let outcomes = [&whole, &by_stretches, &with_building, &or_tools];
         let agreement = bench.report.agreement(&case.name, &[total], &outcomes, FLOW_TOLERANCE);
         let size =
             [problem.jobs().len(), problem.fleet().machines()].map(|count| count.to_string());

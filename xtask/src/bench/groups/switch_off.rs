@@ -10,16 +10,18 @@ use crate::bench::network::two_lanes;
 use crate::bench::peers::Peer;
 use crate::bench::report::Table;
 
-fn logs() -> [Case; 4] {
-    let v100 = "--energy-weight 0.02 --power-table power/v100-matrixmul.csv --idle-power 40";
+pub(super) const V100: &str =
+    "--energy-weight 0.02 --power-table power/v100-matrixmul.csv --idle-power 40";
+
+pub(super) fn logs() -> [Case; 4] {
     let phone = "--energy-weight 5 --power-table power/snapdragon855-gold.csv --idle-power 0.1";
     [
-        ("NASA, V100, m = 12", NASA, v100, "-m 12 --off-power 2 --wake-energy 20000"),
-        ("KTH, V100, m = 48", KTH, v100, "-m 48 --off-power 2 --wake-energy 20000"),
+        ("NASA, V100, m = 12", NASA, V100, "-m 12 --off-power 2 --wake-energy 20000"),
+        ("KTH, V100, m = 48", KTH, V100, "-m 48 --off-power 2 --wake-energy 20000"),
         (
             "KTH, V100, fees, m = 24",
             KTH,
-            v100,
+            V100,
             "-m 24 --reject-fee 200000 --off-power 0 --wake-energy 100000",
         ),
         ("KTH, Snapdragon, m = 64", KTH, phone, "-m 64 --off-power 0.01 --wake-energy 30"),

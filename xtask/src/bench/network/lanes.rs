@@ -47,7 +47,7 @@ pub(crate) fn two_lanes(problem: &Problem, hints: Hints) -> Result<Networks, Too
             )
             .chain(leaves.map(|(end, cost)| (off(end), cost + waking)));
         let least_cost = least_cost(index);
-        networks.add_job(on(start), choices.map(|(node, cost)| (node, cost - least_cost)))?;
+        networks.add_job(on(start), 1, choices.map(|(node, cost)| (node, cost - least_cost)))?;
     }
     Ok(networks)
 }

@@ -1,6 +1,6 @@
 //! The min-cost flow networks that the peers solve, built from the same per-job costs that immstart uses.
 //!
-//! In each, a job is a node with one unit to send along the arc of its choice, and its release takes one unit.
+//! In each, a job is a node with a unit for each of its machines to send along one arc, and its release takes as many.
 //! Capacities never bind; they are there for the solvers that want them.
 
 mod lanes;
@@ -25,6 +25,8 @@ pub(super) struct Hints {
     /// Our total. No arc that costs more by itself is kept, so that 64-bit costs can be precise enough.
     pub total: f64,
     pub most_arcs: usize,
+    /// The relative gap to reach, for a peer that searches. It takes the place of the unit of cost.
+    pub gap: Option<f64>,
 }
 
 /// The network has more arcs than fit in the memory cap.
@@ -87,20 +89,24 @@ impl Networks {
     fn add_job(
         &mut self,
         release: usize,
+        width: usize,
         choices: impl IntoIterator<Item = (usize, f64)>,
     ) -> Result<(), TooLarge> {
         let dearest = self.hints.total - self.constant + ROUNDING * self.hints.total.abs();
         let job = self.part().supplies.len();
         self.part().supplies.push(0);
-        self.send(job, release, 1);
+        self.send(job, release, width);
         for (head, cost) in choices.into_iter().filter(|&(_, cost)| cost <= dearest) {
-            self.add_arc(job, head, 1, cost);
+            self.add_arc(job, head, width, cost);
         }
         if self.arcs > self.hints.most_arcs { Err(TooLarge) } else { Ok(()) }
     }
 
     /// The coarsest cost, and so the fastest to scale, that keeps the total precise; coarser only if sums could overflow.
     fn cost_unit(&self, part: &Part) -> f64 {
+        if let Some(gap) = self.hints.gap {
+            return gap * self.hints.total.abs();
+        }
         let all_nodes: usize = self.parts.iter().map(|part| part.supplies.len()).sum();
         let dearest = part.costs.iter().fold(0.0_f64, |most, cost| most.max(cost.abs()));
         (ROUNDING * self.hints.total.abs() / all_nodes as f64)

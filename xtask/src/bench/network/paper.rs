@@ -27,7 +27,7 @@ pub(crate) fn network_h(problem: &Problem, hints: Hints) -> Result<Networks, Too
             |next: usize| Some((next, job.best_within(starts[next] - starts[rank])?.cost));
         let choices =
             [(rank, job.rejection)].into_iter().chain((rank + 1..=sink).filter_map(followed_by));
-        networks.add_job(rank, choices.map(|(node, cost)| (node, cost - least_cost)))?;
+        networks.add_job(rank, 1, choices.map(|(node, cost)| (node, cost - least_cost)))?;
     }
     Ok(networks)
 }

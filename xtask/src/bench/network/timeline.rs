@@ -5,11 +5,11 @@ use immstart::{Problem, internal};
 
 use super::{Hints, Networks, TooLarge, free_optimum, useful_ends};
 
-/// For each distinct release, its time and the number of jobs that run then if each takes its free optimum.
+/// For each distinct release, its time and the machines that are busy then if each job takes its free optimum.
 pub(crate) fn loads_at_free_optimum(problem: &Problem) -> Vec<(f64, usize)> {
     let (costs, releases) =
         (Costs::new(problem, &Weights::of(problem, 0.0)), problem.jobs().sorted_releases());
-    let loads = internal::loads(problem.jobs(), |index| free_optimum(&costs.job(index)).1);
+    let loads = problem.loads(|index| free_optimum(&costs.job(index)).1);
     let all: Vec<(f64, usize)> = releases.iter().copied().zip(loads).collect();
     all.chunk_by(|a, b| a.0 == b.0).map(|tied| tied[tied.len() - 1]).collect()
 }
@@ -61,6 +61,7 @@ pub(crate) fn timeline(problem: &Problem, hints: Hints, split: bool) -> Result<N
             let choices = [(first, job.rejection)].into_iter().chain(runs);
             networks.add_job(
                 first - start,
+                job.terms.units,
                 choices.map(|(end, cost)| (end - start, cost - least_cost)),
             )?;
         }
