@@ -85,6 +85,18 @@ fn equal_widths_are_solved_exactly() {
 }
 
 #[test]
+fn equal_widths_that_switch_off_are_proved_with_a_machine_left_over() {
+    let jobs = immstart_testkit::poisson_jobs(1, 300, 5.0);
+    let mut instance = Instance::new(Jobs::new(jobs.iter().map(|job| job.with_width(3))).unwrap());
+    instance.power =
+        PowerModel::builder().static_power(1.0).idle_power(0.8).wake_energy(0.3).build().unwrap();
+    assert_eq!(
+        Solver::new().solve(&instance.problem_on(14).unwrap()).unwrap().status(),
+        Status::Optimal
+    );
+}
+
+#[test]
 fn classes_that_share_one_table_and_a_constant_signal_change_no_schedule() {
     let rows = [(0.5, 1.0), (1.0, 2.3), (1.5, 6.1)];
     let mut plain = Instance::new(immstart_testkit::poisson_jobs(2, 500, 6.0));

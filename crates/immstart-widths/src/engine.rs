@@ -84,7 +84,12 @@ pub fn minimise(
 ) -> Result<(Schedule, Certificate), SolveError> {
     let problem = costs.problem();
     problem.require_sum_if_wide()?;
-    let menu = Menu::of(costs)?;
+    let mut menu = Menu::of(costs, &[])?;
+    if menu.is_sample && !control.is_out_of_time() {
+        let packing = menu.packing(|_, _| 0.0);
+        let first = rounds::solve(&packing, Effort::First, control, workers)?;
+        menu = Menu::of(costs, &menu.durations(&packing, &first.selection))?;
+    }
     let solve = |values: Option<&Values>, effort| {
         let packing =
             menu.packing(|job, choice| values.map_or(0.0, |values| values.charge(job, choice)));

@@ -13,6 +13,7 @@ mod packing;
 mod prices;
 mod room;
 mod rounds;
+mod sample;
 mod scramble;
 mod stretch;
 mod switch_off;

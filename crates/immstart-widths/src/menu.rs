@@ -7,11 +7,10 @@ use immstart_core::internal::{Costs, JobCost, RestState, first_after};
 
 use crate::packing::{Contender, Packing};
 use crate::room::{Bottlenecks, Kept, loads};
+use crate::sample::{self, Focus};
 
-/// Under a power law a job has a duration for each instant. Where that makes more than this many for each job, and
-/// [`FEW_WINDOWS`] further ones, the longest lists are thinned out.
-const WINDOWS_PER_JOB: usize = 32;
-const FEW_WINDOWS: usize = 2_000_000;
+/// How widely durations are sampled around the recorded one, and around one that a first solve chose.
+const SPREADS: (f64, f64) = (0.7, 0.15);
 
 /// Every job's choices, in order of release.
 pub(crate) struct Menu {
@@ -19,6 +18,8 @@ pub(crate) struct Menu {
     pub times: Vec<f64>,
     pub jobs: Vec<Listed>,
     pub choices: Vec<Choice>,
+    /// Whether some job has only a sample of its durations.
+    pub is_sample: bool,
     units: usize,
     /// What the fleet would cost if it ran nothing, and rested in the cheapest state without ever waking.
     empty_fleet: f64,
@@ -54,8 +55,8 @@ pub(crate) struct Priced {
 }
 
 impl Menu {
-    /// The menu of a feasible problem.
-    pub(crate) fn of(costs: &Costs<'_>) -> Result<Self, SolveError> {
+    /// The menu of a feasible problem. A sample is densest at a job's `expected` duration, if it has one.
+    pub(crate) fn of(costs: &Costs<'_>, expected: &[Option<f64>]) -> Result<Self, SolveError> {
         let (problem, jobs) = (costs.problem(), costs.problem().jobs());
         let mut times = jobs.sorted_releases().into_owned();
         times.dedup();
@@ -89,14 +90,24 @@ impl Menu {
         let holds = listed.iter().zip(&contested).map(|(job, own)| (own.clone(), job.width));
         let kept =
             if lanes.len() > 1 { Kept::all(times.len()) } else { Kept::overfull(&room, holds) };
-        let most = most_windows(contested.iter().map(|own| kept.within(own).len()).collect());
+        let counts = contested.iter().map(|own| kept.within(own).len());
+        let most = if problem.has_levels() { None } else { sample::limit(counts.collect()) };
         let (mut choices, mut windows) = (Vec::new(), Vec::new());
         for (job, own) in listed.iter_mut().zip(&contested) {
             windows.clear();
-            if !problem.has_levels() {
-                windows.extend(thinned(kept.within(own), most, &room));
+            match (kept.within(own), most) {
+                _ if problem.has_levels() => {}
+                (instants, Some(most)) if instants.len() > most => {
+                    let focus = match expected.get(job.index) {
+                        Some(&Some(duration)) => Focus { duration, spread: SPREADS.1 },
+                        _ => Focus { duration: jobs.works()[job.index], spread: SPREADS.0 },
+                    };
+                    let window = |instant: u32| times[instant as usize] - times[job.start];
+                    windows = sample::around(focus, instants, most, window);
+                }
+                (instants, _) => windows.extend(instants),
             }
-            windows.push(own.end);
+            windows.push(own.end as u32);
             let first = choices.len();
             let lanes = lanes.iter().map(|lane| lane.job(job.index));
             list(&cheapest.job(job.index), lanes, &times, job.start, &windows, &mut choices);
@@ -109,7 +120,14 @@ impl Menu {
                 return Err(SolveError::not_finite(jobs.id(job.index)));
             }
         }
-        Ok(Self { times, jobs: listed, choices, units, empty_fleet: cheapest.empty_fleet() })
+        Ok(Self {
+            times,
+            jobs: listed,
+            choices,
+            is_sample: most.is_some(),
+            units,
+            empty_fleet: cheapest.empty_fleet(),
+        })
     }
 
     /// The choices that can pay, if each also costs its `charge`.
@@ -171,14 +189,15 @@ fn list<'a>(
     lanes: impl Iterator<Item = JobCost<'a>>,
     times: &[f64],
     start: usize,
-    windows: &[usize],
+    windows: &[u32],
     choices: &mut Vec<Choice>,
 ) {
     if job.rejection.is_finite() {
         choices.push(Choice { duration: f64::NAN, end: start, cost: job.rejection });
     }
     let (first, release) = (choices.len(), job.terms.release);
-    let window_to = |&end: &usize| times.get(end).map_or(f64::INFINITY, |time| time - release);
+    let window_to =
+        |&end: &u32| times.get(end as usize).map_or(f64::INFINITY, |time| time - release);
     let longest = windows.last().map_or(0.0, window_to);
     let mut add = |duration: f64, cost: f64| {
         if duration <= longest && cost != f64::INFINITY {
@@ -208,26 +227,4 @@ fn list<'a>(
         *end = first_after(times, *end, release, choice.duration);
         Some(Choice { end: *end, ..choice })
     }));
-}
-
-/// The most windows that any job may have, if jobs would have these `counts`.
-fn most_windows(mut counts: Vec<usize>) -> usize {
-    counts.sort_unstable();
-    let mut left = WINDOWS_PER_JOB * counts.len() + FEW_WINDOWS;
-    for (nth, &count) in counts.iter().enumerate() {
-        let share = left / (counts.len() - nth);
-        if count > share {
-            return share;
-        }
-        left -= count;
-    }
-    usize::MAX
-}
-
-/// The first of `instants`, and about `most` of the others: from each run of them, the one with the least room.
-fn thinned(instants: &[u32], most: usize, room: &[u32]) -> impl Iterator<Item = usize> {
-    let (first, rest) = instants.split_at(instants.len().min(1));
-    let runs = rest.chunks(rest.len().div_ceil(most).max(1));
-    let tightest = runs.filter_map(|run| run.iter().min_by_key(|&&instant| room[instant as usize]));
-    first.iter().chain(tightest).map(|&instant| instant as usize)
 }

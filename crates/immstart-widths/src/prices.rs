@@ -101,28 +101,40 @@ impl Payments for Cumulative {
     }
 }
 
-/// For each instant, a price at which the jobs that contest it are about indifferent: the geometric mean of what an
-/// instant saves each of their units.
+/// For each instant, the price that would just fill it if all instants had that price: each unit stays for as long as
+/// an instant saves it more.
 fn typical(packing: &Packing) -> Vec<f64> {
-    let mut changes = vec![(0.0, 0.0); packing.room.len() + 1];
+    // A float's leading bits sort it into bands of a quarter of an octave.
+    const DROPPED_BITS: u32 = 50;
+    let mut changes: Vec<(u32, u16, i32)> = Vec::new();
     for &job in &packing.jobs {
         for end in job.ends().skip(1) {
-            let (from, to) = (packing.ends[end - 1] as usize, packing.ends[end] as usize);
+            let (from, to) = (packing.ends[end - 1], packing.ends[end]);
             let saving = packing.costs[end - 1] - packing.costs[end];
-            let rate = saving / (f64::from(job.width) * (to - from) as f64);
-            let logarithm = rough_log(rate);
-            changes[from] = (changes[from].0 + logarithm, changes[from].1 + 1.0);
-            changes[to] = (changes[to].0 - logarithm, changes[to].1 - 1.0);
+            let rate = saving / (f64::from(job.width) * f64::from(to - from));
+            let band = (rate.abs().to_bits() >> DROPPED_BITS) as u16;
+            changes.extend([(from, band, job.width as i32), (to, band, -(job.width as i32))]);
         }
     }
-    let means = changes[..packing.room.len()].iter().scan((0.0, 0.0), |sums, change| {
-        *sums = (sums.0 + change.0, sums.1 + change.1);
-        Some(f64::from_bits(((sums.0 / sums.1) as u64) << 32))
+    changes.sort_unstable_by_key(|change| change.0);
+    let (mut changes, mut widths) =
+        (changes.into_iter().peekable(), vec![0; 1 << (63 - DROPPED_BITS)]);
+    // The highest band in which, with those above it, there is more width than room; and the width above it.
+    let (mut band, mut above) = (0, 0);
+    let prices = (0..).zip(&packing.room).map(|(instant, &room)| {
+        while let Some((_, own, width)) = changes.next_if(|change| change.0 == instant) {
+            widths[usize::from(own)] += i64::from(width);
+            above += if usize::from(own) > band { i64::from(width) } else { 0 };
+        }
+        while above > room.into() {
+            band += 1;
+            above -= widths[band];
+        }
+        while band > 0 && above + widths[band] <= room.into() {
+            above += widths[band];
+            band -= 1;
+        }
+        f64::from_bits((band as u64) << DROPPED_BITS)
     });
-    means.collect()
-}
-
-/// A float's leading bits rise almost in step with its logarithm, and are the same on every platform.
-fn rough_log(value: f64) -> f64 {
-    (value.to_bits() >> 32) as f64
+    prices.collect()
 }

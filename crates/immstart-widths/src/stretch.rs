@@ -11,7 +11,7 @@ use crate::{beam, improve};
 
 /// The steps that find the first prices.
 const FIRST_STEPS: usize = 100;
-/// A beam has this many states, unless many jobs contest an instant: they pack well with fewer.
+/// A beam has this many states, unless many jobs run at once: they pack well with fewer.
 const BREADTH: usize = 32;
 const STATES_TIMES_JOBS: usize = 1024;
 /// Jobs get prices of their own if they contest at most this many instants each, and the knapsacks' tables have at
@@ -52,14 +52,17 @@ impl Stretch {
     /// `part` of a problem with so many pairs in all.
     pub(crate) fn new(part: Subproblem, all_pairs: usize) -> Self {
         let (packing, pairs) = (&part.packing, part.packing.pairs());
-        let entries = packing.contenders().into_iter().zip(&packing.room);
-        let entries: usize = entries.map(|(jobs, &room)| jobs as usize * room as usize).sum();
+        let (mut entries, mut running) = (0, 1);
+        for (jobs, &room) in packing.contenders().into_iter().zip(&packing.room) {
+            entries += jobs as usize * room as usize;
+            running += (jobs as usize).min(room as usize / 2);
+        }
         let leeway = (FEW_PAIRS / all_pairs).max(1);
         Self {
             pairs,
             has_knapsacks: pairs <= leeway * MOST_PAIRS_PER_JOB * packing.jobs.len()
                 && entries <= leeway * MOST_ENTRIES_PER_PAIR * pairs,
-            breadth: (STATES_TIMES_JOBS * packing.room.len() / pairs).clamp(2, BREADTH),
+            breadth: (STATES_TIMES_JOBS * packing.room.len() / running).clamp(2, BREADTH),
             selection: packing.jobs.iter().map(|job| job.earliest).collect(),
             proof: Proof { shared: Prices::new(packing), own: None, suggestion: None },
             part,

@@ -96,7 +96,13 @@ impl<'a> Values<'a> {
         let mean_size =
             Sum::of(self.values.iter().map(|value| value.abs())) / self.times.len() as f64;
         let terms = (0..jobs).map(|index| self.problem.units_of(index)).sum::<usize>() + units;
-        least_steps + units as f64 * first_gaps.fold(f64::INFINITY, f64::min)
+        // No load reaches the units past a multiple of the widths' divisor, so the cheapest placement never uses them.
+        let spare = if self.problem.is_wide() { units % self.problem.common_units() } else { 0 };
+        let unused =
+            self.weights.energy() * self.problem.rest().energy(self.times[0], 0.0, f64::INFINITY);
+        least_steps
+            + (units - spare) as f64 * first_gaps.fold(f64::INFINITY, f64::min)
+            + spare as f64 * unused
             - f64::EPSILON * mean_size * terms as f64
     }
 

@@ -58,3 +58,13 @@ fn a_gap_or_a_time_limit_ends_the_work_with_a_checked_schedule() {
     assert!(full.gap() < rough.gap() && rough.gap() <= 0.2, "{} and {}", full.gap(), rough.gap());
     assert!(at_once.lower_bound() <= full.total() && full.total() < at_once.total());
 }
+
+#[test]
+fn jobs_that_could_cross_the_whole_trace_still_get_a_close_bound() {
+    let mut instance = cluster(5, 2600, 1);
+    instance.objective = instance.objective.with_deadline_after(1e5);
+    instance.power = PowerModel::default();
+    let rough = Control::new().with_gap(0.5);
+    let solution = immstart_widths::solve(&instance.problem_on(200).unwrap(), &rough).unwrap();
+    assert!(solution.gap() < 0.1, "{}", solution.gap());
+}
