@@ -27,7 +27,7 @@ use crate::{CustomCost, Job, ModelError, Qos};
 // The columns, and the origin.
 pub struct Jobs(Arc<Columns>, Option<f64>);
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Columns {
     pub release: Vec<f64>,
     pub work: Vec<f64>,
@@ -52,7 +52,7 @@ pub(crate) struct Columns {
 }
 
 /// An optional number for each job, as long as the last one given. NaN marks a hole.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Sparse(Vec<f64>);
 
 impl Sparse {
@@ -128,6 +128,12 @@ impl Jobs {
     #[inline]
     pub fn works(&self) -> &[f64] {
         &self.0.work
+    }
+
+    /// Each job's work, which the caller keeps positive and within range.
+    #[doc(hidden)]
+    pub fn works_mut(&mut self) -> &mut [f64] {
+        &mut Arc::make_mut(&mut self.0).work
     }
 
     /// The number of machines, or slots, that job `index` holds.

@@ -14,6 +14,7 @@ mod service;
 mod signal;
 pub(crate) mod supply;
 pub(crate) mod target;
+pub(crate) mod touching;
 
 pub use custom::CustomCost;
 pub use fleet::Fleet;

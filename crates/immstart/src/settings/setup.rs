@@ -1,6 +1,6 @@
 //! Settings and an instance make a problem, and notes on the settings that cannot change its answer.
 
-use immstart_core::internal::{command, machines_setting, setting};
+use immstart_core::internal::{command, machines_setting, mend_touches, setting};
 use immstart_core::{
     Budget, Inspection, Instance, Message, ModelError, Notice, Objective, PowerBuilder, PowerModel,
     Problem, message,
@@ -78,7 +78,11 @@ impl Settings {
         notes: &mut Vec<Notice>,
     ) -> Result<Setup, ModelError> {
         self.require_consistent()?;
-        instance.power = self.power(&instance.power, table, notes)?;
+        let power = self.power(&instance.power, table, notes)?;
+        if power != instance.power {
+            mend_touches(&mut instance.jobs, &power, 0.0);
+        }
+        instance.power = power;
         instance.horizon = self.horizon.or(instance.horizon);
         instance.objective = self.objective(instance.objective);
         instance.slots = self.slots.unwrap_or(instance.slots);
