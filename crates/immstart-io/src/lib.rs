@@ -13,6 +13,8 @@ mod table;
 mod trace;
 
 #[doc(hidden)]
+pub use cell::seconds_in;
+#[doc(hidden)]
 pub use document::{Annotations, streamed_instance};
 pub use document::{
     Document, FORMAT, NoSolution, Syntax, TraceReport, Verdict, VerifyError, VerifyFailure,
@@ -21,7 +23,7 @@ pub use document::{
 pub use error::{OptionError, ReadError, ReadErrorKind, WriteError};
 pub use immstart_core as model;
 pub use input::Source;
-pub use options::{DateOrder, DecimalMark, ReadOptions, Release, TimeUnit};
+pub use options::{DateOrder, DecimalMark, Delimiter, ReadOptions, Release, TimeUnit};
 #[cfg(feature = "fit")]
 pub use power::{FitError, PowerFit};
 pub use power::{PowerColumn, PowerFilter, PowerTable};

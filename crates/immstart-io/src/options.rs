@@ -39,6 +39,7 @@ pub struct ReadOptions {
     pub(crate) release: Option<Release>,
     pub(crate) time_unit: Option<TimeUnit>,
     pub(crate) work_from: Option<WorkFormula>,
+    pub(crate) delimiter: Option<Delimiter>,
     pub(crate) is_parallel: bool,
     pub(crate) trim_to: Option<usize>,
     pub(crate) first: Option<usize>,
@@ -60,6 +61,12 @@ impl ReadOptions {
     #[must_use]
     pub fn with_format(self, format: TraceFormat) -> Self {
         Self { format: Some(format), ..self }
+    }
+
+    /// Sets what stands between the columns of a trace.
+    #[must_use]
+    pub fn with_delimiter(self, delimiter: Delimiter) -> Self {
+        Self { delimiter: Some(delimiter), ..self }
     }
 
     /// Says which column holds a field. A later choice for the same field replaces an earlier one.
@@ -144,6 +151,30 @@ impl ReadOptions {
     }
 }
 
+/// What stands between columns: `"|#".parse()`. It may also be `tab`, or `space` for any run of blanks.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Delimiter(pub(crate) String);
+
+impl FromStr for Delimiter {
+    type Err = OptionError;
+
+    fn from_str(text: &str) -> Result<Self, OptionError> {
+        let delimiter = match text {
+            "tab" | "\\t" => "\t",
+            "space" => " ",
+            // Blanks around a delimiter are padding.
+            _ => Some(text.trim_matches(' ')).filter(|rest| !rest.is_empty()).unwrap_or(text),
+        };
+        if delimiter.is_empty() || delimiter.contains(['"', '\n', '\r']) {
+            let shown = Quoted(text);
+            return Err(OptionError(format!(
+                "{shown} is no delimiter; give text without quotes or line breaks, tab or space"
+            )));
+        }
+        Ok(Self(delimiter.into()))
+    }
+}
+
 /// Which time of a batch log is a job's release.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -187,8 +218,13 @@ impl TimeUnit {
         (&["d", "days"], Self::Days),
     ];
 
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        Self::NAMES.iter().map(|entry| entry.1)
+    }
+
     pub(crate) fn named(name: &str) -> Option<Self> {
-        find(name, Self::NAMES)
+        let is_name = |known: &&str| known.eq_ignore_ascii_case(name.trim());
+        Self::NAMES.iter().find(|entry| entry.0.iter().any(is_name)).map(|entry| entry.1)
     }
 
     pub(crate) fn symbol(self) -> &'static str {

@@ -5,6 +5,11 @@ use immstart_io::{ReadOptions, Source, Syntax};
 
 fn with_option(options: ReadOptions, word: &str) -> ReadOptions {
     let before = options.clone();
+    match word.split_at_checked(1) {
+        Some(("!", delimiter)) => return delimiter.parse().map_or(options, |it| before.with_delimiter(it)),
+        Some(("<", width)) => return options.with_parallel(true).with_trim_to(width.parse().unwrap_or(usize::MAX)),
+        _ => {}
+    }
     (word.parse().map(|column| before.clone().with_column(column)))
         .or_else(|_| word.parse().map(|format| before.clone().with_format(format)))
         .or_else(|_| word.parse().map(|unit| before.clone().with_time_unit(unit)))
@@ -32,7 +37,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for syntax in [Syntax::Csv, Syntax::Json, Syntax::Ron] {
         let mut saved = Vec::new();
         immstart_io::write(&mut saved, syntax, &trace.instance).unwrap();
-        let again = ReadOptions::new().read(Source::new("saved", saved.as_slice())).unwrap();
+        let options = ReadOptions::new().with_parallel(trace.instance.jobs.widest() > 1);
+        let again = options.read(Source::new("saved", saved.as_slice())).unwrap();
         assert_eq!(again.instance.jobs, trace.instance.jobs, "{}", String::from_utf8_lossy(&saved));
     }
 });

@@ -6,7 +6,8 @@ mod stamp;
 mod time;
 
 pub(crate) use number::doubtful_point;
-pub(crate) use stamp::is_stamp;
+pub(crate) use stamp::{is_day, is_stamp};
+pub use time::seconds_in;
 pub(crate) use time::{Clock, Time, elapsed};
 
 use crate::{DateOrder, DecimalMark, ReadOptions};

@@ -68,6 +68,13 @@ pub(crate) fn is_stamp(cell: &str) -> bool {
     Parts::of(cell).is_some()
 }
 
+/// Whether `cell` is a date with no time of day.
+pub(crate) fn is_day(cell: &str) -> bool {
+    !cell.contains(':')
+        && cell.as_bytes().get(8) != Some(&b'T')
+        && Parts::of(cell).is_some_and(|parts| parts.nanoseconds == 0)
+}
+
 /// The order of day and month, if `cell` shows it by a number over 12.
 pub(super) fn order_in(cell: &str) -> Option<DateOrder> {
     Parts::of(cell).filter(|parts| parts.order.is_none())?.only_order()

@@ -3,9 +3,9 @@
 use super::Spelling;
 use super::number::is_number;
 use super::stamp::Stamp;
-use crate::TimeUnit;
 use crate::error::ReadErrorKind::Value;
 use crate::error::{Quoted, Result};
+use crate::{DecimalMark, TimeUnit};
 
 /// Slurm's `[days-]hours:minutes:seconds`, `minutes:seconds` and `days-hours[:minutes]`, in seconds.
 pub(crate) fn elapsed(cell: &str) -> Option<f64> {
@@ -29,14 +29,28 @@ pub(crate) fn elapsed(cell: &str) -> Option<f64> {
     is_in_range.then(|| ((days.unwrap_or(0.0) * 24.0 + hours) * 60.0 + minutes) * 60.0 + seconds)
 }
 
-/// A duration on a clock face, or as Python prints one (`2 days, 3:04:05`), or as in ISO 8601 (`PT1H30M`) or `1h 30m`.
+/// A duration on a clock face, or as Python prints one (`2 days, 3:04:05`), or as in ISO 8601 (`P1DT2H`) or `1d 2h`.
 pub(super) fn duration_in_words(cell: &str) -> Option<f64> {
     if let Some((days, clock)) = cell.split_once(" day")
         && let Some(clock) = elapsed(clock.trim_start_matches(['s', ',', ' ']))
     {
         return Some(f64::from(days.parse::<u32>().ok()?) * 86_400.0 + clock);
     }
-    elapsed(cell).or_else(|| cell.parse().ok().map(|span: jiff::SignedDuration| span.as_secs_f64()))
+    let by_jiff = || {
+        let span = cell.parse::<jiff::Span>().ok().filter(|span| span.get_weeks() == 0)?;
+        span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok()
+    };
+    elapsed(cell).or_else(|| cell.parse().ok().or_else(by_jiff).map(|span| span.as_secs_f64()))
+}
+
+/// The seconds in the value of an option. It takes the units that files do, but no grouped digits.
+pub fn seconds_in(text: &str) -> Option<f64> {
+    let spelling = Spelling { decimal_mark: Some(DecimalMark::Point), date_order: None };
+    let text = Some(text.trim()).filter(|text| !text.contains(','))?;
+    let has_unit = text.ends_with(char::is_alphabetic) || text.contains(':');
+    let seconds =
+        if has_unit { spelling.duration(text, TimeUnit::Seconds).ok() } else { text.parse().ok() };
+    seconds.filter(|seconds| seconds.is_finite())
 }
 
 impl Spelling {
@@ -51,7 +65,9 @@ impl Spelling {
 
     fn other_duration(&self, cell: &str, unit: TimeUnit) -> Result<f64> {
         let number = cell.trim_end_matches(char::is_alphabetic);
-        match TimeUnit::named(&cell[number.len()..]) {
+        // After a number an m is minutes. At the end of a column's name it could be anything.
+        let symbol = &cell[number.len()..];
+        match TimeUnit::named(if symbol == "m" { "min" } else { symbol }) {
             Some(unit) if is_number(number.trim_end()) => {
                 Ok(unit.to_seconds(self.number(number.trim_end())?))
             }
@@ -90,6 +106,14 @@ impl Time {
             (Some(later), Some(earlier)) => to_seconds(later - earlier),
             _ => self.seconds - earlier.seconds,
         }
+    }
+
+    /// The time `seconds` earlier, again rounded once.
+    pub(crate) fn less(self, seconds: f64) -> Self {
+        let span = (seconds * 1e9).round();
+        let is_exact = span.abs() < 1e24 && span / 1e9 == seconds;
+        let nanoseconds = self.nanoseconds.filter(|_| is_exact).map(|time| time - span as i128);
+        Self { seconds: nanoseconds.map_or(self.seconds - seconds, to_seconds), nanoseconds }
     }
 }
 

@@ -44,6 +44,10 @@ impl<'a> Source<'a> {
 
     /// Lends the text, which is not blank, to `parse`, and names the file in any error.
     pub(crate) fn read<T>(self, parse: impl FnOnce(&mut Text<'_>) -> Result<T>) -> Result<T> {
+        let stored_size = match &self.origin {
+            Origin::Path(path) => path.metadata().map_or(0, |about| about.len()),
+            Origin::Stream(_) => 0,
+        };
         let stream = match self.origin {
             Origin::Stream(stream) => Ok(stream),
             Origin::Path(path) => File::open(path).map(|file| Box::new(file) as Box<dyn Read>),
@@ -51,6 +55,7 @@ impl<'a> Source<'a> {
         let parsed = stream.map_err(from_io).and_then(|mut stream| {
             unpack::with_content(&mut stream, |content| {
                 let mut text = Text::new(content)?;
+                text.stored_size = stored_size;
                 if text.is_all_loaded() && text.loaded().trim().is_empty() {
                     return Err(ReadErrorKind::Empty
                         .because("the file is empty; check the command or export that made it"));

@@ -21,6 +21,8 @@ pub(crate) struct Text<'a> {
     position: usize,
     is_all_loaded: bool,
     line: u64,
+    /// The bytes of the file as it is stored, or 0 if that is not known.
+    pub(super) stored_size: u64,
 }
 
 impl<'a> Text<'a> {
@@ -36,7 +38,15 @@ impl<'a> Text<'a> {
         decoder.encoding(unmarked).utf8_passthru(true);
         let stream = Box::new(decoder.build(io::Cursor::new(start).chain(stream)));
         let (raw, buffer) = Default::default();
-        let mut text = Self { stream, raw, buffer, position: 0, is_all_loaded: false, line: 0 };
+        let mut text = Self {
+            stream,
+            raw,
+            buffer,
+            position: 0,
+            is_all_loaded: false,
+            line: 0,
+            stored_size: 0,
+        };
         text.load()?;
         text.position = text.buffer.len() - text.buffer.trim_start_matches('\u{FEFF}').len();
         Ok(text)
@@ -77,10 +87,17 @@ impl<'a> Text<'a> {
 
     /// All that is left, if it is at most `limit` bytes.
     pub(crate) fn load_all(&mut self, limit: usize, remedy: &str) -> Result<&str> {
-        while !self.is_all_loaded && self.loaded().len() <= limit {
+        let is_too_big =
+            |text: &Self| text.stored_size.max(text.loaded().len() as u64) > limit as u64;
+        while !self.is_all_loaded && !is_too_big(self) {
+            // Decoding can make three bytes of one.
+            let wanted = 3 * BLOCK.max(self.buffer.len().min(LINE_BYTES));
+            let room =
+                self.buffer.try_reserve(wanted).or_else(|_| self.buffer.try_reserve_exact(wanted));
+            room.map_err(|_| Limit.because(format!("it does not fit into memory; {remedy}")))?;
             self.load()?;
         }
-        if self.loaded().len() > limit {
+        if is_too_big(self) {
             let limit = limit >> 20;
             return Err(Limit.because(format!("it is past the limit of {limit} MiB; {remedy}")));
         }

@@ -2,14 +2,14 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use zip::ZipArchive;
 
 use super::first_bytes;
-use crate::error::ReadErrorKind::{Limit, Malformed};
-use crate::error::{Quoted, ReadError, Result, from_io};
+use crate::error::ReadErrorKind::{Io, Limit, Malformed};
+use crate::error::{Quoted, ReadError, Result};
 use crate::limits::{PACKING_LAYERS, PACKING_RATIO, SMALL_FILE_BYTES, UNPACKED_BYTES};
 
 /// Files that people may bring and we do not read: where their mark lies, the mark, and what to do.
@@ -48,20 +48,13 @@ fn peel<T>(
     let mut stream = start.as_slice().chain(stream);
     let has_mark = |at: usize, mark| start.get(at..).is_some_and(|bytes| bytes.starts_with(mark));
     if has_mark(0, b"\x1F\x8B") {
-        let mut content = Unpacked::new(MultiGzDecoder::new(stream), "gzip", packed);
+        let members = Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 15, stream))));
+        let mut content = Unpacked::new(members, "gzip", packed);
         peel(&mut content, packed, layers + 1, consume)
     } else if has_mark(0, b"PK\x03\x04") || has_mark(0, b"PK\x05\x06") {
         // A zip's index is at its end, which a pipe cannot seek to.
-        let mut copy = tempfile::tempfile().map_err(|error| {
-            let folder = std::env::temp_dir();
-            crate::ReadErrorKind::Io(error.kind()).because(format!(
-                "a zip is read from a copy, and the temporary folder {} cannot take one ({}); set TMPDIR to \
-                 another, or unpack it first",
-                folder.display(),
-                error.kind()
-            ))
-        })?;
-        io::copy(&mut stream, &mut copy).map_err(from_io)?;
+        let mut copy = tempfile::tempfile().map_err(no_copy)?;
+        io::copy(&mut stream, &mut copy).map_err(no_copy)?;
         let mut archive = ZipArchive::new(copy).map_err(|error| damaged("zip", error))?;
         let index = only_file(&archive)?;
         let member = archive.by_index(index).map_err(|error| {
@@ -79,8 +72,12 @@ fn peel<T>(
 fn only_file(archive: &ZipArchive<File>) -> Result<usize> {
     let is_extra = |name: &str| {
         let file = name.rsplit(['/', '\\']).next().unwrap_or("").to_ascii_lowercase();
-        let extras = [".", "readme", "license", "licence", "thumbs.db", "desktop.ini"];
-        file.is_empty() || extras.iter().any(|extra| file.starts_with(extra))
+        let (stem, extension) = file.split_once('.').unwrap_or((&file, ""));
+        let is_notice = stem.starts_with("readme")
+            || ["license", "licence", "license-mit", "license-apache"].contains(&stem);
+        let is_prose = ["", "txt", "md", "rst", "html", "pdf"]
+            .contains(&extension.rsplit('.').next().unwrap_or(""));
+        stem.is_empty() || (is_notice && is_prose) || ["thumbs.db", "desktop.ini"].contains(&&*file)
     };
     let names = (0..archive.len())
         .filter_map(|index| Some((index, archive.name_for_index(index)?.ok()?)))
@@ -99,6 +96,40 @@ fn only_file(archive: &ZipArchive<File>) -> Result<usize> {
                 shown.join(", ")
             )))
         }
+    }
+}
+
+fn no_copy(error: io::Error) -> ReadError {
+    error.downcast().unwrap_or_else(|error| {
+        Io(error.kind()).because(format!(
+            "cannot copy it to the temporary folder {} ({error}); set TMPDIR to a folder with room, or unpack the zip first",
+            std::env::temp_dir().display()
+        ))
+    })
+}
+
+/// The members of a gzip file, one after another. As for `gzip`, zeros after one are padding.
+struct Members<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            let has_more = !rest.fill_buf()?.is_empty();
+            self.0 = self
+                .0
+                .take()
+                .filter(|_| has_more)
+                .map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
     }
 }
 

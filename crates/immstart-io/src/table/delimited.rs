@@ -2,7 +2,7 @@
 
 use csv_core::ReadFieldResult;
 
-use super::{Row, Rows, commonest, too_many_columns};
+use super::{Name, Row, Rows, commonest, too_many_columns};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{Quoted, Result};
 use crate::input::{Text, too_long};
@@ -14,25 +14,52 @@ const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
 pub(crate) struct Delimited<'a, 'b> {
     text: &'a mut Text<'b>,
     /// A space stands for any run of blanks.
-    pub(super) delimiter: u8,
+    pub(super) delimiter: String,
+    /// The parser's delimiter, which must be one byte.
+    stand_in: u8,
     parser: csv_core::Reader,
     /// The number of columns, once it is known.
     pub(super) width: usize,
 }
 
 impl<'a, 'b> Delimited<'a, 'b> {
-    pub(super) fn new(text: &'a mut Text<'b>) -> Result<Self> {
+    pub(super) fn new(
+        text: &'a mut Text<'b>,
+        given: Option<&str>,
+        is_known: &dyn Fn(&Name) -> bool,
+    ) -> Result<Self> {
         let first_line = text.loaded().split(['\n', '\r']).next().unwrap_or("");
-        let delimiter = match first_line.trim_matches('"').as_bytes() {
+        let delimiter = match (first_line.trim_matches('"').as_bytes(), given) {
             // Excel's way to say it.
-            &[b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter] => {
+            (&[b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter], _) => {
                 text.next_line()?;
-                delimiter
+                given.map_or_else(|| char::from(delimiter).into(), String::from)
             }
-            _ => likeliest_delimiter(text.loaded()),
+            (_, Some(given)) => given.into(),
+            _ => unusual_delimiter(text.loaded(), is_known).map_or_else(
+                || char::from(likeliest_delimiter(text.loaded())).into(),
+                String::from,
+            ),
         };
-        let parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
-        Ok(Self { text, delimiter, parser, width: usize::MAX })
+        let stand_in = if let &[byte] = delimiter.as_bytes() { byte } else { 0x1F };
+        let parser = csv_core::ReaderBuilder::new().delimiter(stand_in).build();
+        Ok(Self { text, delimiter, stand_in, parser, width: usize::MAX })
+    }
+
+    /// `line` with an end, and with the stand-in for each delimiter outside quotes.
+    fn for_parser(&self, line: String, is_in_quotes: bool) -> String {
+        let written = match self.delimiter.as_str() {
+            " " => "\t",
+            other if other.len() > 1 => other,
+            _ => return line + "\n",
+        };
+        let stand_in = char::from(self.stand_in).to_string();
+        let replacements = [&*stand_in, written].into_iter().cycle().skip(is_in_quotes.into());
+        line.split_inclusive('"')
+            .zip(replacements)
+            .map(|(part, by)| part.replace(written, by))
+            .collect::<String>()
+            + "\n"
     }
 
     /// Refuses cells past the last column, which mean that the others have shifted.
@@ -46,7 +73,7 @@ impl<'a, 'b> Delimited<'a, 'b> {
             row.width(),
             self.width,
             Quoted(row.cell(row.width() - 1)),
-            Quoted(&char::from(self.delimiter).to_string())
+            Quoted(&self.delimiter)
         ));
         Err(error.at_line(row.line))
     }
@@ -54,12 +81,8 @@ impl<'a, 'b> Delimited<'a, 'b> {
     /// Parses the line in `row`, and as many more lines as its quotes span. The parser is given one field at a time,
     /// since it knows nothing of padding around quotes, and lets a stray quote swallow the rows after it.
     fn parse_quoted(&mut self, row: &mut Row) -> Result<()> {
-        let delimiter = char::from(self.delimiter);
-        let mut line = std::mem::take(&mut row.text) + "\n";
-        if delimiter == ' ' {
-            let parts = line.split_inclusive('"').zip([" ", "\t"].into_iter().cycle());
-            line = parts.map(|(part, tab)| part.replace('\t', tab)).collect();
-        }
+        let delimiter = char::from(self.stand_in);
+        let mut line = self.for_parser(std::mem::take(&mut row.text), false);
         let is_indent =
             |c| c == ' ' || (cell::is_padding(c) && ![delimiter, '\n', '\r'].contains(&c));
         let mut cells = vec![0; line.len()];
@@ -73,7 +96,8 @@ impl<'a, 'b> Delimited<'a, 'b> {
                 if end > limits::LINE_BYTES {
                     return Err(too_long("quoted value"));
                 }
-                line = format!("{}\n", self.text.next_line()?.ok_or_else(unclosed)?.0);
+                line = self.text.next_line()?.ok_or_else(unclosed)?.0.into();
+                line = self.for_parser(line, true);
                 // The line before had an end of its own.
                 (at, end, spans_lines) = (0, end - 1, true);
                 cells.resize(end + line.len(), 0);
@@ -105,11 +129,11 @@ impl Rows for Delimited<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         while let Some((line, number)) = self.text.next_line()? {
             row.start(number);
-            row.text.push_str(if self.delimiter == b' ' { line.trim_start() } else { line });
+            row.text.push_str(if self.stand_in == b' ' { line.trim_start() } else { line });
             // Without quotes there is nothing to parse, and a search for the delimiter is several times faster.
             let split = match memchr::memchr(b'"', line.as_bytes()) {
                 Some(_) => self.parse_quoted(row),
-                None => row.split(&[self.delimiter]),
+                None => row.split(&self.delimiter),
             };
             split.map_err(|error| error.at_line(number))?;
             if row.width() > 0 {
@@ -118,6 +142,25 @@ impl Rows for Delimited<'_, '_> {
         }
         Ok(false)
     }
+}
+
+/// The punctuation between the names in `header`, if it is the same throughout.
+pub(crate) fn even_separator(header: &str) -> Option<&str> {
+    let mut runs = header
+        .split(|c: char| c.is_alphanumeric() || " _\"()[]".contains(c))
+        .filter(|run| !run.is_empty());
+    runs.next().filter(|&first| runs.all(|run| run == first))
+}
+
+/// Another delimiter than the usual ones, if it stands between names that we know, and as often in the line after.
+fn unusual_delimiter<'a>(start: &'a str, is_known: &dyn Fn(&Name) -> bool) -> Option<&'a str> {
+    let lines = start.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(10);
+    lines.clone().zip(lines.skip(1)).find_map(|(header, next)| {
+        let by = even_separator(header)
+            .filter(|by| !by.bytes().all(|byte| DELIMITERS.contains(&byte)))?;
+        let known = header.split(by).take(200).filter(|name| is_known(&Name::new(name))).count();
+        (known > 1 && next.split(by).count() >= header.split(by).count()).then_some(by)
+    })
 }
 
 /// The delimiter that most lines have, and most evenly; a space if few lines have any.

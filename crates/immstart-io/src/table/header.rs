@@ -14,7 +14,16 @@ pub(crate) fn read_delimited<'a, 'b>(
     text: &'a mut Text<'b>,
     is_known: &dyn Fn(&Name) -> bool,
 ) -> Result<(Table, Delimited<'a, 'b>)> {
-    let mut rest = Delimited::new(text)?;
+    read_delimited_by(text, None, is_known)
+}
+
+/// As [`read_delimited`], with the `delimiter` if the user gave one.
+pub(crate) fn read_delimited_by<'a, 'b>(
+    text: &'a mut Text<'b>,
+    delimiter: Option<&str>,
+    is_known: &dyn Fn(&Name) -> bool,
+) -> Result<(Table, Delimited<'a, 'b>)> {
+    let mut rest = Delimited::new(text, delimiter, is_known)?;
     let mut sample = take_sample(&mut rest)?;
     let (header, first_data) = locate(&sample, is_known);
     let names: Vec<Name> = match header {
@@ -39,7 +48,7 @@ pub(crate) fn read_delimited<'a, 'b>(
     rest.width = names.len();
     sample.iter().try_for_each(|row| rest.require_fit(row))?;
     // Semicolons come from where a point groups thousands, but also from programs that know no locale.
-    let cells = sample.iter().flat_map(Row::iter).filter(|_| rest.delimiter == b';');
+    let cells = sample.iter().flat_map(Row::iter).filter(|_| rest.delimiter == ";");
     let doubt = doubtful_point(cells).map(|cell| {
         let (cell, flag) = (Quoted(cell), DECIMAL.to("comma"));
         Notice::new(

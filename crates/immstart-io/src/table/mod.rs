@@ -9,7 +9,8 @@ use std::ops::Range;
 
 use immstart_core::Notice;
 
-pub(crate) use header::read_delimited;
+pub(crate) use delimited::even_separator;
+pub(crate) use header::{read_delimited, read_delimited_by};
 pub(crate) use name::Name;
 
 use crate::cell::{self, Spelling};
@@ -35,7 +36,7 @@ impl Row {
 
     /// Cuts the text into cells at each `delimiter`, of which a space stands for any run of blanks.
     #[inline]
-    pub(crate) fn split(&mut self, delimiter: &[u8]) -> Result<()> {
+    pub(crate) fn split(&mut self, delimiter: &str) -> Result<()> {
         let Self { text, cells, .. } = self;
         cells.clear();
         let line = text.trim_end_matches(['\n', '\r']);
@@ -45,15 +46,24 @@ impl Row {
             cells.push(start..start + cell.len());
             if cells.len() > limits::COLUMNS { Err(too_many_columns()) } else { Ok(()) }
         };
-        if delimiter == b" " {
+        if delimiter == " " {
             return line.split_ascii_whitespace().try_for_each(push);
         }
         let mut start = 0;
-        for at in memchr::memchr_iter(delimiter[0], line.as_bytes()) {
-            push(&line[start..at])?;
-            start = at + 1;
+        for at in memchr::memchr_iter(delimiter.as_bytes()[0], line.as_bytes()) {
+            if delimiter.len() == 1 || (at >= start && line[at..].starts_with(delimiter)) {
+                push(&line[start..at])?;
+                start = at + delimiter.len();
+            }
         }
         push(&line[start..])
+    }
+
+    /// Gives the cell in `column` this text.
+    pub(crate) fn set(&mut self, column: usize, cell: &str) {
+        self.cells.resize(self.cells.len().max(column + 1), 0..0);
+        self.cells[column] = self.text.len()..self.text.len() + cell.len();
+        self.text.push_str(cell);
     }
 
     /// A cell, with any padding that was in quotes. One past the end of the row is empty.

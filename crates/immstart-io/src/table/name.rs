@@ -36,6 +36,11 @@ impl Name {
         Self { text: text.to_owned(), key: words.concat(), stem, unit, words, is_spare: false }
     }
 
+    /// A log's own name for what we know as `meaning`.
+    pub(crate) fn meaning(text: &str, meaning: &str) -> Self {
+        Self { text: text.to_owned(), ..Self::new(meaning) }
+    }
+
     /// The name for lists of what a file holds.
     pub(crate) fn shown(&self) -> &str {
         if self.is_spare { "" } else { &self.text }

@@ -35,7 +35,10 @@ struct Profile {
     #[serde(default, rename = "type")]
     kind: Box<str>,
     delay: Option<f64>,
+    #[serde(alias = "computation_amount", alias = "computation_vector")]
     cpu: Option<Flops>,
+    #[serde(default)]
+    generation_strategy: Box<str>,
     seq: Option<Vec<Word>>,
     #[serde(alias = "nb")]
     repeat: Option<f64>,
@@ -49,11 +52,34 @@ enum Flops {
     Each(Vec<f64>),
 }
 
-/// What a profile comes to, with its sequence added up.
-#[derive(Clone, Copy)]
+impl Profile {
+    /// Whether `cpu` is for all of a job's machines together. Each version of Batsim has its own way to say so.
+    fn is_shared(&self) -> bool {
+        ["msg_par_hg_tot", "parallel_homogeneous_total"].contains(&&*self.kind)
+            || ["defined_amount_spread_uniformly", "DefinedAmountsSpreadUniformly"]
+                .contains(&&*self.generation_strategy)
+    }
+}
+
+/// What a profile comes to, with its sequence added up. An amount is `None` if no part has it.
+#[derive(Clone, Copy, Default)]
 struct Amounts {
     delay: Option<f64>,
+    /// The operations on the busiest machine.
     cpu: Option<f64>,
+    /// The operations that the job's machines share.
+    shared_cpu: Option<f64>,
+    /// Whether some part has none of these.
+    has_other_parts: bool,
+}
+
+impl Amounts {
+    /// Whether a work that counts the delays, the operations or both leaves no part out.
+    fn is_covered(self, by_delay: bool, by_cpu: bool) -> bool {
+        !self.has_other_parts
+            && (by_delay || self.delay.is_none())
+            && (by_cpu || self.cpu.or(self.shared_cpu).is_none())
+    }
 }
 
 pub(super) fn detect(start: &str) -> bool {
@@ -82,13 +108,13 @@ pub(super) fn read(
         let amounts = profiles.amounts(&request.profile.0, 0)?;
         let work = match &options.work_from {
             Some(formula) => evaluate(formula, request, amounts)?,
-            None => amounts.delay.map(seconds),
+            None => amounts.is_covered(true, false).then(|| seconds(amounts.delay.unwrap_or(0.0))),
         };
         let work = work.ok_or_else(|| {
             let (name, kind) = (&request.profile.0, &workload.profiles[&request.profile.0].kind);
             Value.because(message!(
                 "{} has no run time: its profile {} is of type {}, and only delays have one without a simulation; \
-                 use {} with what every job has, such as 'walltime' or 'cpu/1e9'",
+                 use {} with what every job has, such as 'walltime' or 'delay+cpu/1e9'",
                 job(), Quoted(name), Quoted(kind), WORK_FROM
             ))
         })?;
@@ -118,12 +144,17 @@ impl Request {
 }
 
 fn evaluate(formula: &WorkFormula, request: &Request, amounts: Amounts) -> Result<Option<f64>> {
+    let counts = |name| formula.terms.iter().any(|term| term.0 == name);
+    let is_covered = amounts.is_covered(counts("delay"), counts("cpu"));
+    let share = amounts
+        .shared_cpu
+        .map_or(Some(0.0), |shared| Some(shared / request.res.filter(|&res| res >= 1.0)?));
     formula.terms.iter().try_fold(Some(formula.constant), |sum, (name, weight)| {
         let value = match name.as_str() {
             "walltime" => request.walltime(),
             "res" => request.res,
-            "delay" => amounts.delay,
-            "cpu" => amounts.cpu,
+            "delay" => is_covered.then_some(amounts.delay.unwrap_or(0.0)),
+            "cpu" => share.filter(|_| is_covered).map(|share| share + amounts.cpu.unwrap_or(0.0)),
             _ => {
                 return Err(Options.because(format!(
                     "a Batsim job has no {}; use walltime, res, delay or cpu",
@@ -160,17 +191,24 @@ impl<'a> Profiles<'a> {
             Flops::All(flops) => *flops,
             Flops::Each(flops) => flops.iter().copied().fold(0.0, f64::max),
         });
-        let mut amounts = Amounts { delay: profile.delay, cpu };
-        let is_sequence = ["composed", "SequentialCompositionProfile"].contains(&&*profile.kind);
+        let (cpu, shared_cpu) = if profile.is_shared() { (None, cpu) } else { (cpu, None) };
+        let has_other_parts = profile.delay.or(cpu).or(shared_cpu).is_none();
+        let mut amounts = Amounts { delay: profile.delay, cpu, shared_cpu, has_other_parts };
+        let is_sequence = ["composed", "sequential_composition", "SequentialCompositionProfile"]
+            .contains(&&*profile.kind);
         if let Some(sequence) = profile.seq.as_ref().filter(|_| is_sequence) {
             let repeat = profile.repeat.unwrap_or(1.0);
-            let add = |sum: Option<f64>, part: Option<f64>| Some(sum? + repeat * part?);
-            amounts = Amounts { delay: Some(0.0), cpu: Some(0.0) };
+            let add = |sum: Option<f64>, part: Option<f64>| {
+                part.map(|part| sum.unwrap_or(0.0) + repeat * part).or(sum)
+            };
+            amounts = Amounts::default();
             for part in sequence {
                 let part = self.amounts(&part.0, depth + 1)?;
                 amounts = Amounts {
                     delay: add(amounts.delay, part.delay),
                     cpu: add(amounts.cpu, part.cpu),
+                    shared_cpu: add(amounts.shared_cpu, part.shared_cpu),
+                    has_other_parts: amounts.has_other_parts || part.has_other_parts,
                 };
             }
         }

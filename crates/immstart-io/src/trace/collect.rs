@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use immstart_core::internal::{FieldValue, JobField, setting};
+use immstart_core::internal::{mend_touches, setting};
 use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, Notice, message};
 
 use super::trim::trimmed_works;
@@ -32,6 +32,9 @@ pub(crate) struct Collector {
     pub(super) notes: Vec<Notice>,
     /// Whether times are to count from the first release, wherever in the file that is.
     pub(super) starts_at_zero: bool,
+    moved_by: f64,
+    /// The whole work of jobs that came in parts, by index.
+    pub(super) sums_of_parts: Vec<(usize, f64)>,
 }
 
 /// A figure for each job that is mostly 0, and takes no room until it is not.
@@ -123,6 +126,7 @@ impl Collector {
                 Some(Notice::new("window", format!("the window keeps {} of {all}", kept.len())));
             instance.jobs = instance.jobs.select(kept.iter().copied()).map_err(from_model)?;
         }
+        mend_touches(&mut instance.jobs, &instance.power, self.moved_by);
         let trim_note = match options.trim_to {
             Some(limit) => self.trim(&mut instance.jobs, &mut kept, limit)?,
             None => None,
@@ -160,8 +164,10 @@ impl Collector {
                     self.skipped
                 )),
             })?;
+        self.sums_of_parts.iter().for_each(|&(index, work)| jobs.works_mut()[index] = work);
         let origin = jobs.first_release();
         if self.starts_at_zero && origin != 0.0 {
+            self.moved_by = origin;
             jobs =
                 Jobs::new(jobs.iter().map(|job| job.counted_from(origin))).map_err(from_model)?;
         }
@@ -205,12 +211,9 @@ impl Collector {
                 "trimmed away"
             });
         }
-        let work = JobField::named("work").expect("jobs have work");
-        let trimmed = left.iter().map(|&index| {
-            let mut job = jobs.job(index).with_id(jobs.id(index));
-            work.set(&mut job, FieldValue::Number(works[index])).map(|()| job)
-        });
-        *jobs = trimmed.collect::<Result<Vec<_>, _>>().and_then(Jobs::new).map_err(from_model)?;
+        let mut trimmed = jobs.select(left.iter().copied()).map_err(from_model)?;
+        trimmed.works_mut().iter_mut().zip(&left).for_each(|(work, &index)| *work = works[index]);
+        *jobs = trimmed;
         *kept = Some(
             left.iter().map(|&index| kept.as_ref().map_or(index, |kept| kept[index])).collect(),
         );

@@ -6,8 +6,8 @@ use std::str::FromStr;
 use immstart_core::internal::setting;
 use immstart_core::message;
 
-use self::Choice::{Column, Start, TimeColumn, Unit, WorkFrom};
-use super::{Collector, batsim, json_lines, sacct, saved, swf, tabular};
+use self::Choice::{Column, Delimiter, Start, TimeColumn, Unit, WorkFrom};
+use super::{Collector, batsim, grid_engine, json_lines, pbs, sacct, saved, swf, tabular};
 use crate::error::{ReadErrorKind, Result};
 use crate::input::Text;
 use crate::options::{self, choose};
@@ -29,6 +29,7 @@ enum Choice {
     /// A column for any field but the class and the processors.
     TimeColumn,
     WorkFrom,
+    Delimiter,
     Unit,
     Start,
 }
@@ -39,31 +40,49 @@ const READERS: &[Reader] = &[
         names: &["ron"],
         detect: saved::detect_ron,
         read: saved::read_ron,
-        refuses: &[Column, WorkFrom, Unit, Start],
+        refuses: &[Delimiter, Column, WorkFrom, Unit, Start],
     },
     Reader {
         names: &["batsim"],
         detect: batsim::detect,
         read: batsim::read,
-        refuses: &[TimeColumn, Start],
+        refuses: &[Delimiter, TimeColumn, Start],
+    },
+    Reader {
+        names: &["sacct-json"],
+        detect: sacct::json::detect,
+        read: sacct::json::read,
+        refuses: &[Delimiter, Unit],
     },
     Reader {
         names: &["json"],
         detect: saved::detect_json,
         read: saved::read_json,
-        refuses: &[Column, WorkFrom, Unit, Start],
+        refuses: &[Delimiter, Column, WorkFrom, Unit, Start],
     },
     Reader {
         names: &["jsonl", "ndjson", "json-lines"],
         detect: json_lines::detect,
         read: json_lines::read,
-        refuses: &[],
+        refuses: &[Delimiter],
+    },
+    Reader {
+        names: &["pbs", "torque"],
+        detect: pbs::detect,
+        read: pbs::read,
+        refuses: &[Delimiter, Unit],
+    },
+    Reader {
+        names: &["sge", "grid-engine"],
+        detect: grid_engine::detect,
+        read: grid_engine::read,
+        refuses: &[Delimiter, Unit],
     },
     Reader {
         names: &["swf"],
         detect: swf::detect,
         read: swf::read,
-        refuses: &[TimeColumn, WorkFrom],
+        refuses: &[Delimiter, TimeColumn, WorkFrom],
     },
     Reader { names: &["sacct", "slurm"], detect: sacct::detect, read: sacct::read, refuses: &[] },
     Reader { names: &["csv", "tsv"], detect: |_| true, read: tabular::read_csv, refuses: &[] },
@@ -106,6 +125,7 @@ impl TraceFormat {
                 options::TIME_UNIT,
                 options.time_unit.is_some_and(|unit| unit != Default::default()),
             ),
+            (Delimiter, setting("delimiter"), options.delimiter.is_some()),
             (Start, options::RELEASE.to("start"), options.release == Some(Release::Start)),
         ];
         match given

@@ -1,7 +1,7 @@
 //! JSON objects as the rows of a table: one a line, one after another, or in one array.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
 use serde::{Deserialize, Deserializer, de};
@@ -25,30 +25,84 @@ pub(super) fn read(
     options: &ReadOptions,
     collector: &mut Collector,
 ) -> Result<()> {
-    let mut objects = Objects { text, is_in_array: false, keys: Keys::default() };
-    let sample = take_sample(&mut objects)?;
-    // An optional field may first turn up long after the sample.
-    let seen = objects.keys.names.len();
-    tabular::optional_fields().try_for_each(|name| objects.keys.column(name, 0).map(drop))?;
-    objects.keys.are_all_known = true;
-
-    let name =
-        |(column, key): (usize, &String)| Name { is_spare: column >= seen, ..Name::new(key) };
-    let names = objects.keys.names.iter().enumerate().map(name).collect();
-    let table = Table { names, sample, notes: Vec::new() };
+    let mut objects = Objects::new(text, None, options.named_columns());
+    let table = objects.table()?;
     tabular::read_jobs(&table, &mut objects, tabular::Origin::Json, options, collector)
 }
 
-struct Objects<'a, 'b> {
+pub(super) struct Objects<'a, 'b> {
     text: &'a mut Text<'b>,
+    /// The member of an outer object that lists them.
+    list: Option<&'static str>,
     is_in_array: bool,
     keys: Keys,
 }
 
-impl Objects<'_, '_> {
+impl<'a, 'b> Objects<'a, 'b> {
+    /// The objects in `text`, or in its member `list`. Arrays in them are entered only along the `paths`.
+    pub(super) fn new<'p>(
+        text: &'a mut Text<'b>,
+        list: Option<&'static str>,
+        paths: impl Iterator<Item = &'p str>,
+    ) -> Self {
+        let keys = Keys { paths: paths.map(str::to_owned).collect(), ..Keys::default() };
+        Self { text, list, is_in_array: false, keys }
+    }
+
+    /// Reads the first objects, whose keys are the columns.
+    pub(super) fn table(&mut self) -> Result<Table> {
+        let sample = take_sample(self)?;
+        // An optional field may first turn up long after the sample.
+        let seen = self.keys.names.len();
+        tabular::optional_fields().try_for_each(|name| self.keys.column(name, 0).map(drop))?;
+        self.keys.are_all_known = true;
+        let name =
+            |(column, key): (usize, &String)| Name { is_spare: column >= seen, ..Name::new(key) };
+        Ok(Table {
+            names: self.keys.names.iter().enumerate().map(name).collect(),
+            sample,
+            notes: Vec::new(),
+        })
+    }
+
+    /// Passes over the members of outer objects up to the value of the next that is called `list`, if there is one.
+    fn enter(&mut self, list: &str) -> Result<()> {
+        loop {
+            if self.text.loaded().len() < 1 << 17 && !self.text.is_all_loaded() {
+                self.text.load()?;
+            }
+            let loaded = self.text.loaded();
+            let mut rest =
+                loaded.trim_start_matches(|c: char| c.is_ascii_whitespace() || "{},".contains(c));
+            let is_end = rest.is_empty();
+            let mut value = || {
+                let mut stream =
+                    serde_json::Deserializer::from_str(rest).into_iter::<serde_json::Value>();
+                let value = stream
+                    .next()
+                    .transpose()
+                    .map_err(|error| json_error(error, self.text.line()))?;
+                let after = rest[stream.byte_offset()..].trim_ascii_start();
+                rest = after.strip_prefix(':').unwrap_or(after);
+                Ok::<_, crate::ReadError>(value)
+            };
+            let is_list = value()?.is_some_and(|name| name == list);
+            if !is_list {
+                value()?;
+            }
+            self.text.consume(loaded.len() - rest.len());
+            if is_list || (is_end && self.text.is_all_loaded()) {
+                return Ok(());
+            }
+        }
+    }
+
     /// Moves to the start of the next object, and says whether there is one.
     fn seek(&mut self) -> Result<bool> {
         loop {
+            if let Some(list) = self.list.filter(|_| !self.is_in_array) {
+                self.enter(list)?;
+            }
             let rest = self.text.loaded().trim_ascii_start();
             let next = rest.bytes().next();
             self.text.consume(self.text.loaded().len() - rest.len());
@@ -124,6 +178,8 @@ struct Keys {
     names: Vec<String>,
     columns: HashMap<String, usize>,
     are_all_known: bool,
+    /// Those that the user named. An item of an array, `outer.0`, is a column only if one of them leads there.
+    paths: Vec<String>,
 }
 
 impl Keys {
@@ -144,27 +200,39 @@ impl Keys {
     }
 
     fn fill(&mut self, row: &mut Row, outer: &str, members: &Members<'_>) -> Result<()> {
+        members.0.iter().try_for_each(|(Key(key), value)| match outer {
+            "" => self.put(row, key, value.get()),
+            _ => self.put(row, &format!("{outer}.{key}"), value.get()),
+        })
+    }
+
+    fn put(&mut self, row: &mut Row, key: &str, value: &str) -> Result<()> {
         let line = row.line;
         let unreadable = |error| json_error(error, line);
-        for (Key(key), value) in &members.0 {
-            let key =
-                if outer.is_empty() { Cow::from(&**key) } else { format!("{outer}.{key}").into() };
-            let value = value.get();
-            // Long paths name nothing that a user would type.
-            if value.starts_with('{') && (1..100).contains(&key.len()) {
-                self.fill(row, &key, &serde_json::from_str(value).map_err(unreadable)?)?;
-            } else if let Some(column) = self.column(&key, row.cells.len())? {
-                let start = row.text.len();
-                match value.as_bytes()[0] {
-                    b'"' => row
-                        .text
-                        .push_str(&serde_json::from_str::<Key<'_>>(value).map_err(unreadable)?.0),
-                    b'[' | b'{' => row.text.push_str("[…]"),
-                    b'n' => {}
-                    _ => row.text.push_str(value),
+        // Long paths name nothing that a user would type.
+        if value.starts_with('{') && (1..100).contains(&key.len()) {
+            return self.fill(row, key, &serde_json::from_str(value).map_err(unreadable)?);
+        }
+        if let Some(column) = self.column(key, row.cells.len())? {
+            match value.as_bytes()[0] {
+                b'"' => {
+                    row.set(column, &serde_json::from_str::<Key<'_>>(value).map_err(unreadable)?.0)
                 }
-                row.cells.resize(row.cells.len().max(column + 1), 0..0);
-                row.cells[column] = start..row.text.len();
+                b'[' | b'{' => row.set(column, "[…]"),
+                b'n' => row.set(column, ""),
+                _ => row.set(column, value),
+            }
+        }
+        if value.starts_with('[') {
+            let index = |path: &String| {
+                path.strip_prefix(key)?.strip_prefix('.')?.split('.').next()?.parse::<usize>().ok()
+            };
+            for index in self.paths.iter().filter_map(index).collect::<BTreeSet<_>>() {
+                if let Some(item) =
+                    serde_json::from_str::<Vec<&RawValue>>(value).map_err(unreadable)?.get(index)
+                {
+                    self.put(row, &format!("{key}.{index}"), item.get())?;
+                }
             }
         }
         Ok(())

@@ -1,6 +1,8 @@
 //! The Standard Workload Format of the Parallel Workloads Archive.
 
-use immstart_core::Job;
+use std::collections::HashMap;
+
+use immstart_core::{Job, Jobs};
 
 use super::Collector;
 use super::collect::{UNKNOWN_RELEASE, UNKNOWN_RUN_TIME};
@@ -60,7 +62,9 @@ pub(super) fn read(
         },
         class: options.chosen_among("class", CLASSES)?.flatten(),
         width: None,
-        last_number: String::new(),
+        has_summaries: has_summaries(text.loaded()),
+        last_whole: String::new(),
+        unfinished: HashMap::new(),
         unknown_waits: 0,
     };
     while let Some((line, number)) = text.next_line()? {
@@ -78,6 +82,23 @@ pub(super) fn read(
     Ok(())
 }
 
+/// Whether the header says that a job which ran in parts has a line for the whole too.
+fn has_summaries(start: &str) -> bool {
+    let header = start.split(['\n', '\r']).take_while(|line| record(line).is_none());
+    let mut values =
+        header.filter_map(|line| line.trim_start_matches([';', ' ']).strip_prefix("Preemption:"));
+    values.any(|value| value.trim().to_ascii_lowercase().starts_with("double"))
+}
+
+/// The parts of a job so far. Only the first has the submit time.
+struct Parts {
+    submit: f64,
+    wait: f64,
+    run_time: f64,
+    /// The job's, once it has run for some time.
+    index: Option<usize>,
+}
+
 struct Log<'a> {
     options: &'a ReadOptions,
     spelling: Spelling,
@@ -86,7 +107,11 @@ struct Log<'a> {
     class: Option<usize>,
     /// The number of fields in the first record, up to the standard's.
     width: Option<usize>,
-    last_number: String,
+    has_summaries: bool,
+    /// The number of the last job that had a line for all of it.
+    last_whole: String,
+    /// By number, the jobs of which further parts are to come.
+    unfinished: HashMap<String, Parts>,
     unknown_waits: usize,
 }
 
@@ -105,26 +130,63 @@ impl Log<'_> {
                 counted(count, "field")
             )));
         }
-        // A job that was swapped out has a line for the whole, and then one for each part.
-        if matches!(fields[STATUS], "2" | "3" | "4") && fields[NUMBER] == self.last_number {
+        // Status 2 is a part that is continued, and 3 or 4 the last one.
+        let is_part = matches!(fields[STATUS], "2" | "3" | "4");
+        if !is_part {
+            fields[NUMBER].clone_into(&mut self.last_whole);
+        } else if self.has_summaries || fields[NUMBER] == self.last_whole {
             collector.skip("part of a job already counted");
             return Ok(());
         }
-        fields[NUMBER].clone_into(&mut self.last_number);
+        let (submit, wait, run_time) = (
+            self.number(&fields, SUBMIT)?,
+            self.number(&fields, WAIT)?,
+            self.number(&fields, RUN_TIME)?,
+        );
+        let earlier = is_part.then(|| self.unfinished.remove(fields[NUMBER])).flatten();
+        let mut parts = match earlier {
+            Some(parts) => Parts { run_time: parts.run_time.max(0.0) + run_time.max(0.0), ..parts },
+            None => Parts { submit, wait, run_time, index: None },
+        };
+        if let Some(index) = parts.index {
+            let work = self.options.time_unit.unwrap_or_default().to_seconds(parts.run_time);
+            Jobs::new([Job::new(0.0, work)]).map_err(from_model)?;
+            collector.sums_of_parts.push((index, work));
+            collector.skip("part added to its job");
+        } else {
+            parts.index = self.add_job(&fields, &parts, collector)?;
+        }
+        if fields[STATUS] == "2" {
+            self.unfinished.insert(fields[NUMBER].into(), parts);
+        }
+        Ok(())
+    }
 
-        let number = |field: usize| match fields[field] {
+    #[inline]
+    fn number(&self, fields: &[&str], field: usize) -> Result<f64> {
+        match fields[field] {
             "-1" => Ok(-1.0),
             text => self.spelling.number(text).map_err(|error| error.in_column(field + 1)),
-        };
-        let (submit, wait, run_time) = (number(SUBMIT)?, number(WAIT)?, number(RUN_TIME)?);
+        }
+    }
+
+    /// Returns the job's index, unless it is skipped.
+    #[inline]
+    fn add_job(
+        &mut self,
+        fields: &[&str],
+        parts: &Parts,
+        collector: &mut Collector,
+    ) -> Result<Option<usize>> {
+        let Parts { submit, wait, run_time, .. } = *parts;
         if run_time == -1.0 || submit == -1.0 {
             collector.skip(if run_time == -1.0 { UNKNOWN_RUN_TIME } else { UNKNOWN_RELEASE });
-            return Ok(());
+            return Ok(None);
         }
         if collector.skips_run_time(run_time) {
-            return Ok(());
+            return Ok(None);
         }
-        let mut counts = self.counts.iter().map(|&field| number(field));
+        let mut counts = self.counts.iter().map(|&field| self.number(fields, field));
         let processors = counts
             .find(|count| count.as_ref().map_or(self.options.is_parallel, |&count| count > 0.0));
         let processors = processors.transpose()?.unwrap_or(0.0);
@@ -140,7 +202,6 @@ impl Log<'_> {
         if let Some(class) = self.class.map(|field| fields[field]).filter(|&class| class != "-1") {
             job = job.with_class(class);
         }
-        collector.add(id, job, seconds(wait), processors).map_err(from_model)?;
-        Ok(())
+        collector.add(id, job, seconds(wait), processors).map(Some).map_err(from_model)
     }
 }

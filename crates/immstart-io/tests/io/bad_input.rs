@@ -40,7 +40,7 @@ use crate::{assert_says, try_read};
 )]
 #[case("timestamp,duration\n1700000000000,5\n", "Unix time in ms; add --time-unit ms")]
 #[case("submit,duration\n45246,5\n45246.5,5\n", "spreadsheet's number for a date")]
-#[case("submit,duration\n1700000000000,5\n", "take them with --work-from")]
+#[case("submit,duration\n1700000000000,5\n", "add --column work=duration:s")]
 #[case("submit,duration\n45246.75,5\n", "spreadsheet's number for a date")]
 #[case("release,work\ns,ms\n0,5\n", "line 2 … a row of units")]
 #[case("```json\n{}\n```\n", "line 1 … code fence")]
@@ -99,7 +99,7 @@ fn options_that_do_not_fit(#[case] file: &str, #[case] flags: &str, #[case] mess
 fn errors_and_notes_name_options_in_either_spelling() {
     let error = try_read("release;work\n0;1,234\n", "").unwrap_err().message();
     assert_says(error.spelt(Spelling::Keywords), "file, line 2 … add decimal=\"point\"");
-    let trace = crate::read("submit,start,end,cpus\n0,0,9,2\n1,9,10,1\n2,2,2,1\n", "");
+    let trace = crate::read("submit,start,end,cpus\n0,0,9,2\n1,9,10,1\n2,2,2,1\n", "time-unit=s");
     let notices = trace.notices();
     let kinds: Vec<_> = notices.iter().map(|notice| notice.kind()).collect();
     assert_eq!(kinds, ["columns-taken", "records-skipped", "jobs-queued", "processors-left-out"]);

@@ -44,6 +44,27 @@ fn swf_keeps_what_ran_and_counts_the_rest() {
 }
 
 #[test]
+fn parts_without_a_line_for_the_whole_are_added_up() {
+    let log = swf(&[
+        [1.0, 10.0, 0.0, 4.0, 1.0, 2.0],
+        [2.0, 11.0, 0.0, 0.0, 1.0, 2.0],
+        [1.0, -1.0, 5.0, 3.0, 1.0, 2.0],
+        [2.0, -1.0, 5.0, 8.0, 1.0, 4.0],
+        [1.0, -1.0, 5.0, 2.0, 1.0, 3.0],
+    ]);
+    assert_eq!(listing(&read(log, "").instance.jobs), "1:10+9 2:11+8");
+    let twice = swf(&[
+        [1.0, 0.0, 0.0, 7.0, 1.0, 1.0],
+        [2.0, 1.0, 0.0, 5.0, 1.0, 1.0],
+        [1.0, 0.0, 0.0, 7.0, 1.0, 3.0],
+    ]);
+    assert_eq!(
+        listing(&read(format!("; Preemption: Double\n{twice}"), "").instance.jobs),
+        "1:0+7 2:1+5"
+    );
+}
+
+#[test]
 fn an_unknown_wait_is_no_wait() {
     let trace = read(swf(&[[1.0, 10.0, -1.0, 2.0, 1.0, 1.0]]), "release=start");
     assert_eq!(listing(&trace.instance.jobs), "1:10+2");
@@ -175,4 +196,24 @@ fn batsim_tasks_need_a_rule() {
     );
     assert_eq!(read(workload, "work-from=walltime").instance.jobs.works(), [30.0]);
     assert_eq!(read(workload, "work-from=cpu/2e9").instance.jobs.works(), [2.0]);
+}
+
+#[rstest]
+#[case(r#""type": "parallel_homogeneous", "cpu": 12"#, 12.0)]
+#[case(r#""type": "parallel_homogeneous_total", "cpu": 12"#, 3.0)]
+#[case(r#""type": "msg_par_hg_tot", "cpu": 12"#, 3.0)]
+#[case(r#""type": "ptask_homogeneous", "cpu": 12, "generation_strategy": "defined_amount_spread_uniformly""#, 3.0)]
+#[case(r#""type": "ParallelTaskHomogeneousProfile", "computation_amount": 12, "generation_strategy": "DefinedAmountsSpreadUniformly""#, 3.0)]
+fn batsim_shares_a_total_among_the_machines(#[case] profile: &str, #[case] work: f64) {
+    let workload = format!(
+        r#"{{"jobs": [{{"subtime": 0, "res": 4, "profile": "p"}}, {{"subtime": 0, "res": 4, "profile": "s"}}],
+            "profiles": {{"p": {{{profile}}}, "d": {{"type": "delay", "delay": 100}},
+                          "s": {{"type": "sequential_composition", "repeat": 2, "seq": ["p", "d"]}}}}}}"#
+    );
+    assert_eq!(
+        read(&workload, "work-from=delay+cpu").instance.jobs.works(),
+        [work, 2.0 * work + 200.0]
+    );
+    // Half a rule would drop the delay without a word.
+    assert_says(crate::try_read(&workload, "work-from=cpu").unwrap_err(), "job 2 … delay+cpu");
 }

@@ -36,6 +36,8 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 #[case::utf16_unmarked(utf16(FILE, u16::to_le_bytes))]
 #[case::gzip(gzip(FILE))]
 #[case::gzip_in_two_members([gzip(&FILE[..9]), gzip(&FILE[9..])].concat())]
+#[case::gzip_with_padding([gzip(&FILE[..9]), vec![0; 40_000], gzip(&FILE[9..]), vec![0; 99]].concat())]
+#[case::zip_of_licences(zip(&[("LICENSE", b"x"), ("license_jobs.txt", FILE.as_bytes())]))]
 #[case::zip(zip(&[("README.txt", b"x"), ("a/jobs.csv", FILE.as_bytes()), ("__MACOSX/a/._jobs.csv", b"x")]))]
 #[case::gzip_in_zip(zip(&[("jobs.gz", &gzip(utf16(FILE, u16::to_le_bytes)))]))]
 fn any_wrapping_gives_the_same_jobs(#[case] file: Vec<u8>) {
@@ -71,6 +73,8 @@ fn damaged_and_unclear_archives_are_refused() {
         try_read(zip(&[("xl/workbook.xml", b""), ("xl/styles.xml", b"")]), "").unwrap_err(),
         "save it as CSV",
     );
+    assert_says(try_read(zip(&[("license.csv", b""), ("b.csv", b"")]), "").unwrap_err(), "2 files");
+    assert_says(try_read([&gzipped[..], b"\0\0more"].concat(), "").unwrap_err(), "damaged");
     assert_eq!(try_read(gzip(gzip(gzip(gzipped))), "").unwrap_err().kind(), ReadErrorKind::Limit);
 }
 
@@ -79,6 +83,14 @@ fn a_file_that_unpacks_without_end_is_refused() {
     let comments = gzip(format!(";{}\n", " ".repeat(1 << 20)));
     let error = try_read(comments.repeat(2000), "").unwrap_err();
     assert_says(error, "limit of 250 times its size");
+}
+
+#[test]
+fn a_ron_file_past_the_limit_is_refused_by_its_size() {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(b"(jobs: [\n").unwrap();
+    file.as_file().set_len(immstart_io::limits::RON_BYTES as u64 + 1).unwrap();
+    assert_says(ReadOptions::new().read(file.path()).unwrap_err(), "limit of 2048 MiB");
 }
 
 #[test]

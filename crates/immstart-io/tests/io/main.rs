@@ -1,5 +1,6 @@
 //! The readers and writers, through their public API.
 
+mod accounting;
 mod bad_input;
 mod batch_logs;
 mod documents;
@@ -10,6 +11,8 @@ mod properties;
 mod samples;
 mod schedules;
 mod tables;
+mod touching;
+mod units;
 mod verify;
 mod widths;
 
@@ -30,6 +33,7 @@ fn options(flags: &str) -> ReadOptions {
             "work-from" => options.with_work_from(value.parse().unwrap()),
             "parallel" => options.with_parallel(value.parse().unwrap()),
             "trim-to" => options.with_trim_to(value.parse().unwrap()),
+            "delimiter" => options.with_delimiter(value.parse().unwrap()),
             "first" => options.with_first(value.parse().unwrap()),
             "from" => options.with_from(value.parse().unwrap()),
             "to" => options.with_to(value.parse().unwrap()),

@@ -47,7 +47,7 @@ fn jobs_and_work(#[case] name: &str, #[case] flags: &str, #[case] jobs: usize, #
 #[case("swf/wagap-2013-excerpt.swf", 2000, 0, 221)]
 #[case("sacct/gcm-steps-4col.txt", 1186, 892, 152)]
 #[case("sacct/slurm2sql-wide.txt", 5, 3, 2)]
-#[case("cloud/openb_pod_list_default.csv", 8152, 1, 56)]
+#[case("cloud/openb_pod_list_default.csv", 8152, 897, 56)]
 fn records_and_peak(
     #[case] name: &str,
     #[case] records: usize,

@@ -29,6 +29,13 @@ use crate::{assert_says, listing, read};
 #[case::lines_in_quotes(
     "id\tnote\trelease\twork\na\t\"1,2\n3,4\n5,6\n7,8\"\t0\t1.5\nb\t\t2\t1250\n"
 )]
+#[case::two_colons("id::release::work\na::0::1.5\n\"b\"::2::1250\n")]
+#[case::arrows("id -> note -> release -> work\na -> \"x->\ny\" -> 0 -> 1.5\nb -> - -> 2 -> 1250\n")]
+#[case::end_and_duration("id,end,duration\na,1.5,1.5\nb,1252,1250\n")]
+#[case::dated_end_and_duration(
+    "id,finished_at,elapsed\na,2025-01-01 00:00:01.5,1.5\nb,2025-01-01 00:20:52,1250\n"
+)]
+#[case::pods("name,creation_time,scheduled_time,deletion_time\na,0,7,8.5\nb,2,2,1252\nc,3,,9\n")]
 #[case::empty_rows_and_columns(",,,,\n,id,,release,work,\n\n,a,,0,1.5,\n  \n,b,,2,1250,\n,,,,\n")]
 #[case::title(
     "Jobs, March; draft\nExported,2025-03-01,by me\n\nid,release,work\na,0,1.5\nb,2,1250\n"
@@ -92,6 +99,14 @@ fn dates_count_from_the_first_release(#[case] first: &str, #[case] second: &str)
 #[case::point("release;work\n0;1,234\n", "decimal=point", "1:0+1234")]
 #[case::comma("release;work\n0;1,234\n", "decimal=comma", "1:0+1.234")]
 #[case::no_header("7,0,3\n8,1,4\n", "column=release=2 column=work=3", "1:0+3 2:1+4")]
+#[case::delimiter("0#1,5\n", "delimiter=# column=release=1 column=work=2", "1:0+1.5")]
+#[case::named_end("timestamp,duration\n9,4\n", "column=end=timestamp", "1:5+4")]
+#[case::end_and_formula("t,n\n9,4\n", "column=end=t work-from=n/2", "1:7+2")]
+#[case::into_arrays(
+    r#"{"tries": [{"at": 1}, {"at": 4, "n": [2, 3]}]} {"tries": []}"#,
+    "column=release=tries.1.at work-from=tries.1.n.1*2",
+    "1:4+6"
+)]
 #[case::one_column("arrival\n0\n3\n", "work-from=2.5", "1:0+2.5 2:3+2.5")]
 #[case::formula(
     "t,a,b\n1000,8,4\n",

@@ -52,6 +52,7 @@ impl Settings {
             self.power_column.iter().cloned().fold(options, ReadOptions::with_power_column);
         (self.power_where.iter().cloned().fold(options, ReadOptions::with_power_where))
             .given(self.format, ReadOptions::with_format)
+            .given(self.delimiter.clone(), ReadOptions::with_delimiter)
             .given(self.release, ReadOptions::with_release)
             .given(self.time_unit, ReadOptions::with_time_unit)
             .given(self.work_from.clone(), ReadOptions::with_work_from)

@@ -7,8 +7,8 @@ use std::time::Duration;
 use immstart_core::Qos;
 use immstart_flow::Engine;
 use immstart_io::{
-    Column, DateOrder, DecimalMark, PowerColumn, PowerFilter, Release, TimeUnit, TraceFormat,
-    WorkFormula,
+    Column, DateOrder, DecimalMark, Delimiter, PowerColumn, PowerFilter, Release, TimeUnit,
+    TraceFormat, WorkFormula,
 };
 
 use super::definition::{AnyPath, settings};
@@ -117,7 +117,9 @@ settings! {
     "Input" {
         /// The format, if detection is not enough
         format: Option<TraceFormat> = "NAME" by str::parse, one of TraceFormat::all().map(TraceFormat::name);
-        /// Take a field (id, release, work, end, processors, class, due, …) from the column with this name or number; repeatable
+        /// What stands between a trace's columns: any text, tab or space [default: detected]
+        delimiter: Option<Delimiter> = "TEXT" by str::parse;
+        /// Take a field (id, release, work, end, processors, class, due, …) from the column with this name or number, perhaps with its unit (work=run_time:s); repeatable
         column: Vec<Column> = "FIELD=SOURCE" by str::parse;
         /// Which time of a batch log is the release [default: submit]
         release: Option<Release> = "submit|start" by str::parse;

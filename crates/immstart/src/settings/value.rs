@@ -6,20 +6,9 @@ use std::time::Duration;
 
 use immstart_pareto::FrontOptions;
 
-/// Each symbol with the fraction of the base unit that it stands for. Dividing keeps `250ms` exact.
+/// Each symbol with the fraction of the base unit that it stands for. Dividing keeps `250mW` exact.
 type Units = &'static [(&'static str, f64, f64)];
 
-const TIME: Units = &[
-    ("ns", 1.0, 1e9),
-    ("us", 1.0, 1e6),
-    ("µs", 1.0, 1e6),
-    ("ms", 1.0, 1e3),
-    ("s", 1.0, 1.0),
-    ("m", 60.0, 1.0),
-    ("min", 60.0, 1.0),
-    ("h", 3600.0, 1.0),
-    ("d", 86_400.0, 1.0),
-];
 const ENERGY: Units = &[
     ("J", 1.0, 1.0),
     ("kJ", 1e3, 1.0),
@@ -117,7 +106,8 @@ fn quantity(text: &str, units: Units) -> Result<f64, String> {
 }
 
 pub(super) fn seconds(text: &str) -> Result<f64, String> {
-    quantity(text, TIME)
+    let expected = "expected a finite number of seconds, or a time with units (ns, us, ms, s, min, h, d) such as 1d 2h";
+    immstart_io::seconds_in(text).ok_or_else(|| expected.into())
 }
 
 pub(super) fn duration(text: &str) -> Result<Duration, String> {
@@ -147,21 +137,20 @@ pub enum Limit {
     Share(f64),
 }
 
-fn limit(text: &str, units: Units) -> Result<Limit, String> {
+fn limit(text: &str, amount: fn(&str) -> Result<f64, String>) -> Result<Limit, String> {
     if let Some(percent) = text.trim().strip_suffix('%') {
         return Ok(Limit::Share(not_negative(percent)? / 100.0));
     }
-    let limit =
-        number(text).map(Limit::Plain).or_else(|_| quantity(text, units).map(Limit::WithUnit));
+    let limit = number(text).map(Limit::Plain).or_else(|_| amount(text).map(Limit::WithUnit));
     limit.map_err(|expected| format!("{expected}, or a share of the baseline such as 90%"))
 }
 
 pub(super) fn qos_limit(text: &str) -> Result<Limit, String> {
-    limit(text, TIME)
+    limit(text, seconds)
 }
 
 pub(super) fn energy_limit(text: &str) -> Result<Limit, String> {
-    limit(text, ENERGY)
+    limit(text, joules)
 }
 
 /// `A..B[:STEP]` with both ends included, or one size.
@@ -196,6 +185,10 @@ mod tests {
     #[case("1.5 min", Some(90.0))]
     #[case("-1e3", Some(-1000.0))]
     #[case("7µs", Some(7e-6))]
+    #[case("1e3m", Some(6e4))]
+    #[case("1d 2h", Some(93_600.0))]
+    #[case("P1DT2H", Some(93_600.0))]
+    #[case("2 hours", Some(7200.0))]
     #[case("inf", None)]
     #[case("NaN", None)]
     #[case("1e308d", None)]

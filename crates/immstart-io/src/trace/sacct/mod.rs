@@ -1,11 +1,13 @@
-//! The output of Slurm's `sacct`: fields between bars, with no quoting, or in columns under a rule of dashes.
+//! The output of Slurm's `sacct`: fields between bars or another delimiter, with no quoting, or in columns under a rule of dashes.
 
+mod aligned;
+pub(super) mod json;
 mod records;
 mod shape;
 
 use std::collections::VecDeque;
 
-use records::{Lines, Records, columns_under};
+use records::{Lines, Records};
 use shape::Shape;
 
 use super::{Collector, tabular};
@@ -13,12 +15,19 @@ use crate::ReadOptions;
 use crate::cell::{is_stamp, is_value};
 use crate::error::{Result, counted};
 use crate::input::Text;
-use crate::table::{Name, Table, take_sample, title_note};
+use crate::table::{Name, Table, even_separator, take_sample, title_note};
 
-fn is_header(line: &str) -> bool {
-    let names = line.split(|c: char| c == '|' || (c == ' ' && !line.contains('|')));
-    let names: Vec<Name> = names.filter(|name| !name.is_empty()).take(200).map(Name::new).collect();
-    tabular::is_slurm_header(&names)
+fn is_header(line: &str, delimiter: &str) -> bool {
+    let names = line.split(delimiter).filter(|name| !name.is_empty());
+    tabular::is_slurm_header(&names.take(200).map(Name::new).collect::<Vec<_>>())
+}
+
+/// What `sacct --delimiter` was given, as the header shows it. What a spreadsheet would use is left to the reader of CSV.
+fn delimiter_in(start: &str) -> &str {
+    let of_header = |line| {
+        even_separator(line).filter(|by| ![",", ";", "\t"].contains(by) && is_header(line, by))
+    };
+    first_lines(start).find_map(of_header).unwrap_or("|")
 }
 
 fn is_rule(line: &str) -> bool {
@@ -46,9 +55,10 @@ fn foreign_header(start: &str) -> Option<usize> {
 }
 
 pub(super) fn detect(start: &str) -> bool {
-    let mut lines = first_lines(start);
+    let (mut lines, delimiter) = (first_lines(start), delimiter_in(start));
     let has_header = |(line, next): (&str, &str)| {
-        (line.contains('|') || is_rule(next)) && !line.contains('"') && is_header(line)
+        !line.contains('"')
+            && is_header(line, if is_rule(next) && !line.contains('|') { " " } else { delimiter })
     };
     lines.clone().zip(lines.clone().skip(1).chain([""])).any(has_header)
         || (lines.any(is_record) && foreign_header(start).is_none())
@@ -60,9 +70,15 @@ pub(super) fn read(
     collector: &mut Collector,
 ) -> Result<()> {
     let lines = || first_lines(text.loaded());
-    let rule = lines().find(|line| is_rule(line)).map(columns_under);
-    let header = lines().position(is_header).or_else(|| foreign_header(text.loaded()));
-    let mut lines = Lines { text, rule };
+    let delimiter =
+        options.delimiter.as_ref().map_or(delimiter_in(text.loaded()), |given| &given.0).to_owned();
+    let header = lines()
+        .position(|line| is_header(line, &delimiter))
+        .or_else(|| foreign_header(text.loaded()));
+    if header.is_none() && lines().skip(1).any(is_rule) {
+        return aligned::read(text, options, collector);
+    }
+    let mut lines = Lines { text, delimiter };
     let mut ahead = VecDeque::from(take_sample(&mut lines)?);
     let header_row = header.and_then(|at| ahead.drain(..ahead.len().min(at + 1)).next_back());
     let (names, shape) = match header_row {

@@ -1,48 +1,34 @@
 //! From the lines of a dump to its records.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
+use super::is_header;
 use super::shape::Shape;
-use super::{is_header, is_rule};
+use crate::cell;
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{Result, counted};
 use crate::input::Text;
 use crate::table::{Row, Rows};
-use crate::{cell, limits};
 
 /// How many lines one record may be broken over.
 const MOST_LINES: usize = 64;
 
-/// The spans of a rule's dashes.
-pub(super) fn columns_under(rule: &str) -> Vec<Range<usize>> {
-    let start_of = |dashes: &str| dashes.as_ptr().addr() - rule.as_ptr().addr();
-    let runs = rule.split_whitespace().take(limits::COLUMNS);
-    runs.map(|dashes| start_of(dashes)..start_of(dashes) + dashes.len()).collect()
-}
-
 /// Lines, cut into cells as they stand.
 pub(super) struct Lines<'a, 'b> {
     pub text: &'a mut Text<'b>,
-    pub rule: Option<Vec<Range<usize>>>,
+    pub delimiter: String,
 }
 
 impl Rows for Lines<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         while let Some((line, number)) = self.text.next_line()? {
             let line = line.trim_end_matches(['\n', '\r']);
-            if cell::trim(line).is_empty() || (self.rule.is_some() && is_rule(line)) {
+            if cell::trim(line).is_empty() {
                 continue;
             }
             row.start(number);
             row.text.push_str(line);
-            match &self.rule {
-                Some(rule) => {
-                    let within = |at| line.floor_char_boundary(at);
-                    row.cells.extend(rule.iter().map(|span| within(span.start)..within(span.end)));
-                }
-                None => row.split(b"|").map_err(|error| error.at_line(number))?,
-            }
+            row.split(&self.delimiter).map_err(|error| error.at_line(number))?;
             return Ok(true);
         }
         Ok(false)
@@ -83,7 +69,7 @@ impl<'a, 'b> Records<'a, 'b> {
             }
             joined.text.push('\n');
             joined.text.push_str(&next.text);
-            joined.split(b"|").map_err(|error| error.at_line(row.line))?;
+            joined.split(&self.lines.delimiter).map_err(|error| error.at_line(row.line))?;
             if self.shape.fit(&mut joined) {
                 self.ahead.drain(..count);
                 *row = joined;
@@ -104,7 +90,7 @@ impl Rows for Records<'_, '_> {
             }
             let has_begun = std::mem::replace(&mut self.has_begun, true);
             let width = self.shape.width();
-            if self.lines.rule.is_some() || self.shape.fit(row) || is_header(&row.text) {
+            if self.shape.fit(row) || is_header(&row.text, &self.lines.delimiter) {
                 return Ok(true);
             }
             if row.width() == 0 {

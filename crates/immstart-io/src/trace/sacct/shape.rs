@@ -25,7 +25,10 @@ impl Kind {
             Self::Id => is_slurm_id(cell),
             Self::Time => is_stamp(cell) || is_number() || is_unknown(cell),
             Self::Elapsed => elapsed(cell).is_some() || is_number() || is_unknown(cell),
-            Self::Count => cell.is_empty() || cell.starts_with(|c: char| c.is_ascii_digit()),
+            Self::Count => {
+                cell.is_empty()
+                    || (cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(' '))
+            }
             Self::Nothing => cell.is_empty(),
             Self::Word => !cell.contains('\n'),
             Self::Text => true,

@@ -5,7 +5,7 @@ use immstart_core::{Job, Message, Notice, message};
 
 use super::field::Field;
 use super::slurm;
-use crate::cell::is_value;
+use crate::cell::{elapsed, is_stamp, is_value};
 use crate::error::ReadErrorKind::{Ambiguous, Options};
 use crate::error::{ReadError, Result};
 use crate::options::{COLUMN, RELEASE, WORK_FROM};
@@ -25,17 +25,15 @@ pub(super) struct Chooser<'a> {
     pub table: &'a Table,
     pub options: &'a ReadOptions,
     pub is_slurm: bool,
+    /// Whether a batch system wrote it, to which a QoS is a kind of queue.
+    pub is_log: bool,
 }
 
 impl Chooser<'_> {
     /// The user's choice for `field`, if there is one. It may be no column.
     pub(super) fn chosen(&self, field: Field) -> Result<Option<Option<usize>>> {
         let choice = self.options.columns.iter().rfind(|column| column.field == field);
-        let find = |source: &str| match self.table.find(source) {
-            Err(_) if source.eq_ignore_ascii_case("none") => Ok(None),
-            found => found.map(Some),
-        };
-        choice.map(|choice| find(&choice.source)).transpose()
+        choice.map(|choice| Ok(choice.locate(self.table)?.map(|found| found.0))).transpose()
     }
 
     /// The columns whose names suit `field` best, apart from those that the user gave to another.
@@ -85,6 +83,18 @@ impl Chooser<'_> {
         })
     }
 
+    /// The column of ends, if the table has no release or start, and so the release is the end less the work.
+    pub(super) fn end_for_release(&self, start: Option<usize>) -> Result<Option<usize>> {
+        let has_release = match self.chosen(Field::Release)? {
+            Some(chosen) => chosen.is_some(),
+            None => !self.likeliest(Field::Release).is_empty(),
+        };
+        if start.is_some() || (has_release && self.options.release != Some(Release::Start)) {
+            return Ok(None);
+        }
+        if self.given_work()?.is_some() { self.column(Field::End) } else { Ok(None) }
+    }
+
     pub(super) fn release(&self, start: Option<usize>, notes: &mut Vec<Notice>) -> Result<usize> {
         let chosen = self.chosen(Field::Release)?.flatten();
         if self.options.release == Some(Release::Start) {
@@ -126,24 +136,28 @@ impl Chooser<'_> {
         }
     }
 
+    /// The work, if a formula or one column gives it.
+    pub(super) fn given_work(&self) -> Result<Option<Work>> {
+        let Some(formula) = &self.options.work_from else {
+            return Ok(self.column(Field::Work)?.map(Work::Column));
+        };
+        if self.chosen(Field::Work)?.flatten().is_some() {
+            return Err(given_twice());
+        }
+        let terms =
+            formula.terms.iter().map(|(name, weight)| Ok((self.table.find(name)?, *weight)));
+        Ok(Some(Work::Formula(formula.constant, terms.collect::<Result<_>>()?)))
+    }
+
     pub(super) fn work(&self, release: usize, start: Option<usize>) -> Result<Work> {
         let (work, end) = (self.chosen(Field::Work)?.flatten(), self.chosen(Field::End)?.flatten());
-        if let Some(formula) = &self.options.work_from {
-            if work.or(end).is_some() {
-                return Err(Options.because(message!(
-                    "{} and {} both give the work; drop one",
-                    WORK_FROM,
-                    COLUMN
-                )));
-            }
-            let terms =
-                formula.terms.iter().map(|(name, weight)| Ok((self.table.find(name)?, *weight)));
-            return Ok(Work::Formula(formula.constant, terms.collect::<Result<_>>()?));
+        if self.options.work_from.is_some() && end.is_some() {
+            return Err(given_twice());
         }
         if (work.is_some() || end.is_none())
-            && let Some(column) = self.column(Field::Work)?
+            && let Some(given) = self.given_work()?
         {
-            return Ok(Work::Column(column));
+            return Ok(given);
         }
         // A user who names a release and an end means the time between them.
         let names_both = end.is_some() && self.chosen(Field::Release)?.is_some();
@@ -164,6 +178,22 @@ impl Chooser<'_> {
                 "if it has jobs too, add {}; {}",
                 options,
                 self.table.listing()
+            ));
+        }
+        let columns = 0..self.table.names.len();
+        let is_time = |cell| {
+            is_stamp(cell) || (field == "work" && elapsed(cell).is_some() && cell.len() >= 8)
+        };
+        let has_times = |column| self.table.known_cells(column).any(is_time);
+        if self.is_slurm
+            && self.table.has_header()
+            && columns.filter(|&column| has_times(column)).count() <= usize::from(field == "work")
+        {
+            let lacking =
+                if field == "work" { "run times" } else { "times of submission or start" };
+            return Options.because(format!(
+                "the dump has no {lacking}; make it again with `{}`",
+                slurm::COMMAND
             ));
         }
         let likely = self.guess().map_or("".into(), |guess| {
@@ -209,7 +239,7 @@ impl Chooser<'_> {
             return self.column(field);
         }
         let Some(&column) =
-            self.likeliest(field).first().filter(|_| !self.is_slurm || field.name() != "qos")
+            self.likeliest(field).first().filter(|_| !self.is_log || field.name() != "qos")
         else {
             return Ok(None);
         };
@@ -232,4 +262,8 @@ impl Chooser<'_> {
         ));
         Ok(None)
     }
+}
+
+fn given_twice() -> ReadError {
+    Options.because(message!("{} and {} both give the work; drop one", WORK_FROM, COLUMN))
 }

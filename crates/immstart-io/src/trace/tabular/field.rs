@@ -7,8 +7,8 @@ use immstart_core::{Job, ModelError};
 
 use crate::error::Quoted;
 use crate::options::{COLUMN, choose};
-use crate::table::Name;
-use crate::{OptionError, ReadError, ReadErrorKind, ReadOptions};
+use crate::table::{Name, Table};
+use crate::{OptionError, ReadError, ReadErrorKind, ReadOptions, TimeUnit};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::trace) enum Field {
@@ -78,7 +78,7 @@ impl Field {
                 "duration runtime elapsed",
                 "elapsedraw dur runningtime executiontime exectime servicetime processingtime",
             ],
-            Self::Start => &["start started starting begin"],
+            Self::Start => &["start started starting begin", "scheduled dispatch dispatched"],
             Self::End => &[
                 "end ended finish finished completion completedat completedtime deletion deletedat stop",
             ],
@@ -140,13 +140,45 @@ pub(super) fn counted_thing(key: &str) -> Option<&'static str> {
 /// A column chosen for a field: `"release=creation_time".parse()`, or by its number from 1, `"work=15".parse()`.
 ///
 /// The fields are those of a job, and `start`, `end` and `processors`. The column `none` leaves a field unread.
+/// A column of times may have its unit after a colon: `"work=run_time:s".parse()`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Column {
     pub(in crate::trace) field: Field,
     pub(super) source: String,
 }
 
+impl Column {
+    /// The source, apart from a unit after it.
+    fn with_unit(&self) -> Option<(&str, TimeUnit)> {
+        let (source, unit) = self.source.rsplit_once(':')?;
+        let has_times = matches!(self.field.kind(), FieldKind::Time | FieldKind::Seconds);
+        Some((source.trim_end(), TimeUnit::named(unit).filter(|_| has_times)?))
+    }
+
+    /// Where it is in `table`, unless it is `none`, and the unit that it was given.
+    pub(super) fn locate(
+        &self,
+        table: &Table,
+    ) -> Result<Option<(usize, Option<TimeUnit>)>, ReadError> {
+        let is_name = table.names.iter().any(|name| name.text == self.source);
+        let (source, unit) = self.with_unit().filter(|_| !is_name).unzip();
+        match table.find(source.unwrap_or(&self.source)) {
+            Err(_) if self.source.eq_ignore_ascii_case("none") => Ok(None),
+            found => found.map(|column| Some((column, unit))),
+        }
+    }
+}
+
 impl ReadOptions {
+    /// The columns that the user named.
+    pub(in crate::trace) fn named_columns(&self) -> impl Iterator<Item = &str> {
+        let chosen = self
+            .columns
+            .iter()
+            .map(|column| column.with_unit().map_or(&*column.source, |both| both.0));
+        chosen.chain(self.work_from.iter().flat_map(|formula| &formula.terms).map(|term| &*term.0))
+    }
+
     /// What the user chose for the field `name`, among the `columns` of a format that has no header. Each has several
     /// names. The inner `None` leaves the field unread.
     pub(in crate::trace) fn chosen_among<T: Copy>(

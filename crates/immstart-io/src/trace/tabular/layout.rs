@@ -4,6 +4,7 @@ use immstart_core::{Notice, message};
 
 use super::chooser::{Chooser, Work};
 use super::field::Field;
+use super::units::Units;
 use super::{Origin, slurm};
 use crate::error::Result;
 use crate::options::COLUMN;
@@ -13,9 +14,15 @@ use crate::{ReadOptions, Release};
 pub(super) struct Layout {
     pub id: Option<usize>,
     pub release: usize,
+    /// Whether that column has the ends, from which the work is to be taken.
+    pub counts_back: bool,
     pub work: Work,
     /// When the job really started, if that is not its release.
     pub start: Option<usize>,
+    pub end: Option<usize>,
+    /// The time for which Slurm held a job still, which lies between its start and its end.
+    pub suspended: Option<usize>,
+    pub units: Units,
     pub processors: Option<usize>,
     pub optional: Vec<(Field, usize)>,
     /// Whether the columns are ours, and so a missing or negative value is a mistake.
@@ -26,15 +33,19 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn of(table: &Table, origin: Origin, options: &ReadOptions) -> Result<Self> {
-        let is_slurm = origin == Origin::Sacct || slurm::is_slurm_header(&table.names);
-        let chooser = Chooser { table, options, is_slurm };
+        let is_slurm = origin == Origin::Sacct
+            || (origin != Origin::Log && slurm::is_slurm_header(&table.names));
+        let chooser = Chooser { table, options, is_slurm, is_log: false };
         let id = chooser.id()?;
-        let is_slurm = is_slurm || id.is_some_and(|id| slurm::has_steps(table, id));
-        let chooser = Chooser { is_slurm, ..chooser };
+        let is_slurm =
+            is_slurm || (origin != Origin::Log && id.is_some_and(|id| slurm::has_steps(table, id)));
+        let chooser = Chooser { is_slurm, is_log: is_slurm || origin == Origin::Log, ..chooser };
         let mut notes = Vec::new();
         let start = chooser.start()?;
-        let release = chooser.release(start, &mut notes)?;
-        let work = chooser.work(release, start)?;
+        let end_for_release = chooser.end_for_release(start)?;
+        let release = end_for_release.map_or_else(|| chooser.release(start, &mut notes), Ok)?;
+        let given_work = end_for_release.map_or(Ok(None), |_| chooser.given_work())?;
+        let work = given_work.map_or_else(|| chooser.work(release, start), Ok)?;
         let is_named = |column: usize, field: Field| table.names[column].stem == field.name();
         let is_own = is_named(release, Field::Release)
             && matches!(work, Work::Column(column) if is_named(column, Field::Work));
@@ -53,8 +64,24 @@ impl Layout {
         let processors = chooser.processors(&mut notes)?;
         let start =
             start.filter(|&start| start != release && options.release != Some(Release::Start));
-        let mut layout =
-            Self { id, release, work, start, processors, optional, is_own, is_slurm, notes };
+        let is_span = is_slurm && matches!(work, Work::Between(..));
+        let mut layout = Self {
+            id,
+            release,
+            counts_back: end_for_release.is_some(),
+            work,
+            start,
+            end: chooser
+                .chosen(Field::End)?
+                .unwrap_or_else(|| chooser.likeliest(Field::End).first().copied()),
+            suspended: table.names.iter().position(|name| is_span && name.key == "suspended"),
+            units: Units::of(table, options),
+            processors,
+            optional,
+            is_own,
+            is_slurm,
+            notes,
+        };
         layout.notes.splice(..0, layout.account(table));
         Ok(layout)
     }
@@ -74,7 +101,7 @@ impl Layout {
     /// Says which columns were taken; or, where they are our own, which were not.
     fn account(&self, table: &Table) -> Option<Notice> {
         let label = |column: usize| {
-            let unit = table.names[column].unit.map(|unit| format!(" in {}", unit.symbol()));
+            let unit = self.units.named(column).map(|unit| format!(" in {}", unit.symbol()));
             format!("column {}{}", table.label(column), unit.unwrap_or_default())
         };
         if self.is_own {
@@ -88,10 +115,15 @@ impl Layout {
                 Notice::new("columns-not-used", format!("columns not used: {}", unused.join(", ")))
             });
         }
-        let mut parts = vec![format!("release from {}", label(self.release))];
+        let less_work = if self.counts_back { " less the work" } else { "" };
+        let less_suspended =
+            self.suspended.map(|column| format!(" and {}", label(column))).unwrap_or_default();
+        let mut parts = vec![format!("release from {}{less_work}", label(self.release))];
         parts.push(match &self.work {
             Work::Column(column) => format!("work from {}", label(*column)),
-            Work::Between(from, to) => format!("work from {} less {}", label(*to), label(*from)),
+            Work::Between(from, to) => {
+                format!("work from {} less {}{less_suspended}", label(*to), label(*from))
+            }
             Work::Formula(..) => "work from the formula".into(),
         });
         let others =

@@ -1,17 +1,20 @@
 //! Jobs from the rows of any table.
 
 mod chooser;
+mod doubts;
 mod field;
 mod layout;
 mod record;
 mod slurm;
+mod tally;
+mod units;
 mod width;
 
-use chooser::Work;
+use doubts::Doubts;
 pub use field::Column;
 use field::Field;
 use immstart_core::internal::{command, setting};
-use immstart_core::{Notice, message};
+use immstart_core::message;
 use layout::Layout;
 use record::Records;
 pub(super) use slurm::{is_slurm_header, is_slurm_id};
@@ -19,10 +22,9 @@ pub(super) use slurm::{is_slurm_header, is_slurm_id};
 use super::Collector;
 use crate::ReadOptions;
 use crate::error::ReadErrorKind::{Ambiguous, Empty};
-use crate::error::{Quoted, ReadError, Result};
+use crate::error::{ReadError, Result};
 use crate::input::Text;
-use crate::options::{TIME_UNIT, WORK_FROM};
-use crate::table::{Name, Rows, Table, read_delimited};
+use crate::table::{Name, Rows, Table, read_delimited_by, take_sample};
 
 /// The syntax that a table came in.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +32,8 @@ pub(super) enum Origin {
     Delimited,
     Json,
     Sacct,
+    /// Another batch system's log, whose reader knows what its columns mean, and their units.
+    Log,
 }
 
 pub(super) fn optional_fields() -> impl Iterator<Item = &'static str> {
@@ -47,16 +51,25 @@ pub(super) fn read_csv(
     {
         return Err(power_data());
     }
-    let in_formula =
-        options.work_from.iter().flat_map(|formula| &formula.terms).map(|term| &term.0);
-    let named = options.columns.iter().map(|column| &column.source).chain(in_formula);
-    let keys: Vec<String> =
-        named.map(|name| Name::new(name).key).filter(|key| key.parse::<u32>().is_err()).collect();
+    let keys = options.named_columns().map(|name| Name::new(name).key);
+    let keys: Vec<String> = keys.filter(|key| key.parse::<u32>().is_err()).collect();
     let is_known = |name: &Name| {
         keys.contains(&name.key) || Field::all().any(|field| field.rank(name).is_some())
     };
-    let (table, mut rest) = read_delimited(text, &is_known)?;
+    let delimiter = options.delimiter.as_ref().map(|delimiter| &*delimiter.0);
+    let (table, mut rest) = read_delimited_by(text, delimiter, &is_known)?;
     read_jobs(&table, &mut rest, Origin::Delimited, options, collector)
+}
+
+/// Reads the `rows` of a batch system's log, which have these columns.
+pub(super) fn read_log(
+    names: Vec<Name>,
+    rows: &mut impl Rows,
+    options: &ReadOptions,
+    collector: &mut Collector,
+) -> Result<()> {
+    let table = Table { names, sample: take_sample(rows)?, notes: Vec::new() };
+    read_jobs(&table, rows, Origin::Log, options, collector)
 }
 
 fn power_data() -> ReadError {
@@ -75,70 +88,34 @@ pub(super) fn read_jobs(
     collector: &mut Collector,
 ) -> Result<()> {
     if table.sample.is_empty() {
-        return Err(Empty.because(
-            "there are no jobs; give a header and a row for each job, with its release and work",
-        ));
+        return Err(Empty.because(match origin {
+            Origin::Log => "there are no jobs; give the log of a time in which some ended",
+            _ => {
+                "there are no jobs; give a header and a row for each job, with its release and work"
+            }
+        }));
     }
     let layout = Layout::of(table, origin, options)?;
     collector.notes.extend(table.notes.iter().chain(&layout.notes).cloned());
-    collector.notes.extend(doubt_about_unit(table, &layout, options)?);
+    let spelling = table.spelling(options, &layout.columns_of_values());
+    let doubts = Doubts { table, layout: &layout, spelling };
+    if origin != Origin::Log {
+        collector.notes.extend(
+            [doubts.unlikely_unit()?, doubts.clashing_units(), doubts.days_only()]
+                .into_iter()
+                .flatten(),
+        );
+    }
     collector.processor_name =
         layout.processors.map(|column| width::name_of_one(&table.names[column]));
-    let mut records = Records::new(table, &layout, origin, options);
+    let mut records = Records::new(table, &layout, origin, spelling, options);
     table.for_each_row(rest, |row| records.add(row, collector))?;
     collector.starts_at_zero = records.has_dates();
+    let tally = records.tally;
+    // Our own tables and batch systems count in seconds by definition.
+    if origin != Origin::Log && !layout.is_own && !layout.is_slurm {
+        collector.notes.extend(doubts.assumed_unit(tally.span(), tally.mean_work()));
+    }
+    collector.notes.extend(tally.due_spans());
     Ok(())
-}
-
-/// Numbers that would be far likelier in another unit than in seconds.
-fn doubt_about_unit(
-    table: &Table,
-    layout: &Layout,
-    options: &ReadOptions,
-) -> Result<Option<Notice>> {
-    let column = layout.release;
-    let Some(first) = table.known_cells(column).next() else { return Ok(None) };
-    if options.time_unit.or(table.names[column].unit).is_some() {
-        return Ok(None);
-    }
-    let spelling = table.spelling(options, &[column]);
-    let all_within = |range: std::ops::Range<f64>| {
-        table
-            .known_cells(column)
-            .all(|cell| spelling.number(cell).is_ok_and(|time| range.contains(&time)))
-    };
-    // From 2001 to 2096 in each unit, and for spreadsheets from 2009 to 2036.
-    let unix = [(1e12, "ms"), (1e15, "us"), (1e18, "ns")]
-        .into_iter()
-        .find(|unit| all_within(unit.0..4.0 * unit.0));
-    let has_fraction = || table.known_cells(column).any(|cell| cell.contains(['.', ',']));
-    let is_serial = !layout.is_own && all_within(40_000.0..50_000.0) && has_fraction();
-    let run_times = match layout.work {
-        Work::Column(column) if table.names[column].unit.is_none() => message!(
-            ". The unit holds for plain numbers in column {} too; if those are seconds, take them with {}",
-            table.label(column),
-            WORK_FROM
-        ),
-        _ => "".into(),
-    };
-    let likely = match unix {
-        Some((_, unit)) => message!("Unix time in {unit}; add {}", TIME_UNIT.to(unit)),
-        None if is_serial => message!(
-            "a spreadsheet's number for a date; save the column as dates, or add {} if it is days",
-            TIME_UNIT.to("d")
-        ),
-        None => return Ok(None),
-    };
-    let doubt = message!(
-        "{} looks like {}, or {} if it is seconds{}",
-        Quoted(first),
-        likely,
-        TIME_UNIT.to("s"),
-        run_times
-    );
-    if layout.is_own {
-        Ok(Some(Notice::new("unit-in-doubt", doubt)))
-    } else {
-        Err(table.blame(Ambiguous.because(doubt), &table.sample[0], column))
-    }
 }

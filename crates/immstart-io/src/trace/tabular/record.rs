@@ -6,6 +6,7 @@ use immstart_core::{Job, ModelError, message};
 use super::chooser::Work;
 use super::field::Field;
 use super::layout::Layout;
+use super::tally::Tally;
 use super::{Origin, slurm, width};
 use crate::cell::{Clock, Spelling, Time, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
@@ -21,13 +22,10 @@ pub(super) struct Records<'a> {
     table: &'a Table,
     layout: &'a Layout,
     origin: Origin,
-    /// The unit of each column.
-    units: Vec<TimeUnit>,
     spelling: Spelling,
     clock: Clock,
     is_parallel: bool,
-    jobs: usize,
-    total_work: f64,
+    pub tally: Tally,
 }
 
 impl<'a> Records<'a> {
@@ -35,23 +33,13 @@ impl<'a> Records<'a> {
         table: &'a Table,
         layout: &'a Layout,
         origin: Origin,
+        spelling: Spelling,
         options: &ReadOptions,
     ) -> Self {
-        let spelling = table.spelling(options, &layout.columns_of_values());
-        let units =
-            table.names.iter().map(|name| name.unit.or(options.time_unit).unwrap_or_default());
-        let clock = Clock::new(spelling, matches!(layout.work, Work::Between(..)));
-        Self {
-            table,
-            layout,
-            origin,
-            units: units.collect(),
-            spelling,
-            clock,
-            is_parallel: options.is_parallel,
-            jobs: 0,
-            total_work: 0.0,
-        }
+        let clock =
+            Clock::new(spelling, layout.counts_back || matches!(layout.work, Work::Between(..)));
+        let (is_parallel, tally) = (options.is_parallel, Tally::default());
+        Self { table, layout, origin, spelling, clock, is_parallel, tally }
     }
 
     pub(super) fn has_dates(&self) -> bool {
@@ -83,7 +71,7 @@ impl<'a> Records<'a> {
                 collector.skip_line("repeated header");
             } else if row.text.starts_with('#') && lacks_release {
                 collector.skip_line("comment");
-            } else if self.jobs > 1 && has_label_of_totals(row) && lacks_release {
+            } else if self.tally.jobs > 1 && has_label_of_totals(row) && lacks_release {
                 collector.skip_line("row of totals");
             } else {
                 return Err(error.at_line(row.line));
@@ -102,6 +90,7 @@ impl<'a> Records<'a> {
         }
         let release = self.time(row, layout.release)?;
         let (release, work) = match (release, self.work(row)?) {
+            (Some(end), Some(work)) if layout.counts_back => (end.less(work), work),
             (Some(release), Some(work)) => (release, work),
             (_, work) => {
                 collector.skip(if work.is_none() { UNKNOWN_RUN_TIME } else { UNKNOWN_RELEASE });
@@ -123,9 +112,9 @@ impl<'a> Records<'a> {
             }
         }
         // What only informs a note is no fault if it cannot be read.
-        let start = layout
-            .start
-            .and_then(|column| self.clock.clone().time(row.cell(column), self.units[column]).ok());
+        let start = layout.start.and_then(|column| {
+            self.clock.clone().time(row.cell(column), layout.units.at(row, column).ok()?).ok()
+        });
         let count = |column| match width::count(&self.spelling, row.cell(column)) {
             Err(error) if self.is_parallel => Err(self.table.blame(error, row, column)),
             // Our own files leave a width of 1 out.
@@ -133,8 +122,8 @@ impl<'a> Records<'a> {
         };
         let processors = layout.processors.map_or(Ok(1.0), count)?;
         let wait = start.map_or(0.0, |start| start.since(release));
+        self.tally.add(&job);
         collector.add(id, job, wait, processors).map_err(|error| self.blame_model(error, row))?;
-        (self.jobs, self.total_work) = (self.jobs + 1, self.total_work + work);
         Ok(())
     }
 
@@ -143,14 +132,14 @@ impl<'a> Records<'a> {
         match self.origin {
             Origin::Delimited => unguarded(row.verbatim(column)),
             Origin::Json => row.verbatim(column),
-            Origin::Sacct => row.cell(column),
+            Origin::Sacct | Origin::Log => row.cell(column),
         }
     }
 
     /// The cell, unless a trace has no value there.
     #[inline(always)]
     fn known<'r>(&self, row: &'r Row, column: usize) -> Result<Option<&'r str>> {
-        if column >= row.cells.len() && self.origin != Origin::Json {
+        if column >= row.cells.len() && matches!(self.origin, Origin::Delimited | Origin::Sacct) {
             let error = Malformed.because("the row ends before this column; complete or remove it");
             return Err(self.table.blame(error, row, column));
         }
@@ -159,26 +148,34 @@ impl<'a> Records<'a> {
 
     #[inline(always)]
     fn time(&mut self, row: &Row, column: usize) -> Result<Option<Time>> {
-        let time = self.known(row, column)?.map(|cell| self.clock.time(cell, self.units[column]));
+        let time = self
+            .known(row, column)?
+            .map(|cell| self.clock.time(cell, self.layout.units.at(row, column)?));
         time.transpose().map_err(|error| self.table.blame(error, row, column))
     }
 
     #[inline(always)]
-    fn duration(&self, row: &Row, column: usize, unit: TimeUnit) -> Result<Option<f64>> {
-        let duration = self.known(row, column)?.map(|cell| self.spelling.duration(cell, unit));
+    fn duration(&self, row: &Row, column: usize, unit: Option<TimeUnit>) -> Result<Option<f64>> {
+        let unit = || unit.map_or_else(|| self.layout.units.at(row, column), Ok);
+        let duration = self.known(row, column)?.map(|cell| self.spelling.duration(cell, unit()?));
         duration.transpose().map_err(|error| self.table.blame(error, row, column))
     }
 
     #[inline(always)]
     fn work(&mut self, row: &Row) -> Result<Option<f64>> {
         match self.layout.work {
-            Work::Column(column) => self.duration(row, column, self.units[column]),
+            Work::Column(column) => self.duration(row, column, None),
             Work::Between(from, to) => {
-                Ok(self.time(row, from)?.zip(self.time(row, to)?).map(|(from, to)| to.since(from)))
+                let held = self
+                    .layout
+                    .suspended
+                    .map_or(Ok(None), |column| self.duration(row, column, None))?;
+                let span = self.time(row, from)?.zip(self.time(row, to)?);
+                Ok(span.map(|(from, to)| to.since(from) - held.unwrap_or(0.0)))
             }
             Work::Formula(constant, ref terms) => {
                 terms.iter().try_fold(Some(constant), |sum, &(column, weight)| {
-                    let value = self.duration(row, column, TimeUnit::Seconds)?;
+                    let value = self.duration(row, column, Some(TimeUnit::Seconds))?;
                     Ok(sum.zip(value).map(|(sum, value)| sum + weight * value))
                 })
             }
@@ -188,16 +185,18 @@ impl<'a> Records<'a> {
     /// A spreadsheet's last row, which would pass for one long job.
     #[inline]
     fn is_row_of_totals(&self, row: &Row, work: f64) -> bool {
-        self.jobs > 1 && (work - self.total_work).abs() <= 1e-6 * work && has_label_of_totals(row)
+        self.tally.jobs > 1
+            && (work - self.tally.total_work).abs() <= 1e-6 * work
+            && has_label_of_totals(row)
     }
 
     fn set(&mut self, job: &mut Job, field: Field, row: &Row, column: usize) -> Result<()> {
-        let (cell, unit) = (row.cell(column), self.units[column]);
+        let (cell, unit) = (row.cell(column), || self.layout.units.at(row, column));
         let value = match field.kind() {
             FieldKind::Text => FieldValue::Text(self.text(row, column)),
             _ if !self.layout.is_own && is_unknown(cell) => return Ok(()),
-            FieldKind::Time => FieldValue::Number(self.clock.time(cell, unit)?.seconds),
-            FieldKind::Seconds => FieldValue::Number(self.spelling.duration(cell, unit)?),
+            FieldKind::Time => FieldValue::Number(self.clock.time(cell, unit()?)?.seconds),
+            FieldKind::Seconds => FieldValue::Number(self.spelling.duration(cell, unit()?)?),
             FieldKind::Number | FieldKind::Count => FieldValue::Number(self.spelling.number(cell)?),
         };
         field.set(job, value).map_err(from_model)

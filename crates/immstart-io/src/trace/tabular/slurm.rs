@@ -4,6 +4,10 @@ use crate::cell::{Clock, is_stamp};
 use crate::table::{Name, Table};
 use crate::{ReadOptions, TimeUnit};
 
+/// Makes a dump that can be read for certain.
+pub(super) const COMMAND: &str =
+    "sacct --allocations --parsable2 --format JobID,Submit,Start,End,Elapsed,AllocCPUS,NNodes";
+
 /// Whether the names are spelt as `sacct` spells them.
 pub(crate) fn is_slurm_header(names: &[Name]) -> bool {
     let count = |known: &[&str]| {
