@@ -6,7 +6,7 @@ use immstart_core::{Instance, Job, Jobs, Level, Objective, PowerModel};
 use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
-use super::parse::{KnownFormat, parse_document, parse_json, parse_ron, require_known};
+use super::parse::{KnownFormat, Whole, parse_document, parse_json, parse_ron, require_known};
 use super::{Annotations, Content, Document, Outline, Streamed, format, tree};
 use crate::Source;
 use crate::error::{ReadError, Result, from_model};
@@ -20,8 +20,8 @@ struct SavedInstance {
     _format: KnownFormat,
     #[serde(default, rename = "kind")]
     _kind: String,
-    machines: Option<usize>,
-    slots: Option<usize>,
+    machines: Option<Whole>,
+    slots: Option<Whole>,
     #[serde(default)]
     whole_machines: bool,
     #[serde(default)]
@@ -45,8 +45,8 @@ pub(crate) fn parse_json_instance(text: &mut Text<'_>) -> Result<Instance> {
 
 fn checked(saved: SavedInstance) -> Result<Instance> {
     let mut instance = Instance::new(saved.jobs);
-    instance.machines = saved.machines;
-    instance.slots = saved.slots.unwrap_or(1);
+    instance.machines = saved.machines.map(|count| count.0);
+    instance.slots = saved.slots.map_or(1, |count| count.0);
     instance.whole_machines = saved.whole_machines;
     instance.objective = saved.objective;
     instance.power = saved.power;

@@ -72,7 +72,9 @@ impl<'de> Visitor<'de> for &mut Outline {
         while let Some(name) = map.next_key::<String>()? {
             self.names.push(name.clone());
             match &*name {
-                "format" => self.format = map.next_value::<Value>()?.as_u64(),
+                "format" => {
+                    self.format = map.next_value::<Value>()?.as_f64().map(|format| format as u64)
+                }
                 "kind" => self.kind = map.next_value::<Value>()?.as_str().map(str::to_owned),
                 "jobs" => map.next_value_seed(&mut **self.jobs.insert(Box::default()))?,
                 _ => drop(map.next_value::<IgnoredAny>()?),

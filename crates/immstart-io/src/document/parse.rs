@@ -50,13 +50,29 @@ fn require_format(format: u64) -> Result<()> {
     }
 }
 
+/// A count, which a program that has only floats writes as `2.0`.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "f64")]
+pub(super) struct Whole(pub usize);
+
+impl TryFrom<f64> for Whole {
+    type Error = String;
+
+    fn try_from(number: f64) -> Result<Self, String> {
+        let whole = Some(number as usize).filter(|&whole| whole as f64 == number);
+        whole
+            .map(Self)
+            .ok_or_else(|| format!("expected a whole number, 0 or more, but found {number}"))
+    }
+}
+
 /// The field `format`, for a file that has it too far down for a first look.
 #[derive(Default)]
 pub(super) struct KnownFormat;
 
 impl<'de> Deserialize<'de> for KnownFormat {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let known = require_format(u64::deserialize(deserializer)?);
+        let known = require_format(Whole::deserialize(deserializer)?.0 as u64);
         known.map(|()| Self).map_err(|error| de::Error::custom(error.fault()))
     }
 }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use immstart_core::check::{self, Violation};
-use immstart_core::{Certificate, Job, Jobs, Problem, Solution};
+use immstart_core::internal::mend_touches;
+use immstart_core::{Certificate, Job, Jobs, PowerModel, Problem, Solution};
 
 use super::Outline;
 use super::claims::Claims;
@@ -130,6 +131,13 @@ pub fn verify_jobs(solution: &Solution, jobs: &Jobs) -> Result<(), VerifyFailure
         let difference = format!("it has {count}, and the instance {}", jobs.len());
         return Err(VerifyFailure::OtherJobs { difference });
     }
+    // Work may have given way to rounding on one side and not yet on the other.
+    let [solved, jobs] = &[solved, jobs].map(|jobs| {
+        let mut jobs = jobs.clone();
+        mend_touches(&mut jobs, &PowerModel::default(), 0.0);
+        mend_touches(&mut jobs, solution.problem().fleet().power(), 0.0);
+        jobs
+    });
     let named = |jobs: &Jobs, index| jobs.job(index).with_id(jobs.id(index));
     let pairs = in_order_of_id(solved).into_iter().zip(in_order_of_id(jobs));
     let mut pairs = pairs.map(|(ours, theirs)| (named(solved, ours), named(jobs, theirs)));

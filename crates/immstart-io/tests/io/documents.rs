@@ -29,6 +29,13 @@ fn an_instance_by_hand_may_leave_out_all_but_its_jobs() {
 }
 
 #[test]
+fn a_count_may_be_a_whole_float() {
+    let file = r#"{"format": 1.0, "machines": 2.0, "jobs": [{"release": 0, "work": 1}]}"#;
+    assert_eq!(read(file, "").instance.machines, Some(2));
+    assert_says(crate::try_read(file.replace("2.0", "2.5"), "").unwrap_err(), "whole number … 2.5");
+}
+
+#[test]
 fn each_job_has_one_line() {
     let instance = read("id,release,work,due\n=1+1,0,1.5,\n2,1,2,3\n", "").instance;
     assert_eq!(written(&instance, Syntax::Csv), "id,release,work,due\n'=1+1,0,1.5,\n2,1,2,3\n");

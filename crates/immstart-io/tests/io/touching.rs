@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use immstart_core::{Inspection, Instance};
-use immstart_io::Syntax;
+use immstart_core::{Inspection, Instance, Job, Jobs};
+use immstart_io::{Syntax, verify_jobs};
 use immstart_testkit::Dice;
 use rstest::rstest;
 
@@ -72,4 +72,17 @@ fn a_job_may_touch_at_any_fixed_speed(#[case] fields: &str, #[case] speed: f64) 
     instance.objective = instance.objective.with_deadline_after(9.0);
     let solution = solve(&instance.problem_on(1).unwrap()).unwrap();
     immstart_testkit::assert_close(solution.speed(0).unwrap(), speed, 1e-12, fields);
+}
+
+#[test]
+fn a_solution_for_the_unmended_work_is_for_the_same_jobs() {
+    let jobs = Jobs::new([Job::new(0.1, 0.2), Job::new(0.3, 1.0)]).unwrap();
+    let solution = solve(&Instance::new(jobs).problem_on(2).unwrap()).unwrap();
+    let verdict = |work: &str| {
+        verify_jobs(
+            &solution,
+            &read(format!("release,work\n0.1,{work}\n0.3,1\n"), "").instance.jobs,
+        )
+    };
+    assert!(verdict("0.2").is_ok() && verdict("0.2000000001").is_err());
 }
