@@ -8,7 +8,7 @@ pub(crate) enum Exit {
     BadUsage = 2,
     NoSolution = 3,
     NotVerified = 4,
-    OutOfTime = 5,
+    Undecided = 5,
     Interrupted = 130,
 }
 

@@ -30,7 +30,8 @@ fn classify(error: &anyhow::Error) -> (Exit, &'static str) {
         Some(Error::Solve(SolveError::Unsupported { .. }) | Error::Settings(_)) => {
             (Exit::BadUsage, "error")
         }
-        Some(Error::Solve(SolveError::OutOfTime)) => (Exit::OutOfTime, "out of time"),
+        Some(Error::Solve(SolveError::OutOfTime)) => (Exit::Undecided, "out of time"),
+        Some(Error::Solve(SolveError::Undecided { .. })) => (Exit::Undecided, "undecided"),
         _ if error.is::<Usage>() => (Exit::BadUsage, "error"),
         _ if error.is::<VerifyFailure>() => (Exit::NotVerified, "not verified"),
         _ => (Exit::BadInput, "error"),

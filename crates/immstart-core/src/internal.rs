@@ -15,5 +15,5 @@ pub use crate::model::qos::QosShape;
 pub use crate::model::target::TIME_UNITS;
 pub use crate::model::touching::mend_touches;
 pub use crate::placement::{Gap, MOST_LISTED, for_each_gap, place, place_on_fewest, windows};
-pub use crate::result::bill::money;
+pub use crate::result::bill::Usage;
 pub use crate::result::saved_certificate::SavedCertificate;

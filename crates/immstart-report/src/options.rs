@@ -1,6 +1,9 @@
 //! What the caller adds to a result.
 
-use immstart_core::Budget;
+use immstart_core::internal::Usage;
+use immstart_core::{Baseline, Budget, Problem};
+
+use crate::human::Units;
 
 /// What a report shows that the result does not hold.
 #[derive(Debug, Clone, Default)]
@@ -10,4 +13,18 @@ pub(crate) struct Options {
     pub energy_caveat: Option<String>,
     pub tariff: Option<f64>,
     pub budget: Option<Budget>,
+    /// The baseline, if it is known already.
+    pub baseline: Option<Baseline>,
+    /// What the best schedule that never switches off uses.
+    pub staying_on: Option<Usage>,
+}
+
+impl Options {
+    pub(crate) fn units(&self, problem: &Problem) -> Units {
+        Units { tariff: self.tariff, ..Units::of(problem) }
+    }
+
+    pub(crate) fn baseline(&self, problem: &Problem) -> Baseline {
+        self.baseline.unwrap_or_else(|| Baseline::of(problem))
+    }
 }

@@ -2,11 +2,13 @@
 
 use std::fmt::Display;
 
-use immstart_core::{Budget, Comparison, FleetSweep, Front, Solution};
+use immstart_core::internal::Usage;
+use immstart_core::{Baseline, Budget, Comparison, FleetSweep, Front, Solution};
 
+use crate::human::capitalised;
 use crate::options::Options;
-use crate::page;
-use crate::topics::{Topic, capitalised};
+use crate::page::{self, Table};
+use crate::topics::Topic;
 
 /// A result to draw. Make one [`From`] a [`Solution`], [`Front`], [`FleetSweep`] or [`Comparison`].
 ///
@@ -70,6 +72,30 @@ impl<'a> Report<'a> {
 
 fn as_sentence(text: &str) -> String {
     capitalised(text.trim_end_matches('.')) + "."
+}
+
+#[doc(hidden)]
+impl Report<'_> {
+    /// Adds what was found along with the result: its baseline, and what the best schedule that stays on uses.
+    #[must_use]
+    pub fn with_references(
+        mut self,
+        baseline: Option<Baseline>,
+        staying_on: Option<Usage>,
+    ) -> Self {
+        (self.options.baseline, self.options.staying_on) = (baseline, staying_on);
+        self
+    }
+
+    /// The sentences that the page opens with.
+    pub fn answer(&self) -> Vec<String> {
+        self.topic.answer(&self.options)
+    }
+
+    /// The page's tables of figures, thinned to about `most_rows`.
+    pub fn tables(&self, most_rows: usize) -> Vec<Table> {
+        self.topic.tables(&self.options, most_rows)
+    }
 }
 
 impl<'a> From<&'a Solution> for Report<'a> {

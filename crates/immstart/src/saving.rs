@@ -1,6 +1,6 @@
 //! What switching machines off is worth.
 
-use immstart_core::{Instance, Solution, SolveError, Totals};
+use immstart_core::{Bill, Instance, Solution, SolveError, Totals};
 use immstart_flow::Solver;
 
 /// A solution whose machines switch off, against the optimum of the same problem with machines that stay on.
@@ -21,6 +21,8 @@ use immstart_flow::Solver;
 pub struct SwitchOffSaving {
     /// The figures of the best schedule that never switches off.
     pub staying_on: Totals,
+    /// What that schedule's energy comes to in money and carbon.
+    pub staying_on_bill: Bill,
     /// Its energy less the solution's.
     pub energy: f64,
     /// Its total less the solution's.
@@ -29,7 +31,7 @@ pub struct SwitchOffSaving {
 
 impl SwitchOffSaving {
     /// Solves `solution`'s problem again with machines that stay on. There is nothing to compare if they do so anyway,
-    /// or if they then have no best schedule, as under an energy budget that takes switching off to meet.
+    /// or if no best schedule is then found, as under an energy budget that takes switching off to meet.
     ///
     /// # Errors
     /// If the solve fails for another reason, such as being cancelled.
@@ -40,14 +42,21 @@ impl SwitchOffSaving {
         }
         instance.power = instance.power.always_on();
         match crate::solve_with(&instance.problem()?, solver) {
-            Ok(other) => Ok(Some(Self::against(*other.totals(), solution))),
-            Err(SolveError::Infeasible(_) | SolveError::Unbounded(_)) => Ok(None),
+            Ok(other) => Ok(Some(Self::against(&other, solution))),
+            Err(
+                SolveError::Infeasible(_)
+                | SolveError::Unbounded(_)
+                | SolveError::Undecided { .. }
+                | SolveError::OutOfTime,
+            ) => Ok(None),
             Err(error) => Err(error),
         }
     }
 
-    pub(crate) fn against(staying_on: Totals, solution: &Solution) -> Self {
+    fn against(other: &Solution, solution: &Solution) -> Self {
+        let staying_on = *other.totals();
         Self {
+            staying_on_bill: other.bill(),
             staying_on,
             energy: staying_on.energy - solution.totals().energy,
             total: staying_on.total - solution.total(),

@@ -19,7 +19,7 @@ use immstart_core::{Baseline, Budget, ModelError, Problem};
 pub enum BudgetShare {
     /// Least energy with at most this share of the baseline's QoS.
     Qos(f64),
-    /// Least QoS with at most this share of the baseline's energy, idle energy included.
+    /// Least QoS with at most this share of the baseline's energy, idle energy included, as the problem counts it.
     Energy(f64),
 }
 
@@ -32,7 +32,7 @@ impl BudgetShare {
         let baseline = Baseline::of(problem);
         let (share, whole, budget): (_, _, fn(f64) -> Budget) = match self {
             Self::Qos(share) => (share, baseline.qos, Budget::MaxQos),
-            Self::Energy(share) => (share, baseline.energy, Budget::MaxEnergy),
+            Self::Energy(share) => (share, baseline.traded_energy(), Budget::MaxEnergy),
         };
         if !(0.0..f64::INFINITY).contains(&share) {
             return Err(ModelError::out_of_range("share", share, "0 or more").of_no_setting());

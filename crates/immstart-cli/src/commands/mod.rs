@@ -30,7 +30,7 @@ Examples:
 `immstart COMMAND --help` lists a command's flags. Times are seconds, or have a unit (250ms, 2h).
 
 Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 4 verify failed,
-5 out of time, 130 interrupted.";
+5 out of time or undecided, 130 interrupted.";
 
 /// Finds, and proves, the best machine and speed for jobs that must start on arrival
 #[derive(clap::Parser)]

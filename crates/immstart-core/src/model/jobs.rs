@@ -148,6 +148,12 @@ impl Jobs {
         self.0.widest
     }
 
+    /// Whether any job has a kind of QoS, or cost functions, of its own.
+    #[doc(hidden)]
+    pub fn has_own_qos(&self) -> bool {
+        !self.0.qos.is_empty() || self.has_custom_costs()
+    }
+
     /// The classes that jobs have, in order of first appearance.
     pub fn classes(&self) -> &[String] {
         &self.0.classes

@@ -49,6 +49,11 @@ impl Baseline {
         Self { money: bill.money, carbon_kg: bill.carbon_kg, counted_energy, ..baseline }
     }
 
+    /// Its energy as the problem counts it, which is what a budget limits.
+    pub fn traded_energy(&self) -> f64 {
+        self.counted_energy.unwrap_or(self.energy)
+    }
+
     /// The baseline with no bill, and with its energy as `problem` counts it.
     fn as_counted(problem: &Problem) -> Self {
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());

@@ -1,13 +1,11 @@
 //! What a schedule's energy comes to in money and in carbon.
 
+use std::ops::Sub;
+
 use immstart_opt1d::Sum;
+use serde::Serialize;
 
-use crate::{EnergyIn, Problem, Schedule};
-
-/// What `joules` cost at `tariff` for a kWh.
-pub fn money(joules: f64, tariff: f64) -> f64 {
-    EnergyIn::Money.of(joules, tariff)
-}
+use crate::{Baseline, EnergyIn, Problem, Schedule, Solution};
 
 /// Money and carbon, each if the fleet's [`Supply`](crate::Supply) has its signal. Negative prices count as they are.
 ///
@@ -28,6 +26,52 @@ pub struct Bill {
     pub money: Option<f64>,
     /// The kilograms of CO₂.
     pub carbon_kg: Option<f64>,
+}
+
+/// An energy with its bill, or the difference of two.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub struct Usage {
+    /// The joules.
+    pub energy: f64,
+    /// The money.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub money: Option<f64>,
+    /// The kilograms of CO₂.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub carbon_kg: Option<f64>,
+}
+
+impl Usage {
+    /// These three.
+    pub fn new(energy: f64, money: Option<f64>, carbon_kg: Option<f64>) -> Self {
+        Self { energy, money, carbon_kg }
+    }
+}
+
+impl From<&Solution> for Usage {
+    fn from(solution: &Solution) -> Self {
+        let bill = solution.bill();
+        Self::new(solution.totals().energy, bill.money, bill.carbon_kg)
+    }
+}
+
+impl From<&Baseline> for Usage {
+    fn from(baseline: &Baseline) -> Self {
+        Self::new(baseline.energy, baseline.money, baseline.carbon_kg)
+    }
+}
+
+/// Two sums that differ only by rounding differ by 0.
+impl Sub for Usage {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        const ROUNDING: f64 = 1e-12;
+        let less =
+            |(a, b): (f64, f64)| if (a - b).abs() <= ROUNDING * a.abs() { 0.0 } else { a - b };
+        let (money, carbon_kg) = (self.money.zip(other.money), self.carbon_kg.zip(other.carbon_kg));
+        Self::new(less((self.energy, other.energy)), money.map(less), carbon_kg.map(less))
+    }
 }
 
 /// Some power, drawn from `start` for `duration`, beyond what the fleet draws when all of it idles.

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::bill::money;
-use crate::{Latency, Problem, Solution, Status, Totals};
+use crate::{Bill, Latency, Problem, Solution, Status, Totals};
 
 /// The optimum of a problem, and how far each policy is from it.
 #[derive(Debug, Clone)]
@@ -17,16 +16,6 @@ impl Comparison {
     #[doc(hidden)]
     pub fn new(optimum: Solution, policies: Vec<PolicyScore>) -> Self {
         Self { optimum, policies }
-    }
-
-    /// Prices the energy of its policies at `tariff` for a kWh.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_tariff(mut self, tariff: f64) -> Self {
-        for policy in &mut self.policies {
-            policy.money = policy.energy.map(|energy| money(energy, tariff));
-        }
-        self
     }
 
     /// The problem.
@@ -140,6 +129,7 @@ impl PolicyScore {
         totals: &Totals,
         latency: Latency,
     ) -> Self {
+        let bill = Bill::at_any_time(optimum.problem(), totals.energy);
         let ratio = if totals.total == optimum.total() {
             Some(1.0)
         } else {
@@ -151,6 +141,8 @@ impl PolicyScore {
             total: Some(totals.total),
             qos: Some(totals.qos),
             energy: Some(totals.energy),
+            money: bill.money,
+            carbon_kg: bill.carbon_kg,
             rejection_fees: Some(totals.rejection_fees),
             rejected_jobs: totals.rejected_jobs,
             latency: Some(latency),

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::bill::money;
 use crate::{Latency, Problem, Solution, Status};
 
 /// Totals that differ by less than this share are equal.
@@ -144,16 +143,6 @@ impl FleetSweep {
     #[must_use]
     pub fn with_complete(self, is_complete: bool) -> Self {
         Self { is_complete, ..self }
-    }
-
-    /// Prices the energy of its sizes at `tariff` for a kWh.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_tariff(mut self, tariff: f64) -> Self {
-        for size in self.sizes.iter_mut().chain(&mut self.best) {
-            size.money = size.energy.map(|energy| money(energy, tariff));
-        }
-        self
     }
 
     /// Records how long the sweep took.

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::bill::money;
-use crate::{Bill, Latency, Problem, Schedule, Solution, Status};
+use crate::{Baseline, Bill, Budget, Latency, Problem, Schedule, Solution, Status};
 
 /// One schedule on a [`Front`], summarised.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -180,16 +179,6 @@ impl Front {
         Self { is_complete: false, error, ..self }
     }
 
-    /// Prices the energy of its points at `tariff` for a kWh.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_tariff(mut self, tariff: f64) -> Self {
-        for point in &mut self.points {
-            point.money = Some(money(point.energy, tariff));
-        }
-        self
-    }
-
     /// Records how long it took to find.
     #[doc(hidden)]
     #[must_use]
@@ -269,6 +258,35 @@ impl Front {
         let piece = self.pieces.get(position).filter(|_| !energy.is_nan())?;
         Some(piece.qos_at(energy).min(piece.end()).max(piece.qos_from))
             .filter(|qos| qos.is_finite())
+    }
+
+    /// The best (QoS, energy) within `budget`; `None` if no point is. Past the front's end, the end is best.
+    #[doc(hidden)]
+    pub fn best_within(&self, budget: Budget) -> Option<(f64, f64)> {
+        let limit = budget.limit();
+        match budget {
+            Budget::MaxQos(_) => {
+                let slack = self
+                    .points
+                    .last()
+                    .filter(|last| last.qos <= limit)
+                    .map(FrontPoint::traded_energy);
+                self.energy_at(limit).or(slack).map(|energy| (limit, energy))
+            }
+            Budget::MaxEnergy(_) => {
+                let slack = self.points.first().filter(|first| first.traded_energy() <= limit);
+                self.qos_at(limit).or(slack.map(|first| first.qos)).map(|qos| (qos, limit))
+            }
+        }
+    }
+
+    /// The least QoS with 5%, 10% and 20% less energy than `baseline`, after each of those shares.
+    #[doc(hidden)]
+    pub fn costs_of_saving(&self, baseline: &Baseline) -> [(f64, Option<f64>); 3] {
+        let within = |share: f64| {
+            self.best_within(Budget::MaxEnergy((1.0 - share) * baseline.traded_energy()))
+        };
+        [0.05, 0.1, 0.2].map(|share| (share, within(share).map(|(qos, _)| qos)))
     }
 
     /// The point furthest below the line between the first and the last: past it, either criterion gets dear.

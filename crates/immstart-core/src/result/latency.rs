@@ -3,7 +3,7 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::Schedule;
+use crate::{Jobs, Schedule};
 
 /// The durations of the jobs that run; all 0 if none does. Percentiles are by nearest rank.
 ///
@@ -33,6 +33,11 @@ impl Latency {
     /// Summarises `schedule`.
     pub fn of(schedule: &Schedule) -> Self {
         Self::of_durations(schedule.runs().flatten().map(|run| run.duration))
+    }
+
+    /// Summarises the [`Baseline`](crate::Baseline), in which each job takes its work.
+    pub fn as_recorded(jobs: &Jobs) -> Self {
+        Self::of_durations(jobs.works().iter().copied())
     }
 
     pub(super) fn of_durations(durations: impl Iterator<Item = f64>) -> Self {

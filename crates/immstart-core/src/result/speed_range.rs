@@ -15,6 +15,11 @@ pub struct SpeedRange {
 }
 
 impl SpeedRange {
+    /// The most that a job takes, as a multiple of its work.
+    pub fn worst_slowdown(&self) -> f64 {
+        self.slowest.recip()
+    }
+
     /// The range in `solution`; `None` if it rejects every job.
     pub fn of(solution: &Solution) -> Option<Self> {
         let (mut slowest, mut fastest) = ((f64::INFINITY, 0), (0.0, 0));

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use immstart_core::{Baseline, Budget, Notice, Problem, Spelling, Totals, internal};
+use immstart_core::internal::Usage;
+use immstart_core::{Baseline, Budget, Notice, Problem, Spelling, Totals};
 use serde::{Serialize, Serializer};
 
 use super::{Content, Document, Streamed};
@@ -17,14 +18,12 @@ pub struct Annotations {
     pub energy_caveat: Option<Notice>,
     /// How long each part of the work took, if that is wanted.
     pub phases: Vec<(&'static str, Duration)>,
-    /// The money for a kWh.
-    pub tariff: Option<f64>,
     /// The budget, which a front's own problem lacks.
     pub budget: Option<Budget>,
     /// The baseline, if it is known already.
     pub baseline: Option<Baseline>,
     /// The figures of the best schedule that never switches off.
-    pub staying_on: Option<Totals>,
+    pub staying_on: Option<(Totals, Usage)>,
 }
 
 #[derive(Serialize)]
@@ -39,15 +38,9 @@ impl Annotations {
         Annotated { result, annotations: self }
     }
 
-    /// The baseline of `problem`, with its money.
+    /// The baseline of `problem`.
     pub fn baseline_of(&self, problem: &Problem) -> Baseline {
-        let mut baseline = self.baseline.unwrap_or_else(|| Baseline::of(problem));
-        baseline.money = self.money(baseline.energy);
-        baseline
-    }
-
-    pub(super) fn money(&self, joules: f64) -> Option<f64> {
-        self.tariff.map(|tariff| internal::money(joules, tariff))
+        self.baseline.unwrap_or_else(|| Baseline::of(problem))
     }
 
     pub(super) fn caveat(&self) -> Option<&str> {

@@ -1,8 +1,11 @@
 //! What a saved solution says of itself, and whether that is so.
 
 use immstart_core::check::OPTIMAL_GAP;
-use immstart_core::internal::{SavedCertificate, money};
-use immstart_core::{Baseline, BudgetUse, ClassTotals, Latency, OffPeriod, Solution, Status};
+use immstart_core::internal::SavedCertificate;
+use immstart_core::{
+    Baseline, BudgetUse, ClassTotals, Latency, ModelError, OffPeriod, Signal, Solution, SpeedRange,
+    Status, Supply, TargetUse,
+};
 use serde::Deserialize;
 
 use super::VerifyFailure;
@@ -40,7 +43,13 @@ pub(super) struct Claims {
     off_energy: Option<f64>,
     wake_energy: Option<f64>,
     money: Option<f64>,
+    carbon_kg: Option<f64>,
+    counted_energy: Option<f64>,
     tariff: Option<f64>,
+    carbon: Option<f64>,
+    targets: Option<Vec<TargetUse>>,
+    worst_slowdown: Option<f64>,
+    baseline_latency: Option<Latency>,
     rejection_fees: Option<f64>,
     rejected_jobs: Option<f64>,
     late_jobs: Option<f64>,
@@ -51,13 +60,21 @@ pub(super) struct Claims {
 }
 
 impl Claims {
+    /// The constant tariff and carbon that it names.
+    pub(super) fn supply(&self) -> Result<Supply, ModelError> {
+        let mut supply = Supply::default();
+        supply.tariff = self.tariff.map(Signal::constant).transpose()?;
+        supply.carbon = self.carbon.map(Signal::constant).transpose()?;
+        Ok(supply)
+    }
+
     pub(super) fn compare(&self, solution: &Solution) -> Result<(), VerifyFailure> {
         let name = problem_name(solution.problem());
         if let Some(claimed) = self.problem.as_deref().filter(|&claimed| claimed != name) {
             return Err(wrong("problem", Quoted(claimed), Quoted(name)));
         }
         let totals = solution.totals();
-        let priced = |joules| money(joules, self.tariff.unwrap_or(0.0));
+        let bill = solution.bill();
         compare_figures(
             "",
             [
@@ -68,7 +85,9 @@ impl Claims {
                 ("idle_energy", self.idle_energy, totals.idle_energy),
                 ("off_energy", self.off_energy, totals.off_energy),
                 ("wake_energy", self.wake_energy, totals.wake_energy),
-                ("money", self.money, priced(totals.energy)),
+                ("money", self.money, bill.money.unwrap_or(0.0)),
+                ("carbon_kg", self.carbon_kg, bill.carbon_kg.unwrap_or(0.0)),
+                ("counted_energy", self.counted_energy, totals.counted_energy),
                 ("rejection_fees", self.rejection_fees, totals.rejection_fees),
                 ("rejected_jobs", self.rejected_jobs, totals.rejected_jobs as f64),
                 ("late_jobs", self.late_jobs, totals.late_jobs as f64),
@@ -76,22 +95,30 @@ impl Claims {
         )?;
         self.compare_proof(solution)?;
         self.compare_budget(solution)?;
+        compare_targets(self.targets.as_deref().unwrap_or_default(), &solution.targets())?;
         if let Some(claimed) = self.latency {
             compare_latency("latency.", claimed, solution.latency())?;
         }
         if let Some(claimed) = &self.classes {
             compare_classes(claimed, &solution.classes())?;
         }
-        if let Some(claimed) = self.speeds {
-            let found = Speeds::of(solution).unwrap_or(Speeds { slowest: 0.0, fastest: 0.0 });
-            compare_figures(
-                "speeds.",
-                [
-                    ("slowest", Some(claimed.slowest), found.slowest),
-                    ("fastest", Some(claimed.fastest), found.fastest),
-                ],
+        if let Some(claimed) = self.baseline_latency {
+            compare_latency(
+                "baseline_latency.",
+                claimed,
+                Latency::as_recorded(solution.problem().jobs()),
             )?;
         }
+        let speeds = SpeedRange::of(solution);
+        let found = |figure: fn(&SpeedRange) -> f64| speeds.as_ref().map_or(0.0, figure);
+        compare_figures(
+            "",
+            [
+                ("speeds.slowest", self.speeds.map(|it| it.slowest), found(|it| it.slowest)),
+                ("speeds.fastest", self.speeds.map(|it| it.fastest), found(|it| it.fastest)),
+                ("worst_slowdown", self.worst_slowdown, found(SpeedRange::worst_slowdown)),
+            ],
+        )?;
         let Some(claimed) = self.baseline else { return Ok(()) };
         let found = Baseline::of(solution.problem());
         if claimed.feasible != found.feasible {
@@ -102,7 +129,9 @@ impl Claims {
             [
                 ("qos", Some(claimed.qos), found.qos),
                 ("energy", Some(claimed.energy), found.energy),
-                ("money", claimed.money, priced(found.energy)),
+                ("money", claimed.money, found.money.unwrap_or(0.0)),
+                ("carbon_kg", claimed.carbon_kg, found.carbon_kg.unwrap_or(0.0)),
+                ("counted_energy", claimed.counted_energy, found.traded_energy()),
             ],
         )
     }
@@ -154,6 +183,30 @@ impl Claims {
             }
         }
     }
+}
+
+/// The checker has counted the misses of the targets in the settings. Those that the file boasts of must be the same.
+fn compare_targets(claimed: &[TargetUse], found: &[TargetUse]) -> Result<(), VerifyFailure> {
+    if claimed.len() != found.len() {
+        return Err(wrong("the number of targets", claimed.len(), found.len()));
+    }
+    for (nth, (claimed, found)) in claimed.iter().zip(found).enumerate() {
+        let prefix = format!("targets.{nth}.");
+        if claimed.target != found.target {
+            let [claimed, found] =
+                [claimed, found].map(|it| Quoted(&it.target.to_string()).to_string());
+            return Err(wrong(prefix + "target", claimed, found));
+        }
+        compare_figures(
+            &prefix,
+            [
+                ("allowed", Some(claimed.allowed as f64), found.allowed as f64),
+                ("missed", Some(claimed.missed as f64), found.missed as f64),
+                ("multiplier", Some(claimed.multiplier), found.multiplier),
+            ],
+        )?;
+    }
+    Ok(())
 }
 
 fn compare_latency(prefix: &str, claimed: Latency, found: Latency) -> Result<(), VerifyFailure> {

@@ -18,7 +18,8 @@ fn of_jobs(jobs: &Jobs) -> u32 {
 fn of_settings(instance: &Instance) -> u32 {
     let has_slots = instance.slots > 1 || instance.whole_machines;
     let has_fee_factor = instance.objective.reject_fee_factor().is_some();
-    format_if(has_slots || has_fee_factor).max(of_power(&instance.power))
+    format_if(has_slots || has_fee_factor || !instance.targets.is_empty())
+        .max(of_power(&instance.power))
 }
 
 pub(super) fn of_instance(instance: &Instance) -> u32 {

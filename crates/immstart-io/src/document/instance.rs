@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use immstart_core::{Instance, Job, Jobs, Level, Objective, PowerModel};
+use immstart_core::{Instance, Job, Jobs, Level, Objective, PowerModel, Target};
 use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
@@ -29,6 +29,8 @@ struct SavedInstance {
     #[serde(default)]
     power: PowerModel,
     horizon: Option<f64>,
+    #[serde(default)]
+    targets: Vec<Target>,
     jobs: Jobs,
 }
 
@@ -51,6 +53,7 @@ fn checked(saved: SavedInstance) -> Result<Instance> {
     instance.objective = saved.objective;
     instance.power = saved.power;
     instance.horizon = saved.horizon;
+    instance.targets = saved.targets;
     instance.check_ranges().map_err(from_model)?;
     Ok(instance)
 }
@@ -66,6 +69,7 @@ impl Content for Instance {
             objective: self.objective,
             power[?]: Some(&self.power).filter(|&power| *power != PowerModel::default()),
             horizon[?]: self.horizon,
+            targets[?]: Some(&self.targets).filter(|targets| !targets.is_empty()),
             jobs: &self.jobs,
         })
     }

@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 use immstart_core::{
-    Budget, BudgetUse, ClassTotals, Comparison, FleetSweep, Front, Inspection, Instance, Latency,
-    Solution, SolveError,
+    Budget, BudgetUse, ClassTotals, Comparison, EnergyIn, FleetSweep, Front, Infeasibility,
+    Inspection, Instance, Latency, Problem, Solution, SolveError, Target, TargetUse,
 };
 use serde::{Serialize, Serializer};
 
-use super::solution::{Settings, finite, problem_name};
+use super::solution::{Settings, constant, finite, problem_name};
 use super::{Annotations, Content, Document, format, tree};
 use crate::table::output::{Cell, write_table};
 use crate::{Skipped, TraceFormat, VerifyFailure};
@@ -33,18 +33,40 @@ struct BudgetMark {
 
 impl BudgetMark {
     fn on(front: &Front, budget: Budget) -> Self {
-        let limit = budget.limit();
+        let (limit, best) = (budget.limit(), front.best_within(budget));
         match budget {
-            Budget::MaxQos(_) => Self { limit, qos: Some(limit), energy: front.energy_at(limit) },
-            _ => Self { limit, qos: front.qos_at(limit), energy: Some(limit) },
+            Budget::MaxQos(_) => Self { limit, qos: Some(limit), energy: best.map(|best| best.1) },
+            _ => Self { limit, qos: best.map(|best| best.0), energy: Some(limit) },
         }
     }
+}
+
+/// The least QoS with a share `less_energy` than the baseline; missing if no point saves that much.
+#[derive(Serialize)]
+struct CostOfSaving {
+    less_energy: f64,
+    qos: Option<f64>,
+}
+
+/// The columns for whichever of money and carbon `problem` knows.
+fn bill_columns(
+    problem: &Problem,
+    money: Option<f64>,
+    carbon_kg: Option<f64>,
+) -> Vec<(&'static str, Cell<'static>)> {
+    let supply = problem.fleet().supply();
+    let money = supply.tariff.as_ref().map(|_| ("money", money.into()));
+    money
+        .into_iter()
+        .chain(supply.carbon.as_ref().map(|_| ("carbon_kg", carbon_kg.into())))
+        .collect()
 }
 
 impl Document for Front {}
 
 impl Content for Front {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
+        let baseline = extra.baseline_of(self.problem());
         tree!("front", format::of_summary(self.problem()), {
             machines: self.problem().fleet().machines(),
             exact: self.is_exact(),
@@ -52,9 +74,11 @@ impl Content for Front {
             error: self.error(),
             knee: self.knee(),
             budget[?]: extra.budget.map(|budget| BudgetMark::on(self, budget)),
-            baseline: extra.baseline_of(self.problem()),
+            baseline: baseline,
+            costs_of_saving: Vec::from(self.costs_of_saving(&baseline).map(|(less_energy, qos)| CostOfSaving { less_energy, qos })),
             energy_caveat[?]: extra.caveat(),
-            tariff[?]: extra.tariff,
+            tariff[?]: constant(self.problem(), EnergyIn::Money),
+            carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             points: self.points(),
@@ -76,7 +100,12 @@ impl Content for Front {
                     ("status", point.status.name().into()),
                     ("gap", point.gap.into()),
                 ];
-                [&figures[..], &latency_columns(Some(point.latency))].concat()
+                [
+                    &figures[..],
+                    &latency_columns(Some(point.latency)),
+                    &bill_columns(self.problem(), point.money, point.carbon_kg),
+                ]
+                .concat()
             }),
         )
     }
@@ -91,7 +120,8 @@ impl Content for FleetSweep {
             complete: self.is_complete(),
             best: self.best(),
             energy_caveat[?]: extra.caveat(),
-            tariff[?]: extra.tariff,
+            tariff[?]: constant(self.problem(), EnergyIn::Money),
+            carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             sizes: self.sizes(),
@@ -115,7 +145,12 @@ impl Content for FleetSweep {
                     ("energy", size.energy.into()),
                     ("rejected_jobs", size.rejected_jobs.into()),
                 ];
-                [&figures[..], &latency_columns(size.latency)].concat()
+                [
+                    &figures[..],
+                    &latency_columns(size.latency),
+                    &bill_columns(self.problem(), size.money, size.carbon_kg),
+                ]
+                .concat()
             }),
         )
     }
@@ -133,7 +168,11 @@ struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
     money: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    carbon_kg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     budget: Option<BudgetUse>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    targets: Vec<TargetUse>,
     rejected_jobs: usize,
     latency: Latency,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -141,8 +180,8 @@ struct Summary {
 }
 
 impl Summary {
-    fn of(solution: &Solution, extra: &Annotations) -> Self {
-        let totals = solution.totals();
+    fn of(solution: &Solution) -> Self {
+        let (totals, bill) = (solution.totals(), solution.bill());
         Self {
             status: solution.status().name(),
             total: totals.total,
@@ -150,7 +189,9 @@ impl Summary {
             gap: finite(solution.gap()),
             qos: totals.qos,
             energy: totals.energy,
-            money: extra.money(totals.energy),
+            money: bill.money,
+            carbon_kg: bill.carbon_kg,
+            targets: solution.targets(),
             budget: solution.budget(),
             rejected_jobs: totals.rejected_jobs,
             latency: solution.latency(),
@@ -166,9 +207,11 @@ impl Content for Comparison {
         tree!("comparison", format::of_summary_by_class(self.problem()), {
             problem: problem_name(self.problem()),
             machines: self.problem().fleet().machines(),
-            optimum: Summary::of(self.optimum(), extra),
+            optimum: Summary::of(self.optimum()),
+            baseline: extra.baseline_of(self.problem()),
             energy_caveat[?]: extra.caveat(),
-            tariff[?]: extra.tariff,
+            tariff[?]: constant(self.problem(), EnergyIn::Money),
+            carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),
             settings: Settings::of(self.problem()),
             policies: self.policies(),
@@ -193,7 +236,13 @@ impl Content for Comparison {
                     ("reason", policy.reason.as_deref().into()),
                 ];
                 let held_out = [("held_out_ratio", policy.held_out_ratio.into())];
-                [&figures[..], &latency_columns(policy.latency), &held_out].concat()
+                [
+                    &figures[..],
+                    &latency_columns(policy.latency),
+                    &bill_columns(self.problem(), policy.money, policy.carbon_kg),
+                    &held_out,
+                ]
+                .concat()
             }),
         )
     }
@@ -205,17 +254,23 @@ pub struct NoSolution {
     status: &'static str,
     reason: String,
     least_machines: Option<usize>,
+    nearest_targets: Option<Vec<Target>>,
 }
 
 impl NoSolution {
-    /// The document for `error`, if that says the problem is infeasible or unbounded.
+    /// The document for `error`, if that says the problem is infeasible or unbounded, or that the search left it open.
     pub fn of(error: &SolveError) -> Option<Self> {
         let (status, least_machines) = match error {
             SolveError::Infeasible(evidence) => ("infeasible", evidence.least_machines()),
             SolveError::Unbounded(_) => ("unbounded", None),
+            SolveError::Undecided { .. } | SolveError::OutOfTime => ("undecided", None),
             _ => return None,
         };
-        Some(Self { status, reason: error.to_string(), least_machines })
+        let nearest_targets = match error {
+            SolveError::Infeasible(Infeasibility::Targets { nearest, .. }) => Some(nearest.clone()),
+            _ => None,
+        };
+        Some(Self { status, reason: error.to_string(), least_machines, nearest_targets })
     }
 }
 
@@ -227,6 +282,7 @@ impl Content for NoSolution {
             status: self.status,
             reason: &self.reason,
             least_machines[?]: self.least_machines,
+            nearest_targets[?]: self.nearest_targets.as_ref(),
             notes: extra.saved_notes(),
         })
     }
@@ -361,7 +417,7 @@ pub struct Verdict(Result<Summary, String>);
 impl Verdict {
     /// It did, with these recomputed figures.
     pub fn passed(solution: &Solution) -> Self {
-        Self(Ok(Summary::of(solution, &Annotations::default())))
+        Self(Ok(Summary::of(solution)))
     }
 
     /// It did not.
@@ -383,6 +439,7 @@ impl Content for Verdict {
             lower_bound[?]: figures.and_then(|figures| figures.lower_bound),
             gap[?]: figures.and_then(|figures| figures.gap),
             budget[?]: figures.and_then(|figures| figures.budget),
+            targets[?]: figures.map(|figures| &figures.targets).filter(|targets| !targets.is_empty()),
             notes: extra.saved_notes(),
         })
     }

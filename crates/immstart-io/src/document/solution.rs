@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::ops::Not;
 
+use immstart_core::internal::Usage;
 use immstart_core::{
-    Budget, Fleet, Jobs, ModelError, Objective, PowerModel, Problem, Solution, SpeedRange,
+    Budget, EnergyIn, Fleet, Jobs, Latency, ModelError, Objective, PowerModel, Problem, Solution,
+    SpeedRange, Supply, Target,
 };
 use serde::{Deserialize, Serialize};
 
@@ -27,6 +29,8 @@ pub(super) struct Settings {
     slots: Option<usize>,
     #[serde(default, skip_serializing_if = "Not::not")]
     whole_machines: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    targets: Vec<Target>,
 }
 
 impl Settings {
@@ -38,20 +42,28 @@ impl Settings {
             horizon: fleet.horizon(),
             slots: Some(fleet.slots()).filter(|&slots| slots > 1),
             whole_machines: fleet.whole_machines(),
+            targets: problem.targets().to_vec(),
         }
     }
 
-    pub(super) fn problem(self, jobs: Jobs, machines: usize) -> Result<Problem, ModelError> {
+    pub(super) fn problem(
+        self,
+        jobs: Jobs,
+        machines: usize,
+        supply: Supply,
+    ) -> Result<Problem, ModelError> {
         let fleet = Fleet::identical(machines, self.power)?
             .with_whole_machines(self.whole_machines)?
             .with_slots(self.slots.unwrap_or(1))?;
-        Problem::new(jobs, fleet.with_horizon(self.horizon), self.objective)
+        Problem::new(jobs, fleet.with_horizon(self.horizon).with_supply(supply), self.objective)?
+            .with_targets(self.targets)
     }
 }
 
 /// What is minimised, by its name in files.
 pub(super) fn problem_name(problem: &Problem) -> &'static str {
     match problem.objective().budget() {
+        None if !problem.targets().is_empty() => "min-energy",
         None => "sum",
         Some(Budget::MaxQos(_)) => "min-energy",
         Some(_) => "min-qos",
@@ -70,10 +82,9 @@ pub(super) struct Speeds {
     pub fastest: f64,
 }
 
-impl Speeds {
-    pub(super) fn of(solution: &Solution) -> Option<Self> {
-        SpeedRange::of(solution)
-            .map(|range| Self { slowest: range.slowest, fastest: range.fastest })
+impl From<SpeedRange> for Speeds {
+    fn from(range: SpeedRange) -> Self {
+        Self { slowest: range.slowest, fastest: range.fastest }
     }
 }
 
@@ -85,6 +96,20 @@ struct StayingOn {
     energy: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     money: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    carbon_kg: Option<f64>,
+}
+
+/// The saving against the baseline, split at the best schedule that never switches off.
+#[derive(Serialize)]
+struct Saving {
+    slowing: Usage,
+    switching_off: Usage,
+}
+
+/// What a kWh comes to in `unit`, if that never changes.
+pub(super) fn constant(problem: &Problem, unit: EnergyIn) -> Option<f64> {
+    problem.fleet().supply().signal(unit)?.as_constant()
 }
 
 impl Document for Solution {}
@@ -92,6 +117,8 @@ impl Document for Solution {}
 impl Content for Solution {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         let (problem, totals) = (self.problem(), self.totals());
+        let (used, baseline, speeds) =
+            (Usage::from(self), extra.baseline_of(problem), SpeedRange::of(self));
         let switches_off = problem.rest().off.is_some();
         tree!("solution", format::of_solution(self), {
             problem: problem_name(problem),
@@ -101,6 +128,7 @@ impl Content for Solution {
             lower_bound: finite(self.lower_bound()),
             gap: finite(self.gap()),
             budget[?]: self.budget(),
+            targets[?]: Some(self.targets()).filter(|targets| !targets.is_empty()),
             qos: totals.qos,
             energy: totals.energy,
             energy_caveat[?]: extra.caveat(),
@@ -108,22 +136,28 @@ impl Content for Solution {
             idle_energy: totals.idle_energy,
             off_energy[?]: switches_off.then_some(totals.off_energy),
             wake_energy[?]: switches_off.then_some(totals.wake_energy),
-            money[?]: extra.money(totals.energy),
-            tariff[?]: extra.tariff,
-            switch_off_saving[?]: extra.staying_on.map(|other| other.energy - totals.energy),
-            staying_on[?]: extra.staying_on.map(|other| StayingOn {
-                total: other.total,
-                qos: other.qos,
-                energy: other.energy,
-                money: extra.money(other.energy),
+            money[?]: used.money,
+            carbon_kg[?]: used.carbon_kg,
+            counted_energy[?]: problem.is_metered().then_some(totals.counted_energy),
+            tariff[?]: constant(problem, EnergyIn::Money),
+            carbon[?]: constant(problem, EnergyIn::Carbon),
+            switch_off_saving[?]: extra.staying_on.map(|(other, _)| other.energy - totals.energy),
+            saving[?]: extra.staying_on.map(|(_, other)| Saving {
+                slowing: Usage::from(&baseline) - other,
+                switching_off: other - used,
+            }),
+            staying_on[?]: extra.staying_on.map(|(other, Usage { energy, money, carbon_kg })| {
+                StayingOn { total: other.total, qos: other.qos, energy, money, carbon_kg }
             }),
             rejection_fees: totals.rejection_fees,
             rejected_jobs: totals.rejected_jobs,
             late_jobs: totals.late_jobs,
             latency: self.latency(),
             classes[?]: Some(self.classes()).filter(|classes| !classes.is_empty()),
-            speeds: Speeds::of(self),
-            baseline: extra.baseline_of(problem),
+            speeds: speeds.map(Speeds::from),
+            worst_slowdown: speeds.map(|speeds| speeds.worst_slowdown()),
+            baseline: baseline,
+            baseline_latency: Latency::as_recorded(problem.jobs()),
             notes: extra.saved_notes(),
             settings: Settings::of(problem),
             jobs: Streamed(move || (0..problem.jobs().len()).map(move |index| Entry::of(self, index))),

@@ -113,7 +113,9 @@ fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {
     };
     let listed = claims.jobs.take().ok_or_else(|| missing("jobs"))?;
     let settings = claims.settings.take().ok_or_else(|| missing("settings"))?;
-    let problem = settings.problem(listed.jobs.clone(), claims.machines);
+    let problem = claims
+        .supply()
+        .and_then(|supply| settings.problem(listed.jobs.clone(), claims.machines, supply));
     Ok((claims, problem.map_err(from_model)?, listed))
 }
 

@@ -10,12 +10,15 @@
 //! ```
 
 mod phrases;
+mod units;
 
-use immstart_core::{Problem, Qos};
+use immstart_core::check::OPTIMAL_GAP;
+pub(crate) use phrases::{Minimised, capitalised, has_fees, minimised, shows_qos};
 pub use phrases::{
     held_out_verdict, jobs_on_machines, limit, part_scored, qos_name, service_name, table_rule,
-    total, total_name, unit_name,
+    total, total_name, total_name_with_unit, unit_name,
 };
+pub use units::Units;
 
 const JOULES_PER_KWH: f64 = 3.6e6;
 
@@ -35,6 +38,8 @@ pub(crate) const SECONDS: Ladder = &[
 ];
 pub(crate) const JOULES: Ladder =
     &[(0.0, (1.0, "J")), (1e3, (1e3, "kJ")), (1e6, (JOULES_PER_KWH, "kWh"))];
+pub(crate) const KILOGRAMS: Ladder = &[(0.0, (1e-3, "g")), (1.0, (1.0, "kg")), (1e3, (1e3, "t"))];
+pub(crate) const PLAIN: Ladder = &[(0.0, (1.0, ""))];
 pub(crate) const WATTS: Ladder = &[(0.0, (1.0, "W")), (1e4, (1e3, "kW")), (1e7, (1e6, "MW"))];
 
 /// `value` to four significant digits. See [`significant`].
@@ -106,6 +111,20 @@ pub fn percent(share: f64) -> String {
     format!("{}%", significant(100.0 * share, 3))
 }
 
+/// A checked relative gap. Below that of an optimum, its digits are only rounding.
+pub fn gap(gap: Option<f64>) -> String {
+    match gap.unwrap_or(f64::NAN) {
+        ..=OPTIMAL_GAP => format!("under {OPTIMAL_GAP:e}"),
+        gap if gap.is_finite() => format!("{}%", significant(100.0 * gap, 2)),
+        _ => "unknown".into(),
+    }
+}
+
+/// The share by which a sampled front may be off.
+pub fn error(share: f64) -> String {
+    if share <= OPTIMAL_GAP { "rounding".into() } else { percent(share) }
+}
+
 /// How `value` compares with `reference`: "+4.2%", "-37%", "same", or "12.5×" from three times as much. There is no
 /// answer unless the reference is positive.
 pub fn change(value: f64, reference: f64) -> Option<String> {
@@ -123,15 +142,19 @@ pub fn duration(seconds: f64) -> String {
     if seconds == 0.0 { "0 s".into() } else { on_ladder(seconds, SECONDS) }
 }
 
-/// What `joules` cost at `tariff` for a kWh, in the tariff's currency.
-pub fn money(joules: f64, tariff: f64) -> String {
-    let cost = immstart_core::internal::money(joules, tariff);
-    match format!("{cost:.2}").split_once('.') {
-        Some((whole, cents)) if (1.0..1e13).contains(&cost) => {
-            format!("{}.{cents}", grouped(whole))
+/// An amount of money, in the tariff's currency.
+pub fn cash(amount: f64) -> String {
+    match format!("{:.2}", amount.abs()).split_once('.') {
+        Some((whole, cents)) if (1.0..1e13).contains(&amount.abs()) => {
+            format!("{}{}.{cents}", if amount < 0.0 { "-" } else { "" }, grouped(whole))
         }
-        _ => significant(cost, 2),
+        _ => significant(amount, 3),
     }
+}
+
+/// Kilograms of CO₂, in a unit from grams to tonnes.
+pub fn carbon(kilograms: f64) -> String {
+    on_ladder(kilograms, KILOGRAMS)
 }
 
 /// The unit of `ladder` that suits `value`.
@@ -140,46 +163,16 @@ pub(crate) fn unit_for(value: f64, ladder: Ladder) -> Unit {
 }
 
 fn on_ladder(value: f64, ladder: Ladder) -> String {
-    let (size, symbol) = unit_for(value, ladder);
-    format!("{} {symbol}", number(value / size))
+    in_unit(value, unit_for(value, ladder))
 }
 
-/// Writes a problem's QoS, energy and power with the units that they have in it.
-///
-/// Energy and power have units only where the power model [has real watts](immstart_core::PowerModel::has_real_watts).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Units {
-    pub(crate) qos: Qos,
-    pub(crate) has_real_watts: bool,
-}
-
-impl Units {
-    /// The units of `problem`.
-    pub fn of(problem: &Problem) -> Self {
-        Self {
-            qos: problem.objective().qos(),
-            has_real_watts: problem.fleet().power().has_real_watts(),
-        }
-    }
-
-    /// An energy: in J, kJ or kWh, or a plain number.
-    pub fn energy(self, energy: f64) -> String {
-        if self.has_real_watts { on_ladder(energy, JOULES) } else { number(energy) }
-    }
-
-    /// A power: in W, kW or MW, or a plain number.
-    pub fn power(self, power: f64) -> String {
-        if self.has_real_watts { on_ladder(power, WATTS) } else { number(power) }
-    }
-
-    /// A QoS. A time stays in seconds, as it counts in the total.
-    pub fn qos(self, qos: f64) -> String {
-        format!("{}{}", number(qos), if self.qos.is_time() { " s" } else { "" })
-    }
+pub(crate) fn in_unit(value: f64, (size, symbol): Unit) -> String {
+    format!("{} {symbol}", number(value / size)).trim_end().into()
 }
 
 #[cfg(test)]
 mod tests {
+    use immstart_core::Qos;
     use rstest::rstest;
 
     use super::*;
@@ -201,13 +194,18 @@ mod tests {
 
     #[test]
     fn units_follow_the_size() {
-        let real = Units { qos: Qos::LateJobs, has_real_watts: true };
+        let real = Units {
+            qos: Qos::LateJobs,
+            has_real_watts: true,
+            energy_in: Default::default(),
+            tariff: None,
+        };
         let energies = [999.0, 1500.0, 3.852e6].map(|joules| real.energy(joules));
         assert_eq!(energies, ["999 J", "1.5 kJ", "1.07 kWh"]);
         assert_eq!(Units { has_real_watts: false, ..real }.energy(1500.0), "1,500");
         assert_eq!(real.qos(7.0), "7");
         assert_eq!([6e-6, 0.25, 90.0, 864e3].map(duration), ["6 µs", "250 ms", "90 s", "10 d"]);
-        assert_eq!([3.6e10, 3.6e4].map(|joules| money(joules, 0.25)), ["2,500.00", "0.0025"]);
+        assert_eq!([2500.0, 0.0025, -31.5].map(cash), ["2,500.00", "0.0025", "-31.50"]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! What a problem's quantities are called.
 
-use immstart_core::{Budget, Comparison, PolicyScore, Problem, Qos};
+use immstart_core::{Budget, Comparison, EnergyIn, PolicyScore, Problem, Qos};
 
 use super::{Units, counted, number, significant};
 
@@ -13,29 +13,79 @@ pub fn qos_name(problem: &Problem) -> String {
     }
 }
 
+/// Whether rejections cost anything. Under targets they are capped instead.
+pub(crate) fn has_fees(problem: &Problem) -> bool {
+    problem.has_rejection_fees() && problem.targets().is_empty()
+}
+
+/// Whether the QoS says anything that the latencies do not.
+pub(crate) fn shows_qos(problem: &Problem) -> bool {
+    problem.targets().is_empty()
+        && (problem.objective().qos() != Qos::None || problem.jobs().has_own_qos())
+}
+
 /// The name of QoS together with rejection fees, which is what a budget or a front counts.
 pub fn service_name(problem: &Problem) -> String {
-    qos_name(problem) + if problem.has_rejection_fees() { " + fees" } else { "" }
+    qos_name(problem) + if has_fees(problem) { " + fees" } else { "" }
+}
+
+/// What a total is.
+pub(crate) enum Minimised {
+    Energy,
+    Service,
+    Sum,
+}
+
+pub(crate) fn minimised(problem: &Problem) -> Minimised {
+    let is_energy_alone =
+        !shows_qos(problem) && !has_fees(problem) && problem.objective().energy_weight() == 1.0;
+    match problem.objective().budget() {
+        Some(Budget::MaxQos(_)) => Minimised::Energy,
+        Some(_) => Minimised::Service,
+        None if is_energy_alone || !problem.targets().is_empty() => Minimised::Energy,
+        None => Minimised::Sum,
+    }
 }
 
 /// What the problem minimises.
 pub fn total_name(problem: &Problem) -> String {
-    let (objective, service) = (problem.objective(), service_name(problem));
-    match (objective.budget(), objective.energy_weight()) {
-        (Some(Budget::MaxQos(_)), _) => "energy".into(),
-        (Some(_), _) => service,
-        (None, 1.0) => format!("{service} + energy"),
-        (None, weight) => format!("{service} + {} × energy", number(weight)),
+    let (units, service, weight) =
+        (Units::of(problem), service_name(problem), problem.objective().energy_weight());
+    let energy = units.counted_name();
+    match (minimised(problem), units.weight_unit()) {
+        (Minimised::Energy, _) => energy.into(),
+        (Minimised::Service, _) => service,
+        (Minimised::Sum, Some(unit)) => {
+            format!("{service} + {energy} at {} {unit}", number(weight))
+        }
+        (Minimised::Sum, None) if weight == 1.0 => format!("{service} + {energy}"),
+        (Minimised::Sum, None) => format!("{service} + {} × {energy}", number(weight)),
     }
+}
+
+/// That, for a total that is shown as a bare number.
+pub fn total_name_with_unit(problem: &Problem) -> String {
+    let units = Units::of(problem);
+    let unit = match minimised(problem) {
+        Minimised::Energy => units.counted_unit().filter(|_| units.energy_in != EnergyIn::Money),
+        Minimised::Service => units.qos.is_time().then_some("s"),
+        Minimised::Sum => None,
+    };
+    total_name(problem) + &unit.map(|unit| format!(", in {unit}")).unwrap_or_default()
 }
 
 /// A value of what the problem minimises.
 pub fn total(problem: &Problem, value: f64) -> String {
-    match problem.objective().budget() {
-        Some(Budget::MaxQos(_)) => Units::of(problem).energy(value),
-        Some(_) => Units::of(problem).qos(value),
-        None => significant(value, 6),
+    match minimised(problem) {
+        Minimised::Energy => Units::of(problem).counted(value),
+        Minimised::Service => Units::of(problem).qos(value),
+        Minimised::Sum => significant(value, 6),
     }
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
 /// A budget in words: "energy at most 3 kWh", or the like.
@@ -43,7 +93,7 @@ pub fn limit(problem: &Problem, budget: Budget) -> String {
     let units = Units::of(problem);
     match budget {
         Budget::MaxQos(most) => format!("{} at most {}", service_name(problem), units.qos(most)),
-        _ => format!("energy at most {}", units.energy(budget.limit())),
+        _ => format!("{} at most {}", units.counted_name(), units.counted(budget.limit())),
     }
 }
 

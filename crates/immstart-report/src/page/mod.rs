@@ -5,7 +5,7 @@ mod table;
 
 use askama::Template;
 pub(crate) use standalone::svg;
-pub(crate) use table::{Figure, Table};
+pub use table::{Figure, Row, Table};
 
 use crate::chart::Chart;
 use crate::options::Options;
@@ -23,8 +23,8 @@ const TIMELINE_SCRIPT: &str = concat!(
 pub(crate) struct Page {
     /// What kind of report it is.
     pub kind: &'static str,
-    /// The answer in a sentence.
-    pub answer: String,
+    /// The answer in a sentence, and then any that add to it.
+    pub answer: Vec<String>,
     pub proof: Proof,
     pub figures: Vec<Figure>,
     pub settings: Vec<(&'static str, String)>,
@@ -57,7 +57,8 @@ impl Section {
         self
     }
 
-    pub(crate) fn with_table(self, table: Table) -> Self {
+    pub(crate) fn with_table(self, mut table: Table) -> Self {
+        table.rows.iter_mut().flat_map(|row| &mut row.cells).for_each(Figure::capitalise);
         Self { table: Some(table), ..self }
     }
 }

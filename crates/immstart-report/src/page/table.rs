@@ -1,11 +1,14 @@
 //! Figures, alone and in tables.
 
 /// A named value.
-pub(crate) struct Figure {
+pub struct Figure {
+    /// What it is.
     pub label: String,
+    /// The value as it is shown.
     pub text: String,
     /// A JSON pointer to the same value in the saved result, or nothing if it is not there.
     pub pointer: String,
+    /// What else to know of it.
     pub remark: String,
 }
 
@@ -24,6 +27,13 @@ impl Figure {
         Self::new(label, value.map_or_else(|| "–".into(), write))
     }
 
+    /// Gives its label the capital that a page has and a terminal has not. A percentile keeps its small p.
+    pub(crate) fn capitalise(&mut self) {
+        if !self.label.starts_with("p9") {
+            self.label = crate::human::capitalised(&self.label);
+        }
+    }
+
     pub(crate) fn at(self, pointer: impl Into<String>) -> Self {
         Self { pointer: pointer.into(), ..self }
     }
@@ -35,13 +45,20 @@ impl Figure {
 
 /// Rows of figures. The labels of the first row head the columns.
 #[derive(Default)]
-pub(crate) struct Table {
-    pub caption: String,
+pub struct Table {
+    /// The sentences to know when reading it.
+    pub caption: Vec<String>,
+    /// Whether it shows the energy of a whole fleet, which a caveat may bend.
+    pub has_energy: bool,
+    /// All have the same columns.
     pub rows: Vec<Row>,
 }
 
-pub(crate) struct Row {
+/// One row of a [`Table`].
+pub struct Row {
+    /// One for each column.
     pub cells: Vec<Figure>,
+    /// Whether the answer is about it.
     pub is_chosen: bool,
     /// The stretch of the timeline that its first cell zooms to.
     pub zoom: Option<(f64, f64)>,
@@ -57,14 +74,5 @@ impl Table {
 
     pub(crate) fn add_zooming_row(&mut self, cells: Vec<Figure>, zoom: (f64, f64)) {
         self.rows.push(Row { cells, is_chosen: false, zoom: Some(zoom) });
-    }
-
-    /// Says so if the rows are only some of `all`.
-    pub(crate) fn out_of(mut self, all: usize) -> Self {
-        if self.rows.len() < all {
-            let (shown, all) = (self.rows.len(), crate::human::count(all));
-            self.caption = format!("{shown} of {all} rows, evenly spread");
-        }
-        self
     }
 }

@@ -7,7 +7,8 @@ use super::Timeline;
 use super::bars::{Bar, spread};
 use crate::chart::{Axis, CHARACTER_WIDTH, Chart, Measure, Path, WIDTH, shortened};
 use crate::human;
-use crate::topics::{Palette, capitalised};
+use crate::human::capitalised;
+use crate::topics::Palette;
 
 /// Past this many bars, or this many rows of bars that are one machine high, cells of a grid are drawn instead.
 pub(super) const MOST_BARS: usize = 1500;

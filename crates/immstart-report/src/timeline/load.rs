@@ -8,7 +8,7 @@ use super::bars::spread;
 use super::gantt::CELL_WIDTH;
 use crate::chart::{Axis, Chart, Measure, Path, WIDTH};
 use crate::human::Units;
-use crate::topics::capitalised;
+use crate::human::capitalised;
 
 const COLUMNS: usize = (WIDTH / CELL_WIDTH) as usize;
 const HEIGHT: f64 = 130.0;

@@ -95,7 +95,7 @@ impl<'a> Prices<'a> {
         }
         let jobs = timeline.solution.problem().jobs();
         let (unit, symbol) = human::unit_for(timeline.span, human::SECONDS);
-        let mut table = Table { caption: "The costliest bursts".into(), ..Table::default() };
+        let mut table = Table { caption: vec!["The costliest bursts".into()], ..Table::default() };
         for (nth, (burst, fastest)) in self.bursts.iter().zip(fastest).enumerate() {
             let arrivals = match burst.arrivals {
                 (count, 0.0) => format!("{} at once", human::count(count)),

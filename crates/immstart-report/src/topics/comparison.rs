@@ -5,9 +5,10 @@ use immstart_core::{Comparison, PolicyScore, Status};
 use super::shares::{self, Part};
 use super::{Palette, Topic, settings, words};
 use crate::chart::{Axis, Chart, Measure, Path, WIDTH, shortened};
-use crate::human::{self, Units, duration, number};
+use crate::human::{self, number};
 use crate::options::Options;
 use crate::page::{Figure, Page, Section, Table};
+use crate::summary::{self, Summary};
 use crate::timeline::Timeline;
 
 const ROW_HEIGHT: f64 = 44.0;
@@ -22,7 +23,7 @@ impl Topic for Comparison {
         let text = "The optimum knows every arrival in advance; a policy knows only the past. \
             Each bar is a total over the optimum of all the jobs.";
         let policies = Section::new("Policies", text).with_charts([self.main_chart(options)]);
-        let mut sections = vec![policies.with_table(table(self, options))];
+        let mut sections = vec![policies.with_table(self.tables(options, Table::LIMIT).remove(0))];
         sections.extend(later_half(self));
         sections.extend(self.policies().iter().filter_map(|policy| speed_table(self, policy)));
         sections.push(
@@ -31,7 +32,7 @@ impl Topic for Comparison {
         );
         Page {
             kind: "Policies against the optimum",
-            answer: answer(self),
+            answer: self.answer(options),
             proof,
             figures: figures(self),
             settings: settings::of(self.problem(), options),
@@ -67,7 +68,7 @@ fn chart(comparison: &Comparison, name: &'static str, rows: &[Row<'_>]) -> Chart
     } else {
         Axis::between(&measure, 0.0, 1.05 * longest)
     };
-    let title = words::capitalised(&human::total_name(comparison.problem()));
+    let title = human::capitalised(&human::total_name(comparison.problem()));
     let mut chart =
         Chart::new(name, ROW_HEIGHT * rows.len() as f64 + 6.0, x, Axis::bare(title, 0.0, 1.0));
     let mut optimum = Path::default();
@@ -154,33 +155,6 @@ fn draw_bar(chart: &mut Chart, row: &Row<'_>, y: std::ops::Range<f64>) {
     }
 }
 
-fn answer(comparison: &Comparison) -> String {
-    let (problem, who) = (comparison.problem(), human::jobs_on_machines(comparison.problem()));
-    let Some((best, ratio)) = comparison.best().and_then(|best| Some((best, best.ratio?))) else {
-        let total = human::total(problem, comparison.optimum().total());
-        let is_none_feasible = comparison.policies().iter().all(|policy| policy.total.is_none());
-        let rest = if is_none_feasible { ", and no policy is feasible" } else { "" };
-        return format!("For {who}, the best schedule costs {total}{rest}.");
-    };
-    let reference = if best.optimum_status == Status::Optimal {
-        "the optimum"
-    } else {
-        "the best schedule found"
-    };
-    let distance = match ratio {
-        2.0.. => format!("costs {} times as much as", human::significant(ratio, 3)),
-        _ if (ratio - 1.0).abs() < 1e-4 => "is within 0.01% of".into(),
-        1.0.. => format!("costs {} more than", human::percent(ratio - 1.0)),
-        _ => format!("costs {} less than", human::percent(1.0 - ratio)),
-    };
-    let part =
-        human::part_scored(comparison, best).map(|part| format!(" on {part}")).unwrap_or_default();
-    format!(
-        "For {who}, the best policy, “{}”, {distance} {reference}{part}.",
-        shortened(&best.name, 60)
-    )
-}
-
 fn figures(comparison: &Comparison) -> Vec<Figure> {
     let (problem, policies) = (comparison.problem(), comparison.policies());
     let feasible = policies.iter().filter(|policy| policy.total.is_some()).count();
@@ -198,70 +172,10 @@ fn figures(comparison: &Comparison) -> Vec<Figure> {
     figures
 }
 
-fn table(comparison: &Comparison, options: &Options) -> Table {
-    let (problem, units) = (comparison.problem(), Units::of(comparison.problem()));
-    let mut table = Table::default();
-    for (nth, policy) in comparison.policies().iter().enumerate() {
-        let at = |field: &str| format!("/policies/{nth}/{field}");
-        let total = |value| human::total(problem, value);
-        let mut cells = vec![
-            Figure::new("Policy", &policy.name)
-                .at(at("name"))
-                .with_remark(remarks(comparison, policy)),
-            Figure::optional("Ratio", policy.ratio, number).at(at("ratio")),
-            Figure::optional("Later half", policy.held_out_ratio, number).at(at("held_out_ratio")),
-            Figure::optional("Total", policy.total, total).at(at("total")),
-            Figure::new("Its optimum", total(policy.optimum)).at(at("optimum")),
-            Figure::optional(words::capitalised(&human::qos_name(problem)), policy.qos, |qos| {
-                units.qos(qos)
-            })
-            .at(at("qos")),
-            Figure::optional("Energy", policy.energy, |energy| units.energy(energy))
-                .at(at("energy")),
-        ];
-        let bill = words::money(problem, policy.energy.unwrap_or(0.0), options.tariff);
-        cells.extend(bill.map(|bill| Figure::optional("Energy bill", policy.energy, |_| bill)));
-        cells.push(
-            Figure::new("Not run", human::count(policy.rejected_jobs)).at(at("rejected_jobs")),
-        );
-        table.add_row(cells, comparison.best() == Some(policy));
-    }
-    table
-}
-
-fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
-    let fitted = &policy.parameters;
-    let remarks = [
-        policy.reason.as_ref().map(|reason| format!("infeasible: {reason}")),
-        fitted.speed.map(|speed| format!("speed {}", number(speed))),
-        fitted.timeout.map(|timeout| format!("off after {}", duration(timeout))),
-        human::part_scored(comparison, policy).map(|part| format!("scored on {part}")),
-    ];
-    remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
-}
-
 fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Section> {
-    let mut table = Table::default();
-    let steps = &policy.parameters.speed_table;
-    for (nth, step) in steps.iter().enumerate() {
-        let from = human::count(step.busy);
-        let busy = match steps.get(nth + 1).map(|next| next.busy.saturating_sub(1)) {
-            Some(to) if to <= step.busy => from,
-            Some(to) => format!("{from} to {}", human::count(to)),
-            None => format!("{from} or more"),
-        };
-        let mut cells = vec![
-            Figure::new(
-                format!("Busy {}s on arrival", human::unit_name(comparison.problem())),
-                busy,
-            ),
-            Figure::new("Speed", number(step.speed)),
-        ];
-        let level = comparison.problem().fleet().power().level_at(step.speed);
-        cells.extend(level.map(|level| Figure::new("Level", level.level.to_string())));
-        table.add_row(cells, false);
-    }
     let text = format!("To deploy “{}”, {}.", policy.name, human::table_rule(comparison.problem()));
-    (!steps.is_empty() && policy.total.is_some())
-        .then(|| Section::new("The fitted table", text).with_table(table))
+    Some(
+        Section::new("The fitted table", text)
+            .with_table(summary::comparison::speed_table(comparison, policy)?),
+    )
 }

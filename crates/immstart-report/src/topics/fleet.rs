@@ -4,15 +4,14 @@ use immstart_core::{FleetSize, FleetSweep, SizeStatus};
 
 use super::{Topic, settings, words};
 use crate::chart::{Axis, Chart, Measure, Path, thinned};
-use crate::human::{self, Units, counted, duration};
+use crate::human::{self, counted};
 use crate::options::Options;
 use crate::page::{Figure, Page, Section, Table};
+use crate::summary::Summary;
+use crate::summary::fleet::{ENOUGH, chosen, is_within, one_row};
 
 /// The close-up holds the sizes that cost at most this share more than the least.
 const NEAR: f64 = 0.1;
-
-/// Where machines are free, a size is enough if it costs at most this share more than the least.
-const ENOUGH: f64 = 0.01;
 
 /// More sizes than this are drawn as a line alone.
 const MOST_DOTS: usize = 80;
@@ -43,13 +42,13 @@ impl Topic for FleetSweep {
             "Latency by fleet size",
             "How long jobs take in each best schedule. On a small fleet they must hurry, which costs energy.",
         );
-        let mut sections = vec![costs.with_table(table(self, options))];
+        let mut sections = vec![costs.with_table(self.tables(options, Table::LIMIT).remove(0))];
         sections.extend(latency_chart(self).map(|chart| latency.with_charts([chart])));
         let mut settings = settings::list(problem, options, machines, settings::goal(problem));
         settings.extend(machine_costs(self).map(|costs| ("Machine costs", costs)));
         Page {
             kind: "Fleet size",
-            answer: answer(self),
+            answer: self.answer(options),
             proof,
             figures: figures(self, options),
             settings,
@@ -78,96 +77,17 @@ fn machine_costs(sweep: &FleetSweep) -> Option<String> {
     Some(ends.join(", up to "))
 }
 
-/// Whether a size costs at most `share` more than the least.
-fn is_within(sweep: &FleetSweep, share: f64) -> impl Fn(&FleetSize) -> bool + Copy {
-    let least = sweep
-        .sizes()
-        .iter()
-        .filter_map(|size| size.total_with_machines)
-        .fold(f64::INFINITY, f64::min);
-    move |size| size.total_with_machines.is_some_and(|cost| cost <= least + share * least.abs())
-}
-
-/// The best size, or where machines are free, the smallest that is enough; with its position.
-fn chosen(sweep: &FleetSweep) -> Option<(usize, &FleetSize)> {
-    let is_enough = is_within(sweep, ENOUGH);
-    let is_chosen = |size: &FleetSize| {
-        sweep.best().map_or_else(|| is_enough(size), |best| best.machines == size.machines)
-    };
-    sweep.sizes().iter().enumerate().find(|(_, size)| is_chosen(size))
-}
-
-fn answer(sweep: &FleetSweep) -> String {
-    let jobs = words::jobs(sweep.problem());
-    let Some((_, size)) = chosen(sweep) else {
-        return format!("None of these fleets can run the {jobs}.");
-    };
-    let machines = counted(size.machines, "machine");
-    let total = human::total(sweep.problem(), size.total_with_machines.unwrap_or(f64::NAN));
-    if sweep.best().is_some() {
-        format!("Of these fleets, the best for {jobs} has {machines}, at a total of {total}.")
-    } else {
-        let share = human::percent(ENOUGH);
-        format!(
-            "For {jobs}, a fleet of {machines} comes within {share} of the least total of any size here."
-        )
-    }
-}
-
 fn figures(sweep: &FleetSweep, options: &Options) -> Vec<Figure> {
-    let Some((nth, size)) = chosen(sweep) else { return Vec::new() };
-    let mut figures = cells(sweep, nth, size, options);
+    let Some((nth, _)) = chosen(sweep) else { return Vec::new() };
+    let mut figures = one_row(sweep, nth, options).rows.remove(0).cells;
     figures.pop();
+    figures.iter_mut().for_each(Figure::capitalise);
     if let (Some(first), Some(smallest)) = (sweep.sizes().first(), feasible(sweep).next())
         && first.total.is_none()
     {
         figures[0].remark = format!("feasible here from {}", human::count(smallest.machines));
     }
     figures
-}
-
-/// The figures of the `nth` size; the last is its status.
-fn cells(sweep: &FleetSweep, nth: usize, size: &FleetSize, options: &Options) -> Vec<Figure> {
-    let (problem, units) = (sweep.problem(), Units::of(sweep.problem()));
-    let at = |field: &str| format!("/sizes/{nth}/{field}");
-    let total = |value| human::total(problem, value);
-    let mut cells = vec![Figure::new("Machines", human::count(size.machines)).at(at("machines"))];
-    if sweep.has_machine_costs() {
-        cells.push(
-            Figure::optional("Total with machine costs", size.total_with_machines, total)
-                .at(at("total_with_machines")),
-        );
-    }
-    let name = if sweep.has_machine_costs() { "Schedule alone" } else { "Total" };
-    cells.extend([
-        Figure::optional(name, size.total, total).at(at("total")),
-        Figure::optional(words::capitalised(&human::qos_name(problem)), size.qos, |qos| {
-            units.qos(qos)
-        })
-        .at(at("qos")),
-        Figure::optional("Energy", size.energy, |energy| units.energy(energy)).at(at("energy")),
-    ]);
-    let bill = words::money(problem, size.energy.unwrap_or(0.0), options.tariff);
-    cells.extend(bill.map(|bill| Figure::optional("Energy bill", size.energy, |_| bill)));
-    cells.push(
-        Figure::optional("p95 latency", size.latency, |latency| duration(latency.p95))
-            .at(at("latency/p95")),
-    );
-    if problem.has_rejection_fees() {
-        cells.push(
-            Figure::optional("Rejected", size.rejected_jobs, human::count).at(at("rejected_jobs")),
-        );
-    }
-    cells.push(Figure::new("Status", size.status.name()).at(at("status")));
-    cells
-}
-
-fn table(sweep: &FleetSweep, options: &Options) -> Table {
-    let (mut table, chosen) = (Table::default(), chosen(sweep).map(|(nth, _)| nth));
-    for (nth, size) in thinned(sweep.sizes(), Table::LIMIT) {
-        table.add_row(cells(sweep, nth, size, options), chosen == Some(nth));
-    }
-    table.out_of(sweep.sizes().len())
 }
 
 fn machines_axis(sizes: &[FleetSize]) -> Axis {

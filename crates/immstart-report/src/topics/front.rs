@@ -1,12 +1,14 @@
 //! The report of a Pareto front.
 
-use immstart_core::{Baseline, Budget, Front, FrontPoint, Status};
+use immstart_core::{Budget, Front, FrontPoint, Status};
 
 use super::{Topic, settings, words};
 use crate::chart::{Axis, Chart, thinned};
 use crate::human::{self, Units, duration};
 use crate::options::Options;
 use crate::page::{Figure, Page, Proof, Section, Table};
+use crate::summary::Summary;
+use crate::summary::front::{describe, within};
 
 /// How many straight lines make the curve.
 const SEGMENTS: usize = 240;
@@ -14,7 +16,11 @@ const SEGMENTS: usize = 240;
 impl Topic for Front {
     fn page(&self, options: &Options) -> Page {
         let problem = self.problem();
-        let goal = format!("every best trade of {} for energy", human::service_name(problem));
+        let goal = format!(
+            "every best trade of {} for {}",
+            human::service_name(problem),
+            Units::of(problem).counted_name()
+        );
         let mut text = String::from(
             "No schedule improves on a point in one criterion without losing in the other.",
         );
@@ -26,10 +32,10 @@ impl Topic for Front {
         }
         let section = Section::new("Front", text)
             .with_charts([self.main_chart(options)])
-            .with_table(table(self, options));
+            .with_table(self.tables(options, Table::LIMIT).remove(0));
         Page {
             kind: "Trade-off",
-            answer: answer(self),
+            answer: self.answer(options),
             proof: proof(self),
             figures: figures(self, options),
             settings: settings::list(
@@ -44,39 +50,44 @@ impl Topic for Front {
 
     fn main_chart(&self, options: &Options) -> Chart {
         let (problem, units) = (self.problem(), Units::of(self.problem()));
-        let (baseline, chosen) = (Baseline::of(problem), chosen(self, options));
+        let (baseline, chosen) = (options.baseline(problem), chosen(self, options));
         let mut shown: Vec<_> =
-            self.points().iter().map(|point| (point.qos, point.energy)).collect();
+            self.points().iter().map(|point| (point.qos, point.traded_energy())).collect();
         // A baseline far from the front would squeeze it into a corner.
         let recorded =
-            Some((baseline.qos, baseline.energy)).filter(|&place| is_near(place, &shown));
+            Some((baseline.qos, baseline.traded_energy())).filter(|&place| is_near(place, &shown));
         shown.extend(recorded);
         shown.extend(chosen.and_then(|(_, place)| place));
         let x = Axis::around(&words::service_measure(problem), shown.iter().map(|place| place.0));
-        let y = Axis::around(&units.energy_measure(), shown.iter().map(|place| place.1));
+        let y = Axis::around(&units.counted_measure(), shown.iter().map(|place| place.1));
         let mut chart = Chart::new("front", 360.0, x, y);
 
         chart.add_line("line blue", curve(self, &chart.x));
         chart.add_key("line blue", if self.is_exact() { "the exact front" } else { "the front" });
         for (_, point) in thinned(self.points(), Table::LIMIT) {
             let class = if point.status == Status::Optimal { "blue" } else { "sky" };
-            chart.add_dot(class, chart.place((point.qos, point.energy)), 3.5, tip(self, point));
+            chart.add_dot(
+                class,
+                chart.place((point.qos, point.traded_energy())),
+                3.5,
+                tip(self, point),
+            );
         }
         if self.points().iter().any(|point| point.status != Status::Optimal) {
             chart.add_key("dot sky", "not proved optimal");
         }
         if let Some(place) = recorded {
             let name = words::baseline(&baseline);
-            let tip = format!("{}\n{}", words::capitalised(name), describe(self, place));
+            let tip = format!("{}\n{}", human::capitalised(name), describe(self, place));
             chart.add_dot("hollow", chart.place(place), 4.5, tip);
             chart.add_key("dot hollow", name);
         }
         if let Some(knee) = self.knee() {
-            let at = chart.place((knee.qos, knee.energy));
+            let at = chart.place((knee.qos, knee.traded_energy()));
             chart.add_dot("orange", at, 6.0, format!("The knee\n{}", tip(self, knee)));
             chart.add_key(
                 "dot orange",
-                format!("the knee: {}", describe(self, (knee.qos, knee.energy))),
+                format!("the knee: {}", describe(self, (knee.qos, knee.traded_energy()))),
             );
             chart.add_label("note", (at.0, at.1 - 10.0), 9.0, "knee".into());
         }
@@ -114,20 +125,7 @@ fn is_near(place: (f64, f64), others: &[(f64, f64)]) -> bool {
 
 /// The budget to mark, and the best (QoS, energy) within it if the front has one.
 fn chosen(front: &Front, options: &Options) -> Option<(Budget, Option<(f64, f64)>)> {
-    let budget = options.budget?;
-    let (limit, points) = (budget.limit(), front.points());
-    // Past its end, a budget is slack and the end is best.
-    let place = match budget {
-        Budget::MaxQos(_) => {
-            let slack = points.last().filter(|last| last.qos <= limit).map(|last| last.energy);
-            front.energy_at(limit).or(slack).map(|energy| (limit, energy))
-        }
-        _ => {
-            let slack = points.first().filter(|first| first.energy <= limit).map(|first| first.qos);
-            front.qos_at(limit).or(slack).map(|qos| (qos, limit))
-        }
-    };
-    Some((budget, place))
+    options.budget.map(|budget| (budget, front.best_within(budget)))
 }
 
 /// The points, and on an exact front enough places between them to look smooth on `axis`.
@@ -136,49 +134,19 @@ fn curve(front: &Front, axis: &Axis) -> Vec<(f64, f64)> {
     let between = (0..SEGMENTS).map(|nth| axis.value_at(nth as f64 / SEGMENTS as f64));
     let between = between.filter(|qos| front.is_exact() && (first.qos..last.qos).contains(qos));
     let mut places: Vec<_> = between.filter_map(|qos| Some((qos, front.energy_at(qos)?))).collect();
-    places
-        .extend(thinned(front.points(), Table::LIMIT).map(|(_, point)| (point.qos, point.energy)));
+    places.extend(
+        thinned(front.points(), Table::LIMIT).map(|(_, point)| (point.qos, point.traded_energy())),
+    );
     places.sort_by(|a, b| a.0.total_cmp(&b.0));
     places
 }
 
-fn describe(front: &Front, (qos, energy): (f64, f64)) -> String {
-    let (problem, units) = (front.problem(), Units::of(front.problem()));
-    format!("{} {}, energy {}", human::service_name(problem), units.qos(qos), units.energy(energy))
-}
-
 fn tip(front: &Front, point: &FrontPoint) -> String {
     format!(
-        "{}\np95 latency {}",
-        describe(front, (point.qos, point.energy)),
-        duration(point.latency.p95)
+        "{}\np99 latency {}",
+        describe(front, (point.qos, point.traded_energy())),
+        duration(point.latency.p99)
     )
-}
-
-fn answer(front: &Front) -> String {
-    let (problem, units) = (front.problem(), Units::of(front.problem()));
-    let (who, service) = (human::jobs_on_machines(problem), human::service_name(problem));
-    match (front.points(), front.knee()) {
-        ([], _) => format!("No point of the front is known for {who}."),
-        ([only], _) => format!(
-            "For {who}, the front has one {}point: {}.",
-            if front.is_complete() { "" } else { "known " },
-            describe(front, (only.qos, only.energy))
-        ),
-        (_, Some(knee)) => {
-            format!(
-                "For {who}, the trade-off bends at {}.",
-                describe(front, (knee.qos, knee.energy))
-            )
-        }
-        ([first, .., last], None) => format!(
-            "For {who}, energy falls from {} to {} as {service} rises from {} to {}.",
-            units.energy(first.energy),
-            units.energy(last.energy),
-            units.qos(first.qos),
-            units.qos(last.qos),
-        ),
-    }
 }
 
 fn proof(front: &Front) -> Proof {
@@ -188,9 +156,9 @@ fn proof(front: &Front) -> Proof {
         let pieces = human::counted(front.pieces().len(), "piece");
         proof.detail += &format!(" The whole front is known in closed form, in {pieces}.");
     } else if let Some(error) = front.error().filter(|_| front.points().len() > 1) {
-        let error = human::percent(error);
+        let error = human::error(error);
         proof.detail += &format!(
-            " No schedule beats an interpolation between points by over {error} in both criteria."
+            " No schedule beats an interpolation between points by more than {error} in both criteria."
         );
     }
     if !front.is_complete() && !front.is_exact() {
@@ -215,51 +183,16 @@ fn figures(front: &Front, options: &Options) -> Vec<Figure> {
         ]);
     }
     if let Some(weight) = front.knee().and_then(|knee| knee.energy_weight) {
-        figures.push(Figure::new("Energy weight at the knee", human::number(weight)));
+        figures.push(
+            Figure::new("Energy weight at the knee", human::number(weight))
+                .with_remark(units.weight_unit()),
+        );
     }
-    if let Some((budget, place)) = chosen(front, options) {
-        let (about, digits) = if front.is_exact() { ("", 15) } else { ("about ", 3) };
-        let text = match (budget, place) {
-            (_, None) => "beyond this front".into(),
-            (Budget::MaxQos(_), Some((_, energy))) => {
-                format!("energy {about}{}", units.energy(human::round_to(digits, energy)))
-            }
-            (_, Some((qos, _))) => {
-                format!("{service} {about}{}", units.qos(human::round_to(digits, qos)))
-            }
-        };
-        figures.push(Figure::new(format!("With {}", human::limit(problem, budget)), text));
+    if let Some(budget) = options.budget {
+        figures.push(Figure::new(
+            format!("With {}", human::limit(problem, budget)),
+            within(front, budget),
+        ));
     }
     figures
-}
-
-fn table(front: &Front, options: &Options) -> Table {
-    let (problem, units, knee) = (front.problem(), Units::of(front.problem()), front.knee());
-    let mut table = Table::default();
-    for (nth, point) in thinned(front.points(), Table::LIMIT) {
-        let at = |field: &str| format!("/points/{nth}/{field}");
-        let mut cells = vec![
-            Figure::new(words::capitalised(&human::service_name(problem)), units.qos(point.qos))
-                .at(at("qos")),
-            Figure::new("Energy", units.energy(point.energy)).at(at("energy")),
-        ];
-        cells.extend(
-            words::money(problem, point.energy, options.tariff)
-                .map(|cost| Figure::new("Energy bill", cost)),
-        );
-        cells.extend([
-            Figure::optional("Energy weight", point.energy_weight, human::number)
-                .at(at("energy_weight")),
-            Figure::new("Mean latency", duration(point.latency.mean)).at(at("latency/mean")),
-            Figure::new("p95 latency", duration(point.latency.p95)).at(at("latency/p95")),
-        ]);
-        if problem.has_rejection_fees() {
-            cells.push(
-                Figure::new("Rejected", human::count(point.rejected_jobs)).at(at("rejected_jobs")),
-            );
-        }
-        cells.push(Figure::new("Status", point.status.name()).at(at("status")));
-        table.add_row(cells, knee == Some(point));
-    }
-    table.out_of(front.points().len())
 }

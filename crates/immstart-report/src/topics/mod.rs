@@ -1,6 +1,5 @@
 //! What is said and drawn for each kind of result.
 
-mod classes;
 mod comparison;
 mod fleet;
 mod front;
@@ -11,14 +10,14 @@ mod speeds;
 mod words;
 
 pub(crate) use speeds::Palette;
-pub(crate) use words::capitalised;
 
 use crate::chart::Chart;
 use crate::options::Options;
 use crate::page::Page;
+use crate::summary::Summary;
 
 /// A result that can be reported.
-pub(crate) trait Topic: std::fmt::Debug + Sync {
+pub(crate) trait Topic: Summary + std::fmt::Debug + Sync {
     fn page(&self, options: &Options) -> Page;
 
     /// The one chart that shows it best.

@@ -26,6 +26,16 @@ pub(super) fn list(
         )
     });
     let instant = |time| format!("{} s", human::significant(time, 12));
+    let supply = problem.fleet().supply();
+    let signal = |signal: &Option<immstart_core::Signal>, unit| {
+        let mean = number(signal.as_ref()?.mean(jobs.first_release(), jobs.last_release()));
+        let varies = if signal.as_ref()?.as_constant().is_some() {
+            ""
+        } else {
+            " on average, varying in time"
+        };
+        Some(format!("{mean}{unit} for a kWh{varies}"))
+    };
     let given = [
         ("Jobs", Some(format!("{}, arriving {arrivals}", human::count(jobs.len())))),
         ("Widest job", (jobs.widest() > 1).then(|| human::count(jobs.widest()))),
@@ -45,7 +55,12 @@ pub(super) fn list(
             "Rejection fee by size",
             objective.reject_fee_factor().map(|it| format!("{} × width × work", number(it))),
         ),
-        ("Tariff", options.tariff.map(|tariff| format!("{} for a kWh", number(tariff)))),
+        (
+            "Tariff",
+            signal(&supply.tariff, "")
+                .or(options.tariff.map(|tariff| format!("{} for a kWh", number(tariff)))),
+        ),
+        ("Carbon", signal(&supply.carbon, " g")),
     ];
     given.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
@@ -57,7 +72,9 @@ pub(super) fn of(problem: &Problem, options: &Options) -> Vec<(&'static str, Str
 
 pub(super) fn goal(problem: &Problem) -> String {
     let least = format!("least {}", human::total_name(problem));
+    let targets: Vec<_> = problem.targets().iter().map(ToString::to_string).collect();
     match problem.objective().budget() {
+        _ if !targets.is_empty() => format!("{least}, with {}", targets.join(", ")),
         Some(budget) => format!("{least}, with {}", human::limit(problem, budget)),
         None => least,
     }

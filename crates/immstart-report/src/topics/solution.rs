@@ -2,31 +2,43 @@
 
 use immstart_core::{Baseline, Solution, Status};
 
-use super::{Palette, Topic, classes, settings, shares, words};
+use super::{Palette, Topic, settings, shares, words};
 use crate::chart::Chart;
 use crate::human::{self, Units, duration, number};
 use crate::options::Options;
-use crate::page::{Figure, Page, Section};
+use crate::page::{Figure, Page, Section, Table};
+use crate::summary::{self, Summary};
 use crate::timeline::Timeline;
 
 impl Topic for Solution {
     fn page(&self, options: &Options) -> Page {
         let palette = Palette::of(self);
         let timeline = Timeline::new(self, &palette).section("Schedule");
-        let baseline = Baseline::of(self.problem());
+        let baseline = options.baseline(self.problem());
         let mut settings = settings::of(self.problem(), options);
         settings.push(("Baseline", words::baseline(&baseline).into()));
+        let section = |heading, text: &str, table| Section::new(heading, text).with_table(table);
+        let caveat = options.energy_caveat.as_deref().unwrap_or("");
         Page {
             kind: "Best schedule",
-            answer: answer(self),
+            answer: self.answer(options),
             proof: words::proof_of(self),
             figures: figures(self, &baseline, options),
             settings,
             sections: [
+                Some(section(
+                    "Against the baseline",
+                    "",
+                    summary::solution::against_baseline(self, options),
+                )),
+                summary::solution::savings(self, options)
+                    .map(|table| section("What saves it", caveat, table)),
+                summary::solution::targets(self).map(|table| section("Targets", "", table)),
+                summary::solution::classes(self, Table::LIMIT)
+                    .map(|table| section("Classes", "", table)),
                 Some(timeline),
                 speeds(&palette),
-                classes::section(self),
-                parts(self, options),
+                parts(self),
             ]
             .into_iter()
             .flatten()
@@ -37,22 +49,6 @@ impl Topic for Solution {
     fn main_chart(&self, _: &Options) -> Chart {
         Timeline::new(self, &Palette::of(self)).gantt()
     }
-}
-
-fn answer(solution: &Solution) -> String {
-    let problem = solution.problem();
-    let found = if solution.status() == Status::Optimal { "" } else { " found" };
-    let within = problem
-        .objective()
-        .budget()
-        .map(|budget| format!(", with {},", human::limit(problem, budget)));
-    format!(
-        "The least {}{found} for {}{} is {}.",
-        human::total_name(problem),
-        human::jobs_on_machines(problem),
-        within.unwrap_or_default(),
-        human::total(problem, solution.total()),
-    )
 }
 
 fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<Figure> {
@@ -66,29 +62,23 @@ fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<F
         format!("{} of all", human::percent(count as f64 / problem.jobs().len() as f64))
     };
 
-    let mut figures =
-        vec![Figure::new("Total", human::total(problem, solution.total())).at("/total")];
-    if solution.status() != Status::Optimal && solution.lower_bound().is_finite() {
-        figures.push(
-            Figure::new("Lower bound", human::total(problem, solution.lower_bound()))
-                .at("/lower_bound"),
-        );
-    }
-    figures.extend([
-        Figure::new(words::capitalised(&human::qos_name(problem)), units.qos(totals.qos))
-            .at("/qos")
-            .with_remark(against(totals.qos, baseline.qos)),
+    let used = options.units(problem).priced(solution.into());
+    let mut figures = vec![
         Figure::new("Energy", units.energy(totals.energy))
             .at("/energy")
             .with_remark(against(totals.energy, baseline.energy)),
-    ]);
-    figures.extend(
-        words::money(problem, totals.energy, options.tariff)
-            .map(|cost| Figure::new("Energy bill", cost)),
+    ];
+    figures.extend(used.money.map(|money| Figure::new("Energy bill", human::cash(money))));
+    figures.extend(used.carbon_kg.map(|kg| Figure::new("CO₂", human::carbon(kg))));
+    figures.push(
+        Figure::new(human::capitalised(&human::qos_name(problem)), units.qos(totals.qos))
+            .at("/qos")
+            .with_remark(against(totals.qos, baseline.qos)),
     );
     if problem.has_rejection_fees() {
-        let remark =
-            format!("{}; fees {}", share(totals.rejected_jobs), number(totals.rejection_fees));
+        let fees =
+            human::has_fees(problem).then(|| format!("; fees {}", number(totals.rejection_fees)));
+        let remark = share(totals.rejected_jobs) + &fees.unwrap_or_default();
         figures.push(
             Figure::new("Rejected jobs", human::count(totals.rejected_jobs))
                 .at("/rejected_jobs")
@@ -118,6 +108,18 @@ fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<F
                 .with_remark(remark),
         );
     }
+    let at = |pointer| if problem.is_metered() { "" } else { pointer };
+    figures.push(
+        Figure::new("Total", human::total(problem, solution.total()))
+            .at(at("/total"))
+            .with_remark(human::total_name(problem)),
+    );
+    if solution.status() != Status::Optimal && solution.lower_bound().is_finite() {
+        figures.push(
+            Figure::new("Lower bound", human::total(problem, solution.lower_bound()))
+                .at(at("/lower_bound")),
+        );
+    }
     figures
 }
 
@@ -131,26 +133,16 @@ fn speeds(palette: &Palette) -> Option<Section> {
     Some(Section::new("Speeds", text).with_charts(palette.histogram()))
 }
 
-fn parts(solution: &Solution, options: &Options) -> Option<Section> {
+fn parts(solution: &Solution) -> Option<Section> {
     let (problem, totals) = (solution.problem(), solution.totals());
-    let (units, idle) = (Units::of(problem), problem.rest().idle);
-    let total = shares::of_total(problem, totals.qos, totals.energy, totals.rejection_fees);
+    let units = Units::of(problem);
+    let total = shares::of_total(problem, totals.qos, totals.counted_energy, totals.rejection_fees);
     let charts =
         [total.and_then(|parts| shares::total_chart(&parts)), shares::energy_chart(totals, units)];
 
-    let periods = solution.schedule().off_periods();
-    let text = if periods.is_empty() {
-        String::new()
-    } else {
-        let off_time: f64 = periods.iter().map(|it| it.machines as f64 * (it.to - it.from)).sum();
-        let left_on = totals.running_energy + totals.idle_energy + idle.energy(off_time);
-        format!(
-            "Machines switch off {}. Left on, the same schedule would use {}, so that saves {}.{}",
-            human::counted(periods.iter().map(|it| it.machines).sum(), "time"),
-            units.energy(left_on),
-            human::percent(if left_on > 0.0 { 1.0 - totals.energy / left_on } else { 0.0 }),
-            options.energy_caveat.as_ref().map(|it| format!(" {it}")).unwrap_or_default(),
-        )
+    let text = match solution.schedule().off_periods().iter().map(|period| period.machines).sum() {
+        0 => String::new(),
+        periods => format!("Machines switch off {}.", human::counted(periods, "time")),
     };
     let section = Section::new("Where it goes", text).with_charts(charts.into_iter().flatten());
     (!section.charts.is_empty()).then_some(section)

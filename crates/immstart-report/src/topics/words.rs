@@ -1,9 +1,9 @@
 //! Names and phrases that several reports share.
 
-use immstart_core::{Baseline, Budget, Problem, Solution, Status};
+use immstart_core::{Baseline, Problem, Solution, Status};
 
 use crate::chart::Measure;
-use crate::human::{self, Units, service_name, total, total_name};
+use crate::human::{self, Minimised, Units, capitalised, service_name, total, total_name};
 use crate::page::Proof;
 
 impl Units {
@@ -12,6 +12,13 @@ impl Units {
             "Energy",
             if self.has_real_watts { human::JOULES } else { &[(0.0, (1.0, "model units"))] },
         )
+    }
+
+    pub(crate) fn counted_measure(self) -> Measure {
+        match self.energy_in {
+            immstart_core::EnergyIn::Joules => self.energy_measure(),
+            _ => Measure::new(capitalised(self.counted_name()), self.counted_ladder()),
+        }
     }
 
     pub(crate) fn power_measure(self) -> Measure {
@@ -36,8 +43,8 @@ pub(super) fn service_measure(problem: &Problem) -> Measure {
 
 /// The measure of what the problem minimises. A weighted sum is in the units of its QoS.
 pub(super) fn total_measure(problem: &Problem) -> Measure {
-    match problem.objective().budget() {
-        Some(Budget::MaxQos(_)) => Units::of(problem).energy_measure(),
+    match human::minimised(problem) {
+        Minimised::Energy => Units::of(problem).counted_measure(),
         _ => Units::of(problem).qos_measure(capitalised(&total_name(problem))),
     }
 }
@@ -50,32 +57,16 @@ pub(super) fn baseline(baseline: &Baseline) -> &'static str {
     }
 }
 
-pub(super) fn jobs(problem: &Problem) -> String {
-    human::counted(problem.jobs().len(), "job")
-}
-
-/// What `energy` costs, if there is a tariff and it is in joules.
-pub(super) fn money(problem: &Problem, energy: f64, tariff: Option<f64>) -> Option<String> {
-    tariff.filter(|_| Units::of(problem).has_real_watts).map(|tariff| human::money(energy, tariff))
-}
-
-pub(crate) fn capitalised(text: &str) -> String {
-    let mut characters = text.chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
-}
-
 pub(super) const PROVED: &str = "Proved optimal";
 pub(super) const UNPROVED: &str = "Not proved optimal";
 
 pub(super) fn proof_of(solution: &Solution) -> Proof {
     let (is_complete, gap) = (solution.status() == Status::Optimal, solution.gap());
     let detail = if is_complete {
-        let gap = human::significant(gap, 2);
-        format!(
-            "An independent check of the certificate shows that no schedule is better (relative gap {gap})."
-        )
+        "An independent check of the certificate shows that no schedule is better.".into()
     } else if gap.is_finite() {
-        let (bound, gap) = (total(solution.problem(), solution.lower_bound()), human::percent(gap));
+        let (bound, gap) =
+            (total(solution.problem(), solution.lower_bound()), human::gap(Some(gap)));
         format!(
             "The schedule is valid, and its checked certificate shows that none gets below {bound}: a gap of {gap}."
         )

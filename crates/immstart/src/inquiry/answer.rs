@@ -11,6 +11,7 @@ use crate::SwitchOffSaving;
 pub struct Answer<T> {
     pub(super) result: T,
     pub(super) annotations: Annotations,
+    pub(super) saving: Option<SwitchOffSaving>,
 }
 
 impl<T> Answer<T> {
@@ -22,11 +23,6 @@ impl<T> Answer<T> {
     /// What its reader should know, in the order in which it came up.
     pub fn notes(&self) -> &[Notice] {
         &self.annotations.notes
-    }
-
-    /// The money for a kWh, if it was given and energy is in joules.
-    pub fn tariff(&self) -> Option<f64> {
-        self.annotations.tariff
     }
 
     /// Why its energy, and any money or saving, is not what it seems. It belongs beside those figures.
@@ -49,7 +45,10 @@ impl<T> Answer<T> {
     {
         Report::from(&self.result)
             .with_notes(self.notes())
-            .with_tariff(self.tariff())
+            .with_references(
+                self.annotations.baseline,
+                self.annotations.staying_on.map(|(_, usage)| usage),
+            )
             .with_energy_caveat(self.energy_caveat())
             .with_budget(self.annotations.budget)
     }
@@ -63,7 +62,7 @@ impl Answer<Solution> {
 
     /// What switching off is worth. See [`SwitchOffSaving::of`] for when nothing can be said.
     pub fn switch_off_saving(&self) -> Option<SwitchOffSaving> {
-        Some(SwitchOffSaving::against(self.annotations.staying_on?, &self.result))
+        self.saving
     }
 }
 

@@ -111,7 +111,11 @@ impl<'a> Inquiry<'a> {
     /// [`NoSolution`](immstart_io::NoSolution).
     pub fn answer<T>(&self, result: T) -> Answer<T> {
         let notes = self.notes.clone();
-        Answer { result, annotations: Annotations { notes, ..Annotations::default() } }
+        Answer {
+            result,
+            annotations: Annotations { notes, ..Annotations::default() },
+            saving: None,
+        }
     }
 
     fn read(&mut self, input: Input<'_>) -> Result<Setup, Error> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::thread;
 
-use immstart_core::internal::{machines_setting, setting};
+use immstart_core::internal::{Usage, machines_setting, setting};
 use immstart_core::{
     Baseline, Budget, Comparison, FleetSweep, Front, Infeasibility, Inspection, Message,
     ModelError, Notice, Problem, Solution, SolveError, message,
@@ -41,9 +41,13 @@ impl Inquiry<'_> {
             None => None,
         };
 
-        let mut answer = self.answer_to(&problem, |_| solution);
+        let mut answer = self.answer_to(&problem, solution);
         answer.annotations.baseline = Some(baseline);
-        answer.annotations.staying_on = saving.map(|saving| saving.staying_on);
+        answer.annotations.staying_on =
+            saving.map(|SwitchOffSaving { staying_on, staying_on_bill: bill, .. }| {
+                (staying_on, Usage::new(staying_on.energy, bill.money, bill.carbon_kg))
+            });
+        answer.saving = saving;
         Ok(answer)
     }
 
@@ -71,7 +75,7 @@ impl Inquiry<'_> {
             );
             self.note("incomplete", text);
         }
-        Ok(self.answer_to(&problem, |tariff| front.given(tariff, Front::with_tariff)))
+        Ok(self.answer_to(&problem, front))
     }
 
     /// The optimum for each number of machines.
@@ -96,13 +100,18 @@ impl Inquiry<'_> {
         let sizes = settings.sizes.clone().or(most.map(|most| (1..=most, 1)));
         let is_capped = sizes.is_some() && settings.machine_costs.is_none();
         let options = FleetOptions::new()
-            .given(sizes, |options, (sizes, step)| options.with_sizes(sizes).with_step(step))
+            .given(sizes, |options, (sizes, _)| options.with_sizes(sizes))
+            .given(settings.sizes.as_ref().map(|sizes| sizes.1), FleetOptions::with_step)
             .given(settings.machine_cost, FleetOptions::with_machine_cost)
             .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
         let sweep = self.timed("solve", |this| {
             immstart_pareto::fleet(&problem, &options, &mut this.solver())
         })?;
-        if is_capped && sweep.best().is_some() && sweep.best() == sweep.sizes().last() {
+        if is_capped
+            && problem.targets().is_empty()
+            && sweep.best().is_some()
+            && sweep.best() == sweep.sizes().last()
+        {
             let text = message!(
                 "the best size is the largest that was tried; give wider {} to see whether more machines pay",
                 setting("sizes")
@@ -114,7 +123,7 @@ impl Inquiry<'_> {
             let text = message!("{} left some sizes out, and one of those may be the best", limit);
             self.note("incomplete", text);
         }
-        Ok(self.answer_to(&problem, |tariff| sweep.given(tariff, FleetSweep::with_tariff)))
+        Ok(self.answer_to(&problem, sweep))
     }
 
     /// The policies of `contest`, and the schedules that the settings name, against the optimum.
@@ -137,7 +146,7 @@ impl Inquiry<'_> {
         let comparison =
             self.timed("solve", |this| crate::compare_with(&problem, contest, &mut this.solver()))?;
         self.note_all(Note::of_solution(comparison.optimum()));
-        Ok(self.answer_to(&problem, |tariff| comparison.given(tariff, Comparison::with_tariff)))
+        Ok(self.answer_to(&problem, comparison))
     }
 
     /// What a trace holds, and how many machines it needs.
@@ -193,11 +202,9 @@ impl Inquiry<'_> {
         })
     }
 
-    /// The answer to a question about `problem`. `priced` gives its result at the tariff that applies.
-    fn answer_to<T>(&self, problem: &Problem, priced: impl FnOnce(Option<f64>) -> T) -> Answer<T> {
-        let tariff = self.settings.tariff.filter(|_| problem.fleet().power().has_real_watts());
-        let mut answer = self.answer(priced(tariff));
-        answer.annotations.tariff = tariff;
+    /// `result` as the answer to a question about `problem`.
+    fn answer_to<T>(&self, problem: &Problem, result: T) -> Answer<T> {
+        let mut answer = self.answer(result);
         answer.annotations.energy_caveat = self.energy_caveat(problem);
         if self.settings.timings {
             answer.annotations.phases.clone_from(&self.phases);
@@ -251,7 +258,7 @@ fn nearest_budget(problem: &Problem, baseline: &Baseline, nearest: f64) -> Strin
     let units = Units::of(problem);
     let (amount, whole) = match problem.objective().budget() {
         Some(Budget::MaxQos(_)) => (units.qos(nearest), baseline.qos),
-        _ => (units.energy(nearest), baseline.energy),
+        _ => (units.counted(nearest), baseline.traded_energy()),
     };
     let share = (whole > 0.0).then(|| format!(", or {} of the baseline", percent(nearest / whole)));
     format!("the budget must be over about {amount}{}", share.unwrap_or_default())

@@ -6,7 +6,7 @@ mod wording;
 
 use std::ops::RangeInclusive;
 
-use immstart_core::{PowerModel, Problem, Qos, Solution};
+use immstart_core::{EnergyIn, PowerModel, Problem, Qos, Solution};
 
 use crate::SpeedRange;
 
@@ -46,11 +46,13 @@ pub enum Note {
         /// Whether the machines may switch off already.
         can_switch_off: bool,
     },
-    /// Energy is in joules, but has the default weight of 1 and no budget.
+    /// Energy has a real unit, but the default weight of 1 and no budget.
     #[non_exhaustive]
     DefaultEnergyWeight {
         /// The weights at which a job with a machine to itself changes its speed, if there are any.
         changes_within: Option<RangeInclusive<f64>>,
+        /// What the weight is for each unit of.
+        energy_in: EnergyIn,
     },
     /// A speed floor leaves every level of the table in use.
     #[non_exhaustive]
@@ -123,7 +125,7 @@ impl Note {
             -terms.release < terms.due && terms.due < 0.0
         };
         let is_meant = problem.objective().due_after().is_some_and(|seconds| seconds < 0.0);
-        if problem.has_due_dates() && !is_meant {
+        if problem.has_due_dates() && problem.targets().is_empty() && !is_meant {
             let jobs = (0..jobs.len()).filter(is_due_early).count();
             notes.extend((jobs > 0).then_some(Self::DueBeforeRelease { jobs }));
         }
@@ -154,10 +156,16 @@ impl Note {
     /// The note on an energy weight that nobody seems to have chosen. It does not concern a front, which tries all.
     pub fn of_energy_weight(problem: &Problem) -> Option<Self> {
         let objective = problem.objective();
-        let is_default = objective.energy_weight() == 1.0 && objective.budget().is_none();
+        let is_default = objective.energy_weight() == 1.0
+            && objective.budget().is_none()
+            && problem.targets().is_empty();
         let is_traded = objective.qos() != Qos::None || problem.has_rejection_fees();
-        (is_default && is_traded && problem.fleet().power().has_real_watts())
-            .then(|| Self::DefaultEnergyWeight { changes_within: weights::that_matter(problem) })
+        (is_default && is_traded && problem.fleet().power().has_real_watts()).then(|| {
+            Self::DefaultEnergyWeight {
+                changes_within: weights::that_matter(problem),
+                energy_in: problem.fleet().supply().energy_in,
+            }
+        })
     }
 
     /// What is odd about the schedule itself.

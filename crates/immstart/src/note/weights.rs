@@ -16,7 +16,13 @@ pub(super) fn that_matter(problem: &Problem) -> Option<RangeInclusive<f64>> {
     if problem.objective().qos().is_maximum() {
         return None;
     }
-    let jobs = problem.jobs().len();
+    // A signal that varies is taken at its mean.
+    let (jobs, supply) = (problem.jobs(), problem.fleet().supply());
+    let mean = supply
+        .signal(supply.energy_in)
+        .map_or(1.0, |it| it.mean(jobs.first_release(), jobs.last_release()));
+    let joule = Some(supply.energy_in.of(1.0, mean)).filter(|&counts| counts > 0.0)?;
+    let (jobs, problem) = (jobs.len(), &problem.in_joules());
     let of_job = |index| {
         let terms = problem.terms(index);
         let (shape, profile) = (terms.shape, terms.profile());
@@ -26,7 +32,7 @@ pub(super) fn that_matter(problem: &Problem) -> Option<RangeInclusive<f64>> {
             Some(law) => for_law(&law, profile, idle)?,
             None => for_levels(profile, idle)?,
         };
-        (rate > 0.0).then_some((rate * from, rate * to))
+        (rate > 0.0).then_some((rate * from / joule, rate * to / joule))
     };
     let sample = (0..jobs).step_by(jobs.div_ceil(SAMPLED_JOBS));
     let (mut from, mut to): (Vec<f64>, Vec<f64>) = sample.filter_map(of_job).unzip();

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use immstart_core::internal::{command, setting};
-use immstart_core::{Message, Notice, Spelling, message};
+use immstart_core::{EnergyIn, Message, Notice, Spelling, message};
 use immstart_report::human::{counted, number, percent, significant};
 
 use super::Note;
@@ -37,7 +37,12 @@ impl Note {
                 );
                 ("mostly-idle", text)
             }
-            Self::DefaultEnergyWeight { changes_within } => {
+            Self::DefaultEnergyWeight { changes_within, energy_in } => {
+                let (counted, unit) = match energy_in {
+                    EnergyIn::Money => ("money", "unit of it"),
+                    EnergyIn::Carbon => ("CO₂", "kg"),
+                    _ => ("joules", "J"),
+                };
                 let ends =
                     changes_within.as_ref().map(|weights| [*weights.start(), *weights.end()]);
                 let advice = match ends.map(|ends| ends.map(|weight| significant(weight, 2))) {
@@ -56,7 +61,7 @@ impl Note {
                     None => message!("choose an {}", setting("energy_weight")),
                 };
                 let text = message!(
-                    "energy is in joules, and by default 1 J counts as much as 1 unit of QoS; {}, or `solve` under a \
+                    "energy is in {counted}, and by default 1 {unit} counts as much as 1 unit of QoS; {}, or `solve` under a \
                      budget such as {}",
                     advice,
                     setting("max_energy").to("90%")

@@ -2,8 +2,8 @@
 
 use immstart_core::internal::{command, machines_setting, mend_touches, setting};
 use immstart_core::{
-    Budget, Inspection, Instance, Message, ModelError, Notice, Objective, PowerBuilder, PowerModel,
-    Problem, message,
+    Budget, EnergyIn, Inspection, Instance, Message, ModelError, Notice, Objective, PowerBuilder,
+    PowerModel, Problem, Signal, message,
 };
 use immstart_io::PowerTable;
 
@@ -87,6 +87,12 @@ impl Settings {
         instance.objective = self.objective(instance.objective);
         instance.slots = self.slots.unwrap_or(instance.slots);
         instance.whole_machines |= self.whole_machines;
+        if self.no_budget || !self.target.is_empty() {
+            instance.targets.clone_from(&self.target);
+        }
+        if let Some(tariff) = self.tariff.filter(|_| instance.power.has_real_watts()) {
+            instance.supply.tariff = Some(Signal::constant(tariff)?);
+        }
         let problem = instance.problem_on(1)?;
         let machines = match self.machines {
             Some(Machines::Count(count)) => Some(count),
@@ -172,6 +178,16 @@ impl Settings {
                 );
                 return Err(ModelError::conflict("max_qos", fault));
             }
+            (_, Some(Limit::WithUnit(_))) if problem.is_metered() => {
+                let unit = problem.fleet().supply().energy_in;
+                let fault = message!(
+                    "{} is an energy, but with {} it limits {}; give a plain number or a share",
+                    setting("max_energy"),
+                    setting("energy_in").to(unit),
+                    if unit == EnergyIn::Money { "money" } else { "kilograms of CO₂" }
+                );
+                return Err(ModelError::conflict("max_energy", fault));
+            }
             (Some(Limit::Plain(limit) | Limit::WithUnit(limit)), _) => Budget::MaxQos(limit),
             (Some(Limit::Share(share)), _) => BudgetShare::Qos(share).of(problem)?,
             (_, Some(Limit::Plain(limit) | Limit::WithUnit(limit))) => Budget::MaxEnergy(limit),
@@ -204,6 +220,14 @@ impl Settings {
             setting("dynamic_power")
         );
         let cases = [
+            (
+                self.energy_weight.is_some() && !problem.targets().is_empty(),
+                "energy-weight-unused",
+                message!(
+                    "{} plays no part under targets, which ask for the least energy",
+                    setting("energy_weight")
+                ),
+            ),
             (
                 self.power_table.is_none()
                     && !(self.power_column.is_empty() && self.power_where.is_empty()),

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use immstart_core::Qos;
+use immstart_core::{Qos, Target};
 use immstart_flow::Engine;
 use immstart_io::{
     Column, DateOrder, DecimalMark, Delimiter, PowerColumn, PowerFilter, Release, TimeUnit,
@@ -61,7 +61,9 @@ settings! {
         max_qos: Option<Limit> = "P" by value::qos_limit;
         /// Least QoS with energy at most E: a number, an energy (1.07kWh, 3.85MJ), or a share of the baseline (90%)
         max_energy: Option<Limit> = "E" by value::energy_limit;
-        /// Drop the file's budget, and minimise the weighted sum
+        /// Least energy that meets a target: p99=16s, p100=1.05x, rejected=0.1%, chat:p95=2s; repeatable
+        target: Vec<Target> = "[CLASS:]WHAT=LIMIT" by str::parse;
+        /// Drop the file's budget or targets, and minimise the weighted sum
         no_budget: bool = "" by value::switch;
         /// Jobs without a due date are due T after their release
         due_after: Option<f64> = "T" by value::seconds;

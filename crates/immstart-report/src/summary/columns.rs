@@ -1,0 +1,144 @@
+//! Builds a table column by column, so that each has one unit.
+
+use immstart_core::internal::Usage;
+use immstart_core::{Latency, Problem};
+
+use super::{REJECTIONS_FLATTER, share_of_jobs};
+use crate::chart::thinned;
+use crate::human::{self, Ladder, Minimised, Units};
+use crate::page::{Figure, Table};
+
+pub(super) struct Columns<T> {
+    /// Each row's item, after the pointer to it in the saved result if it is there.
+    items: Vec<(Option<String>, T)>,
+    table: Table,
+}
+
+impl<'a, T> Columns<&'a T> {
+    /// A row for each of `items` from the `first`, which are saved as `list`; of more than `most`, for an even sample and the `chosen`.
+    pub(super) fn of_list(
+        list: &str,
+        items: &'a [T],
+        first: usize,
+        most: usize,
+        chosen: Option<usize>,
+    ) -> Self {
+        let mut shown: Vec<_> =
+            thinned(&items[first..], most).map(|(nth, _)| first + nth).chain(chosen).collect();
+        shown.sort_unstable();
+        shown.dedup();
+        let rows = shown.iter().map(|&nth| (Some(format!("/{list}/{nth}")), &items[nth]));
+        let mut columns = Self::new(rows, shown.iter().position(|&nth| Some(nth) == chosen));
+        if first + shown.len() < items.len() {
+            columns.say(format!(
+                "{} of {} rows, evenly spread.",
+                shown.len(),
+                human::count(items.len())
+            ));
+        }
+        columns
+    }
+}
+
+impl<T> Columns<T> {
+    pub(super) fn new(
+        items: impl IntoIterator<Item = (Option<String>, T)>,
+        chosen: Option<usize>,
+    ) -> Self {
+        let (items, mut table) = (Vec::from_iter(items), Table::default());
+        (0..items.len()).for_each(|nth| table.add_row(Vec::new(), Some(nth) == chosen));
+        Self { items, table }
+    }
+
+    /// Adds a column, unless it would be empty. `field` is its name in the saved result, if it has one.
+    pub(super) fn text(&mut self, label: &str, field: &str, cell: impl Fn(&T) -> Option<String>) {
+        let cells: Vec<_> = self.items.iter().map(|(_, item)| cell(item)).collect();
+        if cells.iter().all(Option::is_none) {
+            return;
+        }
+        for ((row, (place, _)), text) in self.table.rows.iter_mut().zip(&self.items).zip(cells) {
+            let pointer = place
+                .as_ref()
+                .filter(|_| !field.is_empty())
+                .map(|place| format!("{place}/{field}"));
+            row.cells
+                .push(Figure::optional(label, text, |text| text).at(pointer.unwrap_or_default()));
+        }
+    }
+
+    /// Adds a column in the unit of `ladder` that suits its median.
+    pub(super) fn amounts(
+        &mut self,
+        label: &str,
+        field: &str,
+        ladder: Ladder,
+        value: impl Fn(&T) -> Option<f64>,
+    ) {
+        let mut values: Vec<_> =
+            self.items.iter().filter_map(|(_, item)| Some(value(item)?.abs())).collect();
+        values.sort_by(f64::total_cmp);
+        let unit = human::unit_for(values.get(values.len() / 2).copied().unwrap_or(0.0), ladder);
+        self.text(label, field, |item| Some(human::in_unit(value(item)?, unit)));
+    }
+
+    /// Adds a column of what `problem` minimises. Its values are often close, so they get more digits.
+    pub(super) fn totals(
+        &mut self,
+        label: &str,
+        field: &str,
+        problem: &Problem,
+        value: impl Fn(&T) -> Option<f64>,
+    ) {
+        let units = Units::of(problem);
+        match human::minimised(problem) {
+            Minimised::Energy if problem.is_metered() => {
+                self.amounts(label, "", units.counted_ladder(), value)
+            }
+            Minimised::Energy => self.amounts(label, field, units.energy_ladder(), value),
+            _ => self.text(label, field, |item| Some(human::total(problem, value(item)?))),
+        }
+    }
+
+    /// Adds a remark to the cells of the last column.
+    pub(super) fn remarks(&mut self, remark: impl Fn(&T) -> Option<String>) {
+        for (row, (_, item)) in self.table.rows.iter_mut().zip(&self.items) {
+            if let Some(cell) = row.cells.last_mut() {
+                cell.remark = remark(item).unwrap_or_default();
+            }
+        }
+    }
+
+    /// Adds the energy, and whichever of money and carbon are known.
+    pub(super) fn usage(&mut self, units: Units, usage: impl Fn(&T) -> Option<Usage>) {
+        self.table.has_energy = true;
+        let usage = |item: &T| usage(item).map(|usage| units.priced(usage));
+        self.amounts("energy", "energy", units.energy_ladder(), |item| Some(usage(item)?.energy));
+        self.text("money", "", |item| usage(item)?.money.map(human::cash));
+        self.amounts("CO₂", "", human::KILOGRAMS, |item| usage(item)?.carbon_kg);
+    }
+
+    pub(super) fn latency(&mut self, latency: impl Fn(&T) -> Option<Latency>) {
+        self.amounts("mean latency", "latency/mean", human::SECONDS, |item| {
+            Some(latency(item)?.mean)
+        });
+        self.amounts("p99 latency", "latency/p99", human::SECONDS, |item| Some(latency(item)?.p99));
+    }
+
+    /// Adds the numbers of jobs that are rejected, each with its share of all in `problem`, unless none is.
+    pub(super) fn rejected(&mut self, problem: &Problem, count: impl Fn(&T) -> Option<usize>) {
+        if self.items.iter().any(|(_, item)| count(item) > Some(0)) {
+            self.text("rejected", "rejected_jobs", |item| count(item).map(human::count));
+            self.text("of all", "", |item| Some(share_of_jobs(problem, count(item)?)));
+            self.say(REJECTIONS_FLATTER);
+        }
+    }
+
+    /// Adds a sentence to the caption.
+    pub(super) fn say(&mut self, sentence: impl Into<String>) {
+        self.table.caption.push(sentence.into());
+    }
+
+    pub(super) fn finish(self) -> Table {
+        self.table
+    }
+}

@@ -1,0 +1,147 @@
+//! Policies beside the optimum.
+
+use immstart_core::internal::Usage;
+use immstart_core::{Comparison, PolicyScore, Status};
+
+use super::Summary;
+use super::columns::Columns;
+use crate::chart::shortened;
+use crate::human::{self, Units, duration, number, part_scored};
+use crate::options::Options;
+use crate::page::Table;
+
+impl Summary for Comparison {
+    fn answer(&self, options: &Options) -> Vec<String> {
+        let (problem, who) = (self.problem(), human::jobs_on_machines(self.problem()));
+        let Some((best, ratio)) = self.best().and_then(|best| Some((best, best.ratio?))) else {
+            let total = human::total(problem, self.optimum().total());
+            let is_none_feasible = self.policies().iter().all(|policy| policy.total.is_none());
+            let rest = if is_none_feasible { ", and no policy is feasible" } else { "" };
+            return vec![format!("For {who}, the best schedule costs {total}{rest}.")];
+        };
+        let reference = if best.optimum_status == Status::Optimal {
+            "the optimum"
+        } else {
+            "the best schedule found"
+        };
+        let distance = match ratio {
+            2.0.. => format!("costs {} times as much as", human::significant(ratio, 3)),
+            _ if (ratio - 1.0).abs() < 1e-4 => "is within 0.01% of".into(),
+            1.0.. => format!("costs {} more than", human::percent(ratio - 1.0)),
+            _ => format!("costs {} less than", human::percent(1.0 - ratio)),
+        };
+        let verdict = format!(
+            "For {who}, the best policy, “{}”, {distance} {reference}",
+            shortened(&best.name, 60)
+        );
+        if let Some(part) = part_scored(self, best) {
+            return vec![format!("{verdict} on {part}.")];
+        }
+        let energies = [
+            best.energy.unwrap_or(0.0),
+            self.optimum().totals().energy,
+            options.baseline(problem).energy,
+        ];
+        let [policy, optimum, baseline] = energies.map(|energy| Units::of(problem).energy(energy));
+        let energies = format!(
+            "Its energy is {policy}, where the best schedule's is {optimum} and the baseline's {baseline}."
+        );
+        let rejected = (best.rejected_jobs > 0).then(|| {
+            format!(
+                "It rejects {} of the jobs, which then use none.",
+                super::share_of_jobs(problem, best.rejected_jobs)
+            )
+        });
+        [verdict + ".", energies].into_iter().chain(rejected).collect()
+    }
+
+    fn tables(&self, options: &Options, _: usize) -> Vec<Table> {
+        let (problem, optimum, units) =
+            (self.problem(), self.optimum(), options.units(self.problem()));
+        let name = if optimum.status() == Status::Optimal { "optimum" } else { "best found" };
+        let mut first = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.latency());
+        (first.money, first.carbon_kg) = (optimum.bill().money, optimum.bill().carbon_kg);
+        // Sums over part of the jobs would read as savings, so such a row shows none.
+        let whole = |policy: &'_ &'_ PolicyScore| {
+            part_scored(self, policy).is_none() && policy.total.is_some()
+        };
+        let rows = self.policies().iter().enumerate();
+        let rows = rows.map(|(nth, row)| {
+            (part_scored(self, row).is_none().then(|| format!("/policies/{nth}")), row)
+        });
+        let chosen = self.policies().iter().position(|policy| Some(policy) == self.best());
+        let mut columns =
+            Columns::new([(None, &first)].into_iter().chain(rows), chosen.map(|nth| nth + 1));
+
+        columns.text("policy", "name", |policy| Some(policy.name.clone()));
+        columns.remarks(|policy| Some(remarks(self, policy)));
+        let ratio = |ratio: f64| {
+            if (1.0..10.0).contains(&ratio) { format!("{ratio:.3}") } else { number(ratio) }
+        };
+        columns.text("ratio", "ratio", |policy| policy.ratio.filter(|_| whole(policy)).map(ratio));
+        columns.text("later half", "held_out_ratio", |policy| policy.held_out_ratio.map(ratio));
+        columns.usage(units, |policy| {
+            whole(policy).then_some(Usage::new(policy.energy?, policy.money, policy.carbon_kg))
+        });
+        columns.latency(|policy| policy.latency);
+        columns.rejected(problem, |policy| {
+            (whole(policy) || policy.total.is_none()).then_some(policy.rejected_jobs)
+        });
+        if human::shows_qos(problem) {
+            columns.amounts(&human::qos_name(problem), "qos", units.qos_ladder(), |it| {
+                it.qos.filter(|_| whole(it))
+            });
+        }
+        if human::has_fees(problem) {
+            columns.amounts("fees", "rejection_fees", human::PLAIN, |it| {
+                it.rejection_fees.filter(|_| whole(it))
+            });
+        }
+        columns.totals("total", "total", problem, |policy| policy.total.filter(|_| whole(policy)));
+        if self.best_held_out().is_some() {
+            columns.say("“Later half” is the ratio on the later half of the jobs alone.");
+        }
+        vec![columns.finish()]
+    }
+}
+
+fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
+    let (problem, fitted) = (comparison.problem(), &policy.parameters);
+    let part = part_scored(comparison, policy).map(|part| {
+        let totals = policy.total.map(|total| {
+            let [total, optimum] =
+                [total, policy.optimum].map(|total| human::total(problem, total));
+            format!(": a total of {total}, against their optimum of {optimum}")
+        });
+        format!(
+            "fitted on the start of the trace, and scored on {part}{}",
+            totals.unwrap_or_default()
+        )
+    });
+    let remarks = [
+        policy.reason.as_ref().map(|reason| format!("infeasible: {reason}")),
+        fitted.speed.map(|speed| format!("every job at speed {}", number(speed))),
+        fitted.timeout.map(|timeout| format!("off after {} of idling", duration(timeout))),
+        part,
+    ];
+    remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+/// The speeds that `policy` was fitted to, if it has a table of them and is feasible.
+pub fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Table> {
+    let (problem, steps) = (comparison.problem(), &policy.parameters.speed_table);
+    let mut columns = Columns::new(steps.iter().enumerate().map(|step| (None, step)), None);
+    columns.text(&format!("busy {}s on arrival", human::unit_name(problem)), "", |&(nth, step)| {
+        let from = human::count(step.busy);
+        Some(match steps.get(nth + 1).map(|next| next.busy.saturating_sub(1)) {
+            Some(to) if to <= step.busy => from,
+            Some(to) => format!("{from} to {}", human::count(to)),
+            None => format!("{from} or more"),
+        })
+    });
+    columns.text("speed", "", |(_, step)| Some(human::significant(step.speed, 6)));
+    columns.text("level", "", |(_, step)| {
+        Some(problem.fleet().power().level_at(step.speed)?.level.to_string())
+    });
+    (!steps.is_empty() && policy.total.is_some()).then(|| columns.finish())
+}

@@ -1,0 +1,146 @@
+//! The optimum for each number of machines.
+
+use immstart_core::internal::Usage;
+use immstart_core::{FleetSize, FleetSweep, SizeStatus};
+
+use super::columns::Columns;
+use super::{Summary, listed, share_of_jobs};
+use crate::human::{self, counted, duration};
+use crate::options::Options;
+use crate::page::Table;
+
+/// Where machines are free, a size is enough if it costs at most this share more than the least.
+pub(crate) const ENOUGH: f64 = 0.01;
+
+/// Whether a size costs at most `share` more than the least.
+pub(crate) fn is_within(sweep: &FleetSweep, share: f64) -> impl Fn(&FleetSize) -> bool + Copy {
+    let least = sweep
+        .sizes()
+        .iter()
+        .filter_map(|size| size.total_with_machines)
+        .fold(f64::INFINITY, f64::min);
+    move |size| size.total_with_machines.is_some_and(|cost| cost <= least + share * least.abs())
+}
+
+/// The best size, or where machines are free, the smallest that is enough; with its position.
+pub(crate) fn chosen(sweep: &FleetSweep) -> Option<(usize, &FleetSize)> {
+    let is_enough = is_within(sweep, ENOUGH);
+    let is_chosen = |size: &FleetSize| {
+        sweep.best().map_or_else(|| is_enough(size), |best| best.machines == size.machines)
+    };
+    sweep.sizes().iter().enumerate().find(|(_, size)| is_chosen(size))
+}
+
+impl Summary for FleetSweep {
+    fn answer(&self, options: &Options) -> Vec<String> {
+        let (problem, jobs) = (self.problem(), counted(self.problem().jobs().len(), "job"));
+        let Some((_, size)) = chosen(self) else {
+            return vec![format!("None of these fleets can run the {jobs}.")];
+        };
+        let machines = counted(size.machines, "machine");
+        let first = if !problem.targets().is_empty() {
+            format!("For {jobs}, a fleet of {machines} meets the targets{}.", one_fewer(self, size))
+        } else if self.best().is_some() {
+            format!("Of these fleets, the best for {jobs} has {machines}.")
+        } else {
+            let share = human::percent(ENOUGH);
+            format!(
+                "For {jobs}, a fleet of {machines} comes within {share} of the least total of any size here."
+            )
+        };
+        let units = options.units(problem);
+        let used = units.priced(usage(size).unwrap_or_default());
+        let amounts = [
+            Some(units.energy_in_words(used.energy)),
+            used.money.map(|money| format!("{} in money", human::cash(money))),
+            used.carbon_kg.map(|kg| format!("{} of CO₂", human::carbon(kg))),
+        ];
+        let (amounts, p99) =
+            (listed(amounts.into_iter().flatten()), duration(size.latency.unwrap_or_default().p99));
+        let figures = match size.rejected_jobs.unwrap_or(0) {
+            0 => format!("It takes {amounts}, with a p99 latency of {p99}."),
+            rejected if rejected == problem.jobs().len() => "It rejects every job.".into(),
+            rejected => format!(
+                "It rejects {} of the jobs, and for the others takes {amounts}, with a p99 latency of {p99}.",
+                share_of_jobs(problem, rejected)
+            ),
+        };
+        vec![first, figures]
+    }
+
+    fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
+        // Of the sizes that are too small, the largest says it all.
+        let too_small =
+            self.sizes().iter().take_while(|size| size.status == SizeStatus::Infeasible).count();
+        let columns = Columns::of_list(
+            "sizes",
+            self.sizes(),
+            too_small.saturating_sub(1),
+            most_rows,
+            chosen(self).map(|it| it.0),
+        );
+        vec![table(self, columns, options)]
+    }
+}
+
+/// What is known of the fleet that is one machine smaller than `size`, as a clause.
+fn one_fewer(sweep: &FleetSweep, size: &FleetSize) -> &'static str {
+    match sweep
+        .sizes()
+        .iter()
+        .find(|other| other.machines + 1 == size.machines)
+        .map(|other| other.status)
+    {
+        _ if size.machines == 1 => "",
+        Some(SizeStatus::Infeasible) => ", and it is proved that one fewer cannot",
+        Some(_) => "; whether one fewer can is undecided",
+        None => "; one fewer was not tried",
+    }
+}
+
+fn usage(size: &FleetSize) -> Option<Usage> {
+    Some(Usage::new(size.energy?, size.money, size.carbon_kg))
+}
+
+/// The table with just the `nth` size.
+pub(crate) fn one_row(sweep: &FleetSweep, nth: usize, options: &Options) -> Table {
+    table(
+        sweep,
+        Columns::new([(Some(format!("/sizes/{nth}")), &sweep.sizes()[nth])], None),
+        options,
+    )
+}
+
+fn table(sweep: &FleetSweep, mut columns: Columns<&FleetSize>, options: &Options) -> Table {
+    let (problem, units) = (sweep.problem(), options.units(sweep.problem()));
+    let best = sweep.best().or(chosen(sweep).map(|it| it.1));
+    columns.text("machines", "machines", |size| Some(human::count(size.machines)));
+    columns.usage(units, |size| usage(size));
+    columns.latency(|size| size.latency);
+    columns.rejected(problem, |size| size.rejected_jobs);
+    if human::shows_qos(problem) {
+        columns.amounts(&human::qos_name(problem), "qos", units.qos_ladder(), |size| size.qos);
+    }
+    if problem.targets().is_empty() {
+        columns.totals("total", "total", problem, |size| size.total);
+    }
+    if sweep.has_machine_costs() {
+        columns.totals("with machines", "total_with_machines", problem, |size| {
+            size.total_with_machines
+        });
+    }
+    let against = format!("against {}", human::count(best.map_or(0, |best| best.machines)));
+    columns.text(&against, "", |size| {
+        human::change(
+            size.total_with_machines?,
+            best.filter(|&best| best != *size)?.total_with_machines?,
+        )
+    });
+    columns.text("proof", "", |size| {
+        Some(match size.status {
+            SizeStatus::Feasible => format!("gap {}", human::gap(size.gap)),
+            other => other.name().into(),
+        })
+    });
+    columns.finish()
+}

@@ -1,0 +1,252 @@
+//! One schedule against the baseline.
+
+use immstart_core::internal::Usage;
+use immstart_core::{Baseline, ClassTotals, Latency, Solution, SpeedRange, Status, TargetUse};
+
+use super::columns::Columns;
+use super::{Summary, listed, more_or_less, share_of_jobs};
+use crate::chart::shortened;
+use crate::human::{self, Ladder, Units, number};
+use crate::options::Options;
+use crate::page::Table;
+
+impl Summary for Solution {
+    fn answer(&self, options: &Options) -> Vec<String> {
+        let (problem, units) = (self.problem(), options.units(self.problem()));
+        let [used, recorded] = usages(self, &options.baseline(problem), units);
+        let best = if self.status() == Status::Optimal {
+            "the best schedule"
+        } else {
+            "the best schedule found"
+        };
+        let goal = match problem.objective().budget() {
+            _ if !problem.targets().is_empty() => " that meets the targets",
+            Some(_) => " within the budget",
+            None => "",
+        };
+        let energy = units.energy_in_words(used.energy);
+        let against = match more_or_less(used.energy, recorded.energy) {
+            Some(change) if change.ends_with("as much") => format!(", {change} as the baseline"),
+            Some(change) => format!(", {change} than the baseline"),
+            None => String::new(),
+        };
+        let who = human::jobs_on_machines(problem);
+        let first = format!("For {who}, {best}{goal} uses {energy}{against}.");
+        let sentences = [Some(first), difference(recorded - used, units), service(self)];
+        sentences.into_iter().flatten().collect()
+    }
+
+    fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
+        let others = [savings(self, options), targets(self), classes(self, most_rows)];
+        [against_baseline(self, options)].into_iter().chain(others.into_iter().flatten()).collect()
+    }
+}
+
+/// What the schedule uses, and what the baseline does.
+fn usages(solution: &Solution, baseline: &Baseline, units: Units) -> [Usage; 2] {
+    [Usage::from(solution), Usage::from(baseline)].map(|usage| units.priced(usage))
+}
+
+/// What is `saved` and what is added, in the units that people are billed in.
+fn difference(saved: Usage, units: Units) -> Option<String> {
+    let amounts = |sign: f64| {
+        let part =
+            |amount: Option<f64>| amount.map(|amount| sign * amount).filter(|&amount| amount > 0.0);
+        let parts = [
+            part(Some(saved.energy)).map(|joules| units.energy(joules)),
+            part(saved.money).map(|money| format!("{} in money", human::cash(money))),
+            part(saved.carbon_kg).map(|kg| format!("{} of CO₂", human::carbon(kg))),
+        ];
+        Some(listed(parts.into_iter().flatten()))
+            .filter(|text| !text.is_empty() && units.has_real_watts)
+    };
+    match (amounts(1.0), amounts(-1.0)) {
+        (Some(saved), Some(added)) => Some(format!("That saves {saved}, but adds {added}.")),
+        (saved, added) => saved
+            .map(|it| format!("That saves {it}."))
+            .or(added.map(|it| format!("That adds {it}."))),
+    }
+}
+
+fn service(solution: &Solution) -> Option<String> {
+    let (problem, rejected) = (solution.problem(), solution.totals().rejected_jobs);
+    if rejected == problem.jobs().len() {
+        return Some("Every job is rejected.".into());
+    }
+    // Against the same jobs: a mean would also fall by rejecting the long ones.
+    let runs = solution.schedule().runs().zip(problem.jobs().works());
+    let (taken, work) = runs.fold((0.0, 0.0), |sums, (run, work)| {
+        run.map_or(sums, |run| (sums.0 + run.duration, sums.1 + work))
+    });
+    let time = more_or_less(taken, work)?;
+    Some(match rejected {
+        0 => format!("Jobs take {time} time on average."),
+        _ => format!(
+            "It rejects {} of the jobs, which then use no energy; the others take {time} time on average.",
+            share_of_jobs(problem, rejected)
+        ),
+    })
+}
+
+/// A row of [`against_baseline`].
+struct Line {
+    name: String,
+    schedule: String,
+    baseline: Option<String>,
+    change: Option<String>,
+}
+
+impl Line {
+    fn alone(name: &str, schedule: String) -> Self {
+        Self { name: name.into(), schedule, baseline: None, change: None }
+    }
+
+    fn new(name: &str, [value, recorded]: [f64; 2], write: impl Fn(f64) -> String) -> Self {
+        Self {
+            baseline: Some(write(recorded)),
+            change: human::change(value, recorded),
+            ..Self::alone(name, write(value))
+        }
+    }
+
+    fn on_ladder(name: &str, values: [f64; 2], ladder: Ladder) -> Self {
+        let unit = human::unit_for(values[1], ladder);
+        Self::new(name, values, |value| human::in_unit(value, unit))
+    }
+}
+
+pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table {
+    let (problem, totals, units) =
+        (solution.problem(), solution.totals(), options.units(solution.problem()));
+    let (baseline, power) = (options.baseline(problem), problem.fleet().power());
+    let [used, recorded] = usages(solution, &baseline, units);
+    let mut lines =
+        vec![Line::on_ladder("energy", [used.energy, recorded.energy], units.energy_ladder())];
+    let parts = [
+        ("  running", totals.running_energy),
+        ("  idle", totals.idle_energy),
+        ("  off", totals.off_energy),
+        ("  waking", totals.wake_energy),
+    ];
+    let shown =
+        if power.switch_off().is_some() { 4 } else { 2 * usize::from(power.idle_power() > 0.0) };
+    let unit = human::unit_for(recorded.energy, units.energy_ladder());
+    lines.extend(
+        parts[..shown]
+            .iter()
+            .map(|&(name, energy)| Line::alone(name, human::in_unit(energy, unit))),
+    );
+    lines.extend(
+        used.money.zip(recorded.money).map(|both| Line::new("money", both.into(), human::cash)),
+    );
+    let carbon = used.carbon_kg.zip(recorded.carbon_kg);
+    lines.extend(carbon.map(|both| Line::on_ladder("CO₂", both.into(), human::KILOGRAMS)));
+
+    if human::shows_qos(problem) {
+        lines.push(Line::new(&human::qos_name(problem), [totals.qos, baseline.qos], |qos| {
+            units.qos(qos)
+        }));
+    }
+    if human::has_fees(problem) {
+        lines.push(Line::alone("rejection fees", number(totals.rejection_fees)));
+    }
+    if let Some(speeds) = SpeedRange::of(solution) {
+        let (latency, as_recorded) = (solution.latency(), Latency::as_recorded(problem.jobs()));
+        lines.extend([
+            Line::on_ladder("mean latency", [latency.mean, as_recorded.mean], human::SECONDS),
+            Line::on_ladder("p99 latency", [latency.p99, as_recorded.p99], human::SECONDS),
+            Line::alone("worst slowdown", format!("{}×", number(speeds.worst_slowdown()))),
+        ]);
+    }
+    let jobs = |count| format!("{} ({})", human::count(count), share_of_jobs(problem, count));
+    lines.extend(
+        problem
+            .has_rejection_fees()
+            .then(|| Line::alone("rejected jobs", jobs(totals.rejected_jobs))),
+    );
+    let has_due_dates = problem.has_due_dates() && problem.targets().is_empty();
+    lines.extend(has_due_dates.then(|| Line::alone("late jobs", jobs(totals.late_jobs))));
+
+    let mut columns = Columns::new(lines.into_iter().map(|line| (None, line)), None);
+    columns.text("", "", |line| Some(line.name.clone()));
+    columns.text("schedule", "", |line| Some(line.schedule.clone()));
+    columns.text("baseline", "", |line| Some(line.baseline.clone().unwrap_or_default()));
+    columns.text("change", "", |line| Some(line.change.clone().unwrap_or_default()));
+    let allowed =
+        if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
+    columns.say(format!("The baseline runs every job at speed 1, as recorded{allowed}."));
+    if totals.rejected_jobs > 0 {
+        columns.say(
+            "The schedule's energy and latency leave out the rejected jobs, and so look better.",
+        );
+    }
+    Table { has_energy: true, ..columns.finish() }
+}
+
+/// The saving against the baseline, split at the best schedule whose machines stay on.
+pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
+    let (units, staying_on) = (options.units(solution.problem()), options.staying_on?);
+    let [used, recorded] = usages(solution, &options.baseline(solution.problem()), units);
+    let speeds =
+        if solution.problem().has_rejection_fees() { "slowing and rejecting" } else { "slowing" };
+    let staying_on = units.priced(staying_on);
+    let rows = [
+        (speeds, recorded - staying_on),
+        ("switching off", staying_on - used),
+        ("both", recorded - used),
+    ];
+    let mut columns = Columns::new(rows.map(|row| (None, row)), None);
+    columns.text("saved by", "", |row| Some(row.0.into()));
+    columns.usage(units, |row| Some(row.1));
+    let energy = units.energy(staying_on.energy);
+    columns.say(format!(
+        "The best schedule whose machines stay on uses {energy}, and divides the two."
+    ));
+    Some(columns.finish())
+}
+
+pub(crate) fn targets(solution: &Solution) -> Option<Table> {
+    let (targets, units) = (solution.targets(), Units::of(solution.problem()));
+    let mut columns = Columns::of_list("targets", &targets, 0, Table::LIMIT, None);
+    columns.text("target", "", |it: &&TargetUse| Some(shortened(&it.target.to_string(), 60)));
+    columns.text("may miss", "allowed", |it| Some(human::count(it.allowed)));
+    columns.text("miss", "missed", |it| Some(human::count(it.missed)));
+    let worth = |it: &&TargetUse| Some(it.multiplier).filter(|_| !it.target.is_deadline());
+    columns.amounts("one more miss would save", "", units.counted_ladder(), worth);
+    (!targets.is_empty()).then(|| columns.finish())
+}
+
+/// Of more than `most_rows` classes, those that use the most.
+pub(crate) fn classes(solution: &Solution, most_rows: usize) -> Option<Table> {
+    let (all, units) = (solution.classes(), Units::of(solution.problem()));
+    let mut shown: Vec<_> = all.iter().enumerate().collect();
+    if all.len() > most_rows {
+        shown.sort_by(|a, b| b.1.energy.total_cmp(&a.1.energy));
+        shown.truncate(most_rows);
+    }
+    let mut columns = Columns::new(
+        shown.into_iter().map(|(nth, class)| (Some(format!("/classes/{nth}")), class)),
+        None,
+    );
+    let name = |class: &&ClassTotals| {
+        if class.name.is_empty() { "(none)".into() } else { shortened(&class.name, 60) }
+    };
+    columns.text("class", "", |class| Some(name(class)));
+    columns.text("jobs", "jobs", |class| Some(human::count(class.jobs)));
+    columns.amounts("running energy", "energy", units.energy_ladder(), |class| Some(class.energy));
+    let latency =
+        |class: &&ClassTotals| Some(class.latency).filter(|_| class.rejected_jobs < class.jobs);
+    columns.amounts("mean latency", "", human::SECONDS, |class| Some(latency(class)?.mean));
+    columns.amounts("p99 latency", "", human::SECONDS, |class| Some(latency(class)?.p99));
+    let any_is_rejected = solution.totals().rejected_jobs > 0;
+    columns.text("rejected", "rejected_jobs", |class| {
+        any_is_rejected.then(|| human::count(class.rejected_jobs))
+    });
+    if all.len() > most_rows {
+        columns.say(format!(
+            "The {most_rows} of {} classes that use the most.",
+            human::count(all.len())
+        ));
+    }
+    (!all.is_empty()).then(|| columns.finish())
+}
