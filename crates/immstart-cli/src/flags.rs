@@ -31,7 +31,7 @@ fn flag(setting: &'static Definition, needed: Option<&clap::Id>) -> Arg {
     }
     flag.action(if setting.is_list { ArgAction::Append } else { ArgAction::Set })
         .value_name(setting.value_name)
-        .value_hint(if setting.value_name == "FILE" {
+        .value_hint(if setting.value_name.ends_with("FILE") {
             ValueHint::AnyPath
         } else {
             ValueHint::Unknown

@@ -33,12 +33,12 @@ pub(crate) struct Text<'a> {
 impl Output {
     /// Fails now for what would fail after the work: see [`check_files`].
     pub(crate) fn check<'a>(
-        &self,
+        &'a self,
         inputs: impl IntoIterator<Item = &'a Path>,
-        report: Option<&Path>,
+        further: impl IntoIterator<Item = &'a Path>,
     ) -> Result<()> {
         self.syntax()?;
-        check_files(inputs, self.file.as_deref().into_iter().chain(report))
+        check_files(inputs, self.file.as_deref().into_iter().chain(further))
     }
 
     /// The syntax of the file, if there is one.
@@ -47,18 +47,16 @@ impl Output {
         Ok(syntax.map_err(|error| Usage(format!("-o: {error}")))?)
     }
 
-    /// Prints the result as JSON, or else its `summary` for people, and saves it and `report`.
-    pub(crate) fn deliver(
+    /// Prints the result as JSON, or else its `summary` for people, and saves it and the `further` files.
+    pub(crate) fn deliver<'a>(
         &self,
         result: &impl Document,
-        report: Option<Text<'_>>,
+        further: impl IntoIterator<Item = Text<'a>>,
         summary: impl FnOnce() -> String,
         console: &Console,
     ) -> Result<()> {
         let mut drafts = Drafts::default();
-        if let Some(report) = report {
-            drafts.write(report)?;
-        }
+        further.into_iter().try_for_each(|text| drafts.write(text))?;
         if let Some((file, syntax)) = self.file.as_deref().zip(self.syntax()?) {
             console.stage("writing");
             drafts

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod calendar;
 mod cell;
 mod document;
 mod error;
@@ -9,9 +10,11 @@ mod options;
 mod power;
 mod replace;
 mod schedule;
+mod signal;
 mod table;
 mod trace;
 
+pub use calendar::{Date, Zone};
 #[doc(hidden)]
 pub use cell::seconds_in;
 #[doc(hidden)]
@@ -20,6 +23,7 @@ pub use document::{
     Document, FORMAT, NoSolution, Syntax, TraceReport, Verdict, VerifyError, VerifyFailure,
     read_power_model, save, verify, verify_jobs, write,
 };
+pub use document::{Every, Timeline};
 pub use error::{OptionError, ReadError, ReadErrorKind, WriteError};
 pub use immstart_core as model;
 pub use input::Source;
@@ -31,4 +35,5 @@ pub use power::{PowerColumn, PowerFilter, PowerTable};
 pub use replace::Draft;
 pub use replace::replace_file;
 pub use schedule::UserSchedule;
+pub use signal::{SignalFile, TariffUnit};
 pub use trace::{Column, Processors, Queueing, Skipped, Trace, TraceFormat, WorkFormula};

@@ -25,3 +25,6 @@ pub const RON_BYTES: usize = 2 << 30;
 
 /// The most layers of gzip and zip around a file.
 pub const PACKING_LAYERS: usize = 3;
+
+/// The most periods in a timeline.
+pub const PERIODS: usize = 1_000_000;

@@ -5,7 +5,8 @@ use std::str::FromStr;
 use immstart_core::internal::{Setting, setting};
 
 use crate::error::Quoted;
-use crate::{Column, OptionError, PowerColumn, PowerFilter, TraceFormat, WorkFormula};
+use crate::signal::SignalOptions;
+use crate::{Column, Date, OptionError, PowerColumn, PowerFilter, TraceFormat, WorkFormula};
 
 // The options that messages name most.
 pub(crate) const COLUMN: Setting = setting("column");
@@ -14,6 +15,7 @@ pub(crate) const DECIMAL: Setting = setting("decimal");
 pub(crate) const PARALLEL: Setting = setting("parallel");
 pub(crate) const RELEASE: Setting = setting("release");
 pub(crate) const TIME_UNIT: Setting = setting("time_unit");
+pub(crate) const TRACE_START: Setting = setting("trace_start");
 pub(crate) const WORK_FROM: Setting = setting("work_from");
 
 /// Choices for reading. By default all is detected. A doubt is an error where no reading is the usual one, and
@@ -43,12 +45,21 @@ pub struct ReadOptions {
     pub(crate) is_parallel: bool,
     pub(crate) trim_to: Option<usize>,
     pub(crate) first: Option<usize>,
-    pub(crate) from: Option<f64>,
-    pub(crate) to: Option<f64>,
+    pub(crate) from: Option<Edge>,
+    pub(crate) to: Option<Edge>,
+    pub(crate) trace_start: Option<Date>,
+    pub(crate) signals: SignalOptions,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) decimal_mark: Option<DecimalMark>,
     pub(crate) power_columns: Vec<PowerColumn>,
     pub(crate) power_filters: Vec<PowerFilter>,
+}
+
+/// One end of a window.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Edge {
+    Seconds(f64),
+    Date(Date),
 }
 
 impl ReadOptions {
@@ -115,13 +126,13 @@ impl ReadOptions {
     /// Keeps only the jobs released at or after `time`, in seconds.
     #[must_use]
     pub fn with_from(self, time: f64) -> Self {
-        Self { from: Some(time), ..self }
+        Self { from: Some(Edge::Seconds(time)), ..self }
     }
 
     /// Keeps only the jobs released before `time`, in seconds.
     #[must_use]
     pub fn with_to(self, time: f64) -> Self {
-        Self { to: Some(time), ..self }
+        Self { to: Some(Edge::Seconds(time)), ..self }
     }
 
     /// Says which column of a power table holds a field. A later choice for the same field replaces an earlier one.
@@ -136,6 +147,24 @@ impl ReadOptions {
     pub fn with_power_where(mut self, filter: PowerFilter) -> Self {
         self.power_filters.push(filter);
         self
+    }
+
+    /// Keeps only the jobs released at or after `date`.
+    #[must_use]
+    pub fn with_from_date(self, date: Date) -> Self {
+        Self { from: Some(Edge::Date(date)), ..self }
+    }
+
+    /// Keeps only the jobs released before `date`.
+    #[must_use]
+    pub fn with_to_date(self, date: Date) -> Self {
+        Self { to: Some(Edge::Date(date)), ..self }
+    }
+
+    /// Says when the file's first release happens, whatever dates it has.
+    #[must_use]
+    pub fn with_trace_start(self, date: Date) -> Self {
+        Self { trace_start: Some(date), ..self }
     }
 
     /// Settles dates such as 03/04/2025.

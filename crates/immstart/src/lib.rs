@@ -31,7 +31,7 @@ pub use note::Note;
 pub use questions::{compare, compare_with, fleet, front, inspect, solve, solve_with};
 pub use saving::SwitchOffSaving;
 #[cfg(all(feature = "io", feature = "report"))]
-pub use settings::{Settings, Setup, value::Limit, value::Machines};
+pub use settings::{Rate, Settings, Setup, value::Limit, value::Machines, value::Moment};
 pub use share::BudgetShare;
 pub use workload::{Shape, Workload};
 

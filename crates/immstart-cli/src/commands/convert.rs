@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use immstart::io::{Document, Syntax};
+use immstart::io::{Date, Document, Syntax};
 use immstart::report::human::counted;
 use immstart::{Instance, Limit, Settings};
 
@@ -38,6 +38,15 @@ impl Convert {
         if instance.jobs.widest() > 1 && self.output.is_csv()? {
             console.note("the widths in a CSV file count only with --parallel, so give that again");
         }
+        let start = instance
+            .jobs
+            .origin()
+            .and_then(|origin| Date::of_unix_time(origin + instance.jobs.first_release()));
+        if let (Some(start), true) = (start, self.output.is_csv()?) {
+            console.note(format!(
+                "CSV holds no dates, so for a tariff or carbon over time give --trace-start {start}"
+            ));
+        }
         let is_bare = instance == Instance::new(instance.jobs.clone());
         self.output.write(&instance, instance.jobs.len(), is_bare, console)
     }
@@ -55,7 +64,7 @@ pub(super) struct InstanceOutput {
 }
 
 impl InstanceOutput {
-    pub(super) fn check<'a>(&self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    pub(super) fn check<'a>(&'a self, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
         self.output.check(inputs, None)
     }
 

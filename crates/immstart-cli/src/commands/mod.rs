@@ -39,7 +39,7 @@ Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 
 pub(crate) enum Command {
     /// The best schedule: least QoS + weight·energy, or least of one under a budget on the other
     #[command(after_help = question::SOLVE_EXAMPLES)]
-    Solve(Question),
+    Solve(question::Solve),
     /// The front of QoS against energy
     #[command(after_help = question::PARETO_EXAMPLES)]
     Pareto(Question),
@@ -68,8 +68,9 @@ pub(crate) enum Command {
 /// Lets an amount start with a minus. Clap's own rule for negative numbers knows neither `-5s` nor `-1e-3`.
 fn allow_negative_amount(flag: clap::Arg) -> clap::Arg {
     let names = flag.get_value_names().unwrap_or_default();
-    let is_amount =
-        names.iter().any(|name| ["X", "T", "N", "K", "P", "E", "A,B,…"].contains(&name.as_str()));
+    let is_amount = names
+        .iter()
+        .any(|name| ["X", "X|FILE", "T", "N", "K", "P", "E", "A,B,…"].contains(&name.as_str()));
     flag.allow_hyphen_values(is_amount)
 }
 
@@ -77,7 +78,7 @@ fn allow_negative_amount(flag: clap::Arg) -> clap::Arg {
 fn let_the_last_win(flag: clap::Arg) -> clap::Arg {
     let id = flag.get_id().clone();
     let is_list = matches!(flag.get_action(), clap::ArgAction::Append);
-    if is_list || flag.is_positional() || id == "output" || id == "report" {
+    if is_list || flag.is_positional() || ["output", "report", "timeline"].contains(&id.as_str()) {
         flag
     } else {
         flag.overrides_with(id)
@@ -94,9 +95,7 @@ impl Command {
 
     pub(crate) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {
         match self {
-            Self::Solve(question) => {
-                question.run(settings, |it, trace| it.solve(trace), summary::solution, console)
-            }
+            Self::Solve(command) => command.run(settings, console),
             Self::Pareto(question) => {
                 question.run(settings, |it, trace| it.pareto(trace), summary::front, console)
             }

@@ -1,16 +1,18 @@
 //! The commands that solve.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use immstart::io::{Document, NoSolution, Source, Syntax};
 use immstart::report::Report;
-use immstart::{Answer, Error, Inquiry, Settings};
+use immstart::{Answer, Error, Inquiry, Settings, Solution};
 
 use crate::console::Console;
+use crate::exit::Usage;
 use crate::input::{self, TraceFile};
 use crate::output::{Output, Text, print_document};
+use crate::summary;
 
 #[derive(clap::Args)]
 pub(crate) struct Question {
@@ -23,6 +25,59 @@ pub(crate) struct Question {
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     #[arg(value_parser = PathBufValueParser::new().try_map(ReportFile::new))]
     report: Option<ReportFile>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Solve {
+    #[command(flatten)]
+    question: Question,
+
+    /// Save the busy and powered machines, the energy, the money and the carbon of each period as CSV
+    #[arg(long, value_name = "FILE.csv", help_heading = "Timeline")]
+    #[arg(value_parser = PathBufValueParser::new().try_map(csv_file))]
+    timeline: Option<PathBuf>,
+}
+
+fn csv_file(path: PathBuf) -> Result<PathBuf, &'static str> {
+    if matches!(Syntax::of_path(&path), Ok(Syntax::Csv)) {
+        Ok(path)
+    } else {
+        Err("end the name with .csv")
+    }
+}
+
+impl Solve {
+    pub(super) fn run(&self, settings: &Settings, console: &Console) -> Result<()> {
+        if settings.every.is_some() && self.timeline.is_none() {
+            return Err(Usage(
+                "--every sets the periods of a timeline; add --timeline FILE.csv".into(),
+            )
+            .into());
+        }
+        let timeline = |answer: &Answer<Solution>| {
+            let mut csv = Vec::new();
+            immstart::io::write(
+                &mut csv,
+                Syntax::Csv,
+                &answer.timeline(settings).map_err(Error::from)?,
+            )?;
+            Ok(String::from_utf8(csv)?)
+        };
+        let further = self.timeline.as_deref().map(|file| FurtherFile { file, content: &timeline });
+        self.question.run_with(
+            settings,
+            |it, trace| it.solve(trace),
+            summary::solution,
+            further,
+            console,
+        )
+    }
+}
+
+/// A file to save beside the result, and how to make it from the answer.
+struct FurtherFile<'a, T> {
+    file: &'a Path,
+    content: &'a dyn Fn(&Answer<T>) -> Result<String>,
 }
 
 #[derive(Clone)]
@@ -53,8 +108,25 @@ impl Question {
     where
         for<'a> Report<'a>: From<&'a T>,
     {
-        let report = self.report.as_ref().map(|report| &*report.path);
-        self.output.check(self.trace.with(settings), report)?;
+        self.run_with(settings, ask, summary, None, console)
+    }
+
+    fn run_with<T: Document>(
+        &self,
+        settings: &Settings,
+        ask: impl FnOnce(&mut Inquiry<'_>, Source<'_>) -> Result<Answer<T>, Error>,
+        summary: fn(&Answer<T>) -> String,
+        further: Option<FurtherFile<'_, T>>,
+        console: &Console,
+    ) -> Result<()>
+    where
+        for<'a> Report<'a>: From<&'a T>,
+    {
+        let files = [
+            self.report.as_ref().map(|report| &*report.path),
+            further.as_ref().map(|further| further.file),
+        ];
+        self.output.check(self.trace.with(settings), files.into_iter().flatten())?;
         let mut inquiry = console.inquiry(settings);
         let answer = ask(&mut inquiry, self.trace.source(settings, console));
         // Infeasible and unbounded are answers to print too.
@@ -69,8 +141,11 @@ impl Question {
             console.stage("drawing");
             (&*file.path, (file.draw)(&answer.report().with_source(input::name(&self.trace.file))))
         });
-        let drawn = drawn.as_ref().map(|(file, content)| Text { file, content });
-        self.output.deliver(&answer.document(), drawn, || summary(&answer), console)
+        let further = further
+            .map(|it| (it.content)(&answer).map(|content| (it.file, content)))
+            .transpose()?;
+        let files = drawn.iter().chain(&further).map(|(file, content)| Text { file, content });
+        self.output.deliver(&answer.document(), files, || summary(&answer), console)
     }
 }
 

@@ -8,6 +8,7 @@ mod interrupt;
 mod known_optima;
 mod manual;
 mod refusals;
+mod signals;
 mod snapshots;
 mod support;
 mod widths;

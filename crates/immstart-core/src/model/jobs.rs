@@ -23,9 +23,16 @@ use crate::{CustomCost, Job, ModelError, Qos};
 /// assert_eq!(ids, ["early", "1"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 // The columns, and the origin.
 pub struct Jobs(Arc<Columns>, Option<f64>);
+
+/// The [`origin`](Jobs::origin) plays no part: the same jobs are equal whether or not their file had dates.
+impl PartialEq for Jobs {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Columns {

@@ -14,7 +14,7 @@ use crate::options::DATE_ORDER;
 
 /// An instant. Without a zone it is taken as UTC.
 #[derive(Clone, Copy)]
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     pub nanoseconds: i128,
     pub has_zone: bool,
 }
@@ -34,7 +34,7 @@ struct Parts {
 
 impl Spelling {
     /// The instant in `cell`; `None` if it is not shaped like a date.
-    pub(super) fn stamp(&self, cell: &str) -> Option<Result<Stamp>> {
+    pub(crate) fn stamp(&self, cell: &str) -> Option<Result<Stamp>> {
         let (parts, shown) = (Parts::of(cell)?, Quoted(cell));
         let same_either_way = (parts.pair.0 == parts.pair.1).then_some(DayFirst);
         let order = parts.order.or(self.date_order).or(parts.only_order()).or(same_either_way);
@@ -89,7 +89,7 @@ impl Parts {
             {
                 let zone_at = cell.find([' ', '+', '-', 'Z', 'z', 'U', 'G']).unwrap_or(cell.len());
                 Some(Self {
-                    offset: zone(cell[zone_at..].trim_start())?,
+                    offset: offset_in(cell[zone_at..].trim_start())?,
                     ..Self::iso(&cell[..zone_at])?
                 })
             }
@@ -207,12 +207,12 @@ fn time_of_day(mut rest: &str) -> Option<(i128, Option<Offset>)> {
             (hour <= 12).then_some(hour % 12)? + 12 * i128::from(half.eq_ignore_ascii_case(&b'p'));
         rest = rest[2..].trim_start();
     }
-    let offset = if rest.is_empty() { None } else { zone(rest)? };
+    let offset = if rest.is_empty() { None } else { offset_in(rest)? };
     Some((((hour * 60 + minute) * 60 + second) * 1_000_000_000 + fraction, offset))
 }
 
 /// The offset from UTC, if there is one. A name alone says too little, unless it is UTC's.
-fn zone(text: &str) -> Option<Option<Offset>> {
+pub(crate) fn offset_in(text: &str) -> Option<Option<Offset>> {
     let (name, offset) = text.split_at(text.find(['+', '-']).unwrap_or(text.len()));
     ["", "Z", "UTC", "GMT"].iter().find(|utc| utc.eq_ignore_ascii_case(name))?;
     // Go and Java add the zone's name after its offset.

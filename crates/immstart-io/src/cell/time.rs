@@ -140,6 +140,11 @@ impl Clock {
         Self { spelling, is_exact, origin: None, has_numbers: false }
     }
 
+    /// The Unix time of its time 0, if the times are dates.
+    pub(crate) fn origin(&self) -> Option<f64> {
+        self.origin.map(|origin| to_seconds(origin.nanoseconds))
+    }
+
     pub(crate) fn has_dates(&self) -> bool {
         self.origin.is_some()
     }

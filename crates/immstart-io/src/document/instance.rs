@@ -2,16 +2,16 @@
 
 use std::io::{self, Write};
 
-use immstart_core::{Instance, Job, Jobs, Level, Objective, PowerModel, Target};
+use immstart_core::{Instance, Job, Jobs, Level, Objective, PowerModel, Supply, Target};
 use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
 use super::parse::{KnownFormat, Whole, parse_document, parse_json, parse_ron, require_known};
 use super::{Annotations, Content, Document, Outline, Streamed, format, tree};
-use crate::Source;
 use crate::error::{ReadError, Result, from_model};
 use crate::input::Text;
 use crate::table::output::{Cell, write_table};
+use crate::{Date, Source};
 
 #[derive(Deserialize)]
 #[serde(rename = "Instance", deny_unknown_fields)]
@@ -31,6 +31,9 @@ struct SavedInstance {
     horizon: Option<f64>,
     #[serde(default)]
     targets: Vec<Target>,
+    #[serde(default)]
+    supply: Supply,
+    origin: Option<Date>,
     jobs: Jobs,
 }
 
@@ -46,7 +49,8 @@ pub(crate) fn parse_json_instance(text: &mut Text<'_>) -> Result<Instance> {
 }
 
 fn checked(saved: SavedInstance) -> Result<Instance> {
-    let mut instance = Instance::new(saved.jobs);
+    let mut instance = Instance::new(saved.jobs.with_origin(saved.origin.map(Date::unix_time)));
+    instance.supply = saved.supply;
     instance.machines = saved.machines.map(|count| count.0);
     instance.slots = saved.slots.map_or(1, |count| count.0);
     instance.whole_machines = saved.whole_machines;
@@ -70,6 +74,8 @@ impl Content for Instance {
             power[?]: Some(&self.power).filter(|&power| *power != PowerModel::default()),
             horizon[?]: self.horizon,
             targets[?]: Some(&self.targets).filter(|targets| !targets.is_empty()),
+            supply[?]: Some(&self.supply).filter(|&supply| *supply != Supply::default()),
+            origin[?]: self.jobs.origin().and_then(Date::of_unix_time),
             jobs: &self.jobs,
         })
     }

@@ -12,6 +12,7 @@ mod parse;
 mod results;
 mod solution;
 mod syntax;
+mod timeline;
 mod verify;
 
 use std::io::{self, Write};
@@ -25,6 +26,7 @@ pub(crate) use parse::{JsonGuard, json_error, parse_json};
 pub use results::{NoSolution, TraceReport, Verdict};
 use serde::Serialize;
 pub use syntax::Syntax;
+pub use timeline::{Every, Timeline};
 pub use verify::{VerifyError, VerifyFailure, verify, verify_jobs};
 
 use crate::{WriteError, replace_file};

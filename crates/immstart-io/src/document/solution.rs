@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::entry::{Entry, has_ranges, holds, level, machine};
 use super::job_fields::write_jobs;
 use super::{Annotations, Content, Document, Streamed, format, tree};
+use crate::Date;
 use crate::table::output::Cell;
 
 /// All of a problem but its jobs and its number of machines.
@@ -31,27 +32,38 @@ pub(super) struct Settings {
     whole_machines: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     targets: Vec<Target>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    supply: Option<Supply>,
+    /// Only beside a supply, since format 1 has no room for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    origin: Option<Date>,
 }
 
 impl Settings {
     pub(super) fn of(problem: &Problem) -> Self {
         let fleet = problem.fleet();
+        let has_signals = format::has_signals(fleet.supply());
         Self {
             objective: *problem.objective(),
             power: fleet.power().clone(),
             horizon: fleet.horizon(),
             slots: Some(fleet.slots()).filter(|&slots| slots > 1),
             whole_machines: fleet.whole_machines(),
+            supply: has_signals.then(|| problem.needed_supply()),
+            origin: problem.jobs().origin().filter(|_| has_signals).and_then(Date::of_unix_time),
             targets: problem.targets().to_vec(),
         }
     }
 
+    /// The `constants` are its supply, unless it has one of its own.
     pub(super) fn problem(
         self,
         jobs: Jobs,
         machines: usize,
-        supply: Supply,
+        constants: Supply,
     ) -> Result<Problem, ModelError> {
+        let jobs = jobs.with_origin(self.origin.map(Date::unix_time));
+        let supply = self.supply.unwrap_or(constants);
         let fleet = Fleet::identical(machines, self.power)?
             .with_whole_machines(self.whole_machines)?
             .with_slots(self.slots.unwrap_or(1))?;

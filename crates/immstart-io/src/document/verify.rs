@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use immstart_core::check::{self, Violation};
 use immstart_core::internal::mend_touches;
-use immstart_core::{Certificate, Job, Jobs, PowerModel, Problem, Solution};
+use immstart_core::{Certificate, EnergyIn, Job, Jobs, PowerModel, Problem, Solution};
 
-use super::Outline;
 use super::claims::Claims;
 use super::listed::Listed;
 use super::parse::parse_document;
+use super::{Outline, format};
 use crate::error::ReadErrorKind::{Empty, Malformed};
 use crate::error::{Printable, Quoted, counted, from_model};
 use crate::input::Text;
@@ -93,7 +93,34 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
         .with_solve_time(Duration::try_from_secs_f64(claims.solve_seconds).unwrap_or_default());
     listed.compare(&solution)?;
     claims.compare(&solution)?;
+    compare_bill(&solution)?;
     Ok(solution)
+}
+
+/// The bill integrates each signal over each job. This prices the energy of each of the signal's steps instead.
+fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
+    let supply = solution.problem().fleet().supply();
+    if !format::has_signals(supply) {
+        return Ok(());
+    }
+    let (bill, whole) = (solution.bill(), solution.periods([])[0]);
+    let figures = [
+        ("money", EnergyIn::Money, bill.money.zip(whole.money)),
+        ("carbon_kg", EnergyIn::Carbon, bill.carbon_kg.zip(whole.carbon_kg)),
+    ];
+    for (figure, unit, both) in figures {
+        let Some((signal, (claimed, found))) = supply.signal(unit).zip(both) else { continue };
+        // Negative prices may cancel the rest, so the rounding is that of the dearest bill.
+        let dearest = signal.steps().map(|step| step.1.abs()).fold(0.0, f64::max);
+        if (claimed - found).abs() > 1e-9 * unit.of(solution.totals().energy, dearest) {
+            return Err(VerifyFailure::Figure {
+                figure: figure.into(),
+                claimed: claimed.to_string(),
+                found: found.to_string(),
+            });
+        }
+    }
+    Ok(())
 }
 
 fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {

@@ -6,9 +6,10 @@ use immstart_core::internal::{mend_touches, setting};
 use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, Notice, message};
 
 use super::trim::trimmed_works;
+use super::window::{moved_to, window};
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
-use crate::{Processors, Queueing, ReadOptions, Skipped, Trace, TraceFormat};
+use crate::{Date, Processors, Queueing, ReadOptions, Skipped, Trace, TraceFormat};
 
 pub(super) const UNKNOWN_RUN_TIME: &str = "unknown run time";
 pub(super) const UNKNOWN_RELEASE: &str = "unknown release";
@@ -32,6 +33,8 @@ pub(crate) struct Collector {
     pub(super) notes: Vec<Notice>,
     /// Whether times are to count from the first release, wherever in the file that is.
     pub(super) starts_at_zero: bool,
+    /// The Unix time of time 0, as the jobs were added.
+    pub(super) origin: Option<f64>,
     moved_by: f64,
     /// The whole work of jobs that came in parts, by index.
     pub(super) sums_of_parts: Vec<(usize, f64)>,
@@ -118,6 +121,9 @@ impl Collector {
 
     pub(super) fn finish(mut self, format: TraceFormat, options: &ReadOptions) -> Result<Trace> {
         let mut instance = self.instance_as_read()?;
+        if let Some(start) = options.trace_start {
+            instance.jobs = moved_to(start, &instance)?;
+        }
         let mut kept = window(&instance.jobs, options)?;
         let mut window_note = None;
         if let Some(kept) = &kept {
@@ -178,7 +184,8 @@ impl Collector {
                 format!("the file counts no {name} for {jobs}; such a job holds one machine"),
             );
         }
-        Ok(Instance::new(jobs))
+        let origin = self.origin.and_then(|origin| Date::of_unix_time(origin + self.moved_by));
+        Ok(Instance::new(jobs.with_origin(origin.map(Date::unix_time))))
     }
 
     /// Trims `jobs` to `limit`, and takes those that vanish out of `kept`, the indices that they were read at.
@@ -226,26 +233,4 @@ impl Collector {
         );
         Ok(Some(Notice::new("trimmed", message)))
     }
-}
-
-/// The indices of the jobs in the window, rising; `None` if there is no window.
-fn window(jobs: &Jobs, options: &ReadOptions) -> Result<Option<Vec<usize>>> {
-    if options.first.is_none() && options.from.is_none() && options.to.is_none() {
-        return Ok(None);
-    }
-    let times = options.from.unwrap_or(f64::NEG_INFINITY)..options.to.unwrap_or(f64::INFINITY);
-    let within = jobs.by_release().filter(|&index| times.contains(&jobs.releases()[index]));
-    let mut kept: Vec<usize> = within.take(options.first.unwrap_or(usize::MAX)).collect();
-    if kept.is_empty() {
-        return Err(Empty.because(message!(
-            "no jobs are in the window; the releases run from {} to {}, so change {}, {} or {}",
-            jobs.first_release(),
-            jobs.last_release(),
-            setting("from"),
-            setting("to"),
-            setting("first")
-        )));
-    }
-    kept.sort_unstable();
-    Ok(Some(kept))
 }

@@ -13,6 +13,7 @@ mod saved;
 mod swf;
 mod tabular;
 mod trim;
+mod window;
 
 pub(crate) use collect::Collector;
 pub use facts::{Processors, Queueing, Skipped};

@@ -52,6 +52,8 @@ pub(super) fn read(
     options: &ReadOptions,
     collector: &mut Collector,
 ) -> Result<()> {
+    let start = header(text.loaded(), "UnixStartTime").and_then(|time| time.parse().ok());
+    collector.origin = start.filter(|&time| time > 0.0);
     let mark = options.decimal_mark.unwrap_or(DecimalMark::Point);
     let mut log = Log {
         options,
@@ -62,7 +64,8 @@ pub(super) fn read(
         },
         class: options.chosen_among("class", CLASSES)?.flatten(),
         width: None,
-        has_summaries: has_summaries(text.loaded()),
+        has_summaries: header(text.loaded(), "Preemption")
+            .is_some_and(|kind| kind.eq_ignore_ascii_case("double")),
         last_whole: String::new(),
         unfinished: HashMap::new(),
         unknown_waits: 0,
@@ -82,12 +85,16 @@ pub(super) fn read(
     Ok(())
 }
 
-/// Whether the header says that a job which ran in parts has a line for the whole too.
-fn has_summaries(start: &str) -> bool {
-    let header = start.split(['\n', '\r']).take_while(|line| record(line).is_none());
-    let mut values =
-        header.filter_map(|line| line.trim_start_matches([';', ' ']).strip_prefix("Preemption:"));
-    values.any(|value| value.trim().to_ascii_lowercase().starts_with("double"))
+/// The value of the header's comment `name`.
+fn header<'a>(start: &'a str, name: &str) -> Option<&'a str> {
+    let mut comments = start.split(['\n', '\r']).take_while(|line| record(line).is_none());
+    comments.find_map(|line| {
+        line.trim_start_matches([';', ' ', '\t'])
+            .strip_prefix(name)?
+            .strip_prefix(':')?
+            .split_whitespace()
+            .next()
+    })
 }
 
 /// The parts of a job so far. Only the first has the submit time.
@@ -107,6 +114,7 @@ struct Log<'a> {
     class: Option<usize>,
     /// The number of fields in the first record, up to the standard's.
     width: Option<usize>,
+    /// Whether a job that ran in parts has a line for the whole too.
     has_summaries: bool,
     /// The number of the last job that had a line for all of it.
     last_whole: String,

@@ -3,6 +3,7 @@
 mod accounting;
 mod bad_input;
 mod batch_logs;
+mod calendar;
 mod documents;
 mod files;
 mod format_1;
@@ -10,6 +11,7 @@ mod power;
 mod properties;
 mod samples;
 mod schedules;
+mod signals;
 mod tables;
 mod touching;
 mod units;
@@ -34,6 +36,12 @@ fn options(flags: &str) -> ReadOptions {
             "parallel" => options.with_parallel(value.parse().unwrap()),
             "trim-to" => options.with_trim_to(value.parse().unwrap()),
             "delimiter" => options.with_delimiter(value.parse().unwrap()),
+            "from-date" => options.with_from_date(value.parse().unwrap()),
+            "to-date" => options.with_to_date(value.parse().unwrap()),
+            "trace-start" => options.with_trace_start(value.parse().unwrap()),
+            "signal-zone" => options.with_signal_zone(value.parse().unwrap()),
+            "tariff-unit" => options.with_tariff_unit(value.parse().unwrap()),
+            "tariff-column" => options.with_tariff_column(value),
             "first" => options.with_first(value.parse().unwrap()),
             "from" => options.with_from(value.parse().unwrap()),
             "to" => options.with_to(value.parse().unwrap()),

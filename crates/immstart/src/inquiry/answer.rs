@@ -1,9 +1,10 @@
 //! A result with all that is said about it.
 
-use immstart_core::{Baseline, Budget, Front, Notice, Solution};
-use immstart_io::{Annotations, Document};
+use immstart_core::{Baseline, Budget, Front, ModelError, Notice, Solution};
+use immstart_io::{Annotations, Document, Timeline};
 use immstart_report::Report;
 
+use crate::Settings;
 use crate::SwitchOffSaving;
 
 /// What an [`Inquiry`](crate::Inquiry) found: a result, its notes, and the figures that go with it.
@@ -58,6 +59,16 @@ impl Answer<Solution> {
     /// Every job at speed 1, on machines that stay on.
     pub fn baseline(&self) -> Baseline {
         self.annotations.baseline_of(self.result.problem())
+    }
+
+    /// Its figures for each period that [`every`](Settings::every) sets, with days in the
+    /// [`signal_zone`](Settings::signal_zone).
+    ///
+    /// # Errors
+    /// As [`Timeline::of`].
+    pub fn timeline(&self, settings: &Settings) -> Result<Timeline, ModelError> {
+        let zone = settings.signal_zone.clone().unwrap_or_default();
+        Timeline::of(&self.result, settings.every.unwrap_or_default(), &zone)
     }
 
     /// What switching off is worth. See [`SwitchOffSaving::of`] for when nothing can be said.

@@ -14,7 +14,7 @@ use immstart_core::Control;
 use immstart_core::{Instance, Notice, PowerBuilder};
 use immstart_io::{Annotations, PowerTable, Processors, Skipped, Source, Trace, TraceFormat};
 
-use crate::{Settings, Setup};
+use crate::{Rate, Settings, Setup};
 
 /// Where an [`Inquiry`] gets its jobs. A path or a [`Source`] converts into one.
 #[derive(Debug)]
@@ -120,15 +120,35 @@ impl<'a> Inquiry<'a> {
 
     fn read(&mut self, input: Input<'_>) -> Result<Setup, Error> {
         self.settings.require_consistent()?;
-        // The small file first, so that a fault in it costs no long read.
+        // The small files first, so that a fault in them costs no long read.
         let table =
             self.settings.power_table.as_deref().map(|file| self.read_table(file)).transpose()?;
-        let instance;
+        let (settings, options) = (self.settings, self.settings.read_options());
+        let tariff = settings
+            .tariff
+            .as_ref()
+            .and_then(Rate::file)
+            .map(|file| options.read_tariff(source(file)));
+        let carbon = settings
+            .carbon
+            .as_ref()
+            .and_then(Rate::file)
+            .map(|file| options.read_carbon(source(file)));
+        let signals = [tariff.transpose()?, carbon.transpose()?];
+        let mut instance;
         (instance, self.origin) = match input {
-            Input::Source(source) => self.take(self.settings.read_options().read(source)?),
+            Input::Source(source) => self.take(options.read(source)?),
             Input::Trace(trace) => self.take(*trace),
             Input::Instance(instance) => (*instance, Origin::default()),
         };
+        settings.set_calendar(&mut instance);
+        for (file, signal) in
+            signals.iter().zip([&mut instance.supply.tariff, &mut instance.supply.carbon])
+        {
+            let Some(file) = file else { continue };
+            self.note_all(file.notices().iter().cloned());
+            *signal = Some(file.signal_for(&instance.jobs)?);
+        }
         let mut notes = Vec::new();
         let setup = self.settings.apply(instance, table.as_ref(), &mut notes);
         self.note_all(notes);

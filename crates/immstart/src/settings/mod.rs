@@ -2,6 +2,7 @@
 
 mod definition;
 mod setup;
+mod supply;
 mod table;
 pub mod value;
 
@@ -14,7 +15,9 @@ use immstart_core::{ModelError, message};
 use immstart_flow::{Control, Solver};
 use immstart_io::ReadOptions;
 pub use setup::Setup;
+pub use supply::Rate;
 pub use table::Settings;
+use value::Moment;
 
 impl Settings {
     /// Gives the setting `name` a value as its flag takes it. A list, such as `column`, gains it.
@@ -41,7 +44,8 @@ impl Settings {
     /// The files that these settings name, where `-` is standard input.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let schedules = self.schedule.iter().map(|(_, file)| &**file);
-        self.power_table.as_deref().into_iter().chain(schedules)
+        let signals = [&self.tariff, &self.carbon].into_iter().flatten().filter_map(Rate::file);
+        self.power_table.as_deref().into_iter().chain(schedules).chain(signals)
     }
 
     /// How they read files.
@@ -59,8 +63,19 @@ impl Settings {
             .with_parallel(self.parallel)
             .given(self.trim_to, ReadOptions::with_trim_to)
             .given(self.first, ReadOptions::with_first)
-            .given(self.from, ReadOptions::with_from)
-            .given(self.to, ReadOptions::with_to)
+            .given(self.from, |options, from| match from {
+                Moment::Seconds(time) => options.with_from(time),
+                Moment::Date(date) => options.with_from_date(date),
+            })
+            .given(self.to, |options, to| match to {
+                Moment::Seconds(time) => options.with_to(time),
+                Moment::Date(date) => options.with_to_date(date),
+            })
+            .given(self.trace_start, ReadOptions::with_trace_start)
+            .given(self.signal_zone.clone(), ReadOptions::with_signal_zone)
+            .given(self.tariff_unit, ReadOptions::with_tariff_unit)
+            .given(self.tariff_column.clone(), ReadOptions::with_tariff_column)
+            .given(self.carbon_column.clone(), ReadOptions::with_carbon_column)
             .given(self.date_order, ReadOptions::with_date_order)
             .given(self.decimal, ReadOptions::with_decimal_mark)
     }

@@ -3,7 +3,7 @@
 use immstart_core::internal::{command, machines_setting, mend_touches, setting};
 use immstart_core::{
     Budget, EnergyIn, Inspection, Instance, Message, ModelError, Notice, Objective, PowerBuilder,
-    PowerModel, Problem, Signal, message,
+    PowerModel, Problem, message,
 };
 use immstart_io::PowerTable;
 
@@ -54,7 +54,7 @@ impl Setup {
 
 impl Settings {
     /// Overrides the settings of `instance`, and adds to `notes` what is odd about the outcome. `table` is what the file
-    /// [`power_table`](Self::power_table) holds. An [`Inquiry`](crate::Inquiry) also does the reading and the solving.
+    /// [`power_table`](Self::power_table) holds, and signals from files must be in the instance. An [`Inquiry`](crate::Inquiry) also does the reading and the solving.
     ///
     /// ```
     /// use immstart::{Budget, Instance, Job, Jobs, Machines, Settings};
@@ -90,9 +90,7 @@ impl Settings {
         if self.no_budget || !self.target.is_empty() {
             instance.targets.clone_from(&self.target);
         }
-        if let Some(tariff) = self.tariff.filter(|_| instance.power.has_real_watts()) {
-            instance.supply.tariff = Some(Signal::constant(tariff)?);
-        }
+        self.set_supply(&mut instance, notes)?;
         let problem = instance.problem_on(1)?;
         let machines = match self.machines {
             Some(Machines::Count(count)) => Some(count),
@@ -260,15 +258,6 @@ impl Settings {
                 message!(
                     "{} plays no part under a budget, which sets the price of energy itself",
                     setting("energy_weight")
-                ),
-            ),
-            (
-                self.tariff.is_some() && has_no_unit,
-                "tariff-unused",
-                message!(
-                    "{} plays no part, since energy has no unit here; {}",
-                    setting("tariff"),
-                    give_watts
                 ),
             ),
             (

@@ -4,25 +4,26 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use immstart_core::{Qos, Target};
+use immstart_core::{EnergyIn, Qos, Target};
 use immstart_flow::Engine;
 use immstart_io::{
-    Column, DateOrder, DecimalMark, Delimiter, PowerColumn, PowerFilter, Release, TimeUnit,
-    TraceFormat, WorkFormula,
+    Column, Date, DateOrder, DecimalMark, Delimiter, Every, PowerColumn, PowerFilter, Release,
+    TariffUnit, TimeUnit, TraceFormat, WorkFormula, Zone,
 };
 
 use super::definition::{AnyPath, settings};
-use super::value::{self, Limit, Machines};
+use super::supply::{NumberOrFile, Rate};
+use super::value::{self, Limit, Machines, Moment};
 
 /// The groups of settings, or single settings, that each command takes.
 pub(super) const TAKEN: &[(&str, &[&str])] = &[
-    ("solve", &["Objective", "Machines", "Input", "Solver"]),
-    ("pareto", &["Front", "Objective", "Machines", "Input", "Solver"]),
-    ("fleet", &["Fleet", "Objective", "Machines", "Input", "Solver"]),
-    ("compare", &["Policies", "Objective", "Machines", "Input", "Solver"]),
-    ("inspect", &["Objective", "Machines", "Input"]),
-    ("convert", &["Objective", "Machines", "Input"]),
-    ("network", &["Objective", "Machines", "Input"]),
+    ("solve", &["Timeline", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
+    ("pareto", &["Front", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
+    ("fleet", &["Fleet", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
+    ("compare", &["Policies", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
+    ("inspect", &["Objective", "Machines", "Money and carbon", "Input"]),
+    ("convert", &["Objective", "Machines", "Money and carbon", "Input"]),
+    ("network", &["Objective", "Machines", "Money and carbon", "Input"]),
     ("verify", &["Input"]),
     ("fit-power", &["power_column", "power_where", "reference_level", "decimal"]),
 ];
@@ -79,8 +80,6 @@ settings! {
         reject_fee: Option<f64> = "X" by value::number;
         /// Jobs without a fee may be turned away for X times their width times their work; adds to --reject-fee
         reject_fee_factor: Option<f64> = "X" by value::number;
-        /// The money for a kWh; it is only reported
-        tariff: Option<f64> = "X" by value::not_negative;
     }
     "Machines" {
         /// The number of machines, or peak for as many as the trace needs at speed 1 [default: the file's]
@@ -116,6 +115,26 @@ settings! {
         /// The watts of a machine that is off [default: 0]
         off_power: Option<f64> = "X" by value::watts;
     }
+    "Money and carbon" {
+        /// The money for a kWh: one number, or CSV of times and prices
+        tariff: Option<Rate> = "X|FILE" by NumberOrFile;
+        /// The grams of CO₂ for a kWh: one number, or CSV of times and values
+        carbon: Option<Rate> = "X|FILE" by NumberOrFile;
+        /// What the energy weight, an energy budget, a front and the total count energy in; carbon is in kg [default: joules]
+        energy_in: Option<EnergyIn> = "WHAT" by str::parse, one of EnergyIn::ALL.iter().map(|unit| unit.name());
+        /// What the tariff's numbers are for [default: the file's header]
+        tariff_unit: Option<TariffUnit> = "UNIT" by str::parse, one of ["per-kWh", "cents-per-kWh", "per-MWh"];
+        /// The column of prices, by name or number [default: detected]
+        tariff_column: Option<String> = "SOURCE" by str::parse;
+        /// The column of carbon, by name or number [default: detected]
+        carbon_column: Option<String> = "SOURCE" by str::parse;
+        /// The zone of those files' times where they carry none, and of a timeline's days: Europe/Paris [default: the header's, else UTC]
+        signal_zone: Option<Zone> = "ZONE" by str::parse;
+    }
+    "Timeline" {
+        /// The periods of the timeline: a time, day or month [default: 1h]
+        every: Option<Every> = "T|day|month" by str::parse;
+    }
     "Input" {
         /// The format, if detection is not enough
         format: Option<TraceFormat> = "NAME" by str::parse, one of TraceFormat::all().map(TraceFormat::name);
@@ -135,10 +154,12 @@ settings! {
         trim_to: Option<usize> = "N" by value::count;
         /// Keep only the first N jobs
         first: Option<usize> = "N" by value::count;
-        /// Keep only the jobs released at or after time T
-        from: Option<f64> = "T" by value::seconds;
-        /// Keep only the jobs released before time T
-        to: Option<f64> = "T" by value::seconds;
+        /// Keep only the jobs released at or after time T, or a date
+        from: Option<Moment> = "T" by value::moment;
+        /// Keep only the jobs released before time T, or a date
+        to: Option<Moment> = "T" by value::moment;
+        /// When the file's first release happens [default: by its dates, or SWF's UnixStartTime]
+        trace_start: Option<Date> = "DATE" by str::parse;
         /// How to read a date such as 03/04/2025 [default: detected]
         date_order: Option<DateOrder> = "day-first|month-first" by str::parse;
         /// How to read a number such as 1,234 [default: detected]

@@ -110,6 +110,21 @@ pub(super) fn seconds(text: &str) -> Result<f64, String> {
     immstart_io::seconds_in(text).ok_or_else(|| expected.into())
 }
 
+/// A time on the jobs' clock, or in the calendar.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Moment {
+    /// As releases are counted.
+    Seconds(f64),
+    /// For jobs that have dates.
+    Date(immstart_io::Date),
+}
+
+pub(super) fn moment(text: &str) -> Result<Moment, String> {
+    let moment = text.parse().map(Moment::Date).or_else(|_| seconds(text).map(Moment::Seconds));
+    moment.map_err(|expected| format!("{expected}, or a date such as 2025-03-31"))
+}
+
 pub(super) fn duration(text: &str) -> Result<Duration, String> {
     match seconds(text)? {
         ..0.0 => Err("expected 0 or more".into()),

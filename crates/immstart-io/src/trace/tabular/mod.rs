@@ -110,7 +110,8 @@ pub(super) fn read_jobs(
         layout.processors.map(|column| width::name_of_one(&table.names[column]));
     let mut records = Records::new(table, &layout, origin, spelling, options);
     table.for_each_row(rest, |row| records.add(row, collector))?;
-    collector.starts_at_zero = records.has_dates();
+    collector.origin = records.first_date();
+    collector.starts_at_zero = collector.origin.is_some();
     let tally = records.tally;
     // Our own tables and batch systems count in seconds by definition.
     if origin != Origin::Log && !layout.is_own && !layout.is_slurm {

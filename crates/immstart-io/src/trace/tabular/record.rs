@@ -1,6 +1,6 @@
 //! Turns one row into a job, or counts why not.
 
-use immstart_core::internal::{FieldKind, FieldValue};
+use immstart_core::internal::{FieldKind, FieldValue, setting};
 use immstart_core::{Job, ModelError, message};
 
 use super::chooser::Work;
@@ -8,7 +8,7 @@ use super::field::Field;
 use super::layout::Layout;
 use super::tally::Tally;
 use super::{Origin, slurm, width};
-use crate::cell::{Clock, Spelling, Time, is_unknown};
+use crate::cell::{Clock, Spelling, Time, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{ReadError, Result, from_model};
 use crate::options::COLUMN;
@@ -42,8 +42,9 @@ impl<'a> Records<'a> {
         Self { table, layout, origin, spelling, clock, is_parallel, tally }
     }
 
-    pub(super) fn has_dates(&self) -> bool {
-        self.clock.has_dates()
+    /// The Unix time from which the releases count, if they are dates.
+    pub(super) fn first_date(&self) -> Option<f64> {
+        self.clock.origin()
     }
 
     #[inline]
@@ -204,6 +205,16 @@ impl<'a> Records<'a> {
 
     fn blame_field(&self, error: ReadError, row: &Row, field: Field, column: usize) -> ReadError {
         let error = self.table.blame(error, row, column);
+        if field.kind() == FieldKind::Time && self.clock.has_dates() && !is_stamp(row.cell(column))
+        {
+            let after = setting(if field.name() == "due" { "due_after" } else { "deadline_after" });
+            let unread = COLUMN.to(format!("{}=none", field.name()));
+            return error.advising(message!(
+                "this column takes times, so for a span add {} and use {}",
+                unread,
+                after
+            ));
+        }
         if self.layout.is_own && field.kind() != FieldKind::Text {
             return error;
         }

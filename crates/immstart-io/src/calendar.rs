@@ -1,0 +1,143 @@
+//! Where the jobs' clock lies in the calendar.
+
+use std::fmt;
+use std::str::FromStr;
+
+use immstart_core::Jobs;
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
+use serde::{Deserialize, Serialize};
+
+use crate::cell::Spelling;
+use crate::error::Quoted;
+use crate::{OptionError, ReadOptions};
+
+/// An instant, to the microsecond: `"2025-03-31 14:05".parse()`. It is written as in a trace, and is in UTC unless it
+/// has an offset or a zone, as `2025-03-31T14:05[Europe/Paris]` has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Date(pub(crate) Timestamp);
+
+impl Date {
+    /// The date so many seconds after 1970 began in UTC, if its year has at most four digits.
+    pub fn of_unix_time(seconds: f64) -> Option<Self> {
+        let micros = Some((seconds * 1e6).round()).filter(|micros| micros.is_finite())?;
+        Timestamp::from_microsecond(micros as i64).ok().map(Self)
+    }
+
+    /// The seconds since 1970 began in UTC.
+    pub fn unix_time(self) -> f64 {
+        self.0.as_microsecond() as f64 / 1e6
+    }
+
+    /// `jobs` with their first release at this date.
+    pub fn start(self, jobs: Jobs) -> Jobs {
+        let origin = self.unix_time() - jobs.first_release();
+        jobs.with_origin(origin)
+    }
+}
+
+/// The Unix time of the jobs' time 0: their origin, or 0 if the releases are Unix times, from 2001 to 2096.
+pub(crate) fn origin_of(jobs: &Jobs) -> Option<f64> {
+    jobs.origin().or((1e9..4e9).contains(&jobs.first_release()).then_some(0.0))
+}
+
+/// A time on the jobs' clock for people: a date, if its `origin` is known.
+pub(crate) fn shown(time: f64, origin: Option<f64>) -> String {
+    origin
+        .and_then(|origin| Date::of_unix_time(origin + time))
+        .map_or_else(|| time.to_string(), String::from)
+}
+
+impl FromStr for Date {
+    type Err = OptionError;
+
+    fn from_str(text: &str) -> Result<Self, OptionError> {
+        let exact = text
+            .parse::<Timestamp>()
+            .or_else(|_| text.parse::<ZonedDateTime>().map(|date| date.timestamp()));
+        let as_in_traces =
+            || Spelling::learn(&ReadOptions::new(), [].into_iter()).stamp(text.trim())?.ok();
+        let nanoseconds =
+            exact.map(Timestamp::as_nanosecond).ok().or_else(|| Some(as_in_traces()?.nanoseconds));
+        let date = nanoseconds
+            .and_then(|nanoseconds| Timestamp::from_microsecond((nanoseconds / 1000) as i64).ok());
+        date.map(Self).ok_or_else(|| {
+            OptionError(format!(
+                "{} is not a date; write, say, 2025-03-31 or 2025-03-31T14:05:00+02:00",
+                Quoted(text)
+            ))
+        })
+    }
+}
+
+impl fmt::Display for Date {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl TryFrom<String> for Date {
+    type Error = OptionError;
+
+    fn try_from(text: String) -> Result<Self, OptionError> {
+        text.parse()
+    }
+}
+
+impl From<Date> for String {
+    fn from(date: Date) -> Self {
+        date.to_string()
+    }
+}
+
+/// A time zone, by its name or its offset: `"Europe/Paris".parse()`, `"CET/CEST".parse()` or `"UTC+1".parse()`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Zone {
+    pub(crate) rules: TimeZone,
+    name: String,
+}
+
+impl Default for Zone {
+    fn default() -> Self {
+        Self { rules: TimeZone::UTC, name: "UTC".into() }
+    }
+}
+
+/// Grid operators name a zone by its winter and summer times.
+const PAIRS: &[(&str, &str)] = &[
+    ("GMT/BST", "Europe/London"),
+    ("WET/WEST", "Europe/Lisbon"),
+    ("CET/CEST", "Europe/Brussels"),
+    ("EET/EEST", "Europe/Athens"),
+    ("EST/EDT", "America/New_York"),
+    ("CST/CDT", "America/Chicago"),
+    ("MST/MDT", "America/Denver"),
+    ("PST/PDT", "America/Los_Angeles"),
+];
+
+impl FromStr for Zone {
+    type Err = OptionError;
+
+    fn from_str(name: &str) -> Result<Self, OptionError> {
+        let name = name.trim();
+        let pair = PAIRS.iter().find(|pair| pair.0.eq_ignore_ascii_case(name));
+        let offset = crate::cell::offset_in(name).flatten();
+        let rules = offset
+            .map(TimeZone::fixed)
+            .or_else(|| TimeZone::get(pair.map_or(name, |pair| pair.1)).ok());
+        let rules = rules.filter(|rules| !rules.is_unknown()).ok_or_else(|| {
+            OptionError(format!(
+                "{} is not a time zone; write, say, Europe/Paris, UTC or +01:00",
+                Quoted(name)
+            ))
+        })?;
+        Ok(Self { rules, name: name.into() })
+    }
+}
+
+impl fmt::Display for Zone {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        crate::error::Printable(&self.name).fmt(f)
+    }
+}
