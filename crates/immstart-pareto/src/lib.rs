@@ -4,7 +4,9 @@ mod budget;
 mod fleet;
 mod front;
 mod maximum;
+mod search;
 mod solve;
+mod targets;
 mod tradeoff;
 
 pub use fleet::{FleetOptions, fleet};

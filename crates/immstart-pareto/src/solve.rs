@@ -1,10 +1,13 @@
 //! The best schedule, for any objective.
 
+use std::time::Instant;
+
 use immstart_core::{Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
-use crate::budget::{Goal, solve_near};
+use crate::budget::{Budgeted, solve_near};
 use crate::maximum::solve_maximum;
+use crate::targets::{self, Hints};
 
 /// The best schedule for `problem`, checked. A weighted sum takes one solve; a budget or a maximum takes a search.
 ///
@@ -53,9 +56,14 @@ pub(crate) fn solve_from(
     energy_weight: Option<f64>,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    match problem.objective().budget() {
+    let started = Instant::now();
+    solver.control().check()?;
+    solver.restart_stopwatch();
+    let solution = match problem.objective().budget() {
         _ if problem.objective().qos().is_maximum() => solve_maximum(problem, solver),
-        Some(budget) => solve_near(Goal::new(problem, budget), energy_weight, solver),
+        _ if !problem.targets().is_empty() => targets::solve(problem, &Hints::default(), solver),
+        Some(budget) => solve_near(Budgeted::new(problem, budget), energy_weight, solver),
         None => solver.solve(problem),
-    }
+    };
+    Ok(solution?.with_solve_time(started.elapsed()))
 }

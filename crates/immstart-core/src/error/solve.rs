@@ -122,6 +122,9 @@ impl SolveError {
                 max_energy,
                 command("pareto")
             ),
+            Self::Infeasible(Infeasibility::Targets { machines: None, .. }) => {
+                message!("loosen {}, or allow a higher speed", setting("target"))
+            }
             Self::Infeasible(Infeasibility::Targets { .. }) => message!(
                 "loosen {}, or add machines; {} finds the fewest that meet the targets",
                 setting("target"),
@@ -253,11 +256,14 @@ pub enum Infeasibility {
         attained: bool,
     },
     /// No schedule meets all the targets.
-    #[error("the targets cannot be met with a fleet of {machines}; these can: {}", listed(.nearest))]
+    #[error(
+        "the targets cannot be met {}; these can: {}",
+        .machines.map_or("even at top speed".into(), |machines| format!("by a fleet of {machines}")), listed(.nearest)
+    )]
     #[non_exhaustive]
     Targets {
-        /// The size of the fleet.
-        machines: usize,
+        /// The size of the fleet; `None` if no larger one would do either.
+        machines: Option<usize>,
         /// The targets, loosened until a known schedule meets them all.
         nearest: Vec<Target>,
     },
@@ -266,7 +272,7 @@ pub enum Infeasibility {
 impl Infeasibility {
     /// The evidence for targets that are tighter than `nearest`.
     #[doc(hidden)]
-    pub fn targets(machines: usize, nearest: Vec<Target>) -> Self {
+    pub fn targets(machines: Option<usize>, nearest: Vec<Target>) -> Self {
         Self::Targets { machines, nearest }
     }
 

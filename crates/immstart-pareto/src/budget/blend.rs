@@ -3,7 +3,8 @@
 use immstart_core::SolveError;
 use immstart_flow::Control;
 
-use super::{Goal, moves, speeds, splice};
+use super::{Budgeted, moves, speeds, splice};
+use crate::search::Goal;
 use crate::tradeoff::Draft;
 
 /// The best schedule found between one `within` the budget and one `over` it, both good at the multiplier `price`.
@@ -12,7 +13,7 @@ use crate::tradeoff::Draft;
 /// lateness, rejection, switching off), then by speeds. The outcome is never worse than `within`.
 /// It stops early at a total of `enough`.
 pub(crate) fn blend(
-    goal: Goal<'_>,
+    goal: Budgeted<'_>,
     within: Option<&Draft>,
     over: Option<&Draft>,
     price: f64,
@@ -22,12 +23,13 @@ pub(crate) fn blend(
     // A job that takes no time has no speed to start from.
     let sides = [within, over].map(|side| side.filter(|draft| draft.score.energy.is_finite()));
     let spliced = match sides {
-        [Some(within), Some(over)] => splice::nearest(goal, within, over, control)?,
+        [Some(within), Some(over)] => splice::nearest(goal, [within, over], price, control)?,
         _ => Vec::new(),
     };
     let mut best = None;
-    let is_done =
-        |best: &Option<Draft>| best.as_ref().is_some_and(|best| goal.total(best) <= enough);
+    let is_done = |best: &Option<Draft>| {
+        best.as_ref().is_some_and(|best| goal.total(best) <= enough || control.is_out_of_time())
+    };
     for start in spliced.iter().chain(sides.into_iter().flatten()) {
         control.check()?;
         let consider = |best: &mut Option<Draft>, draft: &Draft| -> Result<(), SolveError> {
@@ -45,7 +47,7 @@ pub(crate) fn blend(
         {
             consider(&mut best, &moved)?;
         }
-        if is_done(&best) || (best.is_some() && control.is_out_of_time()) {
+        if is_done(&best) {
             break;
         }
     }

@@ -1,82 +1,61 @@
 //! The least of one criterion under a budget on the other, on any number of machines.
 //!
-//! Pricing the budget at a multiplier turns the problem into a weighted sum, whose optimum gives a lower bound.
-//! [`search`] finds the multiplier with the best bound. The front is not convex, so the weighted optima may step over
-//! the budget; [`blend`] then builds a schedule between the two on either side of it.
+//! The [`search`] finds the multiplier with the best bound. The front is not convex, so the weighted optima may step
+//! over the budget; [`blend`] then builds a schedule between the two on either side of it.
 
 mod blend;
+mod goal;
 mod layout;
 mod moves;
-mod next_price;
-mod search;
 mod speeds;
 mod splice;
 
-use std::time::Instant;
-
-pub(crate) use blend::blend;
-use immstart_core::{Budget, Problem, Solution, SolveError};
+use immstart_core::check::OPTIMAL_GAP;
+use immstart_core::{Solution, SolveError};
 use immstart_flow::Solver;
 
-use crate::tradeoff::{Criterion, Draft, typical_energy_weight};
+pub(crate) use self::blend::blend;
+pub(crate) use self::goal::Budgeted;
+use crate::search::{self, Start};
+use crate::tradeoff::{Criterion, Draft, SLOWEST, typical_energy_weight};
+
+/// The factor by which the first multiplier may well be wrong.
+const FIRST_STRIDE: f64 = 16.0;
 
 /// Solves `goal`, starting from `energy_weight` if that is known to be near the answer's.
 pub(crate) fn solve_near(
-    goal: Goal<'_>,
+    goal: Budgeted<'_>,
     energy_weight: Option<f64>,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let (started, problem) = (Instant::now(), goal.problem);
-    solver.control().check()?;
-    let solution = if immstart_kkt::is_convex(problem) {
+    let problem = goal.problem;
+    if immstart_kkt::is_convex(problem) {
         let (schedule, certificate) = immstart_kkt::propose(problem, solver.control())?;
-        solver.certify(problem, schedule, certificate)?
-    } else {
-        let energy_weight = energy_weight.unwrap_or_else(|| typical_energy_weight(problem));
-        search::run(goal, goal.minimised.price_at(energy_weight), solver)?
+        return solver.certify(problem, schedule, certificate);
+    }
+    let energy_weight = energy_weight.unwrap_or_else(|| typical_energy_weight(problem));
+    let start = Start {
+        multipliers: vec![goal.minimised.price_at(energy_weight)],
+        stride: FIRST_STRIDE,
+        known: None,
+        gap: solver.control().wanted_gap().unwrap_or(0.0),
     };
-    Ok(solution.with_solve_time(started.elapsed()))
+    let outcome = search::run(&goal, start, solver)?;
+    let best = outcome.best.expect("the least use is within the budget, or an error");
+    solver.certify(problem, made_finite(goal, best)?.into_attained()?, outcome.proof)
 }
 
-/// A problem with a budget, read the same way whichever criterion the budget is on.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Goal<'a> {
-    problem: &'a Problem,
-    minimised: Criterion,
-    limit: f64,
-}
-
-impl<'a> Goal<'a> {
-    /// `budget` must be `problem`'s own, and its QoS a sum.
-    pub(crate) fn new(problem: &'a Problem, budget: Budget) -> Self {
-        let minimised = match budget {
-            Budget::MaxQos(_) => Criterion::Energy,
-            _ => Criterion::Qos,
-        };
-        Self { problem, minimised, limit: budget.limit() }
-    }
-
-    fn budgeted(self) -> Criterion {
-        self.minimised.other()
-    }
-
-    fn total(self, draft: &Draft) -> f64 {
-        draft.score.of(self.minimised)
-    }
-
-    fn used(self, draft: &Draft) -> f64 {
-        draft.score.of(self.budgeted())
-    }
-
-    fn admits(self, draft: &Draft) -> bool {
-        self.used(draft) <= self.limit
-    }
-
-    /// Puts `candidate` in `best` if it meets the budget and does better, or as well with less of the budget.
-    fn keep_better(self, best: &mut Option<Draft>, candidate: &Draft) {
-        let rank = |draft: &Draft| (self.total(draft), self.used(draft));
-        if self.admits(candidate) && best.as_ref().is_none_or(|best| rank(candidate) < rank(best)) {
-            *best = Some(candidate.clone());
+/// Spends spare energy on ending the jobs that would run for ever, which never makes the QoS worse.
+fn made_finite(goal: Budgeted<'_>, draft: Draft) -> Result<Draft, SolveError> {
+    let has_spare_energy = goal.budgeted() == Criterion::Energy
+        && goal.spent(&draft) < goal.limit.most * (1.0 - OPTIMAL_GAP);
+    let mut slowdown = 1.0_f64;
+    while draft.unboundedness.is_some() && has_spare_energy && slowdown < SLOWEST {
+        let ended = draft.with_ends(goal.problem, slowdown)?;
+        if goal.spare(&ended) >= 0.0 {
+            return Ok(ended);
         }
+        slowdown *= slowdown.max(2.0);
     }
+    Ok(draft)
 }

@@ -6,7 +6,7 @@
 use immstart_core::SolveError;
 use immstart_core::internal::Costs;
 
-use super::Goal;
+use super::Budgeted;
 use super::layout::Layout;
 use crate::tradeoff::{Criterion, Draft, Score};
 
@@ -25,7 +25,7 @@ struct Move {
 }
 
 struct Knapsack<'a> {
-    goal: Goal<'a>,
+    goal: Budgeted<'a>,
     layout: Layout<'a>,
     costs: Vec<Costs<'a>>,
     durations: Vec<Option<f64>>,
@@ -34,8 +34,12 @@ struct Knapsack<'a> {
 }
 
 /// `start`, brought within the budget and then made to use it; `None` if no job moves.
-pub(super) fn fit(goal: Goal<'_>, start: &Draft, price: f64) -> Result<Option<Draft>, SolveError> {
-    let spare = goal.limit - goal.used(start);
+pub(super) fn fit(
+    goal: Budgeted<'_>,
+    start: &Draft,
+    price: f64,
+) -> Result<Option<Draft>, SolveError> {
+    let spare = goal.spare(start);
     let has_jumps =
         goal.problem.has_rejection_fees() || !immstart_kkt::has_convex_costs(goal.problem);
     if !(has_jumps && spare.is_finite()) {

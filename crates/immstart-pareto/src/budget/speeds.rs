@@ -3,7 +3,7 @@
 use immstart_core::SolveError;
 use immstart_opt1d::find_root;
 
-use super::Goal;
+use super::Budgeted;
 use super::layout::Layout;
 use crate::tradeoff::Draft;
 
@@ -12,7 +12,11 @@ const MARGIN: f64 = 1e-12;
 
 /// `start` at the best speeds for the budget, from a multiplier near `price`; `None` if speeds cannot meet it, or
 /// are not free to choose.
-pub(super) fn fit(goal: Goal<'_>, start: &Draft, price: f64) -> Result<Option<Draft>, SolveError> {
+pub(super) fn fit(
+    goal: Budgeted<'_>,
+    start: &Draft,
+    price: f64,
+) -> Result<Option<Draft>, SolveError> {
     if goal.problem.has_levels() {
         return Ok(None);
     }
@@ -31,15 +35,15 @@ pub(super) fn fit(goal: Goal<'_>, start: &Draft, price: f64) -> Result<Option<Dr
 /// Where costs jump, each job keeps its side of every jump. What is left is convex, so the use of the budget falls
 /// steadily with the multiplier.
 fn fit_between_jumps(
-    goal: Goal<'_>,
+    goal: Budgeted<'_>,
     layout: &Layout<'_>,
     start: &Draft,
     price: f64,
 ) -> Option<Vec<Option<f64>>> {
-    let margin = MARGIN * goal.limit.abs();
+    let margin = MARGIN * goal.limit.most.abs();
     let excess = |price: f64| {
         let change = respond(goal, layout, start, price, |_| ());
-        let excess = (goal.used(start) - goal.limit) + change + margin;
+        let excess = change - goal.spare(start) + margin;
         if excess.abs() <= 0.5 * margin { 0.0 } else { excess }
     };
     let is_over = excess(price) > 0.0;
@@ -61,7 +65,7 @@ fn fit_between_jumps(
 
 /// Reports each job's best duration at `price`, and returns the change from `start` in the use of the budget.
 fn respond(
-    goal: Goal<'_>,
+    goal: Budgeted<'_>,
     layout: &Layout<'_>,
     start: &Draft,
     price: f64,

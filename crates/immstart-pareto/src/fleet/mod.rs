@@ -4,26 +4,33 @@
 //! prices a little, so a solve starts close to its answer. While the last schedule still fits, it is only checked
 //! again.
 
+mod fewest;
 mod options;
+mod sweep;
 
-use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Instant;
 
-use immstart_core::{
-    Fleet, FleetSize, FleetSweep, Problem, Solution, SolveError, Status, internal,
-};
+use immstart_core::{Fleet, FleetSize, FleetSweep, Problem, SolveError};
 use immstart_flow::{Control, Progress, Solver};
 pub use options::FleetOptions;
 
-use crate::solve::solve;
+use self::fewest::Fewest;
+use self::sweep::Sweep;
 
 /// The sizes that one thread solves in turn. The first of them starts cold, which takes about twice as long.
 const RUN: usize = 8;
+/// The number of sizes to begin with, where each is dear.
+const FEW_SIZES: usize = 12;
 
 /// Solves `problem` on fleets of several sizes, each with its check. Its own number of machines plays no part, and it
-/// may have a budget or a maximum objective.
+/// may have a budget, a maximum objective or targets.
+///
+/// Under targets the best size is the smallest that meets them. A size is called infeasible only with a proof.
+///
+/// With targets or wide jobs each size is dear. Unless a step is given, the sweep then solves a dozen sizes across the
+/// range, and homes in on the best. Unless a gap is given, it spends less on each than a single solve would.
 ///
 /// Once the solver's time limit has passed, the sizes still to be solved are left out; the others are spread over
 /// the whole range.
@@ -53,46 +60,124 @@ pub fn fleet(
     solver: &mut Solver,
 ) -> Result<FleetSweep, SolveError> {
     let started = Instant::now();
-    options.validate()?;
-    let least = internal::least_machines(problem);
-    let mut sweep = Sweep { problem, solver, last: None };
-    let sizes = options.sizes_in(options.range().map_or_else(|| sweep.useful_range(least), Ok)?);
+    let is_thinned = options.is_thinned_for(problem);
+    options.validate(is_thinned)?;
+    problem.require_sum_if_wide()?;
+    let given = options.range().map(|range| options.sizes_in(range, is_thinned));
+    let fewest = Fewest::of(problem, given.as_deref(), solver)?;
+    let mut sweep = Sweep { problem, fewest: &fewest, solver, last: None };
+    let mut sizes = match given {
+        Some(sizes) => sizes,
+        None => {
+            // Under targets, the row for one machine fewer holds the proof.
+            let first =
+                fewest.machines - usize::from(fewest.durations.is_some() && fewest.machines > 1);
+            let mut sizes = options.sizes_in(fewest.machines..=sweep.most_useful()?, is_thinned);
+            sizes.splice(..0, first..fewest.machines);
+            sizes
+        }
+    };
+    let has_costs = sizes.iter().any(|&machines| options.cost_of(machines) > 0.0);
+    if is_thinned {
+        sizes = thinned(&sizes, fewest.machines);
+    }
 
-    let (done, has_schedule) = (AtomicU64::new(0), AtomicBool::new(false));
-    let (largest, last) = (sizes[sizes.len() - 1], sweep.last);
-    let runs = solver.map(runs_of(&sizes, solver.control()), |run, solver| {
-        let mut sweep = Sweep { problem, solver, last: last.clone() };
+    let (mut rows, mut is_complete) = (Vec::new(), true);
+    loop {
+        let found = rows_for(&sizes, options, &sweep, !rows.is_empty())?;
+        is_complete &= found.len() == sizes.len();
+        rows.extend(found);
+        let result = FleetSweep::new(problem.clone(), rows.clone(), has_costs);
+        sizes = if is_thinned && is_complete && fewest.durations.is_none() {
+            around_best(&result)
+        } else {
+            Vec::new()
+        };
+        if sizes.is_empty() {
+            let is_late =
+                fewest.possible < fewest.machines && sweep.solver.control().is_out_of_time();
+            return Ok(result
+                .with_complete(is_complete && !is_late)
+                .with_solve_time(started.elapsed()));
+        }
+    }
+}
+
+/// The largest fleet of `problem`'s machines that the model allows.
+fn most_machines(problem: &Problem) -> usize {
+    Fleet::LIMIT / (problem.fleet().units() / problem.fleet().machines())
+}
+
+/// A row for each of `sizes`, which rise, or for those that there is time for. If none has a schedule and no
+/// earlier row `has_schedule`, the error is the largest one's.
+fn rows_for(
+    sizes: &[usize],
+    options: &FleetOptions,
+    sweep: &Sweep<'_>,
+    has_schedule: bool,
+) -> Result<Vec<FleetSize>, SolveError> {
+    let (done, has_schedule) = (AtomicU64::new(0), AtomicBool::new(has_schedule));
+    let (largest, Sweep { problem, fewest, last, .. }) = (sizes[sizes.len() - 1], sweep);
+    let runs = sweep.solver.map(runs_of(sizes, sweep.solver.control()), |run, solver| {
+        let mut sweep = Sweep { problem, fewest, solver, last: last.clone() };
         let (mut rows, mut refusal) = (Vec::new(), None);
         for &machines in run.iter().rev() {
             let (control, done) = (sweep.solver.control(), done.fetch_add(1, Relaxed));
             control.report(Progress::new("fleet sizes", done, sizes.len() as u64));
-            if machines < least && machines < largest {
-                rows.push(FleetSize::infeasible(machines));
+            if machines < fewest.machines && machines < largest {
+                let is_proved = machines < fewest.possible;
+                rows.push(if is_proved { FleetSize::infeasible } else { FleetSize::undecided }(
+                    machines,
+                ));
             } else if !(has_schedule.load(Relaxed) && control.is_out_of_time()) {
-                rows.push(match sweep.solve(machines) {
+                match sweep.solve(machines) {
                     Ok(solution) => {
                         has_schedule.store(true, Relaxed);
-                        FleetSize::of(solution, options.cost_of(machines))
+                        rows.push(FleetSize::of(solution, options.cost_of(machines)));
                     }
-                    Err(SolveError::Infeasible(reason)) => {
-                        refusal.get_or_insert(reason);
-                        FleetSize::infeasible(machines)
+                    Err(error) => {
+                        rows.extend(match error {
+                            SolveError::Infeasible(_) => Some(FleetSize::infeasible(machines)),
+                            SolveError::Undecided { .. } => Some(FleetSize::undecided(machines)),
+                            SolveError::OutOfTime => None,
+                            _ => return Err(error),
+                        });
+                        refusal.get_or_insert(error);
                     }
-                    Err(error) => return Err(error),
-                });
+                }
             }
         }
         Ok((rows, refusal))
     });
     let (rows, refusals): (Vec<_>, Vec<_>) = runs.into_iter().collect::<Result<_, _>>()?;
-    if let Some(reason) = refusals.into_iter().flatten().find(|_| !has_schedule.load(Relaxed)) {
-        return Err(reason.into());
+    match refusals.into_iter().flatten().find(|_| !has_schedule.load(Relaxed)) {
+        Some(reason) => Err(reason),
+        None => Ok(rows.into_iter().flatten().collect()),
     }
-    let rows: Vec<FleetSize> = rows.into_iter().flatten().collect();
-    let is_complete = rows.len() == sizes.len();
-    let has_costs = sizes.iter().any(|&machines| options.cost_of(machines) > 0.0);
-    let sweep = FleetSweep::new(problem.clone(), rows, has_costs);
-    Ok(sweep.with_complete(is_complete).with_solve_time(started.elapsed()))
+}
+
+/// A few of `sizes`, which rise: the last below `fewest`, and from there on ever further apart, as the total flattens.
+fn thinned(sizes: &[usize], fewest: usize) -> Vec<usize> {
+    let (below, rest) = sizes.split_at(sizes.partition_point(|&size| size < fewest));
+    let steps = FEW_SIZES.min(rest.len()).max(2) - 1;
+    let spare = rest.len().saturating_sub(FEW_SIZES);
+    let spread = (0..=steps).filter_map(|nth| rest.get(nth + spare * nth * nth / (steps * steps)));
+    below.last().into_iter().chain(spread).copied().collect()
+}
+
+/// The sizes halfway from the best to its neighbours, where the gaps still let those be told apart.
+fn around_best(sweep: &FleetSweep) -> Vec<usize> {
+    let Some(best) = sweep.best() else { return Vec::new() };
+    let (cost, blur) =
+        (best.total_with_machines, best.total.zip(best.gap).map_or(0.0, |it| (it.0 * it.1).abs()));
+    let beside = sweep.sizes().array_windows().filter(|[a, b]| a == best || b == best);
+    let is_open = |[a, b]: &&[FleetSize; 2]| {
+        let is_worse = |size: &FleetSize| {
+            size.total_with_machines.zip(cost).is_some_and(|it| it.0 - it.1 > blur)
+        };
+        b.machines - a.machines > 1 && (is_worse(a) || is_worse(b))
+    };
+    beside.filter(is_open).map(|[a, b]| a.machines.midpoint(b.machines)).collect()
 }
 
 /// The runs of `sizes`, which rise, beginning with the largest. Against a time limit the top of every run comes first,
@@ -106,60 +191,6 @@ fn runs_of<'a>(sizes: &'a [usize], control: &Control) -> Vec<&'a [usize]> {
     let (rests, tops): (Vec<_>, Vec<_>) =
         runs.iter().map(|(_, run)| run.split_at(run.len() - 1)).unzip();
     [tops, rests].concat()
-}
-
-struct Sweep<'a> {
-    problem: &'a Problem,
-    solver: &'a mut Solver,
-    last: Option<Solution>,
-}
-
-impl Sweep<'_> {
-    /// From `least` machines to the most that the best schedule keeps busy when it has some to spare.
-    fn useful_range(&mut self, least: usize) -> Result<RangeInclusive<usize>, SolveError> {
-        let jobs = self.problem.jobs();
-        let all_at_once = self.problem.machines_for(|_| Some(f64::INFINITY));
-        let most = all_at_once.min(self.problem.fleet().machines_for(Fleet::LIMIT));
-        let recorded = self.problem.machines_for(|index| Some(jobs.works()[index])).max(least);
-        // More machines than run at once cost nothing to solve for.
-        let mut machines = most.min(2 * recorded);
-        loop {
-            let busiest = match self.solve(machines) {
-                Ok(solution) => solution
-                    .problem()
-                    .machines_for(|index| Some(solution.schedule().run(index)?.duration)),
-                // Idle machines may be what breaks an energy budget, so smaller fleets are still worth a try.
-                Err(SolveError::Infeasible(_)) => return Ok(least..=machines.max(least)),
-                Err(error) => return Err(error),
-            };
-            if busiest < machines || machines == most || self.solver.control().is_out_of_time() {
-                return Ok(least..=busiest.max(least));
-            }
-            machines = most.min(2 * machines);
-        }
-    }
-
-    fn solve(&mut self, machines: usize) -> Result<&Solution, SolveError> {
-        let problem = self.problem.with_machines(machines)?;
-        let solution = match self.reuse(&problem) {
-            Some(solution) => solution,
-            None => solve(&problem, self.solver)?,
-        };
-        Ok(self.last.insert(solution))
-    }
-
-    /// The last solution, if it fits on `problem`'s fleet and is proved as good there.
-    fn reuse(&self, problem: &Problem) -> Option<Solution> {
-        let (last, machines) = (self.last.as_ref()?, problem.fleet().machines());
-        let mut held = (0..problem.jobs().len()).flat_map(|index| last.schedule().holds(index));
-        let fits = held.all(|units| units.end <= problem.fleet().units());
-        if !fits || machines > last.problem().fleet().machines() || last.gap().is_infinite() {
-            return None;
-        }
-        let schedule = last.schedule().clone().with_best_off_periods(problem);
-        let solution = self.solver.certify(problem, schedule, last.certificate().clone()).ok()?;
-        (solution.status() == Status::Optimal || solution.gap() <= last.gap()).then_some(solution)
-    }
 }
 
 #[cfg(test)]

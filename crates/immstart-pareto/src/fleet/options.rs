@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use immstart_core::{Fleet, ModelError};
+use immstart_core::{Fleet, ModelError, Problem};
 
 /// The settings of a [`fleet`](super::fleet) sweep. By default machines cost nothing, and the sizes run from the
 /// least feasible to where more machines stop helping.
@@ -75,13 +75,20 @@ impl FleetOptions {
         }
     }
 
-    /// The sizes to try within `range`. One that the problem decided is thinned to the limit.
-    pub(super) fn sizes_in(&self, range: RangeInclusive<usize>) -> Vec<usize> {
-        let thinnest = (range.end() + 1 - range.start()).div_ceil(Self::SIZE_LIMIT);
+    /// Whether the sweep is to choose a few of the sizes.
+    pub(super) fn is_thinned_for(&self, problem: &Problem) -> bool {
+        let is_dear = problem.is_wide() || !problem.targets().is_empty();
+        is_dear && self.step.is_none() && matches!(self.costs, MachineCosts::Each(_))
+    }
+
+    /// The sizes within `range`. Unless the sweep thins them itself, they are no more than the limit.
+    pub(super) fn sizes_in(&self, range: RangeInclusive<usize>, is_thinned: bool) -> Vec<usize> {
+        let count = range.end() + 1 - range.start();
+        let thinnest = if is_thinned { 1 } else { count.div_ceil(Self::SIZE_LIMIT) };
         range.step_by(self.step.unwrap_or(1).max(thinnest)).collect()
     }
 
-    pub(super) fn validate(&self) -> Result<(), ModelError> {
+    pub(super) fn validate(&self, is_thinned: bool) -> Result<(), ModelError> {
         let costs = match &self.costs {
             MachineCosts::Each(cost) => std::slice::from_ref(cost),
             MachineCosts::Totals(totals) => totals,
@@ -109,7 +116,7 @@ impl FleetOptions {
                 "the sizes are {first} to {last}, but must rise, from 1 or more to at most {}",
                 Fleet::LIMIT
             )
-        } else if (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT {
+        } else if !is_thinned && (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT {
             format!(
                 "{first} to {last} is more than {} sizes; give a larger step or a shorter range",
                 Self::SIZE_LIMIT

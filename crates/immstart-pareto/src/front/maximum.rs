@@ -10,7 +10,7 @@ use immstart_flow::Solver;
 use super::SPEED_RANGE;
 use super::sandwich::{Line, Sample, Sandwich};
 use crate::maximum::solve_maximum;
-use crate::tradeoff::{Score, has_ceiling, reference_speed, with_budget};
+use crate::tradeoff::{Score, has_ceiling, reference_speed};
 
 pub(super) fn front(
     problem: &Problem,
@@ -36,7 +36,7 @@ pub(super) fn front(
 }
 
 fn under(problem: &Problem, cap: f64, solver: &mut Solver) -> Result<Sample, SolveError> {
-    let solution = solve_maximum(&with_budget(problem, Budget::MaxQos(cap))?, solver)?;
+    let solution = solve_maximum(&problem.under_derived(Budget::MaxQos(cap)), solver)?;
     let through = Score { qos: cap, energy: solution.lower_bound() };
     let before = Line { normal: Score { qos: 0.0, energy: 1.0 }, through };
     let after = Line { normal: Score { qos: 1.0, energy: 0.0 }, through };

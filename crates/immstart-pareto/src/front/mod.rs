@@ -10,11 +10,11 @@ mod weighted;
 
 use std::time::Instant;
 
-use immstart_core::{Budget, Front, ModelError, Problem, Solution, SolveError};
+use immstart_core::internal::{command, setting};
+use immstart_core::{Budget, Front, ModelError, Obstacle, Problem, Solution, SolveError, message};
 use immstart_flow::Solver;
 
 use crate::solve::solve_from;
-use crate::tradeoff::with_budget;
 
 /// Where a front has no end, its points reach to about this many times, and this fraction of, the reference speed.
 const SPEED_RANGE: f64 = 4.0;
@@ -58,7 +58,8 @@ impl FrontOptions {
 /// without static power, deadlines or a speed floor so can energy; on such a side the points stop where free jobs run
 /// at about four times, or a quarter of, their recorded speed.
 ///
-/// Once the solver's time limit has passed, it returns the points that it has, as soon as it has one.
+/// Once the solver's time limit has passed, it returns the points that it has, as soon as it has one. With a gap to
+/// reach, it adds no more points once its error is within that.
 ///
 /// ```
 /// use immstart_pareto::flow::Solver;
@@ -77,6 +78,7 @@ impl FrontOptions {
 /// # Errors
 /// - [`SolveError::Infeasible`] if no schedule exists.
 /// - [`SolveError::Unbounded`] if a job can always save energy at no cost in QoS, so that the front is never reached.
+/// - [`SolveError::Unsupported`] if the problem has targets, or a maximum objective and wide jobs.
 /// - [`SolveError::Model`] if the number of points is out of range.
 /// - [`SolveError::Cancelled`] if the solver's control says so.
 pub fn front(
@@ -90,6 +92,15 @@ pub fn front(
         let allowed = format!("from 2 to {}", FrontOptions::POINT_LIMIT);
         return Err(ModelError::out_of_range("points", points as f64, allowed).into());
     }
+    if !problem.targets().is_empty() {
+        let message = message!(
+            "a front trades QoS against energy, and targets fix the QoS; leave out {}, or use {}",
+            setting("target"),
+            command("fleet")
+        );
+        return Err(SolveError::unsupported(Obstacle::Targets, message));
+    }
+    problem.require_sum_if_wide()?;
     solver.control().check()?;
     let problem = &problem.with_objective(problem.objective().with_budget(None))?;
     let front = if problem.objective().qos().is_maximum() {
@@ -109,11 +120,16 @@ pub fn front(
 /// # Errors
 /// As [`solve`](crate::solve()).
 pub fn solution_at(front: &Front, qos: f64, solver: &mut Solver) -> Result<Solution, SolveError> {
-    let problem = with_budget(front.problem(), Budget::MaxQos(qos))?;
+    let (problem, budget) = (front.problem(), Budget::MaxQos(qos));
+    let problem = if qos.is_finite() {
+        problem.under_derived(budget)
+    } else {
+        problem.with_objective(problem.objective().with_budget(budget))?
+    };
     let solved = solve_from(&problem, nearest_energy_weight(front, qos), solver)?;
     // Where the front is not convex, a search may miss the schedule that the front itself has found.
     let within = front.points().partition_point(|point| point.qos <= qos).checked_sub(1);
-    let better = within.filter(|&index| front.points()[index].energy < solved.total());
+    let better = within.filter(|&index| front.points()[index].traded_energy() < solved.total());
     match better.and_then(|index| front.schedule(index)) {
         Some(schedule) => {
             let kept = solver.certify(&problem, schedule.clone(), solved.certificate().clone())?;

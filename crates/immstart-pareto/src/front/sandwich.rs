@@ -6,10 +6,12 @@
 use immstart_core::{Front, FrontPoint, Problem, Schedule, Solution, SolveError};
 use immstart_flow::{Progress, Solver};
 
-use crate::tradeoff::{Score, instant_qos};
+use crate::tradeoff::{Criterion, Score, instant_qos};
 
 /// Differences below this share are rounding.
 const NOISE: f64 = 1e-12;
+/// Under a table, points are at least this share of an even spacing apart.
+const LEAST_SPACING: f64 = 0.5;
 
 /// A line that no schedule passes: `normal · (its score − through)` is never negative.
 #[derive(Debug, Clone, Copy)]
@@ -41,8 +43,18 @@ impl Sample {
         Self { point, before, after, misses: 0, schedule: Some(schedule) }
     }
 
+    /// The steepest line says most about what lies before a point, and the flattest about what lies after.
+    fn take_lines_of(&mut self, other: &Self) {
+        if other.before.steepness() >= self.before.steepness() {
+            self.before = other.before;
+        }
+        if other.after.steepness() <= self.after.steepness() {
+            self.after = other.after;
+        }
+    }
+
     pub(super) fn score(&self) -> Score {
-        Score { qos: self.point.qos, energy: self.point.energy }
+        Score { qos: self.point.qos, energy: self.point.traded_energy() }
     }
 }
 
@@ -71,16 +83,11 @@ impl<'a> Sandwich<'a> {
         let is_at_most = |a: f64, b: f64| a <= b + NOISE * b.abs();
         let origin = self.origin;
         let covers = |a: &FrontPoint, b: &FrontPoint| {
-            is_at_most(a.qos - origin, b.qos - origin) && is_at_most(a.energy, b.energy)
+            is_at_most(a.qos - origin, b.qos - origin)
+                && is_at_most(a.traded_energy(), b.traded_energy())
         };
         if let Some(old) = self.samples.iter_mut().find(|old| covers(&old.point, &new)) {
-            // The steepest line says most about what lies before a point, and the flattest about what lies after.
-            if sample.before.steepness() >= old.before.steepness() {
-                old.before = sample.before;
-            }
-            if sample.after.steepness() <= old.after.steepness() {
-                old.after = sample.after;
-            }
+            old.take_lines_of(&sample);
             return false;
         }
         self.samples.retain(|old| !covers(&new, &old.point));
@@ -102,7 +109,7 @@ impl<'a> Sandwich<'a> {
     ) -> Result<(), SolveError> {
         let mut solves_left = 4 * self.wanted;
         for sweep in 0.. {
-            let mut chords = self.worst_chords();
+            let mut chords = self.worst_chords(solver.control().wanted_gap().unwrap_or(0.0));
             if chords.is_empty() || solves_left == 0 {
                 break;
             }
@@ -115,7 +122,14 @@ impl<'a> Sandwich<'a> {
                 }
                 let left = self.samples.partition_point(|sample| sample.point.qos < start);
                 let Some([from, to]) = self.samples.get(left..left + 2) else { continue };
-                let is_new = self.insert(between(from, to, solver)?, solver);
+                let sample = between(from, to, solver)?;
+                let is_new = match (left..left + 2).find(|&nth| self.is_beside(nth, &sample)) {
+                    Some(nth) => {
+                        self.samples[nth].take_lines_of(&sample);
+                        false
+                    }
+                    None => self.insert(sample, solver),
+                };
                 if let Some(from) = self.samples.get_mut(left) {
                     from.misses = if is_new { 0 } else { from.misses + 1 };
                 }
@@ -124,14 +138,28 @@ impl<'a> Sandwich<'a> {
         Ok(())
     }
 
+    /// Whether `sample` is too near the `nth` to be worth a point. Under a table most jobs change level at one weight,
+    /// so the weighted optima crowd into a few corners, and the points are better spent on the edges between those.
+    fn is_beside(&self, nth: usize, sample: &Sample) -> bool {
+        let [first, .., last] = &self.samples[..] else { return false };
+        let is_near = |criterion| {
+            let distance =
+                |a: &Sample, b: &Sample| (a.score().of(criterion) - b.score().of(criterion)).abs();
+            distance(&self.samples[nth], sample) * self.wanted as f64
+                <= LEAST_SPACING * distance(first, last)
+        };
+        let is_sum = !self.problem.objective().qos().is_maximum();
+        self.problem.has_levels() && is_sum && is_near(Criterion::Qos) && is_near(Criterion::Energy)
+    }
+
     /// The QoS at which the chords to split next begin. Splitting one leaves about a quarter of its error, so any
-    /// with more than a quarter of the worst would have its turn before those halves do.
-    fn worst_chords(&self) -> Vec<f64> {
+    /// with more than a quarter of the worst would have its turn before those halves do. An error within `gap` stays.
+    fn worst_chords(&self, gap: f64) -> Vec<f64> {
         let open = self.samples.array_windows().filter(|[left, _]| left.misses < 2);
         let mut open: Vec<(f64, f64)> =
             open.map(|[left, right]| (self.error(left, right), left.point.qos)).collect();
         open.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let least = open.first().map_or(0.0, |worst| NOISE.max(worst.0 / 4.0));
+        let least = open.first().map_or(0.0, |worst| NOISE.max(gap).max(worst.0 / 4.0));
         let worst = open.into_iter().take(self.room()).filter(|chord| chord.0 > least);
         worst.map(|chord| chord.1).collect()
     }
@@ -141,7 +169,7 @@ impl<'a> Sandwich<'a> {
         if left.point.gap.is_none() || right.point.gap.is_none() {
             // Nothing is proved, so the longest chord is the least certain.
             let width = (right.point.qos - left.point.qos) / (right.point.qos - self.origin).abs();
-            return width * (1.0 - right.point.energy / left.point.energy);
+            return width * (1.0 - right.point.traded_energy() / left.point.traded_energy());
         }
         let level = |line: Line, score: Score| {
             line.normal.qos * (score.qos - self.origin) + line.normal.energy * score.energy
@@ -161,10 +189,20 @@ impl<'a> Sandwich<'a> {
         [0.0, inside, 1.0].map(error_at).into_iter().fold(0.0, f64::max).min(1.0)
     }
 
-    pub(super) fn into_front(self) -> Front {
+    /// The error of the worst chord, if every point has a bound.
+    fn worst_error(&self) -> Option<f64> {
         let errors = self.samples.array_windows().map(|[left, right]| self.error(left, right));
         let is_proved = self.samples.iter().all(|sample| sample.point.gap.is_some());
-        let error = is_proved.then(|| errors.fold(0.0, f64::max));
+        is_proved.then(|| errors.fold(0.0, f64::max))
+    }
+
+    /// Whether a `gap` is wanted, and no error is greater.
+    pub(super) fn is_within(&self, gap: Option<f64>) -> bool {
+        gap.zip(self.worst_error()).is_some_and(|(gap, error)| error <= gap)
+    }
+
+    pub(super) fn into_front(self) -> Front {
+        let error = self.worst_error();
         let points = self.samples.iter().map(|sample| sample.point).collect();
         let schedules = self.samples.into_iter().filter_map(|sample| sample.schedule).collect();
         Front::sampled(self.problem.clone(), points, error).with_schedules(schedules)

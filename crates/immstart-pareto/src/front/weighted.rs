@@ -5,9 +5,9 @@ use immstart_flow::Solver;
 
 use super::sandwich::{Line, Sample, Sandwich};
 use super::{SPEED_RANGE, share_out};
-use crate::budget::{Goal, blend};
+use crate::budget::{Budgeted, blend};
 use crate::tradeoff::{
-    Criterion, Draft, End, Probe, Score, typical_energy_weight, typical_exponent, with_budget,
+    Criterion, Draft, End, Probe, Score, typical_energy_weight, typical_exponent,
 };
 
 /// How often an open end moves further out, where crowding has left it close to the middle.
@@ -51,22 +51,24 @@ pub(super) fn front(
 
 /// The energy that a unit of QoS is worth along the chord.
 fn chord_price(left: &Sample, right: &Sample) -> f64 {
-    (left.point.energy - right.point.energy) / (right.point.qos - left.point.qos)
+    (left.point.traded_energy() - right.point.traded_energy()) / (right.point.qos - left.point.qos)
 }
 
 impl Sampler<'_> {
     /// The optimum where a unit of QoS is worth `price` units of energy.
     fn at(&self, price: f64, solver: &mut Solver) -> Result<Sample, SolveError> {
-        let probe = Probe::at(self.problem, Criterion::Energy, price, solver)?;
-        self.checked(Criterion::Energy, probe.draft, probe.certificate, solver)
+        let probe = Probe::at(self.problem, &Criterion::Energy.weights(price), solver)?;
+        self.checked(
+            Criterion::Energy,
+            probe.draft,
+            probe.certificate.with_multiplier(price),
+            solver,
+        )
     }
 
     /// The end at which `minimised` is least, if the front has one.
     fn end(&self, minimised: Criterion, solver: &mut Solver) -> Result<Option<Sample>, SolveError> {
-        if End::is_surely_open(self.problem, minimised) {
-            return Ok(None);
-        }
-        let end = End::of(self.problem, minimised, solver)?;
+        let Some(end) = End::of(self.problem, minimised, solver)? else { return Ok(None) };
         let draft = Some(end.draft().clone()).filter(|draft| draft.unboundedness.is_none());
         draft.map(|draft| self.checked(minimised, draft, end.pure.certificate, solver)).transpose()
     }
@@ -87,7 +89,7 @@ impl Sampler<'_> {
             let further = self.at(typical * range.powi(widening), solver)?;
             // Jobs that are late or rejected at any speed put a floor under the QoS.
             if sample.point.qos - further.point.qos < 0.01 * (sample.point.qos - qos)
-                && sample.point.energy < 0.5 * further.point.energy
+                && sample.point.traded_energy() < 0.5 * further.point.traded_energy()
             {
                 break;
             }
@@ -111,22 +113,24 @@ impl Sampler<'_> {
             Criterion::Qos => Budget::MaxEnergy(score.energy),
         };
         let solution =
-            solver.certify(&with_budget(self.problem, budget)?, schedule, certificate)?;
+            solver.certify(&self.problem.under_derived(budget), schedule, certificate)?;
         let through = match minimised {
             Criterion::Energy => Score { energy: solution.lower_bound(), ..score },
             Criterion::Qos => Score { qos: solution.lower_bound(), ..score },
         };
         let tangent =
             Line { normal: Score { qos: weights.qos(), energy: weights.energy() }, through };
-        // A blend may lie above its chord, where no weight makes it the best.
-        let is_best = solution.status() == Status::Optimal || solution.gap().is_infinite();
+        // A blend may lie above its chord, where no weight makes it the best. Of wide jobs no more is ever known.
+        let is_best = solution.status() == Status::Optimal
+            || solution.gap().is_infinite()
+            || self.problem.is_wide();
         let energy_weight = is_best.then(|| weights.energy() / weights.qos());
         Ok(Sample::new(&solution, energy_weight, [tangent; 2]))
     }
 
     /// Where weighted sums find no more points, blends neighbours into the points that are still wanted.
     fn fill(&self, sandwich: &mut Sandwich<'_>, solver: &mut Solver) -> Result<(), SolveError> {
-        if sandwich.room() == 0 {
+        if sandwich.room() == 0 || sandwich.is_within(solver.control().wanted_gap()) {
             return Ok(());
         }
         let corners = sandwich.samples.clone();
@@ -140,16 +144,18 @@ impl Sampler<'_> {
             }
             let draft = |schedule: &Schedule| Draft::new(self.problem, schedule.clone());
             let (fast, slow, price) = (draft(fast)?, draft(slow)?, chord_price(left, right));
-            let proof = Probe::at(self.problem, Criterion::Energy, price, solver)?.certificate;
+            let probe = Probe::at(self.problem, &Criterion::Energy.weights(price), solver)?;
+            let proof = probe.certificate.with_multiplier(price);
             for nth in 1..=count {
                 let share = nth as f64 / (count + 1) as f64;
                 let qos = left.point.qos + share * (right.point.qos - left.point.qos);
                 let budget = Budget::MaxQos(qos);
-                let problem = with_budget(self.problem, budget)?;
-                let goal = Goal::new(&problem, budget);
+                let problem = self.problem.under_derived(budget);
+                let goal = Budgeted::new(&problem, budget);
                 // A point need not be exactly where it was aimed.
-                let fall = left.point.energy - right.point.energy;
-                let enough = left.point.energy - fall * (nth as f64 - 0.2) / (count + 1) as f64;
+                let fall = left.point.traded_energy() - right.point.traded_energy();
+                let enough =
+                    left.point.traded_energy() - fall * (nth as f64 - 0.2) / (count + 1) as f64;
                 let blended =
                     blend(goal, Some(&fast), Some(&slow), price, enough, solver.control())?;
                 if let Some(draft) = blended.filter(|draft| draft.unboundedness.is_none()) {
@@ -168,11 +174,13 @@ impl Sampler<'_> {
 /// The length of each chord on a square chart.
 fn lengths(corners: &[Sample]) -> Vec<f64> {
     let [first, .., last] = corners else { return Vec::new() };
-    let (width, height) =
-        (last.point.qos - first.point.qos, first.point.energy - last.point.energy);
+    let (width, height) = (
+        last.point.qos - first.point.qos,
+        first.point.traded_energy() - last.point.traded_energy(),
+    );
     let length = |[left, right]: &[Sample; 2]| {
         let across = (right.point.qos - left.point.qos) / width;
-        across.hypot((left.point.energy - right.point.energy) / height)
+        across.hypot((left.point.traded_energy() - right.point.traded_energy()) / height)
     };
     corners.array_windows().map(length).collect()
 }

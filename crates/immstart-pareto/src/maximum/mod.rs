@@ -9,8 +9,6 @@ mod capped;
 mod squeeze;
 mod threshold;
 
-use std::time::Instant;
-
 use capped::Capped;
 use immstart_core::internal::{Costs, Weights};
 use immstart_core::{Budget, Infeasibility, Problem, Solution, SolveError, internal};
@@ -23,13 +21,12 @@ pub(crate) fn solve_maximum(
     problem: &Problem,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let started = Instant::now();
-    let solution = match problem.objective().budget() {
+    problem.require_sum_if_wide()?;
+    match problem.objective().budget() {
         None => branch::least_sum(problem, solver),
         Some(Budget::MaxQos(cap)) => least_energy(problem, cap, solver),
         Some(budget) => threshold::least_maximum(problem, budget.limit(), solver),
-    };
-    Ok(solution?.with_solve_time(started.elapsed()))
+    }
 }
 
 fn least_energy(problem: &Problem, cap: f64, solver: &mut Solver) -> Result<Solution, SolveError> {

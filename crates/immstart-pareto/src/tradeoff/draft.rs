@@ -1,7 +1,9 @@
 //! A scored schedule that may be only a limit.
 
-use immstart_core::check::evaluate;
+use immstart_core::check::{evaluate, misses};
+use immstart_core::internal::place;
 use immstart_core::{Problem, Schedule, SolveError, Unboundedness};
+use immstart_opt1d::Sum;
 
 use super::{SLOWEST, Score};
 
@@ -11,6 +13,8 @@ pub(crate) struct Draft {
     pub schedule: Schedule,
     /// As the checker finds it, or else its limit, which may be infinite.
     pub score: Score,
+    /// For each target, the jobs that miss it.
+    pub misses: Vec<usize>,
     /// Why it is only a limit, if it is.
     pub unboundedness: Option<Unboundedness>,
 }
@@ -23,9 +27,21 @@ impl Draft {
             score_in_the_limit(problem, &schedule)?
         } else {
             let totals = evaluate(problem, &schedule)?;
-            Score { qos: totals.qos + totals.rejection_fees, energy: totals.energy }
+            Score { qos: totals.qos + totals.rejection_fees, energy: totals.counted_energy }
         };
-        Ok(Self { schedule, score, unboundedness })
+        Ok(Self { misses: misses(problem, &schedule), schedule, score, unboundedness })
+    }
+
+    /// The schedule with these `durations`, of which no more run at once than the fleet holds.
+    pub(crate) fn placing(
+        problem: &Problem,
+        durations: &[Option<f64>],
+    ) -> Result<Self, SolveError> {
+        Self::new(problem, place(problem, |index| durations[index]).with_best_off_periods(problem))
+    }
+
+    pub(crate) fn durations(&self) -> Vec<Option<f64>> {
+        self.schedule.runs().map(|run| Some(run?.duration)).collect()
     }
 
     pub(crate) fn duration(&self, index: usize) -> Option<f64> {
@@ -79,8 +95,17 @@ fn score_in_the_limit(problem: &Problem, schedule: &Schedule) -> Result<Score, S
         }
     }
     if score.energy.is_finite() {
-        let totals = evaluate(problem, &with_ends(problem, schedule, 1.0))?;
-        score.energy += totals.idle_energy + totals.off_energy + totals.wake_energy;
+        let ended = with_ends(problem, schedule, 1.0);
+        let totals = evaluate(problem, &ended)?;
+        let running = ended
+            .runs()
+            .enumerate()
+            .filter_map(|(index, run)| Some(problem.terms(index).energy(run?.duration)));
+        score.energy += if problem.is_metered() {
+            (totals.counted_energy - Sum::of(running)).max(0.0)
+        } else {
+            totals.idle_energy + totals.off_energy + totals.wake_energy
+        };
     }
     Ok(score)
 }

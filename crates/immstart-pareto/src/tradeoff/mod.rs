@@ -1,12 +1,13 @@
 //! The plane of QoS and energy, which budgets and fronts both explore through weighted solves.
 
+mod cycles;
 mod draft;
 mod probe;
 mod scale;
 
+pub(crate) use cycles::cycles;
 pub(crate) use draft::Draft;
 use immstart_core::internal::Weights;
-use immstart_core::{Budget, Problem, SolveError};
 pub(crate) use probe::{End, Probe};
 pub(crate) use scale::{
     SLOWEST, has_ceiling, instant_qos, reference_speed, typical_energy_weight, typical_exponent,
@@ -59,9 +60,4 @@ impl Score {
             Criterion::Energy => self.energy,
         }
     }
-}
-
-/// `problem` under `budget`, in place of any that it has.
-pub(crate) fn with_budget(problem: &Problem, budget: Budget) -> Result<Problem, SolveError> {
-    Ok(problem.with_objective(problem.objective().with_budget(budget))?)
 }

@@ -1,8 +1,8 @@
 //! One weighted solve, and the few that find an end of the front.
 
-use immstart_core::internal::Costs;
+use immstart_core::internal::{Costs, Weights};
 use immstart_core::{Certificate, Problem, SolveError};
-use immstart_flow::Solver;
+use immstart_flow::{Plan, Solver};
 
 use super::{Criterion, Draft};
 
@@ -13,25 +13,38 @@ const ROUNDING: f64 = 1e-14;
 /// On a smooth front even a tiny price moves the schedule a little. Less than this share is no saving.
 const LEAST_SAVING: f64 = 1e-7;
 
-/// The schedule that minimises one criterion plus the other at a price.
+/// The schedule of least cost at some weights.
 #[derive(Debug, Clone)]
 pub(crate) struct Probe {
     pub draft: Draft,
-    /// Its proof, with the price as its multiplier.
+    /// Its proof, without multipliers.
     pub certificate: Certificate,
+    /// False if jobs are wide or time ran out. The schedule is then only a good one, and its own cost is no bound.
+    pub is_exact: bool,
 }
 
 impl Probe {
     pub(crate) fn at(
         problem: &Problem,
-        minimised: Criterion,
-        price: f64,
+        weights: &Weights,
         solver: &mut Solver,
     ) -> Result<Self, SolveError> {
-        solver.control().check()?;
-        let (schedule, proof) = solver.minimise(problem, &minimised.weights(price))?.into_parts();
-        let draft = Draft::new(problem, schedule)?;
-        Ok(Self { draft, certificate: proof.with_multiplier(price) })
+        Self::of(problem, solver.minimise_in_time(problem, weights)?)
+    }
+
+    /// With all the effort of a single solve, where jobs are wide.
+    pub(crate) fn thorough(
+        problem: &Problem,
+        weights: &Weights,
+        solver: &mut Solver,
+    ) -> Result<Self, SolveError> {
+        Self::of(problem, solver.minimise_fully(problem, weights)?)
+    }
+
+    fn of(problem: &Problem, plan: Plan) -> Result<Self, SolveError> {
+        let is_exact = !(plan.is_cut_short() || problem.is_wide());
+        let (schedule, certificate) = plan.into_parts();
+        Ok(Self { draft: Draft::new(problem, schedule)?, certificate, is_exact })
     }
 }
 
@@ -43,10 +56,16 @@ pub(crate) struct End {
     undominated: Option<Draft>,
 }
 
+impl From<Probe> for End {
+    fn from(pure: Probe) -> Self {
+        Self { pure, undominated: None }
+    }
+}
+
 impl End {
     /// Whether the other criterion is sure to grow without limit as `minimised` falls. That takes no solve, and
     /// spares the dearest one: the last job shows it, since no other job can stand in its way.
-    pub(crate) fn is_surely_open(problem: &Problem, minimised: Criterion) -> bool {
+    fn is_surely_open(problem: &Problem, minimised: Criterion) -> bool {
         let costs = Costs::new(problem, &minimised.weights(0.0));
         let last = costs.job(problem.jobs().nth_released(problem.jobs().len() - 1));
         let runs_away = |duration: f64| match minimised {
@@ -59,20 +78,37 @@ impl End {
             && last.best_within(f64::INFINITY).is_some_and(|best| runs_away(best.duration))
     }
 
+    /// `None` if it is plain that there is no such end.
     pub(crate) fn of(
         problem: &Problem,
         minimised: Criterion,
         solver: &mut Solver,
+    ) -> Result<Option<Self>, SolveError> {
+        if Self::is_surely_open(problem, minimised) {
+            return Ok(None);
+        }
+        let pure = Probe::at(problem, &minimised.weights(0.0), solver)?;
+        Self::beside(pure, problem, minimised, solver).map(Some)
+    }
+
+    /// The end at which `pure` lies, with its ties broken.
+    pub(crate) fn beside(
+        pure: Probe,
+        problem: &Problem,
+        minimised: Criterion,
+        solver: &mut Solver,
     ) -> Result<Self, SolveError> {
-        let pure = Probe::at(problem, minimised, 0.0, solver)?;
         let least = pure.draft.score.of(minimised);
         let spent = pure.draft.score.of(minimised.other());
         if spent.is_infinite() && !problem.has_rejection_fees() {
-            return Ok(Self { pure, undominated: None });
+            return Ok(pure.into());
         }
         let typical = minimised.price_at(super::typical_energy_weight(problem));
-        for share in TIE_BREAKERS {
-            let draft = Probe::at(problem, minimised, share * typical, solver)?.draft;
+        for share in &TIE_BREAKERS[..if pure.is_exact { 2 } else { 1 }] {
+            if solver.control().is_out_of_time() {
+                break;
+            }
+            let draft = Probe::at(problem, &minimised.weights(share * typical), solver)?.draft;
             if draft.score.of(minimised) <= least + ROUNDING * least.abs() {
                 let other = draft.score.of(minimised.other());
                 let saves = other + LEAST_SAVING * other.abs() < spent
@@ -80,7 +116,7 @@ impl End {
                 return Ok(Self { pure, undominated: saves.then_some(draft) });
             }
         }
-        Ok(Self { pure, undominated: None })
+        Ok(pure.into())
     }
 
     /// The schedule at the end that no other dominates.

@@ -254,3 +254,27 @@ fn late_clocks_do_not_blur_a_budget_on_completion_times() {
     assert_close(energy(0.0), 2.75, 1e-9, "from 0");
     assert_close(energy(1.7e9), 2.75, 1e-6, "from a Unix time");
 }
+
+/// Beside such fees a late job is lost in rounding, and so is all energy at any ordinary multiplier.
+#[rstest]
+fn a_budget_of_vast_fees_does_as_well_as_a_weighted_solve(#[values(1e17, 1e24)] fee: f64) {
+    let mut compared = 0;
+    for seed in 0..150 {
+        let mix = Mix { fees: false, kinds: &[Qos::LateJobs, Qos::Flow], ..Mix::SMALL };
+        let base = random_problem(seed, mix);
+        let base = base.with_objective(base.objective().with_reject_fee(fee)).unwrap();
+        let Ok(plain) = solver().solve(&weighted(&base, 1e-6 * fee)) else { continue };
+        let (qos, energy) = score(&plain);
+        if qos >= fee {
+            let found =
+                immstart_pareto::solve(&under(&base, Budget::MaxQos(qos)), &mut solver()).unwrap();
+            let (bound, total) = (found.lower_bound(), found.total());
+            assert!(
+                total <= energy * (1.0 + 1e-6) && bound >= -1e-6,
+                "{seed}: {bound} {total} {energy}"
+            );
+            compared += 1;
+        }
+    }
+    assert!(compared > 20, "{compared}");
+}

@@ -73,3 +73,13 @@ fn a_front_is_the_same_on_any_number_of_threads(#[values(1, 6)] machines: usize)
     });
     assert_eq!((one.points().len(), one.points()), (20, three.points()));
 }
+
+#[test]
+fn a_wanted_gap_ends_a_budget_and_a_front() {
+    let solver = &mut solver().with_control(Control::new().with_gap(0.02));
+    let solution =
+        immstart_pareto::solve(&under(&crowded(), Budget::MaxQos(560.0)), solver).unwrap();
+    assert!((1e-7..=0.02).contains(&solution.gap()), "{}", solution.gap());
+    let front = front(&crowded(), &FrontOptions::new().with_points(100), solver).unwrap();
+    assert!(front.points().len() < 30 && front.error().unwrap() <= 0.02 && front.is_complete());
+}

@@ -5,7 +5,9 @@ mod control;
 mod exact_front;
 mod oracle;
 mod sampled_front;
+mod targets;
 mod traces;
+mod wide;
 
 use immstart_core::{Budget, PowerModel, Problem, Solution};
 use immstart_flow::Solver;

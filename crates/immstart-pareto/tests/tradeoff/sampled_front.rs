@@ -203,3 +203,36 @@ fn any_exponent_and_clock_give_a_full_front(
     let front = sampled(&problem(&jobs, machines, power, Objective::default().with_qos(kind)), 8);
     assert_eq!(front.unwrap().points().len(), 8);
 }
+
+/// Its points lie beyond the range of a budget that anyone may give.
+#[rstest]
+fn extreme_times_give_a_front(
+    #[values(Qos::Flow, Qos::Completion, Qos::Makespan, Qos::MaxFlowTime)] qos: Qos,
+) {
+    let jobs = [(-9e99, 8e99), (0.0, 1e-99), (0.0, 9e99), (1e-90, 7e99), (9e99, 9e99)];
+    let problem = problem(&jobs, 3, PowerModel::default(), Objective::default().with_qos(qos));
+    let front = front(&problem, &FrontOptions::new(), &mut solver()).unwrap();
+    let last = front.points()[front.points().len() - 1];
+    assert!(front.points().len() > 10 && last.qos > 1e100, "{last:?}");
+    assert!(
+        immstart_pareto::solution_at(&front, last.qos, &mut solver()).unwrap().total()
+            <= last.energy
+    );
+}
+
+#[test]
+fn under_a_table_the_points_are_spread_along_the_edges() {
+    let problem =
+        problem_of(poisson_jobs(8, 1500, 3.0), 11, table().build().unwrap(), Objective::default());
+    let front = front(&problem, &FrontOptions::new(), &mut solver()).unwrap();
+    let [first, .., last] = front.points() else { panic!("no points") };
+    let steps = front.points().array_windows().map(|[a, b]| {
+        ((b.qos - a.qos) / (last.qos - first.qos))
+            .hypot((a.energy - b.energy) / (first.energy - last.energy))
+    });
+    let steps: Vec<f64> = steps.collect();
+    assert!(
+        steps.len() == 19 && steps.iter().all(|step| (0.025..0.15).contains(step)),
+        "{steps:?}"
+    );
+}

@@ -1,0 +1,52 @@
+//! The fewest machines that meet the targets.
+//!
+//! A schedule that meets them does so on any larger fleet, and a proof that none does holds for any smaller one. So
+//! bisection finds the edge, with solves in which energy plays no part.
+
+use immstart_core::{Problem, SolveError};
+use immstart_flow::{Progress, Solver};
+
+use crate::targets::reach;
+
+/// What is known of the small fleets.
+pub(super) struct Fewest {
+    /// No fleet below this has a schedule.
+    pub possible: usize,
+    /// The smallest that is worth a solve.
+    pub machines: usize,
+    /// Under targets, durations that meet them on that fleet.
+    pub durations: Option<Vec<Option<f64>>>,
+}
+
+impl Fewest {
+    /// The edge among the `sizes`, which rise, or else among all fleets.
+    pub(super) fn of(
+        problem: &Problem,
+        sizes: Option<&[usize]>,
+        solver: &mut Solver,
+    ) -> Result<Self, SolveError> {
+        let mut possible = immstart_core::internal::least_machines(problem);
+        if problem.targets().is_empty() {
+            return Ok(Self { possible, machines: possible, durations: None });
+        }
+        let all_at_top_speed = problem.machines_for(|index| Some(problem.terms(index).shortest));
+        let most = all_at_top_speed.min(super::most_machines(problem));
+        let size = |nth: usize| sizes.map_or(nth + 1, |sizes| sizes[nth]);
+        let (mut low, mut high) = match sizes {
+            Some(sizes) => (sizes.partition_point(|&size| size < possible), sizes.len() - 1),
+            None => (possible - 1, most - 1),
+        };
+        let mut met = reach(&problem.with_machines(size(high))?, solver)?;
+        while low < high && !solver.control().is_out_of_time() {
+            solver.control().report(Progress::new("fewest machines", 0, 0));
+            let middle = low.midpoint(high);
+            match reach(&problem.with_machines(size(middle))?, solver) {
+                Ok(draft) => (high, met) = (middle, draft),
+                Err(SolveError::Infeasible(_)) => (low, possible) = (middle + 1, size(middle) + 1),
+                Err(SolveError::Undecided { .. } | SolveError::OutOfTime) => low = middle + 1,
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Self { possible, machines: size(high), durations: Some(met.durations()) })
+    }
+}

@@ -1,0 +1,91 @@
+//! Solving one size of fleet after another.
+
+use immstart_core::internal::{Weights, place};
+use immstart_core::{Problem, Solution, SolveError, Status};
+use immstart_flow::Solver;
+
+use super::fewest::Fewest;
+use crate::solve::solve;
+use crate::targets::{self, Hints};
+use crate::tradeoff::Probe;
+
+/// Under targets, the gap that is good enough for one size among many, unless the caller says otherwise.
+const USUAL_GAP: f64 = 9e-4;
+
+pub(super) struct Sweep<'a> {
+    pub problem: &'a Problem,
+    pub fewest: &'a Fewest,
+    pub solver: &'a mut Solver,
+    pub last: Option<Solution>,
+}
+
+impl Sweep<'_> {
+    /// The most machines that the best schedule keeps busy when it has some to spare.
+    pub(super) fn most_useful(&mut self) -> Result<usize, SolveError> {
+        let (jobs, least) = (self.problem.jobs(), self.fewest.machines);
+        let all_at_once = self.problem.machines_for(|_| Some(f64::INFINITY));
+        let most = all_at_once.min(super::most_machines(self.problem));
+        let recorded = self.problem.machines_for(|index| Some(jobs.works()[index])).max(least);
+        // More machines than run at once cost nothing to solve for.
+        let mut machines = most.min(2 * recorded);
+        loop {
+            let busiest = match self.solve(machines) {
+                Ok(solution) => busiest(solution),
+                // Idle machines may be what breaks an energy budget, so smaller fleets are still worth a try.
+                Err(SolveError::Infeasible(_) | SolveError::Undecided { .. }) => {
+                    return Ok(machines.max(least));
+                }
+                Err(error) => return Err(error),
+            };
+            // Wide jobs can want more machines than the few that they leave free.
+            let widest =
+                self.problem.fleet().machines_for(self.problem.fleet().units_for(jobs.widest()));
+            if busiest + widest <= machines
+                || machines == most
+                || self.solver.control().is_out_of_time()
+            {
+                return Ok(busiest.max(least));
+            }
+            machines = most.min(2 * machines);
+        }
+    }
+
+    pub(super) fn solve(&mut self, machines: usize) -> Result<&Solution, SolveError> {
+        let problem = self.problem.with_machines(machines)?;
+        let is_one_of_many =
+            problem.objective().budget().is_none() && self.solver.control().wanted_gap().is_none();
+        let solution = if let Some(solution) = self.reuse(&problem) {
+            solution
+        } else if let Some(durations) = &self.fewest.durations {
+            let multipliers = self.last.as_ref().map(|last| last.certificate().multipliers());
+            let hints =
+                Hints { durations: Some(durations), multipliers, usual_gap: Some(USUAL_GAP) };
+            targets::solve(&problem, &hints, self.solver)?
+        } else if problem.is_wide() && is_one_of_many {
+            let probe = Probe::at(&problem, &Weights::of(&problem, 0.0), self.solver)?;
+            self.solver.certify(&problem, probe.draft.into_attained()?, probe.certificate)?
+        } else {
+            solve(&problem, self.solver)?
+        };
+        Ok(self.last.insert(solution))
+    }
+
+    /// The last solution, if it fits on `problem`'s fleet and is proved as good there.
+    fn reuse(&self, problem: &Problem) -> Option<Solution> {
+        let last = self.last.as_ref().filter(|last| last.gap().is_finite())?;
+        if !(busiest(last)..=last.problem().fleet().machines())
+            .contains(&problem.fleet().machines())
+        {
+            return None;
+        }
+        let schedule = place(problem, |index| Some(last.schedule().run(index)?.duration));
+        let schedule = schedule.with_best_off_periods(problem);
+        let solution = self.solver.certify(problem, schedule, last.certificate().clone()).ok()?;
+        let enough = last.gap().max(self.solver.control().wanted_gap().unwrap_or(0.0));
+        (solution.status() == Status::Optimal || solution.gap() <= enough).then_some(solution)
+    }
+}
+
+fn busiest(solution: &Solution) -> usize {
+    solution.problem().machines_for(|index| Some(solution.schedule().run(index)?.duration))
+}

@@ -1,0 +1,60 @@
+//! The least energy that meets service targets.
+//!
+//! At a multiplier for each target, a job pays a step for being late and a fee for being rejected, which the engines
+//! solve like any other cost. The [`search`] runs twice: with energy left out, to [`reach`] any schedule that meets the
+//! targets or prove that none does, and then with it. [`exchange`] fits a weighted optimum to the targets.
+
+mod exchange;
+mod exhaustive;
+mod goal;
+mod guess;
+mod reach;
+
+use immstart_core::{Problem, Solution, SolveError};
+use immstart_flow::Solver;
+
+use self::goal::Targeted;
+pub(crate) use self::reach::reach;
+use crate::search::{self, Start};
+use crate::tradeoff::Draft;
+
+/// The gap that is good enough unless the caller says otherwise.
+const USUAL_GAP: f64 = 1e-4;
+/// With up to this many jobs solves are cheap, and the search goes on for as long as it gains.
+const FEW_JOBS: usize = 1000;
+/// The factor by which multipliers may well be wrong, if they are a guess and if they are a similar problem's.
+const FIRST_STRIDES: (f64, f64) = (2.0, 1.5);
+
+/// What a sweep knows already.
+#[derive(Default)]
+pub(crate) struct Hints<'a> {
+    /// Durations that fit the fleet and meet the targets.
+    pub durations: Option<&'a [Option<f64>]>,
+    /// The multipliers for a similar fleet.
+    pub multipliers: Option<&'a [f64]>,
+    /// The gap that is good enough, in place of the usual one.
+    pub usual_gap: Option<f64>,
+}
+
+pub(crate) fn solve(
+    problem: &Problem,
+    hints: &Hints<'_>,
+    solver: &mut Solver,
+) -> Result<Solution, SolveError> {
+    let known = match hints.durations {
+        Some(durations) => Draft::placing(problem, durations)?,
+        None => reach(problem, solver)?,
+    };
+    let goal = Targeted::least_energy(problem);
+    let (multipliers, stride) = match hints.multipliers {
+        Some(multipliers) => (multipliers.to_vec(), FIRST_STRIDES.1),
+        None => (guess::on_ample_machines(&goal), FIRST_STRIDES.0),
+    };
+    let usual_gap =
+        if problem.jobs().len() > FEW_JOBS { hints.usual_gap.unwrap_or(USUAL_GAP) } else { 0.0 };
+    let gap = solver.control().wanted_gap().unwrap_or(usual_gap);
+    let outcome =
+        search::run(&goal, Start { multipliers, stride, known: Some(known), gap }, solver)?;
+    let best = outcome.best.expect("the search began with one");
+    solver.certify(problem, best.into_attained()?, outcome.proof)
+}
