@@ -20,6 +20,10 @@ const ESTIMATE_GAP: f64 = 1e-11;
 const BRACKET_GAP: f64 = 1e-15;
 /// The first relative step from an estimate that misses, which it does by rounding alone.
 const FIRST_STEP: f64 = 1e-13;
+/// The most secant steps, and the least and the most that one changes the multiplier's logarithm.
+const MOST_SECANTS: usize = 16;
+const SHORTEST_SECANT: f64 = 1e-8;
+const LONGEST_SECANT: f64 = 20.0;
 
 /// Amounts with their totals. An amount may be a limit that no choice attains, such as infinity.
 pub(crate) struct Point {
@@ -84,22 +88,64 @@ pub(crate) fn settle<S: Separable>(
             multiplier += step;
         }
     }
-    let over = respond(0.0)?;
+    let [over, under] = if estimate.is_none() { by_secants(terms, budget)? } else { [None, None] };
+    let over = over.map_or_else(|| respond(0.0), Ok)?;
     if over.point.usage < budget || (over.point.usage == budget && terms.attains(&over.point)) {
         return Ok(Outcome::Met(over));
     }
-    let under = respond(f64::INFINITY)?;
+    let under = under.map_or_else(|| respond(f64::INFINITY), Ok)?;
     let (nearest, attained) = (under.point.usage, terms.attains(&under.point));
     if nearest > budget || (nearest == budget && !attained) {
         return Ok(Outcome::OutOfReach { nearest, attained });
     }
     let mut bracket = Bracket { terms, budget, over, under };
-    match estimate {
-        Some(estimate) => bracket.gallop(estimate.multiplier, FIRST_STEP)?,
-        None => bracket.gallop(1.0, 4.0)?,
+    match (estimate, bracket.over.multiplier, bracket.under.multiplier) {
+        (Some(estimate), ..) => bracket.gallop(estimate.multiplier, FIRST_STEP)?,
+        (None, 0.0, under) => bracket.gallop(under.min(1.0), 4.0)?,
+        (None, over, _) => bracket.gallop(over, 4.0)?,
     }
     bracket.narrow()?;
     bracket.blend().map(Outcome::Met)
+}
+
+/// Responses over and under the budget, found while secant steps at least halve the miss. Where usage is smooth they
+/// are all that is needed, and spare the responses to 0 and infinity, which are limits and dear to find.
+fn by_secants<S: Separable>(terms: &S, budget: f64) -> Result<[Option<Priced>; 2], S::Error> {
+    let (mut ends, mut multiplier): ([Option<Priced>; 2], f64) = ([None, None], 1.0);
+    // Usage is often near a power of the multiplier, so these are logarithms.
+    let (mut last_step, mut last_miss) = (0.0, f64::INFINITY);
+    for nth in 0..MOST_SECANTS {
+        let known = ends[0].as_ref().zip(ends[1].as_ref());
+        if known.is_some_and(|(over, under)| {
+            is_narrow(over, under) || !(over.multiplier..under.multiplier).contains(&multiplier)
+        }) {
+            break;
+        }
+        let known = known.map(|(over, under)| [&over.point.amounts[..], &under.point.amounts[..]]);
+        let point = terms.respond(multiplier, known)?;
+        let miss = if budget > 0.0 { (point.usage / budget).ln() } else { point.usage - budget };
+        if point.usage == budget || !miss.is_finite() {
+            break;
+        }
+        let is_over = point.usage > budget;
+        ends[usize::from(!is_over)] = Some(Priced { point, multiplier });
+        let step = if nth == 0 { miss } else { last_step * miss / (last_miss - miss) };
+        let is_closing_in =
+            nth < 2 || miss.abs() <= 0.5 * last_miss.abs() || miss.abs() < SHORTEST_SECANT;
+        if !(is_closing_in && step.is_finite()) {
+            break;
+        }
+        // A step that is a little too long lands on the other side, which closes the bracket.
+        last_step =
+            (step.abs() + SHORTEST_SECANT).min(LONGEST_SECANT) * if is_over { 1.0 } else { -1.0 };
+        (multiplier, last_miss) = (multiplier * last_step.exp(), miss);
+    }
+    Ok(ends)
+}
+
+fn is_narrow(over: &Priced, under: &Priced) -> bool {
+    let error = (under.multiplier - over.multiplier) * (over.point.usage - under.point.usage);
+    error.is_finite() && error <= BRACKET_GAP * over.point.cost.abs().min(under.point.cost.abs())
 }
 
 struct Bracket<'a, S> {
@@ -129,10 +175,7 @@ impl<S: Separable> Bracket<'_, S> {
     }
 
     fn is_narrow(&self) -> bool {
-        let width = self.under.multiplier - self.over.multiplier;
-        let error = width * (self.over.point.usage - self.under.point.usage);
-        error.is_finite()
-            && error <= BRACKET_GAP * self.over.point.cost.abs().min(self.under.point.cost.abs())
+        is_narrow(&self.over, &self.under)
     }
 
     fn is_open(&self) -> bool {

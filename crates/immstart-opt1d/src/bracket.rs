@@ -9,6 +9,8 @@ pub(crate) struct Bracket {
     pub low: f64,
     pub high: f64,
     pub best: Minimum,
+    /// The values at `low` and at `high`.
+    ends: [f64; 2],
     /// The better bound. The search only looks inside, so it could approach a bound but never return it.
     edge: Minimum,
 }
@@ -27,7 +29,7 @@ impl Bracket {
         let best = sample(f, left.at * (1.0 - GOLDEN) + right.at * GOLDEN)?;
         let best = if (left.at..=right.at).contains(&best.at) { best } else { left };
         let edge = if right.value < left.value { right } else { left };
-        Ok(Self { low: left.at, high: right.at, best, edge })
+        Ok(Self { low: left.at, high: right.at, best, ends: [left.value, right.value], edge })
     }
 
     /// Steps shorter than this change nothing but rounding.
@@ -37,6 +39,16 @@ impl Bracket {
 
     pub(crate) fn is_closed(&self) -> bool {
         self.longer_side().abs() <= 3.0 * self.resolution()
+    }
+
+    /// Whether a convex function cannot lie more than `tolerance` below the least value seen. On either side of the
+    /// best point it lies above the line through that point and the other end.
+    pub(crate) fn is_level(&self, tolerance: f64) -> bool {
+        let Minimum { at, value } = self.best;
+        let (ratio, [left, right]) = ((self.high - at) / (at - self.low), self.ends);
+        let seen = (value - left.min(right)).max(0.0);
+        let allowed = seen + tolerance - f64::EPSILON * seen;
+        (left - value) * ratio <= allowed && (right - value) / ratio <= allowed
     }
 
     pub(crate) fn golden_step(&self) -> f64 {
@@ -57,14 +69,14 @@ impl Bracket {
             probe.value < self.best.value || (self.best.value == f64::INFINITY && towards_edge);
         let worse = if better { std::mem::replace(&mut self.best, probe) } else { probe };
         if worse.at < self.best.at {
-            self.low = worse.at;
+            (self.low, self.ends[0]) = (worse.at, worse.value);
         } else {
-            self.high = worse.at;
+            (self.high, self.ends[1]) = (worse.at, worse.value);
         }
         worse
     }
 
-    pub(crate) fn minimum(self) -> Minimum {
+    pub(crate) fn minimum(&self) -> Minimum {
         if self.edge.value <= self.best.value { self.edge } else { self.best }
     }
 }

@@ -7,6 +7,8 @@ mod root;
 mod sum;
 
 pub use closed_form::power_plus_line;
+#[doc(hidden)]
+pub use minimise::brent_convex;
 pub use minimise::{brent, golden_section};
 pub use root::find_root;
 pub use sum::Sum;

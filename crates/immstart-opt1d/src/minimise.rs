@@ -39,13 +39,44 @@ pub fn golden_section(
 ///
 /// # Errors
 /// If the interval is empty, `f` returns NaN, or `f` keeps falling towards an infinite `high`.
-pub fn brent(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Result<Minimum, Error> {
+pub fn brent(f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Result<Minimum, Error> {
+    brent_within(f, low, high, None)
+}
+
+/// [`brent`] for a convex `f`. It ends once the least value is known to rounding, which at a smooth minimum takes a
+/// third of the calls and leaves half the argument's digits.
+///
+/// # Errors
+/// As [`brent`].
+pub fn brent_convex(f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Result<Minimum, Error> {
+    brent_within(f, low, high, Some(8.0 * f64::EPSILON))
+}
+
+/// `rounding` is the share of the value that does not matter, if `f` is convex.
+#[inline]
+fn brent_within(
+    mut f: impl FnMut(f64) -> f64,
+    low: f64,
+    high: f64,
+    rounding: Option<f64>,
+) -> Result<Minimum, Error> {
     let mut bracket = Bracket::around(&mut f, low, high)?;
     let (mut second, mut third) = (bracket.best, bracket.best);
     let (mut last_step, mut step_before) = (0.0_f64, 0.0_f64);
     while !bracket.is_closed() {
         let (best, resolution) = (bracket.best, bracket.resolution());
-        let parabolic = step_to_vertex(best, second, third);
+        let mut parabolic = step_to_vertex(best, second, third);
+        if let Some(rounding) = rounding {
+            let tolerance = rounding * bracket.minimum().value.abs();
+            if tolerance.is_finite() && bracket.is_level(tolerance) {
+                break;
+            }
+            // At the vertex, a step over which the parabola just rises closes the longer side.
+            let short = (0.5 * tolerance / curvature(best, second, third)).sqrt();
+            if parabolic.abs() < short && 2.0 * short < bracket.longer_side().abs() {
+                (parabolic, step_before) = (short.copysign(bracket.longer_side()), 4.0 * short);
+            }
+        }
         let inside = best.at + parabolic > bracket.low + resolution
             && best.at + parabolic < bracket.high - resolution;
         let step =
@@ -73,4 +104,10 @@ fn step_to_vertex(a: Minimum, b: Minimum, c: Minimum) -> f64 {
     let (to_b, to_c) = (b.at - a.at, c.at - a.at);
     let (via_b, via_c) = (to_b * (c.value - a.value), to_c * (b.value - a.value));
     0.5 * (to_b * via_b - to_c * via_c) / (via_b - via_c)
+}
+
+/// The leading coefficient of the parabola through three points.
+fn curvature(a: Minimum, b: Minimum, c: Minimum) -> f64 {
+    let slope = |to: Minimum| (to.value - a.value) / (to.at - a.at);
+    (slope(b) - slope(c)) / (b.at - c.at)
 }

@@ -4,7 +4,7 @@ mod check;
 mod term;
 
 pub use check::{Residuals, residuals};
-use immstart_opt1d::{Sum, brent};
+use immstart_opt1d::{Sum, brent, brent_convex};
 pub use term::Term;
 use term::{lowest, slide, value_or_limit};
 
@@ -169,7 +169,10 @@ impl Term<'_> {
         let (first, second) = match multiplier {
             0.0 => (&self.cost, &self.usage),
             f64::INFINITY => (&self.usage, &self.cost),
-            _ => return least(&|amount| self.priced(multiplier, amount)),
+            _ => {
+                let priced = |amount| self.priced(multiplier, amount);
+                return lowest(&priced, low, high, |f, low, high| brent_convex(f, low, high));
+            }
         };
         Ok(slide(first, least(first)?, least(second)?))
     }
