@@ -19,6 +19,7 @@ use immstart_flow::{Progress, Solver};
 
 use super::between;
 use super::capped::Capped;
+use super::squeeze::Squeeze;
 use crate::tradeoff::{Draft, has_ceiling, instant_qos};
 
 /// The search settles for its gap once its steps times its jobs reach this. A step takes at most two solves, and real
@@ -43,6 +44,8 @@ struct Search<'a> {
     problem: &'a Problem,
     weight: f64,
     origin: f64,
+    /// The relative gap that is good enough.
+    gap: f64,
     open: Vec<Range<'a>>,
     closed: Vec<Interval>,
     /// The best schedule so far, and its total.
@@ -55,20 +58,21 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
     if weight == 0.0 {
         return at_top_speed(problem, least, solver);
     }
-    let top = Capped::solve(problem, f64::INFINITY, weight, solver)?;
+    let (cap, origin) = (first_cap(problem, weight, least), instant_qos(problem));
+    let top = Capped::solve(problem, cap, weight, solver)?;
     let (energy, proof, best) = (weight * top.energy(), top.proof.clone(), top.draft.clone());
     let total = top.maximum + energy;
-    let whole = Range {
-        from: least,
-        to: top.cap,
-        bound: least + energy,
-        shares: Vec::new(),
-        proof,
-        top: Some(Rc::new(top)),
-    };
-    let origin = instant_qos(problem);
-    let mut search =
-        Search { problem, weight, origin, open: vec![whole], closed: Vec::new(), best, total };
+    let mut whole =
+        Range { from: least, to: cap, bound: least + energy, shares: Vec::new(), proof, top: None };
+    let mut open = Vec::new();
+    if cap.is_finite() {
+        let uncapped = internal::lower_bound(problem, &Weights::new(0.0, weight), &whole.proof)?;
+        open.push(Range { from: cap, to: f64::INFINITY, bound: cap + uncapped, ..whole.clone() });
+    }
+    whole.top = Some(Rc::new(top));
+    open.push(whole);
+    let gap = solver.control().wanted_gap().unwrap_or(0.0);
+    let mut search = Search { problem, weight, origin, gap, open, closed: Vec::new(), best, total };
     for _ in 0..(MOST_WORK / problem.jobs().len()).clamp(FEWEST_STEPS, MOST_STEPS) {
         let Some(range) = search.next_range(solver) else { break };
         search.work_on(range, solver)?;
@@ -79,13 +83,27 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
     solver.certify(problem, search.best.into_attained()?, Certificate::intervals(intervals))
 }
 
+/// A cap that is probably above the best maximum, or else none.
+///
+/// With no cap, a job that nothing else holds could run until the last release, and that solve is by far the dearest.
+/// On ample machines a maximum has most to gain, and none pays beyond the least sum there.
+fn first_cap(problem: &Problem, weight: f64, least: f64) -> f64 {
+    let ample = Squeeze::on_ample_machines(problem);
+    if ample.maximum().is_finite() {
+        return f64::INFINITY;
+    }
+    let best = ample.best_cap(weight, least, f64::INFINITY);
+    let cap = best + 1.5 * weight * ample.extra_energy(best);
+    if least < cap { cap } else { f64::INFINITY }
+}
+
 /// With energy free, the least maximum, and among its schedules the one of least energy.
 fn at_top_speed(
     problem: &Problem,
     least: f64,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let proof = solver.minimise(problem, &Weights::new(0.0, 0.0))?.into_parts().1;
+    let proof = solver.minimise_in_time(problem, &Weights::new(0.0, 0.0))?.into_parts().1;
     if !has_ceiling(problem) {
         let worst =
             problem.jobs().by_release().find(|&index| problem.terms(index).shape.base == least);
@@ -128,6 +146,7 @@ impl<'a> Search<'a> {
         // Half of what the checker allows leaves room for rounding.
         let slack =
             0.5 * internal::allowed_shortfall(self.problem, &self.best.schedule, self.total);
+        let slack = slack.max(0.99 * self.gap * self.total.abs());
         if self.total.is_finite() { self.total - slack } else { self.total }
     }
 
@@ -161,6 +180,10 @@ impl<'a> Search<'a> {
             None => Rc::new(Capped::solve(self.problem, range.to, self.weight, solver)?),
         };
         self.consider(&top);
+        if !top.is_exact && self.total.is_finite() {
+            self.open.push(range);
+            return Ok(());
+        }
         let energy = self.weight * top.energy();
         range.raise(range.from + energy, Vec::new(), &top.proof);
         // From here up, that bound alone is enough.
@@ -174,7 +197,10 @@ impl<'a> Search<'a> {
             let likely = relieved.best_cap(self.weight, low, high);
             if sure + energy + self.weight * top.squeeze.extra_energy(sure) < self.enough() {
                 let level = if likely > low { likely } else { between(self.origin, low, sure) };
-                return self.improve(range, top, level, solver);
+                if self.improve(&mut range, level, solver)? {
+                    self.open.push(Range { top: Some(top), ..range });
+                    return Ok(());
+                }
             }
             if range.to.is_finite() {
                 self.charge(&mut range, relieved.shares(self.weight, likely), solver)?;
@@ -202,26 +228,21 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Solves at `level` and splits `range` there, because squeezing `top` already beats the best schedule.
+    /// Solves at `level` and splits `range` there, because squeezing its top promises to beat the best schedule. False
+    /// if the promise was rounding, and would be made again for ever.
     fn improve(
         &mut self,
-        mut range: Range<'a>,
-        top: Rc<Capped<'a>>,
+        range: &mut Range<'a>,
         level: f64,
         solver: &mut Solver,
-    ) -> Result<(), SolveError> {
-        let before = self.total;
+    ) -> Result<bool, SolveError> {
+        let (before, is_inside) = (self.total, range.from < level && level < range.to);
         let capped = Rc::new(Capped::solve(self.problem, level, self.weight, solver)?);
         self.consider(&capped);
-        if range.from < level && level < range.to {
+        if is_inside {
             self.open.push(Range { top: Some(capped), ..range.split_off_below(level) });
-        } else if self.total >= before {
-            // The promise was rounding, and would be made again for ever.
-            self.closed.push(range.into_interval());
-            return Ok(());
         }
-        self.open.push(Range { top: Some(top), ..range });
-        Ok(())
+        Ok(is_inside || self.total < before)
     }
 
     /// Bounds `range` by charging each job its share of its excess over the start.
@@ -242,7 +263,9 @@ impl<'a> Search<'a> {
             Some(share * late.max(0.0))
         });
         let bound = range.from + charges.sum::<f64>() + self.weight * charged.energy();
-        range.raise(bound, shares, &charged.proof);
+        if charged.is_exact {
+            range.raise(bound, shares, &charged.proof);
+        }
         Ok(())
     }
 }

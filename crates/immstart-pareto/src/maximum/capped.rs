@@ -15,6 +15,8 @@ pub(super) struct Capped<'a> {
     pub draft: Draft,
     pub proof: Certificate,
     pub squeeze: Squeeze<'a>,
+    /// False if time ran out, so that another schedule may be better.
+    pub is_exact: bool,
 }
 
 impl<'a> Capped<'a> {
@@ -35,13 +37,13 @@ impl<'a> Capped<'a> {
         weights: Weights,
         solver: &mut Solver,
     ) -> Result<Self, SolveError> {
-        let plan = solver.minimise(problem, &weights.with_cap(cap))?;
-        let squeeze = Squeeze::new(problem, &plan, cap);
+        let plan = solver.minimise_in_time(problem, &weights.with_cap(cap))?;
+        let (squeeze, is_exact) = (Squeeze::new(problem, &plan, cap), !plan.is_cut_short());
         let (schedule, proof) = plan.into_parts();
         let draft = Draft::new(problem, schedule)?;
         let maximum =
             if draft.unboundedness.is_some() { squeeze.maximum() } else { draft.score.qos };
-        Ok(Self { cap, maximum, draft, proof, squeeze })
+        Ok(Self { cap, maximum, draft, proof, squeeze, is_exact })
     }
 
     pub(super) fn energy(&self) -> f64 {

@@ -3,7 +3,7 @@
 //! That is always possible, so it bounds the least energy from above, and under a power law it has the same slope at
 //! the schedule's own cap. The searches use it to choose caps and shares; no proof rests on it.
 
-use immstart_core::internal::{Terms, windows};
+use immstart_core::internal::{Costs, Terms, Weights, windows};
 use immstart_core::{Certificate, Problem};
 use immstart_flow::Plan;
 use immstart_opt1d::find_root;
@@ -47,6 +47,24 @@ impl<'a> Squeeze<'a> {
         };
         let windows = windows(problem.jobs(), plan.schedule());
         Self { problem, jobs: windows.into_iter().enumerate().filter_map(placed).collect() }
+    }
+
+    /// Every job at its duration of least energy, as if no other stood in its way.
+    pub(super) fn on_ample_machines(problem: &'a Problem) -> Self {
+        let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
+        let alone = |index: usize| {
+            let (terms, window) = (problem.terms(index), f64::INFINITY);
+            let duration = costs.job(index).best_within(window)?.duration;
+            let part = if duration.is_finite() { terms.qos(duration) } else { duration };
+            terms.shape.base.is_finite().then_some(Placed {
+                index,
+                part,
+                duration,
+                window,
+                relief: 0.0,
+            })
+        };
+        Self { problem, jobs: (0..problem.jobs().len()).filter_map(alone).collect() }
     }
 
     /// The jobs above `level`, with their savings cut by the prices in `proof` that they would avoid on the way down to it,
@@ -169,7 +187,7 @@ impl<'a> Squeeze<'a> {
     /// The energy of `job` and of the rest after it.
     fn energy(&self, job: &Placed, terms: &Terms<'_>, duration: f64) -> f64 {
         // A closure's limit is infinity times zero, so it is asked at a finite duration.
-        terms.energy(duration.min(SLOWEST * terms.work))
+        terms.energy(terms.custom.map_or(duration, |_| duration.min(SLOWEST * terms.work)))
             + self.problem.rest().energy(terms.release, duration, job.window)
     }
 

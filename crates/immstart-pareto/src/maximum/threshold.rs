@@ -12,7 +12,8 @@ use immstart_flow::{Progress, Solver};
 
 use super::between;
 use super::capped::Capped;
-use crate::tradeoff::{Draft, has_ceiling, instant_qos};
+use super::squeeze::Squeeze;
+use crate::tradeoff::{Draft, has_ceiling, instant_qos, reference_speed};
 
 /// The relative distance between the answer and the cap that is proved out of reach.
 const GAP: f64 = 1e-10;
@@ -27,6 +28,8 @@ struct Search<'a> {
     /// The maximum at top speed, and at infinite speed.
     least: f64,
     origin: f64,
+    /// The relative gap that is good enough.
+    gap: f64,
     /// The schedule with the least maximum that is known to meet the budget.
     within: Capped<'a>,
     /// The highest cap that is known not to, with its proof.
@@ -48,17 +51,37 @@ pub(super) fn least_maximum(
         }
         beyond = Some((least, fastest.proof));
     }
-    let within = Capped::solve(problem, f64::INFINITY, 1.0, solver)?;
-    if !meets(&within, limit) {
-        let attained = within.draft.unboundedness.is_none();
-        return Err(Infeasibility::budget(limit, within.energy(), attained).into());
-    }
-    let mut search = Search { problem, limit, least, origin: instant_qos(problem), within, beyond };
+    let (origin, gap) = (instant_qos(problem), solver.control().wanted_gap().unwrap_or(0.0));
+    let mut caps = first_caps(problem, origin).into_iter().filter(|&cap| cap > least);
+    let within = loop {
+        let capped = Capped::solve(problem, caps.next().unwrap_or(f64::INFINITY), 1.0, solver)?;
+        let attained = capped.draft.unboundedness.is_none();
+        match capped.cap {
+            _ if meets(&capped, limit) => break capped,
+            _ if !capped.is_exact => return Err(SolveError::OutOfTime),
+            f64::INFINITY => {
+                return Err(Infeasibility::budget(limit, capped.energy(), attained).into());
+            }
+            cap => beyond = Some((cap, capped.proof)),
+        }
+    };
+    let mut search = Search { problem, limit, least, origin, gap, within, beyond };
     search.descend(solver)?;
     let certificate = search.prove(solver)?;
     let rate = search.within.squeeze.rate(search.within.maximum);
     let solution = solver.certify(problem, search.within.draft.into_attained()?, certificate)?;
     Ok(solution.with_marginal_rate(if rate > 0.0 { rate.recip() } else { 0.0 }))
+}
+
+/// Caps to try before none, which is by far the dearest solve if some job could then run until the last release.
+fn first_caps(problem: &Problem, origin: f64) -> Vec<f64> {
+    if Squeeze::on_ample_machines(problem).maximum().is_finite() {
+        return Vec::new();
+    }
+    let (terms, speed) =
+        ((0..problem.jobs().len()).map(|index| problem.terms(index)), reference_speed(problem));
+    let recorded = terms.map(|terms| terms.qos(terms.work / speed)).fold(origin, f64::max);
+    [1.0, 8.0].map(|factor| origin + factor * (recorded - origin)).to_vec()
 }
 
 fn meets(capped: &Capped<'_>, limit: f64) -> bool {
@@ -89,7 +112,7 @@ impl Search<'_> {
         if high.is_infinite() {
             return high;
         }
-        let wanted = GAP * high.abs().min(high - self.origin);
+        let wanted = (GAP * high.abs().min(high - self.origin)).max(0.99 * self.gap * high.abs());
         let rate = self.within.squeeze.rate(high);
         let resolved =
             if rate > 0.0 { (RESOLUTION * self.limit / rate).min(GAP * high.abs()) } else { 0.0 };
@@ -127,6 +150,8 @@ impl Search<'_> {
             if meets(&capped, self.limit) {
                 has_stalled = !has_stalled && self.limit - capped.energy() >= 0.5 * spare;
                 self.within = capped;
+            } else if !capped.is_exact && high.is_finite() {
+                break;
             } else {
                 has_stalled = !has_stalled;
                 self.beyond = Some((cap, capped.proof));

@@ -5,8 +5,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use immstart_core::{
-    Budget, CustomCost, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel, Problem,
-    Qos, Run, Schedule, Solution, SolveError, Status, Unboundedness, check,
+    Budget, CustomCost, Infeasibility, Instance, Job, Jobs, Objective, PowerBuilder, PowerModel,
+    Problem, Qos, Run, Schedule, Solution, SolveError, Status, Unboundedness, check,
 };
 use immstart_flow::{Control, Solver};
 use immstart_testkit::{
@@ -319,4 +319,36 @@ fn the_origin_of_time_hides_no_gap(#[values(Qos::Makespan, Qos::Completion)] qos
     let hasty = check::certify(&alone, Schedule::new([Some(Run::new(0, 2.0))]), proof).unwrap();
     assert!(hasty.gap() < check::OPTIMAL_GAP);
     assert_eq!(hasty.status(), Status::Feasible);
+}
+
+/// Near an exponent of 1, energy is far from its limit even at a speed of 1e-100.
+#[rstest]
+fn a_nearly_linear_law_is_proved_too(#[values(1.001, 1.02, 1.1)] alpha: f64) {
+    let power = || PowerModel::builder().alpha(alpha);
+    let alone = build([Job::new(0.0, 3.0)], 1, power(), Qos::MaxFlowTime);
+    let solution = immstart_pareto::solve(&alone, &mut Solver::new()).unwrap();
+    let best = 3.0 * (alpha - 1.0).powf(alpha.recip());
+    assert_close(solution.total(), best * alpha / (alpha - 1.0), 1e-9, alpha);
+    assert_eq!(solution.status(), Status::Optimal);
+
+    for seed in 0..60 {
+        let mut instance = Instance::from(&random_problem(seed, STAYING_ON));
+        instance.power = power().build().unwrap();
+        let problem = instance.problem().unwrap();
+        let Ok(sum) = immstart_pareto::solve(&problem, &mut Solver::new()) else { continue };
+        let least = under(&problem, Budget::MaxEnergy(sum.totals().energy * 1.0001)).unwrap();
+        assert_eq!((sum.status(), least.status()), (Status::Optimal, Status::Optimal), "{seed}");
+    }
+}
+
+#[rstest]
+fn a_wanted_gap_ends_the_search(
+    #[values(None, Some(Budget::MaxEnergy(700.0)))] budget: Option<Budget>,
+) {
+    let problem =
+        build(poisson_jobs(5, 400, 3.0).iter(), 4, PowerModel::builder(), Qos::MaxFlowTime);
+    let problem = problem.with_objective(problem.objective().with_budget(budget)).unwrap();
+    let mut solver = Solver::new().with_control(Control::new().with_gap(0.02));
+    let gap = immstart_pareto::solve(&problem, &mut solver).unwrap().gap();
+    assert!((1e-6..=0.02).contains(&gap), "{gap}");
 }
