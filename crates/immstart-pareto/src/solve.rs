@@ -9,18 +9,20 @@ use crate::budget::{Budgeted, solve_near};
 use crate::maximum::solve_maximum;
 use crate::targets::{self, Hints};
 
-/// The best schedule for `problem`, checked. A weighted sum takes one solve; a budget or a maximum takes a search.
+/// The best schedule for `problem`, checked. A weighted sum takes one solve; a budget, targets or a maximum take a search.
 ///
-/// The schedule always meets the budget. On one machine with convex costs it is optimal; otherwise its gap says how
+/// The schedule always meets the budget or the targets. On one machine with convex costs it is optimal; otherwise its gap says how
 /// far from the best it can be, and shrinks quickly as the jobs grow in number. A budget that does not bind has
 /// multiplier 0, as has any on a maximum under a table of levels, and no more of it is used than the optimum needs.
 ///
-/// Once the solver's time limit has passed, a search returns the best schedule that it has, as soon as it has one. It
-/// does the same after a fixed amount of work:
+/// Once the solver's time limit has passed, or its wanted gap is reached, a search returns the best schedule that it
+/// has. Under targets on over 1,000 jobs the gap is 1e-4 unless another is wanted. A search also ends after a fixed
+/// amount of work:
 ///
 /// |Search|Most work|
 /// |-|-|
 /// |A sum under a budget|100 solves|
+/// |Targets|100 solves for each, to meet them at all, and as many for the least energy|
 /// |A maximum under an energy budget|200 solves|
 /// |A maximum plus energy|30 million / jobs steps (from 200 to 10,000) of up to two solves|
 ///
@@ -42,9 +44,11 @@ use crate::targets::{self, Hints};
 /// ```
 ///
 /// # Errors
-/// - [`SolveError::Infeasible`] if no schedule exists or none meets the budget, with the nearest budget that can be met.
+/// - [`SolveError::Infeasible`] if no schedule exists or none meets the budget or the targets, with the nearest that can be met.
+/// - [`SolveError::Undecided`] if no such schedule was found, and no proof that there is none.
+/// - [`SolveError::OutOfTime`] if the time limit came before any.
 /// - [`SolveError::Unbounded`] if a job always gains by running slower, or faster.
-/// - [`SolveError::Unsupported`] if there are too many jobs for the solver's engine.
+/// - [`SolveError::Unsupported`] if there are too many jobs for the solver's engine, or wide jobs under a maximum.
 /// - [`SolveError::Cancelled`] if the solver's control says so.
 pub fn solve(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
     solve_from(problem, None, solver)
