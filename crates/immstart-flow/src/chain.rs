@@ -3,8 +3,8 @@
 use crate::grid::Grid;
 
 /// A grid with a flow on the arcs between its nodes. Only an instant without a price can have free machines.
-pub(crate) struct Chain {
-    pub grid: Grid,
+pub(crate) struct Chain<'a> {
+    pub grid: Grid<'a>,
     pub free: Vec<i32>,
 }
 
@@ -14,9 +14,9 @@ pub(crate) fn passing(unheld: i32, price: f64) -> i32 {
     if price > 0.0 { 0 } else { unheld.max(0) }
 }
 
-impl Chain {
+impl<'a> Chain<'a> {
     /// `grid` with no flow.
-    pub(crate) fn empty(grid: Grid) -> Self {
+    pub(crate) fn empty(grid: Grid<'a>) -> Self {
         Self { free: vec![0; grid.nodes - 1], grid }
     }
 
@@ -49,10 +49,5 @@ impl Chain {
     #[inline]
     pub(crate) fn send(&mut self, from: usize, to: usize) {
         self.free[from.min(to)] += if to > from { 1 } else { -1 };
-    }
-
-    #[inline]
-    pub(crate) fn raise(&mut self, node: usize, reach: f64, distance: f64) {
-        self.grid.set_potential(node, self.grid.potential(node) + reach - distance);
     }
 }

@@ -7,6 +7,7 @@ use immstart_core::SolveError;
 use immstart_core::internal::Costs;
 use immstart_widths::Effort;
 
+use crate::plan::Outcome;
 use crate::timeline::{self, WarmStart};
 use crate::{Network, Plan, Resources, lanes};
 
@@ -30,19 +31,11 @@ impl Engine {
         warm_start: &mut Option<WarmStart>,
         resources: &Resources,
     ) -> Result<Plan, SolveError> {
-        let mut solve = |costs: &Costs<'_>| match (self, costs.problem()) {
-            (Self::Network, _) => resources
-                .stopwatch
-                .time("network", || Network::weighted(costs)?.solve(costs, &resources.control)),
-            (_, problem) if problem.is_wide() => {
-                let Resources { control, threads, stopwatch, .. } = resources;
-                stopwatch
-                    .time("widths", || immstart_widths::minimise(costs, effort, control, threads))
-            }
-            (_, problem) if problem.rest().off.is_some() => {
-                lanes::solve(costs, warm_start, resources)
-            }
-            _ => timeline::solve(costs, warm_start, resources),
+        let mut is_cut_short = false;
+        let mut solve = |costs: &Costs<'_>| {
+            let outcome = self.run(costs, effort, warm_start, resources)?;
+            is_cut_short |= outcome.is_cut_short;
+            Ok((outcome.schedule, outcome.certificate))
         };
         let problem = costs.problem();
         problem.require_sum_if_wide()?;
@@ -51,7 +44,39 @@ impl Engine {
         } else {
             solve(costs)
         }?;
-        Ok(Plan::new(problem, schedule, certificate))
+        Ok(Plan::new(problem, Outcome { schedule, certificate, is_cut_short }))
+    }
+
+    fn run(
+        self,
+        costs: &Costs<'_>,
+        effort: Effort,
+        warm_start: &mut Option<WarmStart>,
+        resources: &Resources,
+    ) -> Result<Outcome, SolveError> {
+        let Resources { control, threads, stopwatch, .. } = resources;
+        match (self, costs.problem()) {
+            (Self::Network, _) => {
+                match stopwatch
+                    .time("network", || Network::weighted(costs)?.solve(costs, resources))
+                {
+                    // A flow of fewer than all machines is no schedule, but the other engine has one at any time.
+                    Err(SolveError::OutOfTime) => {
+                        Self::Timeline.run(costs, effort, warm_start, resources)
+                    }
+                    solved => solved.map(|(schedule, proof)| Outcome::finished(schedule, proof)),
+                }
+            }
+            (_, problem) if problem.is_wide() => {
+                let minimise = || immstart_widths::minimise(costs, effort, control, threads);
+                let (schedule, certificate) = stopwatch.time("widths", minimise)?;
+                Ok(Outcome { schedule, certificate, is_cut_short: control.is_out_of_time() })
+            }
+            (_, problem) if problem.rest().off.is_some() => {
+                lanes::solve(costs, warm_start, resources)
+            }
+            _ => timeline::solve(costs, warm_start, resources),
+        }
     }
 }
 

@@ -9,6 +9,7 @@ mod network;
 mod paths;
 mod plan;
 mod refusal;
+mod repair;
 mod resources;
 mod rows;
 mod solver;

@@ -2,6 +2,23 @@
 
 use immstart_core::{Certificate, Jobs, Problem, Schedule, Unboundedness};
 
+/// What an engine hands back.
+pub(crate) struct Outcome {
+    pub schedule: Schedule,
+    pub certificate: Certificate,
+    pub is_cut_short: bool,
+}
+
+impl Outcome {
+    pub(crate) fn finished(schedule: Schedule, certificate: Certificate) -> Self {
+        Self { schedule, certificate, is_cut_short: false }
+    }
+
+    pub(crate) fn cut_short(schedule: Schedule, certificate: Certificate) -> Self {
+        Self { schedule, certificate, is_cut_short: true }
+    }
+}
+
 /// A least-cost schedule at fixed weights with its prices, not yet checked. Searches over many solves use these.
 #[derive(Debug, Clone)]
 pub struct Plan {
@@ -12,12 +29,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(problem: &Problem, schedule: Schedule, certificate: Certificate) -> Self {
+    pub(crate) fn new(problem: &Problem, outcome: Outcome) -> Self {
+        let Outcome { schedule, certificate, is_cut_short } = outcome;
         Self {
             jobs: problem.jobs().clone(),
             schedule: schedule.with_best_off_periods(problem),
             certificate,
-            is_cut_short: false,
+            is_cut_short,
         }
     }
 

@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Neg, Sub};
 
-/// The sum `high + low`, with `low` below the last bit of `high`.
+/// The sum `high + low`, with `low` in the last bits of `high`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
 pub(crate) struct Wide {
     pub high: f64,
@@ -14,7 +14,7 @@ pub(crate) struct Wide {
 
 impl Wide {
     #[inline(always)]
-    fn exact_sum(a: f64, b: f64) -> Self {
+    pub(crate) fn exact_sum(a: f64, b: f64) -> Self {
         let high = a + b;
         let taken = high - a;
         Self { high, low: (a - (high - taken)) + (b - taken) }
@@ -25,6 +25,13 @@ impl Wide {
     pub(crate) fn product(a: f64, b: f64) -> Self {
         let high = a * b;
         Self { high, low: a.mul_add(b, -high) }
+    }
+
+    /// `self + step`, without moving any of `low` into `high`. A long sum then waits for one addition a term.
+    #[inline(always)]
+    pub(crate) fn plus_lazily(self, step: f64) -> Self {
+        let sum = Self::exact_sum(self.high, step);
+        Self { high: sum.high, low: self.low + sum.low }
     }
 
     /// `self − other`, rounded.

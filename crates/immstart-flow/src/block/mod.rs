@@ -10,8 +10,8 @@ use std::ops::{Add, Div, Mul, Sub};
 pub(crate) use pulp::Scalar128b as Scalar;
 pub(crate) use pulp::Simd;
 
-/// The widest block. Arrays that are read in blocks are this much longer than their content.
-pub(crate) const PADDING: usize = 8;
+/// The widest block. Whatever decides a result goes by groups of this many floats, whatever the processor.
+pub(crate) const GROUP: usize = 8;
 
 /// Evaluates `$task`, compiled for this processor, with `$simd` as its instruction set. Only what is inlined into
 /// `$task` is so compiled, which is why the inner loops are all `#[inline(always)]`.
@@ -103,7 +103,30 @@ macro_rules! operators {
 }
 operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
 
+/// The positions of the ones in `bits`, rising.
+#[inline(always)]
+pub(crate) fn set_bits(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
 impl<S: Simd> Mask<S> {
+    /// A bit for each float, the first lowest.
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u32 {
+        // A mask is either such bits already, or as wide as the floats.
+        match pulp::bytemuck::bytes_of(&self.1) {
+            &[bits] => u32::from(bits),
+            bytes => {
+                let floats = bytes.as_chunks().0.iter().map(|&float| u64::from_ne_bytes(float));
+                floats.enumerate().fold(0, |bits, (at, float)| bits | ((float >> 63) as u32) << at)
+            }
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn choose(self, if_true: impl Operand<S>, if_false: impl Operand<S>) -> Block<S> {
         Block(
@@ -124,6 +147,16 @@ impl<S: Simd> Block<S> {
     #[inline(always)]
     pub(crate) fn filled_with(self, value: f64) -> Self {
         Self::splat(self.0, value)
+    }
+
+    #[inline(always)]
+    pub(crate) fn simd(self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn first(self) -> f64 {
+        pulp::bytemuck::cast_slice(&[self.1])[0]
     }
 
     /// 0, 1, 2 and so on.
@@ -196,7 +229,7 @@ impl<S: Simd> Block<S> {
     /// Applies a scalar `rule` to each float.
     #[inline(always)]
     pub(crate) fn map(self, rule: impl Fn(f64) -> f64) -> Self {
-        let mut values = [0.0; PADDING];
+        let mut values = [0.0; GROUP];
         self.store(&mut values, 0);
         values[..Self::WIDTH].iter_mut().for_each(|value| *value = rule(*value));
         Self::load(self.0, &values, 0)
@@ -229,11 +262,16 @@ pub(crate) mod tests {
 
     #[test]
     fn vector_and_scalar_instructions_give_the_same_bits() {
-        for alpha in [3.0, 2.5, 2.2] {
+        for (alpha, machines) in [(3.0, 40), (2.5, 40), (2.2, 40), (3.0, 150)] {
             let fleet =
-                Fleet::identical(40, PowerModel::builder().alpha(alpha).build().unwrap()).unwrap();
-            let problem =
-                Problem::new(poisson_jobs(7, 2000, 50.0), fleet, Objective::default()).unwrap();
+                Fleet::identical(machines, PowerModel::builder().alpha(alpha).build().unwrap())
+                    .unwrap();
+            let problem = Problem::new(
+                poisson_jobs(7, 2000, 1.25 * machines as f64),
+                fleet,
+                Objective::default(),
+            )
+            .unwrap();
             let [vector, scalar] = [false, true].map(|scalar_only| {
                 SCALAR_ONLY.set(scalar_only);
                 Solver::new().with_threads(1).solve(&problem).unwrap()

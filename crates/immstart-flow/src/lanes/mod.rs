@@ -41,11 +41,14 @@ mod rounds;
 mod windows;
 
 use immstart_core::internal::{Costs, first_after};
-use immstart_core::{Certificate, Schedule, SolveError};
+use immstart_core::{Certificate, SolveError};
 
 use self::network::{Lanes, OFF, ON, Rows};
 use crate::Resources;
-use crate::refusal::{stuck, usable};
+use crate::grid::Sample;
+use crate::plan::Outcome;
+use crate::refusal::usable;
+use crate::repair::{duration_by, end_early, fill_windows};
 use crate::rows::{Interval, Row, with_row_type};
 use crate::steps::{Steps, instants};
 use crate::timeline::{self, WarmStart};
@@ -54,7 +57,7 @@ pub(crate) fn solve(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
     resources: &Resources,
-) -> Result<(Schedule, Certificate), SolveError> {
+) -> Result<Outcome, SolveError> {
     with_row_type!(costs, R => solve_with::<R>(costs, warm_start, resources))
 }
 
@@ -62,20 +65,49 @@ fn solve_with<R: Row>(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
     resources: &Resources,
-) -> Result<(Schedule, Certificate), SolveError> {
+) -> Result<Outcome, SolveError> {
     let (steps, times) = (Steps::new(costs), instants(costs));
-    let (_, congestion) = timeline::optimum(&steps.lanes[OFF].costs, warm_start, resources)?;
-    let rows = [
-        rows::<R>(&steps.lanes[ON].costs, &times, resources)?,
-        rows(&steps.lanes[OFF].costs, &times, resources)?,
-    ];
-    let mut lanes = Lanes::new(&steps, &times, &rows, &congestion);
+    let congestion = timeline::prices(&steps.lanes[OFF].costs, warm_start, resources)?;
+    let (stopwatch, sample) = (&resources.stopwatch, Sample::all(&times));
+    let rows_in = |lane: usize| {
+        stopwatch.time("presolve", || rows::<R>(&steps.lanes[lane].costs, &times, resources))
+    };
+    let rows = [rows_in(ON)?, rows_in(OFF)?];
+    let mut lanes = Lanes::new(&steps, (&times, &sample), &rows, &congestion);
 
-    let mut ends = lanes.best_ends(&resources.threads);
-    if !rounds::optimise(&mut lanes, &mut ends, &resources.control)? {
-        return Err(stuck(costs, 0));
+    let mut good_enough = None;
+    let (ends, is_optimal) = stopwatch.time("switching off", || {
+        let mut ends = lanes.best_ends(&resources.threads);
+        let is_optimal = rounds::optimise(&mut lanes, &mut ends, resources, |lanes, ends| {
+            good_enough = resources.within_gap(costs.problem(), || repaired(costs, lanes, ends))?;
+            Ok(good_enough.is_some())
+        });
+        is_optimal.map(|is_optimal| (ends, is_optimal))
+    })?;
+    if !is_optimal {
+        return good_enough
+            .map_or_else(|| stopwatch.time("repairing", || repaired(costs, &lanes, &ends)), Ok);
     }
-    Ok((machines::assign(&lanes, &ends), Certificate::values(lanes.values())))
+    let schedule = stopwatch.time("placing", || machines::assign(&lanes, &ends));
+    Ok(Outcome::finished(schedule, Certificate::values(lanes.values())))
+}
+
+/// A valid schedule near `ends`, with the values so far.
+fn repaired<R: Row>(
+    costs: &Costs<'_>,
+    lanes: &Lanes<'_, R>,
+    ends: &[u32],
+) -> Result<Outcome, SolveError> {
+    let Rows { intervals, rows } = &lanes.rows[OFF];
+    let mut ends: Vec<u32> = ends.iter().map(|&end| lanes.locate(end as usize).1 as u32).collect();
+    let context = lanes.context(OFF);
+    end_early(&context, intervals, rows, &mut ends)?;
+    let mut durations = vec![f64::NAN; ends.len()];
+    for (job, end) in intervals.iter().zip(ends) {
+        let index = job.index as usize;
+        durations[index] = duration_by(context.costs, index, context.grid.time(end as usize));
+    }
+    Ok(Outcome::cut_short(fill_windows(costs, durations), Certificate::values(lanes.values())))
 }
 
 /// Every job's row in one lane, in order of release. Every release is a node: even a quiet one decides a gap.

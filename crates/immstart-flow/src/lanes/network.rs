@@ -5,17 +5,21 @@
 
 use std::ops::Range;
 
+use immstart_core::internal::Costs;
+
 use super::windows::Window;
 use crate::chain::Chain;
-use crate::grid::Grid;
-use crate::paths::Residual;
-use crate::rows::{Context, End, Interval, Row};
+use crate::grid::{Grid, Sample};
+use crate::paths::{Mover, Residual};
+use crate::rows::{Context, End, Interval, Query, Row, exponent};
 use crate::steps::Steps;
 use crate::threads::Threads;
 use crate::wide::Wide;
 
 pub(super) const ON: usize = 0;
 pub(super) const OFF: usize = 1;
+/// A job leaves its end for another only to gain more than this share of its cost. Less is rounding.
+const LEAST_GAIN: f64 = 1e-13;
 
 /// The jobs' rows in one lane, in order of release.
 pub(super) struct Rows<R> {
@@ -27,11 +31,12 @@ pub(super) struct Lanes<'a, R> {
     pub steps: &'a Steps<'a>,
     pub times: &'a [f64],
     pub rows: &'a [Rows<R>; 2],
-    pub chains: [Chain; 2],
+    pub chains: [Chain<'a>; 2],
     /// The machines woken at each node; negative if they are switched off there.
     woken: Vec<i32>,
     /// At each node, the difference in the lanes' rates times the time.
     drift: Vec<Wide>,
+    exponent: f64,
     /// Where searches go.
     pub window: Window,
     /// The positions outside which they give up.
@@ -42,30 +47,39 @@ impl<'a, R: Row> Lanes<'a, R> {
     /// Potentials under which the off lane has the `congestion` prices, and every machine that is on is worth a wake.
     pub(super) fn new(
         steps: &'a Steps<'a>,
-        times: &'a [f64],
+        (times, sample): (&'a [f64], &'a Sample),
         rows: &'a [Rows<R>; 2],
         congestion: &[(f64, f64)],
     ) -> Self {
         let mut congestion = congestion.iter().peekable();
-        let off = Grid::new(times, 0, |node| {
-            congestion.next_if(|price| price.0 == times[node]).map_or(0.0, |price| price.1)
-        });
-        let chains = [Grid::new(times, 0, |_| 0.0), off].map(Chain::empty);
+        let price_at = |time: &f64| congestion.next_if(|it| it.0 == *time).map_or(0.0, |it| it.1);
+        let off =
+            Grid::new(sample, 0, &times.iter().map(price_at).collect::<Vec<_>>(), R::IS_DENSE);
+        let chains = [Grid::unpriced(sample, 0..times.len(), R::IS_DENSE), off].map(Chain::empty);
         let gain = steps.lanes[ON].rate - steps.lanes[OFF].rate;
-        let drift = times
-            .iter()
-            .chain(times.last())
-            .map(|&time| Wide::product(gain, steps.rest.clock(time)))
-            .collect();
+        let drift = |&time| Wide::product(gain, steps.rest.clock(time));
+        let drift = times.iter().chain(times.last()).map(drift).collect();
         let (woken, window) = (vec![0; times.len() + 1], Window::everything(times.len() + 1));
-        let unfenced = window.whole.clone();
-        let mut lanes = Self { steps, times, rows, chains, woken, drift, window, unfenced };
+        let (unfenced, exponent) = (window.whole.clone(), exponent(&steps.lanes[ON].costs));
+        let mut lanes =
+            Self { steps, times, rows, chains, woken, drift, exponent, window, unfenced };
         for node in 0..lanes.nodes() {
             let potential = lanes.across(OFF, node, lanes.chains[OFF].grid.potential(node))
                 - steps.lanes[OFF].wake;
             lanes.chains[ON].grid.set_potential(node, potential);
         }
+        lanes.open_everywhere();
         lanes
+    }
+
+    /// Ends the confinement to a window, once potentials have been set or shifted.
+    pub(super) fn open_everywhere(&mut self) {
+        self.window = Window::everything(self.nodes());
+        self.chains.iter_mut().for_each(|chain| chain.grid.fit_lines(0..self.times.len()));
+    }
+
+    pub(super) fn costs(&self) -> &Costs<'_> {
+        &self.steps.lanes[OFF].costs
     }
 
     pub(super) fn nodes(&self) -> usize {
@@ -129,7 +143,7 @@ impl<'a, R: Row> Lanes<'a, R> {
     }
 
     /// The off lane's potentials at the window's first position and at its last.
-    pub(super) fn rims(&self) -> [Wide; 2] {
+    pub(super) fn borders(&self) -> [Wide; 2] {
         let whole = &self.window.whole;
         [whole.start, whole.end - 1].map(|position| self.chains[OFF].grid.potential(position))
     }
@@ -157,15 +171,20 @@ impl<'a, R: Row> Lanes<'a, R> {
             .collect()
     }
 
-    fn context(&self, lane: usize) -> Context<'_> {
-        Context::new(&self.steps.lanes[lane].costs, &self.chains[lane].grid)
+    #[inline(always)]
+    pub(super) fn context(&self, lane: usize) -> Context<'_> {
+        Context {
+            costs: &self.steps.lanes[lane].costs,
+            grid: &self.chains[lane].grid,
+            exponent: self.exponent,
+        }
     }
 
-    /// The cheapest end of `job` in either lane, counted from the potential of node `from`.
-    fn cheapest(&self, job: usize, from: usize, penalty: Option<&[f64]>) -> End {
-        let ((own_lane, from), start) =
+    /// The cheapest end of `job` in either lane, counted from the potential `base` of node `from`.
+    #[inline(always)]
+    fn cheapest(&self, job: usize, from: usize, base: Wide, limit: f64) -> End {
+        let ((own_lane, near), start) =
             (self.locate(from), self.rows[ON].intervals[job].start as usize);
-        let base = self.chains[own_lane].grid.potential(from);
         let (mut best, whole) = (End::NONE, &self.window.whole);
         for (lane, Rows { intervals, rows }) in self.rows.iter().enumerate() {
             // A row pays its lane's rate from the job's release, so the lanes' terms are matched there.
@@ -175,13 +194,8 @@ impl<'a, R: Row> Lanes<'a, R> {
             if last < first {
                 continue;
             }
-            let end = rows[job].cheapest(
-                &self.context(lane),
-                first,
-                last,
-                base,
-                penalty.map(|penalty| &penalty[offset..]),
-            );
+            let query = Query { first, last, base, near, limit: limit.min(best.value) };
+            let end = rows[job].cheapest(&self.context(lane), query);
             if end.value < best.value {
                 best = End { node: offset + end.node, ..end };
             }
@@ -189,7 +203,7 @@ impl<'a, R: Row> Lanes<'a, R> {
         best
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each_real_arc(&self, node: usize, mut visit: impl FnMut(usize, f64)) {
         let (lane, position) = self.locate(node);
         let here = self.across(lane, position, self.chains[lane].grid.potential(position));
@@ -201,18 +215,18 @@ impl<'a, R: Row> Lanes<'a, R> {
         self.chains[lane].for_each_arc(position, |head, cost| visit(node - position + head, cost));
     }
 
-    fn for_each_arc_of_rim(&self, lane: usize, position: usize, mut visit: impl FnMut(usize, f64)) {
-        let (Window { open, whole }, offset) = (&self.window, lane * self.nodes());
+    fn for_each_arc_of_border(
+        &self,
+        lane: usize,
+        position: usize,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        let (open, offset) = (&self.window.open, lane * self.nodes());
         self.chains[lane].for_each_arc(position, |head, cost| {
             if open.contains(&head) {
                 visit(offset + head, cost);
             }
         });
-        for head in [position.wrapping_sub(1), position + 1] {
-            if whole.contains(&head) && !open.contains(&head) {
-                visit(offset + head, 0.0);
-            }
-        }
         visit((1 - lane) * self.nodes() + position, 0.0);
     }
 
@@ -220,17 +234,42 @@ impl<'a, R: Row> Lanes<'a, R> {
     pub(super) fn best_ends(&self, threads: &Threads) -> Vec<u32> {
         let intervals = &self.rows[ON].intervals;
         threads.collect(intervals.len(), |job| {
-            let best = self.cheapest(job, intervals[job].start as usize, None);
-            if best.value.is_finite() { best.node as u32 } else { intervals[job].free_end }
+            let Interval { start, free_end, .. } = intervals[job];
+            let base = self.chains[ON].grid.potential(start as usize);
+            let best = self.cheapest(job, free_end as usize, base, f64::INFINITY);
+            if best.value.is_finite() { best.node as u32 } else { free_end }
         })
+    }
+
+    /// The jobs that `windows` kept from a cheaper end than they have, each with that end.
+    pub(super) fn cheaper_ends(&self, windows: &[Window], ends: &[u32]) -> Vec<(u32, usize)> {
+        let (mut cheaper, mut windows) = (Vec::new(), windows.iter().peekable());
+        for (job, &end) in ends.iter().enumerate() {
+            let [on, off] = [ON, OFF].map(|lane| self.rows[lane].intervals[job]);
+            let (first, last) = (on.start as usize, on.free_end.max(off.free_end) as usize);
+            while windows.next_if(|window| window.whole.end <= first).is_some() {}
+            let Some(Window { whole, .. }) = windows.peek() else { break };
+            if last < whole.start || (whole.start <= first && last < whole.end) {
+                continue;
+            }
+            let ((lane, position), cost) =
+                (self.locate(end as usize), self.cost(job, end as usize));
+            let best =
+                self.cheapest(job, end as usize, self.chains[lane].grid.potential(position), cost);
+            if best.value < cost - LEAST_GAIN * cost.abs() {
+                cheaper.push((job as u32, best.node));
+            }
+        }
+        cheaper
     }
 }
 
 impl<R: Row> Residual for Lanes<'_, R> {
+    #[inline(always)]
     fn for_each_arc(&self, node: usize, visit: impl FnMut(usize, f64)) {
         let (lane, position) = self.locate(node);
         if !self.window.open.contains(&position) {
-            return self.for_each_arc_of_rim(lane, position, visit);
+            return self.for_each_arc_of_border(lane, position, visit);
         }
         self.for_each_real_arc(node, visit);
     }
@@ -238,7 +277,7 @@ impl<R: Row> Residual for Lanes<'_, R> {
     fn send(&mut self, tail: usize, head: usize) {
         let ((lane, from), (next_lane, to)) = (self.locate(tail), self.locate(head));
         if !self.window.open.contains(&from) && !self.window.open.contains(&to) {
-            // Within a rim only an arc that really costs nothing carries the machine. Any other leaves an excess.
+            // Within a border only an arc that really costs nothing carries the machine. Any other leaves an excess.
             let mut is_free = false;
             self.for_each_real_arc(tail, |other, cost| is_free |= other == head && cost <= 0.0);
             if !is_free {
@@ -252,17 +291,37 @@ impl<R: Row> Residual for Lanes<'_, R> {
         }
     }
 
-    fn best_move(&self, job: usize, node: usize, penalty: &[f64]) -> End {
-        let (best, (lane, position)) = (self.cheapest(job, node, Some(penalty)), self.locate(node));
-        End {
-            value: best.value - self.rows[lane].rows[job].cost(&self.context(lane), position),
-            ..best
-        }
+    #[inline(always)]
+    fn cost(&self, job: usize, node: usize) -> f64 {
+        let (lane, position) = self.locate(node);
+        self.rows[lane].rows[job].cost(&self.context(lane), position)
     }
 
-    fn raise(&mut self, node: usize, reach: f64, distance: f64) {
+    #[inline(always)]
+    fn best_move(&self, mover: &Mover, node: usize, potential: Wide, limit: f64) -> End {
+        self.cheapest(mover.job as usize, node, potential, limit)
+    }
+
+    #[inline(always)]
+    fn hide(&mut self, node: usize) -> Wide {
         let (lane, position) = self.locate(node);
-        self.chains[lane].raise(position, reach, distance);
+        self.chains[lane].grid.hide(position)
+    }
+
+    #[inline(always)]
+    fn is_hidden(&self, node: usize) -> bool {
+        let (lane, position) = self.locate(node);
+        self.chains[lane].grid.is_hidden(position)
+    }
+
+    #[inline(always)]
+    fn reveal(&mut self, node: usize, potential: Wide) {
+        let (lane, position) = self.locate(node);
+        self.chains[lane].grid.reveal(position, potential);
+    }
+
+    fn refit(&mut self) {
+        self.chains.iter_mut().for_each(|chain| chain.grid.refit());
     }
 
     fn is_fenced(&self, node: usize) -> bool {

@@ -7,7 +7,7 @@
 use immstart_core::internal::{Costs, first_after};
 use immstart_core::{Certificate, Schedule, SolveError};
 
-use crate::Control;
+use crate::Resources;
 use crate::steps::{Steps, instants};
 use crate::wide::Wide;
 
@@ -23,7 +23,7 @@ pub(super) fn certificate(
     steps: &Steps<'_>,
     machines: &[Vec<usize>],
     schedule: &Schedule,
-    control: &Control,
+    resources: &Resources,
 ) -> Result<Certificate, SolveError> {
     let (problem, jobs) = (costs.problem(), costs.problem().jobs());
     let switches_off = problem.rest().off.is_some();
@@ -81,7 +81,7 @@ pub(super) fn certificate(
         }
     }
 
-    let potential = least_solution(&from_node, control)?;
+    let potential = least_solution(&from_node, resources)?;
     let nodes = times.iter().copied().enumerate();
     Ok(if switches_off {
         Certificate::values(
@@ -97,13 +97,13 @@ pub(super) fn certificate(
 
 fn least_solution(
     from_node: &[Vec<Constraint>],
-    control: &Control,
+    resources: &Resources,
 ) -> Result<Vec<Wide>, SolveError> {
     let nodes = from_node.len();
     let mut potential = vec![Wide::default(); nodes];
     let mut raised = vec![true; nodes];
     for _ in 0..nodes {
-        control.check()?;
+        resources.require_time()?;
         for node in (0..nodes).chain((0..nodes).rev()) {
             if !std::mem::take(&mut raised[node]) {
                 continue;

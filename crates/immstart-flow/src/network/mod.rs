@@ -49,7 +49,7 @@ use immstart_core::internal::{Costs, Weights, require_feasible};
 use immstart_core::{Certificate, Obstacle, Problem, Run, Schedule, SolveError};
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::Control;
+use crate::Resources;
 use crate::refusal::{not_finite, require_weighted_sum};
 use crate::steps::Steps;
 
@@ -146,11 +146,12 @@ impl Network {
     pub(crate) fn solve(
         &self,
         costs: &Costs<'_>,
-        control: &Control,
+        resources: &Resources,
     ) -> Result<(Schedule, Certificate), SolveError> {
         require_feasible(costs)?;
         let (jobs, steps) = (self.problem.jobs(), Steps::new(costs));
-        let machines = paths::least_cost_flow(&self.graph, self.problem.fleet().units(), control)?;
+        let machines =
+            paths::least_cost_flow(&self.graph, self.problem.fleet().units(), resources)?;
 
         let mut runs = vec![None; jobs.len()];
         for (machine, path) in machines.iter().enumerate() {
@@ -168,7 +169,7 @@ impl Network {
             return Err(not_finite(costs, index));
         }
         let schedule = Schedule::new(runs);
-        let certificate = duals::certificate(costs, &steps, &machines, &schedule, control)?;
+        let certificate = duals::certificate(costs, &steps, &machines, &schedule, resources)?;
         Ok((schedule, certificate))
     }
 }

@@ -8,7 +8,7 @@ use petgraph::visit::EdgeRef;
 
 use super::Node;
 use crate::wide::Wide;
-use crate::{Control, Progress};
+use crate::{Progress, Resources};
 
 /// Compared by `missed` first, so that no cost outweighs a job that must run.
 #[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -68,7 +68,7 @@ const SOURCE: usize = 0;
 pub(super) fn least_cost_flow(
     graph: &DiGraph<Node, f64>,
     machines: usize,
-    control: &Control,
+    resources: &Resources,
 ) -> Result<Vec<Vec<usize>>, SolveError> {
     let (nodes, sink) = (graph.node_count(), graph.node_count() - 1);
     let mut flow = Flow {
@@ -78,8 +78,8 @@ pub(super) fn least_cost_flow(
         potential: vec![Length::default(); nodes],
     };
     for machine in 0..machines {
-        control.report(Progress::new("solving", machine as u64, machines as u64));
-        let labels = flow.search(machine == 0, control)?;
+        resources.control.report(Progress::new("solving", machine as u64, machines as u64));
+        let labels = flow.search(machine == 0, resources)?;
         // Paths only get dearer, so once staying unused is best it is best for all the rest.
         if labels[sink].is_none_or(|label| label.from == SOURCE) {
             break;
@@ -106,7 +106,7 @@ impl Flow<'_> {
     fn search(
         &self,
         is_acyclic: bool,
-        control: &Control,
+        resources: &Resources,
     ) -> Result<Vec<Option<Label>>, SolveError> {
         let nodes = self.graph.node_count();
         let mut labels: Vec<Option<Label>> = vec![None; nodes];
@@ -115,7 +115,7 @@ impl Flow<'_> {
         let mut settled = vec![false; nodes];
         let mut next = Some(SOURCE);
         while let Some((node, Some(label))) = next.map(|node| (node, labels[node])) {
-            control.check()?;
+            resources.require_time()?;
             (settled[node], open[node]) = (true, None);
             let forward = self
                 .graph

@@ -6,9 +6,11 @@ use immstart_core::internal::{Choice, Costs};
 
 use super::dense::DenseRow;
 use super::{Context, Tabulated};
-use crate::block::{self, Block, PADDING, Simd};
+use crate::block::{self, Block, GROUP, Simd};
+use crate::grid::Line;
 
 /// Keeps the job's local minima, each of which took a search, and evaluates the window itself on demand.
+#[derive(PartialEq)]
 pub(crate) struct ClosureRow {
     index: usize,
     minima: Vec<Choice>,
@@ -22,8 +24,14 @@ impl DenseRow for ClosureRow {
     }
 
     #[inline(always)]
-    fn at<S: Simd>(&self, costs: &Costs<'_>, _: f64, times: Block<S>) -> Block<S> {
-        times.map(|time| self.at_time(costs, time))
+    fn at<S: Simd>(&self, context: &Context<'_>, _: Block<S>, times: Block<S>) -> Block<S> {
+        times.map(|time| self.at_time(context.costs, time))
+    }
+
+    /// Closures have no tangents, but the cost never rises.
+    #[inline(always)]
+    fn bound<S: Simd>(&self, context: &Context<'_>, lines: &Line<Block<S>>) -> Block<S> {
+        self.at(context, lines.to, lines.to) + lines.left.min(lines.right)
     }
 }
 
@@ -34,7 +42,7 @@ impl Tabulated for ClosureRow {
 
     fn tabulate<S: Simd>(
         _: S,
-        rows: &[&Self; PADDING],
+        rows: &[&Self; GROUP],
         context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
@@ -45,6 +53,18 @@ impl Tabulated for ClosureRow {
                 *cost = row.at_time(context.costs, context.grid.time(node));
             }
         }
+    }
+
+    #[inline(always)]
+    fn bounds<'r, S: Simd>(
+        (_, element): (&mut [[f64; GROUP]], usize),
+        row_at: impl Fn(usize) -> &'r Self,
+        context: &Context<'_>,
+        _: &Range<usize>,
+        line: &Line<Block<S>>,
+    ) -> Block<S> {
+        let cost = |at: f64| row_at(element + at as usize).at_time(context.costs, line.to.first());
+        Block::positions(line.to.simd()).map(cost) + line.left.min(line.right)
     }
 }
 

@@ -5,14 +5,15 @@ use std::ops::Range;
 use immstart_core::internal::{Choice, Costs, first_after};
 use smallvec::SmallVec;
 
-use super::{Context, End, Interval, Row, Tabulated};
-use crate::block::{Block, PADDING, Simd};
-use crate::wide::Wide;
+use super::{Context, End, Interval, Query, Row, Tabulated};
+use crate::block::{Block, GROUP, Simd, set_bits};
+use crate::grid::{Grid, Line};
 
 /// (instant, cost), with instants rising and costs falling. Most levels share an instant, so most rows need no heap.
+#[derive(PartialEq)]
 pub(crate) struct LevelRow(SmallVec<[Step; 4]>);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(C, packed(4))]
 struct Step {
     instant: u32,
@@ -20,6 +21,8 @@ struct Step {
 }
 
 impl Row for LevelRow {
+    const IS_DENSE: bool = false;
+
     fn new(costs: &Costs<'_>, instants: &[f64], interval: Interval, free_duration: f64) -> Self {
         let job = costs.job(interval.index as usize);
         let (mut steps, release) = (SmallVec::new(), job.terms.release);
@@ -53,31 +56,30 @@ impl Row for LevelRow {
     }
 
     #[inline(always)]
-    fn cheapest(
-        &self,
-        context: &Context<'_>,
-        first: usize,
-        last: usize,
-        base: Wide,
-        penalty: Option<&[f64]>,
-    ) -> End {
-        let mut best = End::NONE;
-        for step in &self.0 {
-            let node = context.grid.node_of(step.instant);
-            let value = step.cost
-                + context.grid.potential(node).above(base)
-                + penalty.map_or(0.0, |penalty| penalty[node]);
-            best = std::hint::select_unpredictable(
-                (value < best.value) & (first <= node) & (node <= last),
-                End { node, value },
-                best,
-            );
-        }
-        best
+    fn cheapest(&self, context: &Context<'_>, Query { first, last, base, .. }: Query) -> End {
+        let (mut best, mut least) = (usize::MAX, f64::INFINITY);
+        let potential = context.grid.potentials_until(last);
+        context.grid.for_each_node_of(
+            self.0.iter().map(|step| (step.instant, step.cost)),
+            #[inline(always)]
+            |node, cost| {
+                if node >= first
+                    && let Some(potential) = potential(node)
+                {
+                    let value = cost + potential.above(base);
+                    best = std::hint::select_unpredictable(value < least, node, best);
+                    least = crate::block::min(value, least);
+                }
+            },
+        );
+        End { node: best, value: least }
     }
 }
 
 impl Tabulated for LevelRow {
+    /// The node of its next step.
+    const OUTLINE: usize = 1;
+
     #[inline(always)]
     fn free_cost(&self) -> f64 {
         self.0.last().map_or(f64::INFINITY, |step| step.cost)
@@ -86,7 +88,7 @@ impl Tabulated for LevelRow {
     #[inline(always)]
     fn tabulate<S: Simd>(
         simd: S,
-        rows: &[&Self; PADDING],
+        rows: &[&Self; GROUP],
         context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
@@ -103,5 +105,40 @@ impl Tabulated for LevelRow {
                 }
             }
         }
+    }
+
+    #[inline(always)]
+    fn outline(&self, grid: &Grid<'_>, node: usize, mut set: impl FnMut(usize, f64)) {
+        let next = self.0.iter().map(|step| grid.node_of(step.instant)).find(|&next| next >= node);
+        set(0, next.map_or(f64::INFINITY, |next| f64::from(next as u32)));
+    }
+
+    #[inline(always)]
+    fn bounds<'r, S: Simd>(
+        (outlines, element): (&mut [[f64; GROUP]], usize),
+        row_at: impl Fn(usize) -> &'r Self,
+        context: &Context<'_>,
+        nodes: &Range<usize>,
+        line: &Line<Block<S>>,
+    ) -> Block<S> {
+        let (simd, grid) = (line.to.simd(), context.grid);
+        let has_step = Block::load(simd, &outlines[0], element).below(f64::from(nodes.end as u32));
+        let mut bounds = Block::splat(simd, f64::INFINITY);
+        for at in set_bits(has_step.bits()) {
+            let (mut least, mut next) = (f64::INFINITY, f64::INFINITY);
+            for step in &row_at(element + at).0 {
+                let node = grid.node_of(step.instant);
+                if node >= nodes.end {
+                    next = f64::from(node as u32);
+                    break;
+                } else if node >= nodes.start {
+                    least = crate::block::min(step.cost + grid.rise(nodes.start, node), least);
+                }
+            }
+            outlines[0][element + at] = next;
+            let distance = Block::positions(simd) - f64::from(at as u32);
+            bounds = (distance * distance).below(0.5).choose(least, bounds);
+        }
+        bounds
     }
 }

@@ -1,7 +1,8 @@
 //! A job's row: its cost for each node at which it can end.
 //!
-//! Rows are the arcs of the timeline network. They never rise from one node to the next, include rejection (at the
-//! job's own start), and stop at the job's free optimum. They are computed as they are read, so memory stays linear.
+//! Rows are the arcs of the timeline network. They include rejection, at the job's own start, and stop at the job's free
+//! optimum. A node that saves nothing over an earlier one need have no arc, since the machine can pass on to it for
+//! nothing. Rows are computed as they are read, so memory stays linear.
 
 mod closures;
 mod dense;
@@ -15,8 +16,8 @@ use immstart_core::internal::Costs;
 pub(crate) use law::LawRow;
 pub(crate) use levels::LevelRow;
 
-use crate::block::{PADDING, Simd};
-use crate::grid::Grid;
+use crate::block::{Block, GROUP, Simd};
+use crate::grid::{Grid, Line};
 use crate::wide::Wide;
 
 /// A job that, left alone, holds the instants `start..free_end`.
@@ -38,27 +39,56 @@ impl End {
     pub(crate) const NONE: Self = Self { node: usize::MAX, value: f64::INFINITY };
 }
 
+/// Asks for a job's cheapest end among the nodes `first..=last`, with potentials counted from `base`.
+#[derive(Clone, Copy)]
+pub(crate) struct Query {
+    pub first: usize,
+    pub last: usize,
+    pub base: Wide,
+    /// A guess at the answer, which only saves time.
+    pub near: usize,
+    /// Ends that cost more than this may be overlooked.
+    pub limit: f64,
+}
+
+impl Query {
+    #[inline(always)]
+    pub(crate) fn new(first: usize, last: usize, base: Wide, near: usize) -> Self {
+        Self { first, last, base, near, limit: f64::INFINITY }
+    }
+}
+
+/// Where a job can go from its present end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Move {
+    Earlier = 1,
+    Later = 2,
+    /// To its own start, which is one of the earlier ends.
+    Rejection = 4,
+}
+
 /// One job's row, of the type that suits the problem's kind of cost.
 pub(crate) trait Row: Tabulated {
+    /// Whether its grids need a tree of lines.
+    const IS_DENSE: bool;
+
     /// The row of `interval`, where `instants` are the times that it counts in.
     fn new(costs: &Costs<'_>, instants: &[f64], interval: Interval, free_duration: f64) -> Self;
 
-    /// The cost of ending at `node`.
+    /// The least cost of ending at or before `node`.
     fn cost(&self, context: &Context<'_>, node: usize) -> f64;
 
-    /// The cheapest end among `first..=last`, with each node's `penalty` (0 or infinite) added, if there are any.
-    fn cheapest(
-        &self,
-        context: &Context<'_>,
-        first: usize,
-        last: usize,
-        base: Wide,
-        penalty: Option<&[f64]>,
-    ) -> End;
+    /// The cheapest end that is not hidden. Its value is infinite if there is none.
+    fn cheapest(&self, context: &Context<'_>, query: Query) -> End;
 }
 
-/// A row as the sweeps read it: side by side with others.
-pub(crate) trait Tabulated: Sized + Send + Sync {
+/// A row as it is read side by side with others.
+pub(crate) trait Tabulated: Sized + Send + Sync + PartialEq {
+    /// The number of floats in its [`outline`](Self::outline).
+    const OUTLINE: usize = 0;
+    /// Whether [`rank`](Self::rank) is worth asking.
+    const HAS_RANKS: bool = false;
+
     /// The cost at the free optimum, which no end betters.
     fn free_cost(&self) -> f64;
 
@@ -66,33 +96,71 @@ pub(crate) trait Tabulated: Sized + Send + Sync {
     /// one before may be given as infinite.
     fn tabulate<S: Simd>(
         simd: S,
-        rows: &[&Self; PADDING],
+        rows: &[&Self; GROUP],
         context: &Context<'_>,
         nodes: Range<usize>,
         table: &mut [f64],
         stride: usize,
     );
+
+    /// Sets each field that [`bounds`](Self::bounds) needs to know of its ends from `node` on.
+    fn outline(&self, _grid: &Grid<'_>, _node: usize, _set: impl FnMut(usize, f64)) {}
+
+    /// For one block of a group of `outlines`, from `element` on: no more than each row's cheapest end among `nodes`,
+    /// with potentials counted from the first. `line` lies under those. Calls for one row go from left to right.
+    fn bounds<'r, S: Simd>(
+        outlines: (&mut [[f64; GROUP]], usize),
+        row_at: impl Fn(usize) -> &'r Self,
+        context: &Context<'_>,
+        nodes: &Range<usize>,
+        line: &Line<Block<S>>,
+    ) -> Block<S>
+    where
+        Self: 'r;
+
+    /// Whether `kind` is a move that it can make at all.
+    fn allows(&self, _kind: Move) -> bool {
+        true
+    }
+
+    /// Its rank for moves of this `kind` from `node`.
+    fn rank(&self, _kind: Move, _context: &Context<'_>, _node: usize) -> Rank {
+        UNRANKED
+    }
 }
+
+/// Of two jobs that end at one node, one *dominates* the other if no part of its rank is greater. Every move of the
+/// rank's kind then costs it no more.
+pub(crate) type Rank = [f64; 8];
+pub(crate) const UNRANKED: Rank = [f64::NAN; 8];
 
 /// What all rows are read against.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub costs: &'a Costs<'a>,
-    pub grid: &'a Grid,
+    pub grid: &'a Grid<'a>,
     /// The power law's α − 1, kept at hand for the inner loops.
-    exponent: f64,
+    pub exponent: f64,
 }
 
-impl<'a> Context<'a> {
-    #[inline(always)]
-    pub(crate) fn new(costs: &'a Costs<'a>, grid: &'a Grid) -> Self {
-        Self {
-            costs,
-            grid,
-            exponent: costs.problem().as_power_law().map_or(0.0, |law| law.alpha - 1.0),
-        }
-    }
+/// The exponent for a [`Context`].
+pub(crate) fn exponent(costs: &Costs<'_>) -> f64 {
+    costs.problem().as_power_law().map_or(0.0, |law| law.alpha - 1.0)
 }
+
+/// Evaluates `$task` in a copy for the usual cubic law, and in one for all others. The call to a general power makes a
+/// loop keep its values in memory, even where it is never made.
+macro_rules! with_cubic_copy {
+    ($context:ident => $task:expr) => {
+        if $context.exponent == 2.0 {
+            let $context = &Context { exponent: 2.0, ..*$context };
+            $task
+        } else {
+            $task
+        }
+    };
+}
+pub(crate) use with_cubic_copy;
 
 /// Whether any job's cost can have a kink or a step at a due date.
 pub(crate) fn can_be_late(costs: &Costs<'_>) -> bool {
@@ -120,19 +188,24 @@ macro_rules! with_row_type {
 pub(crate) use with_row_type;
 
 /// Prices that are this many times a job's cost leave too few of its digits.
-const DROWNING_RATIO: f64 = 1e4;
+pub(crate) const DROWNING_RATIO: f64 = 1e4;
 
-/// The cheapest end in `first..=last`, or `last` if none is finite.
+/// The cheapest end in `first..=last`, which is likely `near` some node; `last` if none is finite.
 #[inline(always)]
-pub(crate) fn best_end(row: &impl Row, context: &Context<'_>, first: usize, last: usize) -> usize {
-    let grid = context.grid;
+pub(crate) fn best_end(
+    row: &impl Row,
+    context: &Context<'_>,
+    (first, last): (usize, usize),
+    near: usize,
+) -> usize {
     let cheapest_from = |node| {
-        Some(row.cheapest(context, first, last, grid.potential(node), None))
-            .filter(|best| best.value.is_finite())
+        let best =
+            row.cheapest(context, Query::new(first, last, context.grid.potential(node), near));
+        best.value.is_finite().then_some(best)
     };
     let Some(best) = cheapest_from(first) else { return last };
-    let rise = grid.potential(best.node).above(grid.potential(first));
-    if rise <= DROWNING_RATIO * (best.value - rise).abs() {
+    let paid = context.grid.rise(first, best.node);
+    if paid <= DROWNING_RATIO * (best.value - paid).abs() {
         return best.node;
     }
     // Behind so vast a price the ends differ by less than rounding, so compare them again from there.

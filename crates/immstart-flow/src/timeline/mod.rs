@@ -25,18 +25,20 @@
 //! # Steps
 //!
 //! 1. [`presolve`] finds the instants that can need a price.
-//! 2. [`estimate`] brings the prices near the optimum, by coordinate ascent from a coarse grid to the finest.
+//! 2. [`ascent`] brings the prices near the optimum, by coordinate ascent from a coarse grid to the finest.
 //! 3. [`exact`] removes what error is left, by successive shortest paths.
 //! 4. [`place_on_fewest`] puts the jobs on machines.
 //!
 //! Only step 3 decides the total. It has no tolerance, and among equally good schedules the choice is the same on every
-//! run, though it may change between versions.
+//! run, though it may change between versions. A time limit or a wanted gap can end step 2 or 3, and
+//! [`repair`](crate::repair) then makes a valid schedule from the prices so far.
 //!
 //! # Cost
 //!
-//! Memory is O(n), since rows are computed as they are read. Step 2 takes about m operations for each congested instant.
-//! Step 3 takes one Dijkstra search for each unit of excess that step 2 leaves. Most settle a few nodes; at worst each
-//! reads every row.
+//! Memory is O(n), since rows are computed as they are read. A job's cheapest end takes about log(row length) vector
+//! steps, through the tree of lines of a [`Grid`]. Step 2 has about log m grids, and a sweep of one takes a few such
+//! look-ups for each job. Step 3 takes one Dijkstra search for each unit of excess that step 2 leaves. Most settle a few
+//! nodes; at worst each reads every row.
 //!
 //! # Sources
 //!
@@ -44,119 +46,221 @@
 //! Ahuja, Magnanti and Orlin, *Network Flows* (1993), section 9.7, for successive shortest paths. Their potentials have
 //! the opposite sign: here an arc from u to v has the reduced cost c + Y_v − Y_u.
 
-mod estimate;
+mod ascent;
 mod exact;
+mod part;
 mod presolve;
 mod select;
+mod sleepers;
 mod sweep;
+mod table;
 mod warm;
 
-use std::ops::Range;
-
 use immstart_core::internal::{Costs, place_on_fewest};
-use immstart_core::{Certificate, Schedule, SolveError};
+use immstart_core::{Certificate, SolveError};
 pub(crate) use warm::WarmStart;
 
-use self::exact::Pseudoflow;
+use self::ascent::Ascent;
 use self::presolve::{BATCH, Presolved, presolve};
-use crate::rows::{Interval, Row, with_row_type};
-use crate::steps::is_worth_running;
+use crate::grid::Grid;
+use crate::plan::Outcome;
+use crate::repair::{duration_by, end_early, fill_windows};
+use crate::rows::{Context, Interval, Row, exponent, with_row_type};
 use crate::{Progress, Resources};
+
+/// From this many machines on, it pays to let jobs sleep in sweeps and to look for dominated ones in searches.
+const LARGE_FLEET: usize = 100;
+/// A piece of the timeline for one thread has at least this many instants, and is as long as this many long jobs, so
+/// that few cross a seam. Only the first few pieces may be as short as one.
+const SHORTEST_PIECE: usize = 2048;
+const SPANS_IN_PIECE: usize = 12;
+const FEW_PIECES: usize = 4;
+const MOST_PIECES: usize = 256;
+
+/// (time, price) for the instants that have one.
+type Prices = Vec<(f64, f64)>;
+
+/// The ends that a job has on one grid, `first..=last`, and the one that it takes or is likely to.
+#[derive(Clone, Copy, Default)]
+struct JobEnds {
+    /// Its position among the congested jobs.
+    job: u32,
+    first: u32,
+    last: u32,
+    end: u32,
+}
+
+/// Where the search for prices stopped.
+enum Reached {
+    /// The optimum: its prices, and each congested job's end.
+    Optimum(Prices, Vec<JobEnds>),
+    Limit(Outcome),
+}
 
 pub(crate) fn solve(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
     resources: &Resources,
-) -> Result<(Schedule, Certificate), SolveError> {
-    let (durations, prices) = optimum(costs, warm_start, resources)?;
-    Ok((place_on_fewest(costs.problem().jobs(), &durations), Certificate::prices(prices)))
+) -> Result<Outcome, SolveError> {
+    let mut presolved =
+        resources.stopwatch.time("presolve", || presolve(costs, &resources.threads))?;
+    let reached = with_row_type!(costs, R => with_work::<R, _>(costs, &presolved, resources, |work| {
+        compete(work, &presolved, warm_start, resources)
+    }))?;
+    let (prices, jobs) = match reached {
+        Some(Reached::Limit(outcome)) => return Ok(outcome),
+        Some(Reached::Optimum(prices, jobs)) => (prices, jobs),
+        None => Default::default(),
+    };
+    *warm_start = Some(WarmStart::new(costs, &prices));
+    let schedule = resources.stopwatch.time("placing", || {
+        let mut durations = std::mem::take(&mut presolved.durations);
+        shorten(costs, &presolved, |job| jobs[job].end, &mut durations, resources);
+        place_on_fewest(costs.problem().jobs(), &durations)
+    });
+    Ok(Outcome::finished(schedule, Certificate::prices(prices)))
 }
 
-/// (time, price) for the instants that have one.
-type Prices = Vec<(f64, f64)>;
-
-/// Each job's duration at the optimum (NaN if it is rejected), and the prices.
-pub(crate) fn optimum(
+/// The optimal prices alone, or as good ones as there is time for.
+pub(crate) fn prices(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
     resources: &Resources,
-) -> Result<(Vec<f64>, Prices), SolveError> {
-    let mut presolved =
-        resources.stopwatch.time("presolve", || presolve(costs, &resources.threads))?;
-    let mut prices = Vec::new();
-    if !presolved.instants.is_empty() {
-        immstart_core::internal::require_feasible(costs)?;
-        let guess = warm_start.as_ref().and_then(|last| last.guess(costs, &presolved.instants));
-        let optimum =
-            with_row_type!(costs, R => compete::<R>(costs, &presolved, guess, resources))?;
-        prices.extend(
-            presolved
-                .instants
-                .iter()
-                .copied()
-                .zip(optimum.prices)
-                .filter(|&(_, price)| price > 0.0),
-        );
-        shorten(costs, &mut presolved, &optimum.ends, resources);
-    }
+) -> Result<Prices, SolveError> {
+    let presolved = resources.stopwatch.time("presolve", || presolve(costs, &resources.threads))?;
+    let prices = with_row_type!(costs, R => with_work::<R, _>(costs, &presolved, resources, |work| {
+        let (mut ascent, _) = ascend(work, warm_start, resources, |_| Ok(false))?;
+        while ascent.sample().shift > 0 {
+            ascent.refine();
+        }
+        Ok(work.dated(&ascent.prices))
+    }))?;
+    let prices = prices.unwrap_or_default();
     *warm_start = Some(WarmStart::new(costs, &prices));
-    Ok((presolved.durations, prices))
+    Ok(prices)
+}
+
+/// What `task` makes of the congested jobs and their rows, if there are any.
+fn with_work<R: Row, T>(
+    costs: &Costs<'_>,
+    presolved: &Presolved,
+    resources: &Resources,
+    task: impl FnOnce(&Congested<'_, R>) -> Result<T, SolveError>,
+) -> Result<Option<T>, SolveError> {
+    let Presolved { durations, instants, intervals } = presolved;
+    if instants.is_empty() {
+        return Ok(None);
+    }
+    let row = |job: usize| {
+        R::new(costs, instants, intervals[job], durations[intervals[job].index as usize])
+    };
+    let rows =
+        resources.stopwatch.time("presolve", || resources.threads.collect(intervals.len(), row));
+    let lengths = intervals.iter().map(|interval| f64::from(interval.free_end - interval.start));
+    let (held, squares) = lengths
+        .fold((0.0, 0.0), |(held, squares), length| (held + length, squares + length * length));
+    let (mean_row, long_row) =
+        ((held / intervals.len() as f64) as usize, (squares / held) as usize);
+    task(&Congested {
+        costs,
+        instants,
+        intervals,
+        rows: &rows,
+        exponent: exponent(costs),
+        mean_row,
+        long_row,
+    })
+    .map(Some)
 }
 
 fn compete<R: Row>(
-    costs: &Costs<'_>,
+    work: &Congested<'_, R>,
     presolved: &Presolved,
-    guess: Option<Vec<f64>>,
+    warm_start: &Option<WarmStart>,
     resources: &Resources,
-) -> Result<Pseudoflow, SolveError> {
-    let Presolved { durations, instants, intervals } = presolved;
-    let rows = resources.threads.collect(intervals.len(), |position| {
-        R::new(costs, instants, intervals[position], durations[intervals[position].index as usize])
-    });
-    let lengths = intervals.iter().map(|interval| u128::from(interval.free_end - interval.start));
-    let (held, squares) =
-        lengths.fold((0, 0), |(held, squares), length| (held + length, squares + length * length));
-    let (mean_row, long_row) =
-        ((held / intervals.len() as u128) as usize, (squares / held) as usize);
-    let work = Congested { costs, instants, intervals, rows: &rows, mean_row, long_row };
-    let estimate =
-        resources.stopwatch.time("pricing", || estimate::estimate(&work, guess, resources))?;
-    resources.control.report(Progress::new("balancing", 0, 1));
-    let mut flow = Pseudoflow::new(&work, estimate, resources);
-    resources.stopwatch.time("balancing", || flow.optimise(&work, resources))?;
-    Ok(flow)
+) -> Result<Reached, SolveError> {
+    let repaired = |ascent: &Ascent<'_, R>| {
+        resources.stopwatch.time("repairing", || {
+            let (grid, prices, jobs) = ascent.on_finest_grid(resources);
+            let mut ends: Vec<u32> = jobs.iter().map(|job| job.end).collect();
+            end_early(&work.context(&grid), work.intervals, work.rows, &mut ends)?;
+            let mut durations = presolved.durations.clone();
+            shorten(work.costs, presolved, |job| ends[job], &mut durations, resources);
+            let certificate = Certificate::prices(work.dated(&prices));
+            Ok(Outcome::cut_short(fill_windows(work.costs, durations), certificate))
+        })
+    };
+    let mut good_enough = None;
+    let (ascent, is_optimal) = ascend(work, warm_start, resources, |ascent| {
+        good_enough = resources.within_gap(work.costs.problem(), || repaired(ascent))?;
+        Ok(good_enough.is_some())
+    })?;
+    if is_optimal {
+        return Ok(Reached::Optimum(work.dated(&ascent.prices), ascent.jobs));
+    }
+    good_enough.map_or_else(|| repaired(&ascent), Ok).map(Reached::Limit)
 }
 
-/// Gives each job that ends before its free optimum its best duration until then, or rejects it.
-fn shorten(costs: &Costs<'_>, presolved: &mut Presolved, ends: &[u32], resources: &Resources) {
-    let Presolved { durations, instants, intervals } = presolved;
-    let shortened = resources.threads.each(
-        intervals.chunks(BATCH).zip(ends.chunks(BATCH)).collect(),
-        |(intervals, ends)| {
-            let cut_short =
-                intervals.iter().zip(ends).filter(|&(interval, &end)| end < interval.free_end);
-            let durations = cut_short.map(|(interval, &end)| {
-                let job = costs.job(interval.index as usize);
-                let best = job
-                    .best_within(instants[end as usize] - job.terms.release)
-                    .filter(|best| is_worth_running(*best, job.rejection));
-                (interval.index, best.map_or(f64::NAN, |best| best.duration))
-            });
-            durations.collect::<Vec<_>>()
-        },
-    );
+/// Goes from the coarsest grid to the finest, until time is up or the prices are `good_enough`, and says whether it
+/// reached the optimum.
+fn ascend<'a, R: Row>(
+    work: &'a Congested<'a, R>,
+    warm_start: &Option<WarmStart>,
+    resources: &Resources,
+    mut good_enough: impl FnMut(&Ascent<'a, R>) -> Result<bool, SolveError>,
+) -> Result<(Ascent<'a, R>, bool), SolveError> {
+    let stopwatch = &resources.stopwatch;
+    let guess = warm_start.as_ref().and_then(|last| last.guess(work.costs, work.instants));
+    let mut ascent = stopwatch.time("pricing", || Ascent::new(work, guess));
+    loop {
+        if !stopwatch.time("pricing", || ascent.sweep(resources))?
+            || (ascent.is_worth_a_look() && good_enough(&ascent)?)
+        {
+            return Ok((ascent, false));
+        }
+        let is_finest = ascent.sample().shift == 0;
+        if is_finest {
+            resources.control.report(Progress::new("balancing", 0, 1));
+        }
+        if is_finest || ascent.stalls() {
+            let is_balanced = stopwatch.time("balancing", || ascent.balance(resources))?;
+            if is_finest || !is_balanced {
+                return Ok((ascent, is_balanced));
+            }
+        }
+        stopwatch.time("pricing", || ascent.refine());
+    }
+}
+
+/// Gives each job whose `end` comes before its free optimum its best duration until then, or rejects it.
+fn shorten(
+    costs: &Costs<'_>,
+    Presolved { instants, intervals, .. }: &Presolved,
+    end: impl Fn(usize) -> u32 + Sync,
+    durations: &mut [f64],
+    resources: &Resources,
+) {
+    let batches = intervals.chunks(BATCH).zip((0..).step_by(BATCH)).collect();
+    let shortened = resources.threads.each(batches, |(intervals, first): (&[Interval], usize)| {
+        let cut_short =
+            intervals.iter().zip((first..).map(&end)).filter(|&(job, end)| end < job.free_end);
+        let duration =
+            |index: u32, end: u32| duration_by(costs, index as usize, instants[end as usize]);
+        cut_short.map(|(job, end)| (job.index, duration(job.index, end))).collect::<Vec<_>>()
+    });
     shortened
         .into_iter()
         .flatten()
         .for_each(|(index, duration)| durations[index as usize] = duration);
 }
 
-/// The instants that can carry a price, and the jobs that compete for them, in order of release.
+/// The instants that can carry a price, and the jobs that compete for them, in order of start.
 struct Congested<'a, R> {
     costs: &'a Costs<'a>,
     instants: &'a [f64],
     intervals: &'a [Interval],
     rows: &'a [R],
+    exponent: f64,
     /// The mean number of instants that a job holds if left alone.
     mean_row: usize,
     /// That mean as an instant sees it, to which long jobs count for more.
@@ -164,6 +268,11 @@ struct Congested<'a, R> {
 }
 
 impl<R> Congested<'_, R> {
+    #[inline(always)]
+    fn context<'g>(&'g self, grid: &'g Grid<'g>) -> Context<'g> {
+        Context { costs: self.costs, grid, exponent: self.exponent }
+    }
+
     fn machines(&self) -> usize {
         self.costs.problem().fleet().units()
     }
@@ -178,12 +287,22 @@ impl<R> Congested<'_, R> {
         self.long_row.min(16 * self.machines())
     }
 
-    /// The fewest instants in a piece for a thread, such that few jobs cross its seams.
-    fn piece_length(&self) -> usize {
-        (12 * self.mean_row.max(self.span())).max(2048)
+    fn is_large(&self) -> bool {
+        self.machines() >= LARGE_FLEET
     }
 
-    fn only(&self, intervals: Range<usize>) -> Self {
-        Self { intervals: &self.intervals[intervals.clone()], rows: &self.rows[intervals], ..*self }
+    /// The number of pieces for threads into which to cut this many `instants`.
+    fn pieces(&self, instants: usize) -> usize {
+        let fitting = |spans: usize| instants / (spans * self.span()).max(SHORTEST_PIECE);
+        let count = fitting(SPANS_IN_PIECE).max(fitting(1).min(FEW_PIECES));
+        // Each piece has a copy of the nodes that its jobs can reach.
+        let most = (FEW_PIECES * self.instants.len() / self.long_row).min(MOST_PIECES);
+        // A power of two shares out evenly among the usual numbers of threads.
+        1 << count.min(most).max(1).ilog2()
+    }
+
+    fn dated(&self, prices: &[f64]) -> Prices {
+        let prices = self.instants.iter().copied().zip(prices.iter().copied());
+        prices.filter(|&(_, price)| price > 0.0).collect()
     }
 }

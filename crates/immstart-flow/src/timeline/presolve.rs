@@ -19,7 +19,7 @@ pub(super) struct Presolved {
     pub durations: Vec<f64>,
     /// The congested instants, rising.
     pub instants: Vec<f64>,
-    /// The jobs that hold any, in order of release.
+    /// The jobs that hold any, in order of start.
     pub intervals: Vec<Interval>,
 }
 
@@ -72,5 +72,65 @@ pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved
         let by_rank = durations.clone();
         jobs.by_release().zip(by_rank).for_each(|(index, duration)| durations[index] = duration);
     }
-    Ok(Presolved { durations, instants: times, intervals })
+    let mut presolved = Presolved { durations, instants: times, intervals };
+    if !presolved.instants.is_empty() {
+        presolved.drop_implied_instants(costs)?;
+        presolved.gather_twins();
+    }
+    Ok(presolved)
+}
+
+impl Presolved {
+    /// Drops each instant after which no job can end before the next: whoever holds it holds the next one too.
+    ///
+    /// # Errors
+    /// If more jobs must hold an instant than there are machines.
+    fn drop_implied_instants(&mut self, costs: &Costs<'_>) -> Result<(), SolveError> {
+        let (problem, instants) = (costs.problem(), &mut self.instants);
+        // From one node to the next, the change in the number of jobs that must hold on, and of those that can end.
+        let mut changes = vec![(0_i32, 0_i32); instants.len() + 2];
+        for &Interval { index, start, free_end } in &self.intervals {
+            let (job, start) = (costs.job(index as usize), start as usize);
+            let terms = &job.terms;
+            let earliest = match terms.shortest {
+                0.0 => start + usize::from(instants[start] == terms.release),
+                shortest => first_after(instants, start, terms.release, shortest),
+            };
+            let is_forced = i32::from(job.rejection.is_infinite());
+            changes[start].0 += is_forced;
+            changes[earliest].0 -= is_forced;
+            changes[earliest.max(start + 1)].1 += 1;
+            changes[free_end as usize + 1].1 -= 1;
+        }
+        let (mut forced, mut can_end, mut kept) = (0, 0, 0);
+        let mut kept_before = Vec::with_capacity(instants.len() + 1);
+        for node in 0..instants.len() {
+            (forced, can_end) = (forced + changes[node].0, can_end + changes[node + 1].1);
+            if forced as usize > problem.fleet().units() {
+                return Err(stuck(costs, self.intervals[0].index as usize));
+            }
+            kept_before.push(kept as u32);
+            instants[kept] = instants[node];
+            kept += usize::from(can_end > 0);
+        }
+        if kept < instants.len() {
+            kept_before.push(kept as u32);
+            instants.truncate(kept);
+            for Interval { start, free_end, .. } in &mut self.intervals {
+                (*start, *free_end) =
+                    (kept_before[*start as usize], kept_before[*free_end as usize]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts equal jobs next to each other, where they are recognised.
+    fn gather_twins(&mut self) {
+        let duration = |job: &Interval| self.durations[job.index as usize].to_bits();
+        for jobs in
+            self.intervals.chunk_by_mut(|a, b| a.start == b.start).filter(|jobs| jobs.len() > 8)
+        {
+            jobs.sort_unstable_by_key(|job| (duration(job), job.index));
+        }
+    }
 }

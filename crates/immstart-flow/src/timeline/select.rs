@@ -1,4 +1,4 @@
-//! The price at which a given number of bids is accepted.
+//! The bids between which a price accepts a given number of them.
 //!
 //! Counting the bids above a pivot is one quick vector pass, and the old price is a good first pivot, so a few
 //! counts beat a general selection.
@@ -60,26 +60,9 @@ pub(super) struct Selector {
 }
 
 impl Selector {
-    /// A price between the `room`-th of `bids` and the next, or 0 if all positive bids fit. `split` is any of theirs.
+    /// The `room`-th greatest of `bids` and the next, with 0 for any that is missing. `first` is any split of theirs.
     #[inline(always)]
-    pub(super) fn clearing_price<S: Simd>(
-        &mut self,
-        simd: S,
-        bids: &mut [f64],
-        room: usize,
-        split: Split,
-    ) -> f64 {
-        let (accepted, refused) = self.neighbours(simd, bids, room, split);
-        if refused > 0.0 && refused < f64::INFINITY {
-            // The accepted bid may be vast, and a price far above the total cost would drown it in rounding.
-            refused + 0.5 * block::min(accepted - refused, refused)
-        } else {
-            0.0
-        }
-    }
-
-    #[inline(always)]
-    fn neighbours<S: Simd>(
+    pub(super) fn neighbours<S: Simd>(
         &mut self,
         simd: S,
         bids: &mut [f64],
@@ -95,7 +78,8 @@ impl Selector {
                     self.spacing =
                         (split.greatest_below - first.greatest_below).abs() / missed as f64;
                 }
-                return (split.least_above, split.greatest_below);
+                let accepted = if split.above == room { split.least_above } else { 0.0 };
+                return (accepted, split.greatest_below);
             }
             let missed = f64::from(split.above.abs_diff(room) as u32) - 1.0;
             *(if split.above > room { &mut low } else { &mut high }) = Some((

@@ -3,7 +3,9 @@
 mod awkward;
 mod checker;
 mod closures;
+mod early;
 mod extremes;
+mod large;
 mod oracles;
 mod running;
 

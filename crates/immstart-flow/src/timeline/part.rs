@@ -1,0 +1,160 @@
+//! Part of the timeline as a flow network. A job takes a machine at its start and returns it at its end.
+
+use std::ops::Range;
+
+use immstart_core::SolveError;
+
+use super::{Congested, JobEnds};
+use crate::Resources;
+use crate::chain::Chain;
+use crate::grid::{Grid, Sample};
+use crate::paths::{Mover, Residual, Search};
+use crate::refusal::stuck;
+use crate::rows::{Context, End, Move, Query, Rank, Row};
+use crate::wide::Wide;
+
+/// Some consecutive instants, and the positions of the jobs that end among them.
+pub(super) struct Part {
+    pub instants: Range<usize>,
+    pub jobs: Vec<u32>,
+    /// Whether jobs may cross its borders, so that searches must stay inside them.
+    is_fenced: bool,
+}
+
+struct Network<'a, R> {
+    work: &'a Congested<'a, R>,
+    /// Its ends are not kept up to date.
+    jobs: Vec<JobEnds>,
+    chain: Chain<'a>,
+    unfenced: Range<usize>,
+}
+
+impl Part {
+    pub(super) fn new(instants: Range<usize>, is_fenced: bool) -> Self {
+        Self { instants, jobs: Vec::new(), is_fenced }
+    }
+
+    /// Its new prices, and the new ends of its jobs.
+    pub(super) fn balance<R: Row>(
+        &self,
+        work: &Congested<'_, R>,
+        sample: &Sample,
+        (prices, unheld, jobs): (&[f64], &[i32], &[JobEnds]),
+        resources: &Resources,
+    ) -> Result<(Vec<f64>, Vec<u32>), SolveError> {
+        let mut jobs: Vec<JobEnds> = self.jobs.iter().map(|&at| jobs[at as usize]).collect();
+        let from = jobs.iter().map(|job| job.first as usize).fold(self.instants.start, usize::min);
+        let to = jobs.iter().map(|job| job.last as usize).fold(self.instants.end, usize::max);
+        for JobEnds { first, last, end, .. } in &mut jobs {
+            [first, last, end].into_iter().for_each(|node| *node -= from as u32);
+        }
+        let mut ends: Vec<u32> = jobs.iter().map(|job| job.end).collect();
+        let mut chain = Chain::empty(Grid::new(sample, from, &prices[from..to], R::IS_DENSE));
+        let mut excess = chain.pass(&unheld[from..to]);
+
+        let own = self.instants.start - from..self.instants.end - from;
+        let unfenced = if self.is_fenced { own.start + 1..own.end } else { own.start..own.end + 1 };
+        let is_large = work.is_large();
+        let twins = first_twins(work, &jobs).take(if is_large { jobs.len() } else { 0 });
+        let mut search = Search::new(excess.len(), &ends, R::HAS_RANKS && is_large, twins);
+        let mut network = Network { work, jobs, chain, unfenced: unfenced.clone() };
+        let is_balanced =
+            search.balance(&mut network, unfenced, &mut excess, &mut ends, resources)?;
+        if !(is_balanced || self.is_fenced || resources.must_stop()?) {
+            let job = network.jobs.first().map_or(0, |job| job.job as usize);
+            return Err(stuck(work.costs, work.intervals[job].index as usize));
+        }
+        ends.iter_mut().for_each(|end| *end += from as u32);
+        Ok((own.map(|node| network.chain.price(node)).collect(), ends))
+    }
+}
+
+/// For each job, the first of the unbroken run of jobs with its row.
+fn first_twins<R: Row>(work: &Congested<'_, R>, jobs: &[JobEnds]) -> impl Iterator<Item = u32> {
+    let row = |job: JobEnds| (job.first, job.last, &work.rows[job.job as usize]);
+    (0..jobs.len()).scan(0, move |first, at| {
+        *first = if row(jobs[*first]) == row(jobs[at]) { *first } else { at };
+        Some(*first as u32)
+    })
+}
+
+impl<R: Row> Network<'_, R> {
+    #[inline(always)]
+    fn row(&self, job: usize) -> &R {
+        &self.work.rows[self.jobs[job].job as usize]
+    }
+
+    #[inline(always)]
+    fn context(&self) -> Context<'_> {
+        self.work.context(&self.chain.grid)
+    }
+}
+
+impl<R: Row> Residual for Network<'_, R> {
+    #[inline(always)]
+    fn for_each_arc(&self, node: usize, visit: impl FnMut(usize, f64)) {
+        self.chain.for_each_arc(node, visit);
+    }
+
+    fn send(&mut self, from: usize, to: usize) {
+        self.chain.send(from, to);
+    }
+
+    #[inline(always)]
+    fn cost(&self, job: usize, node: usize) -> f64 {
+        self.row(job).cost(&self.context(), node)
+    }
+
+    #[inline(always)]
+    fn best_move(&self, mover: &Mover, node: usize, base: Wide, limit: f64) -> End {
+        let (JobEnds { first, last, .. }, row) =
+            (self.jobs[mover.job as usize], self.row(mover.job as usize));
+        let cheapest = |first, last| {
+            row.cheapest(&self.context(), Query { first, last, base, near: node, limit })
+        };
+        let (start, has) = (first as usize, |kind| mover.moves.has(kind));
+        let first = if has(Move::Earlier) { start } else { node };
+        let best = cheapest(first, if has(Move::Later) { last as usize } else { node });
+        if has(Move::Rejection) && !has(Move::Earlier) {
+            return std::cmp::min_by(cheapest(start, start), best, |a, b| {
+                a.value.total_cmp(&b.value)
+            });
+        }
+        best
+    }
+
+    #[inline(always)]
+    fn hide(&mut self, node: usize) -> Wide {
+        self.chain.grid.hide(node)
+    }
+
+    #[inline(always)]
+    fn is_hidden(&self, node: usize) -> bool {
+        self.chain.grid.is_hidden(node)
+    }
+
+    #[inline(always)]
+    fn reveal(&mut self, node: usize, potential: Wide) {
+        self.chain.grid.reveal(node, potential);
+    }
+
+    fn refit(&mut self) {
+        self.chain.grid.refit();
+    }
+
+    fn is_fenced(&self, node: usize) -> bool {
+        !self.unfenced.contains(&node)
+    }
+
+    #[inline(always)]
+    fn allows(&self, job: usize, kind: Move, node: usize) -> bool {
+        let JobEnds { first, last, .. } = self.jobs[job];
+        node != if kind == Move::Later { last } else { first } as usize
+            && self.row(job).allows(kind)
+    }
+
+    #[inline(always)]
+    fn rank(&self, job: usize, kind: Move, node: usize) -> Rank {
+        self.row(job).rank(kind, &self.context(), node)
+    }
+}
