@@ -7,6 +7,21 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
 use immstart::Settings;
 use immstart::front_end::Definition;
 
+/// What most questions need. Their help starts with these, unless it has only a [`FEW`] settings.
+const COMMON: &[&str] = &[
+    "machines",
+    "power_table",
+    "idle_power",
+    "max_energy",
+    "max_qos",
+    "target",
+    "energy_weight",
+    "parallel",
+    "release",
+    "tariff",
+];
+const FEW: usize = 25;
+
 /// `command` with the flags for the settings that it takes.
 pub(crate) fn add_settings(command: Command) -> Command {
     let own: Vec<_> = (command.get_arguments().filter(|flag| !flag.is_positional()))
@@ -14,9 +29,15 @@ pub(crate) fn add_settings(command: Command) -> Command {
         .collect();
     // The input flags of `verify` say how to read its instance.
     let needed = own.iter().find(|id| *id == "instance");
-    let flags = Definition::all_of(command.get_name()).map(|setting| flag(setting, needed));
+    let settings: Vec<_> = Definition::all_of(command.get_name()).collect();
+    let is_common = |setting: &Definition| settings.len() > FEW && COMMON.contains(&setting.name);
+    let common = COMMON
+        .iter()
+        .filter_map(|&name| settings.iter().find(|it| it.name == name && is_common(it)));
+    let command = command.args(common.map(|setting| flag(setting, needed).help_heading("Common")));
     // Touching a flag moves it to the end, and so its heading too.
-    own.iter().fold(command.args(flags), |command, id| command.mut_arg(id, |flag| flag))
+    let command = own.iter().fold(command, |command, id| command.mut_arg(id, |flag| flag));
+    command.args(settings.iter().filter(|it| !is_common(it)).map(|setting| flag(setting, needed)))
 }
 
 fn flag(setting: &'static Definition, needed: Option<&clap::Id>) -> Arg {

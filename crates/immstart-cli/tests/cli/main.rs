@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
+mod answers;
 mod by_hand;
 mod commands;
 mod files;
@@ -11,4 +12,5 @@ mod refusals;
 mod signals;
 mod snapshots;
 mod support;
+mod targets;
 mod widths;

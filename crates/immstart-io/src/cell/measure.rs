@@ -31,8 +31,16 @@ pub(crate) fn with_unit(cell: &str) -> (&str, &str) {
     if number.is_empty() { (cell, "") } else { (number.trim_end(), &cell[number.len()..]) }
 }
 
+/// The symbols in which only the capital M tells mega from milli.
+pub(crate) const MEGA: [&str; 3] = ["MW", "MJ", "MWh"];
+
 pub(crate) fn scale_of(unit: &str, units: Units) -> Option<Scale> {
-    units.iter().find(|known| known.0.contains(&&*unit.to_lowercase())).map(|known| known.1)
+    let (times, over) = units.iter().find(|known| known.0.contains(&&*unit.to_lowercase()))?.1;
+    Some(if MEGA.iter().any(|mega| unit.starts_with(mega)) {
+        (times * 1e9 / over, 1.0)
+    } else {
+        (times, over)
+    })
 }
 
 /// Whether `word` is a unit of power, of energy, or of the levels at which those are measured.

@@ -4,7 +4,7 @@ use immstart_core::{Notice, message};
 
 use super::POWER_COLUMN;
 use super::choices::Field::{self, Class, Energy, Level, Speed, Time, Watts};
-use crate::cell::measure::{JOULES, Scale, Units, WATTS, is_unit, scale_of, with_unit};
+use crate::cell::measure::{JOULES, MEGA, Scale, Units, WATTS, is_unit, scale_of, with_unit};
 use crate::error::ReadErrorKind::{Ambiguous, Options};
 use crate::error::{Quoted, Result};
 use crate::table::{Name, Table};
@@ -48,9 +48,31 @@ impl Source<'_> {
 
     /// The scale of its plain numbers, if anything says.
     pub(super) fn scale(self, table: &Table, units: Units) -> Option<Scale> {
-        let in_name =
-            || units.iter().find(|unit| table.names[self.at].has_word(unit.0)).map(|unit| unit.1);
-        self.unit.and_then(|unit| scale_of(unit, units)).or_else(in_name)
+        let name = &table.names[self.at];
+        let mega = self.mega(table).filter(|_| name.text.contains(char::is_lowercase));
+        let in_name = || units.iter().find(|unit| name.has_word(unit.0)).map(|unit| unit.1);
+        self.unit.or(mega).and_then(|unit| scale_of(unit, units)).or_else(in_name)
+    }
+
+    /// The word of its name that may be a unit with the prefix mega.
+    fn mega(self, table: &Table) -> Option<&str> {
+        let is_mega = |word: &&str| {
+            word.starts_with('M') && MEGA.iter().any(|mega| mega.eq_ignore_ascii_case(word))
+        };
+        table.names[self.at].text.split(|c: char| !c.is_alphabetic()).find(is_mega)
+    }
+
+    /// In a name that is all capitals, an M may be either prefix.
+    fn milli_assumed(self, table: &Table, field: &str) -> Option<Notice> {
+        let is_capitals = !table.names[self.at].text.contains(char::is_lowercase);
+        let symbol = self.mega(table).filter(|_| is_capitals && self.unit.is_none())?;
+        let flag = POWER_COLUMN.to(format_args!("{field}={}:{symbol}", self.at + 1));
+        let text = message!(
+            "took the M in column {} for milli; if it is mega, add {}",
+            table.label(self.at),
+            flag
+        );
+        Some(Notice::new("unit-assumed", text))
     }
 
     pub(super) fn time_unit(self, table: &Table) -> Option<TimeUnit> {
@@ -174,6 +196,10 @@ impl<'a> Columns<'a> {
         if !is_plain || !options.power_columns.is_empty() {
             notes.push(Notice::new("columns-taken", columns.describe(table)));
         }
+        notes.extend(match power {
+            Power::Watts(source) => source.milli_assumed(table, "watts"),
+            Power::Energy(source) => source.milli_assumed(table, "energy"),
+        });
         notes.extend(columns.unused_speeds(&free));
         Ok(columns)
     }

@@ -217,6 +217,11 @@ fn levels_under(flags: &str, file: &str) -> Vec<(f64, f64, f64)> {
 #[case("", "clock,time,energy\n900,2,200\n300,5,200\n")]
 #[case("", "clock,runtime (ms),energy (mJ)\n900,2000,200000\n300,5000,200000\n")]
 #[case("", "clock,time,energy\n900 MHz,2 s,0.2 kJ\n300 MHz,5000 ms,200 J\n")]
+#[case("", "clock,time,energy (MJ)\n900,2,0.0002\n300,5,0.0002\n")]
+#[case("", "clock,time,energy\n900,2,0.0002 MJ\n300,5,200000 mJ\n")]
+#[case("", "CLOCK,TIME,ENERGY_MJ\n900,2,200000\n300,5,200000\n")]
+#[case("power-column=energy=3:MJ", "CLOCK,TIME,ENERGY_MJ\n900,2,0.0002\n300,5,0.0002\n")]
+#[case("", "clock,time (h),energy (MWh)\n900,2,0.0002\n300,5,0.0002\n")]
 #[case("power-column=time=t", "clock,t,watts\n900,2,100\n300,5,40\n")]
 #[case("power-column=speed=2", "mhz,tokens/s,power_mW\n900,50,100000\n300,20,40000\n")]
 #[case(

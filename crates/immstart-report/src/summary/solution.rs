@@ -78,11 +78,13 @@ fn service(solution: &Solution) -> Option<String> {
     let (taken, work) = runs.fold((0.0, 0.0), |sums, (run, work)| {
         run.map_or(sums, |run| (sums.0 + run.duration, sums.1 + work))
     });
-    let time = more_or_less(taken, work)?;
+    let time = more_or_less(taken, work).map(|it| {
+        if it == "as much" { "as long as recorded".into() } else { it + " time on average" }
+    })?;
     Some(match rejected {
-        0 => format!("Jobs take {time} time on average."),
+        0 => format!("Jobs take {time}."),
         _ => format!(
-            "It rejects {} of the jobs, which then use no energy; the others take {time} time on average.",
+            "It rejects {} of the jobs, which then use no energy; the others take {time}.",
             share_of_jobs(problem, rejected)
         ),
     })
