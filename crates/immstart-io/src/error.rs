@@ -20,6 +20,8 @@ struct Details {
     message: Message,
     /// Whether the message is a library's, and has the line and column in it.
     names_its_place: bool,
+    /// Whether `line` is a row of a table in memory, from 0.
+    is_in_frame: bool,
 }
 
 /// The sorts of [`ReadError`].
@@ -55,6 +57,7 @@ impl ReadErrorKind {
             column: None,
             message,
             names_its_place: false,
+            is_in_frame: false,
         }))
     }
 }
@@ -84,7 +87,8 @@ impl ReadError {
     pub fn message(&self) -> Message {
         let mut place = Printable(self.file()).to_string();
         if !self.0.names_its_place {
-            place.extend(self.line().map(|line| format!(", line {line}")));
+            let unit = if self.0.is_in_frame { "row" } else { "line" };
+            place.extend(self.line().map(|line| format!(", {unit} {line}")));
             place.extend(self.column().map(|column| format!(", column {column}")));
         }
         Message::new(|spelling| format!("{place}: {}", Printable(self.0.message.spelt(spelling))))
@@ -98,6 +102,11 @@ impl ReadError {
     pub(crate) fn in_file(mut self, file: String) -> Self {
         self.0.file = file;
         self
+    }
+
+    pub(crate) fn in_frame(mut self, name: String) -> Self {
+        self.0.is_in_frame = true;
+        self.in_file(name)
     }
 
     /// Sets the line, unless it is known already.

@@ -18,7 +18,7 @@ pub use calendar::{Date, Zone};
 #[doc(hidden)]
 pub use cell::seconds_in;
 #[doc(hidden)]
-pub use document::{Annotations, streamed_instance};
+pub use document::{Annotations, Values, job_columns, solution_columns, streamed_instance};
 pub use document::{
     Document, FORMAT, NoSolution, Syntax, TraceReport, Verdict, VerifyError, VerifyFailure,
     read_power_model, save, verify, verify_jobs, write,
@@ -36,4 +36,6 @@ pub use replace::Draft;
 pub use replace::replace_file;
 pub use schedule::UserSchedule;
 pub use signal::{SignalFile, TariffUnit};
+#[doc(hidden)]
+pub use trace::{Cells, Frame};
 pub use trace::{Column, Processors, Queueing, Skipped, Trace, TraceFormat, WorkFormula};

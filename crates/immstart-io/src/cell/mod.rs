@@ -32,6 +32,18 @@ impl Spelling {
     }
 }
 
+/// A cell that was never text.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Typed {
+    /// It is finite.
+    Number(f64),
+    Seconds(f64),
+    Date {
+        nanoseconds: i64,
+        is_utc: bool,
+    },
+}
+
 /// `cell` without padding of any kind.
 #[inline]
 pub(crate) fn trim(cell: &str) -> &str {

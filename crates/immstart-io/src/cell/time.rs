@@ -1,8 +1,8 @@
 //! Durations and instants, in seconds.
 
-use super::Spelling;
 use super::number::is_number;
 use super::stamp::Stamp;
+use super::{Spelling, Typed};
 use crate::error::ReadErrorKind::Value;
 use crate::error::{Quoted, Result};
 use crate::{DecimalMark, TimeUnit};
@@ -164,6 +164,23 @@ impl Clock {
         self.has_numbers = true;
         let nanoseconds = if self.is_exact { self.spelling.nanoseconds(cell, unit) } else { None };
         Ok(Time { seconds, nanoseconds })
+    }
+
+    /// As [`time`](Self::time), without the parsing.
+    #[inline]
+    pub(crate) fn typed_time(&mut self, value: Typed, unit: TimeUnit) -> Result<Time> {
+        let seconds = match value {
+            Typed::Number(number) => unit.to_seconds(number),
+            Typed::Seconds(seconds) => seconds,
+            Typed::Date { nanoseconds, is_utc } => {
+                return self.date("", Stamp { nanoseconds: nanoseconds.into(), has_zone: is_utc });
+            }
+        };
+        if self.has_dates() {
+            return Err(mixed(&seconds.to_string(), "a number", "dates"));
+        }
+        self.has_numbers = true;
+        Ok(Time { seconds, nanoseconds: None })
     }
 
     fn other_number(&self, cell: &str, unit: TimeUnit) -> Result<f64> {

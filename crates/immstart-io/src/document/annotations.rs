@@ -1,5 +1,6 @@
 //! What a document says beside its result.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -18,6 +19,8 @@ pub struct Annotations {
     pub energy_caveat: Option<Notice>,
     /// How long each part of the work took, if that is wanted.
     pub phases: Vec<(&'static str, Duration)>,
+    /// Whether a solution leaves out its jobs, off periods and certificate, which grow with the trace.
+    pub is_brief: bool,
     /// The budget, which a front's own problem lacks.
     pub budget: Option<Budget>,
     /// The baseline, if it is known already.
@@ -35,7 +38,12 @@ struct SavedNote<'a> {
 impl Annotations {
     /// The document of `result` with these.
     pub fn on<'a>(&'a self, result: &'a impl Document) -> impl Document {
-        Annotated { result, annotations: self }
+        Annotated { result, annotations: Cow::Borrowed(self) }
+    }
+
+    /// The same, [in brief](Self::is_brief).
+    pub fn briefly_on<'a>(&'a self, result: &'a impl Document) -> impl Document {
+        Annotated { result, annotations: Cow::Owned(Self { is_brief: true, ..self.clone() }) }
     }
 
     /// The baseline of `problem`.
@@ -71,14 +79,14 @@ impl Serialize for Phases<'_> {
 
 struct Annotated<'a, T> {
     result: &'a T,
-    annotations: &'a Annotations,
+    annotations: Cow<'a, Annotations>,
 }
 
 impl<T: Document> Document for Annotated<'_, T> {}
 
 impl<T: Document> Content for Annotated<'_, T> {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        self.result.tree(self.annotations)
+        self.result.tree(&self.annotations)
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

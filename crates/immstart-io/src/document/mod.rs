@@ -2,6 +2,7 @@
 
 mod annotations;
 mod claims;
+mod columns;
 mod entry;
 mod format;
 mod instance;
@@ -19,6 +20,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use annotations::Annotations;
+pub use columns::{Values, job_columns, solution_columns};
 pub(crate) use instance::{parse_json_instance, parse_power_model, parse_ron_instance};
 pub use instance::{read_power_model, streamed_instance};
 pub(crate) use outline::Outline;

@@ -132,6 +132,8 @@ impl Content for Solution {
         let (used, baseline, speeds) =
             (Usage::from(self), extra.baseline_of(problem), SpeedRange::of(self));
         let switches_off = problem.rest().off.is_some();
+        let is_whole = !extra.is_brief;
+        let entries = move || (0..problem.jobs().len()).map(move |index| Entry::of(self, index));
         tree!("solution", format::of_solution(self), {
             problem: problem_name(problem),
             status: self.status().name(),
@@ -172,9 +174,9 @@ impl Content for Solution {
             baseline_latency: Latency::as_recorded(problem.jobs()),
             notes: extra.saved_notes(),
             settings: Settings::of(problem),
-            jobs: Streamed(move || (0..problem.jobs().len()).map(move |index| Entry::of(self, index))),
-            off_periods[?]: switches_off.then(|| self.schedule().off_periods()),
-            certificate: self.certificate(),
+            jobs[?]: is_whole.then_some(Streamed(entries)),
+            off_periods[?]: (is_whole && switches_off).then(|| self.schedule().off_periods()),
+            certificate[?]: is_whole.then(|| self.certificate()),
             solve_seconds: self.solve_time().as_secs_f64(),
             phase_seconds[?]: extra.phase_seconds(),
         })

@@ -13,7 +13,7 @@ pub(crate) use delimited::even_separator;
 pub(crate) use header::{read_delimited, read_delimited_by};
 pub(crate) use name::Name;
 
-use crate::cell::{self, Spelling};
+use crate::cell::{self, Spelling, Typed};
 use crate::error::ReadErrorKind::{Limit, Options};
 use crate::error::{Quoted, ReadError, Result, counted};
 use crate::{ReadOptions, limits};
@@ -25,6 +25,18 @@ pub(crate) struct Row {
     pub text: String,
     /// Where each cell lies in `text`.
     pub cells: Vec<Range<usize>>,
+    /// The values that stand in for cells. A file has none.
+    pub typed: Vec<Option<Typed>>,
+}
+
+/// What a reader wants of a column's cells.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Need {
+    /// A number or a time, which may come [typed](Row::typed).
+    Value,
+    /// A time to subtract from another, which is exact only in decimals.
+    Digits,
+    Text,
 }
 
 impl Row {
@@ -77,6 +89,11 @@ impl Row {
         cell::trim(self.verbatim(column))
     }
 
+    #[inline]
+    pub(crate) fn typed(&self, column: usize) -> Option<Typed> {
+        *self.typed.get(column)?
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
         (0..self.cells.len()).map(|column| self.cell(column))
     }
@@ -92,6 +109,9 @@ impl Row {
 pub(crate) trait Rows {
     /// Overwrites `row` with the next one that is not empty, and says whether there was one.
     fn next(&mut self, row: &mut Row) -> Result<bool>;
+
+    /// Says what is wanted of each column from now on, for a source that can save work by it.
+    fn narrow(&mut self, _need: &dyn Fn(usize) -> Option<Need>) {}
 }
 
 /// The first rows, from which to learn what the columns hold.

@@ -103,8 +103,13 @@ impl TraceFormat {
         READERS[self.0].names[0]
     }
 
+    /// CSV, which is what is left when no other format fits.
+    pub(super) fn of_any_table() -> Self {
+        Self(READERS.len() - 1)
+    }
+
     pub(super) fn detect(start: &str) -> Self {
-        Self(READERS.iter().position(|reader| (reader.detect)(start)).unwrap_or(READERS.len() - 1))
+        READERS.iter().position(|reader| (reader.detect)(start)).map_or(Self::of_any_table(), Self)
     }
 
     pub(super) fn read(

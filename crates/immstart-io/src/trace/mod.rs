@@ -5,6 +5,7 @@ mod collect;
 mod facts;
 mod format;
 mod formula;
+mod frame;
 mod grid_engine;
 mod json_lines;
 mod pbs;
@@ -19,6 +20,7 @@ pub(crate) use collect::Collector;
 pub use facts::{Processors, Queueing, Skipped};
 pub use format::TraceFormat;
 pub use formula::WorkFormula;
+pub use frame::{Cells, Frame};
 use immstart_core::{Instance, Notice};
 pub use tabular::Column;
 

@@ -7,6 +7,7 @@ mod calendar;
 mod documents;
 mod files;
 mod format_1;
+mod frames;
 mod power;
 mod properties;
 mod samples;

@@ -39,6 +39,15 @@ impl<T> Answer<T> {
         self.annotations.on(&self.result)
     }
 
+    /// Its [`document`](Self::document) without what grows with the trace: a solution's schedule and proof.
+    #[doc(hidden)]
+    pub fn figures(&self) -> impl Document
+    where
+        T: Document,
+    {
+        self.annotations.briefly_on(&self.result)
+    }
+
     /// All of it, to draw.
     pub fn report<'a>(&'a self) -> Report<'a>
     where

@@ -1,5 +1,6 @@
 //! Decides which column holds which field.
 
+use immstart_core::internal::FieldKind;
 use immstart_core::{Notice, message};
 
 use super::chooser::{Chooser, Work};
@@ -8,7 +9,7 @@ use super::units::Units;
 use super::{Origin, slurm};
 use crate::error::Result;
 use crate::options::COLUMN;
-use crate::table::Table;
+use crate::table::{Need, Table};
 use crate::{ReadOptions, Release};
 
 pub(super) struct Layout {
@@ -96,6 +97,26 @@ impl Layout {
         }
         columns.extend(self.optional.iter().map(|optional| optional.1));
         columns
+    }
+
+    /// Whether times are subtracted from each other to make the jobs.
+    pub(super) fn subtracts_times(&self) -> bool {
+        self.counts_back || matches!(self.work, Work::Between(..))
+    }
+
+    /// What it takes of `column` to make the jobs.
+    pub(super) fn need(&self, column: usize) -> Option<Need> {
+        let is_text =
+            |&(field, at): &(Field, usize)| at == column && field.kind() == FieldKind::Text;
+        if self.id == Some(column)
+            || self.units.holds_units(column)
+            || self.optional.iter().any(is_text)
+        {
+            return Some(Need::Text);
+        }
+        let is_value = self.columns_of_values().contains(&column)
+            || [self.start, self.suspended, self.processors].contains(&Some(column));
+        is_value.then_some(if self.subtracts_times() { Need::Digits } else { Need::Value })
     }
 
     /// Says which columns were taken; or, where they are our own, which were not.

@@ -31,6 +31,8 @@ use crate::table::{Name, Rows, Table, read_delimited_by, take_sample};
 pub(super) enum Origin {
     Delimited,
     Json,
+    /// Columns in memory.
+    Frame,
     Sacct,
     /// Another batch system's log, whose reader knows what its columns mean, and their units.
     Log,
@@ -109,6 +111,7 @@ pub(super) fn read_jobs(
     collector.processor_name =
         layout.processors.map(|column| width::name_of_one(&table.names[column]));
     let mut records = Records::new(table, &layout, origin, spelling, options);
+    rest.narrow(&|column| layout.need(column));
     table.for_each_row(rest, |row| records.add(row, collector))?;
     collector.origin = records.first_date();
     collector.starts_at_zero = collector.origin.is_some();

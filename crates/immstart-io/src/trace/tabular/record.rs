@@ -8,7 +8,7 @@ use super::field::Field;
 use super::layout::Layout;
 use super::tally::Tally;
 use super::{Origin, slurm, width};
-use crate::cell::{Clock, Spelling, Time, is_stamp, is_unknown};
+use crate::cell::{Clock, Spelling, Time, Typed, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{ReadError, Result, from_model};
 use crate::options::COLUMN;
@@ -36,8 +36,7 @@ impl<'a> Records<'a> {
         spelling: Spelling,
         options: &ReadOptions,
     ) -> Self {
-        let clock =
-            Clock::new(spelling, layout.counts_back || matches!(layout.work, Work::Between(..)));
+        let clock = Clock::new(spelling, layout.subtracts_times());
         let (is_parallel, tally) = (options.is_parallel, Tally::default());
         Self { table, layout, origin, spelling, clock, is_parallel, tally }
     }
@@ -107,16 +106,16 @@ impl<'a> Records<'a> {
         }
         let mut job = Job::new(release.seconds, work);
         for &(field, column) in &layout.optional {
-            if !row.cell(column).is_empty() {
+            if row.typed(column).is_some() || !row.cell(column).is_empty() {
                 self.set(&mut job, field, row, column)
                     .map_err(|error| self.blame_field(error, row, field, column))?;
             }
         }
         // What only informs a note is no fault if it cannot be read.
-        let start = layout.start.and_then(|column| {
-            self.clock.clone().time(row.cell(column), layout.units.at(row, column).ok()?).ok()
-        });
-        let count = |column| match width::count(&self.spelling, row.cell(column)) {
+        let start = layout
+            .start
+            .and_then(|column| time_at(&mut self.clock.clone(), layout, row, column).ok());
+        let count = |column| match self.count(row, column) {
             Err(error) if self.is_parallel => Err(self.table.blame(error, row, column)),
             // Our own files leave a width of 1 out.
             count => Ok(count.unwrap_or(1.0).max(f64::from(layout.is_own))),
@@ -132,7 +131,7 @@ impl<'a> Records<'a> {
     fn text<'r>(&self, row: &'r Row, column: usize) -> &'r str {
         match self.origin {
             Origin::Delimited => unguarded(row.verbatim(column)),
-            Origin::Json => row.verbatim(column),
+            Origin::Json | Origin::Frame => row.verbatim(column),
             Origin::Sacct | Origin::Log => row.cell(column),
         }
     }
@@ -144,22 +143,41 @@ impl<'a> Records<'a> {
             let error = Malformed.because("the row ends before this column; complete or remove it");
             return Err(self.table.blame(error, row, column));
         }
-        Ok(Some(row.cell(column)).filter(|cell| self.layout.is_own || !is_unknown(cell)))
+        let is_known =
+            |cell: &&str| self.layout.is_own || row.typed(column).is_some() || !is_unknown(cell);
+        Ok(Some(row.cell(column)).filter(is_known))
     }
 
     #[inline(always)]
     fn time(&mut self, row: &Row, column: usize) -> Result<Option<Time>> {
-        let time = self
-            .known(row, column)?
-            .map(|cell| self.clock.time(cell, self.layout.units.at(row, column)?));
+        let time =
+            self.known(row, column)?.map(|_| time_at(&mut self.clock, self.layout, row, column));
         time.transpose().map_err(|error| self.table.blame(error, row, column))
     }
 
     #[inline(always)]
     fn duration(&self, row: &Row, column: usize, unit: Option<TimeUnit>) -> Result<Option<f64>> {
         let unit = || unit.map_or_else(|| self.layout.units.at(row, column), Ok);
-        let duration = self.known(row, column)?.map(|cell| self.spelling.duration(cell, unit()?));
+        let duration = self.known(row, column)?.map(|_| self.seconds(row, column, unit()?));
         duration.transpose().map_err(|error| self.table.blame(error, row, column))
+    }
+
+    #[inline(always)]
+    fn seconds(&self, row: &Row, column: usize, unit: TimeUnit) -> Result<f64> {
+        match row.typed(column) {
+            Some(Typed::Number(number)) => Ok(unit.to_seconds(number)),
+            Some(Typed::Seconds(seconds)) => Ok(seconds),
+            _ => self.spelling.duration(row.cell(column), unit),
+        }
+    }
+
+    #[inline]
+    fn count(&self, row: &Row, column: usize) -> Result<f64> {
+        match row.typed(column) {
+            Some(Typed::Number(count)) if count >= 0.0 => Ok(count),
+            Some(Typed::Number(count)) => width::count(&self.spelling, &count.to_string()),
+            _ => width::count(&self.spelling, row.cell(column)),
+        }
     }
 
     #[inline(always)]
@@ -195,9 +213,12 @@ impl<'a> Records<'a> {
         let (cell, unit) = (row.cell(column), || self.layout.units.at(row, column));
         let value = match field.kind() {
             FieldKind::Text => FieldValue::Text(self.text(row, column)),
-            _ if !self.layout.is_own && is_unknown(cell) => return Ok(()),
-            FieldKind::Time => FieldValue::Number(self.clock.time(cell, unit()?)?.seconds),
-            FieldKind::Seconds => FieldValue::Number(self.spelling.duration(cell, unit()?)?),
+            _ if self.known(row, column)?.is_none() => return Ok(()),
+            FieldKind::Time => {
+                FieldValue::Number(time_at(&mut self.clock, self.layout, row, column)?.seconds)
+            }
+            FieldKind::Seconds => FieldValue::Number(self.seconds(row, column, unit()?)?),
+            _ if let Some(Typed::Number(number)) = row.typed(column) => FieldValue::Number(number),
             FieldKind::Number | FieldKind::Count => FieldValue::Number(self.spelling.number(cell)?),
         };
         field.set(job, value).map_err(from_model)
@@ -241,6 +262,15 @@ impl<'a> Records<'a> {
             }
             _ => error,
         }
+    }
+}
+
+#[inline(always)]
+fn time_at(clock: &mut Clock, layout: &Layout, row: &Row, column: usize) -> Result<Time> {
+    let unit = layout.units.at(row, column)?;
+    match row.typed(column) {
+        Some(value) => clock.typed_time(value, unit),
+        None => clock.time(row.cell(column), unit),
     }
 }
 

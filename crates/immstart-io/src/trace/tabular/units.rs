@@ -44,6 +44,11 @@ impl Units {
         if let Unit::Named(unit) = self.0[column] { Some(unit) } else { None }
     }
 
+    /// Whether the column gives the units of another.
+    pub(super) fn holds_units(&self, column: usize) -> bool {
+        self.0.iter().any(|unit| matches!(unit, &Unit::Beside(beside) if beside == column))
+    }
+
     /// Whether the column goes by the unit for all columns.
     pub(super) fn is_common(&self, column: usize) -> bool {
         matches!(self.0[column], Unit::Common(_))
