@@ -6,6 +6,7 @@ mod bench;
 mod browser;
 mod fixtures;
 mod install;
+mod python;
 mod snapshots;
 mod workspace;
 
@@ -33,6 +34,7 @@ enum Chore {
     /// Checks that the libraries still offer all that the released ones did
     Api,
     Bench(bench::Args),
+    Python(python::Args),
     /// Checks reports in Chromium: errors, requests, zoom, hover, escaping, layout and figures
     Browser(BrowserArgs),
 }
@@ -57,6 +59,7 @@ fn main() -> Result<()> {
         Some(Chore::InstallCheck) => install::run(),
         Some(Chore::Api) => api::run(),
         Some(Chore::Bench(args)) => bench::run(&args),
+        Some(Chore::Python(args)) => python::check(&args),
         #[cfg(feature = "browser")]
         Some(Chore::Browser(args)) => browser::run(&args),
         #[cfg(not(feature = "browser"))]

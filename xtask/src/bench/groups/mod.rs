@@ -3,6 +3,7 @@
 mod budget;
 mod growth;
 mod overhead;
+mod python;
 mod release;
 mod searches;
 mod sum;
@@ -43,6 +44,7 @@ pub(super) const GROUPS: &[Group] = &[
     Group { name: "highs", run: widths::against_highs },
     Group { name: "wide-logs", run: widths::on_whole_logs },
     Group { name: "wide-scaling", run: widths::growth },
+    Group { name: "python", run: python::run },
 ];
 
 /// Prints `table` with a row for each case against `peer` on the network that `build` makes.

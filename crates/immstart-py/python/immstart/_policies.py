@@ -1,0 +1,53 @@
+"""The caller's policies among the keywords."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ._errors import InputError
+from ._keywords import is_collection, keywords_of
+from ._native import Arrival, Decision
+
+Policy = Callable[[Arrival], float | Decision | None]
+"""Gives an arriving job a speed, or None to reject it.
+
+It may have an attribute `timeout`: the seconds for which a machine that has become free idles before it switches off,
+or a function that gives them from the time and the number of busy machines.
+"""
+
+Named = list[tuple[str, Policy]]
+
+
+def name_of(policy: object) -> str:
+    name = getattr(policy, "__name__", type(policy).__name__)
+    return "yours" if name == "<lambda>" else name
+
+
+def split_policies(question: str, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Named]:
+    """The keywords that are the library's settings, and the functions among the rest."""
+    settings = dict(keywords)
+    if question == "simulate":
+        policy = _checked("policy", settings.pop("policy", None))
+        if "policies" in keywords_of("compare"):
+            settings.setdefault("policies", "none")
+        return settings, [(name_of(policy), policy)]
+    given = settings.pop("policies", None) if question == "compare" else None
+    if given is None:
+        return settings, []
+    if isinstance(given, Mapping):
+        return settings, [(str(name), _checked("policies", policy)) for name, policy in given.items()]
+    items = list(given) if is_collection(given) else [given]
+    if names := [item for item in items if not callable(item)]:
+        settings["policies"] = names
+    return settings, [(name_of(item), item) for item in items if callable(item)]
+
+
+def _checked(keyword: str, policy: Any) -> Policy:
+    if not callable(policy):
+        remedy = "give a function, such as lambda arrival: 1.5"
+        raise InputError(f"{keyword} is {policy!r}; {remedy}", keyword=keyword)
+    function: Policy = policy
+    return function
+
+
+def command_of(question: str) -> str:
+    return "compare" if question == "simulate" else question

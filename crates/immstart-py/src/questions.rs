@@ -1,0 +1,131 @@
+//! Asks the library.
+
+use std::path::PathBuf;
+
+use immstart::front_end::Given;
+use immstart::io::{self, Syntax, Verdict, VerifyError};
+use immstart::online::Contest;
+use immstart::{Error, Inquiry, Shape, Workload};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::answer::{Answer, Builder, written};
+use crate::background;
+use crate::failure::Failure;
+use crate::policy::Recording;
+use crate::settings::Settings;
+use crate::source::Source;
+
+/// Does `work` in the background, with an inquiry under `settings`.
+fn inquire<T: Send + 'static>(
+    py: Python<'_>,
+    settings: &Settings,
+    stop: Option<&Bound<'_, PyAny>>,
+    work: impl FnOnce(&mut Inquiry<'_>, &immstart::Settings) -> Result<T, Failure> + Send + 'static,
+) -> PyResult<T> {
+    let settings = settings.0.clone();
+    let outcome = background::run(py, stop, move |control| {
+        let mut inquiry = Inquiry::new(&settings).with_control(control);
+        work(&mut inquiry, &settings).map_err(|failure| failure.after(inquiry.answer(()).notes()))
+    });
+    Ok(outcome??)
+}
+
+/// Answers `question`, which is the name of a command. Only `compare` has use for the named functions in `policies`.
+#[pyfunction]
+pub(crate) fn ask(
+    py: Python<'_>,
+    question: String,
+    source: Source,
+    settings: &Settings,
+    policies: Vec<(String, Bound<'_, PyAny>)>,
+    stop: Option<Bound<'_, PyAny>>,
+) -> PyResult<Answer> {
+    let mut recordings = Vec::new();
+    if !policies.is_empty() {
+        let source = source.clone();
+        let problem = inquire(py, settings, stop.as_ref(), move |inquiry, settings| {
+            Ok(inquiry.setup(source.input(settings)?)?.problem().map_err(Error::from)?)
+        })?;
+        for (name, function) in policies {
+            recordings.push((name, Recording::of(&function, &problem)?));
+        }
+    }
+    inquire(py, settings, stop.as_ref(), move |inquiry, settings| {
+        let (input, name) = (source.input(settings)?, source.short_name());
+        Ok(match &*question {
+            "solve" => {
+                let settings = settings.clone();
+                Builder::new(inquiry.solve(input)?)
+                    .with_report(name)
+                    .with_jobs(io::solution_columns)
+                    .with("timeline", move |it| {
+                        written(Syntax::Csv, &it.timeline(&settings).map_err(Error::from)?)
+                    })
+                    .build()
+            }
+            "pareto" => Builder::new(inquiry.pareto(input)?).with_report(name).build(),
+            "fleet" => Builder::new(inquiry.fleet(input)?).with_report(name).build(),
+            "compare" => {
+                let add = |all: Contest<'static>, (name, it)| all.with_policy(name, it);
+                let contest = recordings.into_iter().fold(Contest::new(), add);
+                Builder::new(inquiry.compare(input, contest)?).with_report(name).build()
+            }
+            "inspect" => Builder::new(inquiry.inspect(input)?).build(),
+            "convert" => {
+                let instance = inquiry.setup(input)?.instance();
+                Builder::new(inquiry.answer(instance))
+                    .with_jobs(|it| io::job_columns(&it.jobs))
+                    .build()
+            }
+            _ => return Err(Failure::new("InputError", format!("{question:?} is no question"))),
+        })
+    })
+}
+
+#[pyfunction]
+pub(crate) fn verify(
+    py: Python<'_>,
+    file: PathBuf,
+    instance: Option<Source>,
+    settings: &Settings,
+) -> PyResult<Answer> {
+    inquire(py, settings, None, move |inquiry, settings| {
+        let solution = immstart::verify(file)?;
+        if let Some(instance) = instance {
+            let jobs = instance.trace(settings)?.instance.jobs;
+            io::verify_jobs(&solution, &jobs).map_err(VerifyError::from)?;
+        }
+        Ok(Builder::new(inquiry.answer(Verdict::passed(&solution))).build())
+    })
+}
+
+#[pyfunction]
+pub(crate) fn fit_power(py: Python<'_>, file: PathBuf, settings: &Settings) -> PyResult<Answer> {
+    inquire(py, settings, None, move |inquiry, _| {
+        Ok(Builder::new(inquiry.fit_power(&file)?).build())
+    })
+}
+
+/// A synthetic instance, as JSON.
+#[pyfunction]
+pub(crate) fn generate<'py>(
+    py: Python<'py>,
+    jobs: usize,
+    machines: usize,
+    shape: &str,
+    load: Option<f64>,
+    sigma: Option<f64>,
+    seed: Option<u64>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let shape = shape.parse::<Shape>().map_err(|fault| Failure::new("InputError", fault))?;
+    let workload = Workload::new(jobs, machines)
+        .with_shape(shape)
+        .given(load, Workload::with_load)
+        .given(sigma, Workload::with_sigma)
+        .given(seed, Workload::with_seed);
+    let json = background::run(py, None, move |_| {
+        written(Syntax::Json, &workload.generate().map_err(Error::from)?)
+    });
+    Ok(PyBytes::new(py, &json??))
+}

@@ -1,0 +1,31 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.fixture(autouse=True)
+def desk(tmp_path, monkeypatch):
+    """An empty folder to work in, but for the fixtures."""
+    (tmp_path / "fixtures").symlink_to(ROOT / "fixtures")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def root():
+    return ROOT
+
+
+@pytest.fixture
+def command():
+    """Runs the `immstart` command, and returns its JSON."""
+
+    def run(line):
+        program = os.environ.get("IMMSTART_COMMAND", ROOT / "target/debug/immstart")
+        return json.loads(subprocess.run([program, *line.split(), "--json"], capture_output=True, check=True).stdout)
+
+    return run
