@@ -11,6 +11,8 @@ const charts = [...timeline.querySelectorAll(".chart")].map((figure) => {
   return { name: figure.dataset.chart, plot, part, overview, height: plot.height.baseVal.value, width: 1 };
 });
 
+const [gantt] = charts;
+
 function add(parent, tag, attributes, text = "") {
   const element = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -26,8 +28,7 @@ const shadeOf = (speed) => frame.shades.findLast(([from]) => speed >= from)?.[1]
 const unitFor = (value, ladder) => ladder.findLast(([from]) => Math.abs(value) >= from)[1];
 const rectangle = (left, right, top, bottom) => `M${left} ${top}H${right}V${bottom}H${left}z`;
 
-function yOf(chart, value) {
-  const axis = frame.axes[chart.name];
+function yOf(chart, value, axis = frame.axes[chart.name]) {
   const warp = axis.is_log ? Math.log : Number;
   const share = (warp(value) - warp(axis.from)) / (warp(axis.to) - warp(axis.from));
   return chart.height * (1 - clamp(share || 0, 0, 1));
@@ -40,29 +41,29 @@ function number(value, digits = 4) {
   return value.toLocaleString("en", { maximumSignificantDigits: Math.max(digits, whole) });
 }
 
-/** The round numbers between `low` and `high`, at most about `count`. */
-function roundValues(low, high, count, leastStep = 0) {
-  const least = Math.max((high - low) / count, leastStep);
+/** The least of 1, 2 and 5 times a power of ten that is at least `least`. */
+function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
-  const step = [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+  return [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+}
+
+function multiples(step, low, high) {
   const [first, last] = [Math.ceil(low / step), Math.floor(high / step)];
   return Array.from({ length: last - first + 1 }, (_, nth) => (first + nth) * step + 0);
 }
 
+/** The round numbers between `low` and `high`, at most about `count`. */
+const roundValues = (low, high, count, leastStep = 0) => multiples(roundStep(Math.max((high - low) / count, leastStep)), low, high);
+
 function drawTimeAxis(chart) {
-  const length = view.to - view.from;
-  const [size, symbol] = unitFor(length, frame.seconds);
-  // Far into a trace, labels count from a round instant, or they would all look alike.
-  const grain = 10 ** Math.floor(Math.log10(length / 2));
-  const offset = view.from > 50 * length ? Math.floor(view.from / grain) * grain : 0;
-  const ticks = chart.part("x-ticks");
-  for (const value of roundValues((view.from - offset) / size, (view.to - offset) / size, Math.max(4, chart.width / 80))) {
-    const x = xOf(chart, offset + value * size);
-    add(ticks, "line", { class: "rule", x1: x, x2: x, y2: 4 });
-    add(ticks, "text", { class: "middle", x, y: 18 }, number(value, 8));
+  const { title, ticks } = timeAxis(view.from, view.to, Math.max(3, chart.width / 90));
+  for (const [time, label] of ticks) {
+    const x = xOf(chart, time);
+    add(chart.part("x-ticks"), "line", { class: "rule", x1: x, x2: x, y2: 4 });
+    // A date at the right edge would stick out of a phone.
+    add(chart.part("x-ticks"), "text", { class: "middle", x: Math.min(x, chart.width + 14 - 3.5 * label.length), y: 18 }, label);
   }
-  const after = offset ? ` after ${number(offset, 14)} s` : "";
-  chart.part("x-title").textContent = `${frame.time_name} (${symbol}${after})`;
+  chart.part("x-title").textContent = title;
 }
 
 /** Calls `take` with each of `columns` columns that a stretch of time overlaps, and the overlap in columns. */
@@ -153,10 +154,12 @@ function drawRejections(chart, paint) {
   });
 }
 
+const barsInView = () => offPeriods.filter(isInView).concat(runs.filter(isInView));
+const isCrowded = (bars) => bars.length > frame.most_bars || view.machines / band > (frame.most_bar_rows ?? Infinity);
+
 function drawGantt(chart, paint) {
-  const bars = offPeriods.filter(isInView).concat(runs.filter(isInView));
-  const isCrowded = bars.length > frame.most_bars || view.machines / band > (frame.most_bar_rows ?? Infinity);
-  (isCrowded ? drawCells : drawBars)(chart, bars, paint);
+  const bars = barsInView();
+  (isCrowded(bars) ? drawCells : drawBars)(chart, bars, paint);
   drawRejections(chart, paint);
 
   const ticks = chart.part("y-ticks");
@@ -168,12 +171,12 @@ function drawGantt(chart, paint) {
   }
 }
 
-/** The mean and the peak of one of the fleet's `states` in each column. */
-function series(chart, values) {
+/** The mean and the peak in each column of `values`, each of which holds from its time until the next. */
+function series(chart, values, times = states.times) {
   const columns = Math.ceil(chart.width / frame.cell_width);
   const [means, peaks] = [0, 0].map(() => new Float64Array(columns));
-  states.times.forEach((time, at) => {
-    spread(time, states.times[at + 1] ?? Infinity, columns, (column, overlap) => {
+  times.forEach((time, at) => {
+    spread(time, times[at + 1] ?? Infinity, columns, (column, overlap) => {
       means[column] += overlap * values[at];
       peaks[column] = Math.max(peaks[column], values[at]);
     });
@@ -181,8 +184,8 @@ function series(chart, values) {
   return { means, peaks };
 }
 
-function steps(chart, values) {
-  return Array.from(values, (value, column) => `V${yOf(chart, value).toFixed(1)}H${(column + 1) * frame.cell_width}`).join("");
+function steps(chart, values, axis) {
+  return Array.from(values, (value, column) => `V${yOf(chart, value, axis).toFixed(1)}H${(column + 1) * frame.cell_width}`).join("");
 }
 
 function drawLoad(chart, paint, values, colour) {
@@ -201,23 +204,43 @@ function drawMachines(chart, paint) {
   if (frame.fleet <= frame.axes.machines.to) paint("line dashed grey", `M0 ${yOf(chart, frame.fleet)}H${chart.width}`);
 }
 
+function drawPower(chart, paint) {
+  drawLoad(chart, paint, states.power, "green");
+  chart.signals = frame.signals.map((signal) => ({ ...signal, means: series(chart, signal.values, signal.times).means }));
+  for (const { class: style, means, axis } of chart.signals) paint(style, `M0 ${yOf(chart, means[0], axis)}${steps(chart, means, axis)}`);
+}
+
+const isShown = (time) => time >= view.from && time <= view.to;
+
 function drawPrices(chart, paint) {
-  const isShown = ([time]) => time >= view.from && time <= view.to;
-  for (const [time, price] of frame.prices.filter(isShown)) {
+  for (const [time, price] of frame.prices.filter(([time]) => isShown(time))) {
     paint("line thin red", `M${xOf(chart, time).toFixed(1)} ${Math.min(yOf(chart, price), chart.height - 1)}V${chart.height}`);
   }
-  frame.bursts.forEach((burst, nth) => {
-    const place = { x: xOf(chart, burst[0]), y: yOf(chart, burst[1]) - 4 };
-    const hidesIt = ([time]) => Math.abs(xOf(chart, time) - place.x) < 9;
-    if (!isShown(burst) || frame.bursts.slice(0, nth).some(hidesIt)) return;
-    add(chart.part("marks"), "text", { class: "note middle", ...place }, nth + 1);
-  });
+}
+
+/** Numbers each burst over its price and over the schedule. Once it is wide enough, lines bound it on every chart. */
+function drawBursts(chart, paint) {
+  const labels = [];
+  for (const [nth, burst] of frame.bursts.entries()) {
+    const x = xOf(chart, burst.time);
+    if (!isShown(burst.time)) continue;
+    if (view.to - view.from < frame.span) {
+      paint("line dashed ink", `M${x} 0V${chart.height}`);
+      if (isShown(burst.start) && x - xOf(chart, burst.start) > 9) paint("line dashed grey", `M${xOf(chart, burst.start)} 0V${chart.height}`);
+    }
+    const label = labels.find((other) => Math.abs(other.x - x) < 9 * other.numbers.length);
+    if (label) label.numbers.push(nth + 1);
+    else labels.push({ x, y: chart === gantt ? -2 : yOf(chart, burst.price) - 4, numbers: [nth + 1] });
+  }
+  for (const { x, y, numbers } of chart === gantt || chart.name === "prices" ? labels : []) {
+    add(chart.part("marks"), "text", { class: "note middle burst", x, y }, numbers.join());
+  }
 }
 
 const painters = {
   gantt: drawGantt,
   machines: drawMachines,
-  power: (chart, paint) => drawLoad(chart, paint, states.power, "green"),
+  power: drawPower,
   prices: drawPrices,
 };
 
@@ -230,7 +253,9 @@ function draw() {
     for (const name of ["shapes", "marks", "x-ticks"]) chart.part(name).replaceChildren();
 
     const paths = new Map();
-    painters[chart.name](chart, (style, path) => paths.set(style, (paths.get(style) ?? "") + path));
+    const paint = (style, path) => paths.set(style, (paths.get(style) ?? "") + path);
+    painters[chart.name](chart, paint);
+    drawBursts(chart, paint);
     for (const [style, d] of paths) add(shapes, "path", { class: style, d });
     // Grouping smooths the peaks, which the overview has from every job.
     if (isGrouped && chart.series && view.to - view.from === frame.span) shapes.replaceWith(chart.overview.cloneNode(true));

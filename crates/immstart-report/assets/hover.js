@@ -10,7 +10,6 @@ function withUnit(value, ladder, digits) {
 }
 
 const duration = (seconds) => withUnit(seconds, frame.seconds, 4);
-const instant = (time) => `${number(frame.origin + time, frame.origin ? 15 : 10)} s`;
 
 const UNIT = frame.slots > 1 ? "slot" : "machine";
 const named = (noun, first, last) => (first === last ? `${noun} ${first}` : `${noun}s ${first} to ${last}`);
@@ -45,22 +44,33 @@ function describeGantt(chart, x, y) {
   const machine = view.firstMachine + Math.floor((y - frame.strip) / rowHeight(chart));
   const isOnMachine = (bar) => bar.machine <= machine && machine < bar.machine + bar.height;
   const bar = find(runs.filter(isOnMachine)) ?? find(offPeriods.filter(isOnMachine));
-  if (!bar) return undefined;
+  return bar && describeBar(bar);
+}
+
+function describeBar(bar) {
   const where = placeName(bar);
   const when = `from ${instant(bar.start)}, for ${duration(bar.length)}`;
   if (!bar.speed) return `Off${bar.count > 1 ? ` ${number(bar.count)} times` : ""}\n${where}\n${when}`;
-  const parts = bar.id === null ? 1 : bar.width / bar.load;
-  const energy = `energy ${withUnit(parts * bar.power * bar.length, frame.joules, 2 + (bar.id !== null))}`;
+  const energy = `energy ${withUnit(bar.energy, frame.joules, 3)}`;
+  const release = clock.start === null && !frame.origin ? "" : `\nrelease ${number(frame.origin + bar.start, frame.origin ? 15 : 10)} s in the trace`;
   return bar.id === null
     ? `${number(bar.count)} jobs\n${where}\n${when}\nmean speed ${number(bar.speed)}\n${energy}`
-    : `${jobName(bar)}\n${where}\n${when}\nspeed ${number(bar.speed)}, work ${duration(bar.work)}\n${energy}`;
+    : `${jobName(bar)}\n${where}\n${when}\nspeed ${number(bar.speed)}, work ${duration(bar.work)}\n${energy}${release}`;
+}
+
+/** The time at `x`, with no more digits than a pixel can tell. */
+function roundTime(chart, x) {
+  const pixel = (view.to - view.from) / chart.width;
+  const grain = (clock.start !== null && [3600, 60].find((step) => step <= pixel)) || 10 ** Math.floor(Math.log10(pixel));
+  return Math.max(0, Math.round((clock.start + timeAt(chart, x)) / grain) * grain - clock.start);
 }
 
 function describeLoad(chart, x, name, ladder) {
   const column = clamp(Math.floor(x / frame.cell_width), 0, chart.series.means.length - 1);
   const [mean, peak] = [chart.series.means, chart.series.peaks].map((values) => withUnit(values[column], ladder, 3));
   const on = chart.on ? `\n${UNIT}s on: ${number(chart.on[column], 3)}` : "";
-  return `Around ${duration(timeAt(chart, x))}\n${name}: ${mean === peak || isGrouped ? mean : `mean ${mean}, peak ${peak}`}${on}`;
+  const signals = (chart.signals ?? []).map(({ name, means, unit }) => `\n${name}: ${number(means[column], 3)} ${unit}`);
+  return `Around ${instant(roundTime(chart, x))}\n${name}: ${mean === peak || isGrouped ? mean : `mean ${mean}, peak ${peak}`}${on}${signals.join("")}`;
 }
 
 function describePrice(chart, x) {

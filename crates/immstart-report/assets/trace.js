@@ -15,14 +15,15 @@ function unpack({ tick, steps, machines, heights, loads, widths, classes, sizes,
   let ticks = 0;
   let number = 0;
   return steps.map((step, at) => {
-    const [name, size, [speed, power]] = [names[at], sizes[at], rates[at] ?? [0, 0]];
+    const [name, size, [speed, energy]] = [names[at], sizes[at], rates[at] ?? [0, 0]];
     const isJob = !Array.isArray(name);
     const start = (ticks += step) * tick;
     const length = isJob ? (haveLength ? size / speed : 0) : size;
     const id = isJob ? String(typeof name === "number" ? (number += name) : name) : null;
+    const power = energy && ((energy / length) * (isJob ? loads[at] / widths[at] : 1));
     return {
       machine: machines[at], height: heights[at], load: loads[at], width: widths[at], class: frame.classes[classes[at] - 1],
-      start, end: start + length, length, id, count: isJob ? 1 : name[0], speed, power, work: size,
+      start, end: start + length, length, id, count: isJob ? 1 : name[0], speed, energy, power, work: size,
     };
   });
 }

@@ -3,6 +3,9 @@
 /** A drag shorter than this many pixels is a click. */
 const LEAST_DRAG = 6;
 
+/** Zooming in shows no fewer machines than this, unless a box is drawn round them. */
+const FEWEST_ROWS = 24;
+
 let isDrawPending = false;
 
 function show(changes) {
@@ -20,12 +23,40 @@ function show(changes) {
   });
 }
 
+/**
+ * Shows `factor` times as many machines around `pivot`, if it is the machines that keep jobs from being drawn one by
+ * one: on a large fleet, thousands run at any instant. Without a pivot it keeps to where jobs are.
+ */
+function narrowMachines(factor, pivot) {
+  const bars = barsInView();
+  const middle = (view.from + view.to) / 2;
+  const atOnce = bars.filter((bar) => bar.start <= middle && bar.end >= middle);
+  if (!isCrowded(bars) || bars.length > Math.max(frame.most_bars, 4 * atOnce.length)) return;
+  pivot ??= (atOnce.length ? atOnce : bars).map((bar) => bar.machine).sort((a, b) => a - b).at((atOnce.length || bars.length) / 2);
+  const machines = Math.max(FEWEST_ROWS * band, view.machines * factor);
+  const share = clamp(((pivot ?? view.firstMachine) - view.firstMachine) / view.machines, 0, 1);
+  show({ firstMachine: view.firstMachine + share * (view.machines - machines), machines });
+}
+
 /** Shows `factor` times as much time. Zooming out brings machines back too. */
-function zoom(factor, pivot = (view.from + view.to) / 2) {
+function zoom(factor, pivot = (view.from + view.to) / 2, machine = undefined) {
   const machines = Math.ceil(view.machines * Math.max(1, factor));
   const firstMachine = view.firstMachine - (machines - view.machines) / 2;
   show({ from: pivot + (view.from - pivot) * factor, to: pivot + (view.to - pivot) * factor, firstMachine, machines });
+  if (factor < 1) narrowMachines(factor, machine);
 }
+
+/** Shows a burst, and on a large fleet the machines around its fastest job. */
+function showBurst({ machine }, from, to) {
+  show({ ...wholeView, from, to });
+  while (isCrowded(barsInView()) && view.machines > FEWEST_ROWS * band) {
+    const machines = Math.max(FEWEST_ROWS * band, view.machines / 4);
+    show({ firstMachine: machine - machines / 2, machines });
+  }
+}
+
+/** The machine at height `y` of a chart, if it has machines. */
+const machineAt = (chart, y) => (chart === gantt ? view.firstMachine + (y - frame.strip) / rowHeight(chart) : undefined);
 
 function move(share) {
   const shift = share * (view.to - view.from);
@@ -39,14 +70,15 @@ function placeOf(chart, event) {
 
 /** The box that a drag selects. It picks machines too if they are many and the drag is not level. */
 function selection(chart, start, end) {
-  const picksMachines = chart.name === "gantt" && view.machines > 24 && Math.abs(end.y - start.y) > 2 * LEAST_DRAG;
+  const picksMachines = chart.name === "gantt" && view.machines > FEWEST_ROWS && Math.abs(end.y - start.y) > 2 * LEAST_DRAG;
   const [top, bottom] = picksMachines ? [Math.min(start.y, end.y), Math.max(start.y, end.y)] : [0, chart.height];
   return { x: Math.min(start.x, end.x), width: Math.abs(end.x - start.x), y: top, height: bottom - top, picksMachines };
 }
 
-function zoomTo(chart, { x, width, y, height, picksMachines }) {
-  const rows = { firstMachine: view.firstMachine + (y - frame.strip) / rowHeight(chart), machines: height / rowHeight(chart) };
+function zoomTo(chart, { x, width, y, height, picksMachines }, pointer) {
+  const rows = { firstMachine: machineAt(chart, y), machines: height / rowHeight(chart) };
   show({ from: timeAt(chart, x), to: timeAt(chart, x + width), ...(picksMachines ? rows : {}) });
+  if (!picksMachines) narrowMachines(width / chart.width, machineAt(chart, pointer.y));
 }
 
 function listenTo(chart) {
@@ -66,6 +98,9 @@ function listenTo(chart) {
   });
   on("pointermove", (event, place) => {
     if (!drag) return describe(event, place);
+    // A finger never holds quite still.
+    drag.hasBegun ||= Math.hypot(place.x - drag.start.x, place.y - drag.start.y) >= LEAST_DRAG;
+    if (!drag.hasBegun) return;
     showTip();
     if (drag.moves) {
       const shift = timeAt(chart, drag.start.x) - timeAt(chart, place.x);
@@ -76,16 +111,16 @@ function listenTo(chart) {
     for (const name of ["x", "y", "width", "height"]) drag.box.setAttribute(name, box[name]);
   });
   on("pointerup", (_, place) => {
-    if (drag && !drag.moves && Math.abs(place.x - drag.start.x) >= LEAST_DRAG) zoomTo(chart, selection(chart, drag.start, place));
+    if (drag && !drag.moves && Math.abs(place.x - drag.start.x) >= LEAST_DRAG) zoomTo(chart, selection(chart, drag.start, place), place);
     endDrag();
   });
   on("pointercancel", endDrag);
   on("dblclick", () => show(wholeView));
   // A plain wheel scrolls the page. Browsers send a pinch as a wheel with Ctrl.
-  on("wheel", (event, { x }) => {
+  on("wheel", (event, { x, y }) => {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
-    zoom(2 ** clamp(event.deltaY / 150, -1, 1), timeAt(chart, x));
+    zoom(2 ** clamp(event.deltaY / 150, -1, 1), timeAt(chart, x), machineAt(chart, y));
   });
 }
 
@@ -98,10 +133,11 @@ const actions = {
 };
 
 timeline.addEventListener("click", (event) => {
-  const { action, from, to } = event.target.closest("button")?.dataset ?? {};
+  const button = event.target.closest("button");
+  const { action, from, to } = button?.dataset ?? {};
   if (action) actions[action]();
   if (from) {
-    show({ ...wholeView, from: Number(from), to: Number(to) });
+    showBurst(frame.bursts[button.textContent - 1], Number(from), Number(to));
     timeline.scrollIntoView();
   }
 });

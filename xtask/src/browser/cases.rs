@@ -23,13 +23,14 @@ f,41,10
 g,90,15
 ";
 
-const INPUTS: [&str; 2] = [
+const INPUTS: [&str; 3] = [
+    "generate --jobs 30000 -m 3500 --load 0.85 --seed 3 -o fleet.csv",
     "generate --jobs 3000 -m 8 --load 0.75 --seed 1 -o medium.csv",
     "generate --jobs 300000 -m 200 --load 0.75 --seed 2 -o large.csv",
 ];
 
 /// Each report's name and command. The first must be a schedule of `small.csv`, which the faults are made for.
-const COMMANDS: [(&str, &str); 14] = [
+const COMMANDS: [(&str, &str); 15] = [
     ("solve-small", "solve small.csv -m 3"),
     ("solve-rejections", "solve medium.csv -m 6 --max-speed 1.5 --reject-fee 4"),
     ("solve-budget", "solve medium.csv -m 12 --max-energy 90% --dynamic-power 90 --tariff 0.3"),
@@ -38,6 +39,7 @@ const COMMANDS: [(&str, &str); 14] = [
         "solve medium.csv -m 16 --static-power 95 --dynamic-power 95 --idle-power 95 --wake-energy 200 --energy-weight 0.01",
     ),
     ("solve-large", "solve large.csv -m 220"),
+    ("solve-fleet", "solve fleet.csv -m 3500"),
     ("solve-wide", "solve wide.json -m 1000 --static-power 1 --idle-power 1 --wake-energy 2"),
     ("solve-slots", "solve wide.json -m 100 --slots 8"),
     ("compare-wide", "compare wide.json -m 800 --max-speed 2 --reject-fee-factor 6"),
@@ -57,6 +59,8 @@ pub(super) struct Case {
     pub json: Option<Value>,
     /// Whether its first labelled job is named [`MARKUP`].
     pub shows_markup: bool,
+    /// Whether its power is known to be the cube of the speed.
+    pub is_cubic: bool,
 }
 
 impl Case {
@@ -66,7 +70,7 @@ impl Case {
         let json =
             fs::read(page.with_extension("json")).ok().map(|text| serde_json::from_slice(&text));
         let name = page.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { name, page, json: json.transpose()?, shows_markup: false })
+        Ok(Self { name, page, json: json.transpose()?, shows_markup: false, is_cubic: false })
     }
 }
 
@@ -93,7 +97,8 @@ pub(super) fn write_all(directory: &Path) -> Result<Vec<Case>> {
         let json = immstart(&format!("{command} --json --report {name}.html"))?;
         let page = directory.join(format!("{name}.html"));
         fs::write(page.with_extension("json"), json)?;
-        Ok(Case { shows_markup: nth == 0, ..Case::at(&page)? })
+        let is_cubic = !command.contains("power") && !command.contains("slots");
+        Ok(Case { shows_markup: nth == 0, is_cubic, ..Case::at(&page)? })
     };
     COMMANDS.into_iter().enumerate().map(write).collect()
 }

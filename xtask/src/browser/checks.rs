@@ -5,23 +5,27 @@ use headless_chrome::protocol::cdp::types::Event;
 use serde_json::{Value, json};
 
 use super::cases::{Case, MARKUP};
-use super::figures;
 use super::tab::{CTRL, SHIFT, Screen, Tab};
+use super::{figures, timeline};
 
 type Check = fn(&mut Tab, &Case) -> Result<()>;
 
 /// The last two judge all that happened during the others.
-pub(super) const ALL: [(&str, Check); 7] = [
+pub(super) const ALL: [(&str, Check); 11] = [
     ("figures", figures_equal_the_json),
     ("hover", hover_gives_details),
     ("text", names_stay_text),
     ("zoom", zoom_works),
+    ("keys", timeline::keys_work),
+    ("tap", timeline::a_tap_may_slip),
+    ("single jobs", timeline::each_zoom_reaches_single_jobs),
+    ("burst", timeline::a_burst_is_marked),
     ("narrow", fits_a_narrow_screen),
     ("console", console_is_silent),
     ("requests", loads_nothing_else),
 ];
 
-const GANTT: &str = "[data-chart=gantt] .plot";
+pub(super) const GANTT: &str = "[data-chart=gantt] .plot";
 
 /// The checks that fail, and why.
 pub(super) fn run_all(tab: &mut Tab, case: &Case) -> Result<Vec<(&'static str, Error)>> {
@@ -43,13 +47,13 @@ fn figures_equal_the_json(tab: &mut Tab, case: &Case) -> Result<()> {
 }
 
 #[derive(Debug, PartialEq, serde::Deserialize)]
-struct View {
+pub(super) struct View {
     from: f64,
     to: f64,
 }
 
 impl View {
-    fn of(tab: &mut Tab) -> Result<Self> {
+    pub(super) fn of(tab: &mut Tab) -> Result<Self> {
         tab.evaluate("JSON.parse(document.getElementById('timeline').dataset.view)")
     }
 
@@ -58,7 +62,7 @@ impl View {
     }
 
     /// Fails unless this is the stretch of `whole` between two shares, to within a pixel or two.
-    fn expect(&self, whole: &Self, [from, to]: [f64; 2], after: &str) -> Result<()> {
+    pub(super) fn expect(&self, whole: &Self, [from, to]: [f64; 2], after: &str) -> Result<()> {
         let miss = (self.from - whole.at(from)).abs().max((self.to - whole.at(to)).abs());
         ensure!(
             miss < 0.004 * (whole.to - whole.from),
@@ -128,11 +132,16 @@ fn hover_over_a_job(tab: &mut Tab, case: &Case) -> Result<()> {
     let holds = job.get("holds").unwrap_or(&alone).as_array().into_iter().flatten();
     let mut holds = holds.map(|range| [0, 1].map(|end| range[end].to_string()));
     ensure!(holds.any(|range| range == [first, last]), "{tip:?} is shown for {job}");
-    for (prefix, field) in [("from ", "release"), ("speed ", "speed")] {
-        ensure!(
-            figures::agree(after(prefix).unwrap_or(""), &job[field]),
-            "{tip:?} is shown for {job}"
-        );
+    let release =
+        after("release ").map(|it| it.trim_end_matches(" in the trace")).or(after("from "));
+    for (shown, field) in [(release, "release"), (after("speed "), "speed")] {
+        ensure!(figures::agree(shown.unwrap_or(""), &job[field]), "{tip:?} is shown for {job}");
+    }
+    if case.is_cubic {
+        let figure = |field: &str| job[field].as_f64().unwrap_or(1.0);
+        let energy = figure("width") * figure("work") * figure("speed").powi(2);
+        let shown = after("energy ").unwrap_or("");
+        ensure!(figures::is_exact(shown, energy), "an energy of {energy} is shown as {shown:?}");
     }
     Ok(())
 }

@@ -9,11 +9,15 @@ use super::checks;
 use super::tab::{Screen, Tab};
 
 /// A check, some text in the page, and what to put in its place so that the check fails.
-const FAULTS: [(&str, &str, &str); 7] = [
+const FAULTS: [(&str, &str, &str); 11] = [
     ("figures", r#"data-figure="/energy">"#, r#"data-figure="/energy">1"#),
     ("hover", "speed ${number(bar.speed)}, work", "speed ${number(1.01 * bar.speed)}, work"),
     ("text", "tip.textContent = text", "tip.innerHTML = text"),
     ("zoom", "to: timeAt(chart, x + width)", "to: view.to"),
+    ("keys", "ArrowDown: 1", "ArrowDown: -1"),
+    ("tap", "if (!drag.hasBegun) return;", ""),
+    ("single jobs", "if (factor < 1) narrowMachines(factor, machine);", ""),
+    ("burst", "labels.push({ x,", "labels.push({ x: x + 40,"),
     ("narrow", "<h1>", r#"<h1 style="width: 400px">"#),
     ("console", "</main>", "</main><script>undefinedFunction()</script>"),
     (
@@ -23,10 +27,12 @@ const FAULTS: [(&str, &str, &str); 7] = [
     ),
 ];
 
-pub(super) fn show_that_checks_fail(tab: &mut Tab, good: &Case) -> Result<()> {
-    let html = fs::read_to_string(&good.page)?;
-    let broken = Case { page: good.page.with_file_name("broken.html"), ..good.clone() };
+pub(super) fn show_that_checks_fail(tab: &mut Tab, cases: &[Case]) -> Result<()> {
     for (name, check) in checks::ALL {
+        let page = if name == "single jobs" { "solve-fleet" } else { "solve-small" };
+        let good = cases.iter().find(|case| case.name == page).context("no page to break")?;
+        let html = fs::read_to_string(&good.page)?;
+        let broken = Case { page: good.page.with_file_name("broken.html"), ..good.clone() };
         let (_, old, new) = FAULTS
             .iter()
             .find(|fault| fault.0 == name)

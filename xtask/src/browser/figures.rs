@@ -35,3 +35,8 @@ fn read(text: &str) -> Option<f64> {
     let (_, size) = UNITS.iter().find(|unit| unit.0 == symbol)?;
     Some(number.replace(',', "").parse::<f64>().ok()? * size)
 }
+
+/// Whether `text` is `value` to three digits.
+pub(super) fn is_exact(text: &str, value: f64) -> bool {
+    read(text) == format!("{value:.2e}").parse().ok()
+}

@@ -5,6 +5,7 @@ mod checks;
 mod faults;
 mod figures;
 mod tab;
+mod timeline;
 
 use std::path::Path;
 use std::{env, fs};
@@ -37,7 +38,7 @@ pub(crate) fn run(args: &BrowserArgs) -> Result<()> {
     }
     ensure!(failures == 0, "{failures} checks failed");
     if args.reports.is_empty() {
-        faults::show_that_checks_fail(&mut tab, &cases[0])?;
+        faults::show_that_checks_fail(&mut tab, &cases)?;
     }
     Ok(())
 }

@@ -159,6 +159,11 @@ impl Tab {
     /// Moves the mouse, and returns the tooltip's text if it shows.
     pub(super) fn hover(&mut self, point: Point) -> Result<Option<String>> {
         self.mouse("mouseMoved", point, json!({}))?;
+        self.tip()
+    }
+
+    /// The tooltip's text, if it shows.
+    pub(super) fn tip(&mut self) -> Result<Option<String>> {
         self.evaluate("[...document.querySelectorAll('#tip')].find((tip) => tip.checkVisibility())?.textContent")
     }
 
@@ -166,6 +171,13 @@ impl Tab {
         let held = json!({ "button": "left", "buttons": 1, "clickCount": 1, "modifiers": keys });
         let steps = [("mousePressed", from), ("mouseMoved", to), ("mouseReleased", to)];
         steps.into_iter().try_for_each(|(kind, point)| self.mouse(kind, point, held.clone()))
+    }
+
+    pub(super) fn press(&mut self, key: &str) -> Result<()> {
+        for kind in ["keyDown", "keyUp"] {
+            self.call::<Input::DispatchKeyEvent>(json!({ "type": kind, "key": key }))?;
+        }
+        self.settle()
     }
 
     pub(super) fn click(&mut self, selector: &str) -> Result<()> {

@@ -63,7 +63,7 @@ impl Axis {
     pub(crate) fn between(measure: &Measure, from: f64, to: f64) -> Self {
         let (size, symbol) = measure.unit_for(from.abs().max(to.abs()));
         let (low, high) = (from.min(to) / size, from.max(to) / size);
-        let step = round_step((high - low) / MOST_TICKS);
+        let step = Self::round_step((high - low) / MOST_TICKS);
         let step = if measure.is_whole { step.max(1.0) } else { step };
         let first = (low / step - 1e-9).ceil();
         let values = (0..=MOST_TICKS as usize).map(|nth| (first + nth as f64) * step);
@@ -152,6 +152,12 @@ impl Axis {
         }
     }
 
+    /// The least of 1, 2 and 5 times a power of ten that is at least `least`.
+    pub(crate) fn round_step(least: f64) -> f64 {
+        let power = 10_f64.powf(least.log10().floor());
+        power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= least).unwrap_or(10.0)
+    }
+
     pub(crate) fn is_log(&self) -> bool {
         self.is_log
     }
@@ -178,12 +184,6 @@ impl Axis {
 fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let finite = values.into_iter().filter(|value| value.is_finite()).map(|value| (value, value));
     finite.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
-}
-
-/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
-fn round_step(least: f64) -> f64 {
-    let power = 10_f64.powf(least.log10().floor());
-    power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= least).unwrap_or(10.0)
 }
 
 fn ten_to(exponent: i32) -> String {

@@ -15,9 +15,11 @@ const PAGE_STYLE: &str = include_str!("../../assets/page.css");
 const TIP_SCRIPT: &str = include_str!("../../assets/tip.js");
 const TIMELINE_SCRIPT: &str = concat!(
     include_str!("../../assets/trace.js"),
+    include_str!("../../assets/clock.js"),
     include_str!("../../assets/draw.js"),
     include_str!("../../assets/hover.js"),
     include_str!("../../assets/zoom.js"),
+    include_str!("../../assets/keys.js"),
 );
 
 pub(crate) struct Page {

@@ -71,7 +71,7 @@ impl Timeline<'_> {
 
     /// The jobs that run, by release: a bar for each range that one holds, in bands of `band` machines.
     pub(super) fn runs(&self, band: usize) -> impl Iterator<Item = Bar> {
-        let (problem, schedule) = (self.solution.problem(), self.solution.schedule());
+        let (problem, schedule) = (&self.problem, self.solution.schedule());
         problem.jobs().by_release().flat_map(move |job| {
             let (terms, duration) = (problem.terms(job), schedule.run(job).map(|run| run.duration));
             let mut ranges = schedule.holds(job).peekable();
@@ -101,7 +101,7 @@ impl Timeline<'_> {
 
     /// The jobs that do not run, by release.
     pub(super) fn rejections(&self) -> impl Iterator<Item = Bar> {
-        let jobs = self.solution.problem().jobs();
+        let jobs = self.problem.jobs();
         let rejected = jobs.by_release().filter(|&job| self.solution.schedule().run(job).is_none());
         rejected.map(|job| Bar {
             job,

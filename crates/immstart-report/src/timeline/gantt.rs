@@ -28,7 +28,7 @@ pub(super) fn is_crowded(timeline: &Timeline<'_>) -> bool {
         .chain(timeline.off_periods(1))
         .nth(MOST_BARS)
         .is_some()
-        || (timeline.machines > MOST_BAR_ROWS && !timeline.solution.problem().is_wide())
+        || (timeline.machines > MOST_BAR_ROWS && !timeline.problem.is_wide())
 }
 
 pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {

@@ -92,9 +92,7 @@ impl Sweep<'_> {
                 }
                 Change::Sleeps { machines } => self.off += machines,
                 Change::Wakes { machines } => self.off -= machines,
-                Change::CountingStarts => {
-                    self.counted = self.timeline.solution.problem().fleet().units()
-                }
+                Change::CountingStarts => self.counted = self.timeline.problem.fleet().units(),
                 Change::CountingEnds => self.counted = 0,
             }
         }
@@ -102,7 +100,7 @@ impl Sweep<'_> {
     }
 
     fn record_until(&mut self, time: f64) {
-        let rest = self.timeline.solution.problem().rest();
+        let rest = self.timeline.problem.rest();
         let on = self.counted.saturating_sub(self.off).max(self.busy);
         let power = self.running as f64 * self.quantum
             + rest.idle.watts * (on - self.busy) as f64
@@ -116,7 +114,7 @@ impl Sweep<'_> {
 }
 
 fn series(timeline: &Timeline<'_>) -> [Series; 3] {
-    let (problem, origin) = (timeline.solution.problem(), timeline.origin);
+    let (problem, origin) = (&timeline.problem, timeline.origin);
     let greatest = timeline.jobs().map(|bar| bar.energy / bar.length).fold(0.0, f64::max);
     let mut sweep = Sweep {
         timeline,
@@ -149,7 +147,7 @@ fn series(timeline: &Timeline<'_>) -> [Series; 3] {
 
 pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
     let [busy, on, power] = series(timeline);
-    let problem = timeline.solution.problem();
+    let problem = &timeline.problem;
     let fleet = problem.fleet().units() as f64;
     let switches_off = problem.rest().off.is_some();
 

@@ -5,14 +5,17 @@
 //! Where jobs share machines, every "machine" in this module is a slot.
 
 mod bars;
+mod clock;
 mod gantt;
 mod load;
 mod packed;
 mod prices;
+mod signals;
 
-use immstart_core::{Solution, Status};
+use immstart_core::{Problem, Solution, Status};
 
-use crate::chart::{Axis, Chart, Measure};
+use self::clock::Clock;
+use crate::chart::{Axis, Chart};
 use crate::human;
 use crate::page::Section;
 use crate::topics::Palette;
@@ -23,7 +26,10 @@ const SMALL_FLEET: usize = 32;
 /// A solution and the frame in which it is drawn.
 pub(crate) struct Timeline<'a> {
     solution: &'a Solution,
+    /// Its problem, with energy in joules whatever it minimises.
+    problem: Problem,
     palette: &'a Palette,
+    clock: Clock,
     /// The time at the left edge. All drawn times count from it.
     origin: f64,
     span: f64,
@@ -45,7 +51,9 @@ impl<'a> Timeline<'a> {
         }
         let length = if length > 0.0 { length } else { 1.0 };
         let origin = if (0.0..=length / 4.0).contains(&first) { 0.0 } else { first };
-        Self { solution, palette, origin, span: (first - origin + length) * 1.005, machines }
+        let span = (first - origin + length) * 1.005;
+        let (problem, clock) = (solution.problem().in_joules(), Clock::new(jobs, origin, span));
+        Self { solution, problem, palette, clock, origin, span, machines }
     }
 
     pub(crate) fn gantt(&self) -> Chart {
@@ -55,10 +63,11 @@ impl<'a> Timeline<'a> {
     /// The charts that zoom together.
     pub(crate) fn section(&self, heading: &'static str) -> Section {
         let prices = prices::Prices::of(self);
-        let mut charts = vec![self.gantt()];
-        charts.extend(load::charts(self));
+        let [machines, mut power] = load::charts(self);
+        let signals = signals::draw(self, &mut power);
+        let mut charts = vec![self.gantt(), machines, power];
         charts.extend(prices.as_ref().map(prices::Prices::chart));
-        let packed = packed::pack(self, &charts, prices.as_ref());
+        let packed = packed::pack(self, &charts, prices.as_ref(), &signals);
 
         let (problem, unit) = (self.solution.problem(), self.unit_name());
         let many = if problem.is_wide() { "s" } else { "" };
@@ -98,13 +107,8 @@ impl<'a> Timeline<'a> {
         human::unit_name(self.solution.problem())
     }
 
-    fn time_name(&self) -> &'static str {
-        if self.origin == 0.0 { "Time" } else { "Time since the first release" }
-    }
-
     /// An empty chart over the whole timeline.
     fn chart(&self, name: &'static str, height: f64, y: Axis) -> Chart {
-        let time = Measure::new(self.time_name(), human::SECONDS);
-        Chart::new(name, height, Axis::between(&time, 0.0, self.span), y)
+        Chart::new(name, height, self.clock.axis(), y)
     }
 }

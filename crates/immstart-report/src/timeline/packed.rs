@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 
 use super::bars::Bar;
 use super::prices::Prices;
+use super::signals::Line;
 use super::{Timeline, gantt};
 use crate::chart::{Chart, shortened};
 use crate::human::{self, Units};
@@ -47,12 +48,14 @@ pub(super) fn pack(
     timeline: &Timeline<'_>,
     charts: &[Chart],
     prices: Option<&Prices<'_>>,
+    signals: &[Line],
 ) -> Packed {
-    let problem = timeline.solution.problem();
+    let problem = &timeline.problem;
     let count =
         timeline.runs(1).chain(timeline.rejections()).chain(timeline.off_periods(1)).count();
     let most_rows = if problem.is_wide() { MOST_WIDE_ROWS } else { MOST_MERGED_ROWS };
-    let frame = frame(timeline, charts, prices);
+    let mut frame = frame(timeline, charts, prices);
+    frame["signals"] = json!(signals);
     let drawn: usize =
         charts.iter().flat_map(|chart| &chart.shapes).map(|shape| shape.path.bytes()).sum();
     let room = MOST_BYTES.saturating_sub(drawn).max(MOST_BYTES / 4);
@@ -81,7 +84,7 @@ pub(super) fn pack(
 
 /// All that the scripts need besides the bars.
 fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>) -> Value {
-    let (problem, origin) = (timeline.solution.problem(), timeline.origin);
+    let (problem, origin) = (&timeline.problem, timeline.origin);
     let rest = problem.rest();
     let has_real_watts = Units::of(problem).has_real_watts;
     let highest = prices.into_iter().flat_map(|prices| prices.highest(2000, 6000));
@@ -90,7 +93,7 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
     json!({
         "origin": origin,
         "span": timeline.span,
-        "time_name": timeline.time_name(),
+        "clock": timeline.clock,
         "counted": [problem.jobs().first_release() - origin, problem.horizon() - origin],
         "machines": timeline.machines,
         "fleet": problem.fleet().units(),
@@ -110,7 +113,7 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
         "joules": has_real_watts.then_some(human::JOULES),
         "watts": has_real_watts.then_some(human::WATTS),
         "prices": highest.map(|(time, price)| (time, Rounded::to(4, price))).collect::<Vec<_>>(),
-        "bursts": bursts.map(|burst| (burst.time, burst.price)).collect::<Vec<_>>(),
+        "bursts": bursts.map(|burst| json!({ "time": burst.time, "start": burst.start, "price": burst.price, "machine": burst.fastest.map(|bar| bar.machine) })).collect::<Vec<_>>(),
     })
 }
 
@@ -180,7 +183,7 @@ struct Columns {
     classes: Vec<usize>,
     /// The work of a job, and otherwise the length.
     sizes: Vec<Rounded>,
-    /// For each bar with work and a length: its speed and its mean power.
+    /// For each bar with work and a length: its speed, and its energy as the tooltip shows it. A job's is for all its ranges.
     rates: Vec<(Rounded, Rounded)>,
     /// A job's id, as the step from the last if it is a number; or for a merged bar, its count in a list.
     names: Vec<Value>,
@@ -188,7 +191,7 @@ struct Columns {
 
 impl Columns {
     fn of(bars: &[Bar], problem: &Problem, span: f64) -> Self {
-        let jobs = problem.jobs();
+        let (jobs, has_real_watts) = (problem.jobs(), Units::of(problem).has_real_watts);
         let mut columns = Self { tick: tick_for(bars, span), ..Self::default() };
         let (mut last_start, mut last_number) = (0, 0);
         for bar in bars {
@@ -213,7 +216,12 @@ impl Columns {
             });
             if bar.work > 0.0 && bar.filled > 0.0 {
                 let speed = Rounded::to(if is_job { 6 } else { 3 }, bar.speed());
-                columns.rates.push((speed, Rounded::to(3, bar.energy / bar.length)));
+                let parts =
+                    if is_job { problem.units_of(bar.job) as f64 / bar.held as f64 } else { 1.0 };
+                let energy = parts * bar.energy;
+                let unit =
+                    if has_real_watts { human::unit_for(energy, human::JOULES).0 } else { 1.0 };
+                columns.rates.push((speed, Rounded(unit * Rounded::to(3, energy / unit).0)));
             }
             columns.names.push(if is_job {
                 let id = jobs.id(bar.job);

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use immstart_core::Certificate;
 
 use super::Timeline;
+use super::bars::Bar;
 use crate::chart::{Axis, Chart, Measure, Path, WIDTH, shortened};
 use crate::human;
 use crate::page::{Figure, Table};
@@ -28,6 +29,10 @@ pub(super) struct Burst {
     pub time: f64,
     pub price: f64,
     pub window: RangeInclusive<f64>,
+    /// The fastest job that runs at its instant or ends there.
+    pub fastest: Option<Bar>,
+    /// When the arrivals begin.
+    pub start: f64,
     /// The arrivals that lead up to the price, enough to overfill the fleet, and the time that they take.
     arrivals: (usize, f64),
 }
@@ -81,38 +86,23 @@ impl<'a> Prices<'a> {
 
     pub(super) fn table(&self) -> Table {
         let timeline = self.timeline;
-        // The fastest job that runs at each burst's instant or ends there.
-        let mut fastest = vec![None; self.bursts.len()];
-        for bar in timeline.jobs() {
-            for (burst, fastest) in self.bursts.iter().zip(&mut fastest) {
-                let (elapsed, speed) = (burst.time - bar.start, bar.speed());
-                if (0.0..=bar.length * (1.0 + 1e-6)).contains(&elapsed)
-                    && fastest.is_none_or(|(_, most)| speed > most)
-                {
-                    *fastest = Some((bar.job, speed));
-                }
-            }
-        }
-        let jobs = timeline.solution.problem().jobs();
-        let (unit, symbol) = human::unit_for(timeline.span, human::SECONDS);
+        let jobs = timeline.problem.jobs();
         let mut table = Table { caption: vec!["The costliest bursts".into()], ..Table::default() };
-        for (nth, (burst, fastest)) in self.bursts.iter().zip(fastest).enumerate() {
+        for (nth, burst) in self.bursts.iter().enumerate() {
+            let fastest = burst.fastest;
             let arrivals = match burst.arrivals {
                 (count, 0.0) => format!("{} at once", human::count(count)),
                 (count, time) => format!("{} in {}", human::count(count), human::duration(time)),
             };
             let cells = vec![
                 Figure::new("Burst", (nth + 1).to_string()),
-                Figure::new(
-                    timeline.time_name(),
-                    format!("{} {symbol}", human::significant(burst.time / unit, 5)),
-                ),
+                Figure::new(timeline.clock.name, timeline.clock.instant(burst.time)),
                 Figure::new("Price", human::number(burst.price)),
                 Figure::new("Arrivals up to it", arrivals),
-                Figure::optional("Fastest job then", fastest, |(job, _)| {
-                    shortened(&jobs.id(job), 40)
+                Figure::optional("Fastest job then", fastest, |bar| {
+                    shortened(&jobs.id(bar.job), 40)
                 }),
-                Figure::optional("Its speed", fastest, |(_, speed)| human::number(speed)),
+                Figure::optional("Its speed", fastest, |bar| human::number(bar.speed())),
             ];
             table.add_zooming_row(cells, (*burst.window.start(), *burst.window.end()));
         }
@@ -122,7 +112,7 @@ impl<'a> Prices<'a> {
 
 /// The highest of the prices `by_price`, in absolute times, leaving out those in a higher one's burst.
 fn bursts(timeline: &Timeline<'_>, by_price: &[(f64, f64)]) -> Vec<Burst> {
-    let problem = timeline.solution.problem();
+    let problem = &timeline.problem;
     let releases = problem.jobs().sorted_releases();
     // So many jobs of the mean width fill the fleet.
     let widths: usize = (0..releases.len()).map(|job| problem.units_of(job)).sum();
@@ -142,10 +132,20 @@ fn bursts(timeline: &Timeline<'_>, by_price: &[(f64, f64)]) -> Vec<Burst> {
                 && (burst.time - time).abs() > SAME_BURST * timeline.span
         };
         if bursts.iter().all(is_apart) {
-            bursts.push(Burst { time, price, window, arrivals: (last + 1 - first, lead) });
+            let (start, arrivals) = (from - timeline.origin, (last + 1 - first, lead));
+            bursts.push(Burst { time, price, window, fastest: None, start, arrivals });
         }
         if bursts.len() == MOST_BURSTS {
             break;
+        }
+    }
+    for bar in timeline.runs(1) {
+        for burst in &mut bursts {
+            if (0.0..=bar.length * (1.0 + 1e-6)).contains(&(burst.time - bar.start))
+                && burst.fastest.is_none_or(|fastest| bar.speed() > fastest.speed())
+            {
+                burst.fastest = Some(bar);
+            }
         }
     }
     bursts

@@ -108,9 +108,11 @@ fn wide_jobs_keep_their_machine_time_and_energy(
     let runs = packed_runs(&page);
     let column = |name: &str| runs[name].as_array().unwrap().iter();
     let (mut time, mut energy) = (0.0, 0.0);
-    for ((length, load), rates) in column("sizes").zip(column("loads")).zip(column("rates")) {
+    let parts = column("sizes").zip(column("loads")).zip(column("widths"));
+    for (((length, load), width), rates) in parts.zip(column("rates")) {
         time += length.as_f64().unwrap() * load.as_f64().unwrap();
-        energy += length.as_f64().unwrap() * rates[1].as_f64().unwrap();
+        let width = width.as_f64().filter(|&width| width > 0.0);
+        energy += rates[1].as_f64().unwrap() * width.map_or(1.0, |it| load.as_f64().unwrap() / it);
     }
     let expected: f64 =
         solution.problem().jobs().iter().map(|it| it.width() as f64 * it.work()).sum();

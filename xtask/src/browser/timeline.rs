@@ -1,0 +1,84 @@
+//! What the timeline of a report must get right, beyond hover and zoom.
+
+use anyhow::{Context, Result, ensure};
+
+use super::cases::Case;
+use super::checks::{GANTT, View};
+use super::tab::{CTRL, Tab};
+
+fn draws_single_jobs(tab: &mut Tab) -> Result<bool> {
+    tab.has("[data-chart=gantt] .shapes [class*=speed]:not(.cells)")
+}
+
+pub(super) fn keys_work(tab: &mut Tab, _: &Case) -> Result<()> {
+    if !tab.has(GANTT)? {
+        return Ok(());
+    }
+    let (_, whole) = (tab.find(GANTT)?, View::of(tab)?);
+    let third = 0.5 / 3.0;
+    for (key, from, to) in [
+        ("+", 0.25, 0.75),
+        ("ArrowRight", 0.25 + third, 0.75 + third),
+        ("ArrowLeft", 0.25, 0.75),
+        ("-", 0.0, 1.0),
+    ] {
+        tab.press(key)?;
+        View::of(tab)?.expect(&whole, [from, to], key)?;
+    }
+    tab.evaluate::<()>(&format!("void document.querySelector({GANTT:?}).focus()"))?;
+    let mut tips = Vec::new();
+    for key in ["ArrowDown", "ArrowDown", "ArrowUp", "Escape"] {
+        tab.press(key)?;
+        tips.push(tab.tip()?);
+    }
+    let is_right =
+        tips[0].is_some() && tips[1] != tips[0] && tips[2] == tips[0] && tips[3].is_none();
+    ensure!(is_right, "down, down, up and Escape show {tips:?}");
+    Ok(())
+}
+
+pub(super) fn a_tap_may_slip(tab: &mut Tab, _: &Case) -> Result<()> {
+    if tab.has(GANTT)? {
+        let (x, y) = tab.find("[data-chart=power] .plot")?.at(0.5, 0.5);
+        tab.drag((x, y), (x + 1.0, y + 1.0), 0)?;
+        tab.tip()?.context("a tap that moves a pixel shows nothing")?;
+    }
+    Ok(())
+}
+
+pub(super) fn each_zoom_reaches_single_jobs(tab: &mut Tab, _: &Case) -> Result<()> {
+    if !tab.has(GANTT)? || draws_single_jobs(tab)? {
+        return Ok(());
+    }
+    for way in ["the key", "the wheel", "a drag"] {
+        let plot = tab.find(GANTT)?;
+        for _ in 0..12 {
+            match way {
+                _ if draws_single_jobs(tab)? => break,
+                "the key" => tab.press("+")?,
+                "the wheel" => tab.scroll(plot.at(0.5, 0.1), -150.0, CTRL)?,
+                _ => tab.drag(plot.at(0.4, 0.1), plot.at(0.6, 0.1), 0)?,
+            }
+        }
+        ensure!(draws_single_jobs(tab)?, "{way} never reaches single jobs");
+        tab.press("0")?;
+    }
+    Ok(())
+}
+
+/// The button of the first burst leads to single jobs, with its number over the schedule where the tooltip of its
+/// price tells the time that the table does.
+pub(super) fn a_burst_is_marked(tab: &mut Tab, _: &Case) -> Result<()> {
+    if !tab.has("[data-from]")? {
+        return Ok(());
+    }
+    let listed: String =
+        tab.evaluate("document.querySelector('[data-from]').closest('tr').cells[1].innerText")?;
+    tab.click("[data-from]")?;
+    ensure!(draws_single_jobs(tab)?, "the burst's jobs are not drawn one by one");
+    let (x, _) = tab.find("[data-chart=gantt] .burst")?.at(0.5, 0.5);
+    let (_, y) = tab.find("[data-chart=prices] .plot")?.at(0.5, 0.9);
+    let tip = tab.hover((x, y))?.unwrap_or_default();
+    ensure!(tip.ends_with(&format!("at {listed}")), "the burst at {listed} is marked over {tip:?}");
+    tab.click("[data-action=reset]")
+}
