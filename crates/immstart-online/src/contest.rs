@@ -4,16 +4,21 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use immstart_core::{Comparison, Control, ModelError, Obstacle, Problem, Solution, SolveError};
+use immstart_core::internal::setting;
+use immstart_core::{
+    Comparison, Control, ModelError, Obstacle, Problem, Solution, SolveError, message,
+};
 
-use crate::held_out::{HeldOut, halves};
+use crate::held_out::HeldOut;
 use crate::replay::replay;
-use crate::shipped::{self, SHIPPED, Scorer};
+use crate::shipped::{SHIPPED, Scorer, Shipped};
 use crate::{Policy, simulate};
 
 /// The policies to compare with the optimum: those that ship with the crate, and then the caller's own.
 #[derive(Default)]
 pub struct Contest<'a> {
+    /// The names of the shipped policies to run, unless it is all that apply.
+    shipped: Option<Vec<String>>,
     entries: Vec<(String, Entry<'a>)>,
     control: Control,
 }
@@ -27,6 +32,12 @@ impl<'a> Contest<'a> {
     /// The shipped policies alone.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Runs only the shipped policies with these names, or none. Those that are fitted to the trace take the longest.
+    #[must_use]
+    pub fn with_shipped(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { shipped: Some(names.into_iter().map(Into::into).collect()), ..self }
     }
 
     /// Adds a policy of the caller's.
@@ -64,7 +75,7 @@ impl<'a> Contest<'a> {
     /// speed table is scored. A policy that breaks a constraint is no error: its row says why.
     ///
     /// # Errors
-    /// If the problem has a budget, two rows share a name, a schedule is for another number of jobs, `solve` fails, or
+    /// If the problem has a budget, a name is unknown or stands twice, a schedule is for another number of jobs, `solve` fails, or
     /// the run is cancelled.
     pub fn run(
         self,
@@ -73,11 +84,19 @@ impl<'a> Contest<'a> {
     ) -> Result<Comparison, SolveError> {
         self.validate(problem)?;
         let optimum = solve(problem)?;
-        let held_out = match halves(problem) {
-            Ok((earlier, later)) => Ok(HeldOut { earlier, optimum: solve(&later)? }),
-            Err(fault) => Err(fault),
+        let applies = |policy: &&Shipped| match &self.shipped {
+            Some(names) => names.iter().any(|name| name == policy.name),
+            None => policy.lack(problem).is_none(),
         };
-        let mut rows = shipped::score_all(&mut Scorer::new(&optimum, &held_out, &self.control))?;
+        let chosen: Vec<_> = SHIPPED.iter().filter(applies).collect();
+        let held_out = if chosen.iter().any(|policy| policy.is_fitted) {
+            HeldOut::of(problem, solve)?
+        } else {
+            Err("no policy is fitted".into())
+        };
+        let mut scorer = Scorer::new(&optimum, &held_out, &self.control);
+        let mut rows =
+            chosen.iter().map(|policy| policy.score(&mut scorer)).collect::<Result<Vec<_>, _>>()?;
         for (name, entry) in self.entries {
             self.control.check()?;
             let (simulation, durations) = match entry {
@@ -105,6 +124,19 @@ impl<'a> Contest<'a> {
                 "policies are compared at an energy weight, since none can promise to keep a budget; drop the budget, \
                  and take as the weight the multiplier that a solve under an energy budget reports",
             ));
+        }
+        for name in self.shipped.iter().flatten() {
+            let fault = match SHIPPED.iter().find(|policy| policy.name == name) {
+                Some(policy) => {
+                    policy.lack(problem).map(|lack| message!("{name} needs {}", setting(lack)))
+                }
+                None => {
+                    let names =
+                        SHIPPED.iter().map(|policy| policy.name).collect::<Vec<_>>().join(", ");
+                    Some(format!("no policy is named {name:?}; use {names}, or none").into())
+                }
+            };
+            fault.map_or(Ok(()), |fault| Err(ModelError::conflict("policies", fault)))?;
         }
         let conflict = |text: String| Err(ModelError::conflict("schedule", text).into());
         let mut names: HashSet<&str> = SHIPPED.iter().map(|policy| policy.name).collect();

@@ -7,7 +7,7 @@ use std::ops::Range;
 use immstart_core::internal::{Costs, MOST_LISTED, Weights, first_after, place};
 use immstart_core::{OffPeriod, Problem, Schedule};
 
-use crate::machines::{Machines, Wait};
+use crate::machines::{Group, Machines, Wait};
 use crate::{Arrival, Policy};
 
 pub(crate) struct Outcome<'a> {
@@ -19,10 +19,18 @@ pub(crate) struct Outcome<'a> {
     pub dropped: Option<(usize, usize)>,
 }
 
+/// A budget plays no part for a policy.
+fn weights(problem: &Problem) -> Weights {
+    match problem.targets() {
+        [] => Weights::new(1.0, problem.objective().energy_weight()),
+        _ => Weights::of(problem, 0.0),
+    }
+}
+
 impl<'a> Outcome<'a> {
     pub(crate) fn of(problem: &'a Problem, policy: &mut (impl Policy + ?Sized)) -> Self {
         let (jobs, releases) = (problem.jobs(), problem.jobs().sorted_releases());
-        let costs = Costs::new(problem, &Weights::new(1.0, problem.objective().energy_weight()));
+        let costs = Costs::new(problem, &weights(problem));
         let mut machines = Machines::new(problem);
         let mut durations = vec![None; jobs.len()];
         let (mut blocked_jobs, mut dropped) = (0, None);
@@ -33,7 +41,7 @@ impl<'a> Outcome<'a> {
             let Some(duration) = arrival.duration(policy.decide(&arrival)) else { continue };
             if arrival.width() > machines.free() {
                 blocked_jobs += 1;
-                if arrival.reject_fee().is_none() {
+                if arrival.terms().reject_fee.is_infinite() {
                     dropped.get_or_insert((0, index)).0 += 1;
                 }
                 continue;
@@ -44,6 +52,32 @@ impl<'a> Outcome<'a> {
         }
         let waits = machines.into_waits(problem.horizon());
         Self { problem, durations, waits, blocked_jobs, dropped }
+    }
+
+    /// How far it is from serving the jobs: those that had to run and did not, and the misses of each target beyond
+    /// what it allows.
+    pub(crate) fn shortfall(&self) -> usize {
+        let (problem, targets) = (self.problem, self.problem.targets());
+        let (mut misses, mut dropped) = (vec![0_usize; targets.len()], 0);
+        if targets.is_empty() {
+            return self.dropped.map_or(0, |(count, _)| count);
+        }
+        for (job, (&duration, &work)) in
+            self.durations.iter().zip(problem.jobs().works()).enumerate()
+        {
+            dropped +=
+                usize::from(duration.is_none() && problem.terms(job).reject_fee.is_infinite());
+            problem
+                .targets_of(job)
+                .for_each(|nth| misses[nth] += usize::from(targets[nth].is_missed(work, duration)));
+        }
+        let allowed = problem.allowed_misses().iter().copied();
+        dropped
+            + misses
+                .iter()
+                .zip(allowed)
+                .map(|(missed, allowed)| missed.saturating_sub(allowed))
+                .sum::<usize>()
     }
 
     /// The total that the checker would give its schedule, but for rounding; infinite if that is not valid.
@@ -65,14 +99,18 @@ impl<'a> Outcome<'a> {
             }
         }
         for wait in &self.waits {
-            let (length, timeout) = (wait.length(), wait.group.timeout);
-            let each = match rest.off.filter(|_| wait.off_from().is_some()) {
-                Some(off) => rest.idle.energy(timeout) + off.energy(length - timeout),
-                None => rest.idle.energy(length),
+            let Group { release, duration, .. } = wait.group;
+            let length = |until: f64| rest.gap(release, duration, until - release);
+            let each = match rest.off.zip(wait.off_from()) {
+                Some((off, from)) => {
+                    rest.idle.energy(length(from)) + off.energy(rest.between(from, wait.until))
+                }
+                None => rest.idle.energy(length(wait.until)),
             };
             energy += wait.group.machines as f64 * each;
         }
-        let total = qos + fees + objective.energy_weight() * energy;
+        let weights = weights(self.problem);
+        let total = weights.qos() * qos + fees + weights.energy() * energy;
         if total.is_finite() { total } else { f64::INFINITY }
     }
 
@@ -129,7 +167,7 @@ impl<'a> Outcome<'a> {
 
 #[cfg(test)]
 mod tests {
-    use immstart_testkit::{Mix, assert_close, random_problem, widened};
+    use immstart_testkit::{Mix, assert_close, random_problem, widened, with_tariff};
 
     use super::*;
     use crate::{SpeedTable, WithTimeout, simulate};
@@ -140,7 +178,8 @@ mod tests {
         for seed in 0..600 {
             let mix = Mix { jobs: 30, machines: 12, switch_off: seed % 2 == 0, ..Mix::SMALL };
             let narrow = random_problem(seed, mix);
-            for problem in [widened(&narrow, seed, 40), narrow] {
+            let priced = narrow.has_levels().then(|| with_tariff(&narrow, seed));
+            for problem in priced.into_iter().chain([widened(&narrow, seed, 40), narrow]) {
                 let policy = &mut WithTimeout::new(SpeedTable::constant(1.5), 0.3);
                 let expected = simulate(&problem, policy).totals().map(|totals| totals.total);
                 valid += usize::from(expected.is_ok() && problem.is_wide());

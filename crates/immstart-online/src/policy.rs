@@ -121,7 +121,7 @@ impl Arrival<'_> {
         self.costs.problem().jobs().class(self.index)
     }
 
-    /// The time at which the job is due, if it ever is, counted from its release.
+    /// The time at which the job is due, if it ever is, counted from its release. A target's latency is such a time.
     pub fn time_until_due(&self) -> Option<f64> {
         Some(self.terms().due).filter(|time| time.is_finite())
     }
@@ -131,9 +131,10 @@ impl Arrival<'_> {
         Some(self.terms().deadline).filter(|time| time.is_finite())
     }
 
-    /// The fee for rejecting the job, unless it must run.
+    /// The fee for rejecting the job, unless it must run. Under targets there is none: a rejection is a miss.
     pub fn reject_fee(&self) -> Option<f64> {
-        Some(self.terms().reject_fee).filter(|fee| fee.is_finite())
+        Some(self.terms().reject_fee)
+            .filter(|fee| fee.is_finite() && self.costs.problem().targets().is_empty())
     }
 
     /// The job's QoS if it takes `duration`.
@@ -183,7 +184,7 @@ impl Arrival<'_> {
         let mut cost = self.costs.job(self.index);
         cost.credit_until = f64::MAX;
         let Some(duration) = self.duration(decision) else { return decision };
-        let costs_more = cost.rejection.is_finite() && cost.rejection < cost.at(duration);
+        let costs_more = self.reject_fee().is_some() && cost.rejection < cost.at(duration);
         if costs_more { Decision::Reject } else { decision }
     }
 
@@ -193,7 +194,9 @@ impl Arrival<'_> {
     /// whose cost falls for ever, towards speed 0 or infinity, keeps its recorded speed.
     pub fn own_best(&self) -> Decision {
         match cheapest_alone(self.costs, self.index) {
-            Some((choice, rejection)) if rejection < choice.cost => Decision::Reject,
+            Some((choice, rejection)) if self.reject_fee().is_some() && rejection < choice.cost => {
+                Decision::Reject
+            }
             Some((choice, _)) => Decision::Duration(choice.duration),
             None => self.at_least(1.0),
         }
@@ -214,4 +217,11 @@ pub(crate) fn cheapest_alone(costs: &Costs<'_>, index: usize) -> Option<(Choice,
         }
     });
     best.map(|choice| (choice, cost.rejection))
+}
+
+/// The cheapest way to run job `index` within `limit` seconds, where the idle power that it displaces always counts.
+pub(crate) fn cheapest_within(costs: &Costs<'_>, index: usize, limit: f64) -> Option<Choice> {
+    let mut cost = costs.job(index);
+    cost.credit_until = f64::MAX;
+    cost.best_within(limit)
 }

@@ -52,6 +52,12 @@ impl SpeedTable {
         Self::new([SpeedStep::new(0, speed)])
     }
 
+    #[inline]
+    pub(crate) fn speed(&self, busy: usize) -> f64 {
+        let reached = &self.steps[..self.steps.partition_point(|step| step.busy <= busy)];
+        reached.last().map_or(1.0, |step| step.speed)
+    }
+
     /// Also turns away a job that costs more at its speed than its fee: [`Arrival::unless_fee_is_less`].
     #[must_use]
     pub fn weighing_fees(self) -> Self {
@@ -62,8 +68,7 @@ impl SpeedTable {
 impl Policy for SpeedTable {
     #[inline]
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
-        let reached = &self.steps[..self.steps.partition_point(|step| step.busy <= arrival.busy())];
-        let decision = arrival.at_least(reached.last().map_or(1.0, |step| step.speed));
+        let decision = arrival.at_least(self.speed(arrival.busy()));
         if self.weighs_fees { arrival.unless_fee_is_less(decision) } else { decision }
     }
 }

@@ -1,7 +1,7 @@
 //! What a policy made of a trace, and its score.
 
 use immstart_core::check::{self, Violation};
-use immstart_core::{Latency, PolicyScore, Problem, Schedule, Solution, Totals};
+use immstart_core::{Baseline, Bill, Latency, PolicyScore, Problem, Schedule, Solution, Totals};
 
 use crate::Policy;
 use crate::outcome::Outcome;
@@ -45,6 +45,22 @@ impl Simulation {
         check::evaluate(&self.problem, &self.schedule)
     }
 
+    /// The number of jobs that took a machine which was off. In practice they would wait for it to boot.
+    pub fn waking_jobs(&self) -> usize {
+        // The periods that end at one instant do not overlap, so they sort by either edge.
+        let mut periods = self.schedule.off_periods().to_vec();
+        periods.sort_by(|a, b| a.to.total_cmp(&b.to).then(a.machine.cmp(&b.machine)));
+        let wakes = |&(job, &release): &(usize, &f64)| {
+            self.schedule.holds(job).any(|held| {
+                let before = periods.partition_point(|it| {
+                    (it.to, it.machine + it.machines) <= (release, held.start)
+                });
+                periods.get(before).is_some_and(|it| it.to == release && it.machine < held.end)
+            })
+        };
+        self.problem.jobs().releases().iter().enumerate().filter(wakes).count()
+    }
+
     /// The row for this simulation, beside the `optimum` of the same problem.
     pub(crate) fn score(&self, name: &str, optimum: &Solution) -> PolicyScore {
         let mut score = match (self.totals(), self.dropped) {
@@ -58,6 +74,22 @@ impl Simulation {
         };
         score.rejected_jobs = self.schedule.runs().filter(Option::is_none).count();
         score.blocked_jobs = self.blocked_jobs;
+        if let Some(energy) = score.energy {
+            let bill = Bill::of(&self.problem, &self.schedule, energy);
+            (score.money, score.carbon_kg) = (bill.money, bill.carbon_kg);
+            score.waking_jobs = self.problem.rest().off.map(|_| self.waking_jobs());
+        }
+        if !self.problem.targets().is_empty() {
+            score.missed = check::misses(&self.problem, &self.schedule);
+            let mut misses = score.missed.iter().zip(self.problem.allowed_misses());
+            let meets = score.total.is_some() && misses.all(|(missed, allowed)| missed <= allowed);
+            score.meets_targets = Some(meets);
+            let baseline = Baseline::of(&self.problem);
+            let recorded = baseline.counted_energy.unwrap_or(baseline.energy);
+            let possible = Some(recorded - optimum.total()).filter(|&saving| saving > 0.0);
+            score.share_of_saving =
+                score.total.zip(possible).map(|(total, possible)| (recorded - total) / possible);
+        }
         score
     }
 
@@ -65,9 +97,14 @@ impl Simulation {
         let jobs = self.problem.jobs();
         let first = format!("job {} at time {}", jobs.id(first), jobs.releases()[first]);
         let room = if self.problem.is_wide() { "too few free machines" } else { "no free machine" };
+        let kind = if self.problem.targets().is_empty() {
+            "without a rejection fee"
+        } else {
+            "that must run"
+        };
         match count {
-            1 => format!("1 job without a rejection fee finds {room}: {first}"),
-            _ => format!("{count} jobs without a rejection fee find {room}, first {first}"),
+            1 => format!("1 job {kind} finds {room}: {first}"),
+            _ => format!("{count} jobs {kind} find {room}, first {first}"),
         }
     }
 }

@@ -69,7 +69,16 @@ pub fn front(problem: &Problem) -> Result<Front, SolveError> {
 /// # Errors
 /// If the settings or options are not valid, no size is feasible, or the problem is unbounded.
 pub fn fleet(instance: &Instance, options: &FleetOptions) -> Result<FleetSweep, SolveError> {
-    immstart_pareto::fleet(&instance.problem_on(1)?, options, &mut Solver::new())
+    fleet_with(&instance.problem_on(1)?, options, &mut Solver::new())
+}
+
+pub(crate) fn fleet_with(
+    problem: &Problem,
+    options: &FleetOptions,
+    solver: &mut Solver,
+) -> Result<FleetSweep, SolveError> {
+    let sweep = immstart_pareto::fleet(problem, options, solver)?;
+    Ok(sweep.with_fewest_for_a_policy(immstart_online::fewest_machines(problem)))
 }
 
 /// How far are the shipped online policies from the optimum?

@@ -193,5 +193,9 @@ pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
 
 fn speed_table(comparison: &Comparison, score: &PolicyScore) -> Option<String> {
     let table = lay_out(&shared::speed_table(comparison, score)?, "", None);
-    Some(format!("To deploy {}, {}:\n{table}", score.name, human::table_rule(comparison.problem())))
+    Some(format!(
+        "To deploy {}, {}:\n{table}",
+        score.name,
+        human::table_rule(comparison.problem(), score)
+    ))
 }

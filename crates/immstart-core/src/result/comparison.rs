@@ -34,10 +34,12 @@ impl Comparison {
     }
 
     /// The row that is nearest to the optimum of all the jobs; the first among equals. One that was scored on only
-    /// some jobs is not ranked with the others, and is the answer only if none of those is feasible.
+    /// some jobs is not ranked with the others, and is the answer only if none of those is feasible. A row that
+    /// misses a target never is.
     pub fn best(&self) -> Option<&PolicyScore> {
         let is_whole = |row: &PolicyScore| row.scored_on.jobs == self.problem().jobs().len();
-        self.least(|row| row.ratio.filter(|_| is_whole(row))).or(self.least(|row| row.ratio))
+        self.least(|row| row.ranked_ratio().filter(|_| is_whole(row)))
+            .or(self.least(PolicyScore::ranked_ratio))
     }
 
     /// The row with the least [`held_out_ratio`](PolicyScore::held_out_ratio); the first among equals.
@@ -101,6 +103,18 @@ pub struct PolicyScore {
     pub rejected_jobs: usize,
     /// How many of those found no free machine.
     pub blocked_jobs: usize,
+    /// Where machines switch off, the number of jobs that took one which was off, and would wait for it to boot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub waking_jobs: Option<usize>,
+    /// Under targets, whether it is feasible and meets them all on the jobs that it was scored on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub meets_targets: Option<bool>,
+    /// For each target, the number of those jobs that miss it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub missed: Vec<usize>,
+    /// Under targets, the energy that it saves against the baseline over what the optimum saves, if that is any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub share_of_saving: Option<f64>,
     /// The durations of the jobs that it runs.
     pub latency: Option<Latency>,
     /// The best total for the jobs that it was scored on.
@@ -110,7 +124,7 @@ pub struct PolicyScore {
     /// The total over the optimum; also missing unless the optimum is positive or equals the total.
     pub ratio: Option<f64>,
     /// Its ratio on the later half of the jobs alone, which a fitted policy has not seen. Every row has the same jobs
-    /// here. It is missing where the policy is infeasible on them, or was not scored.
+    /// here. It is missing where the policy is infeasible on them, misses a target there, or was not scored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub held_out_ratio: Option<f64>,
     /// The jobs that it was scored on.
@@ -121,6 +135,12 @@ pub struct PolicyScore {
 }
 
 impl PolicyScore {
+    /// Its ratio, unless it misses a target: that would be no merit.
+    #[doc(hidden)]
+    pub fn ranked_ratio(&self) -> Option<f64> {
+        self.ratio.filter(|_| self.meets_targets != Some(false))
+    }
+
     /// The row of a valid schedule with these `totals`, for the same jobs as `optimum`.
     #[doc(hidden)]
     pub fn feasible(
@@ -145,6 +165,7 @@ impl PolicyScore {
             carbon_kg: bill.carbon_kg,
             rejection_fees: Some(totals.rejection_fees),
             rejected_jobs: totals.rejected_jobs,
+            meets_targets: None,
             latency: Some(latency),
             ratio,
             ..Self::infeasible(name, optimum, "")
@@ -171,6 +192,10 @@ impl PolicyScore {
             rejection_fees: None,
             rejected_jobs: 0,
             blocked_jobs: 0,
+            waking_jobs: None,
+            meets_targets: (!optimum.problem().targets().is_empty()).then_some(false),
+            missed: Vec::new(),
+            share_of_saving: None,
             latency: None,
             optimum: optimum.total(),
             optimum_status: optimum.status(),
@@ -203,6 +228,9 @@ pub struct PolicyParameters {
     /// The speed by the number of busy machines, which rises from 0.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub speed_table: Vec<SpeedStep>,
+    /// For `on-time`: a job may be late if that saves more energy than this, while its target has misses to spare.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub late_if_saving: Option<f64>,
     /// The seconds for which a machine idles before it switches off.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timeout: Option<f64>,

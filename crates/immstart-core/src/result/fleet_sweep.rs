@@ -118,6 +118,7 @@ pub struct FleetSweep {
     problem: Problem,
     sizes: Vec<FleetSize>,
     best: Option<FleetSize>,
+    fewest_for_a_policy: Option<usize>,
     is_complete: bool,
     solve_time: Duration,
 }
@@ -135,7 +136,27 @@ impl FleetSweep {
         let is_cheapest = |cost: f64| has_best && cost - least <= ROUNDING * least.abs();
         let best = costs().find(|&(cost, _)| !problem.targets().is_empty() || is_cheapest(cost));
         let best = best.map(|(_, size)| size);
-        Self { problem, sizes, best, is_complete: true, solve_time: Duration::ZERO }
+        Self {
+            problem,
+            sizes,
+            best,
+            fewest_for_a_policy: None,
+            is_complete: true,
+            solve_time: Duration::ZERO,
+        }
+    }
+
+    /// Records the answer of a simulation.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_fewest_for_a_policy(self, fewest_for_a_policy: Option<usize>) -> Self {
+        Self { fewest_for_a_policy, ..self }
+    }
+
+    /// Under targets, the fewest machines with which running every job at top speed meets them, which takes no
+    /// knowledge of the future. It is missing if there is no such number, or no top speed.
+    pub fn fewest_for_a_policy(&self) -> Option<usize> {
+        self.fewest_for_a_policy
     }
 
     /// Records whether every size that was asked for is there.

@@ -119,6 +119,7 @@ impl Content for FleetSweep {
             problem: problem_name(self.problem()),
             complete: self.is_complete(),
             best: self.best(),
+            fewest_for_a_policy[?]: self.fewest_for_a_policy(),
             energy_caveat[?]: extra.caveat(),
             tariff[?]: constant(self.problem(), EnergyIn::Money),
             carbon[?]: constant(self.problem(), EnergyIn::Carbon),

@@ -1,12 +1,13 @@
 //! The policies of every comparison. A new one is an entry of [`SHIPPED`].
 
+mod on_time;
 mod scorer;
 mod search;
 mod speeds;
 mod table;
 mod timeout;
 
-use immstart_core::{PolicyScore, SolveError};
+use immstart_core::{PolicyScore, Problem, SolveError};
 pub(crate) use scorer::Scorer;
 
 use self::speeds::Speeds;
@@ -14,19 +15,48 @@ use crate::{Decision, OwnBest};
 
 type Scored = Result<PolicyScore, SolveError>;
 
+type Score = fn(&mut Scorer<'_>, &str) -> Scored;
+
 pub(crate) struct Shipped {
     pub name: &'static str,
-    needs_switch_off: bool,
-    score: fn(&mut Scorer<'_>, &str) -> Scored,
+    /// Whether it is fitted on the earlier half of the jobs, and scored on the later.
+    pub is_fitted: bool,
+    needs: Needs,
+    score: Score,
+}
+
+#[derive(Clone, Copy)]
+enum Needs {
+    Nothing,
+    SwitchOff,
+    Targets,
 }
 
 impl Shipped {
-    const fn speeds(name: &'static str, score: fn(&mut Scorer<'_>, &str) -> Scored) -> Self {
-        Self { name, needs_switch_off: false, score }
+    const fn speeds(name: &'static str, score: Score) -> Self {
+        Self { name, is_fitted: false, needs: Needs::Nothing, score }
     }
 
-    const fn switching(name: &'static str, score: fn(&mut Scorer<'_>, &str) -> Scored) -> Self {
-        Self { name, needs_switch_off: true, score }
+    const fn fitted(name: &'static str, needs: Needs, score: Score) -> Self {
+        Self { name, is_fitted: true, needs, score }
+    }
+
+    const fn switching(name: &'static str, score: Score) -> Self {
+        Self { name, is_fitted: false, needs: Needs::SwitchOff, score }
+    }
+
+    /// The setting without which it means nothing, if `problem` lacks that.
+    pub(crate) fn lack(&self, problem: &Problem) -> Option<&'static str> {
+        match self.needs {
+            Needs::Nothing => None,
+            Needs::SwitchOff => problem.rest().off.is_none().then_some("wake_energy"),
+            Needs::Targets => problem.targets().is_empty().then_some("target"),
+        }
+    }
+
+    pub(crate) fn score(&self, scorer: &mut Scorer<'_>) -> Scored {
+        scorer.control.check()?;
+        (self.score)(scorer, self.name)
     }
 }
 
@@ -42,7 +72,8 @@ pub(crate) const SHIPPED: &[Shipped] = &[
         let speed = scorer.best_single_speed()?;
         Ok(scorer.score_at(name, speed, scorer.break_even()))
     }),
-    Shipped::speeds("speed-table", table::fit_and_score),
+    Shipped::fitted("speed-table", Needs::Nothing, table::fit_and_score),
+    Shipped::fitted("on-time", Needs::Targets, on_time::fit_and_score),
     Shipped::switching("never-off", |scorer, name| timeout::score(scorer, name, f64::INFINITY)),
     Shipped::switching("off-at-once", |scorer, name| timeout::score(scorer, name, 0.0)),
     Shipped::switching("break-even-timeout", |scorer, name| {
@@ -53,15 +84,6 @@ pub(crate) const SHIPPED: &[Shipped] = &[
         timeout::score(scorer, name, seconds)
     }),
 ];
-
-/// A row for each shipped policy that applies.
-pub(crate) fn score_all(scorer: &mut Scorer<'_>) -> Result<Vec<PolicyScore>, SolveError> {
-    let can_switch_off = scorer.problem().rest().off.is_some();
-    let applying = SHIPPED.iter().filter(|policy| can_switch_off || !policy.needs_switch_off);
-    applying
-        .map(|policy| scorer.control.check().and_then(|()| (policy.score)(scorer, policy.name)))
-        .collect()
-}
 
 fn top_speed(scorer: &mut Scorer<'_>, name: &str) -> Scored {
     let speed = Speeds::of(scorer.problem().fleet().power()).highest;

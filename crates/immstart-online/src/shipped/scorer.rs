@@ -1,6 +1,6 @@
 //! What the shipped policies share while they are fitted and scored.
 
-use immstart_core::{Control, ModelError, PolicyScore, Problem, Solution, SolveError};
+use immstart_core::{Control, PolicyScore, Problem, Solution, SolveError, SpeedStep};
 
 use super::search::Search;
 use crate::held_out::HeldOut;
@@ -8,8 +8,8 @@ use crate::{Policy, SpeedTable, WithTimeout, simulate};
 
 pub(crate) struct Scorer<'a> {
     pub(super) optimum: &'a Solution,
-    /// Or why the trace has no halves.
-    pub(super) held_out: &'a Result<HeldOut, ModelError>,
+    /// Or why there is none.
+    pub(super) held_out: &'a Result<HeldOut, String>,
     pub(super) control: &'a Control,
     best_single_speed: Option<f64>,
 }
@@ -17,7 +17,7 @@ pub(crate) struct Scorer<'a> {
 impl<'a> Scorer<'a> {
     pub(crate) fn new(
         optimum: &'a Solution,
-        held_out: &'a Result<HeldOut, ModelError>,
+        held_out: &'a Result<HeldOut, String>,
         control: &'a Control,
     ) -> Self {
         Self { optimum, held_out, control, best_single_speed: None }
@@ -29,7 +29,7 @@ impl<'a> Scorer<'a> {
 
     /// The idle time that costs as much as switching off and waking; infinite if none does.
     pub(super) fn break_even(&self) -> f64 {
-        self.problem().rest().break_even().unwrap_or(f64::INFINITY)
+        self.problem().in_joules().rest().break_even().unwrap_or(f64::INFINITY)
     }
 
     /// A search for speeds on `problem`, whose machines switch off at the break-even time.
@@ -53,6 +53,25 @@ impl<'a> Scorer<'a> {
         score
     }
 
+    /// The row of what `fit` makes of the earlier half, on the later: a policy, its table and its saving for lateness.
+    pub(super) fn fit_and_score<P: Policy>(
+        &self,
+        name: &str,
+        fit: impl FnOnce(&Problem) -> Result<(P, Vec<SpeedStep>, Option<f64>), SolveError>,
+    ) -> Result<PolicyScore, SolveError> {
+        let HeldOut { earlier, optimum } = match self.held_out {
+            Ok(held_out) => held_out,
+            Err(reason) => return Ok(PolicyScore::infeasible(name, self.optimum, reason)),
+        };
+        let (policy, mut steps, late_if_saving) = fit(earlier)?;
+        let mut score =
+            score_against(optimum, name, &mut WithTimeout::new(policy, self.break_even()));
+        steps.dedup_by_key(|step| step.speed);
+        (score.parameters.speed_table, score.parameters.late_if_saving) = (steps, late_if_saving);
+        score.held_out_ratio = score.ranked_ratio();
+        Ok(score)
+    }
+
     /// The row of one speed with `timeout`, on the whole trace.
     pub(super) fn score_at(&self, name: &str, speed: f64, timeout: f64) -> PolicyScore {
         let mut score = self.score(name, SpeedTable::constant(speed), timeout);
@@ -62,11 +81,7 @@ impl<'a> Scorer<'a> {
 }
 
 /// The row of `policy` on the jobs of `optimum`.
-pub(super) fn score_against(
-    optimum: &Solution,
-    name: &str,
-    policy: &mut impl Policy,
-) -> PolicyScore {
+fn score_against(optimum: &Solution, name: &str, policy: &mut impl Policy) -> PolicyScore {
     let mut score = simulate(optimum.problem(), policy).score(name, optimum);
     score.parameters.timeout = policy.fixed_timeout().filter(|timeout| timeout.is_finite());
     score

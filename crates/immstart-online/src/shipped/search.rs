@@ -9,7 +9,7 @@ use immstart_core::{Control, Problem, SolveError};
 use super::speeds::Speeds;
 use crate::outcome::Outcome;
 use crate::policy::cheapest_alone;
-use crate::{SpeedTable, WithTimeout};
+use crate::{OnTime, Policy, SpeedTable, WithTimeout};
 
 /// The grid has as many points as simulate this many jobs, within [`GRID_POINTS`].
 const GRID_JOBS: usize = 3_000_000;
@@ -20,13 +20,13 @@ const MOST_STEPS: usize = 200;
 /// How good a simulation is; less is better. The count leads a search out of infeasible speeds.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(super) struct Merit {
-    dropped_jobs: usize,
+    shortfall: usize,
     total: f64,
 }
 
 impl Merit {
     pub(super) fn is_feasible(self) -> bool {
-        self.total.is_finite()
+        self.shortfall == 0 && self.total.is_finite()
     }
 }
 
@@ -36,31 +36,45 @@ pub(super) struct Candidate {
     pub merit: Merit,
 }
 
+/// What a policy makes of a table.
+#[derive(Clone, Copy)]
+pub(super) enum Rule {
+    Plain,
+    WeighingFees,
+    /// With the saving for which a job may be late.
+    OnTime(Option<f64>),
+}
+
 pub(super) struct Search<'a> {
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     pub speeds: Speeds,
     timeout: f64,
-    weighs_fees: bool,
+    rule: Rule,
     control: &'a Control,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(problem: &'a Problem, timeout: f64, control: &'a Control) -> Self {
         let speeds = Speeds::of(problem.fleet().power());
-        Self { problem, speeds, timeout, weighs_fees: false, control }
+        Self { problem, speeds, timeout, rule: Rule::Plain, control }
     }
 
-    /// Scores every table as [`SpeedTable::weighing_fees`].
-    pub(super) fn weighing_fees(self) -> Self {
-        Self { weighs_fees: self.problem.has_rejection_fees(), ..self }
+    pub(super) fn with_rule(self, rule: Rule) -> Self {
+        Self { rule, ..self }
     }
 
     pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {
         self.control.check()?;
-        let table = if self.weighs_fees { table.weighing_fees() } else { table };
-        let outcome = Outcome::of(self.problem, &mut WithTimeout::new(table, self.timeout));
-        let dropped_jobs = outcome.dropped.map_or(0, |(count, _)| count);
-        Ok(Merit { dropped_jobs, total: outcome.total() })
+        Ok(match self.rule {
+            Rule::Plain => self.merit_of(table),
+            Rule::WeighingFees => self.merit_of(table.weighing_fees()),
+            Rule::OnTime(saving) => self.merit_of(OnTime::new(table).late_if_saving(saving)),
+        })
+    }
+
+    fn merit_of(&self, policy: impl Policy) -> Merit {
+        let outcome = Outcome::of(self.problem, &mut WithTimeout::new(policy, self.timeout));
+        Merit { shortfall: outcome.shortfall(), total: outcome.total() }
     }
 
     /// The best speed for all jobs alike, to a relative `precision`.

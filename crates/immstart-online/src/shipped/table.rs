@@ -4,14 +4,12 @@
 //! first half never reaches. It then moves one row at a time, keeping the speeds from falling as the fleet fills.
 //! A job that costs more at its row's speed than its fee is turned away, so a fast row also keeps long jobs out.
 
-use immstart_core::{PolicyScore, Problem, SolveError, SpeedStep};
+use immstart_core::{Problem, SolveError, SpeedStep};
 
-use super::scorer::score_against;
-use super::search::{Candidate, Merit, Search};
+use super::search::{Candidate, Merit, Rule, Search};
 use super::speeds::Speeds;
 use super::{Scored, Scorer};
-use crate::held_out::HeldOut;
-use crate::{SpeedTable, WithTimeout};
+use crate::SpeedTable;
 
 /// The curves are base speed · (machines / free machines)^steepness.
 const STEEPNESS: [f64; 5] = [0.125, 0.25, 0.5, 1.0, 2.0];
@@ -23,25 +21,18 @@ const RESERVE: usize = 5;
 const RESERVE_ROWS: u32 = 6;
 
 pub(super) fn fit_and_score(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    let HeldOut { earlier, optimum } = match scorer.held_out {
-        Ok(held_out) => held_out,
-        Err(fault) => {
-            let reason = format!(
-                "the trace cannot be split into a part to fit and a part to score: {fault}"
-            );
-            return Ok(PolicyScore::infeasible(name, scorer.optimum, reason));
-        }
-    };
-    let mut steps = match fit_with_reserve(scorer, earlier)? {
-        Some(steps) => steps,
-        None => fit(scorer, earlier)?.0,
-    };
-    steps.dedup_by_key(|step| step.speed);
-    let table = SpeedTable::new(steps.clone()).weighing_fees();
-    let mut score = score_against(optimum, name, &mut WithTimeout::new(table, scorer.break_even()));
-    score.held_out_ratio = score.ratio;
-    score.parameters.speed_table = steps;
-    Ok(score)
+    scorer.fit_and_score(name, |earlier| {
+        let steps = match fit_with_reserve(scorer, earlier)? {
+            Some(steps) => steps,
+            None => fit(&search(scorer, earlier))?.0,
+        };
+        Ok((SpeedTable::new(steps.clone()).weighing_fees(), steps, None))
+    })
+}
+
+fn search<'a>(scorer: &'a Scorer<'_>, problem: &'a Problem) -> Search<'a> {
+    let rule = if problem.has_rejection_fees() { Rule::WeighingFees } else { Rule::Plain };
+    scorer.search(problem).with_rule(rule)
 }
 
 /// Where rows start: one for each count on a small fleet, and otherwise ever closer as the fleet fills.
@@ -68,18 +59,27 @@ fn fit_with_reserve(
         return Ok(None);
     }
     let smaller = problem.with_machines(fleet.machines() - fleet.machines() / RESERVE)?;
-    let (mut steps, merit) = fit(scorer, &smaller)?;
-    let (reserve, speeds) = (fleet.units() - smaller.fleet().units(), Speeds::of(fleet.power()));
-    for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
-        let doubled = 2.0 * steps[steps.len() - 1].speed;
-        steps.push(SpeedStep::new(fleet.units() - free, speeds.deployable(doubled)));
-    }
+    let (mut steps, merit) = fit(&search(scorer, &smaller))?;
+    double_through_reserve(&mut steps, problem, &smaller);
     Ok(merit.is_feasible().then_some(steps))
 }
 
-fn fit(scorer: &Scorer<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
-    let search = &scorer.search(problem).weighing_fees();
-    let (mut best, mut best_merit) = best_curve(search, problem.fleet().units())?;
+/// Adds rows for the machines that `problem` has beyond those of `smaller`, each twice as fast as the one before.
+pub(super) fn double_through_reserve(
+    steps: &mut Vec<SpeedStep>,
+    problem: &Problem,
+    smaller: &Problem,
+) {
+    let (units, speeds) = (problem.fleet().units(), Speeds::of(problem.fleet().power()));
+    let reserve = units - smaller.fleet().units();
+    for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
+        let doubled = 2.0 * steps[steps.len() - 1].speed;
+        steps.push(SpeedStep::new(units - free, speeds.deployable(doubled)));
+    }
+}
+
+fn fit(search: &Search<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+    let (mut best, mut best_merit) = best_curve(search)?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {
             let before = best_merit;
@@ -102,7 +102,8 @@ fn fit(scorer: &Scorer<'_>, problem: &Problem) -> Result<(Vec<SpeedStep>, Merit)
     Ok((best, best_merit))
 }
 
-fn best_curve(search: &Search<'_>, machines: usize) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+pub(super) fn best_curve(search: &Search<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+    let machines = search.problem.fleet().units();
     let thresholds = thresholds(machines);
     let curve = |base: f64, steepness: f64| -> Vec<SpeedStep> {
         let speed = |busy| base * (machines as f64 / (machines - busy) as f64).powf(steepness);

@@ -21,6 +21,7 @@ pub(super) fn score(scorer: &mut Scorer<'_>, name: &str, seconds: f64) -> Scored
 /// No timeout changes which machine a job takes, so the gaps are fixed. Between two of their lengths the energy only
 /// rises with the timeout, so the best is 0 or the length of a gap.
 pub(super) fn best(problem: &Problem, speed: f64) -> f64 {
+    let problem = &problem.in_joules();
     let rest = problem.rest();
     let Some(off) = rest.off else { return f64::INFINITY };
     let never_off = &mut WithTimeout::new(SpeedTable::constant(speed), f64::INFINITY);

@@ -3,6 +3,7 @@
 mod contest;
 mod schedules;
 mod simulator;
+mod targets;
 mod wide;
 
 use immstart_core::{Comparison, PolicyScore, Problem, SolveError};

@@ -106,14 +106,26 @@ pub fn jobs_on_machines(problem: &Problem) -> String {
     )
 }
 
-/// How to apply a fitted table of speeds to the jobs of `problem`, as a clause.
-pub fn table_rule(problem: &Problem) -> String {
+/// How to apply the table of speeds that `policy` was fitted to, as a clause.
+pub fn table_rule(problem: &Problem, policy: &PolicyScore) -> String {
+    let listed = format!("the speed for the number of {}s that it finds busy", unit_name(problem));
+    if policy.name == "on-time" {
+        let late = policy.parameters.late_if_saving.map(|saving| {
+            format!(
+                ". Let it be late if that saves over {}, while its target has had under three quarters of the misses that it allows so far",
+                total(problem, saving)
+            )
+        });
+        return format!(
+            "give each job the cheapest speed that keeps it on time (the cheapest of all if none does), but at least {listed}{}",
+            late.unwrap_or_default()
+        );
+    }
     let fees = ", and turn it away if it would then cost more than its fee";
-    let fees = if problem.has_rejection_fees() { fees } else { "" };
+    let fees = if has_fees(problem) { fees } else { "" };
     let has_tables = problem.fleet().power().classes().len() > 0;
     let level = if has_tables { ", or the next level of its class" } else { "" };
-    let unit = unit_name(problem);
-    format!("give each job the speed for the number of {unit}s that it finds busy{level}{fees}")
+    format!("give each job {listed}{level}{fees}")
 }
 
 /// What jobs hold: "slot" where they share machines, and else "machine".

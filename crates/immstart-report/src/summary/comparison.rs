@@ -1,7 +1,7 @@
 //! Policies beside the optimum.
 
 use immstart_core::internal::Usage;
-use immstart_core::{Comparison, PolicyScore, Status};
+use immstart_core::{Comparison, PolicyScore, Problem, Status};
 
 use super::Summary;
 use super::columns::Columns;
@@ -16,7 +16,12 @@ impl Summary for Comparison {
         let Some((best, ratio)) = self.best().and_then(|best| Some((best, best.ratio?))) else {
             let total = human::total(problem, self.optimum().total());
             let is_none_feasible = self.policies().iter().all(|policy| policy.total.is_none());
-            let rest = if is_none_feasible { ", and no policy is feasible" } else { "" };
+            let rest = match self.policies() {
+                [] => "",
+                _ if is_none_feasible => ", and no policy is feasible",
+                _ if !problem.targets().is_empty() => ", and no policy meets the targets",
+                _ => "",
+            };
             return vec![format!("For {who}, the best schedule costs {total}{rest}.")];
         };
         let reference = if best.optimum_status == Status::Optimal {
@@ -35,7 +40,10 @@ impl Summary for Comparison {
             shortened(&best.name, 60)
         );
         if let Some(part) = part_scored(self, best) {
-            return vec![format!("{verdict} on {part}.")];
+            return [format!("{verdict} on {part}.")]
+                .into_iter()
+                .chain(on_unseen_jobs(self))
+                .collect();
         }
         let energies = [
             best.energy.unwrap_or(0.0),
@@ -52,7 +60,7 @@ impl Summary for Comparison {
                 super::share_of_jobs(problem, best.rejected_jobs)
             )
         });
-        [verdict + ".", energies].into_iter().chain(rejected).collect()
+        [verdict + ".", energies].into_iter().chain(rejected).chain(on_unseen_jobs(self)).collect()
     }
 
     fn tables(&self, options: &Options, _: usize) -> Vec<Table> {
@@ -80,12 +88,19 @@ impl Summary for Comparison {
         };
         columns.text("ratio", "ratio", |policy| policy.ratio.filter(|_| whole(policy)).map(ratio));
         columns.text("later half", "held_out_ratio", |policy| policy.held_out_ratio.map(ratio));
+        columns.text("targets", "", |policy| {
+            policy.meets_targets.map(|meets| if meets { "met" } else { "missed" }.into())
+        });
+        columns.text("of the saving", "", |policy| policy.share_of_saving.map(human::percent));
         columns.usage(units, |policy| {
             whole(policy).then_some(Usage::new(policy.energy?, policy.money, policy.carbon_kg))
         });
         columns.latency(|policy| policy.latency);
         columns.rejected(problem, |policy| {
             (whole(policy) || policy.total.is_none()).then_some(policy.rejected_jobs)
+        });
+        columns.text("woke a machine", "waking_jobs", |it| {
+            it.waking_jobs.filter(|_| whole(it)).map(human::count)
         });
         if human::shows_qos(problem) {
             columns.amounts(&human::qos_name(problem), "qos", units.qos_ladder(), |it| {
@@ -101,8 +116,26 @@ impl Summary for Comparison {
         if self.best_held_out().is_some() {
             columns.say("“Later half” is the ratio on the later half of the jobs alone.");
         }
+        if self.policies().iter().any(|policy| policy.share_of_saving.is_some()) {
+            columns.say("“Of the saving” is a policy's share of what the optimum of the same jobs saves against the baseline.");
+        }
+        if self.policies().iter().any(|policy| policy.waking_jobs > Some(0)) {
+            columns.say("A job that woke a machine would in practice wait for it to boot.");
+        }
         vec![columns.finish()]
     }
+}
+
+/// What the best of the fitted policies that meet the targets does on the jobs that it has not seen.
+fn on_unseen_jobs(comparison: &Comparison) -> Option<String> {
+    let meeting = comparison.policies().iter().filter(|policy| policy.meets_targets == Some(true));
+    let fitted = meeting
+        .filter_map(|it| Some((it.share_of_saving?, &it.name, part_scored(comparison, it)?)));
+    let (share, name, part) = fitted.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(format!(
+        "On {part}, which it was not fitted to, “{name}” meets the targets and gets {} of the optimum's saving.",
+        human::percent(share)
+    ))
 }
 
 fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
@@ -120,11 +153,20 @@ fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
     });
     let remarks = [
         policy.reason.as_ref().map(|reason| format!("infeasible: {reason}")),
+        missed(problem, policy),
         fitted.speed.map(|speed| format!("every job at speed {}", number(speed))),
         fitted.timeout.map(|timeout| format!("off after {} of idling", duration(timeout))),
         part,
     ];
     remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+/// How many jobs miss each target, if those are too many for one.
+fn missed(problem: &Problem, policy: &PolicyScore) -> Option<String> {
+    let counts = policy.missed.iter().zip(problem.targets());
+    let counts = counts.map(|(&missed, target)| format!("{} on {target}", human::count(missed)));
+    (policy.meets_targets == Some(false) && policy.total.is_some())
+        .then(|| format!("misses: {}", super::listed(counts)))
 }
 
 /// The speeds that `policy` was fitted to, if it has a table of them and is feasible.

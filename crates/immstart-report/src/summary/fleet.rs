@@ -65,7 +65,13 @@ impl Summary for FleetSweep {
                 share_of_jobs(problem, rejected)
             ),
         };
-        vec![first, figures]
+        let online = self.fewest_for_a_policy().map(|fewest| {
+            format!(
+                "Without knowing the future, running every job at top speed meets them on {}.",
+                counted(fewest, "machine")
+            )
+        });
+        [first].into_iter().chain(online).chain([figures]).collect()
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {

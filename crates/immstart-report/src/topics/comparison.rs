@@ -104,19 +104,25 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
         },
         ratio: Some(1.0),
         verdict: "1×".into(),
-        parts: shares::of_total(problem, totals.qos, totals.energy, totals.rejection_fees),
+        parts: shares::of_total(problem, totals.qos, totals.counted_energy, totals.rejection_fees),
     }];
     let is_whole = |policy: &&PolicyScore| human::part_scored(comparison, policy).is_none();
     rows.extend(comparison.policies().iter().filter(is_whole).map(|policy| Row {
         name: &policy.name,
         ratio: policy.ratio,
         verdict: match (policy.ratio, policy.total) {
+            (Some(ratio), _) if policy.meets_targets == Some(false) => {
+                format!("{}×, misses a target", number(ratio))
+            }
             (Some(ratio), _) => format!("{}×", number(ratio)),
             (None, Some(total)) => format!("total {}", human::total(problem, total)),
             (None, None) => policy.status.name().into(),
         },
-        parts: policy.qos.zip(policy.energy).and_then(|(qos, energy)| {
-            shares::of_total(problem, qos, energy, policy.rejection_fees.unwrap_or(0.0))
+        parts: policy.qos.zip(policy.total).and_then(|(qos, total)| {
+            // The total has the energy as the problem counts it.
+            let (fees, weight) = (policy.rejection_fees?, problem.objective().energy_weight());
+            let counted = if weight > 0.0 { (total - qos - fees) / weight } else { 0.0 };
+            shares::of_total(problem, qos, counted, fees)
         }),
     }));
     sort(&mut rows[1..]);
@@ -173,7 +179,11 @@ fn figures(comparison: &Comparison) -> Vec<Figure> {
 }
 
 fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Section> {
-    let text = format!("To deploy “{}”, {}.", policy.name, human::table_rule(comparison.problem()));
+    let text = format!(
+        "To deploy “{}”, {}.",
+        policy.name,
+        human::table_rule(comparison.problem(), policy)
+    );
     Some(
         Section::new("The fitted table", text)
             .with_table(summary::comparison::speed_table(comparison, policy)?),

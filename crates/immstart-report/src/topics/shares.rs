@@ -10,7 +10,7 @@ const HEIGHT: f64 = 24.0;
 /// A part: the class that colours it, its name and its size.
 pub(super) type Part = (&'static str, String, f64);
 
-/// The terms of a weighted sum; none under a budget, where the total has only one.
+/// The terms of a weighted sum; none under a budget or targets, where the total has only one.
 pub(super) fn of_total(problem: &Problem, qos: f64, energy: f64, fees: f64) -> Option<[Part; 3]> {
     let weight = problem.objective().energy_weight();
     let energy_name = if weight == 1.0 {
@@ -18,13 +18,15 @@ pub(super) fn of_total(problem: &Problem, qos: f64, energy: f64, fees: f64) -> O
     } else {
         format!("{} × energy", human::number(weight))
     };
-    (problem.objective().budget().is_none() && qos >= 0.0).then(|| {
-        [
-            ("area blue", human::qos_name(problem), qos),
-            ("area green", energy_name, weight * energy),
-            ("area orange", "rejection fees".into(), fees),
-        ]
-    })
+    (problem.objective().budget().is_none() && problem.targets().is_empty() && qos >= 0.0).then(
+        || {
+            [
+                ("area blue", human::qos_name(problem), qos),
+                ("area green", energy_name, weight * energy),
+                ("area orange", "rejection fees".into(), fees),
+            ]
+        },
+    )
 }
 
 pub(super) fn total_chart(parts: &[Part]) -> Option<Chart> {

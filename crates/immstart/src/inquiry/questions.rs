@@ -105,7 +105,7 @@ impl Inquiry<'_> {
             .given(settings.machine_cost, FleetOptions::with_machine_cost)
             .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
         let sweep = self.timed("solve", |this| {
-            immstart_pareto::fleet(&problem, &options, &mut this.solver())
+            crate::questions::fleet_with(&problem, &options, &mut this.solver())
         })?;
         if is_capped
             && problem.targets().is_empty()
@@ -138,6 +138,7 @@ impl Inquiry<'_> {
         let problem = self.setup(input)?.problem()?;
         self.note_origin(&problem);
         self.note_default_weight(&problem);
+        contest = contest.given(self.settings.policies.clone(), Contest::with_shipped);
         for (name, file) in &self.settings.schedule {
             let schedule =
                 self.settings.read_options().read_schedule(source(file), problem.jobs())?;

@@ -50,6 +50,8 @@ settings! {
         machine_costs: Option<Vec<f64>> = "A,B,…" by value::numbers;
     }
     "Policies" {
+        /// Run only these of the shipped policies, or none [default: all that apply]
+        policies: Option<Vec<String>> = "A,B,…" by value::policies;
         /// Also score your own schedule: CSV with id, speed or duration, and optionally rejected; repeatable
         schedule: Vec<(String, PathBuf)> = "NAME=FILE" by value::named_file;
     }

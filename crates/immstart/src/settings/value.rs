@@ -72,6 +72,11 @@ pub(super) fn numbers(text: &str) -> Result<Vec<f64>, String> {
     text.split(',').map(number).collect()
 }
 
+pub(super) fn policies(text: &str) -> Result<Vec<String>, String> {
+    let names = text.split(',').map(str::trim).filter(|name| !["", "none"].contains(name));
+    Ok(names.map(Into::into).collect())
+}
+
 pub(super) fn points(text: &str) -> Result<usize, String> {
     let most = FrontOptions::POINT_LIMIT;
     let points = count(text).ok().filter(|points| (2..=most).contains(points));
