@@ -58,6 +58,8 @@ pub(super) enum Change {
     Space(f64),
     /// Widths this many times as great, less a little, so that they share no factor.
     Widen(usize),
+    /// These classes in turn.
+    Classes(&'static [&'static str]),
 }
 
 impl Case {
@@ -153,9 +155,14 @@ impl Change {
             Self::Repeat(copies) => (copies, 0.0, 1),
             Self::Space(seconds) => (1, seconds, 1),
             Self::Widen(factor) => (1, 0.0, factor),
+            Self::Classes(_) => (1, 0.0, 1),
         };
         let (jobs, is_wide) = (&instance.jobs, factor * instance.jobs.widest() > 1);
-        let mut csv = String::from(if is_wide { "release,work,width\n" } else { "release,work\n" });
+        let mut csv = String::from(match self {
+            Self::Classes(_) => "release,work,class\n",
+            _ if is_wide => "release,work,width\n",
+            _ => "release,work\n",
+        });
         // A copy begins when the one before it has ended, at the recorded speed.
         let ends = jobs.releases().iter().zip(jobs.works()).map(|(release, work)| release + work);
         let period = ends.fold(0.0, f64::max) - jobs.first_release();
@@ -163,7 +170,9 @@ impl Change {
             for (rank, index) in jobs.by_release().enumerate() {
                 let release = jobs.releases()[index] + copy as f64 * period + rank as f64 * spacing;
                 write!(csv, "{release},{}", jobs.works()[index])?;
-                if is_wide {
+                if let Self::Classes(names) = self {
+                    write!(csv, ",{}", names[rank % names.len()])?;
+                } else if is_wide {
                     write!(csv, ",{}", factor * jobs.width(index) - rank % factor.min(3))?;
                 }
                 csv.push('\n');

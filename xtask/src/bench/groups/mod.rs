@@ -6,6 +6,7 @@ mod overhead;
 mod python;
 mod release;
 mod searches;
+mod service;
 mod sum;
 mod switch_off;
 mod widths;
@@ -45,6 +46,8 @@ pub(super) const GROUPS: &[Group] = &[
     Group { name: "wide-logs", run: widths::on_whole_logs },
     Group { name: "wide-scaling", run: widths::growth },
     Group { name: "python", run: python::run },
+    Group { name: "signals", run: service::classes_and_signals },
+    Group { name: "targets", run: service::targets },
 ];
 
 /// Prints `table` with a row for each case against `peer` on the network that `build` makes.

@@ -9,17 +9,17 @@ use crate::bench::Bench;
 use crate::bench::cases::{Case, HPC2N, METACENTRUM, RICC};
 use crate::bench::report::{Ratio, Table, gap, optional, seconds};
 
-/// Prints the time of each case with some further flags, over its time without them.
+/// Each case comes with the further flags of its plain solve, and a question. Prints the ratio of their times.
 pub(super) fn against_plain_solves(
     bench: &mut Bench<'_>,
     title: &'static str,
-    cases: &[(Case, &str)],
+    cases: &[(Case, &str, String)],
 ) -> Result<()> {
     let mut table = Table::new(title, &["Case", "Time", "Plain solve", "Ratio", "Gap"]);
-    for (case, flags) in cases {
+    for (case, plain, question) in cases {
         let Some(input) = bench.input(case)? else { continue };
-        let plain = bench.ours.solve("", &input, 1)?.solve_seconds;
-        let answer = bench.ours.ask_within_cap(&format!("solve {flags}"), &input, 1)?;
+        let plain = bench.ours.solve(plain, &input, 1)?.solve_seconds;
+        let answer = bench.ours.ask_within_cap(question, &input, 1)?;
         let time = bench.ours.timing(answer.as_ref());
         table.rows.push(vec![
             case.name.clone(),
@@ -46,7 +46,8 @@ fn hard_searches() -> [(Case, &'static str); 3] {
 
 pub(super) fn maxima_and_budgets(bench: &mut Bench<'_>) -> Result<()> {
     let title = "A maximum or a budget, in plain solves of the same jobs, one thread";
-    against_plain_solves(bench, title, &hard_searches())?;
+    let cases = hard_searches().map(|(case, flags)| (case, "", format!("solve {flags}")));
+    against_plain_solves(bench, title, &cases)?;
     let maximum = |jobs| {
         let case = Case::generated(Shape::Poisson, jobs, 16, 1.3).inexact();
         case.with_flags("-m 16 --qos max-flow-time").named("10^4 Poisson jobs, maximum flow time")
