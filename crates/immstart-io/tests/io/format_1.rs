@@ -149,6 +149,8 @@ fn instances_of_format_2(#[values("instance.ron", "instance.json")] name: &str) 
 #[case("solution-knapsacks.json")]
 #[case("solution-slots.ron")]
 #[case("solution-classes.json")]
+#[case("solution-targets.json")]
+#[case("solution-signal.json")]
 #[case("solution-switching-off.json")]
 fn solutions_of_format_2(#[case] name: &str) {
     let Some(file) = pinned_in(2, name) else { return };
@@ -157,7 +159,7 @@ fn solutions_of_format_2(#[case] name: &str) {
     if let Ok(Value::Object(mut saved)) = serde_json::from_str(&file) {
         // These come from the question, and a solution alone does not hold them.
         saved.retain(|name, _| {
-            !["notes", "staying_on", "switch_off_saving"].contains(&name.as_str())
+            !["notes", "staying_on", "saving", "switch_off_saving"].contains(&name.as_str())
         });
         assert_kept(&saved.into(), &now, name);
     }
