@@ -116,8 +116,8 @@ impl Packing {
         let kept =
             Kept::overfull(&room, allowed.iter().map(|&job| (self.contested(job), job.width)));
 
-        let mut packing = Self::default();
-        packing.room = kept.instants.iter().map(|&instant| room[instant as usize]).collect();
+        let room = kept.instants.iter().map(|&instant| room[instant as usize]).collect();
+        let mut packing = Self { room, ..Self::default() };
         let (mut jobs, mut ends) = (Vec::new(), Vec::new());
         let position = |end: usize| kept.before[self.ends[end] as usize];
         for (index, &job) in allowed.iter().enumerate() {
