@@ -16,8 +16,8 @@ use crate::targets::{self, Hints};
 /// multiplier 0, as has any on a maximum under a table of levels, and no more of it is used than the optimum needs.
 ///
 /// Once the solver's time limit has passed, or its wanted gap is reached, a search returns the best schedule that it
-/// has. Under targets on over 1,000 jobs the gap is 1e-4 unless another is wanted. A search also ends after a fixed
-/// amount of work:
+/// has. Under targets on over 1,000 jobs the gap is under 1e-3 unless another is wanted. A search also ends after a
+/// fixed amount of work:
 ///
 /// |Search|Most work|
 /// |-|-|

@@ -250,7 +250,7 @@ pub enum Infeasibility {
     Budget {
         /// The budget given.
         limit: f64,
-        /// The tightest budget that can be met, or approached.
+        /// The tightest budget that can be met, or approached. On a very large problem it may be up to 5% below that.
         nearest: f64,
         /// Whether `nearest` itself can be met.
         attained: bool,

@@ -10,6 +10,10 @@ use crate::tradeoff::{Criterion, Draft, End, Probe, instant_qos, typical_exponen
 
 /// Idle time adds up to other last digits when the same jobs sit on other machines.
 const IDLE_ROUNDING: f64 = 1e-13;
+/// Past this many jobs times units, the least energy takes far longer to find than any weighted sum, since every job
+/// then contests the whole timeline. A refusal settles for a bound that is at least this share of it.
+const LARGE: usize = 10_000_000;
+const CLOSE: f64 = 0.95;
 
 /// A problem with a budget, read the same way whichever criterion the budget is on.
 #[derive(Debug, Clone, Copy)]
@@ -112,6 +116,22 @@ impl Goal for Budgeted<'_> {
     ) -> Result<Option<Draft>, SolveError> {
         let side = |within| starts.iter().copied().find(|draft| self.admits(draft) == within);
         blend(*self, side(true), side(false), multipliers[0], enough, control)
+    }
+
+    fn require_reachable(&self, probe: &Probe, multipliers: &[f64]) -> Result<(), SolveError> {
+        let (problem, limit, price) = (self.problem, self.limit.most, multipliers[0]);
+        let is_dear = self.budgeted() == Criterion::Energy
+            && !problem.has_levels()
+            && problem.jobs().len().saturating_mul(problem.fleet().units()) > LARGE;
+        let close = CLOSE * self.spent(&probe.draft);
+        if is_dear && probe.is_exact && close > limit {
+            let least =
+                lower_bound(problem, &Weights::new(0.0, price), &probe.certificate)? / price;
+            if least > close {
+                return Err(Infeasibility::budget(limit, least, false).into());
+            }
+        }
+        Ok(())
     }
 
     fn least_use(&self, solver: &mut Solver) -> Result<Option<Draft>, SolveError> {

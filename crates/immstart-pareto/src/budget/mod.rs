@@ -34,11 +34,13 @@ pub(crate) fn solve_near(
         return solver.certify(problem, schedule, certificate);
     }
     let energy_weight = energy_weight.unwrap_or_else(|| typical_energy_weight(problem));
+    let gap = solver.control().wanted_gap().unwrap_or(0.0);
     let start = Start {
         multipliers: vec![goal.minimised.price_at(energy_weight)],
         stride: FIRST_STRIDE,
         known: None,
-        gap: solver.control().wanted_gap().unwrap_or(0.0),
+        gap,
+        late_gap: gap,
     };
     let outcome = search::run(&goal, start, solver)?;
     let best = outcome.best.expect("the least use is within the budget, or an error");

@@ -9,9 +9,6 @@ use crate::solve::solve;
 use crate::targets::{self, Hints};
 use crate::tradeoff::Probe;
 
-/// Under targets, the gap that is good enough for one size among many, unless the caller says otherwise.
-const USUAL_GAP: f64 = 9e-4;
-
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
     pub fewest: &'a Fewest,
@@ -58,8 +55,7 @@ impl Sweep<'_> {
             solution
         } else if let Some(durations) = &self.fewest.durations {
             let multipliers = self.last.as_ref().map(|last| last.certificate().multipliers());
-            let hints =
-                Hints { durations: Some(durations), multipliers, usual_gap: Some(USUAL_GAP) };
+            let hints = Hints { durations: Some(durations), multipliers };
             targets::solve(&problem, &hints, self.solver)?
         } else if problem.is_wide() && is_one_of_many {
             let probe = Probe::at(&problem, &Weights::of(&problem, 0.0), self.solver)?;

@@ -17,9 +17,9 @@ use immstart_core::{
 };
 use immstart_flow::{Progress, Solver};
 
-use super::between;
 use super::capped::Capped;
 use super::squeeze::Squeeze;
+use super::{between, rising_caps};
 use crate::tradeoff::{Draft, has_ceiling, instant_qos};
 
 /// The search settles for its gap once its steps times its jobs reach this. A step takes at most two solves, and real
@@ -65,7 +65,10 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
     let mut whole =
         Range { from: least, to: cap, bound: least + energy, shares: Vec::new(), proof, top: None };
     let mut open = Vec::new();
-    if cap.is_finite() {
+    if solver.control().is_out_of_time() {
+        // Each range takes a pass of the checker, and there is no time to gain from a second.
+        whole.to = f64::INFINITY;
+    } else if cap.is_finite() {
         let uncapped = internal::lower_bound(problem, &Weights::new(0.0, weight), &whole.proof)?;
         open.push(Range { from: cap, to: f64::INFINITY, bound: cap + uncapped, ..whole.clone() });
     }
@@ -86,15 +89,15 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
 /// A cap that is probably above the best maximum, or else none.
 ///
 /// With no cap, a job that nothing else holds could run until the last release, and that solve is by far the dearest.
-/// On ample machines a maximum has most to gain, and none pays beyond the least sum there.
+/// On ample machines a maximum has most to gain, and none pays beyond a sum that is reached there.
 fn first_cap(problem: &Problem, weight: f64, least: f64) -> f64 {
     let ample = Squeeze::on_ample_machines(problem);
     if ample.maximum().is_finite() {
         return f64::INFINITY;
     }
-    let best = ample.best_cap(weight, least, f64::INFINITY);
-    let cap = best + 1.5 * weight * ample.extra_energy(best);
-    if least < cap { cap } else { f64::INFINITY }
+    let loose = rising_caps(problem).find(|&cap| weight * ample.rate(cap) <= 1.0);
+    let cap = loose.map(|loose| loose + 1.5 * weight * ample.extra_energy(loose));
+    cap.filter(|&cap| least < cap).unwrap_or(f64::INFINITY)
 }
 
 /// With energy free, the least maximum, and among its schedules the one of least energy.

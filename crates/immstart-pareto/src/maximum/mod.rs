@@ -14,7 +14,7 @@ use immstart_core::internal::{Costs, Weights};
 use immstart_core::{Budget, Infeasibility, Problem, Solution, SolveError, internal};
 use immstart_flow::Solver;
 
-use crate::tradeoff::has_ceiling;
+use crate::tradeoff::{has_ceiling, instant_qos, reference_speed};
 
 /// Solves a problem whose QoS is a maximum: under a budget on it, under an energy budget, or in a sum with energy.
 pub(crate) fn solve_maximum(
@@ -41,6 +41,14 @@ fn least_energy(problem: &Problem, cap: f64, solver: &mut Solver) -> Result<Solu
     Ok(solver
         .certify(problem, capped.draft.into_attained()?, capped.proof)?
         .with_marginal_rate(rate))
+}
+
+/// Ever looser caps, doubling from the maximum at the recorded speed.
+fn rising_caps(problem: &Problem) -> impl Iterator<Item = f64> + use<> {
+    let (origin, speed) = (instant_qos(problem), reference_speed(problem));
+    let terms = (0..problem.jobs().len()).map(|index| problem.terms(index));
+    let recorded = terms.map(|terms| terms.qos(terms.work / speed)).fold(origin, f64::max);
+    (0..64).map(move |doublings| origin + 2_f64.powi(doublings) * (recorded - origin))
 }
 
 /// A value between `low` and `high`, halfway in ratio above `origin` where they are far apart in that.

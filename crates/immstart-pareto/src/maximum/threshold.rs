@@ -10,10 +10,10 @@ use immstart_core::{
 };
 use immstart_flow::{Progress, Solver};
 
-use super::between;
 use super::capped::Capped;
 use super::squeeze::Squeeze;
-use crate::tradeoff::{Draft, has_ceiling, instant_qos, reference_speed};
+use super::{between, rising_caps};
+use crate::tradeoff::{Draft, has_ceiling, instant_qos};
 
 /// The relative distance between the answer and the cap that is proved out of reach.
 const GAP: f64 = 1e-10;
@@ -52,7 +52,9 @@ pub(super) fn least_maximum(
         beyond = Some((least, fastest.proof));
     }
     let (origin, gap) = (instant_qos(problem), solver.control().wanted_gap().unwrap_or(0.0));
-    let mut caps = first_caps(problem, origin).into_iter().filter(|&cap| cap > least);
+    // If some job could run until the last release, no cap is by far the dearest solve, so two others come first.
+    let is_endless = Squeeze::on_ample_machines(problem).maximum().is_infinite();
+    let mut caps = rising_caps(problem).step_by(3).take(2).filter(|&cap| is_endless && cap > least);
     let within = loop {
         let capped = Capped::solve(problem, caps.next().unwrap_or(f64::INFINITY), 1.0, solver)?;
         let attained = capped.draft.unboundedness.is_none();
@@ -71,17 +73,6 @@ pub(super) fn least_maximum(
     let rate = search.within.squeeze.rate(search.within.maximum);
     let solution = solver.certify(problem, search.within.draft.into_attained()?, certificate)?;
     Ok(solution.with_marginal_rate(if rate > 0.0 { rate.recip() } else { 0.0 }))
-}
-
-/// Caps to try before none, which is by far the dearest solve if some job could then run until the last release.
-fn first_caps(problem: &Problem, origin: f64) -> Vec<f64> {
-    if Squeeze::on_ample_machines(problem).maximum().is_finite() {
-        return Vec::new();
-    }
-    let (terms, speed) =
-        ((0..problem.jobs().len()).map(|index| problem.terms(index)), reference_speed(problem));
-    let recorded = terms.map(|terms| terms.qos(terms.work / speed)).fold(origin, f64::max);
-    [1.0, 8.0].map(|factor| origin + factor * (recorded - origin)).to_vec()
 }
 
 fn meets(capped: &Capped<'_>, limit: f64) -> bool {

@@ -4,7 +4,7 @@ use immstart_core::internal::Weights;
 use immstart_core::{Certificate, Problem, SolveError};
 use immstart_flow::{Control, Solver};
 
-use crate::tradeoff::{Draft, End};
+use crate::tradeoff::{Draft, End, Probe};
 
 /// The least total under some limits on sums over the jobs: a budget, or targets.
 pub(crate) trait Goal {
@@ -38,6 +38,11 @@ pub(crate) trait Goal {
         enough: f64,
         control: &Control,
     ) -> Result<Option<Draft>, SolveError>;
+
+    /// Fails if `probe`, which is the optimum at `multipliers`, already shows the limits to be out of reach.
+    fn require_reachable(&self, _probe: &Probe, _multipliers: &[f64]) -> Result<(), SolveError> {
+        Ok(())
+    }
 
     /// A schedule within the limits at any total, if one solve can find it, or else the reason that there is none.
     fn least_use(&self, _: &mut Solver) -> Result<Option<Draft>, SolveError> {

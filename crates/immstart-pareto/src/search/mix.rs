@@ -19,6 +19,12 @@ impl Plane {
         self.total + priced.map(|(multiplier, excess)| multiplier * excess).sum::<f64>()
     }
 
+    /// How much higher it is at `to` than at `from`. The total would only add rounding.
+    pub(super) fn rise(&self, from: &[f64], to: &[f64]) -> f64 {
+        let steps = to.iter().zip(from).map(|(to, from)| to - from);
+        steps.zip(&self.excess).map(|(step, slope)| step * slope).sum()
+    }
+
     pub(super) fn is_finite(&self) -> bool {
         (self.total + self.excess.iter().sum::<f64>()).is_finite()
     }

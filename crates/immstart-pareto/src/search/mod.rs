@@ -47,6 +47,8 @@ const BESIDE_INEXACT: f64 = 0.2;
 const MOST_SOLVES: usize = 100;
 /// After this many solves on one side of the limits, the search asks whether there is another side.
 const PATIENCE: usize = 4;
+/// The most schedules from which one is fitted to the limits.
+const MOST_STARTS: usize = 6;
 /// The least and the greatest factor by which one step may change a multiplier.
 const STRIDES: (f64, f64) = (1.05, 4e9);
 
@@ -59,6 +61,8 @@ pub(crate) struct Start {
     pub known: Option<Draft>,
     /// The relative gap to reach, or 0 for the least that it can.
     pub gap: f64,
+    /// The one to settle for, once the search has run out of patience.
+    pub late_gap: f64,
 }
 
 pub(crate) struct Outcome {
@@ -124,6 +128,9 @@ pub(crate) fn run<G: Goal>(
     let mut next = Some(start.multipliers);
     while let Some(multipliers) = next {
         search.try_multipliers(multipliers)?;
+        if search.solves >= PATIENCE + search.trends.len() {
+            search.gap = start.late_gap;
+        }
         next = search.next_multipliers()?;
     }
     search.finish()
@@ -135,6 +142,9 @@ impl<G: Goal> Search<'_, G> {
         self.solver.control().report(Progress::new(G::STAGE, done, done + PATIENCE as u64));
         let probe = Probe::at(goal.problem(), &goal.weights(&multipliers), self.solver)?;
         self.solves += 1;
+        if self.best.is_none() {
+            goal.require_reachable(&probe, &multipliers)?;
+        }
 
         // Fitting a schedule to a limit loses about the worth of the limit times the square of the miss.
         let (mut worst_miss, mut loss) = (0.0_f64, 0.0);
@@ -148,10 +158,7 @@ impl<G: Goal> Search<'_, G> {
         let size = goal.total(&probe.draft) - self.fixed_total;
         let is_near = loss < NEAR.max(4.0 * self.gap) * size.abs();
 
-        let is_at_stride =
-            |(at, (low, high)): (&f64, (f64, f64))| *at > 0.0 && (*at <= low || *at >= high);
-        let was_held_back =
-            self.solves > 1 && multipliers.iter().zip(self.ranges()).any(is_at_stride);
+        let was_held_back = self.solves > 1 && self.was_held_back(&multipliers, &probe.draft);
         self.record(multipliers, probe)?;
         let last = self.tried.len() - 1;
         if self.centre != last {
@@ -163,6 +170,18 @@ impl<G: Goal> Search<'_, G> {
             self.fit(&[last])?;
         }
         Ok(())
+    }
+
+    /// Whether the stride cut the step to `multipliers` short, where `draft` shows that the bound still rises. With
+    /// several limits nearly every step reaches the stride in one of them, so it must rise nearly as steeply.
+    fn was_held_back(&self, multipliers: &[f64], draft: &Draft) -> bool {
+        let is_at_stride =
+            |(&at, (low, high)): (&f64, (f64, f64))| at > 0.0 && (at <= low || at >= high);
+        let Tried { multipliers: from, plane, .. } = &self.tried[self.centre];
+        let [before, after] =
+            [plane, &self.plane_of(draft)].map(|plane| plane.rise(from, multipliers));
+        let share = 1.0 - (multipliers.len() as f64).recip();
+        multipliers.iter().zip(self.ranges()).any(is_at_stride) && after > share * before
     }
 
     /// Takes the schedule of `probe`, and its bound if that is the best.
@@ -263,7 +282,9 @@ impl<G: Goal> Search<'_, G> {
         let within_stride = |guess: Vec<f64>| {
             guess.iter().zip(self.ranges()).map(|(at, (low, high))| at.clamp(low, high)).collect()
         };
-        let is_trusted = self.is_closing_in || !(has_within && has_over || self.trends.len() > 1);
+        let has_chord = self.trends.len() == 1 && has_within && has_over;
+        let has_gained = self.centre + 1 == self.tried.len();
+        let is_trusted = self.is_closing_in || (has_gained && !has_chord);
         let guess =
             guess.map(within_stride).filter(|guess: &Vec<f64>| is_trusted && self.may_gain(guess));
         let next = guess.unwrap_or(mix.multipliers);
@@ -274,10 +295,7 @@ impl<G: Goal> Search<'_, G> {
 
     /// Whether `multipliers` lie uphill from all that were tried.
     fn may_gain(&self, multipliers: &[f64]) -> bool {
-        self.tried.iter().all(|tried| {
-            let steps = multipliers.iter().zip(&tried.multipliers).map(|(to, from)| to - from);
-            steps.zip(&tried.plane.excess).map(|(step, slope)| step * slope).sum::<f64>() > 0.0
-        })
+        self.tried.iter().all(|tried| tried.plane.rise(&tried.multipliers, multipliers) > 0.0)
     }
 
     /// Drops the oldest schedule that the search can do without, once there are many.
@@ -355,6 +373,14 @@ impl<G: Goal> Search<'_, G> {
         }
         if is_open(&self) {
             self.fit(&self.mix().map_or(vec![self.centre], |mix| mix.members))?;
+        }
+        if is_open(&self) && self.trends.len() > 1 && !self.solver.control().is_out_of_time() {
+            // Whole misses must fit several limits at once, which more schedules to borrow from make likelier.
+            let height =
+                |nth: usize| self.tried[nth].plane.at(&self.tried[self.centre].multipliers);
+            let mut nearest: Vec<usize> = (0..self.tried.len()).collect();
+            nearest.sort_by(|&a, &b| height(a).total_cmp(&height(b)));
+            self.fit(&nearest[..nearest.len().min(MOST_STARTS)])?;
         }
         if self.best.is_none() {
             self.try_least_use()?;

@@ -18,8 +18,8 @@ pub(crate) use self::reach::reach;
 use crate::search::{self, Start};
 use crate::tradeoff::Draft;
 
-/// The gap that is good enough unless the caller says otherwise.
-const USUAL_GAP: f64 = 1e-4;
+/// Unless the caller says otherwise: the gap to aim for, and the one that will do in a long search or in a sweep.
+const USUAL_GAPS: (f64, f64) = (1e-4, 9e-4);
 /// With up to this many jobs solves are cheap, and the search goes on for as long as it gains.
 const FEW_JOBS: usize = 1000;
 /// The factor by which multipliers may well be wrong, if they are a guess and if they are a similar problem's.
@@ -32,8 +32,6 @@ pub(crate) struct Hints<'a> {
     pub durations: Option<&'a [Option<f64>]>,
     /// The multipliers for a similar fleet.
     pub multipliers: Option<&'a [f64]>,
-    /// The gap that is good enough, in place of the usual one.
-    pub usual_gap: Option<f64>,
 }
 
 pub(crate) fn solve(
@@ -50,11 +48,14 @@ pub(crate) fn solve(
         Some(multipliers) => (multipliers.to_vec(), FIRST_STRIDES.1),
         None => (guess::on_ample_machines(&goal), FIRST_STRIDES.0),
     };
-    let usual_gap =
-        if problem.jobs().len() > FEW_JOBS { hints.usual_gap.unwrap_or(USUAL_GAP) } else { 0.0 };
-    let gap = solver.control().wanted_gap().unwrap_or(usual_gap);
-    let outcome =
-        search::run(&goal, Start { multipliers, stride, known: Some(known), gap }, solver)?;
+    let (gap, late_gap) = match solver.control().wanted_gap() {
+        Some(wanted) => (wanted, wanted),
+        None if problem.jobs().len() <= FEW_JOBS => (0.0, 0.0),
+        None if hints.durations.is_some() => (USUAL_GAPS.1, USUAL_GAPS.1),
+        None => USUAL_GAPS,
+    };
+    let start = Start { multipliers, stride, known: Some(known), gap, late_gap };
+    let outcome = search::run(&goal, start, solver)?;
     let best = outcome.best.expect("the search began with one");
     solver.certify(problem, best.into_attained()?, outcome.proof)
 }

@@ -19,7 +19,7 @@ const FIRST_STRIDE: f64 = 64.0;
 /// such schedule: in every one, the misses at those prices cost more than the allowed ones do.
 pub(crate) fn reach(problem: &Problem, solver: &mut Solver) -> Result<Draft, SolveError> {
     let multipliers = problem.targets().iter().map(|it| f64::from(!it.is_deadline())).collect();
-    let start = Start { multipliers, stride: FIRST_STRIDE, known: None, gap: 0.0 };
+    let start = Start { multipliers, stride: FIRST_STRIDE, known: None, gap: 0.0, late_gap: 0.0 };
     let (is_proved, nearest) = match search::run(&Targeted::any_schedule(problem), start, solver) {
         Ok(Outcome { best: Some(best), .. }) => return Ok(best),
         Ok(Outcome { bound, nearest, .. }) => (bound > 0.0, nearest),

@@ -278,3 +278,20 @@ fn a_budget_of_vast_fees_does_as_well_as_a_weighted_solve(#[values(1e17, 1e24)] 
     }
     assert!(compared > 20, "{compared}");
 }
+
+#[test]
+fn a_hopeless_budget_on_a_large_fleet_is_refused_with_a_close_bound() {
+    // The last 40 jobs tie, and take the machines of as many earlier ones, which have from 1 to 2 seconds.
+    let early = (0..3200).map(|nth| (f64::from(nth) / 3200.0, 1.0));
+    let jobs: Vec<_> = early.chain([(2.0, 1.0); 40]).collect();
+    let least: f64 = jobs[..40].iter().map(|&(release, _)| (2.0 - release).powi(-2)).sum();
+    let problem = problem(&jobs, 3200, PowerModel::default(), Objective::default());
+    let error = immstart_pareto::solve(&under(&problem, Budget::MaxEnergy(1.0)), &mut solver());
+    let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, attained, .. })) = error else {
+        panic!("{error:?}")
+    };
+    assert!(
+        !attained && (0.95 * least..=least * (1.0 + 1e-12)).contains(&nearest),
+        "{nearest} {least}"
+    );
+}
