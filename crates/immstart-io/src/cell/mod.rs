@@ -5,7 +5,7 @@ mod number;
 mod stamp;
 mod time;
 
-pub(crate) use number::{doubtful_point, is_number};
+pub(crate) use number::doubtful_point;
 pub(crate) use stamp::{Stamp, is_day, is_stamp, offset_in};
 pub use time::seconds_in;
 pub(crate) use time::{Clock, Time, elapsed};
@@ -81,7 +81,7 @@ pub(crate) fn is_unknown(cell: &str) -> bool {
 
 /// Whether `cell` is a number, a duration, a date or a measurement, and so not a name.
 pub(crate) fn is_value(cell: &str) -> bool {
-    is_number(cell)
+    number::is_number(cell)
         || time::duration_in_words(cell).is_some()
         || is_stamp(cell)
         || measure::is_measurement(cell)

@@ -80,7 +80,7 @@ pub(crate) fn doubtful_point<'a>(
     cells.find(|cell| !is_settled && cell.contains('.') && is_number(cell))
 }
 
-pub(crate) fn is_number(cell: &str) -> bool {
+pub(super) fn is_number(cell: &str) -> bool {
     read(cell, Point).or_else(|| read(cell, Comma)).is_some()
 }
 

@@ -112,6 +112,7 @@ fn read(text: &mut Text<'_>, quantity: Quantity, options: &ReadOptions) -> Resul
         }
         // Files of several years are often joined with their headers.
         if row.text.starts_with('#')
+            || row.has_label_of_totals()
             || (table.has_header() && row.cell(column) == table.names[column].text)
         {
             return Ok(());
@@ -196,7 +197,7 @@ impl SignalFile {
             let moved = if self.is_dated {
                 message!(", or move the trace with {}", TRACE_START.to(&from))
             } else {
-                "".into()
+                ". Its times are plain numbers, and so count on the trace's clock; for dates, save them as such".into()
             };
             let fault = message!(
                 "{} covers {from} to {to}, but the releases run from {first} to {last}; give a longer file, cut the trace with {} and {}{}",

@@ -222,7 +222,7 @@ impl<'a> Times<'a> {
 
 /// The zone in a column's name, such as `MTU (CET/CEST)` or `time_utc`.
 fn zone_in(name: &Name) -> Result<Option<Zone>> {
-    let words = || name.text.split(|c: char| c.is_whitespace() || "()[],".contains(c));
+    let words = || name.text.split(|c: char| !c.is_alphanumeric() && !"/+-:_".contains(c));
     let is_short_name = |word: &str| {
         (3..=4).contains(&word.len())
             && word.ends_with('T')

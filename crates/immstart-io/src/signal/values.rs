@@ -5,7 +5,7 @@ use std::str::FromStr;
 use immstart_core::internal::setting;
 use immstart_core::message;
 
-use crate::cell::is_number;
+use crate::cell::is_stamp;
 use crate::error::ReadErrorKind::Ambiguous;
 use crate::error::Result;
 use crate::options::choose;
@@ -135,6 +135,10 @@ impl Quantity {
         if let Some(chosen) = chosen {
             return table.find(chosen);
         }
+        // Loosely, so that `21.5 €` is blamed as a value.
+        let is_number = |cell: &str| {
+            cell.chars().take(2).any(char::is_numeric) && !cell.contains(':') && !is_stamp(cell)
+        };
         let has_numbers =
             |&column: &usize| !times.contains(&column) && table.known_cells(column).any(is_number);
         let numbers: Vec<usize> = (0..table.names.len()).filter(has_numbers).collect();

@@ -98,6 +98,12 @@ impl Row {
         (0..self.cells.len()).map(|column| self.cell(column))
     }
 
+    pub(crate) fn has_label_of_totals(&self) -> bool {
+        ["total", "totals", "sum", "grand total"]
+            .iter()
+            .any(|label| label.eq_ignore_ascii_case(self.cell(0)))
+    }
+
     /// The number of cells up to the last that is not empty.
     #[inline]
     pub(crate) fn width(&self) -> usize {

@@ -148,6 +148,7 @@ fn instances_of_format_2(#[values("instance.ron", "instance.json")] name: &str) 
 #[rstest]
 #[case("solution-knapsacks.json")]
 #[case("solution-slots.ron")]
+#[case("solution-carbon.json")]
 #[case("solution-classes.json")]
 #[case("solution-targets.json")]
 #[case("solution-signal.json")]

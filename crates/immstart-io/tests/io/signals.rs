@@ -59,6 +59,7 @@ fn tariff(file: &str, flags: &str, start: &str) -> Result<String, String> {
     "time,value,unit\n2025-07-13T10:00Z/2025-07-13T11:00Z,250,EUR/MWh\n2025-07-13T11:00Z/2025-07-13T12:00Z,-10,EUR/MWh\n",
     ""
 )]
+#[case("時刻（UTC+9）,¥/kWh\n2025-07-13 19:00,0.25\n2025-07-13 20:00,-0.01\nTotal,0.24\n", "")]
 #[case("timestamp,EUR/kWh\n1752400800000,0.25\n1752404400000,-0.01\n", "")]
 #[case("hour,EUR/kWh\n0,0.25\n0.5,n/e\n1,-0.01\n1,-0.01\n", "")]
 #[case(

@@ -71,7 +71,7 @@ impl<'a> Records<'a> {
                 collector.skip_line("repeated header");
             } else if row.text.starts_with('#') && lacks_release {
                 collector.skip_line("comment");
-            } else if self.tally.jobs > 1 && has_label_of_totals(row) && lacks_release {
+            } else if self.tally.jobs > 1 && row.has_label_of_totals() && lacks_release {
                 collector.skip_line("row of totals");
             } else {
                 return Err(error.at_line(row.line));
@@ -206,7 +206,7 @@ impl<'a> Records<'a> {
     fn is_row_of_totals(&self, row: &Row, work: f64) -> bool {
         self.tally.jobs > 1
             && (work - self.tally.total_work).abs() <= 1e-6 * work
-            && has_label_of_totals(row)
+            && row.has_label_of_totals()
     }
 
     fn set(&mut self, job: &mut Job, field: Field, row: &Row, column: usize) -> Result<()> {
@@ -272,9 +272,4 @@ fn time_at(clock: &mut Clock, layout: &Layout, row: &Row, column: usize) -> Resu
         Some(value) => clock.typed_time(value, unit),
         None => clock.time(row.cell(column), unit),
     }
-}
-
-fn has_label_of_totals(row: &Row) -> bool {
-    let labels = ["total", "totals", "sum", "grand total"];
-    labels.iter().any(|label| label.eq_ignore_ascii_case(row.cell(0)))
 }
