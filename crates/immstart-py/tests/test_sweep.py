@@ -141,6 +141,18 @@ def test_a_cluster_gives_the_local_table(client):
     assert not any("immstart" in name for name in client.cluster.scheduler.worker_plugins)
 
 
+def test_a_sweep_that_is_interrupted_ends_its_solves_and_spares_the_workers(client, monkeypatch):
+    def interrupt(bar):
+        raise KeyboardInterrupt
+
+    workers = client.run(os.getpid)
+    monkeypatch.setattr("tqdm.tqdm.update", interrupt)
+    trace = immstart.generate(20_000, machines=64, load=1.3)
+    with pytest.raises(KeyboardInterrupt):
+        sweep(trace, {"first": [20_000, 2, 19_000]}, question="pareto", points=1000, client=client)
+    assert [client.submit(os.getpid, workers=[it], pure=False).result(30) for it in workers] == list(workers.values())
+
+
 def test_a_cluster_outlives_its_workers(client, tmp_path):
     def policy(arrival):
         if arrival.machines == 5 and len(list(tmp_path.glob("killed-*"))) < 2:

@@ -16,10 +16,12 @@ or a function that gives them from the time and the number of busy machines.
 
 Named = list[tuple[str, Policy]]
 
+YOURS = "yours"
+
 
 def name_of(policy: object) -> str:
     name = getattr(policy, "__name__", type(policy).__name__)
-    return "yours" if name == "<lambda>" else name
+    return YOURS if name == "<lambda>" else name
 
 
 def split_policies(question: str, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Named]:
@@ -29,7 +31,7 @@ def split_policies(question: str, keywords: Mapping[str, Any]) -> tuple[dict[str
         policy = _checked("policy", settings.pop("policy", None))
         if "policies" in keywords_of("compare"):
             settings.setdefault("policies", "none")
-        return settings, [(name_of(policy), policy)]
+        return settings, [(YOURS, policy)]
     given = settings.pop("policies", None) if question == "compare" else None
     if given is None:
         return settings, []

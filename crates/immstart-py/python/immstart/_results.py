@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from . import _native
 from ._errors import Error, InputError
+from ._policies import YOURS
 from ._tables import Column, flat, frame_of, frame_of_periods, frame_of_rows
 
 if TYPE_CHECKING:
@@ -234,10 +235,10 @@ class Simulation(Drawn):
 
     @functools.cached_property
     def _figures(self) -> dict[str, Any]:
-        return with_last_policy(json.loads(self._answer.render("figures")))
+        return with_own_policy(json.loads(self._answer.render("figures")))
 
 
-def with_last_policy(comparison: Mapping[str, Any]) -> dict[str, Any]:
+def with_own_policy(comparison: Mapping[str, Any]) -> dict[str, Any]:
     """A comparison's figures, with those of the caller's policy in place of its table."""
     shared = {name: value for name, value in comparison.items() if name not in ("policies", "optimum")}
-    return {**comparison["policies"][-1], **shared}
+    return {**next(row for row in comparison["policies"] if row["name"] == YOURS), **shared}

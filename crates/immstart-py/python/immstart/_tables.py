@@ -51,6 +51,8 @@ def _named_arrays(table: Any) -> Iterable[tuple[object, Any]]:
 
 
 def _cells(name: str, values: Any) -> tuple[str, Any]:
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.tolist()
     dtype = getattr(values, "dtype", None)
     has_zone = getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None)
     if has_zone:

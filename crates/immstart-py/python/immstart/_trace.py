@@ -70,6 +70,7 @@ class Trace:
 
     def __init__(self, content: Content, texts: Texts) -> None:
         self._content, self._texts = content, texts
+        self._said: list[tuple[str, str]] = []
 
     @functools.cached_property
     def _source(self) -> _native.Source:
@@ -119,7 +120,7 @@ def own_texts(jobs: Jobs) -> Texts:
 
 def notes_said(jobs: Jobs) -> list[tuple[str, str]]:
     """The notes that were warnings when `jobs` were read."""
-    return jobs._instance.warnings if isinstance(jobs, Trace) else []
+    return jobs._said if isinstance(jobs, Trace) else []
 
 
 @takes_keywords_of("convert")
@@ -132,7 +133,7 @@ def read(jobs: Jobs, **keywords: "Unpack[ConvertKeywords]") -> Trace:
     """
     texts = own_texts(jobs) | texts_of("convert", keywords)
     trace = Trace(Content.of(jobs), texts)
-    with_warnings(lambda: trace._instance, notes_said(jobs))
+    trace._said = with_warnings(lambda: trace._instance, notes_said(jobs)).warnings
     return trace
 
 

@@ -80,5 +80,5 @@ def sweep(
             bar.update()
 
     labelled = [(labels, outcomes[number]) for number, labels in enumerate(plan.labels)]
-    warn(notes_of(labelled))
+    warn(notes_of(labelled, plan.said))
     return frame_of_outcomes(question, labelled, expand)

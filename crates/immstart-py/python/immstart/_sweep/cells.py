@@ -38,6 +38,10 @@ class Supplies:
     policies: dict[int, bytes] = field(default_factory=dict)
 
 
+class Closed(Exception):
+    """The workbench was closed under a cell, which is not to blame."""
+
+
 class Workbench:
     """The supplies, unpacked on a worker. Any number of its threads may run cells."""
 
@@ -69,9 +73,9 @@ class Workbench:
             settings = settings_of(texts if cell.command == "inspect" else {"threads": ["1"], **texts})
             answer = _native.ask(cell.command, self._sources[cell.trace], settings, policies, self._stop)
             outcome = {**json.loads(answer.render("figures")), "warnings": answer.warnings, "settings": None}
-        except KeyboardInterrupt:
-            raise
         except BaseException as error:
+            if self._stop.is_set():
+                raise Closed from None
             outcome = failure(error)
         text = json.dumps(outcome)
         for path, copy in self._copies.items():

@@ -13,7 +13,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
-from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 # What Python adds to a class by itself, and what changes with the class's place in its file.
@@ -85,8 +85,10 @@ def _parts(value: Any, names: frozenset[str]) -> list[Any]:
         return [value.__bases__, {name: it for name, it in vars(value).items() if name not in _NOT_BEHAVIOUR}]
     if isinstance(value, property):
         return [value.fget]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
     if hasattr(type(value), "__get__") and hasattr(value, "__wrapped__"):
-        return [value.__wrapped__]
+        return [value.__wrapped__, getattr(value, "__dict__", None)]
     if isinstance(value, BuiltinFunctionType) and isinstance(value.__self__, ModuleType | None):
         return [value.__module__, value.__name__]
     try:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import distributed
 
-from .cells import Cell, Outcome, Supplies, Workbench, failure
+from .cells import Cell, Closed, Outcome, Supplies, Workbench, failure
 from .runners import Outcomes
 
 
@@ -30,7 +30,11 @@ class Delivery(distributed.WorkerPlugin):
 def _run(cell: Cell, plugin: str) -> Outcome:
     delivery = distributed.get_worker().plugins[plugin]
     assert isinstance(delivery, Delivery)
-    return delivery.workbench.run(cell)
+    try:
+        return delivery.workbench.run(cell)
+    except Closed:
+        # This worker is leaving, say at the end of its batch job.
+        raise distributed.Reschedule from None
 
 
 def run_on(client: distributed.Client, supplies: Supplies, cells: Mapping[int, Cell]) -> Outcomes:

@@ -10,7 +10,7 @@ from typing import Any
 from .._errors import InputError
 from .._keywords import Texts, definition, is_collection, settings_of, texts_of
 from .._policies import Policy, command_of, name_of, split_policies
-from .._trace import Content, Jobs, Trace, own_texts, read_file
+from .._trace import Content, Jobs, Trace, notes_said, own_texts, read_file
 from .cells import Cell, Outcome, Supplies, failure
 from .fingerprint import is_users_own
 
@@ -28,6 +28,8 @@ class Plan:
         self.cells: dict[int, Cell] = {}
         self.failures: dict[int, Outcome] = {}
         """In place of the cells that cannot even be made."""
+        self.said: set[tuple[str, str]] = set()
+        """The notes that were warnings when the traces were read."""
         self.supplies = Supplies()
         self.policies: dict[int, Policy] = {}
         self._question, self._command = question, command_of(question)
@@ -47,6 +49,7 @@ class Plan:
 
         for trace, (name, jobs) in enumerate(_named(traces)):
             fault = self._add_trace(trace, jobs)
+            self.said.update(notes_said(jobs))
             for labels, texts, numbers in combinations:
                 number, texts = len(self.labels), own_texts(jobs) | texts
                 self.labels.append({"trace": name, **labels})
@@ -102,18 +105,23 @@ class Plan:
 
 
 def _named(traces: Any) -> list[tuple[Any, Jobs]]:
-    is_table = isinstance(traces, Mapping) and any(isinstance(it, list | tuple) for it in traces.values())
-    if isinstance(traces, Mapping) and not is_table and all(getattr(it, "ndim", 0) != 1 for it in traces.values()):
+    if isinstance(traces, Mapping) and not any(map(_is_column, traces.values())):
         named = list(traces.items())
     else:
-        is_one = hasattr(traces, "shape") or hasattr(traces, "collect") or isinstance(traces, Mapping)
-        listed = list(traces) if is_collection(traces) and not is_one else [traces]
+        is_table = isinstance(traces, Mapping) or hasattr(traces, "shape")
+        listed = list(traces) if is_collection(traces) and not is_table else [traces]
         names = [_name(jobs) for jobs in listed]
         labels = names if None not in names and len(set(names)) == len(names) else range(len(names))
         named = list(zip(labels, listed, strict=True))
     if not named:
         raise InputError("there are no traces; give at least one", keyword="traces")
     return named
+
+
+def _is_column(value: Any) -> bool:
+    """It tells one dict of arrays from a dict of traces."""
+    has_fields = getattr(getattr(value, "dtype", None), "names", None)
+    return isinstance(value, list | tuple | range) or (len(getattr(value, "shape", ())) == 1 and not has_fields)
 
 
 def _name(jobs: Jobs) -> str | None:

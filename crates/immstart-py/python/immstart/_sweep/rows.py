@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._results import with_last_policy
+from .._results import with_own_policy
 from .._tables import flat, frame_of_rows
 from .cells import Outcome
 from .plan import Labels
@@ -22,7 +22,7 @@ _NOT_FIGURES = {"format", "kind", "settings", "notes", "warnings", "failure", "p
 def _headline(question: str, outcome: Outcome) -> dict[str, Any]:
     """The figures that stand for a whole result: a front's knee, the best fleet, or the optimum beside the ratios."""
     if question == "simulate":
-        return {name: value for name, value in with_last_policy(outcome).items() if name != "name"}
+        return {name: value for name, value in with_own_policy(outcome).items() if name != "name"}
     figures = dict(outcome)
     if question == "pareto":
         is_optimal = all(point["status"] == "optimal" for point in outcome["points"])
@@ -68,12 +68,12 @@ def frame_of_outcomes(question: str, outcomes: Sequence[tuple[Labels, Outcome]],
     return frame[[*frame.columns.drop(["notes", "error"]), "notes", "error"]]
 
 
-def notes_of(outcomes: Sequence[tuple[Labels, Outcome]]) -> Iterator[tuple[str, str]]:
+def notes_of(outcomes: Sequence[tuple[Labels, Outcome]], said: set[tuple[str, str]]) -> Iterator[tuple[str, str]]:
     """Each kind of note once for each trace, in the words of its first cell, and how many cells failed."""
     first: dict[tuple[Any, str], str] = {}
     counts: collections.Counter[tuple[Any, str]] = collections.Counter()
     for labels, outcome in outcomes:
-        notes = dict(outcome.get("warnings", []))
+        notes = {kind: message for kind, message in outcome.get("warnings", []) if (kind, message) not in said}
         if outcome.get("status") == "error":
             notes["cells-failed"] = f"failed: {outcome['failure']}"
         for kind, message in notes.items():

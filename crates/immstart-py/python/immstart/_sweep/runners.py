@@ -3,6 +3,9 @@
 import concurrent.futures
 import contextlib
 import itertools
+import os
+import threading
+import time
 from collections.abc import Generator, Mapping
 
 from .cells import Cell, Outcome, Supplies, Workbench, failure
@@ -66,6 +69,15 @@ def _on_one_pool(supplies: Supplies, left: dict[int, Cell], batch: list[int], wo
 def _unpack(supplies: Supplies) -> None:
     global _workbench
     _workbench = Workbench(supplies)
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A notebook's kernel may be killed, and its workers would wait for it for ever."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    _workbench.close()
+    os._exit(1)
 
 
 def _run(cell: Cell) -> Outcome:
