@@ -13,13 +13,16 @@ use crate::failure::{Failure, Notes, in_keywords};
 
 type Writer = Arc<dyn Fn() -> Result<Vec<u8>, Failure> + Send + Sync>;
 type Columns = Vec<(&'static str, Values)>;
+type ColumnMaker = Arc<dyn Fn() -> Columns + Send + Sync>;
+/// A name, a kind and values.
+type Column<'py> = (&'static str, &'static str, Bound<'py, PyAny>);
 
 #[pyclass(frozen, module = "immstart._native")]
 pub(crate) struct Answer {
     /// By the extension of their files; `figures` is the JSON without a schedule and its proof, and `answer` the
     /// sentences with which a report opens.
     writers: Vec<(&'static str, Writer)>,
-    job_columns: Option<Arc<dyn Fn() -> Columns + Send + Sync>>,
+    job_columns: Option<ColumnMaker>,
     #[pyo3(get)]
     warnings: Notes,
 }
@@ -89,11 +92,8 @@ impl Answer {
         Ok(PyBytes::new(py, &bytes))
     }
 
-    /// Each column's name, kind and values, for `_tables.frame_of`. Most results have none.
-    fn job_columns<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<Vec<(&'static str, &'static str, Bound<'py, PyAny>)>> {
+    /// For `_tables.frame_of`. Most results have none.
+    fn job_columns<'py>(&self, py: Python<'py>) -> PyResult<Vec<Column<'py>>> {
         let Some(columns) = self.job_columns.clone() else { return Ok(Vec::new()) };
         let column = |(name, values)| {
             Ok(match values {

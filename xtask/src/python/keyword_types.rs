@@ -21,8 +21,10 @@ _Amounts: TypeAlias = Iterable[float] | _Amount
 _Repeated: TypeAlias = Iterable[str] | Mapping[str, object] | None
 ";
 
-/// Each class, its command, and the class and command that it builds on.
-const CLASSES: &[(&str, &str, Option<(&str, &str)>)] = &[
+/// A name, its command, and the name and command of the class that it builds on.
+type Class = (&'static str, &'static str, Option<(&'static str, &'static str)>);
+
+const CLASSES: &[Class] = &[
     ("FitPower", "fit-power", None),
     ("Verify", "verify", None),
     ("Convert", "convert", Some(("Verify", "verify"))),
@@ -48,7 +50,7 @@ pub(super) fn check() -> Result<()> {
 }
 
 fn text() -> String {
-    let class = |&(name, command, base): &(&str, &str, Option<(&str, &str)>)| {
+    let class = |&(name, command, base): &Class| {
         let inherited: Vec<_> =
             base.iter().flat_map(|it| Definition::all_of(it.1)).map(|it| it.name).collect();
         // `compare` declares `policies` itself, since it takes functions too.
