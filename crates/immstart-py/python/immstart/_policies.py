@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ._errors import InputError
-from ._keywords import is_collection, keywords_of
+from ._keywords import is_collection
 from ._native import Arrival, Decision
 
 Policy = Callable[[Arrival], float | Decision | None]
@@ -29,8 +29,7 @@ def split_policies(question: str, keywords: Mapping[str, Any]) -> tuple[dict[str
     settings = dict(keywords)
     if question == "simulate":
         policy = _checked("policy", settings.pop("policy", None))
-        if "policies" in keywords_of("compare"):
-            settings.setdefault("policies", "none")
+        settings.setdefault("policies", "none")
         return settings, [(YOURS, policy)]
     given = settings.pop("policies", None) if question == "compare" else None
     if given is None:
