@@ -75,7 +75,8 @@ impl Solver {
         Self { resources: Resources { control, ..self.resources }, ..self }
     }
 
-    /// The schedule with the least QoS + energy weight · energy + fees, checked.
+    /// The schedule with the least QoS + energy weight · energy + fees, checked. If the control's time limit or wanted
+    /// gap ends the solve first, it is a valid schedule with a checked bound.
     ///
     /// # Errors
     /// If the problem is infeasible or unbounded, has a budget or a maximum objective (see `immstart-pareto`), is too

@@ -7,7 +7,7 @@ use crate::block::{Block, GROUP, Scalar, Simd, vectorised};
 use crate::grid::{Line, TIER_BITS, WIDEST_START};
 
 /// Up to this many ends are scanned. More are searched through the tree of lines.
-const SCANNED: usize = 48;
+const SCANNED: usize = 80;
 
 /// The most groups that one descent looks at.
 const QUEUE: usize = 128;
@@ -92,7 +92,15 @@ impl<S: Simd> Least<S> {
     #[inline(always)]
     fn end(&self) -> End {
         let value = self.values.least();
-        let node = self.values.above(value).choose(f64::INFINITY, self.nodes).least();
+        let is_dearer = self.values.above(value);
+        let cheapest = !is_dearer.bits() & ((1 << Block::<S>::WIDTH) - 1);
+        let node = if cheapest.is_power_of_two() {
+            let mut nodes = [0.0; GROUP];
+            self.nodes.store(&mut nodes, 0);
+            nodes[cheapest.trailing_zeros() as usize % GROUP]
+        } else {
+            is_dearer.choose(f64::INFINITY, self.nodes).least()
+        };
         End { node: node as u32 as usize, value }
     }
 }
@@ -169,7 +177,8 @@ fn descend_with<S: Simd>(
     let (mut done, mut queued) = (0, to + 1 - from);
     for tier in (0..top + 1).rev() {
         let ([lowest, highest], siblings) = (ranges(tier), grid.tier(tier));
-        for at in std::mem::replace(&mut done, queued)..queued {
+        let this_tier = std::mem::replace(&mut done, queued)..queued;
+        for at in this_tier {
             let (group, mut is_dearer) = (queue[at] as usize, 0);
             for element in (0..GROUP).step_by(Block::<S>::WIDTH) {
                 let bounds = row.bound(context, &siblings[group].block(simd, element, base));

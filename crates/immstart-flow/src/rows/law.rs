@@ -205,8 +205,14 @@ impl<const DUE: usize> Tabulated for LawRow<DUE> {
     fn outline(&self, _: &Grid<'_>, _: usize, mut set: impl FnMut(usize, f64)) {
         let Self { release, work, dynamic, slope, shortest, free_duration, .. } = *self;
         let fields = [release, work, dynamic, slope, shortest, free_duration];
-        let lateness = self.lateness.iter().flat_map(|late| [late.due, late.slope, late.step]);
-        fields.into_iter().chain(lateness).enumerate().for_each(|(place, field)| set(place, field));
+        for (place, field) in fields.into_iter().enumerate() {
+            set(place, field);
+        }
+        if let Some(late) = self.lateness.first() {
+            for (place, field) in (fields.len()..).zip([late.due, late.slope, late.step]) {
+                set(place, field);
+            }
+        }
     }
 
     #[inline(always)]

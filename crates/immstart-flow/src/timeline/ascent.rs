@@ -15,11 +15,11 @@ use crate::grid::{Grid, Sample};
 use crate::rows::Row;
 use crate::{Progress, Resources};
 
-/// Where jobs span this many instants, many are nearly indifferent among ends far apart. One sweep then leaves errors of
+/// Where jobs span this many instants on as many machines, many are nearly indifferent among ends far apart. One sweep then leaves errors of
 /// dozens of machines, and the searches that remove them are wide.
-const LONG_SPAN: usize = 1024;
+const LONG_SPAN: usize = 400;
 /// The sweeps of each grid there, from the finest on. All others get one.
-const SWEEPS: [usize; 8] = [3, 3, 4, 4, 3, 3, 2, 2];
+const SWEEPS: [usize; 10] = [2, 3, 4, 4, 4, 4, 2, 2, 2, 2];
 /// With this many jobs to an instant, many are nearly equal and sweeps stall. The grid with this shift is then
 /// balanced exactly, since a search there removes an error for an eighth of the nodes.
 const BURST: usize = 3;
@@ -28,6 +28,10 @@ const BALANCED_SHIFT: u32 = 3;
 const LOOKS: [u32; 3] = [6, 3, 0];
 /// A piece's sweep begins a long job's span early, but by no more instants than this or the number of machines.
 const LEAD_IN: usize = 256;
+
+/// On a grid as coarse as a long job's span the nodes are nearly independent, and one sweep solves it. That holds well
+/// enough for this many finer ones too.
+const SKIPPED_GRIDS: u32 = 2;
 
 /// The prices on one grid, on the way to the finest.
 pub(super) struct Ascent<'a, R> {
@@ -45,8 +49,8 @@ pub(super) struct Ascent<'a, R> {
 impl<'a, R: Row> Ascent<'a, R> {
     /// Starts with no prices on the coarsest grid, or with `guess` on the finest.
     pub(super) fn new(work: &'a Congested<'a, R>, guess: Option<Vec<f64>>) -> Self {
-        // On a grid coarser than the span of most jobs, the nodes are nearly independent and one sweep solves it.
-        let top = if guess.is_some() { 0 } else { work.span().ilog2() };
+        let top =
+            if guess.is_some() { 0 } else { work.span().ilog2().saturating_sub(SKIPPED_GRIDS) };
         let mut samples = vec![Sample::all(work.instants)];
         (0..top as usize).for_each(|finer| samples.push(samples[finer].halved()));
         let prices = guess.unwrap_or_else(|| vec![0.0; samples[top as usize].instants()]);
@@ -67,7 +71,7 @@ impl<'a, R: Row> Ascent<'a, R> {
     }
 
     fn has_long_jobs(&self) -> bool {
-        self.work.span() >= LONG_SPAN
+        self.work.span().min(self.work.machines()) >= LONG_SPAN
     }
 
     /// Whether this coarse grid should be balanced as well as swept.
@@ -186,7 +190,11 @@ impl<'j> Piece<'j> {
         // Seams move from one round to the next, so that each is mended.
         let shift = [0, 2, 1][round % 3] * (nodes / count) / 16;
         let seam = |nth: usize| {
-            if nth % count == 0 { nodes * nth / count } else { nodes * nth / count + shift }
+            if nth.is_multiple_of(count) {
+                nodes * nth / count
+            } else {
+                nodes * nth / count + shift
+            }
         };
         let mut pieces: Vec<Self> = (0..count)
             .map(|nth| Self {

@@ -16,8 +16,8 @@ use crate::chain::passing;
 use crate::grid::{Grid, Sample};
 use crate::rows::{Row, best_end};
 
-/// Shorter stretches are joined, so that setting up a part costs little beside its searches.
-const SHORTEST_PART: usize = 512;
+/// Shorter stretches are joined, to save setting up a part for each. Joining longer ones lets searches stray.
+const SHORTEST_PART: usize = 16;
 /// Jobs are shared among threads in batches of this many.
 const BATCH: usize = 1024;
 

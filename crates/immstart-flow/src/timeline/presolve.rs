@@ -6,6 +6,7 @@
 use immstart_core::SolveError;
 use immstart_core::internal::{Costs, first_after};
 
+use super::LARGE_FLEET;
 use crate::refusal::{stuck, usable};
 use crate::rows::Interval;
 use crate::steps::is_worth_running;
@@ -73,8 +74,14 @@ pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved
         jobs.by_release().zip(by_rank).for_each(|(index, duration)| durations[index] = duration);
     }
     let mut presolved = Presolved { durations, instants: times, intervals };
-    if !presolved.instants.is_empty() {
+    // Without a top speed every job can end anywhere, and only tied releases can leave too few machines.
+    let is_limited = costs.problem().as_power_law().is_none() || costs.job(0).terms.shortest > 0.0;
+    if !presolved.instants.is_empty()
+        && (is_limited || releases.iter().zip(&releases[machines..]).any(|(a, b)| a == b))
+    {
         presolved.drop_implied_instants(costs)?;
+    }
+    if machines >= LARGE_FLEET {
         presolved.gather_twins();
     }
     Ok(presolved)

@@ -43,7 +43,7 @@ struct Sweep<'a, R> {
     can_sleep: bool,
     margin: f64,
     awake: Vec<Bidder>,
-    /// The jobs that start in this tile and are awake from the start, in order.
+    /// The jobs that start in this tile and are awake from the start, in order. They come after any that wake.
     arriving: Vec<Bidder>,
     /// For each node of this tile, the number of sleepers that start there.
     arriving_asleep: [usize; LONGEST_TILE],
@@ -167,7 +167,7 @@ impl<R: Row> Sweep<'_, R> {
             self.arriving_asleep[first.saturating_sub(tile.start)] += 1;
             self.holding.add(bidder, row, grid, tile.start);
         } else {
-            self.arriving.push(bidder);
+            if self.can_sleep { &mut self.arriving } else { &mut self.awake }.push(bidder);
         }
     }
 
@@ -252,7 +252,8 @@ impl<R: Row> Sweep<'_, R> {
         tile: &Range<usize>,
         prices: &mut [f64],
     ) -> Result<Drift, f64> {
-        let (grid, sorted_from) = (self.context.grid, self.awake.len());
+        let (grid, sorted_from) =
+            (self.context.grid, if self.can_sleep { self.awake.len() } else { 0 });
         self.awake.extend_from_slice(&self.arriving);
         self.table.fill(simd, self.rows, self.context, tile, (&self.awake, sorted_from));
 
@@ -335,12 +336,13 @@ impl<R: Row> Sweep<'_, R> {
             self.arriving_asleep = [0; LONGEST_TILE];
         }
         self.arriving.clear();
-        let mut kept = 0;
-        for position in 0..self.awake.len() {
-            let mut bidder = self.awake[position];
+        let (mut awake, mut kept) = (std::mem::take(&mut self.awake), 0);
+        for position in 0..awake.len() {
+            awake[kept] = awake[position];
+            let bidder = &mut awake[kept];
             bidder.behind = block::min(self.table.behind[position] - paid, f64::INFINITY);
             (bidder.ahead, bidder.beyond) = (bidder.beyond, bidder.beyond - next_rise);
-            let mut stays = self.can_hold(&bidder, node);
+            let mut stays = self.can_hold(bidder, node);
             if self.can_sleep && stays {
                 bidder.unseen -= new_rise;
                 if bidder.unseen >= bidder.behind {
@@ -348,12 +350,12 @@ impl<R: Row> Sweep<'_, R> {
                 }
                 let lead = bidder.behind - bidder.ahead;
                 if lead < -self.margin && lead.is_finite() {
-                    self.ended.add(&bidder, node);
+                    self.ended.add(bidder, node);
                     stays = false;
                 } else if bidder.best as usize >= next.end
                     && block::min(lead, bidder.unseen - bidder.ahead) > 2.0 * self.margin
                 {
-                    self.holding.add(bidder, &self.rows[bidder.job as usize], grid, node);
+                    self.holding.add(*bidder, &self.rows[bidder.job as usize], grid, node);
                     stays = false;
                 }
             }
@@ -361,9 +363,9 @@ impl<R: Row> Sweep<'_, R> {
             if next_rise > DROWNING_RATIO * bidder.beyond.abs() {
                 bidder.best = 0;
             }
-            self.awake[kept] = bidder;
             kept += usize::from(stays);
         }
-        self.awake.truncate(kept);
+        awake.truncate(kept);
+        self.awake = awake;
     }
 }
