@@ -1,9 +1,9 @@
 //! Our side: the `immstart` binary, run as a user runs it.
 
-use std::env;
 use std::path::{Path, PathBuf};
+use std::{env, fmt};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use immstart::Instance;
 use immstart::io::{ReadOptions, Source};
 use serde::Deserialize;
@@ -16,6 +16,30 @@ use crate::workspace::{self, Profile};
 
 /// The exit code of `timeout` when it stops its command.
 const TIMED_OUT: i32 = 124;
+
+/// The error of a run that rightly ended without a schedule, which is a result for a hard question.
+#[derive(Debug)]
+pub(super) struct Refusal {
+    reason: &'static str,
+    wall_seconds: f64,
+}
+
+impl Refusal {
+    fn of(finished: &Finished) -> Option<Self> {
+        let reason = match finished.code {
+            3 => "infeasible",
+            5 => "no schedule in time",
+            _ => return None,
+        };
+        Some(Self { reason, wall_seconds: finished.wall_seconds })
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, after {:.1} s with reading", self.reason, self.wall_seconds)
+    }
+}
 
 pub(super) struct Ours {
     binary: PathBuf,
@@ -133,12 +157,13 @@ impl Ours {
         }
         command.current_dir(self.data.as_deref().unwrap_or(self.scratch.path()));
         let finished = process::finish(command.args(words.split_whitespace()).arg(path))?;
-        ensure!(
-            [0, TIMED_OUT].contains(&finished.code),
-            "immstart {words} {} failed: {}",
-            path.display(),
-            finished.stderr
-        );
+        if ![0, TIMED_OUT].contains(&finished.code) {
+            let error = anyhow!("immstart {words} {} failed: {}", path.display(), finished.stderr);
+            return Err(match Refusal::of(&finished) {
+                Some(refusal) => error.context(refusal),
+                None => error,
+            });
+        }
         Ok(Some(finished).filter(|finished| finished.code == 0))
     }
 
