@@ -7,9 +7,14 @@ use immstart_io::{ReadOptions, Source};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let options = ReadOptions::new();
     let jobs = Jobs::new([Job::new(0.0, 1.0)]).unwrap().with_origin(1.76e9);
-    for file in [options.read_tariff(Source::new("file", bytes)), options.read_carbon(Source::new("file", bytes))] {
+    for file in [
+        options.read_tariff(Source::new("file", bytes)),
+        options.read_carbon(Source::new("file", bytes)),
+    ] {
         let words = match file {
-            Ok(file) => file.signal_for(&jobs).map_or_else(|error| error.to_string(), |_| file.notices()[0].to_string()),
+            Ok(file) => file
+                .signal_for(&jobs)
+                .map_or_else(|error| error.to_string(), |_| file.notices()[0].to_string()),
             Err(error) => error.to_string(),
         };
         assert!(!words.contains(char::is_control));

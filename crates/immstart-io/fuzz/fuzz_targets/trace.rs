@@ -6,8 +6,12 @@ use immstart_io::{ReadOptions, Source, Syntax};
 fn with_option(options: ReadOptions, word: &str) -> ReadOptions {
     let before = options.clone();
     match word.split_at_checked(1) {
-        Some(("!", delimiter)) => return delimiter.parse().map_or(options, |it| before.with_delimiter(it)),
-        Some(("<", width)) => return options.with_parallel(true).with_trim_to(width.parse().unwrap_or(usize::MAX)),
+        Some(("!", delimiter)) => {
+            return delimiter.parse().map_or(options, |it| before.with_delimiter(it));
+        }
+        Some(("<", width)) => {
+            return options.with_parallel(true).with_trim_to(width.parse().unwrap_or(usize::MAX));
+        }
         _ => {}
     }
     (word.parse().map(|column| before.clone().with_column(column)))
