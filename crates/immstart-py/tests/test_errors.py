@@ -66,8 +66,16 @@ def test_help_lists_the_keywords():
     assert "machine_cost: What each machine costs" in immstart.fleet.__doc__
 
 
-def test_ctrl_c_ends_a_solve_from_another_thread():
-    """That thread can only run if the solve has left the interpreter free. To the end, the front would take minutes."""
+@pytest.fixture
+def terminal_ctrl_c():
+    """A process started in the background inherits an ignored SIGINT, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_ends_a_solve_from_another_thread(terminal_ctrl_c):
+    """That thread can only run if the solve has left the interpreter free. The whole front would take far longer."""
     trace = immstart.read(immstart.generate(50_000, machines=64, load=1.3))
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
