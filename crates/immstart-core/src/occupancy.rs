@@ -64,7 +64,11 @@ impl<T: Copy> Occupancy<T> {
         new: T,
         mut visit: impl FnMut(Range<usize>, T) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.update(units.clone(), |part, entry| visit(part, std::mem::replace(entry, new)))?;
+        self.update(
+            units.clone(),
+            #[inline(always)]
+            |part, entry| visit(part, std::mem::replace(entry, new)),
+        )?;
         if let Entries::Ranges(ranges) = &mut self.entries {
             ranges.extract_if(units.start + 1..units.end, |_, _| true).for_each(drop);
         }

@@ -20,6 +20,15 @@ pub(super) struct Ends<'a, T> {
     pub payment: T,
 }
 
+/// [`first_after`], for priced times. In most traces they are few, and most jobs hold none.
+#[inline(always)]
+pub(super) fn first_unheld(times: &[f64], from: usize, release: f64, duration: f64) -> usize {
+    match times.get(from) {
+        Some(time) if time - release <= duration => first_after(times, from, release, duration),
+        _ => from,
+    }
+}
+
 /// Remembers the last guess at a lowest point, which most jobs share.
 #[derive(Default)]
 pub(super) struct Floor {
@@ -39,7 +48,7 @@ impl Floor {
         if job.terms.custom.is_some_and(|cost| !cost.is_convex()) {
             return f64::NAN;
         }
-        let end_from = |from, duration| first_after(ends.times, from, job.terms.release, duration);
+        let end_from = |from, duration| first_unheld(ends.times, from, job.terms.release, duration);
         let mut least = known;
         if job.terms.profile().has_levels() {
             let (mut end, mut payment, mut cheapest) =

@@ -7,10 +7,9 @@ use immstart_opt1d::Sum;
 
 use super::Violation;
 use super::charge::Charge;
-use super::floor::{Ends, Floor};
+use super::floor::{Ends, Floor, first_unheld};
 use super::workers::{Workers, sum_over_jobs};
 use crate::cost::Weights;
-use crate::feasibility::first_after;
 use crate::{Jobs, Problem, Schedule};
 
 /// The weighted cost of `schedule`, or 0 without one, less the bound.
@@ -51,7 +50,7 @@ pub(super) fn excess(
                 Some(None) => job.rejection() - floor.least(&job, &ends, job.rejection()),
                 Some(Some(run)) => {
                     let paid = job.at(run.duration)
-                        + payment(first_after(&times, first, release, run.duration));
+                        + payment(first_unheld(&times, first, release, run.duration));
                     paid - floor.least(&job, &ends, paid.min(job.rejection()))
                 }
             });
@@ -111,7 +110,7 @@ fn loads_at(times: &[f64], jobs: &Jobs, schedule: &Schedule) -> Vec<i32> {
         }
         if let Some(run) = schedule.run(index) {
             loads[first] += 1;
-            loads[first_after(times, first, release, run.duration)] -= 1;
+            loads[first_unheld(times, first, release, run.duration)] -= 1;
         }
     }
     for next in 1..loads.len() {

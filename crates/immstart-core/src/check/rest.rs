@@ -71,18 +71,25 @@ impl<'a> Units<'a> {
         }
         self.pass_off_periods(release)?;
         let new = Last { index: Some(index as u32), release, duration, woken: None };
-        self.last_on.replace(units, new, |part, last| match last.index {
-            Some(earlier) if last.duration > release - last.release => Err(Violation::Overlap {
-                earlier: id(earlier as usize),
-                later: id(index),
-                machine: fleet.machine_of(part.start),
-                instant: release,
-            }),
-            _ => {
-                self.time.add(self.problem, part.len(), last, release);
-                Ok(())
-            }
-        })
+        self.last_on.replace(
+            units,
+            new,
+            #[inline(always)]
+            |part, last| match last.index {
+                Some(earlier) if last.duration > release - last.release => {
+                    Err(Violation::Overlap {
+                        earlier: id(earlier as usize),
+                        later: id(index),
+                        machine: fleet.machine_of(part.start),
+                        instant: release,
+                    })
+                }
+                _ => {
+                    self.time.add(self.problem, part.len(), last, release);
+                    Ok(())
+                }
+            },
+        )
     }
 
     /// Notes the off periods that end by `time`.

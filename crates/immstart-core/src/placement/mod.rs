@@ -6,8 +6,6 @@
 mod gaps;
 mod wide;
 
-use std::collections::VecDeque;
-
 pub use gaps::{Gap, MOST_LISTED, for_each_gap, windows};
 
 use crate::feasibility::first_after;
@@ -47,35 +45,47 @@ pub fn place_on_fewest(jobs: &Jobs, durations: &[f64]) -> Schedule {
 #[inline(always)]
 fn assign(jobs: &Jobs, durations: &[f64], ready: usize, take: Take) -> Schedule {
     let releases = jobs.sorted_releases();
-    // The machines that come free by each release form a list, threaded through `next_freed`.
-    let mut freed_by = vec![NONE; jobs.len() + 1];
-    let (mut next_freed, mut free_from) = (vec![NONE; ready], vec![0.0_f64; ready]);
-    let mut free: VecDeque<u32> = (0..ready as u32).collect();
-    let mut machine_of = vec![NONE; jobs.len()];
-    for (rank, index) in jobs.by_release().enumerate() {
-        let duration = durations[index];
-        let (mut freed, already_free) = (freed_by[rank], free.len());
-        while freed != NONE {
-            free.push_back(freed);
-            freed = next_freed[freed as usize];
-        }
-        if take == Take::LastFreed && free.len() > already_free + 1 {
-            let end = |machine: &u32| free_from[*machine as usize];
-            free.make_contiguous()[already_free..].sort_by(|a, b| end(a).total_cmp(&end(b)));
-        }
-        if duration.is_nan() {
-            continue;
-        }
-        let taken = if take == Take::LastFreed { free.pop_back() } else { free.pop_front() };
-        let machine = taken.unwrap_or_else(|| {
-            free_from.push(0.0);
-            next_freed.push(NONE);
-            next_freed.len() as u32 - 1
-        });
-        let end = first_after(&releases, rank + 1, releases[rank], duration);
-        next_freed[machine as usize] = std::mem::replace(&mut freed_by[end], machine);
-        (machine_of[index], free_from[machine as usize]) = (machine, releases[rank] + duration);
+    // The first release by which each job has ended.
+    let end_of = |(rank, index): (usize, usize)| match durations[index] {
+        duration if duration.is_nan() => NONE,
+        duration => first_after(&releases, rank + 1, releases[rank], duration) as u32,
+    };
+    let mut ends: Vec<u32> = jobs.by_release().enumerate().map(end_of).collect();
+
+    // `freed` lists the machines in the order in which they come free, and `freed_by` counts them for each release.
+    let mut freed_by = vec![0_u32; jobs.len() + 1];
+    ends.iter().filter(|&&end| end != NONE).for_each(|&end| freed_by[end as usize] += 1);
+    let mut count = ready as u32;
+    for freed in &mut freed_by {
+        count += std::mem::replace(freed, count);
     }
+    let mut freed: Vec<u32> = (0..count).collect();
+
+    let (mut machines, mut seen) = (ready as u32, 0);
+    let (mut stack, mut free_from) = (Vec::new(), Vec::new());
+    for (rank, end) in ends.iter_mut().enumerate().filter(|(_, end)| **end != NONE) {
+        let unseen = &mut freed[seen..freed_by[rank] as usize];
+        let free = if take == Take::LongestFree {
+            seen += usize::from(!unseen.is_empty());
+            unseen.first().copied()
+        } else {
+            free_from.resize(machines as usize + 1, f64::NEG_INFINITY);
+            unseen.sort_by(|&a, &b| free_from[a as usize].total_cmp(&free_from[b as usize]));
+            seen += unseen.len();
+            stack.extend_from_slice(unseen);
+            let free = stack.pop();
+            free_from[free.unwrap_or(machines) as usize] =
+                releases[rank] + durations[jobs.nth_released(rank)];
+            free
+        };
+        let machine = free.unwrap_or(machines);
+        machines += u32::from(free.is_none());
+        let place = &mut freed_by[std::mem::replace(end, machine) as usize];
+        freed[*place as usize] = machine;
+        *place += 1;
+    }
+    let mut machine_of = freed_by;
+    jobs.by_release().zip(ends).for_each(|(index, machine)| machine_of[index] = machine);
     Schedule::new(machine_of.into_iter().zip(durations).map(|(machine, &duration)| {
         (machine != NONE).then(|| Run::new(machine as usize, duration))
     }))

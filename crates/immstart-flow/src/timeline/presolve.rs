@@ -32,21 +32,19 @@ pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved
     let mut ends = vec![0_u32; jobs.len()];
     let batches = durations.chunks_mut(BATCH).zip(ends.chunks_mut(BATCH)).enumerate().collect();
     let outcomes = threads.each(batches, |(nth, (durations, ends))| {
-        for (rank, (duration, end)) in (nth * BATCH..).zip(durations.iter_mut().zip(ends)) {
+        for (rank, duration) in (nth * BATCH..).zip(&mut *durations) {
             let index = jobs.nth_released(rank);
-            let job = costs.job(index);
-            match usable(costs, index, job.best_within(f64::INFINITY))? {
-                Some(free) if is_worth_running(free, job.rejection) => {
-                    *duration = free.duration;
-                    *end = first_after(&releases, rank + 1, releases[rank], free.duration) as u32;
-                }
-                None if job.rejection.is_infinite() => return Err(stuck(costs, index)),
-                _ => {}
+            *duration = free_duration(costs, index)?;
+        }
+        // In a loop of their own, these searches overlap.
+        for (rank, (duration, end)) in (nth * BATCH..).zip(durations.iter().zip(ends)) {
+            if !duration.is_nan() {
+                *end = first_after(&releases, rank + 1, releases[rank], *duration) as u32;
             }
         }
         Ok(())
     });
-    outcomes.into_iter().collect::<Result<(), _>>()?;
+    outcomes.into_iter().collect::<Result<(), SolveError>>()?;
 
     // First the number of jobs that end at each rank, then the number of congested instants before it.
     let mut counts = vec![0_u32; jobs.len() + 1];
@@ -85,6 +83,17 @@ pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved
         presolved.gather_twins();
     }
     Ok(presolved)
+}
+
+/// The best duration of job `index` if no other stood in its way; NaN if it is best rejected.
+#[inline(always)]
+fn free_duration(costs: &Costs<'_>, index: usize) -> Result<f64, SolveError> {
+    let job = costs.job(index);
+    match usable(costs, index, job.best_within(f64::INFINITY))? {
+        Some(free) if is_worth_running(free, job.rejection) => Ok(free.duration),
+        None if job.rejection.is_infinite() => Err(stuck(costs, index)),
+        _ => Ok(f64::NAN),
+    }
 }
 
 impl Presolved {
