@@ -234,6 +234,16 @@ impl<'a> Grid<'a> {
         self.stale = stale;
     }
 
+    /// `from..=to`, which may be cut to its first and last node that are not hidden. `None` if that leaves none.
+    #[inline(always)]
+    pub(crate) fn visible_between(&self, from: usize, to: usize) -> Option<(usize, usize)> {
+        if self.hidden.is_empty() {
+            return Some((from, to));
+        }
+        let from = self.first_visible(from, to)?;
+        Some((from, self.last_visible(from, to)?))
+    }
+
     /// The first node in `from..=to` that is not hidden.
     #[inline(always)]
     pub(crate) fn first_visible(&self, mut from: usize, to: usize) -> Option<usize> {

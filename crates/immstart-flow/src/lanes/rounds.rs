@@ -27,7 +27,7 @@ pub(super) fn optimise<R: Row>(
     mut good_enough: impl FnMut(&Lanes<'_, R>, &[u32]) -> Result<bool, SolveError>,
 ) -> Result<bool, SolveError> {
     let nodes = lanes.nodes();
-    let mut search = Search::new(2 * nodes, ends, false, std::iter::empty());
+    let mut search = Search::new(2 * nodes, ends, false, Vec::new());
 
     resources.control.report(Progress::new("switching off", 0, 2));
     let mut excess = lanes.fill_from_store(ends);

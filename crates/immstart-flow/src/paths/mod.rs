@@ -11,6 +11,7 @@ mod arrivals;
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
+use std::num::NonZero;
 
 pub(crate) use arrivals::Moves;
 use arrivals::{Arrivals, NONE};
@@ -62,8 +63,6 @@ pub(crate) struct Mover {
     pub moves: Moves,
     /// The node's position among the settled ones.
     tail: u32,
-    /// What the job costs there, once it is to be labelled.
-    cost: f64,
 }
 
 /// A way to reach a node, packed so that labels sort by distance in one comparison.
@@ -136,9 +135,12 @@ impl Frontier {
 /// What the searches on one network remember.
 pub(crate) struct Search {
     arrivals: Arrivals,
-    /// For each job the first with the same row, and for that one the last search that moved any; both may be empty.
-    /// All of them end where their row is cheapest, so the first that a search meets has the best moves.
-    twins: Vec<(u32, u32)>,
+    /// For each job its group of jobs with one row, and for each group the last search that moved any; both may be
+    /// empty. All of them end where their row is cheapest, so the first that a search meets has the best moves.
+    twins: Vec<Option<NonZero<u32>>>,
+    last_moved: Vec<u32>,
+    /// What each job costs at its end; NaN until that is needed.
+    costs: Vec<f64>,
     searches: u32,
     /// Each settled node's label, and the potential that it had.
     settled: Vec<(Label, Wide)>,
@@ -150,16 +152,21 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// `can_compare` says whether the network knows dominance, and `first_twins` may be empty.
+    /// `can_compare` says whether the network knows dominance, and `twins` may be empty.
     pub(crate) fn new(
         nodes: usize,
         ends: &[u32],
         can_compare: bool,
-        first_twins: impl Iterator<Item = u32>,
+        twins: Vec<Option<NonZero<u32>>>,
     ) -> Self {
         Self {
             arrivals: Arrivals::new(nodes, ends, can_compare),
-            twins: first_twins.map(|first| (first, NONE)).collect(),
+            last_moved: vec![
+                0;
+                twins.iter().flatten().max().map_or(0, |last| last.get() as usize + 1)
+            ],
+            twins,
+            costs: vec![f64::NAN; ends.len()],
             searches: 0,
             settled: Vec::new(),
             movers: Vec::new(),
@@ -191,7 +198,8 @@ impl Search {
                     return Ok(false);
                 }
                 let target = self.nearest_deficit(network, excess, source);
-                let reach = target.map_or(0.0, Label::distance);
+                // A search that gives up has still shown how far its nodes can rise.
+                let reach = self.frontier.reached;
                 for (label, potential) in &self.settled {
                     let rise = Wide::exact_sum(reach.max(label.distance()), -label.distance());
                     network.reveal(label.node(), *potential + rise);
@@ -217,7 +225,17 @@ impl Search {
         excess: &[i32],
         source: usize,
     ) -> Option<Label> {
-        let Self { arrivals, twins, searches, settled, movers, unlabelled, frontier } = self;
+        let Self {
+            arrivals,
+            twins,
+            last_moved,
+            costs,
+            searches,
+            settled,
+            movers,
+            unlabelled,
+            frontier,
+        } = self;
         *searches += 1;
         settled.clear();
         movers.clear();
@@ -226,22 +244,19 @@ impl Search {
         frontier.further.clear();
         (frontier.reached, frontier.limit) = (0.0, f64::INFINITY);
         frontier.ties.push_back(Label::new(0.0, source, Via::Arc(0)));
-        let mut costed = 0;
         loop {
             if frontier.ties.is_empty() {
-                let count = movers.len();
-                // In a loop of their own, the waits for these rows overlap.
-                for mover in &mut movers[std::mem::replace(&mut costed, count)..] {
-                    mover.cost =
-                        network.cost(mover.job as usize, settled[mover.tail as usize].0.node());
-                }
                 for position in unlabelled.drain(..) {
                     let mover = &movers[position as usize];
-                    let (tail, potential) = settled[mover.tail as usize];
-                    let limit = mover.cost + (frontier.limit - tail.distance());
+                    let ((tail, potential), cost) =
+                        (settled[mover.tail as usize], &mut costs[mover.job as usize]);
+                    if cost.is_nan() {
+                        *cost = network.cost(mover.job as usize, tail.node());
+                    }
+                    let limit = *cost + (frontier.limit - tail.distance());
                     let end = network.best_move(mover, tail.node(), potential, limit);
                     let via = Via::Mover(position);
-                    frontier.add(tail.distance(), end.value - mover.cost, end.node, via, excess);
+                    frontier.add(tail.distance(), end.value - *cost, end.node, via, excess);
                 }
             }
             let label = frontier.ties.pop_front().or_else(|| Some(frontier.further.pop()?.0))?;
@@ -267,12 +282,12 @@ impl Search {
             });
             settled.push((label, network.hide(node)));
             arrivals.for_each_mover(network, node, |job, moves| {
-                let first_twin = twins.get(job as usize).map(|twin| twin.0 as usize);
-                let is_new =
-                    |first: usize| std::mem::replace(&mut twins[first].1, *searches) != *searches;
-                if first_twin.is_none_or(is_new) {
+                let is_new = |group: NonZero<u32>| {
+                    std::mem::replace(&mut last_moved[group.get() as usize], *searches) != *searches
+                };
+                if twins.get(job as usize).copied().flatten().is_none_or(is_new) {
                     unlabelled.push(movers.len() as u32);
-                    movers.push(Mover { job, moves, tail, cost: f64::NAN });
+                    movers.push(Mover { job, moves, tail });
                 }
             });
         }
@@ -298,6 +313,6 @@ impl Search {
     /// Lets `job` end at `to` in place of `from`.
     pub(crate) fn move_job(&mut self, job: u32, to: usize, from: usize, ends: &mut [u32]) {
         self.arrivals.move_job(job, from, to);
-        ends[job as usize] = to as u32;
+        (ends[job as usize], self.costs[job as usize]) = (to as u32, f64::NAN);
     }
 }

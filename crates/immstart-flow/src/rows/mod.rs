@@ -190,7 +190,11 @@ pub(crate) use with_row_type;
 /// Prices that are this many times a job's cost leave too few of its digits.
 pub(crate) const DROWNING_RATIO: f64 = 1e4;
 
-/// The cheapest end in `first..=last`, which is likely `near` some node; `last` if none is finite.
+/// A job leaves its end for another only to gain more than this share of its cost. Less is rounding.
+pub(crate) const LEAST_GAIN: f64 = 2e-14;
+
+/// The cheapest end in `first..=last`, which is likely `near` some node, and is that one in a tie; `last` if none is
+/// finite.
 #[inline(always)]
 pub(crate) fn best_end(
     row: &impl Row,
@@ -205,8 +209,11 @@ pub(crate) fn best_end(
     };
     let Some(best) = cheapest_from(first) else { return last };
     let paid = context.grid.rise(first, best.node);
-    if paid <= DROWNING_RATIO * (best.value - paid).abs() {
-        return best.node;
+    let cost = (best.value - paid).abs();
+    if paid <= DROWNING_RATIO * cost {
+        let near_value = || row.cost(context, near) + context.grid.rise(first, near);
+        let is_tie = best.node != near && near_value() - best.value <= LEAST_GAIN * cost;
+        return if is_tie { near } else { best.node };
     }
     // Behind so vast a price the ends differ by less than rounding, so compare them again from there.
     cheapest_from(best.node).map_or(last, |best| best.node)

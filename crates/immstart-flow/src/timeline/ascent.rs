@@ -7,12 +7,13 @@ use std::ops::Range;
 
 use immstart_core::SolveError;
 
-use super::exact::{balance, choose_ends};
+use super::exact::{balance, choose_ends, errors};
 use super::sweep::sweep;
+use super::warm::Guess;
 use super::{Congested, JobEnds};
 use crate::block::vectorised;
 use crate::grid::{Grid, Sample};
-use crate::rows::Row;
+use crate::rows::{Interval, Row};
 use crate::{Progress, Resources};
 
 /// Where jobs span this many instants on as many machines, many are nearly indifferent among ends far apart. One sweep then leaves errors of
@@ -33,6 +34,12 @@ const LEAD_IN: usize = 256;
 /// enough for this many finer ones too.
 const SKIPPED_GRIDS: u32 = 2;
 
+/// After a warm start, errors of up to this many machines are left to the searches. So are larger ones, unless
+/// they average more than a few where they lie. If they average many over the whole timeline, the start is dropped.
+const SEARCHED_ERROR: i32 = 2;
+const FEW_ERRORS: usize = 1;
+const MOST_ERRORS: usize = 20;
+
 /// The prices on one grid, on the way to the finest.
 pub(super) struct Ascent<'a, R> {
     work: &'a Congested<'a, R>,
@@ -40,34 +47,67 @@ pub(super) struct Ascent<'a, R> {
     samples: Vec<Sample>,
     top: u32,
     pub prices: Vec<f64>,
+    /// The nodes whose prices are worth sweeping.
+    unsettled: Range<usize>,
     /// The jobs that hold any of this grid's instants if left alone, in order of start.
     pub jobs: Vec<JobEnds>,
+    has_best_ends: bool,
     /// For every job, an instant near its best end.
     guesses: Vec<u32>,
 }
 
 impl<'a, R: Row> Ascent<'a, R> {
-    /// Starts with no prices on the coarsest grid, or with `guess` on the finest.
-    pub(super) fn new(work: &'a Congested<'a, R>, guess: Option<Vec<f64>>) -> Self {
-        let top =
-            if guess.is_some() { 0 } else { work.span().ilog2().saturating_sub(SKIPPED_GRIDS) };
+    /// Starts with no prices on the coarsest grid.
+    pub(super) fn cold(work: &'a Congested<'a, R>) -> Self {
+        let top = work.span().ilog2().saturating_sub(SKIPPED_GRIDS);
         let mut samples = vec![Sample::all(work.instants)];
         (0..top as usize).for_each(|finer| samples.push(samples[finer].halved()));
-        let prices = guess.unwrap_or_else(|| vec![0.0; samples[top as usize].instants()]);
-        let guesses =
-            work.intervals.iter().map(|job| job.free_end.min(job.start + work.span() as u32));
-        let mut ascent =
-            Self { work, samples, top, prices, jobs: Vec::new(), guesses: guesses.collect() };
-        ascent.list_jobs();
-        ascent
+        let prices = vec![0.0; samples[top as usize].instants()];
+        Self::new(work, samples, prices, None)
+    }
+
+    /// Starts from `guess` on the finest grid, unless it is so far off that the coarse ones are quicker.
+    pub(super) fn warm(
+        work: &'a Congested<'a, R>,
+        Guess { prices, ends }: Guess,
+        resources: &Resources,
+    ) -> Option<Self> {
+        let mut ascent = Self::new(work, vec![Sample::all(work.instants)], prices, ends);
+        ascent.choose_ends(resources);
+        let errors = errors(work.machines(), &ascent.prices, &ascent.jobs);
+        let total = errors.iter().map(|error| error.unsigned_abs() as usize).sum::<usize>();
+        let is_large = |error: &i32| error.abs() > SEARCHED_ERROR;
+        let first = errors.iter().position(is_large).unwrap_or(0);
+        ascent.unsettled = first..errors.iter().rposition(is_large).map_or(0, |last| last + 1);
+        if total <= FEW_ERRORS * ascent.unsettled.len() {
+            ascent.unsettled = 0..0;
+        }
+        (total <= MOST_ERRORS * errors.len()).then_some(ascent)
+    }
+
+    fn new(
+        work: &'a Congested<'a, R>,
+        samples: Vec<Sample>,
+        prices: Vec<f64>,
+        ends: Option<Vec<u32>>,
+    ) -> Self {
+        let likely_end = |job: &Interval| job.free_end.min(job.start + work.span() as u32);
+        let guesses = ends.unwrap_or_else(|| work.intervals.iter().map(likely_end).collect());
+        let (top, unsettled) = (samples.len() as u32 - 1, 0..prices.len());
+        let jobs = jobs_on(&samples[top as usize], work, &guesses);
+        Self { work, samples, top, prices, unsettled, jobs, has_best_ends: false, guesses }
     }
 
     pub(super) fn sample(&self) -> &Sample {
         self.samples.last().expect("the finest grid stays")
     }
 
-    fn list_jobs(&mut self) {
-        self.jobs = jobs_on(self.sample(), self.work, &self.guesses);
+    fn choose_ends(&mut self, resources: &Resources) {
+        if !std::mem::replace(&mut self.has_best_ends, true) {
+            let sample = self.samples.last().expect("the finest grid stays");
+            let grid = Grid::new(sample, 0, &self.prices, R::IS_DENSE);
+            choose_ends(self.work, &grid, &mut self.jobs, resources);
+        }
     }
 
     fn has_long_jobs(&self) -> bool {
@@ -95,35 +135,30 @@ impl<'a, R: Row> Ascent<'a, R> {
         ));
         let rounds =
             SWEEPS.get(shift as usize).filter(|_| self.has_long_jobs()).map_or(1, |&it| it);
-        for round in 0..rounds {
+        for round in 0..if self.unsettled.is_empty() { 0 } else { rounds } {
+            self.has_best_ends = false;
             let sample = self.samples.last().expect("the finest grid stays");
             let grid = Grid::new(sample, 0, &self.prices, R::IS_DENSE);
-            let pieces = Piece::cut(self.work, sample, &mut self.jobs, round);
+            let pieces = Piece::cut(self.work, (sample, &self.unsettled), &mut self.jobs, round);
             let work = self.work;
             let swept = resources.threads.each(pieces, |Piece { lead_in, nodes, mut visitors, own }| {
                 let (context, jobs) = (work.context(&grid), visitors.iter_mut().chain(own));
                 let prices = vectorised!(simd => sweep(simd, work, &context, jobs, lead_in..nodes.end, resources))?;
-                Ok(prices.map(|prices| (prices, nodes.start - lead_in)))
+                Ok(prices.map(|prices| (prices, nodes)))
             });
             let swept = swept.into_iter().collect::<Result<Option<Vec<_>>, SolveError>>()?;
             let Some(swept) = swept else { return Ok(false) };
-            self.prices.clear();
-            swept
-                .iter()
-                .for_each(|(prices, lead_in)| self.prices.extend_from_slice(&prices[*lead_in..]));
+            for (prices, nodes) in swept {
+                self.prices[nodes.clone()].copy_from_slice(&prices[prices.len() - nodes.len()..]);
+            }
         }
         Ok(true)
     }
 
     /// Makes this grid's prices and ends optimal, and says whether there was time to.
     pub(super) fn balance(&mut self, resources: &Resources) -> Result<bool, SolveError> {
+        self.choose_ends(resources);
         let sample = self.samples.last().expect("the finest grid stays");
-        choose_ends(
-            self.work,
-            &Grid::new(sample, 0, &self.prices, R::IS_DENSE),
-            &mut self.jobs,
-            resources,
-        );
         balance(self.work, sample, &mut self.prices, &mut self.jobs, resources)
     }
 
@@ -134,7 +169,8 @@ impl<'a, R: Row> Ascent<'a, R> {
         for job in std::mem::take(&mut self.jobs) {
             self.guesses[job.job as usize] = coarser.instant_of(job.end as usize);
         }
-        self.list_jobs();
+        self.jobs = jobs_on(self.sample(), self.work, &self.guesses);
+        (self.unsettled, self.has_best_ends) = (0..self.prices.len(), false);
     }
 
     /// The finest grid's instants, with the prices so far and each job at its cheapest end.
@@ -180,34 +216,33 @@ struct Piece<'j> {
 impl<'j> Piece<'j> {
     fn cut<R>(
         work: &Congested<'_, R>,
-        sample: &Sample,
+        (sample, swept): (&Sample, &Range<usize>),
         mut jobs: &'j mut [JobEnds],
         round: usize,
     ) -> Vec<Self> {
-        let (nodes, span) = (sample.instants(), work.span().max(32) >> sample.shift);
-        let count = work.pieces(work.instants.len()).min(1 << nodes.max(1).ilog2());
+        let (nodes, span) = (swept.len(), work.span().max(32) >> sample.shift);
+        let instants = work.instants.len().min(nodes << sample.shift);
+        let count = work.pieces(instants).min(1 << nodes.ilog2());
         let lead = span.min(work.machines().max(LEAD_IN) >> sample.shift) + 1;
         // Seams move from one round to the next, so that each is mended.
         let shift = [0, 2, 1][round % 3] * (nodes / count) / 16;
         let seam = |nth: usize| {
-            if nth.is_multiple_of(count) {
-                nodes * nth / count
-            } else {
-                nodes * nth / count + shift
-            }
+            swept.start + nodes * nth / count + if nth.is_multiple_of(count) { 0 } else { shift }
         };
-        let mut pieces: Vec<Self> = (0..count)
-            .map(|nth| Self {
-                lead_in: seam(nth).saturating_sub(lead),
-                nodes: seam(nth)..seam(nth + 1),
+        // The first only lends its jobs to the others.
+        let ranges = (0..count).map(|nth| seam(nth)..seam(nth + 1));
+        let mut pieces: Vec<Self> = (std::iter::once(0..swept.start).chain(ranges))
+            .map(|nodes| Self {
+                lead_in: nodes.start.saturating_sub(lead),
+                nodes,
                 visitors: Vec::new(),
                 own: &mut [],
             })
             .collect();
-        for nth in 0..count {
+        for nth in 0..=count {
             let own = jobs.partition_point(|job| (job.first as usize) < pieces[nth].nodes.end);
             let own = jobs.split_off_mut(..own).expect("that many are left");
-            for job in if nth + 1 < count { &*own } else { &[] } {
+            for job in if nth < count { &*own } else { &[] } {
                 let reach =
                     (job.last as usize).min(2 * job.end as usize - job.first as usize + span);
                 let reached =
@@ -216,6 +251,6 @@ impl<'j> Piece<'j> {
             }
             pieces[nth].own = own;
         }
-        pieces
+        pieces.split_off(1)
     }
 }

@@ -55,8 +55,7 @@ pub(super) fn balance<R: Row>(
             continue;
         }
         let unheld = unheld(work.machines(), prices.len(), jobs);
-        let error = |node: usize| unheld[node] - passing(unheld[node], prices[node]);
-        parts.retain(|part| part.instants.clone().any(|node| error(node) != 0));
+        parts.retain(|part| part.instants.clone().any(|at| error(unheld[at], prices[at]) != 0));
         deal(jobs, &mut parts);
         let balanced = resources.threads.each(parts.iter().collect(), |part| {
             part.balance(work, sample, (&*prices, &unheld, &*jobs), resources)
@@ -64,7 +63,7 @@ pub(super) fn balance<R: Row>(
         for (part, outcome) in parts.iter().zip(balanced) {
             let (new_prices, ends) = outcome?;
             prices[part.instants.clone()].copy_from_slice(&new_prices);
-            part.jobs.iter().zip(ends).for_each(|(&at, end)| jobs[at as usize].end = end);
+            ends.into_iter().for_each(|(at, end)| jobs[at as usize].end = end);
         }
         if resources.must_stop()? {
             return Ok(false);
@@ -105,6 +104,16 @@ fn stretches(jobs: &[JobEnds], instants: usize) -> Vec<Range<usize>> {
     }
     stretches.push(from..instants);
     stretches
+}
+
+/// By how many machines each instant is wrong: overfull, or priced but not full.
+pub(super) fn errors(machines: usize, prices: &[f64], jobs: &[JobEnds]) -> Vec<i32> {
+    let unheld = unheld(machines, prices.len(), jobs);
+    unheld.into_iter().zip(prices).map(|(unheld, &price)| error(unheld, price)).collect()
+}
+
+fn error(unheld: i32, price: f64) -> i32 {
+    unheld - passing(unheld, price)
 }
 
 /// The machines that no job holds at each instant; negative where too many do.

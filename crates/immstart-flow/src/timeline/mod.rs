@@ -112,12 +112,12 @@ pub(crate) fn solve(
         Some(Reached::Optimum(prices, jobs)) => (prices, jobs),
         None => Default::default(),
     };
-    *warm_start = Some(WarmStart::new(costs, &prices));
+    let mut durations = std::mem::take(&mut presolved.durations);
     let schedule = resources.stopwatch.time("placing", || {
-        let mut durations = std::mem::take(&mut presolved.durations);
         shorten(costs, &presolved, |job| jobs[job].end, &mut durations, resources);
         place_on_fewest(costs.problem().jobs(), &durations)
     });
+    *warm_start = Some(WarmStart::new(costs, &prices, durations));
     Ok(Outcome::finished(schedule, Certificate::prices(prices)))
 }
 
@@ -136,7 +136,7 @@ pub(crate) fn prices(
         Ok(work.dated(&ascent.prices))
     }))?;
     let prices = prices.unwrap_or_default();
-    *warm_start = Some(WarmStart::new(costs, &prices));
+    *warm_start = Some(WarmStart::new(costs, &prices, Vec::new()));
     Ok(prices)
 }
 
@@ -210,8 +210,12 @@ fn ascend<'a, R: Row>(
     mut good_enough: impl FnMut(&Ascent<'a, R>) -> Result<bool, SolveError>,
 ) -> Result<(Ascent<'a, R>, bool), SolveError> {
     let stopwatch = &resources.stopwatch;
-    let guess = warm_start.as_ref().and_then(|last| last.guess(work.costs, work.instants));
-    let mut ascent = stopwatch.time("pricing", || Ascent::new(work, guess));
+    let guess = warm_start.as_ref().and_then(|last| last.guess(work));
+    let mut ascent = stopwatch.time("pricing", || {
+        guess
+            .and_then(|guess| Ascent::warm(work, guess, resources))
+            .unwrap_or_else(|| Ascent::cold(work))
+    });
     loop {
         if !stopwatch.time("pricing", || ascent.sweep(resources))?
             || (ascent.is_worth_a_look() && good_enough(&ascent)?)

@@ -1,5 +1,6 @@
 //! Part of the timeline as a flow network. A job takes a machine at its start and returns it at its end.
 
+use std::num::NonZero;
 use std::ops::Range;
 
 use immstart_core::SolveError;
@@ -34,15 +35,26 @@ impl Part {
         Self { instants, jobs: Vec::new(), is_fenced }
     }
 
-    /// Its new prices, and the new ends of its jobs.
+    /// Its new prices, and the position and new end of each of its jobs.
     pub(super) fn balance<R: Row>(
         &self,
         work: &Congested<'_, R>,
         sample: &Sample,
         (prices, unheld, jobs): (&[f64], &[i32], &[JobEnds]),
         resources: &Resources,
-    ) -> Result<(Vec<f64>, Vec<u32>), SolveError> {
+    ) -> Result<(Vec<f64>, Vec<(u32, u32)>), SolveError> {
+        let is_large = work.is_large();
         let mut jobs: Vec<JobEnds> = self.jobs.iter().map(|&at| jobs[at as usize]).collect();
+        let mut order = Vec::from_iter(0..jobs.len() as u32);
+        let mut twins = Vec::new();
+        if is_large {
+            // A search meets jobs by their ends, and would otherwise mostly wait for memory.
+            order
+                .sort_unstable_by_key(|&at| u64::from(jobs[at as usize].end) << 32 | u64::from(at));
+            let groups = twin_groups(work, &jobs);
+            twins = order.iter().map(|&at| groups[at as usize]).collect();
+            jobs = order.iter().map(|&at| jobs[at as usize]).collect();
+        }
         let from = jobs.iter().map(|job| job.first as usize).fold(self.instants.start, usize::min);
         let to = jobs.iter().map(|job| job.last as usize).fold(self.instants.end, usize::max);
         for JobEnds { first, last, end, .. } in &mut jobs {
@@ -54,8 +66,6 @@ impl Part {
 
         let own = self.instants.start - from..self.instants.end - from;
         let unfenced = if self.is_fenced { own.start + 1..own.end } else { own.start..own.end + 1 };
-        let is_large = work.is_large();
-        let twins = first_twins(work, &jobs).take(if is_large { jobs.len() } else { 0 });
         let mut search = Search::new(excess.len(), &ends, R::HAS_RANKS && is_large, twins);
         let mut network = Network { work, jobs, chain, unfenced: unfenced.clone() };
         let is_balanced =
@@ -64,18 +74,21 @@ impl Part {
             let job = network.jobs.first().map_or(0, |job| job.job as usize);
             return Err(stuck(work.costs, work.intervals[job].index as usize));
         }
-        ends.iter_mut().for_each(|end| *end += from as u32);
-        Ok((own.map(|node| network.chain.price(node)).collect(), ends))
+        let ends =
+            order.iter().zip(ends).map(|(&at, end)| (self.jobs[at as usize], end + from as u32));
+        Ok((own.map(|node| network.chain.price(node)).collect(), ends.collect()))
     }
 }
 
-/// For each job, the first of the unbroken run of jobs with its row.
-fn first_twins<R: Row>(work: &Congested<'_, R>, jobs: &[JobEnds]) -> impl Iterator<Item = u32> {
-    let row = |job: JobEnds| (job.first, job.last, &work.rows[job.job as usize]);
-    (0..jobs.len()).scan(0, move |first, at| {
-        *first = if row(jobs[*first]) == row(jobs[at]) { *first } else { at };
-        Some(*first as u32)
-    })
+/// For each job in an unbroken run of jobs with one row, the number of that run.
+fn twin_groups<R: Row>(work: &Congested<'_, R>, jobs: &[JobEnds]) -> Vec<Option<NonZero<u32>>> {
+    let row = |job: &JobEnds| (job.first, job.last, &work.rows[job.job as usize]);
+    let (mut groups, mut count) = (Vec::with_capacity(jobs.len()), 0);
+    for run in jobs.chunk_by(|a, b| row(a) == row(b)) {
+        count += u32::from(run.len() > 1);
+        groups.extend(run.iter().map(|_| NonZero::new(count).filter(|_| run.len() > 1)));
+    }
+    groups
 }
 
 impl<R: Row> Network<'_, R> {
@@ -110,6 +123,9 @@ impl<R: Row> Residual for Network<'_, R> {
         let (JobEnds { first, last, .. }, row) =
             (self.jobs[mover.job as usize], self.row(mover.job as usize));
         let cheapest = |first, last| {
+            let Some((first, last)) = self.chain.grid.visible_between(first, last) else {
+                return End::NONE;
+            };
             row.cheapest(&self.context(), Query { first, last, base, near: node, limit })
         };
         let (start, has) = (first as usize, |kind| mover.moves.has(kind));

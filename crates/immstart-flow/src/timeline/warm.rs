@@ -1,50 +1,62 @@
-//! Starting from the prices of a similar solve.
+//! Starting from a similar solve.
 
 use immstart_core::Problem;
-use immstart_core::internal::{Costs, Weights};
+use immstart_core::internal::{Costs, Weights, first_after};
+
+use super::Congested;
 
 /// A change in the balance of the weights beyond this factor moves prices so far that starting afresh is quicker.
 const NEAR: f64 = 1.1;
-/// A tighter cap only takes choices away, but one that is looser by more than this share brings jobs into instants that
-/// have no price yet.
-const LOOSER: f64 = 0.3;
 
-/// The last solve's prices.
+/// The last solve's prices and durations.
 #[derive(Debug, Clone)]
 pub(crate) struct WarmStart {
     problem: Problem,
     weights: Weights,
     prices: Vec<(f64, f64)>,
+    /// NaN for a rejected job. It is empty if the solve was for prices alone.
+    durations: Vec<f64>,
+}
+
+/// A price for each instant, and for each congested job the end that it had, where that is known.
+pub(super) struct Guess {
+    pub prices: Vec<f64>,
+    pub ends: Option<Vec<u32>>,
 }
 
 impl WarmStart {
-    pub(super) fn new(costs: &Costs<'_>, prices: &[(f64, f64)]) -> Self {
-        Self {
-            problem: costs.problem().clone(),
-            weights: costs.weights().clone(),
-            prices: prices.to_vec(),
-        }
+    pub(super) fn new(costs: &Costs<'_>, prices: &[(f64, f64)], durations: Vec<f64>) -> Self {
+        let (problem, weights) = (costs.problem().clone(), costs.weights().clone());
+        Self { problem, weights, prices: prices.to_vec(), durations }
     }
 
-    /// A price for each of `instants`, if `costs` are near enough to the last ones. Any prices would give the same
-    /// optimum, so this decides only how long it takes.
-    pub(super) fn guess(&self, costs: &Costs<'_>, instants: &[f64]) -> Option<Vec<f64>> {
-        let (problem, weights) = (costs.problem(), costs.weights());
-        let growth = weights.energy() / self.weights.energy();
+    /// A guess, if `work` is near enough to the last. Any would give the same optimum, so this decides only how long
+    /// it takes.
+    pub(super) fn guess<R>(&self, work: &Congested<'_, R>) -> Option<Guess> {
+        let (problem, weights) = (work.costs.problem(), work.costs.weights());
+        let (releases, growth) =
+            (problem.jobs().releases(), weights.energy() / self.weights.energy());
         let (qos, qos_before) = (weights.qos(), self.weights.qos() * growth);
-        let is_near = std::ptr::eq(problem.jobs().releases(), self.problem.jobs().releases())
+        let is_near = std::ptr::eq(releases, self.problem.jobs().releases())
             // Each machine more or less is an error at every priced instant, however large the fleet.
             && problem.fleet().units().abs_diff(self.problem.fleet().units()) <= 1
-            && weights.cap() <= self.weights.cap() + LOOSER * self.weights.cap().abs()
             && growth.is_normal()
             && qos.max(qos_before) <= NEAR * qos.min(qos_before);
-        is_near.then(|| {
-            let mut known = self.prices.iter().peekable();
-            let price_at = |&time: &f64| {
-                while known.next_if(|known| known.0 < time).is_some() {}
-                known.next_if(|known| known.0 == time).map_or(0.0, |known| known.1 * growth)
-            };
-            instants.iter().map(price_at).collect()
-        })
+        if !is_near {
+            return None;
+        }
+        let mut known = self.prices.iter().peekable();
+        let price_at = |&time: &f64| {
+            while known.next_if(|known| known.0 < time).is_some() {}
+            known.next_if(|known| known.0 == time).map_or(0.0, |known| known.1 * growth)
+        };
+        let ends = work.intervals.iter().map(|job| {
+            let (index, start) = (job.index as usize, job.start as usize);
+            Some(match *self.durations.get(index)? {
+                duration if duration.is_nan() => job.start,
+                duration => first_after(work.instants, start, releases[index], duration) as u32,
+            })
+        });
+        Some(Guess { prices: work.instants.iter().map(price_at).collect(), ends: ends.collect() })
     }
 }
