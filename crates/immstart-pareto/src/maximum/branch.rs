@@ -27,6 +27,8 @@ use crate::tradeoff::{Draft, has_ceiling, instant_qos};
 const MOST_WORK: usize = 30_000_000;
 const FEWEST_STEPS: usize = 200;
 const MOST_STEPS: usize = 10_000;
+/// The share of a range that is split off beside the best maximum.
+const NEAR_BEST: f64 = 0.2;
 
 /// Values of the maximum, and a bound on the schedules that have one of them.
 #[derive(Clone)]
@@ -176,6 +178,17 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Where to split the values from `low` to `high`. Only ranges near the best maximum need be narrow.
+    fn split_point(&self, low: f64, high: f64) -> f64 {
+        let (middle, best) = (between(self.origin, low, high), self.best.score.qos);
+        let is_near = |end: f64| (best - end).abs() <= NEAR_BEST * (high - low);
+        match middle == low.midpoint(high) && !self.problem.has_levels() {
+            true if is_near(low) => low + NEAR_BEST * (high - low),
+            true if is_near(high) => high - NEAR_BEST * (high - low),
+            _ => middle,
+        }
+    }
+
     /// Raises the bound of `range`, or splits it.
     fn work_on(&mut self, mut range: Range<'a>, solver: &mut Solver) -> Result<(), SolveError> {
         let top = match range.top.take() {
@@ -192,7 +205,7 @@ impl<'a> Search<'a> {
         // From here up, that bound alone is enough.
         let cut = self.enough().midpoint(self.total) - energy;
         let has_law = !self.problem.has_levels();
-        let mut split = between(self.origin, range.from, range.to.min(cut));
+        let mut split = self.split_point(range.from, range.to.min(cut));
         if has_law && range.bound < self.enough() {
             let (low, high) = (range.from, range.to.min(top.maximum).max(range.from));
             let sure = top.squeeze.best_cap(self.weight, low, high);
