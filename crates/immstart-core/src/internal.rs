@@ -12,7 +12,7 @@ pub use crate::error::terminal::can_drive_terminal;
 pub use crate::feasibility::{first_after, least_machines, loads, peak, require_feasible};
 pub use crate::model::fields::{FieldKind, FieldValue, JobField};
 pub use crate::model::qos::QosShape;
-pub use crate::model::target::TIME_UNITS;
+pub use crate::model::time_scale::TimeScale;
 pub use crate::model::touching::mend_touches;
 pub use crate::placement::{Gap, MOST_LISTED, for_each_gap, place, place_on_fewest, windows};
 pub use crate::result::bill::Usage;

@@ -29,6 +29,8 @@ fn taking(durations: [f64; 4]) -> Schedule {
 #[case("p99=16s", Some(16.0), 10)]
 #[case("p99.9=250ms", Some(0.25), 1)]
 #[case("P50 = 2 min", Some(120.0), 500)]
+#[case("p99=2m", Some(120.0), 10)]
+#[case("p99=16sec", Some(16.0), 10)]
 #[case("a:b=c:p100=1.5x", Some(6.0), 0)]
 #[case("rejected=0.7%", None, 7)]
 #[case("rejected=0.19%", None, 1)]

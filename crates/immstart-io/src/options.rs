@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use immstart_core::internal::{Setting, setting};
+use immstart_core::internal::{Setting, TimeScale, setting};
 
 use crate::error::Quoted;
 use crate::signal::SignalOptions;
@@ -236,50 +236,33 @@ pub enum TimeUnit {
 }
 
 impl TimeUnit {
-    /// Each unit's symbol, and then its other spellings.
-    const NAMES: &[(&[&str], Self)] = &[
-        (&["s", "sec", "secs", "second", "seconds"], Self::Seconds),
-        (&["ms", "msec", "millis", "milliseconds"], Self::Milliseconds),
-        (&["us", "µs", "μs", "usec", "micros", "microseconds"], Self::Microseconds),
-        (&["ns", "nsec", "nanos", "nanoseconds"], Self::Nanoseconds),
-        (&["min", "mins", "minutes"], Self::Minutes),
-        (&["h", "hr", "hrs", "hours"], Self::Hours),
-        (&["d", "days"], Self::Days),
-    ];
-
+    /// The likeliest first.
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        Self::NAMES.iter().map(|entry| entry.1)
+        use TimeUnit::*;
+        [Seconds, Milliseconds, Microseconds, Nanoseconds, Minutes, Hours, Days].into_iter()
+    }
+
+    /// The variants rise, as the scales do.
+    #[inline]
+    fn scale(self) -> &'static TimeScale {
+        &TimeScale::ALL[self as usize]
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
-        let is_name = |known: &&str| known.eq_ignore_ascii_case(name.trim());
-        Self::NAMES.iter().find(|entry| entry.0.iter().any(is_name)).map(|entry| entry.1)
+        Self::all().find(|unit| unit.scale().is_named(name))
     }
 
     pub(crate) fn symbol(self) -> &'static str {
-        Self::NAMES.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0[0])
+        self.scale().names[0]
     }
 
     pub(crate) fn nanoseconds(self) -> i64 {
-        match self {
-            Self::Nanoseconds => 1,
-            Self::Microseconds => 1_000,
-            Self::Milliseconds => 1_000_000,
-            Self::Seconds => 1_000_000_000,
-            Self::Minutes => 60_000_000_000,
-            Self::Hours => 3_600_000_000_000,
-            Self::Days => 86_400_000_000_000,
-        }
+        self.scale().nanoseconds
     }
 
-    /// Divides where it can: 0.001 is not exact, and 1000 is.
     #[inline]
     pub(crate) fn to_seconds(self, value: f64) -> f64 {
-        match self.nanoseconds() as f64 {
-            1e9 => value,
-            unit if unit < 1e9 => value / (1e9 / unit),
-            unit => value * (unit / 1e9),
-        }
+        self.scale().to_seconds(value)
     }
 }
 
@@ -333,7 +316,8 @@ impl FromStr for TimeUnit {
     type Err = OptionError;
 
     fn from_str(name: &str) -> Result<Self, OptionError> {
-        choose(name, "a unit of time", Self::NAMES)
+        let choices: Vec<_> = Self::all().map(|unit| (unit.scale().names, unit)).collect();
+        choose(name, "a unit of time", &choices)
     }
 }
 

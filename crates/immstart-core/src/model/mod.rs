@@ -13,7 +13,8 @@ pub(crate) mod range;
 mod service;
 mod signal;
 pub(crate) mod supply;
-pub(crate) mod target;
+mod target;
+pub(crate) mod time_scale;
 pub(crate) mod touching;
 
 pub use custom::CustomCost;

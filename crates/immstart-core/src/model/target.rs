@@ -5,20 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::time_scale::TimeScale;
 use crate::ModelError;
-
-/// Each symbol of time with the seconds that it stands for, as a fraction. Dividing keeps `250ms` exact.
-pub const TIME_UNITS: &[(&str, f64, f64)] = &[
-    ("ns", 1.0, 1e9),
-    ("us", 1.0, 1e6),
-    ("µs", 1.0, 1e6),
-    ("ms", 1.0, 1e3),
-    ("s", 1.0, 1.0),
-    ("m", 60.0, 1.0),
-    ("min", 60.0, 1.0),
-    ("h", 3600.0, 1.0),
-    ("d", 86_400.0, 1.0),
-];
 
 /// A limit on the number of jobs that are served badly, parsed from `[CLASS:]WHAT=LIMIT`.
 ///
@@ -177,10 +165,7 @@ impl Limit {
         Some(match &text[digits.len()..] {
             "" => Self::Seconds(amount),
             "x" | "X" => Self::TimesWork(amount),
-            symbol => {
-                let (_, times, over) = TIME_UNITS.iter().find(|unit| unit.0 == symbol)?;
-                Self::Seconds(amount * times / over)
-            }
+            symbol => Self::Seconds(TimeScale::after_number(symbol)?.to_seconds(amount)),
         })
     }
 }

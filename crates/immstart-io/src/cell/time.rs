@@ -1,5 +1,7 @@
 //! Durations and instants, in seconds.
 
+use immstart_core::internal::TimeScale;
+
 use super::number::is_number;
 use super::stamp::Stamp;
 use super::{Spelling, Typed};
@@ -65,9 +67,7 @@ impl Spelling {
 
     fn other_duration(&self, cell: &str, unit: TimeUnit) -> Result<f64> {
         let number = cell.trim_end_matches(char::is_alphabetic);
-        // After a number an m is minutes. At the end of a column's name it could be anything.
-        let symbol = &cell[number.len()..];
-        match TimeUnit::named(if symbol == "m" { "min" } else { symbol }) {
+        match TimeScale::after_number(&cell[number.len()..]) {
             Some(unit) if is_number(number.trim_end()) => {
                 Ok(unit.to_seconds(self.number(number.trim_end())?))
             }
