@@ -3,6 +3,7 @@
 mod custom;
 pub(crate) mod fields;
 mod fleet;
+mod instance;
 mod job;
 mod jobs;
 mod objective;
@@ -19,11 +20,12 @@ pub(crate) mod touching;
 
 pub use custom::CustomCost;
 pub use fleet::Fleet;
+pub use instance::Instance;
 pub use job::Job;
 pub use jobs::{Jobs, JobsBuilder};
 pub use objective::{Budget, Objective};
 pub use power::{Level, PowerBuilder, PowerLaw, PowerModel, SwitchOff};
-pub use problem::{Instance, Problem};
+pub use problem::Problem;
 pub use qos::Qos;
 pub use signal::Signal;
 pub use supply::{EnergyIn, Supply};

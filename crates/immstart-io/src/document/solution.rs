@@ -5,8 +5,8 @@ use std::ops::Not;
 
 use immstart_core::internal::Usage;
 use immstart_core::{
-    Budget, EnergyIn, Fleet, Jobs, Latency, ModelError, Objective, PowerModel, Problem, Solution,
-    SpeedRange, Supply, Target,
+    Budget, EnergyIn, Instance, Jobs, Latency, ModelError, Objective, PowerModel, Problem,
+    Solution, SpeedRange, Supply, Target,
 };
 use serde::{Deserialize, Serialize};
 
@@ -62,13 +62,15 @@ impl Settings {
         machines: usize,
         constants: Supply,
     ) -> Result<Problem, ModelError> {
-        let jobs = jobs.with_origin(self.origin.map(Date::unix_time));
-        let supply = self.supply.unwrap_or(constants);
-        let fleet = Fleet::identical(machines, self.power)?
-            .with_whole_machines(self.whole_machines)?
-            .with_slots(self.slots.unwrap_or(1))?;
-        Problem::new(jobs, fleet.with_horizon(self.horizon).with_supply(supply), self.objective)?
-            .with_targets(self.targets)
+        let mut instance = Instance::new(jobs.with_origin(self.origin.map(Date::unix_time)));
+        instance.objective = self.objective;
+        instance.power = self.power;
+        instance.horizon = self.horizon;
+        instance.slots = self.slots.unwrap_or(1);
+        instance.whole_machines = self.whole_machines;
+        instance.targets = self.targets;
+        instance.supply = self.supply.unwrap_or(constants);
+        instance.problem_on(machines)
     }
 }
 

@@ -1,0 +1,100 @@
+//! Jobs and their settings, before they are checked against each other.
+
+use super::problem::horizon_of;
+use super::range::count;
+use crate::{Fleet, Jobs, ModelError, Objective, PowerModel, Problem, Supply, Target};
+
+/// What an input file holds: jobs, and whichever settings came with them. Override some, then make the [`Problem`].
+///
+/// ```
+/// use immstart_core::{Instance, Job, Jobs};
+///
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 2.0)])?);
+/// assert!(instance.problem().is_err());
+/// (instance.machines, instance.horizon) = (Some(3), Some(60.0));
+/// assert_eq!(instance.problem()?.horizon(), 60.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The jobs.
+    pub jobs: Jobs,
+    /// The number of machines, if known.
+    pub machines: Option<usize>,
+    /// The power model of every machine that has none of its own; today none has.
+    pub power: PowerModel,
+    /// See [`Fleet::with_horizon`].
+    pub horizon: Option<f64>,
+    /// What to minimise.
+    pub objective: Objective,
+    /// See [`Fleet::with_slots`].
+    pub slots: usize,
+    /// See [`Fleet::with_whole_machines`].
+    pub whole_machines: bool,
+    /// See [`Fleet::with_supply`].
+    pub supply: Supply,
+    /// See [`Problem::with_targets`].
+    pub targets: Vec<Target>,
+}
+
+impl Instance {
+    /// `jobs` with the default settings and no number of machines.
+    pub fn new(jobs: Jobs) -> Self {
+        Self {
+            jobs,
+            machines: None,
+            power: PowerModel::default(),
+            horizon: None,
+            objective: Objective::default(),
+            slots: 1,
+            whole_machines: false,
+            supply: Supply::default(),
+            targets: Vec::new(),
+        }
+    }
+
+    /// Checks that each setting is within its range. Those that merely conflict may yet be overridden.
+    #[doc(hidden)]
+    pub fn check_ranges(&self) -> Result<(), ModelError> {
+        self.machines.map_or(Ok(()), Fleet::check_size)?;
+        count("slots", self.slots as f64)?;
+        self.objective.validate()?;
+        horizon_of(&self.jobs, &self.power, self.horizon).map(drop)
+    }
+
+    /// The problem on the instance's own number of machines.
+    ///
+    /// # Errors
+    /// If it has none, and as [`Problem::new`].
+    pub fn problem(&self) -> Result<Problem, ModelError> {
+        self.problem_on(self.machines.ok_or(ModelError::NoMachines)?)
+    }
+
+    /// The problem on `machines` machines.
+    ///
+    /// # Errors
+    /// As [`Fleet::identical`], [`Problem::new`] and [`Problem::with_targets`].
+    pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
+        let fleet = Fleet::identical(machines, self.power.clone())?.with_horizon(self.horizon);
+        let fleet = fleet.with_whole_machines(self.whole_machines)?.with_slots(self.slots)?;
+        Problem::new(self.jobs.clone(), fleet.with_supply(self.supply.clone()), self.objective)?
+            .with_targets(self.targets.clone())
+    }
+}
+
+impl From<&Problem> for Instance {
+    fn from(problem: &Problem) -> Self {
+        Self {
+            jobs: problem.jobs().clone(),
+            machines: Some(problem.fleet().machines()),
+            power: problem.fleet().power().clone(),
+            horizon: problem.fleet().horizon(),
+            objective: *problem.objective(),
+            slots: problem.fleet().slots(),
+            whole_machines: problem.fleet().whole_machines(),
+            supply: problem.fleet().supply().clone(),
+            targets: problem.targets().to_vec(),
+        }
+    }
+}
