@@ -14,6 +14,8 @@ mod results;
 mod solution;
 mod syntax;
 mod timeline;
+mod trace_report;
+mod verdict;
 mod verify;
 
 use std::io::{self, Write};
@@ -25,10 +27,11 @@ pub(crate) use instance::{parse_json_instance, parse_power_model, parse_ron_inst
 pub use instance::{read_power_model, streamed_instance};
 pub(crate) use outline::Outline;
 pub(crate) use parse::{JsonGuard, json_error, parse_json};
-pub use results::{NoSolution, TraceReport, Verdict};
 use serde::Serialize;
 pub use syntax::Syntax;
 pub use timeline::{Every, Timeline};
+pub use trace_report::TraceReport;
+pub use verdict::{NoSolution, Verdict};
 pub use verify::{VerifyError, VerifyFailure, verify, verify_jobs};
 
 use crate::{WriteError, replace_file};

@@ -5,8 +5,8 @@ use std::ops::Not;
 
 use immstart_core::internal::Usage;
 use immstart_core::{
-    Budget, EnergyIn, Instance, Jobs, Latency, ModelError, Objective, PowerModel, Problem,
-    Solution, SpeedRange, Supply, Target,
+    Budget, BudgetUse, ClassTotals, EnergyIn, Instance, Jobs, Latency, ModelError, Objective,
+    PowerModel, Problem, Solution, SpeedRange, Supply, Target, TargetUse,
 };
 use serde::{Deserialize, Serialize};
 
@@ -99,6 +99,50 @@ pub(super) struct Speeds {
 impl From<SpeedRange> for Speeds {
     fn from(range: SpeedRange) -> Self {
         Self { slowest: range.slowest, fastest: range.fastest }
+    }
+}
+
+/// A solution's figures, without its schedule.
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct Summary {
+    pub status: &'static str,
+    pub total: f64,
+    pub lower_bound: Option<f64>,
+    pub gap: Option<f64>,
+    qos: f64,
+    energy: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    money: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    carbon_kg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budget: Option<BudgetUse>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub targets: Vec<TargetUse>,
+    rejected_jobs: usize,
+    latency: Latency,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    classes: Vec<ClassTotals>,
+}
+
+impl Summary {
+    pub(super) fn of(solution: &Solution) -> Self {
+        let (totals, bill) = (solution.totals(), solution.bill());
+        Self {
+            status: solution.status().name(),
+            total: totals.total,
+            lower_bound: finite(solution.lower_bound()),
+            gap: finite(solution.gap()),
+            qos: totals.qos,
+            energy: totals.energy,
+            money: bill.money,
+            carbon_kg: bill.carbon_kg,
+            targets: solution.targets(),
+            budget: solution.budget(),
+            rejected_jobs: totals.rejected_jobs,
+            latency: solution.latency(),
+            classes: solution.classes(),
+        }
     }
 }
 
