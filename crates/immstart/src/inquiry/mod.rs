@@ -14,6 +14,7 @@ use immstart_core::Control;
 use immstart_core::{Instance, Notice, PowerBuilder};
 use immstart_io::{Annotations, PowerTable, Processors, Skipped, Source, Trace, TraceFormat};
 
+use crate::settings::Given;
 use crate::{Rate, Settings, Setup};
 
 /// Where an [`Inquiry`] gets its jobs. A path or a [`Source`] converts into one.
@@ -22,9 +23,9 @@ use crate::{Rate, Settings, Setup};
 pub enum Input<'a> {
     /// A file, to read with the inquiry's settings.
     Source(Source<'a>),
-    /// A file that is read already, with its notes.
+    /// A file that is read already, as by [`Settings::read_options`], with its notes.
     Trace(Box<Trace>),
-    /// The caller's own jobs.
+    /// The caller's own jobs. Of the settings for reading, only [`trace_start`](Settings::trace_start) applies.
     Instance(Box<Instance>),
 }
 
@@ -139,9 +140,13 @@ impl<'a> Inquiry<'a> {
         (instance, self.origin) = match input {
             Input::Source(source) => self.take(options.read(source)?),
             Input::Trace(trace) => self.take(*trace),
-            Input::Instance(instance) => (*instance, Origin::default()),
+            Input::Instance(mut instance) => {
+                instance.jobs =
+                    instance.jobs.given(settings.trace_start, |jobs, date| date.start(jobs));
+                (*instance, Origin::default())
+            }
         };
-        settings.set_calendar(&mut instance);
+
         for (file, signal) in
             signals.iter().zip([&mut instance.supply.tariff, &mut instance.supply.carbon])
         {

@@ -41,22 +41,12 @@ impl Parser<Rate> for NumberOrFile {
 }
 
 impl Settings {
-    /// Gives the jobs the date of [`trace_start`](Self::trace_start), unless a window was cut from dated ones.
-    pub(crate) fn set_calendar(&self, instance: &mut Instance) {
-        if let Some(start) =
-            self.trace_start.filter(|_| self.from.is_none() || instance.jobs.origin().is_none())
-        {
-            instance.jobs = start.start(instance.jobs.clone());
-        }
-    }
-
     /// Overrides the supply of `instance`, whose power is settled. Signals from files must be in it already.
     pub(super) fn set_supply(
         &self,
         instance: &mut Instance,
         notes: &mut Vec<Notice>,
     ) -> Result<(), ModelError> {
-        self.set_calendar(instance);
         let (jobs, supply) = (&instance.jobs, &mut instance.supply);
         if let Some(every) = self.every {
             // Now, and not after the solve.

@@ -53,6 +53,17 @@ fn jobs_from_anywhere_get_the_same_answer() {
     }
 }
 
+#[test]
+fn the_trace_starts_at_its_date_whatever_is_trimmed_away() {
+    let settings = settings("trace_start=1970-01-02 parallel=true trim_to=2");
+    let origin = |input: Input<'_>| {
+        Inquiry::new(&settings).setup(input).unwrap().instance().jobs.origin().unwrap()
+    };
+    let log = Source::new("log", &b"release,work,width\n100,5,8\n700,5,1\n"[..]);
+    let own = Instance::new(Jobs::new([Job::new(100.0, 5.0)]).unwrap());
+    assert_eq!([log.into(), Input::Instance(own.into())].map(origin), [86_300.0; 2]);
+}
+
 #[rstest]
 #[case("", "with machines=\"N\"", "with -m N")]
 #[case(
