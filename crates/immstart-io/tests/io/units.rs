@@ -94,10 +94,3 @@ fn days_without_hours_are_pointed_out() {
         None
     );
 }
-
-#[test]
-fn due_dates_that_are_spans_are_pointed_out() {
-    let file = "release,work,due\n0,1,5\n60,1,5\n90,1,5\n";
-    assert_says(note(file, "", "due-before-release").unwrap(), "2 jobs … --due-after");
-    assert_eq!(note(&file.replace(",5", ",95"), "", "due-before-release"), None);
-}

@@ -65,6 +65,17 @@ fn the_trace_starts_at_its_date_whatever_is_trimmed_away() {
 }
 
 #[rstest]
+#[case(5, 1)]
+#[case(95, 0)]
+fn due_dates_that_are_spans_are_pointed_out_once(#[case] due: u32, #[case] notes: usize) {
+    let log = format!("release,work,due\n0,1,{due}\n60,1,{due}\n90,1,{due}\n");
+    let settings = Settings::default();
+    let answer = Inquiry::new(&settings).inspect(Source::new("log", log.as_bytes())).unwrap();
+    let kinds = Vec::from_iter(answer.notes().iter().map(|note| note.kind()));
+    assert_eq!(kinds, vec!["due-before-release"; notes]);
+}
+
+#[rstest]
 #[case("", "with machines=\"N\"", "with -m N")]
 #[case(
     "machines=1 max_qos=9 max_energy=9",

@@ -120,6 +120,6 @@ pub(super) fn read_jobs(
     if origin != Origin::Log && !layout.is_own && !layout.is_slurm {
         collector.notes.extend(doubts.assumed_unit(tally.span(), tally.mean_work()));
     }
-    collector.notes.extend(tally.due_spans());
+
     Ok(())
 }
