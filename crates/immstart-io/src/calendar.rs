@@ -31,6 +31,7 @@ impl Date {
     }
 
     /// `jobs` with their first release at this date.
+    #[doc(hidden)]
     pub fn start(self, jobs: Jobs) -> Jobs {
         let origin = self.unix_time() - jobs.first_release();
         jobs.with_origin(origin)

@@ -137,6 +137,7 @@ impl Workload {
     /// # Errors
     /// As [`generate`](Self::generate).
     #[cfg(feature = "io")]
+    #[doc(hidden)]
     pub fn document(&self) -> Result<impl immstart_io::Document, ModelError> {
         self.validate()?;
         Ok(immstart_io::streamed_instance(self.machines, || self.jobs()))

@@ -186,7 +186,7 @@ impl Fleet {
 
     /// The share of a machine's watts that a unit draws.
     #[inline(always)]
-    pub fn unit_share(&self) -> f64 {
+    pub(crate) fn unit_share(&self) -> f64 {
         self.unit.1
     }
 

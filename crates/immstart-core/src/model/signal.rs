@@ -101,6 +101,7 @@ impl Signal {
     }
 
     /// Its value, if that never changes.
+    #[doc(hidden)]
     pub fn as_constant(&self) -> Option<f64> {
         let first = self.0.steps[0].value;
         self.steps().all(|(_, value)| value == first).then_some(first)
@@ -132,6 +133,7 @@ impl Signal {
     }
 
     /// The steps that hold at any time from `from` to `to`.
+    #[doc(hidden)]
     #[must_use]
     pub fn between(&self, from: f64, to: f64) -> Self {
         let kept = self.0.position(from)..=self.0.position(to.max(from));

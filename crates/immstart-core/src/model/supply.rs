@@ -68,6 +68,7 @@ pub struct Supply {
 
 impl Supply {
     /// The signal that turns energy into `unit`, if there is one.
+    #[doc(hidden)]
     pub fn signal(&self, unit: EnergyIn) -> Option<&Signal> {
         match unit {
             EnergyIn::Joules => None,

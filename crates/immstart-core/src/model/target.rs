@@ -47,7 +47,10 @@ impl Target {
     pub fn class(&self) -> Option<&str> {
         self.class.as_deref()
     }
+}
 
+#[doc(hidden)]
+impl Target {
     /// The longest that a job with this `work` may take; `None` for a cap on rejections.
     #[inline]
     pub fn longest(&self, work: f64) -> Option<f64> {
@@ -65,10 +68,7 @@ impl Target {
             Allowance::Jobs(count) => count,
         }
     }
-}
 
-#[doc(hidden)]
-impl Target {
     /// Whether it is `p100`, and so a deadline.
     #[inline]
     pub fn is_deadline(&self) -> bool {

@@ -26,6 +26,7 @@ pub enum TariffUnit {
 
 impl TariffUnit {
     /// The money for a kWh at this `price`.
+    #[doc(hidden)]
     pub fn for_a_kwh(self, price: f64) -> f64 {
         self.scale().apply(price)
     }

@@ -100,6 +100,18 @@ impl<'a> Inquiry<'a> {
 
     /// The jobs of `input` under the settings.
     ///
+    /// ```
+    /// use immstart::{Budget, Input, Inquiry, Instance, Job, Jobs, Machines, Settings};
+    ///
+    /// let mut settings = Settings::default();
+    /// settings.machines = Some(Machines::Peak);
+    /// settings.set("max_energy", "50%")?;
+    /// let jobs = Input::Instance(Instance::new(Jobs::new([Job::new(0.0, 8.0)])?).into());
+    /// let problem = Inquiry::new(&settings).setup(jobs)?.problem()?;
+    /// assert_eq!(problem.objective().budget(), Some(Budget::MaxEnergy(4.0)));
+    /// # Ok::<(), immstart::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If a file cannot be read, or the settings are not valid for it.
     pub fn setup<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Setup, Error> {
@@ -110,6 +122,7 @@ impl<'a> Inquiry<'a> {
 
     /// `result` with the notes of the last question: for a document that stands in for its answer, such as
     /// [`NoSolution`](immstart_io::NoSolution).
+    #[doc(hidden)]
     pub fn answer<T>(&self, result: T) -> Answer<T> {
         let notes = self.notes.clone();
         Answer {

@@ -42,6 +42,7 @@ impl Settings {
     }
 
     /// The files that these settings name, where `-` is standard input.
+    #[doc(hidden)]
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let schedules = self.schedule.iter().map(|(_, file)| &**file);
         let signals = [&self.tariff, &self.carbon].into_iter().flatten().filter_map(Rate::file);

@@ -54,30 +54,13 @@ impl Setup {
 
 impl Settings {
     /// Overrides the settings of `instance`, and adds to `notes` what is odd about the outcome. `table` is what the file
-    /// [`power_table`](Self::power_table) holds, and signals from files must be in the instance. An [`Inquiry`](crate::Inquiry) also does the reading and the solving.
-    ///
-    /// ```
-    /// use immstart::{Budget, Instance, Job, Jobs, Machines, Settings};
-    ///
-    /// let (mut settings, mut notes) = (Settings::default(), Vec::new());
-    /// (settings.machines, settings.energy_weight) = (Some(Machines::Peak), Some(2.0));
-    /// settings.set("max_energy", "50%")?;
-    /// let instance = Instance::new(Jobs::new([Job::new(0.0, 8.0)])?);
-    /// let problem = settings.apply(instance, None, &mut notes)?.problem()?;
-    /// assert_eq!(problem.objective().budget(), Some(Budget::MaxEnergy(4.0)));
-    /// assert_eq!(notes[0].kind(), "energy-weight-unused");
-    /// # Ok::<(), immstart::ModelError>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a value is out of range, or settings contradict each other or the instance.
-    pub fn apply(
+    /// [`power_table`](Self::power_table) holds, and signals from files must be in the instance.
+    pub(crate) fn apply(
         &self,
         mut instance: Instance,
         table: Option<&PowerTable>,
         notes: &mut Vec<Notice>,
     ) -> Result<Setup, ModelError> {
-        self.require_consistent()?;
         let power = self.power(&instance.power, table, notes)?;
         if power != instance.power {
             mend_touches(&mut instance.jobs, &power, 0.0);
