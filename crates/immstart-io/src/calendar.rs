@@ -1,6 +1,7 @@
 //! Where the jobs' clock lies in the calendar.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use immstart_core::Jobs;
@@ -8,9 +9,9 @@ use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 
+use crate::OptionError;
 use crate::cell::Spelling;
 use crate::error::Quoted;
-use crate::{OptionError, ReadOptions};
 
 /// An instant, to the microsecond: `"2025-03-31 14:05".parse()`. It is written as in a trace, and is in UTC unless it
 /// has an offset or a zone, as `2025-03-31T14:05[Europe/Paris]` has.
@@ -38,9 +39,12 @@ impl Date {
     }
 }
 
-/// The Unix time of the jobs' time 0: their origin, or 0 if the releases are Unix times, from 2001 to 2096.
+/// The seconds that are taken for Unix times: from 2001 to 2096.
+pub(crate) const UNIX_TIMES: Range<f64> = 1e9..4e9;
+
+/// The Unix time of the jobs' time 0: their origin, or 0 if the releases are [`UNIX_TIMES`].
 pub(crate) fn origin_of(jobs: &Jobs) -> Option<f64> {
-    jobs.origin().or((1e9..4e9).contains(&jobs.first_release()).then_some(0.0))
+    jobs.origin().or(UNIX_TIMES.contains(&jobs.first_release()).then_some(0.0))
 }
 
 /// A time on the jobs' clock for people: a date, if its `origin` is known.
@@ -57,8 +61,7 @@ impl FromStr for Date {
         let exact = text
             .parse::<Timestamp>()
             .or_else(|_| text.parse::<ZonedDateTime>().map(|date| date.timestamp()));
-        let as_in_traces =
-            || Spelling::learn(&ReadOptions::new(), [].into_iter()).stamp(text.trim())?.ok();
+        let as_in_traces = || Spelling::with_mark(None).stamp(text.trim())?.ok();
         let nanoseconds =
             exact.map(Timestamp::as_nanosecond).ok().or_else(|| Some(as_in_traces()?.nanoseconds));
         let date = nanoseconds

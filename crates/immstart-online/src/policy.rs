@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use immstart_core::PowerModel;
-use immstart_core::internal::{Choice, Costs, Terms};
+use immstart_core::internal::{Choice, Costs, JobCost, Terms};
 
 /// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
 pub trait Policy {
@@ -181,8 +181,7 @@ impl Arrival<'_> {
     /// Under a maximum objective only its energy counts, since the job may not be the one that sets the maximum.
     #[inline]
     pub fn unless_fee_is_less(&self, decision: Decision) -> Decision {
-        let mut cost = self.costs.job(self.index);
-        cost.credit_until = f64::MAX;
+        let cost = without_horizon(self.costs, self.index);
         let Some(duration) = self.duration(decision) else { return decision };
         let costs_more = self.reject_fee().is_some() && cost.rejection < cost.at(duration);
         if costs_more { Decision::Reject } else { decision }
@@ -203,10 +202,18 @@ impl Arrival<'_> {
     }
 }
 
-/// The cheapest duration of job `index` that is not merely a limit, and the cost of rejecting the job instead.
-pub(crate) fn cheapest_alone(costs: &Costs<'_>, index: usize) -> Option<(Choice, f64)> {
+/// The cost of job `index` to a policy, which cannot know when the trace ends: the idle power that the job displaces
+/// counts for as long as it runs.
+#[inline(always)]
+fn without_horizon<'a>(costs: &'a Costs<'_>, index: usize) -> JobCost<'a> {
     let mut cost = costs.job(index);
     cost.credit_until = f64::MAX;
+    cost
+}
+
+/// The cheapest duration of job `index` that is not merely a limit, and the cost of rejecting the job instead.
+pub(crate) fn cheapest_alone(costs: &Costs<'_>, index: usize) -> Option<(Choice, f64)> {
+    let mut cost = without_horizon(costs, index);
     // Alone, a job's part in a maximum is the maximum.
     cost.shape = cost.terms.shape;
     let mut best: Option<Choice> = None;
@@ -219,9 +226,7 @@ pub(crate) fn cheapest_alone(costs: &Costs<'_>, index: usize) -> Option<(Choice,
     best.map(|choice| (choice, cost.rejection))
 }
 
-/// The cheapest way to run job `index` within `limit` seconds, where the idle power that it displaces always counts.
+/// The cheapest way to run job `index` within `limit` seconds.
 pub(crate) fn cheapest_within(costs: &Costs<'_>, index: usize, limit: f64) -> Option<Choice> {
-    let mut cost = costs.job(index);
-    cost.credit_until = f64::MAX;
-    cost.best_within(limit)
+    without_horizon(costs, index).best_within(limit)
 }

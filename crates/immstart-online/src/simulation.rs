@@ -84,8 +84,7 @@ impl Simulation {
             let mut misses = score.missed.iter().zip(self.problem.allowed_misses());
             let meets = score.total.is_some() && misses.all(|(missed, allowed)| missed <= allowed);
             score.meets_targets = Some(meets);
-            let baseline = Baseline::of(&self.problem);
-            let recorded = baseline.counted_energy.unwrap_or(baseline.energy);
+            let recorded = Baseline::of(&self.problem).traded_energy();
             let possible = Some(recorded - optimum.total()).filter(|&saving| saving > 0.0);
             score.share_of_saving =
                 score.total.zip(possible).map(|(total, possible)| (recorded - total) / possible);

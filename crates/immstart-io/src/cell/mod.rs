@@ -20,6 +20,11 @@ pub(crate) struct Spelling {
 }
 
 impl Spelling {
+    /// For text that has no cells to learn from.
+    pub(crate) fn with_mark(decimal_mark: Option<DecimalMark>) -> Self {
+        Self { decimal_mark, date_order: None }
+    }
+
     /// Takes what `options` say, and else what the first of `cells` to leave no doubt shows.
     pub(crate) fn learn<'a>(
         options: &ReadOptions,

@@ -47,7 +47,7 @@ pub(super) fn duration_in_words(cell: &str) -> Option<f64> {
 
 /// The seconds in the value of an option. It takes the units that files do, but no grouped digits.
 pub fn seconds_in(text: &str) -> Option<f64> {
-    let spelling = Spelling { decimal_mark: Some(DecimalMark::Point), date_order: None };
+    let spelling = Spelling::with_mark(Some(DecimalMark::Point));
     let text = Some(text.trim()).filter(|text| !text.contains(','))?;
     let has_unit = text.ends_with(char::is_alphabetic) || text.contains(':');
     let seconds =

@@ -6,7 +6,7 @@ use immstart_core::check::{self, Violation};
 use immstart_core::internal::mend_touches;
 use immstart_core::{Certificate, EnergyIn, Job, Jobs, PowerModel, Problem, Solution};
 
-use super::claims::Claims;
+use super::claims::{Claims, wrong};
 use super::listed::Listed;
 use super::parse::parse_document;
 use super::{Outline, format};
@@ -113,11 +113,7 @@ fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
         // Negative prices may cancel the rest, so the rounding is that of the dearest bill.
         let dearest = signal.steps().map(|step| step.1.abs()).fold(0.0, f64::max);
         if (claimed - found).abs() > 1e-9 * unit.of(solution.totals().energy, dearest) {
-            return Err(VerifyFailure::Figure {
-                figure: figure.into(),
-                claimed: claimed.to_string(),
-                found: found.to_string(),
-            });
+            return Err(wrong(figure, claimed, found));
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ use immstart_core::{Message, message};
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, TimeZone};
 
+use crate::calendar::UNIX_TIMES;
 use crate::cell::{Spelling, Stamp, elapsed, is_day, is_stamp};
 use crate::error::ReadErrorKind::{Ambiguous, Empty, Value};
 use crate::error::{Quoted, Result};
@@ -97,7 +98,7 @@ impl<'a> Times<'a> {
             Form::Dates(columns().find(is_clock).filter(|_| is_day(first(column))))
         } else {
             let time = spelling.number(first(column)).unwrap_or(0.0);
-            let is_unix = |unit: &TimeUnit| (1e9..4e9).contains(&unit.to_seconds(time));
+            let is_unix = |unit: &TimeUnit| UNIX_TIMES.contains(&unit.to_seconds(time));
             let named = name.unit.or_else(|| {
                 TimeUnit::named(&format!("{}s", name.key)).filter(|_| name.key.len() > 2)
             });

@@ -57,7 +57,7 @@ pub(super) fn read(
     let mark = options.decimal_mark.unwrap_or(DecimalMark::Point);
     let mut log = Log {
         options,
-        spelling: Spelling::learn(&ReadOptions::new().with_decimal_mark(mark), [].into_iter()),
+        spelling: Spelling::with_mark(Some(mark)),
         counts: match options.chosen_among("processors", COUNTS)? {
             Some(chosen) => chosen.into_iter().collect(),
             None => vec![PROCESSORS, REQUESTED_PROCESSORS],

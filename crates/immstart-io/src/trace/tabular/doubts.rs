@@ -6,6 +6,7 @@ use immstart_core::{Notice, message};
 use super::chooser::Work;
 use super::layout::Layout;
 use crate::TimeUnit;
+use crate::calendar::UNIX_TIMES;
 use crate::cell::{Clock, Spelling, is_day};
 use crate::error::ReadErrorKind::Ambiguous;
 use crate::error::{Printable, Quoted, Result};
@@ -45,10 +46,10 @@ impl Doubts<'_> {
                 |cell| self.spelling.number(cell).is_ok_and(|time| range.contains(&time));
             table.known_cells(column).all(is_within)
         };
-        // From 2001 to 2096 in each unit, and for spreadsheets from 2009 to 2036.
-        let unix = [(1e12, "ms"), (1e15, "us"), (1e18, "ns")]
+        let unix = [(1e3, "ms"), (1e6, "us"), (1e9, "ns")]
             .into_iter()
-            .find(|unit| all_within(unit.0..4.0 * unit.0));
+            .find(|unit| all_within(unit.0 * UNIX_TIMES.start..unit.0 * UNIX_TIMES.end));
+        // A spreadsheet's days, from 2009 to 2036.
         let has_fraction = || table.known_cells(column).any(|cell| cell.contains(['.', ',']));
         let is_serial = !layout.is_own && all_within(40_000.0..50_000.0) && has_fraction();
         let run_times = match layout.work {
