@@ -13,19 +13,14 @@ use crate::failure::Failure;
 pub(crate) struct Keyword {
     name: &'static str,
     help: &'static str,
-    value_name: &'static str,
+
     is_list: bool,
 }
 
 /// The settings that `command` takes.
 #[pyfunction]
 pub(crate) fn definitions(command: &str) -> Vec<Keyword> {
-    let keyword = |&Definition { name, help, value_name, is_list, .. }| Keyword {
-        name,
-        help,
-        value_name,
-        is_list,
-    };
+    let keyword = |&Definition { name, help, is_list, .. }| Keyword { name, help, is_list };
     Definition::all_of(command).map(keyword).collect()
 }
 

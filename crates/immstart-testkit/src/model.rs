@@ -59,7 +59,7 @@ impl<'a> Model<'a> {
     }
 
     /// That from the time `start`, which matters under a signal.
-    pub fn rest_from(&self, start: f64, gap: f64) -> f64 {
+    fn rest_from(&self, start: f64, gap: f64) -> f64 {
         let (gap, jobs) = (self.metered(start, gap.max(0.0)), self.problem.jobs());
         let span = (jobs.last_release() - jobs.first_release()).max(1e-12);
         let mean = self.metered(jobs.first_release(), span) / span;
@@ -132,7 +132,7 @@ impl<'a> Model<'a> {
     }
 
     /// That for a job on several machines, each with its own `next` job.
-    pub fn wide_step(&self, j: usize, next: &[Option<f64>]) -> f64 {
+    pub(crate) fn wide_step(&self, j: usize, next: &[Option<f64>]) -> f64 {
         let job = &self.jobs[j];
         let rest_until =
             || next.iter().map(|next| next.unwrap_or(self.problem.horizon()) - job.release());

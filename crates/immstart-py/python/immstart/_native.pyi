@@ -55,7 +55,6 @@ class Arrival:
 class Keyword(TypedDict):
     name: str
     help: str
-    value_name: str
     is_list: bool
 
 @final
