@@ -114,7 +114,8 @@ struct Log<'a> {
     class: Option<usize>,
     /// The number of fields in the first record, up to the standard's.
     width: Option<usize>,
-    /// Whether a job that ran in parts has a line for the whole too.
+    /// Whether a job that ran in parts has a line for the whole too. The standard calls that `Double`, and parts
+    /// alone `Yes`.
     has_summaries: bool,
     /// The number of the last job that had a line for all of it.
     last_whole: String,

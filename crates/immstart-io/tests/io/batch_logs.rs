@@ -52,16 +52,26 @@ fn parts_without_a_line_for_the_whole_are_added_up() {
         [2.0, -1.0, 5.0, 8.0, 1.0, 4.0],
         [1.0, -1.0, 5.0, 2.0, 1.0, 3.0],
     ]);
-    assert_eq!(listing(&read(log, "").instance.jobs), "1:10+9 2:11+8");
-    let twice = swf(&[
+    for header in ["", "; Preemption: Yes\n"] {
+        assert_eq!(listing(&read(format!("{header}{log}"), "").instance.jobs), "1:10+9 2:11+8");
+    }
+}
+
+/// Job 1 has a line for the whole and one for each part, in any order and with another job between.
+#[rstest]
+#[case([0, 1, 2, 3])]
+#[case([0, 3, 1, 2])]
+#[case([1, 2, 0, 3])]
+fn a_log_that_lists_jobs_twice_gives_each_once(#[case] order: [usize; 4]) {
+    let lines = [
         [1.0, 0.0, 0.0, 7.0, 1.0, 1.0],
+        [1.0, 0.0, 0.0, 4.0, 1.0, 2.0],
+        [1.0, -1.0, 5.0, 3.0, 1.0, 3.0],
         [2.0, 1.0, 0.0, 5.0, 1.0, 1.0],
-        [1.0, 0.0, 0.0, 7.0, 1.0, 3.0],
-    ]);
-    assert_eq!(
-        listing(&read(format!("; Preemption: Double\n{twice}"), "").instance.jobs),
-        "1:0+7 2:1+5"
-    );
+    ];
+    let trace = read(format!("; Preemption: Double\n{}", swf(&order.map(|nth| lines[nth]))), "");
+    assert_eq!(listing(&trace.instance.jobs), "1:0+7 2:1+5");
+    assert_says(&trace.skipped, "already counted: 2");
 }
 
 #[test]
