@@ -171,9 +171,7 @@ impl Outside {
         )?;
         let url = format!("file://{}", clone.display());
         let mut install = self.cargo("install");
-        // The clone's manifest would have these optimised.
-        let hot = ["immstart-core", "immstart-flow"];
-        install.args(hot.map(|it| format!("--config=profile.dev.package.{it}.opt-level=0")));
+        install.args(workspace::unoptimised());
         self.install(
             install.current_dir(self.folder.path()).args([
                 "--locked",

@@ -23,6 +23,12 @@ pub(crate) const LIBRARIES: &[(&str, &[&str])] = &[
     ("immstart", &["petgraph", "askama", "immstart-io", "ron", "flate2", "nalgebra"]),
 ];
 
+/// Cargo's flags that undo the manifest's optimising of our libraries, for a build that runs only one small solve.
+pub(crate) fn unoptimised() -> Vec<String> {
+    let flag = |library: &(&str, _)| format!("profile.dev.package.{}.opt-level=0", library.0);
+    LIBRARIES.iter().flat_map(|library| ["--config".into(), flag(library)]).collect()
+}
+
 /// The directory of the root `Cargo.toml`.
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")

@@ -56,12 +56,10 @@ pub(crate) fn check(args: &Args) -> Result<()> {
     if args.git {
         let url = format!("git+file://{}#subdirectory={FOLDER}", root().display());
         // In another folder our own crates are built again, and one solve needs none of them optimised.
-        let unoptimised: String = (workspace::LIBRARIES.iter())
-            .map(|(name, _)| format!(" --config profile.dev.package.{name}.opt-level=0"))
-            .collect();
+        let unoptimised = workspace::unoptimised().join(" ");
         let mut pip = environment.pip();
         pip.args(["--force-reinstall", "--no-deps", &url]);
-        run(pip.env("MATURIN_PEP517_ARGS", format!("--profile dev{unoptimised}")))?;
+        run(pip.env("MATURIN_PEP517_ARGS", format!("--profile dev {unoptimised}")))?;
         solve_a_trace().context("installed from git")?;
     }
     Ok(())
