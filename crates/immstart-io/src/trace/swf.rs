@@ -57,7 +57,7 @@ pub(super) fn read(
     let mark = options.decimal_mark.unwrap_or(DecimalMark::Point);
     let mut log = Log {
         options,
-        spelling: Spelling::learn(&ReadOptions::new().with_decimal_mark(mark), [].into_iter()),
+        spelling: Spelling::with_mark(Some(mark)),
         counts: match options.chosen_among("processors", COUNTS)? {
             Some(chosen) => chosen.into_iter().collect(),
             None => vec![PROCESSORS, REQUESTED_PROCESSORS],
@@ -114,7 +114,8 @@ struct Log<'a> {
     class: Option<usize>,
     /// The number of fields in the first record, up to the standard's.
     width: Option<usize>,
-    /// Whether a job that ran in parts has a line for the whole too.
+    /// Whether a job that ran in parts has a line for the whole too. The standard calls that `Double`, and parts
+    /// alone `Yes`.
     has_summaries: bool,
     /// The number of the last job that had a line for all of it.
     last_whole: String,

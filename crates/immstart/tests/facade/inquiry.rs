@@ -53,6 +53,28 @@ fn jobs_from_anywhere_get_the_same_answer() {
     }
 }
 
+#[test]
+fn the_trace_starts_at_its_date_whatever_is_trimmed_away() {
+    let settings = settings("trace_start=1970-01-02 parallel=true trim_to=2");
+    let origin = |input: Input<'_>| {
+        Inquiry::new(&settings).setup(input).unwrap().instance().jobs.origin().unwrap()
+    };
+    let log = Source::new("log", &b"release,work,width\n100,5,8\n700,5,1\n"[..]);
+    let own = Instance::new(Jobs::new([Job::new(100.0, 5.0)]).unwrap());
+    assert_eq!([log.into(), Input::Instance(own.into())].map(origin), [86_300.0; 2]);
+}
+
+#[rstest]
+#[case(5, 1)]
+#[case(95, 0)]
+fn due_dates_that_are_spans_are_pointed_out_once(#[case] due: u32, #[case] notes: usize) {
+    let log = format!("release,work,due\n0,1,{due}\n60,1,{due}\n90,1,{due}\n");
+    let settings = Settings::default();
+    let answer = Inquiry::new(&settings).inspect(Source::new("log", log.as_bytes())).unwrap();
+    let kinds = Vec::from_iter(answer.notes().iter().map(|note| note.kind()));
+    assert_eq!(kinds, vec!["due-before-release"; notes]);
+}
+
 #[rstest]
 #[case("", "with machines=\"N\"", "with -m N")]
 #[case(
