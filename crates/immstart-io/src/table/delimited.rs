@@ -165,7 +165,8 @@ fn unusual_delimiter<'a>(start: &'a str, is_known: &dyn Fn(&Name) -> bool) -> Op
 
 /// The delimiter that most lines have, and most evenly; a space if few lines have any.
 fn likeliest_delimiter(start: &str) -> u8 {
-    let fits = DELIMITERS.into_iter().rev().filter_map(|with| Some((fit(start, with)?, with)));
+    let present = DELIMITERS.into_iter().rev().filter(|&with| start.contains(char::from(with)));
+    let fits = present.filter_map(|with| Some((fit(start, with)?, with)));
     fits.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(b' ', |best| best.1)
 }
 
