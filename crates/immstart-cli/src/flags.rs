@@ -7,20 +7,31 @@ use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
 use immstart::Settings;
 use immstart::front_end::Definition;
 
-/// What most questions need. Their help starts with these, unless it has only a [`FEW`] settings.
-const COMMON: &[&str] = &[
-    "machines",
-    "power_table",
-    "idle_power",
-    "max_energy",
-    "max_qos",
-    "target",
-    "energy_weight",
-    "parallel",
-    "release",
-    "tariff",
-];
-const FEW: usize = 25;
+/// The settings that most uses of `command` need, which its help starts with.
+fn common_settings(command: &str) -> Vec<&'static str> {
+    let names = match command {
+        "solve" | "convert" => {
+            "machines power_table idle_power max_energy max_qos target energy_weight parallel release \
+             work_from tariff"
+        }
+        "pareto" => "machines points power_table idle_power parallel release work_from tariff",
+        "fleet" => {
+            "sizes machine_cost machine_costs target power_table idle_power energy_weight reject_fee \
+             parallel release work_from"
+        }
+        "compare" => {
+            "machines policies schedule power_table idle_power energy_weight reject_fee target parallel \
+             release work_from"
+        }
+        "inspect" => "parallel release column work_from max_speed",
+        "network" => "machines first energy_weight",
+        _ => "",
+    };
+    names.split_whitespace().collect()
+}
+
+/// With a longer name for its value, a flag pushes the help of its whole group onto lines of their own.
+const LONGEST_VALUE_NAME: usize = 20;
 
 /// `command` with the flags for the settings that it takes.
 pub(crate) fn add_settings(command: Command) -> Command {
@@ -30,10 +41,9 @@ pub(crate) fn add_settings(command: Command) -> Command {
     // The input flags of `verify` say how to read its instance.
     let needed = own.iter().find(|id| *id == "instance");
     let settings: Vec<_> = Definition::all_of(command.get_name()).collect();
-    let is_common = |setting: &Definition| settings.len() > FEW && COMMON.contains(&setting.name);
-    let common = COMMON
-        .iter()
-        .filter_map(|&name| settings.iter().find(|it| it.name == name && is_common(it)));
+    let names = common_settings(command.get_name());
+    let is_common = |setting: &Definition| names.contains(&setting.name);
+    let common = names.iter().filter_map(|&name| settings.iter().find(|it| it.name == name));
     let command = command.args(common.map(|setting| flag(setting, needed).help_heading("Common")));
     // Touching a flag moves it to the end, and so its heading too.
     let command = own.iter().fold(command, |command, id| command.mut_arg(id, |flag| flag));
@@ -50,8 +60,13 @@ fn flag(setting: &'static Definition, needed: Option<&clap::Id>) -> Arg {
     if setting.value_name.is_empty() {
         return flag.action(ArgAction::SetTrue);
     }
+    let flag = if setting.value_name.len() > LONGEST_VALUE_NAME {
+        let choices = setting.value_name.replace('|', ", ");
+        flag.value_name("WHICH").help(format!("{} [possible values: {choices}]", setting.help))
+    } else {
+        flag.value_name(setting.value_name)
+    };
     flag.action(if setting.is_list { ArgAction::Append } else { ArgAction::Set })
-        .value_name(setting.value_name)
         .value_hint(if setting.value_name.ends_with("FILE") {
             ValueHint::AnyPath
         } else {

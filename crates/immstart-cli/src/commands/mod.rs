@@ -37,10 +37,10 @@ Exit codes: 0 done, 1 bad input or I/O, 2 bad usage, 3 infeasible or unbounded, 
 #[command(name = "immstart", bin_name = "immstart", version, max_term_width = 120, after_help = OVERVIEW)]
 #[command(mut_subcommands = |command| flags::add_settings(command).mut_args(allow_negative_amount).mut_args(let_the_last_win))]
 pub(crate) enum Command {
-    /// The best schedule: least QoS + weight·energy, or least of one under a budget on the other
+    /// The best schedule: at an energy weight, under a budget, or for service targets
     #[command(after_help = question::SOLVE_EXAMPLES)]
     Solve(question::Solve),
-    /// The front of QoS against energy
+    /// The whole trade-off of delay (QoS) against energy
     #[command(after_help = question::PARETO_EXAMPLES)]
     Pareto(Question),
     /// The optimum for each number of machines, and the best number

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use rstest::rstest;
+
 use crate::support::{Desk, Outcome, entries, root, words};
 
 /// A command in a page, and the lines of output shown below it.
@@ -115,6 +117,23 @@ fn every_help_has_examples_that_run() {
         assert!(!commands(examples).is_empty());
         follow([examples]);
     }
+}
+
+#[rstest]
+#[case("solve", "--max-energy", "--qos")]
+#[case("pareto", "--points", "--target")]
+#[case("fleet", "--sizes", "--max-qos")]
+#[case("compare", "--schedule", "--max-energy")]
+#[case("inspect", "--column", "--energy-weight")]
+#[case("network", "--first", "--target")]
+fn a_help_starts_with_the_flags_for_its_question(
+    #[case] command: &str,
+    #[case] common: &str,
+    #[case] rare: &str,
+) {
+    let help = Desk::new().run(&format!("{command} --help")).exits(0).stdout;
+    let first = help.split("\n\n").find(|section| section.starts_with("Common:")).unwrap();
+    assert!(first.contains(common) && !first.contains(rare), "{first}");
 }
 
 #[test]
