@@ -51,7 +51,9 @@ function describeBar(bar) {
   const where = placeName(bar);
   const when = `from ${instant(bar.start)}, for ${duration(bar.length)}`;
   if (!bar.speed) return `Off${bar.count > 1 ? ` ${number(bar.count)} times` : ""}\n${where}\n${when}`;
-  const energy = `energy ${withUnit(bar.energy, frame.joules, 3)}`;
+  // The page holds three digits of it, so any more are only zeros.
+  const amount = withUnit(bar.energy, frame.joules, 3);
+  const energy = `energy ${amount.includes(",") ? "about " : ""}${amount}`;
   const release = clock.start === null && !frame.origin ? "" : `\nrelease ${number(frame.origin + bar.start, frame.origin ? 15 : 10)} s in the trace`;
   return bar.id === null
     ? `${number(bar.count)} jobs\n${where}\n${when}\nmean speed ${number(bar.speed)}\n${energy}`

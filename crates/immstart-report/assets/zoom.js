@@ -6,6 +6,9 @@ const LEAST_DRAG = 6;
 /** Zooming in shows no fewer machines than this, unless a box is drawn round them. */
 const FEWEST_ROWS = 24;
 
+/** A row of fewer pixels is hard to point at. */
+const THIN_ROW = 6;
+
 let isDrawPending = false;
 
 function show(changes) {
@@ -25,13 +28,15 @@ function show(changes) {
 
 /**
  * Shows `factor` times as many machines around `pivot`, if it is the machines that keep jobs from being drawn one by
- * one: on a large fleet, thousands run at any instant. Without a pivot it keeps to where jobs are.
+ * one: on a large fleet, thousands run at any instant. Once begun, it goes on until a job can be pointed at. Without a
+ * pivot it keeps to where jobs are.
  */
 function narrowMachines(factor, pivot) {
   const bars = barsInView();
   const middle = (view.from + view.to) / 2;
   const atOnce = bars.filter((bar) => bar.start <= middle && bar.end >= middle);
-  if (!isCrowded(bars) || bars.length > Math.max(frame.most_bars, 4 * atOnce.length)) return;
+  const isThin = view.machines < frame.machines && band * rowHeight(gantt) < THIN_ROW;
+  if (!(isCrowded(bars) || isThin) || bars.length > Math.max(frame.most_bars, 4 * atOnce.length)) return;
   pivot ??= (atOnce.length ? atOnce : bars).map((bar) => bar.machine).sort((a, b) => a - b).at((atOnce.length || bars.length) / 2);
   const machines = Math.max(FEWEST_ROWS * band, view.machines * factor);
   const share = clamp(((pivot ?? view.firstMachine) - view.firstMachine) / view.machines, 0, 1);
