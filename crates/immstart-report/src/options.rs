@@ -3,7 +3,7 @@
 use immstart_core::internal::Usage;
 use immstart_core::{Baseline, Budget, Problem};
 
-use crate::human::Units;
+use crate::human::{Units, as_sentence};
 
 /// What a report shows that the result does not hold.
 #[derive(Debug, Clone, Default)]
@@ -22,6 +22,12 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn units(&self, problem: &Problem) -> Units {
         Units { tariff: self.tariff, ..Units::of(problem) }
+    }
+
+    /// The notes, but for one that the caveat already says.
+    pub(crate) fn other_notes(&self) -> Vec<&str> {
+        let is_caveat = |note: &str| self.energy_caveat == Some(as_sentence(note));
+        self.notes.iter().map(String::as_str).filter(|note| !is_caveat(note)).collect()
     }
 
     pub(crate) fn baseline(&self, problem: &Problem) -> Baseline {

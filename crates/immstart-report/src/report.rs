@@ -5,7 +5,7 @@ use std::fmt::Display;
 use immstart_core::internal::Usage;
 use immstart_core::{Baseline, Budget, Comparison, FleetSweep, Front, Solution};
 
-use crate::human::capitalised;
+use crate::human::as_sentence;
 use crate::options::Options;
 use crate::page::{self, Table};
 use crate::topics::Topic;
@@ -68,10 +68,6 @@ impl<'a> Report<'a> {
     pub fn svg(&self) -> String {
         page::svg(&self.topic.main_chart(&self.options), self.options.energy_caveat.as_deref())
     }
-}
-
-fn as_sentence(text: &str) -> String {
-    capitalised(text.trim_end_matches('.')) + "."
 }
 
 #[doc(hidden)]

@@ -181,7 +181,8 @@ pub(crate) fn fleet(answer: &Answer<FleetSweep>) -> String {
 pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
     let (comparison, mut facts) = (answer.result(), Facts::default());
     let (problem, optimum) = (comparison.problem(), comparison.optimum());
-    facts.add("total", human::total_name_with_unit(problem));
+    let total = in_full(optimum.total());
+    facts.add("best total", format!("{total}  ({})", human::total_name_with_unit(problem)));
     if optimum.status() != Status::Optimal {
         let bound = human::total(problem, optimum.lower_bound());
         facts.add("lower bound", format!("{bound} (gap {})", human::gap(Some(optimum.gap()))));

@@ -76,3 +76,56 @@ fn page_and_terminal_give_one_answer_and_admit_rejections(
     assert!(page.contains(&format!("<h1>{}</h1>", summary.lines().next().unwrap())), "{summary}");
     assert!(page.contains("look better") && summary.contains("look better"), "{summary}");
 }
+
+/// The lines of the tables of figures: each section that starts with a header, down to its first sentence.
+fn table_lines(summary: &str) -> Vec<&str> {
+    let sections = summary.split("\n\n").filter(|section| section.starts_with("  "));
+    sections.flat_map(|section| section.lines().take_while(|line| !line.ends_with('.'))).collect()
+}
+
+#[rstest]
+#[case("fleet --sizes 24..32:4 --machine-cost 1e5", &["against", "p99", "machines"])]
+#[case("compare", &["optimum", "fees", "p99", "ratio"])]
+#[case("pareto --points 3", &["--max-qos", "p99", "change"])]
+fn a_table_with_every_column_fits_a_terminal(#[case] command: &str, #[case] labels: &[&str]) {
+    let costs = "--wake-energy 36kJ --energy-weight 0.002 --reject-fee 1e4";
+    let summary = Desk::new().run(&format!("{command} {CLUSTER} {costs}")).exits(0).stdout;
+    let lines = table_lines(&summary);
+    assert!(lines.iter().all(|line| line.chars().count() <= 100), "{summary}");
+    for label in labels.iter().chain(&["energy", "money", "CO₂", "rejected"]) {
+        assert!(lines.iter().any(|line| line.contains(label)), "no {label} in\n{summary}");
+    }
+}
+
+#[rstest]
+#[case("pareto")]
+#[case("fleet")]
+fn a_column_of_changes_has_one_unit(#[case] command: &str) {
+    let summary = Desk::new().run(&format!("{command} fixtures/generated/bursts.ron")).stdout;
+    assert!(summary.contains('%') && !summary.contains('×'), "{summary}");
+}
+
+#[test]
+fn a_policy_that_did_not_run_every_job_shows_no_figures_of_them() {
+    let summary = Desk::new().run("compare fixtures/generated/bursts.ron").exits(0).stdout;
+    // Infeasible for want of machines, and of a top speed; and scored on the later half.
+    for (policy, figures) in [("recorded", 0), ("top-speed", 0), ("speed-table", 1)] {
+        let row = summary.lines().find_map(|line| line.trim().strip_prefix(policy)).unwrap();
+        assert_eq!(row.split_whitespace().filter(|&cell| cell != "–").count(), figures, "{row}");
+    }
+}
+
+#[rstest]
+#[case("8..16", true)]
+#[case("8..40", false)]
+fn a_fleet_at_the_end_of_the_range_says_so(#[case] sizes: &str, #[case] is_last: bool) {
+    let line = format!("fleet fixtures/generated/bursts.ron --sizes {sizes}");
+    assert_eq!(Desk::new().run(&line).stdout.contains("No larger fleet was tried."), is_last);
+}
+
+#[test]
+fn the_chart_of_latency_by_fleet_size_admits_rejections() {
+    let desk = Desk::new();
+    desk.run("fleet jobs.csv --max-speed 1 --reject-fee 50 --report page.html").exits(0);
+    assert!(desk.read("page.html").contains("a small fleet looks faster"));
+}

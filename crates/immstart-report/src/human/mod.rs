@@ -13,7 +13,7 @@ mod phrases;
 mod units;
 
 use immstart_core::check::OPTIMAL_GAP;
-pub(crate) use phrases::{Minimised, capitalised, has_fees, minimised, shows_qos};
+pub(crate) use phrases::{Minimised, as_sentence, capitalised, has_fees, minimised, shows_qos};
 pub use phrases::{
     held_out_verdict, jobs_on_machines, limit, part_scored, qos_name, service_name, table_rule,
     total, total_name, total_name_with_unit, unit_name,
@@ -128,9 +128,16 @@ pub fn error(share: f64) -> String {
 /// How `value` compares with `reference`: "+4.2%", "-37%", "same", or "12.5×" from three times as much. There is no
 /// answer unless the reference is positive.
 pub fn change(value: f64, reference: f64) -> Option<String> {
+    percent_change(value, reference).map(|percent| match value / reference {
+        ratio @ 3.0.. => format!("{}×", significant(ratio, 3)),
+        _ => percent,
+    })
+}
+
+/// That as a percentage however large it is, for a column, which has one unit.
+pub(crate) fn percent_change(value: f64, reference: f64) -> Option<String> {
     let ratio = value / reference;
     (reference > 0.0 && ratio.is_finite()).then(|| match ratio {
-        3.0.. => format!("{}×", significant(ratio, 3)),
         _ if (ratio - 1.0).abs() < 1e-6 => "same".into(),
         1.0.. => format!("+{}", percent(ratio - 1.0)),
         _ => percent(ratio - 1.0),
@@ -213,5 +220,6 @@ mod tests {
         let changes = [63.0, 100.0, 104.2, 1250.0].map(|value| change(value, 100.0).unwrap());
         assert_eq!(changes, ["-37%", "same", "+4.2%", "12.5×"]);
         assert_eq!(change(1.0, 0.0), None);
+        assert_eq!(percent_change(1250.0, 100.0).unwrap(), "+1,150%");
     }
 }

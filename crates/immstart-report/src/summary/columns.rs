@@ -1,7 +1,7 @@
 //! Builds a table column by column, so that each has one unit.
 
 use immstart_core::internal::Usage;
-use immstart_core::{Latency, Problem};
+use immstart_core::{Latency, Problem, Qos};
 
 use super::{REJECTIONS_FLATTER, share_of_jobs};
 use crate::chart::thinned;
@@ -99,6 +99,31 @@ impl<T> Columns<T> {
         }
     }
 
+    /// Lets `add` add columns that a narrow table can do without, if they are `spare`.
+    pub(super) fn spare_if(&mut self, spare: bool, add: impl FnOnce(&mut Self)) {
+        let count = |table: &Table| table.rows.first().map_or(0, |row| row.cells.len());
+        let before = count(&self.table);
+        add(self);
+        let added = before..count(&self.table);
+        self.table.spare_columns.extend(added.filter(|_| spare));
+    }
+
+    /// Adds the QoS, unless it says nothing. The mean latency tells much the same as the flow time.
+    pub(super) fn qos(&mut self, problem: &Problem, qos: impl Fn(&T) -> Option<f64>) {
+        if human::shows_qos(problem) {
+            let (name, ladder) = (human::qos_name(problem), Units::of(problem).qos_ladder());
+            let is_flow = problem.objective().qos() == Qos::Flow;
+            self.spare_if(is_flow, |columns| columns.amounts(&name, "qos", ladder, qos));
+        }
+    }
+
+    /// Adds the total, unless it is the energy, money or carbon that [`Self::usage`] shows.
+    pub(super) fn total(&mut self, problem: &Problem, total: impl Fn(&T) -> Option<f64>) {
+        if !matches!(human::minimised(problem), Minimised::Energy) {
+            self.totals("total", "total", problem, total);
+        }
+    }
+
     /// Adds a remark to the cells of the last column.
     pub(super) fn remarks(&mut self, remark: impl Fn(&T) -> Option<String>) {
         for (row, (_, item)) in self.table.rows.iter_mut().zip(&self.items) {
@@ -124,11 +149,10 @@ impl<T> Columns<T> {
         self.amounts("p99 latency", "latency/p99", human::SECONDS, |item| Some(latency(item)?.p99));
     }
 
-    /// Adds the numbers of jobs that are rejected, each with its share of all in `problem`, unless none is.
+    /// Adds the share of the jobs of `problem` that is rejected, unless none is.
     pub(super) fn rejected(&mut self, problem: &Problem, count: impl Fn(&T) -> Option<usize>) {
         if self.items.iter().any(|(_, item)| count(item) > Some(0)) {
-            self.text("rejected", "rejected_jobs", |item| count(item).map(human::count));
-            self.text("of all", "", |item| Some(share_of_jobs(problem, count(item)?)));
+            self.text("rejected", "", |item| Some(share_of_jobs(problem, count(item)?)));
             self.say(REJECTIONS_FLATTER);
         }
     }

@@ -69,7 +69,7 @@ impl Summary for Comparison {
         let name = if optimum.status() == Status::Optimal { "optimum" } else { "best found" };
         let mut first = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.latency());
         (first.money, first.carbon_kg) = (optimum.bill().money, optimum.bill().carbon_kg);
-        // Sums over part of the jobs would read as savings, so such a row shows none.
+        // Figures of part of the jobs would read as savings, so such a row has them in its remark.
         let whole = |policy: &'_ &'_ PolicyScore| {
             part_scored(self, policy).is_none() && policy.total.is_some()
         };
@@ -95,29 +95,26 @@ impl Summary for Comparison {
         columns.usage(units, |policy| {
             whole(policy).then_some(Usage::new(policy.energy?, policy.money, policy.carbon_kg))
         });
-        columns.latency(|policy| policy.latency);
-        columns.rejected(problem, |policy| {
-            (whole(policy) || policy.total.is_none()).then_some(policy.rejected_jobs)
-        });
+        columns.latency(|policy| policy.latency.filter(|_| whole(policy)));
+        columns.rejected(problem, |policy| whole(policy).then_some(policy.rejected_jobs));
         columns.text("woke a machine", "waking_jobs", |it| {
             it.waking_jobs.filter(|_| whole(it)).map(human::count)
         });
-        if human::shows_qos(problem) {
-            columns.amounts(&human::qos_name(problem), "qos", units.qos_ladder(), |it| {
-                it.qos.filter(|_| whole(it))
-            });
-        }
+        columns.qos(problem, |policy| policy.qos.filter(|_| whole(policy)));
         if human::has_fees(problem) {
             columns.amounts("fees", "rejection_fees", human::PLAIN, |it| {
                 it.rejection_fees.filter(|_| whole(it))
             });
         }
-        columns.totals("total", "total", problem, |policy| policy.total.filter(|_| whole(policy)));
+        // The ratios are the totals over the optimum's, where that is positive.
+        columns.spare_if(optimum.total() > 0.0, |columns| {
+            columns.total(problem, |policy| policy.total.filter(|_| whole(policy)));
+        });
         if self.best_held_out().is_some() {
             columns.say("“Later half” is the ratio on the later half of the jobs alone.");
         }
         if self.policies().iter().any(|policy| policy.share_of_saving.is_some()) {
-            columns.say("“Of the saving” is a policy's share of what the optimum of the same jobs saves against the baseline.");
+            columns.say("“Of the saving” is the share of what the optimum of the same jobs saves against the baseline.");
         }
         if self.policies().iter().any(|policy| policy.waking_jobs > Some(0)) {
             columns.say("A job that woke a machine would in practice wait for it to boot.");
@@ -141,14 +138,22 @@ fn on_unseen_jobs(comparison: &Comparison) -> Option<String> {
 fn remarks(comparison: &Comparison, policy: &PolicyScore) -> String {
     let (problem, fitted) = (comparison.problem(), &policy.parameters);
     let part = part_scored(comparison, policy).map(|part| {
-        let totals = policy.total.map(|total| {
+        let figures = policy.total.zip(policy.latency).map(|(total, latency)| {
             let [total, optimum] =
                 [total, policy.optimum].map(|total| human::total(problem, total));
-            format!(": a total of {total}, against their optimum of {optimum}")
+            let figures = [
+                Some(format!("a total of {total} (their optimum is {optimum})")),
+                Some(format!("a p99 latency of {}", duration(latency.p99))),
+                (policy.rejected_jobs > 0).then(|| {
+                    let share = policy.rejected_jobs as f64 / policy.scored_on.jobs as f64;
+                    format!("{} of them rejected", human::percent(share))
+                }),
+            ];
+            format!(": {}", super::listed(figures.into_iter().flatten()))
         });
         format!(
             "fitted on the start of the trace, and scored on {part}{}",
-            totals.unwrap_or_default()
+            figures.unwrap_or_default()
         )
     });
     let remarks = [

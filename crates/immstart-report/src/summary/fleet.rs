@@ -34,7 +34,7 @@ pub(crate) fn chosen(sweep: &FleetSweep) -> Option<(usize, &FleetSize)> {
 impl Summary for FleetSweep {
     fn answer(&self, options: &Options) -> Vec<String> {
         let (problem, jobs) = (self.problem(), counted(self.problem().jobs().len(), "job"));
-        let Some((_, size)) = chosen(self) else {
+        let Some((nth, size)) = chosen(self) else {
             return vec![format!("None of these fleets can run the {jobs}.")];
         };
         let machines = counted(size.machines, "machine");
@@ -71,7 +71,11 @@ impl Summary for FleetSweep {
                 counted(fewest, "machine")
             )
         });
-        [first].into_iter().chain(online).chain([figures]).collect()
+        // Under targets the fewest machines are best, whatever more would save.
+        let is_at_the_edge =
+            nth > 0 && nth + 1 == self.sizes().len() && problem.targets().is_empty();
+        let edge = is_at_the_edge.then(|| "No larger fleet was tried.".into());
+        [first].into_iter().chain(edge).chain(online).chain([figures]).collect()
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
@@ -124,20 +128,16 @@ fn table(sweep: &FleetSweep, mut columns: Columns<&FleetSize>, options: &Options
     columns.usage(units, |size| usage(size));
     columns.latency(|size| size.latency);
     columns.rejected(problem, |size| size.rejected_jobs);
-    if human::shows_qos(problem) {
-        columns.amounts(&human::qos_name(problem), "qos", units.qos_ladder(), |size| size.qos);
-    }
-    if problem.targets().is_empty() {
-        columns.totals("total", "total", problem, |size| size.total);
-    }
+    columns.qos(problem, |size| size.qos);
+    columns.spare_if(sweep.has_machine_costs(), |it| it.total(problem, |size| size.total));
     if sweep.has_machine_costs() {
-        columns.totals("with machines", "total_with_machines", problem, |size| {
+        columns.totals("total with machines", "total_with_machines", problem, |size| {
             size.total_with_machines
         });
     }
     let against = format!("against {}", human::count(best.map_or(0, |best| best.machines)));
     columns.text(&against, "", |size| {
-        human::change(
+        human::percent_change(
             size.total_with_machines?,
             best.filter(|&best| best != *size)?.total_with_machines?,
         )

@@ -33,7 +33,10 @@ impl Summary for Front {
                 units.qos(last.qos),
             ),
         };
-        vec![shape]
+        let [(least, _), ..] = self.costs_of_saving(&options.baseline(problem));
+        let (least, energy) = (human::percent(least), units.counted_name());
+        let no_saving = format!("No point takes {least} less {energy} than the baseline.");
+        [shape].into_iter().chain((!self.points().is_empty()).then_some(no_saving)).collect()
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
@@ -44,20 +47,23 @@ impl Summary for Front {
         columns.amounts(&human::service_name(problem), "qos", units.qos_ladder(), |point| {
             Some(point.qos)
         });
-        columns.text("change", "", |point| human::change(point.qos, baseline.qos));
+        columns.text("change", "", |point| human::percent_change(point.qos, baseline.qos));
         columns.usage(units, |point| Some(Usage::new(point.energy, point.money, point.carbon_kg)));
         let change = format!("{} change", units.counted_name());
         columns.text(&change, "", |point| {
-            human::change(point.traded_energy(), baseline.traded_energy())
+            human::percent_change(point.traded_energy(), baseline.traded_energy())
         });
-        columns
-            .amounts("p99 latency", "latency/p99", human::SECONDS, |point| Some(point.latency.p99));
+        columns.amounts("p99 latency", "latency/p99", human::SECONDS, |point| {
+            (point.rejected_jobs < problem.jobs().len()).then_some(point.latency.p99)
+        });
         columns.rejected(problem, |point| Some(point.rejected_jobs));
         let weight = format!(
             "weight{}",
             units.weight_unit().map(|unit| format!(" ({unit})")).unwrap_or_default()
         );
-        columns.text(&weight, "energy_weight", |point| point.energy_weight.map(human::number));
+        columns.spare_if(true, |columns| {
+            columns.text(&weight, "energy_weight", |point| point.energy_weight.map(human::number));
+        });
         columns.text("--max-qos", "", |point| Some(rounded_up(point.qos)));
         columns.text("gap", "", |point| {
             (point.status != Status::Optimal).then(|| human::gap(point.gap))

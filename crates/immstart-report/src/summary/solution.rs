@@ -106,7 +106,7 @@ impl Line {
     fn new(name: &str, [value, recorded]: [f64; 2], write: impl Fn(f64) -> String) -> Self {
         Self {
             baseline: Some(write(recorded)),
-            change: human::change(value, recorded),
+            change: human::percent_change(value, recorded),
             ..Self::alone(name, write(value))
         }
     }
@@ -202,7 +202,7 @@ pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
     columns.usage(units, |row| Some(row.1));
     let energy = units.energy(staying_on.energy);
     columns.say(format!(
-        "The best schedule whose machines stay on uses {energy}, and divides the two."
+        "Switching off is counted against the best schedule that stays on, which uses {energy}."
     ));
     Some(columns.finish())
 }

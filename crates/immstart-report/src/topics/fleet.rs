@@ -38,9 +38,14 @@ impl Topic for FleetSweep {
             "Each point is the best schedule on that many machines.",
         );
         let costs = costs.with_charts([self.main_chart(options)]).with_charts(close_up(self));
+        let small_fleets = if self.sizes().iter().any(|size| size.rejected_jobs > Some(0)) {
+            "Rejected jobs are left out, so a small fleet looks faster by turning long ones away."
+        } else {
+            "On a small fleet they must hurry, which costs energy."
+        };
         let latency = Section::new(
             "Latency by fleet size",
-            "How long jobs take in each best schedule. On a small fleet they must hurry, which costs energy.",
+            format!("How long jobs take in each best schedule. {small_fleets}"),
         );
         let mut sections = vec![costs.with_table(self.tables(options, Table::LIMIT).remove(0))];
         sections.extend(latency_chart(self).map(|chart| latency.with_charts([chart])));
@@ -176,11 +181,11 @@ fn latency_chart(sweep: &FleetSweep) -> Option<Chart> {
     latencies.clone().nth(1)?;
     let y = Axis::around(
         &Measure::new("Latency", human::SECONDS),
-        latencies.flat_map(|latency| [latency.mean, latency.p95]),
+        latencies.flat_map(|latency| [latency.mean, latency.p99]),
     );
     let mut chart = Chart::new("latency", 200.0, machines_axis(sweep.sizes()), y);
-    chart.add_line("line orange", series(sweep.sizes(), |size| Some(size.latency?.p95)));
-    chart.add_key("line orange", "95th percentile");
+    chart.add_line("line orange", series(sweep.sizes(), |size| Some(size.latency?.p99)));
+    chart.add_key("line orange", "99th percentile");
     chart.add_line("line blue", series(sweep.sizes(), |size| Some(size.latency?.mean)));
     chart.add_key("line blue", "mean");
     Some(chart)

@@ -101,7 +101,9 @@ fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<F
         );
     }
     if totals.rejected_jobs < problem.jobs().len() {
-        let remark = format!("p95 {}, p99 {}", duration(latency.p95), duration(latency.p99));
+        let caveat = if totals.rejected_jobs > 0 { "; without the rejected jobs" } else { "" };
+        let remark =
+            format!("p95 {}, p99 {}{caveat}", duration(latency.p95), duration(latency.p99));
         figures.push(
             Figure::new("Median latency", duration(latency.p50))
                 .at("/latency/p50")

@@ -192,4 +192,7 @@ fn a_caveat_on_the_energy_is_in_both_forms() {
     let report = Report::from(&solution).with_energy_caveat(Some("not the <cluster>"));
     assert!(assert_sound(&report).texts("p").contains(&"Not the <cluster>.".into()));
     assert!(report.svg().contains("Not the &#60;cluster&#62;."));
+
+    let items = assert_sound(&report.with_notes(["not the <cluster>", "other"])).texts("li");
+    assert!(items.contains(&"other".into()) && !items.contains(&"not the <cluster>".into()));
 }
