@@ -1,9 +1,9 @@
 //! Our side: the `immstart` binary, run as a user runs it.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fmt};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use immstart::Instance;
 use immstart::io::{ReadOptions, Source};
 use serde::Deserialize;
@@ -12,32 +12,34 @@ use tempfile::TempDir;
 use super::Args;
 use super::peers::{Outcome, Solved};
 use super::process::{self, Finished};
+use super::report::gap;
 use crate::workspace::{self, Profile};
 
 /// The exit code of `timeout` when it stops its command.
 const TIMED_OUT: i32 = 124;
 
-/// The error of a run that rightly ended without a schedule, which is a result for a hard question.
-#[derive(Debug)]
-pub(super) struct Refusal {
-    reason: &'static str,
-    wall_seconds: f64,
+/// The exit codes of runs that rightly end without a schedule, which is a result for a hard question.
+const REFUSALS: [(i32, &str); 2] = [(3, "infeasible"), (5, "no schedule in time")];
+
+/// How a run under the cap ended.
+pub(super) enum Reply {
+    Answer(Box<Answer>),
+    /// Why there is no schedule, and the time of the whole process.
+    Refusal(&'static str, f64),
+    Stopped,
 }
 
-impl Refusal {
-    fn of(finished: &Finished) -> Option<Self> {
-        let reason = match finished.code {
-            3 => "infeasible",
-            5 => "no schedule in time",
-            _ => return None,
-        };
-        Some(Self { reason, wall_seconds: finished.wall_seconds })
+impl Reply {
+    pub(super) fn answer(&self) -> Option<&Answer> {
+        if let Self::Answer(answer) = self { Some(answer) } else { None }
     }
-}
 
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, after {:.1} s with reading", self.reason, self.wall_seconds)
+    /// What to say of it, after its time.
+    pub(super) fn verdict(&self) -> String {
+        match self {
+            Self::Refusal(reason, _) => format!("{reason}; the time includes reading"),
+            _ => gap(self.answer().and_then(|answer| answer.gap)),
+        }
     }
 }
 
@@ -143,33 +145,33 @@ impl Ours {
         Ok(source.join(format!("target/release/immstart{}", env::consts::EXE_SUFFIX)))
     }
 
-    /// Runs `program` once, on `words` and then `path`; `None` if it is stopped after `cap` seconds.
+    /// Runs `program` once, on `words` and then `path`. Under a `cap` in seconds it may be stopped, or refuse.
     fn start(
         &self,
         program: &Path,
         cap: Option<u32>,
         words: &str,
         path: &Path,
-    ) -> Result<Option<Finished>> {
+    ) -> Result<Finished> {
         let mut command = process::command(cap.map_or(program, |_| "timeout".as_ref()));
         if let Some(cap) = cap {
             command.arg(cap.to_string()).arg(program);
         }
         command.current_dir(self.data.as_deref().unwrap_or(self.scratch.path()));
         let finished = process::finish(command.args(words.split_whitespace()).arg(path))?;
-        if ![0, TIMED_OUT].contains(&finished.code) {
-            let error = anyhow!("immstart {words} {} failed: {}", path.display(), finished.stderr);
-            return Err(match Refusal::of(&finished) {
-                Some(refusal) => error.context(refusal),
-                None => error,
-            });
-        }
-        Ok(Some(finished).filter(|finished| finished.code == 0))
+        let is_allowed = |code| code == TIMED_OUT || REFUSALS.iter().any(|it| it.0 == code);
+        ensure!(
+            finished.code == 0 || (cap.is_some() && is_allowed(finished.code)),
+            "immstart {words} {} failed: {}",
+            path.display(),
+            finished.stderr
+        );
+        Ok(finished)
     }
 
     /// Runs the binary once, on `words` and then `path`.
     pub(super) fn run(&self, words: &str, path: &Path) -> Result<Finished> {
-        self.start(&self.binary, None, words, path)?.context("it was stopped")
+        self.start(&self.binary, None, words, path)
     }
 
     /// The fastest whole process of a few.
@@ -185,44 +187,53 @@ impl Ours {
         question: &str,
         input: &Input,
         threads: usize,
-    ) -> Result<Option<Answer>> {
+    ) -> Result<Reply> {
         let words = format!("{question} {} --threads {threads} --json", input.flags);
         let once = || {
-            let Some(finished) = self.start(program, cap, &words, &input.path)? else {
-                return Ok(None);
-            };
+            let finished = self.start(program, cap, &words, &input.path)?;
+            if finished.code != 0 {
+                let refusal = REFUSALS.iter().find(|it| it.0 == finished.code);
+                return Ok(refusal
+                    .map_or(Reply::Stopped, |it| Reply::Refusal(it.1, finished.wall_seconds)));
+            }
             let answer: Answer =
                 serde_json::from_slice(&finished.stdout).with_context(|| words.clone())?;
-            Ok(Some(Answer { peak_bytes: finished.peak_bytes, json: finished.stdout, ..answer }))
+            let (peak_bytes, json) = (finished.peak_bytes, finished.stdout);
+            Ok(Reply::Answer(Box::new(Answer { peak_bytes, json, ..answer })))
         };
-        process::best_of(self.runs, once, |answer| Some(answer.as_ref()?.solve_seconds))
+        process::best_of(self.runs, once, |reply| Some(reply.answer()?.solve_seconds))
     }
 
     /// The answer to `question`, a command with flags.
     pub(super) fn ask(&self, question: &str, input: &Input, threads: usize) -> Result<Answer> {
-        self.answer(&self.binary, None, question, input, threads)?.context("it was stopped")
+        match self.answer(&self.binary, None, question, input, threads)? {
+            Reply::Answer(answer) => Ok(*answer),
+            _ => bail!("{question} gave no answer"),
+        }
     }
 
-    /// As [`ask`](Self::ask), or `None` if the whole process takes longer than the cap.
+    /// As [`ask`](Self::ask), for a question so hard that it may be refused, or outlast the cap.
     pub(super) fn ask_within_cap(
         &self,
         question: &str,
         input: &Input,
         threads: usize,
-    ) -> Result<Option<Answer>> {
+    ) -> Result<Reply> {
         self.answer(&self.binary, Some(self.cap), question, input, threads)
     }
 
-    /// The time of an `answer` that the cap may have stopped.
-    pub(super) fn timing(&self, answer: Option<&Answer>) -> Outcome {
-        answer.map_or(Outcome::OutOfTime(self.cap), |answer| {
-            Outcome::Solved(Solved {
+    /// The time that `reply` took.
+    pub(super) fn timing(&self, reply: &Reply) -> Outcome {
+        match reply {
+            Reply::Answer(answer) => Outcome::Solved(Solved {
                 seconds: answer.solve_seconds,
                 totals: Vec::from_iter(answer.total),
                 peak_bytes: answer.peak_bytes,
                 ..Solved::default()
-            })
-        })
+            }),
+            &Reply::Refusal(_, seconds) => Outcome::Solved(Solved { seconds, ..Solved::default() }),
+            Reply::Stopped => Outcome::OutOfTime(self.cap),
+        }
     }
 
     /// A `solve` with these further flags, which counts only if it is proved optimal.
@@ -238,6 +249,6 @@ impl Ours {
             return Ok(Outcome::NotRun);
         }
         let answer = self.answer(&self.released()?, Some(self.cap), "solve", input, 1)?;
-        Ok(self.timing(answer.as_ref()))
+        Ok(self.timing(&answer))
     }
 }

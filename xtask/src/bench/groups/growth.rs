@@ -46,9 +46,9 @@ pub(super) fn tenfold(
     for [small, large] in pairs {
         let mut measure = |case: &Case| -> Result<_> {
             let Some(input) = bench.input(case)? else { return Ok(None) };
-            let answer = bench.ours.ask_within_cap("solve", &input, 1)?;
-            answer.iter().filter(|_| case.is_exact).try_for_each(Answer::require_optimal)?;
-            Ok(Some(bench.ours.timing(answer.as_ref())))
+            let reply = bench.ours.ask_within_cap("solve", &input, 1)?;
+            reply.answer().filter(|_| case.is_exact).map_or(Ok(()), Answer::require_optimal)?;
+            Ok(Some(bench.ours.timing(&reply)))
         };
         let (Some(before), Some(after)) = (measure(small)?, measure(large)?) else { continue };
         let [less, more] = [&before, &after].map(|it| it.solved().and_then(|it| it.peak_bytes));

@@ -7,8 +7,7 @@ use super::growth::tenfold;
 use super::widths;
 use crate::bench::Bench;
 use crate::bench::cases::{Case, HPC2N, METACENTRUM, RICC};
-use crate::bench::ours::Refusal;
-use crate::bench::report::{Ratio, Table, gap, optional, seconds};
+use crate::bench::report::{Ratio, Table, optional, seconds};
 
 /// Each case comes with the further flags of its plain solve, and a question. Prints the ratio of their times.
 pub(super) fn against_plain_solves(
@@ -20,29 +19,17 @@ pub(super) fn against_plain_solves(
     for (case, plain, question) in cases {
         let Some(input) = bench.input(case)? else { continue };
         let plain = bench.ours.solve(plain, &input, 1)?.solve_seconds;
-        let answer = match bench.ours.ask_within_cap(question, &input, 1) {
-            Ok(answer) => answer,
-            Err(error) => {
-                table.rows.push(refused(case, error, &[seconds(plain), "–".into()])?);
-                continue;
-            }
-        };
-        let time = bench.ours.timing(answer.as_ref());
+        let reply = bench.ours.ask_within_cap(question, &input, 1)?;
+        let time = bench.ours.timing(&reply);
         table.rows.push(vec![
             case.name.clone(),
             time.to_string(),
             seconds(plain),
             optional(Ratio::of_peer(&time, plain)),
-            gap(answer.and_then(|answer| answer.gap)),
+            reply.verdict(),
         ]);
     }
     Ok(table.print()?)
-}
-
-/// The row of a refused question, with `others` between its time and its gap. Any other error is passed on.
-fn refused(case: &Case, error: anyhow::Error, others: &[String]) -> Result<Vec<String>> {
-    let refusal: Refusal = error.downcast()?;
-    Ok([&[case.name.clone(), refusal.to_string()], others, &[gap(None)]].concat())
 }
 
 fn hard_searches() -> [(Case, &'static str); 3] {
@@ -79,18 +66,12 @@ pub(super) fn time_limits(bench: &mut Bench<'_>) -> Result<()> {
     for (case, flags) in solves.map(|case| (case, "")).into_iter().chain(hard_searches()) {
         let Some(input) = bench.input(&case)? else { continue };
         let question = format!("solve {flags} --time-limit {LIMIT}");
-        let answer = match bench.ours.ask_within_cap(&question, &input, 1) {
-            Ok(answer) => answer,
-            Err(error) => {
-                table.rows.push(refused(&case, error, &["–".into()])?);
-                continue;
-            }
-        };
+        let reply = bench.ours.ask_within_cap(&question, &input, 1)?;
         table.rows.push(vec![
             case.name,
-            bench.ours.timing(answer.as_ref()).to_string(),
-            optional(answer.as_ref().map(|it| seconds((it.solve_seconds - LIMIT).max(0.0)))),
-            gap(answer.and_then(|answer| answer.gap)),
+            bench.ours.timing(&reply).to_string(),
+            optional(reply.answer().map(|it| seconds((it.solve_seconds - LIMIT).max(0.0)))),
+            reply.verdict(),
         ]);
     }
     Ok(table.print()?)

@@ -71,12 +71,12 @@ pub(super) fn on_whole_logs(bench: &mut Bench<'_>) -> Result<()> {
         Table::new("Wide jobs on whole logs, one thread", &["Case", "Time", "Gap", "Peak MB"]);
     for case in logs("").into_iter().chain([largest_log()]) {
         let Some(input) = bench.input(&case)? else { continue };
-        let answer = bench.ours.ask_within_cap("solve", &input, 1)?;
+        let reply = bench.ours.ask_within_cap("solve", &input, 1)?;
         table.rows.push(vec![
             case.name,
-            bench.ours.timing(answer.as_ref()).to_string(),
-            gap(answer.as_ref().and_then(|answer| answer.gap)),
-            megabytes(answer.and_then(|answer| answer.peak_bytes)),
+            bench.ours.timing(&reply).to_string(),
+            reply.verdict(),
+            megabytes(reply.answer().and_then(|answer| answer.peak_bytes)),
         ]);
     }
     Ok(table.print()?)
