@@ -30,8 +30,9 @@ const INPUTS: [&str; 3] = [
 ];
 
 /// Each report's name and command. The first must be a schedule of `small.csv`, which the faults are made for.
-const COMMANDS: [(&str, &str); 15] = [
+const COMMANDS: [(&str, &str); 16] = [
     ("solve-small", "solve small.csv -m 3"),
+    ("solve-fast", "solve small.csv -m 3 --energy-weight 1e-4"),
     ("solve-rejections", "solve medium.csv -m 6 --max-speed 1.5 --reject-fee 4"),
     ("solve-budget", "solve medium.csv -m 12 --max-energy 90% --dynamic-power 90 --tariff 0.3"),
     (

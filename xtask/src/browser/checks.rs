@@ -50,6 +50,7 @@ fn figures_equal_the_json(tab: &mut Tab, case: &Case) -> Result<()> {
 pub(super) struct View {
     from: f64,
     to: f64,
+    pub machines: f64,
 }
 
 impl View {

@@ -36,7 +36,8 @@ fn read(text: &str) -> Option<f64> {
     Some(number.replace(',', "").parse::<f64>().ok()? * size)
 }
 
-/// Whether `text` is `value` to three digits.
+/// Whether `text` is `value` to three digits, and says so if it shows more.
 pub(super) fn is_exact(text: &str, value: f64) -> bool {
-    read(text) == format!("{value:.2e}").parse().ok()
+    let rounded = format!("{value:.2e}").parse().ok();
+    text.strip_prefix(if rounded >= Some(1000.0) { "about " } else { "" }).and_then(read) == rounded
 }

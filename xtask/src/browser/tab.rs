@@ -54,7 +54,7 @@ pub(super) struct Area {
     x: f64,
     y: f64,
     width: f64,
-    height: f64,
+    pub height: f64,
 }
 
 impl Area {

@@ -50,6 +50,8 @@ pub(super) fn each_zoom_reaches_single_jobs(tab: &mut Tab, _: &Case) -> Result<(
     if !tab.has(GANTT)? || draws_single_jobs(tab)? {
         return Ok(());
     }
+    let rows = |tab: &mut Tab| View::of(tab).map(|view| view.machines);
+    let all_rows = rows(tab)?;
     for way in ["the key", "the wheel", "a drag"] {
         let plot = tab.find(GANTT)?;
         for _ in 0..12 {
@@ -61,6 +63,10 @@ pub(super) fn each_zoom_reaches_single_jobs(tab: &mut Tab, _: &Case) -> Result<(
             }
         }
         ensure!(draws_single_jobs(tab)?, "{way} never reaches single jobs");
+        if way == "the key" && rows(tab)? < all_rows {
+            (0..6).try_for_each(|_| tab.press("+"))?;
+            ensure!(rows(tab)? * 4.0 < plot.height, "the key stops at rows too thin to point at");
+        }
         tab.press("0")?;
     }
     Ok(())
