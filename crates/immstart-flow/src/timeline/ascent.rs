@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use immstart_core::SolveError;
 
-use super::exact::{balance, choose_ends, errors};
+use super::exact::{balance, choose_ends, mean_error};
 use super::sweep::sweep;
 use super::warm::Guess;
 use super::{Congested, JobEnds};
@@ -34,11 +34,10 @@ const LEAD_IN: usize = 256;
 /// enough for this many finer ones too.
 const SKIPPED_GRIDS: u32 = 2;
 
-/// After a warm start, errors of up to this many machines are left to the searches. So are larger ones, unless
-/// they average more than a few where they lie. If they average many over the whole timeline, the start is dropped.
-const SEARCHED_ERROR: i32 = 2;
-const FEW_ERRORS: usize = 1;
-const MOST_ERRORS: usize = 20;
+/// A warm start whose instants are wrong by up to so many machines, on average, goes straight to the searches: a sweep
+/// would upset the ties of the last optimum. One that is further off is swept, and past the second it is dropped.
+const SEARCHED_ERROR: f64 = 1.5;
+const SWEPT_ERROR: f64 = 20.0;
 
 /// The prices on one grid, on the way to the finest.
 pub(super) struct Ascent<'a, R> {
@@ -47,8 +46,8 @@ pub(super) struct Ascent<'a, R> {
     samples: Vec<Sample>,
     top: u32,
     pub prices: Vec<f64>,
-    /// The nodes whose prices are worth sweeping.
-    unsettled: Range<usize>,
+    /// Whether they need no sweep.
+    is_near_enough: bool,
     /// The jobs that hold any of this grid's instants if left alone, in order of start.
     pub jobs: Vec<JobEnds>,
     has_best_ends: bool,
@@ -74,15 +73,9 @@ impl<'a, R: Row> Ascent<'a, R> {
     ) -> Option<Self> {
         let mut ascent = Self::new(work, vec![Sample::all(work.instants)], prices, ends);
         ascent.choose_ends(resources);
-        let errors = errors(work.machines(), &ascent.prices, &ascent.jobs);
-        let total = errors.iter().map(|error| error.unsigned_abs() as usize).sum::<usize>();
-        let is_large = |error: &i32| error.abs() > SEARCHED_ERROR;
-        let first = errors.iter().position(is_large).unwrap_or(0);
-        ascent.unsettled = first..errors.iter().rposition(is_large).map_or(0, |last| last + 1);
-        if total <= FEW_ERRORS * ascent.unsettled.len() {
-            ascent.unsettled = 0..0;
-        }
-        (total <= MOST_ERRORS * errors.len()).then_some(ascent)
+        let error = mean_error(work.machines(), &ascent.prices, &ascent.jobs);
+        ascent.is_near_enough = error <= SEARCHED_ERROR;
+        (error <= SWEPT_ERROR).then_some(ascent)
     }
 
     fn new(
@@ -93,9 +86,9 @@ impl<'a, R: Row> Ascent<'a, R> {
     ) -> Self {
         let likely_end = |job: &Interval| job.free_end.min(job.start + work.span() as u32);
         let guesses = ends.unwrap_or_else(|| work.intervals.iter().map(likely_end).collect());
-        let (top, unsettled) = (samples.len() as u32 - 1, 0..prices.len());
+        let (top, is_near_enough) = (samples.len() as u32 - 1, false);
         let jobs = jobs_on(&samples[top as usize], work, &guesses);
-        Self { work, samples, top, prices, unsettled, jobs, has_best_ends: false, guesses }
+        Self { work, samples, top, prices, is_near_enough, jobs, has_best_ends: false, guesses }
     }
 
     pub(super) fn sample(&self) -> &Sample {
@@ -135,11 +128,11 @@ impl<'a, R: Row> Ascent<'a, R> {
         ));
         let rounds =
             SWEEPS.get(shift as usize).filter(|_| self.has_long_jobs()).map_or(1, |&it| it);
-        for round in 0..if self.unsettled.is_empty() { 0 } else { rounds } {
+        for round in 0..if self.is_near_enough { 0 } else { rounds } {
             self.has_best_ends = false;
             let sample = self.samples.last().expect("the finest grid stays");
             let grid = Grid::new(sample, 0, &self.prices, R::IS_DENSE);
-            let pieces = Piece::cut(self.work, (sample, &self.unsettled), &mut self.jobs, round);
+            let pieces = Piece::cut(self.work, sample, &mut self.jobs, round);
             let work = self.work;
             let swept = resources.threads.each(pieces, |Piece { lead_in, nodes, mut visitors, own }| {
                 let (context, jobs) = (work.context(&grid), visitors.iter_mut().chain(own));
@@ -170,7 +163,7 @@ impl<'a, R: Row> Ascent<'a, R> {
             self.guesses[job.job as usize] = coarser.instant_of(job.end as usize);
         }
         self.jobs = jobs_on(self.sample(), self.work, &self.guesses);
-        (self.unsettled, self.has_best_ends) = (0..self.prices.len(), false);
+        self.has_best_ends = false;
     }
 
     /// The finest grid's instants, with the prices so far and each job at its cheapest end.
@@ -216,33 +209,34 @@ struct Piece<'j> {
 impl<'j> Piece<'j> {
     fn cut<R>(
         work: &Congested<'_, R>,
-        (sample, swept): (&Sample, &Range<usize>),
+        sample: &Sample,
         mut jobs: &'j mut [JobEnds],
         round: usize,
     ) -> Vec<Self> {
-        let (nodes, span) = (swept.len(), work.span().max(32) >> sample.shift);
-        let instants = work.instants.len().min(nodes << sample.shift);
-        let count = work.pieces(instants).min(1 << nodes.ilog2());
+        let (nodes, span) = (sample.instants(), work.span().max(32) >> sample.shift);
+        let count = work.pieces(work.instants.len()).min(1 << nodes.max(1).ilog2());
         let lead = span.min(work.machines().max(LEAD_IN) >> sample.shift) + 1;
         // Seams move from one round to the next, so that each is mended.
         let shift = [0, 2, 1][round % 3] * (nodes / count) / 16;
         let seam = |nth: usize| {
-            swept.start + nodes * nth / count + if nth.is_multiple_of(count) { 0 } else { shift }
+            if nth.is_multiple_of(count) {
+                nodes * nth / count
+            } else {
+                nodes * nth / count + shift
+            }
         };
-        // The first only lends its jobs to the others.
-        let ranges = (0..count).map(|nth| seam(nth)..seam(nth + 1));
-        let mut pieces: Vec<Self> = (std::iter::once(0..swept.start).chain(ranges))
-            .map(|nodes| Self {
-                lead_in: nodes.start.saturating_sub(lead),
-                nodes,
+        let mut pieces: Vec<Self> = (0..count)
+            .map(|nth| Self {
+                lead_in: seam(nth).saturating_sub(lead),
+                nodes: seam(nth)..seam(nth + 1),
                 visitors: Vec::new(),
                 own: &mut [],
             })
             .collect();
-        for nth in 0..=count {
+        for nth in 0..count {
             let own = jobs.partition_point(|job| (job.first as usize) < pieces[nth].nodes.end);
             let own = jobs.split_off_mut(..own).expect("that many are left");
-            for job in if nth < count { &*own } else { &[] } {
+            for job in if nth + 1 < count { &*own } else { &[] } {
                 let reach =
                     (job.last as usize).min(2 * job.end as usize - job.first as usize + span);
                 let reached =
@@ -251,6 +245,6 @@ impl<'j> Piece<'j> {
             }
             pieces[nth].own = own;
         }
-        pieces.split_off(1)
+        pieces
     }
 }

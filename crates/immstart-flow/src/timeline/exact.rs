@@ -106,12 +106,14 @@ fn stretches(jobs: &[JobEnds], instants: usize) -> Vec<Range<usize>> {
     stretches
 }
 
-/// By how many machines each instant is wrong: overfull, or priced but not full.
-pub(super) fn errors(machines: usize, prices: &[f64], jobs: &[JobEnds]) -> Vec<i32> {
-    let unheld = unheld(machines, prices.len(), jobs);
-    unheld.into_iter().zip(prices).map(|(unheld, &price)| error(unheld, price)).collect()
+/// The mean size of the instants' [`error`]s.
+pub(super) fn mean_error(machines: usize, prices: &[f64], jobs: &[JobEnds]) -> f64 {
+    let errors = unheld(machines, prices.len(), jobs).into_iter().zip(prices);
+    errors.map(|(unheld, &price)| f64::from(error(unheld, price).abs())).sum::<f64>()
+        / prices.len() as f64
 }
 
+/// The machines by which an instant is wrong: overfull, or priced but not full.
 fn error(unheld: i32, price: f64) -> i32 {
     unheld - passing(unheld, price)
 }

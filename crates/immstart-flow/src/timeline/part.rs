@@ -22,6 +22,9 @@ pub(super) struct Part {
     is_fenced: bool,
 }
 
+/// A part's new prices, and the position and new end of each of its jobs.
+type Balanced = (Vec<f64>, Vec<(u32, u32)>);
+
 struct Network<'a, R> {
     work: &'a Congested<'a, R>,
     /// Its ends are not kept up to date.
@@ -35,14 +38,13 @@ impl Part {
         Self { instants, jobs: Vec::new(), is_fenced }
     }
 
-    /// Its new prices, and the position and new end of each of its jobs.
     pub(super) fn balance<R: Row>(
         &self,
         work: &Congested<'_, R>,
         sample: &Sample,
         (prices, unheld, jobs): (&[f64], &[i32], &[JobEnds]),
         resources: &Resources,
-    ) -> Result<(Vec<f64>, Vec<(u32, u32)>), SolveError> {
+    ) -> Result<Balanced, SolveError> {
         let is_large = work.is_large();
         let mut jobs: Vec<JobEnds> = self.jobs.iter().map(|&at| jobs[at as usize]).collect();
         let mut order = Vec::from_iter(0..jobs.len() as u32);

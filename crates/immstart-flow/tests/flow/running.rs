@@ -53,6 +53,15 @@ fn a_warm_start_changes_no_total() {
     }
 }
 
+#[test]
+fn solving_again_keeps_the_schedule() {
+    let (problem, mut solver) = (congested(150, PowerModel::builder()), Solver::new());
+    let [first, again] = [(); 2].map(|()| solver.solve(&problem).unwrap());
+    assert_eq!(again.status(), Status::Optimal);
+    assert!(first.schedule() == again.schedule());
+    assert_close(again.lower_bound(), first.lower_bound(), 1e-13, "the bound");
+}
+
 #[rstest]
 fn a_solve_stops_when_it_is_cancelled_under_way(
     #[values(Engine::Timeline, Engine::Network)] engine: Engine,

@@ -28,7 +28,7 @@ const MOST_WORK: usize = 30_000_000;
 const FEWEST_STEPS: usize = 200;
 const MOST_STEPS: usize = 10_000;
 /// The share of a range that is split off beside the best maximum.
-const NEAR_BEST: f64 = 0.2;
+const NEAR_BEST: f64 = 0.15;
 
 /// Values of the maximum, and a bound on the schedules that have one of them.
 #[derive(Clone)]
