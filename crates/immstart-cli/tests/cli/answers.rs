@@ -129,3 +129,14 @@ fn the_chart_of_latency_by_fleet_size_admits_rejections() {
     desk.run("fleet jobs.csv --max-speed 1 --reject-fee 50 --report page.html").exits(0);
     assert!(desk.read("page.html").contains("a small fleet looks faster"));
 }
+
+/// With a machine each, the jobs share one speed s. Energy is s² times the baseline's, and flow time 1/s times.
+#[rstest]
+#[case(20, "about")]
+#[case(3, "roughly")]
+fn a_front_states_the_cost_of_saving_between_its_points(#[case] points: usize, #[case] how: &str) {
+    let said = Desk::new().run(&format!("pareto jobs.csv -m 3 --points {points}")).exits(0).stdout;
+    let said = said.split_whitespace().collect::<Vec<_>>().join(" ");
+    let costs = format!("{how} 2.6% more flow time, 10% takes 5.41% more and 20% takes 11.8% more");
+    assert!(said.contains(&costs), "{said}");
+}

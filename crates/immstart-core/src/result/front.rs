@@ -284,9 +284,27 @@ impl Front {
     #[doc(hidden)]
     pub fn costs_of_saving(&self, baseline: &Baseline) -> [(f64, Option<f64>); 3] {
         let within = |share: f64| {
-            self.best_within(Budget::MaxEnergy((1.0 - share) * baseline.traded_energy()))
+            let energy = (1.0 - share) * baseline.traded_energy();
+            self.qos_on_curve(energy)
+                .or_else(|| Some(self.best_within(Budget::MaxEnergy(energy))?.0))
         };
-        [0.05, 0.1, 0.2].map(|share| (share, within(share).map(|(qos, _)| qos)))
+        [0.05, 0.1, 0.2].map(|share| (share, within(share)))
+    }
+
+    /// The QoS at `energy` on a smooth sampled front, whose lines would overstate it. The front's slope is the energy
+    /// weight, which is taken to be a power of the energy between two points.
+    fn qos_on_curve(&self, energy: f64) -> Option<f64> {
+        let encloses = |[left, right]: &&[FrontPoint; 2]| {
+            (right.traded_energy()..left.traded_energy()).contains(&energy)
+        };
+        let [left, right] = self.points.array_windows().find(encloses)?;
+        let log = |energy: f64| (energy / left.traded_energy()).ln();
+        let (part, whole) = (log(energy), log(right.traded_energy()));
+        let power = 1.0 + (right.energy_weight? / left.energy_weight?).ln() / whole;
+        let along = (power * part).exp_m1() / (power * whole).exp_m1();
+        let is_smooth = !(self.is_exact() || self.problem.has_levels());
+        (is_smooth && power.is_finite() && (0.0..=1.0).contains(&along))
+            .then_some(left.qos + along * (right.qos - left.qos))
     }
 
     /// The point furthest below the line between the first and the last: past it, either criterion gets dear.

@@ -9,6 +9,9 @@ use crate::human::{self, Units};
 use crate::options::Options;
 use crate::page::Table;
 
+/// With a greater error, the points say little of what lies between them.
+const COARSE: f64 = 0.05;
+
 impl Summary for Front {
     fn answer(&self, options: &Options) -> Vec<String> {
         let (problem, units) = (self.problem(), Units::of(self.problem()));
@@ -87,7 +90,11 @@ fn costs_of_saving(front: &Front, options: &Options) -> Option<String> {
         let cost = qos.map(|qos| more_or_less(qos, baseline.qos).unwrap_or_else(|| units.qos(qos)));
         match cost {
             Some(cost) if is_first => {
-                let about = if front.is_exact() { "" } else { "about " };
+                let about = match front.error() {
+                    _ if front.is_exact() => "",
+                    Some(error) if error > COARSE => "roughly ",
+                    _ => "about ",
+                };
                 reached.push(format!(
                     "{share} less {} takes {about}{cost} {service}",
                     units.counted_name()
