@@ -106,7 +106,24 @@ impl Inquiry<'_> {
             .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
         let sweep = self.timed("solve", |this| {
             crate::questions::fleet_with(&problem, &options, &mut this.solver())
-        })?;
+        });
+        if let Err(SolveError::Infeasible(
+            Infeasibility::Crowded { least_machines, .. }
+            | Infeasibility::TooWide { least_machines, .. },
+        )) = &sweep
+            && settings.sizes.is_some()
+        {
+            let sizes = setting("sizes").to(format!("{least_machines}..{}", 2 * least_machines));
+            self.note(
+                "sizes-too-small",
+                message!(
+                    "none of these sizes fits; in place of {}, try {}",
+                    machines_setting(),
+                    sizes
+                ),
+            );
+        }
+        let sweep = sweep?;
         if is_capped
             && problem.targets().is_empty()
             && sweep.best().is_some()
