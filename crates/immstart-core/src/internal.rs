@@ -14,6 +14,6 @@ pub use crate::model::fields::{FieldKind, FieldValue, JobField};
 pub use crate::model::qos::QosShape;
 pub use crate::model::time_scale::TimeScale;
 pub use crate::model::touching::mend_touches;
-pub use crate::placement::{Gap, MOST_LISTED, for_each_gap, place, place_on_fewest, windows};
+pub use crate::placement::{Gap, for_each_gap, off_periods_of, place, place_on_fewest, windows};
 pub use crate::result::bill::Usage;
 pub use crate::result::saved_certificate::SavedCertificate;

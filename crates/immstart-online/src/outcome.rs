@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use immstart_core::internal::{Costs, MOST_LISTED, Weights, first_after, place};
+use immstart_core::internal::{Costs, Weights, first_after, off_periods_of, place};
 use immstart_core::{OffPeriod, Problem, Schedule};
 
 use crate::machines::{Group, Machines, Wait};
@@ -156,12 +156,7 @@ impl<'a> Outcome<'a> {
 
     fn add_off_periods(&self, wait: &Wait, machines: Range<usize>, periods: &mut Vec<OffPeriod>) {
         let Some(from) = wait.off_from() else { return };
-        if self.problem.is_wide() || machines.len() > MOST_LISTED {
-            let period = OffPeriod::new(machines.start, from, wait.until);
-            periods.push(period.with_machines(machines.len()));
-        } else {
-            periods.extend(machines.map(|machine| OffPeriod::new(machine, from, wait.until)));
-        }
+        periods.extend(off_periods_of(self.problem, machines, from, wait.until));
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a policy made of a trace, and its score.
 
 use immstart_core::check::{self, Violation};
-use immstart_core::{Baseline, Bill, Latency, PolicyScore, Problem, Schedule, Solution, Totals};
+use immstart_core::{Baseline, PolicyScore, Problem, Schedule, Solution, Totals};
 
 use crate::Policy;
 use crate::outcome::Outcome;
@@ -64,9 +64,7 @@ impl Simulation {
     /// The row for this simulation, beside the `optimum` of the same problem.
     pub(crate) fn score(&self, name: &str, optimum: &Solution) -> PolicyScore {
         let mut score = match (self.totals(), self.dropped) {
-            (Ok(totals), _) => {
-                PolicyScore::feasible(name, optimum, &totals, Latency::of(&self.schedule))
-            }
+            (Ok(totals), _) => PolicyScore::feasible(name, optimum, &totals, &self.schedule),
             (Err(Violation::Dropped { .. }), Some((count, first))) => {
                 PolicyScore::infeasible(name, optimum, self.why_dropped(count, first))
             }
@@ -74,9 +72,7 @@ impl Simulation {
         };
         score.rejected_jobs = self.schedule.runs().filter(Option::is_none).count();
         score.blocked_jobs = self.blocked_jobs;
-        if let Some(energy) = score.energy {
-            let bill = Bill::of(&self.problem, &self.schedule, energy);
-            (score.money, score.carbon_kg) = (bill.money, bill.carbon_kg);
+        if score.energy.is_some() {
             score.waking_jobs = self.problem.rest().off.map(|_| self.waking_jobs());
         }
         if !self.problem.targets().is_empty() {

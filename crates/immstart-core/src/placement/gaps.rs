@@ -7,7 +7,19 @@ use crate::occupancy::Occupancy;
 use crate::{Jobs, OffPeriod, Problem, Schedule};
 
 /// Up to this many machines in a row get an off period each, as format 1 has them, unless jobs are wide.
-pub const MOST_LISTED: usize = 10_000;
+const MOST_LISTED: usize = 10_000;
+
+/// The off periods that say that `machines` are off `from` one time `to` another.
+pub fn off_periods_of(
+    problem: &Problem,
+    machines: Range<usize>,
+    from: f64,
+    to: f64,
+) -> impl Iterator<Item = OffPeriod> {
+    let each =
+        if problem.is_wide() || machines.len() > MOST_LISTED { machines.len().max(1) } else { 1 };
+    machines.step_by(each).map(move |machine| OffPeriod::new(machine, from, to).with_machines(each))
+}
 
 /// The time between two jobs on some units.
 #[derive(Debug, Clone)]
@@ -78,11 +90,8 @@ impl Schedule {
         for_each_gap(problem.jobs(), &self, problem.fleet().units(), |gap| {
             let Gap { units, release, duration, until, .. } = gap;
             let (from, to) = (release + duration, until.min(problem.horizon()));
-            if !(rest.is_better_off(rest.gap(release, duration, until - release)) && from <= to) {
-            } else if problem.is_wide() || units.len() > MOST_LISTED {
-                off_periods.push(OffPeriod::new(units.start, from, to).with_machines(units.len()));
-            } else {
-                off_periods.extend(units.map(|machine| OffPeriod::new(machine, from, to)));
+            if rest.is_better_off(rest.gap(release, duration, until - release)) && from <= to {
+                off_periods.extend(off_periods_of(problem, units, from, to));
             }
         });
         self.with_off_periods(off_periods)

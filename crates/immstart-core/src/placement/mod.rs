@@ -6,7 +6,7 @@
 mod gaps;
 mod wide;
 
-pub use gaps::{Gap, MOST_LISTED, for_each_gap, windows};
+pub use gaps::{Gap, for_each_gap, off_periods_of, windows};
 
 use crate::feasibility::first_after;
 use crate::{Jobs, Problem, Run, Schedule};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bill, Latency, Problem, Solution, Status, Totals};
+use crate::{Bill, Latency, Problem, Schedule, Solution, Status, Totals};
 
 /// The optimum of a problem, and how far each policy is from it.
 #[derive(Debug, Clone)]
@@ -141,15 +141,15 @@ impl PolicyScore {
         self.ratio.filter(|_| self.meets_targets != Some(false))
     }
 
-    /// The row of a valid schedule with these `totals`, for the same jobs as `optimum`.
+    /// The row of a valid `schedule` with these `totals`, for the same jobs as `optimum`.
     #[doc(hidden)]
     pub fn feasible(
         name: impl Into<String>,
         optimum: &Solution,
         totals: &Totals,
-        latency: Latency,
+        schedule: &Schedule,
     ) -> Self {
-        let bill = Bill::at_any_time(optimum.problem(), totals.energy);
+        let bill = Bill::of(optimum.problem(), schedule, totals.energy);
         let ratio = if totals.total == optimum.total() {
             Some(1.0)
         } else {
@@ -166,7 +166,7 @@ impl PolicyScore {
             rejection_fees: Some(totals.rejection_fees),
             rejected_jobs: totals.rejected_jobs,
             meets_targets: None,
-            latency: Some(latency),
+            latency: Some(Latency::of(schedule)),
             ratio,
             ..Self::infeasible(name, optimum, "")
         }

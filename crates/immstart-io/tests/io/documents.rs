@@ -107,7 +107,7 @@ fn every_result_is_a_versioned_document() {
     );
     assert_says(csv, "\n0,infeasible,,,false … \n1,optimal,3,7,true");
 
-    let score = PolicyScore::feasible("=mine", &solution, solution.totals(), solution.latency());
+    let score = PolicyScore::feasible("=mine", &solution, solution.totals(), solution.schedule());
     let (json, csv) = forms(&Comparison::new(solution.clone(), vec![score]), "comparison");
     assert_eq!(
         (&json["policies"][0]["ratio"], &json["optimum"]["total"]),

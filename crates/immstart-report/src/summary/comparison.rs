@@ -67,8 +67,7 @@ impl Summary for Comparison {
         let (problem, optimum, units) =
             (self.problem(), self.optimum(), options.units(self.problem()));
         let name = if optimum.status() == Status::Optimal { "optimum" } else { "best found" };
-        let mut first = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.latency());
-        (first.money, first.carbon_kg) = (optimum.bill().money, optimum.bill().carbon_kg);
+        let first = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.schedule());
         // Figures of part of the jobs would read as savings, so such a row has them in its remark.
         let whole = |policy: &'_ &'_ PolicyScore| {
             part_scored(self, policy).is_none() && policy.total.is_some()

@@ -42,7 +42,7 @@ pub(crate) fn comparison(problem: &Problem, name: &str, speed: f64) -> Compariso
     let totals = check::evaluate(problem, &schedule).unwrap();
     let policies = vec![
         PolicyScore::infeasible("recorded", &optimum, "1 job finds no machine"),
-        PolicyScore::feasible(name, &optimum, &totals, Latency::of(&schedule)),
+        PolicyScore::feasible(name, &optimum, &totals, &schedule),
     ];
     Comparison::new(optimum, policies)
 }
