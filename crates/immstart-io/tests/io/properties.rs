@@ -64,6 +64,16 @@ fn no_file_drops_a_field_of_a_job() {
 }
 
 #[test]
+fn ids_full_of_another_delimiter_read_back() {
+    for delimiter in ['|', ';', '\t'] {
+        let id = format!("a{delimiter}b{delimiter}c\n").repeat(30) + "d";
+        let instance =
+            Instance::new(Jobs::new([Job::new(0.0, 1.0), Job::new(1.0, 2.0).with_id(id)]).unwrap());
+        assert_eq!(read(written(&instance, Syntax::Csv), "").instance, instance);
+    }
+}
+
+#[test]
 fn any_id_and_any_number_read_back() {
     let pieces = [
         "=",
