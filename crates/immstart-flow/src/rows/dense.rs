@@ -9,6 +9,8 @@ use crate::grid::{Line, TIER_BITS, WIDEST_START};
 /// Up to this many ends are scanned. More are searched through the tree of lines.
 const SCANNED: usize = 80;
 
+/// With more groups in one tier, a descent looks for a better guess.
+const MANY_GROUPS: usize = 3;
 /// The most groups that one descent looks at.
 const QUEUE: usize = 128;
 /// For each byte, the positions of its ones. Queueing ranges by this table takes no branch.
@@ -162,7 +164,6 @@ fn descend_with<S: Simd>(
     if last + 1 == grid.nodes {
         guess!(last);
     }
-    let to_beat = crate::block::min(best.value, query.limit.min(f64::MAX));
     let (first, last) = (left.map_or(any, |_| first), right.map_or(any, |_| last));
 
     let ranges = |tier: usize| [first, last].map(|node| node >> ((tier + 1) * TIER_BITS));
@@ -178,6 +179,12 @@ fn descend_with<S: Simd>(
     for tier in (0..top + 1).rev() {
         let ([lowest, highest], siblings) = (ranges(tier), grid.tier(tier));
         let this_tier = std::mem::replace(&mut done, queued)..queued;
+        // A poor guess lets in a long run of ranges, and the best end is about in its middle.
+        if this_tier.len() > MANY_GROUPS {
+            let group = queue[this_tier.start.midpoint(this_tier.end)] as usize;
+            guess!((group << ((tier + 2) * TIER_BITS)).clamp(first, last));
+        }
+        let to_beat = crate::block::min(best.value, query.limit.min(f64::MAX));
         for at in this_tier {
             let (group, mut is_dearer) = (queue[at] as usize, 0);
             for element in (0..GROUP).step_by(Block::<S>::WIDTH) {
