@@ -45,26 +45,14 @@ pub fn place_on_fewest(jobs: &Jobs, durations: &[f64]) -> Schedule {
 #[inline(always)]
 fn assign(jobs: &Jobs, durations: &[f64], ready: usize, take: Take) -> Schedule {
     let releases = jobs.sorted_releases();
-    // The first release by which each job has ended.
-    let end_of = |(rank, index): (usize, usize)| match durations[index] {
-        duration if duration.is_nan() => NONE,
-        duration => first_after(&releases, rank + 1, releases[rank], duration) as u32,
-    };
-    let mut ends: Vec<u32> = jobs.by_release().enumerate().map(end_of).collect();
-
-    // `freed` lists the machines in the order in which they come free, and `freed_by` counts them for each release.
-    let mut freed_by = vec![0_u32; jobs.len() + 1];
-    ends.iter().filter(|&&end| end != NONE).for_each(|&end| freed_by[end as usize] += 1);
-    let mut count = ready as u32;
-    for freed in &mut freed_by {
-        count += std::mem::replace(freed, count);
-    }
-    let mut freed: Vec<u32> = (0..count).collect();
-
+    let (places, freed_by) = order_of_ending(jobs, &releases, durations, ready);
+    // The machines, in the order in which they come free.
+    let mut freed = Vec::from_iter(0..freed_by[jobs.len()]);
     let (mut machines, mut seen) = (ready as u32, 0);
     let (mut stack, mut free_from) = (Vec::new(), Vec::new());
-    for (rank, end) in ends.iter_mut().enumerate().filter(|(_, end)| **end != NONE) {
-        let unseen = &mut freed[seen..freed_by[rank] as usize];
+    let mut machine_of = vec![NONE; jobs.len()];
+    for (rank, place) in places.into_iter().enumerate().filter(|&(_, place)| place != NONE) {
+        let (index, unseen) = (jobs.nth_released(rank), &mut freed[seen..freed_by[rank] as usize]);
         let free = if take == Take::LongestFree {
             seen += usize::from(!unseen.is_empty());
             unseen.first().copied()
@@ -74,19 +62,40 @@ fn assign(jobs: &Jobs, durations: &[f64], ready: usize, take: Take) -> Schedule 
             seen += unseen.len();
             stack.extend_from_slice(unseen);
             let free = stack.pop();
-            free_from[free.unwrap_or(machines) as usize] =
-                releases[rank] + durations[jobs.nth_released(rank)];
+            free_from[free.unwrap_or(machines) as usize] = releases[rank] + durations[index];
             free
         };
         let machine = free.unwrap_or(machines);
         machines += u32::from(free.is_none());
-        let place = &mut freed_by[std::mem::replace(end, machine) as usize];
-        freed[*place as usize] = machine;
-        *place += 1;
+        (freed[place as usize], machine_of[index]) = (machine, machine);
     }
-    let mut machine_of = freed_by;
-    jobs.by_release().zip(ends).for_each(|(index, machine)| machine_of[index] = machine);
     Schedule::new(machine_of.into_iter().zip(durations).map(|(machine, &duration)| {
         (machine != NONE).then(|| Run::new(machine as usize, duration))
     }))
+}
+
+/// Sorts the jobs that run by the first release that finds them ended, after `ready` machines that are free at first.
+/// It gives each job's place in that order, and the number of places that are free by each release.
+fn order_of_ending(
+    jobs: &Jobs,
+    releases: &[f64],
+    durations: &[f64],
+    ready: usize,
+) -> (Vec<u32>, Vec<u32>) {
+    let end_of = |(rank, index): (usize, usize)| match durations[index] {
+        duration if duration.is_nan() => NONE,
+        duration => first_after(releases, rank + 1, releases[rank], duration) as u32,
+    };
+    let mut ends: Vec<u32> = jobs.by_release().enumerate().map(end_of).collect();
+    let mut freed_by = vec![0_u32; jobs.len() + 1];
+    ends.iter().filter(|&&end| end != NONE).for_each(|&end| freed_by[end as usize] += 1);
+    let mut count = ready as u32;
+    for freed in &mut freed_by {
+        count += std::mem::replace(freed, count);
+    }
+    for end in ends.iter_mut().rev().filter(|end| **end != NONE) {
+        let next_place = &mut freed_by[*end as usize];
+        (*end, *next_place) = (*next_place, *next_place + 1);
+    }
+    (ends, freed_by)
 }
