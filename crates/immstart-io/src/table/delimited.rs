@@ -36,12 +36,10 @@ impl<'a, 'b> Delimited<'a, 'b> {
                 given.map_or_else(|| char::from(delimiter).into(), String::from)
             }
             (_, Some(given)) => given.into(),
-            _ => known_header_delimiter(first_line, is_known)
-                .or_else(|| unusual_delimiter(text.loaded(), is_known))
-                .map_or_else(
-                    || char::from(likeliest_delimiter(text.loaded())).into(),
-                    String::from,
-                ),
+            _ => unusual_delimiter(text.loaded(), is_known).map_or_else(
+                || char::from(likeliest_delimiter(text.loaded())).into(),
+                String::from,
+            ),
         };
         let stand_in = if let &[byte] = delimiter.as_bytes() { byte } else { 0x1F };
         let parser = csv_core::ReaderBuilder::new().delimiter(stand_in).build();
@@ -152,15 +150,6 @@ pub(crate) fn even_separator(header: &str) -> Option<&str> {
         .split(|c: char| c.is_alphanumeric() || " _\"()[]".contains(c))
         .filter(|run| !run.is_empty());
     runs.next().filter(|&first| runs.all(|run| run == first))
-}
-
-/// The delimiter of a first line that has only names that we know. Whatever the cells below hold cannot outvote it.
-fn known_header_delimiter<'a>(
-    header: &'a str,
-    is_known: &dyn Fn(&Name) -> bool,
-) -> Option<&'a str> {
-    let by = even_separator(header).filter(|by| matches!(*by, "," | ";" | "|"))?;
-    header.split(by).all(|name| is_known(&Name::new(name))).then_some(by)
 }
 
 /// Another delimiter than the usual ones, if it stands between names that we know, and as often in the line after.

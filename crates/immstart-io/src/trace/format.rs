@@ -109,6 +109,12 @@ impl TraceFormat {
     }
 
     pub(super) fn detect(start: &str) -> Self {
+        // Under our own header, a job's id may look like any log's record.
+        let names =
+            start.lines().next().unwrap_or("").split(',').map(|name| name.trim_matches('"'));
+        if names.filter(|name| matches!(*name, "release" | "work")).eq(["release", "work"]) {
+            return Self::of_any_table();
+        }
         READERS.iter().position(|reader| (reader.detect)(start)).map_or(Self::of_any_table(), Self)
     }
 

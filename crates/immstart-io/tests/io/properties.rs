@@ -64,12 +64,12 @@ fn no_file_drops_a_field_of_a_job() {
 }
 
 #[test]
-fn ids_full_of_another_delimiter_read_back() {
-    for delimiter in ['|', ';', '\t'] {
-        let id = format!("a{delimiter}b{delimiter}c\n").repeat(30) + "d";
+fn ids_that_look_like_the_records_of_a_log_read_back() {
+    let sacct = ["|2025-03-03T14:02:37|", "a\nJobID|Submit|Elapsed|State\nb"];
+    for id in sacct.into_iter().chain(["a\n11/14/2023 22:14:30;E;1.server;user=a ctime=1\nb"]) {
         let instance =
             Instance::new(Jobs::new([Job::new(0.0, 1.0), Job::new(1.0, 2.0).with_id(id)]).unwrap());
-        assert_eq!(read(written(&instance, Syntax::Csv), "").instance, instance);
+        assert_eq!(read(written(&instance, Syntax::Csv), "").instance, instance, "{id}");
     }
 }
 
