@@ -11,15 +11,13 @@ use super::windows::Window;
 use crate::chain::Chain;
 use crate::grid::{Grid, Sample};
 use crate::paths::{Mover, Residual};
-use crate::rows::{Context, End, Interval, Query, Row, exponent};
+use crate::rows::{Context, End, Interval, LEAST_GAIN, Query, Row, exponent};
 use crate::steps::Steps;
 use crate::threads::Threads;
 use crate::wide::Wide;
 
 pub(super) const ON: usize = 0;
 pub(super) const OFF: usize = 1;
-/// A job leaves its end for another only to gain more than this share of its cost. Less is rounding.
-const LEAST_GAIN: f64 = 1e-13;
 
 /// The jobs' rows in one lane, in order of release.
 pub(super) struct Rows<R> {

@@ -159,12 +159,10 @@ impl Search {
         can_compare: bool,
         twins: Vec<Option<NonZero<u32>>>,
     ) -> Self {
+        let groups = twins.iter().flatten().max().map_or(0, |last| last.get() as usize + 1);
         Self {
             arrivals: Arrivals::new(nodes, ends, can_compare),
-            last_moved: vec![
-                0;
-                twins.iter().flatten().max().map_or(0, |last| last.get() as usize + 1)
-            ],
+            last_moved: vec![0; groups],
             twins,
             costs: vec![f64::NAN; ends.len()],
             searches: 0,

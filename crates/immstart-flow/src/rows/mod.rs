@@ -191,7 +191,7 @@ pub(crate) use with_row_type;
 pub(crate) const DROWNING_RATIO: f64 = 1e4;
 
 /// A job leaves its end for another only to gain more than this share of its cost. Less is rounding.
-pub(crate) const LEAST_GAIN: f64 = 2e-14;
+pub(crate) const LEAST_GAIN: f64 = 1e-13;
 
 /// The cheapest end in `first..=last`, which is likely `near` some node, and is that one in a tie; `last` if none is
 /// finite.
@@ -211,8 +211,9 @@ pub(crate) fn best_end(
     let paid = context.grid.rise(first, best.node);
     let cost = (best.value - paid).abs();
     if paid <= DROWNING_RATIO * cost {
-        let near_value = || row.cost(context, near) + context.grid.rise(first, near);
-        let is_tie = best.node != near && near_value() - best.value <= LEAST_GAIN * cost;
+        let only_near = Query::new(near, near, context.grid.potential(first), near);
+        let is_tie = best.node != near
+            && row.cheapest(context, only_near).value - best.value <= LEAST_GAIN * cost;
         return if is_tie { near } else { best.node };
     }
     // Behind so vast a price the ends differ by less than rounding, so compare them again from there.
