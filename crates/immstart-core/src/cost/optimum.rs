@@ -39,11 +39,14 @@ impl JobCost<'_> {
             }
         };
         if self.terms.profile().has_levels() {
-            self.for_each_minimum(|choice| {
-                if choice.duration <= window {
-                    offer(choice);
-                }
-            });
+            self.for_each_minimum(
+                #[inline(always)]
+                |choice| {
+                    if choice.duration <= window {
+                        offer(choice);
+                    }
+                },
+            );
         } else if window > 0.0 {
             self.for_each_span(
                 #[inline(always)]
@@ -66,6 +69,14 @@ impl JobCost<'_> {
                 |span| visit(self.least_on(span)),
             );
         }
+        match self.terms.as_plain() {
+            Some(terms) => Self { terms, ..*self }.for_each_level(visit),
+            None => self.for_each_level(visit),
+        }
+    }
+
+    #[inline(always)]
+    fn for_each_level(&self, mut visit: impl FnMut(Choice)) {
         for level in self.terms.profile().levels().iter().rev() {
             let (duration, cost) = self.at_level(level);
             if duration > self.terms.longest {

@@ -117,6 +117,14 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// These terms, if they have no closures and no signal, in a form from which the compiler can tell. A loop over
+    /// levels that may call either keeps its values in memory, and takes twice as long.
+    #[inline(always)]
+    pub(super) fn as_plain(&self) -> Option<Self> {
+        let is_plain = self.custom.is_none() && self.signal.is_none();
+        is_plain.then_some(Self { custom: None, signal: None, ..*self })
+    }
+
     /// Whether some duration is within its limits.
     #[inline]
     pub fn can_run(&self) -> bool {
