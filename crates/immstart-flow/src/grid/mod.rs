@@ -238,7 +238,7 @@ impl<'a> Grid<'a> {
     #[inline(always)]
     pub(crate) fn visible_between(&self, from: usize, to: usize) -> Option<(usize, usize)> {
         if self.hidden.is_empty() {
-            return Some((from, to));
+            return (from <= to).then_some((from, to));
         }
         let from = self.first_visible(from, to)?;
         Some((from, self.last_visible(from, to)?))

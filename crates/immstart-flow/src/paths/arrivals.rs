@@ -58,6 +58,12 @@ impl Arrivals {
         Self { first, links, is_pruned, jobs: Vec::new(), ranks: Vec::new(), order: Vec::new() }
     }
 
+    /// The jobs at `node`.
+    pub(super) fn at(&self, node: usize) -> impl Iterator<Item = usize> {
+        let job = |job: u32| (job != NONE).then_some(job as usize);
+        std::iter::successors(job(self.first[node]), move |&last| job(self.links[last].next))
+    }
+
     /// Visits each job at `node` that has moves worth trying.
     #[inline(always)]
     pub(super) fn for_each_mover(

@@ -4,22 +4,31 @@
 //! receive more machines than they send on, and others fewer. Each search moves one machine from a node with an
 //! excess to the nearest with a deficit, along fixed arcs and by moving jobs from one end to another. Raising the
 //! potentials of the nodes that it settled keeps every reduced cost from being negative. With no excess left, the
-//! flow is optimal and the potentials prove it. Each search removes one unit of excess or gives up on its node, so
-//! rounding cannot make it loop.
+//! flow is optimal and the potentials prove it. Each search removes one unit of excess, gives up on its node, or is
+//! repeated with wider [cuts](sides), so rounding cannot make it loop.
 
 mod arrivals;
+mod dijkstra;
+mod frontier;
+mod sides;
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
 use std::num::NonZero;
 
 pub(crate) use arrivals::Moves;
 use arrivals::{Arrivals, NONE};
+use frontier::{Frontier, Label, Via};
 use immstart_core::SolveError;
+use sides::Sides;
+pub(crate) use sides::{Leeway, Timeline};
 
 use crate::Resources;
 use crate::rows::{End, Move, Rank, UNRANKED};
 use crate::wide::Wide;
+
+/// A search cuts the timeline once it has settled this many nodes, and one of every so many. Raising a whole side then
+/// costs little beside the search. Unit tests cut at once, so that an oracle can solve their problems.
+const FEWEST_BEFORE_CUT: usize = if cfg!(test) { 2 } else { 512 };
+const NODES_PER_SETTLED: usize = 128;
 
 /// A timeline with potentials and a flow on its fixed arcs.
 pub(crate) trait Residual {
@@ -55,6 +64,11 @@ pub(crate) trait Residual {
     fn rank(&self, _job: usize, _kind: Move, _node: usize) -> Rank {
         UNRANKED
     }
+
+    /// Itself, if a search may [cut](sides) it.
+    fn as_timeline(&mut self) -> Option<&mut dyn Timeline> {
+        None
+    }
 }
 
 /// A job at a settled node.
@@ -63,73 +77,6 @@ pub(crate) struct Mover {
     pub moves: Moves,
     /// The node's position among the settled ones.
     tail: u32,
-}
-
-/// A way to reach a node, packed so that labels sort by distance in one comparison.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Label(u128);
-
-/// The last step to a node.
-#[derive(Clone, Copy)]
-enum Via {
-    /// A fixed arc from the settled node at this position.
-    Arc(u32),
-    /// The mover at this position.
-    Mover(u32),
-}
-
-impl Label {
-    const BY_MOVER: u32 = 1 << 31;
-
-    /// Floats that are not negative sort as their bits do.
-    fn new(distance: f64, node: usize, via: Via) -> Self {
-        let via = match via {
-            Via::Arc(tail) => tail,
-            Via::Mover(mover) => mover | Self::BY_MOVER,
-        };
-        Self(u128::from(distance.to_bits()) << 64 | u128::from(node as u32) << 32 | u128::from(via))
-    }
-
-    fn distance(self) -> f64 {
-        f64::from_bits((self.0 >> 64) as u64)
-    }
-
-    fn node(self) -> usize {
-        (self.0 >> 32) as u32 as usize
-    }
-
-    fn via(self) -> Via {
-        let via = self.0 as u32;
-        if via < Self::BY_MOVER { Via::Arc(via) } else { Via::Mover(via - Self::BY_MOVER) }
-    }
-}
-
-/// The labels that are still open.
-#[derive(Default)]
-struct Frontier {
-    /// The distance of the last label taken.
-    reached: f64,
-    /// The least distance of a label at a deficit. No further one matters.
-    limit: f64,
-    /// Labels at the distance reached, which need no sorting. Runs of unpriced instants make them common.
-    ties: VecDeque<Label>,
-    further: BinaryHeap<Reverse<Label>>,
-}
-
-impl Frontier {
-    /// Labels `node`, at a reduced `cost` beyond the distance `from`. Rounding can leave that just below zero.
-    #[inline(always)]
-    fn add(&mut self, from: f64, cost: f64, node: usize, via: Via, excess: &[i32]) {
-        let distance = from + cost;
-        if distance <= self.reached {
-            self.ties.push_back(Label::new(self.reached, node, via));
-        } else if distance < self.limit {
-            self.further.push(Reverse(Label::new(distance, node, via)));
-            if excess[node] < 0 {
-                self.limit = distance;
-            }
-        }
-    }
 }
 
 /// What the searches on one network remember.
@@ -149,6 +96,7 @@ pub(crate) struct Search {
     /// The movers to label once no ties are left: a deficit among those makes it needless.
     unlabelled: Vec<u32>,
     frontier: Frontier,
+    sides: Sides,
 }
 
 impl Search {
@@ -170,6 +118,7 @@ impl Search {
             movers: Vec::new(),
             unlabelled: Vec::new(),
             frontier: Frontier::default(),
+            sides: Sides::new(nodes),
         }
     }
 
@@ -190,20 +139,26 @@ impl Search {
         let scattered = (0..slots)
             .filter_map(|nth| sources.get(nth.reverse_bits() >> (usize::BITS - slots.ilog2())));
         let mut wasted = 0;
+        let first_cut = FEWEST_BEFORE_CUT.max(excess.len() / NODES_PER_SETTLED);
         for &source in scattered {
+            let mut cut_after =
+                if network.as_timeline().is_some() { first_cut } else { usize::MAX };
             while excess[source] > 0 {
                 if resources.must_stop()? || wasted > patience {
                     return Ok(false);
                 }
-                let target = self.nearest_deficit(network, excess, source);
-                // A search that gives up has still shown how far its nodes can rise.
-                let reach = self.frontier.reached;
-                for (label, potential) in &self.settled {
-                    let rise = Wide::exact_sum(reach.max(label.distance()), -label.distance());
-                    network.reveal(label.node(), *potential + rise);
+                let last = self.nearest_deficit(network, excess, source, cut_after);
+                let is_fenced = last.is_some_and(|label| network.is_fenced(label.node()));
+                let is_cut_too_near = self.sides.is_any_closed()
+                    && !is_fenced
+                    && last.is_none_or(|label| self.crosses_a_closed_side(label));
+                // Even a search that fails has shown how far its nodes can rise.
+                self.raise_potentials(network);
+                if is_cut_too_near {
+                    cut_after *= 2;
+                    continue;
                 }
-                network.refit();
-                let Some(target) = target else {
+                let Some(target) = last.filter(|_| !is_fenced) else {
                     wasted += self.settled.len() + 1;
                     break;
                 };
@@ -216,93 +171,57 @@ impl Search {
         Ok(wasted == 0)
     }
 
-    /// Dijkstra's method.
-    fn nearest_deficit(
-        &mut self,
-        network: &mut impl Residual,
-        excess: &[i32],
-        source: usize,
-    ) -> Option<Label> {
-        let Self {
-            arrivals,
-            twins,
-            last_moved,
-            costs,
-            searches,
-            settled,
-            movers,
-            unlabelled,
-            frontier,
-        } = self;
-        *searches += 1;
-        settled.clear();
-        movers.clear();
-        unlabelled.clear();
-        frontier.ties.clear();
-        frontier.further.clear();
-        (frontier.reached, frontier.limit) = (0.0, f64::INFINITY);
-        frontier.ties.push_back(Label::new(0.0, source, Via::Arc(0)));
-        loop {
-            if frontier.ties.is_empty() {
-                for position in unlabelled.drain(..) {
-                    let mover = &movers[position as usize];
-                    let ((tail, potential), cost) =
-                        (settled[mover.tail as usize], &mut costs[mover.job as usize]);
-                    if cost.is_nan() {
-                        *cost = network.cost(mover.job as usize, tail.node());
-                    }
-                    let limit = *cost + (frontier.limit - tail.distance());
-                    let end = network.best_move(mover, tail.node(), potential, limit);
-                    let via = Via::Mover(position);
-                    frontier.add(tail.distance(), end.value - *cost, end.node, via, excess);
-                }
+    /// Whether nodes beyond the fences have risen too, so that jobs which end there may now have cheaper ends.
+    pub(crate) fn has_raised_a_side(&self) -> bool {
+        self.sides.has_ever_closed()
+    }
+
+    /// The position of the settled node that `label` comes from, and the job that moves from there, if any does.
+    fn step_back(&self, label: Label) -> (u32, Option<u32>) {
+        match label.via() {
+            Via::Arc(tail) => (tail, None),
+            Via::Mover(mover) => {
+                let Mover { job, tail, .. } = self.movers[mover as usize];
+                (tail, Some(job))
             }
-            let label = frontier.ties.pop_front().or_else(|| Some(frontier.further.pop()?.0))?;
-            let node = label.node();
-            frontier.reached = label.distance();
-            if network.is_fenced(node) {
-                return None;
-            }
-            if excess[node] < 0 {
-                return Some(label);
-            }
-            if let Via::Mover(position) = label.via() {
-                unlabelled.push(position);
-            }
-            if network.is_hidden(node) {
-                continue;
-            }
-            let tail = settled.len() as u32;
-            network.for_each_arc(node, |head, cost| {
-                if !network.is_hidden(head) {
-                    frontier.add(label.distance(), cost, head, Via::Arc(tail), excess);
-                }
-            });
-            settled.push((label, network.hide(node)));
-            arrivals.for_each_mover(network, node, |job, moves| {
-                let is_new = |group: NonZero<u32>| {
-                    std::mem::replace(&mut last_moved[group.get() as usize], *searches) != *searches
-                };
-                if twins.get(job as usize).copied().flatten().is_none_or(is_new) {
-                    unlabelled.push(movers.len() as u32);
-                    movers.push(Mover { job, moves, tail });
-                }
-            });
+            Via::Side | Via::Block => unreachable!("no path is followed into a closed side"),
         }
+    }
+
+    fn crosses_a_closed_side(&self, mut label: Label) -> bool {
+        while self.sides.closed_at(label.node()).is_none() {
+            match self.step_back(label) {
+                (0, _) => return false,
+                (tail, _) => label = self.settled[tail as usize].0,
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn raise_potentials(&mut self, network: &mut impl Residual) {
+        let reach = self.frontier.reached;
+        for (label, potential) in &self.settled {
+            if !self.sides.is_beyond(label.node()) {
+                let rise = Wide::exact_sum(reach.max(label.distance()), -label.distance());
+                network.reveal(label.node(), *potential + rise);
+            }
+        }
+        if let Some(timeline) = network.as_timeline() {
+            self.sides.reopen(timeline, reach);
+        }
+        network.refit();
     }
 
     fn augment(&mut self, network: &mut impl Residual, ends: &mut [u32], target: Label) {
         let (mut label, mut position) = (target, NONE);
         while position != 0 {
-            let mover = match label.via() {
-                Via::Arc(tail) => Err(tail),
-                Via::Mover(mover) => Ok(&self.movers[mover as usize]),
-            };
-            position = mover.map_or_else(|tail| tail, |mover| mover.tail);
+            let job;
+            (position, job) = self.step_back(label);
             let (head, tail) = (label.node(), self.settled[position as usize].0);
-            match mover {
-                Ok(mover) => self.move_job(mover.job, head, tail.node(), ends),
-                Err(_) => network.send(tail.node(), head),
+            match job {
+                Some(job) => self.move_job(job, head, tail.node(), ends),
+                None => network.send(tail.node(), head),
             }
             label = tail;
         }
@@ -311,6 +230,7 @@ impl Search {
     /// Lets `job` end at `to` in place of `from`.
     pub(crate) fn move_job(&mut self, job: u32, to: usize, from: usize, ends: &mut [u32]) {
         self.arrivals.move_job(job, from, to);
+        self.sides.forget(to);
         (ends[job as usize], self.costs[job as usize]) = (to as u32, f64::NAN);
     }
 }

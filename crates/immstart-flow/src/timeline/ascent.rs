@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use immstart_core::SolveError;
 
-use super::exact::{balance, choose_ends, mean_error};
+use super::exact::{balance, choose_ends, errors};
 use super::sweep::sweep;
 use super::warm::Guess;
 use super::{Congested, JobEnds};
@@ -34,9 +34,11 @@ const LEAD_IN: usize = 256;
 /// enough for this many finer ones too.
 const SKIPPED_GRIDS: u32 = 2;
 
-/// A warm start whose instants are wrong by up to so many machines, on average, goes straight to the searches: a sweep
-/// would upset the ties of the last optimum. One that is further off is swept, and past the second it is dropped.
+/// A warm start whose instants are wrong by up to so many machines, on average, or only in this share of them, goes
+/// straight to the searches: a sweep would upset the ties of the last optimum. One that is further off is swept, and
+/// past the last it is dropped.
 const SEARCHED_ERROR: f64 = 1.5;
+const SEARCHED_SHARE: f64 = 0.15;
 const SWEPT_ERROR: f64 = 20.0;
 
 /// The prices on one grid, on the way to the finest.
@@ -73,9 +75,9 @@ impl<'a, R: Row> Ascent<'a, R> {
     ) -> Option<Self> {
         let mut ascent = Self::new(work, vec![Sample::all(work.instants)], prices, ends);
         ascent.choose_ends(resources);
-        let error = mean_error(work.machines(), &ascent.prices, &ascent.jobs);
-        ascent.is_near_enough = error <= SEARCHED_ERROR;
-        (error <= SWEPT_ERROR).then_some(ascent)
+        let (mean, share) = errors(work.machines(), &ascent.prices, &ascent.jobs);
+        ascent.is_near_enough = mean <= SEARCHED_ERROR || share <= SEARCHED_SHARE;
+        (mean <= SWEPT_ERROR).then_some(ascent)
     }
 
     fn new(

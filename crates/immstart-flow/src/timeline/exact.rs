@@ -1,9 +1,10 @@
 //! From estimated prices to the optimum.
 //!
 //! Searches run side by side in parts of the timeline. Most parts end where no job can cross, and are networks of their
-//! own. A long stretch is also cut where jobs do cross. A search there still sees all of a job's ends, but gives up if
-//! it would settle a node beyond the cut. That is safe, since potentials only rise, so that an old one only makes an
-//! end look cheaper. What is left is done in parts with other cuts, and in the end on the whole stretch.
+//! own. A long stretch is also split where jobs do cross. A search there still sees all of a job's ends, but gives up if
+//! it would settle a node beyond the border. That is safe, since potentials only rise, so that an old one only makes an
+//! end look cheaper. Only where a wide search has raised a whole side of the timeline must the jobs then choose again.
+//! What is left is done in parts with other borders, and in the end on the whole stretch.
 
 use std::ops::Range;
 
@@ -60,13 +61,18 @@ pub(super) fn balance<R: Row>(
         let balanced = resources.threads.each(parts.iter().collect(), |part| {
             part.balance(work, sample, (&*prices, &unheld, &*jobs), resources)
         });
+        let mut is_upset = false;
         for (part, outcome) in parts.iter().zip(balanced) {
-            let (new_prices, ends) = outcome?;
-            prices[part.instants.clone()].copy_from_slice(&new_prices);
-            ends.into_iter().for_each(|(at, end)| jobs[at as usize].end = end);
+            let outcome = outcome?;
+            prices[part.instants.clone()].copy_from_slice(&outcome.prices);
+            outcome.ends.into_iter().for_each(|(at, end)| jobs[at as usize].end = end);
+            is_upset |= outcome.upsets_others;
         }
         if resources.must_stop()? {
             return Ok(false);
+        }
+        if is_upset {
+            choose_ends(work, &Grid::new(sample, 0, prices, R::IS_DENSE), jobs, resources);
         }
     }
     Ok(true)
@@ -106,11 +112,12 @@ fn stretches(jobs: &[JobEnds], instants: usize) -> Vec<Range<usize>> {
     stretches
 }
 
-/// The mean size of the instants' [`error`]s.
-pub(super) fn mean_error(machines: usize, prices: &[f64], jobs: &[JobEnds]) -> f64 {
-    let errors = unheld(machines, prices.len(), jobs).into_iter().zip(prices);
-    errors.map(|(unheld, &price)| f64::from(error(unheld, price).abs())).sum::<f64>()
-        / prices.len() as f64
+/// The mean size of the instants' [`error`]s, and the share that have any.
+pub(super) fn errors(machines: usize, prices: &[f64], jobs: &[JobEnds]) -> (f64, f64) {
+    let instants = unheld(machines, prices.len(), jobs).into_iter().zip(prices);
+    let sizes = instants.map(|(unheld, &price)| f64::from(error(unheld, price).abs()));
+    let (sum, wrong) = sizes.fold((0.0, 0.0), |(sum, wrong), it| (sum + it, wrong + it.min(1.0)));
+    (sum / prices.len() as f64, wrong / prices.len() as f64)
 }
 
 /// The machines by which an instant is wrong: overfull, or priced but not full.

@@ -9,7 +9,7 @@ use super::{Congested, JobEnds};
 use crate::Resources;
 use crate::chain::Chain;
 use crate::grid::{Grid, Sample};
-use crate::paths::{Mover, Residual, Search};
+use crate::paths::{Leeway, Mover, Residual, Search, Timeline};
 use crate::refusal::stuck;
 use crate::rows::{Context, End, Move, Query, Rank, Row};
 use crate::wide::Wide;
@@ -22,8 +22,14 @@ pub(super) struct Part {
     is_fenced: bool,
 }
 
-/// A part's new prices, and the position and new end of each of its jobs.
-type Balanced = (Vec<f64>, Vec<(u32, u32)>);
+/// What the searches made of a part.
+pub(super) struct Balanced {
+    pub prices: Vec<f64>,
+    /// The position and new end of each of its jobs.
+    pub ends: Vec<(u32, u32)>,
+    /// Whether the jobs of other parts may have cheaper ends at these prices.
+    pub upsets_others: bool,
+}
 
 struct Network<'a, R> {
     work: &'a Congested<'a, R>,
@@ -31,6 +37,8 @@ struct Network<'a, R> {
     jobs: Vec<JobEnds>,
     chain: Chain<'a>,
     unfenced: Range<usize>,
+    /// The nodes to which jobs may move.
+    open: Range<usize>,
 }
 
 impl Part {
@@ -69,7 +77,8 @@ impl Part {
         let own = self.instants.start - from..self.instants.end - from;
         let unfenced = if self.is_fenced { own.start + 1..own.end } else { own.start..own.end + 1 };
         let mut search = Search::new(excess.len(), &ends, R::HAS_RANKS && is_large, twins);
-        let mut network = Network { work, jobs, chain, unfenced: unfenced.clone() };
+        let mut network =
+            Network { work, jobs, chain, unfenced: unfenced.clone(), open: 0..excess.len() };
         let is_balanced =
             search.balance(&mut network, unfenced, &mut excess, &mut ends, resources)?;
         if !(is_balanced || self.is_fenced || resources.must_stop()?) {
@@ -78,7 +87,11 @@ impl Part {
         }
         let ends =
             order.iter().zip(ends).map(|(&at, end)| (self.jobs[at as usize], end + from as u32));
-        Ok((own.map(|node| network.chain.price(node)).collect(), ends.collect()))
+        Ok(Balanced {
+            prices: own.map(|node| network.chain.price(node)).collect(),
+            ends: ends.collect(),
+            upsets_others: self.is_fenced && search.has_raised_a_side(),
+        })
     }
 }
 
@@ -124,7 +137,8 @@ impl<R: Row> Residual for Network<'_, R> {
     fn best_move(&self, mover: &Mover, node: usize, base: Wide, limit: f64) -> End {
         let (JobEnds { first, last, .. }, row) =
             (self.jobs[mover.job as usize], self.row(mover.job as usize));
-        let cheapest = |first, last| {
+        let cheapest = |first: usize, last: usize| {
+            let (first, last) = (first.max(self.open.start), last.min(self.open.end - 1));
             let Some((first, last)) = self.chain.grid.visible_between(first, last) else {
                 return End::NONE;
             };
@@ -174,5 +188,31 @@ impl<R: Row> Residual for Network<'_, R> {
     #[inline(always)]
     fn rank(&self, job: usize, kind: Move, node: usize) -> Rank {
         self.row(job).rank(kind, &self.context(), node)
+    }
+
+    #[inline(always)]
+    fn as_timeline(&mut self) -> Option<&mut dyn Timeline> {
+        Some(self)
+    }
+}
+
+impl<R: Row> Timeline for Network<'_, R> {
+    fn potential(&self, node: usize) -> Wide {
+        self.chain.grid.potential(node)
+    }
+
+    fn leeway(&self, job: usize, node: usize) -> Leeway {
+        let JobEnds { first, last, .. } = self.jobs[job];
+        Leeway { first, last, saving: self.cost(job, node) - self.row(job).free_cost() }
+    }
+
+    fn confine(&mut self, nodes: Range<usize>) {
+        self.open = nodes;
+    }
+
+    fn lift(&mut self, nodes: Range<usize>, rise: Wide) {
+        let grid = &mut self.chain.grid;
+        nodes.clone().for_each(|node| grid.set_potential(node, grid.potential(node) + rise));
+        grid.fit_lines(nodes);
     }
 }

@@ -60,6 +60,16 @@ fn arrays_of_long_jobs_are_proved(#[case] power: PowerBuilder, #[case] objective
     optimum(Engine::Timeline, &problem(batch_log(1, 4500), 1400, power, objective));
 }
 
+/// Every job would run until the deadline, so searches are wide enough to raise whole sides of the pieces' timeline.
+#[test]
+fn jobs_that_never_want_to_end_are_proved() {
+    let objective = Objective::default().with_qos(Qos::None).with_finish_by(2e4);
+    optimum(
+        Engine::Timeline,
+        &problem(batch_log(2, 12_000), 150, PowerModel::builder(), objective),
+    );
+}
+
 /// Every job that runs holds the last release, so the 64 that save most by running do, at their free optimum.
 #[test]
 fn of_nested_jobs_the_shortest_run() {
