@@ -38,7 +38,7 @@ const SKIPPED_GRIDS: u32 = 2;
 /// straight to the searches: a sweep would upset the ties of the last optimum. One that is further off is swept, and
 /// past the last it is dropped.
 const SEARCHED_ERROR: f64 = 1.5;
-const SEARCHED_SHARE: f64 = 0.15;
+const FEW_WRONG: f64 = 0.15;
 const SWEPT_ERROR: f64 = 20.0;
 
 /// The prices on one grid, on the way to the finest.
@@ -50,6 +50,8 @@ pub(super) struct Ascent<'a, R> {
     pub prices: Vec<f64>,
     /// Whether they need no sweep.
     is_near_enough: bool,
+    /// Whether only a few instants are wrong.
+    has_few_errors: bool,
     /// The jobs that hold any of this grid's instants if left alone, in order of start.
     pub jobs: Vec<JobEnds>,
     has_best_ends: bool,
@@ -76,7 +78,8 @@ impl<'a, R: Row> Ascent<'a, R> {
         let mut ascent = Self::new(work, vec![Sample::all(work.instants)], prices, ends);
         ascent.choose_ends(resources);
         let (mean, share) = errors(work.machines(), &ascent.prices, &ascent.jobs);
-        ascent.is_near_enough = mean <= SEARCHED_ERROR || share <= SEARCHED_SHARE;
+        ascent.has_few_errors = share <= FEW_WRONG;
+        ascent.is_near_enough = mean <= SEARCHED_ERROR || ascent.has_few_errors;
         (mean <= SWEPT_ERROR).then_some(ascent)
     }
 
@@ -88,9 +91,20 @@ impl<'a, R: Row> Ascent<'a, R> {
     ) -> Self {
         let likely_end = |job: &Interval| job.free_end.min(job.start + work.span() as u32);
         let guesses = ends.unwrap_or_else(|| work.intervals.iter().map(likely_end).collect());
-        let (top, is_near_enough) = (samples.len() as u32 - 1, false);
+        let top = samples.len() as u32 - 1;
+        let [is_near_enough, has_few_errors, has_best_ends] = [false; 3];
         let jobs = jobs_on(&samples[top as usize], work, &guesses);
-        Self { work, samples, top, prices, is_near_enough, jobs, has_best_ends: false, guesses }
+        Self {
+            work,
+            samples,
+            top,
+            prices,
+            is_near_enough,
+            has_few_errors,
+            jobs,
+            has_best_ends,
+            guesses,
+        }
     }
 
     pub(super) fn sample(&self) -> &Sample {
@@ -154,7 +168,7 @@ impl<'a, R: Row> Ascent<'a, R> {
     pub(super) fn balance(&mut self, resources: &Resources) -> Result<bool, SolveError> {
         self.choose_ends(resources);
         let sample = self.samples.last().expect("the finest grid stays");
-        balance(self.work, sample, &mut self.prices, &mut self.jobs, resources)
+        balance(self.work, sample, &mut self.prices, &mut self.jobs, self.has_few_errors, resources)
     }
 
     /// Goes on to the grid with twice the nodes.

@@ -39,18 +39,20 @@ pub(super) fn choose_ends<R: Row>(
 }
 
 /// Changes `prices`, and the ends of `jobs` that are at their cheapest, until both are optimal. Says whether there was
-/// time to.
+/// time to. Errors that `are_few` are not worth the setting up of pieces.
 pub(super) fn balance<R: Row>(
     work: &Congested<'_, R>,
     sample: &Sample,
     prices: &mut [f64],
     jobs: &mut [JobEnds],
+    are_few: bool,
     resources: &Resources,
 ) -> Result<bool, SolveError> {
     let stretches = stretches(jobs, prices.len());
+    let pieces = |instants: usize| if are_few { 1 } else { work.pieces(instants << sample.shift) };
     for round in [Round::Pieces, Round::AcrossSeams, Round::Whole] {
         let mut parts: Vec<Part> = (stretches.iter())
-            .flat_map(|stretch| round.cut(stretch, work.pieces(stretch.len() << sample.shift)))
+            .flat_map(|stretch| round.cut(stretch, pieces(stretch.len())))
             .collect();
         if parts.is_empty() {
             continue;

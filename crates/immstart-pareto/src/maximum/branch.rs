@@ -38,8 +38,9 @@ struct Range<'a> {
     bound: f64,
     shares: Vec<(usize, f64)>,
     proof: Certificate,
-    /// The schedule of least energy under the cap `to`, once it is solved for and while it is of use.
-    top: Option<Rc<Capped<'a>>>,
+    /// The schedule of least energy under the cap `to`. Until that is solved for, it is the one to start from: the last
+    /// solve may have been for a range far away.
+    top: Rc<Capped<'a>>,
 }
 
 struct Search<'a> {
@@ -61,11 +62,11 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
         return at_top_speed(problem, least, solver);
     }
     let (cap, origin) = (first_cap(problem, weight, least), instant_qos(problem));
-    let top = Capped::solve(problem, cap, weight, solver)?;
+    let top = Rc::new(Capped::solve(problem, cap, weight, solver)?);
     let (energy, proof, best) = (weight * top.energy(), top.proof.clone(), top.draft.clone());
     let total = top.maximum + energy;
     let mut whole =
-        Range { from: least, to: cap, bound: least + energy, shares: Vec::new(), proof, top: None };
+        Range { from: least, to: cap, bound: least + energy, shares: Vec::new(), proof, top };
     let mut open = Vec::new();
     if solver.control().is_out_of_time() {
         // Each range takes a pass of the checker, and there is no time to gain from a second.
@@ -74,13 +75,12 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
         let uncapped = internal::lower_bound(problem, &Weights::new(0.0, weight), &whole.proof)?;
         open.push(Range { from: cap, to: f64::INFINITY, bound: cap + uncapped, ..whole.clone() });
     }
-    whole.top = Some(Rc::new(top));
     open.push(whole);
     let gap = solver.control().wanted_gap().unwrap_or(0.0);
     let mut search = Search { problem, weight, origin, gap, open, closed: Vec::new(), best, total };
     for _ in 0..(MOST_WORK / problem.jobs().len()).clamp(FEWEST_STEPS, MOST_STEPS) {
         let Some(range) = search.next_range(solver) else { break };
-        search.work_on(range, solver)?;
+        search.work_on(range)?;
     }
     let mut intervals = search.closed;
     intervals.extend(search.open.into_iter().map(Range::into_interval));
@@ -139,7 +139,7 @@ impl Range<'_> {
 
     /// Keeps the values from `at` up, and returns those below. The proof holds for both.
     fn split_off_below(&mut self, at: f64) -> Self {
-        let below = Self { to: at, top: None, ..self.clone() };
+        let below = Self { to: at, ..self.clone() };
         self.from = at;
         below
     }
@@ -189,12 +189,16 @@ impl<'a> Search<'a> {
         }
     }
 
+    fn solve_at(&self, cap: f64, near: &Range<'a>) -> Result<Rc<Capped<'a>>, SolveError> {
+        Capped::solve(self.problem, cap, self.weight, &mut near.top.solver.clone()).map(Rc::new)
+    }
+
     /// Raises the bound of `range`, or splits it.
-    fn work_on(&mut self, mut range: Range<'a>, solver: &mut Solver) -> Result<(), SolveError> {
-        let top = match range.top.take() {
-            Some(top) => top,
-            None => Rc::new(Capped::solve(self.problem, range.to, self.weight, solver)?),
-        };
+    fn work_on(&mut self, mut range: Range<'a>) -> Result<(), SolveError> {
+        if range.top.cap != range.to {
+            range.top = self.solve_at(range.to, &range)?;
+        }
+        let top = Rc::clone(&range.top);
         self.consider(&top);
         if !top.is_exact && self.total.is_finite() {
             self.open.push(range);
@@ -213,13 +217,13 @@ impl<'a> Search<'a> {
             let likely = relieved.best_cap(self.weight, low, high);
             if sure + energy + self.weight * top.squeeze.extra_energy(sure) < self.enough() {
                 let level = if likely > low { likely } else { between(self.origin, low, sure) };
-                if self.improve(&mut range, level, solver)? {
-                    self.open.push(Range { top: Some(top), ..range });
+                if self.improve(&mut range, level)? {
+                    self.open.push(range);
                     return Ok(());
                 }
             }
             if range.to.is_finite() {
-                self.charge(&mut range, relieved.shares(self.weight, likely), solver)?;
+                self.charge(&mut range, relieved.shares(self.weight, likely))?;
             }
         }
         if range.bound >= self.enough() || !(range.from < split && split < range.to) {
@@ -234,8 +238,6 @@ impl<'a> Search<'a> {
             if is_mostly_cut {
                 split = range.from;
             }
-        } else {
-            range.top = Some(top);
         }
         if split > range.from {
             self.open.push(range.split_off_below(split));
@@ -246,17 +248,12 @@ impl<'a> Search<'a> {
 
     /// Solves at `level` and splits `range` there, because squeezing its top promises to beat the best schedule. False
     /// if the promise was rounding, and would be made again for ever.
-    fn improve(
-        &mut self,
-        range: &mut Range<'a>,
-        level: f64,
-        solver: &mut Solver,
-    ) -> Result<bool, SolveError> {
+    fn improve(&mut self, range: &mut Range<'a>, level: f64) -> Result<bool, SolveError> {
         let (before, is_inside) = (self.total, range.from < level && level < range.to);
-        let capped = Rc::new(Capped::solve(self.problem, level, self.weight, solver)?);
+        let capped = self.solve_at(level, range)?;
         self.consider(&capped);
         if is_inside {
-            self.open.push(Range { top: Some(capped), ..range.split_off_below(level) });
+            self.open.push(Range { top: capped, ..range.split_off_below(level) });
         }
         Ok(is_inside || self.total < before)
     }
@@ -266,12 +263,12 @@ impl<'a> Search<'a> {
         &mut self,
         range: &mut Range<'a>,
         shares: Vec<(usize, f64)>,
-        solver: &mut Solver,
     ) -> Result<(), SolveError> {
         let mut by_job = vec![0.0; self.problem.jobs().len()];
         shares.iter().for_each(|&(index, share)| by_job[index] = share);
         let weights = Weights::new(0.0, self.weight).with_excess(range.from, by_job);
-        let charged = Capped::charging(self.problem, range.to, weights, solver)?;
+        let charged =
+            Capped::charging(self.problem, range.to, weights, &mut range.top.solver.clone())?;
         self.consider(&charged);
         let charges = shares.iter().filter_map(|&(index, share)| {
             let late = charged.draft.duration(index)?

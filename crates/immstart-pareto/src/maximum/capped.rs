@@ -17,6 +17,8 @@ pub(super) struct Capped<'a> {
     pub squeeze: Squeeze<'a>,
     /// False if time ran out, so that another schedule may be better.
     pub is_exact: bool,
+    /// The solver as this solve left it, from which one near it starts.
+    pub solver: Solver,
 }
 
 impl<'a> Capped<'a> {
@@ -43,7 +45,7 @@ impl<'a> Capped<'a> {
         let draft = Draft::new(problem, schedule)?;
         let maximum =
             if draft.unboundedness.is_some() { squeeze.maximum() } else { draft.score.qos };
-        Ok(Self { cap, maximum, draft, proof, squeeze, is_exact })
+        Ok(Self { cap, maximum, draft, proof, squeeze, is_exact, solver: solver.clone() })
     }
 
     pub(super) fn energy(&self) -> f64 {
