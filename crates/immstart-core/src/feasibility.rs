@@ -26,6 +26,10 @@ pub fn first_after(times: &[f64], from: usize, release: f64, duration: f64) -> u
 
 #[inline(never)]
 fn gallop(times: &[f64], from: usize, is_held: impl Fn(&f64) -> bool) -> usize {
+    // A job that would run for ever holds every one.
+    if times.last().is_some_and(&is_held) {
+        return times.len();
+    }
     let (mut start, mut step) = (from, 256);
     while times.get(start + step).is_some_and(&is_held) {
         start += step;

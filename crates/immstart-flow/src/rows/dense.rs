@@ -9,6 +9,8 @@ use crate::grid::{Line, TIER_BITS, WIDEST_START};
 /// Up to this many ends are scanned. More are searched through the tree of lines.
 const SCANNED: usize = 80;
 
+/// A descent first tries to rule out all ends past twice the guess and this many more.
+const FAR: usize = 256;
 /// With more groups in one tier, a descent looks for a better guess.
 const MANY_GROUPS: usize = 3;
 /// The most groups that one descent looks at.
@@ -165,6 +167,12 @@ fn descend_with<S: Simd>(
         guess!(last);
     }
     let (first, last) = (left.map_or(any, |_| first), right.map_or(any, |_| last));
+    // A row may reach the end of the log, where the prices alone soon outweigh all that the job can save.
+    let far = right.unwrap_or(any) + near.saturating_sub(first) + FAR;
+    let is_past_all_gain = |node: usize| {
+        !grid.is_hidden(node) && row.free_cost() + grid.potential(node).above(base) > best.value
+    };
+    let last = if far < last && is_past_all_gain(far) { far } else { last };
 
     let ranges = |tier: usize| [first, last].map(|node| node >> ((tier + 1) * TIER_BITS));
     let mut top = 0;
