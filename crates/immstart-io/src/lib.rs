@@ -14,7 +14,7 @@ mod signal;
 mod table;
 mod trace;
 
-pub use calendar::{Date, Zone};
+pub use calendar::{Date, Zone, Zoning};
 #[doc(hidden)]
 pub use cell::seconds_in;
 #[doc(hidden)]
@@ -30,12 +30,13 @@ pub use input::Source;
 pub use options::{DateOrder, DecimalMark, Delimiter, ReadOptions, Release, TimeUnit};
 #[cfg(feature = "fit")]
 pub use power::{FitError, PowerFit};
-pub use power::{PowerColumn, PowerFilter, PowerTable};
+pub use power::{PowerColumn, PowerTable};
 #[doc(hidden)]
 pub use replace::Draft;
 pub use replace::replace_file;
 pub use schedule::UserSchedule;
-pub use signal::{SignalFile, TariffUnit};
+pub use signal::{CarbonUnit, SignalFile, TariffUnit, TimeMark};
+pub use table::RowFilter;
 #[doc(hidden)]
 pub use trace::{Cells, Frame};
 pub use trace::{Column, Processors, Queueing, Skipped, Trace, TraceFormat, WorkFormula};

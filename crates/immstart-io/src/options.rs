@@ -6,7 +6,7 @@ use immstart_core::internal::{Setting, TimeScale, setting};
 
 use crate::error::Quoted;
 use crate::signal::SignalOptions;
-use crate::{Column, Date, OptionError, PowerColumn, PowerFilter, TraceFormat, WorkFormula};
+use crate::{Column, Date, OptionError, PowerColumn, RowFilter, TraceFormat, WorkFormula, Zone};
 
 // The options that messages name most.
 pub(crate) const COLUMN: Setting = setting("column");
@@ -16,6 +16,7 @@ pub(crate) const PARALLEL: Setting = setting("parallel");
 pub(crate) const RELEASE: Setting = setting("release");
 pub(crate) const TIME_UNIT: Setting = setting("time_unit");
 pub(crate) const TRACE_START: Setting = setting("trace_start");
+pub(crate) const TRACE_ZONE: Setting = setting("trace_zone");
 pub(crate) const WORK_FROM: Setting = setting("work_from");
 
 /// Choices for reading. By default all is detected. A doubt is an error where no reading is the usual one, and
@@ -48,11 +49,12 @@ pub struct ReadOptions {
     pub(crate) from: Option<Edge>,
     pub(crate) to: Option<Edge>,
     pub(crate) trace_start: Option<Date>,
+    pub(crate) trace_zone: Option<Zone>,
     pub(crate) signals: SignalOptions,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) decimal_mark: Option<DecimalMark>,
     pub(crate) power_columns: Vec<PowerColumn>,
-    pub(crate) power_filters: Vec<PowerFilter>,
+    pub(crate) power_filters: Vec<RowFilter>,
 }
 
 /// One end of a window.
@@ -144,7 +146,7 @@ impl ReadOptions {
 
     /// Keeps only some rows of a power table.
     #[must_use]
-    pub fn with_power_where(mut self, filter: PowerFilter) -> Self {
+    pub fn with_power_where(mut self, filter: RowFilter) -> Self {
         self.power_filters.push(filter);
         self
     }
@@ -152,19 +154,36 @@ impl ReadOptions {
     /// Keeps only the jobs released at or after `date`.
     #[must_use]
     pub fn with_from_date(self, date: Date) -> Self {
-        Self { from: Some(Edge::Date(date)), ..self }
+        Self { from: Some(Edge::Date(date)), ..self }.with_dates_zoned()
     }
 
     /// Keeps only the jobs released before `date`.
     #[must_use]
     pub fn with_to_date(self, date: Date) -> Self {
-        Self { to: Some(Edge::Date(date)), ..self }
+        Self { to: Some(Edge::Date(date)), ..self }.with_dates_zoned()
     }
 
     /// Says when the file's first release happens, whatever dates it has.
     #[must_use]
     pub fn with_trace_start(self, date: Date) -> Self {
-        Self { trace_start: Some(date), ..self }
+        Self { trace_start: Some(date), ..self }.with_dates_zoned()
+    }
+
+    /// Sets the zone of a trace's dates, and of those that start or cut it, where they name none.
+    #[must_use]
+    pub fn with_trace_zone(self, zone: Zone) -> Self {
+        Self { trace_zone: Some(zone), ..self }.with_dates_zoned()
+    }
+
+    fn with_dates_zoned(mut self) -> Self {
+        let Some(zone) = &self.trace_zone else { return self };
+        for edge in [&mut self.from, &mut self.to] {
+            if let Some(Edge::Date(date)) = edge {
+                *date = date.in_zone(zone);
+            }
+        }
+        self.trace_start = self.trace_start.map(|date| date.in_zone(zone));
+        self
     }
 
     /// Settles dates such as 03/04/2025.
@@ -302,6 +321,14 @@ pub(crate) fn choose<T: Copy>(
         let names: Vec<_> = choices.iter().map(|choice| choice.0[0]).collect();
         OptionError(format!("{} is not {what}; use one of {}", Quoted(name), names.join(", ")))
     })
+}
+
+/// What stands on each side of the `=` in `text`, which should have this `form`.
+pub(crate) fn sides<'a>(text: &'a str, form: &str) -> Result<(&'a str, &'a str), OptionError> {
+    let sides = text.split_once('=').map(|(left, right)| (left.trim(), right.trim()));
+    sides
+        .filter(|(left, right)| !left.is_empty() && !right.is_empty())
+        .ok_or_else(|| OptionError(format!("{} is not {form}", Quoted(text))))
 }
 
 impl FromStr for Release {

@@ -5,7 +5,7 @@ use rstest::rstest;
 use crate::support::{Desk, assert_close};
 
 const CLUSTER: &str = "fixtures/generated/cluster.txt --first 40 --parallel --release start -m 32 --idle-power 120 \
-                       --power-table fixtures/power/node.csv --carbon fixtures/generated/carbon.csv --tariff 0.25";
+                       --power-table fixtures/power/node.csv --carbon fixtures/generated/carbon.csv --trace-zone UTC --tariff 0.25";
 
 /// One job of an hour, then ten hours of rest, and another. At half speed a job takes 0.8 kWh, and else 2 kWh.
 #[rstest]

@@ -12,9 +12,9 @@ const SOLVE: &str = "solve log.csv -m 1 --power-table levels.csv --qos none";
 /// An hour's work at 1 kW, or two at 400 W, from 10:00.
 fn desk() -> Desk {
     let desk = Desk::new();
-    desk.write("log.csv", "submit,duration\n2025-07-13 10:00,1h\n");
+    desk.write("log.csv", "submit,duration\n2025-07-13T10:00Z,1h\n");
     desk.write("levels.csv", "mhz,watts\n500,400\n1000,1000\n");
-    desk.write("carbon.csv", "time,g/kWh\n2025-07-13 09:00,7\n2025-07-13 10:00,100\n2025-07-13 11:00,500\n2025-07-13 15:00,9\n");
+    desk.write("carbon.csv", "time (UTC),g/kWh\n2025-07-13 09:00,7\n2025-07-13 10:00,100\n2025-07-13 11:00,500\n2025-07-13 15:00,9\n");
     desk.write(
         "prices.csv",
         "Time (CET/CEST),EUR/MWh\n13.07.2025 12:00,-50\n13.07.2025 13:00,250\n",
@@ -97,7 +97,7 @@ fn the_carbon_of_a_real_log() {
     }
     let solution = Desk::new().json(&format!(
         "solve '{0}/swf/KTH-SP2-1996-2.1-cln.swf.gz' -m 100 --power-table '{0}/power/v100-matrixmul.csv' \
-         --carbon '{0}/grid/carbon-GB-2020.csv' --trace-start 2020-01-01T00:00:00Z --energy-in carbon --energy-weight 3e5",
+         --carbon '{0}/grid/carbon-GB-2020.csv' --signal-zone UTC --carbon-unit g/kWh --trace-start 2020-01-01T00:00:00Z --energy-in carbon --energy-weight 3e5",
         data.display()
     ));
     assert_close(&solution["baseline"]["carbon_kg"], 2681.04276195, 1e-10);

@@ -2,7 +2,7 @@
 #![no_main]
 
 use immstart_core::{Job, Jobs};
-use immstart_io::{ReadOptions, Source};
+use immstart_io::{ReadOptions, Source, Zoning};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let options = ReadOptions::new();
@@ -13,8 +13,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     ] {
         let words = match file {
             Ok(file) => file
-                .signal_for(&jobs)
-                .map_or_else(|error| error.to_string(), |_| file.notices()[0].to_string()),
+                .signal_for(&jobs, Zoning::Zoned)
+                .map_or_else(|error| error.to_string(), |_| file.notices_for(&jobs)[0].to_string()),
             Err(error) => error.to_string(),
         };
         assert!(!words.contains(char::is_control));

@@ -13,10 +13,11 @@ use crate::error::{Quoted, Result};
 use crate::options::DATE_ORDER;
 
 /// An instant. Without a zone it is taken as UTC.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Stamp {
     pub nanoseconds: i128,
-    pub has_zone: bool,
+    /// The seconds ahead of UTC that it was written in, if it has a zone.
+    pub offset: Option<i32>,
 }
 
 /// A stamp's parts, as written.
@@ -60,7 +61,7 @@ impl Spelling {
         let midnight = day.duration_since(civil::date(1970, 1, 1))
             - parts.offset.unwrap_or(Offset::UTC).duration_since(Offset::UTC);
         let nanoseconds = midnight.as_nanos() + parts.nanoseconds;
-        Some(Ok(Stamp { nanoseconds, has_zone: parts.offset.is_some() }))
+        Some(Ok(Stamp { nanoseconds, offset: parts.offset.map(Offset::seconds) }))
     }
 }
 

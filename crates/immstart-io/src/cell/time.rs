@@ -7,7 +7,8 @@ use super::stamp::Stamp;
 use super::{Spelling, Typed};
 use crate::error::ReadErrorKind::Value;
 use crate::error::{Quoted, Result};
-use crate::{DecimalMark, TimeUnit};
+use crate::options::TRACE_ZONE;
+use crate::{DecimalMark, TimeUnit, Zone, Zoning};
 
 /// Slurm's `[days-]hours:minutes:seconds`, `minutes:seconds` and `days-hours[:minutes]`, in seconds.
 pub(crate) fn elapsed(cell: &str) -> Option<f64> {
@@ -131,13 +132,27 @@ pub(crate) struct Clock {
     spelling: Spelling,
     /// Whether numbers will be subtracted from each other.
     is_exact: bool,
+    /// That of dates which name none.
+    zone: Option<Zone>,
     origin: Option<Stamp>,
     has_numbers: bool,
 }
 
 impl Clock {
     pub(crate) fn new(spelling: Spelling, is_exact: bool) -> Self {
-        Self { spelling, is_exact, origin: None, has_numbers: false }
+        Self { spelling, is_exact, zone: None, origin: None, has_numbers: false }
+    }
+
+    pub(crate) fn in_zone(self, zone: Option<Zone>) -> Self {
+        Self { zone, ..self }
+    }
+
+    pub(crate) fn zoning(&self) -> Zoning {
+        if self.origin.is_some_and(|origin| origin.offset.is_none()) {
+            Zoning::Unzoned
+        } else {
+            Zoning::Zoned
+        }
     }
 
     /// The Unix time of its time 0, if the times are dates.
@@ -173,7 +188,10 @@ impl Clock {
             Typed::Number(number) => unit.to_seconds(number),
             Typed::Seconds(seconds) => seconds,
             Typed::Date { nanoseconds, is_utc } => {
-                return self.date("", Stamp { nanoseconds: nanoseconds.into(), has_zone: is_utc });
+                return self.date(
+                    "",
+                    Stamp { nanoseconds: nanoseconds.into(), offset: is_utc.then_some(0) },
+                );
             }
         };
         if self.has_dates() {
@@ -196,12 +214,17 @@ impl Clock {
         })
     }
 
-    fn date(&mut self, cell: &str, stamp: Stamp) -> Result<Time> {
+    fn date(&mut self, cell: &str, mut stamp: Stamp) -> Result<Time> {
         if self.has_numbers {
             return Err(mixed(cell, "a date", "numbers"));
         }
+        if let Some(zone) = &self.zone {
+            let first = zone.instants(stamp).first().copied();
+            let nanoseconds = first.ok_or_else(|| Value.because(zone.skips_a_time(TRACE_ZONE)))?;
+            stamp = Stamp { nanoseconds, offset: Some(0) };
+        }
         let origin = *self.origin.get_or_insert(stamp);
-        match (stamp.has_zone, origin.has_zone) {
+        match (stamp.offset.is_some(), origin.offset.is_some()) {
             (true, false) => return Err(mixed(cell, "a date with a zone", "dates without one")),
             (false, true) => return Err(mixed(cell, "a date without a zone", "dates with one")),
             _ => {}

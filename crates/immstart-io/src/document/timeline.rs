@@ -64,9 +64,9 @@ impl Every {
         let (first, origin) = (jobs.first_release(), origin_of(jobs));
         let day = origin
             .and_then(|origin| Date::of_unix_time(origin + first))
-            .map(|date| zone.rules.to_datetime(date.0).date());
+            .map(|date| zone.rules.to_datetime(date.instant).date());
         let midnight = |day: jiff::civil::Date| {
-            Some(Date(zone.rules.to_timestamp(day.into()).ok()?).unix_time() - origin?)
+            Some(Date::at(zone.rules.to_timestamp(day.into()).ok()?).unix_time() - origin?)
         };
         let evenly = |length: f64| {
             let zero = day.and_then(midnight).unwrap_or(0.0);
@@ -143,7 +143,7 @@ impl Timeline {
             |time: f64| match self.origin.and_then(|origin| Date::of_unix_time(origin + time)) {
                 None => Time::Seconds(time),
                 Some(date) if self.zone == Zone::default() => Time::Date(date.to_string()),
-                Some(Date(date)) => Time::Date(
+                Some(Date { instant: date, .. }) => Time::Date(
                     date.display_with_offset(self.zone.rules.to_offset(date)).to_string(),
                 ),
             };

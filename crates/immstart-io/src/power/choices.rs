@@ -1,10 +1,9 @@
-//! What a user says of a table of measurements: which column holds what, and which rows count.
+//! What a user says of a table of measurements: which column holds what.
 
 use std::str::FromStr;
 
 use crate::OptionError;
-use crate::error::Quoted;
-use crate::options::choose;
+use crate::options::{choose, sides};
 
 /// What a column of measurements can hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,7 +39,7 @@ impl FromStr for PowerColumn {
     type Err = OptionError;
 
     fn from_str(text: &str) -> Result<Self, OptionError> {
-        let (field, source) = split(text, "FIELD=SOURCE, such as watts=power.draw")?;
+        let (field, source) = sides(text, "FIELD=SOURCE, such as watts=power.draw")?;
         let fields: &[(&[&str], Field)] = &[
             (&["level"], Field::Level),
             (&["speed"], Field::Speed),
@@ -54,27 +53,4 @@ impl FromStr for PowerColumn {
             source: source.into(),
         })
     }
-}
-
-/// Which rows of a power table count: `COLUMN=VALUE`. A row must have one of the values given for each column.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct PowerFilter {
-    pub(super) column: String,
-    pub(super) value: String,
-}
-
-impl FromStr for PowerFilter {
-    type Err = OptionError;
-
-    fn from_str(text: &str) -> Result<Self, OptionError> {
-        let (column, value) = split(text, "COLUMN=VALUE, such as gpu=0")?;
-        Ok(Self { column: column.into(), value: value.into() })
-    }
-}
-
-fn split<'a>(text: &'a str, form: &str) -> Result<(&'a str, &'a str), OptionError> {
-    let sides = text.split_once('=').map(|(left, right)| (left.trim(), right.trim()));
-    sides
-        .filter(|(left, right)| !left.is_empty() && !right.is_empty())
-        .ok_or_else(|| OptionError(format!("{} is not {form}", Quoted(text))))
 }

@@ -1,6 +1,6 @@
 //! A table of measurements: for each level its speed and its power.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use immstart_core::internal::setting;
 use immstart_core::{PowerBuilder, message};
@@ -14,7 +14,7 @@ use crate::error::ReadErrorKind::{Empty, Limit, Value};
 use crate::error::{Quoted, Result};
 use crate::input::Text;
 use crate::table::output::unguarded;
-use crate::table::{Row, Table, read_delimited};
+use crate::table::{Filter, Row, Table, read_delimited};
 
 const ROW_LIMIT: usize = 256 * PowerBuilder::LEVEL_LIMIT;
 
@@ -36,7 +36,7 @@ pub(super) fn read(
     if table.sample.is_empty() {
         return Err(no_levels("there are no levels"));
     }
-    let filter = Filter::new(&table, options)?;
+    let filter = Filter::new(&options.power_filters, |name| find(&table, name))?;
     let mut found = PowerTable { notices: table.notes.clone(), ..PowerTable::default() };
     let columns = Columns::of(
         &table,
@@ -74,47 +74,7 @@ pub(super) fn read(
     match (found.levels.is_empty(), filter.0.is_empty()) {
         (false, _) => Ok(found),
         (true, true) => Err(no_levels("every row is a comment")),
-        (true, false) => Err(filter.none_left(&table)),
-    }
-}
-
-/// For some columns, the values of which a row must have one.
-struct Filter<'a>(BTreeMap<usize, Vec<&'a str>>);
-
-impl<'a> Filter<'a> {
-    fn new(table: &Table, options: &'a ReadOptions) -> Result<Self> {
-        let mut wanted = BTreeMap::<_, Vec<_>>::new();
-        for filter in &options.power_filters {
-            wanted.entry(find(table, &filter.column)?).or_default().push(&*filter.value);
-        }
-        Ok(Self(wanted))
-    }
-
-    /// `877` is also `877.0` and `877 MHz`.
-    fn keeps(&self, row: &Row) -> bool {
-        let matches = |cell: &str, value: &str| {
-            let [(number, unit), (wanted, wanted_unit)] = [cell, value].map(with_unit);
-            let is_same_unit = unit == wanted_unit || (wanted_unit.is_empty() && is_unit(unit));
-            cell == value
-                || (is_same_unit
-                    && number.parse::<f64>().is_ok_and(|number| wanted.parse() == Ok(number)))
-        };
-        self.0
-            .iter()
-            .all(|(&column, values)| values.iter().any(|value| matches(row.cell(column), value)))
-    }
-
-    fn none_left(&self, table: &Table) -> crate::ReadError {
-        let offer = |&column: &usize| {
-            let mut values: Vec<_> = table.known_cells(column).collect();
-            values.sort_unstable();
-            values.dedup();
-            let shown: Vec<_> =
-                values.iter().take(30).map(|value| Quoted(value).to_string()).collect();
-            format!("column {} has {}", table.label(column), shown.join(", "))
-        };
-        let offers: Vec<_> = self.0.keys().map(offer).collect();
-        Empty.because(message!("no row is left by {}; {}", POWER_WHERE, offers.join("; ")))
+        (true, false) => Err(filter.none_left(&table, POWER_WHERE)),
     }
 }
 

@@ -10,7 +10,7 @@ mod simgrid;
 
 use std::collections::BTreeMap;
 
-pub use choices::{PowerColumn, PowerFilter};
+pub use choices::PowerColumn;
 #[cfg(feature = "fit")]
 pub use fit::{FitError, PowerFit};
 use immstart_core::internal::{Setting, setting};

@@ -1,45 +1,88 @@
 //! Tariffs and carbon intensities over time, as grid operators publish them.
 
+mod overlay;
+mod steps;
 mod times;
+mod units;
 mod values;
 
-use immstart_core::internal::setting;
-use immstart_core::{Jobs, ModelError, Notice, Signal, message};
-use times::{Entry, Times};
-use values::Quantity;
-pub use values::TariffUnit;
+use immstart_core::internal::{Setting, setting};
+use immstart_core::{Notice, Signal, message};
+pub use overlay::SignalFile;
+use steps::Entry;
+pub use times::TimeMark;
+use times::Times;
+use units::Scale;
+pub use units::{CarbonUnit, TariffUnit};
+use values::Values;
 
-use crate::calendar::{origin_of, shown};
-use crate::cell::is_unknown;
-use crate::error::ReadErrorKind::{Empty, Limit, Value};
+use crate::error::ReadErrorKind::{Empty, Limit};
 use crate::error::{Result, counted};
 use crate::input::Text;
-use crate::options::TRACE_START;
-use crate::table::{Name, read_delimited};
-use crate::{ReadError, ReadOptions, Source, Zone};
+use crate::table::{Filter, Name, Row, Rows, Table, read_delimited, take_sample};
+use crate::trace::json_lines::{self, Objects};
+use crate::{ReadError, ReadOptions, RowFilter, Source, Zone};
+
+const SIGNAL_ZONE: Setting = setting("signal_zone");
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct SignalOptions {
     zone: Option<Zone>,
-    tariff_unit: Option<TariffUnit>,
-    tariff_column: Option<String>,
-    carbon_column: Option<String>,
+    tariff: Choices,
+    carbon: Choices,
 }
 
-/// The values in a file of prices or of carbon, for a kWh, before they are set on the clock of some jobs.
-#[derive(Debug, Clone, PartialEq)]
-pub struct SignalFile {
-    quantity: Quantity,
-    /// Rising. The times are Unix times if `is_dated`, and otherwise on the jobs' clock.
-    steps: Vec<(f64, f64)>,
-    is_dated: bool,
-    /// Until when the last value is known to hold.
-    end: f64,
-    notices: Vec<Notice>,
+/// What a user says of one file.
+#[derive(Debug, Clone, Default)]
+struct Choices {
+    column: Option<String>,
+    unit: Option<Scale>,
+    mark: Option<TimeMark>,
+    filters: Vec<RowFilter>,
 }
+
+/// What a file holds, and the settings that go with it.
+#[derive(Debug)]
+struct Quantity {
+    name: &'static str,
+    column: &'static str,
+    unit: &'static str,
+    times: &'static str,
+    filter: &'static str,
+    /// For messages.
+    usual_units: [&'static str; 3],
+    unit_in: fn(&str) -> Option<Scale>,
+    /// Parts of the names that its column goes by.
+    words: &'static [&'static str],
+    may_be_negative: bool,
+}
+
+const TARIFF: Quantity = Quantity {
+    name: "tariff",
+    column: "tariff_column",
+    unit: "tariff_unit",
+    times: "tariff_times",
+    filter: "tariff_where",
+    usual_units: ["per-kWh", "cents-per-kWh", "per-MWh"],
+    unit_in: units::of_prices,
+    words: &["price", "tariff", "cost", "preis", "prix", "lmp", "lbmp", "rrp"],
+    may_be_negative: true,
+};
+
+const CARBON: Quantity = Quantity {
+    name: "carbon",
+    column: "carbon_column",
+    unit: "carbon_unit",
+    times: "carbon_times",
+    filter: "carbon_where",
+    usual_units: ["g/kWh", "lb/MWh", "t/MWh"],
+    unit_in: units::of_carbon,
+    words: &["carbon", "intensity", "co2", "co₂", "emission", "moer"],
+    may_be_negative: false,
+};
 
 impl ReadOptions {
-    /// Sets the zone of a signal's times where they carry none. Otherwise it is the header's, or else UTC.
+    /// Sets the zone of a signal's times, for a file that names none.
     #[must_use]
     pub fn with_signal_zone(mut self, zone: Zone) -> Self {
         self.signals.zone = Some(zone);
@@ -49,33 +92,69 @@ impl ReadOptions {
     /// Sets the unit of a tariff's prices, whatever its header says.
     #[must_use]
     pub fn with_tariff_unit(mut self, unit: TariffUnit) -> Self {
-        self.signals.tariff_unit = Some(unit);
+        self.signals.tariff.unit = Some(unit.scale());
+        self
+    }
+
+    /// Sets the unit of the carbon, whatever its header says.
+    #[must_use]
+    pub fn with_carbon_unit(mut self, unit: CarbonUnit) -> Self {
+        self.signals.carbon.unit = Some(unit.0);
         self
     }
 
     /// Says which column holds a tariff's prices, by its name or its number from 1.
     #[must_use]
     pub fn with_tariff_column(mut self, column: impl Into<String>) -> Self {
-        self.signals.tariff_column = Some(column.into());
+        self.signals.tariff.column = Some(column.into());
         self
     }
 
     /// Says which column holds the carbon, by its name or its number from 1.
     #[must_use]
     pub fn with_carbon_column(mut self, column: impl Into<String>) -> Self {
-        self.signals.carbon_column = Some(column.into());
+        self.signals.carbon.column = Some(column.into());
         self
     }
 
-    /// Reads a table of times and prices.
+    /// Says whether a tariff's times start or end their intervals.
+    #[must_use]
+    pub fn with_tariff_times(mut self, mark: TimeMark) -> Self {
+        self.signals.tariff.mark = Some(mark);
+        self
+    }
+
+    /// Says whether the carbon's times start or end their intervals.
+    #[must_use]
+    pub fn with_carbon_times(mut self, mark: TimeMark) -> Self {
+        self.signals.carbon.mark = Some(mark);
+        self
+    }
+
+    /// Keeps only some rows of a tariff.
+    #[must_use]
+    pub fn with_tariff_where(mut self, filter: RowFilter) -> Self {
+        self.signals.tariff.filters.push(filter);
+        self
+    }
+
+    /// Keeps only some rows of the carbon.
+    #[must_use]
+    pub fn with_carbon_where(mut self, filter: RowFilter) -> Self {
+        self.signals.carbon.filters.push(filter);
+        self
+    }
+
+    /// Reads times and prices, from a table or from JSON.
     ///
     /// ```
     /// use immstart_io::{ReadOptions, Source};
     ///
     /// let log = "submit,duration\n2025-07-01T10:30Z,60\n";
     /// let prices = "Time (Europe/Paris),EUR/MWh\n2025-07-01 12:00,80\n2025-07-01 13:00,-5\n";
-    /// let jobs = ReadOptions::new().read(Source::new("log", log.as_bytes()))?.instance.jobs;
-    /// let tariff = ReadOptions::new().read_tariff(Source::new("prices", prices.as_bytes()))?.signal_for(&jobs)?;
+    /// let trace = ReadOptions::new().read(Source::new("log", log.as_bytes()))?;
+    /// let file = ReadOptions::new().read_tariff(Source::new("prices", prices.as_bytes()))?;
+    /// let tariff = file.signal_for(&trace.instance.jobs, trace.zoning)?;
     /// assert!(tariff.steps().eq([(-1800.0, 0.08), (1800.0, -0.005)]));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
@@ -83,132 +162,99 @@ impl ReadOptions {
     /// # Errors
     /// If the file cannot be read, has a bad value or two for one time, or its columns or its unit are not clear.
     pub fn read_tariff<'a>(&self, source: impl Into<Source<'a>>) -> Result<SignalFile, ReadError> {
-        source.into().read(|text| read(text, Quantity::Tariff, self))
+        let reader = Reader { quantity: &TARIFF, choices: &self.signals.tariff, options: self };
+        source.into().read(|text| reader.read(text))
     }
 
-    /// Reads a table of times and grams of CO₂ for a kWh.
+    /// Reads times and the CO₂ in a kWh.
     ///
     /// # Errors
     /// As [`read_tariff`](Self::read_tariff).
     pub fn read_carbon<'a>(&self, source: impl Into<Source<'a>>) -> Result<SignalFile, ReadError> {
-        source.into().read(|text| read(text, Quantity::Carbon, self))
+        let reader = Reader { quantity: &CARBON, choices: &self.signals.carbon, options: self };
+        source.into().read(|text| reader.read(text))
     }
 }
 
-fn read(text: &mut Text<'_>, quantity: Quantity, options: &ReadOptions) -> Result<SignalFile> {
-    let is_known = |name: &Name| times::is_named(name) || quantity.is_named(name);
-    let (table, mut rest) = read_delimited(text, &is_known)?;
-    let times = Times::of(&table, options)?;
-    let column = quantity.column(&table, &times.columns(), options)?;
-    let (spelling, scale) =
-        (table.spelling(options, &[column]), quantity.scale(&table, column, options)?);
-    let mut entries = Vec::new();
-    table.for_each_row(&mut rest, |row| {
-        if entries.len() == Signal::LIMIT {
-            return Err(Limit.because(format!(
-                "there are more rows than the limit of {}; keep those of the trace's time",
-                Signal::LIMIT
-            )));
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    quantity: &'static Quantity,
+    choices: &'a Choices,
+    options: &'a ReadOptions,
+}
+
+impl Reader<'_> {
+    fn read(self, text: &mut Text<'_>) -> Result<SignalFile> {
+        if json_lines::detect(text.loaded()) {
+            let mut objects = Objects::within_lists(text);
+            return self.read_rows(objects.table()?, objects);
         }
-        // Files of several years are often joined with their headers.
-        if row.text.starts_with('#')
-            || row.has_label_of_totals()
-            || (table.has_header() && row.cell(column) == table.names[column].text)
-        {
-            return Ok(());
+        let is_known = |name: &Name| times::is_named(name) || self.quantity.is_named(name);
+        let (table, rest) = read_delimited(text, &is_known)?;
+        self.read_rows(table, rest)
+    }
+
+    fn read_rows(self, mut table: Table, rest: impl Rows) -> Result<SignalFile> {
+        let filter = Filter::new(&self.choices.filters, |name| table.find(name))?;
+        let none_left = filter.none_left(&table, setting(self.quantity.filter));
+        let mut rest = Kept { rows: rest, filter };
+        table.sample.retain(|row| rest.keeps(row));
+        table.sample.extend(take_sample(&mut rest)?);
+        if table.sample.is_empty() && !self.choices.filters.is_empty() {
+            return Err(none_left);
         }
-        // ENTSO-E writes n/e for a value that is not expected.
-        let cell = Some(row.cell(column)).filter(|cell| !is_unknown(cell) && *cell != "n/e");
-        let value = cell.map(|cell| match spelling.number(cell)? {
-            value if value < 0.0 && quantity == Quantity::Carbon => {
-                Err(Value.because(format!("the carbon is {value}, but must be 0 or more")))
+        let times = Times::of(&table, self)?;
+        let values = Values::of(&table, &times.columns(), self)?;
+        let mut entries = Vec::new();
+        table.for_each_row(&mut rest, |row| {
+            if entries.len() == Signal::LIMIT {
+                return Err(Limit.because(format!(
+                    "there are more rows than the limit of {}; keep those of the trace's time",
+                    Signal::LIMIT
+                )));
             }
-            value => Ok(scale.apply(value)),
-        });
-        let value = value.transpose().map_err(|error| table.blame(error, row, column))?;
-        entries.push(Entry { time: times.at(row)?, value, line: row.line });
-        Ok(())
-    })?;
-    let (steps, blanks) = times.in_order(entries)?;
-    let Some(&(last, _)) = steps.last() else {
-        return Err(Empty.because("there are no values; give rows of a time and a value"));
-    };
-    let longest =
-        steps.array_windows().map(|[a, b]| (b.0 - a.0, a.0)).max_by(|a, b| a.0.total_cmp(&b.0));
-    let name = quantity.name();
-    let mut notices = table.notes.clone();
-    let taken = message!(
-        "took the {name} from column {} {}, at the times in {}",
-        table.label(column),
-        scale.words,
-        times.words()
-    );
-    notices.push(Notice::new("signal-columns-taken", taken));
-    if blanks > 0 {
-        let text = format!(
-            "the {name} has no value in {}; the one before holds on there",
-            counted(blanks, "row")
-        );
-        notices.push(Notice::new("signal-values-missing", text));
+            if !values.is_header(row) {
+                let (time, value) = (times.at(row)?, values.at(row)?);
+                entries.push(Entry { time, value, labels: values.labels(row), line: row.line });
+            }
+            Ok(())
+        })?;
+        let points = steps::in_order(entries, &times, &values)?;
+        let steps = steps::of(&points, times.mark);
+        if steps.is_empty() {
+            return Err(Empty.because("there are no values; give rows of a time and a value"));
+        }
+        let (name, mut notices) = (self.quantity.name, table.notes.clone());
+        let taken = message!("took the {name} from {}, at the {}", values.words(), times.words());
+        notices.push(Notice::new("signal-columns-taken", taken));
+        if steps.len() < points.len() {
+            let rows = counted(points.len() - steps.len(), "row");
+            let text = format!("the {name} has no value in {rows}; the one before holds on there");
+            notices.push(Notice::new("signal-values-missing", text));
+        }
+        Ok(SignalFile { name, steps, clock: times.clock(), notices })
     }
-    // Of a series with many even steps, a far longer one is a hole.
-    let mean = (last - steps[0].0) / steps.len() as f64;
-    let hole = longest.filter(|&(length, _)| length > 24.0 * mean);
-    notices.extend(hole.map(|(length, from)| {
-        let from = shown(from, times.is_dated().then_some(0.0));
-        let text = format!(
-            "the {name} has no value for {:.1} h from {from}; the one before holds on there",
-            length / 3600.0
-        );
-        Notice::new("signal-values-missing", text)
-    }));
-    let end =
-        last + if hole.is_some() { mean } else { longest.map_or(f64::INFINITY, |step| step.0) };
-    Ok(SignalFile { quantity, steps, is_dated: times.is_dated(), end, notices })
 }
 
-impl SignalFile {
-    /// One for each choice that the reader made.
-    pub fn notices(&self) -> &[Notice] {
-        &self.notices
-    }
+/// The rows that are neither comments nor totals, and that the user wants.
+struct Kept<'a, R> {
+    rows: R,
+    filter: Filter<'a>,
+}
 
-    /// The signal on the clock of `jobs`, from their first release on.
-    ///
-    /// # Errors
-    /// If it has dates and the jobs have none, or it does not cover their releases. Its last value counts for that as
-    /// long as its longest step.
-    pub fn signal_for(&self, jobs: &Jobs) -> Result<Signal, ModelError> {
-        let name = self.quantity.name();
-        let calendar = self.is_dated.then_some(0.0);
-        let (from, to) = (shown(self.steps[0].0, calendar), shown(self.end, calendar));
-        let Some(origin) = (if self.is_dated { origin_of(jobs) } else { Some(0.0) }) else {
-            let fault = message!(
-                "{} has dates, and the trace has none; say when its first release happens, as with {}",
-                setting(name),
-                TRACE_START.to(&from)
-            );
-            return Err(ModelError::conflict(name, fault));
-        };
-        let (first, last) = (jobs.first_release(), jobs.last_release());
-        if self.steps[0].0 - origin > first || self.end - origin < last {
-            let [first, last] =
-                [first, last].map(|time| shown(time, self.is_dated.then_some(origin)));
-            let moved = if self.is_dated {
-                message!(", or move the trace with {}", TRACE_START.to(&from))
-            } else {
-                ". Its times are plain numbers, and so count on the trace's clock; for dates, save them as such".into()
-            };
-            let fault = message!(
-                "{} covers {from} to {to}, but the releases run from {first} to {last}; give a longer file, cut the trace with {} and {}{}",
-                setting(name),
-                setting("from"),
-                setting("to"),
-                moved
-            );
-            return Err(ModelError::conflict(name, fault));
+impl<R> Kept<'_, R> {
+    fn keeps(&self, row: &Row) -> bool {
+        !row.text.starts_with('#') && !row.has_label_of_totals() && self.filter.keeps(row)
+    }
+}
+
+impl<R: Rows> Rows for Kept<'_, R> {
+    fn next(&mut self, row: &mut Row) -> Result<bool> {
+        while self.rows.next(row)? {
+            if self.keeps(row) {
+                return Ok(true);
+            }
         }
-        Ok(Signal::new(self.steps.iter().map(|&(time, value)| (time - origin, value)))?
-            .between(first, f64::INFINITY))
+        Ok(false)
     }
 }

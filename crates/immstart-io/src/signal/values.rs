@@ -1,194 +1,181 @@
-//! The values of a signal: their column and their unit.
+//! The values of a signal: their column, their unit, and the labels that tell its series apart.
 
-use std::str::FromStr;
+use std::collections::BTreeSet;
 
 use immstart_core::internal::setting;
-use immstart_core::message;
+use immstart_core::{Message, message};
 
-use crate::cell::is_stamp;
-use crate::error::ReadErrorKind::Ambiguous;
-use crate::error::Result;
-use crate::options::choose;
-use crate::table::{Name, Table};
-use crate::{OptionError, ReadOptions};
+use super::units::{CURRENCY_SIGNS, Scale, is_money, ratio};
+use super::{CARBON, Quantity, Reader, TARIFF};
+use crate::cell::{Spelling, is_stamp, is_unknown};
+use crate::error::ReadErrorKind::{Ambiguous, Value};
+use crate::error::{Printable, Quoted, Result};
+use crate::table::{Name, Row, Table};
 
-/// What a tariff's numbers are the price of.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TariffUnit {
-    /// `per-kWh`
-    PerKwh,
-    /// `cents-per-kWh`: hundredths, of any currency.
-    CentsPerKwh,
-    /// `per-MWh`
-    PerMwh,
-}
-
-impl TariffUnit {
-    /// The money for a kWh at this `price`.
-    #[doc(hidden)]
-    pub fn for_a_kwh(self, price: f64) -> f64 {
-        self.scale().apply(price)
-    }
-
-    fn scale(self) -> Scale {
-        match self {
-            Self::PerKwh => Scale::new(1.0, 1.0, "for a kWh"),
-            Self::CentsPerKwh => Scale::new(1.0, 100.0, "in cents for a kWh"),
-            Self::PerMwh => Scale::new(1.0, 1000.0, "for a MWh"),
-        }
-    }
-
-    fn named_in(name: &Name) -> Option<Self> {
-        let has_cents = name.text.contains('¢')
-            || name.words.iter().any(|word| CENTS.split(' ').any(|cents| cents == word));
-        match (name.key.contains("kwh"), name.key.contains("mwh"), has_cents) {
-            (true, false, false) => Some(Self::PerKwh),
-            (true, false, true) => Some(Self::CentsPerKwh),
-            (false, true, false) => Some(Self::PerMwh),
-            _ => None,
-        }
-    }
-}
-
-const CENTS: &str = "c ct cts cent cents eurocent eurocents snt p pence öre øre ore rp";
-
-impl FromStr for TariffUnit {
-    type Err = OptionError;
-
-    fn from_str(name: &str) -> Result<Self, OptionError> {
-        let choices: &[(&[&str], Self)] = &[
-            (&["per-kWh"], Self::PerKwh),
-            (&["cents-per-kWh"], Self::CentsPerKwh),
-            (&["per-MWh"], Self::PerMwh),
-        ];
-        choose(name, "a unit of prices", choices)
-    }
-}
-
-/// What turns a file's numbers into money or grams for a kWh. Dividing keeps 41.88 for a MWh as near as can be.
-pub(super) struct Scale {
-    times: f64,
-    over: f64,
-    pub words: String,
-}
-
-impl Scale {
-    fn new(times: f64, over: f64, words: impl Into<String>) -> Self {
-        Self { times, over, words: words.into() }
-    }
-
-    pub(super) fn apply(&self, value: f64) -> f64 {
-        value * self.times / self.over
-    }
-
-    fn of_carbon(name: &Name) -> Option<Self> {
-        let (over, energy) = [(1.0, "kWh"), (1000.0, "MWh")]
-            .into_iter()
-            .find(|unit| name.key.contains(&unit.1.to_lowercase()))?;
-        let masses = [
-            ("kg kgco kgco2 kgco2e kgco2eq", 1000.0, "kg"),
-            ("lb lbs", 453.59237, "lb"),
-            ("t tco tco2 tco2e tco2eq tonne tonnes", 1e6, "t"),
-        ];
-        let is_named =
-            |words: &str| name.words.iter().any(|word| words.split(' ').any(|mass| mass == word));
-        let (_, times, mass) =
-            masses.into_iter().find(|mass| is_named(mass.0)).unwrap_or(("", 1.0, "g"));
-        Some(Self::new(times, over, format!("in {mass}/{energy}")))
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Quantity {
-    Tariff,
-    Carbon,
-}
+/// Stands between the labels of a row.
+const SEPARATOR: &str = "\0";
 
 impl Quantity {
-    /// That of its setting.
-    pub(super) fn name(self) -> &'static str {
-        if self == Self::Tariff { "tariff" } else { "carbon" }
+    pub(super) fn is_named(&self, name: &Name) -> bool {
+        (self.unit_in)(&name.text).is_some()
+            || self.words.iter().any(|word| name.key.contains(word))
     }
 
-    pub(super) fn is_named(self, name: &Name) -> bool {
-        let has = |parts: &[&str]| parts.iter().any(|part| name.key.contains(part));
-        let has_mass = name.has_word(&["g", "kg", "lb", "lbs"]) && has(&["kwh", "mwh"]);
-        let is_carbon = (has_mass
-            || has(&["carbon", "intensity", "co2", "co₂", "emission", "moer"]))
-            && !has(&["percent", "free", "price"]);
-        is_carbon == (self == Self::Carbon)
-            && (is_carbon
-                || has(&["price", "tariff", "cost", "preis", "prix", "lmp", "kwh", "mwh"]))
+    /// Whether `name` says that this is the column, where `Price Version` and `congestion_price` do not.
+    fn is_surely(&self, name: &Name) -> bool {
+        let ends_so = |word: &String| self.words.iter().any(|end| word.ends_with(end));
+        let stem = Name::new(name.text.split(['(', '[']).next().unwrap_or("")).words;
+        let mut last_words =
+            stem.iter().rev().take(1 + usize::from(stem.last().is_some_and(|word| is_money(word))));
+        (ratio(&name.text).is_some() || last_words.any(ends_so))
+            && !name.has_word(&["congestion", "loss", "losses"])
     }
 
-    /// The user's choice, or else the one column of numbers that has such a name, or the only one.
-    pub(super) fn column(
-        self,
-        table: &Table,
-        times: &[usize],
-        options: &ReadOptions,
-    ) -> Result<usize> {
-        let (chosen, option) = match self {
-            Self::Tariff => (&options.signals.tariff_column, "tariff_column"),
-            Self::Carbon => (&options.signals.carbon_column, "carbon_column"),
-        };
-        if let Some(chosen) = chosen {
-            return table.find(chosen);
-        }
-        // Loosely, so that `21.5 €` is blamed as a value.
-        let is_number = |cell: &str| {
-            cell.chars().take(2).any(char::is_numeric) && !cell.contains(':') && !is_stamp(cell)
-        };
-        let has_numbers =
-            |&column: &usize| !times.contains(&column) && table.known_cells(column).any(is_number);
-        let numbers: Vec<usize> = (0..table.names.len()).filter(has_numbers).collect();
-        let named: Vec<usize> =
-            numbers.iter().copied().filter(|&column| self.is_named(&table.names[column])).collect();
-        let other = if self == Self::Tariff { Self::Carbon } else { Self::Tariff };
-        match (&named[..], &numbers[..]) {
-            (&[column], _) => Ok(column),
+    /// The one of the columns of `numbers` that has such a name, or the only one.
+    fn column(&self, table: &Table, numbers: &[usize]) -> Result<usize> {
+        let name = |column: usize| &table.names[column];
+        let named: Vec<_> = numbers.iter().filter(|&&column| self.is_named(name(column))).collect();
+        match (&named[..], numbers) {
+            (&[&column], _) if numbers.len() == 1 || self.is_surely(name(column)) => Ok(column),
             // A file of prices is not taken for one of carbon, nor the other way round.
-            ([], &[column]) if !other.is_named(&table.names[column]) => Ok(column),
+            ([], &[only]) if !TARIFF.is_named(name(only)) && !CARBON.is_named(name(only)) => {
+                Ok(only)
+            }
             _ => Err(Ambiguous.because(message!(
                 "cannot tell which column holds the {}; add {}; {}",
-                self.name(),
-                setting(option).to("COLUMN"),
+                self.name,
+                setting(self.column).to("COLUMN"),
                 table.listing()
             ))),
         }
     }
+}
 
-    /// The unit is in the column's name, or in a column of units.
-    pub(super) fn scale(
-        self,
-        table: &Table,
-        column: usize,
-        options: &ReadOptions,
-    ) -> Result<Scale> {
-        let units = table.names.iter().position(|name| name.has_word(&["unit", "units"]));
-        let beside = units.and_then(|units| table.known_cells(units).next()).map(Name::new);
-        let mut names = [&table.names[column]].into_iter().chain(&beside);
-        if self == Self::Carbon {
-            return Ok(names
-                .find_map(Scale::of_carbon)
-                .unwrap_or_else(|| Scale::new(1.0, 1.0, "as g/kWh, since it names no unit")));
+pub(super) struct Values<'a> {
+    table: &'a Table,
+    quantity: &'static Quantity,
+    column: usize,
+    spelling: Spelling,
+    /// The unit of a row that has none of its own.
+    unit: Option<Scale>,
+    /// The column in which rows have their own.
+    units: Option<usize>,
+    /// The columns that may name a series, the likeliest first.
+    labels: Vec<usize>,
+}
+
+fn without_currency(cell: &str) -> String {
+    cell.replace(CURRENCY_SIGNS, "").trim().into()
+}
+
+/// Loosely, so that `21.5 p` is blamed as a value.
+fn is_number(cell: &str) -> bool {
+    let digits = without_currency(cell);
+    digits.trim_start_matches(['-', '\u{2212}', '+', '.', ',']).starts_with(char::is_numeric)
+        && !cell.contains(':')
+        && !is_stamp(cell)
+}
+
+impl<'a> Values<'a> {
+    pub(super) fn of(table: &'a Table, times: &[usize], reader: Reader<'_>) -> Result<Self> {
+        let Reader { quantity, choices, options } = reader;
+        let others = || (0..table.names.len()).filter(|column| !times.contains(column));
+        let numbers: Vec<_> =
+            others().filter(|&column| table.known_cells(column).any(is_number)).collect();
+        let column = match &choices.column {
+            Some(chosen) => table.find(chosen)?,
+            None => quantity.column(table, &numbers)?,
+        };
+        let cells: Vec<_> = table.known_cells(column).map(without_currency).collect();
+        let spelling = Spelling::learn(options, cells.iter().map(String::as_str));
+
+        let distinct = |column| BTreeSet::from_iter(table.known_cells(column));
+        let units = others().find(|&units| {
+            let named = distinct(units).into_iter().filter(|cell| ratio(cell).is_some()).count();
+            // One unit from the user cannot be right for rows that have several.
+            table.names[units].has_word(&["unit", "units"])
+                && named > usize::from(choices.unit.is_some())
+        });
+        let unit = choices.unit.clone().or_else(|| (quantity.unit_in)(&table.names[column].text));
+
+        let is_label = |&other: &usize| {
+            let is_measured = numbers.contains(&other) && 2 * distinct(other).len() > cells.len();
+            other != column && !is_measured && !table.known_cells(other).any(is_stamp)
+        };
+        let mut labels: Vec<_> = others().filter(is_label).collect();
+        labels.sort_by_key(|label| numbers.contains(label));
+        Ok(Self { table, quantity, column, spelling, unit, units, labels })
+    }
+
+    /// Files of several years are often joined with their headers.
+    pub(super) fn is_header(&self, row: &Row) -> bool {
+        self.table.has_header() && row.cell(self.column) == self.table.names[self.column].text
+    }
+
+    /// The money or the grams for a kWh, if the row has a value.
+    pub(super) fn at(&self, row: &Row) -> Result<Option<f64>> {
+        let cell = row.cell(self.column);
+        // ENTSO-E writes n/e for a value that is not expected.
+        if is_unknown(cell) || cell == "n/e" {
+            return Ok(None);
         }
-        options
-            .signals
-            .tariff_unit
-            .or_else(|| names.find_map(TariffUnit::named_in))
-            .map(TariffUnit::scale)
-            .ok_or_else(|| {
-                let [kwh, cents, mwh] = ["per-kWh", "cents-per-kWh", "per-MWh"]
-                    .map(|unit| setting("tariff_unit").to(unit));
-                Ambiguous.because(message!(
-                    "column {} does not say what its prices are for; add {}, {} or {}",
-                    table.label(column),
-                    kwh,
-                    cents,
-                    mwh
-                ))
-            })
+        let blame = |error| self.table.blame(error, row, self.column);
+        let value = self.spelling.number(&without_currency(cell)).map_err(blame)?;
+        if value < 0.0 && !self.quantity.may_be_negative {
+            return Err(blame(Value.because(format!("{value} is negative; correct it"))));
+        }
+        Ok(Some(self.unit_at(row)?.apply(value)))
+    }
+
+    fn unit_at(&self, row: &Row) -> Result<Scale> {
+        let own = self.units.map(|units| (units, row.cell(units))).filter(|own| !is_unknown(own.1));
+        let unit = own.map_or_else(|| self.unit.clone(), |own| (self.quantity.unit_in)(own.1));
+        unit.ok_or_else(|| {
+            let [a, b, c] =
+                self.quantity.usual_units.map(|unit| setting(self.quantity.unit).to(unit));
+            let fault = |what: String| {
+                Ambiguous.because(message!("{what}; give the unit, as with {}, {} or {}", a, b, c))
+            };
+            match own {
+                Some((units, cell)) => self.table.blame(
+                    fault(format!("{} is no known unit", Quoted(cell))),
+                    row,
+                    units,
+                ),
+                None => {
+                    fault(format!("column {} names no known unit", self.table.label(self.column)))
+                }
+            }
+        })
+    }
+
+    /// The column, and how it is read.
+    pub(super) fn words(&self) -> String {
+        let unit = match self.units {
+            Some(units) => format!("in the units of column {}", self.table.label(units)),
+            None => self.unit.clone().map(|unit| unit.words).unwrap_or_default(),
+        };
+        format!("column {} {unit}", self.table.label(self.column))
+    }
+
+    pub(super) fn labels(&self, row: &Row) -> String {
+        Vec::from_iter(self.labels.iter().map(|&column| row.cell(column))).join(SEPARATOR)
+    }
+
+    /// How to keep one of two rows with these [`labels`](Self::labels), if they differ.
+    pub(super) fn choice_between(&self, first: &str, second: &str) -> Option<Message> {
+        let pairs = first.split(SEPARATOR).zip(second.split(SEPARATOR));
+        let (&column, (first, second)) =
+            self.labels.iter().zip(pairs).find(|(_, (a, b))| a != b)?;
+        let name = Some(self.table.names[column].text.clone()).filter(|name| !name.is_empty());
+        let name = name.unwrap_or_else(|| (column + 1).to_string());
+        let value = if first.is_empty() { second } else { first };
+        Some(message!(
+            "column {} has {} in one and {} in the other, so keep one series, as with {}",
+            self.table.label(column),
+            Quoted(first).to_string(),
+            Quoted(second).to_string(),
+            setting(self.quantity.filter).to(format!("{}={}", Printable(&name), Printable(value)))
+        ))
     }
 }

@@ -1,6 +1,7 @@
 //! Rows of text under named columns, whatever syntax they came in.
 
 mod delimited;
+mod filter;
 mod header;
 mod name;
 pub(crate) mod output;
@@ -10,6 +11,8 @@ use std::ops::Range;
 use immstart_core::Notice;
 
 pub(crate) use delimited::even_separator;
+pub(crate) use filter::Filter;
+pub use filter::RowFilter;
 pub(crate) use header::{read_delimited, read_delimited_by};
 pub(crate) use name::Name;
 

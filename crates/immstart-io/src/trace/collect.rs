@@ -35,6 +35,7 @@ pub(crate) struct Collector {
     pub(super) starts_at_zero: bool,
     /// The Unix time of time 0, as the jobs were added.
     pub(super) origin: Option<f64>,
+    pub(super) zoning: crate::Zoning,
     moved_by: f64,
     /// The whole work of jobs that came in parts, by index.
     pub(super) sums_of_parts: Vec<(usize, f64)>,
@@ -148,6 +149,7 @@ impl Collector {
             processors: Processors::of(&instance.jobs, self.processor_name(), further),
             instance,
             format,
+            zoning: options.trace_start.map_or(self.zoning, Date::zoning),
             skipped: self.skipped,
             notes: self.notes.iter().map(Notice::to_string).collect(),
             notices: self.notes,

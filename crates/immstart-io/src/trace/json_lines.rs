@@ -1,4 +1,4 @@
-//! JSON objects as the rows of a table: one a line, one after another, or in one array.
+//! JSON objects as the rows of a table: one a line, one after another, in one array, or in the lists of an object.
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
@@ -15,7 +15,7 @@ use crate::input::{Text, too_long};
 use crate::table::{Name, Row, Rows, Table, take_sample, too_many_columns};
 use crate::{ReadOptions, limits};
 
-pub(super) fn detect(start: &str) -> bool {
+pub(crate) fn detect(start: &str) -> bool {
     let is_list = |rest: &str| rest.trim_start().starts_with(['{', ']']);
     Outline::of_json(start).is_some() || start.trim_start().strip_prefix('[').is_some_and(is_list)
 }
@@ -30,12 +30,24 @@ pub(super) fn read(
     tabular::read_jobs(&table, &mut objects, tabular::Origin::Json, options, collector)
 }
 
-pub(super) struct Objects<'a, 'b> {
+pub(crate) struct Objects<'a, 'b> {
     text: &'a mut Text<'b>,
     /// The member of an outer object that lists them.
     list: Option<&'static str>,
     is_in_array: bool,
     keys: Keys,
+    /// The lists that rows are coming from, the innermost last.
+    open: Vec<OpenLists>,
+}
+
+/// A list's key, and the items that are still to be read.
+type List = (String, std::vec::IntoIter<Box<RawValue>>);
+
+/// Lists of one length, whose items make a row at a time.
+struct OpenLists {
+    /// What stands beside them, and so holds for each row.
+    outer: Row,
+    lists: Vec<List>,
 }
 
 impl<'a, 'b> Objects<'a, 'b> {
@@ -46,11 +58,39 @@ impl<'a, 'b> Objects<'a, 'b> {
         paths: impl Iterator<Item = &'p str>,
     ) -> Self {
         let keys = Keys { paths: paths.map(str::to_owned).collect(), ..Keys::default() };
-        Self { text, list, is_in_array: false, keys }
+        Self { text, list, is_in_array: false, keys, open: Vec::new() }
+    }
+
+    /// A row for each item in the longest lists of each object in `text`, as web services answer.
+    pub(crate) fn within_lists(text: &'a mut Text<'b>) -> Self {
+        let mut objects = Self::new(text, None, std::iter::empty());
+        objects.keys.lists = Some(Vec::new());
+        objects
+    }
+
+    /// Reads the next item of the open lists, or else the next object.
+    fn advance(&mut self, row: &mut Row) -> Result<bool> {
+        while let Some(OpenLists { outer, lists }) = self.open.last_mut() {
+            if lists[0].1.len() == 0 {
+                self.open.pop();
+                continue;
+            }
+            row.clone_from(outer);
+            for (key, item) in
+                lists.iter_mut().filter_map(|(key, items)| Some((key, items.next()?)))
+            {
+                match serde_json::from_str(item.get()) {
+                    Ok(members) => self.keys.fill(row, "", &members)?,
+                    Err(_) => self.keys.put(row, key, item.get())?,
+                }
+            }
+            return Ok(true);
+        }
+        Ok(self.seek()? && self.parse(row).map(|()| true)?)
     }
 
     /// Reads the first objects, whose keys are the columns.
-    pub(super) fn table(&mut self) -> Result<Table> {
+    pub(crate) fn table(&mut self) -> Result<Table> {
         let sample = take_sample(self)?;
         // An optional field may first turn up long after the sample.
         let seen = self.keys.names.len();
@@ -165,10 +205,15 @@ fn is_at_end(error: &serde_json::Error, text: &str) -> bool {
 
 impl Rows for Objects<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
-        let found = self
-            .seek()
-            .and_then(|found| if found { self.parse(row).map(|()| true) } else { Ok(false) });
-        found.map_err(|error| error.at_line(self.text.line()))
+        while self.advance(row).map_err(|error| error.at_line(self.text.line()))? {
+            let mut lists = self.keys.lists.as_mut().map(std::mem::take).unwrap_or_default();
+            let Some(longest @ 1..) = lists.iter().map(|list| list.1.len()).max() else {
+                return Ok(true);
+            };
+            lists.retain(|list| list.1.len() == longest);
+            self.open.push(OpenLists { outer: row.clone(), lists });
+        }
+        Ok(false)
     }
 }
 
@@ -180,6 +225,8 @@ struct Keys {
     are_all_known: bool,
     /// Those that the user named. An item of an array, `outer.0`, is a column only if one of them leads there.
     paths: Vec<String>,
+    /// The lists in the row so far, if their items are to become rows.
+    lists: Option<Vec<List>>,
 }
 
 impl Keys {
@@ -223,7 +270,10 @@ impl Keys {
                 _ => row.set(column, value),
             }
         }
-        if value.starts_with('[') {
+        if let Some(lists) = self.lists.as_mut().filter(|_| value.starts_with('[')) {
+            let items: Vec<_> = serde_json::from_str(value).map_err(unreadable)?;
+            lists.push((key.into(), items.into_iter()));
+        } else if value.starts_with('[') {
             let index = |path: &String| {
                 path.strip_prefix(key)?.strip_prefix('.')?.split('.').next()?.parse::<usize>().ok()
             };

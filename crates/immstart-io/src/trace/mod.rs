@@ -7,7 +7,7 @@ mod format;
 mod formula;
 mod frame;
 mod grid_engine;
-mod json_lines;
+pub(crate) mod json_lines;
 mod pbs;
 mod sacct;
 mod saved;
@@ -34,6 +34,8 @@ pub struct Trace {
     pub instance: Instance,
     /// The format that it was read as.
     pub format: TraceFormat,
+    /// Whether its dates have a zone, which a signal must then have too.
+    pub zoning: crate::Zoning,
     /// The records that did not become jobs. Those outside a window are not among them.
     pub skipped: Skipped,
     /// One line for each choice that the reader made: the columns taken, the records skipped, the window.

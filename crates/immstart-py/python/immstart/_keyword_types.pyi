@@ -30,6 +30,7 @@ class VerifyKeywords(TypedDict, total=False):
     from_: _Time
     to: _Time
     trace_start: _Time
+    trace_zone: _Text
     date_order: _Text
     decimal: _Text
 
@@ -67,8 +68,13 @@ class ConvertKeywords(VerifyKeywords, total=False):
     carbon: _File | float
     energy_in: _Text
     tariff_unit: _Text
+    carbon_unit: _Text
     tariff_column: _Text
     carbon_column: _Text
+    tariff_where: _Repeated
+    carbon_where: _Repeated
+    tariff_times: _Text
+    carbon_times: _Text
     signal_zone: _Text
 
 class InspectKeywords(ConvertKeywords, total=False): ...

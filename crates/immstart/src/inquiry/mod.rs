@@ -12,7 +12,9 @@ pub use answer::Answer;
 pub use error::Error;
 use immstart_core::Control;
 use immstart_core::{Instance, Notice, PowerBuilder};
-use immstart_io::{Annotations, PowerTable, Processors, Skipped, Source, Trace, TraceFormat};
+use immstart_io::{
+    Annotations, Date, PowerTable, Processors, Skipped, Source, Trace, TraceFormat, Zoning,
+};
 
 use crate::settings::Given;
 use crate::{Rate, Settings, Setup};
@@ -68,6 +70,7 @@ pub struct Inquiry<'a> {
 #[derive(Default)]
 struct Origin {
     format: Option<TraceFormat>,
+    zoning: Zoning,
     skipped: Skipped,
     has_queued: bool,
     processors_left_out: Option<Processors>,
@@ -154,9 +157,17 @@ impl<'a> Inquiry<'a> {
             Input::Source(source) => self.take(options.read(source)?),
             Input::Trace(trace) => self.take(*trace),
             Input::Instance(mut instance) => {
-                instance.jobs =
-                    instance.jobs.given(settings.trace_start, |jobs, date| date.start(jobs));
-                (*instance, Origin::default())
+                let start = settings
+                    .trace_start
+                    .map(|date| date.given(settings.trace_zone.as_ref(), Date::in_zone));
+                instance.jobs = instance.jobs.given(start, |jobs, date| date.start(jobs));
+                (
+                    *instance,
+                    Origin {
+                        zoning: start.map(Date::zoning).unwrap_or_default(),
+                        ..Origin::default()
+                    },
+                )
             }
         };
 
@@ -164,8 +175,8 @@ impl<'a> Inquiry<'a> {
             signals.iter().zip([&mut instance.supply.tariff, &mut instance.supply.carbon])
         {
             let Some(file) = file else { continue };
-            self.note_all(file.notices().iter().cloned());
-            *signal = Some(file.signal_for(&instance.jobs)?);
+            *signal = Some(file.signal_for(&instance.jobs, self.origin.zoning)?);
+            self.note_all(file.notices_for(&instance.jobs));
         }
         let mut notes = Vec::new();
         let setup = self.settings.apply(instance, table.as_ref(), &mut notes);
@@ -177,6 +188,7 @@ impl<'a> Inquiry<'a> {
         self.note_all(trace.notices());
         let origin = Origin {
             format: Some(trace.format),
+            zoning: trace.zoning,
             skipped: trace.skipped,
             has_queued: trace.queueing.is_some(),
             processors_left_out: trace.processors,

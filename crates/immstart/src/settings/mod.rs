@@ -55,6 +55,10 @@ impl Settings {
             self.column.iter().cloned().fold(ReadOptions::new(), ReadOptions::with_column);
         let options =
             self.power_column.iter().cloned().fold(options, ReadOptions::with_power_column);
+        let options =
+            self.tariff_where.iter().cloned().fold(options, ReadOptions::with_tariff_where);
+        let options =
+            self.carbon_where.iter().cloned().fold(options, ReadOptions::with_carbon_where);
         (self.power_where.iter().cloned().fold(options, ReadOptions::with_power_where))
             .given(self.format, ReadOptions::with_format)
             .given(self.delimiter.clone(), ReadOptions::with_delimiter)
@@ -75,6 +79,10 @@ impl Settings {
             .given(self.trace_start, ReadOptions::with_trace_start)
             .given(self.signal_zone.clone(), ReadOptions::with_signal_zone)
             .given(self.tariff_unit, ReadOptions::with_tariff_unit)
+            .given(self.trace_zone.clone(), ReadOptions::with_trace_zone)
+            .given(self.carbon_unit.clone(), ReadOptions::with_carbon_unit)
+            .given(self.tariff_times, ReadOptions::with_tariff_times)
+            .given(self.carbon_times, ReadOptions::with_carbon_times)
             .given(self.tariff_column.clone(), ReadOptions::with_tariff_column)
             .given(self.carbon_column.clone(), ReadOptions::with_carbon_column)
             .given(self.date_order, ReadOptions::with_date_order)

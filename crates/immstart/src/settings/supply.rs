@@ -57,7 +57,8 @@ impl Settings {
                 self.tariff_unit.unwrap_or(TariffUnit::PerKwh).for_a_kwh(price),
             )?);
         }
-        if let Some(Rate::Constant(grams)) = self.carbon {
+        if let Some(Rate::Constant(carbon)) = self.carbon {
+            let grams = self.carbon_unit.as_ref().map_or(carbon, |unit| unit.for_a_kwh(carbon));
             supply.carbon = Some(Signal::constant(grams)?);
         }
         supply.energy_in = self.energy_in.unwrap_or(supply.energy_in);

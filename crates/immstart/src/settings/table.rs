@@ -7,8 +7,8 @@ use std::time::Duration;
 use immstart_core::{EnergyIn, Qos, Target};
 use immstart_flow::Engine;
 use immstart_io::{
-    Column, Date, DateOrder, DecimalMark, Delimiter, Every, PowerColumn, PowerFilter, Release,
-    TariffUnit, TimeUnit, TraceFormat, WorkFormula, Zone,
+    CarbonUnit, Column, Date, DateOrder, DecimalMark, Delimiter, Every, PowerColumn, Release,
+    RowFilter, TariffUnit, TimeMark, TimeUnit, TraceFormat, WorkFormula, Zone,
 };
 
 use super::definition::{AnyPath, settings};
@@ -101,7 +101,7 @@ settings! {
         /// Take level, speed, time, watts, energy or class from this column of the power table; repeatable
         power_column: Vec<PowerColumn> = "FIELD=SOURCE" by str::parse;
         /// Keep only the rows of the power table that have this value; repeatable
-        power_where: Vec<PowerFilter> = "COLUMN=VALUE" by str::parse;
+        power_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse;
         /// The level, in the table's unit, at which the trace was recorded [default: the highest]
         reference_level: Option<f64> = "X" by value::number;
         /// A floor on the speed, where 1 is as recorded
@@ -118,19 +118,29 @@ settings! {
         off_power: Option<f64> = "X" by value::watts;
     }
     "Money and carbon" {
-        /// The money for a kWh: one number, or CSV of times and prices
+        /// The money for a kWh: one number, or CSV or JSON of times and prices
         tariff: Option<Rate> = "X|FILE" by NumberOrFile;
-        /// The grams of CO₂ for a kWh: one number, or CSV of times and values
+        /// The grams of CO₂ for a kWh: one number, or CSV or JSON of times and values
         carbon: Option<Rate> = "X|FILE" by NumberOrFile;
         /// What the energy weight, an energy budget, a front and the total count energy in; carbon is in kg [default: joules]
         energy_in: Option<EnergyIn> = "WHAT" by str::parse, one of EnergyIn::ALL.iter().map(|unit| unit.name());
         /// What the tariff's numbers are for [default: the file's header]
         tariff_unit: Option<TariffUnit> = "UNIT" by str::parse, one of ["per-kWh", "cents-per-kWh", "per-MWh"];
+        /// The unit of the carbon's numbers: g, kg, t or lb over kWh or MWh, as in lb/MWh [default: the file's header]
+        carbon_unit: Option<CarbonUnit> = "UNIT" by str::parse;
         /// The column of prices, by name or number [default: detected]
         tariff_column: Option<String> = "SOURCE" by str::parse;
         /// The column of carbon, by name or number [default: detected]
         carbon_column: Option<String> = "SOURCE" by str::parse;
-        /// The zone of those files' times where they carry none, and of a timeline's days: Europe/Paris [default: the header's, else UTC]
+        /// Keep only the rows of the tariff that have this value; repeatable
+        tariff_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse;
+        /// Keep only the rows of the carbon that have this value; repeatable
+        carbon_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse;
+        /// Whether the tariff's times start or end their intervals [default: as the file says, else start]
+        tariff_times: Option<TimeMark> = "start|end" by str::parse;
+        /// Whether the carbon's times start or end their intervals [default: as the file says, else start]
+        carbon_times: Option<TimeMark> = "start|end" by str::parse;
+        /// The zone of those files that name none, and of a timeline's days: Europe/Paris
         signal_zone: Option<Zone> = "ZONE" by str::parse;
     }
     "Timeline" {
@@ -162,6 +172,8 @@ settings! {
         to: Option<Moment> = "T" by value::moment;
         /// When the file's first release happens [default: by its dates, or SWF's UnixStartTime]
         trace_start: Option<Date> = "DATE" by str::parse;
+        /// The zone of the trace's dates, and of dates in these settings, where they name none: Europe/Paris
+        trace_zone: Option<Zone> = "ZONE" by str::parse;
         /// How to read a date such as 03/04/2025 [default: detected]
         date_order: Option<DateOrder> = "day-first|month-first" by str::parse;
         /// How to read a number such as 1,234 [default: detected]

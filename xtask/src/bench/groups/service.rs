@@ -29,7 +29,7 @@ pub(super) fn classes_and_signals(bench: &mut Bench<'_>) -> Result<()> {
         .changed(Change::Classes(APPLICATIONS));
     let priced = |name, flags| {
         let case = Case::trace(name, KTH, &format!("{V100} {flags}"));
-        let carbon = "--carbon grid/carbon-GB-2020.csv --trace-start 2020-01-01T00:00:00Z --energy-in carbon";
+        let carbon = "--carbon grid/carbon-GB-2020.csv --carbon-unit g/kWh --trace-start 2020-01-01 --energy-in carbon";
         (case, "--energy-weight 0.02", format!("solve {carbon} --energy-weight 3e5"))
     };
     let cases = [

@@ -113,7 +113,8 @@ pub(super) fn read_jobs(
     let mut records = Records::new(table, &layout, origin, spelling, options);
     rest.narrow(&|column| layout.need(column));
     table.for_each_row(rest, |row| records.add(row, collector))?;
-    collector.origin = records.first_date();
+    collector.origin = records.clock.origin();
+    collector.zoning = records.clock.zoning();
     collector.starts_at_zero = collector.origin.is_some();
     let tally = records.tally;
     // Our own tables and batch systems count in seconds by definition.

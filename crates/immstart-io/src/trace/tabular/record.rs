@@ -23,7 +23,7 @@ pub(super) struct Records<'a> {
     layout: &'a Layout,
     origin: Origin,
     spelling: Spelling,
-    clock: Clock,
+    pub clock: Clock,
     is_parallel: bool,
     pub tally: Tally,
 }
@@ -36,14 +36,10 @@ impl<'a> Records<'a> {
         spelling: Spelling,
         options: &ReadOptions,
     ) -> Self {
-        let clock = Clock::new(spelling, layout.subtracts_times());
+        let clock =
+            Clock::new(spelling, layout.subtracts_times()).in_zone(options.trace_zone.clone());
         let (is_parallel, tally) = (options.is_parallel, Tally::default());
         Self { table, layout, origin, spelling, clock, is_parallel, tally }
-    }
-
-    /// The Unix time from which the releases count, if they are dates.
-    pub(super) fn first_date(&self) -> Option<f64> {
-        self.clock.origin()
     }
 
     #[inline]
