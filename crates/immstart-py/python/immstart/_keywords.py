@@ -15,6 +15,7 @@ import numpy as np
 
 from . import _native
 from ._errors import InputError, UnknownKeyword
+from ._tables import is_table, seconds_in
 
 if TYPE_CHECKING:
     from ._native import Keyword
@@ -54,7 +55,7 @@ def texts_of(command: str, keywords: Mapping[str, Any]) -> Texts:
         elif setting["is_list"] and isinstance(value, Mapping):
             texts[setting["name"]] = [f"{key}={_text(name, item)}" for key, item in value.items()]
         else:
-            items = value if setting["is_list"] and is_collection(value) else [value]
+            items = value if setting["is_list"] and is_collection(value) and not is_table(value) else [value]
             texts[setting["name"]] = [_text(name, item) for item in items]
     return texts
 
@@ -72,7 +73,7 @@ def _text(name: str, value: Any) -> str:
         case str() | os.PathLike():
             return os.fsdecode(value)
         case datetime.timedelta() | np.timedelta64():
-            return f"{value / np.timedelta64(1, 's')}s"
+            return f"{seconds_in(value)}s"
         case datetime.date():
             return value.isoformat()
         case np.datetime64() | np.bool_() | numbers.Number():

@@ -3,11 +3,12 @@
 pandas is imported only where a DataFrame is made, so that the workers of a sweep start without it.
 """
 
+import csv
 import datetime
 import io
 import sys
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -21,6 +22,22 @@ Column = tuple[str, str, Any]
 
 MISSING = np.iinfo(np.int64).min
 """Among integers. It is also NumPy's NaT."""
+
+_REACH = np.timedelta64(9 * 10**9, "s")
+"""What 64 bits of nanoseconds hold: dates from 1678 to 2262. Beyond it NumPy wraps round silently."""
+
+
+def is_table(value: Any) -> bool:
+    """Whether it is one table, and no path, list of tables or dict of them."""
+    if isinstance(value, Mapping):
+        return any(map(_is_column, value.values()))
+    if isinstance(value, np.ndarray):
+        return value.dtype.names is not None
+    return hasattr(type(value), "columns")
+
+
+def _is_column(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or (not is_table(value) and len(getattr(value, "shape", ())) == 1)
 
 
 def columns_of(table: Any) -> list[Column]:
@@ -51,40 +68,89 @@ def _named_arrays(table: Any) -> Iterable[tuple[object, Any]]:
 
 
 def _cells(name: str, values: Any) -> tuple[str, Any]:
-    if isinstance(values, np.ma.MaskedArray):
-        values = values.tolist()
     dtype = getattr(values, "dtype", None)
-    has_zone = getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None)
-    if has_zone:
-        array = np.asarray(values, dtype="datetime64[ns]")
-    else:
-        # Rows that hold lists, in a column that nobody reads, are no fault.
-        is_nested = isinstance(values, list | tuple) and any(isinstance(it, list | tuple) for it in values[:1])
-        array = np.fromiter(values, dtype=object) if is_nested else np.asarray(values)
+    if getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None):
+        unit = getattr(dtype, "unit", None) or values.dtype.time_unit
+        return _dates(np.asarray(values, dtype=f"datetime64[{unit}]"), "utc")
+    array = _array(values)
     if array.ndim == 0:
         raise InputError(f"column {name!r} is {values!r}; give one value for each job", column=name)
     match array.dtype.kind if array.ndim == 1 else "O":
         case "f":
             return "numbers", np.ascontiguousarray(array, dtype=np.float64)
-        case "i" | "u" if array.max(initial=0) < 2**63:
+        case "i" | "u" if int(array.min(initial=0)) > MISSING and int(array.max(initial=0)) < 2**63:
             return "integers", np.ascontiguousarray(array, dtype=np.int64)
+        case "m" if (abs(array.astype("timedelta64[s]")) > _REACH).any():
+            return "text", [_text(cell) for cell in array]
         case "m":
             return "spans", array.astype("timedelta64[ns]").view(np.int64)
         case "M":
-            # Nanoseconds reach only from 1678 to 2262, and NumPy wraps round silently beyond.
-            if not (abs(array.astype("datetime64[s]") - np.datetime64(0, "s")) > np.timedelta64(9 * 10**9, "s")).any():
-                return "utc" if has_zone else "dates", array.astype("datetime64[ns]").view(np.int64)
-            return "text", array.astype(str).tolist()
+            return _dates(array, "dates")
     return "text", [cell if type(cell) is str else _text(cell) for cell in array.tolist()]
 
 
+def _array(values: Any) -> np.ndarray[Any, Any]:
+    """`values` in one of NumPy's types if that loses nothing, and otherwise as objects."""
+    if isinstance(values, np.ma.MaskedArray):
+        gap = {"f": "nan", "m": "NaT", "M": "NaT"}.get(values.dtype.kind)
+        return np.asarray(values.filled(values.dtype.type(gap))) if gap else np.array(values.tolist(), object)
+    polars = sys.modules.get("polars")
+    if polars and isinstance(values, polars.Series):
+        # Polars panics at handing NumPy an integer of 128 bits, also from within a list or a struct.
+        if values.dtype.is_nested() or str(values.dtype).endswith("Int128"):
+            return _objects(values)
+    # Rows that hold lists, in a column that nobody reads, are no fault.
+    elif isinstance(values, list | tuple) and {list, tuple, np.ndarray} & set(map(type, values)):
+        return _objects(values)
+    array = np.asarray(values)
+    # Integers with a gap among them become floats, which cannot tell large ones apart.
+    if array.dtype.kind == "f" and array.ndim == 1 and (abs(array) >= np.float64(2**53)).any():
+        objects = _objects(values)
+        if any(isinstance(it, int | np.integer) for it in objects):
+            return objects
+    return array
+
+
+def _objects(values: Iterable[object]) -> np.ndarray[Any, Any]:
+    return np.fromiter(values, dtype=object)
+
+
+def _dates(array: np.ndarray[Any, Any], kind: Literal["dates", "utc"]) -> tuple[str, Any]:
+    if not (abs(array.astype("datetime64[s]") - np.datetime64(0, "s")) > _REACH).any():
+        return kind, array.astype("datetime64[ns]").view(np.int64)
+    array = array.astype(np.promote_types(array.dtype, "datetime64[s]"))
+    texts = np.datetime_as_string(array, timezone="UTC" if kind == "utc" else "naive")
+    return "text", np.where(np.isnat(array), "", texts).tolist()
+
+
+def seconds_in(span: "datetime.timedelta | np.timedelta64") -> float:
+    # Older versions of NumPy cannot divide one type by the other.
+    if isinstance(span, np.timedelta64):
+        return float(span / np.timedelta64(1, "s"))
+    return span / datetime.timedelta(seconds=1)
+
+
 def _text(cell: object) -> str:
-    if isinstance(cell, datetime.timedelta):
-        return f"{cell.total_seconds()}s"
     if isinstance(cell, bytes):
         return cell.decode(errors="replace")
     text = str(cell)
-    return "" if text in ("None", "nan", "NaT", "<NA>") else text
+    if text in ("None", "nan", "NaT", "<NA>") or cell is np.ma.masked:
+        return ""
+    return f"{seconds_in(cell)}s" if isinstance(cell, datetime.timedelta | np.timedelta64) else text
+
+
+def csv_of(table: Any) -> bytes:
+    """A table as the file that the library would read in its place."""
+
+    def texts(kind: str, values: Any) -> Iterable[str]:
+        if kind == "numbers":
+            return (_text(it).removesuffix(".0") for it in values.tolist())
+        return map(_text, values.view("timedelta64[ns]") if kind == "spans" else values)
+
+    out = io.StringIO()
+    columns = ([name, *texts(kind, values)] for name, kind, values in columns_of(table))
+    csv.writer(out).writerows(zip(*columns, strict=True))
+    return out.getvalue().encode()
 
 
 def frame_of(columns: Iterable[Column]) -> "pd.DataFrame":
@@ -97,7 +163,7 @@ def frame_of(columns: Iterable[Column]) -> "pd.DataFrame":
             is_missing = integers == MISSING
             return pd.arrays.IntegerArray(integers, is_missing) if is_missing.any() else integers
         if kind == "objects":
-            return np.fromiter(values, dtype=object)
+            return _objects(values)
         return values if kind == "text" else np.frombuffer(values, dtype=np.float64 if kind == "numbers" else bool)
 
     return pd.DataFrame({name: array(kind, values) for name, kind, values in columns}, copy=False)
