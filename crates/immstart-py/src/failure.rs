@@ -35,6 +35,13 @@ impl Failure {
         Self { class, message: message.to_string(), attributes: Box::default() }
     }
 
+    /// For a table that was read as CSV. Its row 0 is line 2.
+    pub(crate) fn in_table(error: ReadError) -> Self {
+        let mut failure = Self::from(error);
+        failure.attributes.row = failure.attributes.row.and_then(|line| line.checked_sub(2));
+        failure
+    }
+
     /// With the notes that came up before it, which may explain it.
     pub(crate) fn after(mut self, notes: &[Notice]) -> Self {
         self.attributes.warnings = in_keywords(notes);

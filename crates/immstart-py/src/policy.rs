@@ -6,7 +6,9 @@
 use std::collections::VecDeque;
 
 use immstart::Problem;
+use immstart::io::{self, Values};
 use immstart::online::{self, Freed, Policy};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyBool;
 
@@ -15,7 +17,7 @@ use crate::failure::Failure;
 /// A job as it arrives, and the state of the fleet. Nothing in it tells of later jobs.
 #[pyclass(frozen, get_all, module = "immstart")]
 pub(crate) struct Arrival {
-    id: String,
+    id: Py<PyAny>,
     release: f64,
     work: f64,
     width: usize,
@@ -39,8 +41,9 @@ impl Arrival {
         Decision(None)
     }
 
-    fn __repr__(&self) -> String {
-        let Self { id, release, work, width, busy, machines, .. } = self;
+    fn __repr__(&self, py: Python<'_>) -> String {
+        let Self { release, work, width, busy, machines, .. } = self;
+        let id = self.id.bind(py);
         format!(
             "Arrival(id={id:?}, release={release}, work={work}, width={width}, busy={busy}, machines={machines})"
         )
@@ -50,6 +53,31 @@ impl Arrival {
 /// What `Arrival.at_least` and `Arrival.own_best` give, for a policy to return.
 #[pyclass(frozen, module = "immstart")]
 pub(crate) struct Decision(Option<f64>);
+
+/// The type of `jobs.id`, which `Arrival.id` shares so that one can be looked up by the other.
+#[derive(Clone, Copy)]
+enum Ids {
+    Integers,
+    Text,
+}
+
+impl Ids {
+    fn of(problem: &Problem) -> Self {
+        let is_integer_id = |column: &(&str, Values)| matches!(column, ("id", Values::Integers(_)));
+        if io::job_columns(problem.jobs()).iter().any(is_integer_id) {
+            Self::Integers
+        } else {
+            Self::Text
+        }
+    }
+
+    fn to_python(self, py: Python<'_>, id: &str) -> PyResult<Py<PyAny>> {
+        match self {
+            Self::Integers => id.parse::<i64>()?.into_py_any(py),
+            Self::Text => id.into_py_any(py),
+        }
+    }
+}
 
 /// A function's answers, in the order in which the simulator asks.
 #[derive(Default)]
@@ -62,7 +90,8 @@ impl Recording {
     /// Plays `problem` to `function`, and passes on the first exception that it raises.
     pub(crate) fn of(function: &Bound<'_, PyAny>, problem: &Problem) -> PyResult<Self> {
         let timeout = function.getattr_opt("timeout")?.filter(|it| !it.is_none());
-        let mut recorder = Recorder { function, timeout, outcome: Ok(Self::default()) };
+        let ids = Ids::of(problem);
+        let mut recorder = Recorder { function, timeout, ids, outcome: Ok(Self::default()) };
         online::simulate(problem, &mut recorder);
         recorder.outcome
     }
@@ -81,6 +110,7 @@ impl Policy for Recording {
 struct Recorder<'a, 'py> {
     function: &'a Bound<'py, PyAny>,
     timeout: Option<Bound<'py, PyAny>>,
+    ids: Ids,
     /// After an exception the function is asked no more.
     outcome: PyResult<Recording>,
 }
@@ -88,8 +118,8 @@ struct Recorder<'a, 'py> {
 impl Policy for Recorder<'_, '_> {
     fn decide(&mut self, arrival: &online::Arrival<'_>) -> online::Decision {
         let Ok(recording) = &mut self.outcome else { return online::Decision::Reject };
-        let decision =
-            decide(self.function, arrival).inspect(|&it| recording.decisions.push_back(it));
+        let decision = decide(self.function, arrival, self.ids)
+            .inspect(|&it| recording.decisions.push_back(it));
         decision.map_err(|error| self.outcome = Err(error)).unwrap_or(online::Decision::Reject)
     }
 
@@ -101,9 +131,13 @@ impl Policy for Recorder<'_, '_> {
     }
 }
 
-fn decide(function: &Bound<'_, PyAny>, job: &online::Arrival<'_>) -> PyResult<online::Decision> {
+fn decide(
+    function: &Bound<'_, PyAny>,
+    job: &online::Arrival<'_>,
+    ids: Ids,
+) -> PyResult<online::Decision> {
     let answer = function.call1((Arrival {
-        id: job.id().into_owned(),
+        id: ids.to_python(function.py(), &job.id())?,
         release: job.release(),
         work: job.work(),
         width: job.width(),

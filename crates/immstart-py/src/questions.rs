@@ -31,7 +31,8 @@ fn inquire<T: Send + 'static>(
     Ok(outcome??)
 }
 
-/// Answers `question`, which is the name of a command. Only `compare` has use for the named functions in `policies`.
+/// Answers `question`, which is the name of a command. Only `compare` has use for `policies`: named functions, and
+/// schedules as the bytes of a CSV file.
 #[pyfunction]
 pub(crate) fn ask(
     py: Python<'_>,
@@ -41,14 +42,21 @@ pub(crate) fn ask(
     policies: Vec<(String, Bound<'_, PyAny>)>,
     stop: Option<Bound<'_, PyAny>>,
 ) -> PyResult<Answer> {
-    let mut recordings = Vec::new();
+    let (mut recordings, mut schedules) = (Vec::new(), Vec::new());
     if !policies.is_empty() {
         let source = source.clone();
         let problem = inquire(py, settings, stop.as_ref(), move |inquiry, settings| {
             Ok(inquiry.setup(source.input(settings)?)?.problem().map_err(Error::from)?)
         })?;
-        for (name, function) in policies {
-            recordings.push((name, Recording::of(&function, &problem)?));
+        for (name, policy) in policies {
+            if let Ok(csv) = policy.cast::<PyBytes>() {
+                let label = format!("the schedule {name:?} as CSV");
+                let source = io::Source::new(&label, csv.as_bytes());
+                let schedule = io::ReadOptions::new().read_schedule(source, problem.jobs());
+                schedules.push((name, schedule.map_err(Failure::in_table)?.durations().to_vec()));
+            } else {
+                recordings.push((name, Recording::of(&policy, &problem)?));
+            }
         }
     }
     inquire(py, settings, stop.as_ref(), move |inquiry, settings| {
@@ -69,6 +77,8 @@ pub(crate) fn ask(
             "compare" => {
                 let add = |all: Contest<'static>, (name, it)| all.with_policy(name, it);
                 let contest = recordings.into_iter().fold(Contest::new(), add);
+                let add = |all: Contest<'static>, (name, it)| all.with_schedule(name, it);
+                let contest = schedules.into_iter().fold(contest, add);
                 Builder::new(inquiry.compare(input, contest)?).with_report(name).build()
             }
             "inspect" => Builder::new(inquiry.inspect(input)?).build(),

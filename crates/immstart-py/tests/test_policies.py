@@ -1,6 +1,8 @@
 """Policies as Python functions."""
 
 import immstart
+import pandas as pd
+import polars as pl
 import pytest
 
 JOBS = {"id": list("abc"), "release": [2, 0, 1], "work": [2, 4, 2], "class": ["x", None, "y"]}
@@ -28,6 +30,32 @@ def test_a_function_scores_as_the_same_schedule_does_in_the_command(command):
     found = immstart.compare("trace.csv", {"mine": lambda arrival: 1 + arrival.work}, machines=12).policies
     assert found.name.tolist() == [row["name"] for row in expected]
     assert found.total.iloc[-1] == pytest.approx(expected[-1]["total"], rel=1e-12)
+
+
+@pytest.mark.parametrize("ids", [None, [7, 2**60 + 1, 0], ["7", "8", "9"], ["007", "8", "9"], ["7", "b", "9"]])
+def test_an_arrivals_id_is_that_in_the_table_of_jobs(ids):
+    trace = immstart.read({"release": [0, 1, 2], "work": [1, 1, 1]} | ({"id": ids} if ids else {}))
+    speeds = dict(zip(trace.jobs.id, [1, 2, 4], strict=True))
+    assert immstart.simulate(trace, lambda arrival: speeds[arrival.id], machines=3).qos == 1.75
+
+
+@pytest.mark.parametrize("table", [dict, pd.DataFrame, pl.DataFrame, lambda it: pd.DataFrame(it).set_index("id")])
+def test_a_schedule_may_be_a_table(table):
+    mine = table({"id": list("cab"), "speed": [2.0, None, 0.125], "rejected": [False, True, False]})
+    rows = immstart.compare(JOBS, "none", schedule={"mine": mine}, machines=2, reject_fee=50).policies
+    assert rows[["name", "qos", "rejected_jobs"]].values.tolist() == [["mine", 1 + 32, 1]]
+
+
+def test_a_schedule_from_a_solution_beside_a_file_and_a_fault_in_one():
+    best = immstart.solve(JOBS, machines=2)
+    best.save("best.csv")
+    spans = best.jobs[["id"]].assign(duration=pd.to_timedelta(best.jobs.duration * 0.999, unit="s"))
+    schedule = {"frame": best.jobs, "spans": spans, "file": "best.csv"}
+    ratios = immstart.compare(JOBS, "none", schedule=schedule, machines=2).policies.set_index("name").ratio
+    assert ratios.to_dict() == pytest.approx(dict.fromkeys(schedule, 1), rel=1e-3)
+    with pytest.raises(immstart.InputError, match='no job "z"') as raised:
+        immstart.compare(JOBS, schedule=best.jobs.assign(id=list("azc")), machines=2)
+    assert (raised.value.row, raised.value.column) == (1, "id")
 
 
 def test_the_checker_refuses_a_speed_that_the_machines_lack():

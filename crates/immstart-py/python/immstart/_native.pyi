@@ -29,7 +29,7 @@ class Arrival:
     """A job as it arrives, and the state of the fleet. With slots, every count of machines is one of slots."""
 
     @property
-    def id(self) -> str: ...
+    def id(self) -> int | str: ...
     @property
     def release(self) -> float: ...
     @property
@@ -85,7 +85,7 @@ def ask(
     question: str,
     source: Source,
     settings: Settings,
-    policies: Sequence[tuple[str, Callable[[Arrival], object]]],
+    policies: Sequence[tuple[str, Callable[[Arrival], object] | bytes]],
     stop: Event | None,
 ) -> Answer: ...
 def verify(file: str | PathLike[str], instance: Source | None, settings: Settings) -> Answer: ...

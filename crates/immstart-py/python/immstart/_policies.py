@@ -1,4 +1,4 @@
-"""The caller's policies among the keywords."""
+"""The caller's policies and schedules among the keywords."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from ._errors import InputError
 from ._keywords import is_collection
 from ._native import Arrival, Decision
+from ._tables import csv_of, is_table
 
 Policy = Callable[[Arrival], float | Decision | None]
 """Gives an arriving job a speed, or None to reject it.
@@ -14,7 +15,8 @@ It may have an attribute `timeout`: the seconds for which a machine that has bec
 or a function that gives them from the time and the number of busy machines.
 """
 
-Named = list[tuple[str, Policy]]
+Named = list[tuple[str, Policy | bytes]]
+"""Functions, and schedules as CSV."""
 
 YOURS = "yours"
 
@@ -25,7 +27,23 @@ def name_of(policy: object) -> str:
 
 
 def split_policies(question: str, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Named]:
-    """The keywords that are the library's settings, and the functions among the rest."""
+    """The keywords that are the library's settings, and the functions and tables among the rest."""
+    settings, functions = _split_functions(question, keywords)
+    settings, schedules = split_schedules(question, settings)
+    return settings, functions + schedules
+
+
+def split_schedules(question: str, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Named]:
+    """The keywords with only the files of `schedule`, and its tables."""
+    given: Any = keywords.get("schedule")
+    named = {"schedule": given} if is_table(given) else given
+    if command_of(question) != "compare" or not isinstance(named, Mapping):
+        return dict(keywords), []
+    files = {name: it for name, it in named.items() if not is_table(it)}
+    return {**keywords, "schedule": files}, [(str(name), csv_of(it)) for name, it in named.items() if name not in files]
+
+
+def _split_functions(question: str, keywords: Mapping[str, Any]) -> tuple[dict[str, Any], Named]:
     settings = dict(keywords)
     if question == "simulate":
         policy = _checked("policy", settings.pop("policy", None))

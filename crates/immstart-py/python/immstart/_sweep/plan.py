@@ -9,7 +9,8 @@ from typing import Any
 
 from .._errors import InputError
 from .._keywords import Texts, definition, is_collection, settings_of, texts_of
-from .._policies import Policy, command_of, name_of, split_policies
+from .._policies import Policy, command_of, name_of, split_policies, split_schedules
+from .._tables import is_table
 from .._trace import Content, Jobs, Trace, notes_said, own_texts, read_file
 from .cells import Cell, Outcome, Supplies, failure
 from .fingerprint import is_users_own
@@ -31,14 +32,16 @@ class Plan:
         self.said: set[tuple[str, str]] = set()
         """The notes that were warnings when the traces were read."""
         self.supplies = Supplies()
-        self.policies: dict[int, Policy] = {}
+        self.policies: dict[int, Policy | bytes] = {}
+        self._schedules: dict[bytes, bytes] = {}
         self._question, self._command = question, command_of(question)
 
         axes = [self._axis(name, values, keywords) for name, values in grid.items()]
         own = {"simulate": "policy", "compare": "policies"}.get(question)
         for name in grid.keys() - {own}:
             definition(self._command, name)
-        settings_of(texts_of(self._command, {name: it for name, it in keywords.items() if name != own}))
+        shared, _ = split_schedules(question, {name: it for name, it in keywords.items() if name != own})
+        settings_of(texts_of(self._command, shared))
         combinations = []
         for values in itertools.product(*axes):
             given = {**keywords, **{name: value for name, _, value in values}}
@@ -97,7 +100,10 @@ class Plan:
                 self.supplies.files[path] = read_file(path)
         return files
 
-    def _add_policy(self, policy: Policy) -> int:
+    def _add_policy(self, policy: Policy | bytes) -> int:
+        if isinstance(policy, bytes):
+            # Each combination has made its own copy.
+            policy = self._schedules.setdefault(policy, policy)
         if id(policy) not in self.policies:
             self.policies[id(policy)] = policy
             self.supplies.policies[id(policy)] = _pickled(policy)
@@ -105,23 +111,16 @@ class Plan:
 
 
 def _named(traces: Any) -> list[tuple[Any, Jobs]]:
-    if isinstance(traces, Mapping) and not any(map(_is_column, traces.values())):
+    if isinstance(traces, Mapping) and not is_table(traces):
         named = list(traces.items())
     else:
-        is_table = isinstance(traces, Mapping) or hasattr(traces, "shape")
-        listed = list(traces) if is_collection(traces) and not is_table else [traces]
+        listed = list(traces) if is_collection(traces) and not is_table(traces) else [traces]
         names = [_name(jobs) for jobs in listed]
         labels = names if None not in names and len(set(names)) == len(names) else range(len(names))
         named = list(zip(labels, listed, strict=True))
     if not named:
         raise InputError("there are no traces; give at least one", keyword="traces")
     return named
-
-
-def _is_column(value: Any) -> bool:
-    """It tells one dict of arrays from a dict of traces."""
-    has_fields = getattr(getattr(value, "dtype", None), "names", None)
-    return isinstance(value, list | tuple | range) or (len(getattr(value, "shape", ())) == 1 and not has_fields)
 
 
 def _name(jobs: Jobs) -> str | None:
@@ -133,14 +132,16 @@ def _label(value: Any, step: int, names: list[str]) -> Any:
     """A value that pandas can group by."""
     if callable(value):
         return name_of(value) if names.count(name_of(value)) == 1 else f"{name_of(value)} {step}"
+    if is_table(value):
+        return f"table {step}"
     if isinstance(value, Mapping):
-        return ", ".join(str(key) if callable(it) else f"{key}={it}" for key, it in value.items())
+        return ", ".join(str(key) if callable(it) else f"{key}={_label(it, step, [])}" for key, it in value.items())
     if is_collection(value) and not isinstance(value, range):
         return ", ".join(name_of(item) if callable(item) else str(item) for item in value)
     return str(value) if isinstance(value, range | os.PathLike) else value
 
 
-def _pickled(policy: Policy) -> bytes:
+def _pickled(policy: Policy | bytes) -> bytes:
     """With its code if that is in a module of the user's own, which a worker may lack."""
     import cloudpickle
 
