@@ -21,6 +21,20 @@ def root():
 
 
 @pytest.fixture
+def slurm(monkeypatch):
+    """dask-jobqueue submits its jobs to a queue on this machine, and soon misses one that has ended."""
+    import dask
+    import dask_jobqueue  # noqa: F401 (it adds its settings to Dask's)
+
+    monkeypatch.setenv("PATH", str(Path(__file__).parent / "stand_ins"), prepend=os.pathsep)
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with dask.config.set(
+        {"jobqueue.slurm.scheduler-options": loopback, "distributed.deploy.lost-worker-timeout": "1s"}
+    ):
+        yield
+
+
+@pytest.fixture
 def command():
     """Runs the `immstart` command, and returns its JSON."""
 

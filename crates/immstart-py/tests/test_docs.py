@@ -2,9 +2,13 @@
 
 import doctest
 import json
+import os
 import re
+import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import immstart
 import matplotlib
@@ -12,13 +16,33 @@ import pytest
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md", "crates/immstart-py/README.md"])
-def test_a_page(root, page, monkeypatch):
+def test_a_page(root, page, slurm):
     matplotlib.use("agg")
-    # A cluster on this machine stands in for Slurm's.
-    monkeypatch.syspath_prepend(root / "crates/immstart-py/tests/stand_ins")
     blocks = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
     assert blocks
     exec(compile("\n".join(blocks), page, "exec"), {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize("ending", ["lifetime", "killed"])
+def test_the_slurm_example_outlives_its_jobs(root, slurm, ending):
+    def policy(arrival):
+        if len(Path("started.log").read_text().split()) == 1:
+            import distributed
+
+            worker = distributed.get_worker()
+            assert 60 * 60 < worker.lifetime < 2 * 60 * 60
+            if ending == "killed":
+                os.killpg(0, signal.SIGKILL)
+            worker.loop.add_callback(worker.close_gracefully)
+            while any("immstart" in name for name in list(worker.plugins)):
+                time.sleep(0.05)
+        return 1
+
+    example = re.findall(r"```python\n(from dask.*?)```", (root / "docs/python.md").read_text(), re.DOTALL)[0]
+    example = re.sub("worker_timeout=[^,]*", "worker_timeout=120, question='compare', policies=policy", example)
+    names = {"immstart": immstart, "jobs": {"release": [0], "work": [1]}, "policy": policy}
+    exec(example, names)
+    assert names["table"].ratio_policy.notna().all() and len(Path("started.log").read_text().split()) > 1
 
 
 def test_the_docstrings():

@@ -1,11 +1,13 @@
 """Sweeps: on this machine, from a store, and on a cluster."""
 
+import contextlib
 import functools
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import distributed
@@ -52,6 +54,7 @@ def test_the_other_questions(question, rows):
         (dict(grid={"machines": [4]}, machines=4), "both"),
         (dict(alpha="steep"), "steep"),
         (dict(question="simulate"), "give a function"),
+        (dict(worker_timeout=float("inf")), "positive number of seconds"),
         (dict(question="best"), "one of solve"),
     ],
 )
@@ -96,6 +99,28 @@ def test_a_store_runs_only_what_changed():
     for file in Path("runs").iterdir():
         file.write_text("{")
     assert len(run([30, 31]) - more) == 2
+
+
+@pytest.mark.parametrize("damage", ["digit", "swap"])
+def test_a_store_believes_no_file_that_it_did_not_write_for_that_cell(damage):
+    run = functools.partial(sweep, SMALL, {"energy_weight": [1, 2]}, machines=3, store="runs")
+    expected, files = run(), list(Path("runs").iterdir())
+    texts = [file.read_text() for file in files]
+    damaged = texts[::-1] if damage == "swap" else [text.replace('"total": ', '"total": 1') for text in texts]
+    assert damaged != texts
+    for file, text in zip(files, damaged, strict=True):
+        file.write_text(text)
+    assert_same(run(), expected)
+
+
+def test_schedules_in_a_grid_and_a_store():
+    def run(*speeds):
+        grid = {"schedule": [{"mine": pd.DataFrame({"id": [1, 2, 3], "speed": speed})} for speed in speeds]}
+        table = sweep(SMALL, grid, question="compare", policies="none", machines=3, expand=True, store="runs")
+        return table[["schedule", "qos"]].values.tolist()
+
+    assert run(1, 2) == [["mine=table 1", 8], ["mine=table 2", 4]]
+    assert run(4, 2) == [["mine=table 1", 2], ["mine=table 2", 4]]
 
 
 POLICY = """
@@ -163,6 +188,63 @@ def test_a_cluster_outlives_its_workers(client, tmp_path):
     table = sweep(SMALL, {"machines": range(3, 11)}, policy=policy, client=client)
     assert len(list(tmp_path.glob("killed-*"))) == 2 and table.error.isna().all()
     assert_same(table, sweep(SMALL, {"machines": range(3, 11)}, policy=lambda arrival: 2))
+
+
+def test_a_worker_may_die_as_it_gets_its_supplies(client, tmp_path):
+    class Fatal:
+        def __reduce__(self):
+            return die_once, ()
+
+    def die_once():
+        with contextlib.suppress(FileExistsError):
+            (tmp_path / "died").touch(exist_ok=False)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    client.wait_for_workers(2)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("immstart._sweep.on_dask.Delivery.__getstate__", lambda it: vars(it) | {"fatal": Fatal()})
+        table = sweep(SMALL, {"machines": [3, 4, 5]}, client=client)
+    assert (tmp_path / "died").exists() and table.status.tolist() == 3 * ["optimal"]
+
+
+@pytest.fixture
+def lone_client():
+    """One worker, which the test may ruin."""
+    options = dict(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+@pytest.mark.parametrize("loss", ["workers", "client", "cluster"])
+def test_a_sweep_that_loses_its_cluster_ends_with_the_rows_that_it_has(lone_client, monkeypatch, loss):
+    def policy(arrival):
+        if Path("begun").exists():
+            time.sleep(3)
+        Path("begun").touch()
+        return 1
+
+    cluster = lone_client.cluster
+    losses = [{"workers": lambda: cluster.scale(0), "client": lone_client.close, "cluster": cluster.close}[loss]]
+    monkeypatch.setattr("tqdm.tqdm.update", lambda bar: losses and losses.pop()())
+    jobs = {"release": [0], "work": [1]}
+    table = sweep(jobs, {"machines": range(1, 9)}, policy=policy, client=lone_client, worker_timeout=2)
+    assert set(table.status) == {"feasible", "error"}
+    assert table.error.dropna().str.contains("worker_timeout" if loss == "workers" else "sweep again").all()
+
+
+def test_a_cell_that_outlasts_every_worker_fails(lone_client, monkeypatch):
+    def policy(arrival):
+        if arrival.machines == 4:
+            worker = distributed.get_worker()
+            time.sleep(0.2)
+            worker.loop.add_callback(worker.close_gracefully, restart=True)
+            while any("immstart" in name for name in list(worker.plugins)):
+                time.sleep(0.05)
+        return 1
+
+    monkeypatch.setattr("immstart._sweep.on_dask.GENERATIONS", 1)
+    table = sweep(SMALL, {"machines": [3, 4]}, policy=policy, client=lone_client, worker_timeout=60)
+    assert table.status.tolist() == ["feasible", "error"] and "longer walltime" in table.error[1]
 
 
 def test_a_cluster_resumes_from_the_store(client, tmp_path, monkeypatch):

@@ -1,11 +1,14 @@
 """Many questions at once: plan the cells, run those that the store lacks, and lay the outcomes out as rows."""
 
 import contextlib
+import datetime
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._errors import InputError, warn
 from .._results import FilePath
+from .._tables import seconds_in
 from .._trace import Jobs
 from .cells import Outcome, has_failed
 from .plan import Plan
@@ -27,6 +30,7 @@ def sweep(
     question: Question | None = None,
     client: "Client | None" = None,
     workers: int | None = None,
+    worker_timeout: float | datetime.timedelta = 300,
     store: FilePath | None = None,
     expand: bool = False,
     progress: bool = True,
@@ -43,6 +47,7 @@ def sweep(
         question: By default "solve", or "simulate" if there is a `policy`.
         client: A `dask.distributed.Client`. Its workers need immstart, and no files.
         workers: Without a client, how many of this machine's cores to use; by default all.
+        worker_timeout: The seconds for which a cluster may have no worker. Then the cells that are left fail.
         store: A folder that keeps each finished cell. It is not run again until its trace, settings or policy change.
         expand: Gives a row for each point of a front, size of a fleet or policy of a comparison.
         progress: Whether to show a progress bar.
@@ -60,6 +65,10 @@ def sweep(
         raise InputError(f"question is {question!r}; give one of {', '.join(TABLES)}", keyword="question")
     if workers is not None and (client is not None or not isinstance(workers, int) or workers < 1):
         raise InputError(f"workers is {workers!r}; give a whole number from 1, and no client", keyword="workers")
+    patience = seconds_in(worker_timeout) if isinstance(worker_timeout, datetime.timedelta) else worker_timeout
+    if not isinstance(patience, int | float) or not 0 < patience < math.inf:
+        remedy = "give a positive number of seconds, or a timedelta"
+        raise InputError(f"worker_timeout is {worker_timeout!r}; {remedy}", keyword="worker_timeout")
     plan = Plan(question, traces, grid, keywords)
     kept = Store(store, plan) if store is not None else None
 
@@ -70,7 +79,7 @@ def sweep(
     else:
         from .on_dask import run_on
 
-        running = run_on(client, plan.supplies_for(cells.values()), cells)
+        running = run_on(client, plan.supplies_for(cells.values()), cells, patience)
     bar = tqdm(total=len(plan.labels), initial=len(outcomes), unit="cell", disable=not progress)
     with bar, contextlib.closing(running):
         for number, outcome in running if cells else ():

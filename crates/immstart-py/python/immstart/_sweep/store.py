@@ -36,12 +36,18 @@ class Store:
             self._paths[number] = Path(folder, f"{name[:32]}.json")
 
     def load(self) -> dict[int, Outcome]:
-        """A cell whose file is missing or damaged is left out, and so is run again."""
+        """A cell whose file is missing, changed or another cell's is left out, and so is run again."""
         outcomes = {}
         for number, path in self._paths.items():
-            with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-                outcomes[number] = json.loads(path.read_bytes())["outcome"]
+            with contextlib.suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+                saved = json.loads(path.read_bytes())
+                if saved["checksum"] == self._checksum(number, saved["outcome"]):
+                    outcomes[number] = saved["outcome"]
         return outcomes
 
     def save(self, number: int, outcome: Outcome) -> None:
-        _native.replace_file(self._paths[number], json.dumps({"outcome": outcome}).encode())
+        saved = {"checksum": self._checksum(number, outcome), "outcome": outcome}
+        _native.replace_file(self._paths[number], json.dumps(saved).encode())
+
+    def _checksum(self, number: int, outcome: Outcome) -> str:
+        return hashlib.sha256(json.dumps([self._paths[number].name, outcome]).encode()).hexdigest()
