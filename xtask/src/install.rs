@@ -191,9 +191,8 @@ impl Outside {
         let immstart =
             |line: &str| output(Command::new(&binary).args(line.split(' ')).current_dir(&prefix));
         fs::copy(root().join("fixtures/generated/sacct.txt"), prefix.join("sacct.txt"))?;
-        let solved: serde_json::Value = serde_json::from_str(&immstart(
-            "solve sacct.txt -m 16 --release start -o best.json --json",
-        )?)?;
+        let solved: serde_json::Value =
+            serde_json::from_str(&immstart("solve sacct.txt -m 16 -o best.json --json")?)?;
         ensure!(solved["status"] == "optimal", "the status is {}", solved["status"]);
         immstart("verify best.json").map(drop)
     }

@@ -25,13 +25,13 @@ pub(crate) fn explain(error: &anyhow::Error, console: &Console) -> ExitCode {
 
 fn classify(error: &anyhow::Error) -> (Exit, &'static str) {
     match error.downcast_ref() {
-        Some(Error::Solve(SolveError::Infeasible(_))) => (Exit::NoSolution, "infeasible"),
-        Some(Error::Solve(SolveError::Unbounded(_))) => (Exit::NoSolution, "unbounded"),
-        Some(Error::Solve(SolveError::Unsupported { .. }) | Error::Settings(_)) => {
+        Some(Error::Solve(SolveError::Infeasible(_), _)) => (Exit::NoSolution, "infeasible"),
+        Some(Error::Solve(SolveError::Unbounded(_), _)) => (Exit::NoSolution, "unbounded"),
+        Some(Error::Solve(SolveError::Unsupported { .. }, _) | Error::Settings(_)) => {
             (Exit::BadUsage, "error")
         }
-        Some(Error::Solve(SolveError::OutOfTime)) => (Exit::Undecided, "out of time"),
-        Some(Error::Solve(SolveError::Undecided { .. })) => (Exit::Undecided, "undecided"),
+        Some(Error::Solve(SolveError::OutOfTime, _)) => (Exit::Undecided, "out of time"),
+        Some(Error::Solve(SolveError::Undecided { .. }, _)) => (Exit::Undecided, "undecided"),
         _ if error.is::<Usage>() => (Exit::BadUsage, "error"),
         _ if error.is::<VerifyFailure>() => (Exit::NotVerified, "not verified"),
         _ => (Exit::BadInput, "error"),

@@ -11,19 +11,17 @@ use immstart::front_end::Definition;
 fn common_settings(command: &str) -> Vec<&'static str> {
     let names = match command {
         "solve" | "convert" => {
-            "machines power_table idle_power max_energy max_qos target energy_weight parallel release \
-             work_from tariff"
+            "site machines power_table idle_power max_energy max_qos target energy_weight work_from tariff"
         }
-        "pareto" => "machines points power_table idle_power parallel release work_from tariff",
+        "pareto" => "site machines points power_table idle_power work_from tariff",
         "fleet" => {
-            "sizes machine_cost machine_costs target power_table idle_power energy_weight reject_fee \
-             parallel release work_from"
+            "site sizes machine_cost machine_costs target power_table idle_power energy_weight reject_fee \
+             work_from"
         }
         "compare" => {
-            "machines policies schedule power_table idle_power energy_weight reject_fee target parallel \
-             release work_from"
+            "site machines policies schedule power_table idle_power energy_weight reject_fee target work_from"
         }
-        "inspect" => "parallel release column work_from max_speed",
+        "inspect" => "serial release column work_from max_speed",
         "network" => "machines first energy_weight",
         _ => "",
     };

@@ -24,7 +24,8 @@ fn main() -> ExitCode {
     let outcome = match Command::with_settings() {
         Ok((command, settings)) => {
             interrupt::watch(console.progress_bar());
-            command.run(&settings, &console)
+            let settings = settings.with_site_read().map_err(anyhow::Error::from);
+            settings.and_then(|settings| command.run(&settings, &console))
         }
         Err(usage) if usage.use_stderr() => usage.exit(),
         // Clap's own exit would hide a failure to print the help or the version.

@@ -21,13 +21,13 @@ pub use cell::seconds_in;
 pub use document::{Annotations, Values, job_columns, solution_columns, streamed_instance};
 pub use document::{
     Document, FORMAT, NoSolution, Syntax, TraceReport, Verdict, VerifyError, VerifyFailure,
-    read_power_model, save, verify, verify_jobs, write,
+    read_document, read_power_model, save, verify, verify_jobs, write,
 };
 pub use document::{Every, Timeline};
 pub use error::{OptionError, ReadError, ReadErrorKind, WriteError};
 pub use immstart_core as model;
 pub use input::Source;
-pub use options::{DateOrder, DecimalMark, Delimiter, ReadOptions, Release, TimeUnit};
+pub use options::{DateOrder, DecimalMark, Delimiter, ReadOptions, Release, TimeUnit, Widths};
 #[cfg(feature = "fit")]
 pub use power::{FitError, PowerFit};
 pub use power::{PowerColumn, PowerTable};
@@ -39,4 +39,4 @@ pub use signal::{CarbonUnit, SignalFile, TariffUnit, TimeMark};
 pub use table::RowFilter;
 #[doc(hidden)]
 pub use trace::{Cells, Frame};
-pub use trace::{Column, Processors, Queueing, Skipped, Trace, TraceFormat, WorkFormula};
+pub use trace::{Column, Skipped, Trace, TraceFormat, TraceKind, Trimmed, WorkFormula};

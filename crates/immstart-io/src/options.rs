@@ -14,6 +14,7 @@ pub(crate) const DATE_ORDER: Setting = setting("date_order");
 pub(crate) const DECIMAL: Setting = setting("decimal");
 pub(crate) const PARALLEL: Setting = setting("parallel");
 pub(crate) const RELEASE: Setting = setting("release");
+pub(crate) const SERIAL: Setting = setting("serial");
 pub(crate) const TIME_UNIT: Setting = setting("time_unit");
 pub(crate) const TRACE_START: Setting = setting("trace_start");
 pub(crate) const TRACE_ZONE: Setting = setting("trace_zone");
@@ -43,7 +44,8 @@ pub struct ReadOptions {
     pub(crate) time_unit: Option<TimeUnit>,
     pub(crate) work_from: Option<WorkFormula>,
     pub(crate) delimiter: Option<Delimiter>,
-    pub(crate) is_parallel: bool,
+    pub(crate) widths: Widths,
+    pub(crate) slots: Option<usize>,
     pub(crate) trim_to: Option<usize>,
     pub(crate) first: Option<usize>,
     pub(crate) from: Option<Edge>,
@@ -89,7 +91,7 @@ impl ReadOptions {
         self
     }
 
-    /// Says which time of a batch log is the release.
+    /// Says which time of a batch log is the release. By default it is the start, if the log has that.
     #[must_use]
     pub fn with_release(self, release: Release) -> Self {
         Self { release: Some(release), ..self }
@@ -107,10 +109,16 @@ impl ReadOptions {
         Self { work_from: Some(formula), ..self }
     }
 
-    /// Gives each job of a trace the width of its processors, GPUs or nodes. Otherwise it holds one machine.
+    /// Says whether a trace's nodes, GPUs or processors are its jobs' widths.
     #[must_use]
-    pub fn with_parallel(self, is_parallel: bool) -> Self {
-        Self { is_parallel, ..self }
+    pub fn with_widths(self, widths: Widths) -> Self {
+        Self { widths, ..self }
+    }
+
+    /// Says that a machine has `slots`, so that a count of processors comes before one of GPUs or nodes.
+    #[must_use]
+    pub fn with_slots(self, slots: usize) -> Self {
+        Self { slots: Some(slots), ..self }
     }
 
     /// Ends jobs early wherever those of the window are wider together than `width`, as in a log that overlaps a little.
@@ -125,13 +133,13 @@ impl ReadOptions {
         Self { first: Some(count), ..self }
     }
 
-    /// Keeps only the jobs released at or after `time`, in seconds.
+    /// Opens the window at `time`, in seconds. In a log with start times, a job that runs across an edge is cut there.
     #[must_use]
     pub fn with_from(self, time: f64) -> Self {
         Self { from: Some(Edge::Seconds(time)), ..self }
     }
 
-    /// Keeps only the jobs released before `time`, in seconds.
+    /// Closes the window at `time`, in seconds.
     #[must_use]
     pub fn with_to(self, time: f64) -> Self {
         Self { to: Some(Edge::Seconds(time)), ..self }
@@ -151,13 +159,13 @@ impl ReadOptions {
         self
     }
 
-    /// Keeps only the jobs released at or after `date`.
+    /// Opens the window at `date`.
     #[must_use]
     pub fn with_from_date(self, date: Date) -> Self {
         Self { from: Some(Edge::Date(date)), ..self }.with_dates_zoned()
     }
 
-    /// Keeps only the jobs released before `date`.
+    /// Closes the window at `date`.
     #[must_use]
     pub fn with_to_date(self, date: Date) -> Self {
         Self { to: Some(Edge::Date(date)), ..self }.with_dates_zoned()
@@ -221,6 +229,19 @@ impl FromStr for Delimiter {
         }
         Ok(Self(delimiter.into()))
     }
+}
+
+/// What becomes of a trace's count of nodes, GPUs or processors.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Widths {
+    /// It is the width, if the trace has one.
+    #[default]
+    Detected,
+    /// It is the width, and a table without one is refused.
+    Required,
+    /// It is not read, and each job holds one machine.
+    Serial,
 }
 
 /// Which time of a batch log is a job's release.

@@ -52,11 +52,11 @@ impl Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let class = match &error {
-            Error::Solve(SolveError::Infeasible(_)) => "Infeasible",
-            Error::Solve(SolveError::Unbounded(_)) => "Unbounded",
-            Error::Solve(SolveError::OutOfTime | SolveError::Undecided { .. }) => "Undecided",
-            Error::Solve(SolveError::Unsupported { .. }) => "Unsupported",
-            Error::Solve(SolveError::Check(_)) => "Error",
+            Error::Solve(SolveError::Infeasible(_), _) => "Infeasible",
+            Error::Solve(SolveError::Unbounded(_), _) => "Unbounded",
+            Error::Solve(SolveError::OutOfTime | SolveError::Undecided { .. }, _) => "Undecided",
+            Error::Solve(SolveError::Unsupported { .. }, _) => "Unsupported",
+            Error::Solve(SolveError::Check(_), _) => "Error",
             _ => "InputError",
         };
         let remedy = error.remedy().map(|it| format!("\n{}", it.spelt(Spelling::Keywords)));
@@ -68,11 +68,13 @@ impl From<Error> for Failure {
                 attributes.row = error.line();
                 attributes.column = error.column().map(|name| name.trim_matches('"').into());
             }
-            Error::Power { file, .. } => attributes.file = Some(file),
+            Error::File { file, line, .. } => {
+                (attributes.file, attributes.row) = (Some(file), line)
+            }
             Error::Settings(
                 ModelError::OutOfRange { field, .. } | ModelError::Conflict { field, .. },
             ) => attributes.keyword = Some(field),
-            Error::Solve(SolveError::Infeasible(evidence)) => {
+            Error::Solve(SolveError::Infeasible(evidence), _) => {
                 attributes.least_machines = evidence.least_machines();
             }
             _ => {}

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use immstart::front_end::Given;
-use immstart::io::{self, Syntax, Verdict, VerifyError};
+use immstart::io::{self, Syntax, Verdict};
 use immstart::online::Contest;
 use immstart::{Error, Inquiry, Shape, Workload};
 use pyo3::prelude::*;
@@ -46,7 +46,7 @@ pub(crate) fn ask(
     if !policies.is_empty() {
         let source = source.clone();
         let problem = inquire(py, settings, stop.as_ref(), move |inquiry, settings| {
-            Ok(inquiry.setup(source.input(settings)?)?.problem().map_err(Error::from)?)
+            Ok(inquiry.problem_to_compare(source.input(settings)?)?)
         })?;
         for (name, policy) in policies {
             if let Ok(csv) = policy.cast::<PyBytes>() {
@@ -103,8 +103,7 @@ pub(crate) fn verify(
     inquire(py, settings, None, move |inquiry, settings| {
         let solution = immstart::verify(file)?;
         if let Some(instance) = instance {
-            let jobs = instance.trace(settings)?.instance.jobs;
-            io::verify_jobs(&solution, &jobs).map_err(VerifyError::from)?;
+            immstart::verify_trace(&solution, settings, |settings| instance.trace(settings))?;
         }
         Ok(Builder::new(inquiry.answer(Verdict::passed(&solution))).build())
     })

@@ -35,7 +35,7 @@ impl Settings {
         for (name, value) in values {
             settings.set(&name, value).map_err(Error::from)?;
         }
-        Ok(Self(settings))
+        Ok(Self(settings.with_site_read()?))
     }
 
     fn files(&self) -> Vec<&std::ffi::OsStr> {

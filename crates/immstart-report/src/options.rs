@@ -1,22 +1,22 @@
 //! What the caller adds to a result.
 
-use immstart_core::internal::Usage;
-use immstart_core::{Baseline, Budget, Problem};
+use immstart_core::{Baseline, Budget, Problem, Saving, Solution};
 
-use crate::human::{Units, as_sentence};
+use crate::human::Units;
 
 /// What a report shows that the result does not hold.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Options {
     pub source: Option<String>,
     pub notes: Vec<String>,
-    pub energy_caveat: Option<String>,
+    /// What to say before the answer, of a question that nobody asked.
+    pub default_question: Option<String>,
     pub tariff: Option<f64>,
     pub budget: Option<Budget>,
     /// The baseline, if it is known already.
     pub baseline: Option<Baseline>,
-    /// What the best schedule that never switches off uses.
-    pub staying_on: Option<Usage>,
+    /// The parts of a solution's saving, likewise.
+    pub saving: Option<Saving>,
 }
 
 impl Options {
@@ -24,10 +24,16 @@ impl Options {
         Units { tariff: self.tariff, ..Units::of(problem) }
     }
 
-    /// The notes, but for one that the caveat already says.
-    pub(crate) fn other_notes(&self) -> Vec<&str> {
-        let is_caveat = |note: &str| self.energy_caveat == Some(as_sentence(note));
-        self.notes.iter().map(String::as_str).filter(|note| !is_caveat(note)).collect()
+    /// `answer`, whose first sentence then also names a default question.
+    pub(crate) fn introduced(&self, mut answer: Vec<String>) -> Vec<String> {
+        if let (Some(question), Some(first)) = (&self.default_question, answer.first_mut()) {
+            *first = format!("{}, {question}.", first.trim_end_matches('.'));
+        }
+        answer
+    }
+
+    pub(crate) fn saving(&self, solution: &Solution) -> Saving {
+        self.saving.unwrap_or_else(|| Saving::of(solution, &self.baseline(solution.problem())))
     }
 
     pub(crate) fn baseline(&self, problem: &Problem) -> Baseline {

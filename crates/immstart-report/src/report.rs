@@ -2,10 +2,8 @@
 
 use std::fmt::Display;
 
-use immstart_core::internal::Usage;
-use immstart_core::{Baseline, Budget, Comparison, FleetSweep, Front, Solution};
+use immstart_core::{Baseline, Budget, Comparison, FleetSweep, Front, Saving, Solution};
 
-use crate::human::as_sentence;
 use crate::options::Options;
 use crate::page::{self, Table};
 use crate::topics::Topic;
@@ -38,10 +36,10 @@ impl<'a> Report<'a> {
         self
     }
 
-    /// Says beside the figures, and under the SVG's chart, why the energy is not what it may seem.
+    /// Ends the first sentence with this `clause`, which names a question that was asked by default.
     #[must_use]
-    pub fn with_energy_caveat(mut self, caveat: Option<impl Display>) -> Self {
-        self.options.energy_caveat = caveat.map(|caveat| as_sentence(&caveat.to_string()));
+    pub fn with_default_question(mut self, clause: Option<String>) -> Self {
+        self.options.default_question = clause;
         self
     }
 
@@ -61,31 +59,29 @@ impl<'a> Report<'a> {
 
     /// The whole report: one page that loads nothing else.
     pub fn html(&self) -> String {
-        page::html(&self.topic.page(&self.options), &self.options)
+        let mut page = self.topic.page(&self.options);
+        page.answer = self.options.introduced(page.answer);
+        page::html(&page, &self.options)
     }
 
     /// The main chart alone, as a standalone SVG file on white, with no script.
     pub fn svg(&self) -> String {
-        page::svg(&self.topic.main_chart(&self.options), self.options.energy_caveat.as_deref())
+        page::svg(&self.topic.main_chart(&self.options))
     }
 }
 
 #[doc(hidden)]
 impl Report<'_> {
-    /// Adds what was found along with the result: its baseline, and what the best schedule that stays on uses.
+    /// Adds what was found along with the result: its baseline, and the parts of its saving.
     #[must_use]
-    pub fn with_references(
-        mut self,
-        baseline: Option<Baseline>,
-        staying_on: Option<Usage>,
-    ) -> Self {
-        (self.options.baseline, self.options.staying_on) = (baseline, staying_on);
+    pub fn with_references(mut self, baseline: Option<Baseline>, saving: Option<Saving>) -> Self {
+        (self.options.baseline, self.options.saving) = (baseline, saving);
         self
     }
 
     /// The sentences that the page opens with.
     pub fn answer(&self) -> Vec<String> {
-        self.topic.answer(&self.options)
+        self.options.introduced(self.topic.answer(&self.options))
     }
 
     /// The page's tables of figures, thinned to about `most_rows`.

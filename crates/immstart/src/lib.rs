@@ -2,7 +2,6 @@
 
 #[cfg(all(feature = "io", feature = "report"))]
 mod inquiry;
-mod note;
 mod questions;
 mod saving;
 #[cfg(all(feature = "io", feature = "report"))]
@@ -10,7 +9,7 @@ mod settings;
 mod share;
 mod workload;
 
-pub use immstart_core::*;
+pub use immstart_core::{Notice as Note, *};
 pub use immstart_flow as flow;
 pub use immstart_flow::{Engine, Solver};
 #[cfg(feature = "io")]
@@ -26,8 +25,7 @@ pub use immstart_pareto::{FleetOptions, FrontOptions};
 pub use immstart_report as report;
 pub use immstart_widths as widths;
 #[cfg(all(feature = "io", feature = "report"))]
-pub use inquiry::{Answer, Error, Input, Inquiry};
-pub use note::Note;
+pub use inquiry::{Answer, Error, Input, Inquiry, verify_trace};
 pub use questions::{compare, compare_with, fleet, front, inspect, solve, solve_with};
 pub use saving::SwitchOffSaving;
 #[cfg(all(feature = "io", feature = "report"))]

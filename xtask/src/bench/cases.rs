@@ -113,7 +113,7 @@ impl Case {
 
     /// Makes the input; `None` if its trace is absent. It replaces the last case's.
     pub(super) fn prepare(&self, ours: &Ours) -> Result<Option<Input>> {
-        let mut input = Input { path: ours.scratch("jobs.csv"), flags: self.flags.clone() };
+        let mut input = Input { path: ours.scratch("jobs.csv"), flags: spelt_out(&self.flags) };
         let shrunk = |jobs: usize| {
             if ours.is_smoke { (jobs / SMOKE_SHRINK.0).max(SMOKE_SHRINK.1) } else { jobs }
         };
@@ -136,7 +136,7 @@ impl Case {
             },
         }
         if let Some(change) = self.change {
-            let unchanged = Input { path: input.path, flags: self.reading.into() };
+            let unchanged = Input { path: input.path, flags: spelt_out(self.reading) };
             let changed = change.apply(&unchanged.instance(ours)?)?;
             input.path = ours.scratch("changed.csv");
             fs::write(&input.path, changed)?;
@@ -180,6 +180,12 @@ impl Change {
         }
         Ok(csv)
     }
+}
+
+/// `flags`, with one machine a job and submit times unless they say otherwise: that is the problem that the peers solve.
+fn spelt_out(flags: &str) -> String {
+    let serial = if flags.contains("--parallel") { "" } else { "--serial " };
+    format!("{serial}--release submit {flags}")
 }
 
 pub(super) fn read(path: &Path) -> Result<Instance> {

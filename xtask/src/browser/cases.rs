@@ -34,10 +34,13 @@ const COMMANDS: [(&str, &str); 16] = [
     ("solve-small", "solve small.csv -m 3"),
     ("solve-fast", "solve small.csv -m 3 --energy-weight 1e-4"),
     ("solve-rejections", "solve medium.csv -m 6 --max-speed 1.5 --reject-fee 4"),
-    ("solve-budget", "solve medium.csv -m 12 --max-energy 90% --dynamic-power 90 --tariff 0.3"),
+    (
+        "solve-budget",
+        "solve medium.csv -m 12 --max-energy 90% --dynamic-power 90 --max-speed none --tariff 0.3",
+    ),
     (
         "solve-switch-off",
-        "solve medium.csv -m 16 --static-power 95 --dynamic-power 95 --idle-power 95 --wake-energy 200 --energy-weight 0.01",
+        "solve medium.csv -m 16 --static-power 95 --dynamic-power 95 --idle-power 95 --wake-energy 200 --max-speed none --energy-weight 0.01",
     ),
     ("solve-large", "solve large.csv -m 220"),
     ("solve-fleet", "solve fleet.csv -m 3500"),

@@ -15,7 +15,7 @@ const EXAMPLES: &str = "\
 RON and JSON also hold the settings that the flags give; CSV holds only the jobs.
 
 Examples:
-  immstart convert log.swf.gz --first 1000 -m 16 -o small.ron
+  immstart convert log.swf.gz --first 1000 --site site.ron -o small.ron
   immstart convert sacct.txt --from 7d --to 14d --syntax csv";
 
 #[derive(clap::Args)]
@@ -34,9 +34,6 @@ impl Convert {
             console.inquiry(settings).setup(self.trace.source(settings, console))?.instance();
         if let Some(Limit::Share(_)) = settings.max_qos.or(settings.max_energy) {
             console.note("the budget is saved as an amount, which will not follow other jobs or settings as a share would");
-        }
-        if instance.jobs.widest() > 1 && self.output.is_csv()? {
-            console.note("the widths in a CSV file count only with --parallel, so give that again");
         }
         let start = instance
             .jobs

@@ -15,7 +15,7 @@ const EXAMPLES: &str = "\
 The network has about n²/2 arcs, so a drawing is readable for a dozen jobs at most.
 
 Examples:
-  immstart network log.swf.gz --first 6 -m 2 | dot -Tsvg > h.svg";
+  immstart network log.swf.gz --serial --first 6 -m 2 | dot -Tsvg > h.svg";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -38,7 +38,7 @@ impl Network {
         }
         check_files(self.trace.with(settings), self.output.as_deref())?;
         let setup = console.inquiry(settings).setup(self.trace.source(settings, console))?;
-        let problem = setup.problem().map_err(Error::from)?;
+        let problem = setup.problem();
         let network = flow::Network::new(&problem).map_err(Error::from)?;
         match &self.output {
             Some(file) => {

@@ -130,7 +130,7 @@ impl Question {
         let mut inquiry = console.inquiry(settings);
         let answer = ask(&mut inquiry, self.trace.source(settings, console));
         // Infeasible and unbounded are answers to print too.
-        if let (true, Err(Error::Solve(error))) = (self.output.json, &answer)
+        if let (true, Err(Error::Solve(error, _))) = (self.output.json, &answer)
             && let Some(reason) = NoSolution::of(error)
         {
             print_document(Syntax::Json, &inquiry.answer(reason).document(), console)?;
@@ -151,25 +151,25 @@ impl Question {
 
 pub(super) const SOLVE_EXAMPLES: &str = "\
 Examples:
-  immstart solve log.swf.gz -m 16 -o best.json --report best.html
-  immstart solve log.swf.gz -m 16 --max-speed 2 --reject-fee 50000
-  immstart solve log.swf.gz -m 48 --power-table gpu.csv --max-energy 90%
+  immstart solve log.swf.gz --site site.ron -o best.json --report best.html
+  immstart solve log.swf.gz --site site.ron --target p100=1.3x
+  immstart solve log.swf.gz --serial -m 48 --power-table gpu.csv --max-energy 90%
   immstart solve sacct.txt -m 64 --power-table node.csv --idle-power 95 --wake-energy 20kJ";
 
 pub(super) const PARETO_EXAMPLES: &str = "\
 A budget is marked on the front, and does not cut it.
 
 Examples:
-  immstart pareto log.swf.gz -m 32 --report front.html
-  immstart pareto log.swf.gz -m 48 --power-table gpu.csv --points 40 -o front.csv";
+  immstart pareto log.swf.gz --site site.ron --report front.html
+  immstart pareto log.swf.gz --serial -m 48 --power-table gpu.csv --points 40 -o front.csv";
 
 pub(super) const FLEET_EXAMPLES: &str = "\
 Examples:
-  immstart fleet log.swf.gz --sizes 20..40 --machine-cost 1e6
+  immstart fleet log.swf.gz --serial --sizes 20..40 --machine-cost 1e6
   immstart fleet log.swf.gz -m 4 --machine-costs 10,18,40,45 --reject-fee 100
   immstart fleet sacct.txt --power-table node.csv --idle-power 95 --reject-fee 1e5";
 
 pub(super) const COMPARE_EXAMPLES: &str = "\
 Examples:
-  immstart compare log.swf.gz -m 32 --max-speed 2 --reject-fee 50000
-  immstart compare log.swf.gz -m 48 --schedule mine=speeds.csv --report policies.html";
+  immstart compare log.swf.gz --site site.ron
+  immstart compare log.swf.gz --schedule mine=speeds.csv --report policies.html";

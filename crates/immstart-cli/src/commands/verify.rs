@@ -58,7 +58,10 @@ impl Verify {
             other => other?,
         };
         let Some(file) = &self.instance else { return Ok(Ok(solution)) };
-        let trace = settings.read_options().read(source(file))?;
-        Ok(immstart::io::verify_jobs(&solution, &trace.instance.jobs).map(|()| solution))
+        let read = |settings: &Settings| settings.read_options().read(source(file));
+        match immstart::verify_trace(&solution, settings, read) {
+            Err(VerifyError::Failed(failure)) => Ok(Err(failure)),
+            other => Ok(other.map(|()| Ok(solution))?),
+        }
     }
 }

@@ -19,12 +19,7 @@ where
     Report<'a>: From<&'a T>,
 {
     let report = answer.report();
-    let caution = answer.energy_caveat().map(|caveat| format!("Caution: {caveat}."));
-    let tables = report.tables(MOST_ROWS).into_iter().map(|table| {
-        // It stands under every table that has the fleet's energy.
-        let caution = caution.as_deref().filter(|_| table.has_energy);
-        lay_out(&table, chosen, caution)
-    });
+    let tables = report.tables(MOST_ROWS).into_iter().map(|table| lay_out(&table, chosen));
     [report.answer().iter().map(|sentence| printable(sentence)).collect::<Vec<_>>().join("\n")]
         .into_iter()
         .chain(tables)
@@ -193,7 +188,7 @@ pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
 }
 
 fn speed_table(comparison: &Comparison, score: &PolicyScore) -> Option<String> {
-    let table = lay_out(&shared::speed_table(comparison, score)?, "", None);
+    let table = lay_out(&shared::speed_table(comparison, score)?, "");
     Some(format!(
         "To deploy {}, {}:\n{table}",
         score.name,

@@ -25,13 +25,12 @@ fn aligned(
     table
 }
 
-/// `table` with `mark` after its chosen row, and below it any `caution`, its caption and the remarks on its rows.
-pub(super) fn lay_out(table: &Table, mark: &str, caution: Option<&str>) -> String {
+/// `table` with `mark` after its chosen row, and below it its caption and the remarks on its rows.
+pub(super) fn lay_out(table: &Table, mark: &str) -> String {
     if table.rows.is_empty() {
         return String::new();
     }
-    let below = caution.into_iter().chain(table.caption.iter().map(String::as_str));
-    let below = below.map(|text| format!("\n  {}", printable(text)));
+    let below = table.caption.iter().map(|text| format!("\n  {}", printable(text)));
     let text = fitted(table, mark) + &String::from_iter(below);
 
     let cells = table.rows.iter().flat_map(|row| &row.cells).filter(|cell| !cell.remark.is_empty());

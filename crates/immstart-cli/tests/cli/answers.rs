@@ -4,7 +4,7 @@ use rstest::rstest;
 
 use crate::support::{Desk, assert_close};
 
-const CLUSTER: &str = "fixtures/generated/cluster.txt --first 40 --parallel --release start -m 32 --idle-power 120 \
+const CLUSTER: &str = "fixtures/generated/cluster.txt --first 40 -m 32 --idle-power 120 \
                        --power-table fixtures/power/node.csv --carbon fixtures/generated/carbon.csv --trace-zone UTC --tariff 0.25";
 
 /// One job of an hour, then ten hours of rest, and another. At half speed a job takes 0.8 kWh, and else 2 kWh.
@@ -18,9 +18,9 @@ fn a_saving_is_split_into_slowing_and_switching_off(#[case] field: &str, #[case]
     desk.write("two.csv", "release,work\n0,3600\n39600,3600\n");
     let flags = "--power-table levels.csv --idle-power 300 --wake-energy 0.5kWh --qos none --tariff 0.5 --carbon 200";
     let solution = desk.json(&format!("solve two.csv -m 1 {flags} -o best.json"));
-    // The baseline takes 2·2 + 10·0.3 kWh, staying on 2·0.8 + 9·0.3, and switching off 2·0.8 + 0.5.
-    assert_close(&solution["saving"]["slowing"][field], (7.0 - 4.3) * for_a_kwh, 1e-12);
-    assert_close(&solution["saving"]["switching_off"][field], (4.3 - 2.1) * for_a_kwh, 1e-12);
+    // The baseline takes 2·2 + 10·0.3 kWh, switching off 2·2 + 0.5, and slowing too 2·0.8 + 0.5.
+    assert_close(&solution["saving"]["slowing"][field], (4.5 - 2.1) * for_a_kwh, 1e-12);
+    assert_close(&solution["saving"]["switching_off"][field], (7.0 - 4.5) * for_a_kwh, 1e-12);
     assert_close(&solution[field], 2.1 * for_a_kwh, 1e-12);
     assert_close(&solution["worst_slowdown"], 2.0, 1e-12);
     desk.run("verify best.json").exits(0);
@@ -74,7 +74,8 @@ fn page_and_terminal_give_one_answer_and_admit_rejections(
         .stdout;
     let page = desk.read("page.html");
     assert!(page.contains(&format!("<h1>{}</h1>", summary.lines().next().unwrap())), "{summary}");
-    assert!(page.contains("look better") && summary.contains("look better"), "{summary}");
+    let admission = if command == "solve" { "does not count as saved" } else { "look better" };
+    assert!(page.contains(admission) && summary.contains(admission), "{summary}");
 }
 
 /// The lines of the tables of figures: each section that starts with a header, down to its first sentence.

@@ -11,7 +11,7 @@ const BURSTS: &str = "fixtures/generated/bursts.ron";
 #[rstest]
 #[case("--energy-weight 0.5", 12.0)]
 #[case("--energy-weight 0.5 --energy-weight 4", 24.0)]
-#[case("--dynamic-power 500mW", 12.0)]
+#[case("--dynamic-power 500mW --energy-weight 1", 12.0)]
 #[case("--alpha 2", 16.0)]
 #[case("--static-power 1", 24.0)]
 #[case("--min-speed 2", 36.0)]
@@ -241,7 +241,7 @@ fn verify_checks_money_and_speeds(
     #[values("/money", "/baseline/money", "/speeds/fastest")] field: &str,
 ) {
     let desk = Desk::new();
-    let mut solution = desk.json("solve jobs.csv -m 2 --dynamic-power 5 --tariff 2");
+    let mut solution = desk.json("solve jobs.csv --dynamic-power 5 --tariff 2");
     desk.feed(&words("verify -"), &solution.to_string()).exits(0);
     *solution.pointer_mut(field).unwrap() = json!(77);
     desk.feed(&words("verify -"), &solution.to_string()).exits(4).says("is given as 77");

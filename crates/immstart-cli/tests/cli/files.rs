@@ -26,7 +26,7 @@ fn every_answer_is_saved_and_drawn(
 
 #[rstest]
 #[case("solve jobs.csv -m 2 --max-speed 1", 3)]
-#[case("solve jobs.csv", 2)]
+#[case("solve jobs.csv --horizon 1", 2)]
 #[case("solve missing.csv -m 2", 1)]
 fn a_failed_run_leaves_the_outputs_alone(#[case] line: &str, #[case] code: i32) {
     let desk = Desk::new();

@@ -14,6 +14,13 @@ const NASA: &str = "swf/NASA-iPSC-1993-3.1-cln.swf.gz";
 
 /// The JSON of `command` on `file`, or nothing where that is absent. A solution must pass `verify`.
 fn answer(command: &str, file: &str, flags: &str) -> Option<Value> {
+    // The other programs took submit times and one machine a job, unless told otherwise.
+    let serial = if flags.contains("--parallel") { "" } else { "--serial" };
+    by_default(command, file, &format!("{serial} --release submit {flags}"))
+}
+
+/// The same, with no flag but `flags`.
+fn by_default(command: &str, file: &str, flags: &str) -> Option<Value> {
     let data = root().join("../shared/data");
     if !data.join(file).exists() {
         // The harness captures `eprintln!`, but not this.
@@ -23,7 +30,11 @@ fn answer(command: &str, file: &str, flags: &str) -> Option<Value> {
         return None;
     }
     let located = |word: String| {
-        if word.contains('/') { data.join(word).display().to_string() } else { word }
+        if word.contains('/') && !word.starts_with("fixtures") {
+            data.join(word).display().to_string()
+        } else {
+            word
+        }
     };
     let arguments: Vec<_> =
         words(&format!("{command} {file} {flags} --json")).into_iter().map(located).collect();
@@ -207,4 +218,42 @@ fn a_whole_cluster_switching_off() {
     assert_close(&solution["baseline"]["energy"], 129_509.0 * 3.6e6, 1e-3);
     assert_close(&solution["energy"], 110_117.0 * 3.6e6, 1e-3);
     assert_close(&solution["switch_off_saving"], (129_509.0 - 110_117.0) * 3.6e6, 1e-2);
+}
+
+const NODE: &str = "--power-table fixtures/power/node.csv --idle-power 120";
+const KWH: f64 = 3.6e6;
+
+/// The baselines are sums by awk over the logs: 350 W for each processor-second from the start times, and 120 W for the
+/// others until the last start. They leave in the overlaps that are trimmed here.
+#[rstest]
+#[case(KTH, 100, 224_701.2)]
+#[case(NASA, 128, 64_214.4)]
+#[case("swf/hpc2n-excerpt.swf", 240, 48_337.1)]
+#[case("swf/wagap-2013-excerpt.swf", 1311, 188_833.5)]
+fn baselines_by_default(#[case] file: &str, #[case] machines: usize, #[case] kwh: f64) {
+    let Some(solution) = by_default("solve", file, &format!("{NODE} --target p100=1x")) else {
+        return;
+    };
+    assert_eq!(solution["machines"], machines);
+    assert_close(&solution["baseline"]["energy"], kwh * KWH, 5e-4);
+    assert!(
+        solution["notes"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|it| it["kind"] != "mostly-idle")
+            .count()
+            <= 2
+    );
+}
+
+#[rstest]
+#[case("--off-power 8 --wake-energy 36kJ", 24_937.0, 7_397.0)]
+#[case("", 0.0, 13_375.0)]
+fn savings_by_default(#[case] flags: &str, #[case] switching_off: f64, #[case] slowing: f64) {
+    let flags = format!("{NODE} {flags} --target p100=1.3x --gap 0.5%");
+    let Some(solution) = by_default("solve", KTH, &flags) else { return };
+    assert_close(&solution["baseline"]["energy"], 224_673.0 * KWH, 1e-5);
+    assert_close(&solution["saving"]["switching_off"]["energy"], switching_off * KWH, 1e-4);
+    assert_close(&solution["saving"]["slowing"]["energy"], slowing * KWH, 0.01);
 }

@@ -3,13 +3,16 @@
 mod answers;
 mod by_hand;
 mod commands;
+mod defaults;
 mod files;
 #[cfg(unix)]
 mod interrupt;
 mod known_optima;
 mod manual;
 mod refusals;
+mod savings;
 mod signals;
+mod site;
 mod snapshots;
 mod support;
 mod targets;

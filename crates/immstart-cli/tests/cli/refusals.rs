@@ -5,7 +5,7 @@ use rstest::rstest;
 use crate::support::Desk;
 
 #[rstest]
-#[case("solve jobs.csv", "-m N: try from 1 (the fewest that fit) to 3")]
+#[case("solve jobs.csv --serial --parallel", "cannot be used with")]
 #[case("solve jobs.csv -m 0", "a whole number from 1")]
 #[case("solve jobs.csv -m 1e9", "--machines is 1000000000")]
 #[case("solve jobs.csv -m 2 --alpha 1", "--alpha is 1, but must be above 1")]
@@ -19,7 +19,6 @@ use crate::support::Desk;
 #[case("solve jobs.csv -m 2 --idle-power 5", "raise --static-power or --min-speed")]
 #[case("solve jobs.csv -m 2 --off-power 0", "--off-power needs a --wake-energy")]
 #[case("solve jobs.csv -m 2 --horizon 1", "--horizon is 1")]
-#[case("solve jobs.csv -m 2 --horizon 9 --wake-energy 1", "--horizon is 9")]
 #[case("solve jobs.csv -m 2 --reference-level 2", "--reference-level needs a power table")]
 #[case("solve jobs.csv -m 2 --power-table fixtures/power/gpu.csv --alpha 2", "cannot be used with")]
 #[case(
@@ -44,7 +43,6 @@ use crate::support::Desk;
 #[case("pareto jobs.csv -m 2 --points 1", "--points")]
 #[case("fleet jobs.csv --sizes 4..2", "A..B")]
 #[case("fleet jobs.csv --machine-cost 1 --machine-costs 1,2", "cannot be used with")]
-#[case("fleet jobs.csv --static-power 1 --idle-power 1 --max-energy 90%", "give -m")]
 #[case("compare jobs.csv -m 2 --max-energy 90%", "drop the budget")]
 #[case("compare jobs.csv -m 2 --schedule mine.csv", "NAME=FILE")]
 #[case("network jobs.csv -m 2 --max-qos 9", "--no-budget")]
@@ -104,7 +102,7 @@ fn no_solution_exits_with_3(#[case] line: &str, #[case] status: &str, #[case] re
 #[case("solve spans.csv -m 2 --qos tardiness", "before the release for 2 jobs")]
 #[case(
     "solve jobs.csv -m 3 --power-table two.csv --idle-power 10",
-    "changes at an --energy-weight of about 0.05,"
+    "the question is --max-qos 105%"
 )]
 #[case("solve jobs.csv -m 2 --wake-energy 1", "--wake-energy plays no part")]
 #[case("solve jobs.csv -m 2 --horizon 9", "--horizon plays no part")]
@@ -112,14 +110,12 @@ fn no_solution_exits_with_3(#[case] line: &str, #[case] status: &str, #[case] re
 #[case("solve jobs.csv -m 2 --qos tardiness --min-speed 1", "no job has a due date")]
 #[case("solve jobs.csv -m 2 --deadline-factor 0.05", "runs at 20 times")]
 #[case("solve jobs.csv -m 99 --static-power 1 --idle-power 1", "--wake-energy")]
-#[case("solve jobs.csv -m 3 --power-table fixtures/power/gpu.csv", "--max-energy 90%")]
 #[case(
     "solve jobs.csv -m 3 --power-table fixtures/power/gpu.csv --max-speed 1400",
     "excludes no level"
 )]
-#[case("inspect fixtures/generated/sacct.txt", "--release start")]
+#[case("inspect fixtures/generated/sacct.txt", "--release submit")]
 #[case("fleet jobs.csv --sizes 1..2 --machine-cost 1", "give wider --sizes")]
-#[case("fleet jobs.csv --sizes 1..2 -m 3", "-m only sets")]
 #[case("generate -o trace.csv", "CSV holds only the jobs")]
 fn what_could_mislead_gets_a_note(#[case] line: &str, #[case] note: &str) {
     let desk = Desk::new();
@@ -133,7 +129,7 @@ fn what_could_mislead_gets_a_note(#[case] line: &str, #[case] note: &str) {
 #[case("solve fixtures/by-hand/theorem-2-two-machines.ron", "note:")]
 #[case(
     "solve jobs.csv -m 3 --power-table fixtures/power/gpu.csv --energy-weight 1",
-    "--max-energy 90%"
+    "--max-qos 105%"
 )]
 #[case(
     "solve jobs.csv -m 3 --power-table fixtures/power/gpu.csv --min-speed 0.5",

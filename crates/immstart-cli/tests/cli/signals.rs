@@ -96,7 +96,7 @@ fn the_carbon_of_a_real_log() {
         return std::io::stderr().write_all(b"SKIPPED: the sample data is absent\n").unwrap();
     }
     let solution = Desk::new().json(&format!(
-        "solve '{0}/swf/KTH-SP2-1996-2.1-cln.swf.gz' -m 100 --power-table '{0}/power/v100-matrixmul.csv' \
+        "solve '{0}/swf/KTH-SP2-1996-2.1-cln.swf.gz' --serial --release submit -m 100 --power-table '{0}/power/v100-matrixmul.csv' \
          --carbon '{0}/grid/carbon-GB-2020.csv' --signal-zone UTC --carbon-unit g/kWh --trace-start 2020-01-01T00:00:00Z --energy-in carbon --energy-weight 3e5",
         data.display()
     ));

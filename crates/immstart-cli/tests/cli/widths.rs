@@ -30,15 +30,15 @@ fn verify(desk: &Desk, solution: &Value) -> crate::support::Outcome {
 #[case("-m 4 --reject-fee-factor 1000", 4, 600.0 * 1000.0 + 180.0 * 100.0 + (4.0 * 200.0 - 100.0) * 40.0)]
 fn totals_are_sums_by_hand(#[case] flags: &str, #[case] machines: usize, #[case] total: f64) {
     let desk = desk();
-    let solve = format!("solve wide.csv --parallel {FLAGS} {flags}");
+    let solve = format!("solve wide.csv {FLAGS} {flags}");
     let solution = desk.json(&solve);
     assert_eq!((&solution["format"], &solution["machines"]), (&json!(2), &json!(machines)));
     assert_close(&solution["total"], total, 1e-12);
     for syntax in ["json", "ron"] {
         desk.run(&format!("{solve} -o best.{syntax}")).exits(0);
-        desk.run(&format!("verify best.{syntax} --instance wide.csv --parallel")).exits(0);
-        desk.run(&format!("verify best.{syntax} --instance wide.csv")).exits(4);
-        desk.run(&format!("convert wide.csv --parallel {FLAGS} {flags} -o copy.{syntax}")).exits(0);
+        desk.run(&format!("verify best.{syntax} --instance wide.csv")).exits(0);
+        desk.run(&format!("verify best.{syntax} --instance wide.csv --serial")).exits(4);
+        desk.run(&format!("convert wide.csv {FLAGS} {flags} -o copy.{syntax}")).exits(0);
         assert_eq!(desk.json(&format!("solve copy.{syntax}"))["total"], solution["total"]);
     }
 }
@@ -46,9 +46,8 @@ fn totals_are_sums_by_hand(#[case] flags: &str, #[case] machines: usize, #[case]
 #[test]
 fn ranges_count_slots_and_machine_is_the_first_machine() {
     let desk = desk();
-    let solution = desk.json(&format!(
-        "solve wide.csv --parallel {FLAGS} -m 3 --slots 4 --whole-machines -o best.csv"
-    ));
+    let solution =
+        desk.json(&format!("solve wide.csv {FLAGS} -m 3 --slots 4 --whole-machines -o best.csv"));
     for (job, width, slots) in [(0, 6, 8), (1, 2, 4), (2, 4, 4)] {
         let job = &solution["jobs"][job];
         let holds: Vec<[u64; 2]> = serde_json::from_value(job["holds"].clone()).unwrap();
@@ -72,9 +71,8 @@ fn ranges_count_slots_and_machine_is_the_first_machine() {
 #[case::a_class("/classes/1", json!({"energy": 1}), "classes.1.energy")]
 fn verify_refuses(#[case] place: &str, #[case] changes: Value, #[case] message: &str) {
     let desk = desk();
-    let mut solution = desk.json(&format!(
-        "solve wide.csv --parallel {FLAGS} -m 8 --column class=app --reject-fee 1e9"
-    ));
+    let mut solution =
+        desk.json(&format!("solve wide.csv {FLAGS} -m 8 --column class=app --reject-fee 1e9"));
     verify(&desk, &solution).exits(0);
     solution
         .pointer_mut(place)
@@ -86,62 +84,28 @@ fn verify_refuses(#[case] place: &str, #[case] changes: Value, #[case] message: 
 }
 
 #[rstest]
-#[case("solve wide.csv -m 2 --parallel --column processors=ones", 1)]
+#[case("solve wide.csv -m 2 --column processors=ones", 1)]
 #[case("convert jobs.csv -m peak", 1)]
-#[case("pareto wide.csv -m 8 --parallel --points 2", 1)]
+#[case("pareto wide.csv -m 8 --points 2", 1)]
 #[case("convert jobs.csv --slots 2", 2)]
 #[case("convert jobs.csv --reject-fee-factor 2", 2)]
-#[case("convert wide.csv --column class=app", 2)]
-#[case("convert wide.csv --parallel", 2)]
+#[case("convert wide.csv --serial --column class=app", 2)]
+#[case("convert wide.csv", 2)]
 fn format_2_is_only_for_what_needs_it(#[case] line: &str, #[case] format: u32) {
     assert_eq!(desk().json(line)["format"], format);
 }
 
 #[rstest]
-fn left_out_processors_are_named_beside_the_energy(
-    #[values("solve", "pareto", "fleet", "compare")] command: &str,
-) {
-    const CAVEAT: &str = "is not the cluster";
-    let (desk, line) =
-        (desk(), format!("{command} wide.csv -m 8 --static-power 50 --dynamic-power 50"));
-    for (flags, is_false) in
-        [("--idle-power 40", true), ("--idle-power 40 --parallel", false), ("", false)]
-    {
-        let summary =
-            desk.run(&format!("{line} {flags} -o saved.json --report page.html")).exits(0).stdout;
-        let saved: Value = serde_json::from_str(&desk.read("saved.json")).unwrap();
-        let caveat = saved["energy_caveat"].as_str().unwrap_or("");
-        let found = [&summary, caveat, &desk.read("page.html")].map(|text| text.contains(CAVEAT));
-        assert_eq!(found, [is_false; 3], "{flags}");
-        // One processor of each job leaves out 610 of the 780 processor-seconds.
-        assert_eq!(caveat.contains("78.2%") && caveat.contains("--parallel"), is_false);
-    }
-}
-
-#[rstest]
-#[case("-m 5 --parallel", 3, "--slots K")]
-#[case("-m 7 --parallel --max-speed 1", 3, "--trim-to N")]
-#[case("-m 8 --parallel --qos makespan", 2, "--finish-by")]
-#[case("-m 8 --parallel --engine network", 2, "the timeline engine")]
-#[case("-m 2 --parallel --slots 4 --wake-energy 1", 2, "--whole-machines")]
-#[case("-m 2 --parallel --slots 4", 0, "choose their speeds separately")]
+#[case("-m 5", 3, "--slots K")]
+#[case("-m 7 --max-speed 1", 3, "--trim-to N")]
+#[case("-m 8 --qos makespan", 2, "--finish-by")]
+#[case("-m 8 --engine network", 2, "the timeline engine")]
+#[case("-m 2 --slots 4 --wake-energy 1", 2, "--whole-machines")]
+#[case("-m 2 --slots 4", 0, "choose their speeds separately")]
 #[case("-m 8 --whole-machines", 0, "plays no part without --slots")]
 #[case("-m 8 --gap 2", 2, "from 0 to 1")]
 fn a_message_has_the_remedy(#[case] flags: &str, #[case] code: i32, #[case] message: &str) {
     desk().run(&format!("solve wide.csv {flags}")).exits(code).says(message);
-}
-
-#[rstest]
-#[case("", true)]
-#[case("--release start", false)]
-#[case("--max-speed 1 --reject-fee-factor 2", false)]
-fn submit_times_need_a_ceiling_or_fees(#[case] flags: &str, #[case] is_noted: bool) {
-    let line =
-        format!("solve fixtures/generated/cluster.txt --first 60 --parallel -m peak {flags}");
-    assert_eq!(
-        Desk::new().run(&line).exits(0).stderr.contains("neither a speed ceiling nor fees"),
-        is_noted
-    );
 }
 
 #[test]
@@ -152,7 +116,7 @@ fn each_class_runs_by_its_own_table() {
     let flags =
         "--power-table apps.csv --power-column class=app --power-column time=time --qos none";
     let solution =
-        desk.json(&format!("solve wide.csv -m 2 --column class=app {flags} -o best.ron"));
+        desk.json(&format!("solve wide.csv --serial -m 2 --column class=app {flags} -o best.ron"));
     let figures = |nth: usize| {
         ["name", "jobs", "energy"].map(|field| solution["classes"][nth][field].clone())
     };

@@ -28,6 +28,8 @@ pub struct Instance {
     pub horizon: Option<f64>,
     /// What to minimise.
     pub objective: Objective,
+    /// Whether the objective is nobody's choice, so that a front end asks its default question in its place.
+    pub default_question: bool,
     /// See [`Fleet::with_slots`].
     pub slots: usize,
     /// See [`Fleet::with_whole_machines`].
@@ -47,6 +49,7 @@ impl Instance {
             power: PowerModel::default(),
             horizon: None,
             objective: Objective::default(),
+            default_question: false,
             slots: 1,
             whole_machines: false,
             supply: Supply::default(),
@@ -60,7 +63,7 @@ impl Instance {
         self.machines.map_or(Ok(()), Fleet::check_size)?;
         count("slots", self.slots as f64)?;
         self.objective.validate()?;
-        horizon_of(&self.jobs, &self.power, self.horizon).map(drop)
+        horizon_of(&self.jobs, self.horizon).map(drop)
     }
 
     /// The problem on the instance's own number of machines.
@@ -91,6 +94,7 @@ impl From<&Problem> for Instance {
             power: problem.fleet().power().clone(),
             horizon: problem.fleet().horizon(),
             objective: *problem.objective(),
+            default_question: false,
             slots: problem.fleet().slots(),
             whole_machines: problem.fleet().whole_machines(),
             supply: problem.fleet().supply().clone(),

@@ -41,7 +41,7 @@ impl Problem {
     /// meets rejection fees or jobs with a QoS of their own.
     pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
-        let horizon = horizon_of(&jobs, fleet.power(), fleet.horizon())?;
+        let horizon = horizon_of(&jobs, fleet.horizon())?;
         if fleet.power().switch_off().is_some() && fleet.units() > fleet.machines() {
             return Err(ModelError::conflict(
                 "wake_energy",
@@ -230,23 +230,13 @@ fn tables_of(jobs: &Jobs, power: &PowerModel) -> Result<Arc<[usize]>, ModelError
 }
 
 /// The horizon that applies: the `given` one, or else the last release.
-pub(super) fn horizon_of(
-    jobs: &Jobs,
-    power: &PowerModel,
-    given: Option<f64>,
-) -> Result<f64, ModelError> {
+pub(super) fn horizon_of(jobs: &Jobs, given: Option<f64>) -> Result<f64, ModelError> {
     let last = jobs.last_release();
     let horizon = given.unwrap_or(last);
     finite("horizon", horizon)?;
     require(horizon >= last, "horizon", horizon, || {
         format!("at or after the last release, {last}")
     })?;
-    require(
-        horizon == last || power.switch_off().is_none(),
-        "horizon",
-        horizon,
-        || "left out when machines switch off: they are then counted until the last release",
-    )?;
     Ok(horizon)
 }
 

@@ -24,6 +24,9 @@ pub struct Baseline {
     pub qos: f64,
     /// Its energy, idle energy included.
     pub energy: f64,
+    /// The most watts that the fleet draws at once.
+    #[serde(default)]
+    pub peak_power: f64,
     /// What that costs, where a tariff is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub money: Option<f64>,
@@ -38,15 +41,19 @@ pub struct Baseline {
 impl Baseline {
     /// The baseline of `problem`.
     pub fn of(problem: &Problem) -> Self {
-        let (baseline, supply) = (Self::as_counted(&problem.in_joules()), problem.fleet().supply());
-        let counted_energy = problem.is_metered().then(|| Self::as_counted(problem).energy);
-        if supply.tariff.is_none() && supply.carbon.is_none() {
-            return baseline;
-        }
         let recorded =
             Schedule::new(problem.jobs().works().iter().map(|&work| Some(Run::new(0, work))));
-        let bill = Bill::of(problem, &recorded, baseline.energy);
-        Self { money: bill.money, carbon_kg: bill.carbon_kg, counted_energy, ..baseline }
+        let baseline = Self::as_counted(&problem.in_joules(), &recorded);
+        let Bill { money, carbon_kg } = Bill::of(problem, &recorded, baseline.energy);
+        Self {
+            peak_power: recorded.peak_power(problem),
+            money,
+            carbon_kg,
+            counted_energy: problem
+                .is_metered()
+                .then(|| Self::as_counted(problem, &recorded).energy),
+            ..baseline
+        }
     }
 
     /// Its energy as the problem counts it, which is what a budget limits.
@@ -54,12 +61,13 @@ impl Baseline {
         self.counted_energy.unwrap_or(self.energy)
     }
 
-    /// The baseline with no bill, and with its energy as `problem` counts it.
-    fn as_counted(problem: &Problem) -> Self {
+    /// The baseline of the jobs that run in `recorded`, with no bill or peak, and its energy as `problem` counts it.
+    pub(super) fn as_counted(problem: &Problem, recorded: &Schedule) -> Self {
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
         let mut worst = f64::NEG_INFINITY;
         let mut allowed = true;
         let peak = problem.machines_for(|index| {
+            recorded.run(index)?;
             let terms = problem.terms(index);
             let job_qos = terms.qos(terms.work);
             qos.add(job_qos);
@@ -72,6 +80,7 @@ impl Baseline {
         let idle_time = (problem.machine_time() - busy.value()).max(0.0);
         Self {
             feasible: allowed && peak <= problem.fleet().machines(),
+            peak_power: 0.0,
             money: None,
             carbon_kg: None,
             counted_energy: None,

@@ -3,7 +3,7 @@
 use std::ops::Sub;
 
 use immstart_opt1d::Sum;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{Baseline, EnergyIn, Problem, Schedule, Solution};
 
@@ -29,7 +29,7 @@ pub struct Bill {
 }
 
 /// An energy with its bill, or the difference of two.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Usage {
     /// The joules.
     pub energy: f64,

@@ -103,6 +103,10 @@ pub struct PolicyScore {
     pub rejected_jobs: usize,
     /// How many of those found no free machine.
     pub blocked_jobs: usize,
+    /// The most watts that the fleet draws at once.
+    pub peak_power: Option<f64>,
+    /// The share of the machine-hours that belongs to rejected jobs.
+    pub rejected_share: Option<f64>,
     /// Where machines switch off, the number of jobs that took one which was off, and would wait for it to boot.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub waking_jobs: Option<usize>,
@@ -165,6 +169,8 @@ impl PolicyScore {
             carbon_kg: bill.carbon_kg,
             rejection_fees: Some(totals.rejection_fees),
             rejected_jobs: totals.rejected_jobs,
+            peak_power: Some(schedule.peak_power(optimum.problem())),
+            rejected_share: Some(schedule.rejected_share(optimum.problem())),
             meets_targets: None,
             latency: Some(Latency::of(schedule)),
             ratio,
@@ -191,6 +197,8 @@ impl PolicyScore {
             carbon_kg: None,
             rejection_fees: None,
             rejected_jobs: 0,
+            peak_power: None,
+            rejected_share: None,
             blocked_jobs: 0,
             waking_jobs: None,
             meets_targets: (!optimum.problem().targets().is_empty()).then_some(false),

@@ -64,6 +64,10 @@ pub struct FleetSize {
     pub latency: Option<Latency>,
     /// The number of jobs rejected.
     pub rejected_jobs: Option<usize>,
+    /// The most watts that the fleet draws at once.
+    pub peak_power: Option<f64>,
+    /// The share of the machine-hours that belongs to rejected jobs.
+    pub rejected_share: Option<f64>,
 }
 
 #[doc(hidden)]
@@ -86,6 +90,8 @@ impl FleetSize {
             carbon_kg: bill.carbon_kg,
             latency: Some(solution.latency()),
             rejected_jobs: Some(totals.rejected_jobs),
+            peak_power: Some(solution.schedule().peak_power(solution.problem())),
+            rejected_share: Some(solution.schedule().rejected_share(solution.problem())),
         }
     }
 
@@ -108,6 +114,8 @@ impl FleetSize {
             carbon_kg: None,
             latency: None,
             rejected_jobs: None,
+            peak_power: None,
+            rejected_share: None,
         }
     }
 }

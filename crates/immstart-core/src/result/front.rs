@@ -27,6 +27,10 @@ pub struct FrontPoint {
     pub latency: Latency,
     /// The number of jobs rejected.
     pub rejected_jobs: usize,
+    /// The most watts that the fleet draws at once; `None` for a point that only a formula gives.
+    pub peak_power: Option<f64>,
+    /// The share of the machine-hours that belongs to rejected jobs.
+    pub rejected_share: Option<f64>,
     /// An energy weight at which it has the least weighted sum, where one is known. It is the QoS that a unit of
     /// energy buys there.
     pub energy_weight: Option<f64>,
@@ -54,6 +58,8 @@ impl FrontPoint {
             counted_energy: solution.problem().is_metered().then_some(totals.counted_energy),
             latency: solution.latency(),
             rejected_jobs: totals.rejected_jobs,
+            peak_power: Some(solution.schedule().peak_power(solution.problem())),
+            rejected_share: Some(solution.schedule().rejected_share(solution.problem())),
             energy_weight: energy_weight.filter(|weight| weight.is_finite()),
             status: solution.status(),
             gap: Some(solution.gap()).filter(|gap| gap.is_finite()),
@@ -74,6 +80,8 @@ impl FrontPoint {
             counted_energy: problem.is_metered().then(|| piece.energy_at(qos)),
             latency,
             rejected_jobs: 0,
+            peak_power: None,
+            rejected_share: Some(0.0),
             energy_weight: Some(slope.recip()).filter(|weight| weight.is_finite()),
             status: Status::Feasible,
             gap: None,

@@ -10,7 +10,7 @@ fn with_option(options: ReadOptions, word: &str) -> ReadOptions {
             return delimiter.parse().map_or(options, |it| before.with_delimiter(it));
         }
         Some(("<", width)) => {
-            return options.with_parallel(true).with_trim_to(width.parse().unwrap_or(usize::MAX));
+            return options.with_trim_to(width.parse().unwrap_or(usize::MAX));
         }
         _ => {}
     }
@@ -37,11 +37,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(trace) => trace,
         Err(error) => return assert!(!error.to_string().contains(char::is_control)),
     };
-    assert!(!trace.notes.concat().contains(char::is_control));
+    assert!(!trace.notes.iter().any(|note| note.to_string().contains(char::is_control)));
     for syntax in [Syntax::Csv, Syntax::Json, Syntax::Ron] {
         let mut saved = Vec::new();
         immstart_io::write(&mut saved, syntax, &trace.instance).unwrap();
-        let options = ReadOptions::new().with_parallel(trace.instance.jobs.widest() > 1);
+        let options = ReadOptions::new();
         let again = options.read(Source::new("saved", saved.as_slice())).unwrap();
         assert_eq!(again.instance.jobs, trace.instance.jobs, "{}", String::from_utf8_lossy(&saved));
     }

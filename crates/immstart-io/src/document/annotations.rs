@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use immstart_core::internal::Usage;
-use immstart_core::{Baseline, Budget, Notice, Problem, Spelling, Totals};
+use immstart_core::{Baseline, Budget, Notice, Problem, Saving, Spelling, Totals};
 use serde::{Serialize, Serializer};
 
 use super::{Content, Document, Streamed};
@@ -15,8 +15,6 @@ use super::{Content, Document, Streamed};
 pub struct Annotations {
     /// What a reader should know.
     pub notes: Vec<Notice>,
-    /// Why the energy is not what it seems, to stand beside it.
-    pub energy_caveat: Option<Notice>,
     /// How long each part of the work took, if that is wanted.
     pub phases: Vec<(&'static str, Duration)>,
     /// Whether a solution leaves out its jobs, off periods and certificate, which grow with the trace.
@@ -25,6 +23,8 @@ pub struct Annotations {
     pub budget: Option<Budget>,
     /// The baseline, if it is known already.
     pub baseline: Option<Baseline>,
+    /// The parts of a solution's saving, if they are known already.
+    pub saving: Option<Saving>,
     /// The figures of the best schedule that never switches off.
     pub staying_on: Option<(Totals, Usage)>,
 }
@@ -49,10 +49,6 @@ impl Annotations {
     /// The baseline of `problem`.
     pub fn baseline_of(&self, problem: &Problem) -> Baseline {
         self.baseline.unwrap_or_else(|| Baseline::of(problem))
-    }
-
-    pub(super) fn caveat(&self) -> Option<&str> {
-        Some(self.energy_caveat.as_ref()?.message().spelt(Spelling::Flags))
     }
 
     pub(super) fn phase_seconds(&self) -> Option<impl Serialize> {

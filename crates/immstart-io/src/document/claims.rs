@@ -1,10 +1,10 @@
 //! What a saved solution says of itself, and whether that is so.
 
 use immstart_core::check::OPTIMAL_GAP;
-use immstart_core::internal::SavedCertificate;
+use immstart_core::internal::{SavedCertificate, Usage};
 use immstart_core::{
-    Baseline, BudgetUse, ClassTotals, Latency, ModelError, OffPeriod, Signal, Solution, SpeedRange,
-    Status, Supply, TargetUse,
+    Baseline, BudgetUse, ClassTotals, Latency, ModelError, OffPeriod, Saving, Signal, Solution,
+    SpeedRange, Status, Supply, TargetUse,
 };
 use serde::Deserialize;
 
@@ -52,11 +52,51 @@ pub(super) struct Claims {
     baseline_latency: Option<Latency>,
     rejection_fees: Option<f64>,
     rejected_jobs: Option<f64>,
+    rejected_share: Option<f64>,
+    peak_power: Option<f64>,
     late_jobs: Option<f64>,
     latency: Option<Latency>,
     classes: Option<Vec<ClassTotals>>,
     speeds: Option<Speeds>,
     baseline: Option<Baseline>,
+    saving: Option<SavingClaim>,
+}
+
+/// Without `rejecting` it is of a release that split the saving in another way, by a second solve.
+#[derive(Deserialize)]
+struct SavingClaim {
+    rejecting: Option<Usage>,
+    packing: Option<Usage>,
+    switching_off: Usage,
+    slowing: Usage,
+}
+
+impl SavingClaim {
+    fn compare(&self, solution: &Solution, baseline: &Baseline) -> Result<(), VerifyFailure> {
+        let Some(rejecting) = self.rejecting else { return Ok(()) };
+        let found = Saving::of(solution, baseline);
+        let parts = [
+            ("rejecting", rejecting, found.rejecting),
+            ("packing", self.packing.unwrap_or_default(), found.packing),
+            ("switching_off", self.switching_off, found.switching_off),
+            ("slowing", self.slowing, found.slowing),
+        ];
+        let figures = |usage: Usage| {
+            let [money, carbon_kg] = [usage.money, usage.carbon_kg].map(Option::unwrap_or_default);
+            [("energy", usage.energy), ("money", money), ("carbon_kg", carbon_kg)]
+        };
+        for (part, claimed, found) in parts {
+            // A difference has the rounding of the whole.
+            let pairs =
+                figures(claimed).into_iter().zip(figures(found)).zip(figures(baseline.into()));
+            for (((name, claimed), (_, found)), (_, whole)) in pairs {
+                if !agree(claimed, found, whole.abs()) {
+                    return Err(wrong(format!("saving.{part}.{name}"), claimed, found));
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Claims {
@@ -74,7 +114,7 @@ impl Claims {
             return Err(wrong("problem", Quoted(claimed), Quoted(name)));
         }
         let totals = solution.totals();
-        let bill = solution.bill();
+        let (bill, problem, schedule) = (solution.bill(), solution.problem(), solution.schedule());
         compare_figures(
             "",
             [
@@ -90,6 +130,8 @@ impl Claims {
                 ("counted_energy", self.counted_energy, totals.counted_energy),
                 ("rejection_fees", self.rejection_fees, totals.rejection_fees),
                 ("rejected_jobs", self.rejected_jobs, totals.rejected_jobs as f64),
+                ("rejected_share", self.rejected_share, schedule.rejected_share(problem)),
+                ("peak_power", self.peak_power, schedule.peak_power(problem)),
                 ("late_jobs", self.late_jobs, totals.late_jobs as f64),
             ],
         )?;
@@ -119,8 +161,9 @@ impl Claims {
                 ("worst_slowdown", self.worst_slowdown, found(SpeedRange::worst_slowdown)),
             ],
         )?;
-        let Some(claimed) = self.baseline else { return Ok(()) };
         let found = Baseline::of(solution.problem());
+        self.saving.iter().try_for_each(|saving| saving.compare(solution, &found))?;
+        let Some(claimed) = self.baseline else { return Ok(()) };
         if claimed.feasible != found.feasible {
             return Err(wrong("baseline.feasible", claimed.feasible, found.feasible));
         }
@@ -129,6 +172,8 @@ impl Claims {
             [
                 ("qos", Some(claimed.qos), found.qos),
                 ("energy", Some(claimed.energy), found.energy),
+                // Formats 1 and 2 have none.
+                ("peak_power", Some(claimed.peak_power).filter(|&it| it != 0.0), found.peak_power),
                 ("money", claimed.money, found.money.unwrap_or(0.0)),
                 ("carbon_kg", claimed.carbon_kg, found.carbon_kg.unwrap_or(0.0)),
                 ("counted_energy", claimed.counted_energy, found.traded_energy()),

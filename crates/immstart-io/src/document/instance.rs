@@ -27,6 +27,8 @@ struct SavedInstance {
     #[serde(default)]
     objective: Objective,
     #[serde(default)]
+    default_question: bool,
+    #[serde(default)]
     power: PowerModel,
     horizon: Option<f64>,
     #[serde(default)]
@@ -55,6 +57,7 @@ fn checked(saved: SavedInstance) -> Result<Instance> {
     instance.slots = saved.slots.map_or(1, |count| count.0);
     instance.whole_machines = saved.whole_machines;
     instance.objective = saved.objective;
+    instance.default_question = saved.default_question;
     instance.power = saved.power;
     instance.horizon = saved.horizon;
     instance.targets = saved.targets;
@@ -71,6 +74,7 @@ impl Content for Instance {
             slots[?]: Some(self.slots).filter(|&slots| slots > 1),
             whole_machines[?]: self.whole_machines.then_some(true),
             objective: self.objective,
+            default_question[?]: self.default_question.then_some(true),
             power[?]: Some(&self.power).filter(|&power| *power != PowerModel::default()),
             horizon[?]: self.horizon,
             targets[?]: Some(&self.targets).filter(|targets| !targets.is_empty()),

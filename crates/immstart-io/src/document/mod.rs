@@ -26,6 +26,7 @@ pub use columns::{Values, job_columns, solution_columns};
 pub(crate) use instance::{parse_json_instance, parse_power_model, parse_ron_instance};
 pub use instance::{read_power_model, streamed_instance};
 pub(crate) use outline::Outline;
+pub use parse::read_document;
 pub(crate) use parse::{JsonGuard, json_error, parse_json};
 use serde::Serialize;
 pub use syntax::Syntax;

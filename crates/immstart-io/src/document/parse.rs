@@ -11,9 +11,19 @@ use super::{FORMAT, Outline};
 use crate::error::ReadErrorKind::{LaterFormat, Limit, Malformed, Value};
 use crate::error::{Quoted, ReadError, Result, from_io};
 use crate::input::{Text, too_long};
-use crate::limits;
+use crate::{Source, limits};
 
-/// Reads a document of `kind`, in JSON or RON.
+/// Reads a document of `kind`, in JSON or RON, within the limits.
+///
+/// # Errors
+/// If the file cannot be read, is of another kind or a later format, or `T` refuses it. The error names the line.
+pub fn read_document<'a, T: DeserializeOwned>(
+    source: impl Into<Source<'a>>,
+    kind: &str,
+) -> Result<T> {
+    source.into().read(|text| parse_document(text, kind))
+}
+
 pub(super) fn parse_document<T: DeserializeOwned>(text: &mut Text<'_>, kind: &str) -> Result<T> {
     if let Some(outline) = Outline::of_json(text.loaded()) {
         require_known(&outline, kind)?;

@@ -6,7 +6,7 @@ use std::ops::Not;
 use immstart_core::internal::Usage;
 use immstart_core::{
     Budget, BudgetUse, ClassTotals, EnergyIn, Instance, Jobs, Latency, ModelError, Objective,
-    PowerModel, Problem, Solution, SpeedRange, Supply, Target, TargetUse,
+    PowerModel, Problem, Saving, Solution, SpeedRange, Supply, Target, TargetUse,
 };
 use serde::{Deserialize, Serialize};
 
@@ -119,7 +119,9 @@ pub(super) struct Summary {
     pub budget: Option<BudgetUse>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub targets: Vec<TargetUse>,
+    peak_power: f64,
     rejected_jobs: usize,
+    rejected_share: f64,
     latency: Latency,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     classes: Vec<ClassTotals>,
@@ -140,6 +142,8 @@ impl Summary {
             targets: solution.targets(),
             budget: solution.budget(),
             rejected_jobs: totals.rejected_jobs,
+            rejected_share: solution.schedule().rejected_share(solution.problem()),
+            peak_power: solution.schedule().peak_power(solution.problem()),
             latency: solution.latency(),
             classes: solution.classes(),
         }
@@ -156,13 +160,6 @@ struct StayingOn {
     money: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     carbon_kg: Option<f64>,
-}
-
-/// The saving against the baseline, split at the best schedule that never switches off.
-#[derive(Serialize)]
-struct Saving {
-    slowing: Usage,
-    switching_off: Usage,
 }
 
 /// What a kWh comes to in `unit`, if that never changes.
@@ -191,7 +188,7 @@ impl Content for Solution {
             targets[?]: Some(self.targets()).filter(|targets| !targets.is_empty()),
             qos: totals.qos,
             energy: totals.energy,
-            energy_caveat[?]: extra.caveat(),
+            peak_power: self.schedule().peak_power(problem),
             running_energy: totals.running_energy,
             idle_energy: totals.idle_energy,
             off_energy[?]: switches_off.then_some(totals.off_energy),
@@ -202,15 +199,13 @@ impl Content for Solution {
             tariff[?]: constant(problem, EnergyIn::Money),
             carbon[?]: constant(problem, EnergyIn::Carbon),
             switch_off_saving[?]: extra.staying_on.map(|(other, _)| other.energy - totals.energy),
-            saving[?]: extra.staying_on.map(|(_, other)| Saving {
-                slowing: Usage::from(&baseline) - other,
-                switching_off: other - used,
-            }),
+            saving: extra.saving.unwrap_or_else(|| Saving::of(self, &baseline)),
             staying_on[?]: extra.staying_on.map(|(other, Usage { energy, money, carbon_kg })| {
                 StayingOn { total: other.total, qos: other.qos, energy, money, carbon_kg }
             }),
             rejection_fees: totals.rejection_fees,
             rejected_jobs: totals.rejected_jobs,
+            rejected_share: self.schedule().rejected_share(problem),
             late_jobs: totals.late_jobs,
             latency: self.latency(),
             classes[?]: Some(self.classes()).filter(|classes| !classes.is_empty()),

@@ -37,13 +37,9 @@ pub(super) fn read(
         return Err(no_levels("there are no levels"));
     }
     let filter = Filter::new(&options.power_filters, |name| find(&table, name))?;
-    let mut found = PowerTable { notices: table.notes.clone(), ..PowerTable::default() };
-    let columns = Columns::of(
-        &table,
-        options,
-        &Vec::from_iter(filter.0.keys().copied()),
-        &mut found.notices,
-    )?;
+    let mut found = PowerTable { notes: table.notes.clone(), ..PowerTable::default() };
+    let columns =
+        Columns::of(&table, options, &Vec::from_iter(filter.0.keys().copied()), &mut found.notes)?;
     let mut reader = Reader::new(&table, &columns, options);
     let mut first_rows = HashMap::new();
     table.for_each_row(&mut rest, |row| {

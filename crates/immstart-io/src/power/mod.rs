@@ -36,9 +36,7 @@ pub struct PowerTable {
     classes: Vec<String>,
     reference_level: Option<f64>,
     idle_power: Option<f64>,
-    notices: Vec<Notice>,
-    /// The same in words.
-    notes: Vec<String>,
+    notes: Vec<Notice>,
 }
 
 impl PowerTable {
@@ -53,13 +51,8 @@ impl PowerTable {
     }
 
     /// One line for each choice that the reader made.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Notice] {
         &self.notes
-    }
-
-    /// The [`notes`](Self::notes), each with its kind.
-    pub fn notices(&self) -> &[Notice] {
-        &self.notices
     }
 
     /// Gives `power` these levels, and the file's idle power if it has one.
@@ -143,7 +136,7 @@ impl ReadOptions {
                 read_saved(text)
             }
         })?;
-        Ok(PowerTable { notes: table.notices.iter().map(Notice::to_string).collect(), ..table })
+        Ok(table)
     }
 }
 
@@ -160,7 +153,7 @@ fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
     let mut table = PowerTable {
         reference_level: model.reference_level(),
         idle_power: Some(model.idle_power()).filter(|&watts| watts > 0.0),
-        notices: Vec::from_iter(
+        notes: Vec::from_iter(
             model.switch_off().map(|off| switch_off_note(off.off_power, Some(off.wake_energy))),
         ),
         ..PowerTable::default()

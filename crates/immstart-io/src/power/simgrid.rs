@@ -38,7 +38,7 @@ pub(super) fn read(text: &mut Text<'_>) -> Result<PowerTable> {
             Quoted(&hosts.id),
             counted(hosts.count, "host")
         );
-        table.notices.push(Notice::new("commonest-host-taken", text));
+        table.notes.push(Notice::new("commonest-host-taken", text));
     }
     if let Some(cores @ 2..) =
         model.cores.as_ref().and_then(|cores| cores.trim().parse::<u32>().ok())
@@ -47,7 +47,7 @@ pub(super) fn read(text: &mut Text<'_>) -> Result<PowerTable> {
             "these watts are for the whole host, with all its {cores} cores busy; if jobs take single cores, add {}",
             setting("slots").to(cores)
         );
-        table.notices.push(Notice::new("host-has-cores", text));
+        table.notes.push(Notice::new("host-has-cores", text));
     }
     Ok(table)
 }
@@ -120,13 +120,7 @@ fn table_of(model: &HostType) -> Result<PowerTable> {
         notes.push(switch_off_note(amount(watts, "watts")?, None));
     }
     let speeds = levels.iter().map(|row| row.0).collect();
-    Ok(PowerTable {
-        levels,
-        speeds,
-        idle_power: Some(idle),
-        notices: notes,
-        ..PowerTable::default()
-    })
+    Ok(PowerTable { levels, speeds, idle_power: Some(idle), notes, ..PowerTable::default() })
 }
 
 /// `watts` is `idle:busy`, with an optional third figure between the two.

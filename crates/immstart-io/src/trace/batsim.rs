@@ -16,6 +16,7 @@ use crate::{ReadOptions, WorkFormula, limits};
 
 #[derive(Deserialize)]
 struct Workload {
+    nb_res: Option<f64>,
     jobs: Vec<Request>,
     #[serde(default)]
     profiles: HashMap<Box<str>, Profile>,
@@ -96,6 +97,7 @@ pub(super) fn read(
     collector: &mut Collector,
 ) -> Result<()> {
     let workload: Workload = parse_json(text)?;
+    collector.stated_size = workload.nb_res.filter(|&size| size >= 1.0).map(|size| size as usize);
     let mut profiles = Profiles { given: &workload.profiles, known: HashMap::new() };
     let seconds = |time| options.time_unit.unwrap_or_default().to_seconds(time);
     let has_class = options.chosen_among("class", &[(&["profile"], ())])?.flatten().is_some();
@@ -121,7 +123,7 @@ pub(super) fn read(
         if !collector.skips_run_time(work) {
             let class = if has_class { &*request.profile.0 } else { "" };
             let new = Job::new(seconds(request.subtime), work).with_class(class);
-            let added = collector.add(id, new, 0.0, request.res.filter(|_| has_res).unwrap_or(0.0));
+            let added = collector.add(id, new, request.res.filter(|_| has_res).unwrap_or(0.0));
             added.map_err(|error| from_model(error).advising(format!("correct {}", job())))?;
             overruns += usize::from(request.walltime().is_some_and(|limit| work > seconds(limit)));
         }

@@ -5,11 +5,11 @@ use std::fmt::Write;
 use immstart_core::internal::{mend_touches, setting};
 use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, Notice, message};
 
-use super::trim::trimmed_works;
-use super::window::{moved_to, window};
+use super::window::{Belonging, Window, moved_to};
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
-use crate::{Date, Processors, Queueing, ReadOptions, Skipped, Trace, TraceFormat};
+use crate::options::{RELEASE, SERIAL};
+use crate::{Date, ReadOptions, Skipped, Trace, TraceFormat, TraceKind, Trimmed, Widths};
 
 pub(super) const UNKNOWN_RUN_TIME: &str = "unknown run time";
 pub(super) const UNKNOWN_RELEASE: &str = "unknown release";
@@ -22,10 +22,13 @@ pub(crate) struct Collector {
     /// The number of records so far, skipped or not.
     records: usize,
     number: String,
-    waits: Extra,
-    is_parallel: bool,
-    /// Those that a job had and does not hold.
-    further_processors: Extra,
+    widths: Widths,
+    /// The number of processors that the log says its machine has.
+    pub(super) stated_size: Option<usize>,
+    /// Which jobs a window keeps.
+    pub(super) belonging: Belonging,
+    /// Whether start times were taken as the releases, where the file has others too.
+    pub(super) passed_over_submit: bool,
     /// What the file counts as processors, if it says: GPUs or nodes, say.
     pub(super) processor_name: Option<&'static str>,
     unknown_widths: usize,
@@ -41,42 +44,23 @@ pub(crate) struct Collector {
     pub(super) sums_of_parts: Vec<(usize, f64)>,
 }
 
-/// A figure for each job that is mostly 0, and takes no room until it is not.
-#[derive(Default)]
-struct Extra(Vec<f64>);
-
-impl Extra {
-    #[inline]
-    fn set(&mut self, index: usize, value: f64) {
-        if value > 0.0 {
-            self.0.resize(index, 0.0);
-            self.0.push(value);
-        }
-    }
-
-    fn get(&self, index: usize) -> f64 {
-        self.0.get(index).copied().unwrap_or(0.0)
-    }
-}
-
 impl Collector {
     pub(super) fn new(options: &ReadOptions) -> Self {
-        Self { is_parallel: options.is_parallel, ..Self::default() }
+        Self { widths: options.widths, ..Self::default() }
     }
 
-    /// Adds a job that waited `wait` after its release, and had these `processors`, or else 0. Without an id it is known
-    /// by its record's number. Returns its index.
+    /// Adds a job that had these `processors`, or else 0. Without an id it is known by
+    /// its record's number. Returns its index.
     #[inline]
     pub(super) fn add(
         &mut self,
         id: &str,
         mut job: Job,
-        wait: f64,
         processors: f64,
     ) -> Result<usize, ModelError> {
         let index = self.jobs.len();
         self.records += 1;
-        if self.is_parallel {
+        if self.widths != Widths::Serial {
             self.unknown_widths += usize::from(processors <= 0.0);
             job = job.with_width(processors.max(1.0).ceil() as usize);
         }
@@ -87,8 +71,6 @@ impl Collector {
         } else {
             self.jobs.push_with_id(id, &job)?;
         }
-        self.waits.set(index, wait);
-        self.further_processors.set(index, processors.min(1e12) - job.width() as f64);
         Ok(index)
     }
 
@@ -121,43 +103,61 @@ impl Collector {
     }
 
     pub(super) fn finish(mut self, format: TraceFormat, options: &ReadOptions) -> Result<Trace> {
+        let is_saved = self.instance.is_some();
         let mut instance = self.instance_as_read()?;
         if let Some(start) = options.trace_start {
             instance.jobs = moved_to(start, &instance)?;
         }
-        let mut kept = window(&instance.jobs, options)?;
-        let mut window_note = None;
-        if let Some(kept) = &kept {
-            let all = counted(instance.jobs.len(), "job");
-            window_note =
-                Some(Notice::new("window", format!("the window keeps {} of {all}", kept.len())));
-            instance.jobs = instance.jobs.select(kept.iter().copied()).map_err(from_model)?;
-        }
-        mend_touches(&mut instance.jobs, &instance.power, self.moved_by);
-        let trim_note = match options.trim_to {
-            Some(limit) => self.trim(&mut instance.jobs, &mut kept, limit)?,
-            None => None,
+        let kind = if is_saved {
+            TraceKind::Instance
+        } else if self.belonging == Belonging::Running
+            || self.stated_size.is_some()
+            || instance.jobs.widest() > 1
+        {
+            TraceKind::Log
+        } else {
+            TraceKind::Requests
         };
         if self.skipped.total() > 0 {
             self.note("records-skipped", self.skipped.to_string());
         }
-        self.notes.extend(window_note.into_iter().chain(trim_note));
-        let as_read = |index: usize| kept.as_ref().map_or(index, |kept| kept[index]);
-        let further = |index| self.further_processors.get(as_read(index));
-        Ok(Trace {
-            queueing: Queueing::of(&instance.jobs, |index| self.waits.get(as_read(index))),
-            processors: Processors::of(&instance.jobs, self.processor_name(), further),
-            instance,
-            format,
-            zoning: options.trace_start.map_or(self.zoning, Date::zoning),
-            skipped: self.skipped,
-            notes: self.notes.iter().map(Notice::to_string).collect(),
-            notices: self.notes,
-        })
+        let mut window_end = None;
+        if let Some(window) = Window::of(&instance.jobs, self.belonging, options)? {
+            (instance.jobs, window_end) = (window.jobs, window.end);
+            self.notes.push(window.note);
+        }
+        mend_touches(&mut instance.jobs, &instance.power, self.moved_by);
+        if let Some(limit) = options.trim_to
+            && let Some(trimmed) =
+                Trimmed::of(&instance.jobs, limit, |index| instance.jobs.width(index))
+        {
+            instance.jobs = trimmed.jobs.ok_or_else(|| {
+                Empty.because(message!(
+                    "every job is wider than {limit}; raise {}",
+                    setting("trim_to")
+                ))
+            })?;
+            self.notes.push(trimmed.note);
+        }
+        let zoning = options.trace_start.map_or(self.zoning, Date::zoning);
+        let Self { skipped, notes, stated_size, .. } = self;
+        Ok(Trace { instance, format, zoning, skipped, notes, kind, stated_size, window_end })
     }
 
-    fn processor_name(&self) -> &'static str {
-        self.processor_name.unwrap_or("processor")
+    /// Says which of the file's times and counts `jobs` have, where it had a choice.
+    fn note_choices(&mut self, jobs: &Jobs) {
+        if self.passed_over_submit {
+            let text = message!("jobs start when they did (else {})", RELEASE.to("submit"));
+            self.note("start-is-release", text);
+        }
+        if jobs.widest() > 1 {
+            let name = self.processor_name.unwrap_or("processor");
+            let unknown = match self.unknown_widths {
+                0 => String::new(),
+                jobs => format!(", or 1 in {} with no count", counted(jobs, "job")),
+            };
+            self.note("widths-taken", message!("{name}s are widths (else {}){unknown}", SERIAL));
+        }
     }
 
     fn instance_as_read(&mut self) -> Result<Instance> {
@@ -179,60 +179,8 @@ impl Collector {
             jobs =
                 Jobs::new(jobs.iter().map(|job| job.counted_from(origin))).map_err(from_model)?;
         }
-        if self.unknown_widths > 0 {
-            let (jobs, name) = (counted(self.unknown_widths, "job"), self.processor_name());
-            self.note(
-                "widths-unknown",
-                format!("the file counts no {name} for {jobs}; such a job holds one machine"),
-            );
-        }
+        self.note_choices(&jobs);
         let origin = self.origin.and_then(|origin| Date::of_unix_time(origin + self.moved_by));
         Ok(Instance::new(jobs.with_origin(origin.map(Date::unix_time))))
-    }
-
-    /// Trims `jobs` to `limit`, and takes those that vanish out of `kept`, the indices that they were read at.
-    fn trim(
-        &mut self,
-        jobs: &mut Jobs,
-        kept: &mut Option<Vec<usize>>,
-        limit: usize,
-    ) -> Result<Option<Notice>> {
-        let works = trimmed_works(jobs, limit);
-        let all = || 0..works.len();
-        let cut = all().filter(|&index| works[index] < jobs.works()[index]).count();
-        if cut == 0 {
-            return Ok(None);
-        }
-        let held =
-            |works: &[f64]| all().map(|index| works[index] * jobs.width(index) as f64).sum::<f64>();
-        let percent = 100.0 * (1.0 - held(&works) / held(jobs.works()));
-        let (left, gone): (Vec<_>, Vec<_>) = all().partition(|&index| works[index] > 0.0);
-        if left.is_empty() {
-            return Err(Empty.because(message!(
-                "every job is wider than {limit}; raise {}",
-                setting("trim_to")
-            )));
-        }
-        for &index in &gone {
-            self.skipped.add(if jobs.width(index) > limit {
-                "too wide to trim"
-            } else {
-                "trimmed away"
-            });
-        }
-        let mut trimmed = jobs.select(left.iter().copied()).map_err(from_model)?;
-        trimmed.works_mut().iter_mut().zip(&left).for_each(|(work, &index)| *work = works[index]);
-        *jobs = trimmed;
-        *kept = Some(
-            left.iter().map(|&index| kept.as_ref().map_or(index, |kept| kept[index])).collect(),
-        );
-        let digits = (1.0 - percent.log10().floor()).clamp(1.0, 6.0) as usize;
-        let message = format!(
-            "trimming to {limit} cut {}, {} of them to nothing, and {percent:.digits$}% of the {}-hours",
-            counted(cut, "job"),
-            gone.len(),
-            self.processor_name()
-        );
-        Ok(Some(Notice::new("trimmed", message)))
     }
 }

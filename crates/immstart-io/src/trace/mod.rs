@@ -2,7 +2,6 @@
 
 mod batsim;
 mod collect;
-mod facts;
 mod format;
 mod formula;
 mod frame;
@@ -11,18 +10,20 @@ pub(crate) mod json_lines;
 mod pbs;
 mod sacct;
 mod saved;
+mod skipped;
 mod swf;
 mod tabular;
 mod trim;
 mod window;
 
 pub(crate) use collect::Collector;
-pub use facts::{Processors, Queueing, Skipped};
 pub use format::TraceFormat;
 pub use formula::WorkFormula;
 pub use frame::{Cells, Frame};
 use immstart_core::{Instance, Notice};
+pub use skipped::Skipped;
 pub use tabular::Column;
+pub use trim::Trimmed;
 
 use crate::{ReadError, ReadOptions, Source};
 
@@ -39,21 +40,25 @@ pub struct Trace {
     /// The records that did not become jobs. Those outside a window are not among them.
     pub skipped: Skipped,
     /// One line for each choice that the reader made: the columns taken, the records skipped, the window.
-    pub notes: Vec<String>,
-    /// What waiting hid, if jobs waited and their releases are submit times.
-    pub queueing: Option<Queueing>,
-    /// What one machine a job leaves out, if some job had several processors, GPUs or nodes.
-    pub processors: Option<Processors>,
-    notices: Vec<Notice>,
+    pub notes: Vec<Notice>,
+    /// What sort of file it is.
+    pub kind: TraceKind,
+    /// The number of processors that the log says its machine has.
+    pub stated_size: Option<usize>,
+    /// Where the window closes, if jobs were cut to it.
+    pub window_end: Option<f64>,
 }
 
-impl Trace {
-    /// The [`notes`](Self::notes), the [`queueing`](Self::queueing) and the [`processors`](Self::processors), each
-    /// with its kind.
-    pub fn notices(&self) -> Vec<Notice> {
-        let facts = [self.queueing.map(Queueing::notice), self.processors.map(Processors::notice)];
-        self.notices.iter().cloned().chain(facts.into_iter().flatten()).collect()
-    }
+/// What a file of jobs is a record of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TraceKind {
+    /// An instance, whose settings stand as they were saved.
+    Instance,
+    /// What a cluster ran: it has start times, widths or a size.
+    Log,
+    /// Mere arrivals.
+    Requests,
 }
 
 impl ReadOptions {

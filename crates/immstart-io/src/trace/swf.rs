@@ -6,11 +6,12 @@ use immstart_core::{Job, Jobs};
 
 use super::Collector;
 use super::collect::{UNKNOWN_RELEASE, UNKNOWN_RUN_TIME};
+use super::window::Belonging;
 use crate::cell::{self, Spelling};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{Result, counted, from_model};
 use crate::input::Text;
-use crate::{DecimalMark, ReadOptions, Release};
+use crate::{DecimalMark, ReadOptions, Release, Widths};
 
 const FIELDS: usize = 18;
 const NUMBER: usize = 0;
@@ -54,6 +55,9 @@ pub(super) fn read(
 ) -> Result<()> {
     let start = header(text.loaded(), "UnixStartTime").and_then(|time| time.parse().ok());
     collector.origin = start.filter(|&time| time > 0.0);
+    collector.stated_size = header(text.loaded(), "MaxProcs")
+        .and_then(|size| size.parse().ok())
+        .filter(|&size| size > 0);
     let mark = options.decimal_mark.unwrap_or(DecimalMark::Point);
     let mut log = Log {
         options,
@@ -75,7 +79,10 @@ pub(super) fn read(
             log.add(line, collector).map_err(|error| error.at_line(number))?;
         }
     }
-    if log.unknown_waits > 0 {
+    if options.release == Some(Release::Start) {
+        collector.belonging = Belonging::Running;
+    }
+    if log.unknown_waits > 0 && collector.belonging == Belonging::Running {
         let jobs = counted(log.unknown_waits, "job");
         collector.note(
             "waits-unknown",
@@ -196,21 +203,23 @@ impl Log<'_> {
             return Ok(None);
         }
         let mut counts = self.counts.iter().map(|&field| self.number(fields, field));
-        let processors = counts
-            .find(|count| count.as_ref().map_or(self.options.is_parallel, |&count| count > 0.0));
+        let is_read = self.options.widths != Widths::Serial;
+        let processors = counts.find(|count| count.as_ref().map_or(is_read, |&count| count > 0.0));
         let processors = processors.transpose()?.unwrap_or(0.0);
-        let (release, wait) = if self.options.release == Some(Release::Start) {
-            self.unknown_waits += usize::from(wait < 0.0);
-            (submit + wait.max(0.0), 0.0)
-        } else {
-            (submit, wait)
-        };
+        let mut release = submit;
+        if wait < 0.0 {
+            self.unknown_waits += 1;
+        } else if self.options.release != Some(Release::Submit) {
+            release += wait;
+            collector.belonging = Belonging::Running;
+            collector.passed_over_submit |= wait > 0.0;
+        }
         let seconds = |time| self.options.time_unit.unwrap_or_default().to_seconds(time);
         let id = if fields[NUMBER] == "-1" { "" } else { fields[NUMBER] };
         let mut job = Job::new(seconds(release), seconds(run_time));
         if let Some(class) = self.class.map(|field| fields[field]).filter(|&class| class != "-1") {
             job = job.with_class(class);
         }
-        collector.add(id, job, seconds(wait), processors).map(Some).map_err(from_model)
+        collector.add(id, job, processors).map(Some).map_err(from_model)
     }
 }

@@ -3,28 +3,70 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use immstart_core::Jobs;
+use immstart_core::{Jobs, Notice};
 
-/// The work that is left of each job if at most `limit` machines may be busy. In order of release, while more are, the
-/// running job that would end first ends now. A job that alone is too wide has none left, and displaces no other.
-pub(super) fn trimmed_works(jobs: &Jobs, limit: usize) -> Vec<f64> {
+use crate::error::counted;
+
+/// Jobs that were cut down to a machine: in order of release, while it is overfull, the running job that would end first
+/// ends now. A job that alone is too wide has nothing left, and displaces no other.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Trimmed {
+    /// The jobs of which something is left, if any.
+    pub jobs: Option<Jobs>,
+    /// The share of the machine-hours that was cut.
+    pub share: f64,
+    /// What was cut, in words.
+    pub note: Notice,
+}
+
+impl Trimmed {
+    /// Trims `jobs`, each of which holds `held(index)` of `limit` places. It is `None` if they fit as they are.
+    pub fn of(jobs: &Jobs, limit: usize, held: impl Fn(usize) -> usize) -> Option<Self> {
+        let works = trimmed_works(jobs, limit, &held);
+        let all = || 0..works.len();
+        let cut = all().filter(|&index| works[index] < jobs.works()[index]).count();
+        if cut == 0 {
+            return None;
+        }
+        let size =
+            |works: &[f64]| all().map(|index| works[index] * held(index) as f64).sum::<f64>();
+        let share = 1.0 - size(&works) / size(jobs.works());
+        let left = Vec::from_iter(all().filter(|&index| works[index] > 0.0));
+        let mut trimmed = jobs.select(left.iter().copied()).ok();
+        for (work, &index) in trimmed.iter_mut().flat_map(Jobs::works_mut).zip(&left) {
+            *work = works[index];
+        }
+        let percent = 100.0 * share;
+        let digits = (1.0 - percent.log10().floor()).clamp(1.0, 6.0) as usize;
+        let message = format!(
+            "trimming the log's overlaps to {limit} cut {}, {} of them to nothing, and {percent:.digits$}% of the \
+             machine-hours",
+            counted(cut, "job"),
+            works.len() - left.len(),
+        );
+        Some(Self { jobs: trimmed, share, note: Notice::new("trimmed", message) })
+    }
+}
+
+fn trimmed_works(jobs: &Jobs, limit: usize, held: impl Fn(usize) -> usize) -> Vec<f64> {
     let (releases, mut works) = (jobs.releases(), jobs.works().to_vec());
     let (mut running, mut busy) = (BinaryHeap::new(), 0);
     for index in jobs.by_release() {
-        if jobs.width(index) > limit {
+        if held(index) > limit {
             works[index] = 0.0;
             continue;
         }
         // Counted from the first release an end is positive, so its bits are in order.
         let end = releases[index] - jobs.first_release() + works[index];
         running.push(Reverse((end.to_bits(), index)));
-        busy += jobs.width(index);
+        busy += held(index);
         // Jobs that are over come first, and lose nothing.
         while busy > limit
             && let Some(Reverse((_, first))) = running.pop()
         {
             works[first] = works[first].min(releases[index] - releases[first]);
-            busy -= jobs.width(first);
+            busy -= held(first);
         }
     }
     works

@@ -1,13 +1,18 @@
 //! The part of a trace that is kept, by seconds or by dates.
 
-use immstart_core::internal::setting;
-use immstart_core::{Instance, Jobs, message};
+use immstart_core::internal::{FieldValue, JobField, setting};
+use immstart_core::{Instance, Jobs, Notice, message};
 
 use crate::calendar::{origin_of, shown};
 use crate::error::ReadErrorKind::{Empty, Options};
-use crate::error::Result;
+use crate::error::{Result, counted, from_model};
 use crate::options::{Edge, TRACE_START};
-use crate::{Date, ReadOptions};
+use crate::{Date, ReadError, ReadOptions};
+
+const HOUR: f64 = 3600.0;
+
+/// A log in which no job ends for this long may be a dump that begins at a window.
+const LONG_SILENCE: f64 = 48.0 * HOUR;
 
 /// The jobs of `instance` with their first release at `start`.
 pub(super) fn moved_to(start: Date, instance: &Instance) -> Result<Jobs> {
@@ -29,41 +34,142 @@ pub(super) fn moved_to(start: Date, instance: &Instance) -> Result<Jobs> {
     Ok(jobs)
 }
 
-/// The indices of the jobs in the window, rising; `None` if there is no window.
-pub(super) fn window(jobs: &Jobs, options: &ReadOptions) -> Result<Option<Vec<usize>>> {
-    if options.first.is_none() && options.from.is_none() && options.to.is_none() {
-        return Ok(None);
+/// Which jobs belong to a window.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Belonging {
+    /// Those that are released in it, whole. Nothing says when they ran.
+    #[default]
+    Released,
+    /// What ran in it, since the releases are start times.
+    Running,
+}
+
+/// The part of a trace that is kept.
+pub(super) struct Window {
+    pub jobs: Jobs,
+    /// Where it closes, if jobs were cut to that edge.
+    pub end: Option<f64>,
+    pub note: Notice,
+}
+
+impl Window {
+    /// The window that `options` ask for, or at which a dump plainly begins.
+    pub(super) fn of(
+        jobs: &Jobs,
+        belonging: Belonging,
+        options: &ReadOptions,
+    ) -> Result<Option<Self>> {
+        let cuts = belonging == Belonging::Running;
+        let (from, to) = (time_of(options.from, "from", jobs)?, time_of(options.to, "to", jobs)?);
+        let dump_start = (cuts && from.is_none()).then(|| start_of_dump(jobs)).flatten();
+        let dump_start = dump_start.filter(|&start| to.is_none_or(|to| start < to));
+        let from = from.or(dump_start);
+        if from.or(to).is_none() && options.first.is_none() {
+            return Ok(None);
+        }
+        let times = from.unwrap_or(f64::NEG_INFINITY)..to.unwrap_or(f64::INFINITY);
+        let part = |index: usize| {
+            let (release, work) = (jobs.releases()[index], jobs.works()[index]);
+            if !cuts {
+                return times.contains(&release).then_some((index, release, work));
+            }
+            let start = release.max(times.start);
+            let left = (work - (start - release)).min(times.end - start);
+            (left > 0.0).then_some((index, start, left))
+        };
+        let mut within = jobs.by_release().filter_map(part);
+        let mut kept = Vec::from_iter(within.by_ref().take(options.first.unwrap_or(usize::MAX)));
+        if kept.is_empty() {
+            return Err(no_jobs(jobs, options));
+        }
+        // A log says nothing of the time after its last job.
+        let end = to
+            .filter(|_| cuts && within.next().is_none())
+            .map(|to| to.min(ends(jobs).fold(f64::MIN, f64::max)));
+        kept.sort_unstable_by_key(|part| part.0);
+        let cut = kept.iter().filter(|&&(index, _, work)| work < jobs.works()[index]).count();
+        let keeps = format!("keeps {} of {}", kept.len(), counted(jobs.len(), "job"));
+        let note = match dump_start {
+            Some(start) => dump_note(jobs, start, cut),
+            None if cut == 0 => Notice::new("window", format!("the window {keeps}")),
+            None => {
+                Notice::new("window", format!("the window {keeps}, and cuts {cut} at its edges"))
+            }
+        };
+        Ok(Some(Self { jobs: parts_of(jobs, kept)?, end, note }))
     }
-    let time = |edge, name, otherwise| match (edge, origin_of(jobs)) {
-        (None, _) => Ok(otherwise),
-        (Some(Edge::Seconds(time)), _) => Ok(time),
+}
+
+/// The jobs with these indices, each with another release and work.
+fn parts_of(jobs: &Jobs, parts: Vec<(usize, f64, f64)>) -> Result<Jobs> {
+    let part = |(index, release, work)| {
+        let mut job = jobs.job(index).with_id(jobs.id(index));
+        for (field, value) in JobField::ALL.iter().zip([release, work]) {
+            field.set(&mut job, FieldValue::Number(value))?;
+        }
+        Ok(job)
+    };
+    let parts: Result<Vec<_>, _> = parts.into_iter().map(part).collect();
+    Ok(parts.and_then(Jobs::new).map_err(from_model)?.with_origin(jobs.origin()))
+}
+
+fn ends(jobs: &Jobs) -> impl Iterator<Item = f64> {
+    jobs.releases().iter().zip(jobs.works()).map(|(release, work)| release + work)
+}
+
+/// A dump of a window has the jobs that ran into it, but none that ended before it. So days pass with no end, though
+/// most jobs are far shorter. The window is taken to open on the last full hour before the first end.
+fn start_of_dump(jobs: &Jobs) -> Option<f64> {
+    let first_end = ends(jobs).fold(f64::INFINITY, f64::min);
+    let silence = first_end - jobs.first_release();
+    let short_jobs = || jobs.works().iter().filter(|&&work| 4.0 * work < silence).count();
+    // To the hour, nothing can be said of a window of minutes.
+    let has_window = jobs.last_release() - first_end >= HOUR;
+    (silence >= LONG_SILENCE && has_window && 2 * short_jobs() > jobs.len()).then(|| {
+        let origin = origin_of(jobs).unwrap_or(0.0);
+        (((origin + first_end) / HOUR).ceil() - 1.0) * HOUR - origin
+    })
+}
+
+fn dump_note(jobs: &Jobs, start: f64, cut: usize) -> Notice {
+    let message = message!(
+        "no job ends in the first {:.0} days, as in a dump that begins at a window, so it is taken from {} on, \
+         which cuts {}; {} keeps it whole",
+        (start - jobs.first_release()) / (24.0 * HOUR),
+        shown(start, origin_of(jobs)),
+        counted(cut, "job"),
+        setting("from").to(jobs.first_release())
+    );
+    Notice::new("dump-begins-at-window", message)
+}
+
+/// An `edge`, which the setting `name` gave, on the jobs' clock.
+fn time_of(edge: Option<Edge>, name: &'static str, jobs: &Jobs) -> Result<Option<f64>> {
+    match (edge, origin_of(jobs)) {
+        (None, _) => Ok(None),
+        (Some(Edge::Seconds(time)), _) => Ok(Some(time)),
         // Whole microseconds keep a job that is released at the very date on its right side.
         (Some(Edge::Date(date)), Some(origin)) => {
-            Ok(((date.unix_time() * 1e6).round() - (origin * 1e6).round()) / 1e6)
+            Ok(Some(((date.unix_time() * 1e6).round() - (origin * 1e6).round()) / 1e6))
         }
         (Some(Edge::Date(_)), None) => Err(Options.because(message!(
             "{} is a date, but the trace has none; give seconds, or add {}",
             setting(name),
             TRACE_START.to("DATE")
         ))),
-    };
-    let times =
-        time(options.from, "from", f64::NEG_INFINITY)?..time(options.to, "to", f64::INFINITY)?;
-    let within = jobs.by_release().filter(|&index| times.contains(&jobs.releases()[index]));
-    let mut kept: Vec<usize> = within.take(options.first.unwrap_or(usize::MAX)).collect();
-    if kept.is_empty() {
-        let has_dates =
-            [options.from, options.to].iter().any(|edge| matches!(edge, Some(Edge::Date(_))));
-        let origin = origin_of(jobs).filter(|_| has_dates);
-        return Err(Empty.because(message!(
-            "no jobs are in the window; the releases run from {} to {}, so change {}, {} or {}",
-            shown(jobs.first_release(), origin),
-            shown(jobs.last_release(), origin),
-            setting("from"),
-            setting("to"),
-            setting("first")
-        )));
     }
-    kept.sort_unstable();
-    Ok(Some(kept))
+}
+
+fn no_jobs(jobs: &Jobs, options: &ReadOptions) -> ReadError {
+    let has_dates =
+        [options.from, options.to].iter().any(|edge| matches!(edge, Some(Edge::Date(_))));
+    let origin = origin_of(jobs).filter(|_| has_dates);
+    Empty.because(message!(
+        "no jobs are in the window; the releases run from {} to {}, so change {}, {} or {}",
+        shown(jobs.first_release(), origin),
+        shown(jobs.last_release(), origin),
+        setting("from"),
+        setting("to"),
+        setting("first")
+    ))
 }

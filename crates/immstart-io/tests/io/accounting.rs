@@ -161,11 +161,9 @@ fn every_batch_system_gives_the_same_job(
     #[case] format: &str,
     #[case] queue: &str,
 ) {
-    let trace = read(&log, "");
+    let trace = read(&log, "release=submit");
     assert_eq!((trace.format.name(), &*listing(&trace.instance.jobs)), (format, "7:1750000000+30"));
-    assert_eq!(trace.processors.unwrap().share_left_out, 0.875);
-    let jobs =
-        read(&log, &format!("release=start parallel=true column=class={queue}")).instance.jobs;
+    let jobs = read(&log, &format!("slots=4 column=class={queue}")).instance.jobs;
     assert_eq!(
         (jobs.releases()[0], jobs.width(0), jobs.class(0)),
         (1_750_000_004.0, 8, Some("short"))

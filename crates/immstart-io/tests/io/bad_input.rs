@@ -100,11 +100,9 @@ fn errors_and_notes_name_options_in_either_spelling() {
     let error = try_read("release;work\n0;1,234\n", "").unwrap_err().message();
     assert_says(error.spelt(Spelling::Keywords), "file, line 2 … add decimal=\"point\"");
     let trace = crate::read("submit,start,end,cpus\n0,0,9,2\n1,9,10,1\n2,2,2,1\n", "time-unit=s");
-    let notices = trace.notices();
-    let kinds: Vec<_> = notices.iter().map(|notice| notice.kind()).collect();
-    assert_eq!(kinds, ["columns-taken", "records-skipped", "jobs-queued", "processors-left-out"]);
-    assert_eq!(trace.notes, [notices[0].to_string(), notices[1].to_string()]);
-    assert_says(notices[2].message().spelt(Spelling::Keywords), "release=\"start\" uses those");
+    let kinds: Vec<_> = trace.notes.iter().map(|note| note.kind()).collect();
+    assert_eq!(kinds, ["columns-taken", "start-is-release", "widths-taken", "records-skipped"]);
+    assert_says(trace.notes[1].message().spelt(Spelling::Keywords), "release=\"submit\"");
 }
 
 #[test]

@@ -25,22 +25,14 @@ fn swf_keeps_what_ran_and_counts_the_rest() {
         [9.0, -1.0, -1.0, 3.0, -1.0, 0.0],
     ]);
     let trace = read(&log, "");
-    assert_eq!(listing(&trace.instance.jobs), "5:10+10.5 7:11+3.5");
+    assert_eq!(listing(&trace.instance.jobs), "5:10+10.5 7:31+3.5");
     assert_says(
         &trace.skipped,
         "4 records … already counted: 2 … unknown run time: 1 … unknown release: 1",
     );
-    let (queueing, processors) = (trace.queueing.unwrap(), trace.processors.unwrap());
-    assert_eq!((queueing.peak_from_submit, queueing.peak_from_start), (2, 1));
-    assert_eq!((processors.jobs_on_several, processors.share_left_out), (1, 0.5));
-
-    let started = read(&log, "release=start");
-    assert_eq!(
-        (listing(&started.instance.jobs).as_str(), started.queueing),
-        ("5:10+10.5 7:31+3.5", None)
-    );
-    assert_eq!(read(&log, "first=1").processors, None);
-    assert_eq!(read(&log, "from=11").processors.unwrap().share_left_out, 0.8);
+    assert_eq!(trace.instance.jobs.widest(), 5);
+    let submitted = read(&log, "release=submit serial=true").instance.jobs;
+    assert_eq!((&*listing(&submitted), submitted.widest()), ("5:10+10.5 7:11+3.5", 1));
 }
 
 #[test]
@@ -107,16 +99,13 @@ JobID|QOS|Submit|Start|End|AllocCPUS|
     let renamed = ["Job Id", "job_id"].map(|name| dump.replace("JobID", name).replace('|', ";"));
     for file in [dump.to_owned(), dump.replace("|\n", "\n")].into_iter().chain(renamed) {
         let trace = read(&file, "");
-        assert_eq!(listing(&trace.instance.jobs), "7_1:0+60 8+1:5+60");
+        assert_eq!(listing(&trace.instance.jobs), "7_1:0+60 8+1:110+60");
         assert_eq!(
             trace.skipped.to_string(),
             "skipped 3 records (job step: 2, unknown run time: 1)"
         );
-        assert_eq!(
-            (trace.processors.unwrap().share_left_out, trace.instance.jobs.job(1).qos()),
-            (0.6, None)
-        );
-        assert_eq!(listing(&read(&file, "release=start").instance.jobs), "7_1:0+60 8+1:110+60");
+        assert_eq!((trace.instance.jobs.widest(), trace.instance.jobs.job(1).qos()), (4, None));
+        assert_eq!(listing(&read(&file, "release=submit").instance.jobs), "7_1:0+60 8+1:5+60");
     }
 }
 

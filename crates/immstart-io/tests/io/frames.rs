@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use immstart_io::{Cells, Frame, ReadOptions, Source};
+use immstart_io::{Cells, Frame, ReadOptions, Source, Widths};
 use rstest::rstest;
 
 /// More than the rows that are spelt out to recognise the columns.
@@ -41,13 +41,16 @@ fn column(kind: &str, has_holes: bool) -> (Cells, Vec<String>) {
 }
 
 #[rstest]
-#[case("release:rising work:small weight:count? due:later? class:word? other:small", false)]
-#[case("id:count arrival_ms:rising? duration:small? gpus:count?", true)]
-#[case("submit:rising start:later runtime:span? cpus:count", false)]
-#[case("start:rising end:later?", false)]
-#[case("end:date? duration:span", false)]
-#[case("timestamp:date? duration:count duration_unit:word", false)]
-fn a_frame_is_read_as_its_file(#[case] columns: &str, #[case] is_parallel: bool) {
+#[case(
+    "release:rising work:small weight:count? due:later? class:word? other:small",
+    Widths::Serial
+)]
+#[case("id:count arrival_ms:rising? duration:small? gpus:count?", Widths::Detected)]
+#[case("submit:rising start:later runtime:span? cpus:count", Widths::Serial)]
+#[case("start:rising end:later?", Widths::Serial)]
+#[case("end:date? duration:span", Widths::Serial)]
+#[case("timestamp:date? duration:count duration_unit:word", Widths::Serial)]
+fn a_frame_is_read_as_its_file(#[case] columns: &str, #[case] widths: Widths) {
     let (mut named, mut lines) = (Vec::new(), vec![String::new(); ROWS as usize + 1]);
     for (name, kind) in columns.split(' ').filter_map(|it| it.split_once(':')) {
         let (cells, spelt) = column(kind.trim_end_matches('?'), kind.ends_with('?'));
@@ -57,11 +60,11 @@ fn a_frame_is_read_as_its_file(#[case] columns: &str, #[case] is_parallel: bool)
         }
         named.push((name.to_owned(), cells));
     }
-    let options = ReadOptions::new().with_parallel(is_parallel);
+    let options = ReadOptions::new().with_widths(widths);
     let from_file = options.read(Source::new("file", lines.join("\n").as_bytes())).unwrap();
     let from_frame = options.read_frame(&Frame::new("frame".into(), named)).unwrap();
     assert!(from_frame.instance == from_file.instance);
-    assert_eq!(from_frame.notices(), from_file.notices());
+    assert_eq!(from_frame.notes, from_file.notes);
 }
 
 #[rstest]

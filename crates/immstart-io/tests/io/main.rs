@@ -18,9 +18,10 @@ mod touching;
 mod units;
 mod verify;
 mod widths;
+mod windows;
 
-use immstart_core::{Jobs, Problem, Solution};
-use immstart_io::{Document, ReadError, ReadOptions, Source, Syntax, Trace};
+use immstart_core::{Jobs, Notice, Problem, Solution};
+use immstart_io::{Document, ReadError, ReadOptions, Source, Syntax, Trace, Widths};
 
 /// Options from words as on a command line, without the dashes: `column=work=3 first=10`.
 fn options(flags: &str) -> ReadOptions {
@@ -34,7 +35,9 @@ fn options(flags: &str) -> ReadOptions {
             "release" => options.with_release(value.parse().unwrap()),
             "time-unit" => options.with_time_unit(value.parse().unwrap()),
             "work-from" => options.with_work_from(value.parse().unwrap()),
-            "parallel" => options.with_parallel(value.parse().unwrap()),
+            "parallel" => options.with_widths(Widths::Required),
+            "serial" => options.with_widths(Widths::Serial),
+            "slots" => options.with_slots(value.parse().unwrap()),
             "trim-to" => options.with_trim_to(value.parse().unwrap()),
             "delimiter" => options.with_delimiter(value.parse().unwrap()),
             "from-date" => options.with_from_date(value.parse().unwrap()),
@@ -74,6 +77,11 @@ fn read(content: impl AsRef<[u8]>, flags: &str) -> Trace {
 fn listing(jobs: &Jobs) -> String {
     let job = |i| format!("{}:{}+{}", jobs.id(i), jobs.releases()[i], jobs.works()[i]);
     (0..jobs.len()).map(job).collect::<Vec<_>>().join(" ")
+}
+
+/// One line for each note.
+fn said(notes: &[Notice]) -> String {
+    notes.iter().map(Notice::to_string).collect::<Vec<_>>().join("\n")
 }
 
 fn written(document: &impl Document, syntax: Syntax) -> String {

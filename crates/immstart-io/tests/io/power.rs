@@ -54,7 +54,7 @@ fn sleep_states_are_not_speeds() {
         (table.levels(), table.idle_power()),
         (&[(2.0, 200.0), (0.5, 120.0)][..], Some(80.0))
     );
-    assert_says(table.notes().join("\n"), "3 sleep states … --off-power 5 --wake-energy 1400");
+    assert_says(crate::said(table.notes()), "3 sleep states … --off-power 5 --wake-energy 1400");
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn the_commonest_type_of_worker_is_taken() {
     ];
     let table = read_power(&platform(&hosts.concat()).replace("wattage_per", "watt_per")).unwrap();
     assert_eq!(table.levels(), [(3.0, 4.0)]);
-    assert_says(table.notes().join("\n"), "2 types of host … \"b\" (3 hosts)");
+    assert_says(crate::said(table.notes()), "2 types of host … \"b\" (3 hosts)");
 }
 
 #[rstest]
@@ -248,7 +248,7 @@ fn measured_speeds(#[case] flags: &str, #[case] file: &str) {
 fn run_times_beside_watts_count_only_on_request() {
     let file = "clock,time,watts\n900,2,100\n450,5,40\n";
     assert_eq!(levels_under("", file)[0], (450.0, 0.5, 40.0));
-    assert_says(read_power(file).unwrap().notes().join("\n"), "--power-column time=2");
+    assert_says(crate::said(read_power(file).unwrap().notes()), "--power-column time=2");
 }
 
 #[rstest]
@@ -300,5 +300,5 @@ fn the_master_is_known_by_its_name(#[case] tag: &str, #[case] role: &str, #[case
 fn the_watts_of_several_cores_are_the_whole_hosts() {
     let table = read_power(&platform(&host("host core='12'", "1f", "30:40:150", ""))).unwrap();
     assert_eq!(table.levels(), [(1.0, 150.0)]);
-    assert_says(table.notes().join("\n"), "whole host … --slots 12");
+    assert_says(crate::said(table.notes()), "whole host … --slots 12");
 }

@@ -55,7 +55,8 @@ fn records_and_peak(
     #[case] peak: usize,
 ) {
     let Some(path) = sample(name) else { return };
-    let trace = options("").read(path).unwrap();
+    let old = if name.contains("gcm") { "serial=true" } else { "serial=true release=submit" };
+    let trace = options(old).read(path).unwrap();
     let figures = Inspection::of(&trace.instance).unwrap();
     assert_eq!(
         (figures.jobs, trace.skipped.total(), figures.peak),
@@ -73,7 +74,7 @@ fn logs_trimmed_to_their_machines(
     #[case] share: &str,
 ) {
     let Some(path) = sample(name) else { return };
-    let trace = options(&format!("parallel=true release=start trim-to={size}")).read(path).unwrap();
+    let trace = options(&format!("trim-to={size}")).read(path).unwrap();
     let figures = Inspection::of(&trace.instance).unwrap();
     assert_eq!((figures.peak, figures.jobs), (size, jobs.unwrap_or(figures.jobs)));
     assert_says(trace.notes.last().unwrap(), share);
@@ -82,12 +83,12 @@ fn logs_trimmed_to_their_machines(
 #[test]
 fn a_dump_without_a_header_shows_its_queue() {
     let Some(path) = sample("sacct/xdmod-phillips-noheader.txt") else { return };
-    assert_says(options("").read(&path).unwrap_err(), "--column release=11 --column work=15");
-    let flags = "column=release=11 column=work=15";
-    let queueing = options(flags).read(&path).unwrap().queueing.unwrap();
-    assert_eq!((queueing.peak_from_submit, queueing.peak_from_start), (149, 11));
-    let started = options(&format!("{flags} release=start")).read(&path).unwrap();
-    assert_eq!(Inspection::of(&started.instance).unwrap().peak, 11);
+    for (flags, column, peak) in [("", 13, 11), ("release=submit", 11, 149)] {
+        let advice = format!("--column release={column} --column work=15");
+        assert_says(options(flags).read(&path).unwrap_err(), &advice);
+        let trace = options(&advice.replace("--column ", "column=")).read(&path).unwrap();
+        assert_eq!(Inspection::of(&trace.instance).unwrap().peak, peak);
+    }
 }
 
 #[rstest]

@@ -35,7 +35,7 @@ use crate::{assert_says, listing, read};
 #[case::dated_end_and_duration(
     "id,finished_at,elapsed\na,2025-01-01 00:00:01.5,1.5\nb,2025-01-01 00:20:52,1250\n"
 )]
-#[case::pods("name,creation_time,scheduled_time,deletion_time\na,0,7,8.5\nb,2,2,1252\nc,3,,9\n")]
+#[case::pods("name,creation_time,scheduled_time,deletion_time\na,-7,0,1.5\nb,2,2,1252\nc,3,,9\n")]
 #[case::empty_rows_and_columns(",,,,\n,id,,release,work,\n\n,a,,0,1.5,\n  \n,b,,2,1250,\n,,,,\n")]
 #[case::title(
     "Jobs, March; draft\nExported,2025-03-01,by me\n\nid,release,work\na,0,1.5\nb,2,1250\n"
@@ -52,7 +52,7 @@ use crate::{assert_says, listing, read};
 #[case::units_in_names("id,arrival (min),durationMs\na,0,1500\nb,0.0333333333333333333,1250000\n")]
 #[case::units_in_cells("id,release,work\na,0s,1500 ms\nb,2 s,20m 50s\n")]
 #[case::clock_faces("job_id,submit,elapsed\na,00:00:00,00:01.5\nb,00:00:02,0 days 00:20:50\n")]
-#[case::start_and_end("name,created_at,started_at,finished_at\na,0,5,6.5\nb,2,2,1252\n")]
+#[case::start_and_end("name,created_at,started_at,finished_at\na,-5,0,1.5\nb,2,2,1252\n")]
 #[case::json_lines(
     "{\"id\":\"a\",\"release\":0,\"work\":1.5}\n\n{\"work\":1250,\"release\":\"2\",\"id\":\"b\"}"
 )]
@@ -143,7 +143,7 @@ fn our_own_columns_fill_every_field() {
     let full = full.with_reject_fee(6.0).with_power_factor(7.0).with_qos(Qos::LateJobs);
     let trace = read(file, "");
     assert_eq!(trace.instance.jobs, Jobs::new([full, Job::new(2.0, 1.0)]).unwrap());
-    assert_eq!(trace.notes, ["columns not used: \"dedline\""]);
+    assert_eq!(crate::said(&trace.notes), "columns not used: \"dedline\"");
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn a_foreign_column_with_one_of_our_names_must_hold_our_values() {
     let trace = read(file, "");
     assert_eq!(trace.instance.jobs.job(0), Job::new(0.0, 1.0).with_weight(2.0));
     assert_says(
-        trace.notes.join("\n"),
+        crate::said(&trace.notes),
         "release from column \"arrival\" … weight from … \"qos\" is not used",
     );
     assert_eq!(read(file, "column=weight=none").instance.jobs.job(0).weight(), None);
@@ -177,7 +177,7 @@ fn every_record_is_a_job_or_is_counted() {
     let trace = read("arrival,runtime\n0,0\n1,-5\n2,\n3,N/A\n,4\n5,6\n", "");
     assert_eq!(listing(&trace.instance.jobs), "6:5+6");
     let expected = "skipped 5 records (zero run time: 1, negative run time: 1, unknown run time: 2, unknown release: 1)";
-    assert_eq!(trace.notes.last().unwrap(), expected);
+    assert_eq!(trace.notes.last().unwrap().to_string(), expected);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::{assert_says, listing, read, try_read};
 
 /// The message of the note of this `kind`, if there is one.
 fn note(file: &str, flags: &str, kind: &str) -> Option<String> {
-    read(file, flags).notices().iter().find(|note| note.kind() == kind).map(ToString::to_string)
+    read(file, flags).notes.iter().find(|note| note.kind() == kind).map(ToString::to_string)
 }
 
 #[rstest]
@@ -59,7 +59,7 @@ fn an_assumed_unit_is_said(#[case] file: &str, #[case] flags: &str, #[case] mess
 #[case(
     "submit,start,end,runtime\n0,50,9050,9\n",
     "time-unit=ms",
-    "a thousandth of end − start … work=runtime:s"
+    "a thousandth of end − release … work=runtime:s"
 )]
 #[case(
     "start,end,runtime\n2025-01-01 10:00,2025-01-01 10:02,120000\n",

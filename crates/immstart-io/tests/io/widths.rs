@@ -5,7 +5,7 @@ use immstart_io::Syntax;
 use immstart_testkit::Dice;
 use rstest::rstest;
 
-use crate::{assert_says, listing, read, try_read, written};
+use crate::{assert_says, listing, read, said, try_read, written};
 
 const SWF: &str = "; log\n1 0 0 10 4 -1 -1 6 -1 -1 1 7 1 1 2 1 -1 -1\n2 5 0 20 -1 -1 -1 1 -1 -1 1 8 1 1 -1 1 -1 -1\n";
 const BATSIM: &str = r#"{"profiles": {"p": {"type": "delay", "delay": 10}, "q": {"type": "delay", "delay": 20}},
@@ -19,9 +19,9 @@ fn widths(jobs: &Jobs) -> Vec<usize> {
 #[case::swf(SWF, "processor")]
 #[case::batsim(BATSIM, "processor")]
 #[case::sacct("JobID|Submit|Elapsed|NNodes\n1|0|10|4\n2|5|20|1\n", "node")]
-#[case::cpus_before_nodes(
-    "JobID|Submit|Elapsed|NNodes|AllocCPUS\n1|0|10|2|4\n2|5|20|1|1\n",
-    "processor"
+#[case::nodes_before_cpus(
+    "JobID|Submit|Elapsed|NNodes|AllocCPUS\n1|0|10|4|64\n2|5|20|1|8\n",
+    "node"
 )]
 #[case::gpus("submit,duration,num_gpu\n0,10,4\n5,20,1\n", "GPU")]
 #[case::gpus_before_nodes(
@@ -35,34 +35,41 @@ fn widths(jobs: &Jobs) -> Vec<usize> {
 )]
 #[case::our_own("release,work,width\n0,10,4\n5,20,\n", "machine")]
 #[case::json("{\"ts\":0,\"dur\":10,\"gpuCount\":4}\n{\"ts\":5,\"dur\":20}", "GPU")]
-fn processors_are_widths_or_are_said_to_be_left_out(#[case] file: &str, #[case] name: &str) {
-    let (plain, parallel) = (read(file, ""), read(file, "parallel=true"));
-    assert_eq!(widths(&plain.instance.jobs), [1, 1]);
-    assert_says(plain.processors.unwrap(), &format!("50.0% of the {name}-hours … --parallel"));
-    assert_eq!((widths(&parallel.instance.jobs), parallel.processors), (vec![4, 1], None));
+fn what_a_trace_counts_is_the_width(#[case] file: &str, #[case] name: &str) {
+    let (plain, serial) = (read(file, ""), read(file, "serial=true"));
+    assert_eq!([widths(&plain.instance.jobs), widths(&serial.instance.jobs)], [[4, 1], [1, 1]]);
+    assert_says(said(&plain.notes), &format!("{name}s are widths … --serial"));
 }
 
 #[test]
 fn the_user_chooses_among_counts() {
     let dump = "JobID|Submit|Elapsed|NNodes|AllocCPUS\n1|0|10|2K|4\n2|5|20|1|0\n";
-    assert_says(read(dump, "parallel=true").notes.join("\n"), "no processor for 1 job");
-    let trace = read(dump.replace("|0\n", "|1\n"), "parallel=true");
-    assert_says(trace.notes.join("\n"), "\"AllocCPUS\" … --column processors=NNodes");
-    assert_eq!(
-        widths(&read(dump, "parallel=true column=processors=NNodes").instance.jobs),
-        [2048, 1]
-    );
-    assert_eq!(widths(&read(SWF, "parallel=true column=width=requested").instance.jobs), [6, 1]);
+    assert_eq!(widths(&read(dump, "").instance.jobs), [2048, 1]);
+    for flags in ["slots=4", "column=processors=AllocCPUS"] {
+        let trace = read(dump, flags);
+        assert_eq!(widths(&trace.instance.jobs), [4, 1]);
+        assert_says(said(&trace.notes), "\"AllocCPUS\" … 1 job with no count");
+    }
+    assert_eq!(widths(&read(SWF, "column=width=requested").instance.jobs), [6, 1]);
+}
+
+#[test]
+fn a_log_states_its_size() {
+    let swf = format!("; MaxNodes: 4\n; MaxProcs: 16\n{SWF}");
+    let batsim = BATSIM.replacen('{', "{\"nb_res\": 32, ", 1);
+    let sizes =
+        [&*swf, &batsim, SWF, &swf.replace("16", "-1")].map(|log| read(log, "").stated_size);
+    assert_eq!(sizes, [Some(16), Some(32), None, None]);
 }
 
 #[rstest]
 #[case("release,work\n0,1\n", "--column processors=COLUMN")]
 #[case("release,work,cpus\n0,1,2\n0,1,2\n0,1,many\n", "line 4, column \"cpus\": \"many\"")]
-#[case("release,work,cpus\n0,1,2\n0,1,-3\n", "line 3 … not a count")]
+#[case("release,work,cpus\n0,1,2\n0,1,-3\n", "line 3 … not a count … --serial")]
 #[case("release,work,cpus\n0,1,1e15\n", "line 2, column \"cpus\": width is")]
 fn a_width_must_be_there_and_be_a_count(#[case] file: &str, #[case] message: &str) {
     assert_says(try_read(file, "parallel=true").unwrap_err(), message);
-    assert_eq!(read(file, "").instance.jobs.widest(), 1);
+    assert_eq!(read(file, "serial=true").instance.jobs.widest(), 1);
 }
 
 #[rstest]
@@ -84,10 +91,7 @@ fn trimming_ends_the_job_that_would_end_first() {
     let log = "id,release,work,width\na,0,10,2\nb,0,30,2\nc,8,20,2\nd,9,1,1\ne,9,4,5\n";
     let trace = read(log, "parallel=true trim-to=4");
     assert_eq!(listing(&trace.instance.jobs), "a:0+8 b:0+30 c:8+20");
-    assert_says(
-        trace.notes.join("\n"),
-        "trimmed away: 1, too wide to trim: 1 … cut 3 jobs, 2 of them to nothing, and 17.7%",
-    );
+    assert_says(crate::said(&trace.notes), "cut 3 jobs, 2 of them to nothing, and 17.7%");
     assert_says(try_read(log, "parallel=true first=3 trim-to=1").unwrap_err(), "raise --trim-to");
 }
 
@@ -106,10 +110,4 @@ fn a_trimmed_log_fits_and_one_that_fits_is_not_trimmed() {
         assert!(peak(&trimmed) <= limit, "{file}");
         assert_eq!(trimmed == whole, peak(&whole) <= limit, "{limit} {file}");
     }
-}
-
-#[test]
-fn equal_peaks_are_not_set_against_each_other() {
-    let trace = read("submit,start,duration\n0,5,10\n", "");
-    assert_says(trace.queueing.unwrap(), "the peak is 1 … alike");
 }

@@ -18,12 +18,14 @@ class FitPowerKeywords(TypedDict, total=False):
     decimal: _Text
 
 class VerifyKeywords(TypedDict, total=False):
+    site: _File
     format: _Text
     delimiter: _Text
     column: _Repeated
     release: _Text
     time_unit: _Text
     work_from: _Text
+    serial: bool | None
     parallel: bool | None
     trim_to: _Amount
     first: _Amount

@@ -129,7 +129,7 @@ def read(jobs: Jobs, **keywords: "Unpack[ConvertKeywords]") -> Trace:
 
     >>> trace = immstart.read({"submit_s": [0, 5, 9], "runtime_ms": [1500, 0, 250]})
     >>> trace.jobs.work.tolist(), [note["kind"] for note in trace.notes]
-    ([1.5, 0.25], ['columns-taken', 'records-skipped'])
+    ([1.5, 0.25], ['read'])
     """
     texts = own_texts(jobs) | texts_of("convert", keywords)
     trace = Trace(Content.of(jobs), texts)

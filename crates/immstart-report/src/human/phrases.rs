@@ -88,10 +88,6 @@ pub(crate) fn capitalised(text: &str) -> String {
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
-pub(crate) fn as_sentence(text: &str) -> String {
-    capitalised(text.trim_end_matches('.')) + "."
-}
-
 /// A budget in words: "energy at most 3 kWh", or the like.
 pub fn limit(problem: &Problem, budget: Budget) -> String {
     let units = Units::of(problem);

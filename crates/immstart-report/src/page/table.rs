@@ -48,8 +48,6 @@ impl Figure {
 pub struct Table {
     /// The sentences to know when reading it.
     pub caption: Vec<String>,
-    /// Whether it shows the energy of a whole fleet, which a caveat may bend.
-    pub has_energy: bool,
     /// The positions of the columns that say least beyond the others, to leave out where there is no room.
     pub spare_columns: Vec<usize>,
     /// All have the same columns.

@@ -135,11 +135,25 @@ impl<T> Columns<T> {
 
     /// Adds the energy, and whichever of money and carbon are known.
     pub(super) fn usage(&mut self, units: Units, usage: impl Fn(&T) -> Option<Usage>) {
-        self.table.has_energy = true;
         let usage = |item: &T| usage(item).map(|usage| units.priced(usage));
         self.amounts("energy", "energy", units.energy_ladder(), |item| Some(usage(item)?.energy));
         self.text("money", "", |item| usage(item)?.money.map(human::cash));
         self.amounts("CO₂", "", human::KILOGRAMS, |item| usage(item)?.carbon_kg);
+    }
+
+    /// Adds the peak power where it is in watts, and says the `baseline`'s.
+    pub(super) fn peak_power(
+        &mut self,
+        units: Units,
+        baseline: Option<f64>,
+        peak: impl Fn(&T) -> Option<f64>,
+    ) {
+        if units.has_real_watts {
+            self.amounts("peak power", "peak_power", human::WATTS, peak);
+            let said = baseline
+                .map(|watts| format!("The baseline's peak power is {}.", units.power(watts)));
+            self.table.caption.extend(said);
+        }
     }
 
     pub(super) fn latency(&mut self, latency: impl Fn(&T) -> Option<Latency>) {

@@ -56,8 +56,8 @@ impl Summary for Comparison {
         );
         let rejected = (best.rejected_jobs > 0).then(|| {
             format!(
-                "It rejects {} of the jobs, which then use none.",
-                super::share_of_jobs(problem, best.rejected_jobs)
+                "It rejects {}; that work is not done, and its energy is not saved.",
+                super::turned_away(problem, best.rejected_jobs, best.rejected_share)
             )
         });
         [verdict + ".", energies].into_iter().chain(rejected).chain(on_unseen_jobs(self)).collect()
@@ -94,6 +94,8 @@ impl Summary for Comparison {
         columns.usage(units, |policy| {
             whole(policy).then_some(Usage::new(policy.energy?, policy.money, policy.carbon_kg))
         });
+        let peak = Some(options.baseline(problem).peak_power);
+        columns.peak_power(units, peak, |policy| policy.peak_power.filter(|_| whole(policy)));
         columns.latency(|policy| policy.latency.filter(|_| whole(policy)));
         columns.rejected(problem, |policy| whole(policy).then_some(policy.rejected_jobs));
         columns.text("woke a machine", "waking_jobs", |it| {

@@ -4,7 +4,7 @@ use immstart_core::internal::Usage;
 use immstart_core::{FleetSize, FleetSweep, SizeStatus};
 
 use super::columns::Columns;
-use super::{Summary, listed, share_of_jobs};
+use super::{Summary, listed, turned_away};
 use crate::human::{self, counted, duration};
 use crate::options::Options;
 use crate::page::Table;
@@ -61,8 +61,8 @@ impl Summary for FleetSweep {
             0 => format!("It takes {amounts}, with a p99 latency of {p99}."),
             rejected if rejected == problem.jobs().len() => "It rejects every job.".into(),
             rejected => format!(
-                "It rejects {} of the jobs, and for the others takes {amounts}, with a p99 latency of {p99}.",
-                share_of_jobs(problem, rejected)
+                "It rejects {}, and for the others takes {amounts}, with a p99 latency of {p99}.",
+                turned_away(problem, rejected, size.rejected_share)
             ),
         };
         let online = self.fewest_for_a_policy().map(|fewest| {
@@ -126,6 +126,7 @@ fn table(sweep: &FleetSweep, mut columns: Columns<&FleetSize>, options: &Options
     let best = sweep.best().or(chosen(sweep).map(|it| it.1));
     columns.text("machines", "machines", |size| Some(human::count(size.machines)));
     columns.usage(units, |size| usage(size));
+    columns.peak_power(units, options.baseline.map(|it| it.peak_power), |size| size.peak_power);
     columns.latency(|size| size.latency);
     columns.rejected(problem, |size| size.rejected_jobs);
     columns.qos(problem, |size| size.qos);

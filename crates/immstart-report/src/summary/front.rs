@@ -17,7 +17,16 @@ impl Summary for Front {
         let (problem, units) = (self.problem(), Units::of(self.problem()));
         let (who, service) = (human::jobs_on_machines(problem), human::service_name(problem));
         if let Some(costs) = costs_of_saving(self, options) {
-            return vec![format!("For {who}, against the baseline, {costs}.")];
+            let shares = self.points().iter().filter_map(|point| point.rejected_share);
+            let rejected =
+                Some(shares.fold(0.0, f64::max)).filter(|&most| most > 0.0).map(|most| {
+                    format!(
+                        "; that counts work turned away, which is up to {} of the machine-hours",
+                        human::percent(most)
+                    )
+                });
+            let rejected = rejected.unwrap_or_default();
+            return vec![format!("For {who}, against the baseline, {costs}{rejected}.")];
         }
         let place = |point: &FrontPoint| describe(self, (point.qos, point.traded_energy()));
         let shape = match (self.points(), self.knee()) {
@@ -56,6 +65,7 @@ impl Summary for Front {
         columns.text(&change, "", |point| {
             human::percent_change(point.traded_energy(), baseline.traded_energy())
         });
+        columns.peak_power(units, Some(baseline.peak_power), |point| point.peak_power);
         columns.amounts("p99 latency", "latency/p99", human::SECONDS, |point| {
             (point.rejected_jobs < problem.jobs().len()).then_some(point.latency.p99)
         });

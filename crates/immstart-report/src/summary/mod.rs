@@ -28,6 +28,12 @@ fn share_of_jobs(problem: &Problem, count: usize) -> String {
     percent(count as f64 / problem.jobs().len() as f64)
 }
 
+/// "1% of the jobs, with 30% of the machine-hours".
+fn turned_away(problem: &Problem, count: usize, share: Option<f64>) -> String {
+    let hours = percent(share.unwrap_or_default());
+    format!("{} of the jobs, with {hours} of the machine-hours", share_of_jobs(problem, count))
+}
+
 /// "12% more", "3% less" or "as much", where that can be said.
 fn more_or_less(value: f64, reference: f64) -> Option<String> {
     human::change(value, reference)?;

@@ -1,10 +1,10 @@
 //! One schedule against the baseline.
 
 use immstart_core::internal::Usage;
-use immstart_core::{Baseline, ClassTotals, Latency, Solution, SpeedRange, Status, TargetUse};
+use immstart_core::{ClassTotals, Latency, Solution, SpeedRange, Status, TargetUse};
 
 use super::columns::Columns;
-use super::{Summary, listed, more_or_less, share_of_jobs};
+use super::{Summary, listed, more_or_less, share_of_jobs, turned_away};
 use crate::chart::shortened;
 use crate::human::{self, Ladder, Units, number};
 use crate::options::Options;
@@ -13,7 +13,7 @@ use crate::page::Table;
 impl Summary for Solution {
     fn answer(&self, options: &Options) -> Vec<String> {
         let (problem, units) = (self.problem(), options.units(self.problem()));
-        let [used, recorded] = usages(self, &options.baseline(problem), units);
+        let [used, recorded] = usages(self, options);
         let best = if self.status() == Status::Optimal {
             "the best schedule"
         } else {
@@ -25,9 +25,13 @@ impl Summary for Solution {
             None => "",
         };
         let energy = units.energy_in_words(used.energy);
+        let baseline = match self.totals().rejected_jobs {
+            0 => "the baseline",
+            _ => "the baseline of the jobs that it runs",
+        };
         let against = match more_or_less(used.energy, recorded.energy) {
-            Some(change) if change.ends_with("as much") => format!(", {change} as the baseline"),
-            Some(change) => format!(", {change} than the baseline"),
+            Some(change) if change.ends_with("as much") => format!(", {change} as {baseline}"),
+            Some(change) => format!(", {change} than {baseline}"),
             None => String::new(),
         };
         let who = human::jobs_on_machines(problem);
@@ -42,9 +46,11 @@ impl Summary for Solution {
     }
 }
 
-/// What the schedule uses, and what the baseline does.
-fn usages(solution: &Solution, baseline: &Baseline, units: Units) -> [Usage; 2] {
-    [Usage::from(solution), Usage::from(baseline)].map(|usage| units.priced(usage))
+/// What the schedule uses, and what the baseline does for the same jobs: work that is not done is not saved.
+pub(crate) fn usages(solution: &Solution, options: &Options) -> [Usage; 2] {
+    let problem = solution.problem();
+    let recorded = Usage::from(&options.baseline(problem)) - options.saving(solution).rejecting;
+    [Usage::from(solution), recorded].map(|usage| options.units(problem).priced(usage))
 }
 
 /// What is `saved` and what is added, in the units that people are billed in.
@@ -84,8 +90,8 @@ fn service(solution: &Solution) -> Option<String> {
     Some(match rejected {
         0 => format!("Jobs take {time}."),
         _ => format!(
-            "It rejects {} of the jobs, which then use no energy; the others take {time}.",
-            share_of_jobs(problem, rejected)
+            "It rejects {}, which does not count as saved; the others take {time}.",
+            turned_away(problem, rejected, Some(solution.schedule().rejected_share(problem)))
         ),
     })
 }
@@ -121,7 +127,7 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     let (problem, totals, units) =
         (solution.problem(), solution.totals(), options.units(solution.problem()));
     let (baseline, power) = (options.baseline(problem), problem.fleet().power());
-    let [used, recorded] = usages(solution, &baseline, units);
+    let [used, recorded] = usages(solution, options);
     let mut lines =
         vec![Line::on_ladder("energy", [used.energy, recorded.energy], units.energy_ladder())];
     let parts = [
@@ -143,6 +149,8 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     );
     let carbon = used.carbon_kg.zip(recorded.carbon_kg);
     lines.extend(carbon.map(|both| Line::on_ladder("CO₂", both.into(), human::KILOGRAMS)));
+    let peaks = [solution.schedule().peak_power(problem), baseline.peak_power];
+    lines.push(Line::new("peak power", peaks, |watts| units.power(watts)));
 
     if human::shows_qos(problem) {
         lines.push(Line::new(&human::qos_name(problem), [totals.qos, baseline.qos], |qos| {
@@ -178,32 +186,26 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
         if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
     columns.say(format!("The baseline runs every job at speed 1, as recorded{allowed}."));
     if totals.rejected_jobs > 0 {
-        columns.say(
-            "The schedule's energy and latency leave out the rejected jobs, and so look better.",
-        );
+        columns
+            .say("Its energy and bill are for the jobs that run, and its other figures for all.");
     }
-    Table { has_energy: true, ..columns.finish() }
+    columns.finish()
 }
 
-/// The saving against the baseline, split at the best schedule whose machines stay on.
+/// The parts of the saving, where there is more than slowing.
 pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
-    let (units, staying_on) = (options.units(solution.problem()), options.staying_on?);
-    let [used, recorded] = usages(solution, &options.baseline(solution.problem()), units);
-    let speeds =
-        if solution.problem().has_rejection_fees() { "slowing and rejecting" } else { "slowing" };
-    let staying_on = units.priced(staying_on);
+    let (problem, saving) = (solution.problem(), options.saving(solution));
+    problem.fleet().power().switch_off()?;
+    let [used, recorded] = usages(solution, options);
     let rows = [
-        (speeds, recorded - staying_on),
-        ("switching off", staying_on - used),
+        ("switching off", saving.switching_off),
+        ("slowing", saving.slowing),
         ("both", recorded - used),
     ];
     let mut columns = Columns::new(rows.map(|row| (None, row)), None);
     columns.text("saved by", "", |row| Some(row.0.into()));
-    columns.usage(units, |row| Some(row.1));
-    let energy = units.energy(staying_on.energy);
-    columns.say(format!(
-        "Switching off is counted against the best schedule that stays on, which uses {energy}."
-    ));
+    columns.usage(options.units(problem), |row| Some(row.1));
+    columns.say("Switching off is at the recorded speeds, and slowing is what it adds to that.");
     Some(columns.finish())
 }
 

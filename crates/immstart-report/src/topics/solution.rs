@@ -18,7 +18,6 @@ impl Topic for Solution {
         let mut settings = settings::of(self.problem(), options);
         settings.push(("Baseline", words::baseline(&baseline).into()));
         let section = |heading, text: &str, table| Section::new(heading, text).with_table(table);
-        let caveat = options.energy_caveat.as_deref().unwrap_or("");
         Page {
             kind: "Best schedule",
             answer: self.answer(options),
@@ -32,7 +31,7 @@ impl Topic for Solution {
                     summary::solution::against_baseline(self, options),
                 )),
                 summary::solution::savings(self, options)
-                    .map(|table| section("What saves it", caveat, table)),
+                    .map(|table| section("What saves it", "", table)),
                 summary::solution::targets(self).map(|table| section("Targets", "", table)),
                 summary::solution::classes(self, Table::LIMIT)
                     .map(|table| section("Classes", "", table)),
@@ -62,11 +61,13 @@ fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<F
         format!("{} of all", human::percent(count as f64 / problem.jobs().len() as f64))
     };
 
-    let used = options.units(problem).priced(solution.into());
+    let [used, recorded] = summary::solution::usages(solution, options);
+    let same_jobs = if totals.rejected_jobs > 0 { " of the jobs that run" } else { "" };
+    let energy_change = human::change(used.energy, recorded.energy);
     let mut figures = vec![
         Figure::new("Energy", units.energy(totals.energy))
             .at("/energy")
-            .with_remark(against(totals.energy, baseline.energy)),
+            .with_remark(energy_change.map(|change| format!("{change} vs baseline{same_jobs}"))),
     ];
     figures.extend(used.money.map(|money| Figure::new("Energy bill", human::cash(money))));
     figures.extend(used.carbon_kg.map(|kg| Figure::new("CO₂", human::carbon(kg))));
@@ -78,7 +79,9 @@ fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<F
     if problem.has_rejection_fees() {
         let fees =
             human::has_fees(problem).then(|| format!("; fees {}", number(totals.rejection_fees)));
-        let remark = share(totals.rejected_jobs) + &fees.unwrap_or_default();
+        let hours = human::percent(solution.schedule().rejected_share(problem));
+        let (jobs, fees) = (share(totals.rejected_jobs), fees.unwrap_or_default());
+        let remark = format!("{jobs}, with {hours} of the machine-hours{fees}");
         figures.push(
             Figure::new("Rejected jobs", human::count(totals.rejected_jobs))
                 .at("/rejected_jobs")

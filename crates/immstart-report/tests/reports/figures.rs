@@ -185,14 +185,3 @@ fn a_wide_job_is_a_block_across_its_slots() {
     // Six quarters of a machine for 8 s.
     assert_eq!([0, 1].map(|nth| page.figure(&format!("/classes/{nth}/energy"))), ["12", "2"]);
 }
-
-#[test]
-fn a_caveat_on_the_energy_is_in_both_forms() {
-    let solution = solve(&crowded());
-    let report = Report::from(&solution).with_energy_caveat(Some("not the <cluster>"));
-    assert!(assert_sound(&report).texts("p").contains(&"Not the <cluster>.".into()));
-    assert!(report.svg().contains("Not the &#60;cluster&#62;."));
-
-    let items = assert_sound(&report.with_notes(["not the <cluster>", "other"])).texts("li");
-    assert!(items.contains(&"other".into()) && !items.contains(&"not the <cluster>".into()));
-}

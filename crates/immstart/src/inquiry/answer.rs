@@ -1,6 +1,6 @@
 //! A result with all that is said about it.
 
-use immstart_core::{Baseline, Budget, Front, ModelError, Notice, Solution};
+use immstart_core::{Baseline, Budget, Front, ModelError, Notice, Saving, Solution};
 use immstart_io::{Annotations, Document, Timeline};
 use immstart_report::Report;
 
@@ -13,6 +13,8 @@ pub struct Answer<T> {
     pub(super) result: T,
     pub(super) annotations: Annotations,
     pub(super) saving: Option<SwitchOffSaving>,
+    /// The clause that names a question which was asked by default.
+    pub(super) default_question: Option<String>,
 }
 
 impl<T> Answer<T> {
@@ -24,11 +26,6 @@ impl<T> Answer<T> {
     /// What its reader should know, in the order in which it came up.
     pub fn notes(&self) -> &[Notice] {
         &self.annotations.notes
-    }
-
-    /// Why its energy, and any money or saving, is not what it seems. It belongs beside those figures.
-    pub fn energy_caveat(&self) -> Option<&Notice> {
-        self.annotations.energy_caveat.as_ref()
     }
 
     /// All of it, to [`save`](immstart_io::save) or [`write`](immstart_io::write).
@@ -55,11 +52,8 @@ impl<T> Answer<T> {
     {
         Report::from(&self.result)
             .with_notes(self.notes())
-            .with_references(
-                self.annotations.baseline,
-                self.annotations.staying_on.map(|(_, usage)| usage),
-            )
-            .with_energy_caveat(self.energy_caveat())
+            .with_references(self.annotations.baseline, self.annotations.saving)
+            .with_default_question(self.default_question.clone())
             .with_budget(self.annotations.budget)
     }
 }
@@ -68,6 +62,11 @@ impl Answer<Solution> {
     /// Every job at speed 1, on machines that stay on.
     pub fn baseline(&self) -> Baseline {
         self.annotations.baseline_of(self.result.problem())
+    }
+
+    /// The parts of the baseline less the schedule.
+    pub fn saving(&self) -> Saving {
+        self.annotations.saving.unwrap_or_else(|| Saving::of(&self.result, &self.baseline()))
     }
 
     /// Its figures for each period that [`every`](Settings::every) sets, with days in the

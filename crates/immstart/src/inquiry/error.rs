@@ -10,18 +10,20 @@ use immstart_io::ReadError;
 pub enum Error {
     /// A file cannot be read.
     Read(ReadError),
-    /// A power file was read, but its levels make no table, or fit no law.
+    /// A file was read, but what it holds is wrong: power levels that make no table, say, or a site's value.
     #[non_exhaustive]
-    Power {
+    File {
         /// The file's name.
         file: String,
-        /// What is wrong with them.
+        /// The line, from 1, if one is at fault.
+        line: Option<u64>,
+        /// What is wrong.
         fault: Message,
     },
     /// A setting is not valid, or contradicts another or the instance.
     Settings(ModelError),
-    /// The problem has no answer, or the solver found none.
-    Solve(SolveError),
+    /// The problem has no answer, or the solver found none. The message says how to undo the defaults that shaped it.
+    Solve(SolveError, Option<Message>),
 }
 
 impl Error {
@@ -29,15 +31,19 @@ impl Error {
     pub fn message(&self) -> Message {
         match self {
             Self::Read(error) => error.message(),
-            Self::Power { file, fault } => message!("{file}: {}", fault),
+            Self::File { file, line: None, fault } => message!("{file}: {}", fault),
+            Self::File { file, line: Some(line), fault } => {
+                message!("{file}, line {line}: {}", fault)
+            }
             Self::Settings(error) => error.message(),
-            Self::Solve(error) => error.message(),
+            Self::Solve(error, _) => error.message(),
         }
     }
 
     /// The settings that would help, where the message does not name them.
     pub fn remedy(&self) -> Option<Message> {
-        if let Self::Solve(error) = self { error.remedy() } else { None }
+        let Self::Solve(error, undoing) = self else { return None };
+        error.remedy().into_iter().chain(undoing.clone()).reduce(|a, b| message!("{}; {}", a, b))
     }
 }
 
@@ -57,7 +63,7 @@ impl From<SolveError> for Error {
     fn from(error: SolveError) -> Self {
         match error {
             SolveError::Model(error) => Self::Settings(error),
-            other => Self::Solve(other),
+            other => Self::Solve(other, None),
         }
     }
 }

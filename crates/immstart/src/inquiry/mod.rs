@@ -2,21 +2,24 @@
 
 mod answer;
 mod error;
+mod notes;
 mod questions;
+mod verify;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub use answer::Answer;
 pub use error::Error;
-use immstart_core::Control;
-use immstart_core::{Instance, Notice, PowerBuilder};
-use immstart_io::{
-    Annotations, Date, PowerTable, Processors, Skipped, Source, Trace, TraceFormat, Zoning,
-};
+use immstart_core::internal::{Setting, setting};
+use immstart_core::{Control, Instance, Notice, PowerBuilder, SolveError, message};
+use immstart_io::{Annotations, Date, PowerTable, Source, Trace, TraceKind};
+pub use verify::verify_trace;
 
 use crate::settings::Given;
+use crate::settings::defaults::{Origin, Purpose};
 use crate::{Rate, Settings, Setup};
 
 /// Where an [`Inquiry`] gets its jobs. A path or a [`Source`] converts into one.
@@ -57,34 +60,29 @@ impl<'a, S: Into<Source<'a>>> From<S> for Input<'a> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Inquiry<'a> {
-    settings: &'a Settings,
+    settings: Cow<'a, Settings>,
     control: Control,
     listener: Box<dyn FnMut(&Notice) + 'a>,
-    /// These three are of the last question.
+    /// These are of the last question.
     notes: Vec<Notice>,
     origin: Origin,
+    /// The settings that undo the defaults.
+    undone_by: Vec<Setting>,
+    default_question: Option<String>,
     phases: Vec<(&'static str, Duration)>,
-}
-
-/// What was read, beside the jobs.
-#[derive(Default)]
-struct Origin {
-    format: Option<TraceFormat>,
-    zoning: Zoning,
-    skipped: Skipped,
-    has_queued: bool,
-    processors_left_out: Option<Processors>,
 }
 
 impl<'a> Inquiry<'a> {
     /// An inquiry under `settings`.
     pub fn new(settings: &'a Settings) -> Self {
         Self {
-            settings,
+            settings: Cow::Borrowed(settings),
             control: Control::new(),
             listener: Box::new(|_| ()),
             notes: Vec::new(),
             origin: Origin::default(),
+            undone_by: Vec::new(),
+            default_question: None,
             phases: Vec::new(),
         }
     }
@@ -101,7 +99,7 @@ impl<'a> Inquiry<'a> {
         Self { listener: Box::new(listener), ..self }
     }
 
-    /// The jobs of `input` under the settings.
+    /// The jobs of `input` under the settings and the defaults, but for the default question.
     ///
     /// ```
     /// use immstart::{Budget, Input, Inquiry, Instance, Job, Jobs, Machines, Settings};
@@ -110,7 +108,7 @@ impl<'a> Inquiry<'a> {
     /// settings.machines = Some(Machines::Peak);
     /// settings.set("max_energy", "50%")?;
     /// let jobs = Input::Instance(Instance::new(Jobs::new([Job::new(0.0, 8.0)])?).into());
-    /// let problem = Inquiry::new(&settings).setup(jobs)?.problem()?;
+    /// let problem = Inquiry::new(&settings).setup(jobs)?.problem();
     /// assert_eq!(problem.objective().budget(), Some(Budget::MaxEnergy(4.0)));
     /// # Ok::<(), immstart::Error>(())
     /// ```
@@ -118,9 +116,33 @@ impl<'a> Inquiry<'a> {
     /// # Errors
     /// If a file cannot be read, or the settings are not valid for it.
     pub fn setup<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Setup, Error> {
+        self.setup_for(input.into(), Purpose::Keeping)
+    }
+
+    fn setup_for(&mut self, input: Input<'_>, purpose: Purpose) -> Result<Setup, Error> {
         self.notes.clear();
         self.phases.clear();
-        self.timed("read", |this| this.read(input.into()))
+        self.undone_by.clear();
+        self.default_question = None;
+        if self.settings.site.is_some() {
+            self.settings = Cow::Owned(Settings::clone(&self.settings).with_site_read()?);
+        }
+        let mut notes = Vec::new();
+        let setup = self.timed("read", |this| this.read(input, purpose, &mut notes));
+        self.note_all(notes::condensed(notes));
+        setup.inspect(|setup| self.undone_by.extend_from_slice(&setup.undone_by))
+    }
+
+    /// `error`, with the way to undo the defaults that may have led to it.
+    fn failed(&self, error: SolveError) -> Error {
+        let settings = self.undone_by.iter().map(|setting| message!("{}", setting));
+        let undoing = settings.reduce(|a, b| message!("{}, {}", a, b));
+        match error.into() {
+            Error::Solve(error, _) => {
+                Error::Solve(error, undoing.map(|it| message!("the defaults are undone by {}", it)))
+            }
+            other => other,
+        }
     }
 
     /// `result` with the notes of the last question: for a document that stands in for its answer, such as
@@ -132,15 +154,21 @@ impl<'a> Inquiry<'a> {
             result,
             annotations: Annotations { notes, ..Annotations::default() },
             saving: None,
+            default_question: self.default_question.clone(),
         }
     }
 
-    fn read(&mut self, input: Input<'_>) -> Result<Setup, Error> {
+    fn read(
+        &mut self,
+        input: Input<'_>,
+        purpose: Purpose,
+        notes: &mut Vec<Notice>,
+    ) -> Result<Setup, Error> {
         self.settings.require_consistent()?;
         // The small files first, so that a fault in them costs no long read.
         let table =
             self.settings.power_table.as_deref().map(|file| self.read_table(file)).transpose()?;
-        let (settings, options) = (self.settings, self.settings.read_options());
+        let (settings, options) = (&*self.settings, self.settings.read_options());
         let tariff = settings
             .tariff
             .as_ref()
@@ -153,21 +181,16 @@ impl<'a> Inquiry<'a> {
             .map(|file| options.read_carbon(source(file)));
         let signals = [tariff.transpose()?, carbon.transpose()?];
         let mut instance;
+        let start = settings
+            .trace_start
+            .map(|date| date.given(settings.trace_zone.as_ref(), Date::in_zone));
         (instance, self.origin) = match input {
-            Input::Source(source) => self.take(options.read(source)?),
-            Input::Trace(trace) => self.take(*trace),
+            Input::Source(source) => self.take(options.read(source)?, notes),
+            Input::Trace(trace) => self.take(*trace, notes),
             Input::Instance(mut instance) => {
-                let start = settings
-                    .trace_start
-                    .map(|date| date.given(settings.trace_zone.as_ref(), Date::in_zone));
                 instance.jobs = instance.jobs.given(start, |jobs, date| date.start(jobs));
-                (
-                    *instance,
-                    Origin {
-                        zoning: start.map(Date::zoning).unwrap_or_default(),
-                        ..Origin::default()
-                    },
-                )
+                let zoning = start.map(Date::zoning).unwrap_or_default();
+                (*instance, Origin { zoning, ..Origin::default() })
             }
         };
 
@@ -176,24 +199,33 @@ impl<'a> Inquiry<'a> {
         {
             let Some(file) = file else { continue };
             *signal = Some(file.signal_for(&instance.jobs, self.origin.zoning)?);
-            self.note_all(file.notices_for(&instance.jobs));
+            notes.extend(file.notices_for(&instance.jobs));
         }
-        let mut notes = Vec::new();
-        let setup = self.settings.apply(instance, table.as_ref(), &mut notes);
-        self.note_all(notes);
-        Ok(setup?)
+        let setup = self.settings.apply(instance, table.as_ref(), &self.origin, purpose, notes);
+        setup.map_err(|error| self.settings.blame(error))
     }
 
-    fn take(&mut self, trace: Trace) -> (Instance, Origin) {
-        self.note_all(trace.notices());
-        let origin = Origin {
-            format: Some(trace.format),
-            zoning: trace.zoning,
-            skipped: trace.skipped,
-            has_queued: trace.queueing.is_some(),
-            processors_left_out: trace.processors,
-        };
-        (trace.instance, origin)
+    fn take(&mut self, trace: Trace, notes: &mut Vec<Notice>) -> (Instance, Origin) {
+        let Trace { instance, format, zoning, skipped, kind, stated_size, window_end, .. } = trace;
+        if kind != TraceKind::Instance && instance.jobs.widest() > 1 && !self.settings.parallel {
+            self.undone_by.push(setting("serial"));
+        }
+        let has_starts = trace.notes.iter().any(|note| note.kind() == "start-is-release");
+        if has_starts && self.settings.release.is_none() {
+            self.undone_by.push(setting("release").to("submit"));
+        }
+        notes.extend(trace.notes);
+        (
+            instance,
+            Origin {
+                format: Some(format),
+                zoning,
+                skipped,
+                kind: Some(kind),
+                stated_size,
+                window_end,
+            },
+        )
     }
 
     fn timed<T>(&mut self, phase: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -208,14 +240,16 @@ impl<'a> Inquiry<'a> {
         // A fault of the table's own is the file's, where one after the settings are applied is theirs.
         match table.levels_for(PowerBuilder::default()).build() {
             Ok(_) => Ok(table),
-            Err(fault) => {
-                Err(Error::Power { file: file.display().to_string(), fault: fault.message() })
-            }
+            Err(fault) => Err(Error::File {
+                file: file.display().to_string(),
+                line: None,
+                fault: fault.message(),
+            }),
         }
     }
 
-    fn note_all(&mut self, notes: impl IntoIterator<Item: Into<Notice>>) {
-        for note in notes.into_iter().map(Into::into) {
+    fn note_all(&mut self, notes: impl IntoIterator<Item = Notice>) {
+        for note in notes {
             (self.listener)(&note);
             self.notes.push(note);
         }
@@ -224,7 +258,7 @@ impl<'a> Inquiry<'a> {
 
 impl fmt::Debug for Inquiry<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Inquiry").field("settings", self.settings).finish_non_exhaustive()
+        f.debug_struct("Inquiry").field("settings", &self.settings).finish_non_exhaustive()
     }
 }
 

@@ -6,33 +6,32 @@ use std::thread;
 use immstart_core::internal::{Usage, machines_setting, setting};
 use immstart_core::{
     Baseline, Budget, Comparison, FleetSweep, Front, Infeasibility, Inspection, Message,
-    ModelError, Notice, Problem, Solution, SolveError, message,
+    ModelError, Notice, Problem, Qos, Saving, Solution, SolveError, Spelling, message,
 };
 use immstart_flow::{Progress, Solver};
 use immstart_io::{PowerColumn, PowerFit, TraceReport};
 use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
-use immstart_report::human::{Units, percent};
+use immstart_report::human::{Units, number, percent};
 
-use super::{Answer, Error, Input, Inquiry, source};
+use super::{Answer, Error, Input, Inquiry, notes, source};
 use crate::settings::Given;
-use crate::{Note, Setup, SwitchOffSaving};
+use crate::settings::defaults::{Purpose, QOS_SHARE, default_question};
+use crate::{Setup, SwitchOffSaving};
 
 impl Inquiry<'_> {
     /// The best schedule. Where machines switch off, a second solve finds what that saves.
     ///
     /// # Errors
-    /// As [`setup`](Self::setup) and [`solve`](crate::solve), and if no number of machines is given.
+    /// As [`setup`](Self::setup) and [`solve`](crate::solve).
     pub fn solve<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Solution>, Error> {
-        let problem = self.setup(input)?.problem()?;
-        self.note_origin(&problem);
-        self.note_default_weight(&problem);
+        let problem = self.ask(input.into(), Purpose::Solving)?.problem;
         let (solution, baseline) = self.timed("solve", |this| this.solve_beside_baseline(&problem));
         if let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, .. })) = solution {
             self.note("nearest-budget", nearest_budget(&problem, &baseline, nearest));
         }
-        let solution = solution?;
-        self.note_all(Note::of_solution(&solution));
+        let solution = solution.map_err(|error| self.failed(error))?;
+        self.note_all(notes::of_solution(&solution));
         self.phases.extend(solution.phases().iter().map(|phase| (phase.name, phase.time)));
         let saving = match problem.rest().off {
             Some(_) => {
@@ -41,7 +40,9 @@ impl Inquiry<'_> {
             None => None,
         };
 
+        let parts = Saving::of(&solution, &baseline);
         let mut answer = self.answer_to(&problem, solution);
+        answer.annotations.saving = Some(parts);
         answer.annotations.baseline = Some(baseline);
         answer.annotations.staying_on =
             saving.map(|SwitchOffSaving { staying_on, staying_on_bill: bill, .. }| {
@@ -54,19 +55,18 @@ impl Inquiry<'_> {
     /// The front of QoS against energy.
     ///
     /// # Errors
-    /// As [`setup`](Self::setup) and [`front`](crate::front), and if no number of machines is given.
+    /// As [`setup`](Self::setup) and [`front`](crate::front).
     pub fn pareto<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Front>, Error> {
-        let problem = self.setup(input)?.problem()?;
-        self.note_origin(&problem);
+        let problem = self.setup(input)?.problem;
         if self.settings.energy_weight.is_some() && problem.objective().budget().is_none() {
             let weight = setting("energy_weight");
             let text = message!("{} plays no part in a front, which covers every weight", weight);
             self.note("energy-weight-unused", text);
         }
         let options = FrontOptions::new().given(self.settings.points, FrontOptions::with_points);
-        let front = self.timed("solve", |this| {
-            immstart_pareto::front(&problem, &options, &mut this.solver())
-        })?;
+        let front = self
+            .timed("solve", |this| immstart_pareto::front(&problem, &options, &mut this.solver()));
+        let front = front.map_err(|error| self.failed(error))?;
         if !front.is_complete() {
             let limit = setting("time_limit");
             let text = message!(
@@ -83,17 +83,8 @@ impl Inquiry<'_> {
     /// # Errors
     /// As [`setup`](Self::setup) and [`fleet`](crate::fleet).
     pub fn fleet<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<FleetSweep>, Error> {
-        let (settings, Setup { problem, machines }) = (self.settings, self.setup(input)?);
-        self.note_origin(&problem);
-        self.note_default_weight(&problem);
-        if settings.sizes.is_some() && settings.machines.is_some() {
-            let text = message!(
-                "{} says which fleets to try; {} only sets the baseline of a budget given as a share",
-                setting("sizes"),
-                machines_setting()
-            );
-            self.note("machines-unused", text);
-        }
+        let Setup { problem, machines, .. } = self.ask(input.into(), Purpose::Sizing)?;
+        let settings = self.settings.clone();
         // A list of costs says how far to go, and as a setting it overrides the file.
         let most =
             machines.filter(|_| settings.machine_costs.is_none() || settings.machines.is_some());
@@ -123,7 +114,7 @@ impl Inquiry<'_> {
                 ),
             );
         }
-        let sweep = sweep?;
+        let sweep = sweep.map_err(|error| self.failed(error))?;
         if is_capped
             && problem.targets().is_empty()
             && sweep.best().is_some()
@@ -140,21 +131,21 @@ impl Inquiry<'_> {
             let text = message!("{} left some sizes out, and one of those may be the best", limit);
             self.note("incomplete", text);
         }
-        Ok(self.answer_to(&problem, sweep))
+        let mut answer = self.answer_to(&problem, sweep);
+        answer.annotations.baseline = Some(Baseline::of(&problem));
+        Ok(answer)
     }
 
     /// The policies of `contest`, and the schedules that the settings name, against the optimum.
     ///
     /// # Errors
-    /// As [`setup`](Self::setup) and [`compare_with`](crate::compare_with), and if no number of machines is given.
+    /// As [`setup`](Self::setup) and [`compare_with`](crate::compare_with).
     pub fn compare<'i>(
         &mut self,
         input: impl Into<Input<'i>>,
         mut contest: Contest<'_>,
     ) -> Result<Answer<Comparison>, Error> {
-        let problem = self.setup(input)?.problem()?;
-        self.note_origin(&problem);
-        self.note_default_weight(&problem);
+        let problem = self.problem_to_compare(input)?;
         contest = contest.given(self.settings.policies.clone(), Contest::with_shipped);
         for (name, file) in &self.settings.schedule {
             let schedule =
@@ -162,9 +153,44 @@ impl Inquiry<'_> {
             contest = contest.with_schedule(name, schedule.durations().to_vec());
         }
         let comparison =
-            self.timed("solve", |this| crate::compare_with(&problem, contest, &mut this.solver()))?;
-        self.note_all(Note::of_solution(comparison.optimum()));
+            self.timed("solve", |this| crate::compare_with(&problem, contest, &mut this.solver()));
+        let comparison = comparison.map_err(|error| self.failed(error))?;
+        self.note_all(notes::of_solution(comparison.optimum()));
         Ok(self.answer_to(&problem, comparison))
+    }
+
+    /// The problem that [`compare`](Self::compare) scores policies on. They cannot keep a budget, so in place of the
+    /// default one it has the energy weight that leads to the same trade-off.
+    ///
+    /// # Errors
+    /// As [`solve`](Self::solve).
+    pub fn problem_to_compare<'i>(
+        &mut self,
+        input: impl Into<Input<'i>>,
+    ) -> Result<Problem, Error> {
+        let Setup { problem, lacks_question, .. } = self.ask(input.into(), Purpose::Solving)?;
+        if !lacks_question {
+            return Ok(problem);
+        }
+        let solution = self.timed("weight", |this| crate::solve_with(&problem, &mut this.solver()));
+        let budget = solution.map_err(|error| self.failed(error))?.budget();
+        let (objective, question) = (problem.objective().with_budget(None), default_question());
+        let (objective, clause) = match budget.map(|it| it.multiplier.recip()) {
+            Some(weight) if weight.is_finite() => (
+                objective.with_energy_weight(weight),
+                message!(
+                    "at the energy weight of {} that the default {} comes to",
+                    number(weight),
+                    question
+                ),
+            ),
+            _ => (
+                objective.with_qos(Qos::None),
+                message!("in energy alone, since the default {} does not bind", question),
+            ),
+        };
+        self.default_question = Some(clause.spelt(Spelling::Flags).into());
+        Ok(problem.with_objective(objective)?)
     }
 
     /// What a trace holds, and how many machines it needs.
@@ -175,7 +201,7 @@ impl Inquiry<'_> {
         &mut self,
         input: impl Into<Input<'i>>,
     ) -> Result<Answer<TraceReport>, Error> {
-        let setup = self.setup(input)?;
+        let setup = self.setup_for(input.into(), Purpose::Inspecting)?;
         let report = TraceReport::new(Inspection::of_problem(&setup.problem), &self.origin.skipped);
         Ok(self.answer(report.about(&setup.instance(), self.origin.format)))
     }
@@ -194,12 +220,23 @@ impl Inquiry<'_> {
             return Err(ModelError::conflict("power_column", fault).into());
         }
         let table = self.settings.read_options().read_measurements(source(file))?;
-        self.note_all(table.notices().iter().cloned());
+        self.note_all(table.notes().iter().cloned());
         let fit = PowerFit::of_table(&table, self.settings.reference_level).map_err(|fault| {
-            Error::Power { file: file.display().to_string(), fault: fault.message() }
+            Error::File { file: file.display().to_string(), line: None, fault: fault.message() }
         })?;
         self.note_all(fit.notice());
         Ok(self.answer(fit))
+    }
+
+    /// Sets up a question that has a default.
+    fn ask(&mut self, input: Input<'_>, purpose: Purpose) -> Result<Setup, Error> {
+        let setup = self.setup_for(input, purpose)?;
+        self.default_question = setup.lacks_question.then(|| {
+            let (more, flag) =
+                (percent(QOS_SHARE - 1.0), default_question().spelt(Spelling::Flags));
+            format!("under the default of at most {more} more flow time ({flag})")
+        });
+        Ok(setup)
     }
 
     /// A solver whose time limit runs from now.
@@ -223,7 +260,6 @@ impl Inquiry<'_> {
     /// `result` as the answer to a question about `problem`.
     fn answer_to<T>(&self, problem: &Problem, result: T) -> Answer<T> {
         let mut answer = self.answer(result);
-        answer.annotations.energy_caveat = self.energy_caveat(problem);
         if self.settings.timings {
             answer.annotations.phases.clone_from(&self.phases);
         }
@@ -233,41 +269,6 @@ impl Inquiry<'_> {
 
     fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
         self.note_all([Notice::new(kind, message)]);
-    }
-
-    fn note_default_weight(&mut self, problem: &Problem) {
-        if self.settings.energy_weight.is_none() {
-            self.note_all(Note::of_energy_weight(problem));
-        }
-    }
-
-    /// Points out where `problem` does not fit the log that it came from.
-    fn note_origin(&mut self, problem: &Problem) {
-        self.note_all(self.energy_caveat(problem));
-        let is_unlimited =
-            problem.fleet().power().max_speed().is_infinite() && !problem.has_rejection_fees();
-        if self.origin.has_queued && problem.is_wide() && is_unlimited {
-            let text = message!(
-                "from submit times, with neither a speed ceiling nor fees, the jobs that queued must make room by \
-                 running at absurd speeds; use {}, or {} with {}",
-                setting("release").to("start"),
-                setting("max_speed"),
-                setting("reject_fee_factor")
-            );
-            self.note("submit-times-unlimited", text);
-        }
-    }
-
-    /// Processors that were left out would be billed as idle, or switched off.
-    fn energy_caveat(&self, problem: &Problem) -> Option<Notice> {
-        let left_out =
-            self.origin.processors_left_out.filter(|_| problem.rest().idle.watts > 0.0)?;
-        let text = message!(
-            "this is not the cluster's energy: {} of its busy hours are left out, and count as idle or off; add {}",
-            percent(left_out.share_left_out),
-            setting("parallel")
-        );
-        Some(Notice::new("not-the-clusters-energy", text))
     }
 }
 

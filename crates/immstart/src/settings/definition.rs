@@ -24,6 +24,8 @@ pub struct Definition {
     /// Parses a value and stores it, or says what was expected.
     pub set: fn(&mut Settings, &OsStr) -> Result<(), String>,
     pub(super) is_given: fn(&Settings) -> bool,
+    /// Gives the first the value of the second.
+    pub(super) copy: fn(&mut Settings, &Settings),
 }
 
 impl Definition {
@@ -116,6 +118,7 @@ macro_rules! settings {
         #[non_exhaustive]
         pub struct Settings {
             $($(#[doc = $help] pub $name: $type,)*)*
+            pub(super) site_file: Option<super::site::SiteFile>,
         }
 
         pub(super) static DEFINITIONS: &[super::Definition] = {
@@ -130,6 +133,7 @@ macro_rules! settings {
                 choices: || std::iter::empty()$(.chain($choices))?.collect(),
                 set: |settings, typed| $parser.parse_typed(typed).map(|value| settings.$name.store(value)),
                 is_given: |settings| settings.$name.is_given(),
+                copy: |settings, other| settings.$name.clone_from(&other.$name),
             },)*)*]
         };
     };

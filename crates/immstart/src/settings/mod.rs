@@ -1,7 +1,10 @@
 //! What flags and keywords say, and the problem that they make of an instance.
 
+pub(crate) mod defaults;
 mod definition;
+mod doubts;
 mod setup;
+mod site;
 mod supply;
 mod table;
 pub mod value;
@@ -13,7 +16,7 @@ pub use definition::Definition;
 use immstart_core::internal::setting;
 use immstart_core::{ModelError, message};
 use immstart_flow::{Control, Solver};
-use immstart_io::ReadOptions;
+use immstart_io::{ReadOptions, Widths};
 pub use setup::Setup;
 pub use supply::Rate;
 pub use table::Settings;
@@ -46,7 +49,8 @@ impl Settings {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let schedules = self.schedule.iter().map(|(_, file)| &**file);
         let signals = [&self.tariff, &self.carbon].into_iter().flatten().filter_map(Rate::file);
-        self.power_table.as_deref().into_iter().chain(schedules).chain(signals)
+        let site = self.site_file.as_ref().map(|site| &*site.path).or(self.site.as_deref());
+        self.power_table.as_deref().into_iter().chain(site).chain(schedules).chain(signals)
     }
 
     /// How they read files.
@@ -65,7 +69,9 @@ impl Settings {
             .given(self.release, ReadOptions::with_release)
             .given(self.time_unit, ReadOptions::with_time_unit)
             .given(self.work_from.clone(), ReadOptions::with_work_from)
-            .with_parallel(self.parallel)
+            .given(self.parallel.then_some(Widths::Required), ReadOptions::with_widths)
+            .given(self.serial.then_some(Widths::Serial), ReadOptions::with_widths)
+            .given(self.slots, ReadOptions::with_slots)
             .given(self.trim_to, ReadOptions::with_trim_to)
             .given(self.first, ReadOptions::with_first)
             .given(self.from, |options, from| match from {
@@ -101,11 +107,14 @@ impl Settings {
             )
     }
 
+    fn is_given(&self, name: &str) -> bool {
+        Definition::named(name).is_some_and(|it| (it.is_given)(self))
+    }
+
     /// Refuses two settings that contradict each other, whatever the jobs are.
     pub(crate) fn require_consistent(&self) -> Result<(), ModelError> {
-        let is_given = |name| Definition::named(name).is_some_and(|it| (it.is_given)(self));
-        for &(name, excluded) in table::EXCLUSIVE.iter().filter(|entry| is_given(entry.0)) {
-            if let Some(other) = excluded.iter().find(|other| is_given(other)) {
+        for &(name, excluded) in table::EXCLUSIVE.iter().filter(|entry| self.is_given(entry.0)) {
+            if let Some(other) = excluded.iter().find(|other| self.is_given(other)) {
                 let fault =
                     message!("{} cannot be used with {}; drop one", setting(name), setting(other));
                 return Err(ModelError::conflict(name, fault));

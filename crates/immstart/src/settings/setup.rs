@@ -1,72 +1,63 @@
-//! Settings and an instance make a problem, and notes on the settings that cannot change its answer.
+//! Settings and an instance make a problem.
 
-use immstart_core::internal::{command, machines_setting, mend_touches, setting};
+use immstart_core::internal::{Setting, mend_touches, setting};
 use immstart_core::{
-    Budget, EnergyIn, Inspection, Instance, Message, ModelError, Notice, Objective, PowerBuilder,
-    PowerModel, Problem, message,
+    Budget, EnergyIn, Instance, ModelError, Notice, Objective, PowerBuilder, PowerModel, Problem,
+    message,
 };
 use immstart_io::PowerTable;
 
+use super::defaults::{Defaults, Origin, Purpose, peak};
 use super::value::{Limit, Machines};
-use super::{Given, Settings};
-use crate::{BudgetShare, Note};
+use super::{Given, Settings, doubts};
+use crate::BudgetShare;
 
-/// An instance under its [`Settings`]: valid, though perhaps with no number of machines.
+/// An instance under its [`Settings`] and the defaults.
 #[derive(Debug, Clone)]
 pub struct Setup {
-    /// On one machine, if no number is given.
     pub(crate) problem: Problem,
+    /// The number of machines, unless it is the default.
     pub(crate) machines: Option<usize>,
+    stated_size: Option<usize>,
+    /// Whether its question is the default one, or is left to be.
+    pub(crate) lacks_question: bool,
+    /// The settings that undo the defaults.
+    pub(crate) undone_by: Vec<Setting>,
 }
 
 impl Setup {
     /// The jobs with all their settings, as a file would hold them.
     pub fn instance(&self) -> Instance {
         let mut instance = Instance::from(&self.problem);
-        instance.machines = self.machines;
+        instance.machines = self.machines.or(self.stated_size);
+        instance.default_question = self.lacks_question;
         instance
     }
 
     /// The problem.
-    ///
-    /// # Errors
-    /// If no number of machines is given. The message says which are worth trying.
-    pub fn problem(self) -> Result<Problem, ModelError> {
-        if self.machines.is_some() {
-            return Ok(self.problem);
-        }
-        let Inspection { least_machines, peak, .. } = Inspection::of_problem(&self.problem);
-        let range = if least_machines < peak {
-            format!(
-                "try from {least_machines} (the fewest that fit) to {peak} (the peak at the recorded speed)"
-            )
-        } else {
-            format!("{least_machines} is the fewest that fit")
-        };
-        let fault = message!(
-            "give the number of machines with {}: {range}; {} compares sizes",
-            machines_setting().to("N"),
-            command("fleet")
-        );
-        Err(ModelError::conflict("machines", fault))
+    pub fn problem(self) -> Problem {
+        self.problem
     }
 }
 
 impl Settings {
-    /// Overrides the settings of `instance`, and adds to `notes` what is odd about the outcome. `table` is what the file
-    /// [`power_table`](Self::power_table) holds, and signals from files must be in the instance.
+    /// Overrides the settings of `instance`, fills in the defaults, and adds to `notes` what is odd about the outcome.
+    /// `table` is what the file [`power_table`](Self::power_table) holds, and signals from files must be in the instance.
     pub(crate) fn apply(
         &self,
         mut instance: Instance,
         table: Option<&PowerTable>,
+        origin: &Origin,
+        purpose: Purpose,
         notes: &mut Vec<Notice>,
     ) -> Result<Setup, ModelError> {
-        let power = self.power(&instance.power, table, notes)?;
+        let mut defaults = Defaults::new(self, &instance, origin, purpose);
+        let power = defaults.capped(self.power(&instance.power, table, notes)?)?;
         if power != instance.power {
             mend_touches(&mut instance.jobs, &power, 0.0);
         }
         instance.power = power;
-        instance.horizon = self.horizon.or(instance.horizon);
+        instance.horizon = self.horizon.or(instance.horizon).or(defaults.horizon(&instance));
         instance.objective = self.objective(instance.objective);
         instance.slots = self.slots.unwrap_or(instance.slots);
         instance.whole_machines |= self.whole_machines;
@@ -74,22 +65,40 @@ impl Settings {
             instance.targets.clone_from(&self.target);
         }
         self.set_supply(&mut instance, notes)?;
+
         let problem = instance.problem_on(1)?;
         let machines = match self.machines {
             Some(Machines::Count(count)) => Some(count),
-            Some(Machines::Peak) => {
-                Some(problem.machines_for(|index| Some(instance.jobs.works()[index])))
-            }
+            Some(Machines::Peak) => Some(peak(&problem)),
             None => instance.machines,
         };
-        let mut setup = Setup { problem: problem.with_machines(machines.unwrap_or(1))?, machines };
-        // Last, since a share of the baseline depends on all else.
-        if let Some(budget) = self.budget(&setup)? {
-            setup.problem = setup.problem.with_objective(instance.objective.with_budget(budget))?;
+        let size = machines.unwrap_or_else(|| defaults.machines(&problem));
+        let mut problem = problem.with_machines(size)?;
+        if let Some(jobs) = defaults.trimmed(&problem) {
+            instance.jobs = jobs;
+            problem = instance.problem_on(size)?;
         }
-        notes.extend(self.unused(&setup.problem));
-        notes.extend(Note::of_problem(&setup.problem).into_iter().map(Notice::from));
-        Ok(setup)
+        // Last, since a share of the baseline depends on all else.
+        let max_qos = self.max_qos.or(defaults.qos_share(&instance.power).map(Limit::Share));
+        if let Some(budget) = self.budget(max_qos, &problem)? {
+            problem = problem.with_objective(instance.objective.with_budget(budget))?;
+        }
+        if let Some(doubt) = doubts::due_dates(&problem) {
+            // A saved instance and the paper's problem mean what they say.
+            if origin.is_trace() && instance.power.has_real_watts() {
+                return Err(ModelError::conflict("qos", doubt.message().clone()));
+            }
+            notes.push(doubt);
+        }
+        notes.append(&mut defaults.notes);
+        notes.extend(self.unused(&problem));
+        Ok(Setup {
+            machines,
+            stated_size: defaults.stated_size(&problem),
+            lacks_question: defaults.lacks_question(&instance.power),
+            undone_by: defaults.undone_by,
+            problem,
+        })
     }
 
     fn power(
@@ -113,7 +122,7 @@ impl Settings {
             .given(self.reference_level, PowerBuilder::reference_level);
         let power = (unlimited.clone())
             .given(self.min_speed, PowerBuilder::min_speed)
-            .given(self.max_speed, PowerBuilder::max_speed)
+            .given(self.max_speed, |power, top| power.max_speed(top.is_finite().then_some(top)))
             .given(self.idle_power, PowerBuilder::idle_power)
             .given(self.wake_energy, PowerBuilder::wake_energy)
             .given(self.off_power, PowerBuilder::off_power)
@@ -125,10 +134,9 @@ impl Settings {
             "host-has-cores" => self.slots.is_none(),
             _ => true,
         };
-        notes.extend(table.into_iter().flat_map(PowerTable::notices).filter(is_news).cloned());
+        notes.extend(table.into_iter().flat_map(PowerTable::notes).filter(is_news).cloned());
         if let Ok(unlimited) = unlimited.build() {
-            let slack = Note::of_speed_limits(&unlimited, self.min_speed, self.max_speed);
-            notes.extend(slack.into_iter().map(Notice::from));
+            notes.extend(self.slack_limits(&unlimited));
         }
         Ok(power)
     }
@@ -146,10 +154,13 @@ impl Settings {
             .given(self.no_budget.then_some(None), Objective::with_budget)
     }
 
-    fn budget(&self, setup: &Setup) -> Result<Option<Budget>, ModelError> {
-        let (problem, qos) = (&setup.problem, setup.problem.objective().qos());
-        let has_idle_power = problem.rest().idle.watts > 0.0;
-        Ok(Some(match (self.max_qos, self.max_energy) {
+    fn budget(
+        &self,
+        max_qos: Option<Limit>,
+        problem: &Problem,
+    ) -> Result<Option<Budget>, ModelError> {
+        let qos = problem.objective().qos();
+        Ok(Some(match (max_qos, self.max_energy) {
             (None, None) => return Ok(None),
             (Some(Limit::WithUnit(_)), _) if !qos.is_time() => {
                 let fault = message!(
@@ -170,89 +181,12 @@ impl Settings {
                 return Err(ModelError::conflict("max_energy", fault));
             }
             (Some(Limit::Plain(limit) | Limit::WithUnit(limit)), _) => Budget::MaxQos(limit),
-            (Some(Limit::Share(share)), _) => BudgetShare::Qos(share).of(problem)?,
-            (_, Some(Limit::Plain(limit) | Limit::WithUnit(limit))) => Budget::MaxEnergy(limit),
-            (_, Some(Limit::Share(_))) if setup.machines.is_none() && has_idle_power => {
-                let fault = message!(
-                    "with idle power the baseline's energy depends on the number of machines; give {}, or {} as an amount",
-                    machines_setting(),
-                    setting("max_energy")
-                );
-                return Err(ModelError::conflict("max_energy", fault));
+            (Some(Limit::Share(share)), _) => {
+                doubts::require_near_origin(problem)?;
+                BudgetShare::Qos(share).of(problem)?
             }
+            (_, Some(Limit::Plain(limit) | Limit::WithUnit(limit))) => Budget::MaxEnergy(limit),
             (_, Some(Limit::Share(share))) => BudgetShare::Energy(share).of(problem)?,
         }))
-    }
-
-    /// One set of settings may serve several questions, so one that does nothing is pointed out, and not refused.
-    fn unused(&self, problem: &Problem) -> impl Iterator<Item = Notice> {
-        let power = problem.fleet().power();
-        let (is_idle_free, has_no_unit) = (power.idle_power() == 0.0, !power.has_real_watts());
-        let at_rest = |name| -> Message {
-            message!(
-                "{} plays no part, since idle machines draw nothing; give {}",
-                setting(name),
-                setting("idle_power")
-            )
-        };
-        let give_watts = message!(
-            "give real watts with {} or {}",
-            setting("power_table"),
-            setting("dynamic_power")
-        );
-        let cases = [
-            (
-                self.energy_weight.is_some() && !problem.targets().is_empty(),
-                "energy-weight-unused",
-                message!(
-                    "{} plays no part under targets, which ask for the least energy",
-                    setting("energy_weight")
-                ),
-            ),
-            (
-                self.power_table.is_none()
-                    && !(self.power_column.is_empty() && self.power_where.is_empty()),
-                "power-column-unused",
-                message!(
-                    "{} and {} play no part without {}",
-                    setting("power_column"),
-                    setting("power_where"),
-                    setting("power_table")
-                ),
-            ),
-            (
-                self.whole_machines && problem.fleet().slots() == 1,
-                "whole-machines-unused",
-                message!(
-                    "{} plays no part without {}",
-                    setting("whole_machines"),
-                    setting("slots")
-                ),
-            ),
-            (
-                self.wake_energy.is_some() && is_idle_free,
-                "wake-energy-unused",
-                at_rest("wake_energy"),
-            ),
-            (self.horizon.is_some() && is_idle_free, "horizon-unused", at_rest("horizon")),
-            (
-                self.energy_weight.is_some() && problem.objective().budget().is_some(),
-                "energy-weight-unused",
-                message!(
-                    "{} plays no part under a budget, which sets the price of energy itself",
-                    setting("energy_weight")
-                ),
-            ),
-            (
-                matches!(self.max_energy, Some(Limit::WithUnit(_))) && has_no_unit,
-                "watts-assumed",
-                message!(
-                    "{} takes a job at speed 1 to draw 1 W of dynamic power; {}",
-                    setting("max_energy"),
-                    give_watts
-                ),
-            ),
-        ];
-        cases.into_iter().filter(|case| case.0).map(|(_, kind, message)| Notice::new(kind, message))
     }
 }

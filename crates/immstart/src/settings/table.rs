@@ -24,7 +24,7 @@ pub(super) const TAKEN: &[(&str, &[&str])] = &[
     ("inspect", &["Objective", "Machines", "Money and carbon", "Input"]),
     ("convert", &["Objective", "Machines", "Money and carbon", "Input"]),
     ("network", &["Objective", "Machines", "Money and carbon", "Input"]),
-    ("verify", &["Input"]),
+    ("verify", &["site", "Input"]),
     ("fit-power", &["power_column", "power_where", "reference_level", "decimal"]),
 ];
 
@@ -34,6 +34,7 @@ pub(super) const EXCLUSIVE: &[(&str, &[&str])] = &[
     ("no_budget", &["max_qos", "max_energy"]),
     ("power_table", &["alpha", "dynamic_power", "static_power"]),
     ("machine_costs", &["machine_cost"]),
+    ("serial", &["parallel"]),
 ];
 
 settings! {
@@ -58,7 +59,7 @@ settings! {
     "Objective" {
         /// How delay is charged; the last three judge the worst job, the others a sum [default: flow]
         qos: Option<Qos> = "KIND" by str::parse, one of Qos::ALL.iter().map(|kind| kind.name());
-        /// The QoS units that one unit of energy is worth; not money [default: 1]
+        /// The QoS units that one unit of energy is worth; not money [default: 1; with real watts, a budget of 5% more delay]
         energy_weight: Option<f64> = "X" by value::number;
         /// Least energy with QoS and fees at most P: a number, a time (2h), or a share of the baseline (110%)
         max_qos: Option<Limit> = "P" by value::qos_limit;
@@ -84,7 +85,9 @@ settings! {
         reject_fee_factor: Option<f64> = "X" by value::number;
     }
     "Machines" {
-        /// The number of machines, or peak for as many as the trace needs at speed 1 [default: the file's]
+        /// The machines, described once in RON or JSON; other flags override it
+        site: Option<PathBuf> = "FILE" by AnyPath;
+        /// The number of machines, or peak for as many as the trace needs at speed 1 [default: what the file states, else peak]
         machines: Option<Machines> = "N" by value::machines;
         /// Each machine has K slots, such as cores, which share its watts; a job holds as many as its width [default: 1]
         slots: Option<usize> = "K" by value::count;
@@ -106,11 +109,11 @@ settings! {
         reference_level: Option<f64> = "X" by value::number;
         /// A floor on the speed, where 1 is as recorded
         min_speed: Option<f64> = "X" by value::number;
-        /// A ceiling on the speed, where 1 is as recorded
-        max_speed: Option<f64> = "X" by value::number;
+        /// A ceiling on the speed, where 1 is as recorded, or none [default: 1 under targets or a formula in real watts]
+        max_speed: Option<f64> = "X" by value::ceiling;
         /// The watts of a machine that runs nothing [default: the power file's, else 0]
         idle_power: Option<f64> = "X" by value::watts;
-        /// Count idle power until time T; it constrains no job [default: the last release]
+        /// Count idle power until time T; it constrains no job [default: the last release, or where a window closes]
         horizon: Option<f64> = "T" by value::seconds;
         /// Let machines switch off, at this energy for each off period (20000, 20kJ) [default: never off]
         wake_energy: Option<f64> = "X" by value::joules;
@@ -154,21 +157,23 @@ settings! {
         delimiter: Option<Delimiter> = "TEXT" by str::parse;
         /// Take a field (id, release, work, end, processors, class, due, …) from the column with this name or number, perhaps with its unit (work=run_time:s); repeatable
         column: Vec<Column> = "FIELD=SOURCE" by str::parse;
-        /// Which time of a batch log is the release [default: submit]
+        /// Which time of a batch log is the release [default: start, if the log has it]
         release: Option<Release> = "submit|start" by str::parse;
         /// The unit of plain numbers in the input's time columns, and of nothing else: ns, us, ms, s, min, h or d [default: s]
         time_unit: Option<TimeUnit> = "UNIT" by str::parse;
         /// Work, in seconds, as a weighted sum of columns: 'A*0.001+B*0.02'
         work_from: Option<WorkFormula> = "FORMULA" by str::parse;
-        /// A job holds as many machines as it had processors, GPUs or nodes [default: one]
+        /// Each job holds one machine [default: as many as it had nodes, GPUs or processors]
+        serial: bool = "" by value::switch;
+        /// Refuse a table that counts no nodes, GPUs or processors
         parallel: bool = "" by value::switch;
-        /// Where a log overlaps and more than N are busy, end the jobs early that would end first
+        /// Where a log overlaps and more than N are busy, end the jobs early that would end first [default: the fleet, if under 0.1% is cut]
         trim_to: Option<usize> = "N" by value::count;
         /// Keep only the first N jobs
         first: Option<usize> = "N" by value::count;
-        /// Keep only the jobs released at or after time T, or a date
+        /// Open a window at time T, or a date; a log with start times is cut there
         from: Option<Moment> = "T" by value::moment;
-        /// Keep only the jobs released before time T, or a date
+        /// Close the window at time T, or a date
         to: Option<Moment> = "T" by value::moment;
         /// When the file's first release happens [default: by its dates, or SWF's UnixStartTime]
         trace_start: Option<Date> = "DATE" by str::parse;

@@ -60,6 +60,14 @@ pub(super) fn machines(text: &str) -> Result<Machines, String> {
     count(text).map(Machines::Count).map_err(|expected| format!("{expected}, or peak"))
 }
 
+/// A speed, or infinity for `none`.
+pub(super) fn ceiling(text: &str) -> Result<f64, String> {
+    if text.trim().eq_ignore_ascii_case("none") {
+        return Ok(f64::INFINITY);
+    }
+    number(text).map_err(|expected| format!("{expected}, or none"))
+}
+
 pub(super) fn gap(text: &str) -> Result<f64, &'static str> {
     let gap =
         text.trim().strip_suffix('%').map_or(number(text), |percent| Ok(number(percent)? / 100.0));

@@ -11,7 +11,7 @@ fn log() -> Source<'static> {
     Source::new("log", LOG.as_bytes())
 }
 
-fn settings(keywords: &str) -> Settings {
+pub(crate) fn settings(keywords: &str) -> Settings {
     let mut settings = Settings::default();
     for (name, value) in keywords.split(' ').filter_map(|pair| pair.split_once('=')) {
         settings.set(name, value).unwrap();
@@ -30,7 +30,7 @@ fn an_answer_holds_money_and_what_switching_off_saves() {
         .solve(log())
         .unwrap();
     assert_eq!(answer.notes(), heard);
-    assert!(heard.iter().any(|note| note.kind() == "default-energy-weight"));
+    assert!(heard[0].to_string().contains("--max-qos 105%"));
 
     // Running takes 4 kWh, and the gap 5 kWh when idle or 1 kWh when off.
     assert_eq!(answer.baseline().money, Some(4.5));
@@ -55,7 +55,7 @@ fn jobs_from_anywhere_get_the_same_answer() {
 
 #[test]
 fn the_trace_starts_at_its_date_whatever_is_trimmed_away() {
-    let settings = settings("trace_start=1970-01-02 parallel=true trim_to=2");
+    let settings = settings("trace_start=1970-01-02 trim_to=2");
     let origin = |input: Input<'_>| {
         Inquiry::new(&settings).setup(input).unwrap().instance().jobs.origin().unwrap()
     };
@@ -64,19 +64,19 @@ fn the_trace_starts_at_its_date_whatever_is_trimmed_away() {
     assert_eq!([log.into(), Input::Instance(own.into())].map(origin), [86_300.0; 2]);
 }
 
-#[rstest]
-#[case(5, 1)]
-#[case(95, 0)]
-fn due_dates_that_are_spans_are_pointed_out_once(#[case] due: u32, #[case] notes: usize) {
-    let log = format!("release,work,due\n0,1,{due}\n60,1,{due}\n90,1,{due}\n");
-    let settings = Settings::default();
-    let answer = Inquiry::new(&settings).inspect(Source::new("log", log.as_bytes())).unwrap();
-    let kinds = Vec::from_iter(answer.notes().iter().map(|note| note.kind()));
-    assert_eq!(kinds, vec!["due-before-release"; notes]);
+#[test]
+fn an_inquiry_reads_its_site() {
+    let folder = tempfile::tempdir().unwrap();
+    let site = folder.path().join("site.json");
+    std::fs::write(folder.path().join("node.csv"), "mhz,watts\n1000,1000\n").unwrap();
+    std::fs::write(&site, r#"{"pools": [{"machines": 2, "power_table": "node.csv"}]}"#).unwrap();
+    let mut settings = settings("idle_power=100");
+    settings.site = Some(site);
+    // Two hours at 1 kW, and 2 × 11 − 1 at 100 W.
+    assert_eq!(Inquiry::new(&settings).solve(log()).unwrap().baseline().energy, 4100.0 * 3600.0);
 }
 
 #[rstest]
-#[case("", "with machines=\"N\"", "with -m N")]
 #[case(
     "machines=1 max_qos=9 max_energy=9",
     "max_qos cannot be used with max_energy",

@@ -122,10 +122,10 @@ impl PowerBuilder {
         Self { min_speed: Some(speed), ..self }
     }
 
-    /// Sets a ceiling on the speed.
+    /// Sets a ceiling on the speed, or lifts it.
     #[must_use]
-    pub fn max_speed(self, speed: f64) -> Self {
-        Self { max_speed: Some(speed), ..self }
+    pub fn max_speed(self, speed: impl Into<Option<f64>>) -> Self {
+        Self { max_speed: speed.into(), ..self }
     }
 
     /// Sets the watts of a machine that is on and runs nothing (default 0).

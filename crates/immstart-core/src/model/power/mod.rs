@@ -157,6 +157,11 @@ impl PowerModel {
         self.max_speed
     }
 
+    /// The ceiling that was set on the speed, if any.
+    pub fn ceiling(&self) -> Option<f64> {
+        self.given.max_speed
+    }
+
     /// The watts of a machine that is on and runs nothing.
     #[inline]
     pub fn idle_power(&self) -> f64 {

@@ -95,7 +95,7 @@ impl Chooser<'_> {
         if self.given_work()?.is_some() { self.column(Field::End) } else { Ok(None) }
     }
 
-    pub(super) fn release(&self, start: Option<usize>, notes: &mut Vec<Notice>) -> Result<usize> {
+    pub(super) fn release(&self, start: Option<usize>) -> Result<usize> {
         let chosen = self.chosen(Field::Release)?.flatten();
         if self.options.release == Some(Release::Start) {
             let error = || {
@@ -108,21 +108,14 @@ impl Chooser<'_> {
             };
             return start.ok_or_else(error);
         }
-        // Beside a start, a plain "time" is more likely how long the job took.
-        let is_vague =
-            |&column: &usize| ["time", "date"].contains(&self.table.names[column].stem.as_str());
-        let has_submit = chosen.is_some() || !self.likeliest(Field::Release).iter().all(is_vague);
+        // A column that is called "release" says what it is.
+        let is_named = |&column: &usize| self.table.names[column].stem == Field::Release.name();
+        let is_settled = self.options.release.is_some()
+            || chosen.is_some()
+            || self.likeliest(Field::Release).iter().any(is_named);
+        let is_sure = self.table.has_header() || self.chosen(Field::Start)?.is_some();
         match start {
-            Some(start)
-                if !has_submit && self.table.has_header() && self.options.release.is_none() =>
-            {
-                let message = message!(
-                    "there are no submit times, so the start is the release, as with {}",
-                    RELEASE.to("start")
-                );
-                notes.push(Notice::new("start-is-release", message));
-                Ok(start)
-            }
+            Some(start) if !is_settled && is_sure && self.holds_values(start) => Ok(start),
             _ => self.column(Field::Release)?.ok_or_else(|| {
                 let column = COLUMN.to("release=COLUMN");
                 self.unclear(
@@ -134,6 +127,11 @@ impl Chooser<'_> {
                 )
             }),
         }
+    }
+
+    fn holds_values(&self, column: usize) -> bool {
+        let cells = || self.table.known_cells(column);
+        2 * cells().filter(|cell| is_value(cell)).count() > cells().count()
     }
 
     /// The work, if a formula or one column gives it.
@@ -197,11 +195,11 @@ impl Chooser<'_> {
             ));
         }
         let likely = self.guess().map_or("".into(), |guess| {
-            message!(
-                " (probably {} {})",
-                Field::Release.at(guess.submit),
-                Field::Work.at(guess.elapsed)
-            )
+            let release = match self.options.release {
+                Some(Release::Submit) => guess.submit,
+                _ => guess.start,
+            };
+            message!(" (probably {} {})", Field::Release.at(release), Field::Work.at(guess.elapsed))
         });
         Ambiguous.because(message!(
             "cannot tell which column holds the {field}; add {}{}; {}",

@@ -29,7 +29,7 @@ impl Field {
     }
 
     pub(super) fn optional() -> impl Iterator<Item = Self> {
-        // A table's widths are its processors, which count only if asked for.
+        // A table's widths are its processors.
         (2..JobField::ALL.len()).map(Self::Optional).filter(|field| field.name() != "width")
     }
 

@@ -7,16 +7,20 @@ use super::chooser::{Chooser, Work};
 use super::field::Field;
 use super::units::Units;
 use super::{Origin, slurm};
+use crate::ReadOptions;
 use crate::error::Result;
 use crate::options::COLUMN;
 use crate::table::{Need, Table};
-use crate::{ReadOptions, Release};
 
 pub(super) struct Layout {
     pub id: Option<usize>,
     pub release: usize,
     /// Whether that column has the ends, from which the work is to be taken.
     pub counts_back: bool,
+    /// Whether the releases say when the jobs ran.
+    pub starts_are_releases: bool,
+    /// Whether they do so by default, though the table has other times.
+    pub passes_over_submit: bool,
     pub work: Work,
     /// When the job really started, if that is not its release.
     pub start: Option<usize>,
@@ -44,7 +48,7 @@ impl Layout {
         let mut notes = Vec::new();
         let start = chooser.start()?;
         let end_for_release = chooser.end_for_release(start)?;
-        let release = end_for_release.map_or_else(|| chooser.release(start, &mut notes), Ok)?;
+        let release = end_for_release.map_or_else(|| chooser.release(start), Ok)?;
         let given_work = end_for_release.map_or(Ok(None), |_| chooser.given_work())?;
         let work = given_work.map_or_else(|| chooser.work(release, start), Ok)?;
         let is_named = |column: usize, field: Field| table.names[column].stem == field.name();
@@ -62,14 +66,20 @@ impl Layout {
             );
             notes.push(Notice::new("steps-not-told-apart", message));
         }
-        let processors = chooser.processors(&mut notes)?;
-        let start =
-            start.filter(|&start| start != release && options.release != Some(Release::Start));
+        let processors = chooser.processors()?;
+        let starts_are_releases = start == Some(release) || end_for_release.is_some();
+        let passes_over_submit = start == Some(release)
+            && options.release.is_none()
+            && chooser.chosen(Field::Release)?.is_none()
+            && !chooser.likeliest(Field::Release).is_empty();
+        let start = start.filter(|&start| start != release);
         let is_span = is_slurm && matches!(work, Work::Between(..));
         let mut layout = Self {
             id,
             release,
             counts_back: end_for_release.is_some(),
+            starts_are_releases,
+            passes_over_submit,
             work,
             start,
             end: chooser
@@ -147,8 +157,13 @@ impl Layout {
             }
             Work::Formula(..) => "work from the formula".into(),
         });
-        let others =
-            self.id.map(|id| (Field::Id, id)).into_iter().chain(self.optional.iter().copied());
+        let width = self.processors.map(|column| (Field::Processors, column));
+        let others = self
+            .id
+            .map(|id| (Field::Id, id))
+            .into_iter()
+            .chain(width)
+            .chain(self.optional.iter().copied());
         let others = others.filter(|&(_, column)| !table.names[column].is_spare);
         parts.extend(
             others.map(|(field, column)| format!("{} from {}", field.name(), label(column))),

@@ -20,6 +20,7 @@ use record::Records;
 pub(super) use slurm::{is_slurm_header, is_slurm_id};
 
 use super::Collector;
+use super::window::Belonging;
 use crate::ReadOptions;
 use crate::error::ReadErrorKind::{Ambiguous, Empty};
 use crate::error::{ReadError, Result};
@@ -110,6 +111,10 @@ pub(super) fn read_jobs(
     }
     collector.processor_name =
         layout.processors.map(|column| width::name_of_one(&table.names[column]));
+    if layout.starts_are_releases {
+        collector.belonging = Belonging::Running;
+    }
+    collector.passed_over_submit = layout.passes_over_submit;
     let mut records = Records::new(table, &layout, origin, spelling, options);
     rest.narrow(&|column| layout.need(column));
     table.for_each_row(rest, |row| records.add(row, collector))?;

@@ -1,7 +1,7 @@
 //! Turns one row into a job, or counts why not.
 
 use immstart_core::internal::{FieldKind, FieldValue, setting};
-use immstart_core::{Job, ModelError, message};
+use immstart_core::{Job, Message, ModelError, message};
 
 use super::chooser::Work;
 use super::field::Field;
@@ -11,7 +11,7 @@ use super::{Origin, slurm, width};
 use crate::cell::{Clock, Spelling, Time, Typed, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{ReadError, Result, from_model};
-use crate::options::COLUMN;
+use crate::options::{COLUMN, SERIAL};
 use crate::table::output::unguarded;
 use crate::table::{Row, Table};
 use crate::trace::Collector;
@@ -24,7 +24,6 @@ pub(super) struct Records<'a> {
     origin: Origin,
     spelling: Spelling,
     pub clock: Clock,
-    is_parallel: bool,
     pub tally: Tally,
 }
 
@@ -38,8 +37,7 @@ impl<'a> Records<'a> {
     ) -> Self {
         let clock =
             Clock::new(spelling, layout.subtracts_times()).in_zone(options.trace_zone.clone());
-        let (is_parallel, tally) = (options.is_parallel, Tally::default());
-        Self { table, layout, origin, spelling, clock, is_parallel, tally }
+        Self { table, layout, origin, spelling, clock, tally: Tally::default() }
     }
 
     #[inline]
@@ -107,19 +105,14 @@ impl<'a> Records<'a> {
                     .map_err(|error| self.blame_field(error, row, field, column))?;
             }
         }
-        // What only informs a note is no fault if it cannot be read.
-        let start = layout
-            .start
-            .and_then(|column| time_at(&mut self.clock.clone(), layout, row, column).ok());
         let count = |column| match self.count(row, column) {
-            Err(error) if self.is_parallel => Err(self.table.blame(error, row, column)),
+            Err(error) => Err(self.table.blame(error, row, column).advising(not_a_width())),
             // Our own files leave a width of 1 out.
-            count => Ok(count.unwrap_or(1.0).max(f64::from(layout.is_own))),
+            Ok(count) => Ok(count.max(f64::from(layout.is_own))),
         };
         let processors = layout.processors.map_or(Ok(1.0), count)?;
-        let wait = start.map_or(0.0, |start| start.since(release));
         self.tally.add(&job);
-        collector.add(id, job, wait, processors).map_err(|error| self.blame_model(error, row))?;
+        collector.add(id, job, processors).map_err(|error| self.blame_model(error, row))?;
         Ok(())
     }
 
@@ -249,9 +242,10 @@ impl<'a> Records<'a> {
         let optional = self.layout.optional.iter().find(|(field, _)| field.name() == name);
         match (name, &self.layout.work, optional) {
             (_, _, Some(&(field, column))) => self.blame_field(error, row, field, column),
-            ("width", ..) => {
-                self.table.blame(error, row, self.layout.processors.unwrap_or_default())
-            }
+            ("width", ..) => self
+                .table
+                .blame(error, row, self.layout.processors.unwrap_or_default())
+                .advising(not_a_width()),
             ("release", ..) => self.table.blame(error, row, self.layout.release),
             ("work", Work::Column(column) | Work::Between(_, column), _) => {
                 self.table.blame(error, row, *column)
@@ -259,6 +253,10 @@ impl<'a> Records<'a> {
             _ => error,
         }
     }
+}
+
+fn not_a_width() -> Message {
+    message!("if the column is no width, add {}", SERIAL)
 }
 
 #[inline(always)]

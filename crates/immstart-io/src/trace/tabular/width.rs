@@ -1,12 +1,13 @@
 //! The column that says on how many processors, GPUs or nodes a job ran.
 
-use immstart_core::{Notice, message};
+use immstart_core::message;
 
 use super::chooser::Chooser;
 use super::field::{Field, counted_thing};
+use crate::Widths;
 use crate::cell::{Spelling, is_unknown};
 use crate::error::ReadErrorKind::{Options, Value};
-use crate::error::{Printable, Quoted, Result};
+use crate::error::{Quoted, Result};
 use crate::options::{COLUMN, PARALLEL};
 use crate::table::Name;
 
@@ -34,7 +35,10 @@ pub(super) fn name_of_one(name: &Name) -> &'static str {
 }
 
 impl Chooser<'_> {
-    pub(super) fn processors(&self, notes: &mut Vec<Notice>) -> Result<Option<usize>> {
+    pub(super) fn processors(&self) -> Result<Option<usize>> {
+        if self.options.widths == Widths::Serial {
+            return Ok(None);
+        }
         let (table, chosen) = (self.table, self.chosen(Field::Processors)?);
         // A list of nodes is no count, and where most jobs have no GPU another column says more.
         let merit = |column: usize| {
@@ -43,42 +47,28 @@ impl Chooser<'_> {
             let counts: Vec<_> =
                 table.known_cells(column).map(|cell| count(&spelling, cell).ok()).collect();
             let positive = counts.iter().filter(|&&count| count > Some(0.0)).count();
-            let is_rare =
-                name_of_one(&table.names[column]) == "GPU" && 2 * positive <= counts.len();
+            let thing = name_of_one(&table.names[column]);
+            let is_rare = thing == "GPU" && 2 * positive <= counts.len();
+            // A machine is a node or a GPU, unless it has slots for processors.
+            let is_part_of_machine = thing == "processor" && self.options.slots.is_none();
             (2 * counts.iter().flatten().count() >= counts.len()).then_some((
                 positive == 0,
                 is_rare,
+                is_part_of_machine,
                 rank,
                 column,
             ))
         };
-        let mut columns: Vec<_> = (0..table.names.len()).filter_map(merit).collect();
-        columns.sort_unstable();
-        let column = chosen.unwrap_or(columns.first().map(|best| best.3));
-        if !self.options.is_parallel || chosen.is_some() {
-            return Ok(column);
-        }
-        let Some(column) = column else {
+        let best = || (0..table.names.len()).filter_map(merit).min().map(|(.., column)| column);
+        let column = chosen.unwrap_or_else(best);
+        if column.is_none() && chosen.is_none() && self.options.widths == Widths::Required {
             return Err(Options.because(message!(
                 "{} needs a column of processors, GPUs or nodes; add {}; {}",
                 PARALLEL,
                 COLUMN.to("processors=COLUMN"),
                 table.listing()
             )));
-        };
-        let thing = |column: usize| name_of_one(&table.names[column]);
-        let other = columns.iter().find(|other| !other.0 && thing(other.3) != thing(column));
-        let instead = other.map_or("".into(), |&(.., other)| {
-            let option = COLUMN.to(format!("processors={}", Printable(&table.names[other].text)));
-            message!("; to count {}s, add {}", thing(other), option)
-        });
-        let message = message!(
-            "a job holds one machine for each {} in column {}{}",
-            thing(column),
-            table.label(column),
-            instead
-        );
-        notes.push(Notice::new("widths-taken", message));
-        Ok(Some(column))
+        }
+        Ok(column)
     }
 }

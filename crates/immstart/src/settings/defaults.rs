@@ -1,0 +1,181 @@
+//! All that is decided where neither a setting nor a saved instance says. What a trace's columns mean is its reader's part.
+
+use immstart_core::internal::{Setting, least_machines, setting};
+use immstart_core::{Instance, Jobs, ModelError, Notice, PowerModel, Problem, Qos, message};
+use immstart_io::{Skipped, TraceFormat, TraceKind, Trimmed, Zoning};
+use immstart_report::human::counted;
+
+use super::Settings;
+
+/// The default question: the least energy with at most this share of the baseline's QoS.
+pub(crate) const QOS_SHARE: f64 = 1.05;
+
+/// A log that loses less of its machine-hours than this by trimming only overlaps by its clocks.
+const SLIGHT_OVERLAP: f64 = 1e-3;
+
+/// What a problem is set up for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// To show the jobs as they are.
+    Inspecting,
+    /// To be saved, or for a question that picks no one trade-off.
+    Keeping,
+    /// The best schedule on one fleet.
+    Solving,
+    /// The best schedule on each of many fleets.
+    Sizing,
+}
+
+/// What was read, beside the jobs.
+#[derive(Default)]
+pub(crate) struct Origin {
+    pub format: Option<TraceFormat>,
+    pub zoning: Zoning,
+    pub skipped: Skipped,
+    /// `None` for a caller's own instance.
+    pub kind: Option<TraceKind>,
+    pub stated_size: Option<usize>,
+    pub window_end: Option<f64>,
+}
+
+impl Origin {
+    /// Whether the jobs came without settings.
+    pub(super) fn is_trace(&self) -> bool {
+        self.kind.is_some_and(|kind| kind != TraceKind::Instance)
+    }
+}
+
+/// The defaults for one instance. They never change what a saved one says.
+pub(super) struct Defaults<'a> {
+    settings: &'a Settings,
+    origin: &'a Origin,
+    purpose: Purpose,
+    /// Whether the instance had a power law in real watts, whose ceiling or lack of one then stands.
+    had_real_law: bool,
+    had_question: bool,
+    pub notes: Vec<Notice>,
+    /// The settings that undo those defaults that were used.
+    pub undone_by: Vec<Setting>,
+}
+
+impl<'a> Defaults<'a> {
+    /// For `own`, to which the settings are yet to be applied.
+    pub(super) fn new(
+        settings: &'a Settings,
+        own: &Instance,
+        origin: &'a Origin,
+        purpose: Purpose,
+    ) -> Self {
+        let had_question = own.power.has_real_watts() && !own.default_question
+            || own.objective.qos() != Qos::Flow
+            || own.objective.energy_weight() != 1.0
+            || own.objective.budget().is_some()
+            || !own.targets.is_empty();
+        let (notes, undone_by) = Default::default();
+        let had_real_law = is_real_law(&own.power);
+        Self { settings, origin, purpose, had_real_law, had_question, notes, undone_by }
+    }
+
+    /// `power`, with no speed above the recorded one under targets or a law in real watts.
+    pub(super) fn capped(&mut self, power: PowerModel) -> Result<PowerModel, ModelError> {
+        let is_called_for =
+            !self.settings.target.is_empty() || is_real_law(&power) && !self.had_real_law;
+        let is_open = self.settings.max_speed.or(power.ceiling()).is_none();
+        if !is_called_for || !is_open || power.max_speed() <= 1.0 {
+            return Ok(power);
+        }
+        let lifted = setting("max_speed").to("none");
+        if self.settings.min_speed > Some(1.0) {
+            let fault = message!("by default no speed is above 1; add {}", lifted);
+            return Err(ModelError::conflict("min_speed", fault));
+        }
+        self.notes.push(Notice::new("assumed", message!("no speed above 1 (else {})", lifted)));
+        self.undone_by.push(lifted);
+        power.to_builder().max_speed(1.0).build()
+    }
+
+    /// Energy is counted until a window closes.
+    pub(super) fn horizon(&self, instance: &Instance) -> Option<f64> {
+        let is_counted = instance.power.idle_power() > 0.0 || self.purpose == Purpose::Keeping;
+        self.origin.window_end.filter(|_| is_counted)
+    }
+
+    /// The number of machines that the log states.
+    pub(super) fn stated_size(&self, problem: &Problem) -> Option<usize> {
+        self.origin.stated_size.map(|processors| processors.div_ceil(problem.fleet().slots()))
+    }
+
+    /// The number of machines, where none is given.
+    pub(super) fn machines(&mut self, problem: &Problem) -> usize {
+        let (machines, reason) = match self.stated_size(problem) {
+            Some(stated) => (stated, "as the log states"),
+            None => (peak(problem), "the peak"),
+        };
+        if self.purpose == Purpose::Solving {
+            let text = format!("{}, {reason}", counted(machines, "machine"));
+            self.notes.push(Notice::new("assumed", text));
+        }
+        machines
+    }
+
+    /// The jobs of a log without the slight overlaps that would leave `problem` with no schedule.
+    pub(super) fn trimmed(&mut self, problem: &Problem) -> Option<Jobs> {
+        let machines = match self.purpose {
+            Purpose::Inspecting => return None,
+            // Otherwise a size would pass by what was cut to fit it.
+            Purpose::Sizing => self.stated_size(problem)?,
+            Purpose::Keeping | Purpose::Solving => problem.fleet().machines(),
+        };
+        if self.origin.kind != Some(TraceKind::Log) || least_machines(problem) <= machines {
+            return None;
+        }
+        let trimmed = slightly_trimmed(&problem.with_machines(machines).ok()?)?;
+        self.notes.push(trimmed.note);
+        trimmed.jobs
+    }
+
+    /// Whether energy is in joules, and nothing says what they are worth.
+    pub(super) fn lacks_question(&self, power: &PowerModel) -> bool {
+        let Settings { qos, energy_weight, max_qos, max_energy, .. } = self.settings;
+        let is_asked = qos.is_some()
+            || energy_weight.is_some()
+            || max_qos.or(*max_energy).is_some()
+            || !self.settings.target.is_empty()
+            || self.settings.no_budget;
+        power.has_real_watts() && !is_asked && !self.had_question
+    }
+
+    /// The share of the baseline's QoS that is the budget, if the default question is to be asked.
+    pub(super) fn qos_share(&mut self, power: &PowerModel) -> Option<f64> {
+        if !self.lacks_question(power)
+            || !matches!(self.purpose, Purpose::Solving | Purpose::Sizing)
+        {
+            return None;
+        }
+        let weighted = setting("energy_weight").to(1);
+        let text = message!("the question is {} (else {})", default_question(), weighted);
+        self.notes.push(Notice::new("assumed", text));
+        self.undone_by.push(weighted);
+        Some(QOS_SHARE)
+    }
+}
+
+/// The setting that asks the default question.
+pub(crate) fn default_question() -> Setting {
+    setting("max_qos").to(format!("{:.0}%", 100.0 * QOS_SHARE))
+}
+
+/// The machines that the jobs need at speed 1.
+pub(super) fn peak(problem: &Problem) -> usize {
+    problem.machines_for(|index| Some(problem.jobs().works()[index]))
+}
+
+/// The jobs of `problem`, trimmed to its fleet, if that cuts something and only little.
+pub(crate) fn slightly_trimmed(problem: &Problem) -> Option<Trimmed> {
+    Trimmed::of(problem.jobs(), problem.fleet().units(), |index| problem.units_of(index))
+        .filter(|trimmed| trimmed.share < SLIGHT_OVERLAP)
+}
+
+fn is_real_law(power: &PowerModel) -> bool {
+    power.law().is_some() && power.has_real_watts()
+}
