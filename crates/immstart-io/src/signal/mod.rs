@@ -200,8 +200,9 @@ impl Reader<'_> {
         let mut rest = Kept { rows: rest, filter };
         table.sample.retain(|row| rest.keeps(row));
         table.sample.extend(take_sample(&mut rest)?);
-        if table.sample.is_empty() && !self.choices.filters.is_empty() {
-            return Err(none_left);
+        let no_values = || Empty.because("there are no values; give rows of a time and a value");
+        if table.sample.is_empty() {
+            return Err(if self.choices.filters.is_empty() { no_values() } else { none_left });
         }
         let times = Times::of(&table, self)?;
         let values = Values::of(&table, &times.columns(), self)?;
@@ -222,7 +223,7 @@ impl Reader<'_> {
         let points = steps::in_order(entries, &times, &values)?;
         let steps = steps::of(&points, times.mark);
         if steps.is_empty() {
-            return Err(Empty.because("there are no values; give rows of a time and a value"));
+            return Err(no_values());
         }
         let (name, mut notices) = (self.quantity.name, table.notes.clone());
         let taken = message!("took the {name} from {}, at the {}", values.words(), times.words());

@@ -41,6 +41,14 @@ pub(super) fn in_order(
     {
         entries.reverse();
     }
+    let is_mixed = |[a, b]: &&[Entry; 2]| a.time.offset.is_some() != b.time.offset.is_some();
+    if let (Some([_, odd]), None) = (entries.array_windows().find(is_mixed), &times.zone) {
+        let fault = message!(
+            "only some of the times have a zone; give that of the others with {}",
+            SIGNAL_ZONE
+        );
+        return Err(Ambiguous.because(fault).at_line(odd.line));
+    }
     let zone = times.zone.clone().unwrap_or_default();
     let (mut placed, mut seen) = (Vec::new(), HashSet::new());
     for entry in entries {

@@ -90,6 +90,12 @@ fn start_of(cell: &str) -> &str {
     start.split_once('/').filter(|(from, _)| is_stamp(from)).map_or(start, |interval| interval.0)
 }
 
+/// The number of an hour or an interval, which a spreadsheet may write as `7.0`.
+fn ordinal(cell: &str) -> Option<u8> {
+    let (whole, fraction) = start_of(cell).split_once(['.', ',']).unwrap_or((start_of(cell), ""));
+    whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'))
+}
+
 /// A time of day as one on the first day of Unix time.
 fn on_day_zero(clock: &str) -> String {
     format!("1970-01-01 {}", clock.split('-').next().unwrap_or(clock).trim())
@@ -116,7 +122,7 @@ impl<'a> Times<'a> {
         let dates = columns().filter(|&column| is_stamp(first(column))).min_by_key(demerit);
         let numbers = columns().filter(|&column| is_named(&table.names[column]));
         let numbers = numbers.min_by_key(demerit).or((columns().len() == 2).then_some(0));
-        let Some(column) = dates.or(numbers).filter(|_| !table.sample.is_empty()) else {
+        let Some(column) = dates.or(numbers) else {
             return Err(Empty.because(format!(
                 "there is no column of times; give rows of a time and a value; {}",
                 table.listing()
@@ -132,19 +138,22 @@ impl<'a> Times<'a> {
                 && !is_stamp(first(other))
                 && is_stamp(&on_day_zero(first(other)))
         });
-        let form = if dates.is_none() {
+        let form = if dates.is_none()
+            && !(first(column).contains(':') && first(column).contains(' '))
+        {
             Form::of_numbers(&table.names[column], spelling.number(first(column)).unwrap_or(0.0))
-        } else if !cells(column).filter(|cell| is_stamp(cell)).all(is_midnight) {
+        } else if dates.is_none() || !cells(column).filter(|cell| is_stamp(cell)).all(is_midnight) {
             Form::Dates
         } else if let Some(clock) = clocks.min_by_key(demerit) {
             Form::DaysAndClock(clock)
         } else {
             Form::of_days(table, reader)?
         };
-        // Summer time gives a file two offsets, and hourly ranges would give it many.
-        let endings = cells(column).filter_map(|cell| cell.rsplit_once('-'));
-        let endings = endings.filter(|(before, after)| before.contains(':') && after.contains(':'));
-        let has_tight_ranges = endings.map(|cut| cut.1).collect::<BTreeSet<_>>().len() > 2;
+        // A range ends where its neighbour starts, and an offset stays as it is.
+        let cuts = cells(column).filter_map(|cell| cell.rsplit_once('-'));
+        let cuts: Vec<_> = cuts.filter(|cut| cut.0.contains(':') && cut.1.contains(':')).collect();
+        let has_tight_ranges = cuts.array_windows().any(|[a, b]| a.1 != b.1 && b.0.ends_with(a.1))
+            || BTreeSet::from_iter(cuts.iter().map(|cut| cut.1)).len() > 2;
         let mut times = Self {
             table,
             column,
@@ -244,12 +253,14 @@ impl<'a> Times<'a> {
         let date = |column, text: &str| {
             let fault = || {
                 let cell = Quoted(row.cell(column));
-                Err(Value.because(format!("{cell} is not a time; write, say, 2025-03-31 14:00")))
+                Err(Value.because(format!(
+                    "{cell} is not a time; write, say, 2025-03-31 14:00 (a zone as +02:00)"
+                )))
             };
             self.spelling.stamp(text).unwrap_or_else(fault).map_err(blame(column))
         };
         let index = |column, first: u8, count: u8| {
-            let number = start_of(row.cell(column)).parse::<u8>().ok();
+            let number = ordinal(row.cell(column));
             let index = number.and_then(|it| it.checked_sub(first)).filter(|&it| it < count);
             index.map(i128::from).ok_or_else(|| {
                 let (cell, last) = (Quoted(row.cell(column)), first + (count - 1));
@@ -294,7 +305,7 @@ impl Form {
     fn of_days(table: &Table, reader: Reader<'_>) -> Result<Self> {
         let numbered = |words: &[&str]| {
             let named = (0..table.names.len()).filter(|&it| table.names[it].has_word(words));
-            let numbers = |it| table.known_cells(it).filter_map(|cell| start_of(cell).parse().ok());
+            let numbers = |it| table.known_cells(it).filter_map(ordinal);
             named.map(|it| (it, BTreeSet::<u8>::from_iter(numbers(it)))).find(|it| !it.1.is_empty())
         };
         let parts = numbered(&["interval", "period", "quarter"]).filter(|parts| parts.1.len() > 1);
@@ -338,7 +349,7 @@ fn zone_in(name: &Name) -> Result<Option<Zone>> {
     let text = ["+", "-"]
         .iter()
         .fold(text, |text, sign| Vec::from_iter(text.split(sign).map(str::trim)).join(sign));
-    let words = || text.split(|c: char| !c.is_alphanumeric() && !"/+-:_".contains(c));
+    let words = || text.split(|c: char| !c.is_alphanumeric() && !"/+-:_.".contains(c));
     let is_short_name = |word: &str| {
         (3..=4).contains(&word.len())
             && word.ends_with('T')
@@ -354,13 +365,16 @@ fn zone_in(name: &Name) -> Result<Option<Zone>> {
             .chain(from_utc.filter(|zone| zone.len() > 3))
             .find_map(|zone| zone.parse().ok())
     });
-    match named.or_else(|| name.has_word(&["utc", "gmt"]).then(Zone::default)) {
-        None if words().flat_map(|word| word.split('/')).any(is_short_name) => Err(Ambiguous
-            .because(message!(
+    let has_offset = ["UTC+", "UTC-", "GMT+", "GMT-"].iter().any(|start| text.contains(start));
+    let is_utc = name.has_word(&["utc", "gmt"]) && !has_offset;
+    match named.or_else(|| is_utc.then(Zone::default)) {
+        None if has_offset || words().flat_map(|word| word.split('/')).any(is_short_name) => {
+            Err(Ambiguous.because(message!(
                 "cannot tell which zone {} means; add {}, with a name such as Europe/Paris",
                 Quoted(&name.text),
                 SIGNAL_ZONE.to("ZONE")
-            ))),
+            )))
+        }
         zone => Ok(zone),
     }
 }

@@ -90,7 +90,10 @@ fn tariff(file: &str, flags: &str, start: &str) -> Result<String, String> {
     "Day,Hour Ending,$/MWh\n07/13/2025,06:00,250\n07/13/2025,07:00,-10\n",
     "signal-zone=America/Chicago"
 )]
-#[case::hours_to_24("Date,Hour,$/MWh\n2025-07-13,24,250\n2025-07-14,1,-10\n", "signal-zone=+13:00")]
+#[case::hours_to_24(
+    "Date,Hour,$/MWh\n2025-07-13,24,250\n2025-07-14,1.0,-10\n",
+    "signal-zone=+13:00"
+)]
 #[case::hours_from_0(
     "Date,Hour,$/MWh\n2025-07-13 00:00,0,250\n2025-07-13 00:00,1,-10\n",
     "signal-zone=-10:00"
@@ -98,6 +101,10 @@ fn tariff(file: &str, flags: &str, start: &str) -> Result<String, String> {
 #[case::the_files_zone_comes_first(
     "time_utc,$/MWh\n2025-07-13 10:00,250\n2025-07-13 11:00,-10\n",
     "signal-zone=Asia/Tokyo"
+)]
+#[case::two_tight_ranges(
+    "time,$/MWh\n2025-07-13 10:00-11:00,250\n2025-07-13 11:00-12:00,-10\n",
+    ""
 )]
 #[case::spaced_offset("Time (GMT - 03:00),$/MWh\n2025-07-13 07:00,250\n2025-07-13 08:00,-10\n", "")]
 #[case::zone_of_the_clock("Day,Time (MST),$/MWh\n2025-07-13,03:00,250\n2025-07-13,04:00,-10\n", "")]
@@ -250,6 +257,12 @@ fn a_job_is_not_priced_where_the_file_has_no_price(
 
 #[rstest]
 #[case("time,centimos/kWh\n2025-07-13 10:00,1\n", "no known unit … --tariff-unit cents-per-kWh")]
+#[case("time (UTC+5.5),$/kWh\n2025-07-13 10:00,1\n", "which zone")]
+#[case("time,$/kWh\n2025-07-13 10:00 EDT,1\n", "is not a time … a zone as +02:00")]
+#[case(
+    "time,$/kWh\n2025-07-13T10:00Z,1\n2025-07-13T11:00,1\n",
+    "line 3: only some … --signal-zone"
+)]
 #[case("time,k€/MWh\n2025-07-13 10:00,1\n", "no known unit")]
 #[case("time,spot,Price Revision\n2025-07-13 10:00,70,1\n", "--tariff-column")]
 #[case(
