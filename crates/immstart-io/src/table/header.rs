@@ -75,6 +75,11 @@ fn locate(rows: &[Row], is_known: &dyn Fn(&Name) -> bool) -> (Option<usize>, usi
     };
     let known_names = |row: &Row| row.iter().filter(|cell| is_known(&Name::new(cell))).count();
 
+    // A comment is a header only if it has a name for each column.
+    let is_remark = |row: &Row| {
+        row.cell(0).starts_with('#') && usual_width.is_some_and(|usual| row.width() < usual.0)
+    };
+
     // Names that we know settle it. Lines of a title may hold values, and look like data.
     let top = &rows[..rows.len().min(100)];
     let named = top
@@ -82,12 +87,15 @@ fn locate(rows: &[Row], is_known: &dyn Fn(&Name) -> bool) -> (Option<usize>, usi
         .enumerate()
         .rev()
         .filter(|(_, row)| 2 * row.iter().filter(|cell| is_value(cell)).count() < row.width());
+    let named = named.filter(|(_, row)| !is_remark(row));
     let best = named.map(|(at, row)| (at, known_names(row))).max_by_key(|named| named.1);
     let first_data = rows.iter().position(is_data);
     match (best, first_data) {
         (Some((at, 2..)), _) => (Some(at), at + 1),
         (_, Some(first)) => {
-            let is_header = |&at: &usize| rows[at].width() >= rows[first].width().min(2);
+            let is_header = |&at: &usize| {
+                rows[at].width() >= rows[first].width().min(2) && !is_remark(&rows[at])
+            };
             (first.checked_sub(1).filter(is_header), first)
         }
         _ if rows.is_empty() => (None, 0),

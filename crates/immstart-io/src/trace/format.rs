@@ -61,6 +61,12 @@ const READERS: &[Reader] = &[
         refuses: &[Delimiter, Column, WorkFrom, Unit, Start],
     },
     Reader {
+        names: &["sge", "grid-engine"],
+        detect: grid_engine::detect,
+        read: grid_engine::read,
+        refuses: &[Delimiter, Unit],
+    },
+    Reader {
         names: &["jsonl", "ndjson", "json-lines"],
         detect: json_lines::detect,
         read: json_lines::read,
@@ -70,12 +76,6 @@ const READERS: &[Reader] = &[
         names: &["pbs", "torque"],
         detect: pbs::detect,
         read: pbs::read,
-        refuses: &[Delimiter, Unit],
-    },
-    Reader {
-        names: &["sge", "grid-engine"],
-        detect: grid_engine::detect,
-        read: grid_engine::read,
         refuses: &[Delimiter, Unit],
     },
     Reader {

@@ -26,6 +26,8 @@ pub(super) fn read(
     collector: &mut Collector,
 ) -> Result<()> {
     let mut objects = Objects::new(text, None, options.named_columns());
+    objects.keys.lists = Some(Vec::new());
+    objects.entered = Entered::Parallel;
     let table = objects.table()?;
     tabular::read_jobs(&table, &mut objects, tabular::Origin::Json, options, collector)
 }
@@ -36,8 +38,17 @@ pub(crate) struct Objects<'a, 'b> {
     list: Option<&'static str>,
     is_in_array: bool,
     keys: Keys,
+    entered: Entered,
     /// The lists that rows are coming from, the innermost last.
     open: Vec<OpenLists>,
+}
+
+/// Which of the [lists](Keys::lists) give rows.
+enum Entered {
+    /// The longest, wherever they are.
+    Longest,
+    /// Those of the only object that are as long as one of times, and nothing else of it.
+    Parallel,
 }
 
 /// A list's key, and the items that are still to be read.
@@ -58,7 +69,7 @@ impl<'a, 'b> Objects<'a, 'b> {
         paths: impl Iterator<Item = &'p str>,
     ) -> Self {
         let keys = Keys { paths: paths.map(str::to_owned).collect(), ..Keys::default() };
-        Self { text, list, is_in_array: false, keys, open: Vec::new() }
+        Self { text, list, is_in_array: false, keys, entered: Entered::Longest, open: Vec::new() }
     }
 
     /// A row for each item in the longest lists of each object in `text`, as web services answer.
@@ -66,6 +77,11 @@ impl<'a, 'b> Objects<'a, 'b> {
         let mut objects = Self::new(text, None, std::iter::empty());
         objects.keys.lists = Some(Vec::new());
         objects
+    }
+
+    pub(super) fn keeping_whole(mut self, list: &'static str) -> Self {
+        self.keys.whole_list = Some(list);
+        self
     }
 
     /// Reads the next item of the open lists, or else the next object.
@@ -206,11 +222,26 @@ fn is_at_end(error: &serde_json::Error, text: &str) -> bool {
 impl Rows for Objects<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         while self.advance(row).map_err(|error| error.at_line(self.text.line()))? {
-            let mut lists = self.keys.lists.as_mut().map(std::mem::take).unwrap_or_default();
-            let Some(longest @ 1..) = lists.iter().map(|list| list.1.len()).max() else {
-                return Ok(true);
+            let Some(mut lists) = self.keys.lists.take() else { return Ok(true) };
+            self.keys.lists = matches!(self.entered, Entered::Longest).then(Vec::new);
+            let length = match self.entered {
+                Entered::Longest => lists.iter().map(|list| list.1.len()).max(),
+                Entered::Parallel => {
+                    if lists.is_empty() || self.is_in_array || self.seek()? {
+                        return Ok(true);
+                    }
+                    let has_times = |key: &String| {
+                        self.keys.paths.contains(key) || tabular::is_named_as_times(key)
+                    };
+                    lists.iter().find(|list| has_times(&list.0)).map(|list| list.1.len())
+                }
             };
-            lists.retain(|list| list.1.len() == longest);
+            let Some(length @ 1..) = length else { return Ok(true) };
+            lists.retain(|list| list.1.len() == length);
+            if matches!(self.entered, Entered::Parallel) {
+                self.keys = Keys::default();
+                row.start(row.line);
+            }
             self.open.push(OpenLists { outer: row.clone(), lists });
         }
         Ok(false)
@@ -225,6 +256,8 @@ struct Keys {
     are_all_known: bool,
     /// Those that the user named. An item of an array, `outer.0`, is a column only if one of them leads there.
     paths: Vec<String>,
+    /// The key whose list is kept as written.
+    whole_list: Option<&'static str>,
     /// The lists in the row so far, if their items are to become rows.
     lists: Option<Vec<List>>,
 }
@@ -265,6 +298,7 @@ impl Keys {
                 b'"' => {
                     row.set(column, &serde_json::from_str::<Key<'_>>(value).map_err(unreadable)?.0)
                 }
+                b'[' if self.whole_list == Some(key) => row.set(column, value),
                 b'[' | b'{' => row.set(column, "[…]"),
                 b'n' => row.set(column, ""),
                 _ => row.set(column, value),
@@ -273,7 +307,8 @@ impl Keys {
         if let Some(lists) = self.lists.as_mut().filter(|_| value.starts_with('[')) {
             let items: Vec<_> = serde_json::from_str(value).map_err(unreadable)?;
             lists.push((key.into(), items.into_iter()));
-        } else if value.starts_with('[') {
+        }
+        if value.starts_with('[') {
             let index = |path: &String| {
                 path.strip_prefix(key)?.strip_prefix('.')?.split('.').next()?.parse::<usize>().ok()
             };

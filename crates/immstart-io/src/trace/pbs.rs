@@ -1,5 +1,7 @@
 //! The accounting log of PBS Professional, OpenPBS and Torque: lines of `date;event;id;name=value name=value …`.
 
+use std::collections::BTreeSet;
+
 use super::{Collector, tabular};
 use crate::ReadOptions;
 use crate::error::ReadErrorKind::Malformed;
@@ -12,6 +14,8 @@ const START: usize = 2;
 const END: usize = 3;
 const WALLTIME: usize = 4;
 const CPUS: usize = 5;
+const GPUS: usize = 6;
+const NODES: usize = 7;
 
 /// The attributes that become columns, each with what it means.
 const COLUMNS: &[(&str, &str)] = &[
@@ -99,18 +103,39 @@ impl Rows for Ends<'_, '_> {
 
 fn fill(row: &mut Row, id: &str, attributes: &str) {
     row.set(ID, id);
-    let mut on_nodes = None;
-    for (name, value) in attributes.split_ascii_whitespace().filter_map(|pair| pair.split_once('='))
-    {
-        match COLUMNS.iter().position(|column| column.0 == name) {
-            Some(column) => row.set(column, value.trim_matches('"')),
-            None if name == "Resource_List.nodes" => on_nodes = Some(cpus_on(value)),
-            None => {}
+    // Torque may leave `ncpus` at 1 and `ngpus` out, and says elsewhere what the job asked for or got.
+    let (mut cpus, mut gpus, mut nodes) = (Vec::new(), Vec::new(), None);
+    let words = || attributes.split_ascii_whitespace();
+    for (name, value) in words().filter_map(|pair| pair.split_once('=')) {
+        match name {
+            "total_execution_slots" | "Resource_List.procs" | "Resource_List.ncpus" => {
+                cpus.push(count(value))
+            }
+            "Resource_List.gpus" | "Resource_List.ngpus" => gpus.push(count(value)),
+            "Resource_List.nodes" => {
+                cpus.push(requested(value.split('+'), "ppn=", 1.0));
+                gpus.push(requested(value.split('+'), "gpus=", 0.0));
+            }
+            "exec_gpus" => gpus.push(allocated(value)),
+            "exec_host" => {
+                cpus.push(allocated(value));
+                let hosts = value.split('+').filter_map(|part| part.split('/').next());
+                nodes = Some(BTreeSet::from_iter(hosts).len());
+            }
+            _ => {}
+        }
+        if let Some(column) = COLUMNS.iter().position(|column| column.0 == name) {
+            row.set(column, value.trim_matches('"'));
         }
     }
-    // Torque counts processors by the node, and may leave `ncpus` at 1.
-    if let Some(cpus) = on_nodes.filter(|&cpus| cpus > row.cell(CPUS).parse().unwrap_or(0.0)) {
-        row.set(CPUS, &cpus.to_string());
+    let tasks = || words().filter_map(|word| word.strip_prefix("tasks="));
+    cpus.push(requested(tasks(), "lprocs=", 1.0));
+    gpus.push(requested(tasks(), "gpus=", 0.0));
+    for (column, counts) in [(CPUS, cpus), (GPUS, gpus)] {
+        row.set(column, &counts.into_iter().fold(0.0, f64::max).to_string());
+    }
+    if let Some(nodes) = nodes {
+        row.set(NODES, &nodes.to_string());
     }
     // A job that never ran has no start, or a start of 0.
     if let ("", Ok(start @ 1..), Ok(end)) =
@@ -120,13 +145,27 @@ fn fill(row: &mut Row, id: &str, attributes: &str) {
     }
 }
 
-/// The processors in a request such as `2:ppn=8+bigmem:ppn=4`.
-fn cpus_on(nodes: &str) -> f64 {
-    let number =
-        |text: Option<&str>| f64::from(text.and_then(|text| text.parse::<u32>().ok()).unwrap_or(1));
-    let cpus = |part: &str| {
-        number(part.split(':').next())
-            * number(part.split(':').find_map(|it| it.strip_prefix("ppn=")))
+/// A node's name in place of a count means one.
+fn count(text: &str) -> f64 {
+    text.parse::<u32>().map_or(1.0, f64::from)
+}
+
+/// How much of a `resource` the `parts` of a request such as `2:ppn=8+bigmem:ppn=4` come to.
+fn requested<'a>(parts: impl Iterator<Item = &'a str>, resource: &str, otherwise: f64) -> f64 {
+    let amount = |part: &str| {
+        let each = part.split(':').find_map(|it| it.strip_prefix(resource));
+        part.split(':').next().map_or(1.0, count) * each.map_or(otherwise, count)
     };
-    nodes.split('+').map(cpus).sum()
+    parts.map(amount).fold(0.0, |sum, amount| sum + amount)
+}
+
+/// The processors or GPUs in a list such as `a/0+a/1`, `a/0-3,8+b/0-3` or `a/0*8`.
+fn allocated(list: &str) -> f64 {
+    let size = |range: &str| match (range.split_once('-'), range.split_once('*')) {
+        (Some((first, last)), _) => count(last) - count(first) + 1.0,
+        (_, Some((_, size))) => count(size),
+        _ => 1.0,
+    };
+    let ranges = list.split('+').map(|part| part.split_once('/').map_or("", |place| place.1));
+    ranges.flat_map(|ranges| ranges.split(',')).map(size).sum()
 }

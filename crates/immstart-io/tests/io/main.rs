@@ -1,6 +1,7 @@
 //! The readers and writers, through their public API.
 
 mod accounting;
+mod allocations;
 mod bad_input;
 mod batch_logs;
 mod calendar;

@@ -25,7 +25,7 @@ fn sample(name: &str) -> Option<std::path::PathBuf> {
 )]
 #[case(
     "cloud/openb_pod_list_default.csv",
-    "column=release=creation_time column=end=deletion_time",
+    "column=release=creation_time column=end=deletion_time column=processors=none",
     8151,
     210642503.0
 )]

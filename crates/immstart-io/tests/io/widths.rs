@@ -34,7 +34,7 @@ fn widths(jobs: &Jobs) -> Vec<usize> {
     "processor"
 )]
 #[case::our_own("release,work,width\n0,10,4\n5,20,\n", "machine")]
-#[case::json("{\"ts\":0,\"dur\":10,\"gpuCount\":4}\n{\"ts\":5,\"dur\":20}", "GPU")]
+#[case::json("{\"ts\":0,\"dur\":10,\"gpuCount\":4}\n{\"ts\":5,\"dur\":20,\"gpuCount\":1}", "GPU")]
 fn what_a_trace_counts_is_the_width(#[case] file: &str, #[case] name: &str) {
     let (plain, serial) = (read(file, ""), read(file, "serial=true"));
     assert_eq!([widths(&plain.instance.jobs), widths(&serial.instance.jobs)], [[4, 1], [1, 1]]);

@@ -8,8 +8,7 @@ use crate::table::Name;
 use crate::trace::json_lines::Objects;
 use crate::trace::{Collector, tabular};
 
-/// The first of a job's resources, which Slurm lists with the CPUs first.
-const FIRST_RESOURCE: [&str; 2] = ["tres.allocated.0.type", "tres.allocated.0.count"];
+const RESOURCES: &str = "tres.allocated";
 
 pub(in crate::trace) fn detect(start: &str) -> bool {
     Outline::of_json(start).is_some_and(|outline| {
@@ -25,11 +24,9 @@ pub(in crate::trace) fn read(
     options: &ReadOptions,
     collector: &mut Collector,
 ) -> Result<()> {
-    let mut jobs = Objects::new(text, Some("jobs"), options.named_columns().chain(FIRST_RESOURCE));
+    let mut jobs =
+        Objects::new(text, Some("jobs"), options.named_columns()).keeping_whole(RESOURCES);
     let mut table = jobs.table()?;
-    let has_cpus = table
-        .find(FIRST_RESOURCE[0])
-        .is_ok_and(|kinds| table.known_cells(kinds).all(|kind| kind == "cpu"));
     for name in &mut table.names {
         // Some versions wrap a number in an object that says whether it is set.
         let meaning = match name.text.strip_suffix(".number").unwrap_or(&name.text) {
@@ -37,7 +34,7 @@ pub(in crate::trace) fn read(
             "time.start" => "start",
             "time.end" => "end",
             "time.elapsed" => "elapsed",
-            "tres.allocated.0.count" if has_cpus => "alloccpus",
+            RESOURCES => "alloctres",
             "required.CPUs" => "reqcpus",
             "allocation_nodes" => "nnodes",
             _ => continue,

@@ -82,6 +82,26 @@ impl Doubts<'_> {
         }
     }
 
+    /// Refuses ends that are Unix times in a finer unit than the starts, which would make jobs of centuries.
+    pub(super) fn require_one_unit(&self) -> Result<()> {
+        let Work::Between(from, to) = self.layout.work else { return Ok(()) };
+        let unit_of = |column| {
+            let times =
+                self.table.known_cells(column).filter_map(|cell| self.spelling.number(cell).ok());
+            let latest = times.reduce(f64::max).filter(|_| self.is_assumed(column))?;
+            TimeUnit::all().take(4).find(|unit| UNIX_TIMES.contains(&unit.to_seconds(latest)))
+        };
+        match unit_of(from).zip(unit_of(to)) {
+            Some((start, end)) if start != end => Err(Ambiguous.because(message!(
+                "column {} looks like Unix time in {}, unlike the starts; add {}",
+                self.table.label(to),
+                end.symbol(),
+                COLUMN.to(format!("end={}:{}", to + 1, end.symbol()))
+            ))),
+            _ => Ok(()),
+        }
+    }
+
     /// The column of work, and how many times longer the span from start to end is. That is the lower quartile, since
     /// waiting only adds to it.
     fn span_over_work(&self) -> Option<(usize, f64)> {

@@ -70,13 +70,13 @@ impl Field {
             Self::Release => &[
                 "release",
                 "released submit submitted submission subtime arrival arrive arrived creation created create",
-                "timestamp ts datetime",
+                "timestamp ts datetime timestamps arrivals",
                 "time date",
             ],
             Self::Work => &[
                 "work",
                 "duration runtime elapsed",
-                "elapsedraw dur runningtime executiontime exectime servicetime processingtime",
+                "elapsedraw dur runningtime executiontime exectime servicetime processingtime durations latencies",
             ],
             Self::Start => &["start started starting begin", "scheduled dispatch dispatched"],
             Self::End => &[
@@ -118,7 +118,7 @@ impl Field {
         let stem = name.stem.strip_suffix("utc").unwrap_or(&name.stem);
         let owners = ["job", "task", "request"];
         let stem = owners.iter().find_map(|owner| stem.strip_prefix(owner)).unwrap_or(stem);
-        let endings = ["", "time", "at", "date", "datetime", "timestamp", "ts"];
+        let endings = ["", "time", "times", "at", "date", "datetime", "timestamp", "ts"];
         let is_it =
             |usual: &str| stem.strip_prefix(usual).is_some_and(|end| endings.contains(&end));
         self.usual_names().iter().position(|group| group.split(' ').any(is_it))
@@ -140,7 +140,8 @@ pub(super) fn counted_thing(key: &str) -> Option<&'static str> {
 /// A column chosen for a field: `"release=creation_time".parse()`, or by its number from 1, `"work=15".parse()`.
 ///
 /// The fields are those of a job, and `start`, `end` and `processors`. The column `none` leaves a field unread.
-/// A column of times may have its unit after a colon: `"work=run_time:s".parse()`.
+/// A column of times may have its unit after a colon: `"work=run_time:s".parse()`. One of Slurm's resources has
+/// `gpu`, `node` or `cpu` there: `"processors=AllocTRES:cpu".parse()`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Column {
     pub(in crate::trace) field: Field,
@@ -155,6 +156,15 @@ impl Column {
         Some((source.trim_end(), TimeUnit::named(unit).filter(|_| has_times)?))
     }
 
+    /// The source, apart from one of a list's resources after it.
+    fn with_resource(&self) -> Option<(&str, &'static str)> {
+        let (source, wanted) =
+            self.source.rsplit_once(':').filter(|_| self.field == Field::Processors)?;
+        let is_wanted =
+            |resource: &&str| wanted.trim_end_matches('s').eq_ignore_ascii_case(resource);
+        Some((source, super::tres::RESOURCES.into_iter().find(is_wanted)?))
+    }
+
     /// Where it is in `table`, unless it is `none`, and the unit that it was given.
     pub(super) fn locate(
         &self,
@@ -162,6 +172,7 @@ impl Column {
     ) -> Result<Option<(usize, Option<TimeUnit>)>, ReadError> {
         let is_name = table.names.iter().any(|name| name.text == self.source);
         let (source, unit) = self.with_unit().filter(|_| !is_name).unzip();
+        let source = source.or(self.with_resource().map(|both| both.0));
         match table.find(source.unwrap_or(&self.source)) {
             Err(_) if self.source.eq_ignore_ascii_case("none") => Ok(None),
             found => found.map(|column| Some((column, unit))),
@@ -170,6 +181,17 @@ impl Column {
 }
 
 impl ReadOptions {
+    /// The resource that the user wants counted in a list of them.
+    pub(super) fn chosen_resource(&self) -> Option<&'static str> {
+        Some(
+            self.columns
+                .iter()
+                .rfind(|column| column.field == Field::Processors)?
+                .with_resource()?
+                .1,
+        )
+    }
+
     /// The columns that the user named.
     pub(in crate::trace) fn named_columns(&self) -> impl Iterator<Item = &str> {
         let chosen = self

@@ -6,6 +6,7 @@ use immstart_core::{Notice, message};
 use super::chooser::{Chooser, Work};
 use super::field::Field;
 use super::units::Units;
+use super::width::Width;
 use super::{Origin, slurm};
 use crate::ReadOptions;
 use crate::error::Result;
@@ -28,7 +29,7 @@ pub(super) struct Layout {
     /// The time for which Slurm held a job still, which lies between its start and its end.
     pub suspended: Option<usize>,
     pub units: Units,
-    pub processors: Option<usize>,
+    pub processors: Option<Width>,
     pub optional: Vec<(Field, usize)>,
     /// Whether the columns are ours, and so a missing or negative value is a mistake.
     pub is_own: bool,
@@ -109,6 +110,10 @@ impl Layout {
         columns
     }
 
+    pub(super) fn width_column(&self) -> Option<usize> {
+        self.processors.as_ref().map(|width| width.column)
+    }
+
     /// Whether times are subtracted from each other to make the jobs.
     pub(super) fn subtracts_times(&self) -> bool {
         self.counts_back || matches!(self.work, Work::Between(..))
@@ -125,7 +130,7 @@ impl Layout {
             return Some(Need::Text);
         }
         let is_value = self.columns_of_values().contains(&column)
-            || [self.start, self.suspended, self.processors].contains(&Some(column));
+            || [self.start, self.suspended, self.width_column()].contains(&Some(column));
         is_value.then_some(if self.subtracts_times() { Need::Digits } else { Need::Value })
     }
 
@@ -137,7 +142,7 @@ impl Layout {
         };
         if self.is_own {
             let mut used = self.columns_of_values();
-            used.extend([self.id, self.start, self.processors].iter().flatten());
+            used.extend([self.id, self.start, self.width_column()].iter().flatten());
             let is_unused =
                 |column: &usize| !used.contains(column) && !table.names[*column].shown().is_empty();
             let unused: Vec<_> =
@@ -157,7 +162,7 @@ impl Layout {
             }
             Work::Formula(..) => "work from the formula".into(),
         });
-        let width = self.processors.map(|column| (Field::Processors, column));
+        let width = self.width_column().map(|column| (Field::Processors, column));
         let others = self
             .id
             .map(|id| (Field::Id, id))

@@ -7,6 +7,7 @@ mod layout;
 mod record;
 mod slurm;
 mod tally;
+mod tres;
 mod units;
 mod width;
 
@@ -41,6 +42,11 @@ pub(super) enum Origin {
 
 pub(super) fn optional_fields() -> impl Iterator<Item = &'static str> {
     Field::optional().map(Field::name)
+}
+
+pub(super) fn is_named_as_times(name: &str) -> bool {
+    let name = Name::new(name);
+    [Field::Release, Field::Start, Field::End].iter().any(|field| field.rank(&name).is_some())
 }
 
 pub(super) fn read_csv(
@@ -103,14 +109,14 @@ pub(super) fn read_jobs(
     let spelling = table.spelling(options, &layout.columns_of_values());
     let doubts = Doubts { table, layout: &layout, spelling };
     if origin != Origin::Log {
+        doubts.require_one_unit()?;
         collector.notes.extend(
             [doubts.unlikely_unit()?, doubts.clashing_units(), doubts.days_only()]
                 .into_iter()
                 .flatten(),
         );
     }
-    collector.processor_name =
-        layout.processors.map(|column| width::name_of_one(&table.names[column]));
+    collector.processor_name = layout.processors.as_ref().map(width::Width::name_of_one);
     if layout.starts_are_releases {
         collector.belonging = Belonging::Running;
     }

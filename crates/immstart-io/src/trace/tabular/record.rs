@@ -7,7 +7,9 @@ use super::chooser::Work;
 use super::field::Field;
 use super::layout::Layout;
 use super::tally::Tally;
-use super::{Origin, slurm, width};
+use super::width::Width;
+use super::{Origin, slurm};
+use crate::calendar::UNIX_TIMES;
 use crate::cell::{Clock, Spelling, Time, Typed, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{ReadError, Result, from_model};
@@ -24,6 +26,8 @@ pub(super) struct Records<'a> {
     origin: Origin,
     spelling: Spelling,
     pub clock: Clock,
+    /// Whether the times are of this century, among which 0 means never.
+    has_recent_times: bool,
     pub tally: Tally,
 }
 
@@ -37,7 +41,15 @@ impl<'a> Records<'a> {
     ) -> Self {
         let clock =
             Clock::new(spelling, layout.subtracts_times()).in_zone(options.trace_zone.clone());
-        Self { table, layout, origin, spelling, clock, tally: Tally::default() }
+        let is_recent = |row: &Row| {
+            let mut clock = clock.clone();
+            let time = time_at(&mut clock, layout, row, layout.release).ok()?;
+            Some(UNIX_TIMES.contains(&(clock.origin().unwrap_or(0.0) + time.seconds)))
+        };
+        let rows = table.sample.iter().filter(|row| !is_never(row, layout.release));
+        let has_recent_times =
+            !layout.is_own && rows.filter_map(is_recent).reduce(|a, b| a && b) == Some(true);
+        Self { table, layout, origin, spelling, clock, has_recent_times, tally: Tally::default() }
     }
 
     #[inline]
@@ -82,6 +94,15 @@ impl<'a> Records<'a> {
             collector.skip("job step");
             return Ok(());
         }
+        if self.has_recent_times
+            && [layout.start, Some(layout.release)]
+                .iter()
+                .flatten()
+                .any(|&column| is_never(row, column))
+        {
+            collector.skip("never started");
+            return Ok(());
+        }
         let release = self.time(row, layout.release)?;
         let (release, work) = match (release, self.work(row)?) {
             (Some(end), Some(work)) if layout.counts_back => (end.less(work), work),
@@ -105,12 +126,17 @@ impl<'a> Records<'a> {
                     .map_err(|error| self.blame_field(error, row, field, column))?;
             }
         }
-        let count = |column| match self.count(row, column) {
-            Err(error) => Err(self.table.blame(error, row, column).advising(not_a_width())),
+        let mut processors = 1.0;
+        if let Some(width) = &layout.processors {
+            let blame = |error| self.table.blame(error, row, width.column).advising(not_a_width());
+            let count = self.count(row, width).map_err(blame)?;
+            if count == 0.0 && width.counts_gpus() {
+                collector.skip("no GPU");
+                return Ok(());
+            }
             // Our own files leave a width of 1 out.
-            Ok(count) => Ok(count.max(f64::from(layout.is_own))),
-        };
-        let processors = layout.processors.map_or(Ok(1.0), count)?;
+            processors = count.max(f64::from(layout.is_own));
+        }
         self.tally.add(&job);
         collector.add(id, job, processors).map_err(|error| self.blame_model(error, row))?;
         Ok(())
@@ -161,11 +187,11 @@ impl<'a> Records<'a> {
     }
 
     #[inline]
-    fn count(&self, row: &Row, column: usize) -> Result<f64> {
-        match row.typed(column) {
+    fn count(&self, row: &Row, width: &Width) -> Result<f64> {
+        match row.typed(width.column) {
             Some(Typed::Number(count)) if count >= 0.0 => Ok(count),
-            Some(Typed::Number(count)) => width::count(&self.spelling, &count.to_string()),
-            _ => width::count(&self.spelling, row.cell(column)),
+            Some(Typed::Number(count)) => width.count(&self.spelling, &count.to_string()),
+            _ => width.count(&self.spelling, row.cell(width.column)),
         }
     }
 
@@ -244,13 +270,31 @@ impl<'a> Records<'a> {
             (_, _, Some(&(field, column))) => self.blame_field(error, row, field, column),
             ("width", ..) => self
                 .table
-                .blame(error, row, self.layout.processors.unwrap_or_default())
+                .blame(error, row, self.layout.width_column().unwrap_or_default())
                 .advising(not_a_width()),
             ("release", ..) => self.table.blame(error, row, self.layout.release),
             ("work", Work::Column(column) | Work::Between(_, column), _) => {
                 self.table.blame(error, row, *column)
             }
             _ => error,
+        }
+    }
+}
+
+/// Whether the cell is what logs write for a time that never came: 0 or −1, as a number or as a date.
+#[inline]
+fn is_never(row: &Row, column: usize) -> bool {
+    match (row.typed(column), row.cell(column)) {
+        (Some(Typed::Number(time)), _) => time <= 0.0,
+        (Some(Typed::Date { nanoseconds, .. }), _) => nanoseconds <= 0,
+        (_, cell)
+            if cell.starts_with(['0', '-'])
+                && let Ok(time) = cell.replace(',', ".").parse::<f64>() =>
+        {
+            time <= 0.0
+        }
+        (_, cell) => {
+            ["1970-01-01", "1969-12-31", "0001-01-01"].iter().any(|day| cell.starts_with(day))
         }
     }
 }
