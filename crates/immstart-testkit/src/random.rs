@@ -115,8 +115,7 @@ pub fn random_problem(seed: u64, mix: Mix) -> Problem {
         }
     });
     let jobs = Jobs::new(jobs).expect("random jobs are valid");
-    let horizon =
-        (!mix.switch_off && dice.chance(0.3)).then(|| jobs.last_release() + dice.between(0.0, 2.0));
+    let horizon = dice.chance(0.3).then(|| jobs.last_release() + dice.between(0.0, 2.0));
     let fleet = Fleet::identical(machines, random_power(dice, mix))
         .expect("there is a machine")
         .with_horizon(horizon);

@@ -25,7 +25,7 @@ pub(crate) struct Values<'a> {
     idle_rate: f64,
     wake: f64,
     values: Vec<f64>,
-    /// For each instant, the least cost of idling until one and taking its value, and which that is.
+    /// For each instant and the horizon, the least cost of idling until one and taking its value, and which that is.
     onwards: Vec<(f64, usize)>,
 }
 
@@ -43,11 +43,13 @@ impl<'a> Values<'a> {
         Some(values)
     }
 
-    /// Brings `onwards` up to date. Rest is counted until the last instant, whose value is therefore 0.
+    /// Brings `onwards` up to date. Rest is counted until the horizon, where a machine is therefore worth nothing.
     fn settle(&mut self) {
         let (times, last) = (&self.menu.times, self.values.len() - 1);
-        self.values[last] = 0.0;
-        self.onwards.resize(last + 1, (0.0, last));
+        let until_horizon = self.idle_rate * self.rest.gap(times[last], 0.0, f64::INFINITY);
+        self.values[last] = self.values[last].min(until_horizon);
+        self.onwards.resize(last + 2, (0.0, last + 1));
+        self.onwards[last] = (self.values[last], last);
         for instant in (0..last).rev() {
             let (later, taken) = self.onwards[instant + 1];
             let waiting =
@@ -68,8 +70,9 @@ impl<'a> Values<'a> {
     /// The least that a unit comes to after `choice`, and the instant whose value it takes if it idles.
     #[inline]
     fn after(&self, job: &Listed, choice: &Choice) -> (f64, Option<usize>) {
-        let Some(&(onwards, taken)) = self.onwards.get(choice.end) else { return (0.0, None) };
-        let [release, end] = [job.start, choice.end].map(|instant| self.menu.times[instant]);
+        let (onwards, taken) = self.onwards[choice.end];
+        let [release, end] = [job.start, choice.end]
+            .map(|instant| self.menu.times.get(instant).copied().unwrap_or(f64::INFINITY));
         let gap = self.rest.gap(release, choice.duration, end - release);
         let idling = self.idle_rate * gap + onwards;
         if idling < self.wake { (idling, Some(taken)) } else { (self.wake, None) }
@@ -98,7 +101,7 @@ impl<'a> Values<'a> {
             }
         });
         self.settle();
-        self.values = self.onwards.iter().map(|&(value, _)| value).collect();
+        self.values = self.onwards[..times.len()].iter().map(|&(value, _)| value).collect();
 
         let (paid, mut ascent) = (Cumulative::of(prices), Ascent::new(times.len()));
         let mut best = (f64::NEG_INFINITY, self.values.clone());
@@ -122,7 +125,7 @@ impl<'a> Values<'a> {
 
     /// The bound, but for a constant, and the units that idle until each instant less those that are taken there.
     fn respond(&self, paid: &Cumulative, units: f64) -> (f64, Vec<f64>) {
-        let (mut surplus, (first_gap, taken)) = (vec![0.0; self.values.len()], self.onwards[0]);
+        let (mut surplus, (first_gap, taken)) = (vec![0.0; self.onwards.len()], self.onwards[0]);
         let mut bound = units * first_gap;
         surplus[taken] = units;
         for job in &self.menu.jobs {
@@ -142,16 +145,19 @@ impl<'a> Values<'a> {
                 }
             }
         }
+        surplus.pop();
         (bound, surplus)
     }
 
     /// (time, value) as certificates have them, with the off power still to come.
     pub(crate) fn listed(&self) -> Vec<(f64, f64)> {
-        let (times, last) = (&self.menu.times, self.menu.times[self.values.len() - 1]);
-        times
+        self.menu
+            .times
             .iter()
             .zip(&self.values)
-            .map(|(&time, value)| (time, value + self.off_rate * self.rest.between(time, last)))
+            .map(|(&time, value)| {
+                (time, value + self.off_rate * self.rest.gap(time, 0.0, f64::INFINITY))
+            })
             .collect()
     }
 }

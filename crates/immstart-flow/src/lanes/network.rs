@@ -56,7 +56,8 @@ impl<'a, R: Row> Lanes<'a, R> {
         let chains = [Grid::unpriced(sample, 0..times.len(), R::IS_DENSE), off].map(Chain::empty);
         let gain = steps.lanes[ON].rate - steps.lanes[OFF].rate;
         let drift = |&time| Wide::product(gain, steps.rest.clock(time));
-        let drift = times.iter().chain(times.last()).map(drift).collect();
+        let horizon = steps.lanes[ON].costs.problem().horizon();
+        let drift = times.iter().chain([&horizon]).map(drift).collect();
         let (woken, window) = (vec![0; times.len() + 1], Window::everything(times.len() + 1));
         let (unfenced, exponent) = (window.whole.clone(), exponent(&steps.lanes[ON].costs));
         let mut lanes =
@@ -90,7 +91,7 @@ impl<'a, R: Row> Lanes<'a, R> {
     }
 
     fn time(&self, node: usize) -> f64 {
-        self.times[node.min(self.times.len() - 1)]
+        self.times.get(node).copied().unwrap_or(self.costs().problem().horizon())
     }
 
     /// A `potential` in `lane` at the time of `node`, in the other lane's terms.
