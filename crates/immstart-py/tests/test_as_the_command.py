@@ -16,12 +16,12 @@ NODE = "fixtures/power/node.csv"
 CASES = [
     (f"solve {BURSTS} -m 40 --max-energy 90% --first 200", dict(machines=40, max_energy="90%", first=200)),
     (
-        f"solve {SACCT} -m 6 --power-table {NODE} --idle-power 95 --wake-energy 20kJ --reject-fee 1e5 --tariff 0.3",
-        dict(machines=6, power_table=Path(NODE), idle_power=95, wake_energy="20kJ", reject_fee=1e5, tariff=0.3),
+        f"solve {SACCT} -m 6 --power-table {NODE} --idle-power 95 --wake-energy 20kJ --reject-fee 1e5 --qos flow",
+        dict(machines=6, power_table=Path(NODE), idle_power=95, wake_energy="20kJ", reject_fee=1e5, qos="flow"),
     ),
     (
-        f"solve {CLUSTER} -m peak --parallel --release start --first 60",
-        dict(machines="peak", parallel=True, release="start", first=np.int64(60), no_budget=False, alpha=None),
+        f"solve {CLUSTER} --site fixtures/site.ron -m peak --first 60",
+        dict(site=Path("fixtures/site.ron"), machines="peak", first=np.int64(60), no_budget=False, alpha=None),
     ),
     (
         f"solve {SACCT} -m 9 --from 2h --column class=State --qos tardiness --due-after 90min",
@@ -30,8 +30,8 @@ CASES = [
         ),
     ),
     (
-        f"solve {BURSTS} -m 30 --first 100 --target p90=2s --target p100=9x",
-        dict(machines=30, first=100, target=["p90=2s", "p100=9x"]),
+        f"solve {BURSTS} -m 30 --first 100 --target p90=2s --target p100=9x --max-speed none",
+        dict(machines=30, first=100, target=["p90=2s", "p100=9x"], max_speed="none"),
     ),
     (f"pareto {BURSTS} --points 4 --first 200", dict(points=4, first=200)),
     (f"fleet {BURSTS} --sizes 2..8:3 --max-speed 9 --first 99", dict(sizes=range(2, 9, 3), max_speed=9, first=99)),
@@ -39,6 +39,7 @@ CASES = [
     (f"compare {BURSTS} --reject-fee 10 --first 100", dict(reject_fee=10, first=100)),
     (f"inspect {SACCT} --column release=Start --column work=Elapsed", dict(column=["release=Start", "work=Elapsed"])),
     (f"fit-power {NODE}", {}),
+    (f"compare {CLUSTER} --power-table {NODE} --serial --first 30", dict(power_table=NODE, serial=True, first=30)),
 ]
 
 

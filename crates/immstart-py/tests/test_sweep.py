@@ -160,9 +160,9 @@ def client(tmp_path_factory):
 def test_a_cluster_gives_the_local_table(client):
     traces = {"log": immstart.read(SACCT, release="start"), "frame": SMALL}
     grid = {"machines": [1, 12, 30], "power_table": ["fixtures/power/gpu.csv", "fixtures/power/node.csv"]}
-    table = sweep(traces, grid, client=client)
+    table = sweep(traces, grid, client=client, energy_weight=1)
     assert set(table.status) == {"optimal", "infeasible"}
-    assert_same(table, sweep(traces, grid))
+    assert_same(table, sweep(traces, grid, energy_weight=1))
     assert not any("immstart" in name for name in client.cluster.scheduler.worker_plugins)
 
 

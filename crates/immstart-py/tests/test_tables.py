@@ -102,7 +102,7 @@ def test_a_column_that_nobody_reads_may_hold_anything():
 
 @pytest.mark.parametrize("span", [datetime.timedelta(seconds=1.5), pd.Timedelta("1.5s"), np.timedelta64(1500, "ms")])
 def test_a_keyword_may_be_a_span(span):
-    best = immstart.solve({"release": [0], "work": [30]}, machines=1, target={"p100": span})
+    best = immstart.solve({"release": [0], "work": [1]}, machines=1, target={"p100": span})
     assert best.jobs.duration.tolist() == pytest.approx([1.5])
 
 

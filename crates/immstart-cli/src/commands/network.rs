@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use immstart::{Error, Settings, flow};
+use immstart::{Settings, flow};
 
 use crate::console::Console;
 use crate::exit::refuse;
@@ -37,9 +37,9 @@ impl Network {
             );
         }
         check_files(self.trace.with(settings), self.output.as_deref())?;
-        let setup = console.inquiry(settings).setup(self.trace.source(settings, console))?;
-        let problem = setup.problem();
-        let network = flow::Network::new(&problem).map_err(Error::from)?;
+        let mut inquiry = console.inquiry(settings);
+        let problem = inquiry.setup(self.trace.source(settings, console))?.problem();
+        let network = flow::Network::new(&problem).map_err(|error| inquiry.failed(error))?;
         match &self.output {
             Some(file) => {
                 let mut drafts = Drafts::default();

@@ -59,8 +59,18 @@ fn only_a_slight_overlap_is_trimmed() {
     // With a higher speed there is a schedule as it is.
     assert!(!desk.run("solve slight.swf").exits(0).stderr.contains("trimming"));
 
-    desk.write("great.swf", swf(&[[0, 0, 10_020, 4], [0, 10_000, 50, 2]]));
-    desk.run(&format!("solve great.swf {NODE}")).exits(3).says("--serial, --release submit");
+    // Of 40,000 processor-seconds, 30 lie beyond the fleet and 60 are cut; then 60 lie beyond it; then a job is too wide.
+    for (work, width, code) in [(10_015, 2, 0), (10_030, 2, 3)] {
+        desk.write("other.swf", swf(&[[0, 0, work, 4], [0, 10_000, 50, width]]));
+        desk.run(&format!("solve other.swf {NODE}")).exits(code);
+    }
+    desk.write("other.swf", swf(&[[0, 0, 10_000, 4], [0, 10_000, 30, 101]]));
+    desk.run(&format!("solve other.swf {NODE} -m 100")).exits(3).says("--serial, --release submit");
+}
+
+#[test]
+fn a_refusal_names_the_flag_for_the_old_answer() {
+    desk().run("network log.swf").exits(2).says("undone by --serial");
 }
 
 #[test]

@@ -257,3 +257,11 @@ fn savings_by_default(#[case] flags: &str, #[case] switching_off: f64, #[case] s
     assert_close(&solution["saving"]["switching_off"]["energy"], switching_off * KWH, 1e-4);
     assert_close(&solution["saving"]["slowing"]["energy"], slowing * KWH, 0.01);
 }
+
+#[test]
+fn turning_jobs_away_saves_nothing() {
+    let flags = format!("{NODE} --target p100=1x --target rejected=1% --gap 1%");
+    let Some(solution) = by_default("solve", KTH, &flags) else { return };
+    assert_close(&solution["rejected_share"], 0.3, 0.05);
+    assert_eq!(solution["saving"]["slowing"]["energy"], 0.0);
+}

@@ -14,7 +14,9 @@ use crate::error::counted;
 pub struct Trimmed {
     /// The jobs of which something is left, if any.
     pub jobs: Option<Jobs>,
-    /// The share of the machine-hours that was cut.
+    /// The share of the machine-hours that lay beyond the limit.
+    pub overlap: f64,
+    /// The share that was cut. It is more, since a job gives up all its machines.
     pub share: f64,
     /// What was cut, in words.
     pub note: Notice,
@@ -45,8 +47,24 @@ impl Trimmed {
             counted(cut, "job"),
             works.len() - left.len(),
         );
-        Some(Self { jobs: trimmed, share, note: Notice::new("trimmed", message) })
+        let overlap = time_beyond(jobs, limit, &held) / size(jobs.works());
+        Some(Self { jobs: trimmed, overlap, share, note: Notice::new("trimmed", message) })
     }
+}
+
+/// The integral of the places that `jobs` hold beyond `limit`.
+fn time_beyond(jobs: &Jobs, limit: usize, held: impl Fn(usize) -> usize) -> f64 {
+    let mut changes = Vec::new();
+    for (index, (&release, &work)) in jobs.releases().iter().zip(jobs.works()).enumerate() {
+        changes.extend([(release, held(index) as f64), (release + work, -(held(index) as f64))]);
+    }
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut beyond, mut sum) = (-(limit as f64), 0.0);
+    for [(time, change), (next, _)] in changes.array_windows() {
+        beyond += change;
+        sum += beyond.max(0.0) * (next - time);
+    }
+    sum
 }
 
 fn trimmed_works(jobs: &Jobs, limit: usize, held: impl Fn(usize) -> usize) -> Vec<f64> {

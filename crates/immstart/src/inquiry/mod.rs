@@ -133,8 +133,8 @@ impl<'a> Inquiry<'a> {
         setup.inspect(|setup| self.undone_by.extend_from_slice(&setup.undone_by))
     }
 
-    /// `error`, with the way to undo the defaults that may have led to it.
-    fn failed(&self, error: SolveError) -> Error {
+    /// The `error` of a solver on the last [`setup`](Self::setup), with the way to undo the defaults that shaped that.
+    pub fn failed(&self, error: SolveError) -> Error {
         let settings = self.undone_by.iter().map(|setting| message!("{}", setting));
         let undoing = settings.reduce(|a, b| message!("{}, {}", a, b));
         match error.into() {

@@ -10,8 +10,11 @@ use super::Settings;
 /// The default question: the least energy with at most this share of the baseline's QoS.
 pub(crate) const QOS_SHARE: f64 = 1.05;
 
-/// A log that loses less of its machine-hours than this by trimming only overlaps by its clocks.
+/// A log with less than this share of its machine-hours beyond the fleet only overlaps by its clocks.
 const SLIGHT_OVERLAP: f64 = 1e-3;
+
+/// Trimming that cuts this share takes away real work, as of a job that is wider than the fleet.
+const GREAT_CUT: f64 = 1e-2;
 
 /// What a problem is set up for.
 #[derive(Clone, Copy, PartialEq)]
@@ -173,7 +176,7 @@ pub(super) fn peak(problem: &Problem) -> usize {
 /// The jobs of `problem`, trimmed to its fleet, if that cuts something and only little.
 pub(crate) fn slightly_trimmed(problem: &Problem) -> Option<Trimmed> {
     Trimmed::of(problem.jobs(), problem.fleet().units(), |index| problem.units_of(index))
-        .filter(|trimmed| trimmed.share < SLIGHT_OVERLAP)
+        .filter(|trimmed| trimmed.overlap < SLIGHT_OVERLAP && trimmed.share < GREAT_CUT)
 }
 
 fn is_real_law(power: &PowerModel) -> bool {

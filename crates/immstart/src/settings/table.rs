@@ -167,7 +167,7 @@ settings! {
         serial: bool = "" by value::switch;
         /// Refuse a table that counts no nodes, GPUs or processors
         parallel: bool = "" by value::switch;
-        /// Where a log overlaps and more than N are busy, end the jobs early that would end first [default: the fleet, if under 0.1% is cut]
+        /// Where a log overlaps and more than N are busy, end the jobs early that would end first [default: the fleet, for an overlap under 0.1%]
         trim_to: Option<usize> = "N" by value::count;
         /// Keep only the first N jobs
         first: Option<usize> = "N" by value::count;
