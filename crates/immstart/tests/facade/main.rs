@@ -2,6 +2,8 @@
 
 #[cfg(all(feature = "io", feature = "report"))]
 mod inquiry;
+#[cfg(all(feature = "io", feature = "report"))]
 mod notes;
 mod questions;
+mod savings;
 mod workload;
