@@ -35,7 +35,7 @@ fn a_formula_replaces_the_site_s_table() {
 #[test]
 fn a_pool_has_the_sizes_to_try() {
     let desk = Desk::new();
-    desk.write("site.ron", r#"(pools: [(sizes: "2..6:2", machine_cost: 100)])"#);
+    desk.write("site.ron", r#"Site(pools: [Pool(sizes: "2..6:2", machine_cost: 100)])"#);
     let sweep = desk.json("fleet jobs.csv --site site.ron");
     assert_eq!(
         (sweep["sizes"].as_array().unwrap().len(), &sweep["best"]["machines"]),

@@ -33,7 +33,8 @@ impl Outline {
         let first = ron.remainder().chars().next().filter(|first| !"[{".contains(*first))?;
         let outline = Self::of(&mut ron);
         // A title such as "Trace (day: 2)" is not a struct.
-        let is_struct = first == '(' || outline.has("jobs") || outline.has("format");
+        let is_struct =
+            first == '(' || ["jobs", "format", "pools"].iter().any(|it| outline.has(it));
         (is_struct && !outline.is_list && !outline.names.is_empty()).then_some(outline)
     }
 
