@@ -157,6 +157,11 @@ def client(tmp_path_factory):
         yield client
 
 
+def test_a_site_travels_with_its_files(client):
+    keywords = dict(site="fixtures/site.ron", first=30)
+    assert sweep(SACCT, client=client, **keywords).energy[0] == immstart.solve(SACCT, **keywords).energy
+
+
 def test_a_cluster_gives_the_local_table(client):
     traces = {"log": immstart.read(SACCT, release="start"), "frame": SMALL}
     grid = {"machines": [1, 12, 30], "power_table": ["fixtures/power/gpu.csv", "fixtures/power/node.csv"]}

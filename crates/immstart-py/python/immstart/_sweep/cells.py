@@ -1,6 +1,7 @@
 """What a worker gets, and what it makes of one cell."""
 
 import json
+import os
 import pickle
 import tempfile
 import threading
@@ -51,8 +52,10 @@ class Workbench:
         self._stop = threading.Event()
         self._folder = tempfile.TemporaryDirectory(prefix="immstart-")
         self._copies = {}
-        for number, (path, content) in enumerate(supplies.files.items()):
-            copy = Path(self._folder.name, f"{number}-{Path(path).name}")
+        for path, content in supplies.files.items():
+            # The folders are kept, since a site names its files from where it lies.
+            copy = Path(self._folder.name, *Path(os.path.abspath(path)).parts[1:])  # noqa: PTH100 (links stay put)
+            copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(content)
             self._copies[path] = str(copy)
 
