@@ -1,12 +1,12 @@
 //! Chores of the workspace: `cargo xtask --help`.
 
-mod api;
 mod bench;
 #[cfg(feature = "browser")]
 mod browser;
 mod fixtures;
 mod install;
 mod python;
+mod released;
 mod snapshots;
 mod workspace;
 
@@ -31,8 +31,8 @@ enum Chore {
     Snapshots,
     /// Packages every crate, and installs and uses them from outside the checkout
     InstallCheck,
-    /// Checks that the libraries still offer all that the released ones did
-    Api,
+    /// Runs the last release's examples and documented programs on today's crates, and opens its saved files
+    Released,
     Bench(bench::Args),
     Python(python::Args),
     /// Checks reports in Chromium: errors, requests, zoom, hover, escaping, layout and figures
@@ -57,7 +57,7 @@ fn main() -> Result<()> {
         Some(Chore::RegenFixtures(args)) => fixtures::run(&args),
         Some(Chore::Snapshots) => snapshots::run(),
         Some(Chore::InstallCheck) => install::run(),
-        Some(Chore::Api) => api::run(),
+        Some(Chore::Released) => released::run(),
         Some(Chore::Bench(args)) => bench::run(&args),
         Some(Chore::Python(args)) => python::check(&args),
         #[cfg(feature = "browser")]

@@ -7,12 +7,14 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 
 /// The commit whose promises we keep.
-const RELEASE: &str = "260ba9b2fd8116938e21c62d97ac5e9d14cb8a9b";
+const RELEASE: &str = "49caf7ea61974e7e6c13d9e6de21db737ce19c7d";
 
 /// Each published library, and the heavy dependencies that it may bring with it.
 pub(crate) const LIBRARIES: &[(&str, &[&str])] = &[
     ("immstart-opt1d", &[]),
     ("immstart-core", &[]),
+    ("immstart-solve", &[]),
+    ("immstart-results", &[]),
     ("immstart-kkt", &[]),
     ("immstart-online", &[]),
     ("immstart-widths", &[]),

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Duration;
 
+use immstart::can_drive_terminal;
 use immstart::flow::Progress;
-use immstart::internal::can_drive_terminal;
 use immstart::{Control, Inquiry, Settings};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 

@@ -1,9 +1,10 @@
 //! Turns an error into a message in terms of flags, and an exit code.
 
+use immstart::io::{Spelling, Spelt};
 use std::process::ExitCode;
 
 use immstart::io::VerifyFailure;
-use immstart::{Error, SolveError, Spelling};
+use immstart::{Error, SolveError};
 
 use crate::console::Console;
 use crate::exit::{Exit, Usage};

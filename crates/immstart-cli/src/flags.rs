@@ -4,28 +4,55 @@ use std::ffi::OsStr;
 
 use clap::builder::{OsStringValueParser, PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
-use immstart::Settings;
 use immstart::front_end::Definition;
+use immstart::{Setting, Settings};
 
 /// The settings that most uses of `command` need, which its help starts with.
 fn common_settings(command: &str) -> Vec<&'static str> {
-    let names = match command {
-        "solve" | "convert" => {
-            "site machines power_table idle_power max_energy max_qos target energy_weight work_from tariff"
-        }
-        "pareto" => "site machines points power_table idle_power work_from tariff",
-        "fleet" => {
-            "site sizes machine_cost machine_costs target power_table idle_power energy_weight reject_fee \
-             work_from"
-        }
-        "compare" => {
-            "site machines policies schedule power_table idle_power energy_weight reject_fee target work_from"
-        }
-        "inspect" => "serial release column work_from max_speed",
-        "network" => "machines first energy_weight",
-        _ => "",
+    use immstart::setting::*;
+    let names: &[Setting] = match command {
+        "solve" | "convert" => &[
+            site,
+            machines,
+            power_table,
+            idle_power,
+            max_energy,
+            max_qos,
+            target,
+            energy_weight,
+            work_from,
+            tariff,
+        ],
+        "pareto" => &[site, machines, points, power_table, idle_power, work_from, tariff],
+        "fleet" => &[
+            site,
+            sizes,
+            machine_cost,
+            machine_costs,
+            target,
+            power_table,
+            idle_power,
+            energy_weight,
+            reject_fee,
+            work_from,
+        ],
+        "compare" => &[
+            site,
+            machines,
+            policies,
+            schedule,
+            power_table,
+            idle_power,
+            energy_weight,
+            reject_fee,
+            target,
+            work_from,
+        ],
+        "inspect" => &[serial, release, column, work_from, max_speed],
+        "network" => &[machines, first, energy_weight],
+        _ => &[],
     };
-    names.split_whitespace().collect()
+    names.iter().map(|setting| setting.0).collect()
 }
 
 /// With a longer name for its value, a flag pushes the help of its whole group onto lines of their own.

@@ -1,20 +1,21 @@
 #![doc = include_str!("../README.md")]
 
+mod certificate;
 pub mod check;
-mod control;
-mod cost;
 mod error;
-mod feasibility;
-#[doc(hidden)]
-pub mod internal;
+pub mod load;
 mod model;
 mod occupancy;
-mod placement;
-mod result;
+mod schedule;
+pub mod setting;
+mod solution;
 
-pub use control::{Control, Progress};
+pub use certificate::{Certificate, Interval, Knapsack};
 pub use error::{
-    Infeasibility, Message, ModelError, Notice, Obstacle, SolveError, Spelling, Unboundedness,
+    Command, Field, Infeasibility, Message, MessageWriter, ModelError, Obstacle, Part,
+    PlainArgument, Reach, Setting, SolveError, Unboundedness, can_drive_terminal,
 };
 pub use model::*;
-pub use result::*;
+pub use occupancy::Occupancy;
+pub use schedule::{OffPeriod, Run, Schedule};
+pub use solution::{BudgetUse, Phase, Solution, Status, TargetUse, Totals};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::Schedule;
 
 /// A `T` for each of the units `0..units`.
-pub(crate) struct Occupancy<T> {
+pub struct Occupancy<T> {
     units: usize,
     entries: Entries<T>,
 }
@@ -20,7 +20,7 @@ enum Entries<T> {
 
 impl<T: Copy> Occupancy<T> {
     /// `initial` for each of `units` units, stored to suit `schedule`, whose ranges are all that it may be given.
-    pub(crate) fn new(schedule: &Schedule, units: usize, initial: T) -> Self {
+    pub fn new(schedule: &Schedule, units: usize, initial: T) -> Self {
         let (runs, periods) = (schedule.runs(), schedule.off_periods());
         let most_used = 2 * (runs.len() + periods.len());
         let machines = runs.flatten().map(|run| run.machine);
@@ -57,8 +57,11 @@ impl<T: Copy> Occupancy<T> {
     }
 
     /// Gives `units` the entry `new`, and shows `visit` those that it replaces.
+    ///
+    /// # Errors
+    /// With the first error of `visit`.
     #[inline(always)]
-    pub(crate) fn replace<E>(
+    pub fn replace<E>(
         &mut self,
         units: Range<usize>,
         new: T,
@@ -76,7 +79,7 @@ impl<T: Copy> Occupancy<T> {
     }
 
     /// All units with their entries, rising.
-    pub(crate) fn into_parts(self) -> impl Iterator<Item = (Range<usize>, T)> {
+    pub fn into_parts(self) -> impl Iterator<Item = (Range<usize>, T)> {
         let starts: Vec<(usize, T)> = match self.entries {
             Entries::Each(each) => each.into_iter().enumerate().collect(),
             Entries::Ranges(ranges) => ranges.into_iter().collect(),

@@ -3,19 +3,16 @@
 use std::fmt;
 use std::str::FromStr;
 
-use immstart_core::SolveError;
-use immstart_core::internal::Costs;
-use immstart_widths::Effort;
+use immstart_core::{Obstacle, SolveError};
+use immstart_solve::{Costs, Plan, Runtime};
 
-use crate::plan::Outcome;
 use crate::timeline::{self, WarmStart};
-use crate::{Network, Plan, Resources, lanes};
+use crate::{Network, lanes};
 
 /// The method that finds the optimum. Both give the same total; among equally good schedules they may differ.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Engine {
-    /// Flow on the timeline of releases, in linear memory. Jobs of unlike widths go to `immstart-widths`.
+    /// Flow on the timeline of releases, in linear memory.
     #[default]
     Timeline,
     /// The paper's network H, for up to [`Network::JOB_LIMIT`] jobs.
@@ -23,59 +20,30 @@ pub enum Engine {
 }
 
 impl Engine {
-    /// The schedule of least cost, unchecked; for jobs of unlike widths, as good a one as `effort` finds.
+    /// The schedule of least cost, unchecked, for jobs that hold one unit each.
     pub(crate) fn minimise(
         self,
         costs: &Costs<'_>,
-        effort: Effort,
         warm_start: &mut Option<WarmStart>,
-        resources: &Resources,
+        runtime: &Runtime,
     ) -> Result<Plan, SolveError> {
-        let mut is_cut_short = false;
-        let mut solve = |costs: &Costs<'_>| {
-            let outcome = self.run(costs, effort, warm_start, resources)?;
-            is_cut_short |= outcome.is_cut_short;
-            Ok((outcome.schedule, outcome.certificate))
-        };
-        let problem = costs.problem();
-        problem.require_sum_if_wide()?;
-        let (schedule, certificate) = if problem.is_wide() {
-            immstart_widths::in_blocks(costs, solve)
-        } else {
-            solve(costs)
-        }?;
-        Ok(Plan::new(problem, Outcome { schedule, certificate, is_cut_short }))
-    }
-
-    fn run(
-        self,
-        costs: &Costs<'_>,
-        effort: Effort,
-        warm_start: &mut Option<WarmStart>,
-        resources: &Resources,
-    ) -> Result<Outcome, SolveError> {
-        let Resources { control, threads, stopwatch, .. } = resources;
-        match (self, costs.problem()) {
-            (Self::Network, _) => {
-                match stopwatch
-                    .time("network", || Network::weighted(costs)?.solve(costs, resources))
-                {
-                    // A flow of fewer than all machines is no schedule, but the other engine has one at any time.
-                    Err(SolveError::OutOfTime) => {
-                        Self::Timeline.run(costs, effort, warm_start, resources)
-                    }
-                    solved => solved.map(|(schedule, proof)| Outcome::finished(schedule, proof)),
-                }
+        match self {
+            Self::Network => match runtime
+                .stopwatch
+                .time("network", || Network::weighted(costs)?.solve(costs, runtime))
+            {
+                // A flow of fewer than all machines is no schedule, but the other engine has one at any time.
+                Err(SolveError::OutOfTime) => Self::Timeline.minimise(costs, warm_start, runtime),
+                solved => solved.map(|(schedule, proof)| Plan::finished(schedule, proof)),
+            },
+            Self::Timeline if costs.problem().is_wide() => Err(SolveError::unsupported(
+                Obstacle::Widths,
+                "a flow needs jobs of equal widths; use immstart_pareto::solve",
+            )),
+            Self::Timeline if costs.problem().rest().off.is_some() => {
+                lanes::solve(costs, warm_start, runtime)
             }
-            (_, problem) if problem.is_wide() => {
-                let minimise = || immstart_widths::minimise(costs, effort, control, threads);
-                let (schedule, certificate) = stopwatch.time("widths", minimise)?;
-                Ok(Outcome { schedule, certificate, is_cut_short: control.is_out_of_time() })
-            }
-            (_, problem) if problem.rest().off.is_some() => {
-                lanes::solve(costs, warm_start, resources)
-            }
-            _ => timeline::solve(costs, warm_start, resources),
+            Self::Timeline => timeline::solve(costs, warm_start, runtime),
         }
     }
 }

@@ -6,11 +6,11 @@
 
 use std::collections::BTreeSet;
 
-use immstart_core::internal::{Costs, for_each_gap, place};
 use immstart_core::{Schedule, SolveError};
+use immstart_solve::{Costs, for_each_gap, place};
 
 use crate::refusal::stuck;
-use crate::rows::{Context, Interval, Row};
+use crate::rows::{Context, Row, Stay};
 use crate::steps::{Steps, is_worth_running};
 
 /// The jobs that would end soonest have least to lose, so only this many more than must end are asked.
@@ -19,14 +19,14 @@ const CANDIDATES: usize = 24;
 /// Moves `ends` earlier until no instant of the grid is overfull. Jobs are in order of start.
 pub(crate) fn end_early<R: Row>(
     context: &Context<'_>,
-    intervals: &[Interval],
+    stays: &[Stay],
     rows: &[R],
     ends: &mut [u32],
 ) -> Result<(), SolveError> {
     let (grid, machines) = (context.grid, context.costs.problem().fleet().units());
     let (mut running, mut losses) = (BTreeSet::new(), Vec::new());
     let key = |end: u32, job: usize| u64::from(end) << 32 | job as u64;
-    let mut arrivals = intervals.iter().enumerate().peekable();
+    let mut arrivals = stays.iter().enumerate().peekable();
     for node in 0..grid.nodes - 1 {
         while let Some((job, _)) = arrivals.next_if(|(_, job)| job.start as usize == node) {
             running.insert(key(ends[job], job));
@@ -44,7 +44,7 @@ pub(crate) fn end_early<R: Row>(
         losses.clear();
         losses.extend(running.iter().filter_map(loss).take(2 * surplus + CANDIDATES));
         if losses.len() < surplus {
-            return Err(stuck(context.costs, intervals[0].index as usize));
+            return Err(stuck(context.costs, stays[0].index as usize));
         }
         losses.select_nth_unstable_by(surplus - 1, |a, b| a.0.total_cmp(&b.0));
         for &(_, job) in &losses[..surplus] {

@@ -2,15 +2,13 @@
 
 use std::time::Instant;
 
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError, Stopwatch};
-use immstart_widths::Effort;
+use immstart_core::{Certificate, ModelError, Problem, Schedule, Solution, SolveError, Weights};
+use immstart_solve::{
+    Control, Costs, EarlyStop, Plan, Runtime, Stopwatch, Threads, in_blocks, require_sum,
+};
 
-use crate::refusal::require_weighted_sum;
-use crate::resources::EarlyStop;
-use crate::threads::Threads;
+use crate::Engine;
 use crate::timeline::WarmStart;
-use crate::{Control, Engine, Plan, Resources};
 
 /// Finds least-cost schedules. Keep one for a series of solves on the same jobs: each starts from the last one's
 /// prices, which changes the time taken but not the total.
@@ -31,7 +29,7 @@ use crate::{Control, Engine, Plan, Resources};
 #[derive(Debug, Clone, Default)]
 pub struct Solver {
     engine: Engine,
-    resources: Resources,
+    runtime: Runtime,
     warm_start: Option<WarmStart>,
 }
 
@@ -50,7 +48,7 @@ impl Solver {
     /// Uses at most `count` threads, or all cores for 0. The result is the same for any number.
     #[must_use]
     pub fn with_threads(self, count: usize) -> Self {
-        Self { resources: Resources { threads: Threads::new(count), ..self.resources }, ..self }
+        Self { runtime: Runtime { threads: Threads::new(count), ..self.runtime }, ..self }
     }
 
     /// Sets the cancel flag, time limit, wanted gap and progress listener.
@@ -72,101 +70,70 @@ impl Solver {
     /// ```
     #[must_use]
     pub fn with_control(self, control: Control) -> Self {
-        Self { resources: Resources { control, ..self.resources }, ..self }
+        Self { runtime: Runtime { control, ..self.runtime }, ..self }
     }
 
     /// The schedule with the least QoS + energy weight · energy + fees, checked. If the control's time limit or wanted
     /// gap ends the solve first, it is a valid schedule with a checked bound.
     ///
     /// # Errors
-    /// If the problem is infeasible or unbounded, has a budget or a maximum objective (see `immstart-pareto`), is too
+    /// If the problem is infeasible or unbounded, is no weighted sum or has unlike widths (see `immstart-pareto`), is too
     /// large for the engine, or the solve is cancelled.
     pub fn solve(&mut self, problem: &Problem) -> Result<Solution, SolveError> {
         let started = Instant::now();
         self.restart_stopwatch();
-        require_weighted_sum(
-            problem,
-            "a budget or a maximum objective takes a search over many solves; use immstart-pareto",
-        )?;
-        let weights = Weights::of(problem, 0.0);
-        let plan = self.minimise_with(problem, &weights, Effort::Full, EarlyStop::OnTimeOrGap)?;
-        if let Some(fault) = plan.unboundedness() {
-            return Err(fault.into());
-        }
-        let (schedule, certificate) = plan.into_parts();
-        let solution = self.certify(problem, schedule, certificate)?;
+        require_sum(problem, "use immstart-pareto")?;
+        let plan = self.minimise(problem, &Weights::of(problem, 0.0), EarlyStop::OnTimeOrGap)?;
+        let solution = self.runtime.conclude(problem, plan)?;
         Ok(solution.with_solve_time(started.elapsed()))
     }
 }
 
-/// For immstart's own searches over many solves.
-#[doc(hidden)]
+/// For searches over many solves.
 impl Solver {
     /// Begins a new record of phases, which each solution that is [certified](Self::certify) from now on carries.
     pub fn restart_stopwatch(&mut self) -> &Stopwatch {
-        self.resources.stopwatch = Stopwatch::default();
-        &self.resources.stopwatch
+        self.runtime.stopwatch = Stopwatch::default();
+        &self.runtime.stopwatch
     }
 
     /// The control.
     pub fn control(&self) -> &Control {
-        &self.resources.control
+        &self.runtime.control
+    }
+
+    /// The engine.
+    pub fn engine(&self) -> Engine {
+        self.engine
+    }
+
+    /// The threads, limits and clock, for another engine to use.
+    pub fn runtime(&self) -> &Runtime {
+        &self.runtime
     }
 
     /// The schedule of least cost at `weights`, unchecked. The problem's energy weight and budget play no part.
-    /// Where jobs are wide it is a good schedule, from a brief effort, and its certificate may leave a gap.
     ///
     /// # Errors
-    /// If the problem is infeasible or too large for the engine, a weight is negative or not finite, a cost
-    /// overflows, or the solve is cancelled.
-    pub fn minimise(&mut self, problem: &Problem, weights: &Weights) -> Result<Plan, SolveError> {
-        self.minimise_with(problem, weights, Effort::Brief, EarlyStop::Never)
-    }
-
-    /// [`minimise`](Self::minimise), which the time limit may [cut short](Plan::is_cut_short).
-    ///
-    /// # Errors
-    /// As that.
-    pub fn minimise_in_time(
+    /// If the problem is infeasible, too large for the engine or has unlike widths, a weight is negative or not finite, a
+    /// cost overflows, or the solve is cancelled.
+    pub fn minimise(
         &mut self,
         problem: &Problem,
         weights: &Weights,
-    ) -> Result<Plan, SolveError> {
-        self.minimise_with(problem, weights, Effort::Brief, EarlyStop::OnTime)
-    }
-
-    /// [`minimise`](Self::minimise), with all the effort of a single solve where jobs are wide.
-    ///
-    /// # Errors
-    /// As that.
-    pub fn minimise_fully(
-        &mut self,
-        problem: &Problem,
-        weights: &Weights,
-    ) -> Result<Plan, SolveError> {
-        self.minimise_with(problem, weights, Effort::Full, EarlyStop::Never)
-    }
-
-    fn minimise_with(
-        &mut self,
-        problem: &Problem,
-        weights: &Weights,
-        effort: Effort,
         early_stop: EarlyStop,
     ) -> Result<Plan, SolveError> {
-        self.resources.control.check()?;
+        self.runtime.control.check()?;
         let is_valid = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
         if let Some(weight) = [weights.qos(), weights.energy()].into_iter().find(|it| !is_valid(it))
         {
             return Err(ModelError::out_of_range("a weight", weight, "finite and 0 or more").into());
         }
-        self.resources.early_stop = early_stop;
-        self.engine.minimise(
-            &Costs::new(problem, weights),
-            effort,
-            &mut self.warm_start,
-            &self.resources,
-        )
+        self.runtime.early_stop = early_stop;
+        let mut minimise =
+            |costs: &Costs<'_>| self.engine.minimise(costs, &mut self.warm_start, &self.runtime);
+        let costs = Costs::new(problem, weights);
+        if problem.is_wide() { in_blocks(&costs, minimise) } else { minimise(&costs) }
     }
 
     /// The results of `task` on each of `inputs`, in order, worked out side by side on the solver's threads. Each task
@@ -176,9 +143,9 @@ impl Solver {
         inputs: Vec<I>,
         task: impl Fn(I, &mut Self) -> O + Sync,
     ) -> Vec<O> {
-        let (engine, resources) = (self.engine, &self.resources);
-        resources.threads.each(inputs, |input| {
-            task(input, &mut Self { engine, resources: resources.clone(), warm_start: None })
+        let (engine, runtime) = (self.engine, &self.runtime);
+        runtime.threads.each(inputs, |input| {
+            task(input, &mut Self { engine, runtime: runtime.clone(), warm_start: None })
         })
     }
 
@@ -192,6 +159,6 @@ impl Solver {
         schedule: Schedule,
         certificate: Certificate,
     ) -> Result<Solution, SolveError> {
-        self.resources.certify(problem, schedule, certificate)
+        self.runtime.certify(problem, schedule, certificate)
     }
 }

@@ -1,7 +1,7 @@
 //! What a machine pays from one release until its next.
 
-use immstart_core::SolveError;
-use immstart_core::internal::{Choice, Costs, Rest, RestState};
+use immstart_core::{Rest, RestState, SolveError};
+use immstart_solve::{Choice, Costs};
 
 use crate::refusal::usable;
 

@@ -4,14 +4,13 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use immstart_core::internal::Setting;
-use immstart_core::{Jobs, Message, message};
+use immstart_core::{Jobs, Message, Setting, message};
 use jiff::tz::{AmbiguousOffset, TimeZone};
 use jiff::{Timestamp, ZonedDateTime};
 use serde::{Deserialize, Serialize};
 
 use crate::OptionError;
-use crate::cell::{Spelling, Stamp};
+use crate::cell::{Notation, Stamp};
 use crate::error::Quoted;
 
 /// An instant, to the microsecond: `"2025-03-31 14:05".parse()`. It is written as in a trace, and is in UTC unless it
@@ -25,7 +24,6 @@ pub struct Date {
 
 /// Whether a trace's place in the calendar rests on a known zone.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Zoning {
     /// It does, or the trace has no dates.
     #[default]
@@ -65,7 +63,6 @@ impl Date {
     }
 
     /// `jobs` with their first release at this date.
-    #[doc(hidden)]
     pub fn start(self, jobs: Jobs) -> Jobs {
         let origin = self.unix_time() - jobs.first_release();
         jobs.with_origin(origin)
@@ -94,7 +91,7 @@ impl FromStr for Date {
         let exact = text
             .parse::<Timestamp>()
             .or_else(|_| text.parse::<ZonedDateTime>().map(|date| date.timestamp()));
-        let as_in_traces = || Spelling::with_mark(None).stamp(text.trim())?.ok();
+        let as_in_traces = || Notation::with_mark(None).stamp(text.trim())?.ok();
         let exact = exact.map(|it| Stamp { nanoseconds: it.as_nanosecond(), offset: Some(0) });
         let date = exact.ok().or_else(as_in_traces).and_then(|stamp| {
             let instant = Timestamp::from_microsecond((stamp.nanoseconds / 1000) as i64).ok()?;

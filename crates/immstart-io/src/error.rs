@@ -1,9 +1,10 @@
 //! Why a file cannot be read or written.
 
+use crate::{Spelling, Spelt};
 use std::path::PathBuf;
 use std::{fmt, io};
 
-use immstart_core::{Message, ModelError, Spelling, message};
+use immstart_core::{Message, ModelError, message};
 
 pub(crate) type Result<T, E = ReadError> = std::result::Result<T, E>;
 
@@ -26,7 +27,6 @@ struct Details {
 
 /// The sorts of [`ReadError`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum ReadErrorKind {
     /// The system could not deliver the bytes.
     Io(io::ErrorKind),
@@ -91,11 +91,11 @@ impl ReadError {
             place.extend(self.line().map(|line| format!(", {unit} {line}")));
             place.extend(self.column().map(|column| format!(", column {column}")));
         }
-        Message::new(|spelling| format!("{place}: {}", Printable(self.0.message.spelt(spelling))))
+        message!("{place}: {}", self.0.message.with_text(|text| Printable(text).to_string()))
     }
 
     /// The message without its place.
-    pub(crate) fn fault(&self) -> &str {
+    pub(crate) fn fault(&self) -> String {
         self.0.message.spelt(Spelling::Flags)
     }
 
@@ -135,7 +135,7 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.message().spelt(Spelling::Flags))
+        f.write_str(&self.message().spelt(Spelling::Flags))
     }
 }
 
@@ -163,14 +163,12 @@ pub(crate) fn from_model(error: ModelError) -> ReadError {
 
 /// Why a document cannot be written.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum WriteError {
     /// The writer failed.
     #[error("cannot write the output")]
     Io(#[from] io::Error),
     /// The file could not be replaced, and is as it was.
     #[error("cannot write {}", Printable(&.path.to_string_lossy()))]
-    #[non_exhaustive]
     File {
         /// The file.
         path: PathBuf,
@@ -179,7 +177,6 @@ pub enum WriteError {
     },
     /// The file's name does not say which syntax to use.
     #[error("cannot tell how to write {}; end its name with .json, .ron or .csv", Printable(&.path.to_string_lossy()))]
-    #[non_exhaustive]
     UnknownSyntax {
         /// The file.
         path: PathBuf,
@@ -207,7 +204,7 @@ impl fmt::Display for Printable<'_> {
             return write!(f, "{}…{}", Printable(start), Printable(end));
         }
         text.chars().try_for_each(|c| {
-            if immstart_core::internal::can_drive_terminal(c) {
+            if immstart_core::can_drive_terminal(c) {
                 write!(f, "{}", c.escape_debug())
             } else {
                 write!(f, "{c}")

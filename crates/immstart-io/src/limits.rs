@@ -23,8 +23,5 @@ pub const SMALL_FILE_BYTES: usize = 64 << 20;
 /// The most bytes in a RON file, which is held in memory while it is read.
 pub const RON_BYTES: usize = 2 << 30;
 
-/// The most layers of gzip and zip around a file.
-pub const PACKING_LAYERS: usize = 3;
-
 /// The most periods in a timeline.
 pub const PERIODS: usize = 1_000_000;

@@ -2,23 +2,11 @@
 
 use std::str::FromStr;
 
-use immstart_core::internal::{Setting, TimeScale, setting};
+use immstart_core::TimeScale;
 
 use crate::error::Quoted;
-use crate::signal::SignalOptions;
+use crate::{CarbonUnit, TariffUnit, TimeMark};
 use crate::{Column, Date, OptionError, PowerColumn, RowFilter, TraceFormat, WorkFormula, Zone};
-
-// The options that messages name most.
-pub(crate) const COLUMN: Setting = setting("column");
-pub(crate) const DATE_ORDER: Setting = setting("date_order");
-pub(crate) const DECIMAL: Setting = setting("decimal");
-pub(crate) const PARALLEL: Setting = setting("parallel");
-pub(crate) const RELEASE: Setting = setting("release");
-pub(crate) const SERIAL: Setting = setting("serial");
-pub(crate) const TIME_UNIT: Setting = setting("time_unit");
-pub(crate) const TRACE_START: Setting = setting("trace_start");
-pub(crate) const TRACE_ZONE: Setting = setting("trace_zone");
-pub(crate) const WORK_FROM: Setting = setting("work_from");
 
 /// Choices for reading. By default all is detected. A doubt is an error where no reading is the usual one, and
 /// otherwise a note says which was taken.
@@ -27,10 +15,10 @@ pub(crate) const WORK_FROM: Setting = setting("work_from");
 /// use immstart_io::{ReadOptions, Source, TimeUnit};
 ///
 /// let log = "at,tokens\n1500,100\n4000,250\n";
-/// let trace = ReadOptions::new()
+/// let options = ReadOptions { work_from: Some("tokens * 0.02".parse()?), ..ReadOptions::new() };
+/// let trace = options
 ///     .with_column("release=at".parse()?)
 ///     .with_time_unit(TimeUnit::Milliseconds)
-///     .with_work_from("tokens * 0.02".parse()?)
 ///     .read(Source::new("log", log.as_bytes()))?;
 /// assert_eq!(trace.instance.jobs.releases(), [1.5, 4.0]);
 /// assert_eq!(trace.instance.jobs.works(), [2.0, 5.0]);
@@ -38,31 +26,68 @@ pub(crate) const WORK_FROM: Setting = setting("work_from");
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
-    pub(crate) format: Option<TraceFormat>,
-    pub(crate) columns: Vec<Column>,
-    pub(crate) release: Option<Release>,
-    pub(crate) time_unit: Option<TimeUnit>,
-    pub(crate) work_from: Option<WorkFormula>,
-    pub(crate) delimiter: Option<Delimiter>,
-    pub(crate) widths: Widths,
-    pub(crate) slots: Option<usize>,
-    pub(crate) trim_to: Option<usize>,
-    pub(crate) first: Option<usize>,
-    pub(crate) from: Option<Edge>,
-    pub(crate) to: Option<Edge>,
-    pub(crate) trace_start: Option<Date>,
-    pub(crate) trace_zone: Option<Zone>,
-    pub(crate) signals: SignalOptions,
-    pub(crate) date_order: Option<DateOrder>,
-    pub(crate) decimal_mark: Option<DecimalMark>,
-    pub(crate) power_columns: Vec<PowerColumn>,
-    pub(crate) power_filters: Vec<RowFilter>,
+    /// The format of a trace.
+    pub format: Option<TraceFormat>,
+    /// What stands between its columns.
+    pub delimiter: Option<Delimiter>,
+    /// Which column holds a field. A later choice for the same field replaces an earlier one.
+    pub column: Vec<Column>,
+    /// Which time of a batch log is the release. By default it is the start, if the log has that.
+    pub release: Option<Release>,
+    /// The unit of plain numbers in time columns whose name has no unit.
+    pub time_unit: Option<TimeUnit>,
+    /// Each job's work, from other columns.
+    pub work_from: Option<WorkFormula>,
+    /// Whether a trace's nodes, GPUs or processors are its jobs' widths.
+    pub widths: Widths,
+    /// The slots of a machine. With them, a count of processors comes before one of GPUs or nodes.
+    pub slots: Option<usize>,
+    /// Ends jobs early wherever they are wider together than this, as in a log that overlaps a little.
+    pub trim_to: Option<usize>,
+    /// Keeps only so many jobs of the window: those that are released first.
+    pub first: Option<usize>,
+    /// Where the window opens. In a log with start times, a job that runs across an edge is cut there.
+    pub from: Option<Moment>,
+    /// Where it closes.
+    pub to: Option<Moment>,
+    /// When the file's first release happens, whatever dates it has.
+    pub trace_start: Option<Date>,
+    /// The zone of a trace's dates, and of those that start or cut it, where they name none.
+    pub trace_zone: Option<Zone>,
+    /// Settles dates such as 03/04/2025.
+    pub date_order: Option<DateOrder>,
+    /// Settles numbers such as 1,234.
+    pub decimal: Option<DecimalMark>,
+    /// Which column of a power table holds a field.
+    pub power_column: Vec<PowerColumn>,
+    /// The rows of a power table to keep.
+    pub power_where: Vec<RowFilter>,
+    /// The zone of a signal's times, where its file names none.
+    pub signal_zone: Option<Zone>,
+    /// The column of the tariff, by name or number.
+    pub tariff_column: Option<String>,
+    /// The unit of its numbers.
+    pub tariff_unit: Option<TariffUnit>,
+    /// Whether its times start or end their intervals.
+    pub tariff_times: Option<TimeMark>,
+    /// The rows of it to keep.
+    pub tariff_where: Vec<RowFilter>,
+    /// The column of the carbon, by name or number.
+    pub carbon_column: Option<String>,
+    /// The unit of its numbers.
+    pub carbon_unit: Option<CarbonUnit>,
+    /// Whether its times start or end their intervals.
+    pub carbon_times: Option<TimeMark>,
+    /// The rows of it to keep.
+    pub carbon_where: Vec<RowFilter>,
 }
 
 /// One end of a window.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Edge {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Moment {
+    /// As releases are counted.
     Seconds(f64),
+    /// For jobs that have dates.
     Date(Date),
 }
 
@@ -72,138 +97,22 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Sets the format of a trace.
-    #[must_use]
-    pub fn with_format(self, format: TraceFormat) -> Self {
-        Self { format: Some(format), ..self }
-    }
-
-    /// Sets what stands between the columns of a trace.
-    #[must_use]
-    pub fn with_delimiter(self, delimiter: Delimiter) -> Self {
-        Self { delimiter: Some(delimiter), ..self }
-    }
-
     /// Says which column holds a field. A later choice for the same field replaces an earlier one.
     #[must_use]
     pub fn with_column(mut self, column: Column) -> Self {
-        self.columns.push(column);
+        self.column.push(column);
         self
     }
 
-    /// Says which time of a batch log is the release. By default it is the start, if the log has that.
-    #[must_use]
-    pub fn with_release(self, release: Release) -> Self {
-        Self { release: Some(release), ..self }
+    /// `date` in the trace's zone, unless it names its own.
+    pub(crate) fn zoned(&self, date: Date) -> Date {
+        self.trace_zone.as_ref().map_or(date, |zone| date.in_zone(zone))
     }
 
     /// Sets the unit of plain numbers in time columns whose name has no unit.
     #[must_use]
     pub fn with_time_unit(self, unit: TimeUnit) -> Self {
         Self { time_unit: Some(unit), ..self }
-    }
-
-    /// Computes each job's work from other columns.
-    #[must_use]
-    pub fn with_work_from(self, formula: WorkFormula) -> Self {
-        Self { work_from: Some(formula), ..self }
-    }
-
-    /// Says whether a trace's nodes, GPUs or processors are its jobs' widths.
-    #[must_use]
-    pub fn with_widths(self, widths: Widths) -> Self {
-        Self { widths, ..self }
-    }
-
-    /// Says that a machine has `slots`, so that a count of processors comes before one of GPUs or nodes.
-    #[must_use]
-    pub fn with_slots(self, slots: usize) -> Self {
-        Self { slots: Some(slots), ..self }
-    }
-
-    /// Ends jobs early wherever those of the window are wider together than `width`, as in a log that overlaps a little.
-    #[must_use]
-    pub fn with_trim_to(self, width: usize) -> Self {
-        Self { trim_to: Some(width), ..self }
-    }
-
-    /// Keeps only the `count` jobs of the window that are released first.
-    #[must_use]
-    pub fn with_first(self, count: usize) -> Self {
-        Self { first: Some(count), ..self }
-    }
-
-    /// Opens the window at `time`, in seconds. In a log with start times, a job that runs across an edge is cut there.
-    #[must_use]
-    pub fn with_from(self, time: f64) -> Self {
-        Self { from: Some(Edge::Seconds(time)), ..self }
-    }
-
-    /// Closes the window at `time`, in seconds.
-    #[must_use]
-    pub fn with_to(self, time: f64) -> Self {
-        Self { to: Some(Edge::Seconds(time)), ..self }
-    }
-
-    /// Says which column of a power table holds a field. A later choice for the same field replaces an earlier one.
-    #[must_use]
-    pub fn with_power_column(mut self, column: PowerColumn) -> Self {
-        self.power_columns.push(column);
-        self
-    }
-
-    /// Keeps only some rows of a power table.
-    #[must_use]
-    pub fn with_power_where(mut self, filter: RowFilter) -> Self {
-        self.power_filters.push(filter);
-        self
-    }
-
-    /// Opens the window at `date`.
-    #[must_use]
-    pub fn with_from_date(self, date: Date) -> Self {
-        Self { from: Some(Edge::Date(date)), ..self }.with_dates_zoned()
-    }
-
-    /// Closes the window at `date`.
-    #[must_use]
-    pub fn with_to_date(self, date: Date) -> Self {
-        Self { to: Some(Edge::Date(date)), ..self }.with_dates_zoned()
-    }
-
-    /// Says when the file's first release happens, whatever dates it has.
-    #[must_use]
-    pub fn with_trace_start(self, date: Date) -> Self {
-        Self { trace_start: Some(date), ..self }.with_dates_zoned()
-    }
-
-    /// Sets the zone of a trace's dates, and of those that start or cut it, where they name none.
-    #[must_use]
-    pub fn with_trace_zone(self, zone: Zone) -> Self {
-        Self { trace_zone: Some(zone), ..self }.with_dates_zoned()
-    }
-
-    fn with_dates_zoned(mut self) -> Self {
-        let Some(zone) = &self.trace_zone else { return self };
-        for edge in [&mut self.from, &mut self.to] {
-            if let Some(Edge::Date(date)) = edge {
-                *date = date.in_zone(zone);
-            }
-        }
-        self.trace_start = self.trace_start.map(|date| date.in_zone(zone));
-        self
-    }
-
-    /// Settles dates such as 03/04/2025.
-    #[must_use]
-    pub fn with_date_order(self, order: DateOrder) -> Self {
-        Self { date_order: Some(order), ..self }
-    }
-
-    /// Settles numbers such as 1,234.
-    #[must_use]
-    pub fn with_decimal_mark(self, mark: DecimalMark) -> Self {
-        Self { decimal_mark: Some(mark), ..self }
     }
 }
 
@@ -233,7 +142,6 @@ impl FromStr for Delimiter {
 
 /// What becomes of a trace's count of nodes, GPUs or processors.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Widths {
     /// It is the width, if the trace has one.
     #[default]
@@ -246,7 +154,6 @@ pub enum Widths {
 
 /// Which time of a batch log is a job's release.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Release {
     /// When it was submitted.
     Submit,
@@ -256,7 +163,6 @@ pub enum Release {
 
 /// The unit of times that are plain numbers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum TimeUnit {
     /// `ns`
     Nanoseconds,
@@ -308,7 +214,6 @@ impl TimeUnit {
 
 /// How to read a date that ends with its year.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum DateOrder {
     /// 03/04/2025 is 3 April.
     DayFirst,
@@ -318,7 +223,6 @@ pub enum DateOrder {
 
 /// The sign that starts a number's fraction. The other one may group its digits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum DecimalMark {
     /// 1,234.5
     Point,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use immstart_core::{Jobs, Run, Schedule};
 
-use crate::cell::{Spelling, is_unknown};
+use crate::cell::{Notation, is_unknown};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Quoted, Result, counted};
 use crate::table::output::unguarded;
@@ -88,7 +88,7 @@ impl ReadOptions {
 
 struct Columns<'a> {
     table: &'a Table,
-    spelling: Spelling,
+    spelling: Notation,
     id: usize,
     speed: Option<usize>,
     duration: Option<usize>,

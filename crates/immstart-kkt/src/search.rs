@@ -47,7 +47,7 @@ pub(crate) trait Separable {
     fn attains(&self, point: &Point) -> bool;
 }
 
-pub(crate) enum Outcome {
+pub(crate) enum Settled {
     /// The best amounts. If one of them is only a limit, every choice can be bettered.
     Met(Priced),
     /// No amounts use less than `nearest`.
@@ -71,7 +71,7 @@ pub(crate) fn settle<S: Separable>(
     terms: &S,
     budget: f64,
     estimate: Option<Estimate>,
-) -> Result<Outcome, S::Error> {
+) -> Result<Settled, S::Error> {
     let respond = |multiplier| Ok(Priced { point: terms.respond(multiplier, None)?, multiplier });
     if let Some(Estimate { mut multiplier, usage_rate }) = estimate {
         // Where most of the budget is spoken for, its last bit matters, and only the exact usage can show that.
@@ -79,7 +79,7 @@ pub(crate) fn settle<S: Separable>(
             let guess = respond(multiplier)?;
             let (unused, size) = (budget - guess.point.usage, guess.point.cost.abs());
             if (0.0..=ESTIMATE_GAP * size).contains(&(multiplier * unused)) {
-                return Ok(Outcome::Met(guess));
+                return Ok(Settled::Met(guess));
             }
             let step = (unused - 0.1 * ESTIMATE_GAP * size / multiplier) / usage_rate;
             if step.is_nan() || step.abs() > 0.5 * multiplier {
@@ -91,12 +91,12 @@ pub(crate) fn settle<S: Separable>(
     let [over, under] = if estimate.is_none() { by_secants(terms, budget)? } else { [None, None] };
     let over = over.map_or_else(|| respond(0.0), Ok)?;
     if over.point.usage < budget || (over.point.usage == budget && terms.attains(&over.point)) {
-        return Ok(Outcome::Met(over));
+        return Ok(Settled::Met(over));
     }
     let under = under.map_or_else(|| respond(f64::INFINITY), Ok)?;
     let (nearest, attained) = (under.point.usage, terms.attains(&under.point));
     if nearest > budget || (nearest == budget && !attained) {
-        return Ok(Outcome::OutOfReach { nearest, attained });
+        return Ok(Settled::OutOfReach { nearest, attained });
     }
     let mut bracket = Bracket { terms, budget, over, under };
     match (estimate, bracket.over.multiplier, bracket.under.multiplier) {
@@ -105,7 +105,7 @@ pub(crate) fn settle<S: Separable>(
         (None, over, _) => bracket.gallop(over, 4.0)?,
     }
     bracket.narrow()?;
-    bracket.blend().map(Outcome::Met)
+    bracket.blend().map(Settled::Met)
 }
 
 /// Responses over and under the budget, found while secant steps at least halve the miss. Where usage is smooth they

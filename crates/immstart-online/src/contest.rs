@@ -4,10 +4,9 @@ use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use immstart_core::internal::setting;
-use immstart_core::{
-    Comparison, Control, ModelError, Obstacle, Problem, Solution, SolveError, message,
-};
+use immstart_core::{ModelError, Obstacle, Problem, Solution, SolveError, message, setting};
+use immstart_results::Comparison;
+use immstart_solve::Control;
 
 use crate::held_out::HeldOut;
 use crate::replay::replay;
@@ -65,7 +64,6 @@ impl<'a> Contest<'a> {
     }
 
     /// Makes whatever cancels `control` stop the run too.
-    #[doc(hidden)]
     #[must_use]
     pub fn cancelled_with(self, control: &Control) -> Self {
         Self { control: self.control.cancelled_with(control), ..self }
@@ -127,18 +125,16 @@ impl<'a> Contest<'a> {
         }
         for name in self.shipped.iter().flatten() {
             let fault = match SHIPPED.iter().find(|policy| policy.name == name) {
-                Some(policy) => {
-                    policy.lack(problem).map(|lack| message!("{name} needs {}", setting(lack)))
-                }
+                Some(policy) => policy.lack(problem).map(|lack| message!("{name} needs {}", lack)),
                 None => {
                     let names =
                         SHIPPED.iter().map(|policy| policy.name).collect::<Vec<_>>().join(", ");
                     Some(format!("no policy is named {name:?}; use {names}, or none").into())
                 }
             };
-            fault.map_or(Ok(()), |fault| Err(ModelError::conflict("policies", fault)))?;
+            fault.map_or(Ok(()), |fault| Err(ModelError::conflict(setting::policies, fault)))?;
         }
-        let conflict = |text: String| Err(ModelError::conflict("schedule", text).into());
+        let conflict = |text: String| Err(ModelError::conflict(setting::schedule, text).into());
         let mut names: HashSet<&str> = SHIPPED.iter().map(|policy| policy.name).collect();
         let jobs = problem.jobs().len();
         for (name, entry) in &self.entries {

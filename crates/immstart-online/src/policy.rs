@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use immstart_core::PowerModel;
-use immstart_core::internal::{Choice, Costs, JobCost, Terms};
+use immstart_core::{PowerModel, Terms};
+use immstart_solve::{Choice, Costs, JobCost};
 
 /// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
 pub trait Policy {
@@ -18,7 +18,6 @@ pub trait Policy {
     }
 
     /// The timeout of every machine, if they all have the same. That saves asking for each.
-    #[doc(hidden)]
     fn fixed_timeout(&self) -> Option<f64> {
         None
     }
@@ -26,7 +25,6 @@ pub trait Policy {
 
 /// What becomes of a job. It is taken literally: a speed that the machines lack makes the schedule infeasible.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum Decision {
     /// Run it at this speed.
     Speed(f64),
@@ -38,7 +36,6 @@ pub enum Decision {
 
 /// The moment at which a machine becomes free.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct Freed {
     /// When.
     pub time: f64,

@@ -1,7 +1,8 @@
 //! Scores durations that were decided elsewhere, forgiving the rounding of a text file.
 
-use immstart_core::internal::{Terms, windows};
-use immstart_core::{Problem, Schedule};
+use immstart_core::{Problem, Schedule, Terms};
+use immstart_solve::SwitchingOff;
+use immstart_solve::windows;
 
 use crate::{Arrival, Decision, Policy, Simulation, simulate};
 

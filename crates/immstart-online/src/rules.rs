@@ -1,6 +1,6 @@
 //! Policies that need no hindsight, to deploy or to build on.
 
-use immstart_core::SpeedStep;
+use immstart_results::SpeedStep;
 
 use crate::{Arrival, Decision, Freed, Policy};
 

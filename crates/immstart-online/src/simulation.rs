@@ -1,10 +1,11 @@
 //! What a policy made of a trace, and its score.
 
 use immstart_core::check::{self, Violation};
-use immstart_core::{Baseline, PolicyScore, Problem, Schedule, Solution, Totals};
+use immstart_core::{Problem, Schedule, Solution, Totals};
+use immstart_results::{Baseline, PolicyScore};
 
 use crate::Policy;
-use crate::outcome::Outcome;
+use crate::played::Played;
 
 /// What a policy made of a trace.
 #[derive(Debug, Clone)]
@@ -21,8 +22,8 @@ pub struct Simulation {
 /// Each job that runs takes the most recently freed machines, and may start at the instant another ends. A job that
 /// finds too few free is rejected.
 pub fn simulate(problem: &Problem, policy: &mut (impl Policy + ?Sized)) -> Simulation {
-    let outcome = Outcome::of(problem, policy);
-    let Outcome { blocked_jobs, dropped, .. } = outcome;
+    let outcome = Played::of(problem, policy);
+    let Played { blocked_jobs, dropped, .. } = outcome;
     Simulation { problem: problem.clone(), schedule: outcome.schedule(), blocked_jobs, dropped }
 }
 

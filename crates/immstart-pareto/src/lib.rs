@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
 
 mod budget;
+mod engines;
 mod fleet;
 mod front;
 mod maximum;
+mod repair;
 mod search;
 mod solve;
 mod targets;
@@ -11,6 +13,13 @@ mod tradeoff;
 
 pub use fleet::{FleetOptions, fleet};
 pub use front::{FrontOptions, front, solution_at};
-pub use immstart_core as model;
+
 pub use immstart_flow as flow;
 pub use solve::solve;
+
+/// The model and its results, so that one dependency is enough.
+pub mod model {
+    pub use immstart_core::*;
+    pub use immstart_results::*;
+    pub use immstart_solve::{Control, Progress};
+}

@@ -5,9 +5,7 @@ use std::time::Instant;
 use immstart_core::{Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
-use crate::budget::{Budgeted, solve_near};
-use crate::maximum::solve_maximum;
-use crate::targets::{self, Hints};
+use crate::engines;
 
 /// The best schedule for `problem`, checked. A weighted sum takes one solve; a budget, targets or a maximum take a search.
 ///
@@ -63,11 +61,5 @@ pub(crate) fn solve_from(
     let started = Instant::now();
     solver.control().check()?;
     solver.restart_stopwatch();
-    let solution = match problem.objective().budget() {
-        _ if problem.objective().qos().is_maximum() => solve_maximum(problem, solver),
-        _ if !problem.targets().is_empty() => targets::solve(problem, &Hints::default(), solver),
-        Some(budget) => solve_near(Budgeted::new(problem, budget), energy_weight, solver),
-        None => solver.solve(problem),
-    };
-    Ok(solution?.with_solve_time(started.elapsed()))
+    Ok(engines::answer(problem, energy_weight, solver)?.with_solve_time(started.elapsed()))
 }

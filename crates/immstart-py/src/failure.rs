@@ -1,16 +1,17 @@
 //! The library's errors, as the exceptions of `immstart/_errors.py`.
 
+use immstart::io::{Note, Spelling, Spelt};
 use std::error::Error as _;
 
 use immstart::io::{ReadError, VerifyError, WriteError};
-use immstart::{Error, ModelError, Notice, SolveError, Spelling};
+use immstart::{Error, ModelError, SolveError};
 use pyo3::prelude::*;
 
 /// Each note's kind and message.
 pub(crate) type Notes = Vec<(&'static str, String)>;
 
-pub(crate) fn in_keywords(notes: &[Notice]) -> Notes {
-    notes.iter().map(|it| (it.kind(), it.message().spelt(Spelling::Keywords).into())).collect()
+pub(crate) fn in_keywords(notes: &[Note]) -> Notes {
+    notes.iter().map(|it| (it.kind(), it.message().spelt(Spelling::Keywords))).collect()
 }
 
 /// An exception that needs no interpreter yet.
@@ -43,7 +44,7 @@ impl Failure {
     }
 
     /// With the notes that came up before it, which may explain it.
-    pub(crate) fn after(mut self, notes: &[Notice]) -> Self {
+    pub(crate) fn after(mut self, notes: &[Note]) -> Self {
         self.attributes.warnings = in_keywords(notes);
         self
     }
@@ -73,7 +74,7 @@ impl From<Error> for Failure {
             }
             Error::Settings(
                 ModelError::OutOfRange { field, .. } | ModelError::Conflict { field, .. },
-            ) => attributes.keyword = Some(field),
+            ) => attributes.keyword = Some(field.name()),
             Error::Solve(SolveError::Infeasible(evidence), _) => {
                 attributes.least_machines = evidence.least_machines();
             }

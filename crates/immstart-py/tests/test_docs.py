@@ -15,8 +15,11 @@ import matplotlib
 import pytest
 
 
+@pytest.mark.parametrize("is_released", [False, True], ids=["current", "released"])
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md", "crates/immstart-py/README.md"])
-def test_a_page(root, page, slurm):
+def test_a_page(root, page, is_released, slurm):
+    if is_released:
+        root = Path(os.environ.get("IMMSTART_RELEASED") or pytest.skip("the released docs are not at hand"))
     matplotlib.use("agg")
     blocks = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
     assert blocks

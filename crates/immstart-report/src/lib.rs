@@ -1,7 +1,6 @@
 #![doc = include_str!("../README.md")]
 
 mod chart;
-#[doc(hidden)]
 pub mod human;
 mod options;
 mod page;
@@ -10,13 +9,17 @@ mod summary;
 mod timeline;
 mod topics;
 
-pub use immstart_core as model;
 pub use report::Report;
 
-/// What the command's summaries share with the pages. It changes without notice.
-#[doc(hidden)]
+/// What the command's summaries share with the pages.
 pub mod shared {
     pub use crate::page::{Figure, Row, Table};
     pub use crate::summary::comparison::speed_table;
     pub use crate::summary::front::within;
+}
+
+/// The model and its results, so that one dependency is enough.
+pub mod model {
+    pub use immstart_core::*;
+    pub use immstart_results::*;
 }

@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use immstart_core::{Baseline, Budget, Comparison, FleetSweep, Front, Saving, Solution};
+use immstart_core::{Budget, Solution};
+use immstart_results::{Assessment, Baseline, Comparison, FleetSweep, Front};
 
 use crate::options::Options;
 use crate::page::{self, Table};
@@ -43,13 +44,6 @@ impl<'a> Report<'a> {
         self
     }
 
-    /// Also shows energy as money, at this price for a kWh. Without real watts it has no effect.
-    #[must_use]
-    pub fn with_tariff(mut self, tariff: impl Into<Option<f64>>) -> Self {
-        self.options.tariff = tariff.into();
-        self
-    }
-
     /// Marks this budget on a front. Other results ignore it.
     #[must_use]
     pub fn with_budget(mut self, budget: impl Into<Option<Budget>>) -> Self {
@@ -68,14 +62,16 @@ impl<'a> Report<'a> {
     pub fn svg(&self) -> String {
         page::svg(&self.topic.main_chart(&self.options))
     }
-}
 
-#[doc(hidden)]
-impl Report<'_> {
-    /// Adds what was found along with the result: its baseline, and the parts of its saving.
+    /// Adds what was found along with the result: its baseline, and for a solution all its figures.
     #[must_use]
-    pub fn with_references(mut self, baseline: Option<Baseline>, saving: Option<Saving>) -> Self {
-        (self.options.baseline, self.options.saving) = (baseline, saving);
+    pub fn with_references(
+        mut self,
+        baseline: Option<Baseline>,
+        assessment: Option<Assessment>,
+    ) -> Self {
+        self.options.baseline = baseline;
+        self.options.assessment = assessment.map(Into::into).unwrap_or_default();
         self
     }
 

@@ -14,7 +14,7 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// The model of `problem`.
     pub fn of(problem: &'a Problem) -> Self {
-        Self { jobs: problem.jobs().iter().collect(), problem, power: problem.fleet().power() }
+        Self { jobs: problem.jobs().iter().collect(), problem, power: problem.pool().power() }
     }
 
     /// The QoS of job `j` at duration `p`.
@@ -32,7 +32,6 @@ impl<'a> Model<'a> {
             Qos::Makespan => job.release() + p,
             Qos::MaxLateness => lateness,
             Qos::MaxFlowTime => p,
-            other => unimplemented!("the oracle lacks {other}"),
         }
     }
 

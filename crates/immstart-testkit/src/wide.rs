@@ -23,19 +23,19 @@ pub fn widened(problem: &Problem, seed: u64, machines: usize) -> Problem {
 
 /// The least weighted sum on machines without slots, or its limit; infinite if there is no schedule.
 pub fn least_wide_total(problem: &Problem) -> f64 {
-    let mut search = Search { problem, model: Model::of(problem), known: HashMap::new() };
+    let mut search = Enumeration { problem, model: Model::of(problem), known: HashMap::new() };
     let order: Vec<usize> = problem.jobs().by_release().collect();
     search.least(&order, &vec![None; problem.fleet().machines()])
 }
 
-struct Search<'a> {
+struct Enumeration<'a> {
     problem: &'a Problem,
     model: Model<'a>,
     /// By the number of jobs left and the next job on each machine, sorted.
     known: HashMap<(usize, Vec<Option<usize>>), f64>,
 }
 
-impl Search<'_> {
+impl Enumeration<'_> {
     /// The least cost of `jobs`, which come before the `next` job on each machine, and of all rest until those.
     fn least(&mut self, jobs: &[usize], next: &[Option<usize>]) -> f64 {
         let Some((&job, earlier)) = jobs.split_last() else {

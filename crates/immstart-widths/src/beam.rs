@@ -4,7 +4,7 @@
 //! so far, so no branch is a dead end. A state is the set of jobs that have ended early. It is ranked by what they
 //! cost, plus what the others still would at the prices of later instants.
 
-use immstart_core::Control;
+use immstart_solve::Control;
 
 use crate::eviction::{Bid, Evictions};
 use crate::packing::{Contender, Packing};

@@ -16,7 +16,7 @@
 //!
 //! **Steps.**
 //!
-//! 1. List each job's durations, less those that cross an instant with no room for it ([`menu`](crate::menu)).
+//! 1. List each job's durations, less those that cross an instant with no room for it ([`Lowered`]).
 //! 2. Drop the instants that cannot overflow, and split the rest into stretches ([`packing`](crate::packing)).
 //! 3. In each [`stretch`](crate::stretch), find [`prices`](crate::prices) y by subgradient ascent, and at those a
 //!    schedule by [`beam`](crate::beam) search.
@@ -33,14 +33,12 @@
 
 use std::time::Instant;
 
-use immstart_core::internal::{Costs, OneThread, Weights, Workers, place};
-use immstart_core::{
-    Certificate, Control, Obstacle, Problem, Schedule, Solution, SolveError, Unboundedness, check,
-};
+use immstart_core::{Certificate, Problem, Solution, SolveError, Weights};
+use immstart_solve::lowering::Lowered;
+use immstart_solve::{Control, Costs, Plan, Runtime, Threads, in_blocks, place, require_sum};
 
-use crate::blocks::in_blocks;
-use crate::menu::Menu;
-use crate::rounds::{self, Effort, Outcome};
+use crate::charged::Charged;
+use crate::rounds::{self, Effort, Packed};
 use crate::switch_off::{Values, cost_with_rest};
 
 /// How often the values are fitted to a quick schedule, before the one that takes the whole effort.
@@ -48,58 +46,51 @@ const FITS: usize = 2;
 
 /// A good schedule for `problem`'s weighted sum, with a checked bound, on one thread.
 ///
-/// `immstart_flow::Solver` gives the same on all cores, and the exact optimum where all widths are equal.
+/// `immstart_pareto::solve` gives the same on all cores, and the exact optimum where all widths are equal.
 ///
 /// # Errors
 /// If the problem is infeasible or unbounded, has a budget or a maximum objective, or `control` cancels the work.
 pub fn solve(problem: &Problem, control: &Control) -> Result<Solution, SolveError> {
     let started = Instant::now();
-    if problem.objective().budget().is_some() {
-        let message = "a budget takes a search over many solves; use immstart-pareto";
-        return Err(SolveError::unsupported(Obstacle::Budget, message));
-    }
-    if !problem.targets().is_empty() {
-        let message = "targets take a search over many solves; use immstart-pareto";
-        return Err(SolveError::unsupported(Obstacle::Targets, message));
-    }
+    require_sum(problem, "use immstart-pareto")?;
+    let runtime =
+        Runtime { control: control.clone(), threads: Threads::new(1), ..Runtime::default() };
     let costs = Costs::new(problem, &Weights::of(problem, 0.0));
-    let (schedule, certificate) =
-        in_blocks(&costs, |costs| minimise(costs, Effort::Full, control, &OneThread))?;
-    if let Some(fault) = Unboundedness::in_schedule(problem.jobs(), &schedule) {
-        return Err(fault.into());
-    }
-    let solution = check::certify(problem, schedule.with_best_off_periods(problem), certificate)?;
+    let solution = runtime.conclude(problem, minimise(&costs, Effort::Full, &runtime)?)?;
     Ok(solution.with_solve_time(started.elapsed()))
 }
 
-/// A schedule of low cost for a feasible problem, without off periods, and its certificate. Neither is checked.
+/// A schedule of low cost for a sum, and its certificate. Neither is checked.
 ///
 /// # Errors
-/// If the QoS is a maximum, a cost overflows, or `control` cancels the work.
-pub fn minimise(
-    costs: &Costs<'_>,
-    effort: Effort,
-    control: &Control,
-    workers: &dyn Workers,
-) -> Result<(Schedule, Certificate), SolveError> {
-    let problem = costs.problem();
-    problem.require_sum_if_wide()?;
-    let mut menu = Menu::of(costs, &[])?;
-    if menu.is_sample && !control.is_out_of_time() {
-        let packing = menu.packing(|_, _| 0.0);
-        let first = rounds::solve(&packing, Effort::First, control, workers)?;
-        menu = Menu::of(costs, &menu.durations(&packing, &first.selection))?;
+/// If no schedule exists, a cost overflows, or the work is cancelled.
+pub fn minimise(costs: &Costs<'_>, effort: Effort, runtime: &Runtime) -> Result<Plan, SolveError> {
+    let mut plan = runtime
+        .stopwatch
+        .time("widths", || in_blocks(costs, |costs| pack(costs, effort, runtime)))?;
+    plan.is_cut_short = runtime.control.is_out_of_time();
+    Ok(plan)
+}
+
+fn pack(costs: &Costs<'_>, effort: Effort, runtime: &Runtime) -> Result<Plan, SolveError> {
+    let (problem, control) = (costs.problem(), &runtime.control);
+    let mut lowered = Lowered::of(costs, &[])?;
+    if lowered.is_sample && !control.is_out_of_time() {
+        let packing = Charged::of(&lowered, |_, _| 0.0);
+        let first = rounds::solve(&packing, Effort::First, runtime)?;
+        lowered = Lowered::of(costs, &packing.durations(&lowered, &first.selection))?;
     }
     let solve = |values: Option<&Values>, effort| {
-        let packing =
-            menu.packing(|job, choice| values.map_or(0.0, |values| values.charge(job, choice)));
-        let outcome = rounds::solve(&packing, effort, control, workers)?;
-        let durations = menu.durations(&packing, &outcome.selection);
+        let packing = Charged::of(&lowered, |job, mode| {
+            values.map_or(0.0, |values| values.charge(job, mode))
+        });
+        let outcome = rounds::solve(&packing, effort, runtime)?;
+        let durations = packing.durations(&lowered, &outcome.selection);
         Ok::<_, SolveError>((place(problem, |index| durations[index]), outcome))
     };
-    let Some(mut values) = Values::of(costs, &menu) else {
+    let Some(mut values) = Values::of(costs, &lowered) else {
         let (schedule, outcome) = solve(None, effort)?;
-        return Ok((schedule, certificate(&menu, outcome, Vec::new())));
+        return Ok(Plan::finished(schedule, certificate(&lowered, outcome, Vec::new())));
     };
 
     let mut schedules = Vec::new();
@@ -112,16 +103,16 @@ pub fn minimise(
     let scored = |schedule| (cost_with_rest(costs, &schedule), schedule);
     let cheaper = |best: (f64, _), other: (f64, _)| if other.0 < best.0 { other } else { best };
     let (_, schedule) = schedules.into_iter().map(scored).fold(scored(last), cheaper);
-    Ok((schedule, certificate(&menu, outcome, values.listed())))
+    Ok(Plan::finished(schedule, certificate(&lowered, outcome, values.listed())))
 }
 
-fn certificate(menu: &Menu, outcome: Outcome, values: Vec<(f64, f64)>) -> Certificate {
+fn certificate(lowered: &Lowered, outcome: Packed, values: Vec<(f64, f64)>) -> Certificate {
     let (mut prices, mut knapsacks) = (Vec::new(), Vec::new());
-    for ((&time, price), own) in menu.times.iter().zip(outcome.prices).zip(outcome.own_prices) {
+    for ((&time, price), own) in lowered.times.iter().zip(outcome.prices).zip(outcome.own_prices) {
         match own {
             Some(own) if !own.is_empty() => {
                 let listed =
-                    own.into_iter().map(|(job, price)| (menu.jobs[job].index, shortened(price)));
+                    own.into_iter().map(|(job, price)| (lowered.jobs[job].index, shortened(price)));
                 knapsacks.push((time, listed.collect()));
             }
             None if price > 0.0 => prices.push((time, price)),

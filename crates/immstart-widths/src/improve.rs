@@ -1,6 +1,6 @@
 //! Better selections from a good one.
 
-use immstart_core::Control;
+use immstart_solve::Control;
 
 use crate::beam;
 use crate::packing::{Contender, Packing};

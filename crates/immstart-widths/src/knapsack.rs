@@ -8,6 +8,13 @@ pub(crate) struct Item {
     pub is_packed: bool,
 }
 
+/// Which items the table's rows choose.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Choosing {
+    Pack,
+    TakeOut,
+}
+
 /// The table, kept between calls.
 #[derive(Default)]
 pub(crate) struct Knapsack {
@@ -30,13 +37,13 @@ impl Knapsack {
         }
         if let Some(excess @ 1..) = width.checked_sub(room.into()) {
             // The table is as long as the room to fill or the excess to take out, whichever is less.
-            let takes_out = excess < room.into();
+            let goal = if excess < room.into() { Choosing::TakeOut } else { Choosing::Pack };
             let length = excess.min(room.into()) as usize + 1;
-            self.fill(items, length, takes_out, largest.recip());
+            self.fill(items, length, goal, largest.recip());
             let mut at = length - 1;
             for (row, &position) in self.useful.iter().enumerate().rev() {
                 let is_used = self.table[(row + 1) * length + at] > self.table[row * length + at];
-                items[position].is_packed = is_used != takes_out;
+                items[position].is_packed = is_used == (goal == Choosing::Pack);
                 at = at.saturating_sub(usize::from(is_used) * items[position].width as usize);
             }
         }
@@ -45,13 +52,12 @@ impl Knapsack {
 
     /// Row i holds, for each width, the best gain from the first i items: by packing at most that width, or by
     /// taking out at least that width.
-    fn fill(&mut self, items: &[Item], length: usize, takes_out: bool, scale: f64) {
+    fn fill(&mut self, items: &[Item], length: usize, goal: Choosing, scale: f64) {
         let size = (self.useful.len() + 1) * length;
         self.table.resize(size.max(self.table.len()), 0.0);
-        let (start, before_start, scale) = if takes_out {
-            (f32::NEG_INFINITY, 0.0, -scale)
-        } else {
-            (0.0, f32::NEG_INFINITY, scale)
+        let (start, before_start, scale) = match goal {
+            Choosing::TakeOut => (f32::NEG_INFINITY, 0.0, -scale),
+            Choosing::Pack => (0.0, f32::NEG_INFINITY, scale),
         };
         self.table[0] = 0.0;
         self.table[1..length].fill(start);

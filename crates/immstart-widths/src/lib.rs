@@ -2,27 +2,25 @@
 
 mod ascent;
 mod beam;
-mod blocks;
+mod charged;
 mod engine;
 mod eviction;
 mod improve;
 mod knapsack;
-mod menu;
 mod own_prices;
 mod packing;
 mod prices;
-mod room;
 mod rounds;
-mod sample;
 mod scramble;
 mod stretch;
 mod switch_off;
 
-#[doc(hidden)]
-pub use blocks::in_blocks;
-#[doc(hidden)]
-pub use engine::minimise;
-pub use engine::solve;
-pub use immstart_core as model;
-#[doc(hidden)]
+pub use engine::{minimise, solve};
 pub use rounds::Effort;
+
+/// The model and its results, so that one dependency is enough.
+pub mod model {
+    pub use immstart_core::*;
+    pub use immstart_results::*;
+    pub use immstart_solve::{Control, Progress};
+}

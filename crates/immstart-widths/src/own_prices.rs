@@ -1,6 +1,6 @@
 //! A price for each job at each instant: the bound in which every instant is a knapsack.
 
-use immstart_core::Control;
+use immstart_solve::Control;
 
 use crate::ascent::steps;
 use crate::knapsack::{Item, Knapsack};

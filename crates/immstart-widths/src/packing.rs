@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::room::{Bottlenecks, Kept, loads};
+use immstart_solve::lowering::{Bottlenecks, Kept, loads};
 
 /// Jobs that compete for room at some instants. A job at its earliest end takes none, so that always fits.
 ///

@@ -1,6 +1,6 @@
 //! A price for each instant: the bound of the relaxation in which a job's units may end apart.
 
-use immstart_core::Control;
+use immstart_solve::Control;
 
 use crate::ascent::{Ascent, steps};
 use crate::packing::{Contender, Packing};

@@ -1,11 +1,9 @@
 //! Shares out the effort: more in each round, on the stretches whose gaps matter.
 
-use std::sync::Mutex;
+use immstart_core::SolveError;
+use immstart_solve::{Progress, Runtime};
 
-use immstart_core::internal::Workers;
-use immstart_core::{Control, Progress, SolveError};
-
-use crate::menu::Priced;
+use crate::charged::Charged;
 use crate::stretch::{Round, Stretch};
 
 /// The effort of each round after the first schedule.
@@ -36,7 +34,7 @@ pub enum Effort {
 }
 
 /// Ends and prices for a whole packing.
-pub(crate) struct Outcome {
+pub(crate) struct Packed {
     pub selection: Vec<u32>,
     /// For each instant.
     pub prices: Vec<f64>,
@@ -47,11 +45,10 @@ pub(crate) struct Outcome {
 type Task<'a> = Box<dyn FnMut() + Send + 'a>;
 
 pub(crate) fn solve(
-    whole: &Priced,
+    whole: &Charged,
     effort: Effort,
-    control: &Control,
-    workers: &dyn Workers,
-) -> Result<Outcome, SolveError> {
+    Runtime { control, threads, .. }: &Runtime,
+) -> Result<Packed, SolveError> {
     let mut allowed = whole.packing.jobs.clone();
     let parts = whole.packing.restrict(&mut allowed).stretches();
     let mut selection: Vec<u32> = allowed.iter().map(|job| job.latest).collect();
@@ -61,10 +58,7 @@ pub(crate) fn solve(
         parts.into_iter().map(|part| Stretch::new(part, pairs)).collect();
     // The longest go first, so that no thread is left with one at the end.
     stretches.sort_by_key(|stretch| std::cmp::Reverse(stretch.pairs));
-    run(
-        stretches.iter_mut().map(|stretch| Box::new(|| stretch.begin(control)) as Task<'_>),
-        workers,
-    );
+    threads.each(stretches.iter_mut().collect(), |stretch| stretch.begin(control));
 
     let is_small = pairs <= SMALL;
     let wanted = control.wanted_gap();
@@ -90,7 +84,7 @@ pub(crate) fn solve(
             let (raise, improve) = stretch.tasks(round, control);
             [Box::new(raise) as Task<'_>, Box::new(improve)]
         });
-        run(tasks, workers);
+        threads.each(tasks.collect(), |mut task| task());
         stretches.iter_mut().for_each(Stretch::combine);
         last_gap = gap;
     }
@@ -101,13 +95,5 @@ pub(crate) fn solve(
     for stretch in &stretches {
         stretch.report(&mut selection, &mut prices, &mut own_prices);
     }
-    Ok(Outcome { selection, prices, own_prices })
-}
-
-fn run<'a>(tasks: impl Iterator<Item = Task<'a>>, workers: &dyn Workers) {
-    let tasks: Vec<Mutex<Task<'_>>> = tasks.map(Mutex::new).collect();
-    workers.map(tasks.len(), &|nth| {
-        tasks[nth].lock().expect("no other thread has this task")();
-        0.0
-    });
+    Ok(Packed { selection, prices, own_prices })
 }

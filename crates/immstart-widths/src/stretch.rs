@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use immstart_core::Control;
+use immstart_solve::Control;
 
 use crate::own_prices::OwnPrices;
 use crate::packing::Subproblem;

@@ -6,19 +6,19 @@
 //! come to: idling until an instant and its value, or a wake-up. Along each machine the values cancel, so whatever they
 //! are, these charges never add up to more than the rest costs.
 
-use immstart_core::internal::{Costs, Rest, for_each_gap};
-use immstart_core::{Control, Problem, Schedule, SolveError};
+use immstart_core::{Problem, Rest, Schedule, SolveError};
+use immstart_solve::{Control, Costs, for_each_gap};
 
 use crate::ascent::{Ascent, steps};
-use crate::menu::{Choice, Listed, Menu};
 use crate::prices::Cumulative;
+use immstart_solve::lowering::{Lowered, LoweredJob, Mode};
 
 /// The steps of one fit, and the first and the last as shares of a wake-up.
 const STEPS: (usize, f64, f64) = (100, 0.2, 0.005);
 
 /// A value for each instant.
 pub(crate) struct Values<'a> {
-    menu: &'a Menu,
+    lowered: &'a Lowered,
     rest: Rest<'a>,
     /// For each unit: the cost of a length of time off, the further cost of it idle, and the cost of a wake-up.
     off_rate: f64,
@@ -31,21 +31,21 @@ pub(crate) struct Values<'a> {
 
 impl<'a> Values<'a> {
     /// Values at which waking is free; `None` if machines stay on.
-    pub(crate) fn of(costs: &Costs<'a>, menu: &'a Menu) -> Option<Self> {
+    pub(crate) fn of(costs: &Costs<'a>, lowered: &'a Lowered) -> Option<Self> {
         let (rest, weight) = (costs.problem().rest(), costs.weights().energy());
         let (off_rate, wake) =
             rest.off.map(|off| (weight * off.watts, weight * off.wake_energy))?;
         let idle_rate = weight * rest.idle.watts - off_rate;
-        let values = vec![wake; menu.times.len()];
+        let values = vec![wake; lowered.times.len()];
         let mut values =
-            Self { menu, rest, off_rate, idle_rate, wake, values, onwards: Vec::new() };
+            Self { lowered, rest, off_rate, idle_rate, wake, values, onwards: Vec::new() };
         values.settle();
         Some(values)
     }
 
     /// Brings `onwards` up to date. Rest is counted until the horizon, where a machine is therefore worth nothing.
     fn settle(&mut self) {
-        let (times, last) = (&self.menu.times, self.values.len() - 1);
+        let (times, last) = (&self.lowered.times, self.values.len() - 1);
         let until_horizon = self.idle_rate * self.rest.gap(times[last], 0.0, f64::INFINITY);
         self.values[last] = self.values[last].min(until_horizon);
         self.onwards.resize(last + 2, (0.0, last + 1));
@@ -59,21 +59,21 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// What `job` pays for `choice`.
-    pub(crate) fn charge(&self, job: &Listed, choice: &Choice) -> f64 {
-        if choice.duration.is_nan() {
+    /// What `job` pays for `mode`.
+    pub(crate) fn charge(&self, job: &LoweredJob, mode: &Mode) -> f64 {
+        if mode.duration.is_nan() {
             return 0.0;
         }
-        f64::from(job.width) * (self.after(job, choice).0 - self.values[job.start])
+        f64::from(job.width) * (self.after(job, mode).0 - self.values[job.start])
     }
 
-    /// The least that a unit comes to after `choice`, and the instant whose value it takes if it idles.
+    /// The least that a unit comes to after `mode`, and the instant whose value it takes if it idles.
     #[inline]
-    fn after(&self, job: &Listed, choice: &Choice) -> (f64, Option<usize>) {
-        let (onwards, taken) = self.onwards[choice.end];
-        let [release, end] = [job.start, choice.end]
-            .map(|instant| self.menu.times.get(instant).copied().unwrap_or(f64::INFINITY));
-        let gap = self.rest.gap(release, choice.duration, end - release);
+    fn after(&self, job: &LoweredJob, mode: &Mode) -> (f64, Option<usize>) {
+        let (onwards, taken) = self.onwards[mode.end];
+        let [release, end] = [job.start, mode.end]
+            .map(|instant| self.lowered.times.get(instant).copied().unwrap_or(f64::INFINITY));
+        let gap = self.rest.gap(release, mode.duration, end - release);
         let idling = self.idle_rate * gap + onwards;
         if idling < self.wake { (idling, Some(taken)) } else { (self.wake, None) }
     }
@@ -81,7 +81,7 @@ impl<'a> Values<'a> {
     /// Finds the values with the best bound at these `prices` for room, by subgradient ascent.
     ///
     /// It starts from those under which the rest in `schedule` costs just its charges: an instant is worth what a
-    /// wake-up costs more than the longest gap that ends there. If no job has a choice, those are the best.
+    /// wake-up costs more than the longest gap that ends there. If no job has a mode, those are the best.
     pub(crate) fn fit(
         &mut self,
         problem: &Problem,
@@ -89,7 +89,7 @@ impl<'a> Values<'a> {
         prices: &[f64],
         control: &Control,
     ) -> Result<(), SolveError> {
-        let (times, units) = (&self.menu.times, problem.fleet().units());
+        let (times, units) = (&self.lowered.times, problem.fleet().units());
         self.values.fill(self.wake);
         for_each_gap(problem.jobs(), schedule, units, |gap| {
             if let Some(value) =
@@ -128,15 +128,15 @@ impl<'a> Values<'a> {
         let (mut surplus, (first_gap, taken)) = (vec![0.0; self.onwards.len()], self.onwards[0]);
         let mut bound = units * first_gap;
         surplus[taken] = units;
-        for job in &self.menu.jobs {
+        for job in &self.lowered.jobs {
             let width = f64::from(job.width);
-            let choices = self.menu.choices[job.choices.clone()].iter();
-            let valued = choices.map(|choice| {
-                let payment = width * paid.between(job.start, choice.end);
-                (choice.cost + self.charge(job, choice) + payment, choice)
+            let modes = self.lowered.modes[job.modes.clone()].iter();
+            let valued = modes.map(|mode| {
+                let payment = width * paid.between(job.start, mode.end);
+                (mode.cost + self.charge(job, mode) + payment, mode)
             });
             let (value, best) =
-                valued.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a job has a choice");
+                valued.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a job has a mode");
             bound += value;
             if !best.duration.is_nan() {
                 surplus[job.start] -= width;
@@ -151,7 +151,7 @@ impl<'a> Values<'a> {
 
     /// (time, value) as certificates have them, with the off power still to come.
     pub(crate) fn listed(&self) -> Vec<(f64, f64)> {
-        self.menu
+        self.lowered
             .times
             .iter()
             .zip(&self.values)

@@ -1,11 +1,10 @@
 //! One call for each question.
 
-use immstart_core::{
-    Comparison, FleetSweep, Front, Inspection, Instance, ModelError, Problem, Solution, SolveError,
-};
+use immstart_core::{Instance, ModelError, Problem, Solution, SolveError};
 use immstart_flow::Solver;
 use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
+use immstart_results::{Comparison, FleetSweep, Front, Inspection};
 
 /// What is the best schedule? It answers any objective, with or without a budget, on all cores.
 ///

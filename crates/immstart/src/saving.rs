@@ -1,7 +1,8 @@
 //! What switching machines off is worth.
 
-use immstart_core::{Bill, Instance, Solution, SolveError, Totals};
+use immstart_core::{Instance, Solution, SolveError, Totals};
 use immstart_flow::Solver;
+use immstart_results::Usage;
 
 /// A solution whose machines switch off, against the optimum of the same problem with machines that stay on.
 ///
@@ -17,12 +18,11 @@ use immstart_flow::Solver;
 /// # Ok::<(), immstart::SolveError>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct SwitchOffSaving {
     /// The figures of the best schedule that never switches off.
     pub staying_on: Totals,
     /// What that schedule's energy comes to in money and carbon.
-    pub staying_on_bill: Bill,
+    pub staying_on_usage: Usage,
     /// Its energy less the solution's.
     pub energy: f64,
     /// Its total less the solution's.
@@ -56,7 +56,7 @@ impl SwitchOffSaving {
     fn against(other: &Solution, solution: &Solution) -> Self {
         let staying_on = *other.totals();
         Self {
-            staying_on_bill: other.bill(),
+            staying_on_usage: other.into(),
             staying_on,
             energy: staying_on.energy - solution.totals().energy,
             total: staying_on.total - solution.total(),

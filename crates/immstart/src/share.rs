@@ -1,6 +1,7 @@
 //! Budgets relative to the trace as it was recorded.
 
-use immstart_core::{Baseline, Budget, ModelError, Problem};
+use immstart_core::{Budget, ModelError, Problem};
+use immstart_results::Baseline;
 
 /// A budget as a share of the [`Baseline`], where 1 is all of it.
 ///
@@ -15,7 +16,6 @@ use immstart_core::{Baseline, Budget, ModelError, Problem};
 /// # Ok::<(), immstart::SolveError>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum BudgetShare {
     /// Least energy with at most this share of the baseline's QoS.
     Qos(f64),
@@ -35,7 +35,7 @@ impl BudgetShare {
             Self::Energy(share) => (share, baseline.traded_energy(), Budget::MaxEnergy),
         };
         if !(0.0..f64::INFINITY).contains(&share) {
-            return Err(ModelError::out_of_range("share", share, "0 or more").of_no_setting());
+            return Err(ModelError::out_of_range("share", share, "0 or more"));
         }
         if whole < 0.0 {
             return Err(ModelError::conflict(

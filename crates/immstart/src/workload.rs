@@ -12,7 +12,6 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 /// How a [`Workload`]'s jobs arrive and how long they are.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Shape {
     /// Poisson arrivals and log-normal work.
     #[default]
@@ -137,7 +136,6 @@ impl Workload {
     /// # Errors
     /// As [`generate`](Self::generate).
     #[cfg(feature = "io")]
-    #[doc(hidden)]
     pub fn document(&self) -> Result<impl immstart_io::Document, ModelError> {
         self.validate()?;
         Ok(immstart_io::streamed_instance(self.machines, || self.jobs()))
@@ -173,7 +171,7 @@ impl Workload {
             return Err(ModelError::TooManyJobs);
         }
         for (name, value, low, high) in
-            [("load", self.load, 1e-6, 1e6), ("sigma", self.sigma, 0.0, 5.0)]
+            [(setting::load, self.load, 1e-6, 1e6), (setting::sigma, self.sigma, 0.0, 5.0)]
         {
             if !(low..=high).contains(&value) {
                 return Err(ModelError::out_of_range(name, value, format!("from {low} to {high}")));
@@ -237,4 +235,8 @@ impl Dice {
     fn normal(&mut self) -> f64 {
         (2.0 * self.exponential()).sqrt() * libm::cos(TAU * self.uniform())
     }
+}
+
+mod setting {
+    immstart_core::settings! { load, sigma }
 }

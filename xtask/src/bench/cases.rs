@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use immstart::io::{ReadOptions, Source};
-use immstart::{Instance, Problem, Shape, internal};
+use immstart::{Instance, Problem, Shape};
 
 use super::network::loads_at_free_optimum;
 use super::ours::{Input, Ours};
@@ -196,5 +196,6 @@ fn machines_for(problem: &Problem, congested_share: f64) -> usize {
     let mut loads: Vec<usize> =
         loads_at_free_optimum(problem).into_iter().map(|(_, load)| load).collect();
     loads.sort_unstable_by(|a, b| b.cmp(a));
-    loads[(congested_share * loads.len() as f64) as usize].max(internal::least_machines(problem))
+    loads[(congested_share * loads.len() as f64) as usize]
+        .max(immstart::load::least_machines(problem))
 }

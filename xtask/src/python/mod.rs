@@ -51,6 +51,7 @@ pub(crate) fn check(args: &Args) -> Result<()> {
     }
     let mut pytest = environment.python();
     pytest.args(["-m", "pytest", "--quiet"]).arg(package().join("tests")).args(&args.pytest);
+    pytest.env("IMMSTART_RELEASED", workspace::released_source()?);
     run(pytest.env("IMMSTART_COMMAND", command))?;
 
     if args.git {

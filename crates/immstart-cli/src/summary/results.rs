@@ -3,7 +3,7 @@
 use immstart::report::human::{self, counted, duration, number};
 use immstart::report::{Report, shared};
 use immstart::{
-    Answer, Budget, Comparison, FleetSweep, Front, PolicyScore, Solution, SpeedRange, Status,
+    Answer, Budget, Comparison, FleetSweep, Front, PolicyScore, Sharing, Solution, Status,
 };
 
 use super::table::{Facts, lay_out};
@@ -43,8 +43,9 @@ pub(crate) fn solution(answer: &Answer<Solution>) -> String {
         _ => "The schedule is feasible, with no lower bound.".into(),
     };
     let mut facts = proof(solution);
-    if let Some(speeds) = SpeedRange::of(solution) {
-        let latency = solution.latency();
+    let assessment = answer.assessment();
+    if let Some(speeds) = assessment.speeds {
+        let latency = assessment.figures.latency;
         let [p50, p95, max] = [latency.p50, latency.p95, latency.max].map(duration);
         facts.add("latency", format!("p50 {p50}, p95 {p95}, max {max}"));
         facts.add("speeds", format!("{} to {}", number(speeds.slowest), number(speeds.fastest)));
@@ -52,10 +53,8 @@ pub(crate) fn solution(answer: &Answer<Solution>) -> String {
     if let Some(widths) = widths(solution) {
         facts.add("widths", widths);
     }
-    if let Some(switch_off) = problem.fleet().power().switch_off() {
-        let periods = human::count(
-            solution.schedule().off_periods().iter().map(|period| period.machines).sum(),
-        );
+    if let Some(switch_off) = problem.pool().power().switch_off() {
+        let periods = human::count(assessment.off_periods);
         facts.add(
             "off periods",
             format!(
@@ -107,7 +106,7 @@ fn proof(solution: &Solution) -> Facts {
     if let Some((budget, usage)) = problem.objective().budget().zip(solution.budget()) {
         let [used, unit] = [usage.used, 1.0].map(|amount| match budget {
             Budget::MaxQos(_) => units.qos(amount),
-            _ => units.counted(amount),
+            Budget::MaxEnergy(_) => units.counted(amount),
         });
         facts.add("budget", format!("{}; uses {used}", human::limit(problem, budget)));
         let meaning = format!("the fall in the total for {unit} more of budget");
@@ -118,12 +117,12 @@ fn proof(solution: &Solution) -> Facts {
 
 /// What jobs hold, unless that is one machine each.
 fn widths(solution: &Solution) -> Option<String> {
-    let (widest, fleet) = (solution.problem().jobs().widest(), solution.problem().fleet());
+    let (widest, pool) = (solution.problem().jobs().widest(), solution.problem().pool());
     let up_to =
         |unit| format!("{}{} a job", if widest > 1 { "up to " } else { "" }, counted(widest, unit));
-    match fleet.slots() {
+    match pool.slots() {
         1 => (widest > 1).then(|| up_to("machine")),
-        slots if fleet.whole_machines() => {
+        slots if pool.sharing() == Sharing::WholeMachines => {
             Some(format!("{}, rounded up to whole machines of {slots}", up_to("slot")))
         }
         slots => Some(format!("{}, on shared machines of {slots}", up_to("slot"))),

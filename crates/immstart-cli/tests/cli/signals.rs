@@ -49,7 +49,7 @@ fn a_solution_holds_the_steps_that_it_needs() {
     assert_close(&solution["total"], 0.1, 1e-12);
     assert_eq!(
         (&solution["format"], &solution["settings"]["origin"]),
-        (&json!(2), &json!("2025-07-13T10:00:00Z"))
+        (&json!(3), &json!("2025-07-13T10:00:00Z"))
     );
     assert_eq!(solution["settings"]["supply"]["carbon"], json!([[0.0, 100.0], [3600.0, 500.0]]));
     for syntax in ["json", "ron"] {

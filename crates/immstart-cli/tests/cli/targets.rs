@@ -26,7 +26,7 @@ fn the_least_energy_is_a_sum_by_hand(
 ) {
     let (desk, flags) = (desk(), format!("apart.csv -m 1 --power-table two.csv {targets}"));
     let solution = desk.json(&format!("solve {flags} -o best.ron"));
-    assert_eq!((&solution["format"], &solution["problem"]), (&json!(2), &json!("min-energy")));
+    assert_eq!((&solution["format"], &solution["problem"]), (&json!(3), &json!("min-energy")));
     assert_close(&solution["total"], energy, 1e-12);
     let of_each = |field| {
         Value::from_iter(solution["targets"].as_array().unwrap().iter().map(|it| it[field].clone()))

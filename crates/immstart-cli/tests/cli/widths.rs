@@ -32,7 +32,7 @@ fn totals_are_sums_by_hand(#[case] flags: &str, #[case] machines: usize, #[case]
     let desk = desk();
     let solve = format!("solve wide.csv {FLAGS} {flags}");
     let solution = desk.json(&solve);
-    assert_eq!((&solution["format"], &solution["machines"]), (&json!(2), &json!(machines)));
+    assert_eq!((&solution["format"], &solution["machines"]), (&json!(3), &json!(machines)));
     assert_close(&solution["total"], total, 1e-12);
     for syntax in ["json", "ron"] {
         desk.run(&format!("{solve} -o best.{syntax}")).exits(0);
@@ -81,18 +81,6 @@ fn verify_refuses(#[case] place: &str, #[case] changes: Value, #[case] message: 
         .unwrap()
         .extend(changes.as_object().unwrap().clone());
     verify(&desk, &solution).exits(4).says(message);
-}
-
-#[rstest]
-#[case("solve wide.csv -m 2 --column processors=ones", 1)]
-#[case("convert jobs.csv -m peak", 1)]
-#[case("pareto wide.csv -m 8 --points 2", 1)]
-#[case("convert jobs.csv --slots 2", 2)]
-#[case("convert jobs.csv --reject-fee-factor 2", 2)]
-#[case("convert wide.csv --serial --column class=app", 2)]
-#[case("convert wide.csv", 2)]
-fn format_2_is_only_for_what_needs_it(#[case] line: &str, #[case] format: u32) {
-    assert_eq!(desk().json(line)["format"], format);
 }
 
 #[rstest]

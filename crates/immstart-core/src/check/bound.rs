@@ -3,7 +3,7 @@
 use super::values::Values;
 use super::workers::{OneThread, Workers};
 use super::{Violation, knapsacks, misses, prices};
-use crate::cost::Weights;
+use crate::Weights;
 use crate::{Certificate, Problem, Schedule, Totals};
 
 /// The bound that prices, values or knapsacks put on the cost of every schedule at `weights`. The limits of budgets and

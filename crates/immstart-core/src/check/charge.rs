@@ -1,10 +1,10 @@
 //! What the checker charges one job at fixed weights, worked out from the model's definitions alone.
 //!
-//! The solvers have the same function, with its spans and slopes, in `JobCost`. It stands twice on purpose: a wrong
+//! The solvers have the same function, with its spans and slopes, in `immstart-solve`. It stands twice on purpose: a wrong
 //! slope there must not certify itself.
 
-use crate::cost::{Terms, Weights};
 use crate::{Level, PowerLaw, Problem};
+use crate::{Terms, Weights};
 
 /// One job's weighted cost as a function of its duration p, less the constant [`fixed`](Self::fixed):
 /// `qos_weight·QoS(p) + energy_weight·energy(p) − credit_rate·min(p, credit_until)`.

@@ -4,7 +4,7 @@ use immstart_opt1d::Sum;
 
 use super::Violation;
 use super::rest::Units;
-use crate::{Budget, Problem, Run, Schedule, Totals};
+use crate::{Problem, Run, Schedule, Totals};
 
 /// Checks that `schedule` keeps every constraint of `problem` but its budget and targets, and adds up its costs.
 ///
@@ -81,11 +81,9 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
     totals.energy =
         totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
     let service = totals.qos + totals.rejection_fees;
-    totals.total = match objective.budget() {
-        None if !problem.targets().is_empty() => totals.counted_energy,
+    totals.total = match problem.question().minimised() {
         None => service + objective.energy_weight() * totals.counted_energy,
-        Some(Budget::MaxQos(_)) => totals.counted_energy,
-        Some(Budget::MaxEnergy(_)) => service,
+        Some(criterion) => totals.of(criterion),
     };
     if (service + totals.energy + totals.total).is_finite() {
         Ok(totals)

@@ -4,7 +4,7 @@
 //! cheapest pair is the span's lowest point with the first time that fits it, or an earlier time filled exactly.
 
 use super::charge::{Charge, Span};
-use crate::feasibility::first_after;
+use crate::load::first_after;
 
 /// Ranges of ends up to this long are scanned; longer ones are halved, and pruned where they cannot win.
 const SCANNED: usize = 32;

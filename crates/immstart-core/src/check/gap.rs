@@ -6,7 +6,7 @@ use super::bound::excess;
 use super::tolerance::allowed_shortfall;
 use super::workers::{OneThread, Workers};
 use super::{Violation, evaluate, maximum, targets};
-use crate::cost::Weights;
+use crate::Weights;
 use crate::{Certificate, Problem, Schedule, Solution, Status, Totals};
 
 /// Checks `schedule`, and finds how far from the best it can be by `certificate`.

@@ -12,11 +12,8 @@ use super::Violation;
 use super::prices::validate;
 use super::values::{Further, Values};
 use super::workers::{Workers, sum_over_jobs};
-use crate::Problem;
-use crate::feasibility::first_after;
-
-/// An instant, and (job index, own price) for some jobs.
-pub(crate) type Knapsack = (f64, Vec<(usize, f64)>);
+use crate::load::first_after;
+use crate::{Knapsack, Problem};
 
 /// What jobs pay, and how far they can go.
 struct Charges<'a> {

@@ -4,8 +4,8 @@ use immstart_opt1d::Sum;
 
 use super::Violation;
 use super::bound::{lower_bound, wrong_kind};
-use crate::cost::Weights;
-use crate::{Budget, Certificate, Interval, Problem};
+use crate::Weights;
+use crate::{Budget, Certificate, Interval, Problem, Question};
 
 /// The value of a maximum objective with every job at top speed. No schedule has less.
 pub fn least_maximum(problem: &Problem) -> f64 {
@@ -18,11 +18,8 @@ pub(super) fn bound(
     problem: &Problem,
     certificate: &Certificate,
 ) -> Result<Option<f64>, Violation> {
-    let objective = problem.objective();
-    if !objective.qos().is_maximum() {
-        return Ok(None);
-    }
-    match (objective.budget(), certificate) {
+    let Question::Maximum(budget) = problem.question() else { return Ok(None) };
+    match (budget, certificate) {
         (Some(Budget::MaxQos(_)), _) => Ok(None),
         (Some(Budget::MaxEnergy(limit)), Certificate::Threshold { level, proof }) => {
             let least = least_maximum(problem);

@@ -7,23 +7,26 @@
 //! A gap is a sum of terms that are never negative (each job's regret, each price times its unused machines), not a
 //! difference of two large totals. Times are compared as spans from a release, with no tolerance.
 
-pub(crate) mod bound;
+mod bound;
 mod charge;
 mod evaluate;
 mod floor;
-pub(crate) mod gap;
-pub(crate) mod knapsacks;
-pub(crate) mod maximum;
+mod gap;
+mod knapsacks;
+mod maximum;
 mod prices;
 mod rest;
 mod targets;
-pub(crate) mod tolerance;
+mod tolerance;
 mod values;
-pub(crate) mod workers;
+mod workers;
 
+pub use bound::lower_bound;
 pub use evaluate::evaluate;
-pub use gap::certify;
+pub use gap::{certify, certify_with};
+pub use maximum::least_maximum;
 pub use targets::misses;
-pub use tolerance::OPTIMAL_GAP;
+pub use tolerance::{OPTIMAL_GAP, allowed_shortfall};
+pub use workers::{OneThread, Workers};
 
 pub use crate::error::Violation;

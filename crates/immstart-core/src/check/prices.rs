@@ -9,7 +9,7 @@ use super::Violation;
 use super::charge::Charge;
 use super::floor::{Ends, Floor, first_unheld};
 use super::workers::{Workers, sum_over_jobs};
-use crate::cost::Weights;
+use crate::Weights;
 use crate::{Jobs, Problem, Schedule};
 
 /// The weighted cost of `schedule`, or 0 without one, less the bound.

@@ -63,7 +63,7 @@ impl<'a> Units<'a> {
         units: Range<usize>,
         duration: f64,
     ) -> Result<(), Violation> {
-        let (jobs, fleet) = (self.problem.jobs(), self.problem.fleet());
+        let (jobs, fleet) = (self.problem.jobs(), self.problem.pool());
         let (id, release) = (|index| jobs.id(index).into_owned(), jobs.releases()[index]);
         if units.end > fleet.units() {
             let (machine, machines) = (fleet.machine_of(units.end - 1), fleet.machines());

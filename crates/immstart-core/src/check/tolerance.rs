@@ -2,7 +2,7 @@
 
 use immstart_opt1d::Sum;
 
-use crate::{Budget, Problem, Schedule};
+use crate::{Criterion, Problem, Schedule};
 
 /// The largest relative gap at which a schedule is called optimal.
 ///
@@ -23,8 +23,7 @@ pub fn allowed_shortfall(problem: &Problem, schedule: &Schedule, total: f64) -> 
 fn origin_part(problem: &Problem, schedule: &Schedule) -> f64 {
     let (jobs, objective) = (problem.jobs(), problem.objective());
     let (columns, kind) = (jobs.columns(), objective.qos());
-    if matches!(objective.budget(), Some(Budget::MaxQos(_)))
-        || !problem.targets().is_empty()
+    if problem.question().minimised() == Some(Criterion::Energy)
         || (columns.qos.is_empty() && !kind.counts_from_zero())
     {
         return 0.0;

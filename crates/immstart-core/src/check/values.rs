@@ -16,7 +16,7 @@ use super::charge::Charge;
 use super::floor::{Ends, Floor, lesser};
 use super::workers::{Workers, sum_over_jobs};
 use crate::Problem;
-use crate::cost::Weights;
+use crate::Weights;
 
 /// A value for each distinct release.
 pub(super) struct Values<'a> {

@@ -1,13 +1,14 @@
 //! What can go wrong: with a model, with a solve, and with a schedule.
 
-pub(crate) mod message;
+mod message;
 mod model;
 mod short;
 mod solve;
-pub(crate) mod terminal;
+mod terminal;
 mod violation;
 
-pub use message::{Message, Notice, Spelling};
-pub use model::ModelError;
-pub use solve::{Infeasibility, Obstacle, SolveError, Unboundedness};
+pub use message::{Command, Message, MessageWriter, Part, PlainArgument, Setting};
+pub use model::{Field, ModelError};
+pub use solve::{Infeasibility, Obstacle, Reach, SolveError, Unboundedness};
+pub use terminal::can_drive_terminal;
 pub use violation::Violation;

@@ -1,29 +1,53 @@
 //! Why a model cannot be built.
 
-use super::message::{Message, Spelling, setting};
+use super::message::{Message, Setting};
 use super::short::Short;
 use crate::message;
 
+/// The value that an error is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Field {
+    /// One that a setting gives.
+    Setting(Setting),
+    /// Any other, such as a job's.
+    Other(&'static str),
+}
+
+impl Field {
+    /// Its name.
+    pub fn name(self) -> &'static str {
+        let (Self::Setting(Setting(name)) | Self::Other(name)) = self;
+        name
+    }
+}
+
+impl From<Setting> for Field {
+    fn from(setting: Setting) -> Self {
+        Self::Setting(setting)
+    }
+}
+
+impl From<&'static str> for Field {
+    fn from(name: &'static str) -> Self {
+        Self::Other(name)
+    }
+}
+
 /// A value or a combination of settings that the model does not allow.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum ModelError {
     /// A number outside its range.
-    #[error("{}", .wording.spelt(Spelling::Keywords))]
-    #[non_exhaustive]
+    #[error("{}", self.message().with_keywords())]
     OutOfRange {
-        /// The field's name, as files spell it.
-        field: &'static str,
+        /// Which number.
+        field: Field,
         /// The value given.
         value: f64,
         /// What it may be.
-        allowed: String,
-        #[doc(hidden)]
-        wording: Message,
+        allowed: Message,
     },
     /// A fault in one job.
     #[error("job {id}: {fault}")]
-    #[non_exhaustive]
     Job {
         /// The job's id.
         id: String,
@@ -32,21 +56,17 @@ pub enum ModelError {
     },
     /// A name that is no kind of QoS.
     #[error("{name:?} is not a kind of QoS; use one of {}", crate::Qos::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", "))]
-    #[non_exhaustive]
     UnknownQos {
         /// The name given.
         name: String,
     },
     /// Settings that cannot hold together.
-    #[error("{message}")]
-    #[non_exhaustive]
+    #[error("{}", .message.with_keywords())]
     Conflict {
-        /// The setting to look at first, as files spell it.
-        field: &'static str,
+        /// The one to look at first.
+        field: Field,
         /// What is wrong, and what to change.
-        message: String,
-        #[doc(hidden)]
-        wording: Message,
+        message: Message,
     },
     /// An instance without jobs.
     #[error("there are no jobs; give at least one with a release and positive work")]
@@ -60,39 +80,28 @@ pub enum ModelError {
 }
 
 impl ModelError {
-    /// What it displays, for any spelling of the settings. A job's fields are no settings.
+    /// See [`OutOfRange`](Self::OutOfRange).
+    pub fn out_of_range(field: impl Into<Field>, value: f64, allowed: impl Into<Message>) -> Self {
+        Self::OutOfRange { field: field.into(), value, allowed: allowed.into() }
+    }
+
+    /// See [`Conflict`](Self::Conflict).
+    pub fn conflict(field: impl Into<Field>, message: impl Into<Message>) -> Self {
+        Self::Conflict { field: field.into(), message: message.into() }
+    }
+
+    /// What it displays, with its settings still to be spelt.
     pub fn message(&self) -> Message {
         match self {
-            Self::OutOfRange { wording, .. } | Self::Conflict { wording, .. } => wording.clone(),
+            Self::OutOfRange { field, value, allowed } => {
+                let name: Message = match *field {
+                    Field::Setting(setting) => setting.into(),
+                    Field::Other(name) => name.into(),
+                };
+                message!("{} is {}, but must be {}", name, Short(*value), allowed)
+            }
+            Self::Conflict { message, .. } => message.clone(),
             other => other.to_string().into(),
         }
-    }
-}
-
-#[doc(hidden)]
-impl ModelError {
-    pub fn out_of_range(field: &'static str, value: f64, allowed: impl Into<Message>) -> Self {
-        let allowed = allowed.into();
-        let wording = message!("{} is {}, but must be {}", setting(field), Short(value), allowed);
-        Self::OutOfRange {
-            field,
-            value,
-            allowed: allowed.spelt(Spelling::Keywords).into(),
-            wording,
-        }
-    }
-
-    /// The same fault, in a value that no flag of its name gives.
-    #[must_use]
-    pub fn of_no_setting(mut self) -> Self {
-        if let Self::OutOfRange { wording, .. } = &mut self {
-            *wording = wording.spelt(Spelling::Keywords).into();
-        }
-        self
-    }
-
-    pub fn conflict(field: &'static str, message: impl Into<Message>) -> Self {
-        let wording = message.into();
-        Self::Conflict { field, message: wording.spelt(Spelling::Keywords).into(), wording }
     }
 }

@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use super::message::{command, machines_setting, setting};
 use super::short::Short;
-use super::{Message, ModelError, Spelling, Violation};
-use crate::{Target, message};
+use super::{Message, ModelError, Violation};
+use crate::Target;
 
 /// Why a solver has no schedule to return.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum SolveError {
     /// No schedule meets the constraints.
     #[error(transparent)]
@@ -20,7 +18,6 @@ pub enum SolveError {
     /// The search found neither a schedule that meets the targets, or for wide jobs the budget, nor a proof that there
     /// is none.
     #[error("no schedule that meets {asked} was found, though one may exist; {nearest} can be met")]
-    #[non_exhaustive]
     Undecided {
         /// What was to be met, in words.
         asked: String,
@@ -34,21 +31,17 @@ pub enum SolveError {
     #[error("the time ran out before any valid schedule was known")]
     OutOfTime,
     /// The problem is valid, but this method does not handle it.
-    #[error("{message}")]
-    #[non_exhaustive]
+    #[error("{}", .message.with_keywords())]
     Unsupported {
         /// What stands in the way.
         obstacle: Obstacle,
         /// That in words, with a method that does handle it or what to change.
-        message: String,
-        #[doc(hidden)]
-        wording: Message,
+        message: Message,
     },
     /// A cost overflowed, or a caller's own function returned NaN.
     #[error(
         "the cost of job {id} is not a finite number; cap the speed, give a rejection fee, or rescale times and weights"
     )]
-    #[non_exhaustive]
     NotFinite {
         /// The job's id.
         id: String,
@@ -63,7 +56,6 @@ pub enum SolveError {
 
 /// The part of a problem that a method does not handle.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Obstacle {
     /// Its budget.
     Budget,
@@ -80,100 +72,29 @@ pub enum Obstacle {
 }
 
 impl SolveError {
-    /// What it displays, for any spelling of the settings.
+    /// What it displays, with its settings still to be spelt.
     pub fn message(&self) -> Message {
         match self {
-            Self::Unsupported { wording, .. } => wording.clone(),
+            Self::Unsupported { message, .. } => message.clone(),
             Self::Model(fault) => fault.message(),
             other => other.to_string().into(),
         }
     }
 
-    /// The settings that do what the message advises.
-    pub fn remedy(&self) -> Option<Message> {
-        let [max_qos, max_energy] = ["max_qos", "max_energy"].map(setting);
-        Some(match self {
-            Self::OutOfTime => message!("allow a longer {}", setting("time_limit")),
-            Self::Infeasible(Infeasibility::Crowded {
-                least_machines, needed: Some(_), ..
-            }) => message!(
-                "try {}; {} if the log overlaps its own machine; or {} to let jobs be turned away",
-                machines_setting().to(least_machines),
-                setting("trim_to").to("N"),
-                setting("reject_fee_factor").to("X")
-            ),
-            Self::Infeasible(Infeasibility::TooWide { least_machines, .. }) => message!(
-                "try {}; {} if widths count cores and machines are nodes; or {} to let jobs be turned away",
-                machines_setting().to(least_machines),
-                setting("slots").to("K"),
-                setting("reject_fee_factor").to("X")
-            ),
-            Self::Infeasible(Infeasibility::Crowded { least_machines, .. }) => message!(
-                "try {}, or {} to let jobs be turned away",
-                machines_setting().to(least_machines),
-                setting("reject_fee").to("X")
-            ),
-            Self::Infeasible(Infeasibility::Deadline { .. }) => {
-                see(&["deadline_after", "deadline_factor", "finish_by", "max_speed"], "reject_fee")
-            }
-            Self::Infeasible(Infeasibility::Budget { .. }) => message!(
-                "raise {} or {}; {} shows what can be reached",
-                max_qos,
-                max_energy,
-                command("pareto")
-            ),
-            Self::Infeasible(Infeasibility::Targets { machines: None, .. }) => {
-                message!("loosen {}, or allow a higher speed", setting("target"))
-            }
-            Self::Infeasible(Infeasibility::Targets { .. }) => message!(
-                "loosen {}, or add machines; {} finds the fewest that meet the targets",
-                setting("target"),
-                command("fleet")
-            ),
-            Self::Undecided { .. } => message!("ask for that, or add to {}", machines_setting()),
-            Self::Unbounded(Unboundedness::EverSlower { .. }) => {
-                see(&["deadline_factor", "finish_by", "min_speed", "static_power"], "qos")
-            }
-            Self::Unbounded(Unboundedness::EverFaster { .. }) => {
-                see(&["max_speed"], "energy_weight")
-            }
-            Self::Unsupported { obstacle: Obstacle::Budget, .. } => message!(
-                "leave out {} and {}; {} drops a budget that the file holds",
-                max_qos,
-                max_energy,
-                setting("no_budget")
-            ),
-            Self::NotFinite { .. } => see(&["max_speed"], "reject_fee"),
-            _ => return None,
-        })
-    }
-}
-
-fn see(settings: &[&'static str], last: &'static str) -> Message {
-    let list = Message::new(|spelling| {
-        settings.iter().map(|name| setting(name).spelt(spelling)).collect::<Vec<_>>().join(", ")
-    });
-    message!("see {} and {}", list, setting(last))
-}
-
-fn listed(targets: &[Target]) -> String {
-    targets.iter().map(Target::to_string).collect::<Vec<_>>().join(", ")
-}
-
-#[doc(hidden)]
-impl SolveError {
+    /// See [`Undecided`](Self::Undecided).
     pub fn undecided_targets(nearest: &[Target]) -> Self {
         Self::Undecided { asked: "the targets".into(), nearest: listed(nearest) }
     }
 
+    /// See [`Undecided`](Self::Undecided).
     pub fn undecided_budget(limit: f64, nearest: f64) -> Self {
         let asked = format!("the budget of {}", Short(limit));
         Self::Undecided { asked, nearest: Short(nearest).to_string() }
     }
 
+    /// See [`Unsupported`](Self::Unsupported).
     pub fn unsupported(obstacle: Obstacle, message: impl Into<Message>) -> Self {
-        let wording = message.into();
-        Self::Unsupported { obstacle, message: wording.spelt(Spelling::Keywords).into(), wording }
+        Self::Unsupported { obstacle, message: message.into() }
     }
 
     /// The error for a job whose cost is infinite or NaN.
@@ -184,7 +105,6 @@ impl SolveError {
 
 /// Evidence that no schedule exists.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum Infeasibility {
     /// More jobs than machines must run at one instant, even at top speed.
     #[error(
@@ -193,7 +113,6 @@ pub enum Infeasibility {
         .jobs.len(), Names(.jobs),
         .needed.map_or(String::new(), |needed| format!(" and take {needed} machines"))
     )]
-    #[non_exhaustive]
     Crowded {
         /// The first such instant.
         instant: f64,
@@ -211,7 +130,6 @@ pub enum Infeasibility {
         "job {id} has a width of {width} and takes {needed} machines, but the fleet has {machines}; \
          use at least {least_machines} machines, or give a rejection fee"
     )]
-    #[non_exhaustive]
     TooWide {
         /// The id of the first such job.
         id: String,
@@ -230,7 +148,6 @@ pub enum Infeasibility {
          move the deadline, raise the top speed, or give a rejection fee",
         if *.shortest > 0.0 { format!("{shortest} s") } else { "some time even".to_owned() }
     )]
-    #[non_exhaustive]
     Deadline {
         /// The job's id.
         id: String,
@@ -244,23 +161,21 @@ pub enum Infeasibility {
     /// No schedule meets the budget.
     #[error(
         "the budget of {} cannot be met; {} {}", Short(*.limit),
-        if *.attained { "the nearest that can is" } else { "it must be more than" }, Short(*.nearest)
+        if *.reach == Reach::Attained { "the nearest that can is" } else { "it must be more than" }, Short(*.nearest)
     )]
-    #[non_exhaustive]
     Budget {
         /// The budget given.
         limit: f64,
         /// The tightest budget that can be met, or approached. On a very large problem it may be up to 5% below that.
         nearest: f64,
         /// Whether `nearest` itself can be met.
-        attained: bool,
+        reach: Reach,
     },
     /// No schedule meets all the targets.
     #[error(
         "the targets cannot be met {}; these can: {}",
         .machines.map_or("even at top speed".into(), |machines| format!("by a fleet of {machines}")), listed(.nearest)
     )]
-    #[non_exhaustive]
     Targets {
         /// The size of the fleet; `None` if no larger one would do either.
         machines: Option<usize>,
@@ -269,19 +184,16 @@ pub enum Infeasibility {
     },
 }
 
+/// Whether some schedule has a least value, or schedules only come ever nearer to it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// One has it.
+    Attained,
+    /// None does.
+    Approached,
+}
+
 impl Infeasibility {
-    /// The evidence for targets that are tighter than `nearest`.
-    #[doc(hidden)]
-    pub fn targets(machines: Option<usize>, nearest: Vec<Target>) -> Self {
-        Self::Targets { machines, nearest }
-    }
-
-    /// The evidence for a budget below `nearest`.
-    #[doc(hidden)]
-    pub fn budget(limit: f64, nearest: f64, attained: bool) -> Self {
-        Self::Budget { limit, nearest, attained }
-    }
-
     /// The smallest fleet that would do, where more machines help.
     pub fn least_machines(&self) -> Option<usize> {
         match self {
@@ -295,14 +207,12 @@ impl Infeasibility {
 
 /// A job whose cost has no least value.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum Unboundedness {
     /// Nothing stops the job from running ever more slowly.
     #[error(
         "job {id}, released at {release}, always gets cheaper by running slower, so no schedule is best; \
          give a deadline, a speed floor or static power, or a QoS that grows with its delay"
     )]
-    #[non_exhaustive]
     EverSlower {
         /// The job's id.
         id: String,
@@ -314,7 +224,6 @@ pub enum Unboundedness {
         "job {id}, released at {release}, always gets cheaper by running faster, so no schedule is best; \
          give a speed ceiling or a positive energy weight"
     )]
-    #[non_exhaustive]
     EverFaster {
         /// The job's id.
         id: String,
@@ -323,7 +232,6 @@ pub enum Unboundedness {
     },
 }
 
-#[doc(hidden)]
 impl Unboundedness {
     /// The first job of `schedule` whose duration is only a limit.
     pub fn in_schedule(jobs: &crate::Jobs, schedule: &crate::Schedule) -> Option<Self> {
@@ -352,4 +260,8 @@ impl fmt::Display for Names<'_> {
         write!(f, "jobs {}", shown.join(", "))?;
         if rest.is_empty() { Ok(()) } else { write!(f, " and {} more", rest.len()) }
     }
+}
+
+fn listed(targets: &[Target]) -> String {
+    targets.iter().map(Target::to_string).collect::<Vec<_>>().join(", ")
 }

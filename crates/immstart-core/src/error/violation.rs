@@ -4,11 +4,9 @@ use super::short::Short;
 
 /// Why a schedule is not valid, or a certificate cannot be used.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum Violation {
     /// The schedule is for another number of jobs.
     #[error("the schedule has {scheduled} jobs, but the problem has {jobs}")]
-    #[non_exhaustive]
     JobCount {
         /// The number in the schedule.
         scheduled: usize,
@@ -17,14 +15,12 @@ pub enum Violation {
     },
     /// A job without a fee is rejected.
     #[error("job {id} is rejected, but has no rejection fee")]
-    #[non_exhaustive]
     Dropped {
         /// The job's id.
         id: String,
     },
     /// A job runs on a machine that the fleet lacks.
     #[error("job {id} runs on machine {machine}, but the machines are numbered 0 to {}", .machines - 1)]
-    #[non_exhaustive]
     NoSuchMachine {
         /// The job's id.
         id: String,
@@ -35,7 +31,6 @@ pub enum Violation {
     },
     /// A job holds more or fewer machines, or slots, than its width takes.
     #[error("job {id} holds {held} of the fleet's machines or slots, but its width takes {needed}")]
-    #[non_exhaustive]
     Width {
         /// The job's id.
         id: String,
@@ -46,7 +41,6 @@ pub enum Violation {
     },
     /// A job's duration needs a speed that the machines do not have.
     #[error("job {id} takes {} s, which needs speed {}, and the machines have no such speed", Short(*.duration), Short(*.speed))]
-    #[non_exhaustive]
     Speed {
         /// The job's id.
         id: String,
@@ -57,7 +51,6 @@ pub enum Violation {
     },
     /// A job finishes after its deadline.
     #[error("job {id} misses its deadline: it takes {duration} s and has {window} s")]
-    #[non_exhaustive]
     Deadline {
         /// The job's id.
         id: String,
@@ -68,7 +61,6 @@ pub enum Violation {
     },
     /// Two jobs share a machine at one time.
     #[error("jobs {earlier} and {later} overlap on machine {machine} at time {instant}")]
-    #[non_exhaustive]
     Overlap {
         /// The id of the job that still runs.
         earlier: String,
@@ -83,7 +75,6 @@ pub enum Violation {
     #[error(
         "machine {machine} cannot be off from {from} to {to}: off periods need a wake energy, and lie between jobs"
     )]
-    #[non_exhaustive]
     OffPeriod {
         /// The machine.
         machine: usize,
@@ -94,7 +85,6 @@ pub enum Violation {
     },
     /// The schedule uses more than its budget.
     #[error("the schedule uses {used} of a budget of {limit}")]
-    #[non_exhaustive]
     OverBudget {
         /// What it uses.
         used: f64,
@@ -103,7 +93,6 @@ pub enum Violation {
     },
     /// More jobs miss a target than it allows.
     #[error("{missed} jobs miss the target {target}, which allows {allowed}")]
-    #[non_exhaustive]
     MissedTarget {
         /// The target, as it was written.
         target: String,
@@ -119,15 +108,14 @@ pub enum Violation {
     NotFinite,
     /// The certificate is malformed or of the wrong kind.
     #[error("the certificate cannot be used: {reason}")]
-    #[non_exhaustive]
     Certificate {
         /// What is wrong with it.
         reason: String,
     },
 }
 
-#[doc(hidden)]
 impl Violation {
+    /// See [`Certificate`](Self::Certificate).
     pub fn certificate(reason: impl Into<String>) -> Self {
         Self::Certificate { reason: reason.into() }
     }

@@ -141,7 +141,6 @@ impl JobField {
 
 impl Job {
     /// The job with its times counted from `origin`.
-    #[doc(hidden)]
     #[must_use]
     pub fn counted_from(mut self, origin: f64) -> Self {
         for field in JobField::ALL.iter().filter(|field| field.kind == FieldKind::Time) {

@@ -2,7 +2,10 @@
 
 use super::problem::horizon_of;
 use super::range::count;
-use crate::{Fleet, Jobs, ModelError, Objective, PowerModel, Problem, Supply, Target};
+use crate::setting;
+use crate::{
+    Fleet, Jobs, ModelError, Objective, Pool, PowerModel, Problem, Sharing, Supply, Target,
+};
 
 /// What an input file holds: jobs, and whichever settings came with them. Override some, then make the [`Problem`].
 ///
@@ -16,13 +19,12 @@ use crate::{Fleet, Jobs, ModelError, Objective, PowerModel, Problem, Supply, Tar
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
 pub struct Instance {
     /// The jobs.
     pub jobs: Jobs,
     /// The number of machines, if known.
     pub machines: Option<usize>,
-    /// The power model of every machine that has none of its own; today none has.
+    /// The power model of the machines.
     pub power: PowerModel,
     /// See [`Fleet::with_horizon`].
     pub horizon: Option<f64>,
@@ -30,10 +32,10 @@ pub struct Instance {
     pub objective: Objective,
     /// Whether the objective is nobody's choice, so that a front end asks its default question in its place.
     pub default_question: bool,
-    /// See [`Fleet::with_slots`].
+    /// See [`Pool::with_slots`].
     pub slots: usize,
-    /// See [`Fleet::with_whole_machines`].
-    pub whole_machines: bool,
+    /// How jobs use those slots.
+    pub sharing: Sharing,
     /// See [`Fleet::with_supply`].
     pub supply: Supply,
     /// See [`Problem::with_targets`].
@@ -51,17 +53,19 @@ impl Instance {
             objective: Objective::default(),
             default_question: false,
             slots: 1,
-            whole_machines: false,
+            sharing: Sharing::default(),
             supply: Supply::default(),
             targets: Vec::new(),
         }
     }
 
     /// Checks that each setting is within its range. Those that merely conflict may yet be overridden.
-    #[doc(hidden)]
+    ///
+    /// # Errors
+    /// With the first that is not.
     pub fn check_ranges(&self) -> Result<(), ModelError> {
-        self.machines.map_or(Ok(()), Fleet::check_size)?;
-        count("slots", self.slots as f64)?;
+        self.machines.map_or(Ok(()), Pool::check_size)?;
+        count(setting::slots, self.slots as f64)?;
         self.objective.validate()?;
         horizon_of(&self.jobs, self.horizon).map(drop)
     }
@@ -79,8 +83,8 @@ impl Instance {
     /// # Errors
     /// As [`Fleet::identical`], [`Problem::new`] and [`Problem::with_targets`].
     pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
-        let fleet = Fleet::identical(machines, self.power.clone())?.with_horizon(self.horizon);
-        let fleet = fleet.with_whole_machines(self.whole_machines)?.with_slots(self.slots)?;
+        let pool = Pool::new(machines, self.power.clone())?.with_slots(self.slots, self.sharing)?;
+        let fleet = Fleet::from(pool).with_horizon(self.horizon);
         Problem::new(self.jobs.clone(), fleet.with_supply(self.supply.clone()), self.objective)?
             .with_targets(self.targets.clone())
     }
@@ -91,12 +95,12 @@ impl From<&Problem> for Instance {
         Self {
             jobs: problem.jobs().clone(),
             machines: Some(problem.fleet().machines()),
-            power: problem.fleet().power().clone(),
+            power: problem.pool().power().clone(),
             horizon: problem.fleet().horizon(),
             objective: *problem.objective(),
             default_question: false,
-            slots: problem.fleet().slots(),
-            whole_machines: problem.fleet().whole_machines(),
+            slots: problem.pool().slots(),
+            sharing: problem.pool().sharing(),
             supply: problem.fleet().supply().clone(),
             targets: problem.targets().to_vec(),
         }

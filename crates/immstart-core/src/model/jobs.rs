@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::range::positive;
 use crate::{CustomCost, Job, ModelError, Qos};
 
 /// At least one valid job, in the order given. Cloning copies no jobs.
@@ -137,10 +138,25 @@ impl Jobs {
         &self.0.work
     }
 
-    /// Each job's work, which the caller keeps positive and within range.
-    #[doc(hidden)]
-    pub fn works_mut(&mut self) -> &mut [f64] {
-        &mut Arc::make_mut(&mut self.0).work
+    /// The same jobs, with each of `changes`, a job's index and its new work, made.
+    ///
+    /// # Errors
+    /// If a work is out of range.
+    pub fn with_works(
+        mut self,
+        changes: impl IntoIterator<Item = (usize, f64)>,
+    ) -> Result<Self, ModelError> {
+        for (index, work) in changes {
+            positive("work", work)?;
+            Arc::make_mut(&mut self.0).work[index] = work;
+        }
+        Ok(self)
+    }
+
+    /// The due date and the deadline that job `index` has of its own.
+    #[inline]
+    pub fn own_dates(&self, index: usize) -> [Option<f64>; 2] {
+        [self.0.due.get(index), self.0.deadline.get(index)]
     }
 
     /// The number of machines, or slots, that job `index` holds.
@@ -156,7 +172,6 @@ impl Jobs {
     }
 
     /// Whether any job has a kind of QoS, or cost functions, of its own.
-    #[doc(hidden)]
     pub fn has_own_qos(&self) -> bool {
         !self.0.qos.is_empty() || self.has_custom_costs()
     }
@@ -172,7 +187,6 @@ impl Jobs {
     }
 
     /// The position of that class in [`classes`](Self::classes).
-    #[doc(hidden)]
     #[inline]
     pub fn class_number(&self, index: usize) -> Option<usize> {
         self.0.class.get(index)?.map(|number| number.get() as usize - 1)
@@ -234,7 +248,6 @@ impl Jobs {
     }
 
     /// The index of the job that is released `rank`-th, from 0. Ties keep the order given.
-    #[doc(hidden)]
     #[inline]
     pub fn nth_released(&self, rank: usize) -> usize {
         self.0.by_release.get(rank).map_or(rank, |&index| index as usize)
@@ -248,7 +261,6 @@ impl Jobs {
     }
 
     /// The releases, rising.
-    #[doc(hidden)]
     pub fn sorted_releases(&self) -> Cow<'_, [f64]> {
         if self.0.by_release.is_empty() {
             self.releases().into()
@@ -268,7 +280,6 @@ impl Jobs {
     }
 
     /// Whether any job has cost functions of its own.
-    #[doc(hidden)]
     pub fn has_custom_costs(&self) -> bool {
         !self.0.custom_cost.is_empty()
     }
@@ -298,7 +309,6 @@ impl JobsBuilder {
     ///
     /// # Errors
     /// As [`push`](Self::push).
-    #[doc(hidden)]
     pub fn push_with_id(&mut self, id: &str, job: &Job) -> Result<(), ModelError> {
         job.validate()?;
         let index = self.len();

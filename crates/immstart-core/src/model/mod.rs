@@ -1,32 +1,45 @@
-//! What is asked: jobs, the fleet and the objective.
+//! What is asked: jobs, the fleet and the objective, and what they make one job and one gap cost.
 
 mod custom;
-pub(crate) mod fields;
+mod fields;
 mod fleet;
 mod instance;
 mod job;
 mod jobs;
 mod objective;
+mod pool;
 mod power;
 mod problem;
-pub(crate) mod qos;
-pub(crate) mod range;
+mod profile;
+mod qos;
+mod question;
+mod range;
+mod rest;
 mod service;
 mod signal;
-pub(crate) mod supply;
+mod supply;
 mod target;
-pub(crate) mod time_scale;
-pub(crate) mod touching;
+mod terms;
+mod time_scale;
+mod weights;
 
 pub use custom::CustomCost;
+pub use fields::{FieldKind, FieldValue, JobField};
 pub use fleet::Fleet;
 pub use instance::Instance;
 pub use job::Job;
 pub use jobs::{Jobs, JobsBuilder};
 pub use objective::{Budget, Objective};
+pub use pool::{Pool, Sharing};
 pub use power::{Level, PowerBuilder, PowerLaw, PowerModel, SwitchOff};
 pub use problem::Problem;
-pub use qos::Qos;
+pub use profile::Profile;
+pub use qos::{Qos, QosShape};
+pub use question::{Criterion, Question};
+pub use rest::{Rest, RestState};
 pub use signal::Signal;
 pub use supply::{EnergyIn, Supply};
 pub use target::Target;
+pub use terms::Terms;
+pub use time_scale::TimeScale;
+pub use weights::Weights;

@@ -1,14 +1,14 @@
 //! What is minimised, and the terms that jobs get when they bring none.
 
+use crate::setting;
 use serde::{Deserialize, Serialize};
 
-use super::range::{finite, if_given, not_negative};
-use crate::{ModelError, Qos};
+use super::range::{finite, if_given, not_negative, require};
+use crate::{Criterion, ModelError, Qos};
 
 /// A limit on one criterion, under which the other is minimised.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum Budget {
     /// Least energy with QoS plus rejection fees at most this.
     MaxQos(f64),
@@ -17,6 +17,22 @@ pub enum Budget {
 }
 
 impl Budget {
+    /// Itself, if its limit is a number that a user may give. A search's own budgets can be of any size.
+    ///
+    /// # Errors
+    /// If the limit's size is past 1e100.
+    pub fn checked(self) -> Result<Self, ModelError> {
+        finite("budget", self.limit()).map(|()| self)
+    }
+
+    /// The criterion that it limits.
+    pub fn limited(self) -> Criterion {
+        match self {
+            Self::MaxQos(_) => Criterion::Qos,
+            Self::MaxEnergy(_) => Criterion::Energy,
+        }
+    }
+
     /// The limit itself.
     pub fn limit(self) -> f64 {
         match self {
@@ -210,16 +226,17 @@ impl Objective {
     }
 
     pub(super) fn validate(&self) -> Result<(), ModelError> {
-        not_negative("energy_weight", self.energy_weight)?;
-        if_given(finite, "budget", self.budget.map(Budget::limit))
-            .map_err(ModelError::of_no_setting)?;
-        if_given(finite, "due_after", self.due_after)?;
-        if_given(not_negative, "due_factor", self.due_factor)?;
-        if_given(not_negative, "deadline_after", self.deadline_after)?;
-        if_given(not_negative, "deadline_factor", self.deadline_factor)?;
-        if_given(finite, "finish_by", self.finish_by)?;
-        if_given(not_negative, "reject_fee_factor", self.reject_fee_factor)?;
-        if_given(not_negative, "reject_fee", self.reject_fee)
+        not_negative(setting::energy_weight, self.energy_weight)?;
+        // A search takes budgets from its own schedules, whose totals can be of any size.
+        let limit = self.budget.map_or(0.0, Budget::limit);
+        require(limit.is_finite(), "budget", limit, || "a finite number")?;
+        if_given(finite, setting::due_after, self.due_after)?;
+        if_given(not_negative, setting::due_factor, self.due_factor)?;
+        if_given(not_negative, setting::deadline_after, self.deadline_after)?;
+        if_given(not_negative, setting::deadline_factor, self.deadline_factor)?;
+        if_given(finite, setting::finish_by, self.finish_by)?;
+        if_given(not_negative, setting::reject_fee_factor, self.reject_fee_factor)?;
+        if_given(not_negative, setting::reject_fee, self.reject_fee)
     }
 }
 

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::range::{finite, require};
 use super::service::Service;
 use super::supply::Meter;
-use crate::error::message::setting;
+use crate::setting;
 use crate::{
-    Budget, EnergyIn, Fleet, Jobs, ModelError, Objective, Obstacle, PowerModel, Signal, SolveError,
+    Budget, EnergyIn, Fleet, Jobs, ModelError, Objective, Pool, PowerModel, Question, Signal,
     Supply, Target, message,
 };
 
@@ -41,19 +41,20 @@ impl Problem {
     /// meets rejection fees or jobs with a QoS of their own.
     pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
+        let pool = &fleet.pools()[0];
         let horizon = horizon_of(&jobs, fleet.horizon())?;
-        if fleet.power().switch_off().is_some() && fleet.units() > fleet.machines() {
+        if pool.power().switch_off().is_some() && pool.units() > pool.machines() {
             return Err(ModelError::conflict(
-                "wake_energy",
+                setting::wake_energy,
                 message!(
                     "a machine with several slots can switch off only if jobs take it whole; add {}, or leave out {}",
-                    setting("whole_machines"),
-                    setting("wake_energy")
+                    setting::whole_machines,
+                    setting::wake_energy
                 ),
             ));
         }
-        let tables = tables_of(&jobs, fleet.power())?;
-        let meter = Meter::new(fleet.supply(), &jobs, fleet.power())?;
+        let tables = tables_of(&jobs, pool.power())?;
+        let meter = Meter::new(fleet.supply(), &jobs, pool.power())?;
         Self { jobs, fleet, objective, horizon, tables, meter, service: None }
             .with_objective(objective)
     }
@@ -69,13 +70,13 @@ impl Problem {
         } else if kind.needs_due_dates() && !self.has_due_dates() {
             message!(
                 "needs due dates; give them to the jobs, or set {} or {}",
-                setting("due_after"),
-                setting("due_factor")
+                setting::due_after,
+                setting::due_factor
             )
         } else {
             return Ok(());
         };
-        Err(ModelError::conflict("qos", message!("{kind} {}", conflict)))
+        Err(ModelError::conflict(setting::qos, message!("{kind} {}", conflict)))
     }
 
     /// The same problem on another number of machines.
@@ -83,7 +84,10 @@ impl Problem {
     /// # Errors
     /// As [`Fleet::identical`].
     pub fn with_machines(&self, machines: usize) -> Result<Self, ModelError> {
-        Ok(Self { fleet: self.fleet.resized(machines)?, ..self.clone() })
+        Ok(Self {
+            fleet: self.fleet.with_pools(vec![self.pool().resized(machines)?]),
+            ..self.clone()
+        })
     }
 
     /// The same jobs, fleet and targets under another objective.
@@ -97,6 +101,14 @@ impl Problem {
             problem.validate_maximum()?;
         }
         problem.with_targets(self.targets().to_vec())
+    }
+
+    /// The same problem under this `budget`, or under none.
+    ///
+    /// # Errors
+    /// As [`with_objective`](Self::with_objective).
+    pub fn with_budget(&self, budget: impl Into<Option<Budget>>) -> Result<Self, ModelError> {
+        self.with_objective(self.objective.with_budget(budget))
     }
 
     /// The same problem under these `targets`, in place of any that it has. It then asks for the least energy that
@@ -122,19 +134,12 @@ impl Problem {
         let conflict = if targets.is_empty() {
             return Ok(plain);
         } else if self.objective.budget().is_some() {
-            message!("a budget; leave out {} and {}", setting("max_qos"), setting("max_energy"))
+            message!("a budget; leave out {} and {}", setting::max_qos, setting::max_energy)
         } else if plain.has_rejection_fees() {
-            message!(
-                "rejection fees; drop the fees, and add {}",
-                setting("target").to("rejected=1%")
-            )
+            message!("rejection fees; drop the fees, and add {}", setting::target.to("rejected=1%"))
         } else if self.objective.qos().is_maximum() {
-            let (kind, worst) = (self.objective.qos(), setting("target").to("p100=LIMIT"));
-            message!(
-                "{kind}; use a summed {}, and limit the worst job by {}",
-                setting("qos"),
-                worst
-            )
+            let (kind, worst) = (self.objective.qos(), setting::target.to("p100=LIMIT"));
+            message!("{kind}; use a summed {}, and limit the worst job by {}", setting::qos, worst)
         } else if self.jobs.columns().custom_cost.iter().flatten().any(|cost| cost.qos.is_some()) {
             "closures for the QoS; drop those".into()
         } else {
@@ -144,9 +149,20 @@ impl Problem {
             });
         };
         Err(ModelError::conflict(
-            "target",
+            setting::target,
             message!("targets cannot be combined with {}", conflict),
         ))
+    }
+
+    /// What it asks for.
+    #[inline]
+    pub fn question(&self) -> Question<'_> {
+        match (self.service(), self.objective.budget()) {
+            (Some(service), _) => Question::Targets(&service.targets),
+            (None, budget) if self.objective.qos().is_maximum() => Question::Maximum(budget),
+            (None, Some(budget)) => Question::Budget(budget),
+            (None, None) => Question::Sum,
+        }
     }
 
     /// The targets, in the order given.
@@ -174,6 +190,12 @@ impl Problem {
     #[inline]
     pub fn fleet(&self) -> &Fleet {
         &self.fleet
+    }
+
+    /// The pool on which [`terms`](Self::terms) and [`rest`](Self::rest) count: the fleet's first.
+    #[inline(always)]
+    pub fn pool(&self) -> &Pool {
+        &self.fleet.pools()[0]
     }
 
     /// What is minimised.
@@ -223,8 +245,8 @@ fn tables_of(jobs: &Jobs, power: &PowerModel) -> Result<Arc<[usize]>, ModelError
         "job {} has {has}, but there are power tables only for {shown:?}{more}; take classes from a column with {}, \
          or keep one table with {}",
         jobs.id(index).escape_debug(),
-        setting("column").to("class=NAME"),
-        setting("power_where")
+        setting::column.to("class=NAME"),
+        setting::power_where
     );
     Err(ModelError::conflict("class", message))
 }
@@ -233,25 +255,24 @@ fn tables_of(jobs: &Jobs, power: &PowerModel) -> Result<Arc<[usize]>, ModelError
 pub(super) fn horizon_of(jobs: &Jobs, given: Option<f64>) -> Result<f64, ModelError> {
     let last = jobs.last_release();
     let horizon = given.unwrap_or(last);
-    finite("horizon", horizon)?;
-    require(horizon >= last, "horizon", horizon, || {
+    finite(setting::horizon, horizon)?;
+    require(horizon >= last, setting::horizon, horizon, || {
         format!("at or after the last release, {last}")
     })?;
     Ok(horizon)
 }
 
-#[doc(hidden)]
 impl Problem {
-    /// The [units](Fleet) that job `index` holds.
+    /// The [units](Pool) that job `index` holds.
     #[inline(always)]
     pub fn units_of(&self, index: usize) -> usize {
-        self.fleet.units_for(self.jobs.width(index))
+        self.pool().units_for(self.jobs.width(index))
     }
 
     /// The power model of job `index`: that of its class, or else the fleet's.
     #[inline(always)]
     pub fn power_for(&self, index: usize) -> &PowerModel {
-        let (power, class) = (self.fleet.power(), || self.jobs.class_number(index));
+        let (power, class) = (self.pool().power(), || self.jobs.class_number(index));
         if self.tables.is_empty() {
             power
         } else {
@@ -269,6 +290,11 @@ impl Problem {
     pub fn in_joules(&self) -> Self {
         let supply = Supply { energy_in: EnergyIn::Joules, ..self.fleet.supply().clone() };
         Self { fleet: self.fleet.clone().with_supply(supply), meter: Meter::JOULES, ..self.clone() }
+    }
+
+    /// What a joule counts for, unless that varies over time.
+    pub fn counted_per_joule(&self) -> Option<f64> {
+        self.meter.signal.is_none().then_some(self.meter.scale)
     }
 
     /// Whether energy counts in anything but joules.
@@ -297,38 +323,10 @@ impl Problem {
         self.service().into_iter().flat_map(move |service| service.scope(&self.jobs, index).all())
     }
 
-    /// The problem under a budget that a search derived from its own schedules. It need not be in the range of one
-    /// that people may give.
-    pub fn under_derived(&self, budget: Budget) -> Self {
-        Self { objective: self.objective.with_budget(budget), ..self.clone() }
-    }
-
     /// Whether any job holds more than one unit.
     #[inline]
     pub fn is_wide(&self) -> bool {
-        self.fleet.units_for(self.jobs.widest()) > 1
-    }
-
-    /// Refuses a maximum objective for jobs that hold several units.
-    ///
-    /// # Errors
-    /// If that is what the problem has.
-    pub fn require_sum_if_wide(&self) -> Result<(), SolveError> {
-        let kind = self.objective.qos();
-        if !(kind.is_maximum() && self.is_wide()) {
-            return Ok(());
-        }
-        Err(SolveError::unsupported(
-            Obstacle::Widths,
-            message!(
-                "{kind} is not supported for jobs that hold several machines; use a summed {}, and limit the worst \
-                 job by {}, {} or {}",
-                setting("qos"),
-                setting("finish_by"),
-                setting("deadline_after"),
-                setting("deadline_factor")
-            ),
-        ))
+        self.pool().units_for(self.jobs.widest()) > 1
     }
 
     /// The greatest number that divides the units of every job.
@@ -345,6 +343,6 @@ impl Problem {
     /// The problem with `block` units, which must divide every job's, taken as one. Jobs cost the same, and the same
     /// durations fit; only the units that are left over, and their rest, are gone.
     pub fn in_blocks(&self, block: usize) -> Self {
-        Self { fleet: self.fleet.in_blocks(block), ..self.clone() }
+        Self { fleet: self.fleet.with_pools(vec![self.pool().in_blocks(block)]), ..self.clone() }
     }
 }

@@ -12,7 +12,6 @@ use crate::ModelError;
 /// Summed kinds are multiplied by the job's weight; maxima are not. A job without a due date is never late.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "&'static str")]
-#[non_exhaustive]
 pub enum Qos {
     /// The time from release to completion, summed.
     #[default]
@@ -80,7 +79,6 @@ impl Qos {
     }
 
     /// Whether the kind is a time of day, so that it changes when all times are shifted alike.
-    #[doc(hidden)]
     pub fn counts_from_zero(self) -> bool {
         matches!(self, Self::Completion | Self::Makespan)
     }
@@ -114,7 +112,6 @@ impl Qos {
 /// One job's QoS as a function of its duration p:
 /// `base + slope·p`, plus `late_step + late_slope·(p − due)` where `p > due`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct QosShape {
     /// The part that no speed changes. It is −∞ for a job that a maximum does not count.
     pub base: f64,
@@ -141,8 +138,10 @@ impl QosShape {
         self.slope * duration + late
     }
 
+    /// The shape with every charge multiplied by `factor`.
     #[inline]
-    pub(crate) fn scaled(self, factor: f64) -> Self {
+    #[must_use]
+    pub fn scaled(self, factor: f64) -> Self {
         Self {
             base: factor * self.base,
             slope: factor * self.slope,

@@ -1,6 +1,6 @@
 //! A problem's targets, and which of them each job is under.
 
-use crate::error::message::setting;
+use crate::setting;
 use crate::{Jobs, ModelError, Target, message};
 
 /// Targets that fit some jobs.
@@ -48,7 +48,7 @@ impl Service {
                          besides p100; drop one, or give each class its own",
                         targets[other]
                     );
-                    return Err(ModelError::conflict("target", message));
+                    return Err(ModelError::conflict(setting::target, message));
                 }
             }
         }
@@ -89,12 +89,12 @@ fn position(jobs: &Jobs, index: usize) -> usize {
 
 fn no_such_class(target: &Target, classes: &[String]) -> ModelError {
     let remedy = match classes {
-        [] => message!("take classes from a column with {}", setting("column").to("class=NAME")),
+        [] => message!("take classes from a column with {}", setting::column.to("class=NAME")),
         _ if classes.len() > 30 => format!("the classes are {:?} and more", &classes[..30]).into(),
         _ => format!("the classes are {classes:?}").into(),
     };
     ModelError::conflict(
-        "target",
+        setting::target,
         message!("the target {target} is for a class that no job has; {}", remedy),
     )
 }

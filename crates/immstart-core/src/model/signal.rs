@@ -63,19 +63,14 @@ impl Signal {
             steps.push(Step { time, until: f64::INFINITY, value, before });
             Ok(())
         };
-        pairs
-            .into_iter()
-            .take(Self::LIMIT + 1)
-            .try_for_each(push)
-            .map_err(ModelError::of_no_setting)?;
+        pairs.into_iter().take(Self::LIMIT + 1).try_for_each(push)?;
         let (count, allowed) = (steps.len(), || format!("from 1 to {}", Self::LIMIT));
         require(
             (1..=Self::LIMIT).contains(&count),
             "the number of a signal's steps",
             count as f64,
             allowed,
-        )
-        .map_err(ModelError::of_no_setting)?;
+        )?;
 
         let parts_per_second = count as f64 / (steps[count - 1].time - steps[0].time);
         let mut signal = Steps { steps, guesses: Vec::new(), parts_per_second };
@@ -101,7 +96,6 @@ impl Signal {
     }
 
     /// Its value, if that never changes.
-    #[doc(hidden)]
     pub fn as_constant(&self) -> Option<f64> {
         let first = self.0.steps[0].value;
         self.steps().all(|(_, value)| value == first).then_some(first)
@@ -118,7 +112,6 @@ impl Signal {
     }
 
     /// Its integral over `duration` from `start`. Within a step, that does not round with the size of `start`.
-    #[doc(hidden)]
     #[inline]
     pub fn integral(&self, start: f64, duration: f64) -> f64 {
         let (steps, position) = (&self.0.steps, self.0.position(start));
@@ -133,7 +126,6 @@ impl Signal {
     }
 
     /// The steps that hold at any time from `from` to `to`.
-    #[doc(hidden)]
     #[must_use]
     pub fn between(&self, from: f64, to: f64) -> Self {
         let kept = self.0.position(from)..=self.0.position(to.max(from));

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::message::setting;
+use crate::setting;
 use crate::{Jobs, ModelError, PowerModel, Signal, message};
 
 const JOULES_PER_KWH: f64 = 3.6e6;
@@ -13,7 +13,6 @@ const JOULES_PER_KWH: f64 = 3.6e6;
 /// What the energy weight, an energy budget, a front and the total count energy in.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "&'static str")]
-#[non_exhaustive]
 pub enum EnergyIn {
     /// Energy itself.
     #[default]
@@ -38,7 +37,6 @@ impl EnergyIn {
     }
 
     /// What `joules` come to at this `value` of its signal.
-    #[doc(hidden)]
     pub fn of(self, joules: f64, value: f64) -> f64 {
         match self {
             Self::Joules => joules,
@@ -54,7 +52,6 @@ impl EnergyIn {
 /// minimised figure counts it as 0, so that nothing is burned for money.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
 pub struct Supply {
     /// The money for a kWh.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -68,7 +65,6 @@ pub struct Supply {
 
 impl Supply {
     /// The signal that turns energy into `unit`, if there is one.
-    #[doc(hidden)]
     pub fn signal(&self, unit: EnergyIn) -> Option<&Signal> {
         match unit {
             EnergyIn::Joules => None,
@@ -98,26 +94,26 @@ impl Meter {
         power: &PowerModel,
     ) -> Result<Self, ModelError> {
         let (first, unit) = (jobs.first_release(), supply.energy_in);
-        for (name, signal) in [("tariff", &supply.tariff), ("carbon", &supply.carbon)] {
+        for (name, signal) in [(setting::tariff, &supply.tariff), (setting::carbon, &supply.carbon)]
+        {
             let varying = signal.as_ref().filter(|signal| signal.steps().len() > 1);
             if let Some((start, _)) =
                 varying.and_then(|signal| signal.steps().next()).filter(|step| step.0 > first)
             {
-                let fault = message!(
-                    "{} starts at {start}, after the first release, {first}",
-                    setting(name)
-                );
+                let fault =
+                    message!("{} starts at {start}, after the first release, {first}", name);
                 return Err(ModelError::conflict(name, fault));
             }
         }
-        let counting = setting("energy_in").to(unit);
+        let counting = setting::energy_in.to(unit);
         let signal = match supply.signal(unit) {
             Some(signal) => signal.between(first, f64::INFINITY).without_negatives(),
             None if unit == EnergyIn::Joules => return Ok(Self::JOULES),
             None => {
-                let needed = setting(if unit == EnergyIn::Money { "tariff" } else { "carbon" });
+                let needed =
+                    if unit == EnergyIn::Money { setting::tariff } else { setting::carbon };
                 return Err(ModelError::conflict(
-                    "energy_in",
+                    setting::energy_in,
                     message!("{} needs {}", counting, needed),
                 ));
             }
@@ -130,9 +126,9 @@ impl Meter {
                 "{} with a signal that varies needs speed levels; give a {}, or leave it out to have {unit} \
                  reported and not minimised",
                 counting,
-                setting("power_table")
+                setting::power_table
             );
-            return Err(ModelError::conflict("energy_in", fault));
+            return Err(ModelError::conflict(setting::energy_in, fault));
         }
         let mean = signal.mean(first, jobs.last_release());
         Ok(Self { scale: unit.of(1.0, 1.0), signal: Some(signal), mean })
@@ -152,7 +148,7 @@ impl FromStr for EnergyIn {
         let unit = Self::ALL.iter().find(|unit| unit.name().eq_ignore_ascii_case(name.trim()));
         let unknown =
             || format!("{name:?} is nothing to count energy in; use joules, money or carbon");
-        unit.copied().ok_or_else(|| ModelError::conflict("energy_in", unknown()))
+        unit.copied().ok_or_else(|| ModelError::conflict(setting::energy_in, unknown()))
     }
 }
 

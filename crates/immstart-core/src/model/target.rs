@@ -1,5 +1,6 @@
 //! A service target, as people write it.
 
+use crate::setting;
 use std::fmt;
 use std::str::FromStr;
 
@@ -49,7 +50,6 @@ impl Target {
     }
 }
 
-#[doc(hidden)]
 impl Target {
     /// The longest that a job with this `work` may take; `None` for a cap on rejections.
     #[inline]
@@ -131,7 +131,7 @@ impl FromStr for Target {
 
     fn from_str(text: &str) -> Result<Self, ModelError> {
         let refuse = |advice: &str| {
-            ModelError::conflict("target", format!("{text:?} is not a target; {advice}"))
+            ModelError::conflict(setting::target, format!("{text:?} is not a target; {advice}"))
         };
         let malformed =
             || refuse("write one such as p99=16s, p100=1.05x, rejected=0.1% or chat:p95=2s");

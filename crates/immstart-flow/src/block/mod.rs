@@ -67,7 +67,7 @@ pub(crate) fn min(a: f64, b: f64) -> f64 {
 #[derive(Clone, Copy)]
 pub(crate) struct Block<S: Simd>(S, S::f64s);
 
-/// The outcome of comparing two blocks.
+/// The plan of comparing two blocks.
 #[derive(Clone, Copy)]
 pub(crate) struct Mask<S: Simd>(S, S::m64s);
 

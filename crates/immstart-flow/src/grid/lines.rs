@@ -6,7 +6,7 @@
 //! so the bound is tight just where it is needed.
 
 use crate::block::{Block, GROUP, Simd};
-use crate::wide::Wide;
+use crate::precise::Precise;
 
 /// Each tier has `2^TIER_BITS` times fewer ranges.
 pub(crate) const TIER_BITS: usize = GROUP.ilog2() as usize;
@@ -72,7 +72,7 @@ impl Line {
 impl Siblings {
     /// One block of the lines, from `element` on, with their heights above `base`.
     #[inline(always)]
-    pub(crate) fn block<S: Simd>(&self, simd: S, element: usize, base: Wide) -> Line<Block<S>> {
+    pub(crate) fn block<S: Simd>(&self, simd: S, element: usize, base: Precise) -> Line<Block<S>> {
         let lift = (Block::load(simd, &self.bases, element) - base.high) - base.low;
         Line {
             before: Block::load(simd, &self.lines.before, element),

@@ -10,7 +10,7 @@ pub(crate) use lines::{Line, Siblings, TIER_BITS, WIDEST_START};
 pub(crate) use sample::Sample;
 
 use crate::block::{Block, GROUP, Simd};
-use crate::wide::Wide;
+use crate::precise::Precise;
 
 /// Some consecutive nodes of a [`Sample`], numbered from 0.
 ///
@@ -35,14 +35,14 @@ pub(crate) struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     /// The nodes of `sample` from `skipped` on that have these `prices`, and the one after them.
-    pub(crate) fn new(sample: &'a Sample, skipped: usize, prices: &[f64], has_lines: bool) -> Self {
-        let mut grid = Self::unpriced(sample, skipped..skipped + prices.len(), has_lines);
+    pub(crate) fn new(sample: &'a Sample, skipped: usize, prices: &[f64], lookup: Lookup) -> Self {
+        let mut grid = Self::unpriced(sample, skipped..skipped + prices.len(), lookup);
         grid.set_prices(0, prices);
         grid
     }
 
     /// A grid that has yet to be given its prices, from left to right.
-    pub(crate) fn unpriced(sample: &'a Sample, instants: Range<usize>, has_lines: bool) -> Self {
+    pub(crate) fn unpriced(sample: &'a Sample, instants: Range<usize>, lookup: Lookup) -> Self {
         let (skipped, nodes) = (instants.start, instants.len() + 1);
         Self {
             nodes,
@@ -51,8 +51,8 @@ impl<'a> Grid<'a> {
             times: sample.times_around(skipped),
             high: vec![0.0; nodes + GROUP],
             low: vec![0.0; nodes + GROUP],
-            lines: if has_lines { Lines::new(nodes) } else { Lines::default() },
-            hidden: vec![0; if has_lines { nodes / 64 + 1 } else { 0 }],
+            lines: if lookup == Lookup::Lines { Lines::new(nodes) } else { Lines::default() },
+            hidden: vec![0; if lookup == Lookup::Lines { nodes / 64 + 1 } else { 0 }],
             stale: Vec::new(),
         }
     }
@@ -152,26 +152,31 @@ impl<'a> Grid<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn potential(&self, node: usize) -> Wide {
-        Wide { high: self.high[node], low: self.low[node] }
+    pub(crate) fn potential(&self, node: usize) -> Precise {
+        Precise { high: self.high[node], low: self.low[node] }
     }
 
     /// The potential of any node up to `last`.
     #[inline(always)]
-    pub(crate) fn potentials_until(&self, last: usize) -> impl Fn(usize) -> Option<Wide> {
+    pub(crate) fn potentials_until(&self, last: usize) -> impl Fn(usize) -> Option<Precise> {
         let (high, low) = (&self.high[..=last], &self.low[..=last]);
-        move |node| Some(Wide { high: *high.get(node)?, low: low[node] })
+        move |node| Some(Precise { high: *high.get(node)?, low: low[node] })
     }
 
     /// Lines stay valid while potentials rise. After a fall they must be [fitted](Self::fit_lines) again.
     #[inline(always)]
-    pub(crate) fn set_potential(&mut self, node: usize, potential: Wide) {
+    pub(crate) fn set_potential(&mut self, node: usize, potential: Precise) {
         (self.high[node], self.low[node]) = (potential.high, potential.low);
     }
 
     /// The potentials from `node` on, less `base`.
     #[inline(always)]
-    pub(crate) fn potentials_above<S: Simd>(&self, simd: S, node: usize, base: Wide) -> Block<S> {
+    pub(crate) fn potentials_above<S: Simd>(
+        &self,
+        simd: S,
+        node: usize,
+        base: Precise,
+    ) -> Block<S> {
         (Block::load(simd, &self.high, node) - base.high)
             + (Block::load(simd, &self.low, node) - base.low)
     }
@@ -194,7 +199,7 @@ impl<'a> Grid<'a> {
 
     /// Hides `node`, and returns the potential that it had.
     #[inline]
-    pub(crate) fn hide(&mut self, node: usize) -> Wide {
+    pub(crate) fn hide(&mut self, node: usize) -> Precise {
         let potential = self.potential(node);
         self.high[node] = f64::INFINITY;
         if let Some(word) = self.hidden.get_mut(node / 64) {
@@ -208,7 +213,7 @@ impl<'a> Grid<'a> {
 
     /// Gives a hidden node a potential again, no lower than before. Call [`refit`](Self::refit) after the last.
     #[inline]
-    pub(crate) fn reveal(&mut self, node: usize, potential: Wide) {
+    pub(crate) fn reveal(&mut self, node: usize, potential: Precise) {
         self.set_potential(node, potential);
         if let Some(word) = self.hidden.get_mut(node / 64) {
             let range = u64::from(u8::MAX) << (node % 64 / GROUP * GROUP);
@@ -267,4 +272,13 @@ impl<'a> Grid<'a> {
         }
         None
     }
+}
+
+/// How rows find their cheapest end on a grid.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lookup {
+    /// They have few ends, and try each.
+    Scan,
+    /// They have one at every node, and need the tree of lines.
+    Lines,
 }

@@ -17,7 +17,7 @@ pub(super) fn assign<R: Row>(lanes: &Lanes<'_, R>, ends: &[u32]) -> Schedule {
     let (mut on, mut off): (Vec<u32>, Vec<u32>) =
         (Vec::new(), (0..machines as u32).rev().collect());
     let mut runs = vec![None; ends.len()];
-    let mut jobs = lanes.rows[ON].intervals.iter().zip(ends).peekable();
+    let mut jobs = lanes.rows[ON].stays.iter().zip(ends).peekable();
     for (node, &release) in lanes.times.iter().enumerate() {
         for (lane, free) in [(ON, &mut on), (OFF, &mut off)] {
             let listed = |machine: u32| (machine != NONE).then_some(machine);
@@ -26,11 +26,9 @@ pub(super) fn assign<R: Row>(lanes: &Lanes<'_, R>, ends: &[u32]) -> Schedule {
                 |&machine| listed(next_freed[machine as usize]),
             ));
         }
-        while let Some((interval, &end)) =
-            jobs.next_if(|(interval, _)| interval.start as usize == node)
-        {
+        while let Some((stay, &end)) = jobs.next_if(|(stay, _)| stay.start as usize == node) {
             let (lane, position) = lanes.locate(end as usize);
-            let job = lanes.steps.lanes[lane].costs.job(interval.index as usize);
+            let job = lanes.steps.lanes[lane].costs.job(stay.index as usize);
             let window = lanes.times.get(position).map_or(f64::INFINITY, |time| time - release);
             let Some(choice) =
                 job.best_within(window).filter(|&choice| is_worth_running(choice, job.rejection))
@@ -42,7 +40,7 @@ pub(super) fn assign<R: Row>(lanes: &Lanes<'_, R>, ends: &[u32]) -> Schedule {
                 .or_else(|| off.pop())
                 .expect("a balanced flow has a machine for every job");
             next_freed[machine as usize] = std::mem::replace(&mut freed_at[end as usize], machine);
-            runs[interval.index as usize] = Some(Run::new(machine as usize, choice.duration));
+            runs[stay.index as usize] = Some(Run::new(machine as usize, choice.duration));
         }
         let staying_on = lanes.chains[ON].free[node] as usize;
         off.extend(on.drain(..on.len().saturating_sub(staying_on)));

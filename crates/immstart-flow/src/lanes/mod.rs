@@ -40,46 +40,47 @@ mod network;
 mod rounds;
 mod windows;
 
-use immstart_core::internal::{Costs, first_after};
+use immstart_core::load::first_after;
 use immstart_core::{Certificate, SolveError};
+use immstart_solve::Costs;
 
 use self::network::{Lanes, OFF, ON, Rows};
-use crate::Resources;
+use crate::Runtime;
 use crate::grid::Sample;
-use crate::plan::Outcome;
 use crate::refusal::usable;
 use crate::repair::{duration_by, end_early, fill_windows};
-use crate::rows::{Interval, Row, with_row_type};
+use crate::rows::{Row, Stay, with_row_type};
 use crate::steps::{Steps, instants};
 use crate::timeline::{self, WarmStart};
+use immstart_solve::Plan;
 
 pub(crate) fn solve(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
-    resources: &Resources,
-) -> Result<Outcome, SolveError> {
-    with_row_type!(costs, R => solve_with::<R>(costs, warm_start, resources))
+    runtime: &Runtime,
+) -> Result<Plan, SolveError> {
+    with_row_type!(costs, R => solve_with::<R>(costs, warm_start, runtime))
 }
 
 fn solve_with<R: Row>(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
-    resources: &Resources,
-) -> Result<Outcome, SolveError> {
+    runtime: &Runtime,
+) -> Result<Plan, SolveError> {
     let (steps, times) = (Steps::new(costs), instants(costs));
-    let congestion = timeline::prices(&steps.lanes[OFF].costs, warm_start, resources)?;
-    let (stopwatch, sample) = (&resources.stopwatch, Sample::all(&times));
+    let congestion = timeline::prices(&steps.lanes[OFF].costs, warm_start, runtime)?;
+    let (stopwatch, sample) = (&runtime.stopwatch, Sample::all(&times));
     let rows_in = |lane: usize| {
-        stopwatch.time("presolve", || rows::<R>(&steps.lanes[lane].costs, &times, resources))
+        stopwatch.time("presolve", || rows::<R>(&steps.lanes[lane].costs, &times, runtime))
     };
     let rows = [rows_in(ON)?, rows_in(OFF)?];
     let mut lanes = Lanes::new(&steps, (&times, &sample), &rows, &congestion);
 
     let mut good_enough = None;
     let (ends, is_optimal) = stopwatch.time("switching off", || {
-        let mut ends = lanes.best_ends(&resources.threads);
-        let is_optimal = rounds::optimise(&mut lanes, &mut ends, resources, |lanes, ends| {
-            good_enough = resources.within_gap(costs.problem(), || repaired(costs, lanes, ends))?;
+        let mut ends = lanes.best_ends(&runtime.threads);
+        let is_optimal = rounds::optimise(&mut lanes, &mut ends, runtime, |lanes, ends| {
+            good_enough = runtime.within_gap(costs.problem(), || repaired(costs, lanes, ends))?;
             Ok(good_enough.is_some())
         });
         is_optimal.map(|is_optimal| (ends, is_optimal))
@@ -89,7 +90,7 @@ fn solve_with<R: Row>(
             .map_or_else(|| stopwatch.time("repairing", || repaired(costs, &lanes, &ends)), Ok);
     }
     let schedule = stopwatch.time("placing", || machines::assign(&lanes, &ends));
-    Ok(Outcome::finished(schedule, Certificate::values(lanes.values())))
+    Ok(Plan::finished(schedule, Certificate::values(lanes.values())))
 }
 
 /// A valid schedule near `ends`, with the values so far.
@@ -97,24 +98,24 @@ fn repaired<R: Row>(
     costs: &Costs<'_>,
     lanes: &Lanes<'_, R>,
     ends: &[u32],
-) -> Result<Outcome, SolveError> {
-    let Rows { intervals, rows } = &lanes.rows[OFF];
+) -> Result<Plan, SolveError> {
+    let Rows { stays, rows } = &lanes.rows[OFF];
     let mut ends: Vec<u32> = ends.iter().map(|&end| lanes.locate(end as usize).1 as u32).collect();
     let context = lanes.context(OFF);
-    end_early(&context, intervals, rows, &mut ends)?;
+    end_early(&context, stays, rows, &mut ends)?;
     let mut durations = vec![f64::NAN; ends.len()];
-    for (job, end) in intervals.iter().zip(ends) {
+    for (job, end) in stays.iter().zip(ends) {
         let index = job.index as usize;
         durations[index] = duration_by(context.costs, index, context.grid.time(end as usize));
     }
-    Ok(Outcome::cut_short(fill_windows(costs, durations), Certificate::values(lanes.values())))
+    Ok(Plan::cut_short(fill_windows(costs, durations), Certificate::values(lanes.values())))
 }
 
 /// Every job's row in one lane, in order of release. Every release is a node: even a quiet one decides a gap.
 fn rows<R: Row>(
     costs: &Costs<'_>,
     times: &[f64],
-    resources: &Resources,
+    runtime: &Runtime,
 ) -> Result<Rows<R>, SolveError> {
     let jobs = costs.problem().jobs();
     let mut start = 0;
@@ -126,14 +127,13 @@ fn rows<R: Row>(
         let free_end = duration
             .map_or(start, |duration| first_after(times, start, job.terms.release, duration));
         Ok((
-            Interval { index: index as u32, start: start as u32, free_end: free_end as u32 },
+            Stay { index: index as u32, start: start as u32, free_end: free_end as u32 },
             duration.unwrap_or(0.0),
         ))
     });
-    let (intervals, durations): (Vec<Interval>, Vec<f64>) =
-        free.collect::<Result<_, SolveError>>()?;
-    let rows = resources
+    let (stays, durations): (Vec<Stay>, Vec<f64>) = free.collect::<Result<_, SolveError>>()?;
+    let rows = runtime
         .threads
-        .collect(intervals.len(), |rank| R::new(costs, times, intervals[rank], durations[rank]));
-    Ok(Rows { intervals, rows })
+        .collect(stays.len(), |rank| R::new(costs, times, stays[rank], durations[rank]));
+    Ok(Rows { stays, rows })
 }

@@ -5,23 +5,23 @@
 
 use std::ops::Range;
 
-use immstart_core::internal::Costs;
+use immstart_solve::Costs;
 
 use super::windows::Window;
 use crate::chain::Chain;
 use crate::grid::{Grid, Sample};
 use crate::paths::{Mover, Residual};
-use crate::rows::{Context, End, Interval, LEAST_GAIN, Query, Row, exponent};
+use crate::precise::Precise;
+use crate::rows::{Context, End, LEAST_GAIN, Query, Row, Stay, exponent};
 use crate::steps::Steps;
-use crate::threads::Threads;
-use crate::wide::Wide;
+use immstart_solve::Threads;
 
 pub(super) const ON: usize = 0;
 pub(super) const OFF: usize = 1;
 
 /// The jobs' rows in one lane, in order of release.
 pub(super) struct Rows<R> {
-    pub intervals: Vec<Interval>,
+    pub stays: Vec<Stay>,
     pub rows: Vec<R>,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct Lanes<'a, R> {
     /// The machines woken at each node; negative if they are switched off there.
     woken: Vec<i32>,
     /// At each node, the difference in the lanes' rates times the time.
-    drift: Vec<Wide>,
+    drift: Vec<Precise>,
     exponent: f64,
     /// Where searches go.
     pub window: Window,
@@ -51,11 +51,10 @@ impl<'a, R: Row> Lanes<'a, R> {
     ) -> Self {
         let mut congestion = congestion.iter().peekable();
         let price_at = |time: &f64| congestion.next_if(|it| it.0 == *time).map_or(0.0, |it| it.1);
-        let off =
-            Grid::new(sample, 0, &times.iter().map(price_at).collect::<Vec<_>>(), R::IS_DENSE);
-        let chains = [Grid::unpriced(sample, 0..times.len(), R::IS_DENSE), off].map(Chain::empty);
+        let off = Grid::new(sample, 0, &times.iter().map(price_at).collect::<Vec<_>>(), R::LOOKUP);
+        let chains = [Grid::unpriced(sample, 0..times.len(), R::LOOKUP), off].map(Chain::empty);
         let gain = steps.lanes[ON].rate - steps.lanes[OFF].rate;
-        let drift = |&time| Wide::product(gain, steps.rest.clock(time));
+        let drift = |&time| Precise::product(gain, steps.rest.clock(time));
         let horizon = steps.lanes[ON].costs.problem().horizon();
         let drift = times.iter().chain([&horizon]).map(drift).collect();
         let (woken, window) = (vec![0; times.len() + 1], Window::everything(times.len() + 1));
@@ -96,7 +95,7 @@ impl<'a, R: Row> Lanes<'a, R> {
 
     /// A `potential` in `lane` at the time of `node`, in the other lane's terms.
     #[inline]
-    fn across(&self, lane: usize, node: usize, potential: Wide) -> Wide {
+    fn across(&self, lane: usize, node: usize, potential: Precise) -> Precise {
         potential + if lane == ON { -self.drift[node] } else { self.drift[node] }
     }
 
@@ -109,8 +108,8 @@ impl<'a, R: Row> Lanes<'a, R> {
             excess[head] += machines;
         };
         carry(nodes - 1, 0, self.steps.lanes[ON].costs.problem().fleet().units() as i32);
-        for (interval, &end) in self.rows[ON].intervals.iter().zip(ends) {
-            carry(interval.start as usize, end as usize, 1);
+        for (stay, &end) in self.rows[ON].stays.iter().zip(ends) {
+            carry(stay.start as usize, end as usize, 1);
         }
         for (position, &woken) in self.woken.iter().enumerate() {
             carry(nodes + position, position, woken);
@@ -142,13 +141,13 @@ impl<'a, R: Row> Lanes<'a, R> {
     }
 
     /// The off lane's potentials at the window's first position and at its last.
-    pub(super) fn borders(&self) -> [Wide; 2] {
+    pub(super) fn borders(&self) -> [Precise; 2] {
         let whole = &self.window.whole;
         [whole.start, whole.end - 1].map(|position| self.chains[OFF].grid.potential(position))
     }
 
     /// Raises both lanes' potentials at `positions` alike.
-    pub(super) fn shift(&mut self, positions: Range<usize>, rise: Wide) {
+    pub(super) fn shift(&mut self, positions: Range<usize>, rise: Precise) {
         for Chain { grid, .. } in &mut self.chains {
             positions
                 .clone()
@@ -160,7 +159,10 @@ impl<'a, R: Row> Lanes<'a, R> {
     pub(super) fn values(&self) -> Vec<(f64, f64)> {
         let to_come = |node| {
             self.chains[ON].grid.potential(node)
-                - Wide::product(self.steps.lanes[ON].rate, self.steps.rest.clock(self.time(node)))
+                - Precise::product(
+                    self.steps.lanes[ON].rate,
+                    self.steps.rest.clock(self.time(node)),
+                )
         };
         let at_horizon = to_come(self.times.len());
         self.times
@@ -181,15 +183,15 @@ impl<'a, R: Row> Lanes<'a, R> {
 
     /// The cheapest end of `job` in either lane, counted from the potential `base` of node `from`.
     #[inline(always)]
-    fn cheapest(&self, job: usize, from: usize, base: Wide, limit: f64) -> End {
+    fn cheapest(&self, job: usize, from: usize, base: Precise, limit: f64) -> End {
         let ((own_lane, near), start) =
-            (self.locate(from), self.rows[ON].intervals[job].start as usize);
+            (self.locate(from), self.rows[ON].stays[job].start as usize);
         let (mut best, whole) = (End::NONE, &self.window.whole);
-        for (lane, Rows { intervals, rows }) in self.rows.iter().enumerate() {
+        for (lane, Rows { stays, rows }) in self.rows.iter().enumerate() {
             // A row pays its lane's rate from the job's release, so the lanes' terms are matched there.
             let base = if lane == own_lane { base } else { self.across(own_lane, start, base) };
             let (offset, first) = (lane * self.nodes(), start.max(whole.start));
-            let last = (intervals[job].free_end as usize).min(whole.end - 1);
+            let last = (stays[job].free_end as usize).min(whole.end - 1);
             if last < first {
                 continue;
             }
@@ -231,9 +233,9 @@ impl<'a, R: Row> Lanes<'a, R> {
 
     /// Each job's cheapest end.
     pub(super) fn best_ends(&self, threads: &Threads) -> Vec<u32> {
-        let intervals = &self.rows[ON].intervals;
-        threads.collect(intervals.len(), |job| {
-            let Interval { start, free_end, .. } = intervals[job];
+        let stays = &self.rows[ON].stays;
+        threads.collect(stays.len(), |job| {
+            let Stay { start, free_end, .. } = stays[job];
             let base = self.chains[ON].grid.potential(start as usize);
             let best = self.cheapest(job, free_end as usize, base, f64::INFINITY);
             if best.value.is_finite() { best.node as u32 } else { free_end }
@@ -244,7 +246,7 @@ impl<'a, R: Row> Lanes<'a, R> {
     pub(super) fn cheaper_ends(&self, windows: &[Window], ends: &[u32]) -> Vec<(u32, usize)> {
         let (mut cheaper, mut windows) = (Vec::new(), windows.iter().peekable());
         for (job, &end) in ends.iter().enumerate() {
-            let [on, off] = [ON, OFF].map(|lane| self.rows[lane].intervals[job]);
+            let [on, off] = [ON, OFF].map(|lane| self.rows[lane].stays[job]);
             let (first, last) = (on.start as usize, on.free_end.max(off.free_end) as usize);
             while windows.next_if(|window| window.whole.end <= first).is_some() {}
             let Some(Window { whole, .. }) = windows.peek() else { break };
@@ -297,12 +299,12 @@ impl<R: Row> Residual for Lanes<'_, R> {
     }
 
     #[inline(always)]
-    fn best_move(&self, mover: &Mover, node: usize, potential: Wide, limit: f64) -> End {
+    fn best_move(&self, mover: &Mover, node: usize, potential: Precise, limit: f64) -> End {
         self.cheapest(mover.job as usize, node, potential, limit)
     }
 
     #[inline(always)]
-    fn hide(&mut self, node: usize) -> Wide {
+    fn hide(&mut self, node: usize) -> Precise {
         let (lane, position) = self.locate(node);
         self.chains[lane].grid.hide(position)
     }
@@ -314,7 +316,7 @@ impl<R: Row> Residual for Lanes<'_, R> {
     }
 
     #[inline(always)]
-    fn reveal(&mut self, node: usize, potential: Wide) {
+    fn reveal(&mut self, node: usize, potential: Precise) {
         let (lane, position) = self.locate(node);
         self.chains[lane].grid.reveal(position, potential);
     }

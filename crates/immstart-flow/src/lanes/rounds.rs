@@ -1,14 +1,15 @@
 //! The rounds of searches that make the lanes' flow optimal.
 
+use crate::paths::Dominance;
 use immstart_core::SolveError;
 
 use super::network::Lanes;
 use super::windows::Window;
-use crate::paths::Search;
+use crate::paths::PathSearch;
+use crate::precise::Precise;
 use crate::refusal::stuck;
 use crate::rows::Row;
-use crate::wide::Wide;
-use crate::{Progress, Resources};
+use crate::{Progress, Runtime};
 
 /// Most of the first round's searches are short, so it begins with this many instants at a time, which stay in the
 /// cache. A search that leaves them waits for the pass over all.
@@ -23,26 +24,26 @@ const MARGIN_GROWTH: usize = 4;
 pub(super) fn optimise<R: Row>(
     lanes: &mut Lanes<'_, R>,
     ends: &mut [u32],
-    resources: &Resources,
+    runtime: &Runtime,
     mut good_enough: impl FnMut(&Lanes<'_, R>, &[u32]) -> Result<bool, SolveError>,
 ) -> Result<bool, SolveError> {
     let nodes = lanes.nodes();
-    let mut search = Search::new(2 * nodes, ends, false, Vec::new());
+    let mut search = PathSearch::new(2 * nodes, ends, Dominance::Unknown, Vec::new());
 
-    resources.control.report(Progress::new("switching off", 0, 2));
+    runtime.control.report(Progress::new("switching off", 0, 2));
     let mut excess = lanes.fill_from_store(ends);
     let blocks = (0..nodes).step_by(CACHED_INSTANTS);
     let blocks = blocks.map(|first| first..nodes.min(first + CACHED_INSTANTS));
     // Any machine can go into the off lane, so the last of these cannot fail.
     for block in blocks.chain(std::iter::once(0..nodes)) {
         lanes.unfenced = block.clone();
-        search.balance(lanes, block, &mut excess, ends, resources)?;
+        search.balance(lanes, block, &mut excess, ends, runtime)?;
     }
-    if resources.must_stop()? {
+    if runtime.must_stop()? {
         return Ok(false);
     }
 
-    resources.control.report(Progress::new("switching off", 1, 2));
+    runtime.control.report(Progress::new("switching off", 1, 2));
     lanes.limit_store(ends);
     let mut margin = FIRST_MARGIN.max(lanes.costs().problem().fleet().units() / 2);
     loop {
@@ -51,18 +52,18 @@ pub(super) fn optimise<R: Row>(
         if windows.is_empty() {
             return Ok(true);
         }
-        if resources.must_stop()? || good_enough(lanes, ends)? {
+        if runtime.must_stop()? || good_enough(lanes, ends)? {
             return Ok(false);
         }
         // What lies beyond a border must rise with it. `rise` is owed to every position from `shifted` on.
-        let (mut shifted, mut rise) = (0, Wide::default());
+        let (mut shifted, mut rise) = (0, Precise::default());
         for window in &windows {
             let Window { open, whole } = window.clone();
             lanes.window = window.clone();
             let [left, right] = lanes.borders();
             let among = open.clone().flat_map(|position| [position, nodes + position]);
-            let is_balanced = search.balance(lanes, among, &mut excess, ends, resources)?;
-            if open.len() == nodes && !resources.must_stop()? {
+            let is_balanced = search.balance(lanes, among, &mut excess, ends, runtime)?;
+            if open.len() == nodes && !runtime.must_stop()? {
                 return if is_balanced { Ok(true) } else { Err(stuck(lanes.costs(), 0)) };
             }
             let [raised_left, raised_right] = lanes.borders();

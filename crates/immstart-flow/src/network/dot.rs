@@ -58,5 +58,5 @@ fn plain_text(text: &str) -> String {
     text.replace('\\', "\\\\")
         .replace('"', "\\\"")
         .replace('&', "&amp;")
-        .replace(immstart_core::internal::can_drive_terminal, " ")
+        .replace(immstart_core::can_drive_terminal, " ")
 }

@@ -4,12 +4,13 @@
 //! for each alternative. An optimal schedule leaves no positive cycle among them, so their least solution exists,
 //! and Bellman–Ford finds it.
 
-use immstart_core::internal::{Costs, first_after};
+use immstart_core::load::first_after;
 use immstart_core::{Certificate, Schedule, SolveError};
+use immstart_solve::Costs;
 
-use crate::Resources;
+use crate::Runtime;
+use crate::precise::Precise;
 use crate::steps::{Steps, instants};
-use crate::wide::Wide;
 
 /// The share by which each constraint is loosened. Rounding can leave a cycle of ties slightly positive, and potentials
 /// would then rise around it for ever.
@@ -23,7 +24,7 @@ pub(super) fn certificate(
     steps: &Steps<'_>,
     machines: &[Vec<usize>],
     schedule: &Schedule,
-    resources: &Resources,
+    runtime: &Runtime,
 ) -> Result<Certificate, SolveError> {
     let (problem, jobs) = (costs.problem(), costs.problem().jobs());
     let switches_off = problem.rest().off.is_some();
@@ -81,7 +82,7 @@ pub(super) fn certificate(
         }
     }
 
-    let potential = least_solution(&from_node, resources)?;
+    let potential = least_solution(&from_node, runtime)?;
     let nodes = times.iter().copied().enumerate();
     Ok(if switches_off {
         Certificate::values(
@@ -97,13 +98,13 @@ pub(super) fn certificate(
 
 fn least_solution(
     from_node: &[Vec<Constraint>],
-    resources: &Resources,
-) -> Result<Vec<Wide>, SolveError> {
+    runtime: &Runtime,
+) -> Result<Vec<Precise>, SolveError> {
     let nodes = from_node.len();
-    let mut potential = vec![Wide::default(); nodes];
+    let mut potential = vec![Precise::default(); nodes];
     let mut raised = vec![true; nodes];
     for _ in 0..nodes {
-        resources.require_time()?;
+        runtime.require_time()?;
         for node in (0..nodes).chain((0..nodes).rev()) {
             if !std::mem::take(&mut raised[node]) {
                 continue;

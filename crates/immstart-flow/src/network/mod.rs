@@ -45,13 +45,15 @@ mod dot;
 mod duals;
 mod paths;
 
-use immstart_core::internal::{Costs, Weights, require_feasible};
-use immstart_core::{Certificate, Obstacle, Problem, Run, Schedule, SolveError};
+use immstart_core::load::require_feasible;
+use immstart_core::{Certificate, Obstacle, Problem, Run, Schedule, SolveError, Weights};
+use immstart_solve::Costs;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::Resources;
-use crate::refusal::{not_finite, require_weighted_sum};
+use crate::Runtime;
+use crate::refusal::not_finite;
 use crate::steps::Steps;
+use immstart_solve::require_sum;
 
 /// The paper's network for one problem, to draw. [`Engine::Network`](crate::Engine::Network) solves it.
 ///
@@ -90,9 +92,9 @@ impl Network {
     /// # Errors
     /// If there are more than [`JOB_LIMIT`](Self::JOB_LIMIT) jobs, or the problem has a budget or a maximum objective.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
-        require_weighted_sum(
+        require_sum(
             problem,
-            "network H stands for a weighted sum; drop the budget, and use a summed kind of QoS",
+            "network H stands for one, so drop any budget or target, and use a summed kind of QoS",
         )?;
         Self::weighted(&Costs::new(problem, &Weights::of(problem, 0.0)))
     }
@@ -146,12 +148,11 @@ impl Network {
     pub(crate) fn solve(
         &self,
         costs: &Costs<'_>,
-        resources: &Resources,
+        runtime: &Runtime,
     ) -> Result<(Schedule, Certificate), SolveError> {
-        require_feasible(costs)?;
+        require_feasible(costs.problem(), costs.weights())?;
         let (jobs, steps) = (self.problem.jobs(), Steps::new(costs));
-        let machines =
-            paths::least_cost_flow(&self.graph, self.problem.fleet().units(), resources)?;
+        let machines = paths::least_cost_flow(&self.graph, self.problem.fleet().units(), runtime)?;
 
         let mut runs = vec![None; jobs.len()];
         for (machine, path) in machines.iter().enumerate() {
@@ -169,7 +170,7 @@ impl Network {
             return Err(not_finite(costs, index));
         }
         let schedule = Schedule::new(runs);
-        let certificate = duals::certificate(costs, &steps, &machines, &schedule, resources)?;
+        let certificate = duals::certificate(costs, &steps, &machines, &schedule, runtime)?;
         Ok((schedule, certificate))
     }
 }

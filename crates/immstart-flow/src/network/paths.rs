@@ -7,20 +7,20 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::Node;
-use crate::wide::Wide;
-use crate::{Progress, Resources};
+use crate::precise::Precise;
+use crate::{Progress, Runtime};
 
 /// Compared by `missed` first, so that no cost outweighs a job that must run.
 #[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
 struct Length {
     missed: i64,
-    cost: Wide,
+    cost: Precise,
 }
 
 impl From<f64> for Length {
     fn from(cost: f64) -> Self {
         if cost == f64::NEG_INFINITY {
-            Self { missed: -1, cost: Wide::default() }
+            Self { missed: -1, cost: Precise::default() }
         } else {
             Self { missed: 0, cost: cost.into() }
         }
@@ -68,7 +68,7 @@ const SOURCE: usize = 0;
 pub(super) fn least_cost_flow(
     graph: &DiGraph<Node, f64>,
     machines: usize,
-    resources: &Resources,
+    runtime: &Runtime,
 ) -> Result<Vec<Vec<usize>>, SolveError> {
     let (nodes, sink) = (graph.node_count(), graph.node_count() - 1);
     let mut flow = Flow {
@@ -78,8 +78,8 @@ pub(super) fn least_cost_flow(
         potential: vec![Length::default(); nodes],
     };
     for machine in 0..machines {
-        resources.control.report(Progress::new("solving", machine as u64, machines as u64));
-        let labels = flow.search(machine == 0, resources)?;
+        runtime.control.report(Progress::new("solving", machine as u64, machines as u64));
+        let labels = flow.search(machine == 0, runtime)?;
         // Paths only get dearer, so once staying unused is best it is best for all the rest.
         if labels[sink].is_none_or(|label| label.from == SOURCE) {
             break;
@@ -106,7 +106,7 @@ impl Flow<'_> {
     fn search(
         &self,
         is_acyclic: bool,
-        resources: &Resources,
+        runtime: &Runtime,
     ) -> Result<Vec<Option<Label>>, SolveError> {
         let nodes = self.graph.node_count();
         let mut labels: Vec<Option<Label>> = vec![None; nodes];
@@ -115,7 +115,7 @@ impl Flow<'_> {
         let mut settled = vec![false; nodes];
         let mut next = Some(SOURCE);
         while let Some((node, Some(label))) = next.map(|node| (node, labels[node])) {
-            resources.require_time()?;
+            runtime.require_time()?;
             (settled[node], open[node]) = (true, None);
             let forward = self
                 .graph

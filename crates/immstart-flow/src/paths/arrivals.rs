@@ -4,6 +4,7 @@
 //! another, no shortest path needs the other's. So each node keeps, for each kind, the jobs that no other dominates.
 
 use super::Residual;
+use crate::paths::Dominance;
 use crate::rows::{Move, Rank, UNRANKED};
 
 pub(super) const NONE: u32 = u32::MAX;
@@ -47,14 +48,14 @@ struct Link {
 }
 
 impl Arrivals {
-    pub(super) fn new(nodes: usize, ends: &[u32], can_compare: bool) -> Self {
+    pub(super) fn new(nodes: usize, ends: &[u32], dominance: Dominance) -> Self {
         let mut first = vec![NONE; nodes];
         let link = |(&end, job)| Link {
             next: std::mem::replace(&mut first[end as usize], job),
             moves: Moves::ALL,
         };
         let links = ends.iter().zip(0..).map(link).collect();
-        let is_pruned = vec![false; if can_compare { nodes } else { 0 }];
+        let is_pruned = vec![false; if dominance == Dominance::Known { nodes } else { 0 }];
         Self { first, links, is_pruned, jobs: Vec::new(), ranks: Vec::new(), order: Vec::new() }
     }
 

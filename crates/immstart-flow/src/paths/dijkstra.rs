@@ -3,9 +3,9 @@
 use std::num::NonZero;
 
 use super::frontier::{Label, Via};
-use super::{Mover, Residual, Search};
+use super::{Mover, PathSearch, Residual};
 
-impl Search {
+impl PathSearch {
     /// Dijkstra's method, up to a deficit or a fence. It cuts the timeline once it has settled `cut_after` nodes.
     pub(super) fn nearest_deficit(
         &mut self,

@@ -21,9 +21,9 @@ use immstart_core::SolveError;
 use sides::Sides;
 pub(crate) use sides::{Leeway, Timeline};
 
-use crate::Resources;
+use crate::Runtime;
+use crate::precise::Precise;
 use crate::rows::{End, Move, Rank, UNRANKED};
-use crate::wide::Wide;
 
 /// A search cuts the timeline once it has settled this many nodes, and one of every so many. Raising a whole side then
 /// costs little beside the search. Unit tests cut at once, so that an oracle can solve their problems.
@@ -44,12 +44,12 @@ pub(crate) trait Residual {
 
     /// The cheapest end that is not hidden, to which `mover` can go from `node`, with potentials counted from that
     /// node's. Ends that cost more than `limit` may be overlooked.
-    fn best_move(&self, mover: &Mover, node: usize, potential: Wide, limit: f64) -> End;
+    fn best_move(&self, mover: &Mover, node: usize, potential: Precise, limit: f64) -> End;
 
     /// See [`Grid::hide`](crate::grid::Grid::hide), and the functions after it.
-    fn hide(&mut self, node: usize) -> Wide;
+    fn hide(&mut self, node: usize) -> Precise;
     fn is_hidden(&self, node: usize) -> bool;
-    fn reveal(&mut self, node: usize, potential: Wide);
+    fn reveal(&mut self, node: usize, potential: Precise);
     fn refit(&mut self);
 
     /// Whether a search that reaches `node` must give up.
@@ -80,7 +80,7 @@ pub(crate) struct Mover {
 }
 
 /// What the searches on one network remember.
-pub(crate) struct Search {
+pub(crate) struct PathSearch {
     arrivals: Arrivals,
     /// For each job its group of jobs with one row, and for each group the last search that moved any; both may be
     /// empty. All of them end where their row is cheapest, so the first that a search meets has the best moves.
@@ -90,7 +90,7 @@ pub(crate) struct Search {
     costs: Vec<f64>,
     searches: u32,
     /// Each settled node's label, and the potential that it had.
-    settled: Vec<(Label, Wide)>,
+    settled: Vec<(Label, Precise)>,
     /// Each has at most one open label: its best move, renewed when that is taken or its head is settled.
     movers: Vec<Mover>,
     /// The movers to label once no ties are left: a deficit among those makes it needless.
@@ -99,17 +99,17 @@ pub(crate) struct Search {
     sides: Sides,
 }
 
-impl Search {
-    /// `can_compare` says whether the network knows dominance, and `twins` may be empty.
+impl PathSearch {
+    /// `twins` may be empty.
     pub(crate) fn new(
         nodes: usize,
         ends: &[u32],
-        can_compare: bool,
+        dominance: Dominance,
         twins: Vec<Option<NonZero<u32>>>,
     ) -> Self {
         let groups = twins.iter().flatten().max().map_or(0, |last| last.get() as usize + 1);
         Self {
-            arrivals: Arrivals::new(nodes, ends, can_compare),
+            arrivals: Arrivals::new(nodes, ends, dominance),
             last_moved: vec![0; groups],
             twins,
             costs: vec![f64::NAN; ends.len()],
@@ -130,7 +130,7 @@ impl Search {
         among: impl Iterator<Item = usize> + Clone,
         excess: &mut [i32],
         ends: &mut [u32],
-        resources: &Resources,
+        runtime: &Runtime,
     ) -> Result<bool, SolveError> {
         let mut patience = among.clone().count() / 4;
         let sources: Vec<usize> = among.filter(|&node| excess[node] > 0).collect();
@@ -144,7 +144,7 @@ impl Search {
             let mut cut_after =
                 if network.as_timeline().is_some() { first_cut } else { usize::MAX };
             while excess[source] > 0 {
-                if resources.must_stop()? || wasted > patience {
+                if runtime.must_stop()? || wasted > patience {
                     return Ok(false);
                 }
                 let last = self.nearest_deficit(network, excess, source, cut_after);
@@ -203,7 +203,7 @@ impl Search {
         let reach = self.frontier.reached;
         for (label, potential) in &self.settled {
             if !self.sides.is_beyond(label.node()) {
-                let rise = Wide::exact_sum(reach.max(label.distance()), -label.distance());
+                let rise = Precise::exact_sum(reach.max(label.distance()), -label.distance());
                 network.reveal(label.node(), *potential + rise);
             }
         }
@@ -233,4 +233,11 @@ impl Search {
         self.sides.forget(to);
         (ends[job as usize], self.costs[job as usize]) = (to as u32, f64::NAN);
     }
+}
+
+/// Whether a network can tell that one job's moves dominate another's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dominance {
+    Known,
+    Unknown,
 }

@@ -9,14 +9,14 @@
 use std::ops::Range;
 
 use super::arrivals::Arrivals;
-use crate::wide::Wide;
+use crate::precise::Precise;
 
 /// The jobs beyond a cut are first looked at together, for this many nodes.
 const BLOCK: usize = 64;
 
 /// A network whose nodes are in order of time, with potentials that never fall along them.
 pub(crate) trait Timeline {
-    fn potential(&self, node: usize) -> Wide;
+    fn potential(&self, node: usize) -> Precise;
 
     /// Where else `job`, which ends at `node`, could end.
     fn leeway(&self, job: usize, node: usize) -> Leeway;
@@ -25,7 +25,7 @@ pub(crate) trait Timeline {
     fn confine(&mut self, nodes: Range<usize>);
 
     /// Raises the potentials of `nodes`, of which none is hidden.
-    fn lift(&mut self, nodes: Range<usize>, rise: Wide);
+    fn lift(&mut self, nodes: Range<usize>, rise: Precise);
 }
 
 /// The first and last end of some jobs, and the most that any saves by ending later.
@@ -49,7 +49,16 @@ impl Leeway {
     }
 }
 
-/// The two sides of one search, earlier and later.
+/// The part of the timeline beyond one cut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Earlier,
+    Later,
+}
+
+const SIDES: [Side; 2] = [Side::Earlier, Side::Later];
+
+/// The two sides of one search.
 pub(super) struct Sides {
     nodes: usize,
     /// The nodes between the cuts.
@@ -85,21 +94,28 @@ impl Sides {
 
     /// The distance at which the side that holds `node` was closed.
     pub(super) fn closed_at(&self, node: usize) -> Option<f64> {
-        self.closed_at[self.side_of(node)].filter(|_| self.is_beyond(node))
+        self.closed_at[self.side_of(node) as usize].filter(|_| self.is_beyond(node))
     }
 
-    fn side_of(&self, node: usize) -> usize {
-        usize::from(node >= self.inside.end)
+    fn side_of(&self, node: usize) -> Side {
+        if node >= self.inside.end { Side::Later } else { Side::Earlier }
     }
 
-    fn beyond(&self, inside: &Range<usize>) -> [Range<usize>; 2] {
-        [0..inside.start, inside.end..self.nodes]
+    fn is_closed(&self, side: Side) -> bool {
+        self.closed_at[side as usize].is_some()
     }
 
-    /// `inside`, with each side that is not cut off.
-    fn within(&self, inside: Range<usize>, is_cut: [bool; 2]) -> Range<usize> {
-        let start = if is_cut[0] { inside.start } else { 0 };
-        start..if is_cut[1] { inside.end } else { self.nodes }
+    fn beyond(&self, side: Side) -> Range<usize> {
+        match side {
+            Side::Earlier => 0..self.inside.start,
+            Side::Later => self.inside.end..self.nodes,
+        }
+    }
+
+    /// The nodes between the cuts, with each side that does not keep its cut.
+    fn within(&self, keeps_cut: impl Fn(Side) -> bool) -> Range<usize> {
+        let start = if keeps_cut(Side::Earlier) { self.inside.start } else { 0 };
+        start..if keeps_cut(Side::Later) { self.inside.end } else { self.nodes }
     }
 
     /// Moves the cuts of the open sides to the ends of `around`, or drops them. `settled` is the excess of the settled
@@ -111,18 +127,27 @@ impl Sides {
         excess: &[i32],
         is_fenced: impl Fn(usize) -> bool,
     ) {
-        let pick = |side: usize, old, new| if self.closed_at[side].is_some() { old } else { new };
-        let inside = pick(0, self.inside.start, around.start)..pick(1, self.inside.end, around.end);
-        let sums = self.beyond(&inside).map(|nodes| excess[nodes].iter().sum::<i32>());
-        let mut is_cut = self.closed_at.map(|distance| distance.is_some());
-        let mut rising = settled + (0..2).filter(|&it| is_cut[it]).map(|it| sums[it]).sum::<i32>();
-        for side in if sums[0] >= sums[1] { [0, 1] } else { [1, 0] } {
-            let edge = [inside.start, inside.end - 1][side];
-            if !is_cut[side] && rising + sums[side] > 0 && !is_fenced(edge) {
-                (is_cut[side], rising) = (true, rising + sums[side]);
+        if !self.is_closed(Side::Earlier) {
+            self.inside.start = around.start;
+        }
+        if !self.is_closed(Side::Later) {
+            self.inside.end = around.end;
+        }
+        let mut sides = SIDES.map(|side| (side, excess[self.beyond(side)].iter().sum::<i32>()));
+        // A closed side rises in any case. Of the open ones, that with more excess may carry the other.
+        sides.sort_by_key(|&(side, excess)| (!self.is_closed(side), -excess));
+        let (mut rising, mut is_cut) = (settled, [false; 2]);
+        for (side, excess) in sides {
+            let edge = match side {
+                Side::Earlier => self.inside.start,
+                Side::Later => self.inside.end - 1,
+            };
+            if self.is_closed(side) || (rising + excess > 0 && !is_fenced(edge)) {
+                is_cut[side as usize] = true;
+                rising += excess;
             }
         }
-        self.inside = self.within(inside, is_cut);
+        self.inside = self.within(|side| is_cut[side as usize]);
     }
 
     /// Closes the side that holds `node`. Visits the first node of each of its blocks, with the least distance at
@@ -135,10 +160,10 @@ impl Sides {
         mut visit: impl FnMut(usize, f64),
     ) {
         let side = self.side_of(node);
-        self.closed_at[side] = Some(distance);
-        timeline.confine(self.within(self.inside(), self.closed_at.map(|it| it.is_some())));
+        self.closed_at[side as usize] = Some(distance);
+        timeline.confine(self.within(|side| self.is_closed(side)));
         self.blocks.resize(self.nodes.div_ceil(BLOCK), None);
-        let nodes = self.beyond(&self.inside)[side].clone();
+        let nodes = self.beyond(side);
         for block in (nodes.start / BLOCK..nodes.end.div_ceil(BLOCK)).rev() {
             let whole = block * BLOCK..self.nodes.min((block + 1) * BLOCK);
             let part = whole.start.max(nodes.start)..whole.end.min(nodes.end);
@@ -156,7 +181,7 @@ impl Sides {
         arrivals: &Arrivals,
         mut visit: impl FnMut(usize, f64),
     ) {
-        let side = &self.beyond(&self.inside)[self.side_of(first)];
+        let side = self.beyond(self.side_of(first));
         for node in first..side.end.min((first / BLOCK + 1) * BLOCK) {
             let leeway = Leeway::of(timeline, arrivals, node..node + 1);
             visit(node, self.least_across(timeline, node..node + 1, leeway));
@@ -181,10 +206,13 @@ impl Sides {
     /// Raises the closed sides as far as a search that ended at the distance `reach` must, and drops the cuts.
     #[inline]
     pub(super) fn reopen(&mut self, timeline: &mut dyn Timeline, reach: f64) {
-        let sides = self.beyond(&self.inside).into_iter().zip(std::mem::take(&mut self.closed_at));
+        let sides = SIDES
+            .map(|side| self.beyond(side))
+            .into_iter()
+            .zip(std::mem::take(&mut self.closed_at));
         for (nodes, distance) in sides {
             if let Some(distance) = distance.filter(|&distance| distance < reach) {
-                timeline.lift(nodes, Wide::exact_sum(reach, -distance));
+                timeline.lift(nodes, Precise::exact_sum(reach, -distance));
             }
         }
         self.inside = 0..self.nodes;
@@ -202,6 +230,7 @@ impl Sides {
 
 #[cfg(test)]
 mod tests {
+    use immstart_core::SolveError::{Infeasible, Unbounded};
     use immstart_core::Status;
     use immstart_testkit::{Mix, assert_close, random_problem};
 
@@ -213,10 +242,13 @@ mod tests {
         let mut compared = 0;
         for seed in 0..300 {
             let problem = random_problem(seed, Mix { jobs: 150, machines: 12, ..Mix::SMALL });
-            let Ok(expected) = Solver::new().with_engine(Engine::Network).solve(&problem) else {
-                continue;
+            let [expected, found] = [Engine::Network, Engine::Timeline]
+                .map(|engine| Solver::new().with_engine(engine).solve(&problem));
+            let (expected, found) = match (expected, found) {
+                (Err(Infeasible(_)), Err(Infeasible(_)))
+                | (Err(Unbounded(_)), Err(Unbounded(_))) => continue,
+                (expected, found) => (expected.unwrap(), found.unwrap()),
             };
-            let found = Solver::new().solve(&problem).unwrap();
             assert_eq!(found.status(), Status::Optimal, "seed {seed}");
             assert_close(found.total() + 1.0, expected.total() + 1.0, 1e-9, seed);
             compared += 1;

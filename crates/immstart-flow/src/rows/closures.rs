@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use immstart_core::internal::{Choice, Costs};
+use immstart_solve::{Choice, Costs};
 
 use super::dense::DenseRow;
 use super::{Context, Tabulated};

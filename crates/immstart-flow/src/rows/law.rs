@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use immstart_core::internal::Costs;
+use immstart_solve::Costs;
 
 use super::dense::DenseRow;
 use super::{Context, Move, Rank, Row, Tabulated, UNRANKED, with_cubic_copy};
 use crate::block::{Block, GROUP, Simd};
 use crate::grid::{Grid, Line};
 
-/// Below its free optimum a job fills its window, at the cost of [`JobCost::at`](immstart_core::internal::JobCost::at).
+/// Below its free optimum a job fills its window, at the cost of [`JobCost::at`](immstart_solve::JobCost::at).
 ///
 /// `DUE` is 1 if jobs can be charged for lateness, and otherwise 0, which leaves a row one cache line.
 #[derive(Clone, Copy, PartialEq)]
@@ -270,7 +270,8 @@ impl<const DUE: usize> Tabulated for LawRow<DUE> {
 
 #[cfg(test)]
 mod tests {
-    use immstart_core::internal::{Costs, Weights};
+    use immstart_core::Weights;
+    use immstart_solve::Costs;
     use immstart_testkit::{Mix, assert_close, random_problem};
 
     use super::{DenseRow, LawRow};
@@ -290,7 +291,7 @@ mod tests {
             let costs = Costs::new(&problem, &Weights::of(&problem, 0.0));
             let times = instants(&costs);
             let sample = Sample::all(&times);
-            let grid = Grid::unpriced(&sample, 0..times.len(), false);
+            let grid = Grid::unpriced(&sample, 0..times.len(), crate::grid::Lookup::Scan);
             for index in 0..problem.jobs().len() {
                 let job = costs.job(index);
                 let Some(free) = job.best_within(f64::INFINITY) else { continue };

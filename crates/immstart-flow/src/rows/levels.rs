@@ -1,11 +1,13 @@
 //! Rows under a table of levels: staircases, of which only the steps matter.
 
+use crate::grid::Lookup;
 use std::ops::Range;
 
-use immstart_core::internal::{Choice, Costs, first_after};
+use immstart_core::load::first_after;
+use immstart_solve::{Choice, Costs};
 use smallvec::SmallVec;
 
-use super::{Context, End, Interval, Query, Row, Tabulated};
+use super::{Context, End, Query, Row, Stay, Tabulated};
 use crate::block::{Block, GROUP, Simd, set_bits};
 use crate::grid::{Grid, Line};
 
@@ -21,15 +23,15 @@ struct Step {
 }
 
 impl Row for LevelRow {
-    const IS_DENSE: bool = false;
+    const LOOKUP: Lookup = Lookup::Scan;
 
-    fn new(costs: &Costs<'_>, instants: &[f64], interval: Interval, free_duration: f64) -> Self {
-        let job = costs.job(interval.index as usize);
+    fn new(costs: &Costs<'_>, instants: &[f64], stay: Stay, free_duration: f64) -> Self {
+        let job = costs.job(stay.index as usize);
         let (mut steps, release) = (SmallVec::new(), job.terms.release);
-        let mut last = Step { instant: interval.start, cost: job.rejection };
+        let mut last = Step { instant: stay.start, cost: job.rejection };
         // The longest duration that ends by the last step's instant.
         let window_to = |end: usize| instants.get(end).map_or(f64::INFINITY, |time| time - release);
-        let mut window = window_to(interval.start as usize);
+        let mut window = window_to(stay.start as usize);
         job.for_each_minimum(
             #[inline(always)]
             |Choice { duration, cost, .. }| {

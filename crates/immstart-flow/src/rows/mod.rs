@@ -6,23 +6,25 @@
 
 mod closures;
 mod dense;
+mod descent;
 mod law;
 mod levels;
 
+use crate::grid::Lookup;
 use std::ops::Range;
 
 pub(crate) use closures::ClosureRow;
-use immstart_core::internal::Costs;
+use immstart_solve::Costs;
 pub(crate) use law::LawRow;
 pub(crate) use levels::LevelRow;
 
 use crate::block::{Block, GROUP, Simd};
 use crate::grid::{Grid, Line};
-use crate::wide::Wide;
+use crate::precise::Precise;
 
 /// A job that, left alone, holds the instants `start..free_end`.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Interval {
+pub(crate) struct Stay {
     pub index: u32,
     pub start: u32,
     pub free_end: u32,
@@ -44,7 +46,7 @@ impl End {
 pub(crate) struct Query {
     pub first: usize,
     pub last: usize,
-    pub base: Wide,
+    pub base: Precise,
     /// A guess at the answer, which only saves time.
     pub near: usize,
     /// Ends that cost more than this may be overlooked.
@@ -53,7 +55,7 @@ pub(crate) struct Query {
 
 impl Query {
     #[inline(always)]
-    pub(crate) fn new(first: usize, last: usize, base: Wide, near: usize) -> Self {
+    pub(crate) fn new(first: usize, last: usize, base: Precise, near: usize) -> Self {
         Self { first, last, base, near, limit: f64::INFINITY }
     }
 }
@@ -70,10 +72,10 @@ pub(crate) enum Move {
 /// One job's row, of the type that suits the problem's kind of cost.
 pub(crate) trait Row: Tabulated {
     /// Whether its grids need a tree of lines.
-    const IS_DENSE: bool;
+    const LOOKUP: Lookup;
 
-    /// The row of `interval`, where `instants` are the times that it counts in.
-    fn new(costs: &Costs<'_>, instants: &[f64], interval: Interval, free_duration: f64) -> Self;
+    /// The row of `stay`, where `instants` are the times that it counts in.
+    fn new(costs: &Costs<'_>, instants: &[f64], stay: Stay, free_duration: f64) -> Self;
 
     /// The least cost of ending at or before `node`.
     fn cost(&self, context: &Context<'_>, node: usize) -> f64;

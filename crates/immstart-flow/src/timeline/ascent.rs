@@ -13,8 +13,8 @@ use super::warm::Guess;
 use super::{Congested, JobEnds};
 use crate::block::vectorised;
 use crate::grid::{Grid, Sample};
-use crate::rows::{Interval, Row};
-use crate::{Progress, Resources};
+use crate::rows::{Row, Stay};
+use crate::{Progress, Runtime};
 
 /// Where jobs span this many instants on as many machines, many are nearly indifferent among ends far apart. One sweep then leaves errors of
 /// dozens of machines, and the searches that remove them are wide.
@@ -73,10 +73,10 @@ impl<'a, R: Row> Ascent<'a, R> {
     pub(super) fn warm(
         work: &'a Congested<'a, R>,
         Guess { prices, ends }: Guess,
-        resources: &Resources,
+        runtime: &Runtime,
     ) -> Option<Self> {
         let mut ascent = Self::new(work, vec![Sample::all(work.instants)], prices, ends);
-        ascent.choose_ends(resources);
+        ascent.choose_ends(runtime);
         let (mean, share) = errors(work.machines(), &ascent.prices, &ascent.jobs);
         ascent.has_few_errors = share <= FEW_WRONG;
         ascent.is_near_enough = mean <= SEARCHED_ERROR || ascent.has_few_errors;
@@ -89,8 +89,8 @@ impl<'a, R: Row> Ascent<'a, R> {
         prices: Vec<f64>,
         ends: Option<Vec<u32>>,
     ) -> Self {
-        let likely_end = |job: &Interval| job.free_end.min(job.start + work.span() as u32);
-        let guesses = ends.unwrap_or_else(|| work.intervals.iter().map(likely_end).collect());
+        let likely_end = |job: &Stay| job.free_end.min(job.start + work.span() as u32);
+        let guesses = ends.unwrap_or_else(|| work.stays.iter().map(likely_end).collect());
         let top = samples.len() as u32 - 1;
         let [is_near_enough, has_few_errors, has_best_ends] = [false; 3];
         let jobs = jobs_on(&samples[top as usize], work, &guesses);
@@ -111,11 +111,11 @@ impl<'a, R: Row> Ascent<'a, R> {
         self.samples.last().expect("the finest grid stays")
     }
 
-    fn choose_ends(&mut self, resources: &Resources) {
+    fn choose_ends(&mut self, runtime: &Runtime) {
         if !std::mem::replace(&mut self.has_best_ends, true) {
             let sample = self.samples.last().expect("the finest grid stays");
-            let grid = Grid::new(sample, 0, &self.prices, R::IS_DENSE);
-            choose_ends(self.work, &grid, &mut self.jobs, resources);
+            let grid = Grid::new(sample, 0, &self.prices, R::LOOKUP);
+            choose_ends(self.work, &grid, &mut self.jobs, runtime);
         }
     }
 
@@ -125,7 +125,7 @@ impl<'a, R: Row> Ascent<'a, R> {
 
     /// Whether this coarse grid should be balanced as well as swept.
     pub(super) fn stalls(&self) -> bool {
-        let is_bursty = self.work.intervals.len() >= BURST * self.work.instants.len();
+        let is_bursty = self.work.stays.len() >= BURST * self.work.instants.len();
         R::HAS_RANKS && self.has_long_jobs() && is_bursty && self.sample().shift == BALANCED_SHIFT
     }
 
@@ -135,9 +135,9 @@ impl<'a, R: Row> Ascent<'a, R> {
     }
 
     /// Sweeps this grid, and says whether there was time to.
-    pub(super) fn sweep(&mut self, resources: &Resources) -> Result<bool, SolveError> {
+    pub(super) fn sweep(&mut self, runtime: &Runtime) -> Result<bool, SolveError> {
         let (shift, top) = (self.sample().shift, self.top);
-        resources.control.report(Progress::new(
+        runtime.control.report(Progress::new(
             "pricing",
             u64::from(top - shift),
             u64::from(top) + 2,
@@ -147,12 +147,12 @@ impl<'a, R: Row> Ascent<'a, R> {
         for round in 0..if self.is_near_enough { 0 } else { rounds } {
             self.has_best_ends = false;
             let sample = self.samples.last().expect("the finest grid stays");
-            let grid = Grid::new(sample, 0, &self.prices, R::IS_DENSE);
+            let grid = Grid::new(sample, 0, &self.prices, R::LOOKUP);
             let pieces = Piece::cut(self.work, sample, &mut self.jobs, round);
             let work = self.work;
-            let swept = resources.threads.each(pieces, |Piece { lead_in, nodes, mut visitors, own }| {
+            let swept = runtime.threads.each(pieces, |Piece { lead_in, nodes, mut visitors, own }| {
                 let (context, jobs) = (work.context(&grid), visitors.iter_mut().chain(own));
-                let prices = vectorised!(simd => sweep(simd, work, &context, jobs, lead_in..nodes.end, resources))?;
+                let prices = vectorised!(simd => sweep(simd, work, &context, jobs, lead_in..nodes.end, runtime))?;
                 Ok(prices.map(|prices| (prices, nodes)))
             });
             let swept = swept.into_iter().collect::<Result<Option<Vec<_>>, SolveError>>()?;
@@ -165,10 +165,10 @@ impl<'a, R: Row> Ascent<'a, R> {
     }
 
     /// Makes this grid's prices and ends optimal, and says whether there was time to.
-    pub(super) fn balance(&mut self, resources: &Resources) -> Result<bool, SolveError> {
-        self.choose_ends(resources);
+    pub(super) fn balance(&mut self, runtime: &Runtime) -> Result<bool, SolveError> {
+        self.choose_ends(runtime);
         let sample = self.samples.last().expect("the finest grid stays");
-        balance(self.work, sample, &mut self.prices, &mut self.jobs, self.has_few_errors, resources)
+        balance(self.work, sample, &mut self.prices, &mut self.jobs, self.has_few_errors, runtime)
     }
 
     /// Goes on to the grid with twice the nodes.
@@ -183,25 +183,22 @@ impl<'a, R: Row> Ascent<'a, R> {
     }
 
     /// The finest grid's instants, with the prices so far and each job at its cheapest end.
-    pub(super) fn on_finest_grid(
-        &self,
-        resources: &Resources,
-    ) -> (Grid<'_>, Vec<f64>, Vec<JobEnds>) {
+    pub(super) fn on_finest_grid(&self, runtime: &Runtime) -> (Grid<'_>, Vec<f64>, Vec<JobEnds>) {
         let finest = &self.samples[0];
         let prices = finest.interpolate(self.sample(), &self.prices);
-        let grid = Grid::new(finest, 0, &prices, R::IS_DENSE);
+        let grid = Grid::new(finest, 0, &prices, R::LOOKUP);
         let mut jobs = jobs_on(finest, self.work, &self.guesses);
-        choose_ends(self.work, &grid, &mut jobs, resources);
+        choose_ends(self.work, &grid, &mut jobs, runtime);
         (grid, prices, jobs)
     }
 }
 
 fn jobs_on<R>(sample: &Sample, work: &Congested<'_, R>, guesses: &[u32]) -> Vec<JobEnds> {
-    let mut jobs = vec![JobEnds::default(); work.intervals.len()];
+    let mut jobs = vec![JobEnds::default(); work.stays.len()];
     let mut count = 0;
-    for ((interval, &guess), job) in work.intervals.iter().zip(guesses).zip(0..) {
+    for ((stay, &guess), job) in work.stays.iter().zip(guesses).zip(0..) {
         let [first, last, end] =
-            [interval.start, interval.free_end, guess.clamp(interval.start, interval.free_end)]
+            [stay.start, stay.free_end, guess.clamp(stay.start, stay.free_end)]
                 .map(|instant| sample.node_of(instant) as u32);
         jobs[count] = JobEnds { job, first, last, end };
         count += usize::from(first < last);

@@ -12,7 +12,7 @@ use immstart_core::SolveError;
 
 use super::part::Part;
 use super::{Congested, JobEnds};
-use crate::Resources;
+use crate::Runtime;
 use crate::chain::passing;
 use crate::grid::{Grid, Sample};
 use crate::rows::{Row, best_end};
@@ -27,10 +27,10 @@ pub(super) fn choose_ends<R: Row>(
     work: &Congested<'_, R>,
     grid: &Grid<'_>,
     jobs: &mut [JobEnds],
-    resources: &Resources,
+    runtime: &Runtime,
 ) {
     let context = work.context(grid);
-    resources.threads.each(jobs.chunks_mut(BATCH).collect(), |jobs| {
+    runtime.threads.each(jobs.chunks_mut(BATCH).collect(), |jobs| {
         for JobEnds { job, first, last, end } in jobs {
             let ends = (*first as usize, *last as usize);
             *end = best_end(&work.rows[*job as usize], &context, ends, *end as usize) as u32;
@@ -46,7 +46,7 @@ pub(super) fn balance<R: Row>(
     prices: &mut [f64],
     jobs: &mut [JobEnds],
     are_few: bool,
-    resources: &Resources,
+    runtime: &Runtime,
 ) -> Result<bool, SolveError> {
     let stretches = stretches(jobs, prices.len());
     let pieces = |instants: usize| if are_few { 1 } else { work.pieces(instants << sample.shift) };
@@ -60,21 +60,21 @@ pub(super) fn balance<R: Row>(
         let unheld = unheld(work.machines(), prices.len(), jobs);
         parts.retain(|part| part.instants.clone().any(|at| error(unheld[at], prices[at]) != 0));
         deal(jobs, &mut parts);
-        let balanced = resources.threads.each(parts.iter().collect(), |part| {
-            part.balance(work, sample, (&*prices, &unheld, &*jobs), resources)
+        let balanced = runtime.threads.each(parts.iter().collect(), |part| {
+            part.balance(work, sample, (&*prices, &unheld, &*jobs), runtime)
         });
         let mut is_upset = false;
-        for (part, outcome) in parts.iter().zip(balanced) {
-            let outcome = outcome?;
-            prices[part.instants.clone()].copy_from_slice(&outcome.prices);
-            outcome.ends.into_iter().for_each(|(at, end)| jobs[at as usize].end = end);
-            is_upset |= outcome.upsets_others;
+        for (part, plan) in parts.iter().zip(balanced) {
+            let plan = plan?;
+            prices[part.instants.clone()].copy_from_slice(&plan.prices);
+            plan.ends.into_iter().for_each(|(at, end)| jobs[at as usize].end = end);
+            is_upset |= plan.upsets_others;
         }
-        if resources.must_stop()? {
+        if runtime.must_stop()? {
             return Ok(false);
         }
         if is_upset {
-            choose_ends(work, &Grid::new(sample, 0, prices, R::IS_DENSE), jobs, resources);
+            choose_ends(work, &Grid::new(sample, 0, prices, R::LOOKUP), jobs, runtime);
         }
     }
     Ok(true)
@@ -92,12 +92,12 @@ impl Round {
     fn cut(self, stretch: &Range<usize>, pieces: usize) -> Vec<Part> {
         let half_pieces = |count: usize| stretch.start + stretch.len() * count / (2 * pieces);
         let cuts: Vec<usize> = match self {
-            Self::Whole => return vec![Part::new(stretch.clone(), false)],
+            Self::Whole => return vec![Part::whole(stretch.clone())],
             _ if pieces == 1 => Vec::new(),
             Self::Pieces => (0..=2 * pieces).step_by(2).map(half_pieces).collect(),
             Self::AcrossSeams => (1..2 * pieces).step_by(2).map(half_pieces).collect(),
         };
-        cuts.array_windows().map(|&[from, to]| Part::new(from..to, true)).collect()
+        cuts.array_windows().map(|&[from, to]| Part::fenced(from..to)).collect()
     }
 }
 

@@ -42,12 +42,14 @@
 //!
 //! # Sources
 //!
-//! Arkin and Silverberg, *Scheduling jobs with fixed start and end times* (1987), for intervals as a flow along time.
+//! Arkin and Silverberg, *Scheduling jobs with fixed start and end times* (1987), for stays as a flow along time.
 //! Ahuja, Magnanti and Orlin, *Network Flows* (1993), section 9.7, for successive shortest paths. Their potentials have
 //! the opposite sign: here an arc from u to v has the reduced cost c + Y_v − Y_u.
 
 mod ascent;
 mod exact;
+mod margin;
+mod market;
 mod part;
 mod presolve;
 mod select;
@@ -56,17 +58,17 @@ mod sweep;
 mod table;
 mod warm;
 
-use immstart_core::internal::{Costs, place_on_fewest};
 use immstart_core::{Certificate, SolveError};
+use immstart_solve::{Costs, place_on_fewest};
 pub(crate) use warm::WarmStart;
 
 use self::ascent::Ascent;
 use self::presolve::{BATCH, Presolved, presolve};
 use crate::grid::Grid;
-use crate::plan::Outcome;
 use crate::repair::{duration_by, end_early, fill_windows};
-use crate::rows::{Context, Interval, Row, exponent, with_row_type};
-use crate::{Progress, Resources};
+use crate::rows::{Context, Row, Stay, exponent, with_row_type};
+use crate::{Progress, Runtime};
+use immstart_solve::Plan;
 
 /// From this many machines on, it pays to let jobs sleep in sweeps and to look for dominated ones in searches.
 const LARGE_FLEET: usize = 100;
@@ -94,42 +96,41 @@ struct JobEnds {
 enum Reached {
     /// The optimum: its prices, and each congested job's end.
     Optimum(Prices, Vec<JobEnds>),
-    Limit(Outcome),
+    Limit(Plan),
 }
 
 pub(crate) fn solve(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
-    resources: &Resources,
-) -> Result<Outcome, SolveError> {
-    let mut presolved =
-        resources.stopwatch.time("presolve", || presolve(costs, &resources.threads))?;
-    let reached = with_row_type!(costs, R => with_work::<R, _>(costs, &presolved, resources, |work| {
-        compete(work, &presolved, warm_start, resources)
+    runtime: &Runtime,
+) -> Result<Plan, SolveError> {
+    let mut presolved = runtime.stopwatch.time("presolve", || presolve(costs, &runtime.threads))?;
+    let reached = with_row_type!(costs, R => with_work::<R, _>(costs, &presolved, runtime, |work| {
+        compete(work, &presolved, warm_start, runtime)
     }))?;
     let (prices, jobs) = match reached {
-        Some(Reached::Limit(outcome)) => return Ok(outcome),
+        Some(Reached::Limit(plan)) => return Ok(plan),
         Some(Reached::Optimum(prices, jobs)) => (prices, jobs),
         None => Default::default(),
     };
     let mut durations = std::mem::take(&mut presolved.durations);
-    let schedule = resources.stopwatch.time("placing", || {
-        shorten(costs, &presolved, |job| jobs[job].end, &mut durations, resources);
+    let schedule = runtime.stopwatch.time("placing", || {
+        shorten(costs, &presolved, |job| jobs[job].end, &mut durations, runtime);
         place_on_fewest(costs.problem().jobs(), &durations)
     });
     *warm_start = Some(WarmStart::new(costs, &prices, durations));
-    Ok(Outcome::finished(schedule, Certificate::prices(prices)))
+    Ok(Plan::finished(schedule, Certificate::prices(prices)))
 }
 
 /// The optimal prices alone, or as good ones as there is time for.
 pub(crate) fn prices(
     costs: &Costs<'_>,
     warm_start: &mut Option<WarmStart>,
-    resources: &Resources,
+    runtime: &Runtime,
 ) -> Result<Prices, SolveError> {
-    let presolved = resources.stopwatch.time("presolve", || presolve(costs, &resources.threads))?;
-    let prices = with_row_type!(costs, R => with_work::<R, _>(costs, &presolved, resources, |work| {
-        let (mut ascent, _) = ascend(work, warm_start, resources, |_| Ok(false))?;
+    let presolved = runtime.stopwatch.time("presolve", || presolve(costs, &runtime.threads))?;
+    let prices = with_row_type!(costs, R => with_work::<R, _>(costs, &presolved, runtime, |work| {
+        let (mut ascent, _) = ascend(work, warm_start, runtime, |_| Ok(false))?;
         while ascent.sample().shift > 0 {
             ascent.refine();
         }
@@ -144,27 +145,24 @@ pub(crate) fn prices(
 fn with_work<R: Row, T>(
     costs: &Costs<'_>,
     presolved: &Presolved,
-    resources: &Resources,
+    runtime: &Runtime,
     task: impl FnOnce(&Congested<'_, R>) -> Result<T, SolveError>,
 ) -> Result<Option<T>, SolveError> {
-    let Presolved { durations, instants, intervals } = presolved;
+    let Presolved { durations, instants, stays } = presolved;
     if instants.is_empty() {
         return Ok(None);
     }
-    let row = |job: usize| {
-        R::new(costs, instants, intervals[job], durations[intervals[job].index as usize])
-    };
-    let rows =
-        resources.stopwatch.time("presolve", || resources.threads.collect(intervals.len(), row));
-    let lengths = intervals.iter().map(|interval| f64::from(interval.free_end - interval.start));
+    let row =
+        |job: usize| R::new(costs, instants, stays[job], durations[stays[job].index as usize]);
+    let rows = runtime.stopwatch.time("presolve", || runtime.threads.collect(stays.len(), row));
+    let lengths = stays.iter().map(|stay| f64::from(stay.free_end - stay.start));
     let (held, squares) = lengths
         .fold((0.0, 0.0), |(held, squares), length| (held + length, squares + length * length));
-    let (mean_row, long_row) =
-        ((held / intervals.len() as f64) as usize, (squares / held) as usize);
+    let (mean_row, long_row) = ((held / stays.len() as f64) as usize, (squares / held) as usize);
     task(&Congested {
         costs,
         instants,
-        intervals,
+        stays,
         rows: &rows,
         exponent: exponent(costs),
         mean_row,
@@ -177,22 +175,22 @@ fn compete<R: Row>(
     work: &Congested<'_, R>,
     presolved: &Presolved,
     warm_start: &Option<WarmStart>,
-    resources: &Resources,
+    runtime: &Runtime,
 ) -> Result<Reached, SolveError> {
     let repaired = |ascent: &Ascent<'_, R>| {
-        resources.stopwatch.time("repairing", || {
-            let (grid, prices, jobs) = ascent.on_finest_grid(resources);
+        runtime.stopwatch.time("repairing", || {
+            let (grid, prices, jobs) = ascent.on_finest_grid(runtime);
             let mut ends: Vec<u32> = jobs.iter().map(|job| job.end).collect();
-            end_early(&work.context(&grid), work.intervals, work.rows, &mut ends)?;
+            end_early(&work.context(&grid), work.stays, work.rows, &mut ends)?;
             let mut durations = presolved.durations.clone();
-            shorten(work.costs, presolved, |job| ends[job], &mut durations, resources);
+            shorten(work.costs, presolved, |job| ends[job], &mut durations, runtime);
             let certificate = Certificate::prices(work.dated(&prices));
-            Ok(Outcome::cut_short(fill_windows(work.costs, durations), certificate))
+            Ok(Plan::cut_short(fill_windows(work.costs, durations), certificate))
         })
     };
     let mut good_enough = None;
-    let (ascent, is_optimal) = ascend(work, warm_start, resources, |ascent| {
-        good_enough = resources.within_gap(work.costs.problem(), || repaired(ascent))?;
+    let (ascent, is_optimal) = ascend(work, warm_start, runtime, |ascent| {
+        good_enough = runtime.within_gap(work.costs.problem(), || repaired(ascent))?;
         Ok(good_enough.is_some())
     })?;
     if is_optimal {
@@ -206,28 +204,28 @@ fn compete<R: Row>(
 fn ascend<'a, R: Row>(
     work: &'a Congested<'a, R>,
     warm_start: &Option<WarmStart>,
-    resources: &Resources,
+    runtime: &Runtime,
     mut good_enough: impl FnMut(&Ascent<'a, R>) -> Result<bool, SolveError>,
 ) -> Result<(Ascent<'a, R>, bool), SolveError> {
-    let stopwatch = &resources.stopwatch;
+    let stopwatch = &runtime.stopwatch;
     let guess = warm_start.as_ref().and_then(|last| last.guess(work));
     let mut ascent = stopwatch.time("pricing", || {
         guess
-            .and_then(|guess| Ascent::warm(work, guess, resources))
+            .and_then(|guess| Ascent::warm(work, guess, runtime))
             .unwrap_or_else(|| Ascent::cold(work))
     });
     loop {
-        if !stopwatch.time("pricing", || ascent.sweep(resources))?
+        if !stopwatch.time("pricing", || ascent.sweep(runtime))?
             || (ascent.is_worth_a_look() && good_enough(&ascent)?)
         {
             return Ok((ascent, false));
         }
         let is_finest = ascent.sample().shift == 0;
         if is_finest {
-            resources.control.report(Progress::new("balancing", 0, 1));
+            runtime.control.report(Progress::new("balancing", 0, 1));
         }
         if is_finest || ascent.stalls() {
-            let is_balanced = stopwatch.time("balancing", || ascent.balance(resources))?;
+            let is_balanced = stopwatch.time("balancing", || ascent.balance(runtime))?;
             if is_finest || !is_balanced {
                 return Ok((ascent, is_balanced));
             }
@@ -239,15 +237,15 @@ fn ascend<'a, R: Row>(
 /// Gives each job whose `end` comes before its free optimum its best duration until then, or rejects it.
 fn shorten(
     costs: &Costs<'_>,
-    Presolved { instants, intervals, .. }: &Presolved,
+    Presolved { instants, stays, .. }: &Presolved,
     end: impl Fn(usize) -> u32 + Sync,
     durations: &mut [f64],
-    resources: &Resources,
+    runtime: &Runtime,
 ) {
-    let batches = intervals.chunks(BATCH).zip((0..).step_by(BATCH)).collect();
-    let shortened = resources.threads.each(batches, |(intervals, first): (&[Interval], usize)| {
+    let batches = stays.chunks(BATCH).zip((0..).step_by(BATCH)).collect();
+    let shortened = runtime.threads.each(batches, |(stays, first): (&[Stay], usize)| {
         let cut_short =
-            intervals.iter().zip((first..).map(&end)).filter(|&(job, end)| end < job.free_end);
+            stays.iter().zip((first..).map(&end)).filter(|&(job, end)| end < job.free_end);
         let duration =
             |index: u32, end: u32| duration_by(costs, index as usize, instants[end as usize]);
         cut_short.map(|(job, end)| (job.index, duration(job.index, end))).collect::<Vec<_>>()
@@ -262,7 +260,7 @@ fn shorten(
 struct Congested<'a, R> {
     costs: &'a Costs<'a>,
     instants: &'a [f64],
-    intervals: &'a [Interval],
+    stays: &'a [Stay],
     rows: &'a [R],
     exponent: f64,
     /// The mean number of instants that a job holds if left alone.

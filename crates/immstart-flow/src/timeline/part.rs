@@ -1,18 +1,19 @@
 //! Part of the timeline as a flow network. A job takes a machine at its start and returns it at its end.
 
+use crate::paths::Dominance;
 use std::num::NonZero;
 use std::ops::Range;
 
 use immstart_core::SolveError;
 
 use super::{Congested, JobEnds};
-use crate::Resources;
+use crate::Runtime;
 use crate::chain::Chain;
 use crate::grid::{Grid, Sample};
-use crate::paths::{Leeway, Mover, Residual, Search, Timeline};
+use crate::paths::{Leeway, Mover, PathSearch, Residual, Timeline};
+use crate::precise::Precise;
 use crate::refusal::stuck;
 use crate::rows::{Context, End, Move, Query, Rank, Row};
-use crate::wide::Wide;
 
 /// Some consecutive instants, and the positions of the jobs that end among them.
 pub(super) struct Part {
@@ -42,8 +43,13 @@ struct Network<'a, R> {
 }
 
 impl Part {
-    pub(super) fn new(instants: Range<usize>, is_fenced: bool) -> Self {
-        Self { instants, jobs: Vec::new(), is_fenced }
+    /// A part that no job leaves.
+    pub(super) fn whole(instants: Range<usize>) -> Self {
+        Self { instants, jobs: Vec::new(), is_fenced: false }
+    }
+
+    pub(super) fn fenced(instants: Range<usize>) -> Self {
+        Self { is_fenced: true, ..Self::whole(instants) }
     }
 
     pub(super) fn balance<R: Row>(
@@ -51,7 +57,7 @@ impl Part {
         work: &Congested<'_, R>,
         sample: &Sample,
         (prices, unheld, jobs): (&[f64], &[i32], &[JobEnds]),
-        resources: &Resources,
+        runtime: &Runtime,
     ) -> Result<Balanced, SolveError> {
         let is_large = work.is_large();
         let mut jobs: Vec<JobEnds> = self.jobs.iter().map(|&at| jobs[at as usize]).collect();
@@ -71,19 +77,21 @@ impl Part {
             [first, last, end].into_iter().for_each(|node| *node -= from as u32);
         }
         let mut ends: Vec<u32> = jobs.iter().map(|job| job.end).collect();
-        let mut chain = Chain::empty(Grid::new(sample, from, &prices[from..to], R::IS_DENSE));
+        let mut chain = Chain::empty(Grid::new(sample, from, &prices[from..to], R::LOOKUP));
         let mut excess = chain.pass(&unheld[from..to]);
 
         let own = self.instants.start - from..self.instants.end - from;
         let unfenced = if self.is_fenced { own.start + 1..own.end } else { own.start..own.end + 1 };
-        let mut search = Search::new(excess.len(), &ends, R::HAS_RANKS && is_large, twins);
+        let dominance =
+            if R::HAS_RANKS && is_large { Dominance::Known } else { Dominance::Unknown };
+        let mut search = PathSearch::new(excess.len(), &ends, dominance, twins);
         let mut network =
             Network { work, jobs, chain, unfenced: unfenced.clone(), open: 0..excess.len() };
         let is_balanced =
-            search.balance(&mut network, unfenced, &mut excess, &mut ends, resources)?;
-        if !(is_balanced || self.is_fenced || resources.must_stop()?) {
+            search.balance(&mut network, unfenced, &mut excess, &mut ends, runtime)?;
+        if !(is_balanced || self.is_fenced || runtime.must_stop()?) {
             let job = network.jobs.first().map_or(0, |job| job.job as usize);
-            return Err(stuck(work.costs, work.intervals[job].index as usize));
+            return Err(stuck(work.costs, work.stays[job].index as usize));
         }
         let ends =
             order.iter().zip(ends).map(|(&at, end)| (self.jobs[at as usize], end + from as u32));
@@ -134,7 +142,7 @@ impl<R: Row> Residual for Network<'_, R> {
     }
 
     #[inline(always)]
-    fn best_move(&self, mover: &Mover, node: usize, base: Wide, limit: f64) -> End {
+    fn best_move(&self, mover: &Mover, node: usize, base: Precise, limit: f64) -> End {
         let (JobEnds { first, last, .. }, row) =
             (self.jobs[mover.job as usize], self.row(mover.job as usize));
         let cheapest = |first: usize, last: usize| {
@@ -156,7 +164,7 @@ impl<R: Row> Residual for Network<'_, R> {
     }
 
     #[inline(always)]
-    fn hide(&mut self, node: usize) -> Wide {
+    fn hide(&mut self, node: usize) -> Precise {
         self.chain.grid.hide(node)
     }
 
@@ -166,7 +174,7 @@ impl<R: Row> Residual for Network<'_, R> {
     }
 
     #[inline(always)]
-    fn reveal(&mut self, node: usize, potential: Wide) {
+    fn reveal(&mut self, node: usize, potential: Precise) {
         self.chain.grid.reveal(node, potential);
     }
 
@@ -197,7 +205,7 @@ impl<R: Row> Residual for Network<'_, R> {
 }
 
 impl<R: Row> Timeline for Network<'_, R> {
-    fn potential(&self, node: usize) -> Wide {
+    fn potential(&self, node: usize) -> Precise {
         self.chain.grid.potential(node)
     }
 
@@ -210,7 +218,7 @@ impl<R: Row> Timeline for Network<'_, R> {
         self.open = nodes;
     }
 
-    fn lift(&mut self, nodes: Range<usize>, rise: Wide) {
+    fn lift(&mut self, nodes: Range<usize>, rise: Precise) {
         let grid = &mut self.chain.grid;
         nodes.clone().for_each(|node| grid.set_potential(node, grid.potential(node) + rise));
         grid.fit_lines(nodes);

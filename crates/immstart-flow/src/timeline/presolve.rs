@@ -4,13 +4,14 @@
 //! m times never binds. The other instants are congested, and fall into stretches that no job joins.
 
 use immstart_core::SolveError;
-use immstart_core::internal::{Costs, first_after};
+use immstart_core::load::first_after;
+use immstart_solve::Costs;
 
 use super::LARGE_FLEET;
 use crate::refusal::{stuck, usable};
-use crate::rows::Interval;
+use crate::rows::Stay;
 use crate::steps::is_worth_running;
-use crate::threads::Threads;
+use immstart_solve::Threads;
 
 /// Jobs are shared among threads in batches of this many.
 pub(super) const BATCH: usize = 2048;
@@ -21,7 +22,7 @@ pub(super) struct Presolved {
     /// The congested instants, rising.
     pub instants: Vec<f64>,
     /// The jobs that hold any, in order of start.
-    pub intervals: Vec<Interval>,
+    pub stays: Vec<Stay>,
 }
 
 pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved, SolveError> {
@@ -60,18 +61,18 @@ pub(super) fn presolve(costs: &Costs<'_>, threads: &Threads) -> Result<Presolved
     }
     counts[jobs.len()] = times.len() as u32;
 
-    let mut intervals = Vec::new();
+    let mut stays = Vec::new();
     for (rank, &end) in ends.iter().enumerate() {
         let (start, free_end) = (counts[rank], counts[end as usize]);
         if start < free_end {
-            intervals.push(Interval { index: jobs.nth_released(rank) as u32, start, free_end });
+            stays.push(Stay { index: jobs.nth_released(rank) as u32, start, free_end });
         }
     }
     if !jobs.by_release().is_sorted() {
         let by_rank = durations.clone();
         jobs.by_release().zip(by_rank).for_each(|(index, duration)| durations[index] = duration);
     }
-    let mut presolved = Presolved { durations, instants: times, intervals };
+    let mut presolved = Presolved { durations, instants: times, stays };
     // Without a top speed every job can end anywhere, and only tied releases can leave too few machines.
     let is_limited = costs.problem().as_power_law().is_none() || costs.job(0).terms.shortest > 0.0;
     if !presolved.instants.is_empty()
@@ -105,7 +106,7 @@ impl Presolved {
         let (problem, instants) = (costs.problem(), &mut self.instants);
         // From one node to the next, the change in the number of jobs that must hold on, and of those that can end.
         let mut changes = vec![(0_i32, 0_i32); instants.len() + 2];
-        for &Interval { index, start, free_end } in &self.intervals {
+        for &Stay { index, start, free_end } in &self.stays {
             let (job, start) = (costs.job(index as usize), start as usize);
             let terms = &job.terms;
             let earliest = match terms.shortest {
@@ -123,7 +124,7 @@ impl Presolved {
         for node in 0..instants.len() {
             (forced, can_end) = (forced + changes[node].0, can_end + changes[node + 1].1);
             if forced as usize > problem.fleet().units() {
-                return Err(stuck(costs, self.intervals[0].index as usize));
+                return Err(stuck(costs, self.stays[0].index as usize));
             }
             kept_before.push(kept as u32);
             instants[kept] = instants[node];
@@ -132,7 +133,7 @@ impl Presolved {
         if kept < instants.len() {
             kept_before.push(kept as u32);
             instants.truncate(kept);
-            for Interval { start, free_end, .. } in &mut self.intervals {
+            for Stay { start, free_end, .. } in &mut self.stays {
                 (*start, *free_end) =
                     (kept_before[*start as usize], kept_before[*free_end as usize]);
             }
@@ -142,9 +143,8 @@ impl Presolved {
 
     /// Puts equal jobs next to each other, where they are recognised.
     fn gather_twins(&mut self) {
-        let duration = |job: &Interval| self.durations[job.index as usize].to_bits();
-        for jobs in
-            self.intervals.chunk_by_mut(|a, b| a.start == b.start).filter(|jobs| jobs.len() > 8)
+        let duration = |job: &Stay| self.durations[job.index as usize].to_bits();
+        for jobs in self.stays.chunk_by_mut(|a, b| a.start == b.start).filter(|jobs| jobs.len() > 8)
         {
             jobs.sort_unstable_by_key(|job| (duration(job), job.index));
         }

@@ -11,8 +11,8 @@ use std::ops::Range;
 
 use crate::block::{self, Block, GROUP, Simd, set_bits};
 use crate::grid::Grid;
+use crate::precise::Precise;
 use crate::rows::{Context, Row};
-use crate::wide::Wide;
 
 /// A job that may hold an instant of the current tile. Its values count potentials from the tile's first node.
 #[derive(Clone, Copy)]
@@ -183,7 +183,7 @@ impl Holding {
 #[derive(Default)]
 pub(super) struct Ended {
     /// The drift since the sweep began.
-    drift: Wide,
+    drift: Precise,
     heap: BinaryHeap<EndedJob>,
     /// The size at which those that can never hold on again are next cleared out.
     crowded: usize,
@@ -191,7 +191,7 @@ pub(super) struct Ended {
 
 struct EndedJob {
     /// Its lead plus the drift, when it fell asleep.
-    key: Wide,
+    key: Precise,
     behind: f64,
     job: u32,
     last: u32,

@@ -1,7 +1,8 @@
 //! Starting from a similar solve.
 
-use immstart_core::Problem;
-use immstart_core::internal::{Costs, Weights, first_after};
+use immstart_core::load::first_after;
+use immstart_core::{Problem, Weights};
+use immstart_solve::Costs;
 
 use super::Congested;
 
@@ -50,7 +51,7 @@ impl WarmStart {
             while known.next_if(|known| known.0 < time).is_some() {}
             known.next_if(|known| known.0 == time).map_or(0.0, |known| known.1 * growth)
         };
-        let ends = work.intervals.iter().map(|job| {
+        let ends = work.stays.iter().map(|job| {
             let (index, start) = (job.index as usize, job.start as usize);
             Some(match *self.durations.get(index)? {
                 duration if duration.is_nan() => job.start,

@@ -34,19 +34,19 @@ fn gap_5_an_optimum_that_is_only_a_limit_is_reported(
     let jobs = || [Job::new(0.0, 1.0), Job::new(2.0, 1.0).with_id("last")];
     let (free_delay, free_energy) =
         (Objective::default().with_qos(Qos::None), Objective::default().with_energy_weight(0.0));
-    let outcome = |power, objective| {
+    let plan = |power, objective| {
         solve(engine, &problem(jobs(), 1, power, objective)).map(|solution| solution.total())
     };
     let law = PowerModel::builder;
     assert!(
-        matches!(outcome(law(), free_delay), Err(SolveError::Unbounded(Unboundedness::EverSlower { id, .. })) if id == "last")
+        matches!(plan(law(), free_delay), Err(SolveError::Unbounded(Unboundedness::EverSlower { id, .. })) if id == "last")
     );
     assert!(matches!(
-        outcome(law(), free_energy),
+        plan(law(), free_energy),
         Err(SolveError::Unbounded(Unboundedness::EverFaster { .. }))
     ));
-    assert_eq!(outcome(law().min_speed(0.5), free_delay), Ok(0.5));
-    assert_eq!(outcome(law().max_speed(4.0), free_energy), Ok(0.5));
+    assert_eq!(plan(law().min_speed(0.5), free_delay), Ok(0.5));
+    assert_eq!(plan(law().max_speed(4.0), free_energy), Ok(0.5));
 }
 
 #[test]

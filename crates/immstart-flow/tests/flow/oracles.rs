@@ -1,7 +1,6 @@
 //! Seeded random problems against brute force and a linear programme.
 
-use immstart_core::internal::Weights;
-use immstart_core::{Job, PowerModel, Problem, SolveError, Status, internal};
+use immstart_core::{Job, PowerModel, Problem, SolveError, Status, Weights};
 use immstart_flow::{Engine, Solver};
 use immstart_testkit::{Dice, Mix, Model, assert_close, least_total, random_problem};
 use microlp::{ComparisonOp, LinearExpr, OptimizationDirection};
@@ -12,8 +11,11 @@ use crate::{ENGINES, optimum, problem, solve, unit_speed};
 /// The total that `engine`'s prices prove, where no schedule attains it.
 fn limit(engine: Engine, problem: &Problem) -> f64 {
     let weights = Weights::of(problem, 0.0);
-    let plan = Solver::new().with_engine(engine).minimise(problem, &weights).unwrap();
-    internal::lower_bound(problem, &weights, plan.certificate()).unwrap()
+    let plan = Solver::new()
+        .with_engine(engine)
+        .minimise(problem, &weights, immstart_solve::EarlyStop::Never)
+        .unwrap();
+    immstart_core::check::lower_bound(problem, &weights, &plan.certificate).unwrap()
 }
 
 /// Compares both engines with `expected`, and says whether the problem has an optimum.

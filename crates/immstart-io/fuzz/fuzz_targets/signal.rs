@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let words = match file {
             Ok(file) => file
                 .signal_for(&jobs, Zoning::Zoned)
-                .map_or_else(|error| error.to_string(), |_| file.notices_for(&jobs)[0].to_string()),
+                .map_or_else(|error| error.to_string(), |_| file.notes_for(&jobs)[0].to_string()),
             Err(error) => error.to_string(),
         };
         assert!(!words.contains(char::is_control));

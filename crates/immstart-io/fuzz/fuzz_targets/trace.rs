@@ -3,23 +3,24 @@
 
 use immstart_io::{ReadOptions, Source, Syntax};
 
-fn with_option(options: ReadOptions, word: &str) -> ReadOptions {
-    let before = options.clone();
-    match word.split_at_checked(1) {
-        Some(("!", delimiter)) => {
-            return delimiter.parse().map_or(options, |it| before.with_delimiter(it));
-        }
-        Some(("<", width)) => {
-            return options.with_trim_to(width.parse().unwrap_or(usize::MAX));
-        }
-        _ => {}
+/// Sets the first option that can take `word`.
+fn with_option(mut options: ReadOptions, word: &str) -> ReadOptions {
+    if let Some(delimiter) = word.strip_prefix('!') {
+        options.delimiter = delimiter.parse().ok();
+    } else if let Some(width) = word.strip_prefix('<') {
+        options.trim_to = Some(width.parse().unwrap_or(usize::MAX));
+    } else if let Ok(column) = word.parse() {
+        options.column.push(column);
+    } else if let Ok(format) = word.parse() {
+        options.format = Some(format);
+    } else if let Ok(unit) = word.parse() {
+        options.time_unit = Some(unit);
+    } else if let Ok(release) = word.parse() {
+        options.release = Some(release);
+    } else if let Ok(formula) = word.parse() {
+        options.work_from = Some(formula);
     }
-    (word.parse().map(|column| before.clone().with_column(column)))
-        .or_else(|_| word.parse().map(|format| before.clone().with_format(format)))
-        .or_else(|_| word.parse().map(|unit| before.clone().with_time_unit(unit)))
-        .or_else(|_| word.parse().map(|release| before.clone().with_release(release)))
-        .or_else(|_| word.parse().map(|formula| before.clone().with_work_from(formula)))
-        .unwrap_or(options)
+    options
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -14,12 +14,12 @@ use crate::{DateOrder, DecimalMark, ReadOptions};
 
 /// How one file spells its numbers and dates, as far as that is known.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Spelling {
+pub(crate) struct Notation {
     decimal_mark: Option<DecimalMark>,
     date_order: Option<DateOrder>,
 }
 
-impl Spelling {
+impl Notation {
     /// For text that has no cells to learn from.
     pub(crate) fn with_mark(decimal_mark: Option<DecimalMark>) -> Self {
         Self { decimal_mark, date_order: None }
@@ -31,7 +31,7 @@ impl Spelling {
         cells: impl Iterator<Item = &'a str> + Clone,
     ) -> Self {
         Self {
-            decimal_mark: options.decimal_mark.or_else(|| cells.clone().find_map(number::mark_in)),
+            decimal_mark: options.decimal.or_else(|| cells.clone().find_map(number::mark_in)),
             date_order: options.date_order.or_else(|| cells.clone().find_map(stamp::order_in)),
         }
     }

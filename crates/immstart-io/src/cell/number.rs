@@ -1,16 +1,16 @@
 //! Numbers with either decimal mark, and with their digits grouped or not.
 
+use crate::setting;
 use std::borrow::Cow;
 
 use immstart_core::message;
 
-use super::Spelling;
+use super::Notation;
 use crate::DecimalMark::{self, Comma, Point};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Quoted, Result};
-use crate::options::DECIMAL;
 
-impl Spelling {
+impl Notation {
     /// The finite number in `cell`.
     #[inline]
     pub(crate) fn number(&self, cell: &str) -> Result<f64> {
@@ -34,7 +34,7 @@ impl Spelling {
         }
         Err(match (read(cell, Point), read(cell, Comma), self.decimal_mark) {
             (Some(grouped), Some(fraction), _) => Ambiguous.because(message!(
-                "{shown} may be {grouped} or {fraction}; add {} or {}", DECIMAL.to("point"), DECIMAL.to("comma")
+                "{shown} may be {grouped} or {fraction}; add {} or {}", setting::decimal.to("point"), setting::decimal.to("comma")
             )),
             (Some(_), None, _) => Value.because(format!(
                 "{shown} has a decimal point, but the file is read with decimal commas; use one mark throughout"

@@ -1,13 +1,13 @@
 //! Durations and instants, in seconds.
 
-use immstart_core::internal::TimeScale;
+use crate::setting;
+use immstart_core::TimeScale;
 
 use super::number::is_number;
 use super::stamp::Stamp;
-use super::{Spelling, Typed};
+use super::{Notation, Typed};
 use crate::error::ReadErrorKind::Value;
 use crate::error::{Quoted, Result};
-use crate::options::TRACE_ZONE;
 use crate::{DecimalMark, TimeUnit, Zone, Zoning};
 
 /// Slurm's `[days-]hours:minutes:seconds`, `minutes:seconds` and `days-hours[:minutes]`, in seconds.
@@ -48,7 +48,7 @@ pub(super) fn duration_in_words(cell: &str) -> Option<f64> {
 
 /// The seconds in the value of an option. It takes the units that files do, but no grouped digits.
 pub fn seconds_in(text: &str) -> Option<f64> {
-    let spelling = Spelling::with_mark(Some(DecimalMark::Point));
+    let spelling = Notation::with_mark(Some(DecimalMark::Point));
     let text = Some(text.trim()).filter(|text| !text.contains(','))?;
     let has_unit = text.ends_with(char::is_alphabetic) || text.contains(':');
     let seconds =
@@ -56,7 +56,7 @@ pub fn seconds_in(text: &str) -> Option<f64> {
     seconds.filter(|seconds| seconds.is_finite())
 }
 
-impl Spelling {
+impl Notation {
     /// The seconds in `cell`, where a plain number counts in `unit`.
     #[inline]
     pub(crate) fn duration(&self, cell: &str, unit: TimeUnit) -> Result<f64> {
@@ -129,7 +129,7 @@ fn to_seconds(nanoseconds: i128) -> f64 {
 /// Reads the instants of one trace, which must be all numbers or all dates. Dates count from the first one read.
 #[derive(Clone)]
 pub(crate) struct Clock {
-    spelling: Spelling,
+    spelling: Notation,
     /// Whether numbers will be subtracted from each other.
     is_exact: bool,
     /// That of dates which name none.
@@ -139,7 +139,7 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(crate) fn new(spelling: Spelling, is_exact: bool) -> Self {
+    pub(crate) fn new(spelling: Notation, is_exact: bool) -> Self {
         Self { spelling, is_exact, zone: None, origin: None, has_numbers: false }
     }
 
@@ -220,7 +220,8 @@ impl Clock {
         }
         if let Some(zone) = &self.zone {
             let first = zone.instants(stamp).first().copied();
-            let nanoseconds = first.ok_or_else(|| Value.because(zone.skips_a_time(TRACE_ZONE)))?;
+            let nanoseconds =
+                first.ok_or_else(|| Value.because(zone.skips_a_time(setting::trace_zone)))?;
             stamp = Stamp { nanoseconds, offset: Some(0) };
         }
         let origin = *self.origin.get_or_insert(stamp);

@@ -4,17 +4,18 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use immstart_core::internal::Usage;
-use immstart_core::{Baseline, Budget, Notice, Problem, Saving, Spelling, Totals};
+use immstart_core::{Budget, Problem};
+use immstart_results::{Assessment, Baseline};
 use serde::{Serialize, Serializer};
 
-use super::{Content, Document, Streamed};
+use super::{Content, Document, StayingOn};
+use crate::Note;
 
 /// What the one who asked knows, and a result does not hold.
 #[derive(Debug, Clone, Default)]
 pub struct Annotations {
     /// What a reader should know.
-    pub notes: Vec<Notice>,
+    pub notes: Vec<Note>,
     /// How long each part of the work took, if that is wanted.
     pub phases: Vec<(&'static str, Duration)>,
     /// Whether a solution leaves out its jobs, off periods and certificate, which grow with the trace.
@@ -23,16 +24,16 @@ pub struct Annotations {
     pub budget: Option<Budget>,
     /// The baseline, if it is known already.
     pub baseline: Option<Baseline>,
-    /// The parts of a solution's saving, if they are known already.
-    pub saving: Option<Saving>,
+    /// All that is said of a solution, likewise.
+    pub assessment: Option<Assessment>,
     /// The figures of the best schedule that never switches off.
-    pub staying_on: Option<(Totals, Usage)>,
+    pub staying_on: Option<StayingOn>,
 }
 
 #[derive(Serialize)]
-struct SavedNote<'a> {
+pub(crate) struct SavedNote {
     kind: &'static str,
-    message: &'a str,
+    message: String,
 }
 
 impl Annotations {
@@ -51,23 +52,19 @@ impl Annotations {
         self.baseline.unwrap_or_else(|| Baseline::of(problem))
     }
 
-    pub(super) fn phase_seconds(&self) -> Option<impl Serialize> {
-        (!self.phases.is_empty()).then_some(Phases(&self.phases))
+    pub(super) fn phase_seconds(&self) -> Option<Phases> {
+        (!self.phases.is_empty()).then(|| Phases(self.phases.clone()))
     }
 
-    pub(crate) fn saved_notes(&self) -> impl Serialize {
-        Streamed(|| {
-            self.notes.iter().map(|note| SavedNote {
-                kind: note.kind(),
-                message: note.message().spelt(Spelling::Flags),
-            })
-        })
+    pub(crate) fn saved_notes(&self) -> Vec<SavedNote> {
+        let saved = |note: &Note| SavedNote { kind: note.kind(), message: note.to_string() };
+        self.notes.iter().map(saved).collect()
     }
 }
 
-struct Phases<'a>(&'a [(&'static str, Duration)]);
+pub(super) struct Phases(Vec<(&'static str, Duration)>);
 
-impl Serialize for Phases<'_> {
+impl Serialize for Phases {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(name, time)| (name, time.as_secs_f64())))
     }

@@ -1,7 +1,6 @@
 //! Jobs and their runs as columns, for a data frame. They have the names and the order of a CSV file's.
 
-use immstart_core::internal::{FieldKind, FieldValue, JobField};
-use immstart_core::{Job, Jobs, Solution};
+use immstart_core::{FieldKind, FieldValue, Job, JobField, Jobs, Solution};
 
 use super::entry::{has_ranges, holds, level, machine};
 

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use immstart_core::internal::JobField;
-use immstart_core::{Job, Problem, Solution};
+use immstart_core::{Job, JobField, Problem, Solution};
 use serde::de::{self, IgnoredAny, MapAccess};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -41,17 +40,17 @@ impl<'a> Entry<'a> {
 
 /// Whether a machine is not enough to say where a job runs.
 pub(super) fn has_ranges(problem: &Problem) -> bool {
-    problem.jobs().widest() > 1 || problem.fleet().slots() > 1
+    problem.jobs().widest() > 1 || problem.pool().slots() > 1
 }
 
 /// The first machine of job `index`, if it runs.
 pub(super) fn machine(solution: &Solution, index: usize) -> Option<usize> {
-    Some(solution.problem().fleet().machine_of(solution.schedule().run(index)?.machine))
+    Some(solution.problem().pool().machine_of(solution.schedule().run(index)?.machine))
 }
 
 pub(super) fn holds(solution: &Solution, index: usize) -> Vec<Slots> {
     let slots =
-        solution.schedule().holds(index).map(|units| solution.problem().fleet().slots_of(units));
+        solution.schedule().holds(index).map(|units| solution.problem().pool().slots_of(units));
     slots.map(|slots| [slots.start as i64, slots.end as i64 - 1]).collect()
 }
 

@@ -1,42 +1,105 @@
 //! Instances and power models.
 
+use crate::FORMAT;
+use crate::error::ReadErrorKind::Malformed;
+use immstart_core::{Problem, Sharing};
 use std::io::{self, Write};
+use std::ops::Not;
 
 use immstart_core::{Instance, Job, Jobs, Level, Objective, PowerModel, Supply, Target};
 use serde::{Deserialize, Serialize};
 
 use super::job_fields::write_jobs;
 use super::parse::{KnownFormat, Whole, parse_document, parse_json, parse_ron, require_known};
-use super::{Annotations, Content, Document, Outline, Streamed, format, tree};
+use super::{Annotations, Content, Document, Outline, Streamed, tree};
 use crate::error::{ReadError, Result, from_model};
 use crate::input::Text;
 use crate::table::output::{Cell, write_table};
 use crate::{Date, Source};
 
-#[derive(Deserialize)]
+/// An instance, with its jobs as `J`. Without its jobs, its size and its heading it is the `settings` of a result.
+#[derive(Serialize, Deserialize)]
 #[serde(rename = "Instance", deny_unknown_fields)]
-struct SavedInstance {
-    #[serde(default, rename = "format")]
-    _format: KnownFormat,
-    #[serde(default, rename = "kind")]
-    _kind: String,
+pub(super) struct SavedInstance<J> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    format: Option<KnownFormat>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     machines: Option<Whole>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     slots: Option<Whole>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Not::not")]
     whole_machines: bool,
     #[serde(default)]
     objective: Objective,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Not::not")]
     default_question: bool,
-    #[serde(default)]
-    power: PowerModel,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    power: Option<PowerModel>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     horizon: Option<f64>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     targets: Vec<Target>,
-    #[serde(default)]
-    supply: Supply,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub supply: Option<Supply>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     origin: Option<Date>,
-    jobs: Jobs,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    jobs: Option<J>,
+}
+
+/// All of a problem but its jobs and its number of machines.
+pub(super) type SavedSettings = SavedInstance<()>;
+
+impl SavedSettings {
+    pub(super) fn of(problem: &Problem) -> Self {
+        let instance = Instance { supply: problem.needed_supply(), ..problem.into() };
+        Self {
+            format: None,
+            kind: None,
+            machines: None,
+            power: Some(instance.power.clone()),
+            jobs: None,
+            ..Self::new(&instance, ())
+        }
+    }
+}
+
+impl<J> SavedInstance<J> {
+    fn new(instance: &Instance, jobs: J) -> Self {
+        Self {
+            format: Some(KnownFormat(FORMAT)),
+            kind: Some("instance".into()),
+            machines: instance.machines.map(Whole),
+            slots: Some(Whole(instance.slots)).filter(|slots| slots.0 > 1),
+            whole_machines: instance.sharing == Sharing::WholeMachines,
+            objective: instance.objective,
+            default_question: instance.default_question,
+            power: Some(instance.power.clone()).filter(|power| *power != PowerModel::default()),
+            horizon: instance.horizon,
+            targets: instance.targets.clone(),
+            supply: Some(instance.supply.clone()).filter(|supply| *supply != Supply::default()),
+            origin: instance.jobs.origin().and_then(Date::of_unix_time),
+            jobs: Some(jobs),
+        }
+    }
+
+    /// The instance that it makes of `jobs`.
+    pub(super) fn with_jobs(self, jobs: Jobs) -> Instance {
+        Instance {
+            jobs: jobs.with_origin(self.origin.map(Date::unix_time)),
+            machines: self.machines.map(usize::from),
+            slots: self.slots.map_or(1, usize::from),
+            sharing: if self.whole_machines { Sharing::WholeMachines } else { Sharing::OwnClocks },
+            objective: self.objective,
+            default_question: self.default_question,
+            power: self.power.unwrap_or_default(),
+            horizon: self.horizon,
+            targets: self.targets,
+            supply: self.supply.unwrap_or_default(),
+        }
+    }
 }
 
 pub(crate) fn parse_ron_instance(text: &mut Text<'_>) -> Result<Instance> {
@@ -50,17 +113,12 @@ pub(crate) fn parse_json_instance(text: &mut Text<'_>) -> Result<Instance> {
     checked(parse_json(text)?)
 }
 
-fn checked(saved: SavedInstance) -> Result<Instance> {
-    let mut instance = Instance::new(saved.jobs.with_origin(saved.origin.map(Date::unix_time)));
-    instance.supply = saved.supply;
-    instance.machines = saved.machines.map(|count| count.0);
-    instance.slots = saved.slots.map_or(1, |count| count.0);
-    instance.whole_machines = saved.whole_machines;
-    instance.objective = saved.objective;
-    instance.default_question = saved.default_question;
-    instance.power = saved.power;
-    instance.horizon = saved.horizon;
-    instance.targets = saved.targets;
+fn checked(mut saved: SavedInstance<Jobs>) -> Result<Instance> {
+    let jobs = saved
+        .jobs
+        .take()
+        .ok_or_else(|| Malformed.because("the field `jobs` is missing; list them under it"))?;
+    let instance = saved.with_jobs(jobs);
     instance.check_ranges().map_err(from_model)?;
     Ok(instance)
 }
@@ -69,19 +127,7 @@ impl Document for Instance {}
 
 impl Content for Instance {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        tree!("instance", format::of_instance(self), {
-            machines[?]: self.machines,
-            slots[?]: Some(self.slots).filter(|&slots| slots > 1),
-            whole_machines[?]: self.whole_machines.then_some(true),
-            objective: self.objective,
-            default_question[?]: self.default_question.then_some(true),
-            power[?]: Some(&self.power).filter(|&power| *power != PowerModel::default()),
-            horizon[?]: self.horizon,
-            targets[?]: Some(&self.targets).filter(|targets| !targets.is_empty()),
-            supply[?]: Some(&self.supply).filter(|&supply| *supply != Supply::default()),
-            origin[?]: self.jobs.origin().and_then(Date::of_unix_time),
-            jobs: &self.jobs,
-        })
+        SavedInstance::new(self, &self.jobs)
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -94,7 +140,7 @@ impl Content for Instance {
 }
 
 /// The instance with these `machines` and default settings, whose `jobs` are made as they are written. They must be
-/// valid, and fit format 1.
+/// valid.
 pub fn streamed_instance<I: Iterator<Item = Job>>(
     machines: usize,
     jobs: impl Fn() -> I,
@@ -111,7 +157,7 @@ impl<F: Fn() -> I, I: Iterator<Item = Job>> Document for StreamedInstance<F> {}
 
 impl<F: Fn() -> I, I: Iterator<Item = Job>> Content for StreamedInstance<F> {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        tree!("instance", 1, { machines: self.machines, objective: Objective::default(), jobs: Streamed(&self.jobs) })
+        tree!("instance", { machines: self.machines, objective: Objective::default(), jobs: Streamed(&self.jobs) })
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -119,13 +165,11 @@ impl<F: Fn() -> I, I: Iterator<Item = Job>> Content for StreamedInstance<F> {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SavedPower {
-    #[serde(default, rename = "format")]
-    _format: KnownFormat,
-    #[serde(default, rename = "kind")]
-    _kind: String,
+    format: Option<KnownFormat>,
+    kind: Option<String>,
     power: PowerModel,
 }
 
@@ -145,13 +189,17 @@ impl Document for PowerModel {}
 
 impl Content for PowerModel {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        tree!("power-model", format::of_power(self), { power: self })
+        SavedPower {
+            format: Some(KnownFormat(FORMAT)),
+            kind: Some("power-model".into()),
+            power: self.clone(),
+        }
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let Some(law) = self.law() else {
             let row = |class: Option<_>, level: &Level| {
-                let speed = self.is_beyond_format_1().then_some(("speed", level.speed.into()));
+                let speed = self.has_own_speeds().then_some(("speed", level.speed.into()));
                 let class = class.map(|name| ("class", Cell::Text(name)));
                 let cells = [
                     class,

@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use immstart_core::Job;
-use immstart_core::internal::JobField;
+use immstart_core::{Job, JobField};
 
 use crate::table::output::{Cell, Sheet};
 

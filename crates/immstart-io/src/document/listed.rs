@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use immstart_core::{Fleet, Jobs, ModelError, Run, Schedule, Solution};
+use immstart_core::{Jobs, ModelError, Pool, Run, Schedule, Solution};
 use serde::{Deserialize, Deserializer, de};
 
 use super::VerifyFailure;
@@ -67,15 +67,15 @@ impl<'de> Deserialize<'de> for Listed {
 }
 
 impl Listed {
-    /// The schedule on `fleet`. It is for the checker to refuse a machine, a width or a duration that cannot be.
-    pub(super) fn schedule(&self, fleet: &Fleet) -> Result<Schedule, VerifyFailure> {
+    /// The schedule on `pool`. It is for the checker to refuse a machine, a width or a duration that cannot be.
+    pub(super) fn schedule(&self, pool: &Pool) -> Result<Schedule, VerifyFailure> {
         let run = |run: &Claimed| Some(Run::new(position(run.machine?), run.duration));
-        if self.holds.is_empty() && fleet.slots() == 1 {
+        if self.holds.is_empty() && pool.slots() == 1 {
             return Ok(Schedule::new(self.runs.iter().map(run)));
         }
         let holding = |(index, claimed)| {
             run(claimed)
-                .map(|run| Ok((self.units(index, run.machine, fleet)?, run.duration)))
+                .map(|run| Ok((self.units(index, run.machine, pool)?, run.duration)))
                 .transpose()
         };
         self.runs
@@ -96,20 +96,20 @@ impl Listed {
         &self,
         index: usize,
         machine: usize,
-        fleet: &Fleet,
+        pool: &Pool,
     ) -> Result<Vec<Range<usize>>, VerifyFailure> {
-        if self.slots(index).is_empty() && fleet.slots() == 1 {
+        if self.slots(index).is_empty() && pool.slots() == 1 {
             return Ok(std::iter::once(machine..machine + 1).collect());
         }
         let units = |&[first, last]: &Slots| {
-            let units = fleet
+            let units = pool
                 .units_at(position(first)..position(last) + 1)
                 .filter(|units| !units.is_empty());
             let allowed = "impossible: a range rises, and splits no machine that jobs take whole";
             units.ok_or_else(|| self.wrong("range", index, format!("[{first}, {last}]"), allowed))
         };
         let units = self.slots(index).iter().map(units).collect::<Result<Vec<_>, _>>()?;
-        match units.iter().map(|units| fleet.machine_of(units.start)).min() {
+        match units.iter().map(|units| pool.machine_of(units.start)).min() {
             Some(first) if first == machine => Ok(units),
             Some(first) => Err(self.wrong("machine", index, machine, first)),
             None => Err(self.wrong("machine", index, machine, "none, since it holds no slot")),
@@ -156,4 +156,11 @@ impl Listed {
 /// A number that no fleet has stays one.
 fn position(number: i64) -> usize {
     u32::try_from(number).unwrap_or(u32::MAX - 1) as usize
+}
+
+/// Its claims are compared job by job, so among a file's figures it is nothing.
+impl serde::Serialize for Listed {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_none()
+    }
 }

@@ -1,10 +1,11 @@
 //! Our own files. Each says which `format` and `kind` it is.
 
 mod annotations;
+mod certificate;
 mod claims;
 mod columns;
 mod entry;
-mod format;
+
 mod instance;
 mod job_fields;
 mod listed;
@@ -29,6 +30,7 @@ pub(crate) use outline::Outline;
 pub use parse::read_document;
 pub(crate) use parse::{JsonGuard, json_error, parse_json};
 use serde::Serialize;
+pub use solution::StayingOn;
 pub use syntax::Syntax;
 pub use timeline::{Every, Timeline};
 pub use trace_report::TraceReport;
@@ -37,8 +39,8 @@ pub use verify::{VerifyError, VerifyFailure, verify, verify_jobs};
 
 use crate::{WriteError, replace_file};
 
-/// The latest format of files. A document is written in the first that can hold it.
-pub const FORMAT: u32 = 2;
+/// The format in which files are written. Every earlier one is read too.
+pub const FORMAT: u32 = 3;
 
 /// What can be written as JSON, RON or CSV.
 ///
@@ -94,7 +96,7 @@ impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for Streamed<F> {
     }
 }
 
-/// A document of `kind` in `format` with these fields, in order. One written `name[?]` is an `Option`, and left out if `None`.
+/// A document of `kind` with these fields, in order. One written `name[?]` is an `Option`, and left out if `None`.
 ///
 /// It is a struct and no map, whose keys RON would put in quotes.
 macro_rules! tree {
@@ -106,24 +108,24 @@ macro_rules! tree {
     (@write $fields:ident, $name:ident, $value:expr, ?) => {
         if $value.is_some() { $fields.serialize_field(stringify!($name).trim_start_matches("r#"), &$value)? }
     };
-    ($kind:literal, $format:expr, { $($name:ident $([$optional:tt])?: $value:expr),* $(,)? }) => {{
+    ($kind:literal, { $($name:ident $([$optional:tt])?: $value:expr),* $(,)? }) => {{
         use serde::ser::{Serialize, SerializeStruct, Serializer};
 
         #[expect(non_camel_case_types)]
-        struct Tree<$($name),*> { format: u32, $($name: tree!(@type $name $($optional)?)),* }
+        struct Tree<$($name),*> { $($name: tree!(@type $name $($optional)?)),* }
 
         #[expect(non_camel_case_types)]
         impl<$($name: Serialize),*> Serialize for Tree<$($name),*> {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 let mut fields = serializer.serialize_struct("Document", 2)?;
-                fields.serialize_field("format", &self.format)?;
+                fields.serialize_field("format", &$crate::FORMAT)?;
                 fields.serialize_field("kind", $kind)?;
                 $(tree!(@write fields, $name, self.$name $(, $optional)?);)*
                 fields.end()
             }
         }
 
-        Tree { format: $format, $($name: $value),* }
+        Tree {  $($name: $value),* }
     }};
 }
 pub(crate) use tree;

@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read};
 
 use ron::extensions::Extensions;
 use serde::de::{self, DeserializeOwned};
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::error::Category;
 
 use super::{FORMAT, Outline};
@@ -52,7 +52,7 @@ pub(super) fn require_known(outline: &Outline, kind: &str) -> Result<()> {
 
 fn require_format(format: u64) -> Result<()> {
     match format {
-        0 => Err(Value.because(format!("there is no format 0; write 1 or {FORMAT}"))),
+        0 => Err(Value.because(format!("there is no format 0; write {FORMAT}"))),
         _ if format <= FORMAT.into() => Ok(()),
         _ => Err(LaterFormat.because(format!(
             "it is in format {format}, from a later version of immstart; this one reads up to format {FORMAT}, so upgrade it"
@@ -61,8 +61,8 @@ fn require_format(format: u64) -> Result<()> {
 }
 
 /// A count, which a program that has only floats writes as `2.0`.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "f64")]
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "f64", into = "usize")]
 pub(super) struct Whole(pub usize);
 
 impl TryFrom<f64> for Whole {
@@ -76,14 +76,23 @@ impl TryFrom<f64> for Whole {
     }
 }
 
-/// The field `format`, for a file that has it too far down for a first look.
-#[derive(Default)]
-pub(super) struct KnownFormat;
+impl From<Whole> for usize {
+    fn from(Whole(count): Whole) -> Self {
+        count
+    }
+}
+
+/// The field `format`. It checks itself, for a file that has it too far down for a first look.
+#[derive(Clone, Copy, Serialize)]
+#[serde(transparent)]
+pub(super) struct KnownFormat(pub u32);
 
 impl<'de> Deserialize<'de> for KnownFormat {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let known = require_format(Whole::deserialize(deserializer)?.0 as u64);
-        known.map(|()| Self).map_err(|error| de::Error::custom(error.fault()))
+        let format = Whole::deserialize(deserializer)?.0 as u64;
+        require_format(format)
+            .map(|()| Self(format as u32))
+            .map_err(|error| de::Error::custom(error.fault()))
     }
 }
 

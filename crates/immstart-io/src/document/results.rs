@@ -2,11 +2,13 @@
 
 use std::io::{self, Write};
 
-use immstart_core::{Budget, Comparison, EnergyIn, FleetSweep, Front, Latency, Problem};
+use immstart_core::{Budget, EnergyIn, Problem};
+use immstart_results::{Comparison, FleetSweep, Front, Latency};
 use serde::Serialize;
 
-use super::solution::{Settings, Summary, constant, problem_name};
-use super::{Annotations, Content, Document, format, tree};
+use super::instance::SavedSettings;
+use super::solution::{Summary, constant, problem_name};
+use super::{Annotations, Content, Document, tree};
 use crate::table::output::{Cell, write_table};
 
 /// A row's `own` cells, its latency, and whichever of money and carbon `problem` knows.
@@ -43,7 +45,9 @@ impl BudgetMark {
         let (limit, best) = (budget.limit(), front.best_within(budget));
         match budget {
             Budget::MaxQos(_) => Self { limit, qos: Some(limit), energy: best.map(|best| best.1) },
-            _ => Self { limit, qos: best.map(|best| best.0), energy: Some(limit) },
+            Budget::MaxEnergy(_) => {
+                Self { limit, qos: best.map(|best| best.0), energy: Some(limit) }
+            }
         }
     }
 }
@@ -60,7 +64,7 @@ impl Document for Front {}
 impl Content for Front {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         let baseline = extra.baseline_of(self.problem());
-        tree!("front", format::of_summary(self.problem()), {
+        tree!("front", {
             machines: self.problem().fleet().machines(),
             exact: self.is_exact(),
             complete: self.is_complete(),
@@ -72,7 +76,7 @@ impl Content for Front {
             tariff[?]: constant(self.problem(), EnergyIn::Money),
             carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),
-            settings: Settings::of(self.problem()),
+            settings: SavedSettings::of(self.problem()),
             points: self.points(),
             pieces[?]: self.is_exact().then(|| self.pieces()),
             solve_seconds: self.solve_time().as_secs_f64(),
@@ -102,7 +106,7 @@ impl Document for FleetSweep {}
 
 impl Content for FleetSweep {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("fleet", format::of_summary(self.problem()), {
+        tree!("fleet", {
             problem: problem_name(self.problem()),
             complete: self.is_complete(),
             best: self.best(),
@@ -111,7 +115,7 @@ impl Content for FleetSweep {
             tariff[?]: constant(self.problem(), EnergyIn::Money),
             carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),
-            settings: Settings::of(self.problem()),
+            settings: SavedSettings::of(self.problem()),
             sizes: self.sizes(),
             solve_seconds: self.solve_time().as_secs_f64(),
             phase_seconds[?]: extra.phase_seconds(),
@@ -143,7 +147,7 @@ impl Document for Comparison {}
 
 impl Content for Comparison {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("comparison", format::of_summary_by_class(self.problem()), {
+        tree!("comparison", {
             problem: problem_name(self.problem()),
             machines: self.problem().fleet().machines(),
             optimum: Summary::of(self.optimum()),
@@ -151,7 +155,7 @@ impl Content for Comparison {
             tariff[?]: constant(self.problem(), EnergyIn::Money),
             carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),
-            settings: Settings::of(self.problem()),
+            settings: SavedSettings::of(self.problem()),
             policies: self.policies(),
             phase_seconds[?]: extra.phase_seconds(),
         })

@@ -1,105 +1,185 @@
 //! A solution, with all that it takes to check it again.
 
-use std::io::{self, Write};
-use std::ops::Not;
+use std::borrow::Cow;
 
-use immstart_core::internal::Usage;
+use std::io::{self, Write};
+
 use immstart_core::{
-    Budget, BudgetUse, ClassTotals, EnergyIn, Instance, Jobs, Latency, ModelError, Objective,
-    PowerModel, Problem, Saving, Solution, SpeedRange, Supply, Target, TargetUse,
+    BudgetUse, Criterion, EnergyIn, OffPeriod, Problem, Solution, TargetUse, Totals,
 };
+use immstart_results::{Assessment, Baseline, ClassTotals, Figures, Latency, Saving, Usage};
 use serde::{Deserialize, Serialize};
 
+use super::annotations::{Phases, SavedNote};
+use super::certificate::SavedCertificate;
 use super::entry::{Entry, has_ranges, holds, level, machine};
+use super::instance::SavedSettings;
 use super::job_fields::write_jobs;
-use super::{Annotations, Content, Document, Streamed, format, tree};
-use crate::Date;
+use super::parse::{KnownFormat, Whole};
+use super::{Annotations, Content, Document, FORMAT, Streamed};
 use crate::table::output::Cell;
 
-/// All of a problem but its jobs and its number of machines.
+/// A solution, with its jobs as `J`. A figure is optional if some format, or some problem, lacks it.
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Settings {
-    #[serde(default)]
-    objective: Objective,
-    #[serde(default)]
-    power: PowerModel,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    horizon: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    slots: Option<usize>,
-    #[serde(default, skip_serializing_if = "Not::not")]
-    whole_machines: bool,
+pub(super) struct SavedSolution<'a, J> {
+    pub format: KnownFormat,
+    kind: Option<String>,
+    problem: Option<String>,
+    pub status: String,
+    pub machines: usize,
+    pub total: f64,
+    pub lower_bound: Option<f64>,
+    pub gap: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budget: Option<BudgetUse>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    targets: Vec<Target>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    supply: Option<Supply>,
-    /// Only beside a supply, since format 1 has no room for it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    origin: Option<Date>,
+    targets: Vec<TargetUse>,
+    qos: Option<f64>,
+    energy: Option<f64>,
+    peak_power: Option<f64>,
+    running_energy: Option<f64>,
+    idle_energy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    off_energy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wake_energy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    money: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    carbon_kg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counted_energy: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tariff: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub carbon: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    switch_off_saving: Option<f64>,
+    pub saving: Option<Saving>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub staying_on: Option<StayingOn>,
+    rejection_fees: Option<f64>,
+    rejected_jobs: Option<Whole>,
+    rejected_share: Option<f64>,
+    late_jobs: Option<Whole>,
+    latency: Option<Latency>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    classes: Option<Vec<ClassTotals>>,
+    speeds: Option<Speeds>,
+    worst_slowdown: Option<f64>,
+    pub baseline: Option<Baseline>,
+    baseline_latency: Option<Latency>,
+    #[serde(skip_deserializing)]
+    notes: Vec<SavedNote>,
+    pub settings: Option<SavedSettings>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jobs: Option<J>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub off_periods: Option<Cow<'a, [OffPeriod]>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<SavedCertificate>,
+    #[serde(default)]
+    pub solve_seconds: f64,
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    phase_seconds: Option<Phases>,
 }
 
-impl Settings {
-    pub(super) fn of(problem: &Problem) -> Self {
-        let fleet = problem.fleet();
-        let has_signals = format::has_signals(fleet.supply());
-        Self {
-            objective: *problem.objective(),
-            power: fleet.power().clone(),
-            horizon: fleet.horizon(),
-            slots: Some(fleet.slots()).filter(|&slots| slots > 1),
-            whole_machines: fleet.whole_machines(),
-            supply: has_signals.then(|| problem.needed_supply()),
-            origin: problem.jobs().origin().filter(|_| has_signals).and_then(Date::of_unix_time),
-            targets: problem.targets().to_vec(),
-        }
-    }
+#[derive(Serialize, Deserialize)]
+struct Speeds {
+    slowest: f64,
+    fastest: f64,
+}
 
-    /// The `constants` are its supply, unless it has one of its own.
-    pub(super) fn problem(
-        self,
-        jobs: Jobs,
-        machines: usize,
-        constants: Supply,
-    ) -> Result<Problem, ModelError> {
-        let mut instance = Instance::new(jobs.with_origin(self.origin.map(Date::unix_time)));
-        instance.objective = self.objective;
-        instance.power = self.power;
-        instance.horizon = self.horizon;
-        instance.slots = self.slots.unwrap_or(1);
-        instance.whole_machines = self.whole_machines;
-        instance.targets = self.targets;
-        instance.supply = self.supply.unwrap_or(constants);
-        instance.problem_on(machines)
+/// The figures of the best schedule that never switches off.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct StayingOn {
+    /// What the problem minimises.
+    pub total: f64,
+    /// Its QoS.
+    pub qos: f64,
+    /// Its joules.
+    pub energy: f64,
+    /// What they cost, where a tariff is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub money: Option<f64>,
+    /// Their kilograms of CO₂, where those are known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub carbon_kg: Option<f64>,
+}
+
+impl StayingOn {
+    /// The figures of a schedule with these `totals` and this usage.
+    pub fn new(totals: &Totals, Usage { energy, money, carbon_kg }: Usage) -> Self {
+        Self { total: totals.total, qos: totals.qos, energy, money, carbon_kg }
+    }
+}
+
+impl<J> SavedSolution<'_, J> {
+    /// All of `solution` that does not grow with the trace.
+    pub(super) fn figures(solution: &Solution, extra: &Annotations) -> Self {
+        let (problem, totals) = (solution.problem(), solution.totals());
+        let Assessment { figures, speeds, classes, baseline, baseline_latency, saving, .. } =
+            extra.assessment.clone().unwrap_or_else(|| solution.into());
+        let if_off = |energy: f64| problem.rest().off.map(|_| energy);
+        Self {
+            format: KnownFormat(FORMAT),
+            kind: Some("solution".into()),
+            problem: Some(problem_name(problem).into()),
+            status: solution.status().name().into(),
+            machines: problem.fleet().machines(),
+            total: totals.total,
+            lower_bound: finite(solution.lower_bound()),
+            gap: finite(solution.gap()),
+            budget: solution.budget(),
+            targets: solution.targets(),
+            qos: Some(totals.qos),
+            energy: Some(totals.energy),
+            peak_power: Some(figures.peak_power),
+            running_energy: Some(totals.running_energy),
+            idle_energy: Some(totals.idle_energy),
+            off_energy: if_off(totals.off_energy),
+            wake_energy: if_off(totals.wake_energy),
+            money: figures.usage.money,
+            carbon_kg: figures.usage.carbon_kg,
+            counted_energy: baseline.counted_energy.map(|_| totals.counted_energy),
+            tariff: constant(problem, EnergyIn::Money),
+            carbon: constant(problem, EnergyIn::Carbon),
+            switch_off_saving: extra.staying_on.map(|other| other.energy - totals.energy),
+            saving: Some(saving),
+            staying_on: extra.staying_on,
+            rejection_fees: Some(totals.rejection_fees),
+            rejected_jobs: Some(Whole(totals.rejected_jobs)),
+            rejected_share: Some(figures.rejected_share),
+            late_jobs: Some(Whole(totals.late_jobs)),
+            latency: Some(figures.latency),
+            classes: Some(classes).filter(|classes| !classes.is_empty()),
+            speeds: speeds.map(|range| Speeds { slowest: range.slowest, fastest: range.fastest }),
+            worst_slowdown: speeds.map(|range| range.worst_slowdown()),
+            baseline: Some(baseline),
+            baseline_latency: Some(baseline_latency),
+            notes: extra.saved_notes(),
+            settings: Some(SavedSettings::of(problem)),
+            jobs: None,
+            off_periods: None,
+            certificate: None,
+            solve_seconds: solution.solve_time().as_secs_f64(),
+            phase_seconds: extra.phase_seconds(),
+        }
     }
 }
 
 /// What is minimised, by its name in files.
 pub(super) fn problem_name(problem: &Problem) -> &'static str {
-    match problem.objective().budget() {
-        None if !problem.targets().is_empty() => "min-energy",
+    match problem.question().minimised() {
         None => "sum",
-        Some(Budget::MaxQos(_)) => "min-energy",
-        Some(_) => "min-qos",
+        Some(Criterion::Energy) => "min-energy",
+        Some(Criterion::Qos) => "min-qos",
     }
 }
 
 /// JSON has no infinity, and RON is kept like it.
 pub(super) fn finite(number: f64) -> Option<f64> {
     number.is_finite().then_some(number)
-}
-
-/// The ends of a [`SpeedRange`].
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Speeds {
-    pub slowest: f64,
-    pub fastest: f64,
-}
-
-impl From<SpeedRange> for Speeds {
-    fn from(range: SpeedRange) -> Self {
-        Self { slowest: range.slowest, fastest: range.fastest }
-    }
 }
 
 /// A solution's figures, without its schedule.
@@ -129,7 +209,8 @@ pub(super) struct Summary {
 
 impl Summary {
     pub(super) fn of(solution: &Solution) -> Self {
-        let (totals, bill) = (solution.totals(), solution.bill());
+        let (totals, Figures { usage, peak_power, rejected_share, latency }) =
+            (solution.totals(), solution.into());
         Self {
             status: solution.status().name(),
             total: totals.total,
@@ -137,29 +218,17 @@ impl Summary {
             gap: finite(solution.gap()),
             qos: totals.qos,
             energy: totals.energy,
-            money: bill.money,
-            carbon_kg: bill.carbon_kg,
+            money: usage.money,
+            carbon_kg: usage.carbon_kg,
             targets: solution.targets(),
             budget: solution.budget(),
             rejected_jobs: totals.rejected_jobs,
-            rejected_share: solution.schedule().rejected_share(solution.problem()),
-            peak_power: solution.schedule().peak_power(solution.problem()),
-            latency: solution.latency(),
-            classes: solution.classes(),
+            rejected_share,
+            peak_power,
+            latency,
+            classes: ClassTotals::of(solution.problem(), solution.schedule()),
         }
     }
-}
-
-/// The best schedule that never switches off.
-#[derive(Serialize)]
-struct StayingOn {
-    total: f64,
-    qos: f64,
-    energy: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    money: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    carbon_kg: Option<f64>,
 }
 
 /// What a kWh comes to in `unit`, if that never changes.
@@ -171,56 +240,14 @@ impl Document for Solution {}
 
 impl Content for Solution {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        let (problem, totals) = (self.problem(), self.totals());
-        let (used, baseline, speeds) =
-            (Usage::from(self), extra.baseline_of(problem), SpeedRange::of(self));
-        let switches_off = problem.rest().off.is_some();
-        let is_whole = !extra.is_brief;
-        let entries = move || (0..problem.jobs().len()).map(move |index| Entry::of(self, index));
-        tree!("solution", format::of_solution(self), {
-            problem: problem_name(problem),
-            status: self.status().name(),
-            machines: problem.fleet().machines(),
-            total: totals.total,
-            lower_bound: finite(self.lower_bound()),
-            gap: finite(self.gap()),
-            budget[?]: self.budget(),
-            targets[?]: Some(self.targets()).filter(|targets| !targets.is_empty()),
-            qos: totals.qos,
-            energy: totals.energy,
-            peak_power: self.schedule().peak_power(problem),
-            running_energy: totals.running_energy,
-            idle_energy: totals.idle_energy,
-            off_energy[?]: switches_off.then_some(totals.off_energy),
-            wake_energy[?]: switches_off.then_some(totals.wake_energy),
-            money[?]: used.money,
-            carbon_kg[?]: used.carbon_kg,
-            counted_energy[?]: problem.is_metered().then_some(totals.counted_energy),
-            tariff[?]: constant(problem, EnergyIn::Money),
-            carbon[?]: constant(problem, EnergyIn::Carbon),
-            switch_off_saving[?]: extra.staying_on.map(|(other, _)| other.energy - totals.energy),
-            saving: extra.saving.unwrap_or_else(|| Saving::of(self, &baseline)),
-            staying_on[?]: extra.staying_on.map(|(other, Usage { energy, money, carbon_kg })| {
-                StayingOn { total: other.total, qos: other.qos, energy, money, carbon_kg }
-            }),
-            rejection_fees: totals.rejection_fees,
-            rejected_jobs: totals.rejected_jobs,
-            rejected_share: self.schedule().rejected_share(problem),
-            late_jobs: totals.late_jobs,
-            latency: self.latency(),
-            classes[?]: Some(self.classes()).filter(|classes| !classes.is_empty()),
-            speeds: speeds.map(Speeds::from),
-            worst_slowdown: speeds.map(|speeds| speeds.worst_slowdown()),
-            baseline: baseline,
-            baseline_latency: Latency::as_recorded(problem.jobs()),
-            notes: extra.saved_notes(),
-            settings: Settings::of(problem),
-            jobs[?]: is_whole.then_some(Streamed(entries)),
-            off_periods[?]: (is_whole && switches_off).then(|| self.schedule().off_periods()),
-            certificate[?]: is_whole.then(|| self.certificate()),
-            solve_seconds: self.solve_time().as_secs_f64(),
-            phase_seconds[?]: extra.phase_seconds(),
-        })
+        let (problem, mut saved) = (self.problem(), SavedSolution::figures(self, extra));
+        if !extra.is_brief {
+            saved.jobs =
+                Some(Streamed(|| (0..problem.jobs().len()).map(|index| Entry::of(self, index))));
+            saved.off_periods = problem.rest().off.map(|_| self.schedule().off_periods().into());
+            saved.certificate = Some(self.certificate().clone().into());
+        }
+        saved
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

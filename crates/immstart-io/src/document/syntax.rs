@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::str::FromStr;
 
-use immstart_core::internal::can_drive_terminal;
+use immstart_core::can_drive_terminal;
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 use serde::Serialize;
@@ -18,7 +18,6 @@ const INLINE_DEPTH: usize = 3;
 
 /// How a [`Document`](crate::Document) is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Syntax {
     /// For scripts.
     Json,

@@ -1,23 +1,22 @@
 //! A schedule's load, energy, money and carbon, period by period.
 
+use crate::setting;
 use std::io::{self, Write};
 use std::str::FromStr;
 
-use immstart_core::internal::setting;
-use immstart_core::{Jobs, ModelError, Period, Solution, message};
+use immstart_core::{Jobs, ModelError, Solution, message};
+use immstart_results::Period;
 use jiff::ToSpan;
 use serde::Serialize;
 
 use super::{Annotations, Content, Document, Streamed, tree};
 use crate::calendar::origin_of;
 use crate::error::Quoted;
-use crate::options::TRACE_START;
 use crate::table::output::{Cell, Sheet};
 use crate::{Date, OptionError, Zone, limits, seconds_in};
 
 /// How long the periods of a [`Timeline`] are: `"15min".parse()`, `"day".parse()` or `"month".parse()`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum Every {
     /// So many seconds, counted from midnight of the first day, or from time 0 if the jobs have no dates.
     Seconds(f64),
@@ -59,7 +58,6 @@ impl Every {
     ///
     /// # Errors
     /// If they are too many, or are months and the jobs have no dates.
-    #[doc(hidden)]
     pub fn cuts(self, jobs: &Jobs, end: f64, zone: &Zone) -> Result<Vec<f64>, ModelError> {
         let (first, origin) = (jobs.first_release(), origin_of(jobs));
         let day = origin
@@ -83,10 +81,10 @@ impl Every {
             (Self::Month, None) => {
                 let fault = message!(
                     "{} needs dates, and the trace has none; add {}",
-                    setting("every").to("month"),
-                    TRACE_START.to("DATE")
+                    setting::every.to("month"),
+                    setting::trace_start.to("DATE")
                 );
-                return Err(ModelError::conflict("every", fault));
+                return Err(ModelError::conflict(setting::every, fault));
             }
         };
         let cuts: Vec<f64> = cuts.take_while(|&cut| cut < end).take(limits::PERIODS + 1).collect();
@@ -94,15 +92,15 @@ impl Every {
             let fault = message!(
                 "the timeline would have more rows than the limit of {}; give a longer {}",
                 limits::PERIODS,
-                setting("every")
+                setting::every
             );
-            return Err(ModelError::conflict("every", fault));
+            return Err(ModelError::conflict(setting::every, fault));
         }
         Ok(cuts)
     }
 }
 
-/// A solution's [periods](Solution::periods) in the calendar. As a [`Document`] it has a row for each.
+/// A solution's [periods](Period::all_of) in the calendar. As a [`Document`] it has a row for each.
 ///
 /// ```
 /// use immstart_io::model::{Certificate, Run, Schedule, check};
@@ -129,7 +127,7 @@ impl Timeline {
     /// If there would be more than [`limits::PERIODS`], or they are months and the jobs have no dates.
     pub fn of(solution: &Solution, every: Every, zone: &Zone) -> Result<Self, ModelError> {
         let jobs = solution.problem().jobs();
-        let periods = solution.periods(every.cuts(jobs, solution.span().1, zone)?);
+        let periods = Period::all_of(solution, every.cuts(jobs, solution.span().1, zone)?);
         Ok(Self { periods, origin: origin_of(jobs), zone: zone.clone() })
     }
 
@@ -183,7 +181,7 @@ impl Document for Timeline {}
 
 impl Content for Timeline {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        tree!("timeline", 1, { periods: Streamed(|| self.rows()) })
+        tree!("timeline", { periods: Streamed(|| self.rows()) })
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

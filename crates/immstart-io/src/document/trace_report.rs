@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use immstart_core::{Inspection, Instance};
+use immstart_core::Instance;
+use immstart_results::Inspection;
 use serde::{Serialize, Serializer};
 
 use super::solution::finite;
@@ -41,10 +42,7 @@ impl TraceReport {
     pub fn skipped(&self) -> &Skipped {
         &self.skipped
     }
-}
 
-#[doc(hidden)]
-impl TraceReport {
     /// Adds what the figures leave out of `instance`, which was read as `trace_format`.
     #[must_use]
     pub fn about(self, instance: &Instance, trace_format: Option<TraceFormat>) -> Self {
@@ -52,6 +50,7 @@ impl TraceReport {
         Self { trace_format, releases, top_speed: finite(instance.power.max_speed()), ..self }
     }
 
+    /// The format that the trace was read as.
     pub fn trace_format(&self) -> Option<TraceFormat> {
         self.trace_format
     }
@@ -61,6 +60,7 @@ impl TraceReport {
         self.releases
     }
 
+    /// The highest speed, if there is one.
     pub fn top_speed(&self) -> Option<f64> {
         self.top_speed
     }
@@ -79,7 +79,7 @@ impl Document for TraceReport {}
 impl Content for TraceReport {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         let figures = self.inspection;
-        tree!("inspection", 1, {
+        tree!("inspection", {
             jobs: figures.jobs,
             skipped: self.skipped.total(),
             skipped_by_reason: Reasons(&self.skipped),

@@ -40,7 +40,7 @@ impl Document for NoSolution {}
 
 impl Content for NoSolution {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("solution", 1, {
+        tree!("solution", {
             status: self.status,
             reason: &self.reason,
             least_machines[?]: self.least_machines,
@@ -82,7 +82,7 @@ impl Document for Verdict {}
 impl Content for Verdict {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         let figures = self.0.as_ref().ok();
-        tree!("verdict", 1, {
+        tree!("verdict", {
             verified: self.0.is_ok(),
             reason[?]: self.0.as_ref().err(),
             status[?]: figures.map(|figures| figures.status),

@@ -1,15 +1,18 @@
 //! Checks a saved solution, trusting nothing in it.
 
+use immstart_core::{Signal, Supply};
+use immstart_results::{Period, Usage};
 use std::time::Duration;
 
+use crate::trace::mend_touches;
 use immstart_core::check::{self, Violation};
-use immstart_core::internal::mend_touches;
 use immstart_core::{Certificate, EnergyIn, Job, Jobs, PowerModel, Problem, Solution};
 
-use super::claims::{Claims, wrong};
+use super::Outline;
+use super::claims::{self, wrong};
 use super::listed::Listed;
 use super::parse::parse_document;
-use super::{Outline, format};
+use super::solution::SavedSolution;
 use crate::error::ReadErrorKind::{Empty, Malformed};
 use crate::error::{Printable, Quoted, counted, from_model};
 use crate::input::Text;
@@ -17,7 +20,6 @@ use crate::{ReadError, Source};
 
 /// Why a saved solution is not accepted.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum VerifyError {
     /// The file is not a solution that can be read.
     #[error(transparent)]
@@ -29,7 +31,6 @@ pub enum VerifyError {
 
 /// What is wrong with a saved solution.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum VerifyFailure {
     /// The schedule breaks a constraint, or the certificate cannot be used: it is missing, malformed or of a kind that
     /// this version does not know.
@@ -37,7 +38,6 @@ pub enum VerifyFailure {
     Violation(Violation),
     /// A figure is not what the schedule, the settings and the certificate give.
     #[error("{figure} is given as {claimed}, but works out as {found}")]
-    #[non_exhaustive]
     Figure {
         /// Which figure.
         figure: String,
@@ -48,14 +48,12 @@ pub enum VerifyFailure {
     },
     /// It is called optimal, and its certificate does not show that.
     #[error("the status is given as optimal, but the certificate leaves a gap of {gap:.3e}")]
-    #[non_exhaustive]
     NotProved {
         /// The relative gap that the certificate does prove.
         gap: f64,
     },
     /// It is not for the jobs given.
     #[error("the solution is for other jobs: {difference}")]
-    #[non_exhaustive]
     OtherJobs {
         /// The first way in which they differ.
         difference: String,
@@ -85,14 +83,15 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
     let (mut claims, problem, listed) = source.into().read(read)?;
     let saved = claims.certificate.take().ok_or_else(|| Violation::certificate("there is none"));
     let certificate = saved.and_then(Certificate::try_from).map_err(VerifyFailure::Violation)?;
-    let schedule =
-        listed.schedule(problem.fleet())?.with_off_periods(std::mem::take(&mut claims.off_periods));
+    let schedule = listed
+        .schedule(problem.pool())?
+        .with_off_periods(claims.off_periods.take().unwrap_or_default().into());
     let solution = check::certify(&problem, schedule, certificate)
         .map_err(VerifyFailure::Violation)?
         .with_marginal_rate(claims.budget.map_or(0.0, |budget| budget.multiplier.max(0.0)))
         .with_solve_time(Duration::try_from_secs_f64(claims.solve_seconds).unwrap_or_default());
     listed.compare(&solution)?;
-    claims.compare(&solution)?;
+    claims::compare(claims, &solution)?;
     compare_bill(&solution)?;
     Ok(solution)
 }
@@ -100,10 +99,15 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
 /// The bill integrates each signal over each job. This prices the energy of each of the signal's steps instead.
 fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
     let supply = solution.problem().fleet().supply();
-    if !format::has_signals(supply) {
+    if [&supply.tariff, &supply.carbon]
+        .into_iter()
+        .flatten()
+        .all(|signal| signal.as_constant().is_some())
+    {
         return Ok(());
     }
-    let (bill, whole) = (solution.bill(), solution.periods([])[0]);
+
+    let (bill, whole) = (Usage::from(solution), Period::all_of(solution, [])[0]);
     let figures = [
         ("money", EnergyIn::Money, bill.money.zip(whole.money)),
         ("carbon_kg", EnergyIn::Carbon, bill.carbon_kg.zip(whole.carbon_kg)),
@@ -119,9 +123,11 @@ fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
     Ok(())
 }
 
-fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {
+fn read(
+    text: &mut Text<'_>,
+) -> Result<(SavedSolution<'static, Listed>, Problem, Listed), ReadError> {
     let outline = Outline::of_json(text.loaded()).or_else(|| Outline::of_ron(text.loaded()));
-    if let Some(outline) = outline.filter(|outline| outline.format == Some(1))
+    if let Some(outline) = outline
         && outline.has("reason")
         && outline.has("status")
         && !outline.has("jobs")
@@ -130,15 +136,23 @@ fn read(text: &mut Text<'_>) -> Result<(Claims, Problem, Listed), ReadError> {
             "it says that the problem has no solution, so there is no schedule to check",
         ));
     }
-    let mut claims: Claims = parse_document(text, "solution")?;
+    let mut claims: SavedSolution<'_, Listed> = parse_document(text, "solution")?;
     let missing = |field| {
         Malformed.because(format!("the field `{field}` is missing; save the solution again"))
     };
     let listed = claims.jobs.take().ok_or_else(|| missing("jobs"))?;
-    let settings = claims.settings.take().ok_or_else(|| missing("settings"))?;
-    let problem = claims
-        .supply()
-        .and_then(|supply| settings.problem(listed.jobs.clone(), claims.machines, supply));
+    let mut settings = claims.settings.take().ok_or_else(|| missing("settings"))?;
+    // Formats 1 and 2 keep a constant tariff and carbon only among the figures.
+    let [tariff, carbon] = [claims.tariff, claims.carbon]
+        .map(|it| it.map(Signal::constant).transpose().map_err(from_model));
+    if claims.format.0 < 3 {
+        settings.supply.get_or_insert(Supply {
+            tariff: tariff?,
+            carbon: carbon?,
+            ..Supply::default()
+        });
+    }
+    let problem = settings.with_jobs(listed.jobs.clone()).problem_on(claims.machines);
     Ok((claims, problem.map_err(from_model)?, listed))
 }
 
@@ -159,8 +173,8 @@ pub fn verify_jobs(solution: &Solution, jobs: &Jobs) -> Result<(), VerifyFailure
     // Work may have given way to rounding on one side and not yet on the other.
     let [solved, jobs] = &[solved, jobs].map(|jobs| {
         let mut jobs = jobs.clone();
-        mend_touches(&mut jobs, &PowerModel::default(), 0.0);
-        mend_touches(&mut jobs, solution.problem().fleet().power(), 0.0);
+        jobs = mend_touches(jobs, &PowerModel::default(), 0.0);
+        jobs = mend_touches(jobs, solution.problem().pool().power(), 0.0);
         jobs
     });
     let named = |jobs: &Jobs, index| jobs.job(index).with_id(jobs.id(index));

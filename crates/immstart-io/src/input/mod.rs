@@ -63,7 +63,7 @@ impl<'a> Source<'a> {
                 // An id may hold any character, but a header or a first record has few like these.
                 let first_line = text.loaded().bytes().take(4096).take_while(|&byte| byte != b'\n');
                 if first_line.filter(|&byte| byte < b'\t').count() > 4 {
-                    let remedy = "it is not text; save it as UTF-8, plain or gzipped";
+                    let remedy = "it is not text, or is UTF-16 without its mark; save it as UTF-8";
                     return Err(ReadErrorKind::Malformed.because(remedy));
                 }
                 if text.loaded().starts_with("```") {

@@ -1,21 +1,25 @@
 //! Decoded text, loaded a block at a time.
 
-use std::io::{self, Read};
+use std::io::Read;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Decoder, Encoding};
 
-use super::first_bytes;
 use crate::error::ReadErrorKind::Limit;
 use crate::error::{ReadError, Result, from_io};
 use crate::limits::LINE_BYTES;
 
 const BLOCK: usize = 1 << 18;
 
+/// The encoding is judged by this many bytes, from the first that is not ASCII.
+const SAMPLE: usize = 1 << 14;
+
 /// A stream of UTF-8. The first block is loaded from the start, for a look at the format.
 pub(crate) struct Text<'a> {
-    stream: Box<dyn Read + 'a>,
-    /// Bytes not yet decoded: between loads, at most the start of one character.
+    stream: &'a mut dyn Read,
+    /// Missing while the text has been ASCII, which tells no encoding from another.
+    decoder: Option<Decoder>,
+    /// The last block, as it was stored.
     raw: Vec<u8>,
     buffer: String,
     position: usize,
@@ -26,20 +30,11 @@ pub(crate) struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub(super) fn new(stream: &'a mut dyn Read) -> Result<Self> {
-        let start = first_bytes(stream, 4)?;
-        // The decoder follows a byte order mark, which UTF-16 may lack.
-        let unmarked = match start[..] {
-            [1..=255, 0, 1..=255, 0] => Some(UTF_16LE),
-            [0, 1..=255, 0, 1..=255] => Some(UTF_16BE),
-            _ => None,
-        };
-        let mut decoder = DecodeReaderBytesBuilder::new();
-        decoder.encoding(unmarked).utf8_passthru(true);
-        let stream = Box::new(decoder.build(io::Cursor::new(start).chain(stream)));
+    pub(crate) fn new(stream: &'a mut dyn Read) -> Result<Self> {
         let (raw, buffer) = Default::default();
         let mut text = Self {
             stream,
+            decoder: None,
             raw,
             buffer,
             position: 0,
@@ -64,24 +59,28 @@ impl<'a> Text<'a> {
 
     /// Loads more, at least doubling what is not yet consumed, so that scanning it again stays linear.
     pub(crate) fn load(&mut self) -> Result<()> {
+        if self.is_all_loaded {
+            return Ok(());
+        }
         self.buffer.drain(..self.position);
         self.position = 0;
         let wanted = BLOCK.max(self.buffer.len().min(LINE_BYTES));
+        self.raw.clear();
         self.raw.reserve(wanted);
         let count = (&mut self.stream).take(wanted as u64).read_to_end(&mut self.raw);
         self.is_all_loaded = count.map_err(from_io)? < wanted;
 
-        let whole = if self.is_all_loaded { self.raw.len() } else { whole_characters(&self.raw) };
-        match str::from_utf8(&self.raw[..whole]) {
-            Ok(text) => self.buffer.push_str(text),
-            // A log mixes its users' encodings, so no one encoding fits the file. Windows-1252 has a character for
-            // every byte.
-            Err(_) => self.raw[..whole].utf8_chunks().for_each(|chunk| {
-                self.buffer.push_str(chunk.valid());
-                self.buffer.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-            }),
+        let ascii = Encoding::ascii_valid_up_to(&self.raw);
+        if self.decoder.is_none() && ascii == self.raw.len() {
+            self.buffer.push_str(str::from_utf8(&self.raw).expect("it is ASCII"));
+            return Ok(());
         }
-        self.raw.drain(..whole);
+        let decoder = self
+            .decoder
+            .get_or_insert_with(|| decoder_for(&self.raw[..self.raw.len().min(ascii + SAMPLE)]));
+        self.buffer
+            .reserve(decoder.max_utf8_buffer_length(self.raw.len()).expect("a block is small"));
+        let _ = decoder.decode_to_string(&self.raw, &mut self.buffer, self.is_all_loaded);
         Ok(())
     }
 
@@ -138,10 +137,12 @@ impl<'a> Text<'a> {
     }
 }
 
-/// The length of `bytes` without a last character that the next block may complete.
-fn whole_characters(bytes: &[u8]) -> usize {
-    let tail = bytes.len().saturating_sub(3);
-    bytes[tail..].iter().rposition(|&byte| byte >= 0xC0).map_or(bytes.len(), |at| tail + at)
+/// The decoder for text that has this `sample`. A byte order mark overrules it.
+fn decoder_for(sample: &[u8]) -> Decoder {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(sample, false);
+    // A few accents cannot tell one code page from another, so the hint makes Windows-1252 the usual one.
+    detector.guess(Some(b"uk"), Utf8Detection::Allow).new_decoder()
 }
 
 pub(crate) fn too_long(what: &str) -> ReadError {

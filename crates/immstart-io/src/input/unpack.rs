@@ -2,18 +2,23 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufReader, Read};
 
-use flate2::bufread::GzDecoder;
+use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
 use super::first_bytes;
 use crate::error::ReadErrorKind::{Io, Limit, Malformed};
 use crate::error::{Quoted, ReadError, Result};
-use crate::limits::{PACKING_LAYERS, PACKING_RATIO, SMALL_FILE_BYTES, UNPACKED_BYTES};
+use crate::limits::{PACKING_RATIO, SMALL_FILE_BYTES, UNPACKED_BYTES};
+
+const GZIP: &[u8] = b"\x1F\x8B";
+const ZIP: &[u8] = b"PK\x03\x04";
 
 /// Files that people may bring and we do not read: where their mark lies, the mark, and what to do.
 const FOREIGN: &[(usize, &[u8], &str)] = &[
+    (0, GZIP, "packed twice over; unpack it once first"),
+    (0, ZIP, "packed twice over; unpack it once first"),
     (4, b"1AY&SY", "packed with bzip2; pipe it in through `bzip2 -dc`"),
     (0, b"\xFD7zXZ\0", "packed with xz; pipe it in through `xz -dc`"),
     (0, b"\x28\xB5\x2F\xFD", "packed with zstd; pipe it in through `zstd -dc`"),
@@ -29,29 +34,14 @@ pub(super) fn with_content<T>(
     stream: &mut dyn Read,
     consume: impl FnOnce(&mut dyn Read) -> Result<T>,
 ) -> Result<T> {
-    let packed = Cell::new(0);
-    peel(&mut Counted { stream, count: &packed }, &packed, 0, consume)
-}
-
-fn peel<T>(
-    stream: &mut dyn Read,
-    packed: &Cell<u64>,
-    layers: usize,
-    consume: impl FnOnce(&mut dyn Read) -> Result<T>,
-) -> Result<T> {
-    if layers > PACKING_LAYERS {
-        return Err(Limit.because(format!(
-            "it is packed more than {PACKING_LAYERS} times over; unpack it first"
-        )));
-    }
-    let start = first_bytes(stream, 512)?;
-    let mut stream = start.as_slice().chain(stream);
-    let has_mark = |at: usize, mark| start.get(at..).is_some_and(|bytes| bytes.starts_with(mark));
-    if has_mark(0, b"\x1F\x8B") {
-        let members = Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 15, stream))));
-        let mut content = Unpacked::new(members, "gzip", packed);
-        peel(&mut content, packed, layers + 1, consume)
-    } else if has_mark(0, b"PK\x03\x04") || has_mark(0, b"PK\x05\x06") {
+    let packed = &Cell::new(0);
+    let mut stored = Counted { stream, count: packed };
+    let start = first_bytes(&mut stored, 512)?;
+    let mut stream = start.as_slice().chain(stored);
+    if start.starts_with(GZIP) {
+        let members = MultiGzDecoder::new(BufReader::with_capacity(1 << 15, stream));
+        with_plain(&mut Unpacked::new(members, "gzip", packed), consume)
+    } else if start.starts_with(ZIP) || start.starts_with(b"PK\x05\x06") {
         // A zip's index is at its end, which a pipe cannot seek to.
         let mut copy = tempfile::tempfile().map_err(no_copy)?;
         io::copy(&mut stream, &mut copy).map_err(no_copy)?;
@@ -60,11 +50,22 @@ fn peel<T>(
         let member = archive.by_index(index).map_err(|error| {
             Malformed.because(format!("cannot unpack the zip ({error}); unpack it first"))
         })?;
-        peel(&mut Unpacked::new(member, "zip", packed), packed, layers + 1, consume)
-    } else if let Some((.., what)) = FOREIGN.iter().find(|(at, mark, _)| has_mark(*at, mark)) {
-        Err(Malformed.because(format!("it is {what}")))
+        with_plain(&mut Unpacked::new(member, "zip", packed), consume)
     } else {
-        consume(&mut stream)
+        with_plain(&mut stream, consume)
+    }
+}
+
+/// Calls `consume` with `stream`, unless that is of a foreign kind.
+fn with_plain<T>(
+    stream: &mut dyn Read,
+    consume: impl FnOnce(&mut dyn Read) -> Result<T>,
+) -> Result<T> {
+    let start = first_bytes(stream, 512)?;
+    let has_mark = |at: usize, mark| start.get(at..).is_some_and(|bytes| bytes.starts_with(mark));
+    match FOREIGN.iter().find(|(at, mark, _)| has_mark(*at, mark)) {
+        Some((.., what)) => Err(Malformed.because(format!("it is {what}"))),
+        None => consume(&mut start.as_slice().chain(stream)),
     }
 }
 
@@ -108,34 +109,9 @@ fn no_copy(error: io::Error) -> ReadError {
     })
 }
 
-/// The members of a gzip file, one after another. As for `gzip`, zeros after one are padding.
-struct Members<R>(Option<GzDecoder<R>>);
-
-impl<R: BufRead> Read for Members<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            let count = member.read(buffer)?;
-            if count > 0 || buffer.is_empty() {
-                return Ok(count);
-            }
-            let rest = member.get_mut();
-            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
-                rest.consume(zeros);
-            }
-            let has_more = !rest.fill_buf()?.is_empty();
-            self.0 = self
-                .0
-                .take()
-                .filter(|_| has_more)
-                .map(|member| GzDecoder::new(member.into_inner()));
-        }
-        Ok(0)
-    }
-}
-
 fn damaged(packing: &str, cause: impl std::fmt::Display) -> ReadError {
     Malformed.because(format!(
-        "the {packing} data is truncated or damaged ({cause}); copy or download the file again"
+        "the {packing} data is truncated, padded or damaged ({cause}); copy or download the file again"
     ))
 }
 

@@ -29,7 +29,6 @@ pub struct PowerColumn {
 
 impl PowerColumn {
     /// Whether it asks for a table for each class.
-    #[doc(hidden)]
     pub fn is_class(&self) -> bool {
         self.field == Field::Class
     }

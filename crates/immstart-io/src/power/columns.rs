@@ -1,13 +1,14 @@
 //! Finds the columns of a table of measurements.
 
-use immstart_core::{Notice, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::message;
 
-use super::POWER_COLUMN;
 use super::choices::Field::{self, Class, Energy, Level, Speed, Time, Watts};
 use crate::cell::measure::{JOULES, MEGA, Scale, Units, WATTS, is_unit, scale_of, with_unit};
-use crate::error::ReadErrorKind::{Ambiguous, Options};
+use crate::error::ReadErrorKind::Options;
 use crate::error::{Quoted, Result};
-use crate::table::{Name, Table};
+use crate::table::{Name, Table, only};
 use crate::{ReadOptions, TimeUnit};
 
 /// The words that name a kind of column, from the surest to the least sure.
@@ -63,16 +64,16 @@ impl Source<'_> {
     }
 
     /// In a name that is all capitals, an M may be either prefix.
-    fn milli_assumed(self, table: &Table, field: &str) -> Option<Notice> {
+    fn milli_assumed(self, table: &Table, field: &str) -> Option<Note> {
         let is_capitals = !table.names[self.at].text.contains(char::is_lowercase);
         let symbol = self.mega(table).filter(|_| is_capitals && self.unit.is_none())?;
-        let flag = POWER_COLUMN.to(format_args!("{field}={}:{symbol}", self.at + 1));
+        let flag = setting::power_column.to(format_args!("{field}={}:{symbol}", self.at + 1));
         let text = message!(
             "took the M in column {} for milli; if it is mega, add {}",
             table.label(self.at),
             flag
         );
-        Some(Notice::new("unit-assumed", text))
+        Some(Note::new("unit-assumed", text))
     }
 
     pub(super) fn time_unit(self, table: &Table) -> Option<TimeUnit> {
@@ -106,17 +107,11 @@ struct Free<'a> {
 impl Free<'_> {
     /// Those that `words` name most surely.
     fn best(&self, words: Words) -> Vec<usize> {
-        let rank = |&column: &usize| rank(&self.table.names[column], words);
-        let least = self.columns.iter().filter_map(rank).min();
-        self.columns
-            .iter()
-            .copied()
-            .filter(|column| least.is_some() && rank(column) == least)
-            .collect()
+        self.table.best_named(self.columns.iter().copied(), |name| rank(name, words))
     }
 
     fn only(&self, words: Words) -> Option<usize> {
-        if let [column] = self.best(words)[..] { Some(column) } else { None }
+        only(&self.best(words))
     }
 
     /// The columns of levels and of power. Of two columns one name is enough, and with none the level comes first.
@@ -139,10 +134,10 @@ impl<'a> Columns<'a> {
         table: &Table,
         options: &'a ReadOptions,
         filters: &[usize],
-        notes: &mut Vec<Notice>,
+        notes: &mut Vec<Note>,
     ) -> Result<Self> {
         let mut given = [None; 6];
-        for column in &options.power_columns {
+        for column in &options.power_column {
             given[column.field as usize] = Some(locate(table, column.field, &column.source)?);
         }
         let at = |field: Field| given[field as usize].map(|source: Source<'_>| source.at);
@@ -193,8 +188,8 @@ impl<'a> Columns<'a> {
         }
         let is_plain =
             free.columns.len() == 2 && [level, watts] == [free.only(LEVELS), free.only(POWERS)];
-        if !is_plain || !options.power_columns.is_empty() {
-            notes.push(Notice::new("columns-taken", columns.describe(table)));
+        if !is_plain || !options.power_column.is_empty() {
+            notes.push(Note::new("columns-taken", columns.describe(table)));
         }
         notes.extend(match power {
             Power::Watts(source) => source.milli_assumed(table, "watts"),
@@ -233,50 +228,32 @@ impl<'a> Columns<'a> {
     }
 
     /// Points to a column that says better than the level how fast a row is.
-    fn unused_speeds(&self, free: &Free<'_>) -> Option<Notice> {
+    fn unused_speeds(&self, free: &Free<'_>) -> Option<Note> {
         let measured =
             |field, words| Some((field, free.only(words).filter(|&at| Some(at) != self.level)?));
         let (field, at) = measured("speed", &[SPEEDS]).or(measured("time", TIMES))?;
-        let flag = POWER_COLUMN.to(format_args!("{field}={}", at + 1));
+        let flag = setting::power_column.to(format_args!("{field}={}", at + 1));
         let text = message!(
             "speed follows the level; if column {} measures it, add {}",
             free.table.label(at),
             flag
         );
         (self.speed.is_none() && self.time.is_none())
-            .then(|| Notice::new("speed-follows-level", text))
+            .then(|| Note::new("speed-follows-level", text))
     }
-}
-
-/// The column that a user means, who may leave out the unit that `nvidia-smi` adds to a name.
-pub(super) fn find(table: &Table, wanted: &str) -> Result<usize> {
-    let is_it = |name: &Name| {
-        name.text
-            .split(['[', '('])
-            .next()
-            .is_some_and(|stem| stem.trim().eq_ignore_ascii_case(wanted))
-    };
-    table.find(wanted).or_else(|error| {
-        match Vec::from_iter((0..table.names.len()).filter(|&at| is_it(&table.names[at])))[..] {
-            [only] => Ok(only),
-            _ => Err(error),
-        }
-    })
 }
 
 /// The column that `source` names, perhaps with a unit after a colon.
 fn locate<'a>(table: &Table, field: Field, source: &'a str) -> Result<Source<'a>> {
-    let is_whole_name = table.names.iter().any(|name| name.text == source);
-    let Some((name, unit)) = source.rsplit_once(':').filter(|_| !is_whole_name) else {
-        return find(table, source).map(Source::plain);
-    };
+    let (at, unit) = table.find_with_unit(source)?;
+    let Some(unit) = unit else { return Ok(Source::plain(at)) };
     let (is_known, examples) = match field {
         Time => (TimeUnit::named(unit).is_some(), "s, ms or us"),
         Watts => (scale_of(unit, WATTS).is_some(), "W, mW or kW"),
         Energy => (scale_of(unit, JOULES).is_some(), "J, mJ or Wh"),
         Level | Speed | Class => (false, "none"),
     };
-    let at = find(table, name)?;
+
     if !is_known {
         return Err(
             Options.because(format!("{} is no unit of that field; give {examples}", Quoted(unit)))
@@ -286,14 +263,9 @@ fn locate<'a>(table: &Table, field: Field, source: &'a str) -> Result<Source<'a>
 }
 
 fn contradiction(fault: &str) -> crate::ReadError {
-    Options.because(message!("{fault}; drop one {}", POWER_COLUMN))
+    Options.because(message!("{fault}; drop one {}", setting::power_column))
 }
 
 fn unclear(table: &Table, what: &str, field: &str) -> crate::ReadError {
-    let flag = POWER_COLUMN.to(format_args!("{field}=COLUMN"));
-    Ambiguous.because(message!(
-        "cannot tell which column holds the {what}; add {}; {}",
-        flag,
-        table.listing()
-    ))
+    table.unclear(what, setting::power_column.to(format_args!("{field}=COLUMN")))
 }

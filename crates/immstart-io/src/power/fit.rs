@@ -3,10 +3,11 @@
 //! For a given α the law is linear in the other two, so only α is searched: on a grid, since the error need not have
 //! one valley, and then by Brent's method. The law is kept to those that a power model allows.
 
+use crate::setting;
+use crate::{Note, Spelling, Spelt};
 use std::io::{self, Write};
 
-use immstart_core::internal::setting;
-use immstart_core::{Message, ModelError, Notice, PowerModel, Spelling, message};
+use immstart_core::{Message, ModelError, PowerModel, message};
 use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
@@ -30,7 +31,6 @@ const TOLERATED: f64 = 0.05;
 /// # Ok::<(), immstart_io::FitError>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct PowerFit {
     /// The watts at any speed; never negative.
     pub static_power: f64,
@@ -52,20 +52,17 @@ pub struct PowerFit {
 
 /// Why no law can be fitted.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum FitError {
     /// Three numbers cannot be found from fewer levels.
     #[error(
         "a fit needs at least 3 distinct levels, and there are {levels}; measure more, or use the table as it is"
     )]
-    #[non_exhaustive]
     TooFewLevels {
         /// The number of distinct levels.
         levels: usize,
     },
     /// A level or the reference level is not positive, or watts are negative.
     #[error("{value} cannot be a level or a power; levels must be positive, and watts 0 or more")]
-    #[non_exhaustive]
     OutOfRange {
         /// The value given.
         value: f64,
@@ -77,7 +74,6 @@ pub enum FitError {
     #[error(
         "no speed was measured at the reference level, {level}; give one of the table's levels"
     )]
-    #[non_exhaustive]
     NoSuchLevel {
         /// The reference level.
         level: f64,
@@ -90,7 +86,7 @@ impl FitError {
         match self {
             Self::NotRising => message!(
                 "power does not rise with speed, so no law fits; use the table as it is, with {}",
-                setting("power_table")
+                setting::power_table
             ),
             other => other.to_string().into(),
         }
@@ -172,7 +168,7 @@ impl PowerFit {
     }
 
     /// That [`advice`](Self::advice) as a note.
-    pub fn notice(&self) -> Option<Notice> {
+    pub fn notice(&self) -> Option<Note> {
         let reason = if self.worst_relative_error > TOLERATED {
             format!("the law misses a level by {:.1}%", 100.0 * self.worst_relative_error)
         } else if self.alpha < 1.01 * LEAST_ALPHA {
@@ -185,8 +181,8 @@ impl PowerFit {
             return None;
         };
         let advice =
-            message!("{reason}; the table is the better model, so use {}", setting("power_table"));
-        Some(Notice::new("prefer-table", advice))
+            message!("{reason}; the table is the better model, so use {}", setting::power_table);
+        Some(Note::new("prefer-table", advice))
     }
 
     /// The law as a power model, with no limits on speed.
@@ -243,7 +239,7 @@ impl Document for PowerFit {}
 
 impl Content for PowerFit {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
-        tree!("power-fit", 1, {
+        tree!("power-fit", {
             r#static: self.static_power,
             dynamic: self.dynamic_power,
             alpha: self.alpha,

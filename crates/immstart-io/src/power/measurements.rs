@@ -1,14 +1,14 @@
 //! A table of measurements: for each level its speed and its power.
 
+use crate::setting;
 use std::collections::HashMap;
 
-use immstart_core::internal::setting;
 use immstart_core::{PowerBuilder, message};
 
-use super::columns::{Columns, Power, Source, find, is_known};
-use super::{POWER_COLUMN, POWER_WHERE, PowerTable};
+use super::PowerTable;
+use super::columns::{Columns, Power, Source, is_known};
 use crate::ReadOptions;
-use crate::cell::Spelling;
+use crate::cell::Notation;
 use crate::cell::measure::{JOULES, Units, WATTS, is_unit, scale_of, with_unit};
 use crate::error::ReadErrorKind::{Empty, Limit, Value};
 use crate::error::{Quoted, Result};
@@ -36,7 +36,7 @@ pub(super) fn read(
     if table.sample.is_empty() {
         return Err(no_levels("there are no levels"));
     }
-    let filter = Filter::new(&options.power_filters, |name| find(&table, name))?;
+    let filter = Filter::new(&options.power_where, |name| table.find(name))?;
     let mut found = PowerTable { notes: table.notes.clone(), ..PowerTable::default() };
     let columns =
         Columns::of(&table, options, &Vec::from_iter(filter.0.keys().copied()), &mut found.notes)?;
@@ -70,7 +70,7 @@ pub(super) fn read(
     match (found.levels.is_empty(), filter.0.is_empty()) {
         (false, _) => Ok(found),
         (true, true) => Err(no_levels("every row is a comment")),
-        (true, false) => Err(filter.none_left(&table, POWER_WHERE)),
+        (true, false) => Err(filter.none_left(&table, setting::power_where)),
     }
 }
 
@@ -78,7 +78,7 @@ pub(super) fn read(
 struct Reader<'a> {
     table: &'a Table,
     columns: &'a Columns<'a>,
-    spelling: Spelling,
+    spelling: Notation,
     /// The unit of the first cell in each column whose unit is free.
     first_units: HashMap<usize, String>,
 }
@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
         let (Power::Watts(power) | Power::Energy(power)) = columns.power;
         let used = [columns.level, columns.speed, columns.time.map(|time| time.at), Some(power.at)];
         let cells = used.into_iter().flatten().flat_map(|column| table.known_cells(column));
-        let spelling = Spelling::learn(options, cells.map(|cell| with_unit(cell).0));
+        let spelling = Notation::learn(options, cells.map(|cell| with_unit(cell).0));
         Self { table, columns, spelling, first_units: HashMap::new() }
     }
 
@@ -127,7 +127,7 @@ impl<'a> Reader<'a> {
             ))),
             Ok(number @ ..=0.0) => Err(Value.because(message!(
                 "the {what} is {number}, but must be positive; give idle watts by {}",
-                setting("idle_power")
+                setting::idle_power
             ))),
             other => other,
         };
@@ -195,8 +195,8 @@ impl<'a> Reader<'a> {
         };
         let error = Value.because(message!(
             "level {level} has {fault}; keep one row for each level, as with {}, or tell tables apart with {}",
-            POWER_WHERE.to("COLUMN=VALUE"),
-            POWER_COLUMN.to("class=COLUMN")
+            setting::power_where.to("COLUMN=VALUE"),
+            setting::power_column.to("class=COLUMN")
         ));
         Err(self.table.blame(error, row, power.at))
     }

@@ -8,13 +8,14 @@ mod measurements;
 mod platform;
 mod simgrid;
 
+use crate::Note;
+use crate::setting;
 use std::collections::BTreeMap;
 
 pub use choices::PowerColumn;
 #[cfg(feature = "fit")]
 pub use fit::{FitError, PowerFit};
-use immstart_core::internal::{Setting, setting};
-use immstart_core::{Notice, PowerBuilder, PowerModel, message};
+use immstart_core::{PowerBuilder, PowerModel, message};
 use measurements::Repeats;
 
 use crate::document::{Outline, parse_power_model};
@@ -22,9 +23,6 @@ use crate::error::ReadErrorKind::{Options, Value};
 use crate::error::Result;
 use crate::input::Text;
 use crate::{ReadError, ReadOptions, Source};
-
-const POWER_COLUMN: Setting = setting("power_column");
-const POWER_WHERE: Setting = setting("power_where");
 
 /// The levels in a power file.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -36,7 +34,7 @@ pub struct PowerTable {
     classes: Vec<String>,
     reference_level: Option<f64>,
     idle_power: Option<f64>,
-    notes: Vec<Notice>,
+    notes: Vec<Note>,
 }
 
 impl PowerTable {
@@ -51,7 +49,7 @@ impl PowerTable {
     }
 
     /// One line for each choice that the reader made.
-    pub fn notes(&self) -> &[Notice] {
+    pub fn notes(&self) -> &[Note] {
         &self.notes
     }
 
@@ -64,7 +62,6 @@ impl PowerTable {
     }
 
     /// Gives `power` the levels alone.
-    #[doc(hidden)]
     #[must_use]
     pub fn levels_for(&self, power: PowerBuilder) -> PowerBuilder {
         if self.classes.is_empty() {
@@ -124,11 +121,11 @@ impl ReadOptions {
             if !is_platform && Outline::of_json(start).or_else(|| Outline::of_ron(start)).is_none()
             {
                 measurements::read(text, self, repeats)
-            } else if !(self.power_columns.is_empty() && self.power_filters.is_empty()) {
+            } else if !(self.power_column.is_empty() && self.power_where.is_empty()) {
                 Err(Options.because(message!(
                     "it has no columns; drop {} and {}",
-                    POWER_COLUMN,
-                    POWER_WHERE
+                    setting::power_column,
+                    setting::power_where
                 )))
             } else if is_platform {
                 simgrid::read(text)
@@ -145,9 +142,9 @@ fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
     if model.law().is_some() {
         return Err(Value.because(message!(
             "it is a power law and no table; use {}, {} and {}",
-            setting("alpha"),
-            setting("static_power"),
-            setting("dynamic_power")
+            setting::alpha,
+            setting::static_power,
+            setting::dynamic_power
         )));
     }
     let mut table = PowerTable {
@@ -161,7 +158,7 @@ fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
     let mut add = |class: Option<&str>, levels: &PowerModel| {
         for level in levels.levels() {
             table.levels.push((level.level, level.watts));
-            table.speeds.push(if model.is_beyond_format_1() { level.speed } else { level.level });
+            table.speeds.push(if model.has_own_speeds() { level.speed } else { level.level });
             table.classes.extend(class.map(String::from));
         }
     };
@@ -170,13 +167,13 @@ fn read_saved(text: &mut Text<'_>) -> Result<PowerTable> {
     Ok(table)
 }
 
-fn switch_off_note(off_power: f64, wake_energy: Option<f64>) -> Notice {
+fn switch_off_note(off_power: f64, wake_energy: Option<f64>) -> Note {
     let wake = match wake_energy {
-        Some(joules) => message!("{}", setting("wake_energy").to((joules * 1e3).round() / 1e3)),
-        None => message!("{}, the joules to shut down and boot", setting("wake_energy").to("X")),
+        Some(joules) => message!("{}", setting::wake_energy.to((joules * 1e3).round() / 1e3)),
+        None => message!("{}, the joules to shut down and boot", setting::wake_energy.to("X")),
     };
-    let off = setting("off_power").to(off_power);
-    Notice::new(
+    let off = setting::off_power.to(off_power);
+    Note::new(
         "can-switch-off",
         message!("these machines can switch off; to let them, add {} {}", off, wake),
     )

@@ -1,9 +1,10 @@
 //! The power states of the hosts in a SimGrid platform.
 
+use crate::Note;
+use crate::setting;
 use std::cmp::Reverse;
 
-use immstart_core::internal::setting;
-use immstart_core::{Notice, PowerBuilder, message};
+use immstart_core::{PowerBuilder, message};
 
 use super::platform::{HostType, host_types, line_at};
 use super::{PowerTable, switch_off_note};
@@ -38,16 +39,16 @@ pub(super) fn read(text: &mut Text<'_>) -> Result<PowerTable> {
             Quoted(&hosts.id),
             counted(hosts.count, "host")
         );
-        table.notes.push(Notice::new("commonest-host-taken", text));
+        table.notes.push(Note::new("commonest-host-taken", text));
     }
     if let Some(cores @ 2..) =
         model.cores.as_ref().and_then(|cores| cores.trim().parse::<u32>().ok())
     {
         let text = message!(
             "these watts are for the whole host, with all its {cores} cores busy; if jobs take single cores, add {}",
-            setting("slots").to(cores)
+            setting::slots.to(cores)
         );
-        table.notes.push(Notice::new("host-has-cores", text));
+        table.notes.push(Note::new("host-has-cores", text));
     }
     Ok(table)
 }
@@ -99,7 +100,7 @@ fn table_of(model: &HostType) -> Result<PowerTable> {
     let level =
         |state: &State| if state.written.1 == unit { state.written.0 } else { state.flops / unit };
     let levels: Vec<_> = working().map(|state| (level(state), state.busy)).collect();
-    let mut notes = vec![Notice::new(
+    let mut notes = vec![Note::new(
         "power-states-taken",
         format!(
             "took {} at full load, and an idle power of {idle} W{}{}",

@@ -6,8 +6,9 @@ mod times;
 mod units;
 mod values;
 
-use immstart_core::internal::{Setting, setting};
-use immstart_core::{Notice, Signal, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::{Setting, Signal, message};
 pub use overlay::SignalFile;
 use steps::Entry;
 pub use times::TimeMark;
@@ -21,16 +22,7 @@ use crate::error::{Result, counted};
 use crate::input::Text;
 use crate::table::{Filter, Name, Row, Rows, Table, read_delimited, take_sample};
 use crate::trace::json_lines::{self, Objects};
-use crate::{ReadError, ReadOptions, RowFilter, Source, Zone};
-
-const SIGNAL_ZONE: Setting = setting("signal_zone");
-
-#[derive(Debug, Clone, Default)]
-pub(crate) struct SignalOptions {
-    zone: Option<Zone>,
-    tariff: Choices,
-    carbon: Choices,
-}
+use crate::{ReadError, ReadOptions, RowFilter, Source};
 
 /// What a user says of one file.
 #[derive(Debug, Clone, Default)]
@@ -45,10 +37,10 @@ struct Choices {
 #[derive(Debug)]
 struct Quantity {
     name: &'static str,
-    column: &'static str,
-    unit: &'static str,
-    times: &'static str,
-    filter: &'static str,
+    column: Setting,
+    unit: Setting,
+    times: Setting,
+    filter: Setting,
     /// For messages.
     usual_units: [&'static str; 3],
     unit_in: fn(&str) -> Option<Scale>,
@@ -59,10 +51,10 @@ struct Quantity {
 
 const TARIFF: Quantity = Quantity {
     name: "tariff",
-    column: "tariff_column",
-    unit: "tariff_unit",
-    times: "tariff_times",
-    filter: "tariff_where",
+    column: setting::tariff_column,
+    unit: setting::tariff_unit,
+    times: setting::tariff_times,
+    filter: setting::tariff_where,
     usual_units: ["per-kWh", "cents-per-kWh", "per-MWh"],
     unit_in: units::of_prices,
     words: &["price", "tariff", "cost", "preis", "prix", "lmp", "lbmp", "rrp"],
@@ -71,10 +63,10 @@ const TARIFF: Quantity = Quantity {
 
 const CARBON: Quantity = Quantity {
     name: "carbon",
-    column: "carbon_column",
-    unit: "carbon_unit",
-    times: "carbon_times",
-    filter: "carbon_where",
+    column: setting::carbon_column,
+    unit: setting::carbon_unit,
+    times: setting::carbon_times,
+    filter: setting::carbon_where,
     usual_units: ["g/kWh", "lb/MWh", "t/MWh"],
     unit_in: units::of_carbon,
     words: &["carbon", "intensity", "co2", "co₂", "emission", "moer"],
@@ -82,69 +74,6 @@ const CARBON: Quantity = Quantity {
 };
 
 impl ReadOptions {
-    /// Sets the zone of a signal's times, for a file that names none.
-    #[must_use]
-    pub fn with_signal_zone(mut self, zone: Zone) -> Self {
-        self.signals.zone = Some(zone);
-        self
-    }
-
-    /// Sets the unit of a tariff's prices, whatever its header says.
-    #[must_use]
-    pub fn with_tariff_unit(mut self, unit: TariffUnit) -> Self {
-        self.signals.tariff.unit = Some(unit.scale());
-        self
-    }
-
-    /// Sets the unit of the carbon, whatever its header says.
-    #[must_use]
-    pub fn with_carbon_unit(mut self, unit: CarbonUnit) -> Self {
-        self.signals.carbon.unit = Some(unit.0);
-        self
-    }
-
-    /// Says which column holds a tariff's prices, by its name or its number from 1.
-    #[must_use]
-    pub fn with_tariff_column(mut self, column: impl Into<String>) -> Self {
-        self.signals.tariff.column = Some(column.into());
-        self
-    }
-
-    /// Says which column holds the carbon, by its name or its number from 1.
-    #[must_use]
-    pub fn with_carbon_column(mut self, column: impl Into<String>) -> Self {
-        self.signals.carbon.column = Some(column.into());
-        self
-    }
-
-    /// Says whether a tariff's times start or end their intervals.
-    #[must_use]
-    pub fn with_tariff_times(mut self, mark: TimeMark) -> Self {
-        self.signals.tariff.mark = Some(mark);
-        self
-    }
-
-    /// Says whether the carbon's times start or end their intervals.
-    #[must_use]
-    pub fn with_carbon_times(mut self, mark: TimeMark) -> Self {
-        self.signals.carbon.mark = Some(mark);
-        self
-    }
-
-    /// Keeps only some rows of a tariff.
-    #[must_use]
-    pub fn with_tariff_where(mut self, filter: RowFilter) -> Self {
-        self.signals.tariff.filters.push(filter);
-        self
-    }
-
-    /// Keeps only some rows of the carbon.
-    #[must_use]
-    pub fn with_carbon_where(mut self, filter: RowFilter) -> Self {
-        self.signals.carbon.filters.push(filter);
-        self
-    }
-
     /// Reads times and prices, from a table or from JSON.
     ///
     /// ```
@@ -162,7 +91,13 @@ impl ReadOptions {
     /// # Errors
     /// If the file cannot be read, has a bad value or two for one time, or its columns or its unit are not clear.
     pub fn read_tariff<'a>(&self, source: impl Into<Source<'a>>) -> Result<SignalFile, ReadError> {
-        let reader = Reader { quantity: &TARIFF, choices: &self.signals.tariff, options: self };
+        let choices = &Choices {
+            column: self.tariff_column.clone(),
+            unit: self.tariff_unit.map(TariffUnit::scale),
+            mark: self.tariff_times,
+            filters: self.tariff_where.clone(),
+        };
+        let reader = Reader { quantity: &TARIFF, choices, options: self };
         source.into().read(|text| reader.read(text))
     }
 
@@ -171,7 +106,13 @@ impl ReadOptions {
     /// # Errors
     /// As [`read_tariff`](Self::read_tariff).
     pub fn read_carbon<'a>(&self, source: impl Into<Source<'a>>) -> Result<SignalFile, ReadError> {
-        let reader = Reader { quantity: &CARBON, choices: &self.signals.carbon, options: self };
+        let choices = &Choices {
+            column: self.carbon_column.clone(),
+            unit: self.carbon_unit.clone().map(|unit| unit.0),
+            mark: self.carbon_times,
+            filters: self.carbon_where.clone(),
+        };
+        let reader = Reader { quantity: &CARBON, choices, options: self };
         source.into().read(|text| reader.read(text))
     }
 }
@@ -196,7 +137,7 @@ impl Reader<'_> {
 
     fn read_rows(self, mut table: Table, rest: impl Rows) -> Result<SignalFile> {
         let filter = Filter::new(&self.choices.filters, |name| table.find(name))?;
-        let none_left = filter.none_left(&table, setting(self.quantity.filter));
+        let none_left = filter.none_left(&table, self.quantity.filter);
         let mut rest = Kept { rows: rest, filter };
         table.sample.retain(|row| rest.keeps(row));
         table.sample.extend(take_sample(&mut rest)?);
@@ -227,11 +168,11 @@ impl Reader<'_> {
         }
         let (name, mut notices) = (self.quantity.name, table.notes.clone());
         let taken = message!("took the {name} from {}, at the {}", values.words(), times.words());
-        notices.push(Notice::new("signal-columns-taken", taken));
+        notices.push(Note::new("signal-columns-taken", taken));
         if steps.len() < points.len() {
             let rows = counted(points.len() - steps.len(), "row");
             let text = format!("the {name} has no value in {rows}; the one before holds on there");
-            notices.push(Notice::new("signal-values-missing", text));
+            notices.push(Note::new("signal-values-missing", text));
         }
         Ok(SignalFile { name, steps, clock: times.clock(), notices })
     }

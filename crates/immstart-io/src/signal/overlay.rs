@@ -1,13 +1,12 @@
 //! Lays a signal over some jobs, if its clock is theirs and it covers them.
 
-use immstart_core::internal::setting;
-use immstart_core::{Jobs, Message, ModelError, Notice, Signal, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::{Jobs, Message, ModelError, Signal, message};
 
-use super::SIGNAL_ZONE;
 use super::steps::{HOUR, Step};
 use crate::Zoning;
 use crate::calendar::{origin_of, shown};
-use crate::options::{TRACE_START, TRACE_ZONE};
 
 /// The share of the jobs' time that may lie where a signal has no value.
 const MOST_UNCOVERED: f64 = 0.1;
@@ -31,18 +30,15 @@ pub struct SignalFile {
     /// Rising, and at least one.
     pub(super) steps: Vec<Step>,
     pub(super) clock: Clock,
-    pub(super) notices: Vec<Notice>,
+    pub(super) notices: Vec<Note>,
 }
 
 impl SignalFile {
     /// One for each choice that the reader made, and one if it has no value for a part of the time of `jobs`.
-    pub fn notices_for(&self, jobs: &Jobs) -> Vec<Notice> {
+    pub fn notes_for(&self, jobs: &Jobs) -> Vec<Note> {
         let uncovered = self.origin(jobs).and_then(|origin| self.uncovered(jobs, origin));
         let uncovered = uncovered.map(|(_, words)| {
-            Notice::new(
-                "signal-values-missing",
-                message!("{}; the one before holds on there", words),
-            )
+            Note::new("signal-values-missing", message!("{}; the one before holds on there", words))
         });
         self.notices.iter().cloned().chain(uncovered).collect()
     }
@@ -53,10 +49,10 @@ impl SignalFile {
     /// If it has dates and the jobs have none, only one of the two has a zone, it does not cover the releases, or it
     /// has no value for over a tenth of the jobs' time.
     pub fn signal_for(&self, jobs: &Jobs, zoning: Zoning) -> Result<Signal, ModelError> {
-        let name = setting(self.name);
+        let name = self.name;
         let refuse = |fault: Message| Err(ModelError::conflict(self.name, fault));
         let (start, end) = (self.steps[0].from, self.steps[self.steps.len() - 1].to);
-        let moved = TRACE_START.to(self.shown(start));
+        let moved = setting::trace_start.to(self.shown(start));
         let Some(origin) = self.origin(jobs) else {
             return refuse(message!(
                 "{} has dates, and the trace has none; say when its first release happens, as with {}",
@@ -69,21 +65,21 @@ impl SignalFile {
                 return refuse(message!(
                     "the times of {} name no zone, and the trace's do; give theirs, as with {} or {}",
                     name,
-                    SIGNAL_ZONE.to("UTC"),
-                    SIGNAL_ZONE.to("Europe/Paris")
+                    setting::signal_zone.to("UTC"),
+                    setting::signal_zone.to("Europe/Paris")
                 ));
             }
             (Clock::Utc | Clock::Local, Zoning::Unzoned) | (Clock::Local, Zoning::UnzonedStart) => {
                 return refuse(message!(
                     "the trace's dates name no zone, and those of {} have one; give the trace's, as with {} or {}",
                     name,
-                    TRACE_ZONE.to("UTC"),
-                    TRACE_ZONE.to("Europe/Paris")
+                    setting::trace_zone.to("UTC"),
+                    setting::trace_zone.to("Europe/Paris")
                 ));
             }
             _ => {}
         }
-        let (from, to) = (setting("from"), setting("to"));
+        let (from, to) = (setting::from, setting::to);
         let fuller = message!("give a fuller file, or cut the trace with {} and {}", from, to);
         let remedy = match self.clock {
             Clock::Trace => message!(
@@ -142,7 +138,7 @@ impl SignalFile {
         let share = (missed / all).max(within(first, last) / (last - first));
         let from = self.shown(origin + met(first, last_end).next()?.0);
         let percent = format!("{:.1}", 100.0 * share);
-        let name = setting(self.name);
+        let name = self.name;
         Some((
             share,
             message!("{} has no value for {percent}% of the trace's time, first from {from}", name),

@@ -1,13 +1,14 @@
 //! From a signal's rows to the spans for which its values are known.
 
+use crate::setting;
 use std::collections::HashSet;
 
 use immstart_core::message;
 
+use super::TimeMark;
 use super::overlay::Clock;
 use super::times::Times;
 use super::values::Values;
-use super::{SIGNAL_ZONE, TimeMark};
 use crate::cell::Stamp;
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::Result;
@@ -45,7 +46,7 @@ pub(super) fn in_order(
     if let (Some([_, odd]), None) = (entries.array_windows().find(is_mixed), &times.zone) {
         let fault = message!(
             "only some of the times have a zone; give that of the others with {}",
-            SIGNAL_ZONE
+            setting::signal_zone
         );
         return Err(Ambiguous.because(fault).at_line(odd.line));
     }
@@ -62,7 +63,11 @@ pub(super) fn in_order(
             Some(&time) => placed
                 .push(((time / 1_000_000_000) as f64 + (time % 1_000_000_000) as f64 / 1e9, entry)),
             None if entry.value.is_none() => {}
-            None => return Err(Value.because(zone.skips_a_time(SIGNAL_ZONE)).at_line(entry.line)),
+            None => {
+                return Err(Value
+                    .because(zone.skips_a_time(setting::signal_zone))
+                    .at_line(entry.line));
+            }
         }
     }
     placed.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.value.is_some().cmp(&a.1.value.is_some())));
@@ -75,7 +80,7 @@ pub(super) fn in_order(
         let may_be_summer_time = times.clock() == Clock::Unzoned && (is_rare || choice.is_none());
         let mut remedy = choice.unwrap_or_else(|| "keep one row for each time".into());
         if may_be_summer_time {
-            let zone = SIGNAL_ZONE.to("ZONE");
+            let zone = setting::signal_zone.to("ZONE");
             remedy =
                 message!("if summer time repeats the hour, add {}; otherwise {}", zone, remedy);
         }

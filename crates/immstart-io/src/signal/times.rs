@@ -1,15 +1,15 @@
 //! The times of a signal: their columns, their zone, and whether they start or end an interval.
 
+use crate::setting;
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
-use immstart_core::internal::setting;
 use immstart_core::{Message, message};
 
+use super::Reader;
 use super::overlay::Clock;
-use super::{Reader, SIGNAL_ZONE};
 use crate::calendar::UNIX_TIMES;
-use crate::cell::{Spelling, Stamp, is_day, is_stamp};
+use crate::cell::{Notation, Stamp, is_day, is_stamp};
 use crate::error::ReadErrorKind::{Ambiguous, Empty, Value};
 use crate::error::{Quoted, Result};
 use crate::options::choose;
@@ -73,7 +73,7 @@ pub(super) struct Times<'a> {
     table: &'a Table,
     column: usize,
     form: Form,
-    spelling: Spelling,
+    spelling: Notation,
     /// Whether `00:00-01:00` is a range, where it could be a time with an offset.
     has_tight_ranges: bool,
     /// What the results of [`at`](Self::at) mark.
@@ -128,7 +128,7 @@ impl<'a> Times<'a> {
                 table.listing()
             )));
         };
-        let spelling = Spelling::learn(options, cells(column));
+        let spelling = Notation::learn(options, cells(column));
         let is_midnight = |cell| match spelling.stamp(cell) {
             Some(Ok(time)) => time.nanoseconds % (24 * HOUR) == 0,
             _ => is_day(cell),
@@ -166,7 +166,7 @@ impl<'a> Times<'a> {
         if !matches!(times.form, Form::DaysAndHours { .. }) && !times.has_ranges() {
             times.mark = given.or_else(|| times.own_mark()).unwrap_or(TimeMark::Start);
         }
-        times.zone = match (times.own_zone(), &options.signals.zone) {
+        times.zone = match (times.own_zone(), &options.signal_zone) {
             (Ok(None) | Err(_), Some(given)) => Some(given.clone()),
             (Err(_), None) if times.clock() != Clock::Unzoned => None,
             (own, _) => own?,
@@ -324,8 +324,7 @@ impl Form {
             None if numbers.contains(&0) => 0,
             None if numbers.contains(&24) => 1,
             None => {
-                let [start, end] =
-                    ["start", "end"].map(|mark| setting(reader.quantity.times).to(mark));
+                let [start, end] = ["start", "end"].map(|mark| reader.quantity.times.to(mark));
                 return Err(Ambiguous.because(message!(
                     "the hours in column {} may count from 0 or from 1; add {} or {}",
                     table.label(hours),
@@ -372,7 +371,7 @@ fn zone_in(name: &Name) -> Result<Option<Zone>> {
             Err(Ambiguous.because(message!(
                 "cannot tell which zone {} means; add {}, with a name such as Europe/Paris",
                 Quoted(&name.text),
-                SIGNAL_ZONE.to("ZONE")
+                setting::signal_zone.to("ZONE")
             )))
         }
         zone => Ok(zone),

@@ -33,7 +33,6 @@ impl Scale {
 
 /// What a tariff's numbers are the price of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum TariffUnit {
     /// `per-kWh`
     PerKwh,

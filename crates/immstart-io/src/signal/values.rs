@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use immstart_core::internal::setting;
 use immstart_core::{Message, message};
 
 use super::units::{CURRENCY_SIGNS, Scale, is_money, ratio};
 use super::{CARBON, Quantity, Reader, TARIFF};
-use crate::cell::{Spelling, is_stamp, is_unknown};
+use crate::cell::{Notation, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Printable, Quoted, Result};
 use crate::table::{Name, Row, Table};
@@ -41,12 +40,7 @@ impl Quantity {
             ([], &[only]) if !TARIFF.is_named(name(only)) && !CARBON.is_named(name(only)) => {
                 Ok(only)
             }
-            _ => Err(Ambiguous.because(message!(
-                "cannot tell which column holds the {}; add {}; {}",
-                self.name,
-                setting(self.column).to("COLUMN"),
-                table.listing()
-            ))),
+            _ => Err(table.unclear(self.name, self.column.to("COLUMN"))),
         }
     }
 }
@@ -55,7 +49,7 @@ pub(super) struct Values<'a> {
     table: &'a Table,
     quantity: &'static Quantity,
     column: usize,
-    spelling: Spelling,
+    spelling: Notation,
     /// The unit of a row that has none of its own.
     unit: Option<Scale>,
     /// The column in which rows have their own.
@@ -87,7 +81,7 @@ impl<'a> Values<'a> {
             None => quantity.column(table, &numbers)?,
         };
         let cells: Vec<_> = table.known_cells(column).map(without_currency).collect();
-        let spelling = Spelling::learn(options, cells.iter().map(String::as_str));
+        let spelling = Notation::learn(options, cells.iter().map(String::as_str));
 
         let distinct = |column| BTreeSet::from_iter(table.known_cells(column));
         let units = others().find(|&units| {
@@ -131,8 +125,7 @@ impl<'a> Values<'a> {
         let own = self.units.map(|units| (units, row.cell(units))).filter(|own| !is_unknown(own.1));
         let unit = own.map_or_else(|| self.unit.clone(), |own| (self.quantity.unit_in)(own.1));
         unit.ok_or_else(|| {
-            let [a, b, c] =
-                self.quantity.usual_units.map(|unit| setting(self.quantity.unit).to(unit));
+            let [a, b, c] = self.quantity.usual_units.map(|unit| self.quantity.unit.to(unit));
             let fault = |what: String| {
                 Ambiguous.because(message!("{what}; give the unit, as with {}, {} or {}", a, b, c))
             };
@@ -175,7 +168,7 @@ impl<'a> Values<'a> {
             self.table.label(column),
             Quoted(first).to_string(),
             Quoted(second).to_string(),
-            setting(self.quantity.filter).to(format!("{}={}", Printable(&name), Printable(value)))
+            self.quantity.filter.to(format!("{}={}", Printable(&name), Printable(value)))
         ))
     }
 }

@@ -41,20 +41,24 @@ impl<'a, 'b> Delimited<'a, 'b> {
                 String::from,
             ),
         };
+        Ok(Self::by(text, delimiter))
+    }
+
+    fn by(text: &'a mut Text<'b>, delimiter: String) -> Self {
         let stand_in = if let &[byte] = delimiter.as_bytes() { byte } else { 0x1F };
         let parser = csv_core::ReaderBuilder::new().delimiter(stand_in).build();
-        Ok(Self { text, delimiter, stand_in, parser, width: usize::MAX })
+        Self { text, delimiter, stand_in, parser, width: usize::MAX }
     }
 
     /// `line` with an end, and with the stand-in for each delimiter outside quotes.
-    fn for_parser(&self, line: String, is_in_quotes: bool) -> String {
+    fn for_parser(&self, line: String, start: LineStart) -> String {
         let written = match self.delimiter.as_str() {
             " " => "\t",
             other if other.len() > 1 => other,
             _ => return line + "\n",
         };
         let stand_in = char::from(self.stand_in).to_string();
-        let replacements = [&*stand_in, written].into_iter().cycle().skip(is_in_quotes.into());
+        let replacements = [&*stand_in, written].into_iter().cycle().skip(start as usize);
         line.split_inclusive('"')
             .zip(replacements)
             .map(|(part, by)| part.replace(written, by))
@@ -82,7 +86,7 @@ impl<'a, 'b> Delimited<'a, 'b> {
     /// since it knows nothing of padding around quotes, and lets a stray quote swallow the rows after it.
     fn parse_quoted(&mut self, row: &mut Row) -> Result<()> {
         let delimiter = char::from(self.stand_in);
-        let mut line = self.for_parser(std::mem::take(&mut row.text), false);
+        let mut line = self.for_parser(std::mem::take(&mut row.text), LineStart::OutsideQuotes);
         let is_indent =
             |c| c == ' ' || (cell::is_padding(c) && ![delimiter, '\n', '\r'].contains(&c));
         let mut cells = vec![0; line.len()];
@@ -97,7 +101,7 @@ impl<'a, 'b> Delimited<'a, 'b> {
                     return Err(too_long("quoted value"));
                 }
                 line = self.text.next_line()?.ok_or_else(unclosed)?.0.into();
-                line = self.for_parser(line, true);
+                line = self.for_parser(line, LineStart::InQuotes);
                 // The line before had an end of its own.
                 (at, end, spans_lines) = (0, end - 1, true);
                 cells.resize(end + line.len(), 0);
@@ -118,6 +122,11 @@ impl<'a, 'b> Delimited<'a, 'b> {
         }
         Err(too_many_columns())
     }
+}
+
+enum LineStart {
+    OutsideQuotes,
+    InQuotes,
 }
 
 fn unclosed() -> crate::ReadError {
@@ -172,17 +181,20 @@ fn likeliest_delimiter(start: &str) -> u8 {
 
 /// How well `delimiter` splits the first records in `start`, if it splits enough of them.
 fn fit(start: &str, delimiter: u8) -> Option<f64> {
-    let mut csv = csv::ReaderBuilder::new();
-    let csv =
-        csv.delimiter(delimiter).has_headers(false).flexible(true).from_reader(start.as_bytes());
-    let is_blank = |row: &csv::StringRecord| row.len() == 1 && row[0].trim_matches(' ').is_empty();
-    let mut rows: Vec<_> =
-        csv.into_records().flatten().filter(|row| !is_blank(row)).take(200).collect();
-    let is_comment = |row: &csv::StringRecord| row[0].trim_start().starts_with('#');
+    let mut bytes = start.as_bytes();
+    let mut text = Text::new(&mut bytes).ok()?;
+    let mut reader = Delimited::by(&mut text, char::from(delimiter).into());
+    let tries = (0..200).map_while(|_| {
+        let mut row = Row::default();
+        // A record that this delimiter cannot parse counts as one that it does not split.
+        reader.next(&mut row).map_or(Some(Row::default()), |is_row| is_row.then_some(row))
+    });
+    let mut rows: Vec<Row> = tries.collect();
+    let is_comment = |row: &Row| row.cell(0).starts_with('#');
     if !rows.iter().all(is_comment) {
         rows.retain(|row| !is_comment(row));
     }
-    let widths = rows.iter().map(csv::StringRecord::len).filter(|&width| width > 1);
+    let widths = rows.iter().map(|row| row.cells.len()).filter(|&width| width > 1);
     let (split, even) = (widths.clone().count(), commonest(widths)?.1);
     // In columns aligned by hand, tabs are only some of the blanks.
     let words = start.lines().take(200).map(|line| line.split_whitespace().count());
@@ -191,7 +203,7 @@ fn fit(start: &str, delimiter: u8) -> Option<f64> {
         delimiter == b'\t' && split < rows.len() && words.iter().min() == words.iter().max();
     // The wrong delimiter cuts quoted text in two.
     let is_cut = |cell: &str| cell.matches('"').count() % 2 == 1;
-    let cut = rows.iter().filter(|row| row.len() > 1 && row.iter().any(is_cut)).count();
+    let cut = rows.iter().filter(|row| row.cells.len() > 1 && row.iter().any(is_cut)).count();
     (2 * (split + even) >= rows.len() && !is_aligned)
         .then(|| (split + even - cut) as f64 / rows.len() as f64)
 }

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use immstart_core::internal::Setting;
-use immstart_core::message;
+use immstart_core::{Setting, message};
 
 use super::{Row, Table};
 use crate::cell::measure::{is_unit, with_unit};

@@ -1,13 +1,14 @@
 //! Finds the header of a delimited file, under any title.
 
-use immstart_core::{Notice, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::message;
 
 use super::delimited::Delimited;
 use super::{Name, Row, Table, commonest, take_sample, title_note};
 use crate::cell::{doubtful_point, is_value};
 use crate::error::{Quoted, Result};
 use crate::input::Text;
-use crate::options::DECIMAL;
 
 /// The table in `text`, and the rows after its sample. `is_known` tells the names that the caller looks for.
 pub(crate) fn read_delimited<'a, 'b>(
@@ -50,8 +51,8 @@ pub(crate) fn read_delimited_by<'a, 'b>(
     // Semicolons come from where a point groups thousands, but also from programs that know no locale.
     let cells = sample.iter().flat_map(Row::iter).filter(|_| rest.delimiter == ";");
     let doubt = doubtful_point(cells).map(|cell| {
-        let (cell, flag) = (Quoted(cell), DECIMAL.to("comma"));
-        Notice::new(
+        let (cell, flag) = (Quoted(cell), setting::decimal.to("comma"));
+        Note::new(
             "decimal-point-assumed",
             message!("a point, as in {cell}, is a decimal point unless {} is given", flag),
         )

@@ -2,22 +2,23 @@
 
 mod delimited;
 mod filter;
+mod finder;
 mod header;
 mod name;
 pub(crate) mod output;
 
+use crate::Note;
 use std::ops::Range;
-
-use immstart_core::Notice;
 
 pub(crate) use delimited::even_separator;
 pub(crate) use filter::Filter;
 pub use filter::RowFilter;
+pub(crate) use finder::only;
 pub(crate) use header::{read_delimited, read_delimited_by};
 pub(crate) use name::Name;
 
-use crate::cell::{self, Spelling, Typed};
-use crate::error::ReadErrorKind::{Limit, Options};
+use crate::cell::{self, Notation, Typed};
+use crate::error::ReadErrorKind::Limit;
 use crate::error::{Quoted, ReadError, Result, counted};
 use crate::{ReadOptions, limits};
 
@@ -138,7 +139,7 @@ pub(crate) struct Table {
     /// One for each column; all are blank without a header.
     pub names: Vec<Name>,
     pub sample: Vec<Row>,
-    pub notes: Vec<Notice>,
+    pub notes: Vec<Note>,
 }
 
 impl Table {
@@ -152,24 +153,8 @@ impl Table {
     }
 
     /// How the numbers and dates in `columns` are spelt.
-    pub(crate) fn spelling(&self, options: &ReadOptions, columns: &[usize]) -> Spelling {
-        Spelling::learn(options, columns.iter().flat_map(|&column| self.known_cells(column)))
-    }
-
-    /// The column that a user means by a name or by a number from 1.
-    pub(crate) fn find(&self, wanted: &str) -> Result<usize> {
-        let loose = Name::new(wanted).key;
-        let by_number = wanted.trim_start_matches('$').parse::<usize>().ok();
-        (self.names.iter().position(|name| name.text == wanted))
-            .or_else(|| by_number?.checked_sub(1).filter(|&column| column < self.names.len()))
-            .or_else(|| self.names.iter().position(|name| !loose.is_empty() && name.key == loose))
-            .ok_or_else(|| {
-                Options.because(format!(
-                    "there is no column {}; {}",
-                    Quoted(wanted),
-                    self.listing()
-                ))
-            })
+    pub(crate) fn spelling(&self, options: &ReadOptions, columns: &[usize]) -> Notation {
+        Notation::learn(options, columns.iter().flat_map(|&column| self.known_cells(column)))
     }
 
     /// A column's name in quotes, or else its number.
@@ -178,20 +163,6 @@ impl Table {
             Some(name) => Quoted(&name.text).to_string(),
             None => (column + 1).to_string(),
         }
-    }
-
-    /// The columns, for a user to choose from.
-    pub(crate) fn listing(&self) -> String {
-        let (names, heading): (Vec<&str>, _) = match self.sample.first() {
-            Some(row) if !self.has_header() => {
-                (row.iter().collect(), "there is no header, and the first row has")
-            }
-            _ => (self.names.iter().map(Name::shown).collect(), "the columns are"),
-        };
-        let listed = (1..).zip(&names).filter(|(_, name)| !name.is_empty()).take(60);
-        let listed: Vec<_> =
-            listed.map(|(number, name)| format!("{number} {}", Quoted(name))).collect();
-        format!("{heading} {}", listed.join(", "))
     }
 
     /// Places `error` at a cell.
@@ -219,9 +190,9 @@ impl Table {
 }
 
 /// Says that `lines` were taken for a title, if any were.
-pub(crate) fn title_note(lines: usize) -> Option<Notice> {
+pub(crate) fn title_note(lines: usize) -> Option<Note> {
     let message = || format!("passed over {} above the table", counted(lines, "line"));
-    (lines > 0).then(|| Notice::new("title-passed-over", message()))
+    (lines > 0).then(|| Note::new("title-passed-over", message()))
 }
 
 pub(crate) fn too_many_columns() -> ReadError {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use csv::QuoteStyle;
-use immstart_core::internal::FieldValue;
+use immstart_core::FieldValue;
 
 /// One cell to write.
 #[derive(Clone, Copy)]

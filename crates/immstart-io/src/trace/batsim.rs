@@ -1,5 +1,6 @@
 //! Batsim workloads: jobs that name profiles, which say how long they take.
 
+use crate::setting;
 use std::collections::HashMap;
 use std::fmt;
 
@@ -11,7 +12,6 @@ use crate::document::{Outline, parse_json};
 use crate::error::ReadErrorKind::{Limit, Malformed, Options, Value};
 use crate::error::{Quoted, Result, counted, from_model};
 use crate::input::Text;
-use crate::options::WORK_FROM;
 use crate::{ReadOptions, WorkFormula, limits};
 
 #[derive(Deserialize)]
@@ -117,7 +117,7 @@ pub(super) fn read(
             Value.because(message!(
                 "{} has no run time: its profile {} is of type {}, and only delays have one without a simulation; \
                  use {} with what every job has, such as 'walltime' or 'delay+cpu/1e9'",
-                job(), Quoted(name), Quoted(kind), WORK_FROM
+                job(), Quoted(name), Quoted(kind), setting::work_from
             ))
         })?;
         if !collector.skips_run_time(work) {

@@ -1,14 +1,15 @@
 //! Gathers what a reader finds, and makes a trace of it.
 
+use crate::Note;
+use crate::setting;
 use std::fmt::Write;
 
-use immstart_core::internal::{mend_touches, setting};
-use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, Notice, message};
+use crate::trace::mend_touches;
+use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, message};
 
 use super::window::{Belonging, Window, moved_to};
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
-use crate::options::{RELEASE, SERIAL};
 use crate::{Date, ReadOptions, Skipped, Trace, TraceFormat, TraceKind, Trimmed, Widths};
 
 pub(super) const UNKNOWN_RUN_TIME: &str = "unknown run time";
@@ -33,7 +34,7 @@ pub(crate) struct Collector {
     pub(super) processor_name: Option<&'static str>,
     unknown_widths: usize,
     skipped: Skipped,
-    pub(super) notes: Vec<Notice>,
+    pub(super) notes: Vec<Note>,
     /// Whether times are to count from the first release, wherever in the file that is.
     pub(super) starts_at_zero: bool,
     /// The Unix time of time 0, as the jobs were added.
@@ -75,7 +76,7 @@ impl Collector {
     }
 
     pub(super) fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
-        self.notes.push(Notice::new(kind, message));
+        self.notes.push(Note::new(kind, message));
     }
 
     /// Counts a record that is no job.
@@ -105,7 +106,7 @@ impl Collector {
     pub(super) fn finish(mut self, format: TraceFormat, options: &ReadOptions) -> Result<Trace> {
         let is_saved = self.instance.is_some();
         let mut instance = self.instance_as_read()?;
-        if let Some(start) = options.trace_start {
+        if let Some(start) = options.trace_start.map(|date| options.zoned(date)) {
             instance.jobs = moved_to(start, &instance)?;
         }
         let kind = if is_saved {
@@ -126,7 +127,7 @@ impl Collector {
             (instance.jobs, window_end) = (window.jobs, window.end);
             self.notes.push(window.note);
         }
-        mend_touches(&mut instance.jobs, &instance.power, self.moved_by);
+        instance.jobs = mend_touches(instance.jobs, &instance.power, self.moved_by);
         if let Some(limit) = options.trim_to
             && let Some(trimmed) =
                 Trimmed::of(&instance.jobs, limit, |index| instance.jobs.width(index))
@@ -134,12 +135,13 @@ impl Collector {
             instance.jobs = trimmed.jobs.ok_or_else(|| {
                 Empty.because(message!(
                     "every job is wider than {limit}; raise {}",
-                    setting("trim_to")
+                    setting::trim_to
                 ))
             })?;
             self.notes.push(trimmed.note);
         }
-        let zoning = options.trace_start.map_or(self.zoning, Date::zoning);
+        let zoning =
+            options.trace_start.map(|date| options.zoned(date)).map_or(self.zoning, Date::zoning);
         let Self { skipped, notes, stated_size, .. } = self;
         Ok(Trace { instance, format, zoning, skipped, notes, kind, stated_size, window_end })
     }
@@ -147,7 +149,8 @@ impl Collector {
     /// Says which of the file's times and counts `jobs` have, where it had a choice.
     fn note_choices(&mut self, jobs: &Jobs) {
         if self.passed_over_submit {
-            let text = message!("jobs start when they did (else {})", RELEASE.to("submit"));
+            let text =
+                message!("jobs start when they did (else {})", setting::release.to("submit"));
             self.note("start-is-release", text);
         }
         if jobs.widest() > 1 {
@@ -156,7 +159,10 @@ impl Collector {
                 0 => String::new(),
                 jobs => format!(", or 1 in {} with no count", counted(jobs, "job")),
             };
-            self.note("widths-taken", message!("{name}s are widths (else {}){unknown}", SERIAL));
+            self.note(
+                "widths-taken",
+                message!("{name}s are widths (else {}){unknown}", setting::serial),
+            );
         }
     }
 
@@ -172,7 +178,7 @@ impl Collector {
                     self.skipped
                 )),
             })?;
-        self.sums_of_parts.iter().for_each(|&(index, work)| jobs.works_mut()[index] = work);
+        jobs = jobs.with_works(self.sums_of_parts.iter().copied()).map_err(from_model)?;
         let origin = jobs.first_release();
         if self.starts_at_zero && origin != 0.0 {
             self.moved_by = origin;

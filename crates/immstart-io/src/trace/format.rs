@@ -1,16 +1,16 @@
 //! The list of formats. A new one is a module with `detect` and `read`, and a line here.
 
+use crate::setting;
 use std::fmt;
 use std::str::FromStr;
 
-use immstart_core::internal::setting;
 use immstart_core::message;
 
 use self::Choice::{Column, Delimiter, Start, TimeColumn, Unit, WorkFrom};
 use super::{Collector, batsim, grid_engine, json_lines, pbs, sacct, saved, swf, tabular};
 use crate::error::{ReadErrorKind, Result};
 use crate::input::Text;
-use crate::options::{self, choose};
+use crate::options::choose;
 use crate::{OptionError, ReadOptions, Release};
 
 struct Reader {
@@ -128,16 +128,16 @@ impl TraceFormat {
         let is_free =
             |column: &super::Column| ["class", "processors"].contains(&column.field.name());
         let given = [
-            (TimeColumn, options::COLUMN, !options.columns.iter().all(is_free)),
-            (Column, options::COLUMN, !options.columns.is_empty()),
-            (WorkFrom, options::WORK_FROM, options.work_from.is_some()),
+            (TimeColumn, setting::column.into(), !options.column.iter().all(is_free)),
+            (Column, setting::column.into(), !options.column.is_empty()),
+            (WorkFrom, setting::work_from.into(), options.work_from.is_some()),
             (
                 Unit,
-                options::TIME_UNIT,
+                setting::time_unit.into(),
                 options.time_unit.is_some_and(|unit| unit != Default::default()),
             ),
-            (Delimiter, setting("delimiter"), options.delimiter.is_some()),
-            (Start, options::RELEASE.to("start"), options.release == Some(Release::Start)),
+            (Delimiter, setting::delimiter.into(), options.delimiter.is_some()),
+            (Start, setting::release.to("start"), options.release == Some(Release::Start)),
         ];
         match given
             .iter()
@@ -146,7 +146,7 @@ impl TraceFormat {
             Some((_, option, _)) => Err(ReadErrorKind::Options.because(message!(
                 "{} does not apply to the {self} format; drop it, or name another with {}",
                 option,
-                setting("format")
+                setting::format
             ))),
             None => (reader.read)(text, options, collector),
         }

@@ -150,7 +150,6 @@ impl ReadOptions {
     ///
     /// # Errors
     /// As [`read`](Self::read).
-    #[doc(hidden)]
     pub fn read_frame(&self, frame: &Frame) -> Result<Trace, ReadError> {
         self.read_columns(frame).map_err(|error| error.in_frame(frame.name.clone()))
     }

@@ -13,23 +13,25 @@ mod saved;
 mod skipped;
 mod swf;
 mod tabular;
+mod touching;
 mod trim;
 mod window;
 
+use crate::Note;
 pub(crate) use collect::Collector;
 pub use format::TraceFormat;
 pub use formula::WorkFormula;
 pub use frame::{Cells, Frame};
-use immstart_core::{Instance, Notice};
+use immstart_core::Instance;
 pub use skipped::Skipped;
 pub use tabular::Column;
+pub use touching::mend_touches;
 pub use trim::Trimmed;
 
 use crate::{ReadError, ReadOptions, Source};
 
 /// The jobs in a file, and what a user should know of how they were read.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Trace {
     /// The jobs, with the file's settings if it has any.
     pub instance: Instance,
@@ -40,7 +42,7 @@ pub struct Trace {
     /// The records that did not become jobs. Those outside a window are not among them.
     pub skipped: Skipped,
     /// One line for each choice that the reader made: the columns taken, the records skipped, the window.
-    pub notes: Vec<Notice>,
+    pub notes: Vec<Note>,
     /// What sort of file it is.
     pub kind: TraceKind,
     /// The number of processors that the log says its machine has.
@@ -51,7 +53,6 @@ pub struct Trace {
 
 /// What a file of jobs is a record of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum TraceKind {
     /// An instance, whose settings stand as they were saved.
     Instance,

@@ -7,7 +7,7 @@ use immstart_core::{Job, Jobs};
 use super::Collector;
 use super::collect::{UNKNOWN_RELEASE, UNKNOWN_RUN_TIME};
 use super::window::Belonging;
-use crate::cell::{self, Spelling};
+use crate::cell::{self, Notation};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{Result, counted, from_model};
 use crate::input::Text;
@@ -58,10 +58,10 @@ pub(super) fn read(
     collector.stated_size = header(text.loaded(), "MaxProcs")
         .and_then(|size| size.parse().ok())
         .filter(|&size| size > 0);
-    let mark = options.decimal_mark.unwrap_or(DecimalMark::Point);
+    let mark = options.decimal.unwrap_or(DecimalMark::Point);
     let mut log = Log {
         options,
-        spelling: Spelling::with_mark(Some(mark)),
+        spelling: Notation::with_mark(Some(mark)),
         counts: match options.chosen_among("processors", COUNTS)? {
             Some(chosen) => chosen.into_iter().collect(),
             None => vec![PROCESSORS, REQUESTED_PROCESSORS],
@@ -115,7 +115,7 @@ struct Parts {
 
 struct Log<'a> {
     options: &'a ReadOptions,
-    spelling: Spelling,
+    spelling: Notation,
     /// The fields to take the processors from, the first that is known.
     counts: Vec<usize>,
     class: Option<usize>,

@@ -1,16 +1,16 @@
 //! Cuts a log down to the machine that it ran on. Logs overlap, since their starts and ends are rounded or late.
 
+use crate::Note;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use immstart_core::{Jobs, Notice};
+use immstart_core::Jobs;
 
 use crate::error::counted;
 
 /// Jobs that were cut down to a machine: in order of release, while it is overfull, the running job that would end first
 /// ends now. A job that alone is too wide has nothing left, and displaces no other.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Trimmed {
     /// The jobs of which something is left, if any.
     pub jobs: Option<Jobs>,
@@ -19,7 +19,7 @@ pub struct Trimmed {
     /// The share that was cut. It is more, since a job gives up all its machines.
     pub share: f64,
     /// What was cut, in words.
-    pub note: Notice,
+    pub note: Note,
 }
 
 impl Trimmed {
@@ -35,10 +35,10 @@ impl Trimmed {
             |works: &[f64]| all().map(|index| works[index] * held(index) as f64).sum::<f64>();
         let share = 1.0 - size(&works) / size(jobs.works());
         let left = Vec::from_iter(all().filter(|&index| works[index] > 0.0));
-        let mut trimmed = jobs.select(left.iter().copied()).ok();
-        for (work, &index) in trimmed.iter_mut().flat_map(Jobs::works_mut).zip(&left) {
-            *work = works[index];
-        }
+        let trimmed = jobs
+            .select(left.iter().copied())
+            .and_then(|kept| kept.with_works(left.iter().map(|&index| works[index]).enumerate()))
+            .ok();
         let percent = 100.0 * share;
         let digits = (1.0 - percent.log10().floor()).clamp(1.0, 6.0) as usize;
         let message = format!(
@@ -48,7 +48,7 @@ impl Trimmed {
             works.len() - left.len(),
         );
         let overlap = time_beyond(jobs, limit, &held) / size(jobs.works());
-        Some(Self { jobs: trimmed, overlap, share, note: Notice::new("trimmed", message) })
+        Some(Self { jobs: trimmed, overlap, share, note: Note::new("trimmed", message) })
     }
 }
 

@@ -1,12 +1,14 @@
 //! The part of a trace that is kept, by seconds or by dates.
 
-use immstart_core::internal::{FieldValue, JobField, setting};
-use immstart_core::{Instance, Jobs, Notice, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::Setting;
+use immstart_core::{FieldValue, Instance, JobField, Jobs, message};
 
+use crate::Moment;
 use crate::calendar::{origin_of, shown};
 use crate::error::ReadErrorKind::{Empty, Options};
 use crate::error::{Result, counted, from_model};
-use crate::options::{Edge, TRACE_START};
 use crate::{Date, ReadError, ReadOptions};
 
 const HOUR: f64 = 3600.0;
@@ -28,7 +30,7 @@ pub(super) fn moved_to(start: Date, instance: &Instance) -> Result<Jobs> {
         .is_some_and(|(old, new)| (new - old).abs() > 1e-3);
     if has_signals && moves {
         return Err(Options.because(message!(
-            "it holds signals for its own dates, which {} would move along; drop that, or start from the trace", TRACE_START
+            "it holds signals for its own dates, which {} would move along; drop that, or start from the trace", setting::trace_start
         )));
     }
     Ok(jobs)
@@ -49,7 +51,7 @@ pub(super) struct Window {
     pub jobs: Jobs,
     /// Where it closes, if jobs were cut to that edge.
     pub end: Option<f64>,
-    pub note: Notice,
+    pub note: Note,
 }
 
 impl Window {
@@ -60,7 +62,10 @@ impl Window {
         options: &ReadOptions,
     ) -> Result<Option<Self>> {
         let cuts = belonging == Belonging::Running;
-        let (from, to) = (time_of(options.from, "from", jobs)?, time_of(options.to, "to", jobs)?);
+        let (from, to) = (
+            time_of(options, options.from, setting::from, jobs)?,
+            time_of(options, options.to, setting::to, jobs)?,
+        );
         let dump_start = (cuts && from.is_none()).then(|| start_of_dump(jobs)).flatten();
         let dump_start = dump_start.filter(|&start| to.is_none_or(|to| start < to));
         let from = from.or(dump_start);
@@ -91,10 +96,8 @@ impl Window {
         let keeps = format!("keeps {} of {}", kept.len(), counted(jobs.len(), "job"));
         let note = match dump_start {
             Some(start) => dump_note(jobs, start, cut),
-            None if cut == 0 => Notice::new("window", format!("the window {keeps}")),
-            None => {
-                Notice::new("window", format!("the window {keeps}, and cuts {cut} at its edges"))
-            }
+            None if cut == 0 => Note::new("window", format!("the window {keeps}")),
+            None => Note::new("window", format!("the window {keeps}, and cuts {cut} at its edges")),
         };
         Ok(Some(Self { jobs: parts_of(jobs, kept)?, end, note }))
     }
@@ -131,45 +134,51 @@ fn start_of_dump(jobs: &Jobs) -> Option<f64> {
     })
 }
 
-fn dump_note(jobs: &Jobs, start: f64, cut: usize) -> Notice {
+fn dump_note(jobs: &Jobs, start: f64, cut: usize) -> Note {
     let message = message!(
         "no job ends in the first {:.0} days, as in a dump that begins at a window, so it is taken from {} on, \
          which cuts {}; {} keeps it whole",
         (start - jobs.first_release()) / (24.0 * HOUR),
         shown(start, origin_of(jobs)),
         counted(cut, "job"),
-        setting("from").to(jobs.first_release())
+        setting::from.to(jobs.first_release())
     );
-    Notice::new("dump-begins-at-window", message)
+    Note::new("dump-begins-at-window", message)
 }
 
 /// An `edge`, which the setting `name` gave, on the jobs' clock.
-fn time_of(edge: Option<Edge>, name: &'static str, jobs: &Jobs) -> Result<Option<f64>> {
+fn time_of(
+    options: &ReadOptions,
+    edge: Option<Moment>,
+    name: Setting,
+    jobs: &Jobs,
+) -> Result<Option<f64>> {
     match (edge, origin_of(jobs)) {
         (None, _) => Ok(None),
-        (Some(Edge::Seconds(time)), _) => Ok(Some(time)),
+        (Some(Moment::Seconds(time)), _) => Ok(Some(time)),
         // Whole microseconds keep a job that is released at the very date on its right side.
-        (Some(Edge::Date(date)), Some(origin)) => {
+        (Some(Moment::Date(date)), Some(origin)) => {
+            let date = options.zoned(date);
             Ok(Some(((date.unix_time() * 1e6).round() - (origin * 1e6).round()) / 1e6))
         }
-        (Some(Edge::Date(_)), None) => Err(Options.because(message!(
+        (Some(Moment::Date(_)), None) => Err(Options.because(message!(
             "{} is a date, but the trace has none; give seconds, or add {}",
-            setting(name),
-            TRACE_START.to("DATE")
+            name,
+            setting::trace_start.to("DATE")
         ))),
     }
 }
 
 fn no_jobs(jobs: &Jobs, options: &ReadOptions) -> ReadError {
     let has_dates =
-        [options.from, options.to].iter().any(|edge| matches!(edge, Some(Edge::Date(_))));
+        [options.from, options.to].iter().any(|edge| matches!(edge, Some(Moment::Date(_))));
     let origin = origin_of(jobs).filter(|_| has_dates);
     Empty.because(message!(
         "no jobs are in the window; the releases run from {} to {}, so change {}, {} or {}",
         shown(jobs.first_release(), origin),
         shown(jobs.last_release(), origin),
-        setting("from"),
-        setting("to"),
-        setting("first")
+        setting::from,
+        setting::to,
+        setting::first
     ))
 }

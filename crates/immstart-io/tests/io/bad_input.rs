@@ -1,8 +1,8 @@
 //! Errors name the place, the value and the remedy; limits hold against input without end.
 
+use immstart_io::{Spelling, Spelt};
 use std::io::{self, Read};
 
-use immstart_core::Spelling;
 use immstart_io::{Column, ReadErrorKind, ReadOptions, Source, WorkFormula};
 use rstest::rstest;
 

@@ -24,12 +24,6 @@ fn an_instance_keeps_its_origin(
     for syntax in [Syntax::Json, Syntax::Ron] {
         assert_eq!(read(written(&instance, syntax), "").instance.jobs.origin(), origin);
     }
-    assert_says(
-        written(&instance, Syntax::Ron),
-        if origin.is_some() { "format: 2" } else { "format: 1" },
-    );
-    let solution = solve(&instance.problem_on(2).unwrap()).unwrap();
-    assert_says(written(&solution, Syntax::Ron), "format: 1");
 }
 
 #[rstest]

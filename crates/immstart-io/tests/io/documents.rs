@@ -2,11 +2,11 @@
 
 use std::io;
 
-use immstart_core::{
-    Comparison, CustomCost, FleetSize, FleetSweep, Front, FrontPoint, Inspection, Instance, Job,
-    Jobs, PolicyScore, PowerModel, Qos,
-};
+use immstart_core::{CustomCost, Instance, Job, Jobs, PowerModel, Qos};
 use immstart_io::{Document, Syntax, TraceReport, Verdict, WriteError};
+use immstart_results::{
+    Comparison, FleetSize, FleetSweep, Front, FrontPoint, Inspection, PolicyScore,
+};
 use serde_json::{Value, json};
 
 use crate::{assert_says, listing, read, solve, source, written};
@@ -40,7 +40,7 @@ fn each_job_has_one_line() {
     let instance = read("id,release,work,due\n=1+1,0,1.5,\n2,1,2,3\n", "").instance;
     assert_eq!(written(&instance, Syntax::Csv), "id,release,work,due\n'=1+1,0,1.5,\n2,1,2,3\n");
     let json = r#"{
-  "format": 1,
+  "format": 3,
   "kind": "instance",
   "objective": {
     "qos": "flow",
@@ -55,14 +55,14 @@ fn each_job_has_one_line() {
     assert_eq!(written(&instance, Syntax::Json), json);
     assert_says(
         written(&instance, Syntax::Ron),
-        "\n    format: 1,\n … \n        (release: 1.0, work: 2.0, due: 3.0),\n",
+        "\n    format: 3,\n … \n        (release: 1.0, work: 2.0, due: 3.0),\n",
     );
 }
 
 /// Checks that `document` is valid in each syntax, and returns it as JSON and as CSV.
 fn forms(document: &impl Document, kind: &str) -> (Value, String) {
     let json: Value = serde_json::from_str(&written(document, Syntax::Json)).unwrap();
-    assert_eq!((&json["format"], &json["kind"]), (&json!(1), &json!(kind)));
+    assert_eq!((&json["format"], &json["kind"]), (&json!(3), &json!(kind)));
     let ron: ron::Value = ron::from_str(&written(document, Syntax::Ron)).unwrap();
     let names = |value: &Value| value.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
     assert_eq!(names(&serde_json::to_value(ron).unwrap()), names(&json));
@@ -100,7 +100,7 @@ fn every_result_is_a_versioned_document() {
     assert_says(csv, "qos,energy, … \n2,2,");
 
     let sizes = vec![FleetSize::of(&solution, 4.0), FleetSize::infeasible(0)];
-    let (json, csv) = forms(&FleetSweep::new(problem, sizes, true), "fleet");
+    let (json, csv) = forms(&FleetSweep::new(problem, sizes, 4.0), "fleet");
     assert_eq!(
         (&json["sizes"][0]["total"], &json["best"]["total_with_machines"]),
         (&json!(null), &json!(7.0))

@@ -33,13 +33,10 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 #[case::windows_1252(b"id,release,work\ncaf\xE9 \x80,0,1".into())]
 #[case::utf16(utf16(&format!("\u{FEFF}{FILE}"), u16::to_le_bytes))]
 #[case::utf16_big_end_first(utf16(&format!("\u{FEFF}{FILE}"), u16::to_be_bytes))]
-#[case::utf16_unmarked(utf16(FILE, u16::to_le_bytes))]
 #[case::gzip(gzip(FILE))]
 #[case::gzip_in_two_members([gzip(&FILE[..9]), gzip(&FILE[9..])].concat())]
-#[case::gzip_with_padding([gzip(&FILE[..9]), vec![0; 40_000], gzip(&FILE[9..]), vec![0; 99]].concat())]
 #[case::zip_of_licences(zip(&[("LICENSE", b"x"), ("license_jobs.txt", FILE.as_bytes())]))]
 #[case::zip(zip(&[("README.txt", b"x"), ("a/jobs.csv", FILE.as_bytes()), ("__MACOSX/a/._jobs.csv", b"x")]))]
-#[case::gzip_in_zip(zip(&[("jobs.gz", &gzip(utf16(FILE, u16::to_le_bytes)))]))]
 fn any_wrapping_gives_the_same_jobs(#[case] file: Vec<u8>) {
     assert_eq!(listing(&read(file, "").instance.jobs), "café €:0+1");
 }
@@ -75,7 +72,15 @@ fn damaged_and_unclear_archives_are_refused() {
     );
     assert_says(try_read(zip(&[("license.csv", b""), ("b.csv", b"")]), "").unwrap_err(), "2 files");
     assert_says(try_read([&gzipped[..], b"\0\0more"].concat(), "").unwrap_err(), "damaged");
-    assert_eq!(try_read(gzip(gzip(gzip(gzipped))), "").unwrap_err().kind(), ReadErrorKind::Limit);
+}
+
+#[rstest]
+#[case(utf16(FILE, u16::to_le_bytes), "UTF-16 without its mark")]
+#[case([gzip(FILE), vec![0; 99]].concat(), "padded")]
+#[case(zip(&[("jobs.gz", &gzip(FILE))]), "packed twice")]
+#[case(gzip(gzip(FILE)), "packed twice")]
+fn a_rare_wrapping_is_named(#[case] file: Vec<u8>, #[case] cause: &str) {
+    assert_says(try_read(file, "").unwrap_err(), cause);
 }
 
 #[test]

@@ -110,9 +110,9 @@ fn solutions(#[case] name: &str, #[case] kind: &str, #[case] total: f64) {
 }
 
 #[rstest]
-#[case("(format: 3, fleets: [1, 2], jobs: [])")]
-#[case(r#"{"format": 3, "kind": "solution", "fleets": [1, 2]}"#)]
-#[case(r#"{"fleets": [{"format": 1}], "jobs": [{"hosts": 2}], "format": 3}"#)]
+#[case("(format: 4, fleets: [1, 2], jobs: [])")]
+#[case(r#"{"format": 4, "kind": "solution", "fleets": [1, 2]}"#)]
+#[case(r#"{"fleets": [{"format": 1}], "jobs": [{"hosts": 2}], "format": 4}"#)]
 fn a_later_format_is_named_before_its_new_fields(#[case] file: &str) {
     let Err(VerifyError::Read(as_solution)) = verify(source(file)) else {
         panic!("{file} was read")
@@ -121,7 +121,7 @@ fn a_later_format_is_named_before_its_new_fields(#[case] file: &str) {
         [try_read(file, "").unwrap_err(), read_power_model(source(file)).unwrap_err(), as_solution]
     {
         assert_eq!(error.kind(), ReadErrorKind::LaterFormat);
-        assert_says(error, "format 3 … upgrade");
+        assert_says(error, "format 4 … upgrade");
     }
 }
 
@@ -137,7 +137,8 @@ fn instances_of_format_2(#[values("instance.ron", "instance.json")] name: &str) 
     let jobs =
         [Job::new(0.0, 100.0).with_width(6).with_class("x"), Job::new(10.0, 50.0).with_class("y")];
     let mut expected = Instance::new(Jobs::new(jobs).unwrap());
-    (expected.machines, expected.slots, expected.whole_machines) = (Some(3), 4, true);
+    (expected.machines, expected.slots, expected.sharing) =
+        (Some(3), 4, immstart_core::Sharing::WholeMachines);
     expected.objective = expected.objective.with_reject_fee_factor(500.0);
     let power = PowerModel::builder().class_levels("x", [(1.0, 0.75, 60.0), (2.0, 1.0, 100.0)]);
     expected.power = power.class_levels("y", [(2.0, 2.0, 80.0)]).build().unwrap();

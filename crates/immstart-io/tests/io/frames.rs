@@ -60,7 +60,7 @@ fn a_frame_is_read_as_its_file(#[case] columns: &str, #[case] widths: Widths) {
         }
         named.push((name.to_owned(), cells));
     }
-    let options = ReadOptions::new().with_widths(widths);
+    let options = ReadOptions { widths, ..ReadOptions::new() };
     let from_file = options.read(Source::new("file", lines.join("\n").as_bytes())).unwrap();
     let from_frame = options.read_frame(&Frame::new("frame".into(), named)).unwrap();
     assert!(from_frame.instance == from_file.instance);

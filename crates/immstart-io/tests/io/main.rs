@@ -21,43 +21,44 @@ mod verify;
 mod widths;
 mod windows;
 
-use immstart_core::{Jobs, Notice, Problem, Solution};
-use immstart_io::{Document, ReadError, ReadOptions, Source, Syntax, Trace, Widths};
+use immstart_core::{Jobs, Problem, Solution};
+use immstart_io::{Document, Moment, Note, ReadError, ReadOptions, Source, Syntax, Trace, Widths};
 
 /// Options from words as on a command line, without the dashes: `column=work=3 first=10`.
 fn options(flags: &str) -> ReadOptions {
-    flags.split_whitespace().fold(ReadOptions::new(), |options, flag| {
+    flags.split_whitespace().fold(ReadOptions::new(), |mut options, flag| {
         let (name, value) = flag.split_once('=').unwrap();
         match name {
-            "format" => options.with_format(value.parse().unwrap()),
-            "column" => options.with_column(value.parse().unwrap()),
-            "power-column" => options.with_power_column(value.parse().unwrap()),
-            "power-where" => options.with_power_where(value.parse().unwrap()),
-            "release" => options.with_release(value.parse().unwrap()),
-            "time-unit" => options.with_time_unit(value.parse().unwrap()),
-            "work-from" => options.with_work_from(value.parse().unwrap()),
-            "parallel" => options.with_widths(Widths::Required),
-            "serial" => options.with_widths(Widths::Serial),
-            "slots" => options.with_slots(value.parse().unwrap()),
-            "trim-to" => options.with_trim_to(value.parse().unwrap()),
-            "delimiter" => options.with_delimiter(value.parse().unwrap()),
-            "from-date" => options.with_from_date(value.parse().unwrap()),
-            "to-date" => options.with_to_date(value.parse().unwrap()),
-            "trace-start" => options.with_trace_start(value.parse().unwrap()),
-            "signal-zone" => options.with_signal_zone(value.parse().unwrap()),
-            "tariff-unit" => options.with_tariff_unit(value.parse().unwrap()),
-            "tariff-column" => options.with_tariff_column(value),
-            "tariff-where" => options.with_tariff_where(value.parse().unwrap()),
-            "tariff-times" => options.with_tariff_times(value.parse().unwrap()),
-            "carbon-unit" => options.with_carbon_unit(value.parse().unwrap()),
-            "trace-zone" => options.with_trace_zone(value.parse().unwrap()),
-            "first" => options.with_first(value.parse().unwrap()),
-            "from" => options.with_from(value.parse().unwrap()),
-            "to" => options.with_to(value.parse().unwrap()),
-            "date-order" => options.with_date_order(value.parse().unwrap()),
-            "decimal" => options.with_decimal_mark(value.parse().unwrap()),
+            "format" => options.format = Some(value.parse().unwrap()),
+            "column" => options.column.push(value.parse().unwrap()),
+            "power-column" => options.power_column.push(value.parse().unwrap()),
+            "power-where" => options.power_where.push(value.parse().unwrap()),
+            "release" => options.release = Some(value.parse().unwrap()),
+            "time-unit" => options.time_unit = Some(value.parse().unwrap()),
+            "work-from" => options.work_from = Some(value.parse().unwrap()),
+            "parallel" => options.widths = Widths::Required,
+            "serial" => options.widths = Widths::Serial,
+            "slots" => options.slots = Some(value.parse().unwrap()),
+            "trim-to" => options.trim_to = Some(value.parse().unwrap()),
+            "delimiter" => options.delimiter = Some(value.parse().unwrap()),
+            "from-date" => options.from = Some(Moment::Date(value.parse().unwrap())),
+            "to-date" => options.to = Some(Moment::Date(value.parse().unwrap())),
+            "trace-start" => options.trace_start = Some(value.parse().unwrap()),
+            "signal-zone" => options.signal_zone = Some(value.parse().unwrap()),
+            "tariff-unit" => options.tariff_unit = Some(value.parse().unwrap()),
+            "tariff-column" => options.tariff_column = Some(value.parse().unwrap()),
+            "tariff-where" => options.tariff_where.push(value.parse().unwrap()),
+            "tariff-times" => options.tariff_times = Some(value.parse().unwrap()),
+            "carbon-unit" => options.carbon_unit = Some(value.parse().unwrap()),
+            "trace-zone" => options.trace_zone = Some(value.parse().unwrap()),
+            "first" => options.first = Some(value.parse().unwrap()),
+            "from" => options.from = Some(Moment::Seconds(value.parse().unwrap())),
+            "to" => options.to = Some(Moment::Seconds(value.parse().unwrap())),
+            "date-order" => options.date_order = Some(value.parse().unwrap()),
+            "decimal" => options.decimal = Some(value.parse().unwrap()),
             _ => panic!("no flag {name}"),
         }
+        options
     })
 }
 
@@ -81,8 +82,8 @@ fn listing(jobs: &Jobs) -> String {
 }
 
 /// One line for each note.
-fn said(notes: &[Notice]) -> String {
-    notes.iter().map(Notice::to_string).collect::<Vec<_>>().join("\n")
+fn said(notes: &[Note]) -> String {
+    notes.iter().map(Note::to_string).collect::<Vec<_>>().join("\n")
 }
 
 fn written(document: &impl Document, syntax: Syntax) -> String {

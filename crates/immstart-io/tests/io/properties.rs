@@ -1,7 +1,8 @@
 //! Seeded random files: what is written reads back, and damage gives an error and no panic.
 
-use immstart_core::internal::{FieldKind, FieldValue, JobField};
-use immstart_core::{Certificate, Instance, Job, Jobs, Schedule, check};
+use immstart_core::{
+    Certificate, FieldKind, FieldValue, Instance, Job, JobField, Jobs, Schedule, check,
+};
 use immstart_io::{ReadOptions, Syntax, verify, verify_jobs};
 use immstart_testkit::{Dice, Mix, random_problem};
 

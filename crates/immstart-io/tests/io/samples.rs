@@ -1,6 +1,7 @@
 //! Public traces, against figures that other programs computed.
 
-use immstart_core::{Inspection, PowerModel};
+use immstart_core::PowerModel;
+use immstart_results::Inspection;
 use immstart_testkit::assert_close;
 use rstest::rstest;
 

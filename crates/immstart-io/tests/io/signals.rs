@@ -2,6 +2,7 @@
 
 use immstart_core::{Job, Jobs};
 use immstart_io::{Date, Zoning};
+use immstart_io::{Spelling, Spelt};
 use rstest::rstest;
 
 use crate::{assert_says, options, outside_crate, read, source, try_read};
@@ -17,7 +18,7 @@ fn tariff(file: &str, flags: &str, start: &str) -> Result<String, String> {
     let file = options(flags).read_tariff(source(file)).map_err(|error| error.to_string())?;
     let signal = file
         .signal_for(&jobs(start, 1.5), start.parse::<Date>().unwrap().zoning())
-        .map_err(|error| error.message().spelt(immstart_core::Spelling::Flags).to_owned())?;
+        .map_err(|error| error.message().spelt(Spelling::Flags).to_owned())?;
     Ok(signal
         .steps()
         .map(|(time, value)| format!("{}:{value}", time / 3600.0))
@@ -222,7 +223,7 @@ fn utc_is_never_assumed_on_one_side(
     match (file.signal_for(&trace.instance.jobs, trace.zoning), expected) {
         (signal, Ok(price)) => assert_eq!(signal.unwrap().at(0.0), price),
         (signal, Err(flag)) => {
-            assert_says(signal.unwrap_err().message().spelt(immstart_core::Spelling::Flags), flag)
+            assert_says(signal.unwrap_err().message().spelt(Spelling::Flags), flag)
         }
     }
 }
@@ -250,7 +251,7 @@ fn a_job_is_not_priced_where_the_file_has_no_price(
     let file = options("").read_tariff(source(&format!("hour,$/kWh\n{rows}"))).unwrap();
     let jobs = Jobs::new([Job::new(3600.0 * release, 3600.0 * hours)]).unwrap();
     match (file.signal_for(&jobs, Zoning::Zoned), notices) {
-        (signal, Ok(count)) => assert_eq!(signal.map(|_| file.notices_for(&jobs).len()), Ok(count)),
+        (signal, Ok(count)) => assert_eq!(signal.map(|_| file.notes_for(&jobs).len()), Ok(count)),
         (signal, Err(message)) => assert_says(signal.unwrap_err(), message),
     }
 }
@@ -334,7 +335,7 @@ fn a_year_of_french_prices_has_every_hour_once() {
     let signal = file.signal_for(&jobs, Zoning::Zoned).unwrap();
     assert!(signal.steps().map(|step| step.0).eq((0..8784).map(|hour| 3600.0 * f64::from(hour))));
     assert_eq!(
-        (signal.steps().filter(|step| step.1 < 0.0).count(), file.notices_for(&jobs).len()),
+        (signal.steps().filter(|step| step.1 < 0.0).count(), file.notes_for(&jobs).len()),
         (102, 1)
     );
 }

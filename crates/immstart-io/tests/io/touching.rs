@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use immstart_core::{Inspection, Instance, Job, Jobs};
+use immstart_core::{Instance, Job, Jobs};
 use immstart_io::{Syntax, verify_jobs};
+use immstart_results::Inspection;
 use immstart_testkit::Dice;
 use rstest::rstest;
 

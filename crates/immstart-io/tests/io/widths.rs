@@ -1,7 +1,8 @@
 //! Processors as widths, classes from any log, and trimming.
 
-use immstart_core::{Inspection, Instance, Job, Jobs};
+use immstart_core::{Instance, Job, Jobs};
 use immstart_io::Syntax;
+use immstart_results::Inspection;
 use immstart_testkit::Dice;
 use rstest::rstest;
 

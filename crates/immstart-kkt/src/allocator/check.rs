@@ -10,7 +10,6 @@ const OPTIMAL_GAP: f64 = 1e-9;
 
 /// How far amounts and a multiplier are from the KKT conditions. Each residual is 0 at an optimum.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct Residuals {
     /// The furthest that an amount lies outside its bounds.
     pub outside_bounds: f64,

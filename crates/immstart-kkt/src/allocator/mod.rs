@@ -8,7 +8,7 @@ use immstart_opt1d::{Sum, brent, brent_convex};
 pub use term::Term;
 use term::{lowest, slide, value_or_limit};
 
-use crate::search::{Outcome, Point, Priced, Separable, settle};
+use crate::search::{Point, Priced, Separable, Settled, settle};
 
 /// The best amounts under a budget.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,18 +49,15 @@ impl Allocation {
 
 /// Why there is no allocation. Terms count from 0.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum AllocationError {
     /// The budget is NaN or infinite.
     #[error("the budget is {budget}, but must be a finite number")]
-    #[non_exhaustive]
     BadBudget {
         /// The budget given.
         budget: f64,
     },
     /// A term's bounds hold no finite amount.
     #[error("term {term} has the bounds [{low}, {high}], between which there is no finite amount")]
-    #[non_exhaustive]
     BadBounds {
         /// The term.
         term: usize,
@@ -71,7 +68,6 @@ pub enum AllocationError {
     },
     /// A term's cost or usage is NaN.
     #[error("term {term} is not a number at {amount}; narrow its bounds to where it is defined")]
-    #[non_exhaustive]
     NotANumber {
         /// The term.
         term: usize,
@@ -83,7 +79,6 @@ pub enum AllocationError {
         "the budget of {budget} cannot be met; {} {nearest}",
         if *.attained { "the nearest that can is" } else { "it must be more than" }
     )]
-    #[non_exhaustive]
     Infeasible {
         /// The budget given.
         budget: f64,
@@ -96,14 +91,12 @@ pub enum AllocationError {
     #[error(
         "term {term} always gains by moving further, so no allocation is best; give it finite bounds"
     )]
-    #[non_exhaustive]
     Unbounded {
         /// The term.
         term: usize,
     },
     /// The amounts to check are not one for each term.
     #[error("there are {amounts} amounts for {terms} terms; give one for each")]
-    #[non_exhaustive]
     AmountCount {
         /// The number of amounts.
         amounts: usize,
@@ -133,10 +126,10 @@ pub enum AllocationError {
 pub fn allocate(terms: &[Term<'_>], budget: f64) -> Result<Allocation, AllocationError> {
     validate(terms, budget)?;
     match settle(&terms, budget, None)? {
-        Outcome::OutOfReach { nearest, attained } => {
+        Settled::OutOfReach { nearest, attained } => {
             Err(AllocationError::Infeasible { budget, nearest, attained })
         }
-        Outcome::Met(Priced { point: Point { amounts, cost, usage }, multiplier }) => {
+        Settled::Met(Priced { point: Point { amounts, cost, usage }, multiplier }) => {
             let is_limit = |(term, &amount): (&Term<'_>, &f64)| {
                 amount.is_infinite() || (term.cost)(amount) == f64::NEG_INFINITY
             };

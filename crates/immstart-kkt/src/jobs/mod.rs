@@ -10,17 +10,18 @@ mod theorem_5;
 mod windowed;
 mod windows;
 
+use immstart_core::Reach;
 use std::time::Instant;
 
-use immstart_core::internal::{Costs, Weights};
 use immstart_core::{
-    Budget, Certificate, Control, Infeasibility, ModelError, Obstacle, Problem, Run, Schedule,
-    Solution, SolveError, Unboundedness, check, internal,
+    Budget, Certificate, Infeasibility, ModelError, Obstacle, Problem, Run, Schedule, Solution,
+    SolveError, Unboundedness, Weights, check,
 };
+use immstart_solve::{Control, Costs};
 
 use self::windowed::Windowed;
 use self::windows::Windows;
-use crate::search::{Outcome, Priced, settle};
+use crate::search::{Priced, Settled, settle};
 
 /// The best durations within given windows.
 #[derive(Debug, Clone, PartialEq)]
@@ -103,7 +104,9 @@ pub fn propose(
     let (durations, multiplier) = best_durations(&windowed).map_err(|error| {
         // A job that does not fit its window is explained by the instant at which it meets the next.
         let costs = Costs::new(problem, &Weights::new(0.0, 1.0));
-        internal::require_feasible(&costs).err().map_or(error, SolveError::from)
+        immstart_core::load::require_feasible(costs.problem(), costs.weights())
+            .err()
+            .map_or(error, SolveError::from)
     })?;
     let prices = prices::least(
         &Costs::new(problem, &Weights::of(problem, multiplier)),
@@ -168,9 +171,10 @@ fn best_durations(windowed: &Windowed<'_>) -> Result<(Vec<f64>, f64), SolveError
     let Priced { point, multiplier } = match problem.objective().budget().map(Budget::limit) {
         None => Priced { point: windowed.respond_at(&Weights::of(problem, 0.0))?, multiplier: 0.0 },
         Some(limit) => match settle(windowed, limit, windowed.estimate(limit))? {
-            Outcome::Met(priced) => priced,
-            Outcome::OutOfReach { nearest, attained } => {
-                return Err(Infeasibility::budget(limit, nearest, attained).into());
+            Settled::Met(priced) => priced,
+            Settled::OutOfReach { nearest, attained } => {
+                let reach = if attained { Reach::Attained } else { Reach::Approached };
+                return Err(Infeasibility::Budget { limit, nearest, reach }.into());
             }
         },
     };

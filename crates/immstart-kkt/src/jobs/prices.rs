@@ -5,7 +5,7 @@
 //! the later prices that it would then pay.
 
 use immstart_core::Jobs;
-use immstart_core::internal::Costs;
+use immstart_solve::Costs;
 
 /// How many later prices a job is set against. What it could save beyond them is charged in full.
 const LOOK_AHEAD: usize = 16;

@@ -1,8 +1,10 @@
 //! Jobs with built-in costs, cut at their kinks and reduced to the few numbers that the equation of
 //! [Theorem 5](super::theorem_5) needs.
 
-use immstart_core::internal::{Costs, JobCost, Span, Weights};
+use immstart_core::Weights;
 use immstart_opt1d::Sum;
+use immstart_solve::ClosedForms;
+use immstart_solve::{Costs, JobCost, Span};
 
 use super::theorem_5::{BLOCK, Equation, Pass, is_at_the_edge, only_if};
 use super::windows::Windows;

@@ -22,6 +22,7 @@
 //! [`SharedSpeed`] is its case of jobs that are alike; [`spans`](super::spans) gives the same equation unlike jobs
 //! and kinks, for which step 3 is a Newton step.
 
+use immstart_solve::ClosedForms;
 use std::ops::Range;
 
 use immstart_core::{PowerLaw, Problem};

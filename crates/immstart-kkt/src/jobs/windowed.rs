@@ -1,8 +1,8 @@
 //! Jobs with fixed windows, as the terms of an allocation.
 
-use immstart_core::internal::{Costs, JobCost, Terms, Weights};
-use immstart_core::{ModelError, SolveError};
+use immstart_core::{ModelError, SolveError, Terms, Weights};
 use immstart_opt1d::{Sum, find_root};
+use immstart_solve::{Costs, JobCost};
 
 use super::spans::Spans;
 use super::theorem_5::SharedSpeed;
@@ -61,14 +61,14 @@ impl<'a> Windowed<'a> {
         })
     }
 
-    /// The least QoS, and then the least energy. A job that could slow down for ever at no cost in QoS is given the
-    /// recorded speed, unless `may_crawl`.
-    fn least_qos(&self, may_crawl: bool) -> Result<Point, SolveError> {
+    /// The least QoS, and then the least energy. A job that could slow down for ever at no cost in QoS takes
+    /// `endless` times its work.
+    fn least_qos(&self, endless: f64) -> Result<Point, SolveError> {
         self.choose(&Weights::new(0.0, 1.0), |job, window| {
             match job.best_within(window.min(free_delay(&job.terms))) {
                 None => 0.0,
-                Some(best) if best.duration == f64::INFINITY && !may_crawl => {
-                    job.terms.work.max(job.terms.shortest)
+                Some(best) if best.duration == f64::INFINITY => {
+                    (endless * job.terms.work).max(job.terms.shortest)
                 }
                 Some(best) => best.duration,
             }
@@ -93,7 +93,7 @@ impl<'a> Windowed<'a> {
             } else if window.is_nan() && job.terms.reject_fee.is_finite() {
                 f64::NAN
             } else {
-                return Err(self.fault(index, fits));
+                return Err(if fits { super::not_convex() } else { self.misfit(index) });
             };
             self.add(&mut tally, index, &job.terms, durations[index])?;
         }
@@ -101,12 +101,10 @@ impl<'a> Windowed<'a> {
     }
 
     #[cold]
-    fn fault(&self, index: usize, fits: bool) -> SolveError {
+    fn misfit(&self, index: usize) -> SolveError {
         let (terms, window) = (self.given.problem.terms(index), self.given.windows[index]);
         let id = self.given.problem.jobs().id(index);
-        if fits {
-            return super::not_convex();
-        }
+
         let fault = if window.is_nan() {
             format!("job {id} has no window and no rejection fee; give it one of them")
         } else {
@@ -174,8 +172,8 @@ impl Separable for Windowed<'_> {
         self.given.control.check()?;
         match (multiplier, self.given.limits_energy()) {
             (0.0, false) | (f64::INFINITY, true) => self.least_energy(),
-            (0.0, true) => self.least_qos(false),
-            (f64::INFINITY, false) => self.least_qos(true),
+            (0.0, true) => self.least_qos(1.0),
+            (f64::INFINITY, false) => self.least_qos(f64::INFINITY),
             _ => match &self.shared {
                 Some(shared) => self.score(shared.durations(self.given.problem, multiplier)),
                 None => self.respond_at(&Weights::of(self.given.problem, multiplier)),

@@ -1,8 +1,8 @@
 //! The room that each job has.
 
-use immstart_core::internal::Terms;
-use immstart_core::{Budget, Control, Problem};
+use immstart_core::{Budget, Problem, Terms};
 use immstart_opt1d::Sum;
+use immstart_solve::Control;
 
 /// Jobs, each with the longest that it may take. A rejected job has NaN for its window and its duration.
 #[derive(Clone, Copy)]

@@ -19,7 +19,7 @@ fn far_apart(cost: &CustomCost) -> Problem {
 #[test]
 fn closures_that_restate_the_built_in_costs_give_the_same_optimum() {
     for (seed, problem, qos, energy) in solvable(120) {
-        let law = *problem.fleet().power().law().unwrap();
+        let law = *problem.pool().power().law().unwrap();
         let restated = problem.jobs().iter().map(|job| {
             let cost = CustomCost::new().with_power(move |speed| law.watts(speed));
             let due = job.due().unwrap() - job.release();
@@ -58,7 +58,11 @@ fn squared_delay_makes_durations_grow_as_work_to_the_three_quarters() {
     assert_close(solution.total(), 65.0, 1e-13, "energy");
     assert_eq!(solution.status(), Status::Optimal);
     let error = solve(&with_budget(&problem, Budget::MaxQos(0.0))).unwrap_err();
-    assert_eq!(error, Infeasibility::budget(0.0, 0.0, false).into());
+    assert_eq!(
+        error,
+        Infeasibility::Budget { limit: 0.0, nearest: 0.0, reach: immstart_core::Reach::Approached }
+            .into()
+    );
 }
 
 #[test]

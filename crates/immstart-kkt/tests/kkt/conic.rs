@@ -25,7 +25,7 @@ type Affine = (f64, Vec<(usize, f64)>);
 
 /// The least total and the budget's multiplier; `None` if Clarabel stalls, or the scale is past its accuracy.
 pub(crate) fn optimum(problem: &Problem, windows: &[Option<f64>]) -> Option<(f64, f64)> {
-    let (model, power) = (Model::of(problem), problem.fleet().power());
+    let (model, power) = (Model::of(problem), problem.pool().power());
     let law = power.law().unwrap();
     let span = problem.horizon() - problem.jobs().first_release();
     let mut qos: Affine = (0.0, vec![]);

@@ -1,5 +1,6 @@
 //! Theorem 5, in both directions.
 
+use immstart_core::Reach;
 use immstart_core::{
     Budget, Certificate, Infeasibility, Job, Jobs, Objective, Obstacle, PowerBuilder, PowerModel,
     Problem, Qos, SolveError, Status, Unboundedness, check,
@@ -150,18 +151,19 @@ fn the_nearest_budget_is_the_edge_of_what_can_be_met() {
     for (seed, problem, ..) in solvable(600) {
         for budget in [Budget::MaxQos, Budget::MaxEnergy] {
             let at = |limit| solve(&with_budget(&problem, budget(limit)));
-            let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, attained, .. })) =
+            let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, reach, .. })) =
                 at(-1.0)
             else {
                 panic!("{seed}: a negative budget was met")
             };
-            let refused = if attained { nearest.next_down() } else { nearest };
+            let refused = if reach == Reach::Attained { nearest.next_down() } else { nearest };
             assert!(
                 matches!(at(refused), Err(SolveError::Infeasible(_))),
                 "{seed} {:?}",
                 budget(refused)
             );
-            let accepted = if attained { nearest } else { nearest * (1.0 + 1e-3) + 1e-3 };
+            let accepted =
+                if reach == Reach::Attained { nearest } else { nearest * (1.0 + 1e-3) + 1e-3 };
             let solution = at(accepted)
                 .unwrap_or_else(|error| panic!("{seed} {:?}: {error}", budget(accepted)));
             assert!(
@@ -170,7 +172,7 @@ fn the_nearest_budget_is_the_edge_of_what_can_be_met() {
                 budget(accepted),
                 solution.gap()
             );
-            *(if attained { &mut met } else { &mut approached }) += 1;
+            *(if reach == Reach::Attained { &mut met } else { &mut approached }) += 1;
         }
     }
     assert!(met > 100 && approached > 100, "{met} met, {approached} approached");
@@ -273,9 +275,13 @@ fn long_traces_are_proved(#[case] qos: Qos, #[case] power: PowerBuilder, #[case]
 #[rstest]
 fn the_unit_of_time_changes_nothing_but_the_scale(#[values(1e-12, 1e15)] unit: f64) {
     let kinds = &[Qos::Flow, Qos::Completion, Qos::Tardiness];
-    for seed in 0..300 {
-        let problem = random_problem(seed, immstart_testkit::Mix { kinds, ..CONVEX });
-        let Ok(sum) = solve(&problem) else { continue };
+    let problems = (0..300)
+        .map(|seed| (seed, random_problem(seed, immstart_testkit::Mix { kinds, ..CONVEX })));
+    let solved: Vec<_> =
+        problems.filter_map(|(seed, problem)| Some((seed, solve(&problem).ok()?))).collect();
+    assert!(solved.len() > 75, "{}", solved.len());
+    for (seed, sum) in solved {
+        let problem = sum.problem().clone();
         let rescaled = problem.jobs().iter().map(|job| {
             let plain = Job::new(unit * job.release(), unit * job.work())
                 .with_due(unit * job.due().unwrap());

@@ -56,7 +56,7 @@ fn the_budget_holds_as_the_checker_adds_it_up_and_the_total_is_least() {
                 }
                 Err(SolveError::Infeasible(Infeasibility::Budget {
                     nearest,
-                    attained: true,
+                    reach: immstart_core::Reach::Attained,
                     ..
                 })) => {
                     let totals = totals_under(&with_budget(&problem, kind(nearest))).unwrap();

@@ -7,7 +7,9 @@ mod speeds;
 mod table;
 mod timeout;
 
-use immstart_core::{PolicyScore, Problem, SolveError};
+use immstart_core::{Problem, SolveError};
+use immstart_core::{Setting, setting};
+use immstart_results::PolicyScore;
 pub(crate) use scorer::Scorer;
 
 use self::speeds::Speeds;
@@ -46,11 +48,11 @@ impl Shipped {
     }
 
     /// The setting without which it means nothing, if `problem` lacks that.
-    pub(crate) fn lack(&self, problem: &Problem) -> Option<&'static str> {
+    pub(crate) fn lack(&self, problem: &Problem) -> Option<Setting> {
         match self.needs {
             Needs::Nothing => None,
-            Needs::SwitchOff => problem.rest().off.is_none().then_some("wake_energy"),
-            Needs::Targets => problem.targets().is_empty().then_some("target"),
+            Needs::SwitchOff => problem.rest().off.is_none().then_some(setting::wake_energy),
+            Needs::Targets => problem.targets().is_empty().then_some(setting::target),
         }
     }
 
@@ -86,7 +88,7 @@ pub(crate) const SHIPPED: &[Shipped] = &[
 ];
 
 fn top_speed(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    let speed = Speeds::of(scorer.problem().fleet().power()).highest;
+    let speed = Speeds::of(scorer.problem().pool().power()).highest;
     Ok(if speed.is_finite() {
         scorer.score_at(name, speed, scorer.break_even())
     } else {

@@ -3,8 +3,9 @@
 //! What can go wrong later is a larger crowd. So its least speeds are fitted to a fleet that lacks some of the
 //! machines that top speed would have to spare, and from there on every job runs at top speed.
 
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Problem, SolveError, SpeedStep};
+use immstart_core::{Problem, SolveError, Weights};
+use immstart_results::SpeedStep;
+use immstart_solve::Costs;
 
 use super::search::Rule;
 use super::{Scored, Scorer, table};
@@ -23,7 +24,7 @@ fn fit(
     scorer: &Scorer<'_>,
     problem: &Problem,
 ) -> Result<(Vec<SpeedStep>, Option<f64>), SolveError> {
-    let (machines, top_speed) = (problem.fleet().machines(), problem.fleet().power().max_speed());
+    let (machines, top_speed) = (problem.fleet().machines(), problem.pool().power().max_speed());
     // Without a top speed, any machines but one are spare.
     let needed =
         fewest_machines(problem).unwrap_or(if top_speed.is_finite() { machines } else { 1 });

@@ -1,8 +1,10 @@
 //! What the shipped policies share while they are fitted and scored.
 
-use immstart_core::{Control, PolicyScore, Problem, Solution, SolveError, SpeedStep};
+use immstart_core::{Problem, Solution, SolveError};
+use immstart_results::{PolicyScore, SpeedStep};
+use immstart_solve::Control;
 
-use super::search::Search;
+use super::search::SpeedSearch;
 use crate::held_out::HeldOut;
 use crate::{Policy, SpeedTable, WithTimeout, simulate};
 
@@ -33,8 +35,8 @@ impl<'a> Scorer<'a> {
     }
 
     /// A search for speeds on `problem`, whose machines switch off at the break-even time.
-    pub(super) fn search<'b>(&'b self, problem: &'b Problem) -> Search<'b> {
-        Search::new(problem, self.break_even(), self.control)
+    pub(super) fn search<'b>(&'b self, problem: &'b Problem) -> SpeedSearch<'b> {
+        SpeedSearch::new(problem, self.break_even(), self.control)
     }
 
     pub(super) fn best_single_speed(&mut self) -> Result<f64, SolveError> {

@@ -3,11 +3,11 @@
 //! A policy's total jumps wherever one more job finds a machine, so no smooth method applies. A grid over every
 //! useful speed picks the basin, and ever shorter steps from there pick the speed.
 
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Control, Problem, SolveError};
+use immstart_core::{Problem, SolveError, Weights};
+use immstart_solve::{Control, Costs};
 
 use super::speeds::Speeds;
-use crate::outcome::Outcome;
+use crate::played::Played;
 use crate::policy::cheapest_alone;
 use crate::{OnTime, Policy, SpeedTable, WithTimeout};
 
@@ -45,7 +45,7 @@ pub(super) enum Rule {
     OnTime(Option<f64>),
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct SpeedSearch<'a> {
     pub problem: &'a Problem,
     pub speeds: Speeds,
     timeout: f64,
@@ -53,9 +53,9 @@ pub(super) struct Search<'a> {
     control: &'a Control,
 }
 
-impl<'a> Search<'a> {
+impl<'a> SpeedSearch<'a> {
     pub(super) fn new(problem: &'a Problem, timeout: f64, control: &'a Control) -> Self {
-        let speeds = Speeds::of(problem.fleet().power());
+        let speeds = Speeds::of(problem.pool().power());
         Self { problem, speeds, timeout, rule: Rule::Plain, control }
     }
 
@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
     }
 
     fn merit_of(&self, policy: impl Policy) -> Merit {
-        let outcome = Outcome::of(self.problem, &mut WithTimeout::new(policy, self.timeout));
+        let outcome = Played::of(self.problem, &mut WithTimeout::new(policy, self.timeout));
         Merit { shortfall: outcome.shortfall(), total: outcome.total() }
     }
 

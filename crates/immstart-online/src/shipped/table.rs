@@ -4,9 +4,10 @@
 //! first half never reaches. It then moves one row at a time, keeping the speeds from falling as the fleet fills.
 //! A job that costs more at its row's speed than its fee is turned away, so a fast row also keeps long jobs out.
 
-use immstart_core::{Problem, SolveError, SpeedStep};
+use immstart_core::{Problem, SolveError};
+use immstart_results::SpeedStep;
 
-use super::search::{Candidate, Merit, Rule, Search};
+use super::search::{Candidate, Merit, Rule, SpeedSearch};
 use super::speeds::Speeds;
 use super::{Scored, Scorer};
 use crate::SpeedTable;
@@ -30,7 +31,7 @@ pub(super) fn fit_and_score(scorer: &mut Scorer<'_>, name: &str) -> Scored {
     })
 }
 
-fn search<'a>(scorer: &'a Scorer<'_>, problem: &'a Problem) -> Search<'a> {
+fn search<'a>(scorer: &'a Scorer<'_>, problem: &'a Problem) -> SpeedSearch<'a> {
     let rule = if problem.has_rejection_fees() { Rule::WeighingFees } else { Rule::Plain };
     scorer.search(problem).with_rule(rule)
 }
@@ -70,7 +71,7 @@ pub(super) fn double_through_reserve(
     problem: &Problem,
     smaller: &Problem,
 ) {
-    let (units, speeds) = (problem.fleet().units(), Speeds::of(problem.fleet().power()));
+    let (units, speeds) = (problem.fleet().units(), Speeds::of(problem.pool().power()));
     let reserve = units - smaller.fleet().units();
     for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
         let doubled = 2.0 * steps[steps.len() - 1].speed;
@@ -78,7 +79,7 @@ pub(super) fn double_through_reserve(
     }
 }
 
-fn fit(search: &Search<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+fn fit(search: &SpeedSearch<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
     let (mut best, mut best_merit) = best_curve(search)?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {
@@ -102,7 +103,7 @@ fn fit(search: &Search<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
     Ok((best, best_merit))
 }
 
-pub(super) fn best_curve(search: &Search<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+pub(super) fn best_curve(search: &SpeedSearch<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
     let machines = search.problem.fleet().units();
     let thresholds = thresholds(machines);
     let curve = |base: f64, steepness: f64| -> Vec<SpeedStep> {

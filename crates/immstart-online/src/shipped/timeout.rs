@@ -1,9 +1,10 @@
 //! Policies that differ only in when they switch a machine off.
 
-use immstart_core::{Baseline, Problem, SolveError};
+use immstart_core::{Problem, SolveError};
+use immstart_results::Baseline;
 
 use super::{Scored, Scorer};
-use crate::outcome::Outcome;
+use crate::played::Played;
 use crate::{SpeedTable, WithTimeout};
 
 /// The recorded speed, or the best single speed where that does not exist or does not fit.
@@ -25,7 +26,7 @@ pub(super) fn best(problem: &Problem, speed: f64) -> f64 {
     let rest = problem.rest();
     let Some(off) = rest.off else { return f64::INFINITY };
     let never_off = &mut WithTimeout::new(SpeedTable::constant(speed), f64::INFINITY);
-    let waits = Outcome::of(problem, never_off).waits.into_iter();
+    let waits = Played::of(problem, never_off).waits.into_iter();
     let gaps = waits.map(|wait| (wait.length(), wait.group.machines as f64));
     let mut gaps: Vec<_> = gaps.filter(|&(length, _)| length > 0.0).collect();
     gaps.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));

@@ -2,10 +2,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use immstart_core::{
-    Baseline, Budget, Certificate, Job, Jobs, Objective, PolicyStatus, PowerModel, Problem, Qos,
-    SolveError, check,
+    Budget, Certificate, Job, Jobs, Objective, PowerModel, Problem, Qos, SolveError, check,
 };
 use immstart_online::{Contest, Decision, OwnBest, SpeedTable, WithTimeout, simulate};
+use immstart_results::{Baseline, PolicyStatus};
 use immstart_testkit::{Mix, assert_close, least_total, poisson_jobs, random_problem};
 use rstest::rstest;
 

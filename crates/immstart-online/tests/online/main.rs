@@ -6,13 +6,15 @@ mod simulator;
 mod targets;
 mod wide;
 
-use immstart_core::{Comparison, PolicyScore, Problem, SolveError};
+use immstart_core::{Problem, SolveError};
 use immstart_flow::Solver;
 use immstart_online::Contest;
+use immstart_results::{Comparison, PolicyScore};
 use immstart_testkit::{problem, problem_of};
 
 fn compare(contest: Contest<'_>, problem: &Problem) -> Result<Comparison, SolveError> {
-    contest.run(problem, |problem| Solver::new().with_threads(1).solve(problem))
+    contest
+        .run(problem, |problem| immstart_pareto::solve(problem, &mut Solver::new().with_threads(1)))
 }
 
 fn row<'a>(comparison: &'a Comparison, name: &str) -> &'a PolicyScore {

@@ -1,6 +1,7 @@
-use immstart_core::{Objective, PolicyScore, PowerModel, Problem};
+use immstart_core::{Objective, PowerModel, Problem};
 use immstart_flow::Solver;
 use immstart_online::Contest;
+use immstart_results::PolicyScore;
 use immstart_testkit::{Mix, assert_close, random_problem};
 use rstest::rstest;
 

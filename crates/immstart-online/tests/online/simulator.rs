@@ -1,7 +1,8 @@
-use immstart_core::{Fleet, Objective, OffPeriod, PowerModel, Problem, Qos, Run, SpeedStep};
+use immstart_core::{Fleet, Objective, OffPeriod, PowerModel, Problem, Qos, Run};
 use immstart_online::{
     Arrival, Decision, Freed, OwnBest, Policy, SpeedTable, WithTimeout, simulate,
 };
+use immstart_results::SpeedStep;
 use immstart_testkit::{Mix, assert_close, random_problem};
 use rstest::rstest;
 

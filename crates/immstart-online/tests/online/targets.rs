@@ -22,7 +22,7 @@ fn under(targets: &[&str], jobs: Jobs, machines: usize) -> Problem {
 fn compare_under_targets(
     contest: Contest<'_>,
     problem: &Problem,
-) -> Result<immstart_core::Comparison, SolveError> {
+) -> Result<immstart_results::Comparison, SolveError> {
     contest.run(problem, |problem| {
         immstart_pareto::solve(problem, &mut immstart_flow::Solver::new().with_threads(1))
     })

@@ -1,6 +1,7 @@
 //! Jobs that hold several machines, shared machines, and classes.
 
 use immstart_core::{Fleet, Job, Jobs, Objective, PowerModel, Problem, SolveError};
+use immstart_core::{Pool, Sharing};
 use immstart_online::{Arrival, Contest, Decision, Freed, Policy, WithTimeout, simulate};
 use immstart_testkit::{Mix, assert_close, least_wide_total, problem_of, random_problem, widened};
 use rstest::rstest;
@@ -44,9 +45,16 @@ fn a_policy_sees_slots_and_classes() {
     }
 
     let jobs = [Job::new(0.0, 9.0).with_width(5), Job::new(1.0, 1.0).with_class("chat")];
-    let fleet = Fleet::identical(3, PowerModel::default()).unwrap().with_slots(4).unwrap();
+    let fleet = Fleet::from(
+        Pool::new(3, PowerModel::default()).unwrap().with_slots(4, Sharing::OwnClocks).unwrap(),
+    );
     for (is_whole, wide, all) in [(false, 5, 12), (true, 2, 3)] {
-        let fleet = fleet.clone().with_whole_machines(is_whole).unwrap();
+        let fleet = Fleet::from(
+            fleet.pools()[0]
+                .clone()
+                .with_slots(4, if is_whole { Sharing::WholeMachines } else { Sharing::OwnClocks })
+                .unwrap(),
+        );
         let problem = Problem::new(Jobs::new(jobs.clone()).unwrap(), fleet, Objective::default());
         let mut watch = Watch(Vec::new());
         simulate(&problem.unwrap(), &mut watch).totals().unwrap();

@@ -3,7 +3,8 @@
 use immstart_core::SolveError;
 use immstart_flow::Control;
 
-use super::{Budgeted, moves, speeds, splice};
+use super::{Budgeted, speeds, splice};
+use crate::repair::windows;
 use crate::search::Goal;
 use crate::tradeoff::Draft;
 
@@ -43,7 +44,7 @@ pub(crate) fn blend(
         };
         consider(&mut best, start)?;
         if !is_done(&best)
-            && let Some(moved) = moves::fit(goal, start, price)?
+            && let Some(moved) = windows::fit(goal, start, price)?
         {
             consider(&mut best, &moved)?;
         }

@@ -1,7 +1,8 @@
 //! A budget, as the search over multipliers sees it.
 
-use immstart_core::internal::{Weights, lower_bound};
-use immstart_core::{Budget, Certificate, Infeasibility, Problem, SolveError};
+use immstart_core::Reach;
+use immstart_core::check::lower_bound;
+use immstart_core::{Budget, Certificate, Infeasibility, Problem, SolveError, Weights};
 use immstart_flow::{Control, Solver};
 
 use super::blend;
@@ -18,9 +19,9 @@ const CLOSE: f64 = 0.95;
 /// A problem with a budget, read the same way whichever criterion the budget is on.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Budgeted<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) minimised: Criterion,
-    pub(super) limit: Limit,
+    pub(crate) problem: &'a Problem,
+    pub(crate) minimised: Criterion,
+    pub(crate) limit: Limit,
     fixed_total: f64,
 }
 
@@ -36,16 +37,16 @@ impl<'a> Budgeted<'a> {
         Self { problem, minimised, limit, fixed_total }
     }
 
-    pub(super) fn budgeted(self) -> Criterion {
+    pub(crate) fn budgeted(self) -> Criterion {
         self.minimised.other()
     }
 
-    pub(super) fn spent(self, draft: &Draft) -> f64 {
+    pub(crate) fn spent(self, draft: &Draft) -> f64 {
         draft.score.of(self.budgeted())
     }
 
     /// What `draft` leaves of the budget; negative if it exceeds it.
-    pub(super) fn spare(self, draft: &Draft) -> f64 {
+    pub(crate) fn spare(self, draft: &Draft) -> f64 {
         self.limit.most - self.spent(draft)
     }
 
@@ -59,14 +60,14 @@ impl<'a> Budgeted<'a> {
         if self.budgeted() == Criterion::Energy && self.problem.rest().idle.watts > 0.0 {
             nearest *= 1.0 + IDLE_ROUNDING;
         }
-        let weights = self.budgeted().weights(0.0);
+        let weights = Weights::trading(self.budgeted(), 0.0);
         let is_proved = end.pure.is_exact || {
             // A bound that meets the schedule but for rounding shows that to be the least.
             let bound = lower_bound(self.problem, &weights, &end.pure.certificate)?;
             bound > limit || nearest - bound <= IDLE_ROUNDING * 4.0 * nearest.abs()
         };
         Ok(if is_proved {
-            Infeasibility::budget(limit, nearest, end.draft().unboundedness.is_none()).into()
+            Infeasibility::Budget { limit, nearest, reach: end.draft().reach() }.into()
         } else if control.is_out_of_time() {
             SolveError::OutOfTime
         } else {
@@ -87,7 +88,7 @@ impl Goal for Budgeted<'_> {
     }
 
     fn weights(&self, multipliers: &[f64]) -> Weights {
-        self.minimised.weights(multipliers[0])
+        Weights::trading(self.minimised, multipliers[0])
     }
 
     fn proof(&self, certificate: Certificate, multipliers: &[f64]) -> Certificate {
@@ -128,19 +129,21 @@ impl Goal for Budgeted<'_> {
             let least =
                 lower_bound(problem, &Weights::new(0.0, price), &probe.certificate)? / price;
             if least > close {
-                return Err(Infeasibility::budget(limit, least, false).into());
+                return Err(Infeasibility::Budget {
+                    limit,
+                    nearest: least,
+                    reach: Reach::Approached,
+                }
+                .into());
             }
         }
         Ok(())
     }
 
     fn least_use(&self, solver: &mut Solver) -> Result<Option<Draft>, SolveError> {
-        let weights = self.budgeted().weights(0.0);
+        let weights = Weights::trading(self.budgeted(), 0.0);
         let mut pure = Probe::at(self.problem, &weights, solver)?;
-        if !self.is_met_by(&pure.draft)
-            && self.problem.is_wide()
-            && !solver.control().is_out_of_time()
-        {
+        if !self.is_met_by(&pure.draft) && !pure.is_exact && !solver.control().is_out_of_time() {
             pure = Probe::thorough(self.problem, &weights, solver)?;
         }
         // Ties need no breaking in a schedule that is of no use.

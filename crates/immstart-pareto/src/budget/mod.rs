@@ -6,7 +6,7 @@
 mod blend;
 mod goal;
 mod layout;
-mod moves;
+
 mod speeds;
 mod splice;
 
@@ -16,6 +16,7 @@ use immstart_flow::Solver;
 
 pub(crate) use self::blend::blend;
 pub(crate) use self::goal::Budgeted;
+pub(crate) use self::layout::Layout;
 use crate::search::{self, Start};
 use crate::tradeoff::{Criterion, Draft, SLOWEST, typical_energy_weight};
 
@@ -29,14 +30,11 @@ pub(crate) fn solve_near(
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
     let problem = goal.problem;
-    if immstart_kkt::is_convex(problem) {
-        let (schedule, certificate) = immstart_kkt::propose(problem, solver.control())?;
-        return solver.certify(problem, schedule, certificate);
-    }
+
     let energy_weight = energy_weight.unwrap_or_else(|| typical_energy_weight(problem));
     let gap = solver.control().wanted_gap().unwrap_or(0.0);
     let start = Start {
-        multipliers: vec![goal.minimised.price_at(energy_weight)],
+        multipliers: vec![crate::tradeoff::price_at(goal.minimised, energy_weight)],
         stride: FIRST_STRIDE,
         known: None,
         gap,

@@ -1,6 +1,7 @@
 //! Fitting a budget exactly by speeds alone, with every job on its machine.
 
 use immstart_core::SolveError;
+use immstart_core::Weights;
 use immstart_opt1d::find_root;
 
 use super::Budgeted;
@@ -12,7 +13,7 @@ const MARGIN: f64 = 1e-12;
 
 /// `start` at the best speeds for the budget, from a multiplier near `price`; `None` if speeds cannot meet it, or
 /// are not free to choose.
-pub(super) fn fit(
+pub(crate) fn fit(
     goal: Budgeted<'_>,
     start: &Draft,
     price: f64,
@@ -71,7 +72,7 @@ fn respond(
     price: f64,
     mut report: impl FnMut(Option<f64>),
 ) -> f64 {
-    let costs = layout.costs(&goal.minimised.weights(price));
+    let costs = layout.costs(&Weights::trading(goal.minimised, price));
     let (rest, mut change) = (goal.problem.rest(), 0.0);
     for (index, window) in layout.windows.iter().enumerate() {
         let Some((window, current)) = window.zip(start.duration(index)) else {

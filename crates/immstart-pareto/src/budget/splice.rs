@@ -3,9 +3,11 @@
 //! Taking ever more of the [`cycles`] between two plans fills the chord between them with schedules, the more densely
 //! the more jobs differ.
 
+use crate::engines::Widths;
 use immstart_core::SolveError;
-use immstart_core::internal::Costs;
+use immstart_core::Weights;
 use immstart_flow::Control;
+use immstart_solve::Costs;
 
 use super::Budgeted;
 use crate::tradeoff::{Criterion, Draft, cycles};
@@ -21,7 +23,7 @@ struct Cycle {
 }
 
 /// The splices on either side of the limit, one cycle apart, but for any that is one of the plans themselves.
-pub(super) fn nearest(
+pub(crate) fn nearest(
     goal: Budgeted<'_>,
     [within, over]: [&Draft; 2],
     price: f64,
@@ -63,7 +65,7 @@ pub(super) fn nearest(
 
 /// The cycles in the order in which to take them. Between exact optima all pay alike, and that is the order of time.
 fn in_order(goal: Budgeted<'_>, plans: [&[Option<f64>]; 2], price: f64) -> Vec<Cycle> {
-    let costs = |criterion: Criterion| Costs::new(goal.problem, &criterion.weights(0.0));
+    let costs = |criterion: Criterion| Costs::new(goal.problem, &Weights::trading(criterion, 0.0));
     let (totals, uses) = (costs(goal.minimised), costs(goal.budgeted()));
     let change = |costs: &Costs<'_>, jobs: &[usize]| -> f64 {
         let of_job = |&index: &usize| {
@@ -79,7 +81,7 @@ fn in_order(goal: Budgeted<'_>, plans: [&[Option<f64>]; 2], price: f64) -> Vec<C
         jobs,
     };
     let mut cycles: Vec<Cycle> = cycles(goal.problem, plans).into_iter().map(scored).collect();
-    if goal.problem.is_wide() {
+    if Widths::of(goal.problem) != Widths::Single {
         let rate = |cycle: &Cycle| match cycle.used {
             ..=0.0 => f64::INFINITY.copysign(cycle.total + price * cycle.used),
             used => cycle.total / used,

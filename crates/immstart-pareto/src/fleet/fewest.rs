@@ -3,6 +3,7 @@
 //! A schedule that meets them does so on any larger fleet, and a proof that none does holds for any smaller one. So
 //! bisection finds the edge, with solves in which energy plays no part.
 
+use immstart_core::Question;
 use immstart_core::{Problem, SolveError};
 use immstart_flow::{Progress, Solver};
 
@@ -25,8 +26,8 @@ impl Fewest {
         sizes: Option<&[usize]>,
         solver: &mut Solver,
     ) -> Result<Self, SolveError> {
-        let mut possible = immstart_core::internal::least_machines(problem);
-        if problem.targets().is_empty() {
+        let mut possible = immstart_core::load::least_machines(problem);
+        if !matches!(problem.question(), Question::Targets(_)) {
             return Ok(Self { possible, machines: possible, durations: None });
         }
         let all_at_top_speed = problem.machines_for(|index| Some(problem.terms(index).shortest));

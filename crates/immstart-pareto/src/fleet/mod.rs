@@ -12,11 +12,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Instant;
 
-use immstart_core::{Fleet, FleetSize, FleetSweep, Problem, SolveError};
+use immstart_core::{Fleet, Problem, SolveError};
 use immstart_flow::{Control, Progress, Solver};
+use immstart_results::{FleetSize, FleetSweep};
 pub use options::FleetOptions;
 
 use self::fewest::Fewest;
+use self::options::Coverage;
 use self::sweep::Sweep;
 
 /// The sizes that one thread solves in turn. The first of them starts cold, which takes about twice as long.
@@ -60,10 +62,10 @@ pub fn fleet(
     solver: &mut Solver,
 ) -> Result<FleetSweep, SolveError> {
     let started = Instant::now();
-    let is_thinned = options.is_thinned_for(problem);
-    options.validate(is_thinned)?;
-    problem.require_sum_if_wide()?;
-    let given = options.range().map(|range| options.sizes_in(range, is_thinned));
+    let coverage = options.coverage(problem);
+    options.validate(coverage)?;
+    crate::engines::require_supported(problem)?;
+    let given = options.range().map(|range| options.sizes_in(range, coverage));
     let fewest = Fewest::of(problem, given.as_deref(), solver)?;
     let mut sweep = Sweep { problem, fewest: &fewest, solver, last: None };
     let mut sizes = match given {
@@ -72,23 +74,23 @@ pub fn fleet(
             // Under targets, the row for one machine fewer holds the proof.
             let first =
                 fewest.machines - usize::from(fewest.durations.is_some() && fewest.machines > 1);
-            let mut sizes = options.sizes_in(fewest.machines..=sweep.most_useful()?, is_thinned);
+            let mut sizes = options.sizes_in(fewest.machines..=sweep.most_useful()?, coverage);
             sizes.splice(..0, first..fewest.machines);
             sizes
         }
     };
-    let has_costs = sizes.iter().any(|&machines| options.cost_of(machines) > 0.0);
-    if is_thinned {
+    let dearest = sizes.iter().map(|&machines| options.cost_of(machines)).fold(0.0, f64::max);
+    if coverage == Coverage::Chosen {
         sizes = thinned(&sizes, fewest.machines);
     }
 
     let (mut rows, mut is_complete) = (Vec::new(), true);
     loop {
-        let found = rows_for(&sizes, options, &sweep, !rows.is_empty())?;
+        let found = rows_for(&sizes, options, &sweep, &rows)?;
         is_complete &= found.len() == sizes.len();
         rows.extend(found);
-        let result = FleetSweep::new(problem.clone(), rows.clone(), has_costs);
-        sizes = if is_thinned && is_complete && fewest.durations.is_none() {
+        let result = FleetSweep::new(problem.clone(), rows.clone(), dearest);
+        sizes = if coverage == Coverage::Chosen && is_complete && fewest.durations.is_none() {
             around_best(&result)
         } else {
             Vec::new()
@@ -96,9 +98,8 @@ pub fn fleet(
         if sizes.is_empty() {
             let is_late =
                 fewest.possible < fewest.machines && sweep.solver.control().is_out_of_time();
-            return Ok(result
-                .with_complete(is_complete && !is_late)
-                .with_solve_time(started.elapsed()));
+            let result = if is_complete && !is_late { result } else { result.cut_short() };
+            return Ok(result.with_solve_time(started.elapsed()));
         }
     }
 }
@@ -108,15 +109,15 @@ fn most_machines(problem: &Problem) -> usize {
     Fleet::LIMIT / (problem.fleet().units() / problem.fleet().machines())
 }
 
-/// A row for each of `sizes`, which rise, or for those that there is time for. If none has a schedule and no
-/// earlier row `has_schedule`, the error is the largest one's.
+/// A row for each of `sizes`, which rise, or for those that there is time for. If none has a schedule and there
+/// are no `earlier` rows, the error is the largest one's.
 fn rows_for(
     sizes: &[usize],
     options: &FleetOptions,
     sweep: &Sweep<'_>,
-    has_schedule: bool,
+    earlier: &[FleetSize],
 ) -> Result<Vec<FleetSize>, SolveError> {
-    let (done, has_schedule) = (AtomicU64::new(0), AtomicBool::new(has_schedule));
+    let (done, has_schedule) = (AtomicU64::new(0), AtomicBool::new(!earlier.is_empty()));
     let (largest, Sweep { problem, fewest, last, .. }) = (sizes[sizes.len() - 1], sweep);
     let runs = sweep.solver.map(runs_of(sizes, sweep.solver.control()), |run, solver| {
         let mut sweep = Sweep { problem, fewest, solver, last: last.clone() };

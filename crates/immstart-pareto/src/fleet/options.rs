@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use immstart_core::{Fleet, ModelError, Problem};
+use immstart_core::{Fleet, ModelError, Problem, Question, setting};
+
+use crate::engines::Widths;
 
 /// The settings of a [`fleet`](super::fleet) sweep. By default machines cost nothing, and the sizes run from the
 /// least feasible to where more machines stop helping.
@@ -17,6 +19,15 @@ pub struct FleetOptions {
 enum MachineCosts {
     Each(f64),
     Totals(Vec<f64>),
+}
+
+/// Which of the sizes in its range a sweep solves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Coverage {
+    /// All, or every so many.
+    Even,
+    /// A few that it chooses, since each is dear.
+    Chosen,
 }
 
 impl Default for MachineCosts {
@@ -75,31 +86,37 @@ impl FleetOptions {
         }
     }
 
-    /// Whether the sweep is to choose a few of the sizes.
-    pub(super) fn is_thinned_for(&self, problem: &Problem) -> bool {
-        let is_dear = problem.is_wide() || !problem.targets().is_empty();
-        is_dear && self.step.is_none() && matches!(self.costs, MachineCosts::Each(_))
+    pub(super) fn coverage(&self, problem: &Problem) -> Coverage {
+        let is_dear = Widths::of(problem) != Widths::Single
+            || matches!(problem.question(), Question::Targets(_));
+        match (self.step, &self.costs) {
+            (None, MachineCosts::Each(_)) if is_dear => Coverage::Chosen,
+            _ => Coverage::Even,
+        }
     }
 
     /// The sizes within `range`. Unless the sweep thins them itself, they are no more than the limit.
-    pub(super) fn sizes_in(&self, range: RangeInclusive<usize>, is_thinned: bool) -> Vec<usize> {
+    pub(super) fn sizes_in(&self, range: RangeInclusive<usize>, coverage: Coverage) -> Vec<usize> {
         let count = range.end() + 1 - range.start();
-        let thinnest = if is_thinned { 1 } else { count.div_ceil(Self::SIZE_LIMIT) };
+        let thinnest = match coverage {
+            Coverage::Chosen => 1,
+            Coverage::Even => count.div_ceil(Self::SIZE_LIMIT),
+        };
         range.step_by(self.step.unwrap_or(1).max(thinnest)).collect()
     }
 
-    pub(super) fn validate(&self, is_thinned: bool) -> Result<(), ModelError> {
+    pub(super) fn validate(&self, coverage: Coverage) -> Result<(), ModelError> {
         let costs = match &self.costs {
             MachineCosts::Each(cost) => std::slice::from_ref(cost),
             MachineCosts::Totals(totals) => totals,
         };
         if costs.is_empty() {
             let fault = "the list of machine costs is empty; give a total for each size, from 1";
-            return Err(ModelError::conflict("machine_costs", fault));
+            return Err(ModelError::conflict(setting::machine_costs, fault));
         }
         if let Some(&cost) = costs.iter().find(|cost| !(0.0..=1e100).contains(*cost)) {
             return Err(ModelError::out_of_range(
-                "machine_cost",
+                setting::machine_cost,
                 cost,
                 "0 or more (at most 1e100)",
             ));
@@ -116,7 +133,8 @@ impl FleetOptions {
                 "the sizes are {first} to {last}, but must rise, from 1 or more to at most {}",
                 Fleet::LIMIT
             )
-        } else if !is_thinned && (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT {
+        } else if coverage == Coverage::Even && (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT
+        {
             format!(
                 "{first} to {last} is more than {} sizes; give a larger step or a shorter range",
                 Self::SIZE_LIMIT
@@ -131,6 +149,6 @@ impl FleetOptions {
         } else {
             return Ok(());
         };
-        Err(ModelError::conflict("sizes", fault))
+        Err(ModelError::conflict(setting::sizes, fault))
     }
 }

@@ -1,8 +1,11 @@
 //! Solving one size of fleet after another.
 
-use immstart_core::internal::{Weights, place};
-use immstart_core::{Problem, Solution, SolveError, Status};
+use crate::engines::Widths;
+use immstart_core::Question;
+use immstart_core::{Problem, Solution, SolveError, Status, Weights};
 use immstart_flow::Solver;
+use immstart_solve::SwitchingOff;
+use immstart_solve::place;
 
 use super::fewest::Fewest;
 use crate::solve::solve;
@@ -36,7 +39,7 @@ impl Sweep<'_> {
             };
             // Wide jobs can want more machines than the few that they leave free.
             let widest =
-                self.problem.fleet().machines_for(self.problem.fleet().units_for(jobs.widest()));
+                self.problem.pool().machines_for(self.problem.pool().units_for(jobs.widest()));
             if busiest + widest <= machines
                 || machines == most
                 || self.solver.control().is_out_of_time()
@@ -49,15 +52,16 @@ impl Sweep<'_> {
 
     pub(super) fn solve(&mut self, machines: usize) -> Result<&Solution, SolveError> {
         let problem = self.problem.with_machines(machines)?;
-        let is_one_of_many =
-            problem.objective().budget().is_none() && self.solver.control().wanted_gap().is_none();
+        let can_be_brief = problem.question() == Question::Sum
+            && Widths::of(&problem) != Widths::Single
+            && self.solver.control().wanted_gap().is_none();
         let solution = if let Some(solution) = self.reuse(&problem) {
             solution
         } else if let Some(durations) = &self.fewest.durations {
             let multipliers = self.last.as_ref().map(|last| last.certificate().multipliers());
             let hints = Hints { durations: Some(durations), multipliers };
             targets::solve(&problem, &hints, self.solver)?
-        } else if problem.is_wide() && is_one_of_many {
+        } else if can_be_brief {
             let probe = Probe::at(&problem, &Weights::of(&problem, 0.0), self.solver)?;
             self.solver.certify(&problem, probe.draft.into_attained()?, probe.certificate)?
         } else {

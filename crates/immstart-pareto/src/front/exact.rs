@@ -4,13 +4,13 @@
 //! adds τ·γ′ to the QoS and γ′/τ^(α−1) to the energy, until it fills its window u at the pace w·u/γ′. Sorted by that
 //! pace, the jobs stop one after another, and between two stops those still free share one formula.
 
+use crate::engines::Widths;
+use immstart_solve::ClosedForms;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{
-    Front, FrontPiece, FrontPoint, Latency, PowerLaw, Problem, Run, Schedule, SolveError, internal,
-};
+use immstart_core::{PowerLaw, Problem, Run, Schedule, SolveError, Weights};
 use immstart_flow::{Progress, Solver};
+use immstart_results::{Front, FrontPiece, FrontPoint, Latency};
 
 use super::{FrontOptions, SPEED_RANGE};
 use crate::tradeoff::{has_ceiling, reference_speed};
@@ -30,7 +30,7 @@ pub(super) fn front(
 ) -> Result<Option<Front>, SolveError> {
     let Some(form) = ClosedForm::of(problem) else { return Ok(None) };
     if form.stops[0].pace <= 0.0 {
-        internal::require_feasible(&Costs::new(problem, &Weights::new(1.0, 1.0)))?;
+        immstart_core::load::require_feasible(problem, &Weights::new(1.0, 1.0))?;
     }
     let Some(pieces) = form.pieces() else { return Ok(None) };
     let is_checked = problem.jobs().len() <= MOST_JOBS_CHECKED;
@@ -87,8 +87,9 @@ impl ClosedForm {
     fn of(problem: &Problem) -> Option<Self> {
         let (jobs, law, rest) = (problem.jobs(), problem.as_power_law()?, problem.rest());
         let is_pure = law.static_power == 0.0 && rest.idle.watts == 0.0 && rest.off.is_none();
-        let is_alone =
-            problem.fleet().units() == 1 && !problem.is_wide() && !problem.has_rejection_fees();
+        let is_alone = problem.fleet().units() == 1
+            && Widths::of(problem) == Widths::Single
+            && !problem.has_rejection_fees();
         if !is_pure || has_ceiling(problem) || !is_alone {
             return None;
         }

@@ -3,9 +3,10 @@
 //! Such a solve proves a step, not a tangent: up to the cap no schedule uses less energy. So the error falls only in
 //! proportion to the number of points, where for sums it falls with its square.
 
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Budget, Front, Problem, SolveError, internal};
+use immstart_core::{Budget, Problem, SolveError, Weights};
 use immstart_flow::Solver;
+use immstart_results::Front;
+use immstart_solve::Costs;
 
 use super::SPEED_RANGE;
 use super::sandwich::{Line, Sample, Sandwich};
@@ -36,7 +37,8 @@ pub(super) fn front(
 }
 
 fn under(problem: &Problem, cap: f64, solver: &mut Solver) -> Result<Sample, SolveError> {
-    let solution = solve_maximum(&problem.under_derived(Budget::MaxQos(cap)), solver)?;
+    let budget = Some(Budget::MaxQos(cap));
+    let solution = solve_maximum(&problem.with_budget(budget)?, budget, solver)?;
     let through = Score { qos: cap, energy: solution.lower_bound() };
     let before = Line { normal: Score { qos: 0.0, energy: 1.0 }, through };
     let after = Line { normal: Score { qos: 1.0, energy: 0.0 }, through };
@@ -58,7 +60,7 @@ fn loosest_cap(problem: &Problem) -> f64 {
 /// The maximum at top speed; without a ceiling, at a multiple of the recorded speed, and well below `slowest`.
 fn tightest_cap(problem: &Problem, origin: f64, slowest: f64) -> f64 {
     if has_ceiling(problem) {
-        return internal::least_maximum(problem);
+        return immstart_core::check::least_maximum(problem);
     }
     let fast = reference_speed(problem) * SPEED_RANGE;
     let parts = (0..problem.jobs().len()).map(|index| problem.terms(index));

@@ -8,11 +8,14 @@ mod maximum;
 mod sandwich;
 mod weighted;
 
+use immstart_core::Question;
 use std::time::Instant;
 
-use immstart_core::internal::{command, setting};
-use immstart_core::{Budget, Front, ModelError, Obstacle, Problem, Solution, SolveError, message};
+use immstart_core::{
+    Budget, Command, ModelError, Obstacle, Problem, Solution, SolveError, message, setting,
+};
 use immstart_flow::Solver;
+use immstart_results::Front;
 
 use crate::solve::solve_from;
 
@@ -90,20 +93,20 @@ pub fn front(
     let points = options.points.unwrap_or(FrontOptions::USUAL_POINTS);
     if !(2..=FrontOptions::POINT_LIMIT).contains(&points) {
         let allowed = format!("from 2 to {}", FrontOptions::POINT_LIMIT);
-        return Err(ModelError::out_of_range("points", points as f64, allowed).into());
+        return Err(ModelError::out_of_range(setting::points, points as f64, allowed).into());
     }
-    if !problem.targets().is_empty() {
+    if let Question::Targets(_) = problem.question() {
         let message = message!(
             "a front trades QoS against energy, and targets fix the QoS; leave out {}, or use {}",
-            setting("target"),
-            command("fleet")
+            setting::target,
+            Command("fleet")
         );
         return Err(SolveError::unsupported(Obstacle::Targets, message));
     }
-    problem.require_sum_if_wide()?;
+    crate::engines::require_supported(problem)?;
     solver.control().check()?;
-    let problem = &problem.with_objective(problem.objective().with_budget(None))?;
-    let front = if problem.objective().qos().is_maximum() {
+    let problem = &problem.with_budget(None)?;
+    let front = if let Question::Maximum(_) = problem.question() {
         maximum::front(problem, points, solver)?
     } else if let Some(front) = exact::front(problem, options.points, solver)? {
         front
@@ -120,12 +123,7 @@ pub fn front(
 /// # Errors
 /// As [`solve`](crate::solve()).
 pub fn solution_at(front: &Front, qos: f64, solver: &mut Solver) -> Result<Solution, SolveError> {
-    let (problem, budget) = (front.problem(), Budget::MaxQos(qos));
-    let problem = if qos.is_finite() {
-        problem.under_derived(budget)
-    } else {
-        problem.with_objective(problem.objective().with_budget(budget))?
-    };
+    let problem = front.problem().with_budget(Budget::MaxQos(qos))?;
     let solved = solve_from(&problem, nearest_energy_weight(front, qos), solver)?;
     // Where the front is not convex, a search may miss the schedule that the front itself has found.
     let within = front.points().partition_point(|point| point.qos <= qos).checked_sub(1);

@@ -3,8 +3,9 @@
 //! Every sample brings a line that no schedule passes. Between two samples, the chord and their lines enclose a
 //! triangle, whose depth is that chord's error. New samples go to the deepest triangles.
 
-use immstart_core::{Front, FrontPoint, Problem, Schedule, Solution, SolveError};
+use immstart_core::{Problem, Schedule, Solution, SolveError};
 use immstart_flow::{Progress, Solver};
+use immstart_results::{Front, FrontPoint};
 
 use crate::tradeoff::{Criterion, Score, instant_qos};
 

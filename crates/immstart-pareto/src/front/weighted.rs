@@ -1,7 +1,10 @@
 //! Samples of a front whose QoS is a sum: each is the optimum of a weighted sum, whose bound is a tangent.
 
-use immstart_core::{Budget, Certificate, Front, Problem, Schedule, SolveError, Status};
+use crate::engines::Widths;
+use immstart_core::Weights;
+use immstart_core::{Budget, Certificate, Problem, Schedule, SolveError, Status};
 use immstart_flow::Solver;
+use immstart_results::Front;
 
 use super::sandwich::{Line, Sample, Sandwich};
 use super::{SPEED_RANGE, share_out};
@@ -57,7 +60,7 @@ fn chord_price(left: &Sample, right: &Sample) -> f64 {
 impl Sampler<'_> {
     /// The optimum where a unit of QoS is worth `price` units of energy.
     fn at(&self, price: f64, solver: &mut Solver) -> Result<Sample, SolveError> {
-        let probe = Probe::at(self.problem, &Criterion::Energy.weights(price), solver)?;
+        let probe = Probe::at(self.problem, &Weights::trading(Criterion::Energy, price), solver)?;
         self.checked(
             Criterion::Energy,
             probe.draft,
@@ -106,14 +109,13 @@ impl Sampler<'_> {
         certificate: Certificate,
         solver: &Solver,
     ) -> Result<Sample, SolveError> {
-        let (score, weights) = (draft.score, minimised.weights(certificate.multiplier()));
+        let (score, weights) = (draft.score, Weights::trading(minimised, certificate.multiplier()));
         let schedule = draft.into_attained()?;
         let budget = match minimised {
             Criterion::Energy => Budget::MaxQos(score.qos),
             Criterion::Qos => Budget::MaxEnergy(score.energy),
         };
-        let solution =
-            solver.certify(&self.problem.under_derived(budget), schedule, certificate)?;
+        let solution = solver.certify(&self.problem.with_budget(budget)?, schedule, certificate)?;
         let through = match minimised {
             Criterion::Energy => Score { energy: solution.lower_bound(), ..score },
             Criterion::Qos => Score { qos: solution.lower_bound(), ..score },
@@ -123,7 +125,7 @@ impl Sampler<'_> {
         // A blend may lie above its chord, where no weight makes it the best. Of wide jobs no more is ever known.
         let is_best = solution.status() == Status::Optimal
             || solution.gap().is_infinite()
-            || self.problem.is_wide();
+            || Widths::of(self.problem) != Widths::Single;
         let energy_weight = is_best.then(|| weights.energy() / weights.qos());
         Ok(Sample::new(&solution, energy_weight, [tangent; 2]))
     }
@@ -144,13 +146,14 @@ impl Sampler<'_> {
             }
             let draft = |schedule: &Schedule| Draft::new(self.problem, schedule.clone());
             let (fast, slow, price) = (draft(fast)?, draft(slow)?, chord_price(left, right));
-            let probe = Probe::at(self.problem, &Criterion::Energy.weights(price), solver)?;
+            let probe =
+                Probe::at(self.problem, &Weights::trading(Criterion::Energy, price), solver)?;
             let proof = probe.certificate.with_multiplier(price);
             for nth in 1..=count {
                 let share = nth as f64 / (count + 1) as f64;
                 let qos = left.point.qos + share * (right.point.qos - left.point.qos);
                 let budget = Budget::MaxQos(qos);
-                let problem = self.problem.under_derived(budget);
+                let problem = self.problem.with_budget(budget)?;
                 let goal = Budgeted::new(&problem, budget);
                 // A point need not be exactly where it was aimed.
                 let fall = left.point.traded_energy() - right.point.traded_energy();

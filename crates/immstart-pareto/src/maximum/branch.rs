@@ -9,12 +9,10 @@
 //!
 //! The range with the lowest bound is worked on first, until every bound reaches the best schedule's total.
 
+use immstart_solve::EarlyStop;
 use std::rc::Rc;
 
-use immstart_core::internal::Weights;
-use immstart_core::{
-    Certificate, Interval, Problem, Solution, SolveError, Unboundedness, internal,
-};
+use immstart_core::{Certificate, Interval, Problem, Solution, SolveError, Unboundedness, Weights};
 use immstart_flow::{Progress, Solver};
 
 use super::capped::Capped;
@@ -43,7 +41,7 @@ struct Range<'a> {
     top: Rc<Capped<'a>>,
 }
 
-struct Search<'a> {
+struct Branching<'a> {
     problem: &'a Problem,
     weight: f64,
     origin: f64,
@@ -57,7 +55,8 @@ struct Search<'a> {
 }
 
 pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
-    let (weight, least) = (problem.objective().energy_weight(), internal::least_maximum(problem));
+    let (weight, least) =
+        (problem.objective().energy_weight(), immstart_core::check::least_maximum(problem));
     if weight == 0.0 {
         return at_top_speed(problem, least, solver);
     }
@@ -72,12 +71,14 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
         // Each range takes a pass of the checker, and there is no time to gain from a second.
         whole.to = f64::INFINITY;
     } else if cap.is_finite() {
-        let uncapped = internal::lower_bound(problem, &Weights::new(0.0, weight), &whole.proof)?;
+        let uncapped =
+            immstart_core::check::lower_bound(problem, &Weights::new(0.0, weight), &whole.proof)?;
         open.push(Range { from: cap, to: f64::INFINITY, bound: cap + uncapped, ..whole.clone() });
     }
     open.push(whole);
     let gap = solver.control().wanted_gap().unwrap_or(0.0);
-    let mut search = Search { problem, weight, origin, gap, open, closed: Vec::new(), best, total };
+    let mut search =
+        Branching { problem, weight, origin, gap, open, closed: Vec::new(), best, total };
     for _ in 0..(MOST_WORK / problem.jobs().len()).clamp(FEWEST_STEPS, MOST_STEPS) {
         let Some(range) = search.next_range(solver) else { break };
         search.work_on(range)?;
@@ -108,7 +109,7 @@ fn at_top_speed(
     least: f64,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let proof = solver.minimise_in_time(problem, &Weights::new(0.0, 0.0))?.into_parts().1;
+    let proof = solver.minimise(problem, &Weights::new(0.0, 0.0), EarlyStop::OnTime)?.certificate;
     if !has_ceiling(problem) {
         let worst =
             problem.jobs().by_release().find(|&index| problem.terms(index).shape.base == least);
@@ -145,12 +146,16 @@ impl Range<'_> {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> Branching<'a> {
     /// The bound that closes a range.
     fn enough(&self) -> f64 {
         // Half of what the checker allows leaves room for rounding.
-        let slack =
-            0.5 * internal::allowed_shortfall(self.problem, &self.best.schedule, self.total);
+        let slack = 0.5
+            * immstart_core::check::allowed_shortfall(
+                self.problem,
+                &self.best.schedule,
+                self.total,
+            );
         let slack = slack.max(0.99 * self.gap * self.total.abs());
         if self.total.is_finite() { self.total - slack } else { self.total }
     }

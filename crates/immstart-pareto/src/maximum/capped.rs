@@ -1,8 +1,8 @@
 //! One solve under a cap on the maximum.
 
-use immstart_core::internal::Weights;
-use immstart_core::{Certificate, Problem, SolveError};
+use immstart_core::{Certificate, Problem, SolveError, Weights};
 use immstart_flow::Solver;
+use immstart_solve::EarlyStop;
 
 use super::squeeze::Squeeze;
 use crate::tradeoff::Draft;
@@ -39,10 +39,9 @@ impl<'a> Capped<'a> {
         weights: Weights,
         solver: &mut Solver,
     ) -> Result<Self, SolveError> {
-        let plan = solver.minimise_in_time(problem, &weights.with_cap(cap))?;
-        let (squeeze, is_exact) = (Squeeze::new(problem, &plan, cap), !plan.is_cut_short());
-        let (schedule, proof) = plan.into_parts();
-        let draft = Draft::new(problem, schedule)?;
+        let plan = solver.minimise(problem, &weights.with_cap(cap), EarlyStop::OnTime)?;
+        let (squeeze, is_exact) = (Squeeze::new(problem, &plan, cap), !plan.is_cut_short);
+        let (draft, proof) = (Draft::resting(problem, plan.schedule)?, plan.certificate);
         let maximum =
             if draft.unboundedness.is_some() { squeeze.maximum() } else { draft.score.qos };
         Ok(Self { cap, maximum, draft, proof, squeeze, is_exact, solver: solver.clone() })

@@ -10,8 +10,8 @@ mod squeeze;
 mod threshold;
 
 use capped::Capped;
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Budget, Infeasibility, Problem, Solution, SolveError, internal};
+use immstart_core::Reach;
+use immstart_core::{Budget, Infeasibility, Problem, Solution, SolveError, Weights};
 use immstart_flow::Solver;
 
 use crate::tradeoff::{has_ceiling, instant_qos, reference_speed};
@@ -19,22 +19,23 @@ use crate::tradeoff::{has_ceiling, instant_qos, reference_speed};
 /// Solves a problem whose QoS is a maximum: under a budget on it, under an energy budget, or in a sum with energy.
 pub(crate) fn solve_maximum(
     problem: &Problem,
+    budget: Option<Budget>,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    problem.require_sum_if_wide()?;
-    match problem.objective().budget() {
+    match budget {
         None => branch::least_sum(problem, solver),
         Some(Budget::MaxQos(cap)) => least_energy(problem, cap, solver),
-        Some(budget) => threshold::least_maximum(problem, budget.limit(), solver),
+        Some(Budget::MaxEnergy(limit)) => threshold::least_maximum(problem, limit, solver),
     }
 }
 
 fn least_energy(problem: &Problem, cap: f64, solver: &mut Solver) -> Result<Solution, SolveError> {
-    let (nearest, attained) = (internal::least_maximum(problem), has_ceiling(problem));
-    if cap < nearest || (cap == nearest && !attained) {
+    let nearest = immstart_core::check::least_maximum(problem);
+    let reach = if has_ceiling(problem) { Reach::Attained } else { Reach::Approached };
+    if cap < nearest || (cap == nearest && reach == Reach::Approached) {
         // No budget helps where the jobs do not fit at all.
-        internal::require_feasible(&Costs::new(problem, &Weights::new(0.0, 1.0)))?;
-        return Err(Infeasibility::budget(cap, nearest, attained).into());
+        immstart_core::load::require_feasible(problem, &Weights::new(0.0, 1.0))?;
+        return Err(Infeasibility::Budget { limit: cap, nearest, reach }.into());
     }
     let capped = Capped::solve(problem, cap, 1.0, solver)?;
     let rate = capped.squeeze.worth_of_more(cap);

@@ -3,10 +3,10 @@
 //! That is always possible, so it bounds the least energy from above, and under a power law it has the same slope at
 //! the schedule's own cap. The searches use it to choose caps and shares; no proof rests on it.
 
-use immstart_core::internal::{Costs, Terms, Weights, windows};
-use immstart_core::{Certificate, Problem};
-use immstart_flow::Plan;
+use immstart_core::{Certificate, Problem, Terms, Weights};
 use immstart_opt1d::find_root;
+use immstart_solve::{ClosedForms, Plan};
+use immstart_solve::{Costs, windows};
 
 use crate::tradeoff::SLOWEST;
 
@@ -34,7 +34,7 @@ struct Placed {
 impl<'a> Squeeze<'a> {
     pub(super) fn new(problem: &'a Problem, plan: &Plan, cap: f64) -> Self {
         let placed = |(index, window): (usize, Option<f64>)| {
-            let (terms, duration) = (problem.terms(index), plan.schedule().run(index)?.duration);
+            let (terms, duration) = (problem.terms(index), plan.schedule.run(index)?.duration);
             // A job that the cap holds may be below it by rounding.
             let part = if duration >= terms.longest_under(cap) { cap } else { terms.qos(duration) };
             terms.shape.base.is_finite().then_some(Placed {
@@ -45,7 +45,7 @@ impl<'a> Squeeze<'a> {
                 relief: 0.0,
             })
         };
-        let windows = windows(problem.jobs(), plan.schedule());
+        let windows = windows(problem.jobs(), &plan.schedule);
         Self { problem, jobs: windows.into_iter().enumerate().filter_map(placed).collect() }
     }
 

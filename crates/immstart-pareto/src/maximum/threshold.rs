@@ -4,10 +4,7 @@
 //! there frees more energy. That converges like Newton's method, with bisection where it stalls. It ends with a solve
 //! just below the answer, whose bound on energy exceeds the budget.
 
-use immstart_core::internal::Weights;
-use immstart_core::{
-    Certificate, Infeasibility, Problem, Schedule, Solution, SolveError, internal,
-};
+use immstart_core::{Certificate, Infeasibility, Problem, Schedule, Solution, SolveError, Weights};
 use immstart_flow::{Progress, Solver};
 
 use super::capped::Capped;
@@ -22,7 +19,7 @@ const RESOLUTION: f64 = 1e-14;
 /// The search settles for its gap after this many solves. Real traces take under ten, or a few dozen under a table.
 const MOST_SOLVES: u64 = 200;
 
-struct Search<'a> {
+struct Descent<'a> {
     problem: &'a Problem,
     limit: f64,
     /// The maximum at top speed, and at infinite speed.
@@ -41,7 +38,7 @@ pub(super) fn least_maximum(
     limit: f64,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let least = internal::least_maximum(problem);
+    let least = immstart_core::check::least_maximum(problem);
     let mut beyond = None;
     if has_ceiling(problem) {
         let fastest = Capped::solve(problem, least, 1.0, solver)?;
@@ -57,17 +54,18 @@ pub(super) fn least_maximum(
     let mut caps = rising_caps(problem).step_by(3).take(2).filter(|&cap| is_endless && cap > least);
     let within = loop {
         let capped = Capped::solve(problem, caps.next().unwrap_or(f64::INFINITY), 1.0, solver)?;
-        let attained = capped.draft.unboundedness.is_none();
+
         match capped.cap {
             _ if meets(&capped, limit) => break capped,
             _ if !capped.is_exact => return Err(SolveError::OutOfTime),
             f64::INFINITY => {
-                return Err(Infeasibility::budget(limit, capped.energy(), attained).into());
+                let (nearest, reach) = (capped.energy(), capped.draft.reach());
+                return Err(Infeasibility::Budget { limit, nearest, reach }.into());
             }
             cap => beyond = Some((cap, capped.proof)),
         }
     };
-    let mut search = Search { problem, limit, least, origin, gap, within, beyond };
+    let mut search = Descent { problem, limit, least, origin, gap, within, beyond };
     search.descend(solver)?;
     let certificate = search.prove(solver)?;
     let rate = search.within.squeeze.rate(search.within.maximum);
@@ -92,7 +90,7 @@ fn with_ends(problem: &Problem, draft: Draft, limit: f64) -> Result<Schedule, So
     Ok(draft.into_attained()?)
 }
 
-impl Search<'_> {
+impl Descent<'_> {
     fn low(&self) -> f64 {
         self.beyond.as_ref().map_or(self.least, |beyond| beyond.0)
     }
@@ -156,7 +154,7 @@ impl Search<'_> {
         let (mut level, mut proof) =
             self.beyond.take().unwrap_or_else(|| (self.least, self.within.proof.clone()));
         while level > self.least && !solver.control().is_out_of_time() {
-            let bound = internal::lower_bound(
+            let bound = immstart_core::check::lower_bound(
                 self.problem,
                 &Weights::new(0.0, 1.0).with_cap(level),
                 &proof,

@@ -1,7 +1,6 @@
 //! What a search over multipliers needs to know of its question.
 
-use immstart_core::internal::Weights;
-use immstart_core::{Certificate, Problem, SolveError};
+use immstart_core::{Certificate, Problem, SolveError, Weights};
 use immstart_flow::{Control, Solver};
 
 use crate::tradeoff::{Draft, End, Probe};

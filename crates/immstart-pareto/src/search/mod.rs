@@ -27,12 +27,13 @@ mod mix;
 mod trend;
 
 pub(crate) use goal::{Goal, Limit};
-use immstart_core::internal::lower_bound;
+use immstart_core::check::lower_bound;
 use immstart_core::{Certificate, SolveError};
 use immstart_flow::{Progress, Solver};
 
 use self::mix::{Mix, Plane};
 use self::trend::Trend;
+use crate::engines::Widths;
 use crate::tradeoff::{Draft, Probe};
 
 /// The search ends when the bound is within this share of the best that it can become.
@@ -65,7 +66,7 @@ pub(crate) struct Start {
     pub late_gap: f64,
 }
 
-pub(crate) struct Outcome {
+pub(crate) struct Found {
     /// The best schedule within the limits.
     pub best: Option<Draft>,
     /// The weighted optimum at the best multipliers.
@@ -81,7 +82,22 @@ struct Tried {
     draft: Draft,
 }
 
-struct Search<'a, G> {
+/// A schedule that ignores one side of the question.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extreme {
+    LeastUse,
+    LeastTotal,
+}
+
+/// Where the schedules that were tried lie.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tries {
+    AllWithin,
+    AllOver,
+    OnBothSides,
+}
+
+struct MultiplierSearch<'a, G> {
     goal: &'a G,
     solver: &'a mut Solver,
     gap: f64,
@@ -96,8 +112,8 @@ struct Search<'a, G> {
     /// The position of the best multipliers so far, and the factor by which the next may differ from them.
     centre: usize,
     stride: f64,
-    /// Whether the least use, and the least total, are still to be asked for.
-    has_ends: [bool; 2],
+    /// The ends of the front that are still to be asked for.
+    unasked: Vec<Extreme>,
     best: Option<Draft>,
     bound: f64,
     proof: Certificate,
@@ -107,8 +123,8 @@ pub(crate) fn run<G: Goal>(
     goal: &G,
     start: Start,
     solver: &mut Solver,
-) -> Result<Outcome, SolveError> {
-    let mut search = Search {
+) -> Result<Found, SolveError> {
+    let mut search = MultiplierSearch {
         goal,
         solver,
         gap: start.gap,
@@ -120,7 +136,7 @@ pub(crate) fn run<G: Goal>(
         solves: 0,
         centre: 0,
         stride: start.stride,
-        has_ends: [true; 2],
+        unasked: vec![Extreme::LeastUse, Extreme::LeastTotal],
         best: start.known,
         bound: f64::NEG_INFINITY,
         proof: Certificate::prices(Vec::new()),
@@ -136,7 +152,7 @@ pub(crate) fn run<G: Goal>(
     search.finish()
 }
 
-impl<G: Goal> Search<'_, G> {
+impl<G: Goal> MultiplierSearch<'_, G> {
     fn try_multipliers(&mut self, multipliers: Vec<f64>) -> Result<(), SolveError> {
         let (goal, done) = (self.goal, self.solves as u64);
         self.solver.control().report(Progress::new(G::STAGE, done, done + PATIENCE as u64));
@@ -247,27 +263,52 @@ impl<G: Goal> Search<'_, G> {
 
     /// `None` if the search is over.
     fn next_multipliers(&mut self) -> Result<Option<Vec<f64>>, SolveError> {
+        let tries = self.tries();
         let guess: Option<Vec<f64>> = self.trends.iter().map(Trend::guess).collect();
-        let is_stuck = guess.is_none() || (self.solves >= PATIENCE && !self.is_closing_in);
-        let is_late = self.solver.control().is_out_of_time();
-        let has_side = |within| self.tried.iter().any(|it| self.goal.admits(&it.draft) == within);
-        let (has_within, has_over) = (has_side(true), has_side(false));
-        // A limit with use to spare may not bind at all, and then its multiplier should be 0.
-        let may_be_slack = !has_over && self.has_ends[1] && self.least_miss > NEAR.sqrt();
-        if self.is_solved() && (!may_be_slack || self.gap > 0.0) {
+        if self.is_solved() && !self.may_be_slack(tries) {
             return Ok(None);
         }
-        if !has_within && is_stuck && !is_late {
-            self.try_least_use()?;
-        } else if !has_over
-            && (is_stuck || self.is_solved())
-            && !is_late
-            && self.try_least_total()?
-        {
-            return Ok(None);
+        match self.extreme_to_try(tries, guess.as_deref()) {
+            Some(Extreme::LeastUse) => self.try_least_use()?,
+            Some(Extreme::LeastTotal) if self.try_least_total()? => return Ok(None),
+            _ => {}
         }
+        let Some(mix) = self.mix().filter(|mix| self.can_gain_on(mix)) else { return Ok(None) };
+        let next = guess.and_then(|guess| self.trusted(&guess, tries)).unwrap_or(mix.multipliers);
+        let is_new = self.tried.iter().all(|tried| tried.multipliers != next);
+        self.forget_all_but(&mix.members);
+        Ok(is_new.then_some(next))
+    }
 
-        let Some(mix) = self.mix() else { return Ok(None) };
+    fn tries(&self) -> Tries {
+        match self.tried.iter().filter(|tried| self.goal.admits(&tried.draft)).count() {
+            0 => Tries::AllOver,
+            within if within == self.tried.len() => Tries::AllWithin,
+            _ => Tries::OnBothSides,
+        }
+    }
+
+    /// Whether a limit with use to spare may not bind at all. A search for a proof should then find its multiplier 0.
+    fn may_be_slack(&self, tries: Tries) -> bool {
+        tries == Tries::AllWithin
+            && self.unasked.contains(&Extreme::LeastTotal)
+            && self.least_miss > NEAR.sqrt()
+            && self.gap == 0.0
+    }
+
+    /// The extreme that would show whether the limits have another side, once guesses have failed to.
+    fn extreme_to_try(&self, tries: Tries, guess: Option<&[f64]>) -> Option<Extreme> {
+        let is_stuck = guess.is_none() || (self.solves >= PATIENCE && !self.is_closing_in);
+        match tries {
+            _ if self.solver.control().is_out_of_time() => None,
+            Tries::AllOver if is_stuck => Some(Extreme::LeastUse),
+            Tries::AllWithin if is_stuck || self.is_solved() => Some(Extreme::LeastTotal),
+            _ => None,
+        }
+    }
+
+    /// Whether another solve is allowed, and could raise the bound by enough to matter, given the best `mix`.
+    fn can_gain_on(&self, mix: &Mix) -> bool {
         let height = self.height(self.centre);
         let allowed =
             self.allowed(mix.ceiling, 0.25 * self.gap).max(BESIDE_INEXACT * (height - self.bound));
@@ -275,22 +316,23 @@ impl<G: Goal> Search<'_, G> {
             mix.ceiling - height.max(self.fixed_total) <= allowed && mix.ceiling.is_finite();
         let is_spent = self.solves >= MOST_SOLVES * self.trends.len()
             || self.solver.control().is_out_of_time();
-        if is_reached || is_spent || self.is_solved() || height > self.goal.total_range().1 {
-            return Ok(None);
-        }
+        let is_impossible = height > self.goal.total_range().1;
+        !(is_reached || is_spent || is_impossible || self.is_solved())
+    }
 
-        let within_stride = |guess: Vec<f64>| {
-            guess.iter().zip(self.ranges()).map(|(at, (low, high))| at.clamp(low, high)).collect()
-        };
-        let has_chord = self.trends.len() == 1 && has_within && has_over;
+    /// `guess`, cut to the stride, if guesses have been doing better than the mix would.
+    fn trusted(&self, guess: &[f64], tries: Tries) -> Option<Vec<f64>> {
+        let has_chord = self.trends.len() == 1 && tries == Tries::OnBothSides;
         let has_gained = self.centre + 1 == self.tried.len();
-        let is_trusted = self.is_closing_in || (has_gained && !has_chord);
-        let guess =
-            guess.map(within_stride).filter(|guess: &Vec<f64>| is_trusted && self.may_gain(guess));
-        let next = guess.unwrap_or(mix.multipliers);
-        let is_new = self.tried.iter().all(|tried| tried.multipliers != next);
-        self.forget_all_but(&mix.members);
-        Ok(is_new.then_some(next))
+        let cut = guess.iter().zip(self.ranges()).map(|(at, (low, high))| at.clamp(low, high));
+        (self.is_closing_in || (has_gained && !has_chord))
+            .then(|| cut.collect::<Vec<_>>())
+            .filter(|guess| self.may_gain(guess))
+    }
+
+    /// Whether `extreme` is asked for the first time.
+    fn asks(&mut self, extreme: Extreme) -> bool {
+        self.unasked.extract_if(.., |unasked| *unasked == extreme).count() > 0
     }
 
     /// Whether `multipliers` lie uphill from all that were tried.
@@ -322,7 +364,7 @@ impl<G: Goal> Search<'_, G> {
     }
 
     fn try_least_use(&mut self) -> Result<(), SolveError> {
-        if std::mem::take(&mut self.has_ends[0])
+        if self.asks(Extreme::LeastUse)
             && let Some(draft) = self.goal.least_use(self.solver)?
         {
             self.add(vec![f64::INFINITY; self.trends.len()], draft);
@@ -332,7 +374,7 @@ impl<G: Goal> Search<'_, G> {
 
     /// Finds the best schedule regardless of the limits, and says whether it keeps them all the same.
     fn try_least_total(&mut self) -> Result<bool, SolveError> {
-        let is_first = std::mem::take(&mut self.has_ends[1]);
+        let is_first = self.asks(Extreme::LeastTotal);
         let Some(end) = is_first.then(|| self.goal.least_total(self.solver)).transpose()?.flatten()
         else {
             return Ok(false);
@@ -363,10 +405,13 @@ impl<G: Goal> Search<'_, G> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Outcome, SolveError> {
+    fn finish(mut self) -> Result<Found, SolveError> {
         let (problem, most) = (self.goal.problem(), self.goal.total_range().1);
         let is_open = |search: &Self| !search.is_solved() && search.bound <= most;
-        if is_open(&self) && problem.is_wide() && !self.solver.control().is_out_of_time() {
+        if is_open(&self)
+            && Widths::of(problem) != Widths::Single
+            && !self.solver.control().is_out_of_time()
+        {
             let multipliers = self.tried[self.centre].multipliers.clone();
             let probe = Probe::thorough(problem, &self.goal.weights(&multipliers), self.solver)?;
             self.record(multipliers, probe)?;
@@ -391,6 +436,6 @@ impl<G: Goal> Search<'_, G> {
             self.solves as u64,
         ));
         let nearest = self.tried.swap_remove(self.centre).draft;
-        Ok(Outcome { best: self.best, nearest, bound: self.bound, proof: self.proof })
+        Ok(Found { best: self.best, nearest, bound: self.bound, proof: self.proof })
     }
 }

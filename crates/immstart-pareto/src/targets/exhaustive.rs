@@ -3,8 +3,7 @@
 //! Multipliers cannot tell a mix of schedules from a schedule, so they may leave a small problem undecided. A job that
 //! runs misses least at top speed, which leaves only one choice for each.
 
-use immstart_core::Problem;
-use immstart_core::internal::Terms;
+use immstart_core::{Problem, Terms};
 
 /// The search gives up on more jobs than this, or after this many steps.
 const MOST_JOBS: usize = 200;

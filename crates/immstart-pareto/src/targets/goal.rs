@@ -1,10 +1,10 @@
 //! Targets, as the search over multipliers sees them.
 
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Certificate, Problem, SolveError};
+use immstart_core::{Certificate, Problem, SolveError, Weights};
 use immstart_flow::Control;
+use immstart_solve::Costs;
 
-use super::exchange;
+use crate::repair::exchange;
 use crate::search::{Goal, Limit};
 use crate::tradeoff::{Draft, reference_speed};
 
@@ -14,7 +14,7 @@ const ELASTICITY: f64 = 2.0;
 const NEGLIGIBLE: f64 = 0.02;
 
 /// A problem with targets. The use of each is the number of jobs that miss it.
-pub(super) struct Targeted<'a> {
+pub(crate) struct Targeted<'a> {
     problem: &'a Problem,
     /// 1 if the total is the energy, and 0 if any schedule that meets the targets will do.
     pub energy_weight: f64,
@@ -22,7 +22,7 @@ pub(super) struct Targeted<'a> {
 }
 
 impl<'a> Targeted<'a> {
-    pub(super) fn least_energy(problem: &'a Problem) -> Self {
+    pub(crate) fn least_energy(problem: &'a Problem) -> Self {
         let (count, speed) = (problem.jobs().len(), reference_speed(problem));
         let terms = (0..count).map(|index| problem.terms(index));
         let energy: f64 = terms.map(|terms| terms.energy(terms.work / speed)).sum();
@@ -33,7 +33,7 @@ impl<'a> Targeted<'a> {
         )
     }
 
-    pub(super) fn any_schedule(problem: &'a Problem) -> Self {
+    pub(crate) fn any_schedule(problem: &'a Problem) -> Self {
         Self::new(problem, 0.0, 1.0)
     }
 
@@ -53,7 +53,7 @@ impl<'a> Targeted<'a> {
     }
 
     /// Each job's own part in the total if its machine then idles and, where it can, if it switches off.
-    pub(super) fn costs(&self) -> Vec<Costs<'a>> {
+    pub(crate) fn costs(&self) -> Vec<Costs<'a>> {
         let states = self.problem.rest().states();
         states
             .map(|state| Costs::crediting(self.problem, &self.weights(&[]), state.watts))

@@ -2,9 +2,8 @@
 //!
 //! At a multiplier for each target, a job pays a step for being late and a fee for being rejected, which the engines
 //! solve like any other cost. The [`search`] runs twice: with energy left out, to [`reach`] any schedule that meets the
-//! targets or prove that none does, and then with it. [`exchange`] fits a weighted optimum to the targets.
+//! targets or prove that none does, and then with it. A [`repair`](crate::repair) fits a weighted optimum to the targets.
 
-mod exchange;
 mod exhaustive;
 mod goal;
 mod guess;
@@ -13,7 +12,7 @@ mod reach;
 use immstart_core::{Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
-use self::goal::Targeted;
+pub(crate) use self::goal::Targeted;
 pub(crate) use self::reach::reach;
 use crate::search::{self, Start};
 use crate::tradeoff::Draft;

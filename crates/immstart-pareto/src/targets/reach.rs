@@ -1,13 +1,12 @@
 //! Whether the targets can be met at all, and if not, what can be.
 
 use immstart_core::check::misses;
-use immstart_core::internal::Weights;
-use immstart_core::{Infeasibility, Problem, Run, Schedule, SolveError, Target};
+use immstart_core::{Infeasibility, Problem, Run, Schedule, SolveError, Target, Weights};
 use immstart_flow::Solver;
 
 use super::exhaustive::{self, Verdict, fastest};
 use super::goal::Targeted;
-use crate::search::{self, Outcome, Start};
+use crate::search::{self, Found, Start};
 use crate::tradeoff::{Draft, Probe};
 
 /// Only the ratios of the multipliers matter here, and nothing is known of them.
@@ -21,8 +20,8 @@ pub(crate) fn reach(problem: &Problem, solver: &mut Solver) -> Result<Draft, Sol
     let multipliers = problem.targets().iter().map(|it| f64::from(!it.is_deadline())).collect();
     let start = Start { multipliers, stride: FIRST_STRIDE, known: None, gap: 0.0, late_gap: 0.0 };
     let (is_proved, nearest) = match search::run(&Targeted::any_schedule(problem), start, solver) {
-        Ok(Outcome { best: Some(best), .. }) => return Ok(best),
-        Ok(Outcome { bound, nearest, .. }) => (bound > 0.0, nearest),
+        Ok(Found { best: Some(best), .. }) => return Ok(best),
+        Ok(Found { bound, nearest, .. }) => (bound > 0.0, nearest),
         Err(SolveError::Infeasible(_)) => (true, with_fewest_rejections(problem, solver)?),
         Err(error) => return Err(error),
     };
@@ -30,7 +29,7 @@ pub(crate) fn reach(problem: &Problem, solver: &mut Solver) -> Result<Draft, Sol
         Verdict::Met(durations) => return Draft::placing(problem, &durations),
         Verdict::Impossible => {
             let machines = fits_ample_machines(problem).then(|| problem.fleet().machines());
-            Infeasibility::targets(machines, loosened(problem, &nearest)).into()
+            Infeasibility::Targets { machines, nearest: loosened(problem, &nearest) }.into()
         }
         Verdict::Unknown if solver.control().is_out_of_time() => SolveError::OutOfTime,
         Verdict::Unknown => SolveError::undecided_targets(&loosened(problem, &nearest)),

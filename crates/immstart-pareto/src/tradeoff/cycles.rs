@@ -5,8 +5,9 @@
 //! multipliers, so is every such choice. Wide jobs do not hand machines on one for one, so among them a cycle is all
 //! the jobs that differ within one run of crowded instants.
 
+use crate::engines::Widths;
 use immstart_core::Problem;
-use immstart_core::internal::first_after;
+use immstart_core::load::first_after;
 
 const NONE: usize = usize::MAX;
 
@@ -36,10 +37,9 @@ pub(crate) fn cycles(problem: &Problem, durations: [&[Option<f64>]; 2]) -> Vec<V
     let shifts = shifts.filter(|shift| shift.old != shift.new).collect();
 
     let mut next = vec![NONE; jobs.len()];
-    if problem.is_wide() {
-        link_runs(shifts, &mut next)
-    } else {
-        link_givers(shifts, &mut next)
+    match Widths::of(problem) {
+        Widths::Single => link_givers(shifts, &mut next),
+        Widths::Equal | Widths::Unlike => link_runs(shifts, &mut next),
     }
     let (mut is_listed, mut cycles) = (vec![false; jobs.len()], Vec::new());
     for mut index in jobs.by_release().filter(|&index| differs(index)) {

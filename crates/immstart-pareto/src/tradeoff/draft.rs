@@ -1,9 +1,11 @@
 //! A scored schedule that may be only a limit.
 
+use immstart_core::Reach;
 use immstart_core::check::{evaluate, misses};
-use immstart_core::internal::place;
 use immstart_core::{Problem, Schedule, SolveError, Unboundedness};
 use immstart_opt1d::Sum;
+use immstart_solve::SwitchingOff;
+use immstart_solve::place;
 
 use super::{SLOWEST, Score};
 
@@ -37,7 +39,16 @@ impl Draft {
         problem: &Problem,
         durations: &[Option<f64>],
     ) -> Result<Self, SolveError> {
-        Self::new(problem, place(problem, |index| durations[index]).with_best_off_periods(problem))
+        Self::resting(problem, place(problem, |index| durations[index]))
+    }
+
+    /// `schedule`, with its machines switched off where that pays.
+    pub(crate) fn resting(problem: &Problem, schedule: Schedule) -> Result<Self, SolveError> {
+        Self::new(problem, schedule.with_best_off_periods(problem))
+    }
+
+    pub(crate) fn reach(&self) -> Reach {
+        self.unboundedness.as_ref().map_or(Reach::Attained, |_| Reach::Approached)
     }
 
     pub(crate) fn durations(&self) -> Vec<Option<f64>> {

@@ -7,42 +7,17 @@ mod scale;
 
 pub(crate) use cycles::cycles;
 pub(crate) use draft::Draft;
-use immstart_core::internal::Weights;
+pub(crate) use immstart_core::Criterion;
 pub(crate) use probe::{End, Probe};
 pub(crate) use scale::{
     SLOWEST, has_ceiling, instant_qos, reference_speed, typical_energy_weight, typical_exponent,
 };
 
-/// One of the two things that a schedule is judged by.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Criterion {
-    /// QoS, with rejection fees.
-    Qos,
-    Energy,
-}
-
-impl Criterion {
-    pub(crate) fn other(self) -> Self {
-        match self {
-            Self::Qos => Self::Energy,
-            Self::Energy => Self::Qos,
-        }
-    }
-
-    /// The weights that count this criterion once and the other `price` times.
-    pub(crate) fn weights(self, price: f64) -> Weights {
-        match self {
-            Self::Qos => Weights::new(1.0, price),
-            Self::Energy => Weights::new(price, 1.0),
-        }
-    }
-
-    /// What a unit of the other criterion is worth in this one, at `energy_weight`.
-    pub(crate) fn price_at(self, energy_weight: f64) -> f64 {
-        match self {
-            Self::Qos => energy_weight,
-            Self::Energy => energy_weight.recip(),
-        }
+/// What a unit of the other criterion is worth in `minimised`, at `energy_weight`.
+pub(crate) fn price_at(minimised: Criterion, energy_weight: f64) -> f64 {
+    match minimised {
+        Criterion::Qos => energy_weight,
+        Criterion::Energy => energy_weight.recip(),
     }
 }
 

@@ -1,8 +1,12 @@
 //! One weighted solve, and the few that find an end of the front.
 
-use immstart_core::internal::{Costs, Weights};
-use immstart_core::{Certificate, Problem, SolveError};
-use immstart_flow::{Plan, Solver};
+use immstart_core::{Certificate, Problem, SolveError, Weights};
+use immstart_flow::Solver;
+use immstart_solve::Costs;
+use immstart_solve::{EarlyStop, Plan};
+use immstart_widths::Effort;
+
+use crate::engines::{Widths, plan};
 
 use super::{Criterion, Draft};
 
@@ -29,7 +33,7 @@ impl Probe {
         weights: &Weights,
         solver: &mut Solver,
     ) -> Result<Self, SolveError> {
-        Self::of(problem, solver.minimise_in_time(problem, weights)?)
+        Self::of(problem, plan(problem, weights, Effort::Brief, EarlyStop::OnTime, solver)?)
     }
 
     /// With all the effort of a single solve, where jobs are wide.
@@ -38,13 +42,16 @@ impl Probe {
         weights: &Weights,
         solver: &mut Solver,
     ) -> Result<Self, SolveError> {
-        Self::of(problem, solver.minimise_fully(problem, weights)?)
+        Self::of(problem, plan(problem, weights, Effort::Full, EarlyStop::Never, solver)?)
     }
 
     fn of(problem: &Problem, plan: Plan) -> Result<Self, SolveError> {
-        let is_exact = !(plan.is_cut_short() || problem.is_wide());
-        let (schedule, certificate) = plan.into_parts();
-        Ok(Self { draft: Draft::new(problem, schedule)?, certificate, is_exact })
+        let is_exact = !plan.is_cut_short && Widths::of(problem) == Widths::Single;
+        Ok(Self {
+            draft: Draft::resting(problem, plan.schedule)?,
+            certificate: plan.certificate,
+            is_exact,
+        })
     }
 }
 
@@ -66,7 +73,7 @@ impl End {
     /// Whether the other criterion is sure to grow without limit as `minimised` falls. That takes no solve, and
     /// spares the dearest one: the last job shows it, since no other job can stand in its way.
     fn is_surely_open(problem: &Problem, minimised: Criterion) -> bool {
-        let costs = Costs::new(problem, &minimised.weights(0.0));
+        let costs = Costs::new(problem, &Weights::trading(minimised, 0.0));
         let last = costs.job(problem.jobs().nth_released(problem.jobs().len() - 1));
         let runs_away = |duration: f64| match minimised {
             Criterion::Qos => duration == 0.0,
@@ -87,7 +94,7 @@ impl End {
         if Self::is_surely_open(problem, minimised) {
             return Ok(None);
         }
-        let pure = Probe::at(problem, &minimised.weights(0.0), solver)?;
+        let pure = Probe::at(problem, &Weights::trading(minimised, 0.0), solver)?;
         Self::beside(pure, problem, minimised, solver).map(Some)
     }
 
@@ -103,12 +110,13 @@ impl End {
         if spent.is_infinite() && !problem.has_rejection_fees() {
             return Ok(pure.into());
         }
-        let typical = minimised.price_at(super::typical_energy_weight(problem));
+        let typical = crate::tradeoff::price_at(minimised, super::typical_energy_weight(problem));
         for share in &TIE_BREAKERS[..if pure.is_exact { 2 } else { 1 }] {
             if solver.control().is_out_of_time() {
                 break;
             }
-            let draft = Probe::at(problem, &minimised.weights(share * typical), solver)?.draft;
+            let draft =
+                Probe::at(problem, &Weights::trading(minimised, share * typical), solver)?.draft;
             if draft.score.of(minimised) <= least + ROUNDING * least.abs() {
                 let other = draft.score.of(minimised.other());
                 let saves = other + LEAST_SAVING * other.abs() < spent

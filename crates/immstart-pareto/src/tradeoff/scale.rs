@@ -1,7 +1,6 @@
 //! The sizes that a problem's own numbers suggest, so that no search depends on their units.
 
-use immstart_core::Problem;
-use immstart_core::internal::Terms;
+use immstart_core::{Problem, Terms};
 
 /// The multiple of its work that stands in for a job that never ends.
 pub(crate) const SLOWEST: f64 = 1e100;

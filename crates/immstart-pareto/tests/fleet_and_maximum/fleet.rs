@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use immstart_core::{
-    Budget, FleetSweep, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel, Problem,
-    Qos, SizeStatus, SolveError,
+    Budget, Infeasibility, Job, Jobs, Objective, PowerBuilder, PowerModel, Problem, Qos, SolveError,
 };
 use immstart_flow::{Control, Solver};
 use immstart_pareto::{FleetOptions, fleet};
+use immstart_results::{FleetSweep, SizeStatus};
 use immstart_testkit::{Mix, assert_close, least_total, poisson_jobs, problem_of, random_problem};
 use rstest::rstest;
 

@@ -1,5 +1,6 @@
 //! Section 6: a maximum as a budget, under an energy budget, and in a sum.
 
+use immstart_core::Reach;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -37,7 +38,7 @@ fn under(problem: &Problem, budget: Budget) -> Result<Solution, SolveError> {
 
 /// The least energy with the maximum at most `cap`, over every assignment; infinite if there is none.
 fn least_energy(problem: &Problem, cap: f64) -> f64 {
-    let (model, power) = (Model::of(problem), problem.fleet().power());
+    let (model, power) = (Model::of(problem), problem.pool().power());
     let (count, releases) = (model.jobs.len(), problem.jobs().releases());
     let break_even = power
         .switch_off()
@@ -153,12 +154,14 @@ fn the_nearest_budget_is_the_edge_of_what_can_be_met(
     for (seed, problem, _) in solved(mix, 200) {
         for budget in [Budget::MaxQos, Budget::MaxEnergy] {
             let error = under(&problem, budget(-9.0)).unwrap_err();
-            let SolveError::Infeasible(Infeasibility::Budget { nearest, attained, .. }) = error
-            else {
+            let SolveError::Infeasible(Infeasibility::Budget { nearest, reach, .. }) = error else {
                 panic!("{seed}: {error}")
             };
-            let (refused, accepted) =
-                if attained { (nearest - 1e-12, nearest) } else { (nearest, nearest + 1e-4) };
+            let (refused, accepted) = if reach == Reach::Attained {
+                (nearest - 1e-12, nearest)
+            } else {
+                (nearest, nearest + 1e-4)
+            };
             assert!(
                 matches!(under(&problem, budget(refused)), Err(SolveError::Infeasible(_))),
                 "{seed} {:?}",
@@ -182,7 +185,7 @@ fn a_budget_equal_to_a_table_schedules_own_makespan_admits_it() {
     let mix = Mix { kinds: &[Qos::Makespan], ..STAYING_ON };
     let mut count = 0;
     for (seed, problem, sum) in solved(mix, 400) {
-        if problem.fleet().power().law().is_none() {
+        if problem.pool().power().law().is_none() {
             let own = sum.totals();
             let solution = under(&problem, Budget::MaxQos(own.qos))
                 .unwrap_or_else(|error| panic!("{seed}: {error}"));
@@ -331,6 +334,7 @@ fn a_nearly_linear_law_is_proved_too(#[values(1.001, 1.02, 1.1)] alpha: f64) {
     assert_close(solution.total(), best * alpha / (alpha - 1.0), 1e-9, alpha);
     assert_eq!(solution.status(), Status::Optimal);
 
+    let mut proved = 0;
     for seed in 0..60 {
         let mut instance = Instance::from(&random_problem(seed, STAYING_ON));
         instance.power = power().build().unwrap();
@@ -338,7 +342,9 @@ fn a_nearly_linear_law_is_proved_too(#[values(1.001, 1.02, 1.1)] alpha: f64) {
         let Ok(sum) = immstart_pareto::solve(&problem, &mut Solver::new()) else { continue };
         let least = under(&problem, Budget::MaxEnergy(sum.totals().energy * 1.0001)).unwrap();
         assert_eq!((sum.status(), least.status()), (Status::Optimal, Status::Optimal), "{seed}");
+        proved += 1;
     }
+    assert!(proved > 20, "{proved}");
 }
 
 #[rstest]

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::path::Path;
 
-use immstart_core::{Budget, Fleet, Objective, PowerModel, Problem, Qos, SizeStatus, Status};
+use immstart_core::{Budget, Fleet, Objective, PowerModel, Problem, Qos, Status};
 use immstart_flow::Solver;
-use immstart_io::{ReadOptions, Source};
+use immstart_io::{ReadOptions, Release, Source, Widths};
 use immstart_pareto::{FleetOptions, fleet};
+use immstart_results::SizeStatus;
 use immstart_testkit::assert_close;
 
 fn kth(objective: Objective) -> Option<Problem> {
@@ -18,7 +19,12 @@ fn kth(objective: Objective) -> Option<Problem> {
         writeln!(stderr, "skipped: {} is absent", path.display()).unwrap();
         return None;
     }
-    let jobs = ReadOptions::default().read(Source::path(path)).unwrap().instance.jobs;
+    let serial = ReadOptions {
+        widths: Widths::Serial,
+        release: Some(Release::Submit),
+        ..ReadOptions::default()
+    };
+    let jobs = serial.read(Source::path(path)).unwrap().instance.jobs;
     Some(
         Problem::new(jobs, Fleet::identical(32, PowerModel::default()).unwrap(), objective)
             .unwrap(),

@@ -1,3 +1,4 @@
+use immstart_core::Reach;
 use immstart_core::{
     Budget, CustomCost, Infeasibility, Job, Jobs, Objective, PowerModel, Problem, Qos, SolveError,
     Status, Unboundedness, check,
@@ -108,17 +109,17 @@ fn the_nearest_budget_is_met_and_none_tighter(#[case] mix: Mix) {
             let solve =
                 |limit| immstart_pareto::solve(&under(&problem, budget(limit)), &mut solver());
             let refusal = |limit| match solve(limit) {
-                Err(SolveError::Infeasible(Infeasibility::Budget {
-                    nearest, attained, ..
-                })) => (nearest, attained),
+                Err(SolveError::Infeasible(Infeasibility::Budget { nearest, reach, .. })) => {
+                    (nearest, reach)
+                }
                 other => {
                     panic!("{seed}, {:?}: {:?}", budget(limit), other.map(|found| score(&found)))
                 }
             };
-            let (nearest, attained) = refusal(-1.0);
+            let (nearest, reach) = refusal(-1.0);
             let step = 1e-6 * (1.0 + nearest);
             assert_close(1.0 + refusal(nearest - step).0, 1.0 + nearest, 1e-9, seed);
-            match solve(if attained { nearest } else { nearest + 1e3 * step }) {
+            match solve(if reach == Reach::Attained { nearest } else { nearest + 1e3 * step }) {
                 Ok(_) => met += 1,
                 Err(SolveError::Unbounded(_)) if has_flat_qos(&problem) => {}
                 Err(error) => panic!("{seed}, {:?}: {error}", budget(nearest)),
@@ -287,11 +288,11 @@ fn a_hopeless_budget_on_a_large_fleet_is_refused_with_a_close_bound() {
     let least: f64 = jobs[..40].iter().map(|&(release, _)| (2.0 - release).powi(-2)).sum();
     let problem = problem(&jobs, 3200, PowerModel::default(), Objective::default());
     let error = immstart_pareto::solve(&under(&problem, Budget::MaxEnergy(1.0)), &mut solver());
-    let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, attained, .. })) = error else {
+    let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, reach, .. })) = error else {
         panic!("{error:?}")
     };
     assert!(
-        !attained && (0.95 * least..=least * (1.0 + 1e-12)).contains(&nearest),
+        reach == Reach::Approached && (0.95 * least..=least * (1.0 + 1e-12)).contains(&nearest),
         "{nearest} {least}"
     );
 }

@@ -2,9 +2,10 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::SupportedConeT::{NonnegativeConeT, PowerConeT};
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
 use immstart_core::{
-    Budget, Front, Infeasibility, Jobs, Objective, PowerModel, Problem, Qos, SolveError, Status,
+    Budget, Infeasibility, Jobs, Objective, PowerModel, Problem, Qos, Reach, SolveError, Status,
 };
 use immstart_pareto::{FrontOptions, front, solution_at};
+use immstart_results::{Front, Latency};
 use immstart_testkit::{Dice, Mix, Model, assert_close, poisson_jobs, random_problem};
 
 use crate::{problem, problem_of, score, solver, under, weighted};
@@ -25,7 +26,7 @@ fn closed_form_problem(seed: u64) -> Problem {
 
 /// The least energy with QoS at most `qos` on one machine, by an interior-point method; `None` if that stalls.
 fn conic_energy(problem: &Problem, qos: f64) -> Option<f64> {
-    let (model, law) = (Model::of(problem), problem.fleet().power().law().unwrap());
+    let (model, law) = (Model::of(problem), problem.pool().power().law().unwrap());
     let order: Vec<usize> = problem.jobs().by_release().collect();
     let count = order.len();
     // The variables are each job's duration, and then its energy. Each row of `b − A·x` lies in a cone.
@@ -132,7 +133,10 @@ fn gap_5_the_last_piece_has_no_end_when_the_last_job_has_none() {
     }
     let refusal =
         immstart_pareto::solve(&under(front.problem(), Budget::MaxEnergy(11.0)), &mut solver());
-    assert_eq!(refusal.unwrap_err(), Infeasibility::budget(11.0, 11.0, false).into());
+    assert_eq!(
+        refusal.unwrap_err(),
+        Infeasibility::Budget { limit: 11.0, nearest: 11.0, reach: Reach::Approached }.into()
+    );
 }
 
 #[test]
@@ -197,7 +201,7 @@ fn a_long_trace_has_a_piece_for_each_job_and_points_on_them() {
             solver().solve(&weighted(front.problem(), point.energy_weight.unwrap())).unwrap();
         assert_close(score(&optimum).0, point.qos, 1e-10, point);
         assert_close(score(&optimum).1, point.energy, 1e-10, point);
-        assert_close(optimum.latency().p95, point.latency.p95, 1e-10, point);
+        assert_close(Latency::of(optimum.schedule()).p95, point.latency.p95, 1e-10, point);
         assert_eq!(point.gap, None, "no check was made, so none is claimed");
     }
 }

@@ -1,6 +1,7 @@
 //! Budgets and fronts, against oracles that share no logic with them.
 
 mod budget;
+mod classes_and_signals;
 mod control;
 mod exact_front;
 mod oracle;

@@ -51,7 +51,7 @@ impl Oracle<'_> {
     }
 
     fn cases(&self, job: usize, next: Option<f64>) -> Vec<Case> {
-        let (own, power) = (&self.model.jobs[job], self.problem.fleet().power());
+        let (own, power) = (&self.model.jobs[job], self.problem.pool().power());
         let window = next.map_or(f64::INFINITY, |next| next - own.release());
         let Some((from, to)) = self.model.durations(job, window) else { return Vec::new() };
         let due = own.due().map_or(f64::INFINITY, |due| due - own.release());
@@ -113,7 +113,7 @@ impl Oracle<'_> {
     }
 
     fn score(&self, case: &Case, duration: f64) -> (f64, f64) {
-        let (power, gap) = (self.problem.fleet().power(), (case.rest_until - duration).max(0.0));
+        let (power, gap) = (self.problem.pool().power(), (case.rest_until - duration).max(0.0));
         let rest = match power.switch_off().filter(|_| case.switches_off) {
             Some(off) => off.wake_energy + off.off_power * gap,
             None => power.idle_power() * gap,

@@ -1,7 +1,6 @@
-use immstart_core::{
-    Budget, Front, Objective, PowerModel, Problem, Qos, SolveError, Status, check,
-};
+use immstart_core::{Budget, Objective, PowerModel, Problem, Qos, SolveError, Status, check};
 use immstart_pareto::{FrontOptions, front, solution_at};
+use immstart_results::Front;
 use immstart_testkit::{Dice, Mix, assert_close, poisson_jobs, random_problem};
 use rstest::rstest;
 

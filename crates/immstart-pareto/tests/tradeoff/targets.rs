@@ -1,10 +1,11 @@
 //! Service targets, against trying every choice of the jobs that may be late or rejected.
 
 use immstart_core::{
-    Budget, Infeasibility, Instance, Job, Jobs, Objective, PowerModel, Problem, Qos, SizeStatus,
-    SolveError, Status, Target,
+    Budget, Infeasibility, Instance, Job, Jobs, Objective, PowerModel, Problem, Qos, SolveError,
+    Status, Target,
 };
 use immstart_pareto::{FleetOptions, fleet, solve};
+use immstart_results::SizeStatus;
 use immstart_testkit::{
     Dice, Mix, assert_close, least_total, least_wide_total, poisson_jobs, random_problem, widened,
     with_class_tables, with_tariff,

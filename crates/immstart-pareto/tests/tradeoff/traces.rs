@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use immstart_core::{Budget, Objective, PowerModel};
-use immstart_io::{ReadOptions, Source};
+use immstart_io::{ReadOptions, Release, Source, Widths};
 use immstart_testkit::assert_close;
 
 use crate::{problem_of, solver};
@@ -25,7 +25,12 @@ fn budgets_on_a_real_log_reach_the_known_optima() {
         // The harness hides `eprintln!`, and a skipped test must not look like a passed one.
         return writeln!(std::io::stderr(), "skipped: {} is absent", path.display()).unwrap();
     }
-    let jobs = ReadOptions::default().read(Source::path(path)).unwrap().instance.jobs;
+    let serial = ReadOptions {
+        widths: Widths::Serial,
+        release: Some(Release::Submit),
+        ..ReadOptions::default()
+    };
+    let jobs = serial.read(Source::path(path)).unwrap().instance.jobs;
     for (machines, qos, energy) in ON_THE_FRONT {
         for (budget, expected) in [(Budget::MaxQos(qos), energy), (Budget::MaxEnergy(energy), qos)]
         {

@@ -1,9 +1,10 @@
 //! Budgets, fronts and fleets for jobs that hold several machines, or with energy counted in money.
 
 use immstart_core::{
-    Budget, Instance, Jobs, Objective, Obstacle, PowerModel, Problem, Qos, SizeStatus, SolveError,
+    Budget, Instance, Jobs, Objective, Obstacle, PowerModel, Problem, Qos, SolveError,
 };
 use immstart_pareto::{FleetOptions, FrontOptions, fleet, front, solve};
+use immstart_results::SizeStatus;
 use immstart_testkit::{
     Dice, Mix, Model, least_wide_total, poisson_jobs, random_problem, widened, with_class_tables,
     with_tariff,
@@ -15,7 +16,7 @@ use crate::{problem_of, score, solver, table, under};
 /// (QoS with fees, energy) of every schedule, on machines with a table that stay on.
 fn all_scores(problem: &Problem) -> Vec<(f64, f64)> {
     let (model, machines) = (Model::of(problem), problem.fleet().machines());
-    let (jobs, power, horizon) = (&model.jobs, problem.fleet().power(), problem.horizon());
+    let (jobs, power, horizon) = (&model.jobs, problem.pool().power(), problem.horizon());
     let mut schedules = vec![Vec::new()];
     for (index, job) in jobs.iter().enumerate() {
         let longest = model.durations(index, f64::INFINITY).map_or(0.0, |limits| limits.1);
@@ -54,7 +55,7 @@ fn all_scores(problem: &Problem) -> Vec<(f64, f64)> {
 
 fn small_tables() -> impl Iterator<Item = (u64, Problem, Vec<(f64, f64)>)> {
     let problems = (0..700).map(|seed| (seed, random_problem(seed, Mix { jobs: 5, ..Mix::SMALL })));
-    problems.filter(|(_, problem)| problem.fleet().power().law().is_none()).filter_map(
+    problems.filter(|(_, problem)| problem.pool().power().law().is_none()).filter_map(
         |(seed, problem)| {
             let problem = widened(&problem, seed, 5);
             let scores = all_scores(&problem);
@@ -165,7 +166,7 @@ fn a_budget_does_as_well_as_a_weighted_solve_that_meets_it(
     #[case] slots: usize,
 ) {
     let problem = cluster(power.build().unwrap(), 1, slots);
-    let (qos, energy) = score(&solver().solve(&problem).unwrap());
+    let (qos, energy) = score(&immstart_pareto::solve(&problem, &mut solver()).unwrap());
     for (budget, known) in [(Budget::MaxQos(qos), energy), (Budget::MaxEnergy(energy), qos)] {
         let found = solve(&under(&problem, budget), &mut solver()).unwrap();
         let (bound, total) = (found.lower_bound(), found.total());

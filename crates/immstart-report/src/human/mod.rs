@@ -201,12 +201,8 @@ mod tests {
 
     #[test]
     fn units_follow_the_size() {
-        let real = Units {
-            qos: Qos::LateJobs,
-            has_real_watts: true,
-            energy_in: Default::default(),
-            tariff: None,
-        };
+        let real =
+            Units { qos: Qos::LateJobs, has_real_watts: true, energy_in: Default::default() };
         let energies = [999.0, 1500.0, 3.852e6].map(|joules| real.energy(joules));
         assert_eq!(energies, ["999 J", "1.5 kJ", "1.07 kWh"]);
         assert_eq!(Units { has_real_watts: false, ..real }.energy(1500.0), "1,500");

@@ -1,6 +1,8 @@
 //! What a problem's quantities are called.
 
-use immstart_core::{Budget, Comparison, EnergyIn, PolicyScore, Problem, Qos};
+use immstart_core::Criterion;
+use immstart_core::{Budget, EnergyIn, Problem, Qos};
+use immstart_results::{Comparison, PolicyScore};
 
 use super::{Units, counted, number, significant};
 
@@ -39,10 +41,10 @@ pub(crate) enum Minimised {
 pub(crate) fn minimised(problem: &Problem) -> Minimised {
     let is_energy_alone =
         !shows_qos(problem) && !has_fees(problem) && problem.objective().energy_weight() == 1.0;
-    match problem.objective().budget() {
-        Some(Budget::MaxQos(_)) => Minimised::Energy,
-        Some(_) => Minimised::Service,
-        None if is_energy_alone || !problem.targets().is_empty() => Minimised::Energy,
+    match problem.question().minimised() {
+        Some(Criterion::Energy) => Minimised::Energy,
+        Some(Criterion::Qos) => Minimised::Service,
+        None if is_energy_alone => Minimised::Energy,
         None => Minimised::Sum,
     }
 }
@@ -83,7 +85,11 @@ pub fn total(problem: &Problem, value: f64) -> String {
     }
 }
 
+/// `text` with a capital, unless its first word is a symbol with digits, such as p99.
 pub(crate) fn capitalised(text: &str) -> String {
+    if text.split(' ').next().is_some_and(|word| word.contains(char::is_numeric)) {
+        return text.into();
+    }
     let mut characters = text.chars();
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
@@ -123,7 +129,7 @@ pub fn table_rule(problem: &Problem, policy: &PolicyScore) -> String {
     }
     let fees = ", and turn it away if it would then cost more than its fee";
     let fees = if has_fees(problem) { fees } else { "" };
-    let has_tables = problem.fleet().power().classes().len() > 0;
+    let has_tables = problem.pool().power().classes().len() > 0;
     let level = if has_tables { ", or the next level of its class" } else { "" };
     format!("give each job {listed}{level}{fees}")
 }

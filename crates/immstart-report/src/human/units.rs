@@ -1,6 +1,5 @@
 //! The units that a problem's figures have.
 
-use immstart_core::internal::Usage;
 use immstart_core::{EnergyIn, Problem, Qos};
 
 use super::{JOULES, KILOGRAMS, Ladder, PLAIN, WATTS, cash, on_ladder};
@@ -13,8 +12,6 @@ pub struct Units {
     pub(crate) qos: Qos,
     pub(crate) has_real_watts: bool,
     pub(crate) energy_in: EnergyIn,
-    /// The money for a kWh, where the problem itself knows none.
-    pub(crate) tariff: Option<f64>,
 }
 
 impl Units {
@@ -22,9 +19,8 @@ impl Units {
     pub fn of(problem: &Problem) -> Self {
         Self {
             qos: problem.objective().qos(),
-            has_real_watts: problem.fleet().power().has_real_watts(),
+            has_real_watts: problem.pool().power().has_real_watts(),
             energy_in: problem.fleet().supply().energy_in,
-            tariff: None,
         }
     }
 
@@ -78,13 +74,6 @@ impl Units {
     /// A QoS. A time stays in seconds, as it counts in the total.
     pub fn qos(self, qos: f64) -> String {
         on_ladder(qos, self.qos_ladder())
-    }
-
-    /// `usage` with its money, if either it or the tariff says.
-    pub(crate) fn priced(self, mut usage: Usage) -> Usage {
-        let tariff = self.tariff.filter(|_| self.has_real_watts);
-        usage.money = usage.money.or(tariff.map(|tariff| EnergyIn::Money.of(usage.energy, tariff)));
-        usage
     }
 
     pub(crate) fn energy_ladder(self) -> Ladder {

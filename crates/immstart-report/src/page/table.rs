@@ -27,11 +27,9 @@ impl Figure {
         Self::new(label, value.map_or_else(|| "–".into(), write))
     }
 
-    /// Gives its label the capital that a page has and a terminal has not. A percentile keeps its small p.
+    /// Gives its label the capital that a page has and a terminal has not.
     pub(crate) fn capitalise(&mut self) {
-        if !self.label.starts_with("p9") {
-            self.label = crate::human::capitalised(&self.label);
-        }
+        self.label = crate::human::capitalised(&self.label);
     }
 
     pub(crate) fn at(self, pointer: impl Into<String>) -> Self {

@@ -1,7 +1,7 @@
 //! Builds a table column by column, so that each has one unit.
 
-use immstart_core::internal::Usage;
-use immstart_core::{Latency, Problem, Qos};
+use immstart_core::{Problem, Qos};
+use immstart_results::{Latency, Usage};
 
 use super::{REJECTIONS_FLATTER, share_of_jobs};
 use crate::chart::thinned;
@@ -135,7 +135,6 @@ impl<T> Columns<T> {
 
     /// Adds the energy, and whichever of money and carbon are known.
     pub(super) fn usage(&mut self, units: Units, usage: impl Fn(&T) -> Option<Usage>) {
-        let usage = |item: &T| usage(item).map(|usage| units.priced(usage));
         self.amounts("energy", "energy", units.energy_ladder(), |item| Some(usage(item)?.energy));
         self.text("money", "", |item| usage(item)?.money.map(human::cash));
         self.amounts("CO₂", "", human::KILOGRAMS, |item| usage(item)?.carbon_kg);

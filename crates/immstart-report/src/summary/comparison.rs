@@ -1,7 +1,7 @@
 //! Policies beside the optimum.
 
-use immstart_core::internal::Usage;
-use immstart_core::{Comparison, PolicyScore, Problem, Status};
+use immstart_core::{Problem, Status};
+use immstart_results::{Comparison, PolicyScore, Usage};
 
 use super::Summary;
 use super::columns::Columns;
@@ -64,8 +64,7 @@ impl Summary for Comparison {
     }
 
     fn tables(&self, options: &Options, _: usize) -> Vec<Table> {
-        let (problem, optimum, units) =
-            (self.problem(), self.optimum(), options.units(self.problem()));
+        let (problem, optimum, units) = (self.problem(), self.optimum(), Units::of(self.problem()));
         let name = if optimum.status() == Status::Optimal { "optimum" } else { "best found" };
         let first = PolicyScore::feasible(name, optimum, optimum.totals(), optimum.schedule());
         // Figures of part of the jobs would read as savings, so such a row has them in its remark.
@@ -189,7 +188,7 @@ pub fn speed_table(comparison: &Comparison, policy: &PolicyScore) -> Option<Tabl
     });
     columns.text("speed", "", |(_, step)| Some(human::significant(step.speed, 6)));
     columns.text("level", "", |(_, step)| {
-        Some(problem.fleet().power().level_at(step.speed)?.level.to_string())
+        Some(problem.pool().power().level_at(step.speed)?.level.to_string())
     });
     (!steps.is_empty() && policy.total.is_some()).then(|| columns.finish())
 }

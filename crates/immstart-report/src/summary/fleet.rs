@@ -1,7 +1,7 @@
 //! The optimum for each number of machines.
 
-use immstart_core::internal::Usage;
-use immstart_core::{FleetSize, FleetSweep, SizeStatus};
+use crate::human::Units;
+use immstart_results::{FleetSize, FleetSweep, SizeStatus, Usage};
 
 use super::columns::Columns;
 use super::{Summary, listed, turned_away};
@@ -32,7 +32,7 @@ pub(crate) fn chosen(sweep: &FleetSweep) -> Option<(usize, &FleetSize)> {
 }
 
 impl Summary for FleetSweep {
-    fn answer(&self, options: &Options) -> Vec<String> {
+    fn answer(&self, _: &Options) -> Vec<String> {
         let (problem, jobs) = (self.problem(), counted(self.problem().jobs().len(), "job"));
         let Some((nth, size)) = chosen(self) else {
             return vec![format!("None of these fleets can run the {jobs}.")];
@@ -48,8 +48,8 @@ impl Summary for FleetSweep {
                 "For {jobs}, a fleet of {machines} comes within {share} of the least total of any size here."
             )
         };
-        let units = options.units(problem);
-        let used = units.priced(usage(size).unwrap_or_default());
+        let units = Units::of(problem);
+        let used = usage(size).unwrap_or_default();
         let amounts = [
             Some(units.energy_in_words(used.energy)),
             used.money.map(|money| format!("{} in money", human::cash(money))),
@@ -122,7 +122,7 @@ pub(crate) fn one_row(sweep: &FleetSweep, nth: usize, options: &Options) -> Tabl
 }
 
 fn table(sweep: &FleetSweep, mut columns: Columns<&FleetSize>, options: &Options) -> Table {
-    let (problem, units) = (sweep.problem(), options.units(sweep.problem()));
+    let (problem, units) = (sweep.problem(), Units::of(sweep.problem()));
     let best = sweep.best().or(chosen(sweep).map(|it| it.1));
     columns.text("machines", "machines", |size| Some(human::count(size.machines)));
     columns.usage(units, |size| usage(size));

@@ -1,10 +1,10 @@
 //! The trade-off between QoS and energy.
 
-use immstart_core::internal::Usage;
-use immstart_core::{Budget, Front, FrontPoint, Status};
+use immstart_core::{Budget, Status};
+use immstart_results::{Front, FrontPoint, Usage};
 
 use super::columns::Columns;
-use super::{Summary, listed, more_or_less};
+use super::{Relation, Summary, listed};
 use crate::human::{self, Units};
 use crate::options::Options;
 use crate::page::Table;
@@ -52,7 +52,7 @@ impl Summary for Front {
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
-        let (problem, units) = (self.problem(), options.units(self.problem()));
+        let (problem, units) = (self.problem(), Units::of(self.problem()));
         let (baseline, knee) = (options.baseline(problem), self.knee());
         let chosen = self.points().iter().position(|point| Some(point) == knee);
         let mut columns = Columns::of_list("points", self.points(), 0, most_rows, chosen);
@@ -97,7 +97,9 @@ fn costs_of_saving(front: &Front, options: &Options) -> Option<String> {
     let (mut reached, mut beyond) = (Vec::new(), Vec::new());
     for (share, qos) in front.costs_of_saving(&baseline) {
         let (share, is_first) = (human::percent(share), reached.is_empty());
-        let cost = qos.map(|qos| more_or_less(qos, baseline.qos).unwrap_or_else(|| units.qos(qos)));
+        let cost = qos.map(|qos| {
+            Relation::of(qos, baseline.qos).map_or_else(|| units.qos(qos), |it| it.to_string())
+        });
         match cost {
             Some(cost) if is_first => {
                 let about = match front.error() {
@@ -132,7 +134,7 @@ pub fn within(front: &Front, budget: Budget) -> String {
                 units.counted(human::round_to(digits, energy))
             )
         }
-        (_, Some((qos, _))) => {
+        (Budget::MaxEnergy(_), Some((qos, _))) => {
             format!(
                 "{} {about}{}",
                 human::service_name(problem),

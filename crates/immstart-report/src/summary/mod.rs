@@ -7,6 +7,7 @@ pub(crate) mod front;
 pub(crate) mod solution;
 
 use immstart_core::Problem;
+use std::fmt;
 
 use crate::human::{self, percent};
 use crate::options::Options;
@@ -34,15 +35,46 @@ fn turned_away(problem: &Problem, count: usize, share: Option<f64>) -> String {
     format!("{} of the jobs, with {hours} of the machine-hours", share_of_jobs(problem, count))
 }
 
-/// "12% more", "3% less" or "as much", where that can be said.
-fn more_or_less(value: f64, reference: f64) -> Option<String> {
-    human::change(value, reference)?;
-    Some(match value / reference {
-        ratio @ 3.0.. => format!("{} times as much", human::significant(ratio, 3)),
-        ratio if (ratio - 1.0).abs() < 1e-6 => "as much".into(),
-        ratio @ 1.0.. => format!("{} more", percent(ratio - 1.0)),
-        ratio => format!("{} less", percent(1.0 - ratio)),
-    })
+/// How one amount stands to another.
+#[derive(Clone, Copy)]
+enum Relation {
+    Same,
+    Times(f64),
+    More(f64),
+    Less(f64),
+}
+
+impl Relation {
+    /// That of `value` to `reference`, where it can be said.
+    fn of(value: f64, reference: f64) -> Option<Self> {
+        human::change(value, reference)?;
+        Some(match value / reference {
+            ratio @ 3.0.. => Self::Times(ratio),
+            ratio if (ratio - 1.0).abs() < 1e-6 => Self::Same,
+            ratio @ 1.0.. => Self::More(ratio - 1.0),
+            ratio => Self::Less(1.0 - ratio),
+        })
+    }
+
+    /// The word between it and what it is compared with.
+    fn conjunction(self) -> &'static str {
+        match self {
+            Self::Same | Self::Times(_) => "as",
+            Self::More(_) | Self::Less(_) => "than",
+        }
+    }
+}
+
+/// "12% more", "3% less" or "as much".
+impl fmt::Display for Relation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Same => f.write_str("as much"),
+            Self::Times(ratio) => write!(f, "{} times as much", human::significant(ratio, 3)),
+            Self::More(share) => write!(f, "{} more", percent(share)),
+            Self::Less(share) => write!(f, "{} less", percent(share)),
+        }
+    }
 }
 
 /// "a, b and c".

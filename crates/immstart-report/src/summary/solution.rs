@@ -1,10 +1,12 @@
 //! One schedule against the baseline.
 
-use immstart_core::internal::Usage;
-use immstart_core::{ClassTotals, Latency, Solution, SpeedRange, Status, TargetUse};
+use immstart_core::Question;
+use immstart_core::{Solution, Status, TargetUse};
+use immstart_results::Assessment;
+use immstart_results::{ClassTotals, Usage};
 
 use super::columns::Columns;
-use super::{Summary, listed, more_or_less, share_of_jobs, turned_away};
+use super::{Relation, Summary, listed, share_of_jobs, turned_away};
 use crate::chart::shortened;
 use crate::human::{self, Ladder, Units, number};
 use crate::options::Options;
@@ -12,45 +14,42 @@ use crate::page::Table;
 
 impl Summary for Solution {
     fn answer(&self, options: &Options) -> Vec<String> {
-        let (problem, units) = (self.problem(), options.units(self.problem()));
+        let (problem, units) = (self.problem(), Units::of(self.problem()));
         let [used, recorded] = usages(self, options);
         let best = if self.status() == Status::Optimal {
             "the best schedule"
         } else {
             "the best schedule found"
         };
-        let goal = match problem.objective().budget() {
-            _ if !problem.targets().is_empty() => " that meets the targets",
-            Some(_) => " within the budget",
-            None => "",
+        let goal = match problem.question() {
+            Question::Targets(_) => " that meets the targets",
+            Question::Budget(_) | Question::Maximum(Some(_)) => " within the budget",
+            Question::Sum | Question::Maximum(None) => "",
         };
         let energy = units.energy_in_words(used.energy);
         let baseline = match self.totals().rejected_jobs {
             0 => "the baseline",
             _ => "the baseline of the jobs that it runs",
         };
-        let against = match more_or_less(used.energy, recorded.energy) {
-            Some(change) if change.ends_with("as much") => format!(", {change} as {baseline}"),
-            Some(change) => format!(", {change} than {baseline}"),
-            None => String::new(),
-        };
+        let against = Relation::of(used.energy, recorded.energy)
+            .map(|it| format!(", {it} {} {baseline}", it.conjunction()))
+            .unwrap_or_default();
         let who = human::jobs_on_machines(problem);
         let first = format!("For {who}, {best}{goal} uses {energy}{against}.");
-        let sentences = [Some(first), difference(recorded - used, units), service(self)];
+        let sentences = [Some(first), difference(recorded - used, units), service(self, options)];
         sentences.into_iter().flatten().collect()
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
-        let others = [savings(self, options), targets(self), classes(self, most_rows)];
+        let others = [savings(self, options), targets(self), classes(self, options, most_rows)];
         [against_baseline(self, options)].into_iter().chain(others.into_iter().flatten()).collect()
     }
 }
 
 /// What the schedule uses, and what the baseline does for the same jobs: work that is not done is not saved.
 pub(crate) fn usages(solution: &Solution, options: &Options) -> [Usage; 2] {
-    let problem = solution.problem();
-    let recorded = Usage::from(&options.baseline(problem)) - options.saving(solution).rejecting;
-    [Usage::from(solution), recorded].map(|usage| options.units(problem).priced(usage))
+    let assessment = options.assessment(solution);
+    [assessment.figures.usage, assessment.recorded_usage()]
 }
 
 /// What is `saved` and what is added, in the units that people are billed in.
@@ -74,7 +73,7 @@ fn difference(saved: Usage, units: Units) -> Option<String> {
     }
 }
 
-fn service(solution: &Solution) -> Option<String> {
+fn service(solution: &Solution, options: &Options) -> Option<String> {
     let (problem, rejected) = (solution.problem(), solution.totals().rejected_jobs);
     if rejected == problem.jobs().len() {
         return Some("Every job is rejected.".into());
@@ -84,14 +83,19 @@ fn service(solution: &Solution) -> Option<String> {
     let (taken, work) = runs.fold((0.0, 0.0), |sums, (run, work)| {
         run.map_or(sums, |run| (sums.0 + run.duration, sums.1 + work))
     });
-    let time = more_or_less(taken, work).map(|it| {
-        if it == "as much" { "as long as recorded".into() } else { it + " time on average" }
-    })?;
+    let time = match Relation::of(taken, work)? {
+        Relation::Same => "as long as recorded".into(),
+        other => format!("{other} time on average"),
+    };
     Some(match rejected {
         0 => format!("Jobs take {time}."),
         _ => format!(
             "It rejects {}, which does not count as saved; the others take {time}.",
-            turned_away(problem, rejected, Some(solution.schedule().rejected_share(problem)))
+            turned_away(
+                problem,
+                rejected,
+                Some(options.assessment(solution).figures.rejected_share)
+            )
         ),
     })
 }
@@ -125,8 +129,9 @@ impl Line {
 
 pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table {
     let (problem, totals, units) =
-        (solution.problem(), solution.totals(), options.units(solution.problem()));
-    let (baseline, power) = (options.baseline(problem), problem.fleet().power());
+        (solution.problem(), solution.totals(), Units::of(solution.problem()));
+    let Assessment { figures, speeds, baseline, baseline_latency, .. } =
+        options.assessment(solution);
     let [used, recorded] = usages(solution, options);
     let mut lines =
         vec![Line::on_ladder("energy", [used.energy, recorded.energy], units.energy_ladder())];
@@ -136,8 +141,8 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
         ("  off", totals.off_energy),
         ("  waking", totals.wake_energy),
     ];
-    let shown =
-        if power.switch_off().is_some() { 4 } else { 2 * usize::from(power.idle_power() > 0.0) };
+    let rest = problem.rest();
+    let shown = rest.off.map_or(if rest.idle.watts > 0.0 { 2 } else { 0 }, |_| 4);
     let unit = human::unit_for(recorded.energy, units.energy_ladder());
     lines.extend(
         parts[..shown]
@@ -149,7 +154,7 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     );
     let carbon = used.carbon_kg.zip(recorded.carbon_kg);
     lines.extend(carbon.map(|both| Line::on_ladder("CO₂", both.into(), human::KILOGRAMS)));
-    let peaks = [solution.schedule().peak_power(problem), baseline.peak_power];
+    let peaks = [figures.peak_power, baseline.peak_power];
     lines.push(Line::new("peak power", peaks, |watts| units.power(watts)));
 
     if human::shows_qos(problem) {
@@ -160,8 +165,8 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     if human::has_fees(problem) {
         lines.push(Line::alone("rejection fees", number(totals.rejection_fees)));
     }
-    if let Some(speeds) = SpeedRange::of(solution) {
-        let (latency, as_recorded) = (solution.latency(), Latency::as_recorded(problem.jobs()));
+    if let Some(speeds) = speeds {
+        let (latency, as_recorded) = (figures.latency, baseline_latency);
         lines.extend([
             Line::on_ladder("mean latency", [latency.mean, as_recorded.mean], human::SECONDS),
             Line::on_ladder("p99 latency", [latency.p99, as_recorded.p99], human::SECONDS),
@@ -194,8 +199,8 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
 
 /// The parts of the saving, where there is more than slowing.
 pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
-    let (problem, saving) = (solution.problem(), options.saving(solution));
-    problem.fleet().power().switch_off()?;
+    let (problem, saving) = (solution.problem(), options.assessment(solution).saving);
+    problem.pool().power().switch_off()?;
     let [used, recorded] = usages(solution, options);
     let rows = [
         ("switching off", saving.switching_off),
@@ -204,7 +209,7 @@ pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
     ];
     let mut columns = Columns::new(rows.map(|row| (None, row)), None);
     columns.text("saved by", "", |row| Some(row.0.into()));
-    columns.usage(options.units(problem), |row| Some(row.1));
+    columns.usage(Units::of(problem), |row| Some(row.1));
     columns.say("Switching off is at the recorded speeds, and slowing is what it adds to that.");
     Some(columns.finish())
 }
@@ -221,8 +226,8 @@ pub(crate) fn targets(solution: &Solution) -> Option<Table> {
 }
 
 /// Of more than `most_rows` classes, those that use the most.
-pub(crate) fn classes(solution: &Solution, most_rows: usize) -> Option<Table> {
-    let (all, units) = (solution.classes(), Units::of(solution.problem()));
+pub(crate) fn classes(solution: &Solution, options: &Options, most_rows: usize) -> Option<Table> {
+    let (all, units) = (&options.assessment(solution).classes, Units::of(solution.problem()));
     let mut shown: Vec<_> = all.iter().enumerate().collect();
     if all.len() > most_rows {
         shown.sort_by(|a, b| b.1.energy.total_cmp(&a.1.energy));

@@ -94,11 +94,6 @@ impl Timeline<'_> {
         })
     }
 
-    /// The jobs that run, by release, as one bar each.
-    pub(super) fn jobs(&self) -> impl Iterator<Item = Bar> {
-        self.runs(self.machines)
-    }
-
     /// The jobs that do not run, by release.
     pub(super) fn rejections(&self) -> impl Iterator<Item = Bar> {
         let jobs = self.problem.jobs();

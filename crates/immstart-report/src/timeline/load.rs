@@ -1,7 +1,6 @@
 //! Busy machines, machines that are on, and power, over time.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use immstart_results::FleetState;
 
 use super::Timeline;
 use super::bars::spread;
@@ -48,101 +47,19 @@ fn steps(chart: &Chart, values: &[f64]) -> impl Iterator<Item = (f64, f64)> {
     })
 }
 
-/// What changes at an instant, in the order in which it does.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Change {
-    Finishes { machines: usize, power: u128 },
-    Sleeps { machines: usize },
-    Wakes { machines: usize },
-    CountingStarts,
-    CountingEnds,
-}
-
-/// The fleet's state, moved forwards in time.
-struct Sweep<'a> {
-    timeline: &'a Timeline<'a>,
-    /// Times are not negative, so their bits sort as they do.
-    pending: BinaryHeap<Reverse<(u64, Change)>>,
-    now: f64,
-    /// The machines that draw power at rest: none before the first release or after the horizon.
-    counted: usize,
-    busy: usize,
-    off: usize,
-    /// The running jobs' power in whole `quantum`s, so that a huge one leaves no residue when it ends.
-    running: u128,
-    quantum: f64,
-    /// Busy machines, machines that are on, and power.
-    series: [Series; 3],
-}
-
-impl Sweep<'_> {
-    fn expect(&mut self, time: f64, change: Change) {
-        self.pending.push(Reverse(((time.max(0.0) + 0.0).to_bits(), change)));
-    }
-
-    fn advance_to(&mut self, time: f64) {
-        while let Some(&Reverse((bits, change))) = self.pending.peek()
-            && f64::from_bits(bits) <= time
-        {
-            self.record_until(f64::from_bits(bits));
-            self.pending.pop();
-            match change {
-                Change::Finishes { machines, power } => {
-                    (self.busy, self.running) = (self.busy - machines, self.running - power)
-                }
-                Change::Sleeps { machines } => self.off += machines,
-                Change::Wakes { machines } => self.off -= machines,
-                Change::CountingStarts => self.counted = self.timeline.problem.fleet().units(),
-                Change::CountingEnds => self.counted = 0,
-            }
-        }
-        self.record_until(time);
-    }
-
-    fn record_until(&mut self, time: f64) {
-        let rest = self.timeline.problem.rest();
-        let on = self.counted.saturating_sub(self.off).max(self.busy);
-        let power = self.running as f64 * self.quantum
-            + rest.idle.watts * (on - self.busy) as f64
-            + rest.off.map_or(0.0, |off| off.watts) * self.off as f64;
-        let scale = COLUMNS as f64 / self.timeline.span;
-        for (series, value) in self.series.iter_mut().zip([self.busy as f64, on as f64, power]) {
-            series.add(self.now * scale, time * scale, value);
-        }
-        self.now = time;
-    }
-}
-
+/// Busy machines, machines that are on, and power.
 fn series(timeline: &Timeline<'_>) -> [Series; 3] {
-    let (problem, origin) = (&timeline.problem, timeline.origin);
-    let greatest = timeline.jobs().map(|bar| bar.energy / bar.length).fold(0.0, f64::max);
-    let mut sweep = Sweep {
-        timeline,
-        pending: BinaryHeap::new(),
-        now: 0.0,
-        counted: 0,
-        busy: 0,
-        off: 0,
-        running: 0,
-        quantum: greatest.clamp(1e-200, f64::MAX) / 1e30,
-        series: [(); 3].map(|()| Series::new()),
+    let (problem, mut all) = (&timeline.problem, [(); 3].map(|()| Series::new()));
+    let column = |time: f64| {
+        (problem.jobs().first_release() - timeline.origin + time) * COLUMNS as f64 / timeline.span
     };
-    sweep.expect(problem.jobs().first_release() - origin, Change::CountingStarts);
-    sweep.expect(problem.horizon() - origin, Change::CountingEnds);
-    for bar in timeline.off_periods(1) {
-        sweep.expect(bar.start, Change::Sleeps { machines: bar.held });
-        sweep.expect(bar.end(), Change::Wakes { machines: bar.held });
-    }
-    for bar in timeline.jobs() {
-        sweep.advance_to(bar.start);
-        let power = (bar.energy / bar.length / sweep.quantum).min(2e30) as u128;
-        (sweep.busy, sweep.running) = (sweep.busy + bar.held, sweep.running + power);
-        // Rounding must not let a job outlast the start of the next one on its machine.
-        let end = bar.end() - 4.0 * f64::EPSILON * bar.end();
-        sweep.expect(end.max(bar.start), Change::Finishes { machines: bar.held, power });
-    }
-    sweep.advance_to(timeline.span);
-    sweep.series
+    FleetState::for_each(problem, timeline.solution.schedule(), |state| {
+        for (series, value) in all.iter_mut().zip([state.busy as f64, state.on as f64, state.watts])
+        {
+            series.add(column(state.from), column(state.to), value);
+        }
+    });
+    all
 }
 
 pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {

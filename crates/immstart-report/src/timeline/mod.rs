@@ -75,7 +75,7 @@ impl<'a> Timeline<'a> {
             "Each job starts when it arrives, on the {unit}{many} and at the speed shown. Point at one for its details."
         );
         if unit == "slot" {
-            text += &format!(" Every {} slots in a row are one machine.", problem.fleet().slots());
+            text += &format!(" Every {} slots in a row are one machine.", problem.pool().slots());
         }
         if gantt::is_crowded(self) {
             text += " Where jobs are too many to draw, a cell has their mean speed, and is fainter the less of it they fill.";

@@ -1,6 +1,7 @@
 //! The report of policies beside the optimum.
 
-use immstart_core::{Comparison, PolicyScore, Status};
+use immstart_core::Status;
+use immstart_results::{Comparison, PolicyScore};
 
 use super::shares::{self, Part};
 use super::{Palette, Topic, settings, words};
@@ -35,7 +36,7 @@ impl Topic for Comparison {
             answer: self.answer(options),
             proof,
             figures: figures(self),
-            settings: settings::of(self.problem(), options),
+            settings: settings::of(self.problem()),
             sections,
         }
     }

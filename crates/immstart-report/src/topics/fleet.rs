@@ -1,6 +1,6 @@
 //! The report of a sweep over fleet sizes.
 
-use immstart_core::{FleetSize, FleetSweep, SizeStatus};
+use immstart_results::{FleetSize, FleetSweep, SizeStatus};
 
 use super::{Topic, settings, words};
 use crate::chart::{Axis, Chart, Measure, Path, thinned};
@@ -49,7 +49,7 @@ impl Topic for FleetSweep {
         );
         let mut sections = vec![costs.with_table(self.tables(options, Table::LIMIT).remove(0))];
         sections.extend(latency_chart(self).map(|chart| latency.with_charts([chart])));
-        let mut settings = settings::list(problem, options, machines, settings::goal(problem));
+        let mut settings = settings::list(problem, machines, settings::goal(problem));
         settings.extend(machine_costs(self).map(|costs| ("Machine costs", costs)));
         Page {
             kind: "Fleet size",

@@ -1,6 +1,7 @@
 //! The report of a Pareto front.
 
-use immstart_core::{Budget, Front, FrontPoint, Status};
+use immstart_core::{Budget, Status};
+use immstart_results::{Front, FrontPoint};
 
 use super::{Topic, settings, words};
 use crate::chart::{Axis, Chart, thinned};
@@ -38,12 +39,7 @@ impl Topic for Front {
             answer: self.answer(options),
             proof: proof(self),
             figures: figures(self, options),
-            settings: settings::list(
-                problem,
-                options,
-                human::count(problem.fleet().machines()),
-                goal,
-            ),
+            settings: settings::list(problem, human::count(problem.fleet().machines()), goal),
             sections: vec![section],
         }
     }

@@ -1,19 +1,18 @@
 //! The problem's settings, in words.
 
 use immstart_core::{PowerModel, Problem};
+use immstart_core::{Question, Sharing};
 
 use crate::human::{self, Units, duration, number};
-use crate::options::Options;
 
 /// The settings of `problem`, with `machines` and `goal` as the question at hand has them.
 pub(super) fn list(
     problem: &Problem,
-    options: &Options,
     machines: String,
     goal: String,
 ) -> Vec<(&'static str, String)> {
     let (jobs, objective) = (problem.jobs(), problem.objective());
-    let (power, units) = (problem.fleet().power(), Units::of(problem));
+    let (power, units) = (problem.pool().power(), Units::of(problem));
     let arrivals = match jobs.last_release() - jobs.first_release() {
         0.0 => "at one instant".into(),
         span => format!("over {}", duration(span)),
@@ -55,39 +54,38 @@ pub(super) fn list(
             "Rejection fee by size",
             objective.reject_fee_factor().map(|it| format!("{} × width × work", number(it))),
         ),
-        (
-            "Tariff",
-            signal(&supply.tariff, "")
-                .or(options.tariff.map(|tariff| format!("{} for a kWh", number(tariff)))),
-        ),
+        ("Tariff", signal(&supply.tariff, "")),
         ("Carbon", signal(&supply.carbon, " g")),
     ];
     given.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
 
 /// The settings of a problem that is solved as it stands.
-pub(super) fn of(problem: &Problem, options: &Options) -> Vec<(&'static str, String)> {
-    list(problem, options, human::count(problem.fleet().machines()), goal(problem))
+pub(super) fn of(problem: &Problem) -> Vec<(&'static str, String)> {
+    list(problem, human::count(problem.fleet().machines()), goal(problem))
 }
 
 pub(super) fn goal(problem: &Problem) -> String {
     let least = format!("least {}", human::total_name(problem));
-    let targets: Vec<_> = problem.targets().iter().map(ToString::to_string).collect();
-    match problem.objective().budget() {
-        _ if !targets.is_empty() => format!("{least}, with {}", targets.join(", ")),
-        Some(budget) => format!("{least}, with {}", human::limit(problem, budget)),
-        None => least,
+    match problem.question() {
+        Question::Targets(targets) => format!(
+            "{least}, with {}",
+            Vec::from_iter(targets.iter().map(ToString::to_string)).join(", ")
+        ),
+        Question::Budget(budget) | Question::Maximum(Some(budget)) => {
+            format!("{least}, with {}", human::limit(problem, budget))
+        }
+        Question::Sum | Question::Maximum(None) => least,
     }
 }
 
 fn slots(problem: &Problem) -> Option<String> {
-    let fleet = problem.fleet();
-    let rule = if fleet.whole_machines() {
-        "a job takes whole machines"
-    } else {
-        "each has its own speed, and its share of the machine's watts"
+    let pool = problem.pool();
+    let rule = match pool.sharing() {
+        Sharing::WholeMachines => "a job takes whole machines",
+        Sharing::OwnClocks => "each has its own speed, and its share of the machine's watts",
     };
-    (fleet.slots() > 1).then(|| format!("{} in a machine; {rule}", human::count(fleet.slots())))
+    (pool.slots() > 1).then(|| format!("{} in a machine; {rule}", human::count(pool.slots())))
 }
 
 fn running_power(power: &PowerModel, units: Units) -> String {

@@ -18,15 +18,13 @@ pub(super) fn of_total(problem: &Problem, qos: f64, energy: f64, fees: f64) -> O
     } else {
         format!("{} × energy", human::number(weight))
     };
-    (problem.objective().budget().is_none() && problem.targets().is_empty() && qos >= 0.0).then(
-        || {
-            [
-                ("area blue", human::qos_name(problem), qos),
-                ("area green", energy_name, weight * energy),
-                ("area orange", "rejection fees".into(), fees),
-            ]
-        },
-    )
+    (problem.question().minimised().is_none() && qos >= 0.0).then(|| {
+        [
+            ("area blue", human::qos_name(problem), qos),
+            ("area green", energy_name, weight * energy),
+            ("area orange", "rejection fees".into(), fees),
+        ]
+    })
 }
 
 pub(super) fn total_chart(parts: &[Part]) -> Option<Chart> {

@@ -1,6 +1,7 @@
 //! The report of one schedule.
 
-use immstart_core::{Baseline, Solution, Status};
+use immstart_core::{Solution, Status};
+use immstart_results::Baseline;
 
 use super::{Palette, Topic, settings, shares, words};
 use crate::chart::Chart;
@@ -14,8 +15,8 @@ impl Topic for Solution {
     fn page(&self, options: &Options) -> Page {
         let palette = Palette::of(self);
         let timeline = Timeline::new(self, &palette).section("Schedule");
-        let baseline = options.baseline(self.problem());
-        let mut settings = settings::of(self.problem(), options);
+        let baseline = options.assessment(self).baseline;
+        let mut settings = settings::of(self.problem());
         settings.push(("Baseline", words::baseline(&baseline).into()));
         let section = |heading, text: &str, table| Section::new(heading, text).with_table(table);
         Page {
@@ -33,11 +34,11 @@ impl Topic for Solution {
                 summary::solution::savings(self, options)
                     .map(|table| section("What saves it", "", table)),
                 summary::solution::targets(self).map(|table| section("Targets", "", table)),
-                summary::solution::classes(self, Table::LIMIT)
+                summary::solution::classes(self, options, Table::LIMIT)
                     .map(|table| section("Classes", "", table)),
                 Some(timeline),
                 speeds(&palette),
-                parts(self),
+                parts(self, options),
             ]
             .into_iter()
             .flatten()
@@ -52,7 +53,7 @@ impl Topic for Solution {
 
 fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<Figure> {
     let (problem, totals) = (solution.problem(), solution.totals());
-    let (units, latency) = (Units::of(problem), solution.latency());
+    let (units, latency) = (Units::of(problem), options.assessment(solution).figures.latency);
     let against = |value, recorded| {
         let caveat = if totals.rejected_jobs > 0 { ", which rejects none" } else { "" };
         human::change(value, recorded).map(|change| format!("{change} vs baseline{caveat}"))
@@ -79,7 +80,7 @@ fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<F
     if problem.has_rejection_fees() {
         let fees =
             human::has_fees(problem).then(|| format!("; fees {}", number(totals.rejection_fees)));
-        let hours = human::percent(solution.schedule().rejected_share(problem));
+        let hours = human::percent(options.assessment(solution).figures.rejected_share);
         let (jobs, fees) = (share(totals.rejected_jobs), fees.unwrap_or_default());
         let remark = format!("{jobs}, with {hours} of the machine-hours{fees}");
         figures.push(
@@ -138,14 +139,14 @@ fn speeds(palette: &Palette) -> Option<Section> {
     Some(Section::new("Speeds", text).with_charts(palette.histogram()))
 }
 
-fn parts(solution: &Solution) -> Option<Section> {
+fn parts(solution: &Solution, options: &Options) -> Option<Section> {
     let (problem, totals) = (solution.problem(), solution.totals());
     let units = Units::of(problem);
     let total = shares::of_total(problem, totals.qos, totals.counted_energy, totals.rejection_fees);
     let charts =
         [total.and_then(|parts| shares::total_chart(&parts)), shares::energy_chart(totals, units)];
 
-    let text = match solution.schedule().off_periods().iter().map(|period| period.machines).sum() {
+    let text = match options.assessment(solution).off_periods {
         0 => String::new(),
         periods => format!("Machines switch off {}.", human::counted(periods, "time")),
     };

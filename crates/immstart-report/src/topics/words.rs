@@ -1,6 +1,7 @@
 //! Names and phrases that several reports share.
 
-use immstart_core::{Baseline, Problem, Solution, Status};
+use immstart_core::{Problem, Solution, Status};
+use immstart_results::Baseline;
 
 use crate::chart::Measure;
 use crate::human::{self, Minimised, Units, capitalised, service_name, total, total_name};

@@ -1,8 +1,10 @@
 //! What a report says is what its result holds.
 
 use immstart_core::*;
+use immstart_core::{Pool, Sharing, Signal, Supply};
 use immstart_flow::Solver;
 use immstart_report::Report;
+use immstart_results::Comparison;
 use immstart_testkit::{Mix, assert_close, random_problem};
 use rstest::rstest;
 
@@ -83,8 +85,10 @@ fn switching_off_splits_the_energy() {
     let jobs =
         Jobs::new([Job::new(0.0, 10.0), Job::new(20.0, 10.0), Job::new(130.0, 10.0)]).unwrap();
     let fleet = Fleet::identical(1, power.build().unwrap()).unwrap();
+    let tariff = Some(Signal::constant(7200.0).unwrap());
+    let fleet = fleet.with_supply(Supply { tariff, ..Supply::default() });
     let solution = solve(&Problem::new(jobs, fleet, Objective::default()).unwrap());
-    let page = assert_sound(&Report::from(&solution).with_tariff(7200.0));
+    let page = assert_sound(&Report::from(&solution));
     for text in [
         "running: 3 kJ (60%)",
         "idle: 500 J (10%)",
@@ -132,9 +136,7 @@ fn a_sweep() {
             size.total_with_machines.unwrap(),
         );
     }
-    assert!(
-        assert_sound(&Report::from(&sweep.with_complete(false))).answer().ends_with("[Incomplete]")
-    );
+    assert!(assert_sound(&Report::from(&sweep.cut_short())).answer().ends_with("[Incomplete]"));
 }
 
 #[test]
@@ -160,7 +162,9 @@ fn policies(#[values(8.0, 1000.0)] speed: f64) {
 fn a_wide_job_is_a_block_across_its_slots() {
     let jobs = [("train", 6), ("serve", 1)]
         .map(|(class, width)| Job::new(0.0, 8.0).with_class(class).with_width(width));
-    let fleet = Fleet::identical(2, PowerModel::default()).unwrap().with_slots(4).unwrap();
+    let fleet = Fleet::from(
+        Pool::new(2, PowerModel::default()).unwrap().with_slots(4, Sharing::default()).unwrap(),
+    );
     let problem = Problem::new(Jobs::new(jobs).unwrap(), fleet, Objective::default()).unwrap();
     let schedule =
         Schedule::holding([vec![0..2, 3..7], vec![2..3, 8..8]].map(|held| Some((held, 8.0))));

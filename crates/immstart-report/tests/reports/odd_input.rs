@@ -2,6 +2,7 @@
 
 use immstart_core::*;
 use immstart_report::Report;
+use immstart_results::Comparison;
 use rstest::rstest;
 
 use crate::assert_sound;

@@ -2,6 +2,7 @@
 
 use immstart_core::*;
 use immstart_flow::Solver;
+use immstart_results::{Comparison, FleetSize, FleetSweep, Front, FrontPoint, PolicyScore};
 use immstart_testkit::problem_of;
 
 pub(crate) fn problem(jobs: impl IntoIterator<Item = Job>, machines: usize) -> Problem {
@@ -31,7 +32,7 @@ pub(crate) fn sweep(problem: &Problem, most: usize, machine_cost: f64) -> FleetS
         Ok(solution) => FleetSize::of(&solution, machine_cost * machines as f64),
         Err(_) => FleetSize::infeasible(machines),
     };
-    FleetSweep::new(problem.clone(), (1..=most).map(size).collect(), machine_cost > 0.0)
+    FleetSweep::new(problem.clone(), (1..=most).map(size).collect(), machine_cost)
 }
 
 /// The optimum beside a policy that is infeasible and one, called `name`, that runs every job at `speed`.

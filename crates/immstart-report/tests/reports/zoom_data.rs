@@ -4,6 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::read::ZlibDecoder;
 use immstart_core::*;
 use immstart_report::Report;
+use immstart_solve::SwitchingOff;
 use immstart_testkit::{Dice, assert_close, poisson_jobs};
 use rstest::rstest;
 use serde_json::Value;
@@ -83,7 +84,7 @@ fn wide(count: usize, machines: usize) -> Solution {
     instance.power =
         PowerModel::builder().static_power(1.0).idle_power(0.5).wake_energy(0.01).build().unwrap();
     let problem = instance.problem_on(2 * machines).unwrap();
-    let schedule = internal::place(&problem, |job| Some(problem.jobs().works()[job]));
+    let schedule = immstart_solve::place(&problem, |job| Some(problem.jobs().works()[job]));
     let schedule = schedule.with_best_off_periods(&problem);
     let mut releases = problem.jobs().sorted_releases().into_owned();
     releases.dedup();

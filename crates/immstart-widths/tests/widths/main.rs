@@ -4,7 +4,8 @@ mod checker;
 mod oracle;
 mod scaling;
 
-use immstart_core::{Control, Instance, Job, Jobs, PowerModel, Problem, Qos, Solution};
+use immstart_core::{Instance, Job, Jobs, PowerModel, Problem, Qos, Solution};
+use immstart_solve::Control;
 use immstart_testkit::{Dice, poisson_jobs};
 
 fn solve(problem: &Problem) -> Solution {

@@ -1,4 +1,5 @@
-use immstart_core::{Control, SolveError, Status};
+use immstart_core::{SolveError, Status};
+use immstart_solve::Control;
 use immstart_testkit::{Mix, least_wide_total, random_problem, widened};
 use rstest::rstest;
 

@@ -1,6 +1,8 @@
 use std::time::Duration;
 
-use immstart_core::{Baseline, Control, Instance, Job, Jobs, PowerModel, Qos, Status};
+use immstart_core::{Instance, Job, Jobs, PowerModel, Qos, Status};
+use immstart_results::Baseline;
+use immstart_solve::Control;
 use immstart_testkit::assert_close;
 
 use crate::{cluster, solve};
@@ -33,7 +35,7 @@ fn a_whole_machine_draws_all_its_watts() {
     let energy = |instance: &Instance| solve(&instance.problem_on(3).unwrap()).totals().energy;
     // Twelve slots of 25 W busy and 10 W idle; or three machines, of which the first job takes two.
     assert_eq!(energy(&instance), 51.0 * 25.0 + (240.0 - 50.0) * 10.0);
-    instance.whole_machines = true;
+    instance.sharing = immstart_core::Sharing::WholeMachines;
     assert_eq!(energy(&instance), 21.0 * 100.0 + (60.0 - 20.0) * 40.0);
 }
 

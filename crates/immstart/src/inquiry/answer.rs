@@ -1,11 +1,13 @@
 //! A result with all that is said about it.
 
-use immstart_core::{Baseline, Budget, Front, ModelError, Notice, Saving, Solution};
+use immstart_core::{Budget, ModelError, Solution};
+use immstart_io::Note;
 use immstart_io::{Annotations, Document, Timeline};
 use immstart_report::Report;
+use immstart_results::{Assessment, Baseline, Front};
+use std::borrow::Cow;
 
-use crate::Settings;
-use crate::SwitchOffSaving;
+use crate::{Settings, SwitchOffSaving};
 
 /// What an [`Inquiry`](crate::Inquiry) found: a result, its notes, and the figures that go with it.
 #[derive(Debug, Clone)]
@@ -24,7 +26,7 @@ impl<T> Answer<T> {
     }
 
     /// What its reader should know, in the order in which it came up.
-    pub fn notes(&self) -> &[Notice] {
+    pub fn notes(&self) -> &[Note] {
         &self.annotations.notes
     }
 
@@ -37,7 +39,6 @@ impl<T> Answer<T> {
     }
 
     /// Its [`document`](Self::document) without what grows with the trace: a solution's schedule and proof.
-    #[doc(hidden)]
     pub fn figures(&self) -> impl Document
     where
         T: Document,
@@ -52,21 +53,22 @@ impl<T> Answer<T> {
     {
         Report::from(&self.result)
             .with_notes(self.notes())
-            .with_references(self.annotations.baseline, self.annotations.saving)
+            .with_references(self.annotations.baseline, self.annotations.assessment.clone())
             .with_default_question(self.default_question.clone())
             .with_budget(self.annotations.budget)
     }
 }
 
 impl Answer<Solution> {
-    /// Every job at speed 1, on machines that stay on.
-    pub fn baseline(&self) -> Baseline {
-        self.annotations.baseline_of(self.result.problem())
+    /// All its figures, beside those of the baseline.
+    pub fn assessment(&self) -> Cow<'_, Assessment> {
+        let known = self.annotations.assessment.as_ref();
+        known.map_or_else(|| Cow::Owned((&self.result).into()), Cow::Borrowed)
     }
 
-    /// The parts of the baseline less the schedule.
-    pub fn saving(&self) -> Saving {
-        self.annotations.saving.unwrap_or_else(|| Saving::of(&self.result, &self.baseline()))
+    /// Every job at speed 1, on machines that stay on.
+    pub fn baseline(&self) -> Baseline {
+        self.assessment().baseline
     }
 
     /// Its figures for each period that [`every`](Settings::every) sets, with days in the

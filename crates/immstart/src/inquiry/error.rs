@@ -1,17 +1,16 @@
 //! Why a question has no answer.
 
-use immstart_core::{Message, ModelError, SolveError, Spelling, message};
+use immstart_core::{Message, ModelError, SolveError, message};
 use immstart_io::ReadError;
+use immstart_io::{Spelling, Spelt};
 
 /// Why an [`Inquiry`](crate::Inquiry) has no answer. It displays its [`message`](Self::message) with keywords.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("{}", self.message().spelt(Spelling::Keywords))]
-#[non_exhaustive]
 pub enum Error {
     /// A file cannot be read.
     Read(ReadError),
     /// A file was read, but what it holds is wrong: power levels that make no table, say, or a site's value.
-    #[non_exhaustive]
     File {
         /// The file's name.
         file: String,
@@ -43,7 +42,10 @@ impl Error {
     /// The settings that would help, where the message does not name them.
     pub fn remedy(&self) -> Option<Message> {
         let Self::Solve(error, undoing) = self else { return None };
-        error.remedy().into_iter().chain(undoing.clone()).reduce(|a, b| message!("{}; {}", a, b))
+        super::remedy::remedy(error)
+            .into_iter()
+            .chain(undoing.clone())
+            .reduce(|a, b| message!("{}; {}", a, b))
     }
 }
 

@@ -4,8 +4,11 @@ mod answer;
 mod error;
 mod notes;
 mod questions;
+mod remedy;
 mod verify;
 
+use crate::setting;
+use immstart_io::Note;
 use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
@@ -13,9 +16,9 @@ use std::time::{Duration, Instant};
 
 pub use answer::Answer;
 pub use error::Error;
-use immstart_core::internal::{Setting, setting};
-use immstart_core::{Control, Instance, Notice, PowerBuilder, SolveError, message};
+use immstart_core::{Instance, Message, PowerBuilder, SolveError, message};
 use immstart_io::{Annotations, Date, PowerTable, Source, Trace, TraceKind};
+use immstart_solve::Control;
 pub use verify::verify_trace;
 
 use crate::settings::Given;
@@ -24,7 +27,6 @@ use crate::{Rate, Settings, Setup};
 
 /// Where an [`Inquiry`] gets its jobs. A path or a [`Source`] converts into one.
 #[derive(Debug)]
-#[non_exhaustive]
 pub enum Input<'a> {
     /// A file, to read with the inquiry's settings.
     Source(Source<'a>),
@@ -62,12 +64,12 @@ impl<'a, S: Into<Source<'a>>> From<S> for Input<'a> {
 pub struct Inquiry<'a> {
     settings: Cow<'a, Settings>,
     control: Control,
-    listener: Box<dyn FnMut(&Notice) + 'a>,
+    listener: Box<dyn FnMut(&Note) + 'a>,
     /// These are of the last question.
-    notes: Vec<Notice>,
+    notes: Vec<Note>,
     origin: Origin,
     /// The settings that undo the defaults.
-    undone_by: Vec<Setting>,
+    undone_by: Vec<Message>,
     default_question: Option<String>,
     phases: Vec<(&'static str, Duration)>,
 }
@@ -95,7 +97,7 @@ impl<'a> Inquiry<'a> {
 
     /// Calls `listener` with each note as it comes up, which may be long before the answer.
     #[must_use]
-    pub fn with_note_listener(self, listener: impl FnMut(&Notice) + 'a) -> Self {
+    pub fn with_note_listener(self, listener: impl FnMut(&Note) + 'a) -> Self {
         Self { listener: Box::new(listener), ..self }
     }
 
@@ -135,8 +137,8 @@ impl<'a> Inquiry<'a> {
 
     /// The `error` of a solver on the last [`setup`](Self::setup), with the way to undo the defaults that shaped that.
     pub fn failed(&self, error: SolveError) -> Error {
-        let settings = self.undone_by.iter().map(|setting| message!("{}", setting));
-        let undoing = settings.reduce(|a, b| message!("{}, {}", a, b));
+        let undoing = (!self.undone_by.is_empty())
+            .then(|| Message::joined(self.undone_by.iter().cloned(), ", "));
         match error.into() {
             Error::Solve(error, _) => {
                 Error::Solve(error, undoing.map(|it| message!("the defaults are undone by {}", it)))
@@ -147,7 +149,6 @@ impl<'a> Inquiry<'a> {
 
     /// `result` with the notes of the last question: for a document that stands in for its answer, such as
     /// [`NoSolution`](immstart_io::NoSolution).
-    #[doc(hidden)]
     pub fn answer<T>(&self, result: T) -> Answer<T> {
         let notes = self.notes.clone();
         Answer {
@@ -162,7 +163,7 @@ impl<'a> Inquiry<'a> {
         &mut self,
         input: Input<'_>,
         purpose: Purpose,
-        notes: &mut Vec<Notice>,
+        notes: &mut Vec<Note>,
     ) -> Result<Setup, Error> {
         self.settings.require_consistent()?;
         // The small files first, so that a fault in them costs no long read.
@@ -199,20 +200,20 @@ impl<'a> Inquiry<'a> {
         {
             let Some(file) = file else { continue };
             *signal = Some(file.signal_for(&instance.jobs, self.origin.zoning)?);
-            notes.extend(file.notices_for(&instance.jobs));
+            notes.extend(file.notes_for(&instance.jobs));
         }
         let setup = self.settings.apply(instance, table.as_ref(), &self.origin, purpose, notes);
         setup.map_err(|error| self.settings.blame(error))
     }
 
-    fn take(&mut self, trace: Trace, notes: &mut Vec<Notice>) -> (Instance, Origin) {
+    fn take(&mut self, trace: Trace, notes: &mut Vec<Note>) -> (Instance, Origin) {
         let Trace { instance, format, zoning, skipped, kind, stated_size, window_end, .. } = trace;
         if kind != TraceKind::Instance && instance.jobs.widest() > 1 && !self.settings.parallel {
-            self.undone_by.push(setting("serial"));
+            self.undone_by.push(setting::serial.into());
         }
         let has_starts = trace.notes.iter().any(|note| note.kind() == "start-is-release");
         if has_starts && self.settings.release.is_none() {
-            self.undone_by.push(setting("release").to("submit"));
+            self.undone_by.push(setting::release.to("submit"));
         }
         notes.extend(trace.notes);
         (
@@ -248,7 +249,7 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    fn note_all(&mut self, notes: impl IntoIterator<Item = Notice>) {
+    fn note_all(&mut self, notes: impl IntoIterator<Item = Note>) {
         for note in notes {
             (self.listener)(&note);
             self.notes.push(note);

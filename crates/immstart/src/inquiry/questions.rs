@@ -1,18 +1,20 @@
 //! Each question, with the notes that are particular to it.
 
+use crate::setting;
+use immstart_io::StayingOn;
+use immstart_io::{Note, Spelling, Spelt};
 use std::path::Path;
 use std::thread;
 
-use immstart_core::internal::{Usage, machines_setting, setting};
 use immstart_core::{
-    Baseline, Budget, Comparison, FleetSweep, Front, Infeasibility, Inspection, Message,
-    ModelError, Notice, Problem, Qos, Saving, Solution, SolveError, Spelling, message,
+    Budget, Infeasibility, Message, ModelError, Problem, Qos, Solution, SolveError, message,
 };
 use immstart_flow::{Progress, Solver};
 use immstart_io::{PowerColumn, PowerFit, TraceReport};
 use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
 use immstart_report::human::{Units, number, percent};
+use immstart_results::{Assessment, Baseline, Comparison, FleetSweep, Front, Inspection};
 
 use super::{Answer, Error, Input, Inquiry, notes, source};
 use crate::settings::Given;
@@ -40,14 +42,11 @@ impl Inquiry<'_> {
             None => None,
         };
 
-        let parts = Saving::of(&solution, &baseline);
+        let assessment = Assessment::new(&solution, baseline);
         let mut answer = self.answer_to(&problem, solution);
-        answer.annotations.saving = Some(parts);
-        answer.annotations.baseline = Some(baseline);
+        answer.annotations.assessment = Some(assessment);
         answer.annotations.staying_on =
-            saving.map(|SwitchOffSaving { staying_on, staying_on_bill: bill, .. }| {
-                (staying_on, Usage::new(staying_on.energy, bill.money, bill.carbon_kg))
-            });
+            saving.map(|it| StayingOn::new(&it.staying_on, it.staying_on_usage));
         answer.saving = saving;
         Ok(answer)
     }
@@ -59,7 +58,7 @@ impl Inquiry<'_> {
     pub fn pareto<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Front>, Error> {
         let problem = self.setup(input)?.problem;
         if self.settings.energy_weight.is_some() && problem.objective().budget().is_none() {
-            let weight = setting("energy_weight");
+            let weight = setting::energy_weight;
             let text = message!("{} plays no part in a front, which covers every weight", weight);
             self.note("energy-weight-unused", text);
         }
@@ -68,7 +67,7 @@ impl Inquiry<'_> {
             .timed("solve", |this| immstart_pareto::front(&problem, &options, &mut this.solver()));
         let front = front.map_err(|error| self.failed(error))?;
         if !front.is_complete() {
-            let limit = setting("time_limit");
+            let limit = setting::time_limit;
             let text = message!(
                 "{} left some points out, so the front may reach further than these",
                 limit
@@ -104,12 +103,12 @@ impl Inquiry<'_> {
         )) = &sweep
             && settings.sizes.is_some()
         {
-            let sizes = setting("sizes").to(format!("{least_machines}..{}", 2 * least_machines));
+            let sizes = setting::sizes.to(format!("{least_machines}..{}", 2 * least_machines));
             self.note(
                 "sizes-too-small",
                 message!(
                     "none of these sizes fits; in place of {}, try {}",
-                    machines_setting(),
+                    setting::machines,
                     sizes
                 ),
             );
@@ -122,12 +121,12 @@ impl Inquiry<'_> {
         {
             let text = message!(
                 "the best size is the largest that was tried; give wider {} to see whether more machines pay",
-                setting("sizes")
+                setting::sizes
             );
             self.note("best-size-is-largest", text);
         }
         if !sweep.is_complete() {
-            let limit = setting("time_limit");
+            let limit = setting::time_limit;
             let text = message!("{} left some sizes out, and one of those may be the best", limit);
             self.note("incomplete", text);
         }
@@ -189,7 +188,7 @@ impl Inquiry<'_> {
                 message!("in energy alone, since the default {} does not bind", question),
             ),
         };
-        self.default_question = Some(clause.spelt(Spelling::Flags).into());
+        self.default_question = Some(clause.spelt(Spelling::Flags));
         Ok(problem.with_objective(objective)?)
     }
 
@@ -215,9 +214,9 @@ impl Inquiry<'_> {
         if self.settings.power_column.iter().any(PowerColumn::is_class) {
             let fault = message!(
                 "a fit is for one class; keep its rows with {}",
-                setting("power_where").to("COLUMN=VALUE")
+                setting::power_where.to("COLUMN=VALUE")
             );
-            return Err(ModelError::conflict("power_column", fault).into());
+            return Err(ModelError::conflict(setting::power_column, fault).into());
         }
         let table = self.settings.read_options().read_measurements(source(file))?;
         self.note_all(table.notes().iter().cloned());
@@ -268,7 +267,7 @@ impl Inquiry<'_> {
     }
 
     fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
-        self.note_all([Notice::new(kind, message)]);
+        self.note_all([Note::new(kind, message)]);
     }
 }
 

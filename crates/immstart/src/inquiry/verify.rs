@@ -1,7 +1,6 @@
 //! Whether a saved solution is for the jobs of a trace.
 
-use immstart_core::Instance;
-use immstart_core::Solution;
+use immstart_core::{Instance, Solution};
 use immstart_io::{ReadError, Trace, TraceKind, VerifyError, VerifyFailure, verify_jobs};
 
 use crate::Settings;
@@ -19,7 +18,7 @@ pub fn verify_trace(
 ) -> Result<(), VerifyError> {
     let mut settings = settings.clone();
     settings.slots =
-        settings.slots.or(Some(solution.problem().fleet().slots()).filter(|&it| it > 1));
+        settings.slots.or(Some(solution.problem().pool().slots()).filter(|&it| it > 1));
     let trace = read(&settings)?;
     let Err(mut failure) = verify_jobs(solution, &trace.instance.jobs) else { return Ok(()) };
     if trace.kind == TraceKind::Log {

@@ -1,7 +1,9 @@
 //! All that is decided where neither a setting nor a saved instance says. What a trace's columns mean is its reader's part.
 
-use immstart_core::internal::{Setting, least_machines, setting};
-use immstart_core::{Instance, Jobs, ModelError, Notice, PowerModel, Problem, Qos, message};
+use crate::setting;
+use immstart_core::load::least_machines;
+use immstart_core::{Instance, Jobs, Message, ModelError, PowerModel, Problem, Qos, message};
+use immstart_io::Note;
 use immstart_io::{Skipped, TraceFormat, TraceKind, Trimmed, Zoning};
 use immstart_report::human::counted;
 
@@ -56,9 +58,9 @@ pub(super) struct Defaults<'a> {
     /// Whether the instance had a power law in real watts, whose ceiling or lack of one then stands.
     had_real_law: bool,
     had_question: bool,
-    pub notes: Vec<Notice>,
+    pub notes: Vec<Note>,
     /// The settings that undo those defaults that were used.
-    pub undone_by: Vec<Setting>,
+    pub undone_by: Vec<Message>,
 }
 
 impl<'a> Defaults<'a> {
@@ -87,12 +89,12 @@ impl<'a> Defaults<'a> {
         if !is_called_for || !is_open || power.max_speed() <= 1.0 {
             return Ok(power);
         }
-        let lifted = setting("max_speed").to("none");
+        let lifted = setting::max_speed.to("none");
         if self.settings.min_speed > Some(1.0) {
             let fault = message!("by default no speed is above 1; add {}", lifted);
-            return Err(ModelError::conflict("min_speed", fault));
+            return Err(ModelError::conflict(setting::min_speed, fault));
         }
-        self.notes.push(Notice::new("assumed", message!("no speed above 1 (else {})", lifted)));
+        self.notes.push(Note::new("assumed", message!("no speed above 1 (else {})", lifted)));
         self.undone_by.push(lifted);
         power.to_builder().max_speed(1.0).build()
     }
@@ -105,7 +107,7 @@ impl<'a> Defaults<'a> {
 
     /// The number of machines that the log states.
     pub(super) fn stated_size(&self, problem: &Problem) -> Option<usize> {
-        self.origin.stated_size.map(|processors| processors.div_ceil(problem.fleet().slots()))
+        self.origin.stated_size.map(|processors| processors.div_ceil(problem.pool().slots()))
     }
 
     /// The number of machines, where none is given.
@@ -116,7 +118,7 @@ impl<'a> Defaults<'a> {
         };
         if self.purpose == Purpose::Solving {
             let text = format!("{}, {reason}", counted(machines, "machine"));
-            self.notes.push(Notice::new("assumed", text));
+            self.notes.push(Note::new("assumed", text));
         }
         machines
     }
@@ -155,17 +157,17 @@ impl<'a> Defaults<'a> {
         {
             return None;
         }
-        let weighted = setting("energy_weight").to(1);
+        let weighted = setting::energy_weight.to(1);
         let text = message!("the question is {} (else {})", default_question(), weighted);
-        self.notes.push(Notice::new("assumed", text));
+        self.notes.push(Note::new("assumed", text));
         self.undone_by.push(weighted);
         Some(QOS_SHARE)
     }
 }
 
 /// The setting that asks the default question.
-pub(crate) fn default_question() -> Setting {
-    setting("max_qos").to(format!("{:.0}%", 100.0 * QOS_SHARE))
+pub(crate) fn default_question() -> Message {
+    setting::max_qos.to(format!("{:.0}%", 100.0 * QOS_SHARE))
 }
 
 /// The machines that the jobs need at speed 1.

@@ -1,5 +1,6 @@
 //! What a front end needs to know of a setting to offer it.
 
+use immstart_core::Setting;
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
@@ -31,8 +32,11 @@ pub struct Definition {
 impl Definition {
     /// The settings that `command` takes, in the order of its help.
     pub fn all_of(command: &str) -> impl Iterator<Item = &'static Self> + use<> {
-        let taken = TAKEN.iter().find(|entry| entry.0 == command).map_or(&[][..], |entry| entry.1);
-        DEFINITIONS.iter().filter(|it| taken.contains(&it.group) || taken.contains(&it.name))
+        let taken = TAKEN.iter().find(|entry| entry.0 == command);
+        let (groups, settings) = taken.map_or((&[][..], &[][..]), |entry| (entry.1, entry.2));
+        DEFINITIONS
+            .iter()
+            .filter(|it| groups.contains(&it.group) || settings.contains(&Setting(it.name)))
     }
 
     pub(super) fn named(name: &str) -> Option<&'static Self> {
@@ -106,26 +110,40 @@ impl Parser<PathBuf> for AnyPath {
     }
 }
 
-/// Declares [`Settings`] with these fields, and `DEFINITIONS` with an entry for each.
+/// Hands a setting to the readers.
+pub(super) fn reading<T: Clone>(option: &mut T, setting: &T) {
+    option.clone_from(setting);
+}
+
+/// Declares [`Settings`] with these fields, and `DEFINITIONS` with an entry for each. One that is `for reading` is also
+/// a field of the readers' options.
 macro_rules! settings {
     ($($group:literal {
-        $(#[doc = $help:literal] $name:ident: $type:ty = $value_name:literal by $parser:expr $(, one of $choices:expr)?;)*
+        $(#[doc = $help:literal] $name:ident: $type:ty = $value_name:literal by $parser:expr $(, one of $choices:expr)? $(, for $reader:ident)?;)*
     })*) => {
         /// All that a flag can say. A field has its flag's name, and overrides the same setting of an instance.
         ///
         /// Times are in seconds, power in watts and energy in joules. [`set`](Self::set) takes values with units.
         #[derive(Debug, Clone, Default)]
-        #[non_exhaustive]
         pub struct Settings {
             $($(#[doc = $help] pub $name: $type,)*)*
             pub(super) site_file: Option<super::site::SiteFile>,
+        }
+
+        impl Settings {
+            /// The options that are settings of the same name.
+            pub(super) fn named_read_options(&self) -> immstart_io::ReadOptions {
+                let mut options = immstart_io::ReadOptions::new();
+                $($($(super::definition::$reader(&mut options.$name, &self.$name);)?)*)*
+                options
+            }
         }
 
         pub(super) static DEFINITIONS: &[super::Definition] = {
             use super::definition::{Field, Parser};
 
             &[$($(super::Definition {
-                name: stringify!($name),
+                name: crate::setting::$name.0,
                 group: $group,
                 help: $help.trim_ascii(),
                 value_name: $value_name,

@@ -9,18 +9,17 @@ mod supply;
 mod table;
 pub mod value;
 
+use immstart_core::Setting;
 use std::ffi::OsStr;
 use std::path::Path;
 
 pub use definition::Definition;
-use immstart_core::internal::setting;
 use immstart_core::{ModelError, message};
 use immstart_flow::{Control, Solver};
 use immstart_io::{ReadOptions, Widths};
 pub use setup::Setup;
 pub use supply::Rate;
 pub use table::Settings;
-use value::Moment;
 
 impl Settings {
     /// Gives the setting `name` a value as its flag takes it. A list, such as `column`, gains it.
@@ -40,12 +39,14 @@ impl Settings {
         };
         let typed = value.as_ref();
         set(self, typed).map_err(|expected| {
-            ModelError::conflict(name, message!("{} is {typed:?}: {expected}", setting(name)))
+            ModelError::conflict(
+                Setting(name),
+                message!("{} is {typed:?}: {expected}", Setting(name)),
+            )
         })
     }
 
     /// The files that these settings name, where `-` is standard input.
-    #[doc(hidden)]
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let schedules = self.schedule.iter().map(|(_, file)| &**file);
         let signals = [&self.tariff, &self.carbon].into_iter().flatten().filter_map(Rate::file);
@@ -55,44 +56,12 @@ impl Settings {
 
     /// How they read files.
     pub fn read_options(&self) -> ReadOptions {
-        let options =
-            self.column.iter().cloned().fold(ReadOptions::new(), ReadOptions::with_column);
-        let options =
-            self.power_column.iter().cloned().fold(options, ReadOptions::with_power_column);
-        let options =
-            self.tariff_where.iter().cloned().fold(options, ReadOptions::with_tariff_where);
-        let options =
-            self.carbon_where.iter().cloned().fold(options, ReadOptions::with_carbon_where);
-        (self.power_where.iter().cloned().fold(options, ReadOptions::with_power_where))
-            .given(self.format, ReadOptions::with_format)
-            .given(self.delimiter.clone(), ReadOptions::with_delimiter)
-            .given(self.release, ReadOptions::with_release)
-            .given(self.time_unit, ReadOptions::with_time_unit)
-            .given(self.work_from.clone(), ReadOptions::with_work_from)
-            .given(self.parallel.then_some(Widths::Required), ReadOptions::with_widths)
-            .given(self.serial.then_some(Widths::Serial), ReadOptions::with_widths)
-            .given(self.slots, ReadOptions::with_slots)
-            .given(self.trim_to, ReadOptions::with_trim_to)
-            .given(self.first, ReadOptions::with_first)
-            .given(self.from, |options, from| match from {
-                Moment::Seconds(time) => options.with_from(time),
-                Moment::Date(date) => options.with_from_date(date),
-            })
-            .given(self.to, |options, to| match to {
-                Moment::Seconds(time) => options.with_to(time),
-                Moment::Date(date) => options.with_to_date(date),
-            })
-            .given(self.trace_start, ReadOptions::with_trace_start)
-            .given(self.signal_zone.clone(), ReadOptions::with_signal_zone)
-            .given(self.tariff_unit, ReadOptions::with_tariff_unit)
-            .given(self.trace_zone.clone(), ReadOptions::with_trace_zone)
-            .given(self.carbon_unit.clone(), ReadOptions::with_carbon_unit)
-            .given(self.tariff_times, ReadOptions::with_tariff_times)
-            .given(self.carbon_times, ReadOptions::with_carbon_times)
-            .given(self.tariff_column.clone(), ReadOptions::with_tariff_column)
-            .given(self.carbon_column.clone(), ReadOptions::with_carbon_column)
-            .given(self.date_order, ReadOptions::with_date_order)
-            .given(self.decimal, ReadOptions::with_decimal_mark)
+        let widths = match (self.serial, self.parallel) {
+            (true, _) => Widths::Serial,
+            (_, true) => Widths::Required,
+            _ => Widths::Detected,
+        };
+        ReadOptions { widths, ..self.named_read_options() }
     }
 
     /// A solver under `control`, whose time limit runs from now.
@@ -107,16 +76,15 @@ impl Settings {
             )
     }
 
-    fn is_given(&self, name: &str) -> bool {
+    fn is_given(&self, Setting(name): Setting) -> bool {
         Definition::named(name).is_some_and(|it| (it.is_given)(self))
     }
 
     /// Refuses two settings that contradict each other, whatever the jobs are.
     pub(crate) fn require_consistent(&self) -> Result<(), ModelError> {
         for &(name, excluded) in table::EXCLUSIVE.iter().filter(|entry| self.is_given(entry.0)) {
-            if let Some(other) = excluded.iter().find(|other| self.is_given(other)) {
-                let fault =
-                    message!("{} cannot be used with {}; drop one", setting(name), setting(other));
+            if let Some(other) = excluded.iter().find(|other| self.is_given(**other)) {
+                let fault = message!("{} cannot be used with {}; drop one", name, other);
                 return Err(ModelError::conflict(name, fault));
             }
         }

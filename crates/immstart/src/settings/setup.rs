@@ -1,10 +1,12 @@
 //! Settings and an instance make a problem.
 
-use immstart_core::internal::{Setting, mend_touches, setting};
+use crate::setting;
+use immstart_core::Sharing;
 use immstart_core::{
-    Budget, EnergyIn, Instance, ModelError, Notice, Objective, PowerBuilder, PowerModel, Problem,
+    Budget, EnergyIn, Instance, Message, ModelError, Objective, PowerBuilder, PowerModel, Problem,
     message,
 };
+use immstart_io::Note;
 use immstart_io::PowerTable;
 
 use super::defaults::{Defaults, Origin, Purpose, peak};
@@ -22,7 +24,7 @@ pub struct Setup {
     /// Whether its question is the default one, or is left to be.
     pub(crate) lacks_question: bool,
     /// The settings that undo the defaults.
-    pub(crate) undone_by: Vec<Setting>,
+    pub(crate) undone_by: Vec<Message>,
 }
 
 impl Setup {
@@ -49,18 +51,20 @@ impl Settings {
         table: Option<&PowerTable>,
         origin: &Origin,
         purpose: Purpose,
-        notes: &mut Vec<Notice>,
+        notes: &mut Vec<Note>,
     ) -> Result<Setup, ModelError> {
         let mut defaults = Defaults::new(self, &instance, origin, purpose);
         let power = defaults.capped(self.power(&instance.power, table, notes)?)?;
         if power != instance.power {
-            mend_touches(&mut instance.jobs, &power, 0.0);
+            instance.jobs = immstart_io::mend_touches(instance.jobs, &power, 0.0);
         }
         instance.power = power;
         instance.horizon = self.horizon.or(instance.horizon).or(defaults.horizon(&instance));
         instance.objective = self.objective(instance.objective);
         instance.slots = self.slots.unwrap_or(instance.slots);
-        instance.whole_machines |= self.whole_machines;
+        if self.whole_machines {
+            instance.sharing = Sharing::WholeMachines;
+        }
         if self.no_budget || !self.target.is_empty() {
             instance.targets.clone_from(&self.target);
         }
@@ -86,7 +90,7 @@ impl Settings {
         if let Some(doubt) = doubts::due_dates(&problem) {
             // A saved instance and the paper's problem mean what they say.
             if origin.is_trace() && instance.power.has_real_watts() {
-                return Err(ModelError::conflict("qos", doubt.message().clone()));
+                return Err(ModelError::conflict(setting::qos, doubt.message().clone()));
             }
             notes.push(doubt);
         }
@@ -105,13 +109,13 @@ impl Settings {
         &self,
         own: &PowerModel,
         table: Option<&PowerTable>,
-        notes: &mut Vec<Notice>,
+        notes: &mut Vec<Note>,
     ) -> Result<PowerModel, ModelError> {
         let has_law = self.alpha.or(self.dynamic_power).or(self.static_power).is_some();
         let replaces_table = has_law && own.law().is_none();
         if replaces_table {
             let text = "the flags for a power formula replace the file's power table";
-            notes.push(Notice::new("power-table-replaced", text));
+            notes.push(Note::new("power-table-replaced", text));
         }
         let unlimited = (own.to_builder())
             .given(replaces_table.then_some([]), PowerBuilder::levels)
@@ -129,7 +133,7 @@ impl Settings {
             .build()?;
 
         // A table's advice is no news to someone who has taken it.
-        let is_news = |note: &&Notice| match note.kind() {
+        let is_news = |note: &&Note| match note.kind() {
             "can-switch-off" => self.wake_energy.is_none(),
             "host-has-cores" => self.slots.is_none(),
             _ => true,
@@ -165,27 +169,31 @@ impl Settings {
             (Some(Limit::WithUnit(_)), _) if !qos.is_time() => {
                 let fault = message!(
                     "{} is a time, but {} is not; give a plain number or a share",
-                    setting("max_qos"),
-                    setting("qos").to(qos)
+                    setting::max_qos,
+                    setting::qos.to(qos)
                 );
-                return Err(ModelError::conflict("max_qos", fault));
+                return Err(ModelError::conflict(setting::max_qos, fault));
             }
             (_, Some(Limit::WithUnit(_))) if problem.is_metered() => {
                 let unit = problem.fleet().supply().energy_in;
                 let fault = message!(
                     "{} is an energy, but with {} it limits {}; give a plain number or a share",
-                    setting("max_energy"),
-                    setting("energy_in").to(unit),
+                    setting::max_energy,
+                    setting::energy_in.to(unit),
                     if unit == EnergyIn::Money { "money" } else { "kilograms of CO₂" }
                 );
-                return Err(ModelError::conflict("max_energy", fault));
+                return Err(ModelError::conflict(setting::max_energy, fault));
             }
-            (Some(Limit::Plain(limit) | Limit::WithUnit(limit)), _) => Budget::MaxQos(limit),
+            (Some(Limit::Plain(limit) | Limit::WithUnit(limit)), _) => {
+                Budget::MaxQos(limit).checked()?
+            }
             (Some(Limit::Share(share)), _) => {
                 doubts::require_near_origin(problem)?;
                 BudgetShare::Qos(share).of(problem)?
             }
-            (_, Some(Limit::Plain(limit) | Limit::WithUnit(limit))) => Budget::MaxEnergy(limit),
+            (_, Some(Limit::Plain(limit) | Limit::WithUnit(limit))) => {
+                Budget::MaxEnergy(limit).checked()?
+            }
             (_, Some(Limit::Share(share))) => BudgetShare::Energy(share).of(problem)?,
         }))
     }

@@ -1,9 +1,12 @@
 //! A site: a file that describes the machines once, with the settings' names and values.
 
+use crate::setting;
+use immstart_core::Setting;
+use immstart_io::{Spelling, Spelt};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use immstart_core::{Message, ModelError, Spelling};
+use immstart_core::{Message, ModelError};
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
@@ -18,7 +21,8 @@ const POOL_GROUPS: &[&str] = &["Machines", "Fleet"];
 const BETWEEN_POOLS: &[&str] = &["speed", "classes"];
 
 /// The settings that say how to read a power table, and go when a flag replaces it.
-const OF_TABLE: &[&str] = &["power_column", "power_where", "reference_level"];
+const OF_TABLE: &[Setting] =
+    &[setting::power_column, setting::power_where, setting::reference_level];
 
 /// A site that was read, and the settings that it gave.
 #[derive(Debug, Clone)]
@@ -39,13 +43,14 @@ impl Settings {
         let file = SiteFile { path, fields: Vec::new() };
         if let Some(fault) = site.unsupported() {
             let fault = format!("{}: {fault}", file.path.display());
-            return Err(ModelError::conflict("site", fault).into());
+            return Err(ModelError::conflict(setting::site, fault).into());
         }
         let folder = file.path.parent().unwrap_or(Path::new(""));
         for (_, named) in site.settings.files_mut() {
             *named = folder.join(&*named);
         }
-        let is_left = |it: &&Definition| (it.is_given)(&site.settings) && !self.overrides(it.name);
+        let is_left =
+            |it: &&Definition| (it.is_given)(&site.settings) && !self.overrides(Setting(it.name));
         let taken = Vec::from_iter(DEFINITIONS.iter().filter(is_left));
         let file = SiteFile { fields: taken.iter().map(|it| it.name).collect(), ..file };
         for (name, named) in site.settings.files_mut() {
@@ -67,34 +72,35 @@ impl Settings {
             (
                 ModelError::OutOfRange { field, .. } | ModelError::Conflict { field, .. },
                 Some(site),
-            ) if site.fields.contains(field) => {
-                site.fault(field, error.message().spelt(Spelling::Keywords).into())
+            ) if site.fields.contains(&field.name()) => {
+                site.fault(field.name(), error.message().spelt(Spelling::Keywords).into())
             }
             _ => error.into(),
         }
     }
 
     /// Whether these settings leave no room for a site's setting `name`.
-    fn overrides(&self, name: &str) -> bool {
-        let contradicts = |&(one, others): &(&str, &[&str])| {
-            (one == name && others.iter().any(|other| self.is_given(other)))
+    fn overrides(&self, name: Setting) -> bool {
+        let contradicts = |&(one, others): &(Setting, &[Setting])| {
+            (one == name && others.iter().any(|other| self.is_given(*other)))
                 || (others.contains(&name) && self.is_given(one))
         };
         self.is_given(name)
             || EXCLUSIVE.iter().any(contradicts)
-            || (OF_TABLE.contains(&name) && self.overrides("power_table"))
+            || (OF_TABLE.contains(&name) && self.overrides(setting::power_table))
     }
 
     fn files_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut PathBuf)> {
-        let signals = [("tariff", &mut self.tariff), ("carbon", &mut self.carbon)];
+        let signals =
+            [(setting::tariff.0, &mut self.tariff), (setting::carbon.0, &mut self.carbon)];
         let signals = signals.into_iter().filter_map(|(name, rate)| match rate {
             Some(Rate::File(file)) => Some((name, file)),
             _ => None,
         });
-        let schedules = self.schedule.iter_mut().map(|(_, file)| ("schedule", file));
+        let schedules = self.schedule.iter_mut().map(|(_, file)| (setting::schedule.0, file));
         self.power_table
             .iter_mut()
-            .map(|file| ("power_table", file))
+            .map(|file| (setting::power_table.0, file))
             .chain(signals)
             .chain(schedules)
     }
@@ -258,7 +264,7 @@ impl Field<'_> {
         };
         items.iter().try_for_each(|item| (definition.set)(self.settings, item.text().as_ref()))?;
         let consistent = self.settings.require_consistent();
-        consistent.map_err(|fault| fault.message().spelt(Spelling::Keywords).into())
+        consistent.map_err(|fault| fault.message().spelt(Spelling::Keywords))
     }
 
     fn known_fields(&self) -> String {

@@ -1,10 +1,11 @@
 //! Tariffs and carbon, from their settings to an instance's supply.
 
+use crate::setting;
+use immstart_io::Note;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use immstart_core::internal::setting;
-use immstart_core::{EnergyIn, Instance, ModelError, Notice, Signal, message};
+use immstart_core::{EnergyIn, Instance, ModelError, Signal, message};
 use immstart_io::TariffUnit;
 
 use super::Settings;
@@ -13,7 +14,6 @@ use super::value;
 
 /// What a kWh costs, in money or in carbon.
 #[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
 pub enum Rate {
     /// The same at all times.
     Constant(f64),
@@ -45,7 +45,7 @@ impl Settings {
     pub(super) fn set_supply(
         &self,
         instance: &mut Instance,
-        notes: &mut Vec<Notice>,
+        notes: &mut Vec<Note>,
     ) -> Result<(), ModelError> {
         let (jobs, supply) = (&instance.jobs, &mut instance.supply);
         if let Some(every) = self.every {
@@ -64,18 +64,18 @@ impl Settings {
         supply.energy_in = self.energy_in.unwrap_or(supply.energy_in);
         if !instance.power.has_real_watts() && supply.energy_in == EnergyIn::Joules {
             let signals = [
-                ("tariff", "tariff-unused", self.tariff.is_some(), &mut supply.tariff),
-                ("carbon", "carbon-unused", self.carbon.is_some(), &mut supply.carbon),
+                (setting::tariff, "tariff-unused", self.tariff.is_some(), &mut supply.tariff),
+                (setting::carbon, "carbon-unused", self.carbon.is_some(), &mut supply.carbon),
             ];
             for (name, kind, _, signal) in signals.into_iter().filter(|signal| signal.2) {
                 *signal = None;
                 let text = message!(
                     "{} plays no part, since energy has no unit here; give real watts with {} or {}",
-                    setting(name),
-                    setting("power_table"),
-                    setting("dynamic_power")
+                    name,
+                    setting::power_table,
+                    setting::dynamic_power
                 );
-                notes.push(Notice::new(kind, text));
+                notes.push(Note::new(kind, text));
             }
         }
         let last_end =
@@ -94,7 +94,7 @@ impl Settings {
             let text = format!(
                 "the tariff is negative in {negative} of its steps during the trace; money counts them as they are{search}"
             );
-            notes.push(Notice::new("negative-prices", text));
+            notes.push(Note::new("negative-prices", text));
         }
         Ok(())
     }

@@ -1,5 +1,8 @@
 //! Every setting, once: its name, type, help and parser. The command's flags are made from this table.
 
+use crate::setting;
+use immstart_core::Setting;
+use immstart_io::Moment;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -13,28 +16,32 @@ use immstart_io::{
 
 use super::definition::{AnyPath, settings};
 use super::supply::{NumberOrFile, Rate};
-use super::value::{self, Limit, Machines, Moment};
+use super::value::{self, Limit, Machines};
 
-/// The groups of settings, or single settings, that each command takes.
-pub(super) const TAKEN: &[(&str, &[&str])] = &[
-    ("solve", &["Timeline", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
-    ("pareto", &["Front", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
-    ("fleet", &["Fleet", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
-    ("compare", &["Policies", "Objective", "Machines", "Money and carbon", "Input", "Solver"]),
-    ("inspect", &["Objective", "Machines", "Money and carbon", "Input"]),
-    ("convert", &["Objective", "Machines", "Money and carbon", "Input"]),
-    ("network", &["Objective", "Machines", "Money and carbon", "Input"]),
-    ("verify", &["site", "Input"]),
-    ("fit-power", &["power_column", "power_where", "reference_level", "decimal"]),
+/// The groups of settings, and the single ones, that each command takes.
+pub(super) const TAKEN: &[(&str, &[&str], &[Setting])] = &[
+    ("solve", &["Timeline", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
+    ("pareto", &["Front", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
+    ("fleet", &["Fleet", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
+    ("compare", &["Policies", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
+    ("inspect", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
+    ("convert", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
+    ("network", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
+    ("verify", &["Input"], &[setting::site]),
+    (
+        "fit-power",
+        &[],
+        &[setting::power_column, setting::power_where, setting::reference_level, setting::decimal],
+    ),
 ];
 
 /// Each of these settings contradicts those listed with it.
-pub(super) const EXCLUSIVE: &[(&str, &[&str])] = &[
-    ("max_qos", &["max_energy"]),
-    ("no_budget", &["max_qos", "max_energy"]),
-    ("power_table", &["alpha", "dynamic_power", "static_power"]),
-    ("machine_costs", &["machine_cost"]),
-    ("serial", &["parallel"]),
+pub(super) const EXCLUSIVE: &[(Setting, &[Setting])] = &[
+    (setting::max_qos, &[setting::max_energy]),
+    (setting::no_budget, &[setting::max_qos, setting::max_energy]),
+    (setting::power_table, &[setting::alpha, setting::dynamic_power, setting::static_power]),
+    (setting::machine_costs, &[setting::machine_cost]),
+    (setting::serial, &[setting::parallel]),
 ];
 
 settings! {
@@ -90,7 +97,7 @@ settings! {
         /// The number of machines, or peak for as many as the trace needs at speed 1 [default: what the file states, else peak]
         machines: Option<Machines> = "N" by value::machines;
         /// Each machine has K slots, such as cores, which share its watts; a job holds as many as its width [default: 1]
-        slots: Option<usize> = "K" by value::count;
+        slots: Option<usize> = "K" by value::count, for reading;
         /// With --slots: a job takes whole machines to itself
         whole_machines: bool = "" by value::switch;
         /// The exponent in power = static + dynamic·speed^alpha [default: 3]
@@ -102,9 +109,9 @@ settings! {
         /// Speed levels and their watts, in place of the formula: CSV or a SimGrid platform
         power_table: Option<PathBuf> = "FILE" by AnyPath;
         /// Take level, speed, time, watts, energy or class from this column of the power table; repeatable
-        power_column: Vec<PowerColumn> = "FIELD=SOURCE" by str::parse;
+        power_column: Vec<PowerColumn> = "FIELD=SOURCE" by str::parse, for reading;
         /// Keep only the rows of the power table that have this value; repeatable
-        power_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse;
+        power_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse, for reading;
         /// The level, in the table's unit, at which the trace was recorded [default: the highest]
         reference_level: Option<f64> = "X" by value::number;
         /// A floor on the speed, where 1 is as recorded
@@ -128,23 +135,23 @@ settings! {
         /// What the energy weight, an energy budget, a front and the total count energy in; carbon is in kg [default: joules]
         energy_in: Option<EnergyIn> = "WHAT" by str::parse, one of EnergyIn::ALL.iter().map(|unit| unit.name());
         /// What the tariff's numbers are for [default: the file's header]
-        tariff_unit: Option<TariffUnit> = "UNIT" by str::parse, one of ["per-kWh", "cents-per-kWh", "per-MWh"];
+        tariff_unit: Option<TariffUnit> = "UNIT" by str::parse, one of ["per-kWh", "cents-per-kWh", "per-MWh"], for reading;
         /// The unit of the carbon's numbers: g, kg, t or lb over kWh or MWh, as in lb/MWh [default: the file's header]
-        carbon_unit: Option<CarbonUnit> = "UNIT" by str::parse;
+        carbon_unit: Option<CarbonUnit> = "UNIT" by str::parse, for reading;
         /// The column of prices, by name or number [default: detected]
-        tariff_column: Option<String> = "SOURCE" by str::parse;
+        tariff_column: Option<String> = "SOURCE" by str::parse, for reading;
         /// The column of carbon, by name or number [default: detected]
-        carbon_column: Option<String> = "SOURCE" by str::parse;
+        carbon_column: Option<String> = "SOURCE" by str::parse, for reading;
         /// Keep only the rows of the tariff that have this value; repeatable
-        tariff_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse;
+        tariff_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse, for reading;
         /// Keep only the rows of the carbon that have this value; repeatable
-        carbon_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse;
+        carbon_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse, for reading;
         /// Whether the tariff's times start or end their intervals [default: as the file says, else start]
-        tariff_times: Option<TimeMark> = "start|end" by str::parse;
+        tariff_times: Option<TimeMark> = "start|end" by str::parse, for reading;
         /// Whether the carbon's times start or end their intervals [default: as the file says, else start]
-        carbon_times: Option<TimeMark> = "start|end" by str::parse;
+        carbon_times: Option<TimeMark> = "start|end" by str::parse, for reading;
         /// The zone of those files that name none, and of a timeline's days: Europe/Paris
-        signal_zone: Option<Zone> = "ZONE" by str::parse;
+        signal_zone: Option<Zone> = "ZONE" by str::parse, for reading;
     }
     "Timeline" {
         /// The periods of the timeline: a time, day or month [default: 1h]
@@ -152,37 +159,37 @@ settings! {
     }
     "Input" {
         /// The format, if detection is not enough
-        format: Option<TraceFormat> = "NAME" by str::parse, one of TraceFormat::all().map(TraceFormat::name);
+        format: Option<TraceFormat> = "NAME" by str::parse, one of TraceFormat::all().map(TraceFormat::name), for reading;
         /// What stands between a trace's columns: any text, tab or space [default: detected]
-        delimiter: Option<Delimiter> = "TEXT" by str::parse;
+        delimiter: Option<Delimiter> = "TEXT" by str::parse, for reading;
         /// Take a field (id, release, work, end, processors, class, due, …) from the column with this name or number, perhaps with its unit (work=run_time:s); repeatable
-        column: Vec<Column> = "FIELD=SOURCE" by str::parse;
+        column: Vec<Column> = "FIELD=SOURCE" by str::parse, for reading;
         /// Which time of a batch log is the release [default: start, if the log has it]
-        release: Option<Release> = "submit|start" by str::parse;
+        release: Option<Release> = "submit|start" by str::parse, for reading;
         /// The unit of plain numbers in the input's time columns, and of nothing else: ns, us, ms, s, min, h or d [default: s]
-        time_unit: Option<TimeUnit> = "UNIT" by str::parse;
+        time_unit: Option<TimeUnit> = "UNIT" by str::parse, for reading;
         /// Work, in seconds, as a weighted sum of columns: 'A*0.001+B*0.02'
-        work_from: Option<WorkFormula> = "FORMULA" by str::parse;
+        work_from: Option<WorkFormula> = "FORMULA" by str::parse, for reading;
         /// Each job holds one machine [default: as many as it had nodes, GPUs or processors]
         serial: bool = "" by value::switch;
         /// Refuse a table that counts no nodes, GPUs or processors
         parallel: bool = "" by value::switch;
         /// Where a log overlaps and more than N are busy, end the jobs early that would end first [default: the fleet, for an overlap under 0.1%]
-        trim_to: Option<usize> = "N" by value::count;
+        trim_to: Option<usize> = "N" by value::count, for reading;
         /// Keep only the first N jobs
-        first: Option<usize> = "N" by value::count;
+        first: Option<usize> = "N" by value::count, for reading;
         /// Open a window at time T, or a date; a log with start times is cut there
-        from: Option<Moment> = "T" by value::moment;
+        from: Option<Moment> = "T" by value::moment, for reading;
         /// Close the window at time T, or a date
-        to: Option<Moment> = "T" by value::moment;
+        to: Option<Moment> = "T" by value::moment, for reading;
         /// When the file's first release happens [default: by its dates, or SWF's UnixStartTime]
-        trace_start: Option<Date> = "DATE" by str::parse;
+        trace_start: Option<Date> = "DATE" by str::parse, for reading;
         /// The zone of the trace's dates, and of dates in these settings, where they name none: Europe/Paris
-        trace_zone: Option<Zone> = "ZONE" by str::parse;
+        trace_zone: Option<Zone> = "ZONE" by str::parse, for reading;
         /// How to read a date such as 03/04/2025 [default: detected]
-        date_order: Option<DateOrder> = "day-first|month-first" by str::parse;
+        date_order: Option<DateOrder> = "day-first|month-first" by str::parse, for reading;
         /// How to read a number such as 1,234 [default: detected]
-        decimal: Option<DecimalMark> = "point|comma" by str::parse;
+        decimal: Option<DecimalMark> = "point|comma" by str::parse, for reading;
     }
     "Solver" {
         /// The fast engine, or the paper's network H for small instances [default: timeline]

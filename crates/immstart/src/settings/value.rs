@@ -1,5 +1,6 @@
 //! The values that settings take: numbers, with or without a unit.
 
+use immstart_io::Moment;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -45,7 +46,6 @@ pub fn count(text: &str) -> Result<usize, String> {
 
 /// How many machines there are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Machines {
     /// This many.
     Count(usize),
@@ -123,16 +123,6 @@ pub(super) fn seconds(text: &str) -> Result<f64, String> {
     immstart_io::seconds_in(text).ok_or_else(|| expected.into())
 }
 
-/// A time on the jobs' clock, or in the calendar.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Moment {
-    /// As releases are counted.
-    Seconds(f64),
-    /// For jobs that have dates.
-    Date(immstart_io::Date),
-}
-
 pub(super) fn moment(text: &str) -> Result<Moment, String> {
     let moment = text.parse().map(Moment::Date).or_else(|_| seconds(text).map(Moment::Seconds));
     moment.map_err(|expected| format!("{expected}, or a date such as 2025-03-31"))
@@ -155,7 +145,6 @@ pub(super) fn watts(text: &str) -> Result<f64, String> {
 
 /// A budget as it was typed.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub enum Limit {
     /// In the units of the QoS or the energy, whatever those are.
     Plain(f64),

@@ -1,7 +1,8 @@
 //! Settings by name, from a file to a document, as a front end other than the command uses them.
 
 use immstart::io::{Source, Syntax, verify, write};
-use immstart::{Error, Input, Inquiry, Instance, Job, Jobs, Settings, Spelling};
+use immstart::io::{Spelling, Spelt};
+use immstart::{Error, Input, Inquiry, Instance, Job, Jobs, Settings};
 use rstest::rstest;
 
 /// Two jobs of an hour, with ten hours between them.

@@ -58,6 +58,9 @@ fn the_peak_power_is_the_most_that_is_drawn_just_after_a_release() {
             watts - off.map(|it| it.machines as f64 * (IDLE - OFF)).sum::<f64>()
         };
         let peak = jobs.releases().iter().map(|release| draw(release + 1e-9)).fold(0.0, f64::max);
-        assert!((schedule.peak_power(problem) - peak).abs() < 1e-6, "seed {seed}");
+        assert!(
+            (immstart::FleetState::peak_power(problem, schedule) - peak).abs() < 1e-6,
+            "seed {seed}"
+        );
     }
 }

@@ -1,4 +1,4 @@
-use immstart::{Inspection, Jobs, Shape, Workload, internal};
+use immstart::{Inspection, Jobs, Shape, Workload};
 use rstest::rstest;
 
 fn jobs(workload: Workload) -> Jobs {
@@ -61,7 +61,7 @@ fn work_is_log_normal() {
 #[test]
 fn a_congested_stretch_is_unbroken() {
     let jobs = jobs(Workload::new(5000, 16).with_load(0.5).with_shape(Shape::Congested));
-    let loads = internal::loads(&jobs, |index| Some(jobs.works()[index]));
+    let loads = immstart_core::load::loads(&jobs, |index| Some(jobs.works()[index]));
     assert!(loads.skip(16).min() > Some(16));
 }
 

@@ -1,7 +1,6 @@
 //! Classes, signals and service targets: what they add to the time, and what a policy gets of the saving.
 
 use anyhow::Result;
-use immstart::PolicyScore;
 
 use super::searches::against_plain_solves;
 use crate::bench::Bench;
@@ -78,13 +77,15 @@ pub(super) fn targets(bench: &mut Bench<'_>) -> Result<()> {
         let Some(input) = bench.input(&case)? else { continue };
         let question =
             format!("compare --json --policies on-time {} {}", two(latency), input.flags);
-        let mut answer: serde_json::Value =
+        let answer: serde_json::Value =
             serde_json::from_slice(&bench.ours.run(&question, &input.path)?.stdout)?;
-        let policy: PolicyScore = serde_json::from_value(answer["policies"][0].take())?;
+        let policy = &answer["policies"][0];
         table.rows.push(vec![
             case.name,
-            if policy.meets_targets == Some(true) { "yes" } else { "no" }.into(),
-            optional(policy.share_of_saving.map(|share| format!("{:.0}%", 100.0 * share))),
+            if policy["meets_targets"] == true { "yes" } else { "no" }.into(),
+            optional(
+                policy["share_of_saving"].as_f64().map(|share| format!("{:.0}%", 100.0 * share)),
+            ),
         ]);
     }
     Ok(table.print()?)

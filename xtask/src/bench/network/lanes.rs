@@ -3,7 +3,8 @@
 //! Every machine is charged the off power throughout, in the constant. Arcs carry what comes on top.
 
 use immstart::Problem;
-use immstart::internal::{Costs, Weights};
+use immstart::Weights;
+use immstart::solving::Costs;
 
 use super::{Hints, Networks, TooLarge, free_optimum, useful_ends};
 

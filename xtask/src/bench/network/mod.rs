@@ -11,7 +11,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use immstart::internal::{JobCost, first_after};
+use immstart::load::first_after;
+use immstart::solving::JobCost;
 pub(super) use lanes::two_lanes;
 pub(super) use paper::network_h;
 pub(super) use timeline::{loads_at_free_optimum, timeline};

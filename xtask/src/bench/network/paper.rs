@@ -3,7 +3,8 @@
 //! The arc through a job has become a demand at its start and a supply at its end, which needs no huge constant.
 
 use immstart::Problem;
-use immstart::internal::{Costs, Weights};
+use immstart::Weights;
+use immstart::solving::Costs;
 
 use super::{Hints, Networks, TooLarge, free_optimum};
 

@@ -1,7 +1,8 @@
 //! The presolved timeline: a node for each congested instant, with the free machines flowing along them.
 
-use immstart::internal::{Costs, Weights};
-use immstart::{Problem, internal};
+use immstart::Problem;
+use immstart::Weights;
+use immstart::solving::Costs;
 
 use super::{Hints, Networks, TooLarge, free_optimum, useful_ends};
 
@@ -36,7 +37,7 @@ pub(crate) fn timeline(problem: &Problem, hints: Hints, split: bool) -> Result<N
         constant += job.shape.base + least_cost;
         let first = times.partition_point(|&time| time < job.terms.release);
         let end = duration
-            .map_or(first, |it| internal::first_after(&times, first, job.terms.release, it));
+            .map_or(first, |it| immstart::load::first_after(&times, first, job.terms.release, it));
         if end > first {
             crowding.push(Crowding { index, first, end, least_cost });
         }

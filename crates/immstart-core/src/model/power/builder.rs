@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::table::{LEVEL_LIMIT, Table};
 use super::{Level, PowerLaw, PowerModel};
-use crate::error::message::setting;
 use crate::model::range::{if_given, not_negative, positive, require};
+use crate::setting;
 use crate::{ModelError, message};
 
 /// The settings of a [`PowerModel`], checked together by [`build`](Self::build).
@@ -152,12 +152,12 @@ impl PowerBuilder {
     /// If a value is out of range, a law is mixed with a table, the speed limits leave no speed, or a machine would
     /// draw more when idle than when running, or more when off than when idle.
     pub fn build(self) -> Result<PowerModel, ModelError> {
-        if_given(not_negative, "min_speed", self.min_speed)?;
-        if_given(positive, "max_speed", self.max_speed)?;
+        if_given(not_negative, setting::min_speed, self.min_speed)?;
+        if_given(positive, setting::max_speed, self.max_speed)?;
         let (floor, ceiling) =
             (self.min_speed.unwrap_or(0.0), self.max_speed.unwrap_or(f64::INFINITY));
-        require(floor <= ceiling, "min_speed", floor, || {
-            message!("at most {}, {ceiling}", setting("max_speed"))
+        require(floor <= ceiling, setting::min_speed, floor, || {
+            message!("at most {}, {ceiling}", setting::max_speed)
         })?;
 
         let model = if !self.classes.is_empty() {
@@ -217,14 +217,14 @@ impl PowerBuilder {
     fn law(&self) -> Result<PowerLaw, ModelError> {
         if self.reference_level.is_some() {
             return Err(ModelError::conflict(
-                "reference_level",
-                message!("{} needs a power table; add one, or drop it", setting("reference_level")),
+                setting::reference_level,
+                message!("{} needs a power table; add one, or drop it", setting::reference_level),
             ));
         }
         let alpha = self.alpha.unwrap_or(3.0);
-        require(alpha > 1.0 && alpha <= 20.0, "alpha", alpha, || "above 1 and at most 20")?;
-        if_given(not_negative, "static_power", self.static_power)?;
-        if_given(positive, "dynamic_power", self.dynamic_power)?;
+        require(alpha > 1.0 && alpha <= 20.0, setting::alpha, alpha, || "above 1 and at most 20")?;
+        if_given(not_negative, setting::static_power, self.static_power)?;
+        if_given(positive, setting::dynamic_power, self.dynamic_power)?;
         Ok(PowerLaw {
             static_power: self.static_power.unwrap_or(0.0),
             dynamic_power: self.dynamic_power.unwrap_or(1.0),
@@ -239,13 +239,13 @@ impl PowerBuilder {
                 "levels",
                 message!(
                     "a power table replaces {}, {} and {}; give the table or those",
-                    setting("alpha"),
-                    setting("static_power"),
-                    setting("dynamic_power")
+                    setting::alpha,
+                    setting::static_power,
+                    setting::dynamic_power
                 ),
             ));
         }
-        if_given(positive, "reference_level", self.reference_level)?;
+        if_given(positive, setting::reference_level, self.reference_level)?;
         let mut table = Table { levels: self.levels, speeds: self.speeds };
         let all_levels = table.settle(self.reference_level)?;
         let is_allowed = |level: &&Level| (floor..=ceiling).contains(&level.speed);
@@ -254,7 +254,7 @@ impl PowerBuilder {
             let reference = self.reference_level.unwrap_or(table.levels[table.levels.len() - 1].0);
             let (slowest, fastest) = (all_levels[0].speed, all_levels[all_levels.len() - 1].speed);
             return Err(ModelError::conflict(
-                "min_speed",
+                setting::min_speed,
                 format!(
                     "the speed limits exclude every level; they are relative to the reference level, {reference}, \
                      so the table's speeds run from {slowest:.4} to {fastest:.4}"
@@ -268,34 +268,34 @@ impl PowerBuilder {
 
     /// Checks what a machine draws between jobs.
     fn validate_rest(&self, lowest_running: f64) -> Result<(), ModelError> {
-        if_given(not_negative, "idle_power", self.idle_power)?;
-        if_given(not_negative, "wake_energy", self.wake_energy)?;
-        if_given(not_negative, "off_power", self.off_power)?;
+        if_given(not_negative, setting::idle_power, self.idle_power)?;
+        if_given(not_negative, setting::wake_energy, self.wake_energy)?;
+        if_given(not_negative, setting::off_power, self.off_power)?;
         let (idle, off) = (self.idle_power.unwrap_or(0.0), self.off_power.unwrap_or(0.0));
-        require(idle <= lowest_running, "idle_power", idle, || {
+        require(idle <= lowest_running, setting::idle_power, idle, || {
             let static_power_or = if !self.has_table() {
-                message!("{} or ", setting("static_power"))
+                message!("{} or ", setting::static_power)
             } else {
                 "".into()
             };
             message!(
                 "at most the lowest running power, {lowest_running} (running power includes it: raise {}{})",
                 static_power_or,
-                setting("min_speed")
+                setting::min_speed
             )
         })?;
         if self.off_power.is_some() && self.wake_energy.is_none() {
             return Err(ModelError::conflict(
-                "off_power",
+                setting::off_power,
                 message!(
                     "{} needs a {}, without which machines never switch off",
-                    setting("off_power"),
-                    setting("wake_energy")
+                    setting::off_power,
+                    setting::wake_energy
                 ),
             ));
         }
-        require(off <= idle, "off_power", off, || {
-            message!("at most {}, {idle}", setting("idle_power"))
+        require(off <= idle, setting::off_power, off, || {
+            message!("at most {}, {idle}", setting::idle_power)
         })
     }
 }

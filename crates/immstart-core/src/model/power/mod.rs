@@ -34,7 +34,6 @@ pub struct PowerModel {
 
 /// Power `static_power + dynamic_power·speed^alpha`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct PowerLaw {
     /// The watts that a running job draws at any speed.
     pub static_power: f64,
@@ -46,7 +45,6 @@ pub struct PowerLaw {
 
 impl PowerLaw {
     /// `speed^(alpha − 1)`: the dynamic energy of a unit of work, relative to speed 1.
-    #[doc(hidden)]
     #[inline]
     pub fn effort(&self, speed: f64) -> f64 {
         // The usual exponents need no `powf`, which costs twenty times as much.
@@ -67,7 +65,6 @@ impl PowerLaw {
 
 /// One row of a power table. A job runs at one level throughout.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct Level {
     /// The level in the table's own unit, such as MHz.
     pub level: f64,
@@ -79,7 +76,6 @@ pub struct Level {
 
 /// What it costs to switch a machine off between jobs.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct SwitchOff {
     /// The energy paid once for each off period.
     pub wake_energy: f64,
@@ -121,14 +117,12 @@ impl PowerModel {
         &self.classes[position].1
     }
 
-    /// Whether it has what format 1 cannot hold: measured speeds, or classes.
-    #[doc(hidden)]
-    pub fn is_beyond_format_1(&self) -> bool {
+    /// Whether it has tables whose speeds were measured, or one for each class.
+    pub fn has_own_speeds(&self) -> bool {
         !(self.given.speeds.is_empty() && self.classes.is_empty())
     }
 
     /// The level that is speed 1, unless that is for each class its highest.
-    #[doc(hidden)]
     pub fn reference_level(&self) -> Option<f64> {
         self.given.reference_level.or(self.given.levels.last().map(|row| row.0))
     }
@@ -139,7 +133,6 @@ impl PowerModel {
     }
 
     /// The level at which `work` takes exactly `duration`.
-    #[doc(hidden)]
     pub fn level_for(&self, work: f64, duration: f64) -> Option<&Level> {
         let first_as_short = self.levels.partition_point(|level| work / level.speed > duration);
         self.levels.get(first_as_short).filter(|level| work / level.speed == duration)

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::Level;
-use crate::error::message::setting;
 use crate::model::range::{not_negative, positive, require};
+use crate::setting;
 use crate::{ModelError, message};
 
 /// The most levels that a table may have.
@@ -53,9 +53,9 @@ impl Table {
             None => {
                 let message = message!(
                     "{} is {reference}, but must be one of the table's levels, since their speeds were measured",
-                    setting("reference_level")
+                    setting::reference_level
                 );
-                return Err(ModelError::conflict("reference_level", message));
+                return Err(ModelError::conflict(setting::reference_level, message));
             }
         };
         rows.iter_mut().for_each(|row| row.speed /= unit);
@@ -66,30 +66,18 @@ impl Table {
 
     fn checked_rows(&self) -> Result<Vec<Level>, ModelError> {
         let (count, speeds) = (self.levels.len(), self.speeds.len());
-        let check = || {
-            let allowed = || format!("at most {LEVEL_LIMIT}, and at least 1");
-            require(
-                (1..=LEVEL_LIMIT).contains(&count),
-                "the number of levels",
-                count as f64,
-                allowed,
-            )?;
-            let allowed = || format!("that of the levels, {count}");
-            require(
-                speeds == 0 || speeds == count,
-                "the number of speeds",
-                speeds as f64,
-                allowed,
-            )?;
-            let rows = self.levels.iter().enumerate().map(|(nth, &(level, watts))| {
-                let speed = self.speeds.get(nth).copied().unwrap_or(level);
-                positive("level", level)
-                    .and(positive("speed", speed))
-                    .and(not_negative("watts", watts))?;
-                Ok(Level { level, speed, watts })
-            });
-            rows.collect::<Result<_, _>>()
-        };
-        check().map_err(ModelError::of_no_setting)
+
+        let allowed = || format!("at most {LEVEL_LIMIT}, and at least 1");
+        require((1..=LEVEL_LIMIT).contains(&count), "the number of levels", count as f64, allowed)?;
+        let allowed = || format!("that of the levels, {count}");
+        require(speeds == 0 || speeds == count, "the number of speeds", speeds as f64, allowed)?;
+        let rows = self.levels.iter().enumerate().map(|(nth, &(level, watts))| {
+            let speed = self.speeds.get(nth).copied().unwrap_or(level);
+            positive("level", level)
+                .and(positive("speed", speed))
+                .and(not_negative("watts", watts))?;
+            Ok(Level { level, speed, watts })
+        });
+        rows.collect()
     }
 }

@@ -1,14 +1,14 @@
 //! Finds the column of one field: by the user's choice, by its name, or by what it holds.
 
-use immstart_core::internal::{FieldKind, FieldValue};
-use immstart_core::{Job, Message, Notice, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::{FieldKind, FieldValue, Job, Message, message};
 
 use super::field::Field;
 use super::slurm;
 use crate::cell::{elapsed, is_stamp, is_value};
 use crate::error::ReadErrorKind::{Ambiguous, Options};
 use crate::error::{ReadError, Result};
-use crate::options::{COLUMN, RELEASE, WORK_FROM};
 use crate::table::Table;
 use crate::{ReadOptions, Release};
 
@@ -32,7 +32,7 @@ pub(super) struct Chooser<'a> {
 impl Chooser<'_> {
     /// The user's choice for `field`, if there is one. It may be no column.
     pub(super) fn chosen(&self, field: Field) -> Result<Option<Option<usize>>> {
-        let choice = self.options.columns.iter().rfind(|column| column.field == field);
+        let choice = self.options.column.iter().rfind(|column| column.field == field);
         choice.map(|choice| Ok(choice.locate(self.table)?.map(|found| found.0))).transpose()
     }
 
@@ -43,12 +43,8 @@ impl Chooser<'_> {
             |other: &Field| ![field.name(), "release", "class"].contains(&other.name());
         let others = Field::all().filter(is_exclusive);
         let taken: Vec<usize> = others.filter_map(|other| self.chosen(other).ok()??).collect();
-        let rank = |column: usize| {
-            field.rank(&self.table.names[column]).filter(|_| !taken.contains(&column))
-        };
-        let columns = 0..self.table.names.len();
-        let best = columns.clone().filter_map(rank).min();
-        columns.filter(|&column| best.is_some() && rank(column) == best).collect()
+        let free = (0..self.table.names.len()).filter(|column| !taken.contains(column));
+        self.table.best_named(free, |name| field.rank(name))
     }
 
     /// The user's choice, or else the one column that suits best.
@@ -101,8 +97,8 @@ impl Chooser<'_> {
             let error = || {
                 Options.because(message!(
                     "{} needs a column of start times; add {}; {}",
-                    RELEASE.to("start"),
-                    COLUMN.to("start=COLUMN"),
+                    setting::release.to("start"),
+                    setting::column.to("start=COLUMN"),
                     self.table.listing()
                 ))
             };
@@ -117,11 +113,11 @@ impl Chooser<'_> {
         match start {
             Some(start) if !is_settled && is_sure && self.holds_values(start) => Ok(start),
             _ => self.column(Field::Release)?.ok_or_else(|| {
-                let column = COLUMN.to("release=COLUMN");
+                let column = setting::column.to("release=COLUMN");
                 self.unclear(
                     "release",
                     match start {
-                        Some(_) => message!("{} or {}", column, RELEASE.to("start")),
+                        Some(_) => message!("{} or {}", column, setting::release.to("start")),
                         None => message!("{}", column),
                     },
                 )
@@ -162,10 +158,11 @@ impl Chooser<'_> {
         let passes_start = names_both && !self.is_slurm && self.chosen(Field::Start)?.is_none();
         let from = start.filter(|_| !passes_start).unwrap_or(release);
         self.column(Field::End)?.map(|end| Work::Between(from, end)).ok_or_else(|| {
-            let [work, end] = ["work=COLUMN", "end=COLUMN"].map(|choice| COLUMN.to(choice));
+            let [work, end] =
+                ["work=COLUMN", "end=COLUMN"].map(|choice| setting::column.to(choice));
             self.unclear(
                 "work",
-                message!("{}, {} or {}", work, end, WORK_FROM.to("A*0.001+B*0.02")),
+                message!("{}, {} or {}", work, end, setting::work_from.to("A*0.001+B*0.02")),
             )
         })
     }
@@ -201,12 +198,7 @@ impl Chooser<'_> {
             };
             message!(" (probably {} {})", Field::Release.at(release), Field::Work.at(guess.elapsed))
         });
-        Ambiguous.because(message!(
-            "cannot tell which column holds the {field}; add {}{}; {}",
-            options,
-            likely,
-            self.table.listing()
-        ))
+        self.table.unclear(field, message!("{}{}", options, likely))
     }
 
     pub(super) fn id(&self) -> Result<Option<usize>> {
@@ -231,7 +223,7 @@ impl Chooser<'_> {
         &self,
         field: Field,
         is_own: bool,
-        notes: &mut Vec<Notice>,
+        notes: &mut Vec<Note>,
     ) -> Result<Option<usize>> {
         if is_own || self.chosen(field)?.is_some() {
             return self.column(field);
@@ -250,7 +242,7 @@ impl Chooser<'_> {
         if 2 * suiting >= cells().count() {
             return Ok(Some(column));
         }
-        notes.push(Notice::new(
+        notes.push(Note::new(
             "columns-not-used",
             format!(
                 "column {} is not used: its values are not a job's {}",
@@ -263,5 +255,9 @@ impl Chooser<'_> {
 }
 
 fn given_twice() -> ReadError {
-    Options.because(message!("{} and {} both give the work; drop one", WORK_FROM, COLUMN))
+    Options.because(message!(
+        "{} and {} both give the work; drop one",
+        setting::work_from,
+        setting::column
+    ))
 }

@@ -1,31 +1,31 @@
 //! What the first rows show of a table's times: a unit that is assumed or wrong, or dates without an hour.
 
-use immstart_core::internal::Setting;
-use immstart_core::{Notice, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::message;
 
 use super::chooser::Work;
 use super::layout::Layout;
 use crate::TimeUnit;
 use crate::calendar::UNIX_TIMES;
-use crate::cell::{Clock, Spelling, is_day};
+use crate::cell::{Clock, Notation, is_day};
 use crate::error::ReadErrorKind::Ambiguous;
 use crate::error::{Printable, Quoted, Result};
-use crate::options::{COLUMN, TIME_UNIT};
 use crate::table::{Row, Table};
 
 pub(super) struct Doubts<'a> {
     pub table: &'a Table,
     pub layout: &'a Layout,
-    pub spelling: Spelling,
+    pub spelling: Notation,
 }
 
 impl Doubts<'_> {
     /// The option that gives the work in `column` this unit.
-    fn work_in(&self, column: usize, unit: TimeUnit) -> Setting {
+    fn work_in(&self, column: usize, unit: TimeUnit) -> immstart_core::Message {
         let name = &self.table.names[column].text;
         let source =
             if name.is_empty() { (column + 1).to_string() } else { Printable(name).to_string() };
-        COLUMN.to(format!("work={source}:{}", unit.symbol()))
+        setting::column.to(format!("work={source}:{}", unit.symbol()))
     }
 
     fn is_assumed(&self, column: usize) -> bool {
@@ -35,7 +35,7 @@ impl Doubts<'_> {
     }
 
     /// Releases that would be far likelier in another unit than in seconds. Only under our own names are they read.
-    pub(super) fn unlikely_unit(&self) -> Result<Option<Notice>> {
+    pub(super) fn unlikely_unit(&self) -> Result<Option<Note>> {
         let (table, layout, column) = (self.table, self.layout, self.layout.release);
         let Some(first) = table.known_cells(column).next().filter(|_| self.is_assumed(column))
         else {
@@ -61,10 +61,10 @@ impl Doubts<'_> {
             _ => "".into(),
         };
         let likely = match unix {
-            Some((_, unit)) => message!("Unix time in {unit}; add {}", TIME_UNIT.to(unit)),
+            Some((_, unit)) => message!("Unix time in {unit}; add {}", setting::time_unit.to(unit)),
             None if is_serial => message!(
                 "a spreadsheet's number for a date; save the column as dates, or add {} if it is days",
-                TIME_UNIT.to("d")
+                setting::time_unit.to("d")
             ),
             None => return Ok(None),
         };
@@ -72,11 +72,11 @@ impl Doubts<'_> {
             "{} looks like {}, or {} if it is seconds{}",
             Quoted(first),
             likely,
-            TIME_UNIT.to("s"),
+            setting::time_unit.to("s"),
             run_times
         );
         if layout.is_own {
-            Ok(Some(Notice::new("unit-in-doubt", doubt)))
+            Ok(Some(Note::new("unit-in-doubt", doubt)))
         } else {
             Err(table.blame(Ambiguous.because(doubt), &table.sample[0], column))
         }
@@ -96,7 +96,7 @@ impl Doubts<'_> {
                 "column {} looks like Unix time in {}, unlike the starts; add {}",
                 self.table.label(to),
                 end.symbol(),
-                COLUMN.to(format!("end={}:{}", to + 1, end.symbol()))
+                setting::column.to(format!("end={}:{}", to + 1, end.symbol()))
             ))),
             _ => Ok(()),
         }
@@ -121,7 +121,7 @@ impl Doubts<'_> {
     }
 
     /// Work that differs from end − start by just the factor between two units.
-    pub(super) fn clashing_units(&self) -> Option<Notice> {
+    pub(super) fn clashing_units(&self) -> Option<Note> {
         let (column, ratio) = self.span_over_work()?;
         let is_near = |factor: f64| (0.8..1.25).contains(&(ratio / factor));
         let factors = [
@@ -146,14 +146,14 @@ impl Doubts<'_> {
             "the work in column {} is {size} end − {from}, so one of them is in another unit; {}if the times are, set {} and add {}",
             self.table.label(column),
             if_work,
-            TIME_UNIT,
+            setting::time_unit,
             self.work_in(column, taken)
         );
-        Some(Notice::new("units-clash", message))
+        Some(Note::new("units-clash", message))
     }
 
     /// Says where seconds were assumed, and what came of it: the `span` of the releases and the `mean_work`.
-    pub(super) fn assumed_unit(&self, span: f64, mean_work: f64) -> Option<Notice> {
+    pub(super) fn assumed_unit(&self, span: f64, mean_work: f64) -> Option<Note> {
         let (release, label) = (self.layout.release, |column| self.table.label(column));
         let has_dates = !self.is_assumed(release);
         let is_shown = |_: &usize| {
@@ -182,12 +182,12 @@ impl Doubts<'_> {
         };
         let message = message!(
             "took {columns} as seconds, since the file gives no unit: {outcome}; {} sets another",
-            TIME_UNIT
+            setting::time_unit
         );
-        Some(Notice::new("unit-assumed", message))
+        Some(Note::new("unit-assumed", message))
     }
 
-    pub(super) fn days_only(&self) -> Option<Notice> {
+    pub(super) fn days_only(&self) -> Option<Note> {
         let mut releases = self.table.known_cells(self.layout.release).peekable();
         let (first, column) = (Quoted(releases.peek()?), self.table.label(self.layout.release));
         let remedy = if self.layout.is_slurm {
@@ -198,7 +198,7 @@ impl Doubts<'_> {
         let message = format!(
             "the times in column {column}, such as {first}, have no hour, so every release is at midnight; {remedy}"
         );
-        releases.all(is_day).then(|| Notice::new("times-without-hour", message))
+        releases.all(is_day).then(|| Note::new("times-without-hour", message))
     }
 }
 

@@ -1,12 +1,12 @@
 //! What a column can mean, and the names that it usually has.
 
+use crate::setting;
 use std::str::FromStr;
 
-use immstart_core::internal::{FieldKind, FieldValue, JobField, Setting};
-use immstart_core::{Job, ModelError};
+use immstart_core::{FieldKind, FieldValue, Job, JobField, ModelError};
 
 use crate::error::Quoted;
-use crate::options::{COLUMN, choose};
+use crate::options::choose;
 use crate::table::{Name, Table};
 use crate::{OptionError, ReadError, ReadErrorKind, ReadOptions, TimeUnit};
 
@@ -57,8 +57,8 @@ impl Field {
     }
 
     /// The option that takes this field from `column`.
-    pub(super) fn at(self, column: usize) -> Setting {
-        COLUMN.to(format!("{}={}", self.name(), column + 1))
+    pub(super) fn at(self, column: usize) -> immstart_core::Message {
+        setting::column.to(format!("{}={}", self.name(), column + 1))
     }
 
     /// Groups of names, from the surest to the least sure.
@@ -184,7 +184,7 @@ impl ReadOptions {
     /// The resource that the user wants counted in a list of them.
     pub(super) fn chosen_resource(&self) -> Option<&'static str> {
         Some(
-            self.columns
+            self.column
                 .iter()
                 .rfind(|column| column.field == Field::Processors)?
                 .with_resource()?
@@ -195,7 +195,7 @@ impl ReadOptions {
     /// The columns that the user named.
     pub(in crate::trace) fn named_columns(&self) -> impl Iterator<Item = &str> {
         let chosen = self
-            .columns
+            .column
             .iter()
             .map(|column| column.with_unit().map_or(&*column.source, |both| both.0));
         chosen.chain(self.work_from.iter().flat_map(|formula| &formula.terms).map(|term| &*term.0))
@@ -209,7 +209,7 @@ impl ReadOptions {
         columns: &[(&[&str], T)],
     ) -> Result<Option<Option<T>>, ReadError> {
         let Some(Column { source, .. }) =
-            self.columns.iter().rfind(|column| column.field.name() == name)
+            self.column.iter().rfind(|column| column.field.name() == name)
         else {
             return Ok(None);
         };

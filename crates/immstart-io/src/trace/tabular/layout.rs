@@ -1,7 +1,8 @@
 //! Decides which column holds which field.
 
-use immstart_core::internal::FieldKind;
-use immstart_core::{Notice, message};
+use crate::Note;
+use crate::setting;
+use immstart_core::{FieldKind, message};
 
 use super::chooser::{Chooser, Work};
 use super::field::Field;
@@ -10,7 +11,6 @@ use super::width::Width;
 use super::{Origin, slurm};
 use crate::ReadOptions;
 use crate::error::Result;
-use crate::options::COLUMN;
 use crate::table::{Need, Table};
 
 pub(super) struct Layout {
@@ -34,7 +34,7 @@ pub(super) struct Layout {
     /// Whether the columns are ours, and so a missing or negative value is a mistake.
     pub is_own: bool,
     pub is_slurm: bool,
-    pub notes: Vec<Notice>,
+    pub notes: Vec<Note>,
 }
 
 impl Layout {
@@ -63,9 +63,9 @@ impl Layout {
         if is_slurm && id.is_none() {
             let message = message!(
                 "with no JobID, steps cannot be told from jobs; make the dump with `sacct -X`, or add {}",
-                COLUMN.to("id=COLUMN")
+                setting::column.to("id=COLUMN")
             );
-            notes.push(Notice::new("steps-not-told-apart", message));
+            notes.push(Note::new("steps-not-told-apart", message));
         }
         let processors = chooser.processors()?;
         let starts_are_releases = start == Some(release) || end_for_release.is_some();
@@ -135,7 +135,7 @@ impl Layout {
     }
 
     /// Says which columns were taken; or, where they are our own, which were not.
-    fn account(&self, table: &Table) -> Option<Notice> {
+    fn account(&self, table: &Table) -> Option<Note> {
         let label = |column: usize| {
             let unit = self.units.named(column).map(|unit| format!(" in {}", unit.symbol()));
             format!("column {}{}", table.label(column), unit.unwrap_or_default())
@@ -148,7 +148,7 @@ impl Layout {
             let unused: Vec<_> =
                 (0..table.names.len()).filter(is_unused).take(20).map(|c| table.label(c)).collect();
             return (!unused.is_empty()).then(|| {
-                Notice::new("columns-not-used", format!("columns not used: {}", unused.join(", ")))
+                Note::new("columns-not-used", format!("columns not used: {}", unused.join(", ")))
             });
         }
         let less_work = if self.counts_back { " less the work" } else { "" };
@@ -173,6 +173,6 @@ impl Layout {
         parts.extend(
             others.map(|(field, column)| format!("{} from {}", field.name(), label(column))),
         );
-        Some(Notice::new("columns-taken", format!("took {}", parts.join(", "))))
+        Some(Note::new("columns-taken", format!("took {}", parts.join(", "))))
     }
 }

@@ -11,11 +11,11 @@ mod tres;
 mod units;
 mod width;
 
+use crate::setting;
 use doubts::Doubts;
 pub use field::Column;
 use field::Field;
-use immstart_core::internal::{command, setting};
-use immstart_core::message;
+use immstart_core::{Command, message};
 use layout::Layout;
 use record::Records;
 pub(super) use slurm::{is_slurm_header, is_slurm_id};
@@ -84,8 +84,8 @@ pub(super) fn read_log(
 fn power_data() -> ReadError {
     Ambiguous.because(message!(
         "it seems to hold power levels, not jobs; pass it as {}, or to {}",
-        setting("power_table"),
-        command("fit_power")
+        setting::power_table,
+        Command("fit_power")
     ))
 }
 

@@ -1,7 +1,7 @@
 //! Turns one row into a job, or counts why not.
 
-use immstart_core::internal::{FieldKind, FieldValue, setting};
-use immstart_core::{Job, Message, ModelError, message};
+use crate::setting;
+use immstart_core::{FieldKind, FieldValue, Job, Message, ModelError, message};
 
 use super::chooser::Work;
 use super::field::Field;
@@ -10,10 +10,9 @@ use super::tally::Tally;
 use super::width::Width;
 use super::{Origin, slurm};
 use crate::calendar::UNIX_TIMES;
-use crate::cell::{Clock, Spelling, Time, Typed, is_stamp, is_unknown};
+use crate::cell::{Clock, Notation, Time, Typed, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{ReadError, Result, from_model};
-use crate::options::{COLUMN, SERIAL};
 use crate::table::output::unguarded;
 use crate::table::{Row, Table};
 use crate::trace::Collector;
@@ -24,7 +23,7 @@ pub(super) struct Records<'a> {
     table: &'a Table,
     layout: &'a Layout,
     origin: Origin,
-    spelling: Spelling,
+    spelling: Notation,
     pub clock: Clock,
     /// Whether the times are of this century, among which 0 means never.
     has_recent_times: bool,
@@ -36,7 +35,7 @@ impl<'a> Records<'a> {
         table: &'a Table,
         layout: &'a Layout,
         origin: Origin,
-        spelling: Spelling,
+        spelling: Notation,
         options: &ReadOptions,
     ) -> Self {
         let clock =
@@ -243,8 +242,9 @@ impl<'a> Records<'a> {
         let error = self.table.blame(error, row, column);
         if field.kind() == FieldKind::Time && self.clock.has_dates() && !is_stamp(row.cell(column))
         {
-            let after = setting(if field.name() == "due" { "due_after" } else { "deadline_after" });
-            let unread = COLUMN.to(format!("{}=none", field.name()));
+            let after =
+                if field.name() == "due" { setting::due_after } else { setting::deadline_after };
+            let unread = setting::column.to(format!("{}=none", field.name()));
             return error.advising(message!(
                 "this column takes times, so for a span add {} and use {}",
                 unread,
@@ -254,14 +254,16 @@ impl<'a> Records<'a> {
         if self.layout.is_own && field.kind() != FieldKind::Text {
             return error;
         }
-        let unread = COLUMN.to(format!("{}=none", field.name()));
+        let unread = setting::column.to(format!("{}=none", field.name()));
         error.advising(message!("if the column means something else, add {}", unread))
     }
 
     #[cold]
     fn blame_model(&self, fault: ModelError, row: &Row) -> ReadError {
         let name = match fault {
-            ModelError::OutOfRange { field, .. } | ModelError::Conflict { field, .. } => field,
+            ModelError::OutOfRange { field, .. } | ModelError::Conflict { field, .. } => {
+                field.name()
+            }
             _ => "",
         };
         let error = from_model(fault);
@@ -300,7 +302,7 @@ fn is_never(row: &Row, column: usize) -> bool {
 }
 
 fn not_a_width() -> Message {
-    message!("if the column is no width, add {}", SERIAL)
+    message!("if the column is no width, add {}", setting::serial)
 }
 
 #[inline(always)]

@@ -33,7 +33,7 @@ impl Units {
             }
         }
         let by_name = table.names.iter().map(|name| name.unit).enumerate();
-        let by_user = options.columns.iter().filter_map(|choice| choice.locate(table).ok()?);
+        let by_user = options.column.iter().filter_map(|choice| choice.locate(table).ok()?);
         for (column, unit) in by_name.chain(by_user) {
             units[column] = unit.map_or(units[column], Unit::Named);
         }

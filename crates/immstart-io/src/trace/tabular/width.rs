@@ -1,15 +1,15 @@
 //! The column that says on how many processors, GPUs or nodes a job ran.
 
+use crate::setting;
 use immstart_core::message;
 
 use super::chooser::Chooser;
 use super::field::{Field, counted_thing};
 use super::tres;
 use crate::Widths;
-use crate::cell::{Spelling, is_unknown};
+use crate::cell::{Notation, is_unknown};
 use crate::error::ReadErrorKind::{Options, Value};
 use crate::error::{Quoted, Result};
-use crate::options::{COLUMN, PARALLEL};
 use crate::table::{Name, Table};
 
 /// Where a table counts what its jobs hold.
@@ -32,7 +32,7 @@ impl Width {
 
     /// The count in `cell`, or 0 if it has none.
     #[inline]
-    pub(super) fn count(&self, spelling: &Spelling, cell: &str) -> Result<f64> {
+    pub(super) fn count(&self, spelling: &Notation, cell: &str) -> Result<f64> {
         let no_count = || Value.because(format!("{} is not a count; correct it", Quoted(cell)));
         // Slurm writes 2048 as `2K`.
         let number = |text: &str| {
@@ -132,8 +132,8 @@ impl Chooser<'_> {
         if column.is_none() && chosen.is_none() && self.options.widths == Widths::Required {
             return Err(Options.because(message!(
                 "{} needs a column of processors, GPUs or nodes; add {}; {}",
-                PARALLEL,
-                COLUMN.to("processors=COLUMN"),
+                setting::parallel,
+                setting::column.to("processors=COLUMN"),
                 table.listing()
             )));
         }

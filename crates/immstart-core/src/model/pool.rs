@@ -1,0 +1,164 @@
+//! Machines of one kind.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::range::{count, require};
+use crate::{Fleet, ModelError, PowerModel, setting};
+
+/// How jobs use a machine that has several slots.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Sharing {
+    /// Jobs share it. Each slot has a speed of its own, and an equal part of the machine's watts.
+    #[default]
+    OwnClocks,
+    /// A job takes its width over the slots, rounded up, in machines to itself, and draws all their watts.
+    WholeMachines,
+}
+
+/// Machines that are all alike.
+///
+/// What jobs hold, and what a [`Schedule`](crate::Schedule) counts, is a *unit*: a slot where machines are shared, and
+/// else a machine.
+///
+/// ```
+/// use immstart_core::{Pool, PowerModel, Sharing};
+///
+/// let nodes = Pool::new(10, PowerModel::default())?;
+/// assert_eq!(nodes.clone().with_slots(8, Sharing::OwnClocks)?.units(), 80);
+/// assert_eq!(nodes.with_slots(8, Sharing::WholeMachines)?.units(), 10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Pool {
+    machines: usize,
+    slots: usize,
+    sharing: Sharing,
+    power: Arc<PowerModel>,
+    slots_in_unit: usize,
+    /// The share of a machine's watts that a unit draws.
+    unit_share: f64,
+}
+
+impl Pool {
+    /// So many `machines`, of one slot each.
+    ///
+    /// # Errors
+    /// If there are none, or more than [`Fleet::LIMIT`].
+    pub fn new(machines: usize, power: PowerModel) -> Result<Self, ModelError> {
+        let (sharing, power) = (Sharing::default(), Arc::new(power));
+        Self { machines, slots: 1, sharing, power, slots_in_unit: 1, unit_share: 1.0 }.checked()
+    }
+
+    /// Gives each machine this many slots, such as cores. A job holds as many as its width.
+    ///
+    /// # Errors
+    /// If there are none, or shared machines would have more than [`Fleet::LIMIT`] in all.
+    pub fn with_slots(self, slots: usize, sharing: Sharing) -> Result<Self, ModelError> {
+        Self { slots, sharing, ..self }.checked()
+    }
+
+    pub(super) fn resized(&self, machines: usize) -> Result<Self, ModelError> {
+        Self { machines, ..self.clone() }.checked()
+    }
+
+    pub(super) fn check_size(machines: usize) -> Result<(), ModelError> {
+        require((1..=Fleet::LIMIT).contains(&machines), setting::machines, machines as f64, || {
+            format!("from 1 to {}", Fleet::LIMIT)
+        })
+    }
+
+    fn checked(self) -> Result<Self, ModelError> {
+        count(setting::slots, self.slots as f64)?;
+        Self::check_size(self.machines)?;
+        let units_in_machine = match self.sharing {
+            Sharing::OwnClocks => self.slots,
+            Sharing::WholeMachines => 1,
+        };
+        let (machines, most) = (self.machines, Fleet::LIMIT / self.machines);
+        require(units_in_machine <= most, setting::slots, units_in_machine as f64, || {
+            format!(
+                "at most {most}, since {machines} shared machines may have {} in all",
+                Fleet::LIMIT
+            )
+        })?;
+        Ok(Self {
+            slots_in_unit: self.slots / units_in_machine,
+            unit_share: (units_in_machine as f64).recip(),
+            ..self
+        })
+    }
+
+    /// The pool with `block` units taken as one, and without those that are left over.
+    pub(super) fn in_blocks(&self, block: usize) -> Self {
+        Self {
+            slots_in_unit: self.slots_in_unit * block,
+            unit_share: self.unit_share * block as f64,
+            ..self.clone()
+        }
+    }
+
+    /// The number of machines.
+    #[inline]
+    pub fn machines(&self) -> usize {
+        self.machines
+    }
+
+    /// The number of slots in each machine.
+    pub fn slots(&self) -> usize {
+        self.slots
+    }
+
+    /// How jobs use them.
+    pub fn sharing(&self) -> Sharing {
+        self.sharing
+    }
+
+    /// The power model of each machine.
+    #[inline]
+    pub fn power(&self) -> &PowerModel {
+        &self.power
+    }
+
+    /// The number of units.
+    #[inline]
+    pub fn units(&self) -> usize {
+        match self.slots_in_unit {
+            1 => self.machines * self.slots,
+            slots => self.machines * self.slots / slots,
+        }
+    }
+
+    /// The share of a machine's watts that a unit draws.
+    #[inline(always)]
+    pub fn unit_share(&self) -> f64 {
+        self.unit_share
+    }
+
+    /// The units that a job of this `width` holds.
+    #[inline(always)]
+    pub fn units_for(&self, width: usize) -> usize {
+        if width == 1 { 1 } else { width.div_ceil(self.slots_in_unit) }
+    }
+
+    /// The fewest machines that have so many `units`.
+    pub fn machines_for(&self, units: usize) -> usize {
+        (units * self.slots_in_unit).div_ceil(self.slots)
+    }
+
+    /// The machine that has `unit`.
+    pub fn machine_of(&self, unit: usize) -> usize {
+        unit.saturating_mul(self.slots_in_unit) / self.slots
+    }
+
+    /// The slots of `units`, counted through the pool.
+    pub fn slots_of(&self, units: Range<usize>) -> Range<usize> {
+        units.start * self.slots_in_unit..units.end * self.slots_in_unit
+    }
+
+    /// The units that consist of just these `slots`; `None` if they split a machine that jobs cannot share.
+    pub fn units_at(&self, slots: Range<usize>) -> Option<Range<usize>> {
+        let units = slots.start / self.slots_in_unit..slots.end / self.slots_in_unit;
+        Some(units).filter(|units| self.slots_of(units.clone()) == slots)
+    }
+}

@@ -1,0 +1,86 @@
+//! What is said of a schedule beyond its totals, worked out once for every file, page and summary.
+
+use immstart_core::{Problem, Schedule, Solution};
+use immstart_opt1d::Sum;
+
+use crate::{Baseline, ClassTotals, FleetState, Latency, Saving, SpeedRange, Usage};
+
+/// The figures that every schedule is shown with, alone or in a row among others.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Figures {
+    /// Its energy, money and carbon.
+    pub usage: Usage,
+    /// The most watts that the fleet draws at once.
+    pub peak_power: f64,
+    /// The share of the machine-hours, at speed 1, that belongs to rejected jobs.
+    pub rejected_share: f64,
+    /// The durations of the jobs that run.
+    pub latency: Latency,
+}
+
+impl Figures {
+    /// Those of a valid `schedule` that uses so many `joules`.
+    pub fn of(problem: &Problem, schedule: &Schedule, joules: f64) -> Self {
+        let size = |index: usize| problem.units_of(index) as f64 * problem.jobs().works()[index];
+        let all = || 0..problem.jobs().len();
+        let rejected = all().filter(|&index| schedule.run(index).is_none());
+        Self {
+            usage: Usage::of(problem, schedule, joules),
+            peak_power: FleetState::peak_power(problem, schedule),
+            rejected_share: Sum::of(rejected.map(size)) / Sum::of(all().map(size)),
+            latency: Latency::of(schedule),
+        }
+    }
+}
+
+impl From<&Solution> for Figures {
+    fn from(solution: &Solution) -> Self {
+        Self::of(solution.problem(), solution.schedule(), solution.totals().energy)
+    }
+}
+
+/// One solution in full, beside its baseline.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Assessment {
+    /// Its own figures.
+    pub figures: Figures,
+    /// The range of its speeds, unless it rejects every job.
+    pub speeds: Option<SpeedRange>,
+    /// The figures of each class of jobs; empty if no job has one.
+    pub classes: Vec<ClassTotals>,
+    /// The number of times that a machine switches off.
+    pub off_periods: usize,
+    /// Every job at speed 1, on machines that stay on.
+    pub baseline: Baseline,
+    /// The jobs' durations there.
+    pub baseline_latency: Latency,
+    /// The parts of the baseline less the solution.
+    pub saving: Saving,
+}
+
+impl Assessment {
+    /// That of `solution`, whose problem has this `baseline`.
+    pub fn new(solution: &Solution, baseline: Baseline) -> Self {
+        let (problem, schedule) = (solution.problem(), solution.schedule());
+        Self {
+            figures: solution.into(),
+            speeds: SpeedRange::of(solution),
+            classes: ClassTotals::of(problem, schedule),
+            off_periods: schedule.off_periods().iter().map(|period| period.machines).sum(),
+            baseline,
+            baseline_latency: Latency::as_recorded(problem.jobs()),
+            saving: Saving::of(solution, &baseline),
+        }
+    }
+
+    /// What the baseline uses for the jobs that run: work that is not done is not saved.
+    pub fn recorded_usage(&self) -> Usage {
+        Usage::from(&self.baseline) - self.saving.rejecting
+    }
+}
+
+impl From<&Solution> for Assessment {
+    fn from(solution: &Solution) -> Self {
+        Self::new(solution, Baseline::of(solution.problem()))
+    }
+}

@@ -1,0 +1,103 @@
+//! Where the difference between the baseline and a schedule comes from.
+
+use immstart_opt1d::Sum;
+use serde::{Deserialize, Serialize};
+
+use crate::{Baseline, Usage};
+use immstart_core::{OffPeriod, Problem, Run, Schedule, Solution};
+
+/// Parts that add up to the baseline less a schedule. Each is what it adds to those before it.
+///
+/// ```
+/// use immstart_results::model::{Certificate, Instance, Job, Jobs, Run, Schedule, check};
+/// use immstart_results::{Baseline, Saving};
+///
+/// // Of two jobs that take 2 J each, one is turned away, and the other takes 0.5 J at half the speed.
+/// let mut instance = Instance::new(Jobs::new([Job::new(0.0, 2.0), Job::new(9.0, 2.0)])?);
+/// instance.objective = instance.objective.with_reject_fee(1.0);
+/// let problem = instance.problem_on(1)?;
+/// let schedule = Schedule::new([Some(Run::new(0, 4.0)), None]);
+/// let solution = check::certify(&problem, schedule, Certificate::prices(vec![]))?;
+/// let saving = Saving::of(&solution, &Baseline::of(&problem));
+/// assert_eq!((saving.rejecting.energy, saving.slowing.energy), (2.0, 1.5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Saving {
+    /// Work that was not done, and so is not saved.
+    #[serde(default)]
+    pub rejecting: Usage,
+    /// Putting jobs together on machines. It is 0 while a machine's draw is the sum of its slots'.
+    #[serde(default)]
+    pub packing: Usage,
+    /// Switching off in the best way, with the jobs that run at their recorded speeds.
+    pub switching_off: Usage,
+    /// What the choice of speeds adds to that.
+    pub slowing: Usage,
+}
+
+impl Saving {
+    /// The parts for `solution`, whose problem has this `baseline`.
+    pub fn of(solution: &Solution, baseline: &Baseline) -> Self {
+        let problem = solution.problem();
+        let runs = solution.schedule().runs().zip(problem.jobs().works());
+        let recorded = Schedule::new(runs.map(|(run, &work)| run.map(|_| Run::new(0, work))));
+        let usage = |schedule: &Schedule, joules| Usage::of(problem, schedule, joules);
+        let staying_on = match solution.totals().rejected_jobs {
+            0 => Usage::from(baseline),
+            _ => usage(&recorded, Baseline::as_counted(&problem.in_joules(), &recorded).energy),
+        };
+        let switching_off = problem.pool().power().switch_off().map_or(staying_on, |off| {
+            let periods = best_off_periods(problem, &recorded);
+            let watts = problem.pool().power().idle_power() - off.off_power;
+            let saved = Sum::of(periods.iter().map(|period| {
+                period.machines as f64 * (watts * (period.to - period.from) - off.wake_energy)
+            }));
+            usage(&recorded.with_off_periods(periods), staying_on.energy - saved)
+        });
+        let nothing = |amount: Option<f64>| amount.map(|_| 0.0);
+        Self {
+            rejecting: Usage::from(baseline) - staying_on,
+            packing: Usage::new(0.0, nothing(baseline.money), nothing(baseline.carbon_kg)),
+            switching_off: staying_on - switching_off,
+            slowing: switching_off - Usage::from(solution),
+        }
+    }
+}
+
+/// The off periods that save most around the runs of `schedule`, which need not fit and are on no machine in particular.
+/// A job takes the machines that were freed last, which leaves the longest gaps.
+fn best_off_periods(problem: &Problem, schedule: &Schedule) -> Vec<OffPeriod> {
+    let (jobs, rest, horizon) = (problem.jobs(), problem.rest(), problem.horizon());
+    let units = problem.fleet().units() as i64;
+    let mut changes = Vec::new();
+    for (index, run) in schedule.runs().enumerate() {
+        let (release, held) = (jobs.releases()[index], problem.units_of(index) as i64);
+        changes
+            .extend(run.iter().flat_map(|run| [(release, -held), (release + run.duration, held)]));
+    }
+    changes.retain(|change| change.0 < horizon);
+    changes.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
+    changes.push((horizon, -units));
+
+    let (mut free, mut periods) = (units, Vec::new());
+    let mut resting = vec![(jobs.first_release(), units)];
+    for (time, change) in changes {
+        let mut taken = free.max(0) - (free + change).max(0);
+        free += change;
+        if taken < 0 {
+            resting.push((time, -taken));
+        }
+        while taken > 0
+            && let Some((since, count)) = resting.pop()
+        {
+            if rest.is_better_off(rest.between(since, time)) {
+                let machines = count.min(taken) as usize;
+                periods.push(OffPeriod::new(0, since, time).with_machines(machines));
+            }
+            resting.extend((count > taken).then_some((since, count - taken)));
+            taken -= count;
+        }
+    }
+    periods
+}

@@ -1,0 +1,43 @@
+//! An engine's answer before it is checked.
+
+use immstart_core::{Certificate, Obstacle, Problem, Question, Schedule, SolveError};
+
+/// A schedule of low cost at fixed weights, with its prices. Searches over many solves use these.
+#[derive(Debug, Clone)]
+pub struct Plan {
+    /// The schedule, without off periods. Where the least cost is only a limit, some duration is 0 or infinite.
+    pub schedule: Schedule,
+    /// Its prices or values, with no multiplier.
+    pub certificate: Certificate,
+    /// Whether a limit ended the solve. The schedule and the bound are then valid, but need not be the best.
+    pub is_cut_short: bool,
+}
+
+impl Plan {
+    /// The plan of a solve that ran to its end.
+    pub fn finished(schedule: Schedule, certificate: Certificate) -> Self {
+        Self { schedule, certificate, is_cut_short: false }
+    }
+
+    /// The plan of a solve that did not.
+    pub fn cut_short(schedule: Schedule, certificate: Certificate) -> Self {
+        Self { schedule, certificate, is_cut_short: true }
+    }
+}
+
+/// Refuses a problem that one plan cannot answer, and gives the `remedy`.
+///
+/// # Errors
+/// Unless it asks for a weighted sum.
+pub fn require_sum(problem: &Problem, remedy: &str) -> Result<(), SolveError> {
+    let (obstacle, asked) = match problem.question() {
+        Question::Sum => return Ok(()),
+        Question::Budget(_) | Question::Maximum(Some(_)) => (Obstacle::Budget, "a budget takes"),
+        Question::Maximum(None) => (Obstacle::Maximum, "a maximum takes"),
+        Question::Targets(_) => (Obstacle::Targets, "targets take"),
+    };
+    Err(SolveError::unsupported(
+        obstacle,
+        format!("{asked} a search over many weighted sums; {remedy}"),
+    ))
+}

@@ -1,0 +1,5 @@
+//! The name of every setting, for messages.
+
+pub use immstart_io::setting::*;
+
+immstart_core::settings! { no_budget, site, engine, threads, time_limit, gap, timings }
