@@ -81,10 +81,12 @@ fn open_saved_files(released: &Path) -> Result<()> {
         match file.file_stem().and_then(|stem| stem.to_str()?.split('-').next()) {
             Some("solution") => command.arg("verify"),
             Some("instance") => command.arg("inspect"),
-            Some("power") => command
-                .arg("inspect")
-                .arg(fixtures.join("generated/bursts.ron"))
-                .arg("--power-table"),
+            Some("power") => {
+                immstart::io::read_power_model(file.as_path())
+                    .with_context(|| format!("{} no longer opens", file.display()))?;
+                opened += 1;
+                continue;
+            }
             _ => continue,
         };
         output(command.arg(file))?;
