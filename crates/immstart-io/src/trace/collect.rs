@@ -7,7 +7,7 @@ use std::fmt::Write;
 use crate::trace::mend_touches;
 use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, message};
 
-use super::window::{Belonging, Window, moved_to};
+use super::window::{Belonging, Selection, Window, moved_to};
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
 use crate::{Date, ReadOptions, Skipped, Trace, TraceFormat, TraceKind, Trimmed, Widths};
@@ -28,6 +28,7 @@ pub(crate) struct Collector {
     pub(super) stated_size: Option<usize>,
     /// Which jobs a window keeps.
     pub(super) belonging: Belonging,
+    pub(super) selection: Selection,
     /// Whether start times were taken as the releases, where the file has others too.
     pub(super) passed_over_submit: bool,
     /// What the file counts as processors, if it says: GPUs or nodes, say.
@@ -123,7 +124,7 @@ impl Collector {
             self.note("records-skipped", self.skipped.to_string());
         }
         let mut window_end = None;
-        if let Some(window) = Window::of(&instance.jobs, self.belonging, options)? {
+        if let Some(window) = Window::of(&instance.jobs, self.belonging, self.selection, options)? {
             (instance.jobs, window_end) = (window.jobs, window.end);
             self.notes.push(window.note);
         }

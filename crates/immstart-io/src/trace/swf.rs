@@ -6,7 +6,7 @@ use immstart_core::{Job, Jobs};
 
 use super::Collector;
 use super::collect::{UNKNOWN_RELEASE, UNKNOWN_RUN_TIME};
-use super::window::Belonging;
+use super::window::{Belonging, Selection};
 use crate::cell::{self, Notation};
 use crate::error::ReadErrorKind::Malformed;
 use crate::error::{Result, counted, from_model};
@@ -79,6 +79,7 @@ pub(super) fn read(
             log.add(line, collector).map_err(|error| error.at_line(number))?;
         }
     }
+    collector.selection = Selection::Submitted;
     if options.release == Some(Release::Start) {
         collector.belonging = Belonging::Running;
     }

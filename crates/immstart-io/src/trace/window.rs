@@ -46,6 +46,16 @@ pub(super) enum Belonging {
     Running,
 }
 
+/// How the jobs of a file were chosen.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Selection {
+    /// Perhaps as those that ran in some window.
+    #[default]
+    Unknown,
+    /// By their submit times, as in an archive, which may well begin slowly.
+    Submitted,
+}
+
 /// The part of a trace that is kept.
 pub(super) struct Window {
     pub jobs: Jobs,
@@ -59,6 +69,7 @@ impl Window {
     pub(super) fn of(
         jobs: &Jobs,
         belonging: Belonging,
+        selection: Selection,
         options: &ReadOptions,
     ) -> Result<Option<Self>> {
         let cuts = belonging == Belonging::Running;
@@ -66,7 +77,10 @@ impl Window {
             time_of(options, options.from, setting::from, jobs)?,
             time_of(options, options.to, setting::to, jobs)?,
         );
-        let dump_start = (cuts && from.is_none()).then(|| start_of_dump(jobs)).flatten();
+        // A query of a scheduler's accounts gives dates.
+        let may_be_dump = selection == Selection::Unknown && origin_of(jobs).is_some();
+        let dump_start =
+            (cuts && from.is_none() && may_be_dump).then(|| start_of_dump(jobs)).flatten();
         let dump_start = dump_start.filter(|&start| to.is_none_or(|to| start < to));
         let from = from.or(dump_start);
         if from.or(to).is_none() && options.first.is_none() {

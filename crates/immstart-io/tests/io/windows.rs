@@ -49,3 +49,10 @@ fn a_dump_is_cut_to_the_window_at_which_it_begins() {
     let long = dump.replace("|00:20:00", "|4-00:00:00");
     assert_eq!(read(long, "").instance.jobs.first_release(), 0.0);
 }
+
+#[rstest]
+#[case("; UnixStartTime: 1717225920\n1 0 1 449280 1\n2 435180 1 1200 1\n3 442080 1 1200 1\n")]
+#[case("submit,start,duration\n0,1,449280\n435180,435181,1200\n442080,442081,1200\n")]
+fn an_archive_that_begins_slowly_stays_whole(#[case] log: &str) {
+    assert_eq!(read(log, "").instance.jobs.works(), [449_280.0, 1200.0, 1200.0]);
+}
