@@ -7,7 +7,7 @@ use super::tolerance::allowed_shortfall;
 use super::workers::{OneThread, Workers};
 use super::{Violation, evaluate, maximum, targets};
 use crate::Weights;
-use crate::{Certificate, Problem, Schedule, Solution, Status, Totals};
+use crate::{Certificate, Problem, Qos, Schedule, Solution, Status, Totals};
 
 /// Checks `schedule`, and finds how far from the best it can be by `certificate`.
 ///
@@ -51,6 +51,8 @@ pub fn certify_with(
     let shortfall = shortfall(problem, &schedule, &totals, &certificate, workers)?;
     // Without a usable bound the shortfall is NaN or infinite; rounding can leave it just below zero.
     let shortfall = if shortfall.is_finite() { shortfall.max(0.0) } else { f64::INFINITY };
+    let is_least_possible = totals.total == 0.0 && is_never_negative(problem);
+    let shortfall = if is_least_possible { 0.0 } else { shortfall };
     let lower_bound = totals.total - shortfall;
     let gap = match shortfall {
         0.0 | f64::INFINITY => shortfall,
@@ -70,6 +72,14 @@ pub fn certify_with(
         solve_time: Duration::ZERO,
         phases: Vec::new(),
     })
+}
+
+/// Whether no schedule can have a total below 0.
+fn is_never_negative(problem: &Problem) -> bool {
+    let can_be_negative = |kind: Qos| kind.counts_from_zero() || kind == Qos::MaxLateness;
+    let jobs = problem.jobs();
+    let mut kinds = jobs.columns().qos.iter().flatten().copied().chain([problem.objective().qos()]);
+    !jobs.has_custom_costs() && !kinds.any(can_be_negative)
 }
 
 /// The total less the lower bound.
