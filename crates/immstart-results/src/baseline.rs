@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::Usage;
 use immstart_core::{Problem, Run, Schedule};
 
-/// Every job at speed 1 on machines that stay on. The figures are given even where that is not allowed.
+/// Every job at speed 1, the reference level, on machines that stay on. The figures are given even where that is not allowed.
 ///
 /// ```
 /// use immstart_results::model::{Instance, Job, Jobs};
@@ -43,6 +43,7 @@ pub struct Baseline {
 impl Baseline {
     /// The baseline of `problem`.
     pub fn of(problem: &Problem) -> Self {
+        let problem = &problem.as_recorded();
         let recorded =
             Schedule::new(problem.jobs().works().iter().map(|&work| Some(Run::new(0, work))));
         let baseline = Self::as_counted(&problem.in_joules(), &recorded);

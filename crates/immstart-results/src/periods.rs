@@ -6,8 +6,7 @@
 use immstart_opt1d::Sum;
 use serde::Serialize;
 
-use crate::usage::for_each_draw;
-use immstart_core::{EnergyIn, Solution};
+use immstart_core::{EnergyIn, Problem, Schedule, Solution};
 
 /// What a schedule comes to between two times.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -138,4 +137,42 @@ fn within(start: f64, end: f64, times: impl IntoIterator<Item = f64>) -> Vec<f64
 /// The position of the last of `edges` that is not after `time`, or else the first.
 fn last_by(edges: &[f64], time: f64) -> usize {
     edges.partition_point(|&edge| edge <= time).saturating_sub(1)
+}
+
+/// Some power, drawn from `start` for `duration`, beyond what the fleet draws when all of it idles.
+#[derive(Clone, Copy)]
+struct Draw {
+    start: f64,
+    duration: f64,
+    watts: f64,
+    /// The machines that are busy for it, and that are on for it.
+    busy: f64,
+    on: f64,
+}
+
+/// Visits all that `schedule` draws but for wake-ups: first the whole fleet's idling, and then every change to that.
+fn for_each_draw(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(Draw)) {
+    let problem = &problem.in_joules();
+    let (rest, share, horizon) = (problem.rest(), problem.pool().unit_share(), problem.horizon());
+    let resting = |start, duration, units: f64, watts| Draw {
+        start,
+        duration,
+        watts: units * watts,
+        busy: 0.0,
+        on: units * share,
+    };
+    let first = problem.jobs().first_release();
+    visit(resting(first, horizon - first, problem.fleet().units() as f64, rest.idle.watts));
+    for (index, run) in schedule.runs().enumerate() {
+        let Some(duration) = run.map(|run| run.duration) else { continue };
+        let terms = problem.terms(index);
+        let (start, units) = (terms.release, terms.units as f64);
+        let (watts, busy) = (terms.energy(duration) / duration, units * share);
+        visit(Draw { start, duration, watts, busy, on: busy });
+        visit(resting(start, duration.min(horizon - start), -units, rest.idle.watts));
+    }
+    for period in schedule.off_periods() {
+        let saved = rest.idle.watts - rest.off.map_or(0.0, |off| off.watts);
+        visit(resting(period.from, period.to - period.from, -(period.machines as f64), saved));
+    }
 }

@@ -18,6 +18,8 @@ pub struct FleetState {
     pub on: usize,
     /// The watts of them all, and of those that are off.
     pub watts: f64,
+    /// The part of that which idle and off units draw.
+    pub resting_watts: f64,
     /// Past the horizon, what the others draw if they stay as they were at it. No total counts this.
     pub uncounted_watts: f64,
 }
@@ -142,8 +144,17 @@ impl<V: FnMut(FleetState)> Sweep<'_, V> {
                     (busy, at_rest(resting.saturating_sub(off), off.min(resting)))
                 }
             };
-            let watts = self.running as f64 * self.quantum + at_rest(on - busy, self.off);
-            (self.visit)(FleetState { from: self.now, to: time, busy, on, watts, uncounted_watts });
+            let resting_watts = at_rest(on - busy, self.off);
+            let watts = self.running as f64 * self.quantum + resting_watts;
+            (self.visit)(FleetState {
+                from: self.now,
+                to: time,
+                busy,
+                on,
+                watts,
+                resting_watts,
+                uncounted_watts,
+            });
             self.now = time;
         }
     }

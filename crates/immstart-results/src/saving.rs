@@ -39,7 +39,7 @@ pub struct Saving {
 impl Saving {
     /// The parts for `solution`, whose problem has this `baseline`.
     pub fn of(solution: &Solution, baseline: &Baseline) -> Self {
-        let problem = solution.problem();
+        let problem = &solution.problem().as_recorded();
         let runs = solution.schedule().runs().zip(problem.jobs().works());
         let recorded = Schedule::new(runs.map(|(run, &work)| run.map(|_| Run::new(0, work))));
         let usage = |schedule: &Schedule, joules| Usage::of(problem, schedule, joules);

@@ -5,8 +5,8 @@ use std::ops::Sub;
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::Baseline;
-use immstart_core::{EnergyIn, Problem, Schedule, Solution};
+use crate::{Baseline, FleetState};
+use immstart_core::{EnergyIn, Problem, Schedule, Signal, Solution};
 
 /// An energy, or the difference of two, with its money and carbon. Each is there if the fleet's [`Supply`](immstart_core::Supply) has its signal. Negative prices count as they are.
 ///
@@ -65,61 +65,16 @@ impl Sub for Usage {
     }
 }
 
-/// Some power, drawn from `start` for `duration`, beyond what the fleet draws when all of it idles.
-#[derive(Clone, Copy)]
-pub(super) struct Draw {
-    pub start: f64,
-    pub duration: f64,
-    pub watts: f64,
-    /// The machines that are busy for it, and that are on for it.
-    pub busy: f64,
-    pub on: f64,
-}
-
-/// Visits all that `schedule` draws but for wake-ups: first the whole fleet's idling, and then every change to that.
-pub(super) fn for_each_draw(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(Draw)) {
-    let problem = &problem.in_joules();
-    let (rest, share, horizon) = (problem.rest(), problem.pool().unit_share(), problem.horizon());
-    let resting = |start, duration, units: f64, watts| Draw {
-        start,
-        duration,
-        watts: units * watts,
-        busy: 0.0,
-        on: units * share,
-    };
-    let first = problem.jobs().first_release();
-    visit(resting(first, horizon - first, problem.fleet().units() as f64, rest.idle.watts));
-    for (index, run) in schedule.runs().enumerate() {
-        let Some(duration) = run.map(|run| run.duration) else { continue };
-        let terms = problem.terms(index);
-        let (start, units) = (terms.release, terms.units as f64);
-        let (watts, busy) = (terms.energy(duration) / duration, units * share);
-        visit(Draw { start, duration, watts, busy, on: busy });
-        visit(resting(start, duration.min(horizon - start), -units, rest.idle.watts));
-    }
-    for period in schedule.off_periods() {
-        let saved = rest.idle.watts - rest.off.map_or(0.0, |off| off.watts);
-        visit(resting(period.from, period.to - period.from, -(period.machines as f64), saved));
-    }
-}
-
 impl Usage {
-    /// The bill of a valid `schedule` that uses so many `joules`.
+    /// The bill of a `schedule` that uses so many `joules`. It need not fit: the joules that its jobs and wake-ups leave
+    /// are priced at the times when machines rest.
     pub fn of(problem: &Problem, schedule: &Schedule, joules: f64) -> Self {
-        let (jobs, wake) = (problem.jobs(), problem.pool().power().switch_off());
-        let wakes = schedule.off_periods().iter().map(|period| period.machines as f64).sum::<f64>();
-        let waking = wakes * wake.map_or(0.0, |off| off.wake_energy);
         let [money, carbon_kg] = [EnergyIn::Money, EnergyIn::Carbon].map(|unit| {
             let signal = problem.fleet().supply().signal(unit)?;
-            if let Some(value) = signal.as_constant() {
-                return Some(unit.of(joules, value));
-            }
-            let mut sum = Sum::default();
-            sum.add(waking * signal.mean(jobs.first_release(), jobs.last_release()));
-            for_each_draw(problem, schedule, |draw| {
-                sum.add(draw.watts * signal.integral(draw.start, draw.duration))
-            });
-            Some(unit.of(sum.value(), 1.0))
+            Some(match signal.as_constant() {
+                Some(value) => unit.of(joules, value),
+                None => unit.of(priced(&problem.in_joules(), schedule, joules, signal), 1.0),
+            })
         });
         Self { energy: joules, money, carbon_kg }
     }
@@ -130,5 +85,42 @@ impl Usage {
             Some(unit.of(joules, problem.fleet().supply().signal(unit)?.as_constant()?))
         };
         Self { energy: joules, money: priced(EnergyIn::Money), carbon_kg: priced(EnergyIn::Carbon) }
+    }
+}
+
+/// The `joules` of `schedule`, each times the `signal` when it is used.
+fn priced(problem: &Problem, schedule: &Schedule, joules: f64, signal: &Signal) -> f64 {
+    let (first, last) = (problem.jobs().first_release(), problem.jobs().last_release());
+    let wakes = schedule.off_periods().iter().map(|period| period.machines as f64).sum::<f64>();
+    let waking = wakes * problem.pool().power().switch_off().map_or(0.0, |off| off.wake_energy);
+    let (mut active, mut resting) = (Priced::default(), Priced::default());
+    active.add(waking, signal.mean(first, last));
+    for (index, run) in schedule.runs().enumerate() {
+        let Some(duration) = run.map(|run| run.duration) else { continue };
+        let terms = problem.terms(index);
+        active.add(terms.energy(duration), signal.integral(terms.release, duration) / duration);
+    }
+    FleetState::for_each(problem, schedule, |state| {
+        let length = state.to - state.from;
+        resting.add(
+            state.resting_watts * length,
+            signal.integral(first + state.from, length) / length,
+        );
+    });
+    let left = (joules - active.joules.value()).max(0.0);
+    let rests = resting.joules.value();
+    active.bill.value() + if rests > 0.0 { left * resting.bill.value() / rests } else { 0.0 }
+}
+
+#[derive(Default)]
+struct Priced {
+    joules: Sum,
+    bill: Sum,
+}
+
+impl Priced {
+    fn add(&mut self, joules: f64, price: f64) {
+        self.joules.add(joules);
+        self.bill.add(joules * price);
     }
 }

@@ -62,6 +62,10 @@ impl Pool {
         Self { machines, ..self.clone() }.checked()
     }
 
+    pub(super) fn as_recorded(&self) -> Self {
+        Self { power: Arc::new(self.power.as_recorded()), ..self.clone() }
+    }
+
     pub(super) fn check_size(machines: usize) -> Result<(), ModelError> {
         require((1..=Fleet::LIMIT).contains(&machines), setting::machines, machines as f64, || {
             format!("from 1 to {}", Fleet::LIMIT)

@@ -90,6 +90,14 @@ impl Problem {
         })
     }
 
+    /// The problem in which speed 1 is the reference level, at which the jobs were recorded. In this one it is the
+    /// cheapest level that is as fast.
+    #[must_use]
+    pub fn as_recorded(&self) -> Self {
+        let pools = self.fleet.pools().iter().map(Pool::as_recorded).collect();
+        Self { fleet: self.fleet.with_pools(pools), ..self.clone() }
+    }
+
     /// The same jobs, fleet and targets under another objective.
     ///
     /// # Errors
@@ -302,9 +310,9 @@ impl Problem {
         self.fleet.supply().energy_in != EnergyIn::Joules
     }
 
-    /// Its supply, with just the steps that any schedule can meet.
+    /// Its supply, with just the steps that any schedule, or the baseline, can meet.
     pub fn needed_supply(&self) -> Supply {
-        let slowest = |index| self.jobs.works()[index] / self.power_for(index).min_speed();
+        let slowest = |index| self.jobs.works()[index] / self.power_for(index).min_speed().min(1.0);
         let last_end =
             || (0..self.jobs.len()).map(|index| self.jobs.releases()[index] + slowest(index));
         let cut = |signal: &Signal| {

@@ -3,7 +3,7 @@
 use super::listed::Listed;
 use immstart_core::check::OPTIMAL_GAP;
 use immstart_core::{Solution, Status};
-use immstart_results::Assessment;
+use immstart_results::{Assessment, Baseline};
 use serde_json::Value;
 
 use super::solution::{SavedSolution, finite};
@@ -26,7 +26,16 @@ pub(super) fn compare(mut claims: Claims, solution: &Solution) -> Result<(), Ver
     if claims.format.0 < 3 {
         // These split the saving in another way, and gave no peak.
         claims.saving = None;
-        claims.baseline.iter_mut().for_each(|it| it.peak_power = assessment.baseline.peak_power);
+        let (problem, found) = (solution.problem(), assessment.baseline);
+        claims.baseline = claims.baseline.map(|it| Baseline { peak_power: found.peak_power, ..it });
+        // They billed an overloaded baseline for other joules than it has, and ran it at the cheapest of equal levels.
+        if !found.feasible {
+            claims.baseline =
+                claims.baseline.map(|it| Baseline { money: None, carbon_kg: None, ..it });
+        }
+        if problem.as_recorded().fleet() != problem.fleet() {
+            claims.baseline = None;
+        }
     }
     if claims.budget.is_none()
         && let Some(budget) = solution.budget()

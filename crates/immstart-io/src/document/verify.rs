@@ -1,7 +1,7 @@
 //! Checks a saved solution, trusting nothing in it.
 
 use immstart_core::{Signal, Supply};
-use immstart_results::{Period, Usage};
+use immstart_results::{FleetState, Period, Usage};
 use std::time::Duration;
 
 use crate::trace::mend_touches;
@@ -108,6 +108,14 @@ fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
     }
 
     let (bill, whole) = (Usage::from(solution), Period::all_of(solution, [])[0]);
+    // The periods count off time against idling, and cut at times that are rounded on the jobs' own clock.
+    let (problem, (start, end)) = (solution.problem(), solution.span());
+    let idle_watts = problem.fleet().machines() as f64 * problem.pool().power().idle_power();
+    let cuts = problem.jobs().len() + solution.schedule().off_periods().len();
+    let misplaced = cuts as f64 * f64::EPSILON * start.abs().max(end.abs());
+    let watts = idle_watts + FleetState::peak_power(problem, solution.schedule());
+    let rounding =
+        1e-9 * (solution.totals().energy + idle_watts * (end - start)) + watts * misplaced;
     let figures = [
         ("money", EnergyIn::Money, bill.money.zip(whole.money)),
         ("carbon_kg", EnergyIn::Carbon, bill.carbon_kg.zip(whole.carbon_kg)),
@@ -116,7 +124,7 @@ fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
         let Some((signal, (claimed, found))) = supply.signal(unit).zip(both) else { continue };
         // Negative prices may cancel the rest, so the rounding is that of the dearest bill.
         let dearest = signal.steps().map(|step| step.1.abs()).fold(0.0, f64::max);
-        if (claimed - found).abs() > 1e-9 * unit.of(solution.totals().energy, dearest) {
+        if (claimed - found).abs() > unit.of(rounding, dearest) {
             return Err(wrong(figure, claimed, found));
         }
     }

@@ -1,5 +1,7 @@
 //! The facade, as a library user meets it.
 
+#[cfg(feature = "io")]
+mod bills;
 #[cfg(all(feature = "io", feature = "report"))]
 mod inquiry;
 #[cfg(all(feature = "io", feature = "report"))]

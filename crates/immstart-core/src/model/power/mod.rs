@@ -180,6 +180,20 @@ impl PowerModel {
         }
     }
 
+    /// The model in which speed 1 is the reference level, even where another level is as fast for fewer watts.
+    pub(crate) fn as_recorded(&self) -> Self {
+        let mut model = self.clone();
+        model.classes.iter_mut().for_each(|(_, table)| *table = table.as_recorded());
+        let reference = self.reference_level();
+        if let Some(&(level, watts)) = self.given.levels.iter().find(|row| Some(row.0) == reference)
+        {
+            let rows = model.levels.iter_mut().chain(&mut model.all_levels);
+            rows.filter(|row| row.speed == 1.0)
+                .for_each(|row| *row = Level { level, speed: 1.0, watts });
+        }
+        model
+    }
+
     /// Whether power is taken to be in watts, and so energy in joules: a table, or a dynamic power other than 1.
     pub fn has_real_watts(&self) -> bool {
         self.law.is_none_or(|law| law.dynamic_power != 1.0)
