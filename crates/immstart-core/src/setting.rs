@@ -6,4 +6,5 @@ crate::settings! {
     max_energy, max_qos, max_speed, min_speed, off_power, points, policies, power_table, power_where,
     qos, reference_level, reject_fee, reject_fee_factor, schedule, sizes, slots, static_power, target,
     tariff, wake_energy, whole_machines,
+    boot_time, estimate, mix_levels, queue, timeout,
 }

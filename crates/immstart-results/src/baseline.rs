@@ -66,6 +66,7 @@ impl Baseline {
 
     /// The baseline of the jobs that run in `recorded`, with no bill or peak, and its energy as `problem` counts it.
     pub(super) fn as_counted(problem: &Problem, recorded: &Schedule) -> Self {
+        let problem = &problem.unmixed();
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
         let mut worst = f64::NEG_INFINITY;
         let mut allowed = true;

@@ -87,6 +87,9 @@ impl Floor {
     /// Guesses the speed at which the slope is zero. The slopes found there decide how far the guess is trusted.
     #[inline(always)]
     fn lowest(&mut self, job: &Charge<'_>, span: Span) -> Lowest {
+        if job.terms.profile().is_piecewise_linear() {
+            return at_a_corner(job, span);
+        }
         let Some((steepness, alpha)) = job.dynamic_slope() else { return by_secants(job, span) };
         if span.linear_slope <= 0.0 || steepness == 0.0 {
             let duration = if span.linear_slope <= 0.0 { span.to } else { span.from };
@@ -161,6 +164,14 @@ fn least_filled<T: Fn(usize) -> f64>(
         }
     }
     least
+}
+
+/// A cost that is linear between corners is least at one of them, or at an end of the span.
+fn at_a_corner(job: &Charge<'_>, span: Span) -> Lowest {
+    let at = |duration| Lowest { duration, cost: job.at(duration), error: 0.0 };
+    let inside = job.terms.profile().corners().filter(|&it| span.from < it && it < span.to);
+    let lower = |best: Lowest, next: Lowest| if next.cost < best.cost { next } else { best };
+    inside.chain([span.to]).map(at).fold(at(span.from), lower)
 }
 
 /// For closures, which have no slopes: narrows five evenly spaced points around the lowest. By convexity, nothing

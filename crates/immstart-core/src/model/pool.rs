@@ -66,6 +66,10 @@ impl Pool {
         Self { power: Arc::new(self.power.as_recorded()), ..self.clone() }
     }
 
+    pub(super) fn unmixed(&self) -> Self {
+        Self { power: Arc::new(self.power.unmixed()), ..self.clone() }
+    }
+
     pub(super) fn check_size(machines: usize) -> Result<(), ModelError> {
         require((1..=Fleet::LIMIT).contains(&machines), setting::machines, machines as f64, || {
             format!("from 1 to {}", Fleet::LIMIT)

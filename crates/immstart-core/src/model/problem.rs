@@ -300,6 +300,16 @@ impl Problem {
         Self { fleet: self.fleet.clone().with_supply(supply), meter: Meter::JOULES, ..self.clone() }
     }
 
+    /// The problem in which no job [mixes](crate::PowerBuilder::mix_levels) levels.
+    #[must_use]
+    pub fn unmixed(&self) -> Self {
+        if !self.pool().power().mixes_levels() {
+            return self.clone();
+        }
+        let pools = self.fleet.pools().iter().map(Pool::unmixed).collect();
+        Self { fleet: self.fleet.with_pools(pools), ..self.clone() }
+    }
+
     /// What a joule counts for, unless that varies over time.
     pub fn counted_per_joule(&self) -> Option<f64> {
         self.meter.signal.is_none().then_some(self.meter.scale)

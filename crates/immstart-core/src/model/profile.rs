@@ -26,7 +26,18 @@ impl<'a> Profile<'a> {
     /// Its levels, slowest first; none if it can take any speed within its limits.
     #[inline(always)]
     pub fn levels(self) -> &'a [Level] {
-        self.power.levels()
+        if self.power.mixes_levels() { &[] } else { self.power.levels() }
+    }
+
+    /// Where it mixes levels, the durations between which its energy is linear, shortest first; else none.
+    pub fn corners(self) -> impl Iterator<Item = f64> + 'a {
+        self.power.mixed_levels().iter().rev().map(move |level| self.duration(level.speed))
+    }
+
+    /// Whether it has [`corners`](Self::corners), and no closures.
+    #[inline]
+    pub fn is_piecewise_linear(self) -> bool {
+        self.power.mixes_levels() && self.custom.is_none()
     }
 
     /// Whether it can run only at its [`levels`](Self::levels).
@@ -35,10 +46,10 @@ impl<'a> Profile<'a> {
         !self.levels().is_empty()
     }
 
-    /// The level at which it takes exactly `duration`.
+    /// The one of those at which it takes exactly `duration`.
     #[inline]
     pub fn level(self, duration: f64) -> Option<&'a Level> {
-        self.power.level_for(self.work, duration)
+        self.power.level_for(self.work, duration).filter(|_| self.has_levels())
     }
 
     /// Its lowest speed; 0 if there is no floor.

@@ -130,6 +130,14 @@ impl Meter {
             );
             return Err(ModelError::conflict(setting::energy_in, fault));
         }
+        if power.mixes_levels() {
+            let fault = message!(
+                "{} with a signal that varies cannot be combined with {}; drop one",
+                counting,
+                setting::mix_levels
+            );
+            return Err(ModelError::conflict(setting::mix_levels, fault));
+        }
         let mean = signal.mean(first, jobs.last_release());
         Ok(Self { scale: unit.of(1.0, 1.0), signal: Some(signal), mean })
     }

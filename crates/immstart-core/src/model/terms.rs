@@ -97,7 +97,7 @@ impl Problem {
     /// Whether jobs choose among levels, and not from a range of speeds.
     #[inline]
     pub fn has_levels(&self) -> bool {
-        self.pool().power().law().is_none()
+        self.pool().power().law().is_none() && !self.pool().power().mixes_levels()
     }
 }
 

@@ -55,7 +55,7 @@ pub fn has_convex_costs(problem: &Problem) -> bool {
 }
 
 fn has_convex_model(problem: &Problem) -> bool {
-    !problem.has_levels()
+    problem.pool().power().law().is_some()
         && !problem.is_wide()
         && problem.targets().is_empty()
         && problem.rest().off.is_none()

@@ -60,6 +60,7 @@ class ConvertKeywords(VerifyKeywords, total=False):
     power_column: _Repeated
     power_where: _Repeated
     reference_level: _Amount
+    mix_levels: bool | None
     min_speed: _Amount
     max_speed: _Amount
     idle_power: _Amount

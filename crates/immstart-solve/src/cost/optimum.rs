@@ -109,6 +109,11 @@ impl JobCost<'_> {
 
     /// Searches in multiples of the work, so that the unit of time makes no difference.
     fn search(&self, span: Span) -> Choice {
+        if self.terms.profile().is_piecewise_linear() {
+            let corners = self.terms.profile().corners().map(|it| it.max(span.from).min(span.to));
+            let choices = corners.map(|duration| Choice { duration, cost: self.at(duration) });
+            return choices.min_by(|a, b| a.cost.total_cmp(&b.cost)).expect("a table has a level");
+        }
         let work = self.terms.work;
         let (low, high) = ((span.from / work).max(FASTEST_TRIED.recip()), span.to / work);
         let duration_at = |pace: f64| {

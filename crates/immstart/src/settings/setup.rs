@@ -127,6 +127,7 @@ impl Settings {
         let power = (unlimited.clone())
             .given(self.min_speed, PowerBuilder::min_speed)
             .given(self.max_speed, |power, top| power.max_speed(top.is_finite().then_some(top)))
+            .given(self.mix_levels.then_some(()), |power, ()| power.mix_levels())
             .given(self.idle_power, PowerBuilder::idle_power)
             .given(self.wake_energy, PowerBuilder::wake_energy)
             .given(self.off_power, PowerBuilder::off_power)

@@ -114,6 +114,8 @@ settings! {
         power_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse, for reading;
         /// The level, in the table's unit, at which the trace was recorded [default: the highest]
         reference_level: Option<f64> = "X" by value::number;
+        /// Let a job change level once, so that it can have any speed between two levels
+        mix_levels: bool = "" by value::switch;
         /// A floor on the speed, where 1 is as recorded
         min_speed: Option<f64> = "X" by value::number;
         /// A ceiling on the speed, where 1 is as recorded, or none [default: 1 under targets or a formula in real watts]

@@ -5,6 +5,7 @@ mod bills;
 #[cfg(all(feature = "io", feature = "report"))]
 mod inquiry;
 #[cfg(all(feature = "io", feature = "report"))]
+mod mixing;
 mod notes;
 mod questions;
 mod savings;

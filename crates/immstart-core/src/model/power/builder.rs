@@ -50,6 +50,8 @@ pub struct PowerBuilder {
     pub(super) wake_energy: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) off_power: Option<f64>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(super) mix_levels: bool,
 }
 
 impl PowerBuilder {
@@ -146,6 +148,12 @@ impl PowerBuilder {
         Self { off_power: Some(watts), ..self }
     }
 
+    /// Lets a job change level once, so that it can have any mean speed between two levels.
+    #[must_use]
+    pub fn mix_levels(self) -> Self {
+        Self { mix_levels: true, ..self }
+    }
+
     /// Checks the settings and makes the model.
     ///
     /// # Errors
@@ -221,6 +229,11 @@ impl PowerBuilder {
                 message!("{} needs a power table; add one, or drop it", setting::reference_level),
             ));
         }
+        if self.mix_levels {
+            let fault =
+                message!("{} needs a power table; add one, or drop it", setting::mix_levels);
+            return Err(ModelError::conflict(setting::mix_levels, fault));
+        }
         let alpha = self.alpha.unwrap_or(3.0);
         require(alpha > 1.0 && alpha <= 20.0, setting::alpha, alpha, || "above 1 and at most 20")?;
         if_given(not_negative, setting::static_power, self.static_power)?;
@@ -263,7 +276,15 @@ impl PowerBuilder {
         };
         let (min_speed, max_speed) = (first.speed, last.speed);
         let given = Self { levels: table.levels, speeds: table.speeds, ..self };
-        Ok(PowerModel { levels, all_levels, min_speed, max_speed, ..PowerModel::bare(given) })
+        let mixed = if given.mix_levels { lower_hull(&levels) } else { Vec::new() };
+        Ok(PowerModel {
+            levels,
+            all_levels,
+            mixed,
+            min_speed,
+            max_speed,
+            ..PowerModel::bare(given)
+        })
     }
 
     /// Checks what a machine draws between jobs.
@@ -298,6 +319,21 @@ impl PowerBuilder {
             message!("at most {}, {idle}", setting::idle_power)
         })
     }
+}
+
+/// Those of `levels`, which rise, that no mix of two others beats.
+fn lower_hull(levels: &[Level]) -> Vec<Level> {
+    let slope = |from: &Level, to: &Level| (to.watts - from.watts) / (to.speed - from.speed);
+    let mut hull: Vec<Level> = Vec::new();
+    for level in levels {
+        while let [.., before, last] = &hull[..]
+            && slope(before, last) > slope(last, level)
+        {
+            hull.pop();
+        }
+        hull.push(*level);
+    }
+    hull
 }
 
 impl TryFrom<PowerBuilder> for PowerModel {

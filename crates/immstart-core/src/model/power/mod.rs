@@ -26,6 +26,8 @@ pub struct PowerModel {
     levels: Vec<Level>,
     /// Those that the speed limits exclude too.
     all_levels: Vec<Level>,
+    /// Those that are worth mixing, if jobs may.
+    mixed: Vec<Level>,
     /// By name. A model with these has no law or levels of its own.
     classes: Vec<(String, PowerModel)>,
     min_speed: f64,
@@ -63,7 +65,7 @@ impl PowerLaw {
     }
 }
 
-/// One row of a power table. A job runs at one level throughout.
+/// One row of a power table. A job runs at one level throughout, unless it may [mix](PowerBuilder::mix_levels) two.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Level {
     /// The level in the table's own unit, such as MHz.
@@ -104,6 +106,24 @@ impl PowerModel {
     #[inline]
     pub fn levels(&self) -> &[Level] {
         &self.levels
+    }
+
+    /// Whether a job may [mix](PowerBuilder::mix_levels) two levels.
+    #[inline]
+    pub fn mixes_levels(&self) -> bool {
+        self.given.mix_levels
+    }
+
+    /// If so, the levels that are worth it, slowest first. A mean speed takes least by mixing the two around it.
+    #[inline]
+    pub fn mixed_levels(&self) -> &[Level] {
+        &self.mixed
+    }
+
+    /// This model for jobs that keep one level.
+    pub(super) fn unmixed(&self) -> Self {
+        let given = PowerBuilder { mix_levels: false, ..self.to_builder() };
+        given.build().expect("mixing makes no model valid")
     }
 
     /// The classes that have tables of their own, by name, each with the model of its jobs.
@@ -205,7 +225,7 @@ impl PowerModel {
         if let Some(law) = &self.law {
             return law.watts(speed);
         }
-        let table = &self.all_levels;
+        let table = if self.mixed.is_empty() { &self.all_levels } else { &self.mixed };
         let above = table.partition_point(|row| row.speed < speed);
         match (above.checked_sub(1).map(|below| table[below]), table.get(above)) {
             (Some(low), Some(high)) if high.speed > speed => {
@@ -222,8 +242,17 @@ impl PowerModel {
 
     /// The model with these settings, and as yet no speeds.
     fn bare(given: PowerBuilder) -> Self {
-        let (levels, all_levels, classes) = Default::default();
-        Self { given, law: None, levels, all_levels, classes, min_speed: 0.0, max_speed: 0.0 }
+        let (levels, all_levels, mixed, classes) = Default::default();
+        Self {
+            given,
+            law: None,
+            levels,
+            all_levels,
+            mixed,
+            classes,
+            min_speed: 0.0,
+            max_speed: 0.0,
+        }
     }
 
     fn lowest_running_power(&self) -> f64 {
