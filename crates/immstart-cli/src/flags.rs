@@ -48,6 +48,9 @@ fn common_settings(command: &str) -> Vec<&'static str> {
             target,
             work_from,
         ],
+        "calibrate" => {
+            &[meter, machines, slots, whole_machines, power_table, column, trace_zone, pue]
+        }
         "inspect" => &[serial, release, column, work_from, max_speed],
         "network" => &[machines, first, energy_weight],
         _ => &[],

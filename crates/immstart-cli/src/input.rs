@@ -10,7 +10,7 @@ use crate::console::Console;
 
 #[derive(clap::Args)]
 pub(crate) struct TraceFile {
-    /// A trace or an instance, plain, gzip or zip; - for standard input
+    /// A trace or an instance, plain, gzip, zip or Parquet; - for standard input
     #[arg(value_name = "FILE")]
     pub file: PathBuf,
 }

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod calendar;
+#[cfg(feature = "fit")]
+mod calibration;
 mod cell;
 mod document;
 mod error;
@@ -17,13 +19,15 @@ mod table;
 mod trace;
 
 pub use calendar::{Date, Zone, Zoning};
+#[cfg(feature = "fit")]
+pub use calibration::{CalibrationError, calibrate};
 pub use cell::seconds_in;
 pub use document::{Annotations, Values, job_columns, solution_columns, streamed_instance};
 pub use document::{
     Document, FORMAT, NoSolution, StayingOn, Syntax, TraceReport, Verdict, VerifyError,
     VerifyFailure, read_document, read_power_model, save, verify, verify_jobs, write,
 };
-pub use document::{Every, Timeline};
+pub use document::{Every, SavedSite, Timeline};
 pub use error::{OptionError, ReadError, ReadErrorKind, WriteError};
 
 pub use input::Source;
@@ -37,7 +41,7 @@ pub use power::{PowerColumn, PowerTable};
 pub use replace::Draft;
 pub use replace::replace_file;
 pub use schedule::UserSchedule;
-pub use signal::{CarbonUnit, SignalFile, TariffUnit, TimeMark};
+pub use signal::{CarbonUnit, MeterFile, MeterKind, MeterUnit, SignalFile, TariffUnit, TimeMark};
 pub use table::RowFilter;
 pub use trace::{Cells, Frame};
 pub use trace::{

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use immstart_core::TimeScale;
 
 use crate::error::Quoted;
-use crate::{CarbonUnit, TariffUnit, TimeMark};
+use crate::{CarbonUnit, MeterKind, MeterUnit, TariffUnit, TimeMark};
 use crate::{Column, Date, OptionError, PowerColumn, RowFilter, TraceFormat, WorkFormula, Zone};
 
 /// Choices for reading. By default all is detected. A doubt is an error where no reading is the usual one, and
@@ -42,6 +42,8 @@ pub struct ReadOptions {
     pub widths: Widths,
     /// The slots of a machine. With them, a count of processors comes before one of GPUs or nodes.
     pub slots: Option<usize>,
+    /// Whether a job takes machines with slots to itself, so that their measured energy is its own.
+    pub whole_machines: bool,
     /// Ends jobs early wherever they are wider together than this, as in a log that overlaps a little.
     pub trim_to: Option<usize>,
     /// Keeps only so many jobs of the window: those that are released first.
@@ -80,6 +82,16 @@ pub struct ReadOptions {
     pub carbon_times: Option<TimeMark>,
     /// The rows of it to keep.
     pub carbon_where: Vec<RowFilter>,
+    /// The column of the meter, by name or number.
+    pub meter_column: Option<String>,
+    /// The unit of its numbers.
+    pub meter_unit: Option<MeterUnit>,
+    /// What its energies are of.
+    pub meter_kind: Option<MeterKind>,
+    /// Whether its times start or end their intervals.
+    pub meter_times: Option<TimeMark>,
+    /// The rows of it to keep.
+    pub meter_where: Vec<RowFilter>,
 }
 
 /// One end of a window.

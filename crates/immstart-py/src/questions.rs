@@ -81,6 +81,16 @@ pub(crate) fn ask(
                 let contest = schedules.into_iter().fold(contest, add);
                 Builder::new(inquiry.compare(input, contest)?).with_report(name).build()
             }
+            "calibrate" => {
+                let answer = inquiry.calibrate(input)?;
+                let site = inquiry.site(answer.result());
+                let (ron, json) = (written(Syntax::Ron, &site)?, written(Syntax::Json, &site)?);
+                Builder::new(answer)
+                    .with_report(name)
+                    .with("site.ron", move |_| Ok(ron.clone()))
+                    .with("site.json", move |_| Ok(json.clone()))
+                    .build()
+            }
             "inspect" => Builder::new(inquiry.inspect(input)?).build(),
             "convert" => {
                 let instance = inquiry.setup(input)?.instance();

@@ -3,13 +3,13 @@
 use std::fmt::Display;
 
 use immstart_core::{Budget, Solution};
-use immstart_results::{Assessment, Baseline, Comparison, FleetSweep, Front};
+use immstart_results::{Assessment, Baseline, Calibration, Comparison, FleetSweep, Front};
 
 use crate::options::Options;
 use crate::page::{self, Table};
 use crate::topics::Topic;
 
-/// A result to draw. Make one [`From`] a [`Solution`], [`Front`], [`FleetSweep`] or [`Comparison`].
+/// A result to draw. Make one [`From`] a [`Solution`], [`Front`], [`FleetSweep`], [`Comparison`] or [`Calibration`].
 ///
 /// Equal results give equal bytes. Ids, names and notes always stay text.
 #[derive(Debug, Clone)]
@@ -107,5 +107,11 @@ impl<'a> From<&'a FleetSweep> for Report<'a> {
 impl<'a> From<&'a Comparison> for Report<'a> {
     fn from(comparison: &'a Comparison) -> Self {
         Self::of(comparison)
+    }
+}
+
+impl<'a> From<&'a Calibration> for Report<'a> {
+    fn from(calibration: &'a Calibration) -> Self {
+        Self::of(calibration)
     }
 }

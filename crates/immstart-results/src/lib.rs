@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod baseline;
+mod calibration;
 mod classes;
 mod comparison;
 mod figures;
@@ -15,6 +16,7 @@ mod speed_range;
 mod usage;
 
 pub use baseline::Baseline;
+pub use calibration::{Calibration, PoolWatts, Reading};
 pub use classes::ClassTotals;
 pub use comparison::{
     Comparison, PolicyParameters, PolicyScore, PolicyStatus, ScoredJobs, SpeedStep,

@@ -51,7 +51,8 @@ impl Period {
         let amounts = Self::amounts_from(solution, &edges, end);
 
         let mut wakes = vec![0.0; starts.len()];
-        let wake_energy = problem.pool().power().switch_off().map_or(0.0, |off| off.wake_energy);
+        let wake_energy = problem.fleet().supply().overhead()
+            * problem.pool().power().switch_off().map_or(0.0, |off| off.wake_energy);
         for period in solution.schedule().off_periods() {
             wakes[last_by(&starts, period.to)] += wake_energy * period.machines as f64;
         }

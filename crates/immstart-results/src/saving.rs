@@ -50,9 +50,10 @@ impl Saving {
         let switching_off = problem.pool().power().switch_off().map_or(staying_on, |off| {
             let periods = best_off_periods(problem, &recorded);
             let watts = problem.pool().power().idle_power() - off.off_power;
-            let saved = Sum::of(periods.iter().map(|period| {
-                period.machines as f64 * (watts * (period.to - period.from) - off.wake_energy)
-            }));
+            let saved = problem.fleet().supply().overhead()
+                * Sum::of(periods.iter().map(|period| {
+                    period.machines as f64 * (watts * (period.to - period.from) - off.wake_energy)
+                }));
             usage(&recorded.with_off_periods(periods), staying_on.energy - saved)
         });
         let nothing = |amount: Option<f64>| amount.map(|_| 0.0);

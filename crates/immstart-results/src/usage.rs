@@ -92,7 +92,9 @@ impl Usage {
 fn priced(problem: &Problem, schedule: &Schedule, joules: f64, signal: &Signal) -> f64 {
     let (first, last) = (problem.jobs().first_release(), problem.jobs().last_release());
     let wakes = schedule.off_periods().iter().map(|period| period.machines as f64).sum::<f64>();
-    let waking = wakes * problem.pool().power().switch_off().map_or(0.0, |off| off.wake_energy);
+    let waking = problem.fleet().supply().overhead()
+        * wakes
+        * problem.pool().power().switch_off().map_or(0.0, |off| off.wake_energy);
     let (mut active, mut resting) = (Priced::default(), Priced::default());
     active.add(waking, signal.mean(first, last));
     for (index, run) in schedule.runs().enumerate() {

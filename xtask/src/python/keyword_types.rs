@@ -27,6 +27,7 @@ type Class = (&'static str, &'static str, Option<(&'static str, &'static str)>);
 const CLASSES: &[Class] = &[
     ("FitPower", "fit-power", None),
     ("Verify", "verify", None),
+    ("Calibrate", "calibrate", Some(("Verify", "verify"))),
     ("Convert", "convert", Some(("Verify", "verify"))),
     ("Inspect", "inspect", Some(("Convert", "convert"))),
     ("Solve", "solve", Some(("Convert", "convert"))),

@@ -1,5 +1,6 @@
 //! The commands. Each reads, asks the library one question, and hands the answer to the output.
 
+mod calibrate;
 mod completions;
 mod convert;
 mod fit_power;
@@ -57,6 +58,8 @@ pub(crate) enum Command {
     Convert(convert::Convert),
     /// Writes a seeded synthetic instance
     Generate(generate::Generate),
+    /// Fits idle and busy watts to a meter, and saves them as a site
+    Calibrate(calibrate::Calibrate),
     /// Fits static + dynamic·speed^alpha to measured power
     FitPower(fit_power::FitPower),
     /// Writes the paper's network H in Graphviz's DOT language
@@ -112,6 +115,7 @@ impl Command {
             Self::Inspect(command) => command.run(settings, console),
             Self::Convert(command) => command.run(settings, console),
             Self::Generate(command) => command.run(console),
+            Self::Calibrate(command) => command.run(settings, console),
             Self::FitPower(command) => command.run(settings, console),
             Self::Network(command) => command.run(settings, console),
             Self::Completions(command) => command.run(console),

@@ -81,13 +81,13 @@ struct FurtherFile<'a, T> {
 }
 
 #[derive(Clone)]
-struct ReportFile {
-    path: PathBuf,
-    draw: fn(&Report<'_>) -> String,
+pub(super) struct ReportFile {
+    pub path: PathBuf,
+    pub draw: fn(&Report<'_>) -> String,
 }
 
 impl ReportFile {
-    fn new(path: PathBuf) -> Result<Self, &'static str> {
+    pub(super) fn new(path: PathBuf) -> Result<Self, &'static str> {
         match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("html" | "htm") => Ok(Self { path, draw: |report| report.html() }),
             Some("svg") => Ok(Self { path, draw: |report| report.svg() }),

@@ -5,7 +5,7 @@ mod table;
 mod trace;
 
 use immstart::report::human;
-pub(crate) use results::{comparison, fleet, front, solution, verified};
+pub(crate) use results::{calibration, comparison, fleet, front, solution, verified};
 pub(crate) use trace::{inspection, power_fit};
 
 /// The sections that are not empty, with a blank line between them.

@@ -3,7 +3,8 @@
 use immstart::report::human::{self, counted, duration, number};
 use immstart::report::{Report, shared};
 use immstart::{
-    Answer, Budget, Comparison, FleetSweep, Front, PolicyScore, Sharing, Solution, Status,
+    Answer, Budget, Calibration, Comparison, FleetSweep, Front, PolicyScore, Sharing, Solution,
+    Status,
 };
 
 use super::table::{Facts, lay_out};
@@ -24,6 +25,10 @@ where
         .into_iter()
         .chain(tables)
         .collect()
+}
+
+pub(crate) fn calibration(answer: &Answer<Calibration>) -> String {
+    page(opening(answer, ""))
 }
 
 fn time_taken(time: std::time::Duration) -> String {
@@ -50,6 +55,9 @@ pub(crate) fn solution(answer: &Answer<Solution>) -> String {
         facts.add("latency", format!("p50 {p50}, p95 {p95}, max {max}"));
         facts.add("speeds", format!("{} to {}", number(speeds.slowest), number(speeds.fastest)));
     }
+    if let Some(note) = answer.notes().iter().find(|note| note.kind() == "energy-measured") {
+        facts.add("measured", note.to_string());
+    }
     if let Some(widths) = widths(solution) {
         facts.add("widths", widths);
     }
@@ -59,7 +67,8 @@ pub(crate) fn solution(answer: &Answer<Solution>) -> String {
             "off periods",
             format!(
                 "{periods}, at {} each",
-                human::Units::of(problem).energy(switch_off.wake_energy)
+                human::Units::of(problem)
+                    .energy(problem.fleet().supply().overhead() * switch_off.wake_energy)
             ),
         );
         let staying_on = match answer.switch_off_saving() {

@@ -2,6 +2,7 @@
 
 mod answers;
 mod by_hand;
+mod calibration;
 mod commands;
 mod defaults;
 mod files;
@@ -9,6 +10,8 @@ mod files;
 mod interrupt;
 mod known_optima;
 mod manual;
+mod measured;
+mod parquet;
 mod refusals;
 mod savings;
 mod signals;

@@ -70,6 +70,7 @@ impl JobField {
         numbers!(deadline: Time),
         numbers!(reject_fee: Number),
         numbers!(power_factor: Number),
+        numbers!(watts: Number),
         Self {
             name: "qos",
             kind: FieldKind::Text,
@@ -171,6 +172,7 @@ mod tests {
             deadline: Some(5.0),
             reject_fee: Some(6.0),
             power_factor: Some(7.0),
+            watts: Some(9.0),
             qos: Some(Qos::Slowdown),
             class: Some("chat".into()),
             custom_cost: None,

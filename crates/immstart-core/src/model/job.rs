@@ -45,6 +45,8 @@ pub struct Job {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) power_factor: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) watts: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) qos: Option<Qos>,
     #[serde(
         default,
@@ -73,6 +75,7 @@ impl Job {
             deadline: None,
             reject_fee: None,
             power_factor: None,
+            watts: None,
             qos: None,
             class: None,
             custom_cost: None,
@@ -119,6 +122,12 @@ impl Job {
     #[must_use]
     pub fn with_power_factor(self, factor: f64) -> Self {
         Self { power_factor: Some(factor), ..self }
+    }
+
+    /// Sets what it was measured to draw at speed 1, over all its machines. That then decides its power factor.
+    #[must_use]
+    pub fn with_watts(self, watts: impl Into<Option<f64>>) -> Self {
+        Self { watts: watts.into(), ..self }
     }
 
     /// Gives it a summed kind of QoS of its own, in place of the objective's.
@@ -184,6 +193,11 @@ impl Job {
         self.power_factor
     }
 
+    /// See [`with_watts`](Self::with_watts).
+    pub fn watts(&self) -> Option<f64> {
+        self.watts
+    }
+
     /// Its own kind of QoS.
     pub fn qos(&self) -> Option<Qos> {
         self.qos
@@ -207,6 +221,7 @@ impl Job {
         if_given(finite, "due", self.due)?;
         if_given(not_negative, "reject_fee", self.reject_fee)?;
         if_given(positive, "power_factor", self.power_factor)?;
+        if_given(positive, "watts", self.watts)?;
         if let Some(deadline) = self.deadline {
             finite("deadline", deadline)?;
             require(deadline > self.release, "deadline", deadline, || {

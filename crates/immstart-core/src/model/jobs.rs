@@ -47,6 +47,7 @@ pub(crate) struct Columns {
     pub deadline: Sparse,
     pub reject_fee: Sparse,
     pub power_factor: Sparse,
+    pub watts: Sparse,
     pub qos: Vec<Option<Qos>>,
     /// Positions in `classes`, plus 1.
     class: Vec<Option<NonZero<u32>>>,
@@ -153,6 +154,11 @@ impl Jobs {
         Ok(self)
     }
 
+    /// Whether any job has measured [watts](Job::with_watts).
+    pub fn are_measured(&self) -> bool {
+        self.0.watts.is_used()
+    }
+
     /// The due date and the deadline that job `index` has of its own.
     #[inline]
     pub fn own_dates(&self, index: usize) -> [Option<f64>; 2] {
@@ -223,6 +229,7 @@ impl Jobs {
             deadline: columns.deadline.get(index),
             reject_fee: columns.reject_fee.get(index),
             power_factor: columns.power_factor.get(index),
+            watts: columns.watts.get(index),
             qos: columns.qos.get(index).copied().flatten(),
             class: self.class(index).map(str::to_owned),
             custom_cost: columns.custom_cost.get(index).cloned().flatten(),
@@ -326,6 +333,7 @@ impl JobsBuilder {
         set(&mut columns.deadline.0, index, job.deadline, f64::NAN);
         set(&mut columns.reject_fee.0, index, job.reject_fee, f64::NAN);
         set(&mut columns.power_factor.0, index, job.power_factor, f64::NAN);
+        set(&mut columns.watts.0, index, job.watts, f64::NAN);
         set(&mut columns.qos, index, job.qos.map(Some), None);
         if let Some(class) = job.class().filter(|class| !class.is_empty()) {
             let number = self.1.get(class).copied().unwrap_or_else(|| {

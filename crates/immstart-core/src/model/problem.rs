@@ -297,7 +297,8 @@ impl Problem {
     /// problem counts, so whatever shows watts or joules asks this one.
     pub fn in_joules(&self) -> Self {
         let supply = Supply { energy_in: EnergyIn::Joules, ..self.fleet.supply().clone() };
-        Self { fleet: self.fleet.clone().with_supply(supply), meter: Meter::JOULES, ..self.clone() }
+        let meter = Meter::of_joules(&supply);
+        Self { fleet: self.fleet.clone().with_supply(supply), meter, ..self.clone() }
     }
 
     /// The problem in which no job [mixes](crate::PowerBuilder::mix_levels) levels.
@@ -312,7 +313,7 @@ impl Problem {
 
     /// What a joule counts for, unless that varies over time.
     pub fn counted_per_joule(&self) -> Option<f64> {
-        self.meter.signal.is_none().then_some(self.meter.scale)
+        self.meter.signal.is_none().then_some(self.meter.scale / self.fleet.supply().overhead())
     }
 
     /// Whether energy counts in anything but joules.
@@ -328,11 +329,12 @@ impl Problem {
         let cut = |signal: &Signal| {
             signal.between(self.jobs.first_release(), last_end().fold(self.horizon, f64::max))
         };
-        let Supply { tariff, carbon, energy_in } = self.fleet.supply();
+        let Supply { tariff, carbon, energy_in, pue } = self.fleet.supply();
         Supply {
             tariff: tariff.as_ref().map(cut),
             carbon: carbon.as_ref().map(cut),
             energy_in: *energy_in,
+            pue: *pue,
         }
     }
 

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::range::require;
 use crate::setting;
 use crate::{Jobs, ModelError, PowerModel, Signal, message};
 
@@ -61,9 +62,17 @@ pub struct Supply {
     pub carbon: Option<Signal>,
     /// What counts as energy.
     pub energy_in: EnergyIn,
+    /// The power usage effectiveness, which multiplies all that the machines draw. Without one it is 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pue: Option<f64>,
 }
 
 impl Supply {
+    /// The joules that the site draws for each that its machines do.
+    pub fn overhead(&self) -> f64 {
+        self.pue.unwrap_or(1.0)
+    }
+
     /// The signal that turns energy into `unit`, if there is one.
     pub fn signal(&self, unit: EnergyIn) -> Option<&Signal> {
         match unit {
@@ -86,13 +95,17 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    pub(crate) const JOULES: Self = Self { scale: 1.0, signal: None, mean: 1.0 };
+    pub(super) fn of_joules(supply: &Supply) -> Self {
+        Self { scale: supply.overhead(), signal: None, mean: 1.0 }
+    }
 
     pub(super) fn new(
         supply: &Supply,
         jobs: &Jobs,
         power: &PowerModel,
     ) -> Result<Self, ModelError> {
+        let pue = supply.overhead();
+        require((1.0..=10.0).contains(&pue), setting::pue, pue, || "from 1 to 10")?;
         let (first, unit) = (jobs.first_release(), supply.energy_in);
         for (name, signal) in [(setting::tariff, &supply.tariff), (setting::carbon, &supply.carbon)]
         {
@@ -108,7 +121,7 @@ impl Meter {
         let counting = setting::energy_in.to(unit);
         let signal = match supply.signal(unit) {
             Some(signal) => signal.between(first, f64::INFINITY).without_negatives(),
-            None if unit == EnergyIn::Joules => return Ok(Self::JOULES),
+            None if unit == EnergyIn::Joules => return Ok(Self::of_joules(supply)),
             None => {
                 let needed =
                     if unit == EnergyIn::Money { setting::tariff } else { setting::carbon };
@@ -119,7 +132,7 @@ impl Meter {
             }
         };
         if let Some(value) = signal.as_constant() {
-            return Ok(Self { scale: unit.of(1.0, value), ..Self::JOULES });
+            return Ok(Self { scale: unit.of(pue, value), ..Self::of_joules(supply) });
         }
         if power.law().is_some() {
             let fault = message!(
@@ -139,7 +152,7 @@ impl Meter {
             return Err(ModelError::conflict(setting::mix_levels, fault));
         }
         let mean = signal.mean(first, jobs.last_release());
-        Ok(Self { scale: unit.of(1.0, 1.0), signal: Some(signal), mean })
+        Ok(Self { scale: unit.of(pue, 1.0), signal: Some(signal), mean })
     }
 }
 

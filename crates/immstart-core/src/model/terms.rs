@@ -35,6 +35,12 @@ pub struct Terms<'a> {
 }
 
 impl Problem {
+    /// What makes job `index` draw these `watts` at speed 1. A model that draws nothing there has no such factor.
+    fn factor_for(&self, index: usize, watts: f64) -> f64 {
+        let modelled = self.power_for(index).watts(1.0);
+        self.meter().scale * if modelled > 0.0 { watts / modelled } else { 1.0 }
+    }
+
     /// The terms of job `index`.
     ///
     /// # Panics
@@ -71,7 +77,10 @@ impl Problem {
                 .reject_fee
                 .get(index)
                 .unwrap_or_else(|| objective.fee(width as f64 * work)),
-            power_factor: share * columns.power_factor.get(index).unwrap_or(1.0),
+            power_factor: match columns.watts.get(index) {
+                Some(watts) => self.factor_for(index, watts),
+                None => share * columns.power_factor.get(index).unwrap_or(1.0),
+            },
             shape: kind.shape(release, work, weight, due),
             custom,
             power,

@@ -43,6 +43,23 @@ pub(crate) fn scale_of(unit: &str, units: Units) -> Option<Scale> {
     })
 }
 
+/// The last of `units` that a column's `name` has as a word, as in `energy_kwh`, `Power (MW)` or `powerKW`.
+pub(crate) fn unit_in(name: &str, units: Units) -> Option<(String, Scale)> {
+    let mut words = Vec::<String>::new();
+    for word in name.split(|c: char| !c.is_alphabetic()) {
+        // A prefix that stands apart, as in `k_wh`, still counts.
+        let prefix = words.pop_if(|last| ["k", "K", "m", "M"].contains(&last.as_str()));
+        let mut humps = word.match_indices(char::is_uppercase).map(|(at, _)| at);
+        let hump = humps.rfind(|&at| at > 2 && word[..at].ends_with(char::is_lowercase));
+        // In `energykWh` the k is the unit's.
+        let start = hump.map_or(0, |at| {
+            at - usize::from(word[..at].ends_with('k') && word[at..].starts_with('W'))
+        });
+        words.push(prefix.unwrap_or_default() + &word[start..]);
+    }
+    words.into_iter().rev().find_map(|word| scale_of(&word, units).map(|scale| (word, scale)))
+}
+
 /// Whether `word` is a unit of power, of energy, or of the levels at which those are measured.
 pub(crate) fn is_unit(word: &str) -> bool {
     scale_of(word, WATTS).or(scale_of(word, JOULES)).is_some()

@@ -1,6 +1,7 @@
 //! Our own files. Each says which `format` and `kind` it is.
 
 mod annotations;
+mod calibration;
 mod certificate;
 mod claims;
 mod columns;
@@ -23,6 +24,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use annotations::Annotations;
+pub use calibration::SavedSite;
 pub use columns::{Values, job_columns, solution_columns};
 pub(crate) use instance::{parse_json_instance, parse_power_model, parse_ron_instance};
 pub use instance::{read_power_model, streamed_instance};

@@ -110,7 +110,9 @@ fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
     let (bill, whole) = (Usage::from(solution), Period::all_of(solution, [])[0]);
     // The periods count off time against idling, and cut at times that are rounded on the jobs' own clock.
     let (problem, (start, end)) = (solution.problem(), solution.span());
-    let idle_watts = problem.fleet().machines() as f64 * problem.pool().power().idle_power();
+    let idle_watts = problem.fleet().supply().overhead()
+        * problem.fleet().machines() as f64
+        * problem.pool().power().idle_power();
     let cuts = problem.jobs().len() + solution.schedule().off_periods().len();
     let misplaced = cuts as f64 * f64::EPSILON * start.abs().max(end.abs());
     let watts = idle_watts + FleetState::peak_power(problem, solution.schedule());

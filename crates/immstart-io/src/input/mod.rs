@@ -1,5 +1,9 @@
 //! From a path or a stream to UTF-8 text.
 
+#[cfg(feature = "parquet")]
+mod arrow_schema;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod text;
 mod unpack;
 
@@ -14,7 +18,8 @@ use crate::error::{ReadErrorKind, Result, from_io};
 
 /// Something to read, with a name for messages. A path converts into one.
 ///
-/// It may be packed with gzip or zip, and encoded in UTF-8, UTF-16 or Windows-1252.
+/// It may be packed with gzip or zip, and encoded in UTF-8, UTF-16 or Windows-1252. With the feature `parquet`
+/// it may be a Parquet table, which is read as the same table in CSV would be.
 pub struct Source<'a> {
     name: String,
     origin: Origin<'a>,

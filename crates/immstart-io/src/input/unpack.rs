@@ -1,4 +1,4 @@
-//! Takes gzip and zip off a stream, within the limits on size.
+//! Takes gzip, zip and Parquet off a stream, within the limits on size.
 
 use std::cell::Cell;
 use std::fs::File;
@@ -25,7 +25,7 @@ const FOREIGN: &[(usize, &[u8], &str)] = &[
     (0, b"7z\xBC\xAF", "a 7z archive; extract the file from it"),
     (257, b"ustar\0", "a tar archive; extract the file from it"),
     (257, b"ustar  \0", "a tar archive; extract the file from it"),
-    (0, b"PAR1\x15", "a Parquet table; export it as CSV"),
+    (0, b"PAR1\x15", "a Parquet table; unpack it first, or build with the feature `parquet`"),
     (0, b"\xD0\xCF\x11\xE0", "a spreadsheet; save it as CSV"),
 ];
 
@@ -42,9 +42,7 @@ pub(super) fn with_content<T>(
         let members = MultiGzDecoder::new(BufReader::with_capacity(1 << 15, stream));
         with_plain(&mut Unpacked::new(members, "gzip", packed), consume)
     } else if start.starts_with(ZIP) || start.starts_with(b"PK\x05\x06") {
-        // A zip's index is at its end, which a pipe cannot seek to.
-        let mut copy = tempfile::tempfile().map_err(no_copy)?;
-        io::copy(&mut stream, &mut copy).map_err(no_copy)?;
+        let copy = seekable(&mut stream)?;
         let mut archive = ZipArchive::new(copy).map_err(|error| damaged("zip", error))?;
         let index = only_file(&archive)?;
         let member = archive.by_index(index).map_err(|error| {
@@ -52,8 +50,20 @@ pub(super) fn with_content<T>(
         })?;
         with_plain(&mut Unpacked::new(member, "zip", packed), consume)
     } else {
+        #[cfg(feature = "parquet")]
+        if start.starts_with(b"PAR1\x15") {
+            let table = super::parquet::AsCsv::new(seekable(&mut stream)?)?;
+            return consume(&mut Unpacked::new(table, "Parquet", packed));
+        }
         with_plain(&mut stream, consume)
     }
+}
+
+/// A copy of `stream`, for a format whose index is at its end, which a pipe cannot seek to.
+fn seekable(stream: &mut dyn Read) -> Result<File> {
+    let mut copy = tempfile::tempfile().map_err(no_copy)?;
+    io::copy(stream, &mut copy).map_err(no_copy)?;
+    Ok(copy)
 }
 
 /// Calls `consume` with `stream`, unless that is of a foreign kind.
@@ -103,7 +113,7 @@ fn only_file(archive: &ZipArchive<File>) -> Result<usize> {
 fn no_copy(error: io::Error) -> ReadError {
     error.downcast().unwrap_or_else(|error| {
         Io(error.kind()).because(format!(
-            "cannot copy it to the temporary folder {} ({error}); set TMPDIR to a folder with room, or unpack the zip first",
+            "cannot copy it to the temporary folder {} ({error}); set TMPDIR to a folder with room",
             std::env::temp_dir().display()
         ))
     })

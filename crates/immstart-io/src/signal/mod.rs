@@ -1,5 +1,6 @@
-//! Tariffs and carbon intensities over time, as grid operators publish them.
+//! Tariffs and carbon intensities over time, as grid operators publish them, and the readings of a meter.
 
+mod meter;
 mod overlay;
 mod steps;
 mod times;
@@ -9,6 +10,8 @@ mod values;
 use crate::Note;
 use crate::setting;
 use immstart_core::{Setting, Signal, message};
+pub use meter::{MeterFile, MeterKind, MeterUnit};
+use overlay::Clock;
 pub use overlay::SignalFile;
 use steps::Entry;
 pub use times::TimeMark;
@@ -98,7 +101,7 @@ impl ReadOptions {
             filters: self.tariff_where.clone(),
         };
         let reader = Reader { quantity: &TARIFF, choices, options: self };
-        source.into().read(|text| reader.read(text))
+        source.into().read(|text| reader.signal(text))
     }
 
     /// Reads times and the CO₂ in a kWh.
@@ -113,7 +116,7 @@ impl ReadOptions {
             filters: self.carbon_where.clone(),
         };
         let reader = Reader { quantity: &CARBON, choices, options: self };
-        source.into().read(|text| reader.read(text))
+        source.into().read(|text| reader.signal(text))
     }
 }
 
@@ -124,8 +127,29 @@ struct Reader<'a> {
     options: &'a ReadOptions,
 }
 
+/// The rows of a file, in order of time.
+struct Series {
+    points: Vec<(f64, Option<f64>)>,
+    mark: TimeMark,
+    clock: Clock,
+    /// That of the first value.
+    unit: Scale,
+    notes: Vec<Note>,
+}
+
 impl Reader<'_> {
-    fn read(self, text: &mut Text<'_>) -> Result<SignalFile> {
+    fn signal(self, text: &mut Text<'_>) -> Result<SignalFile> {
+        let Series { points, mark, clock, notes: mut notices, .. } = self.read(text)?;
+        let (name, steps) = (self.quantity.name, steps::of(&points, mark));
+        if steps.len() < points.len() {
+            let rows = counted(points.len() - steps.len(), "row");
+            let text = format!("the {name} has no value in {rows}; the one before holds on there");
+            notices.push(Note::new("signal-values-missing", text));
+        }
+        Ok(SignalFile { name, steps, clock, notices })
+    }
+
+    fn read(self, text: &mut Text<'_>) -> Result<Series> {
         if json_lines::detect(text.loaded()) {
             let mut objects = Objects::within_lists(text);
             return self.read_rows(objects.table()?, objects);
@@ -135,7 +159,7 @@ impl Reader<'_> {
         self.read_rows(table, rest)
     }
 
-    fn read_rows(self, mut table: Table, rest: impl Rows) -> Result<SignalFile> {
+    fn read_rows(self, mut table: Table, rest: impl Rows) -> Result<Series> {
         let filter = Filter::new(&self.choices.filters, |name| table.find(name))?;
         let none_left = filter.none_left(&table, self.quantity.filter);
         let mut rest = Kept { rows: rest, filter };
@@ -147,7 +171,7 @@ impl Reader<'_> {
         }
         let times = Times::of(&table, self)?;
         let values = Values::of(&table, &times.columns(), self)?;
-        let mut entries = Vec::new();
+        let (mut entries, mut unit) = (Vec::new(), None);
         table.for_each_row(&mut rest, |row| {
             if entries.len() == Signal::LIMIT {
                 return Err(Limit.because(format!(
@@ -157,24 +181,19 @@ impl Reader<'_> {
             }
             if !values.is_header(row) {
                 let (time, value) = (times.at(row)?, values.at(row)?);
+                if unit.is_none() && value.is_some() {
+                    unit = Some(values.unit_at(row)?);
+                }
                 entries.push(Entry { time, value, labels: values.labels(row), line: row.line });
             }
             Ok(())
         })?;
         let points = steps::in_order(entries, &times, &values)?;
-        let steps = steps::of(&points, times.mark);
-        if steps.is_empty() {
-            return Err(no_values());
-        }
-        let (name, mut notices) = (self.quantity.name, table.notes.clone());
+        let (name, mut notes) = (self.quantity.name, table.notes.clone());
         let taken = message!("took the {name} from {}, at the {}", values.words(), times.words());
-        notices.push(Note::new("signal-columns-taken", taken));
-        if steps.len() < points.len() {
-            let rows = counted(points.len() - steps.len(), "row");
-            let text = format!("the {name} has no value in {rows}; the one before holds on there");
-            notices.push(Note::new("signal-values-missing", text));
-        }
-        Ok(SignalFile { name, steps, clock: times.clock(), notices })
+        notes.push(Note::new("signal-columns-taken", taken));
+        let unit = unit.ok_or_else(no_values)?;
+        Ok(Series { points, mark: times.mark, clock: times.clock(), unit, notes })
     }
 }
 

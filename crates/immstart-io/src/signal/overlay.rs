@@ -49,36 +49,10 @@ impl SignalFile {
     /// If it has dates and the jobs have none, only one of the two has a zone, it does not cover the releases, or it
     /// has no value for over a tenth of the jobs' time.
     pub fn signal_for(&self, jobs: &Jobs, zoning: Zoning) -> Result<Signal, ModelError> {
-        let name = self.name;
+        let (name, origin) = (self.name, self.shared_origin(jobs, zoning)?);
         let refuse = |fault: Message| Err(ModelError::conflict(self.name, fault));
         let (start, end) = (self.steps[0].from, self.steps[self.steps.len() - 1].to);
         let moved = setting::trace_start.to(self.shown(start));
-        let Some(origin) = self.origin(jobs) else {
-            return refuse(message!(
-                "{} has dates, and the trace has none; say when its first release happens, as with {}",
-                name,
-                moved
-            ));
-        };
-        match (self.clock, zoning) {
-            (Clock::Unzoned, Zoning::Zoned) => {
-                return refuse(message!(
-                    "the times of {} name no zone, and the trace's do; give theirs, as with {} or {}",
-                    name,
-                    setting::signal_zone.to("UTC"),
-                    setting::signal_zone.to("Europe/Paris")
-                ));
-            }
-            (Clock::Utc | Clock::Local, Zoning::Unzoned) | (Clock::Local, Zoning::UnzonedStart) => {
-                return refuse(message!(
-                    "the trace's dates name no zone, and those of {} have one; give the trace's, as with {} or {}",
-                    name,
-                    setting::trace_zone.to("UTC"),
-                    setting::trace_zone.to("Europe/Paris")
-                ));
-            }
-            _ => {}
-        }
         let (from, to) = (setting::from, setting::to);
         let fuller = message!("give a fuller file, or cut the trace with {} and {}", from, to);
         let remedy = match self.clock {
@@ -105,12 +79,46 @@ impl SignalFile {
         Ok(Signal::new(steps)?.between(first, f64::INFINITY))
     }
 
+    /// Its [`origin`](Self::origin), if it and `jobs` are surely on one clock.
+    pub(super) fn shared_origin(&self, jobs: &Jobs, zoning: Zoning) -> Result<f64, ModelError> {
+        let name = self.name;
+        let refuse = |fault: Message| Err(ModelError::conflict(self.name, fault));
+        let moved = setting::trace_start.to(self.shown(self.steps[0].from));
+        let Some(origin) = self.origin(jobs) else {
+            return refuse(message!(
+                "{} has dates, and the trace has none; say when its first release happens, as with {}",
+                name,
+                moved
+            ));
+        };
+        match (self.clock, zoning) {
+            (Clock::Unzoned, Zoning::Zoned) => {
+                return refuse(message!(
+                    "the times of {} name no zone, and the trace's do; give theirs, as with {} or {}",
+                    name,
+                    setting::signal_zone.to("UTC"),
+                    setting::signal_zone.to("Europe/Paris")
+                ));
+            }
+            (Clock::Utc | Clock::Local, Zoning::Unzoned) | (Clock::Local, Zoning::UnzonedStart) => {
+                return refuse(message!(
+                    "the trace's dates name no zone, and those of {} have one; give the trace's, as with {} or {}",
+                    name,
+                    setting::trace_zone.to("UTC"),
+                    setting::trace_zone.to("Europe/Paris")
+                ));
+            }
+            _ => {}
+        }
+        Ok(origin)
+    }
+
     /// Its own time at the jobs' time 0.
     fn origin(&self, jobs: &Jobs) -> Option<f64> {
         if self.clock == Clock::Trace { Some(0.0) } else { origin_of(jobs) }
     }
 
-    fn shown(&self, time: f64) -> String {
+    pub(super) fn shown(&self, time: f64) -> String {
         let text = shown(time, (self.clock != Clock::Trace).then_some(0.0));
         if self.clock == Clock::Unzoned { text.replace('Z', "") } else { text }
     }

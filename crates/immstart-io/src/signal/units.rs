@@ -17,11 +17,11 @@ const MONEY: &str = "price cost tariff eur euro euros usd dollar dollars gbp chf
 const MASSES: [(&str, f64); 4] =
     [("g gram grams", 1.0), ("kg", 1e3), ("lb lbs pounds", 453.59237), ("t tonne tonnes", 1e6)];
 
-/// What turns a file's numbers into money or grams for a kWh. Dividing keeps 41.88 for a MWh as near as can be.
+/// What turns a file's numbers into money or grams for a kWh, or into watts or joules. Dividing keeps 41.88 for a MWh as near as can be.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Scale {
-    times: f64,
-    over: f64,
+    pub times: f64,
+    pub over: f64,
     pub words: String,
 }
 

@@ -6,6 +6,7 @@ use immstart_core::{Message, message};
 
 use super::units::{CURRENCY_SIGNS, Scale, is_money, ratio};
 use super::{CARBON, Quantity, Reader, TARIFF};
+use crate::cell::measure::with_unit;
 use crate::cell::{Notation, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::{Printable, Quoted, Result};
@@ -20,13 +21,25 @@ impl Quantity {
             || self.words.iter().any(|word| name.key.contains(word))
     }
 
+    /// Whether `text` names a unit, which for a rate need not be a known one.
+    fn is_unit(&self, text: &str) -> bool {
+        ratio(text).is_some() || (self.unit_in)(text).is_some()
+    }
+
+    /// The number in `cell`, and the unit that it has after it.
+    fn parts(&self, cell: &str) -> (String, Option<Scale>) {
+        let (number, unit) = with_unit(cell);
+        let unit = (self.unit_in)(unit);
+        (without_currency(if unit.is_some() { number } else { cell }), unit)
+    }
+
     /// Whether `name` says that this is the column, where `Price Version` and `congestion_price` do not.
     fn is_surely(&self, name: &Name) -> bool {
         let ends_so = |word: &String| self.words.iter().any(|end| word.ends_with(end));
         let stem = Name::new(name.text.split(['(', '[']).next().unwrap_or("")).words;
         let mut last_words =
             stem.iter().rev().take(1 + usize::from(stem.last().is_some_and(|word| is_money(word))));
-        (ratio(&name.text).is_some() || last_words.any(ends_so))
+        (self.is_unit(&name.text) || last_words.any(ends_so))
             && !name.has_word(&["congestion", "loss", "losses"])
     }
 
@@ -80,12 +93,12 @@ impl<'a> Values<'a> {
             Some(chosen) => table.find(chosen)?,
             None => quantity.column(table, &numbers)?,
         };
-        let cells: Vec<_> = table.known_cells(column).map(without_currency).collect();
+        let cells: Vec<_> = table.known_cells(column).map(|cell| quantity.parts(cell).0).collect();
         let spelling = Notation::learn(options, cells.iter().map(String::as_str));
 
         let distinct = |column| BTreeSet::from_iter(table.known_cells(column));
         let units = others().find(|&units| {
-            let named = distinct(units).into_iter().filter(|cell| ratio(cell).is_some()).count();
+            let named = distinct(units).into_iter().filter(|cell| quantity.is_unit(cell)).count();
             // One unit from the user cannot be right for rows that have several.
             table.names[units].has_word(&["unit", "units"])
                 && named > usize::from(choices.unit.is_some())
@@ -106,7 +119,7 @@ impl<'a> Values<'a> {
         self.table.has_header() && row.cell(self.column) == self.table.names[self.column].text
     }
 
-    /// The money or the grams for a kWh, if the row has a value.
+    /// The row's value, if it has one.
     pub(super) fn at(&self, row: &Row) -> Result<Option<f64>> {
         let cell = row.cell(self.column);
         // ENTSO-E writes n/e for a value that is not expected.
@@ -114,14 +127,17 @@ impl<'a> Values<'a> {
             return Ok(None);
         }
         let blame = |error| self.table.blame(error, row, self.column);
-        let value = self.spelling.number(&without_currency(cell)).map_err(blame)?;
+        let value = self.spelling.number(&self.quantity.parts(cell).0).map_err(blame)?;
         if value < 0.0 && !self.quantity.may_be_negative {
             return Err(blame(Value.because(format!("{value} is negative; correct it"))));
         }
         Ok(Some(self.unit_at(row)?.apply(value)))
     }
 
-    fn unit_at(&self, row: &Row) -> Result<Scale> {
+    pub(super) fn unit_at(&self, row: &Row) -> Result<Scale> {
+        if let (_, Some(unit)) = self.quantity.parts(row.cell(self.column)) {
+            return Ok(unit);
+        }
         let own = self.units.map(|units| (units, row.cell(units))).filter(|own| !is_unknown(own.1));
         let unit = own.map_or_else(|| self.unit.clone(), |own| (self.quantity.unit_in)(own.1));
         unit.ok_or_else(|| {
@@ -148,7 +164,7 @@ impl<'a> Values<'a> {
             Some(units) => format!("in the units of column {}", self.table.label(units)),
             None => self.unit.clone().map(|unit| unit.words).unwrap_or_default(),
         };
-        format!("column {} {unit}", self.table.label(self.column))
+        format!("column {} {unit}", self.table.label(self.column)).trim_end().into()
     }
 
     pub(super) fn labels(&self, row: &Row) -> String {

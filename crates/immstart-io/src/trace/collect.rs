@@ -7,6 +7,7 @@ use std::fmt::Write;
 use crate::trace::mend_touches;
 use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, message};
 
+use super::unmeasured::{self, Coverage};
 use super::window::{Belonging, Selection, Window, moved_to};
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
@@ -33,6 +34,8 @@ pub(crate) struct Collector {
     pub(super) passed_over_submit: bool,
     /// What the file counts as processors, if it says: GPUs or nodes, say.
     pub(super) processor_name: Option<&'static str>,
+    /// What the jobs' measured energy covers, if the file has a column of it.
+    pub(super) coverage: Option<Coverage>,
     unknown_widths: usize,
     skipped: Skipped,
     pub(super) notes: Vec<Note>,
@@ -127,6 +130,9 @@ impl Collector {
         if let Some(window) = Window::of(&instance.jobs, self.belonging, self.selection, options)? {
             (instance.jobs, window_end) = (window.jobs, window.end);
             self.notes.push(window.note);
+        }
+        if let Some(coverage) = self.coverage {
+            instance.jobs = unmeasured::filled(instance.jobs, coverage, options, &mut self.notes)?;
         }
         instance.jobs = mend_touches(instance.jobs, &instance.power, self.moved_by);
         if let Some(limit) = options.trim_to

@@ -15,6 +15,7 @@ mod swf;
 mod tabular;
 mod touching;
 mod trim;
+mod unmeasured;
 mod window;
 
 use crate::Note;

@@ -11,8 +11,8 @@ Each flag of the `immstart` command is a keyword of the same name, and each resu
 from ._errors import Error, Infeasible, InputError, Note, NotVerified, OutputError, Unbounded, Undecided, Unsupported
 from ._native import VERSION, Arrival, Decision
 from ._policies import Policy
-from ._questions import compare, fit_power, fleet, inspect, pareto, simulate, solve, verify
-from ._results import Comparison, Fleet, Front, Result, Simulation, Solution
+from ._questions import calibrate, compare, fit_power, fleet, inspect, pareto, simulate, solve, verify
+from ._results import Calibration, Comparison, Fleet, Front, Result, Simulation, Solution
 from ._sweep import sweep
 from ._trace import Trace, generate, read
 
@@ -20,6 +20,7 @@ __version__ = VERSION
 
 __all__ = [
     "Arrival",
+    "Calibration",
     "Comparison",
     "Decision",
     "Error",
@@ -38,6 +39,7 @@ __all__ = [
     "Trace",
     "Unbounded",
     "Unsupported",
+    "calibrate",
     "compare",
     "fit_power",
     "fleet",

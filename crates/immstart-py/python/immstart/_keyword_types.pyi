@@ -36,6 +36,45 @@ class VerifyKeywords(TypedDict, total=False):
     date_order: _Text
     decimal: _Text
 
+class CalibrateKeywords(VerifyKeywords, total=False):
+    meter: _File
+    meter_column: _Text
+    meter_unit: _Text
+    meter_kind: _Text
+    meter_where: _Repeated
+    meter_times: _Text
+    machines: _Amount
+    slots: _Amount
+    whole_machines: bool | None
+    alpha: _Amount
+    dynamic_power: _Amount
+    static_power: _Amount
+    power_table: _File
+    power_column: _Repeated
+    power_where: _Repeated
+    reference_level: _Amount
+    mix_levels: bool | None
+    min_speed: _Amount
+    max_speed: _Amount
+    busy_power: _Amount
+    idle_power: _Amount
+    horizon: _Time
+    wake_energy: _Amount
+    off_power: _Amount
+    pue: _Amount
+    tariff: _File | float
+    carbon: _File | float
+    energy_in: _Text
+    tariff_unit: _Text
+    carbon_unit: _Text
+    tariff_column: _Text
+    carbon_column: _Text
+    tariff_where: _Repeated
+    carbon_where: _Repeated
+    tariff_times: _Text
+    carbon_times: _Text
+    signal_zone: _Text
+
 class ConvertKeywords(VerifyKeywords, total=False):
     qos: _Text
     energy_weight: _Amount
@@ -63,10 +102,12 @@ class ConvertKeywords(VerifyKeywords, total=False):
     mix_levels: bool | None
     min_speed: _Amount
     max_speed: _Amount
+    busy_power: _Amount
     idle_power: _Amount
     horizon: _Time
     wake_energy: _Amount
     off_power: _Amount
+    pue: _Amount
     tariff: _File | float
     carbon: _File | float
     energy_in: _Text

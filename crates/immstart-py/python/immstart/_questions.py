@@ -7,13 +7,14 @@ from . import _native
 from ._errors import with_warnings
 from ._keywords import settings_of, takes_keywords_of, texts_of
 from ._policies import Policy, command_of, split_policies
-from ._results import Comparison, FilePath, Fleet, Front, Result, Simulation, Solution
+from ._results import Calibration, Comparison, FilePath, Fleet, Front, Result, Simulation, Solution
 from ._trace import Jobs, notes_said, own_texts, source_of
 
 if TYPE_CHECKING:
     from typing import Unpack
 
     from ._keyword_types import (
+        CalibrateKeywords,
         CompareKeywords,
         FitPowerKeywords,
         FleetKeywords,
@@ -99,6 +100,17 @@ def simulate(jobs: Jobs, policy: Policy, **keywords: "Unpack[CompareKeywords]") 
     (5.0, 3.0)
     """
     return Simulation(_ask("simulate", jobs, {**keywords, "policy": policy}))
+
+
+@takes_keywords_of("calibrate")
+def calibrate(jobs: Jobs, **keywords: "Unpack[CalibrateKeywords]") -> Calibration:
+    """The idle and busy watts with which the baseline comes nearest to the file `meter`.
+
+    >>> fit = immstart.calibrate("fixtures/generated/cluster.txt", meter="fixtures/generated/meter.csv", machines=32)
+    >>> round(fit.idle_power), round(fit.busy_power)
+    (120, 350)
+    """
+    return Calibration(_ask("calibrate", jobs, keywords))
 
 
 @takes_keywords_of("inspect")

@@ -169,6 +169,23 @@ class Solution(Drawn):
         return dict(self.to_dict()["certificate"])
 
 
+class Calibration(Drawn):
+    """The watts that `calibrate` fitted to a meter."""
+
+    idle_power: float
+    busy_power: float
+    metered_energy: float
+    held_out_error: float | None
+
+    def save(self, path: FilePath) -> None:
+        """Saves the site as .ron or .json, or each reading beside the model as .csv."""
+        form = f"site{Path(path).suffix.lower()}"
+        if form in self._answer.forms:
+            _native.replace_file(path, self._answer.render(form))
+        else:
+            super().save(path)
+
+
 class Front(Drawn):
     """The trade-off of QoS against energy that `pareto` found."""
 

@@ -16,7 +16,7 @@ const STEPS: [u32; 17] =
     [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
 
 #[derive(serde::Serialize)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     pub name: &'static str,
     /// What the clock reads at the left edge: a Unix time, or 0. Without one, times are plain numbers.
     start: Option<f64>,
@@ -27,7 +27,7 @@ pub(super) struct Clock {
 
 impl Clock {
     /// The clock for `span` seconds from `origin`, which is a time of `jobs`.
-    pub(super) fn new(jobs: &Jobs, origin: f64, span: f64) -> Self {
+    pub(crate) fn new(jobs: &Jobs, origin: f64, span: f64) -> Self {
         let has_date = |start: &f64| span >= 1.0 && *start >= 0.0 && start + span < 1e11;
         let date = jobs.origin().map(|zero| zero + origin).filter(has_date);
         let name = match date {
@@ -60,7 +60,7 @@ impl Clock {
         (day, stamp.strftime("%T%.f").to_string())
     }
 
-    pub(super) fn axis(&self) -> Axis {
+    pub(crate) fn axis(&self) -> Axis {
         let Some(start) = self.start else {
             return Axis::between(&Measure::new(self.name, human::SECONDS), 0.0, self.span);
         };

@@ -14,7 +14,7 @@ mod signals;
 
 use immstart_core::{Problem, Solution, Status};
 
-use self::clock::Clock;
+pub(crate) use self::clock::Clock;
 use crate::chart::{Axis, Chart};
 use crate::human;
 use crate::page::Section;

@@ -1,5 +1,6 @@
 //! What is said and drawn for each kind of result.
 
+mod calibration;
 mod comparison;
 mod fleet;
 mod front;

@@ -45,6 +45,7 @@ pub(super) fn list(
         ("Speeds (1 is as recorded)", Some(speeds(power))),
         ("Power while idle", (power.idle_power() > 0.0).then(|| units.power(power.idle_power()))),
         ("Switching off", switch_off),
+        ("PUE, which multiplies all of these", supply.pue.map(number)),
         ("Idle power counted until", problem.fleet().horizon().map(instant)),
         ("Due dates", window(objective.due_after(), objective.due_factor())),
         ("Deadlines", window(objective.deadline_after(), objective.deadline_factor())),

@@ -1,6 +1,7 @@
 //! The whole way from files and settings to an answer. The command, and any other front end, only presents it.
 
 mod answer;
+mod calibrate;
 mod error;
 mod notes;
 mod questions;

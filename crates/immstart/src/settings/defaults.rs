@@ -2,7 +2,7 @@
 
 use crate::setting;
 use immstart_core::load::least_machines;
-use immstart_core::{Instance, Jobs, Message, ModelError, PowerModel, Problem, Qos, message};
+use immstart_core::{Instance, Job, Jobs, Message, ModelError, PowerModel, Problem, Qos, message};
 use immstart_io::Note;
 use immstart_io::{Skipped, TraceFormat, TraceKind, Trimmed, Zoning};
 use immstart_report::human::counted;
@@ -29,6 +29,8 @@ pub(crate) enum Purpose {
     Solving,
     /// The best schedule on each of many fleets.
     Sizing,
+    /// To find the watts, so that those given play no part.
+    Calibrating,
 }
 
 /// What was read, beside the jobs.
@@ -81,6 +83,33 @@ impl<'a> Defaults<'a> {
         Self { settings, origin, purpose, had_real_law, had_question, notes, undone_by }
     }
 
+    /// The mean watts of a busy machine, if the jobs of `instance` were measured and nothing else gives any.
+    pub(super) fn busy_power(&mut self, instance: &Instance) -> Option<f64> {
+        let Settings { power_table, dynamic_power, static_power, busy_power, slots, .. } =
+            self.settings;
+        let is_given =
+            power_table.is_some() || dynamic_power.or(*static_power).or(*busy_power).is_some();
+        if is_given || instance.power.has_real_watts() || !instance.jobs.are_measured() {
+            return None;
+        }
+        if matches!(self.purpose, Purpose::Solving | Purpose::Sizing) {
+            let text = message!(
+                "the trace says what jobs drew, but not what they would at another speed, so all above the idle power \
+                 follows the formula; for savings to rely on, add {}",
+                setting::power_table
+            );
+            self.notes.push(Note::new("power-law-assumed", text));
+        }
+        let slots = slots.unwrap_or(1);
+        let machines = |job: &Job| match self.settings.whole_machines {
+            true => job.width().div_ceil(slots) as f64,
+            false => job.width() as f64 / slots as f64,
+        };
+        let measured = || instance.jobs.iter().filter_map(|job| Some((job.watts()?, job)));
+        let joules: f64 = measured().map(|(watts, job)| watts * job.work()).sum();
+        Some(joules / measured().map(|(_, job)| machines(&job) * job.work()).sum::<f64>())
+    }
+
     /// `power`, with no speed above the recorded one under targets or a law in real watts.
     pub(super) fn capped(&mut self, power: PowerModel) -> Result<PowerModel, ModelError> {
         let is_called_for =
@@ -101,7 +130,8 @@ impl<'a> Defaults<'a> {
 
     /// Energy is counted until a window closes.
     pub(super) fn horizon(&self, instance: &Instance) -> Option<f64> {
-        let is_counted = instance.power.idle_power() > 0.0 || self.purpose == Purpose::Keeping;
+        let is_counted = instance.power.idle_power() > 0.0
+            || matches!(self.purpose, Purpose::Keeping | Purpose::Calibrating);
         self.origin.window_end.filter(|_| is_counted)
     }
 
@@ -126,7 +156,7 @@ impl<'a> Defaults<'a> {
     /// The jobs of a log without the slight overlaps that would leave `problem` with no schedule.
     pub(super) fn trimmed(&mut self, problem: &Problem) -> Option<Jobs> {
         let machines = match self.purpose {
-            Purpose::Inspecting => return None,
+            Purpose::Inspecting | Purpose::Calibrating => return None,
             // Otherwise a size would pass by what was cut to fit it.
             Purpose::Sizing => self.stated_size(problem)?,
             Purpose::Keeping | Purpose::Solving => problem.fleet().machines(),

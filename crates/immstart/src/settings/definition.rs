@@ -128,6 +128,8 @@ macro_rules! settings {
         pub struct Settings {
             $($(#[doc = $help] pub $name: $type,)*)*
             pub(super) site_file: Option<super::site::SiteFile>,
+            /// Each value that was set from text, as it was typed, for a site that is to be saved.
+            pub(super) typed: Vec<(&'static str, String)>,
         }
 
         impl Settings {
@@ -149,7 +151,11 @@ macro_rules! settings {
                 value_name: $value_name,
                 is_list: <$type>::IS_LIST,
                 choices: || std::iter::empty()$(.chain($choices))?.collect(),
-                set: |settings, typed| $parser.parse_typed(typed).map(|value| settings.$name.store(value)),
+                set: |settings, typed| {
+                    settings.$name.store($parser.parse_typed(typed)?);
+                    settings.typed.push((stringify!($name), typed.to_string_lossy().into()));
+                    Ok(())
+                },
                 is_given: |settings| settings.$name.is_given(),
                 copy: |settings, other| settings.$name.clone_from(&other.$name),
             },)*)*]

@@ -3,6 +3,7 @@
 pub(crate) mod defaults;
 mod definition;
 mod doubts;
+mod saved_site;
 mod setup;
 mod site;
 mod supply;
@@ -51,7 +52,13 @@ impl Settings {
         let schedules = self.schedule.iter().map(|(_, file)| &**file);
         let signals = [&self.tariff, &self.carbon].into_iter().flatten().filter_map(Rate::file);
         let site = self.site_file.as_ref().map(|site| &*site.path).or(self.site.as_deref());
-        self.power_table.as_deref().into_iter().chain(site).chain(schedules).chain(signals)
+        self.power_table
+            .as_deref()
+            .into_iter()
+            .chain(self.meter.as_deref())
+            .chain(site)
+            .chain(schedules)
+            .chain(signals)
     }
 
     /// How they read files.

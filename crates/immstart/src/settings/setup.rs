@@ -20,7 +20,7 @@ pub struct Setup {
     pub(crate) problem: Problem,
     /// The number of machines, unless it is the default.
     pub(crate) machines: Option<usize>,
-    stated_size: Option<usize>,
+    pub(crate) stated_size: Option<usize>,
     /// Whether its question is the default one, or is left to be.
     pub(crate) lacks_question: bool,
     /// The settings that undo the defaults.
@@ -54,7 +54,8 @@ impl Settings {
         notes: &mut Vec<Note>,
     ) -> Result<Setup, ModelError> {
         let mut defaults = Defaults::new(self, &instance, origin, purpose);
-        let power = defaults.capped(self.power(&instance.power, table, notes)?)?;
+        let busy_power = self.busy_power.or(defaults.busy_power(&instance));
+        let power = defaults.capped(self.power(&instance.power, table, busy_power, notes)?)?;
         if power != instance.power {
             instance.jobs = immstart_io::mend_touches(instance.jobs, &power, 0.0);
         }
@@ -95,7 +96,9 @@ impl Settings {
             notes.push(doubt);
         }
         notes.append(&mut defaults.notes);
-        notes.extend(self.unused(&problem));
+        if purpose != Purpose::Calibrating {
+            notes.extend(self.unused(&problem));
+        }
         Ok(Setup {
             machines,
             stated_size: defaults.stated_size(&problem),
@@ -109,6 +112,7 @@ impl Settings {
         &self,
         own: &PowerModel,
         table: Option<&PowerTable>,
+        busy_power: Option<f64>,
         notes: &mut Vec<Note>,
     ) -> Result<PowerModel, ModelError> {
         let has_law = self.alpha.or(self.dynamic_power).or(self.static_power).is_some();
@@ -130,8 +134,8 @@ impl Settings {
             .given(self.mix_levels.then_some(()), |power, ()| power.mix_levels())
             .given(self.idle_power, PowerBuilder::idle_power)
             .given(self.wake_energy, PowerBuilder::wake_energy)
-            .given(self.off_power, PowerBuilder::off_power)
-            .build()?;
+            .given(self.off_power, PowerBuilder::off_power);
+        let power = busy_power.into_iter().try_fold(power, PowerBuilder::scaled_to)?.build()?;
 
         // A table's advice is no news to someone who has taken it.
         let is_news = |note: &&Note| match note.kind() {

@@ -15,7 +15,7 @@ use super::{Definition, Rate, Settings};
 use crate::Error;
 
 /// The groups of settings that describe one pool. The others hold for the whole site.
-const POOL_GROUPS: &[&str] = &["Machines", "Fleet"];
+pub(super) const POOL_GROUPS: &[&str] = &["Machines", "Fleet"];
 
 /// Fields of a pool that only mean something beside another pool.
 const BETWEEN_POOLS: &[&str] = &["speed", "classes"];
@@ -62,6 +62,7 @@ impl Settings {
             }
         }
         taken.iter().for_each(|definition| (definition.copy)(&mut self, &site.settings));
+        self.typed.extend(site.settings.typed.into_iter().filter(|it| file.fields.contains(&it.0)));
         self.site_file = Some(file);
         Ok(self)
     }
@@ -90,7 +91,7 @@ impl Settings {
             || (OF_TABLE.contains(&name) && self.overrides(setting::power_table))
     }
 
-    fn files_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut PathBuf)> {
+    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut PathBuf)> {
         let signals =
             [(setting::tariff.0, &mut self.tariff), (setting::carbon.0, &mut self.carbon)];
         let signals = signals.into_iter().filter_map(|(name, rate)| match rate {
@@ -101,6 +102,7 @@ impl Settings {
         self.power_table
             .iter_mut()
             .map(|file| (setting::power_table.0, file))
+            .chain(self.meter.iter_mut().map(|file| (setting::meter.0, file)))
             .chain(signals)
             .chain(schedules)
     }

@@ -61,6 +61,7 @@ impl Settings {
             let grams = self.carbon_unit.as_ref().map_or(carbon, |unit| unit.for_a_kwh(carbon));
             supply.carbon = Some(Signal::constant(grams)?);
         }
+        supply.pue = self.pue.or(supply.pue);
         supply.energy_in = self.energy_in.unwrap_or(supply.energy_in);
         if !instance.power.has_real_watts() && supply.energy_in == EnergyIn::Joules {
             let signals = [

@@ -10,8 +10,9 @@ use std::time::Duration;
 use immstart_core::{EnergyIn, Qos, Target};
 use immstart_flow::Engine;
 use immstart_io::{
-    CarbonUnit, Column, Date, DateOrder, DecimalMark, Delimiter, Every, PowerColumn, Release,
-    RowFilter, TariffUnit, TimeMark, TimeUnit, TraceFormat, WorkFormula, Zone,
+    CarbonUnit, Column, Date, DateOrder, DecimalMark, Delimiter, Every, MeterKind, MeterUnit,
+    PowerColumn, Release, RowFilter, TariffUnit, TimeMark, TimeUnit, TraceFormat, WorkFormula,
+    Zone,
 };
 
 use super::definition::{AnyPath, settings};
@@ -24,6 +25,7 @@ pub(super) const TAKEN: &[(&str, &[&str], &[Setting])] = &[
     ("pareto", &["Front", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
     ("fleet", &["Fleet", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
     ("compare", &["Policies", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
+    ("calibrate", &["Meter", "Machines", "Money and carbon", "Input"], &[]),
     ("inspect", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
     ("convert", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
     ("network", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
@@ -63,6 +65,20 @@ settings! {
         /// Also score your own schedule: CSV with id, speed or duration, and optionally rejected; repeatable
         schedule: Vec<(String, PathBuf)> = "NAME=FILE" by value::named_file;
     }
+    "Meter" {
+        /// What the machines drew: times with power, energy or a rising counter, in CSV, JSON or Parquet
+        meter: Option<PathBuf> = "FILE" by AnyPath;
+        /// The column of readings, by name or number [default: detected]
+        meter_column: Option<String> = "SOURCE" by str::parse, for reading;
+        /// Their unit: W, kW, MW, J, kJ, MJ, Wh, kWh or MWh [default: the file's]
+        meter_unit: Option<MeterUnit> = "UNIT" by str::parse, for reading;
+        /// Whether an energy is that of its interval, or all so far [default: a counter if it keeps rising]
+        meter_kind: Option<MeterKind> = "intervals|counter" by str::parse, for reading;
+        /// Keep only the rows of the meter that have this value; repeatable
+        meter_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse, for reading;
+        /// Whether the meter's times start or end their intervals [default: as the file says, else start]
+        meter_times: Option<TimeMark> = "start|end" by str::parse, for reading;
+    }
     "Objective" {
         /// How delay is charged; the last three judge the worst job, the others a sum [default: flow]
         qos: Option<Qos> = "KIND" by str::parse, one of Qos::ALL.iter().map(|kind| kind.name());
@@ -99,7 +115,7 @@ settings! {
         /// Each machine has K slots, such as cores, which share its watts; a job holds as many as its width [default: 1]
         slots: Option<usize> = "K" by value::count, for reading;
         /// With --slots: a job takes whole machines to itself
-        whole_machines: bool = "" by value::switch;
+        whole_machines: bool = "" by value::switch, for reading;
         /// The exponent in power = static + dynamic·speed^alpha [default: 3]
         alpha: Option<f64> = "X" by value::number;
         /// The watts above static at speed 1 [default: 1]
@@ -120,6 +136,8 @@ settings! {
         min_speed: Option<f64> = "X" by value::number;
         /// A ceiling on the speed, where 1 is as recorded, or none [default: 1 under targets or a formula in real watts]
         max_speed: Option<f64> = "X" by value::ceiling;
+        /// The watts of a busy machine at speed 1, to which the table or formula is scaled
+        busy_power: Option<f64> = "X" by value::watts;
         /// The watts of a machine that runs nothing [default: the power file's, else 0]
         idle_power: Option<f64> = "X" by value::watts;
         /// Count idle power until time T; it constrains no job [default: the last release, or where a window closes]
@@ -130,6 +148,8 @@ settings! {
         off_power: Option<f64> = "X" by value::watts;
     }
     "Money and carbon" {
+        /// The power usage effectiveness, which multiplies all energy and power [default: 1]
+        pue: Option<f64> = "X" by value::number;
         /// The money for a kWh: one number, or CSV or JSON of times and prices
         tariff: Option<Rate> = "X|FILE" by NumberOrFile;
         /// The grams of CO₂ for a kWh: one number, or CSV or JSON of times and values
@@ -164,7 +184,7 @@ settings! {
         format: Option<TraceFormat> = "NAME" by str::parse, one of TraceFormat::all().map(TraceFormat::name), for reading;
         /// What stands between a trace's columns: any text, tab or space [default: detected]
         delimiter: Option<Delimiter> = "TEXT" by str::parse, for reading;
-        /// Take a field (id, release, work, end, processors, class, due, …) from the column with this name or number, perhaps with its unit (work=run_time:s); repeatable
+        /// Take a field (id, release, work, end, processors, class, energy, …) from the column with this name or number, perhaps with its unit (work=run_time:s); repeatable
         column: Vec<Column> = "FIELD=SOURCE" by str::parse, for reading;
         /// Which time of a batch log is the release [default: start, if the log has it]
         release: Option<Release> = "submit|start" by str::parse, for reading;

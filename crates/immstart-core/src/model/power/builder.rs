@@ -184,6 +184,27 @@ impl PowerBuilder {
         Ok(model)
     }
 
+    /// Scales the table or the law to draw these `watts` at speed 1. No speed then draws less than an idle machine.
+    ///
+    /// # Errors
+    /// If `watts` is not above the idle power, and as [`build`](Self::build).
+    pub fn scaled_to(mut self, watts: f64) -> Result<Self, ModelError> {
+        let idle = self.idle_power.unwrap_or(0.0);
+        require(watts > idle, setting::busy_power, watts, || {
+            message!("above {}, {idle}", setting::idle_power)
+        })?;
+        let running = Self { idle_power: None, wake_energy: None, off_power: None, ..self.clone() };
+        let running = running.build()?;
+        let scaled = |old: f64| (old / running.watts(1.0) * watts).max(idle);
+        if let Some(law) = running.law() {
+            let fixed = scaled(law.static_power);
+            return Ok(self.static_power(fixed).dynamic_power(watts - fixed));
+        }
+        let of_classes = self.classes.values_mut().flat_map(|table| &mut table.levels);
+        self.levels.iter_mut().chain(of_classes).for_each(|row| row.1 = scaled(row.1));
+        Ok(self)
+    }
+
     fn has_table(&self) -> bool {
         !(self.levels.is_empty() && self.speeds.is_empty())
     }

@@ -235,6 +235,8 @@ impl Chooser<'_> {
         };
         let suits = |cell: &str| match field.kind() {
             FieldKind::Text => field.set(&mut Job::new(0.0, 1.0), FieldValue::Text(cell)).is_ok(),
+            // Slurm writes 1.44M.
+            _ if field == Field::Energy => cell.starts_with(char::is_numeric),
             _ => is_value(cell),
         };
         let cells = || self.table.known_cells(column);

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use immstart_core::{FieldKind, FieldValue, Job, JobField, ModelError};
 
+use crate::cell::measure::is_unit;
 use crate::error::Quoted;
 use crate::options::choose;
 use crate::table::{Name, Table};
@@ -18,6 +19,8 @@ pub(in crate::trace) enum Field {
     Start,
     End,
     Processors,
+    /// The joules that it was measured to use.
+    Energy,
     /// A field that a job can do without, by its place in [`JobField::ALL`].
     Optional(usize),
 }
@@ -25,7 +28,7 @@ pub(in crate::trace) enum Field {
 impl Field {
     pub(super) fn all() -> impl Iterator<Item = Self> {
         use Field::*;
-        [Id, Release, Work, Start, End, Processors].into_iter().chain(Self::optional())
+        [Id, Release, Work, Start, End, Processors, Energy].into_iter().chain(Self::optional())
     }
 
     pub(super) fn optional() -> impl Iterator<Item = Self> {
@@ -35,6 +38,7 @@ impl Field {
 
     pub(in crate::trace) fn name(self) -> &'static str {
         match self {
+            Self::Energy => "energy",
             Self::Optional(place) => JobField::ALL[place].name,
             _ => self.usual_names()[0].split(' ').next().unwrap_or_default(),
         }
@@ -45,9 +49,14 @@ impl Field {
             Self::Id => FieldKind::Text,
             Self::Release | Self::Start | Self::End => FieldKind::Time,
             Self::Work => FieldKind::Seconds,
-            Self::Processors => FieldKind::Number,
+            Self::Processors | Self::Energy => FieldKind::Number,
             Self::Optional(place) => JobField::ALL[place].kind,
         }
+    }
+
+    /// Whether it says what the job was measured to draw.
+    pub(super) fn is_measured(self) -> bool {
+        self == Self::Energy || self.name() == "watts"
     }
 
     /// Sets an optional field in `job`.
@@ -93,6 +102,8 @@ impl Field {
                 "node",
                 "cpu core proc processor slot",
             ],
+            // A plain "energy" says neither its unit nor that it was measured.
+            Self::Energy => &["consumedenergyraw", "consumedenergy"],
             Self::Optional(_) if self.name() == "reject_fee" => &["rejectfee", "rejectionfee"],
             Self::Optional(place) => std::slice::from_ref(&JobField::ALL[place].name),
         }
@@ -139,8 +150,8 @@ pub(super) fn counted_thing(key: &str) -> Option<&'static str> {
 
 /// A column chosen for a field: `"release=creation_time".parse()`, or by its number from 1, `"work=15".parse()`.
 ///
-/// The fields are those of a job, and `start`, `end` and `processors`. The column `none` leaves a field unread.
-/// A column of times may have its unit after a colon: `"work=run_time:s".parse()`. One of Slurm's resources has
+/// The fields are those of a job, and `start`, `end`, `processors` and `energy`. The column `none` leaves a field unread.
+/// A column of times, energy or watts may have its unit after a colon: `"work=run_time:s".parse()`. One of Slurm's resources has
 /// `gpu`, `node` or `cpu` there: `"processors=AllocTRES:cpu".parse()`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Column {
@@ -165,6 +176,11 @@ impl Column {
         Some((source, super::tres::RESOURCES.into_iter().find(is_wanted)?))
     }
 
+    /// The source, apart from a unit of energy or power after it.
+    pub(super) fn with_measure(&self) -> Option<(&str, &str)> {
+        self.source.rsplit_once(':').filter(|both| self.field.is_measured() && is_unit(both.1))
+    }
+
     /// Where it is in `table`, unless it is `none`, and the unit that it was given.
     pub(super) fn locate(
         &self,
@@ -173,6 +189,7 @@ impl Column {
         let is_name = table.names.iter().any(|name| name.text == self.source);
         let (source, unit) = self.with_unit().filter(|_| !is_name).unzip();
         let source = source.or(self.with_resource().map(|both| both.0));
+        let source = source.or(self.with_measure().map(|both| both.0));
         match table.find(source.unwrap_or(&self.source)) {
             Err(_) if self.source.eq_ignore_ascii_case("none") => Ok(None),
             found => found.map(|column| Some((column, unit))),

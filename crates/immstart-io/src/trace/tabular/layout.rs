@@ -6,6 +6,7 @@ use immstart_core::{FieldKind, message};
 
 use super::chooser::{Chooser, Work};
 use super::field::Field;
+use super::measured::Measured;
 use super::units::Units;
 use super::width::Width;
 use super::{Origin, slurm};
@@ -31,6 +32,7 @@ pub(super) struct Layout {
     pub units: Units,
     pub processors: Option<Width>,
     pub optional: Vec<(Field, usize)>,
+    pub measured: Option<Measured>,
     /// Whether the columns are ours, and so a missing or negative value is a mistake.
     pub is_own: bool,
     pub is_slurm: bool,
@@ -56,10 +58,11 @@ impl Layout {
         let is_own = is_named(release, Field::Release)
             && matches!(work, Work::Column(column) if is_named(column, Field::Work));
         let mut optional = Vec::new();
-        for field in Field::optional() {
+        for field in Field::optional().filter(|field| !field.is_measured()) {
             optional
                 .extend(chooser.optional(field, is_own, &mut notes)?.map(|column| (field, column)));
         }
+        let measured = Measured::of(&chooser, &mut notes)?;
         if is_slurm && id.is_none() {
             let message = message!(
                 "with no JobID, steps cannot be told from jobs; make the dump with `sacct -X`, or add {}",
@@ -90,6 +93,7 @@ impl Layout {
             units: Units::of(table, options),
             processors,
             optional,
+            measured,
             is_own,
             is_slurm,
             notes,
@@ -107,6 +111,7 @@ impl Layout {
             Work::Formula(_, terms) => columns.extend(terms.iter().map(|term| term.0)),
         }
         columns.extend(self.optional.iter().map(|optional| optional.1));
+        columns.extend(self.measured.iter().map(|measured| measured.column));
         columns
     }
 
@@ -126,6 +131,7 @@ impl Layout {
         if self.id == Some(column)
             || self.units.holds_units(column)
             || self.optional.iter().any(is_text)
+            || self.measured.as_ref().is_some_and(|measured| measured.column == column)
         {
             return Some(Need::Text);
         }
@@ -168,7 +174,8 @@ impl Layout {
             .map(|id| (Field::Id, id))
             .into_iter()
             .chain(width)
-            .chain(self.optional.iter().copied());
+            .chain(self.optional.iter().copied())
+            .chain(self.measured.iter().map(|measured| (measured.field, measured.column)));
         let others = others.filter(|&(_, column)| !table.names[column].is_spare);
         parts.extend(
             others.map(|(field, column)| format!("{} from {}", field.name(), label(column))),

@@ -4,6 +4,7 @@ mod chooser;
 mod doubts;
 mod field;
 mod layout;
+mod measured;
 mod record;
 mod slurm;
 mod tally;
@@ -21,6 +22,7 @@ use record::Records;
 pub(super) use slurm::{is_slurm_header, is_slurm_id};
 
 use super::Collector;
+use super::unmeasured::Coverage;
 use super::window::Belonging;
 use crate::ReadOptions;
 use crate::error::ReadErrorKind::{Ambiguous, Empty};
@@ -121,6 +123,10 @@ pub(super) fn read_jobs(
         collector.belonging = Belonging::Running;
     }
     collector.passed_over_submit = layout.passes_over_submit;
+    collector.coverage = layout
+        .measured
+        .as_ref()
+        .map(|measured| if measured.covers_nodes { Coverage::Nodes } else { Coverage::Job });
     let mut records = Records::new(table, &layout, origin, spelling, options);
     rest.narrow(&|column| layout.need(column));
     table.for_each_row(rest, |row| records.add(row, collector))?;

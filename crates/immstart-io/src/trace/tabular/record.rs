@@ -125,6 +125,12 @@ impl<'a> Records<'a> {
                     .map_err(|error| self.blame_field(error, row, field, column))?;
             }
         }
+        if let Some(measured) = &layout.measured {
+            let blame = |error| self.blame_field(error, row, measured.field, measured.column);
+            if let Some(watts) = measured.watts(row, work, self.spelling).map_err(blame)? {
+                job = job.with_watts(watts);
+            }
+        }
         let mut processors = 1.0;
         if let Some(width) = &layout.processors {
             let blame = |error| self.table.blame(error, row, width.column).advising(not_a_width());

@@ -1,0 +1,83 @@
+//! What a pool ran over time, as the fit needs it.
+
+use immstart_core::Problem;
+use immstart_results::Reading;
+
+pub(super) struct PoolLoad {
+    pub machines: usize,
+    /// The machines that jobs hold.
+    pub held: Curve,
+    /// The same, with each job counted by its power beside that of a usual one.
+    pub drawing: Curve,
+}
+
+impl PoolLoad {
+    /// That of the baseline of `problem`, which counts in joules, and the watts that it gives a usual busy machine.
+    pub(super) fn of(problem: &Problem) -> (Self, f64) {
+        let (pool, jobs) = (problem.pool(), problem.jobs());
+        let held = |index| problem.units_of(index) as f64 * pool.unit_share();
+        let watts = |index: usize| {
+            let work = jobs.works()[index];
+            problem.terms(index).energy(work) / work / problem.fleet().supply().overhead()
+        };
+        let total = |of: &dyn Fn(usize) -> f64| {
+            jobs.works().iter().enumerate().map(|(index, work)| of(index) * work).sum::<f64>()
+        };
+        let usual = if jobs.are_measured() {
+            total(&watts) / total(&held)
+        } else {
+            pool.power().watts(1.0)
+        };
+        let curve = |of: &dyn Fn(usize) -> f64| {
+            let runs = jobs.releases().iter().zip(jobs.works()).enumerate();
+            Curve::of(runs.map(|(index, (&from, work))| (from..from + work, of(index))))
+        };
+        let drawing = curve(&|index| watts(index) / usual);
+        (Self { machines: pool.machines(), held: curve(&held), drawing }, usual)
+    }
+
+    /// What its idle watts and its busy watts are multiplied by during `reading`.
+    pub(super) fn columns(&self, reading: &Reading) -> [f64; 2] {
+        [self.machines as f64 - self.held.mean(reading), self.drawing.mean(reading)]
+    }
+}
+
+/// A sum of steps over time.
+pub(super) struct Curve(Vec<Corner>);
+
+struct Corner {
+    time: f64,
+    /// From then on.
+    height: f64,
+    /// Until then.
+    area: f64,
+}
+
+impl Curve {
+    pub(super) fn of(steps: impl Iterator<Item = (std::ops::Range<f64>, f64)>) -> Self {
+        let changes = steps.flat_map(|(span, height)| [(span.start, height), (span.end, -height)]);
+        let mut changes = Vec::from_iter(changes);
+        changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut corners = Vec::<Corner>::new();
+        for (time, change) in changes {
+            let (height, area) =
+                corners.last().map_or((0.0, 0.0), |last| (last.height, last.area_by(time)));
+            corners.push(Corner { time, height: height + change, area });
+        }
+        Self(corners)
+    }
+
+    pub(super) fn mean(&self, reading: &Reading) -> f64 {
+        let area = |time: f64| {
+            let passed = &self.0[..self.0.partition_point(|corner| corner.time <= time)];
+            passed.last().map_or(0.0, |corner| corner.area_by(time))
+        };
+        (area(reading.to) - area(reading.from)) / reading.seconds()
+    }
+}
+
+impl Corner {
+    fn area_by(&self, time: f64) -> f64 {
+        self.area + self.height * (time - self.time)
+    }
+}

@@ -1,0 +1,49 @@
+//! The site that a calibration describes.
+
+use immstart_core::Setting;
+use immstart_io::SavedSite;
+use immstart_results::{Calibration, PoolWatts};
+
+use super::Settings;
+use super::site::POOL_GROUPS;
+use super::table::DEFINITIONS;
+use crate::setting;
+
+/// What the fit replaces, and what belongs to one trace.
+const LEFT_OUT: &[Setting] =
+    &[setting::site, setting::machines, setting::idle_power, setting::busy_power, setting::horizon];
+
+impl Settings {
+    /// The site with the watts of `calibration`, and whatever else was [`set`](Self::set) of the machines and their
+    /// supply. Its paths are absolute, so it may be saved anywhere.
+    pub(crate) fn calibrated_site(&self, calibration: &Calibration) -> SavedSite {
+        let mut settings = self.clone();
+        let files = settings.files_mut().map(|(name, file)| {
+            (name, std::path::absolute(&file).unwrap_or(file.clone()).display().to_string())
+        });
+        let values = [self.typed.clone(), files.collect()].concat();
+        let of_groups = |groups: &[&str]| {
+            let kept = DEFINITIONS.iter().filter(|it| groups.contains(&it.group));
+            let kept = kept.filter(|it| !LEFT_OUT.contains(&Setting(it.name)));
+            Vec::from_iter(kept.flat_map(|definition| {
+                let own =
+                    Vec::from_iter(values.iter().filter(|it| it.0 == definition.name).cloned());
+                let replaced = if definition.is_list { 0 } else { own.len().saturating_sub(1) };
+                own.into_iter().skip(replaced)
+            }))
+        };
+        let pool = |fitted: &PoolWatts| {
+            let watts = |watts| immstart_report::human::significant(watts, 6).replace(',', "");
+            let fitted = [
+                (setting::machines.0, fitted.machines.to_string()),
+                (setting::idle_power.0, watts(fitted.idle_power)),
+                (setting::busy_power.0, watts(fitted.busy_power)),
+            ];
+            fitted.into_iter().chain(of_groups(POOL_GROUPS)).collect()
+        };
+        SavedSite {
+            pools: calibration.pools.iter().map(pool).collect(),
+            shared: of_groups(&["Money and carbon"]),
+        }
+    }
+}
