@@ -39,6 +39,9 @@ fn common_settings(command: &str) -> Vec<&'static str> {
         "compare" => &[
             site,
             machines,
+            boot_time,
+            timeout,
+            estimate,
             policies,
             schedule,
             power_table,

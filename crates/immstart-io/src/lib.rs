@@ -45,7 +45,8 @@ pub use signal::{CarbonUnit, MeterFile, MeterKind, MeterUnit, SignalFile, Tariff
 pub use table::RowFilter;
 pub use trace::{Cells, Frame};
 pub use trace::{
-    Column, Skipped, Trace, TraceFormat, TraceKind, Trimmed, WorkFormula, mend_touches,
+    Column, KnownWork, OtherColumns, Skipped, Trace, TraceFormat, TraceKind, Trimmed, WorkFormula,
+    mend_touches,
 };
 
 /// The model and its results, so that one dependency is enough.

@@ -38,6 +38,10 @@ pub struct ReadOptions {
     pub time_unit: Option<TimeUnit>,
     /// Each job's work, from other columns.
     pub work_from: Option<WorkFormula>,
+    /// What policies know of it. A formula gives the trace's [`OtherColumns`](crate::OtherColumns) their estimates.
+    pub estimate: Option<crate::KnownWork>,
+    /// Whether those also keep every cell.
+    pub keeps_columns: bool,
     /// Whether a trace's nodes, GPUs or processors are its jobs' widths.
     pub widths: Widths,
     /// The slots of a machine. With them, a count of processors comes before one of GPUs or nodes.

@@ -5,25 +5,30 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use immstart_core::{ModelError, Obstacle, Problem, Solution, SolveError, message, setting};
-use immstart_results::Comparison;
+use immstart_results::{Comparison, PolicyOrigin, PolicyScore, Replay, Start};
 use immstart_solve::Control;
 
-use crate::held_out::HeldOut;
-use crate::replay::replay;
-use crate::shipped::{SHIPPED, Scorer, Shipped};
-use crate::{Policy, simulate};
+use crate::judge::Judge;
+use crate::shipped::{Plan, Rule, SHIPPED, Shipped, Workshop, timeout_name};
+use crate::trial::Trial;
+use crate::{Estimate, Policy, Simulator, advice, schedule};
 
 /// The policies to compare with the optimum: those that ship with the crate, and then the caller's own.
 #[derive(Default)]
 pub struct Contest<'a> {
     /// The names of the shipped policies to run, unless it is all that apply.
     shipped: Option<Vec<String>>,
+    timeouts: Vec<f64>,
     entries: Vec<(String, Entry<'a>)>,
+    start: Start,
+    estimate: Estimate,
+    skips_optimum: bool,
     control: Control,
 }
 
 enum Entry<'a> {
     Policy(Box<dyn Policy + 'a>),
+    Played(Box<Replay>),
     Schedule(Vec<Option<f64>>),
 }
 
@@ -39,10 +44,42 @@ impl<'a> Contest<'a> {
         Self { shipped: Some(names.into_iter().map(Into::into).collect()), ..self }
     }
 
-    /// Adds a policy of the caller's.
+    /// Lets jobs wait for machines and for boots.
+    #[must_use]
+    pub fn with_start(self, start: Start) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Tells the shipped policies something of each job's work.
+    #[must_use]
+    pub fn with_estimate(self, estimate: Estimate) -> Self {
+        Self { estimate, ..self }
+    }
+
+    /// Adds the recorded speed with this timeout, as the policy `timeout-N`.
+    #[must_use]
+    pub fn with_timeout(mut self, seconds: f64) -> Self {
+        self.timeouts.extend(Some(seconds).filter(|it| !self.timeouts.contains(it)));
+        self
+    }
+
+    /// Skips the optimum, and with it every ratio.
+    #[must_use]
+    pub fn without_optimum(self) -> Self {
+        Self { skips_optimum: true, ..self }
+    }
+
+    /// Adds a policy of the caller's. It sees each job's work.
     #[must_use]
     pub fn with_policy(mut self, name: impl Into<String>, policy: impl Policy + 'a) -> Self {
         self.entries.push((name.into(), Entry::Policy(Box::new(policy))));
+        self
+    }
+
+    /// Adds what a policy of the caller's has made of the same problem already.
+    #[must_use]
+    pub fn with_replay(mut self, name: impl Into<String>, replay: Replay) -> Self {
+        self.entries.push((name.into(), Entry::Played(replay.into())));
         self
     }
 
@@ -69,50 +106,78 @@ impl<'a> Contest<'a> {
         Self { control: self.control.cancelled_with(control), ..self }
     }
 
-    /// Scores everything on `problem`. `solve` finds the optimum of the whole trace, and of the part on which the
-    /// speed table is scored. A policy that breaks a constraint is no error: its row says why.
+    /// Scores everything on `problem`, and recommends a shipped policy. `solve` finds the optimum of the whole trace,
+    /// and of its later half. A policy that breaks a constraint is no error: its row says why.
     ///
     /// # Errors
-    /// If the problem has a budget, a name is unknown or stands twice, a schedule is for another number of jobs, `solve` fails, or
-    /// the run is cancelled.
+    /// If the problem has a budget, a name is unknown or stands twice, a schedule is for another number of jobs, the run
+    /// is cancelled, or `solve` fails. Where jobs may wait, it need not find a schedule.
     pub fn run(
         self,
         problem: &Problem,
         mut solve: impl FnMut(&Problem) -> Result<Solution, SolveError>,
     ) -> Result<Comparison, SolveError> {
         self.validate(problem)?;
-        let optimum = solve(problem)?;
-        let applies = |policy: &&Shipped| match &self.shipped {
+        let Self { shipped, timeouts, entries, start, estimate, skips_optimum, control } = self;
+        let applies = |policy: &&Shipped| match &shipped {
             Some(names) => names.iter().any(|name| name == policy.name),
             None => policy.lack(problem).is_none(),
         };
         let chosen: Vec<_> = SHIPPED.iter().filter(applies).collect();
-        let held_out = if chosen.iter().any(|policy| policy.is_fitted) {
-            HeldOut::of(problem, solve)?
-        } else {
-            Err("no policy is fitted".into())
-        };
-        let mut scorer = Scorer::new(&optimum, &held_out, &self.control);
-        let mut rows =
-            chosen.iter().map(|policy| policy.score(&mut scorer)).collect::<Result<Vec<_>, _>>()?;
-        for (name, entry) in self.entries {
-            self.control.check()?;
-            let (simulation, durations) = match entry {
-                Entry::Schedule(durations) => (replay(problem, &durations), Some(durations)),
-                // It may remember the jobs, so it is not run again. Its durations stand for it unless timeouts count.
-                Entry::Policy(mut policy) => {
-                    let simulation = simulate(problem, &mut *policy);
-                    let durations = simulation.schedule.runs().map(|run| Some(run?.duration));
-                    let durations = problem.rest().off.is_none().then(|| durations.collect());
-                    (simulation, durations)
+        let mut optimum_of =
+            |problem: &Problem, start| match (!skips_optimum).then(|| solve(problem)).transpose() {
+                Err(SolveError::Infeasible(_) | SolveError::Undecided { .. })
+                    if start != Start::AtOnce =>
+                {
+                    Ok(None)
                 }
+                outcome => outcome,
             };
-            let mut row = simulation.score(&name, &optimum);
-            row.held_out_ratio = (held_out.as_ref().ok().zip(durations))
-                .and_then(|(held_out, durations)| held_out.ratio_within(problem, &durations));
-            rows.push(row);
+        let trial = Trial::new(problem, start, estimate)?;
+        let mut judge = Judge::new(problem, &trial, optimum_of(problem, start)?);
+        let gives_advice = !(chosen.is_empty() && timeouts.is_empty());
+        if gives_advice {
+            judge.split();
         }
-        Ok(Comparison::new(optimum, rows))
+        if chosen.iter().any(|policy| policy.is_fitted) {
+            // A half may have no schedule where the whole has one.
+            judge.solve_later_half(|half| optimum_of(half, Start::Queued { boot_time: 0.0 }))?;
+        }
+
+        let workshop = Workshop::new(&judge, &control);
+        let (mut policies, mut plans) = (Vec::new(), Vec::new());
+        for policy in chosen {
+            let (row, plan) = policy.enter(&workshop)?;
+            let is_recorded = plan.as_ref().is_some_and(|plan| plan.rule == Rule::Recorded);
+            let origin = if is_recorded { PolicyOrigin::Recorded } else { PolicyOrigin::Shipped };
+            policies.push(PolicyScore { origin, ..row });
+            plans.push(plan);
+        }
+        for &seconds in &timeouts {
+            control.check()?;
+            let plan = Plan::recorded().with(|it| it.speed = Some(1.0)).with_timeout(seconds);
+            policies.push(judge.score(&timeout_name(seconds), &plan));
+            plans.push(Some(plan));
+        }
+        let advice = advice::of(&trial, &policies, &plans);
+        let timeouts =
+            if gives_advice { workshop.trade_of_timeouts(&timeouts)? } else { Vec::new() };
+
+        for (name, entry) in entries {
+            control.check()?;
+            let (replay, durations) = match entry {
+                Entry::Schedule(durations) => {
+                    (schedule::replay(problem, start, &durations), Some(durations))
+                }
+                Entry::Policy(mut policy) => {
+                    with_durations(Simulator::new(problem, start).run(&mut *policy))
+                }
+                Entry::Played(replay) => with_durations(*replay),
+            };
+            policies.push(judge.score_replay(&name, &replay, durations.as_deref()));
+        }
+        let (problem, optimum) = (problem.clone(), judge.into_optimum());
+        Ok(Comparison { problem, start, optimum, policies, timeouts, advice })
     }
 
     fn validate(&self, problem: &Problem) -> Result<(), SolveError> {
@@ -134,19 +199,39 @@ impl<'a> Contest<'a> {
             };
             fault.map_or(Ok(()), |fault| Err(ModelError::conflict(setting::policies, fault)))?;
         }
+        if !self.timeouts.is_empty() && problem.rest().off.is_none() {
+            let fault = message!("{} needs {}", setting::timeout, setting::wake_energy);
+            return Err(ModelError::conflict(setting::timeout, fault).into());
+        }
+        let is_time = |seconds: &f64| (0.0..1e100).contains(seconds);
+        for (name, times) in
+            [(setting::timeout, &*self.timeouts), (setting::boot_time, &[self.start.boot_time()])]
+        {
+            if let Some(time) = times.iter().find(|time| !is_time(time)) {
+                let fault = message!("{} is {time}; give 0 or more seconds", name);
+                return Err(ModelError::conflict(name, fault).into());
+            }
+        }
         let conflict = |text: String| Err(ModelError::conflict(setting::schedule, text).into());
-        let mut names: HashSet<&str> = SHIPPED.iter().map(|policy| policy.name).collect();
+        let mut names: HashSet<String> = SHIPPED.iter().map(|policy| policy.name.into()).collect();
+        names.extend(self.timeouts.iter().copied().map(timeout_name));
         let jobs = problem.jobs().len();
+        if matches!(&self.estimate, Estimate::Works(works) if works.len() != jobs) {
+            let fault = format!("give an estimate for each of the {jobs} jobs");
+            return Err(ModelError::conflict(setting::estimate, fault).into());
+        }
         for (name, entry) in &self.entries {
-            if !names.insert(name) {
+            if !names.insert(name.clone()) {
                 return conflict(format!(
                     "two policies are named {name:?}; give yours another name"
                 ));
             }
-            if let Entry::Schedule(durations) = entry
-                && durations.len() != jobs
-            {
-                let listed = durations.len();
+            let listed = match entry {
+                Entry::Policy(_) => jobs,
+                Entry::Played(replay) => replay.stints.len(),
+                Entry::Schedule(durations) => durations.len(),
+            };
+            if listed != jobs {
                 return conflict(format!(
                     "schedule {name:?} has {listed} jobs, but the problem has {jobs}"
                 ));
@@ -154,4 +239,13 @@ impl<'a> Contest<'a> {
         }
         Ok(())
     }
+}
+
+/// A caller's policy may remember the jobs, so it is not run again. Its durations stand for it, unless timeouts or
+/// changes of speed count too.
+fn with_durations(replay: Replay) -> (Replay, Option<Vec<Option<f64>>>) {
+    let durations = replay.stints.iter().map(|stint| Some(stint.as_ref()?.duration));
+    let say_all = replay.problem.rest().off.is_none() && replay.stretches.is_empty();
+    let durations = say_all.then(|| durations.collect());
+    (replay, durations)
 }

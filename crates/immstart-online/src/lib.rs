@@ -1,24 +1,26 @@
 #![doc = include_str!("../README.md")]
 
+mod advice;
 mod contest;
+mod deploy;
 mod fewest;
-mod held_out;
+mod judge;
 mod machines;
 mod on_time;
-mod played;
 mod policy;
-mod replay;
 mod rules;
+mod schedule;
 mod shipped;
-mod simulation;
+mod simulator;
+mod trial;
 
 pub use contest::Contest;
 pub use fewest::fewest_machines;
-
 pub use on_time::OnTime;
 pub use policy::{Arrival, Decision, Freed, Policy};
 pub use rules::{OwnBest, SpeedTable, WithTimeout};
-pub use simulation::{Simulation, simulate};
+pub use simulator::{Simulator, simulate};
+pub use trial::Estimate;
 
 /// The model and its results, so that one dependency is enough.
 pub mod model {

@@ -1,180 +1,222 @@
-//! The free machines of a simulation, as a stack whose top was freed last.
+//! The machines of a simulation: a heap of those that are held, and a stack of the free ones whose top was freed last.
 //!
 //! Machines that one job frees are one entry, so neither a job's width nor the size of the fleet adds to the work.
 //! Where machines are shared, a "machine" here is a slot.
 
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
 use immstart_core::Problem;
+use immstart_results::OffSpell;
 
 use crate::{Freed, Policy};
 
-/// Machines that came free together.
+/// Machines that come free together.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Group {
-    pub machines: usize,
-    /// The job that freed them; `None` at the start.
+    pub units: usize,
+    /// The job that frees them; `None` at the start.
     pub after: Option<u32>,
-    /// Its release and duration, or the first release and 0.
-    pub release: f64,
+    /// Its start and duration, or the first release and 0. Their sum would round, and take an exact fit for an overlap.
+    pub start: f64,
     pub duration: f64,
-    pub timeout: f64,
-    /// The number of the first machine, unless jobs are wide. Among those freed at one instant the lowest goes first.
-    first: usize,
+    timeout: f64,
 }
 
 impl Group {
     pub(crate) fn end(&self) -> f64 {
-        self.release + self.duration
+        self.start + self.duration
     }
 
-    /// Splits off the first `machines`, or as many as there are.
-    fn take(&mut self, machines: usize) -> Self {
-        let taken = Self { machines: machines.min(self.machines), ..*self };
-        (self.first, self.machines) = (self.first + taken.machines, self.machines - taken.machines);
-        taken
+    /// How long they have been free at `time`.
+    pub(crate) fn free_for(&self, time: f64) -> f64 {
+        ((time - self.start) - self.duration).max(0.0)
+    }
+
+    fn is_off_at(&self, time: f64) -> bool {
+        self.free_for(time) > self.timeout && self.end() + self.timeout < time
     }
 }
 
-/// The time for which a group waits for a job, or for the horizon.
+/// The time for which a group is free.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Wait {
+pub(crate) struct Gap {
     pub group: Group,
-    pub until: f64,
-    /// The job that takes it then.
-    pub next: Option<u32>,
+    /// When a job takes it, if one does.
+    pub taken: Option<f64>,
 }
 
-impl Wait {
-    pub(crate) fn length(&self) -> f64 {
-        ((self.until - self.group.release) - self.group.duration).max(0.0)
+impl Gap {
+    /// The spell that begins after `timeout`.
+    pub(crate) fn off_after(&self, timeout: f64) -> OffSpell {
+        let to = self.taken.unwrap_or(f64::INFINITY);
+        OffSpell { units: self.group.units, from: self.group.end() + timeout, to }
     }
 
-    /// When the group switches off, if it does.
-    pub(crate) fn off_from(&self) -> Option<f64> {
-        let from = self.group.end() + self.group.timeout;
-        (self.length() > self.group.timeout && from < self.until).then_some(from)
+    pub(crate) fn off_spell(&self, horizon: f64) -> Option<OffSpell> {
+        let is_off = self.group.is_off_at(self.taken.unwrap_or(horizon));
+        is_off.then(|| self.off_after(self.group.timeout))
     }
 }
 
-/// The fleet during a simulation. Arrivals are named by their rank in order of release.
-///
-/// A busy group waits in the list of the first arrival that finds it free. That needs no heap of end times, whose
-/// rounding could take an exact fit for an overlap.
+/// A group that a job holds. The greatest ends first.
+#[derive(Debug)]
+struct Held {
+    end: f64,
+    group: Group,
+}
+
+impl Ord for Held {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.end.total_cmp(&self.end)
+    }
+}
+
+impl PartialOrd for Held {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Held {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Held {}
+
+#[derive(Debug)]
 pub(crate) struct Machines {
-    count: usize,
+    units: usize,
     busy: usize,
+    held: BinaryHeap<Held>,
     free: Vec<Group>,
-    /// Each group that was ever busy, with the next in its list.
-    lists: Vec<(Group, Option<u32>)>,
-    freed_before: Vec<Option<u32>>,
     can_switch_off: bool,
-    waits: Vec<Wait>,
+    gaps: Vec<Gap>,
 }
 
 impl Machines {
-    /// A fleet whose machines all become free just before the first arrival.
-    pub(crate) fn new(problem: &Problem) -> Self {
-        let (jobs, count) = (problem.jobs(), problem.fleet().units());
-        let all = Group {
-            machines: count,
-            after: None,
-            release: jobs.first_release(),
-            duration: 0.0,
-            timeout: f64::INFINITY,
-            first: 0,
-        };
-        let mut machines = Self {
-            count,
-            busy: count,
+    /// So many `units` of `problem`'s fleet, which are on and become free at the first release.
+    pub(crate) fn new(problem: &Problem, units: usize) -> Self {
+        let start = problem.jobs().first_release();
+        let group = Group { units, after: None, start, duration: 0.0, timeout: f64::INFINITY };
+        Self {
+            units,
+            busy: units,
+            held: BinaryHeap::from([Held { end: start, group }]),
             free: Vec::new(),
-            lists: Vec::with_capacity(jobs.len() + 1),
-            freed_before: vec![None; jobs.len() + 1],
             can_switch_off: problem.rest().off.is_some(),
-            waits: Vec::with_capacity(jobs.len() + 1),
-        };
-        machines.free_before(0, all);
-        machines
+            gaps: Vec::with_capacity(problem.jobs().len() + 1),
+        }
     }
 
     pub(crate) fn busy(&self) -> usize {
         self.busy
     }
 
-    pub(crate) fn free(&self) -> usize {
-        self.count - self.busy
+    /// Whether a job that holds so many `units` could start now.
+    pub(crate) fn has_room(&self, units: usize) -> bool {
+        self.busy + units <= self.units
     }
 
-    fn free_before(&mut self, rank: usize, group: Group) {
-        let next = self.freed_before[rank].replace(self.lists.len() as u32);
-        self.lists.push((group, next));
+    /// Whether it ever could.
+    pub(crate) fn can_hold(&self, units: usize) -> bool {
+        units <= self.units
     }
 
-    /// Frees the machines whose jobs end by arrival `rank`, and asks `policy` how long each may idle.
+    /// Frees the machines whose jobs have ended by `now`.
     #[inline]
-    pub(crate) fn advance_to(&mut self, rank: usize, policy: &mut (impl Policy + ?Sized)) {
-        let (already, mut next) = (self.free.len(), self.freed_before[rank]);
-        let timeout =
-            if self.can_switch_off { policy.fixed_timeout() } else { Some(f64::INFINITY) };
-        while let Some(&(group, after)) = next.map(|at| &self.lists[at as usize]) {
-            self.free.push(Group { timeout: timeout.unwrap_or_default().max(0.0), ..group });
-            (self.busy, next) = (self.busy - group.machines, after);
+    pub(crate) fn advance_to(&mut self, now: f64, policy: &mut (impl Policy + ?Sized)) {
+        let is_near =
+            |it: &Held| it.end - now <= 4.0 * f64::EPSILON * (now.abs() + it.group.start.abs());
+        let mut not_quite = Vec::new();
+        while self.held.peek().is_some_and(is_near)
+            && let Some(held) = self.held.pop()
+        {
+            if held.group.duration <= now - held.group.start {
+                self.release(held.group, policy);
+            } else {
+                not_quite.push(held);
+            }
         }
-        self.free[already..]
-            .sort_unstable_by(|a, b| a.end().total_cmp(&b.end()).then(b.first.cmp(&a.first)));
-        if timeout.is_none() {
-            self.ask_timeouts(already, policy);
-        }
+        self.held.extend(not_quite);
     }
 
-    /// Asks for each machine from position `from` of the stack, and splits the groups where the answers differ.
-    fn ask_timeouts(&mut self, from: usize, policy: &mut (impl Policy + ?Sized)) {
-        let freed = self.free.split_off(from);
-        let mut busy = self.busy + freed.iter().map(|group| group.machines).sum::<usize>();
-        for group in freed {
-            let parts = self.free.len();
-            for first in (group.first..group.first + group.machines).rev() {
-                busy -= 1;
-                let freed = Freed { time: group.end(), busy: group.after.map_or(0, |_| busy) };
-                let timeout = policy.timeout(freed).max(0.0);
-                match self.free[parts..].last_mut().filter(|part| part.timeout == timeout) {
-                    Some(part) => (part.first, part.machines) = (first, part.machines + 1),
-                    None => self.free.push(Group { first, machines: 1, timeout, ..group }),
-                }
+    /// Frees the machines whose jobs end next, and returns that time.
+    pub(crate) fn advance_to_next_end(&mut self, policy: &mut (impl Policy + ?Sized)) -> f64 {
+        let end = self.held.peek().expect("a job that fits the fleet waits for one that runs").end;
+        while self.held.peek().is_some_and(|held| held.end <= end)
+            && let Some(held) = self.held.pop()
+        {
+            self.release(held.group, policy);
+        }
+        end
+    }
+
+    /// Asks `policy` how long each machine of `group` may idle, and splits it where the answers differ.
+    #[inline]
+    fn release(&mut self, group: Group, policy: &mut (impl Policy + ?Sized)) {
+        let fixed = if self.can_switch_off { policy.fixed_timeout() } else { Some(f64::INFINITY) };
+        if let Some(timeout) = fixed {
+            self.busy -= group.units;
+            return self.free.push(Group { timeout: timeout.max(0.0), ..group });
+        }
+        let parts = self.free.len();
+        for _ in 0..group.units {
+            self.busy -= 1;
+            let freed = Freed { time: group.end(), busy: group.after.map_or(0, |_| self.busy) };
+            let timeout = policy.timeout(freed).max(0.0);
+            match self.free[parts..].last_mut().filter(|part| part.timeout == timeout) {
+                Some(part) => part.units += 1,
+                None => self.free.push(Group { units: 1, timeout, ..group }),
             }
         }
     }
 
-    /// Starts `job` on this many `machines`, which must be free. It has ended by arrival `ended_by`.
+    /// How many of the `units` that a job would take `now` are off.
     #[inline]
-    pub(crate) fn start(
-        &mut self,
-        job: usize,
-        machines: usize,
-        (release, duration): (f64, f64),
-        ended_by: usize,
-    ) {
-        let (job, mut needed, mut first) = (Some(job as u32), machines, usize::MAX);
-        while needed > 0 {
-            let top = self.free.last_mut().expect("enough machines are free");
-            let group = top.take(needed);
-            self.free.pop_if(|top| top.machines == 0);
-            self.waits.push(Wait { group, until: release, next: job });
-            (needed, first) = (needed - group.machines, first.min(group.first));
+    pub(crate) fn off_among(&self, units: usize, now: f64) -> usize {
+        let (mut needed, mut off) = (units, 0);
+        for group in self.free.iter().rev() {
+            let taken = needed.min(group.units);
+            off += if group.is_off_at(now) { taken } else { 0 };
+            needed -= taken;
+            if needed == 0 {
+                break;
+            }
         }
-        self.busy += machines;
-        let timeout = f64::INFINITY;
-        let group = Group { machines, after: job, release, duration, timeout, first };
-        self.free_before(ended_by, group);
+        off
     }
 
-    /// Every wait, in order of its end. A group's waits come in the order of its machines.
-    pub(crate) fn into_waits(mut self, horizon: f64) -> Vec<Wait> {
-        let mut next = self.freed_before[self.freed_before.len() - 1];
-        while let Some(&(group, after)) = next.map(|at| &self.lists[at as usize]) {
-            self.free.push(group);
-            next = after;
+    /// Takes the `units` that were freed last, for which there must be room.
+    #[inline]
+    pub(crate) fn take(&mut self, units: usize, now: f64) {
+        let mut needed = units;
+        while needed > 0 {
+            let top = self.free.last_mut().expect("enough machines are free");
+            let group = Group { units: needed.min(top.units), ..*top };
+            top.units -= group.units;
+            self.free.pop_if(|top| top.units == 0);
+            self.gaps.push(Gap { group, taken: Some(now) });
+            needed -= group.units;
         }
-        let last = self.free.into_iter().rev();
-        self.waits.extend(last.map(|group| Wait { group, until: horizon, next: None }));
-        self.waits
+        self.busy += units;
+    }
+
+    /// Runs `job` on the `units` that it took.
+    #[inline]
+    pub(crate) fn run(&mut self, job: usize, units: usize, start: f64, duration: f64) {
+        let group =
+            Group { units, after: Some(job as u32), start, duration, timeout: f64::INFINITY };
+        // A policy's duration may be no number, which the score refuses.
+        let end = if group.end().is_nan() { f64::INFINITY } else { group.end() };
+        self.held.push(Held { end, group });
+    }
+
+    /// Every gap that has begun.
+    pub(crate) fn into_gaps(mut self) -> Vec<Gap> {
+        self.gaps.extend(self.free.into_iter().map(|group| Gap { group, taken: None }));
+        self.gaps
     }
 }

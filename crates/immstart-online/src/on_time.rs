@@ -7,7 +7,7 @@ use crate::{Arrival, Decision, Policy, SpeedTable};
 
 /// Jobs are late by choice only while a target has had less than this share of the misses that it allows so far. The
 /// rest is for those that cannot be helped.
-const SPENDABLE: f64 = 0.75;
+pub(crate) const SPENDABLE: f64 = 0.75;
 
 /// Gives each job the speed that takes least energy, among those that keep it on time and are no lower than a table's
 /// for the number of busy machines. A job that no speed keeps on time takes the cheapest that the table allows.
@@ -23,7 +23,7 @@ const SPENDABLE: f64 = 0.75;
 /// // The first job has time to run slowly. The second has not, and the third finds the fleet nearly full.
 /// let mut policy = OnTime::new(SpeedTable::new([SpeedStep::new(0, 0.5), SpeedStep::new(2, 1.0)]));
 /// let simulation = simulate(&instance.problem_on(3)?, &mut policy);
-/// let durations: Vec<f64> = simulation.schedule().runs().flatten().map(|run| run.duration).collect();
+/// let durations: Vec<f64> = simulation.stints.iter().flatten().map(|stint| stint.duration).collect();
 /// assert_eq!(durations, [2.0, 3.0, 1.0]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -31,6 +31,7 @@ const SPENDABLE: f64 = 0.75;
 pub struct OnTime {
     least_speeds: SpeedTable,
     late_saving: Option<f64>,
+    margin: f64,
     /// For each target, the jobs under it so far and how many of them missed it.
     tallies: Vec<(usize, usize)>,
 }
@@ -38,7 +39,7 @@ pub struct OnTime {
 impl OnTime {
     /// The policy that keeps every job on time that it can.
     pub fn new(least_speeds: SpeedTable) -> Self {
-        Self { least_speeds, late_saving: None, tallies: Vec::new() }
+        Self { least_speeds, late_saving: None, margin: 1.0, tallies: Vec::new() }
     }
 
     /// Lets a job be late if that saves more than this much `energy`, as long as its target has had under three
@@ -48,16 +49,27 @@ impl OnTime {
         Self { late_saving: energy.into(), ..self }
     }
 
+    /// Allows for a job's work being off by this `factor` either way.
+    #[must_use]
+    pub fn with_margin(self, factor: f64) -> Self {
+        Self { margin: factor, ..self }
+    }
+
     fn duration(&self, arrival: &Arrival<'_>) -> Option<f64> {
         let (job, problem) = (arrival.terms(), arrival.costs.problem());
         let slowest =
             arrival.duration(arrival.at_least(self.least_speeds.speed(arrival.busy())))?;
-        let cheapest = |limit| cheapest_within(arrival.costs, arrival.index, limit);
-        let Some(unhurried) = cheapest(slowest) else { return Some(slowest) };
-        let hurried = (unhurried.duration > job.due).then(|| cheapest(job.due)).flatten();
+        let cheapest = |limit| cheapest_within(arrival.costs, arrival.index(), limit);
+        let safely = |limit: f64| (arrival.left_of(limit) / self.margin).max(job.shortest);
+        let Some(unhurried) = cheapest(slowest.min(safely(job.deadline))) else {
+            return Some(slowest);
+        };
+        let is_hopeless = job.shortest / self.margin > arrival.left_of(job.due);
+        let must_hurry = unhurried.duration > safely(job.due) && !is_hopeless;
+        let hurried = must_hurry.then(|| cheapest(safely(job.due))).flatten();
         let is_worth_missing = |extra: f64| {
             self.late_saving.is_some_and(|least| extra > least)
-                && self.can_spare_a_miss(problem, arrival.index)
+                && self.can_spare_a_miss(problem, arrival.index())
         };
         let hurried = hurried.filter(|hurried| !is_worth_missing(hurried.cost - unhurried.cost));
         Some(hurried.unwrap_or(unhurried).duration)
@@ -77,8 +89,8 @@ impl Policy for OnTime {
         let problem = arrival.costs.problem();
         self.tallies.resize(problem.targets().len(), (0, 0));
         let duration = self.duration(arrival);
-        let served = duration.filter(|_| arrival.busy() + arrival.width() <= arrival.machines());
-        for nth in problem.targets_of(arrival.index) {
+        let served = duration.filter(|_| arrival.turn.is_admitted).map(|it| arrival.wait() + it);
+        for nth in problem.targets_of(arrival.index()) {
             self.tallies[nth].0 += 1;
             self.tallies[nth].1 +=
                 usize::from(problem.targets()[nth].is_missed(arrival.work(), served));

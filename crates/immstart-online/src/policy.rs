@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
-use immstart_core::{PowerModel, Terms};
+use immstart_core::{PowerModel, Problem, Terms, Weights};
+use immstart_results::AgeStep;
 use immstart_solve::{Choice, Costs, JobCost};
 
 /// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
 pub trait Policy {
-    /// How to run the job that arrives. It is asked even when too few machines are free, and the job is then turned away.
+    /// How to run the job that arrives. It is asked when the job takes its machines, and also if it finds too few and
+    /// is turned away.
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision;
 
     /// The seconds for which a machine that has just become free idles before it switches off; by default for ever.
@@ -20,6 +22,44 @@ pub trait Policy {
     /// The timeout of every machine, if they all have the same. That saves asking for each.
     fn fixed_timeout(&self) -> Option<f64> {
         None
+    }
+
+    /// The least speeds that the job which was just decided gets as it ages, rising; by default none.
+    fn speed_by_age(&self) -> &[AgeStep] {
+        &[]
+    }
+}
+
+/// What a policy knows of a job's work.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Knowledge {
+    /// It takes every job for an average one.
+    Nothing,
+    Estimate,
+    Exact,
+}
+
+/// A job at the moment that it takes machines, or is refused them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Turn {
+    pub index: usize,
+    pub busy: usize,
+    pub is_admitted: bool,
+    /// The seconds that it has waited, the machines that it would wake, and the seconds that those take.
+    pub queued: f64,
+    pub woken: usize,
+    pub booting: f64,
+    pub knowledge: Knowledge,
+}
+
+/// Times this near, relatively, may have been rounded apart.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// A budget plays no part for a policy.
+pub(crate) fn weights(problem: &Problem) -> Weights {
+    match problem.targets() {
+        [] => Weights::new(1.0, problem.objective().energy_weight()),
+        _ => Weights::of(problem, 0.0),
     }
 }
 
@@ -72,19 +112,24 @@ pub struct Freed {
 /// ```
 pub struct Arrival<'a> {
     pub(crate) costs: &'a Costs<'a>,
-    pub(crate) index: usize,
-    pub(crate) busy: usize,
+    pub(crate) turn: Turn,
 }
 
 impl Arrival<'_> {
+    /// The job's position among the problem's.
+    #[inline]
+    pub fn index(&self) -> usize {
+        self.turn.index
+    }
+
     /// The job's id.
     pub fn id(&self) -> Cow<'_, str> {
-        self.costs.problem().jobs().id(self.index)
+        self.costs.problem().jobs().id(self.index())
     }
 
     #[inline]
     pub(crate) fn terms(&self) -> Terms<'_> {
-        self.costs.problem().terms(self.index)
+        self.costs.problem().terms(self.index())
     }
 
     /// The time that the job takes under `decision`, unless it is rejected.
@@ -97,7 +142,35 @@ impl Arrival<'_> {
         }
     }
 
-    /// The time: the job's release.
+    /// That time for a job that turns out to have this `work`.
+    #[inline]
+    pub(crate) fn true_duration(&self, decision: Decision, work: f64) -> Option<f64> {
+        let speed = match decision {
+            Decision::Speed(speed) => speed,
+            Decision::Duration(duration) if self.turn.knowledge != Knowledge::Exact => {
+                let profile = self.terms().profile();
+                // A limit that is a multiple of the work must hold for any work.
+                let safety = if profile.has_levels() { 1.0 } else { 1.0 + ROUNDING };
+                (profile.speed(duration) * safety).min(profile.max_speed())
+            }
+            _ => return self.duration(decision),
+        };
+        Some(work / speed)
+    }
+
+    /// The seconds from the job's release until it starts: for machines, and for those to boot.
+    #[inline]
+    pub fn wait(&self) -> f64 {
+        self.turn.queued + self.turn.booting
+    }
+
+    /// What its wait leaves of a `limit` that counts from its release.
+    #[inline]
+    pub(crate) fn left_of(&self, limit: f64) -> f64 {
+        if self.wait() > 0.0 { limit * (1.0 - ROUNDING) - self.wait() } else { limit }
+    }
+
+    /// The job's release.
     pub fn release(&self) -> f64 {
         self.terms().release
     }
@@ -110,12 +183,12 @@ impl Arrival<'_> {
     /// The number of machines that the job would hold.
     #[inline]
     pub fn width(&self) -> usize {
-        self.costs.problem().units_of(self.index)
+        self.costs.problem().units_of(self.index())
     }
 
     /// The job's class, if it has one.
     pub fn class(&self) -> Option<&str> {
-        self.costs.problem().jobs().class(self.index)
+        self.costs.problem().jobs().class(self.index())
     }
 
     /// The time at which the job is due, if it ever is, counted from its release. A target's latency is such a time.
@@ -146,12 +219,12 @@ impl Arrival<'_> {
 
     /// The power model that the job runs under.
     pub fn power(&self) -> &PowerModel {
-        self.costs.problem().power_for(self.index)
+        self.costs.problem().power_for(self.index())
     }
 
     /// The number of machines that run a job, not counting this one.
     pub fn busy(&self) -> usize {
-        self.busy
+        self.turn.busy
     }
 
     /// The size of the fleet.
@@ -159,16 +232,28 @@ impl Arrival<'_> {
         self.costs.problem().fleet().units()
     }
 
+    /// The slowest speed that is at least `speed` and exists for the job, or else its top speed.
+    #[inline]
+    pub fn speed_from(&self, speed: f64) -> f64 {
+        let power = self.power();
+        let (speed, levels) = (speed.clamp(power.min_speed(), power.max_speed()), power.levels());
+        levels.get(levels.partition_point(|it| it.speed < speed)).map_or(speed, |it| it.speed)
+    }
+
     /// Runs the job at the slowest speed that is at least `speed`, exists and meets its deadline. Past the top speed
     /// it takes that, and a job that even top speed cannot finish in time is rejected.
     #[inline]
     pub fn at_least(&self, speed: f64) -> Decision {
+        if self.turn.knowledge == Knowledge::Nothing {
+            return Decision::Speed(self.speed_from(speed));
+        }
         let job = self.terms();
-        if !job.can_run() {
+        if !job.can_run() && self.turn.knowledge == Knowledge::Exact {
             return Decision::Reject;
         }
         let (profile, levels) = (job.profile(), job.profile().levels());
-        let wanted = profile.duration(speed).min(job.longest).max(job.shortest);
+        let longest = job.longest.min(self.left_of(job.deadline));
+        let wanted = profile.duration(speed).min(longest).max(job.shortest);
         let level = levels.get(levels.partition_point(|it| profile.duration(it.speed) > wanted));
         level.map_or(Decision::Duration(wanted), |level| Decision::Speed(level.speed))
     }
@@ -178,10 +263,14 @@ impl Arrival<'_> {
     /// Under a maximum objective only its energy counts, since the job may not be the one that sets the maximum.
     #[inline]
     pub fn unless_fee_is_less(&self, decision: Decision) -> Decision {
-        let cost = without_horizon(self.costs, self.index);
+        let cost = without_horizon(self.costs, self.index());
         let Some(duration) = self.duration(decision) else { return decision };
-        let costs_more = self.reject_fee().is_some() && cost.rejection < cost.at(duration);
+        let costs_more = self.can_weigh_fee() && cost.rejection < cost.at(duration);
         if costs_more { Decision::Reject } else { decision }
+    }
+
+    fn can_weigh_fee(&self) -> bool {
+        self.reject_fee().is_some() && self.turn.knowledge != Knowledge::Nothing
     }
 
     /// What is best for this job if no other exists: its cheapest speed, or rejection where that costs less.
@@ -189,8 +278,8 @@ impl Arrival<'_> {
     /// The idle power that it displaces counts for as long as it runs, since nobody knows when the trace ends. A job
     /// whose cost falls for ever, towards speed 0 or infinity, keeps its recorded speed.
     pub fn own_best(&self) -> Decision {
-        match cheapest_alone(self.costs, self.index) {
-            Some((choice, rejection)) if self.reject_fee().is_some() && rejection < choice.cost => {
+        match cheapest_alone(self.costs, self.index()) {
+            Some((choice, rejection)) if self.can_weigh_fee() && rejection < choice.cost => {
                 Decision::Reject
             }
             Some((choice, _)) => Decision::Duration(choice.duration),

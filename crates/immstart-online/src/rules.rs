@@ -1,6 +1,6 @@
 //! Policies that need no hindsight, to deploy or to build on.
 
-use immstart_results::SpeedStep;
+use immstart_results::{AgeStep, SpeedStep};
 
 use crate::{Arrival, Decision, Freed, Policy};
 
@@ -110,5 +110,9 @@ impl<P: Policy> Policy for WithTimeout<P> {
 
     fn fixed_timeout(&self) -> Option<f64> {
         Some(self.seconds)
+    }
+
+    fn speed_by_age(&self) -> &[AgeStep] {
+        self.speeds.speed_by_age()
     }
 }

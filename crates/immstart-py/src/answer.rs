@@ -8,7 +8,7 @@ use immstart::report::Report;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 
-use crate::background;
+use crate::background::{self, Size};
 use crate::failure::{Failure, Notes, in_keywords};
 
 type Writer = Arc<dyn Fn() -> Result<Vec<u8>, Failure> + Send + Sync>;
@@ -23,6 +23,7 @@ pub(crate) struct Answer {
     /// sentences with which a report opens.
     writers: Vec<(&'static str, Writer)>,
     job_columns: Option<ColumnMaker>,
+    size: Size,
     #[pyo3(get)]
     warnings: Notes,
 }
@@ -33,11 +34,14 @@ pub(crate) struct Builder<T>(Arc<immstart::Answer<T>>, Answer);
 impl<T: Document + Send + Sync + 'static> Builder<T> {
     pub(crate) fn new(answer: immstart::Answer<T>) -> Self {
         let warnings = in_keywords(answer.notes());
-        Self(Arc::new(answer), Answer { writers: Vec::new(), job_columns: None, warnings })
-            .with("figures", |it| written(Syntax::Json, &it.figures()))
-            .with("json", |it| written(Syntax::Json, &it.document()))
-            .with("ron", |it| written(Syntax::Ron, &it.document()))
-            .with("csv", |it| written(Syntax::Csv, &it.document()))
+        Self(
+            Arc::new(answer),
+            Answer { writers: Vec::new(), job_columns: None, size: Size::Any, warnings },
+        )
+        .with("figures", |it| written(Syntax::Json, &it.figures()))
+        .with("json", |it| written(Syntax::Json, &it.document()))
+        .with("ron", |it| written(Syntax::Ron, &it.document()))
+        .with("csv", |it| written(Syntax::Csv, &it.document()))
     }
 
     pub(crate) fn with(
@@ -60,7 +64,10 @@ impl<T: Document + Send + Sync + 'static> Builder<T> {
             .with("svg", move |it| Ok(it.report().with_source(&source).svg().into()))
     }
 
-    pub(crate) fn with_jobs(mut self, columns: fn(&T) -> Columns) -> Self {
+    pub(crate) fn with_jobs(
+        mut self,
+        columns: impl Fn(&T) -> Columns + Send + Sync + 'static,
+    ) -> Self {
         let answer = self.0.clone();
         self.1.job_columns = Some(Arc::new(move || columns(answer.result())));
         self
@@ -77,6 +84,12 @@ pub(crate) fn written(syntax: Syntax, document: &impl Document) -> Result<Vec<u8
     Ok(bytes)
 }
 
+impl Answer {
+    pub(crate) fn of_size(self, size: Size) -> Self {
+        Self { size, ..self }
+    }
+}
+
 #[pymethods]
 impl Answer {
     #[getter]
@@ -88,7 +101,7 @@ impl Answer {
         let Some((_, write)) = self.writers.iter().find(|writer| writer.0 == form).cloned() else {
             return Err(Failure::new("InputError", format!("this result has no {form}")).into());
         };
-        let bytes = background::run(py, None, move |_| write())??;
+        let bytes = background::run_sized(py, self.size, None, move |_| write())??;
         Ok(PyBytes::new(py, &bytes))
     }
 
@@ -104,7 +117,10 @@ impl Answer {
                 Values::Ranges(it) => (name, "objects", it.into_pyobject(py)?),
             })
         };
-        background::run(py, None, move |_| columns())?.into_iter().map(column).collect()
+        background::run_sized(py, self.size, None, move |_| columns())?
+            .into_iter()
+            .map(column)
+            .collect()
     }
 }
 

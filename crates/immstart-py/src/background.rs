@@ -15,6 +15,27 @@ const PATIENCE: Duration = Duration::from_millis(50);
 /// What the command's main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
+/// How much there is to work on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Size {
+    /// So few jobs that starting a thread would take most of the time.
+    Tiny,
+    Any,
+}
+
+/// As [`run`], but what is tiny is done at once.
+pub(crate) fn run_sized<T: Send + 'static>(
+    py: Python<'_>,
+    size: Size,
+    stop: Option<&Bound<'_, PyAny>>,
+    work: impl FnOnce(Control) -> T + Send + 'static,
+) -> PyResult<T> {
+    match size {
+        Size::Tiny => Ok(py.detach(|| work(Control::new()))),
+        Size::Any => run(py, stop, work),
+    }
+}
+
 /// Does `work` on a thread of its own, since Python handles signals only on a thread that asks for them.
 ///
 /// At Ctrl-C, or once the `threading.Event` `stop` is set, it returns at once. The work is cancelled, and ends by

@@ -6,6 +6,7 @@
 
 mod answer;
 mod background;
+mod episode;
 mod failure;
 mod policy;
 mod questions;
@@ -16,6 +17,8 @@ mod source;
 mod _native {
     #[pymodule_export]
     use crate::answer::{Answer, replace_file};
+    #[pymodule_export]
+    use crate::episode::Episode;
     #[pymodule_export]
     use crate::policy::{Arrival, Decision};
     #[pymodule_export]

@@ -10,29 +10,31 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::answer::{Answer, Builder, written};
-use crate::background;
+use crate::background::{self, Size};
 use crate::failure::Failure;
-use crate::policy::Recording;
+use crate::policy::{Stage, replay_columns};
 use crate::settings::Settings;
 use crate::source::Source;
 
 /// Does `work` in the background, with an inquiry under `settings`.
-fn inquire<T: Send + 'static>(
+pub(crate) fn inquire<T: Send + 'static>(
     py: Python<'_>,
+    size: Size,
     settings: &Settings,
     stop: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce(&mut Inquiry<'_>, &immstart::Settings) -> Result<T, Failure> + Send + 'static,
 ) -> PyResult<T> {
-    let settings = settings.0.clone();
-    let outcome = background::run(py, stop, move |control| {
+    let mut settings = settings.0.clone();
+    settings.threads = settings.threads.or((size == Size::Tiny).then_some(1));
+    let outcome = background::run_sized(py, size, stop, move |control| {
         let mut inquiry = Inquiry::new(&settings).with_control(control);
         work(&mut inquiry, &settings).map_err(|failure| failure.after(inquiry.answer(()).notes()))
     });
     Ok(outcome??)
 }
 
-/// Answers `question`, which is the name of a command. Only `compare` has use for `policies`: named functions, and
-/// schedules as the bytes of a CSV file.
+/// Answers `question`, which is the name of a command, or `replay` for `compare` without the optimum. Only those two
+/// have use for `policies`: named functions, and schedules as the bytes of a CSV file.
 #[pyfunction]
 pub(crate) fn ask(
     py: Python<'_>,
@@ -42,24 +44,21 @@ pub(crate) fn ask(
     policies: Vec<(String, Bound<'_, PyAny>)>,
     stop: Option<Bound<'_, PyAny>>,
 ) -> PyResult<Answer> {
-    let (mut recordings, mut schedules) = (Vec::new(), Vec::new());
+    let (mut replays, mut schedules, size) = (Vec::new(), Vec::new(), source.size());
     if !policies.is_empty() {
-        let source = source.clone();
-        let problem = inquire(py, settings, stop.as_ref(), move |inquiry, settings| {
-            Ok(inquiry.problem_to_compare(source.input(settings)?)?)
-        })?;
+        let stage = Stage::of(py, &source, settings, stop.as_ref())?;
         for (name, policy) in policies {
             if let Ok(csv) = policy.cast::<PyBytes>() {
                 let label = format!("the schedule {name:?} as CSV");
                 let source = io::Source::new(&label, csv.as_bytes());
-                let schedule = io::ReadOptions::new().read_schedule(source, problem.jobs());
+                let schedule = io::ReadOptions::new().read_schedule(source, stage.problem.jobs());
                 schedules.push((name, schedule.map_err(Failure::in_table)?.durations().to_vec()));
             } else {
-                recordings.push((name, Recording::of(&policy, &problem)?));
+                replays.push((name, stage.play(&policy)?));
             }
         }
     }
-    inquire(py, settings, stop.as_ref(), move |inquiry, settings| {
+    let answer = inquire(py, size, settings, stop.as_ref(), move |inquiry, settings| {
         let (input, name) = (source.input(settings)?, source.short_name());
         Ok(match &*question {
             "solve" => {
@@ -74,12 +73,21 @@ pub(crate) fn ask(
             }
             "pareto" => Builder::new(inquiry.pareto(input)?).with_report(name).build(),
             "fleet" => Builder::new(inquiry.fleet(input)?).with_report(name).build(),
-            "compare" => {
-                let add = |all: Contest<'static>, (name, it)| all.with_policy(name, it);
-                let contest = recordings.into_iter().fold(Contest::new(), add);
+            "compare" | "replay" => {
+                let first = replays.first().map(|(_, replay)| replay.clone());
+                let contest = if question == "replay" {
+                    Contest::new().without_optimum()
+                } else {
+                    Contest::new()
+                };
+                let add = |all: Contest<'static>, (name, it)| all.with_replay(name, it);
+                let contest = replays.into_iter().fold(contest, add);
                 let add = |all: Contest<'static>, (name, it)| all.with_schedule(name, it);
                 let contest = schedules.into_iter().fold(contest, add);
-                Builder::new(inquiry.compare(input, contest)?).with_report(name).build()
+                Builder::new(inquiry.compare(input, contest)?)
+                    .with_report(name)
+                    .with_jobs(move |_| first.as_ref().map(replay_columns).unwrap_or_default())
+                    .build()
             }
             "calibrate" => {
                 let answer = inquiry.calibrate(input)?;
@@ -100,7 +108,8 @@ pub(crate) fn ask(
             }
             _ => return Err(Failure::new("InputError", format!("{question:?} is no question"))),
         })
-    })
+    });
+    Ok(answer?.of_size(size))
 }
 
 #[pyfunction]
@@ -110,7 +119,7 @@ pub(crate) fn verify(
     instance: Option<Source>,
     settings: &Settings,
 ) -> PyResult<Answer> {
-    inquire(py, settings, None, move |inquiry, settings| {
+    inquire(py, Size::Any, settings, None, move |inquiry, settings| {
         let solution = immstart::verify(file)?;
         if let Some(instance) = instance {
             immstart::verify_trace(&solution, settings, |settings| instance.trace(settings))?;
@@ -121,7 +130,7 @@ pub(crate) fn verify(
 
 #[pyfunction]
 pub(crate) fn fit_power(py: Python<'_>, file: PathBuf, settings: &Settings) -> PyResult<Answer> {
-    inquire(py, settings, None, move |inquiry, _| {
+    inquire(py, Size::Any, settings, None, move |inquiry, _| {
         Ok(Builder::new(inquiry.fit_power(&file)?).build())
     })
 }

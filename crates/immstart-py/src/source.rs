@@ -10,6 +10,12 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
+use crate::background::Size;
+
+/// The rows of a table, and the bytes of a file, that count as tiny.
+const TINY_ROWS: usize = 16;
+const TINY_BYTES: usize = 1024;
+
 /// How many readings of one source are kept, for a sweep over input settings.
 const READINGS_KEPT: usize = 4;
 
@@ -20,6 +26,7 @@ pub(crate) struct Source(Arc<Shared>);
 struct Shared {
     name: String,
     content: Content,
+    size: Size,
     /// The latest readings, each under its options in words.
     readings: Mutex<Vec<(String, Trace)>>,
 }
@@ -34,12 +41,12 @@ enum Content {
 impl Source {
     #[staticmethod]
     fn of_path(path: PathBuf) -> Self {
-        Self::new(path.display().to_string(), Content::Path(path))
+        Self::new(path.display().to_string(), Content::Path(path), Size::Any)
     }
 
     #[staticmethod]
     fn of_bytes(name: String, bytes: &[u8]) -> Self {
-        Self::new(name, Content::Bytes(bytes.into()))
+        Self::new(name, Content::Bytes(bytes.into()), size_of_text(bytes))
     }
 
     /// Each column is its name, its kind and its values, as `_tables.columns_of` makes them.
@@ -48,10 +55,17 @@ impl Source {
         name: String,
         columns: Vec<(String, String, Bound<'_, PyAny>)>,
     ) -> PyResult<Self> {
+        let rows = columns.first().map_or(Ok(0), |column| column.2.len())?;
+        let size = if rows <= TINY_ROWS { Size::Tiny } else { Size::Any };
         let columns = columns.into_iter().map(|(name, kind, it)| Ok((name, cells(&kind, &it)?)));
         let frame = Frame::new(name.clone(), columns.collect::<PyResult<_>>()?);
-        Ok(Self::new(name, Content::Frame(frame)))
+        Ok(Self::new(name, Content::Frame(frame), size))
     }
+}
+
+/// A packed file may hold any number of jobs.
+fn size_of_text(bytes: &[u8]) -> Size {
+    if bytes.len() <= TINY_BYTES && bytes.is_ascii() { Size::Tiny } else { Size::Any }
 }
 
 fn cells(kind: &str, values: &Bound<'_, PyAny>) -> PyResult<Cells> {
@@ -67,8 +81,22 @@ fn cells(kind: &str, values: &Bound<'_, PyAny>) -> PyResult<Cells> {
 }
 
 impl Source {
-    fn new(name: String, content: Content) -> Self {
-        Self(Arc::new(Shared { name, content, readings: Mutex::default() }))
+    fn new(name: String, content: Content, size: Size) -> Self {
+        Self(Arc::new(Shared { name, content, size, readings: Mutex::default() }))
+    }
+
+    pub(crate) fn size(&self) -> Size {
+        self.0.size
+    }
+
+    pub(crate) fn read(&self, options: &io::ReadOptions) -> Result<Trace, ReadError> {
+        match &self.0.content {
+            Content::Path(path) => options.read(path),
+            Content::Bytes(bytes) => {
+                options.read(io::Source::new(&self.0.name, Cursor::new(bytes)))
+            }
+            Content::Frame(frame) => options.read_frame(frame),
+        }
     }
 
     /// What to call it in a report.
@@ -84,13 +112,7 @@ impl Source {
         if let Some((_, trace)) = readings.iter().find(|reading| reading.0 == key) {
             return Ok(trace.clone());
         }
-        let trace = match &self.0.content {
-            Content::Path(path) => options.read(path),
-            Content::Bytes(bytes) => {
-                options.read(io::Source::new(&self.0.name, Cursor::new(bytes)))
-            }
-            Content::Frame(frame) => options.read_frame(frame),
-        }?;
+        let trace = self.read(&options)?;
         readings.truncate(READINGS_KEPT - 1);
         readings.insert(0, (key, trace.clone()));
         Ok(trace)

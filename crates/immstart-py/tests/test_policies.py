@@ -4,6 +4,7 @@ import immstart
 import pandas as pd
 import polars as pl
 import pytest
+from gymnasium.utils.env_checker import check_env
 
 JOBS = {"id": list("abc"), "release": [2, 0, 1], "work": [2, 4, 2], "class": ["x", None, "y"]}
 
@@ -73,7 +74,7 @@ def test_a_timeout_switches_machines_off(timeout):
 
     policy.timeout = timeout
     jobs = {"release": [0, 100], "work": [1, 1]}
-    score = immstart.simulate(jobs, policy, machines=1, static_power=1, idle_power=1, wake_energy=10)
+    score = immstart.simulate(jobs, policy, machines=1, static_power=1, idle_power=1, wake_energy=10, boot_time=0)
     # Two seconds at 2 W, three at idle, and one wake-up.
     assert score.energy == 4 + 3 + 10
 
@@ -94,3 +95,38 @@ def test_an_exception_comes_back_as_it_was_raised():
 def test_an_answer_that_is_no_speed(answer):
     with pytest.raises(immstart.InputError, match=f"returned {answer!r} for job b"):
         immstart.simulate(JOBS, lambda arrival: answer, machines=2)
+
+
+def test_a_policy_sees_other_columns_and_its_wait_and_gives_its_jobs():
+    jobs = {"release": [0, 1, 2, 3], "work": [4, 0, 2, 2], "tokens": [2, 9, 1, 4], "user": list("wxyz")}
+    seen = []
+
+    def policy(arrival):
+        seen.append((arrival.columns["user"], arrival.wait))
+        return arrival.columns["tokens"]
+
+    score = immstart.simulate(jobs, policy, machines=1, queue=True, optimum=False)
+    assert seen == [("w", 0), ("y", 0), ("z", 1)] and (score.optimum, score.ratio) == (None, None)
+    assert score.jobs[["wait", "speed", "latency"]].values.tolist() == [[0, 2, 2], [0, 1, 2], [1, 4, 1.5]]
+
+
+def test_a_policys_parameters_are_keys_of_a_sweep():
+    def steady(arrival, speed=1):
+        return speed
+
+    table = immstart.sweep({"few": JOBS}, {"speed": [2, 4]}, policy=steady, machines=3, workers=1, progress=False)
+    assert table[["speed", "qos"]].values.tolist() == [[2, 4], [4, 2]]
+
+
+@pytest.mark.parametrize(
+    ("power", "action"), [({"max_speed": 2}, [0.5]), ({"power_table": "fixtures/power/gpu.csv"}, 6)]
+)
+def test_an_environment_passes_the_checker_and_pays_the_total(power, action):
+    keywords = dict(machines=2, reject_fee=50, energy_weight=0.5, horizon=9, **power)
+    env = immstart.Env(JOBS, **keywords)
+    check_env(env, skip_render_check=True)
+    env.reset()
+    steps = [env.step(action) for _ in range(3)]
+    assert [step[2] for step in steps] == [False, False, True]
+    total = immstart.simulate(JOBS, lambda arrival: 1, **keywords).total
+    assert sum(step[1] for step in steps) == pytest.approx(-total)

@@ -14,7 +14,6 @@ pub use report::Report;
 /// What the command's summaries share with the pages.
 pub mod shared {
     pub use crate::page::{Figure, Row, Table};
-    pub use crate::summary::comparison::speed_table;
     pub use crate::summary::front::within;
 }
 

@@ -21,16 +21,20 @@ pub struct Figures {
 impl Figures {
     /// Those of a valid `schedule` that uses so many `joules`.
     pub fn of(problem: &Problem, schedule: &Schedule, joules: f64) -> Self {
-        let size = |index: usize| problem.units_of(index) as f64 * problem.jobs().works()[index];
-        let all = || 0..problem.jobs().len();
-        let rejected = all().filter(|&index| schedule.run(index).is_none());
         Self {
             usage: Usage::of(problem, schedule, joules),
             peak_power: FleetState::peak_power(problem, schedule),
-            rejected_share: Sum::of(rejected.map(size)) / Sum::of(all().map(size)),
+            rejected_share: rejected_share(problem, |index| schedule.run(index).is_some()),
             latency: Latency::of(schedule),
         }
     }
+}
+
+/// The share of the machine-hours, at speed 1, that belongs to other jobs than those that `run`.
+pub(crate) fn rejected_share(problem: &Problem, runs: impl Fn(usize) -> bool) -> f64 {
+    let size = |index: usize| problem.units_of(index) as f64 * problem.jobs().works()[index];
+    let all = || 0..problem.jobs().len();
+    Sum::of(all().filter(|&index| !runs(index)).map(size)) / Sum::of(all().map(size))
 }
 
 impl From<&Solution> for Figures {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::Latency;
+use crate::{Latency, ReplayVerdict};
 use immstart_core::{Problem, Solution, Status};
 
 /// Totals that differ by less than this share are equal.
@@ -120,13 +120,23 @@ impl FleetSize {
     }
 }
 
+/// The fewest machines on which running every job at top speed meets the targets.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fewest {
+    /// That number.
+    pub machines: usize,
+    /// What fails on one fewer, unless that is none.
+    pub on_one_fewer: Option<ReplayVerdict>,
+}
+
 /// One problem, solved on fleets of several sizes.
 #[derive(Debug, Clone)]
 pub struct FleetSweep {
     problem: Problem,
     sizes: Vec<FleetSize>,
     best: Option<FleetSize>,
-    fewest_for_a_policy: Option<usize>,
+    for_a_policy: Option<Fewest>,
+    with_a_queue: Option<Fewest>,
     is_complete: bool,
     solve_time: Duration,
 }
@@ -147,22 +157,28 @@ impl FleetSweep {
             problem,
             sizes,
             best,
-            fewest_for_a_policy: None,
+            for_a_policy: None,
+            with_a_queue: None,
             is_complete: true,
             solve_time: Duration::ZERO,
         }
     }
 
-    /// Records the answer of a simulation.
+    /// Records the answers of simulations.
     #[must_use]
-    pub fn with_fewest_for_a_policy(self, fewest_for_a_policy: Option<usize>) -> Self {
-        Self { fewest_for_a_policy, ..self }
+    pub fn with_fewest(self, for_a_policy: Option<Fewest>, with_a_queue: Option<Fewest>) -> Self {
+        Self { for_a_policy, with_a_queue, ..self }
     }
 
-    /// Under targets, the fewest machines with which running every job at top speed meets them, which takes no
-    /// knowledge of the future. It is missing if there is no such number, or no top speed.
-    pub fn fewest_for_a_policy(&self) -> Option<usize> {
-        self.fewest_for_a_policy
+    /// Under targets, the fleet that meets them with no knowledge of the future, and no job waiting. It is missing if
+    /// there is none, or no top speed.
+    pub fn fewest_for_a_policy(&self) -> Option<&Fewest> {
+        self.for_a_policy.as_ref()
+    }
+
+    /// Likewise, if jobs may wait.
+    pub fn fewest_with_a_queue(&self) -> Option<&Fewest> {
+        self.with_a_queue.as_ref()
     }
 
     /// Records that a time limit left some sizes out.

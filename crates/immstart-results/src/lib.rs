@@ -10,25 +10,31 @@ mod front;
 mod inspection;
 mod latency;
 mod periods;
+mod policy_score;
 mod power;
+mod replay;
 mod saving;
 mod speed_range;
 mod usage;
+mod yardstick;
 
 pub use baseline::Baseline;
 pub use calibration::{Calibration, PoolWatts, Reading};
 pub use classes::ClassTotals;
-pub use comparison::{
-    Comparison, PolicyParameters, PolicyScore, PolicyStatus, ScoredJobs, SpeedStep,
-};
+pub use comparison::{Advice, Comparison};
 pub use figures::{Assessment, Figures};
-pub use fleet_sweep::{FleetSize, FleetSweep, SizeStatus};
+pub use fleet_sweep::{Fewest, FleetSize, FleetSweep, SizeStatus};
 pub use front::{Front, FrontPiece, FrontPoint};
 pub use immstart_core as model;
 pub use inspection::Inspection;
 pub use latency::Latency;
 pub use periods::Period;
+pub use policy_score::{
+    AgeStep, PolicyOrigin, PolicyParameters, PolicyScore, PolicyStatus, ScoredJobs, SpeedStep,
+};
 pub use power::FleetState;
+pub use replay::{Audit, OffSpell, Replay, ReplayVerdict, Start, Stint, Stretch, Tally, Waiting};
 pub use saving::Saving;
 pub use speed_range::SpeedRange;
 pub use usage::Usage;
+pub use yardstick::Yardstick;

@@ -4,7 +4,7 @@ use immstart_core::{Instance, ModelError, Problem, Solution, SolveError};
 use immstart_flow::Solver;
 use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
-use immstart_results::{Comparison, FleetSweep, Front, Inspection};
+use immstart_results::{Comparison, FleetSweep, Front, Inspection, Start};
 
 /// What is the best schedule? It answers any objective, with or without a budget, on all cores.
 ///
@@ -68,16 +68,20 @@ pub fn front(problem: &Problem) -> Result<Front, SolveError> {
 /// # Errors
 /// If the settings or options are not valid, no size is feasible, or the problem is unbounded.
 pub fn fleet(instance: &Instance, options: &FleetOptions) -> Result<FleetSweep, SolveError> {
-    fleet_with(&instance.problem_on(1)?, options, &mut Solver::new())
+    fleet_with(&instance.problem_on(1)?, options, 0.0, f64::INFINITY, &mut Solver::new())
 }
 
+/// With a queue, machines switch off after `timeout`, and take `boot_time` to come back.
 pub(crate) fn fleet_with(
     problem: &Problem,
     options: &FleetOptions,
+    boot_time: f64,
+    timeout: f64,
     solver: &mut Solver,
 ) -> Result<FleetSweep, SolveError> {
     let sweep = immstart_pareto::fleet(problem, options, solver)?;
-    Ok(sweep.with_fewest_for_a_policy(immstart_online::fewest_machines(problem)))
+    let fewest = |start| immstart_online::fewest_machines(problem, start, timeout);
+    Ok(sweep.with_fewest(fewest(Start::AtOnce), fewest(Start::Queued { boot_time })))
 }
 
 /// How far are the shipped online policies from the optimum?
@@ -87,7 +91,7 @@ pub(crate) fn fleet_with(
 ///
 /// let problem = Workload::new(200, 2).generate()?.problem_on(16)?;
 /// // With machines to spare, a job that picks its own best speed is as good as the optimum.
-/// let ratio = immstart::compare(&problem)?.best().unwrap().ratio.unwrap();
+/// let ratio = immstart::compare(&problem)?.recommended().unwrap().ratio.unwrap();
 /// assert!((ratio - 1.0).abs() < 1e-9);
 /// # Ok::<(), immstart::SolveError>(())
 /// ```
@@ -110,7 +114,7 @@ pub fn compare(problem: &Problem) -> Result<Comparison, SolveError> {
 /// instance.objective = instance.objective.with_energy_weight(0.5);
 /// let contest = Contest::new().with_policy("hurry", Decision::Speed(2.0));
 /// let comparison = immstart::compare_with(&instance.problem_on(1)?, contest, &mut Solver::new())?;
-/// assert_eq!(comparison.policies().last().unwrap().ratio, Some(5.0 / 3.0));
+/// assert_eq!(comparison.policies.last().unwrap().ratio, Some(5.0 / 3.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///

@@ -67,6 +67,7 @@ fn text() -> String {
 
 fn field(setting: &Definition) -> String {
     let kind = match setting.value_name {
+        "T" if setting.is_list => "Iterable[_Time] | _Time",
         _ if setting.is_list => "_Repeated",
         "" => "bool | None",
         "N" | "K" | "X" | "E" => "_Amount",

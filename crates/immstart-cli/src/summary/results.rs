@@ -3,8 +3,7 @@
 use immstart::report::human::{self, counted, duration, number};
 use immstart::report::{Report, shared};
 use immstart::{
-    Answer, Budget, Calibration, Comparison, FleetSweep, Front, PolicyScore, Sharing, Solution,
-    Status,
+    Answer, Budget, Calibration, Comparison, FleetSweep, Front, Sharing, Solution, Status,
 };
 
 use super::table::{Facts, lay_out};
@@ -183,23 +182,20 @@ pub(crate) fn fleet(answer: &Answer<FleetSweep>) -> String {
 
 pub(crate) fn comparison(answer: &Answer<Comparison>) -> String {
     let (comparison, mut facts) = (answer.result(), Facts::default());
-    let (problem, optimum) = (comparison.problem(), comparison.optimum());
-    let total = in_full(optimum.total());
-    facts.add("best total", format!("{total}  ({})", human::total_name_with_unit(problem)));
-    if optimum.status() != Status::Optimal {
-        let bound = human::total(problem, optimum.lower_bound());
-        facts.add("lower bound", format!("{bound} (gap {})", human::gap(Some(optimum.gap()))));
+    let problem = &comparison.problem;
+    if let Some(optimum) = &comparison.optimum {
+        let total = in_full(optimum.total());
+        facts.add("best total", format!("{total}  ({})", human::total_name_with_unit(problem)));
+        if optimum.status() != Status::Optimal {
+            let bound = human::total(problem, optimum.lower_bound());
+            facts.add("lower bound", format!("{bound} (gap {})", human::gap(Some(optimum.gap()))));
+        }
     }
-    let closing = [facts.render()].into_iter().chain(human::held_out_verdict(comparison));
-    let tables = comparison.policies().iter().filter_map(|score| speed_table(comparison, score));
-    page(opening(answer, "best").into_iter().chain(closing).chain(tables))
-}
-
-fn speed_table(comparison: &Comparison, score: &PolicyScore) -> Option<String> {
-    let table = lay_out(&shared::speed_table(comparison, score)?, "");
-    Some(format!(
-        "To deploy {}, {}:\n{table}",
-        score.name,
-        human::table_rule(comparison.problem(), score)
-    ))
+    let deploy = comparison.recommended().zip(comparison.deploy()).map(|(policy, text)| {
+        let lines = text.lines().map(|line| format!("\n  {}", printable(line)));
+        format!("To deploy {}:{}", policy.name, String::from_iter(lines))
+    });
+    let mut sections = opening(answer, "recommended");
+    sections.splice(2..2, deploy);
+    page(sections.into_iter().chain(comparison.optimum.as_ref().map(|_| facts.render())))
 }

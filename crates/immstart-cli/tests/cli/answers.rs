@@ -86,7 +86,7 @@ fn table_lines(summary: &str) -> Vec<&str> {
 
 #[rstest]
 #[case("fleet --sizes 24..32:4 --machine-cost 1e5", &["against", "p99", "machines"])]
-#[case("compare", &["optimum", "fees", "p99", "ratio"])]
+#[case("compare --boot-time 60", &["optimum", "fees", "p99", "ratio"])]
 #[case("pareto --points 3", &["--max-qos", "p99", "change"])]
 fn a_table_with_every_column_fits_a_terminal(#[case] command: &str, #[case] labels: &[&str]) {
     let costs = "--wake-energy 36kJ --energy-weight 0.002 --reject-fee 1e4";
@@ -109,10 +109,10 @@ fn a_column_of_changes_has_one_unit(#[case] command: &str) {
 #[test]
 fn a_policy_that_did_not_run_every_job_shows_no_figures_of_them() {
     let summary = Desk::new().run("compare fixtures/generated/bursts.ron").exits(0).stdout;
-    // Infeasible for want of machines, and of a top speed; and scored on the later half.
-    for (policy, figures) in [("recorded", 0), ("top-speed", 0), ("speed-table", 1)] {
+    // Infeasible for want of machines, and of a top speed.
+    for policy in ["recorded", "top-speed"] {
         let row = summary.lines().find_map(|line| line.trim().strip_prefix(policy)).unwrap();
-        assert_eq!(row.split_whitespace().filter(|&cell| cell != "–").count(), figures, "{row}");
+        assert_eq!(row.split_whitespace().filter(|&cell| cell != "–").count(), 0, "{row}");
     }
 }
 

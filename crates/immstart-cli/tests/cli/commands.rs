@@ -226,8 +226,8 @@ fn the_json_has_the_notes_of_stderr(#[case] line: &str) {
 #[case("pareto", "/baseline")]
 #[case("fleet", "/sizes/2")]
 #[case("fleet", "/best")]
-#[case("compare", "/optimum")]
-#[case("compare", "/policies/0")]
+#[case("compare --boot-time 0", "/optimum")]
+#[case("compare --boot-time 0", "/policies/0")]
 fn money_stands_beside_energy(#[case] command: &str, #[case] place: &str) {
     let flags =
         "-m 3 --static-power 9 --dynamic-power 5 --idle-power 4 --wake-energy 1 --tariff 3.6e6";

@@ -265,3 +265,19 @@ fn turning_jobs_away_saves_nothing() {
     assert_close(&solution["rejected_share"], 0.3, 0.05);
     assert_eq!(solution["saving"]["slowing"]["energy"], 0.0);
 }
+
+/// From another simulator of the same rules.
+#[test]
+fn a_public_log_waits_for_its_boots() {
+    let node = root().join("fixtures/power/node.csv");
+    let flags = format!(
+        "--power-table {} --idle-power 120 --off-power 8 --wake-energy 36kJ --boot-time 150 --timeout 600 \
+         --policies none --qos none --min-speed 1 --gap 5%",
+        node.display()
+    );
+    let Some(comparison) = by_default("compare", "swf/KTH-SP2-1996-2.1-cln.swf.gz", &flags) else {
+        return;
+    };
+    assert_close(&comparison["policies"][0]["energy"], 201_883.0 * 3.6e6, 5e-3);
+    assert_close(&comparison["policies"][0]["waiting"]["mean"], 73.45, 1e-3);
+}

@@ -13,6 +13,7 @@ mod manual;
 mod measured;
 mod parquet;
 mod refusals;
+mod replay;
 mod savings;
 mod signals;
 mod site;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use immstart_core::{Budget, EnergyIn, Problem};
-use immstart_results::{Comparison, FleetSweep, Front, Latency};
+use immstart_results::{Comparison, FleetSweep, Front, Latency, Start};
 use serde::Serialize;
 
 use super::instance::SavedSettings;
@@ -111,7 +111,10 @@ impl Content for FleetSweep {
             complete: self.is_complete(),
             best: self.best(),
             baseline[?]: extra.baseline,
-            fewest_for_a_policy[?]: self.fewest_for_a_policy(),
+            fewest_for_a_policy[?]: self.fewest_for_a_policy().map(|it| it.machines),
+            one_fewer_for_a_policy[?]: self.fewest_for_a_policy().and_then(|it| it.on_one_fewer.as_ref()),
+            fewest_with_a_queue[?]: self.fewest_with_a_queue().map(|it| it.machines),
+            one_fewer_with_a_queue[?]: self.fewest_with_a_queue().and_then(|it| it.on_one_fewer.as_ref()),
             tariff[?]: constant(self.problem(), EnergyIn::Money),
             carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),
@@ -148,15 +151,21 @@ impl Document for Comparison {}
 impl Content for Comparison {
     fn tree(&self, extra: &Annotations) -> impl Serialize {
         tree!("comparison", {
-            problem: problem_name(self.problem()),
-            machines: self.problem().fleet().machines(),
-            optimum: Summary::of(self.optimum()),
-            baseline: extra.baseline_of(self.problem()),
-            tariff[?]: constant(self.problem(), EnergyIn::Money),
-            carbon[?]: constant(self.problem(), EnergyIn::Carbon),
+            problem: problem_name(&self.problem),
+            machines: self.problem.fleet().machines(),
+            recommended: self.recommended().map(|policy| &policy.name),
+            deploy: self.deploy(),
+            why_none[?]: self.why_none(),
+            queue: self.start != Start::AtOnce,
+            boot_time: self.start.boot_time(),
+            optimum: self.optimum.as_ref().map(Summary::of),
+            baseline: extra.baseline_of(&self.problem),
+            tariff[?]: constant(&self.problem, EnergyIn::Money),
+            carbon[?]: constant(&self.problem, EnergyIn::Carbon),
             notes: extra.saved_notes(),
-            settings: SavedSettings::of(self.problem()),
-            policies: self.policies(),
+            settings: SavedSettings::of(&self.problem),
+            policies: &self.policies,
+            timeouts[?]: Some(&self.timeouts).filter(|rows| !rows.is_empty()),
             phase_seconds[?]: extra.phase_seconds(),
         })
     }
@@ -164,7 +173,7 @@ impl Content for Comparison {
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         write_table(
             out,
-            self.policies().iter().map(|policy| {
+            self.policies.iter().map(|policy| {
                 let figures = [
                     ("name", policy.name.as_str().into()),
                     ("status", policy.status.name().into()),
@@ -178,8 +187,13 @@ impl Content for Comparison {
                     ("reason", policy.reason.as_deref().into()),
                 ];
                 let mut row =
-                    row(self.problem(), &figures, policy.latency, policy.money, policy.carbon_kg);
-                row.push(("held_out_ratio", policy.held_out_ratio.into()));
+                    row(&self.problem, &figures, policy.latency, policy.money, policy.carbon_kg);
+                row.extend([
+                    ("held_out_ratio", policy.held_out_ratio.into()),
+                    ("waiting_jobs", policy.waiting.map(|it| it.jobs).into()),
+                    ("waiting_mean", policy.waiting.map(|it| it.mean).into()),
+                    ("recommended", (self.recommended() == Some(policy)).into()),
+                ]);
                 row
             }),
         )

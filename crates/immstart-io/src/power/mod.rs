@@ -34,6 +34,7 @@ pub struct PowerTable {
     classes: Vec<String>,
     reference_level: Option<f64>,
     idle_power: Option<f64>,
+    boot_time: Option<f64>,
     notes: Vec<Note>,
 }
 
@@ -46,6 +47,11 @@ impl PowerTable {
     /// The watts of an idle machine, if the file has them.
     pub fn idle_power(&self) -> Option<f64> {
         self.idle_power
+    }
+
+    /// The seconds that a machine takes to boot, if the file has them.
+    pub fn boot_time(&self) -> Option<f64> {
+        self.boot_time
     }
 
     /// One line for each choice that the reader made.

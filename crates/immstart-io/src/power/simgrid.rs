@@ -113,6 +113,8 @@ fn table_of(model: &HostType) -> Result<PowerTable> {
         ),
     )];
     // Batsim times a shutdown or a boot by having it do one operation.
+    let boot_time =
+        sleeping.get(2).map(|&boot| states[boot].flops.recip()).filter(|it| it.is_finite());
     if let [off, shutdown, boot, ..] = sleeping[..] {
         let joules: f64 =
             [shutdown, boot].iter().map(|&at| states[at].busy / states[at].flops).sum();
@@ -121,7 +123,14 @@ fn table_of(model: &HostType) -> Result<PowerTable> {
         notes.push(switch_off_note(amount(watts, "watts")?, None));
     }
     let speeds = levels.iter().map(|row| row.0).collect();
-    Ok(PowerTable { levels, speeds, idle_power: Some(idle), notes, ..PowerTable::default() })
+    Ok(PowerTable {
+        levels,
+        speeds,
+        idle_power: Some(idle),
+        boot_time,
+        notes,
+        ..PowerTable::default()
+    })
 }
 
 /// `watts` is `idle:busy`, with an optional third figure between the two.

@@ -45,6 +45,7 @@ pub(crate) struct Collector {
     pub(super) origin: Option<f64>,
     pub(super) zoning: crate::Zoning,
     moved_by: f64,
+    pub(super) other_columns: crate::OtherColumns,
     /// The whole work of jobs that came in parts, by index.
     pub(super) sums_of_parts: Vec<(usize, f64)>,
 }
@@ -79,6 +80,10 @@ impl Collector {
         Ok(index)
     }
 
+    pub(super) fn jobs_so_far(&self) -> usize {
+        self.jobs.len()
+    }
+
     pub(super) fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
         self.notes.push(Note::new(kind, message));
     }
@@ -110,6 +115,9 @@ impl Collector {
     pub(super) fn finish(mut self, format: TraceFormat, options: &ReadOptions) -> Result<Trace> {
         let is_saved = self.instance.is_some();
         let mut instance = self.instance_as_read()?;
+        let is_kept =
+            !(self.other_columns.estimates.is_empty() && self.other_columns.rows.is_empty());
+        self.other_columns.jobs = is_kept.then(|| instance.jobs.clone());
         if let Some(start) = options.trace_start.map(|date| options.zoned(date)) {
             instance.jobs = moved_to(start, &instance)?;
         }
@@ -149,8 +157,18 @@ impl Collector {
         }
         let zoning =
             options.trace_start.map(|date| options.zoned(date)).map_or(self.zoning, Date::zoning);
-        let Self { skipped, notes, stated_size, .. } = self;
-        Ok(Trace { instance, format, zoning, skipped, notes, kind, stated_size, window_end })
+        let Self { skipped, notes, stated_size, other_columns, .. } = self;
+        Ok(Trace {
+            instance,
+            format,
+            zoning,
+            skipped,
+            notes,
+            kind,
+            stated_size,
+            window_end,
+            other_columns,
+        })
     }
 
     /// Says which of the file's times and counts `jobs` have, where it had a choice.

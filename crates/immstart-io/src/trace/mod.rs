@@ -7,6 +7,7 @@ mod formula;
 mod frame;
 mod grid_engine;
 pub(crate) mod json_lines;
+mod other_columns;
 mod pbs;
 mod sacct;
 mod saved;
@@ -24,6 +25,7 @@ pub use format::TraceFormat;
 pub use formula::WorkFormula;
 pub use frame::{Cells, Frame};
 use immstart_core::Instance;
+pub use other_columns::{KnownWork, OtherColumns};
 pub use skipped::Skipped;
 pub use tabular::Column;
 pub use touching::mend_touches;
@@ -50,6 +52,8 @@ pub struct Trace {
     pub stated_size: Option<usize>,
     /// Where the window closes, if jobs were cut to it.
     pub window_end: Option<f64>,
+    /// What the options asked to keep beside the jobs.
+    pub other_columns: OtherColumns,
 }
 
 /// What a file of jobs is a record of.

@@ -1,30 +1,41 @@
 //! The policies of every comparison. A new one is an entry of [`SHIPPED`].
 
+mod guard;
 mod on_time;
-mod scorer;
+mod pace;
+mod plan;
 mod search;
 mod speeds;
 mod table;
 mod timeout;
+mod workshop;
 
-use immstart_core::{Problem, SolveError};
-use immstart_core::{Setting, setting};
+use immstart_core::{Message, Problem, SolveError, setting};
 use immstart_results::PolicyScore;
-pub(crate) use scorer::Scorer;
+pub(crate) use plan::{Plan, Rule};
+pub(crate) use timeout::name as timeout_name;
+pub(crate) use workshop::Workshop;
 
+use self::search::Search;
 use self::speeds::Speeds;
-use crate::{Decision, OwnBest};
 
-type Scored = Result<PolicyScore, SolveError>;
+/// A plan, or why there is none.
+type Made = Result<Result<Plan, &'static str>, SolveError>;
 
-type Score = fn(&mut Scorer<'_>, &str) -> Scored;
+#[derive(Clone, Copy)]
+enum Maker {
+    /// From all the jobs.
+    Whole(fn(&Workshop<'_>) -> Made),
+    /// From the earlier half of the jobs.
+    Fitted(fn(&Search<'_>) -> Made),
+}
 
 pub(crate) struct Shipped {
     pub name: &'static str,
     /// Whether it is fitted on the earlier half of the jobs, and scored on the later.
     pub is_fitted: bool,
     needs: Needs,
-    score: Score,
+    maker: Maker,
 }
 
 #[derive(Clone, Copy)]
@@ -32,67 +43,77 @@ enum Needs {
     Nothing,
     SwitchOff,
     Targets,
+    TimeLimit,
 }
 
 impl Shipped {
-    const fn speeds(name: &'static str, score: Score) -> Self {
-        Self { name, is_fitted: false, needs: Needs::Nothing, score }
+    const fn whole(name: &'static str, needs: Needs, make: fn(&Workshop<'_>) -> Made) -> Self {
+        Self { name, is_fitted: false, needs, maker: Maker::Whole(make) }
     }
 
-    const fn fitted(name: &'static str, needs: Needs, score: Score) -> Self {
-        Self { name, is_fitted: true, needs, score }
-    }
-
-    const fn switching(name: &'static str, score: Score) -> Self {
-        Self { name, is_fitted: false, needs: Needs::SwitchOff, score }
+    const fn fitted(name: &'static str, needs: Needs, fit: fn(&Search<'_>) -> Made) -> Self {
+        Self { name, is_fitted: true, needs, maker: Maker::Fitted(fit) }
     }
 
     /// The setting without which it means nothing, if `problem` lacks that.
-    pub(crate) fn lack(&self, problem: &Problem) -> Option<Setting> {
+    pub(crate) fn lack(&self, problem: &Problem) -> Option<Message> {
         match self.needs {
             Needs::Nothing => None,
-            Needs::SwitchOff => problem.rest().off.is_none().then_some(setting::wake_energy),
-            Needs::Targets => problem.targets().is_empty().then_some(setting::target),
+            Needs::SwitchOff => problem.rest().off.is_none().then(|| setting::wake_energy.into()),
+            Needs::Targets => problem.targets().is_empty().then(|| setting::target.into()),
+            Needs::TimeLimit => {
+                pace::time_limit(problem).is_none().then(|| setting::target.to("p99=16s"))
+            }
         }
     }
 
-    pub(crate) fn score(&self, scorer: &mut Scorer<'_>) -> Scored {
-        scorer.control.check()?;
-        (self.score)(scorer, self.name)
+    /// Its row, and its plan if it can be run.
+    pub(crate) fn enter(
+        &self,
+        shop: &Workshop<'_>,
+    ) -> Result<(PolicyScore, Option<Plan>), SolveError> {
+        let (judge, name) = (shop.judge, self.name);
+        shop.control.check()?;
+        let made = match (self.maker, &judge.halves) {
+            (Maker::Whole(make), _) => make(shop)?,
+            (Maker::Fitted(fit), Ok(halves)) => fit(&Search::new(&halves.earlier, shop.control))?,
+            (Maker::Fitted(_), Err(fault)) => {
+                let reason = format!(
+                    "the trace cannot be split into a part to fit and a part to score: {fault}"
+                );
+                return Ok((judge.excuse(name, reason), None));
+            }
+        };
+        Ok(match made {
+            Ok(plan) if self.is_fitted => (judge.score_held_out(name, &plan), Some(plan)),
+            Ok(plan) => (judge.score(name, &plan), Some(plan)),
+            Err(reason) => (judge.excuse(name, reason.into()), None),
+        })
     }
 }
 
+const NO_TOP_SPEED: &str = "the machines have no top speed; give a speed ceiling or a power table";
+
 pub(crate) const SHIPPED: &[Shipped] = &[
-    Shipped::speeds("recorded", |scorer, name| {
-        Ok(scorer.score(name, Decision::Speed(1.0), f64::INFINITY))
+    Shipped::whole("recorded", Needs::Nothing, |_| Ok(Ok(Plan::recorded()))),
+    Shipped::whole("top-speed", Needs::Nothing, |shop| {
+        let speed = Speeds::of(shop.problem().pool().power()).highest;
+        let plan = Plan::at(speed).with_timeout(timeout::break_even(shop.problem()));
+        Ok(speed.is_finite().then_some(plan).ok_or(NO_TOP_SPEED))
     }),
-    Shipped::speeds("top-speed", top_speed),
-    Shipped::speeds("own-best-speed", |scorer, name| {
-        Ok(scorer.score(name, OwnBest, scorer.break_even()))
+    Shipped::whole("own-best-speed", Needs::Nothing, |shop| {
+        Ok(Ok(Plan::of(Rule::OwnBest).with_timeout(timeout::break_even(shop.problem()))))
     }),
-    Shipped::speeds("best-single-speed", |scorer, name| {
-        let speed = scorer.best_single_speed()?;
-        Ok(scorer.score_at(name, speed, scorer.break_even()))
+    Shipped::whole("best-single-speed", Needs::Nothing, |shop| shop.best_single_speed().map(Ok)),
+    Shipped::fitted("speed-table", Needs::Nothing, table::fit),
+    Shipped::fitted("on-time", Needs::Targets, on_time::fit),
+    Shipped::fitted("pace", Needs::TimeLimit, pace::fit),
+    Shipped::whole("never-off", Needs::SwitchOff, |shop| shop.off_after(f64::INFINITY).map(Ok)),
+    Shipped::whole("off-at-once", Needs::SwitchOff, |shop| shop.off_after(0.0).map(Ok)),
+    Shipped::whole("break-even-timeout", Needs::SwitchOff, |shop| {
+        shop.off_after(timeout::break_even(shop.problem())).map(Ok)
     }),
-    Shipped::fitted("speed-table", Needs::Nothing, table::fit_and_score),
-    Shipped::fitted("on-time", Needs::Targets, on_time::fit_and_score),
-    Shipped::switching("never-off", |scorer, name| timeout::score(scorer, name, f64::INFINITY)),
-    Shipped::switching("off-at-once", |scorer, name| timeout::score(scorer, name, 0.0)),
-    Shipped::switching("break-even-timeout", |scorer, name| {
-        timeout::score(scorer, name, scorer.break_even())
-    }),
-    Shipped::switching("best-timeout", |scorer, name| {
-        let seconds = timeout::best(scorer.problem(), timeout::operating_speed(scorer)?);
-        timeout::score(scorer, name, seconds)
+    Shipped::whole("best-timeout", Needs::SwitchOff, |shop| {
+        timeout::best(&shop.search(), shop.off_after(f64::INFINITY)?).map(Ok)
     }),
 ];
-
-fn top_speed(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    let speed = Speeds::of(scorer.problem().pool().power()).highest;
-    Ok(if speed.is_finite() {
-        scorer.score_at(name, speed, scorer.break_even())
-    } else {
-        let reason = "the machines have no top speed; give a speed ceiling or a power table";
-        PolicyScore::infeasible(name, scorer.optimum, reason)
-    })
-}

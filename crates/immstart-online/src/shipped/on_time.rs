@@ -1,55 +1,38 @@
-//! Fits [`OnTime`] on the first half of a trace, and scores it on the second.
-//!
-//! What can go wrong later is a larger crowd. So its least speeds are fitted to a fleet that lacks some of the
-//! machines that top speed would have to spare, and from there on every job runs at top speed.
+//! Fits [`OnTime`](crate::OnTime).
 
-use immstart_core::{Problem, SolveError, Weights};
-use immstart_results::SpeedStep;
+use immstart_core::{Problem, Weights};
 use immstart_solve::Costs;
 
-use super::search::Rule;
-use super::{Scored, Scorer, table};
-use crate::policy::cheapest_within;
-use crate::{OnTime, SpeedTable, fewest_machines};
+use super::guard::Guard;
+use super::search::Search;
+use super::speeds::three_digits;
+use super::{Made, Plan, Rule, timeout};
+use crate::policy::{Knowledge, cheapest_within};
 
-pub(super) fn fit_and_score(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    scorer.fit_and_score(name, |earlier| {
-        let (steps, late_saving) = fit(scorer, earlier)?;
-        let policy = OnTime::new(SpeedTable::new(steps.clone())).late_if_saving(late_saving);
-        Ok((policy, steps, late_saving))
-    })
-}
+/// The factors by which a job's work might exceed its estimate.
+const MARGINS: [f64; 8] = [1.1, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0];
 
-fn fit(
-    scorer: &Scorer<'_>,
-    problem: &Problem,
-) -> Result<(Vec<SpeedStep>, Option<f64>), SolveError> {
-    let (machines, top_speed) = (problem.fleet().machines(), problem.pool().power().max_speed());
-    // Without a top speed, any machines but one are spare.
-    let needed =
-        fewest_machines(problem).unwrap_or(if top_speed.is_finite() { machines } else { 1 });
-    // A crowd varies by about the root of its size, so a fleet with less to spare keeps it all.
-    let spare = machines.saturating_sub(needed);
-    let reserve = (spare / 2).max(machines.isqrt()).min(spare);
-    let smaller = problem.with_machines(machines - reserve)?;
-    let search = scorer.search(&smaller).with_rule(Rule::OnTime(None));
-    // Moving single rows as well would fit the peaks of this half, and gains little on the next.
-    let (mut steps, mut merit) = table::best_curve(&search)?;
-
-    let mut late_saving = None;
-    for saving in savings_to_try(problem) {
-        let search = scorer.search(&smaller).with_rule(Rule::OnTime(Some(saving)));
-        let tried = search.merit(SpeedTable::new(steps.clone()))?;
-        if tried < merit {
-            (late_saving, merit) = (Some(saving), tried);
+pub(super) fn fit(search: &Search<'_>) -> Made {
+    let margins = match search.trial.knowledge {
+        Knowledge::Nothing => {
+            return Ok(Err("it needs an estimate of each job's work, and has none"));
         }
-    }
-    if top_speed.is_finite() && reserve > 0 {
-        steps.push(SpeedStep::new(smaller.fleet().units(), top_speed));
-    } else {
-        table::double_through_reserve(&mut steps, problem, &smaller);
-    }
-    Ok((steps, late_saving))
+        Knowledge::Estimate => &MARGINS[..],
+        Knowledge::Exact => &[],
+    };
+    let plan = timeout::fit_together(search, |timeout| {
+        let plain = Plan::of(Rule::OnTime).with_timeout(timeout).with_table(search.no_floor());
+        let wary = margins.iter().map(|&margin| plain.with(|it| it.margin = Some(margin)));
+        let plan = search.uncrowded().best_of(std::iter::once(plain.clone()).chain(wary))?;
+
+        let guard = Guard::new(search, timeout);
+        let punctual = guard.fit(&plan)?;
+        let savings = savings_to_try(&search.trial.believed).into_iter();
+        let late = savings.map(|saving| punctual.with(|it| it.late_if_saving = Some(saving)));
+        let plan = guard.search.best_of(std::iter::once(punctual.clone()).chain(late))?;
+        Ok(guard.completed(&plan))
+    });
+    plan.map(Ok)
 }
 
 /// What the jobs that gain most from being late would save, at a few ranks up to the misses that are allowed.
@@ -64,6 +47,5 @@ fn savings_to_try(problem: &Problem) -> Vec<f64> {
     savings.sort_unstable_by(|a, b| b.total_cmp(a));
     let allowed: usize = problem.allowed_misses().iter().sum();
     let ranks = [1, 2, 3, 4].map(|quarters| quarters * allowed / 4);
-    let short = |saving: f64| format!("{saving:.2e}").parse().unwrap_or(saving);
-    ranks.map(|rank| savings.get(rank).copied().map_or(0.0, short)).into()
+    ranks.map(|rank| savings.get(rank).copied().map_or(0.0, three_digits)).into()
 }

@@ -1,15 +1,17 @@
-//! Finds good speeds by simulating them.
+//! Finds good plans by simulating them.
 //!
 //! A policy's total jumps wherever one more job finds a machine, so no smooth method applies. A grid over every
 //! useful speed picks the basin, and ever shorter steps from there pick the speed.
 
-use immstart_core::{Problem, SolveError, Weights};
+use immstart_core::{Fleet, SolveError, Weights};
+use immstart_results::{Replay, SpeedStep};
 use immstart_solve::{Control, Costs};
 
+use super::Plan;
 use super::speeds::Speeds;
-use crate::played::Played;
+use crate::on_time::SPENDABLE;
 use crate::policy::cheapest_alone;
-use crate::{OnTime, Policy, SpeedTable, WithTimeout};
+use crate::trial::Trial;
 
 /// The grid has as many points as simulate this many jobs, within [`GRID_POINTS`].
 const GRID_JOBS: usize = 3_000_000;
@@ -17,14 +19,35 @@ const GRID_POINTS: (usize, usize) = (24, 400);
 /// Ends a walk along a total that falls for ever.
 const MOST_STEPS: usize = 200;
 
-/// How good a simulation is; less is better. The count leads a search out of infeasible speeds.
+/// How good a simulation is; less is better. The counts lead a search out of plans that fail, or nearly do.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(super) struct Merit {
+    /// The jobs that break a constraint, or miss a target beyond what it allows.
     shortfall: usize,
+    /// The misses in each half of the jobs beyond what a plan may spend. Other jobs will need the rest.
+    overdraft: usize,
     total: f64,
 }
 
 impl Merit {
+    fn of(replay: &Replay) -> Self {
+        let (problem, jobs, audit) = (&replay.problem, replay.problem.jobs(), replay.audit());
+        let earlier = replay.tallies(jobs.by_release().take(jobs.len() / 2));
+        let later = replay.tallies(jobs.by_release().skip(jobs.len() / 2));
+        let (mut shortfall, mut overdraft) = (audit.faulty_jobs, 0);
+        for ((earlier, later), &allowed) in earlier.iter().zip(&later).zip(problem.allowed_misses())
+        {
+            shortfall += (earlier.missed + later.missed).saturating_sub(allowed);
+            for half in [earlier, later] {
+                let share = half.jobs as f64 / (earlier.jobs + later.jobs) as f64;
+                overdraft +=
+                    half.missed.saturating_sub((SPENDABLE * share * allowed as f64) as usize);
+            }
+        }
+        let total = audit.fault.map_or(audit.totals.total, |_| f64::INFINITY);
+        Self { shortfall, overdraft, total }
+    }
+
     pub(super) fn is_feasible(self) -> bool {
         self.shortfall == 0 && self.total.is_finite()
     }
@@ -36,50 +59,59 @@ pub(super) struct Candidate {
     pub merit: Merit,
 }
 
-/// What a policy makes of a table.
-#[derive(Clone, Copy)]
-pub(super) enum Rule {
-    Plain,
-    WeighingFees,
-    /// With the saving for which a job may be late.
-    OnTime(Option<f64>),
-}
-
-pub(super) struct SpeedSearch<'a> {
-    pub problem: &'a Problem,
+pub(super) struct Search<'a> {
+    pub trial: Trial,
     pub speeds: Speeds,
-    timeout: f64,
-    rule: Rule,
     control: &'a Control,
 }
 
-impl<'a> SpeedSearch<'a> {
-    pub(super) fn new(problem: &'a Problem, timeout: f64, control: &'a Control) -> Self {
-        let speeds = Speeds::of(problem.pool().power());
-        Self { problem, speeds, timeout, rule: Rule::Plain, control }
+impl<'a> Search<'a> {
+    pub(super) fn new(trial: &Trial, control: &'a Control) -> Self {
+        Self { speeds: Speeds::of(trial.problem.pool().power()), trial: trial.clone(), control }
     }
 
-    pub(super) fn with_rule(self, rule: Rule) -> Self {
-        Self { rule, ..self }
+    /// The search on so many `units`.
+    pub(super) fn on(&self, units: usize) -> Self {
+        Self::new(&self.trial.on(units), self.control)
     }
 
-    pub(super) fn merit(&self, table: SpeedTable) -> Result<Merit, SolveError> {
+    /// The search on a fleet that no crowd fills.
+    pub(super) fn uncrowded(&self) -> Self {
+        self.on(Fleet::LIMIT.min(4 * self.trial.units))
+    }
+
+    /// The table that raises no speed.
+    pub(super) fn no_floor(&self) -> Vec<SpeedStep> {
+        vec![SpeedStep::new(0, self.useful_speeds().0)]
+    }
+
+    pub(super) fn merit(&self, plan: &Plan) -> Result<Merit, SolveError> {
         self.control.check()?;
-        Ok(match self.rule {
-            Rule::Plain => self.merit_of(table),
-            Rule::WeighingFees => self.merit_of(table.weighing_fees()),
-            Rule::OnTime(saving) => self.merit_of(OnTime::new(table).late_if_saving(saving)),
-        })
+        Ok(Merit::of(&self.trial.play(plan.policy())))
     }
 
-    fn merit_of(&self, policy: impl Policy) -> Merit {
-        let outcome = Played::of(self.problem, &mut WithTimeout::new(policy, self.timeout));
-        Merit { shortfall: outcome.shortfall(), total: outcome.total() }
+    /// The best of some `plans`, of which there must be one; the first among equals.
+    pub(super) fn best_of(
+        &self,
+        plans: impl IntoIterator<Item = Plan>,
+    ) -> Result<Plan, SolveError> {
+        let mut best: Option<(Merit, Plan)> = None;
+        for plan in plans {
+            let merit = self.merit(&plan)?;
+            if best.as_ref().is_none_or(|best| merit < best.0) {
+                best = Some((merit, plan));
+            }
+        }
+        Ok(best.expect("a plan was tried").1)
     }
 
-    /// The best speed for all jobs alike, to a relative `precision`.
-    pub(super) fn single_speed(&self, precision: f64) -> Result<Candidate, SolveError> {
-        let merit = |speed| self.merit(SpeedTable::constant(speed));
+    /// The speed of which `plan` makes the best, to a relative `precision`.
+    pub(super) fn single_speed(
+        &self,
+        precision: f64,
+        plan: impl Fn(f64) -> Plan,
+    ) -> Result<Candidate, SolveError> {
+        let merit = |speed| self.merit(&plan(speed));
         let (grid, spacing) = self.grid();
         let recorded = self.speeds.round_up(1.0);
         let mut best = Candidate { speed: recorded, merit: merit(recorded)? };
@@ -121,7 +153,8 @@ impl<'a> SpeedSearch<'a> {
 
     /// Speeds at even ratios, or every level if there are few; and the logarithm of that ratio.
     fn grid(&self) -> (Vec<f64>, f64) {
-        let points = (GRID_JOBS / self.problem.jobs().len()).clamp(GRID_POINTS.0, GRID_POINTS.1);
+        let points =
+            (GRID_JOBS / self.trial.problem.jobs().len()).clamp(GRID_POINTS.0, GRID_POINTS.1);
         let levels = &self.speeds.levels;
         if (1..=points).contains(&levels.len()) {
             return (levels.clone(), 0.0);
@@ -138,8 +171,9 @@ impl<'a> SpeedSearch<'a> {
 
     /// From below what any job wants for itself, to where each also ends before the next release.
     fn useful_speeds(&self) -> (f64, f64) {
-        let (jobs, releases) = (self.problem.jobs(), self.problem.jobs().sorted_releases());
-        let costs = Costs::new(self.problem, &Weights::of(self.problem, 0.0));
+        let (jobs, releases) =
+            (self.trial.problem.jobs(), self.trial.problem.jobs().sorted_releases());
+        let costs = Costs::new(&self.trial.problem, &Weights::of(&self.trial.problem, 0.0));
         let (mut low, mut high, mut next_release) = (1.0_f64, 1.0_f64, f64::INFINITY);
         for (rank, index) in jobs.by_release().enumerate().rev() {
             if let Some(&later) = releases.get(rank + 1).filter(|&&later| later > releases[rank]) {

@@ -42,7 +42,10 @@ impl Speeds {
 
     /// A speed that exists and, under a power law, has three digits: the table that is printed is the one scored.
     pub(super) fn deployable(&self, speed: f64) -> f64 {
-        let short = format!("{speed:.2e}").parse().ok().filter(|_| self.levels.is_empty());
-        self.round_up(short.unwrap_or(speed))
+        self.round_up(if self.levels.is_empty() { three_digits(speed) } else { speed })
     }
+}
+
+pub(super) fn three_digits(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
 }

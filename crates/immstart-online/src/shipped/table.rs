@@ -1,16 +1,15 @@
-//! Fits a table from busy machines to speed on the first half of a trace, and scores it on the second.
+//! Fits a table from busy machines to speed.
 //!
 //! The fit starts from the best of a few curves that rise as free machines run out, which also fills the rows that the
 //! first half never reaches. It then moves one row at a time, keeping the speeds from falling as the fleet fills.
-//! A job that costs more at its row's speed than its fee is turned away, so a fast row also keeps long jobs out.
+//! A job that is known to cost more at its row's speed than its fee is turned away, so a fast row also keeps long jobs out.
 
-use immstart_core::{Problem, SolveError};
-use immstart_results::SpeedStep;
+use immstart_core::SolveError;
+use immstart_results::{SpeedStep, Start};
 
-use super::search::{Candidate, Merit, Rule, SpeedSearch};
-use super::speeds::Speeds;
-use super::{Scored, Scorer};
-use crate::SpeedTable;
+use super::guard::Guard;
+use super::search::{Candidate, Merit, Search};
+use super::{Made, Plan, Rule, timeout};
 
 /// The curves are base speed · (machines / free machines)^steepness.
 const STEEPNESS: [f64; 5] = [0.125, 0.25, 0.5, 1.0, 2.0];
@@ -21,19 +20,19 @@ const MOST_SWEEPS: usize = 4;
 const RESERVE: usize = 5;
 const RESERVE_ROWS: u32 = 6;
 
-pub(super) fn fit_and_score(scorer: &mut Scorer<'_>, name: &str) -> Scored {
-    scorer.fit_and_score(name, |earlier| {
-        let steps = match fit_with_reserve(scorer, earlier)? {
+pub(super) fn fit(search: &Search<'_>) -> Made {
+    let plan = timeout::fit_together(search, |timeout| {
+        let plan = Plan::of(Rule::WeighingFees).with_timeout(timeout);
+        if !search.trial.problem.targets().is_empty() {
+            let guard = Guard::new(search, timeout);
+            return Ok(guard.completed(&guard.fit(&plan)?));
+        }
+        Ok(plan.with_table(match fit_with_reserve(search, &plan)? {
             Some(steps) => steps,
-            None => fit(&search(scorer, earlier))?.0,
-        };
-        Ok((SpeedTable::new(steps.clone()).weighing_fees(), steps, None))
-    })
-}
-
-fn search<'a>(scorer: &'a Scorer<'_>, problem: &'a Problem) -> SpeedSearch<'a> {
-    let rule = if problem.has_rejection_fees() { Rule::WeighingFees } else { Rule::Plain };
-    scorer.search(problem).with_rule(rule)
+            None => fit_rows(search, &plan)?.0,
+        }))
+    });
+    plan.map(Ok)
 }
 
 /// Where rows start: one for each count on a small fleet, and otherwise ever closer as the fleet fills.
@@ -49,38 +48,39 @@ fn thresholds(machines: usize) -> Vec<usize> {
     thresholds
 }
 
-/// Where no job can be turned away, a table that only just fits the first half would fail on the second. This one
+/// Where no job can wait or be turned away, a table that only just fits the first half would fail on the second. This one
 /// fits a smaller fleet, if any does, and meets a larger crowd with ever higher speeds.
 fn fit_with_reserve(
-    scorer: &Scorer<'_>,
-    problem: &Problem,
+    search: &Search<'_>,
+    plan: &Plan,
 ) -> Result<Option<Vec<SpeedStep>>, SolveError> {
-    let fleet = problem.fleet();
-    if fleet.machines() < RESERVE || problem.has_rejection_fees() {
+    let trial = &search.trial;
+    let can_wait = trial.start != Start::AtOnce;
+    if trial.units < RESERVE || trial.problem.has_rejection_fees() || can_wait {
         return Ok(None);
     }
-    let smaller = problem.with_machines(fleet.machines() - fleet.machines() / RESERVE)?;
-    let (mut steps, merit) = fit(&search(scorer, &smaller))?;
-    double_through_reserve(&mut steps, problem, &smaller);
+    let fitted = trial.units - trial.units / RESERVE;
+    let (mut steps, merit) = fit_rows(&search.on(fitted), plan)?;
+    double_through_reserve(&mut steps, search, fitted);
     Ok(merit.is_feasible().then_some(steps))
 }
 
-/// Adds rows for the machines that `problem` has beyond those of `smaller`, each twice as fast as the one before.
+/// Adds rows for the units that `search` has beyond those that were `fitted`, each twice as fast as the one before.
 pub(super) fn double_through_reserve(
     steps: &mut Vec<SpeedStep>,
-    problem: &Problem,
-    smaller: &Problem,
+    search: &Search<'_>,
+    fitted: usize,
 ) {
-    let (units, speeds) = (problem.fleet().units(), Speeds::of(problem.pool().power()));
-    let reserve = units - smaller.fleet().units();
+    let (units, speeds) = (search.trial.units, &search.speeds);
+    let reserve = units - fitted;
     for free in (0..RESERVE_ROWS).map(|row| reserve >> row).filter(|&free| free > 0) {
         let doubled = 2.0 * steps[steps.len() - 1].speed;
         steps.push(SpeedStep::new(units - free, speeds.deployable(doubled)));
     }
 }
 
-fn fit(search: &SpeedSearch<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
-    let (mut best, mut best_merit) = best_curve(search)?;
+fn fit_rows(search: &Search<'_>, plan: &Plan) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+    let (mut best, mut best_merit) = best_curve(search, plan)?;
     for step in STEPS {
         for _ in 0..MOST_SWEEPS {
             let before = best_merit;
@@ -90,7 +90,7 @@ fn fit(search: &SpeedSearch<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> 
                     continue;
                 }
                 let moved = with_row(&best, row, speed);
-                let merit = search.merit(SpeedTable::new(moved.clone()))?;
+                let merit = search.merit(&plan.with_table(moved.clone()))?;
                 if merit < best_merit {
                     (best, best_merit) = (moved, merit);
                 }
@@ -103,8 +103,11 @@ fn fit(search: &SpeedSearch<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> 
     Ok((best, best_merit))
 }
 
-pub(super) fn best_curve(search: &SpeedSearch<'_>) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
-    let machines = search.problem.fleet().units();
+pub(super) fn best_curve(
+    search: &Search<'_>,
+    plan: &Plan,
+) -> Result<(Vec<SpeedStep>, Merit), SolveError> {
+    let machines = search.trial.units;
     let thresholds = thresholds(machines);
     let curve = |base: f64, steepness: f64| -> Vec<SpeedStep> {
         let speed = |busy| base * (machines as f64 / (machines - busy) as f64).powf(steepness);
@@ -113,10 +116,10 @@ pub(super) fn best_curve(search: &SpeedSearch<'_>) -> Result<(Vec<SpeedStep>, Me
             .map(|&busy| SpeedStep::new(busy, search.speeds.deployable(speed(busy))))
             .collect()
     };
-    let mut base = search.single_speed(0.05)?.speed;
+    let mut base = search.single_speed(0.05, |speed| plan.with_table(curve(speed, 0.0)))?.speed;
     let mut best: Option<(Vec<SpeedStep>, Merit)> = None;
     for steepness in [0.0].into_iter().chain(STEEPNESS) {
-        let merit = |base| search.merit(SpeedTable::new(curve(base, steepness)));
+        let merit = |base| search.merit(&plan.with_table(curve(base, steepness)));
         let tried =
             search.refine(Candidate { speed: base, merit: merit(base)? }, 0.4, 0.05, merit)?;
         // Among equals the steeper curve is the safer one, in a crowd that the fit has not seen.

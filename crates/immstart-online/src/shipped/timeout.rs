@@ -1,33 +1,83 @@
-//! Policies that differ only in when they switch a machine off.
+//! When to switch a machine off, chosen together with the speeds.
 
 use immstart_core::{Problem, SolveError};
-use immstart_results::Baseline;
 
-use super::{Scored, Scorer};
-use crate::played::Played;
-use crate::{SpeedTable, WithTimeout};
+use super::Plan;
+use super::search::Search;
 
-/// The recorded speed, or the best single speed where that does not exist or does not fit.
-pub(super) fn operating_speed(scorer: &mut Scorer<'_>) -> Result<f64, SolveError> {
-    if Baseline::of(scorer.problem()).feasible { Ok(1.0) } else { scorer.best_single_speed() }
+/// The factors by which the best of the doubling timeouts is then moved either way.
+const REFINEMENTS: [f64; 4] = [1.41, 1.19, 1.09, 1.04];
+
+/// The name of the recorded speed with this timeout.
+pub(crate) fn name(seconds: f64) -> String {
+    format!("timeout-{seconds}")
 }
 
-pub(super) fn score(scorer: &mut Scorer<'_>, name: &str, seconds: f64) -> Scored {
-    let speed = operating_speed(scorer)?;
-    Ok(scorer.score_at(name, speed, seconds))
+/// The idle time that costs as much as switching off and waking; infinite if none does.
+pub(super) fn break_even(problem: &Problem) -> f64 {
+    problem.in_joules().rest().break_even().unwrap_or(f64::INFINITY)
 }
 
-/// The timeout that uses least energy between the jobs of `problem` at this `speed`, exactly.
+/// The best of what `fit` makes of a few timeouts, each then with the timeout that suits it best.
 ///
-/// No timeout changes which machine a job takes, so the gaps are fixed. Between two of their lengths the energy only
-/// rises with the timeout, so the best is 0 or the length of a gap.
-pub(super) fn best(problem: &Problem, speed: f64) -> f64 {
-    let problem = &problem.in_joules();
+/// Slow speeds and cold starts spend the same misses, and neither gives way once it has them. So where both can, the
+/// fit starts from each end and from between.
+pub(super) fn fit_together(
+    search: &Search<'_>,
+    fit: impl Fn(f64) -> Result<Plan, SolveError>,
+) -> Result<Plan, SolveError> {
+    let problem = &search.trial.problem;
+    if problem.rest().off.is_none() {
+        return fit(f64::INFINITY);
+    }
+    let mut starts = vec![break_even(problem)];
+    if search.trial.start.boot_time() > 0.0 {
+        let recorded = best(search, Plan::at(search.speeds.round_up(1.0)))?;
+        starts[0] = recorded.parameters.timeout.unwrap_or(f64::INFINITY);
+        if !problem.targets().is_empty() {
+            starts.extend([2.0 * starts[0], f64::INFINITY]);
+            starts.dedup();
+        }
+    }
+    let plans = starts.into_iter().map(|timeout| best(search, fit(timeout)?));
+    search.best_of(plans.collect::<Result<Vec<_>, _>>()?)
+}
+
+/// `plan` with the timeout that suits it best. Where machines take time to boot, that is a whole number of seconds.
+pub(super) fn best(search: &Search<'_>, plan: Plan) -> Result<Plan, SolveError> {
+    let problem = &search.trial.problem;
+    if search.trial.start.boot_time() == 0.0 {
+        return Ok(plan.with_timeout(without_boots(search, &plan)));
+    }
+    let span = problem.horizon() - problem.jobs().first_release();
+    let shortest = (break_even(problem) / 8.0).max(span * 1e-9).ceil().max(1.0);
+    let doubling = std::iter::successors(Some(shortest), |seconds| Some(2.0 * seconds));
+    let mut timeouts = Vec::from_iter(doubling.take_while(|&seconds| seconds < span));
+    // Among equals the longest is the safest.
+    timeouts.push(f64::INFINITY);
+    timeouts.reverse();
+    timeouts.extend(plan.parameters.timeout.into_iter().chain([0.0]));
+    let mut best = search.best_of(timeouts.into_iter().map(|it| plan.with_timeout(it)))?;
+    for factor in REFINEMENTS {
+        let Some(seconds) = best.parameters.timeout else { break };
+        let near = [1.0, factor, factor.recip()].map(|factor| (seconds * factor).round());
+        best = search.best_of(near.map(|it| plan.with_timeout(it)))?;
+    }
+    Ok(best)
+}
+
+/// The timeout that uses fewest joules between the jobs, exactly.
+///
+/// No timeout then changes when a job starts or which machine it takes, so the gaps are fixed. Between two of their
+/// lengths the energy only rises with the timeout, so the best is 0 or the length of a gap.
+fn without_boots(search: &Search<'_>, plan: &Plan) -> f64 {
+    let problem = &search.trial.problem.in_joules();
     let rest = problem.rest();
     let Some(off) = rest.off else { return f64::INFINITY };
-    let never_off = &mut WithTimeout::new(SpeedTable::constant(speed), f64::INFINITY);
-    let waits = Played::of(problem, never_off).waits.into_iter();
-    let gaps = waits.map(|wait| (wait.length(), wait.group.machines as f64));
+    let (_, gaps) = search.trial.simulator().run_with_gaps(&mut plan.policy());
+    let gaps = gaps.iter().map(|gap| {
+        (gap.group.free_for(gap.taken.unwrap_or(problem.horizon())), gap.group.units as f64)
+    });
     let mut gaps: Vec<_> = gaps.filter(|&(length, _)| length > 0.0).collect();
     gaps.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     let saved_power = rest.idle.watts - off.watts;

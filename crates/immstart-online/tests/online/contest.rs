@@ -4,12 +4,17 @@ use std::sync::atomic::AtomicBool;
 use immstart_core::{
     Budget, Certificate, Job, Jobs, Objective, PowerModel, Problem, Qos, SolveError, check,
 };
-use immstart_online::{Contest, Decision, OwnBest, SpeedTable, WithTimeout, simulate};
+use immstart_online::{Contest, Decision, Estimate, OwnBest, SpeedTable, WithTimeout, simulate};
 use immstart_results::{Baseline, PolicyStatus};
 use immstart_testkit::{Mix, assert_close, least_total, poisson_jobs, random_problem};
 use rstest::rstest;
 
-use crate::{compare, problem, problem_of, row};
+use crate::{compare, durations, problem, problem_of, row};
+
+/// Policies that can weigh a job against its fee.
+fn knowing() -> Contest<'static> {
+    Contest::new().with_estimate(Estimate::Exact)
+}
 
 fn later_jobs(problem: &Problem, from: f64) -> Problem {
     let jobs = problem.jobs();
@@ -26,15 +31,19 @@ fn no_policy_beats_the_optimum(#[values(false, true)] switch_off: bool) {
             Err(SolveError::Infeasible(_) | SolveError::Unbounded(_)) => continue,
             other => other.unwrap(),
         };
-        assert_eq!(comparison.policies().len(), if switch_off { 9 } else { 5 });
-        for row in comparison.policies() {
+        assert_eq!(comparison.policies.len(), if switch_off { 9 } else { 5 });
+        for row in comparison.policies {
             let least = least_total(&later_jobs(&problem, row.scored_on.from));
-            assert_close(row.optimum, least, 1e-7, (seed, &row.name));
+            assert_close(row.optimum.unwrap(), least, 1e-7, (seed, &row.name));
             assert_eq!(row.total.is_some(), row.reason.is_none());
             if let Some(total) = row.total {
                 assert!(total >= least * (1.0 - 1e-7), "seed {seed}: {row:?}");
                 let is_whole = row.scored_on.jobs == problem.jobs().len();
-                assert!(!is_whole || total >= comparison.optimum().lower_bound() * (1.0 - 1e-12));
+                assert!(
+                    !is_whole
+                        || total
+                            >= comparison.optimum.as_ref().unwrap().lower_bound() * (1.0 - 1e-12)
+                );
                 scored += 1;
             }
         }
@@ -51,7 +60,7 @@ fn a_job_with_no_machine_pays_its_fee_or_makes_the_policy_infeasible() {
         compare(Contest::new(), &on_one(Objective::default().with_reject_fee(10.0))).unwrap();
     let recorded = row(&comparison, "recorded");
     assert_eq!((recorded.total, recorded.rejected_jobs, recorded.blocked_jobs), (Some(28.0), 2, 2));
-    assert_eq!(recorded.ratio, Some(28.0 / comparison.optimum().total()));
+    assert_eq!(recorded.ratio, Some(28.0 / comparison.optimum.as_ref().unwrap().total()));
 
     let comparison = compare(Contest::new(), &on_one(Objective::default())).unwrap();
     let recorded = row(&comparison, "recorded");
@@ -116,7 +125,7 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
     let on_eight =
         |jobs| problem_of(jobs, 8, power.clone(), Objective::default().with_reject_fee(30.0));
     let problem = on_eight(jobs.clone());
-    let comparison = compare(Contest::new(), &problem).unwrap();
+    let comparison = compare(knowing(), &problem).unwrap();
     let table = row(&comparison, "speed-table");
     let steps = &table.parameters.speed_table;
     assert_eq!((table.scored_on.jobs, table.scored_on.from), (2000, jobs.releases()[2000]));
@@ -126,13 +135,13 @@ fn the_table_is_fitted_on_the_first_half_alone_and_pays_on_the_second() {
     let deployed =
         simulate(&rest, &mut SpeedTable::new(steps.clone()).weighing_fees()).totals().unwrap();
     assert_eq!(table.total, Some(deployed.total));
-    let single = row(&compare(Contest::new(), &rest).unwrap(), "best-single-speed").total.unwrap();
+    let single = row(&compare(knowing(), &rest).unwrap(), "best-single-speed").total.unwrap();
     assert!(deployed.total < 0.97 * single, "{} against {single}", deployed.total);
 
     let heavier = |(rank, job): (usize, Job)| job.with_weight(if rank < 2000 { 1.0 } else { 7.0 });
     let other = on_eight(Jobs::new(jobs.iter().enumerate().map(heavier)).unwrap());
     assert_eq!(
-        &row(&compare(Contest::new(), &other).unwrap(), "speed-table").parameters.speed_table,
+        &row(&compare(knowing(), &other).unwrap(), "speed-table").parameters.speed_table,
         steps
     );
 }
@@ -145,15 +154,15 @@ fn policies_are_ranked_only_on_the_same_jobs() {
     let jobs = Jobs::new(crowd.iter().chain(quiet.map(|release| Job::new(release, 1.0)))).unwrap();
     let problem =
         problem_of(jobs, 12, PowerModel::default(), Objective::default().with_reject_fee(10.0));
-    let contest = Contest::new()
+    let contest = knowing()
         .with_policy("mine", OwnBest)
         .with_schedule("as-is", problem.jobs().works().iter().copied().map(Some).collect());
     let comparison = compare(contest, &problem).unwrap();
 
-    let (table, best) = (row(&comparison, "speed-table"), comparison.best().unwrap());
+    let (table, best) = (row(&comparison, "speed-table"), row(&comparison, "mine"));
     assert!(table.ratio < best.ratio, "the easy half no longer flatters {table:?} beside {best:?}");
     assert_eq!((best.scored_on.jobs, table.held_out_ratio), (400, table.ratio));
-    assert_eq!(comparison.best_held_out().unwrap().name, "own-best-speed");
+    assert_eq!(comparison.recommended().unwrap().name, "own-best-speed");
     // Alone, a job costs 3 / ∛4 at its best speed, and 2 as recorded.
     let recorded = 2.0 * 4.0_f64.cbrt() / 3.0;
     for (name, ratio) in [("mine", 1.0), ("recorded", recorded), ("as-is", recorded)] {
@@ -168,7 +177,7 @@ fn the_table_turns_away_jobs_that_cost_more_than_their_fee() {
     let jobs: Vec<_> = (0..100).map(|rank| (f64::from(rank), work(rank))).collect();
     let problem =
         problem(&jobs, 40, PowerModel::default(), Objective::default().with_reject_fee(10.0));
-    let comparison = compare(Contest::new(), &problem).unwrap();
+    let comparison = compare(knowing(), &problem).unwrap();
     let table = row(&comparison, "speed-table");
     assert_eq!((table.rejected_jobs, table.blocked_jobs), (10, 0));
     assert_close(table.ratio.unwrap(), 1.0, 1e-3, "three digits");
@@ -218,7 +227,8 @@ fn a_maximum_objective_is_scored_by_its_worst_job() {
     let problem =
         problem(&[(0.0, 8.0), (1.0, 4.0), (2.0, 4.0)], 3, PowerModel::default(), objective);
     let unproved = |problem: &Problem| {
-        let schedule = simulate(problem, &mut OwnBest).schedule().clone();
+        let durations = durations(&simulate(problem, &mut OwnBest));
+        let schedule = immstart_solve::place(problem, |job| durations[job]);
         let whole_range =
             immstart_core::Interval::new(0.0, Vec::new(), Certificate::prices(Vec::new()));
         Ok(check::certify(problem, schedule, Certificate::intervals(vec![whole_range]))?)
@@ -234,7 +244,13 @@ fn jobs_of_one_instant_leave_nothing_to_fit() {
         problem(&[(0.0, 1.0), (0.0, 2.0)], 2, PowerModel::default(), Objective::default());
     let comparison = compare(Contest::new().with_policy("mine", OwnBest), &problem).unwrap();
     assert!(row(&comparison, "speed-table").reason.as_ref().unwrap().contains("one instant"));
-    assert_eq!(row(&comparison, "mine").total, row(&comparison, "own-best-speed").total);
+    let recommended = comparison.recommended().unwrap();
+    assert_close(
+        row(&comparison, "mine").total.unwrap(),
+        recommended.total.unwrap(),
+        1e-12,
+        "alone",
+    );
 }
 
 #[rstest]

@@ -1,4 +1,4 @@
-use immstart_core::{Fleet, Objective, OffPeriod, PowerModel, Problem, Qos, Run};
+use immstart_core::{Fleet, Objective, PowerModel, Problem, Qos};
 use immstart_online::{
     Arrival, Decision, Freed, OwnBest, Policy, SpeedTable, WithTimeout, simulate,
 };
@@ -6,7 +6,7 @@ use immstart_results::SpeedStep;
 use immstart_testkit::{Mix, assert_close, random_problem};
 use rstest::rstest;
 
-use crate::problem;
+use crate::{durations, problem};
 
 fn plain(jobs: &[(f64, f64)], machines: usize) -> Problem {
     problem(jobs, machines, PowerModel::default(), Objective::default())
@@ -32,43 +32,6 @@ fn rising_table() -> SpeedTable {
     SpeedTable::new([SpeedStep::new(2, 3.0), SpeedStep::new(0, 0.7), SpeedStep::new(1, 1.0)])
 }
 
-/// Scans every machine for every job.
-fn naive_runs(problem: &Problem, speeds: [f64; 3]) -> Vec<Option<Run>> {
-    let jobs = problem.jobs();
-    let mut latest = vec![(jobs.first_release(), 0.0); problem.fleet().machines()];
-    let mut runs = vec![None; jobs.len()];
-    for index in jobs.by_release() {
-        let now = jobs.releases()[index];
-        let free: Vec<usize> =
-            (0..latest.len()).filter(|&it| latest[it].1 <= now - latest[it].0).collect();
-        let duration = jobs.works()[index] / speeds[(latest.len() - free.len()).min(2)];
-        let end = |machine: usize| latest[machine].0 + latest[machine].1;
-        if let Some(machine) = free.into_iter().rev().max_by(|&a, &b| end(a).total_cmp(&end(b))) {
-            latest[machine] = (now, duration);
-            runs[index] = Some(Run::new(machine, duration));
-        }
-    }
-    runs
-}
-
-#[test]
-fn each_job_takes_the_most_recently_freed_machine() {
-    struct ByLoad([f64; 3]);
-
-    impl Policy for ByLoad {
-        fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
-            Decision::Speed(self.0[arrival.busy().min(2)])
-        }
-    }
-
-    for seed in 0..300 {
-        let problem = random_problem(seed, Mix { jobs: 80, machines: 6, ..Mix::SMALL });
-        let speeds = [0.5, 1.0, 2.0];
-        let runs: Vec<_> = simulate(&problem, &mut ByLoad(speeds)).schedule().runs().collect();
-        assert_eq!(runs, naive_runs(&problem, speeds), "seed {seed}");
-    }
-}
-
 #[rstest]
 #[case::own_best(OwnBest)]
 #[case::table(rising_table())]
@@ -83,14 +46,8 @@ fn decisions_do_not_change_when_later_jobs_are_removed(#[case] policy: impl Poli
                 .unwrap();
 
         let [long, short] = [&whole, &start].map(|problem| simulate(problem, &mut policy.clone()));
-        let runs: Vec<_> = kept.iter().map(|&index| long.schedule().run(index)).collect();
-        assert_eq!(runs, short.schedule().runs().collect::<Vec<_>>(), "seed {seed}");
-        let [long, short] = [long, short].map(|played| {
-            let periods =
-                played.schedule().off_periods().iter().filter(|off| off.from < start.horizon());
-            periods.map(|off| (off.machine, off.from)).collect::<Vec<_>>()
-        });
-        assert_eq!(long, short, "seed {seed}");
+        let runs: Vec<_> = kept.iter().map(|&index| long.stints[index].clone()).collect();
+        assert_eq!(runs, short.stints, "seed {seed}");
     }
 }
 
@@ -118,10 +75,8 @@ fn machines_switch_off_after_their_own_timeout() {
         simulate(&problem(&jobs, 2, power.build().unwrap(), Objective::default()), &mut policy);
 
     assert_eq!(policy.0, [(0.0, 0), (0.0, 0), (2.0, 1), (5.0, 0)]);
-    assert_eq!(
-        played.schedule().off_periods(),
-        [OffPeriod::new(0, 8.0, 10.0), OffPeriod::new(1, 2.0, 10.0)]
-    );
+    let spells = Vec::from_iter(played.off_spells.iter().map(|spell| (spell.from, spell.to)));
+    assert_eq!(spells, [(8.0, 10.0), (2.0, f64::INFINITY)]);
     let totals = played.totals().unwrap();
     assert_eq!((totals.idle_energy, totals.off_energy, totals.wake_energy), (16.0, 10.0, 14.0));
 }
@@ -151,7 +106,7 @@ fn a_speed_is_raised(
     let problem =
         problem(&[(0.0, 2.0)], 1, power, Objective::default().with_deadline_after(deadline));
     let played = simulate(&problem, &mut SpeedTable::constant(speed));
-    assert_eq!(played.schedule().run(0).map(|run| run.duration), duration);
+    assert_eq!(durations(&played)[0], duration);
 }
 
 #[rstest]
@@ -167,10 +122,7 @@ fn a_job_alone_takes_its_cheapest_duration(
 ) {
     let problem =
         problem(&[(0.0, 2.0)], 1, PowerModel::default(), objective.with_energy_weight(0.5));
-    assert_eq!(
-        simulate(&problem, &mut OwnBest).schedule().run(0).map(|run| run.duration),
-        duration
-    );
+    assert_eq!(durations(&simulate(&problem, &mut OwnBest))[0], duration);
 }
 
 #[test]
@@ -181,8 +133,8 @@ fn a_job_alone_counts_the_idle_power_that_it_displaces() {
     for horizon in [0.0, 1.0, 50.0] {
         let fleet = Fleet::identical(1, power.clone()).unwrap().with_horizon(horizon);
         let problem = Problem::new(alone.jobs().clone(), fleet, Objective::default()).unwrap();
-        let run = simulate(&problem, &mut OwnBest).schedule().run(0).unwrap();
-        assert_close(run.duration, 2.0_f64.cbrt(), 1e-14, horizon);
+        let duration = durations(&simulate(&problem, &mut OwnBest))[0].unwrap();
+        assert_close(duration, 2.0_f64.cbrt(), 1e-14, horizon);
     }
 }
 

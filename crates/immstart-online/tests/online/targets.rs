@@ -1,11 +1,10 @@
 //! Policies under service targets and signals, and the choice of policies.
 
-use immstart_core::{
-    EnergyIn, Instance, Job, Jobs, PowerModel, Problem, Signal, SolveError, check,
-};
+use immstart_core::{EnergyIn, Instance, Job, Jobs, PowerModel, Problem, Signal};
 use immstart_online::{
-    Contest, Decision, OnTime, SpeedTable, WithTimeout, fewest_machines, simulate,
+    Contest, Decision, Estimate, OnTime, SpeedTable, WithTimeout, fewest_machines, simulate,
 };
+use immstart_results::Start;
 use immstart_testkit::{assert_close, poisson_jobs};
 use rstest::rstest;
 
@@ -19,22 +18,13 @@ fn under(targets: &[&str], jobs: Jobs, machines: usize) -> Problem {
     instance.problem_on(machines).unwrap()
 }
 
-fn compare_under_targets(
-    contest: Contest<'_>,
-    problem: &Problem,
-) -> Result<immstart_results::Comparison, SolveError> {
-    contest.run(problem, |problem| {
-        immstart_pareto::solve(problem, &mut immstart_flow::Solver::new().with_threads(1))
-    })
-}
-
 #[test]
 fn a_job_is_late_by_choice_only_while_its_target_has_misses_to_spare() {
     let jobs = Jobs::new((0..40).map(|nth| Job::new(10.0 * f64::from(nth), 3.0))).unwrap();
     let problem = under(&["p80=4s"], jobs, 1);
     let misses = |saving| {
         let mut policy = OnTime::new(SpeedTable::constant(0.0)).late_if_saving(saving);
-        check::misses(&problem, simulate(&problem, &mut policy).schedule())[0]
+        simulate(&problem, &mut policy).tallies(0..40)[0].missed
     };
     // Being late saves 60, and 8 jobs may be.
     assert_eq!([None, Some(61.0), Some(59.0)].map(misses), [0, 0, 6]);
@@ -43,7 +33,7 @@ fn a_job_is_late_by_choice_only_while_its_target_has_misses_to_spare() {
 #[rstest]
 fn the_fitted_policy_meets_the_targets_on_later_jobs_and_saves(#[values(1, 2, 3)] seed: u64) {
     let problem = under(&["p95=6s", "rejected=0.5%"], poisson_jobs(seed, 1500, 8.0), 32);
-    let comparison = compare_under_targets(Contest::new(), &problem).unwrap();
+    let comparison = compare(Contest::new().with_estimate(Estimate::Exact), &problem).unwrap();
     let (policy, top) = (row(&comparison, "on-time"), row(&comparison, "top-speed"));
     assert_eq!((policy.meets_targets, policy.scored_on.jobs), (Some(true), 750), "{policy:?}");
     assert!((0.6..=1.0).contains(&policy.share_of_saving.unwrap()), "{policy:?}");
@@ -53,8 +43,8 @@ fn the_fitted_policy_meets_the_targets_on_later_jobs_and_saves(#[values(1, 2, 3)
     // It takes the least energy by ignoring the targets, which is no merit.
     let slowest = row(&comparison, "own-best-speed");
     assert_eq!((slowest.meets_targets, slowest.rejected_jobs), (Some(false), slowest.blocked_jobs));
-    let best = comparison.best().unwrap();
-    assert!(slowest.ratio < best.ratio && best.meets_targets == Some(true), "{best:?}");
+    let best = comparison.recommended().unwrap();
+    assert!(slowest.ratio < best.whole().ratio && best.meets_targets == Some(true), "{best:?}");
 }
 
 #[test]
@@ -64,9 +54,16 @@ fn the_fewest_machines_for_a_policy_meet_the_targets_and_one_fewer_does_not() {
         simulate(&problem.with_machines(machines).unwrap(), &mut Decision::Speed(1.0))
             .blocked_jobs()
     };
-    let fewest = fewest_machines(&problem).unwrap();
+    let fewest = fewest_machines(&problem, Start::AtOnce, f64::INFINITY).unwrap().machines;
     assert!(rejected(fewest) <= 20 && rejected(fewest - 1) > 20, "{fewest}");
-    assert_eq!(fewest_machines(&under(&["p99=1ms"], poisson_jobs(4, 200, 8.0), 1)), None);
+    assert_eq!(
+        fewest_machines(
+            &under(&["p99=1ms"], poisson_jobs(4, 200, 8.0), 1),
+            Start::AtOnce,
+            f64::INFINITY
+        ),
+        None
+    );
 }
 
 #[rstest]
@@ -83,7 +80,7 @@ fn only_the_chosen_policies_run(#[case] names: &[&str], #[case] expected: Result
     match expected {
         Ok(rows) => {
             let names: Vec<_> =
-                comparison.unwrap().policies().iter().map(|row| row.name.clone()).collect();
+                comparison.unwrap().policies.iter().map(|row| row.name.clone()).collect();
             assert_eq!((names.join(" "), solves), (rows.into(), 1));
         }
         Err(why) => assert!(comparison.unwrap_err().to_string().contains(why)),

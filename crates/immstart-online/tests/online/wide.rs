@@ -24,8 +24,7 @@ fn a_job_needs_all_its_machines_and_takes_those_freed_last() {
     let jobs = jobs(&[(0.0, 2.0, 3), (0.0, 5.0, 2), (1.0, 1.0, 2), (6.0, 1.0, 3), (10.0, 1.0, 6)]);
     let problem = problem_of(jobs, 6, server(), Objective::default().with_reject_fee(50.0));
     let played = simulate(&problem, &mut WithTimeout::new(Decision::Speed(1.0), 3.0));
-    let holds = |job| played.schedule().holds(job).flatten().collect::<Vec<_>>();
-    assert_eq!((played.blocked_jobs(), holds(2), holds(3)), (1, vec![], vec![0, 3, 4]));
+    assert_eq!((&played.blocked[..], played.boots()), (&[2][..], 4));
 
     // Machine 0 is off from 5 to 6, machines 1 and 2 from 5 to 10, and machine 5 from 3 to 10.
     let totals = played.totals().unwrap();
@@ -95,15 +94,16 @@ fn no_policy_beats_the_optimum_and_its_own_schedule_scores_as_it(
             other => other.unwrap(),
         };
         let least = least_wide_total(&problem);
-        for row in comparison.policies().iter().filter(|row| row.name != "speed-table") {
+        for row in comparison.policies.iter().filter(|row| row.name != "speed-table") {
             assert!(row.total.is_none_or(|total| total >= least * (1.0 - 1e-7)), "{seed}: {row:?}");
             scored += usize::from(row.total.is_some());
         }
-        let durations = comparison.optimum().schedule().runs().map(|run| Some(run?.duration));
+        let durations =
+            comparison.optimum.as_ref().unwrap().schedule().runs().map(|run| Some(run?.duration));
         let replayed = compare(Contest::new().with_schedule("mine", durations.collect()), &problem);
         assert_close(
             row(&replayed.unwrap(), "mine").total.unwrap(),
-            comparison.optimum().total(),
+            comparison.optimum.as_ref().unwrap().total(),
             1e-9,
             seed,
         );
@@ -131,7 +131,7 @@ fn machines_that_are_never_used_are_off_in_one_period() {
         Objective::default(),
     );
     let played = simulate(&problem, &mut WithTimeout::new(Decision::Speed(1.0), 0.0));
-    assert_eq!(played.schedule().off_periods().len(), 3);
+    assert_eq!(played.off_spells.len(), 3);
     let unused = (Fleet::LIMIT - 1) as f64 * (7.0 + 9.0);
     let comparison = compare(Contest::new(), &problem).unwrap();
     assert_eq!(

@@ -8,6 +8,8 @@ Each flag of the `immstart` command is a keyword of the same name, and each resu
 ('optimal', 2.0)
 """
 
+from typing import TYPE_CHECKING
+
 from ._errors import Error, Infeasible, InputError, Note, NotVerified, OutputError, Unbounded, Undecided, Unsupported
 from ._native import VERSION, Arrival, Decision
 from ._policies import Policy
@@ -15,6 +17,19 @@ from ._questions import calibrate, compare, fit_power, fleet, inspect, pareto, s
 from ._results import Calibration, Comparison, Fleet, Front, Result, Simulation, Solution
 from ._sweep import sweep
 from ._trace import Trace, generate, read
+
+if TYPE_CHECKING:
+    from ._env import Env as Env
+else:
+
+    def __getattr__(name: str) -> type:
+        """`Env` alone needs Gymnasium."""
+        if name != "Env":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from ._env import Env
+
+        return Env
+
 
 __version__ = VERSION
 

@@ -143,6 +143,10 @@ class FleetKeywords(ConvertKeywords, total=False):
     sizes: _Amounts
     machine_cost: _Amount
     machine_costs: _Amounts
+    boot_time: _Time
+    queue: bool | None
+    timeout: Iterable[_Time] | _Time
+    estimate: _Text
     engine: _Text
     threads: _Amount
     time_limit: _Time
@@ -151,6 +155,10 @@ class FleetKeywords(ConvertKeywords, total=False):
 
 class CompareKeywords(ConvertKeywords, total=False):
     schedule: _Repeated
+    boot_time: _Time
+    queue: bool | None
+    timeout: Iterable[_Time] | _Time
+    estimate: _Text
     engine: _Text
     threads: _Amount
     time_limit: _Time

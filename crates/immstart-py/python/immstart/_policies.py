@@ -1,10 +1,12 @@
 """The caller's policies and schedules among the keywords."""
 
+import functools
+import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from ._errors import InputError
-from ._keywords import is_collection
+from ._keywords import is_collection, keywords_of
 from ._native import Arrival, Decision
 from ._tables import csv_of, is_table
 
@@ -48,6 +50,8 @@ def _split_functions(question: str, keywords: Mapping[str, Any]) -> tuple[dict[s
     if question == "simulate":
         policy = _checked("policy", settings.pop("policy", None))
         settings.setdefault("policies", "none")
+        if unknown := settings.keys() - keywords_of("compare").keys():
+            policy = _bound(policy, {name: settings.pop(name) for name in sorted(unknown & parameters_of(policy))})
         return settings, [(YOURS, policy)]
     given = settings.pop("policies", None) if question == "compare" else None
     if given is None:
@@ -58,6 +62,24 @@ def _split_functions(question: str, keywords: Mapping[str, Any]) -> tuple[dict[s
     if names := [item for item in items if not callable(item)]:
         settings["policies"] = names
     return settings, [(name_of(item), item) for item in items if callable(item)]
+
+
+def parameters_of(policy: Any) -> set[str]:
+    """The keywords that a policy takes after the arrival. A setting of the same name comes first."""
+    try:
+        parameters = list(inspect.signature(policy).parameters.values())[1:]
+    except (TypeError, ValueError):
+        return set()
+    named = {it.name for it in parameters if it.kind in (it.POSITIONAL_OR_KEYWORD, it.KEYWORD_ONLY)}
+    return named - keywords_of("compare").keys()
+
+
+def _bound(policy: Policy, values: Mapping[str, Any]) -> Policy:
+    if not values:
+        return policy
+    bound = functools.partial(policy, **values)
+    vars(bound)["timeout"] = getattr(policy, "timeout", None)
+    return bound
 
 
 def _checked(keyword: str, policy: Any) -> Policy:

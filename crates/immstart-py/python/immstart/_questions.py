@@ -25,11 +25,12 @@ if TYPE_CHECKING:
     )
 
 
-def _ask(question: str, jobs: Jobs, keywords: Mapping[str, Any]) -> _native.Answer:
+def _ask(question: str, jobs: Jobs, keywords: Mapping[str, Any], asked_as: str | None = None) -> _native.Answer:
     keywords, policies = split_policies(question, keywords)
     command = command_of(question)
     settings = settings_of(own_texts(jobs) | texts_of(command, keywords))
-    return with_warnings(lambda: _native.ask(command, source_of(jobs), settings, policies, None), notes_said(jobs))
+    asked = asked_as or command
+    return with_warnings(lambda: _native.ask(asked, source_of(jobs), settings, policies, None), notes_said(jobs))
 
 
 @takes_keywords_of("solve")
@@ -89,8 +90,8 @@ def compare(
 
 
 @takes_keywords_of("compare")
-def simulate(jobs: Jobs, policy: Policy, **keywords: "Unpack[CompareKeywords]") -> Simulation:
-    """Scores one policy against the optimum, by the checker that scores the optimum.
+def simulate(jobs: Jobs, policy: Policy, *, optimum: bool = True, **keywords: "Unpack[CompareKeywords]") -> Simulation:
+    """Scores one policy against the optimum, unless `optimum=False` skips that.
 
     `policy` gets each `Arrival` in order of release, and returns a speed, or None to reject the job. An exception in it
     comes back as it was raised.
@@ -99,7 +100,7 @@ def simulate(jobs: Jobs, policy: Policy, **keywords: "Unpack[CompareKeywords]") 
     >>> score.total, score.optimum
     (5.0, 3.0)
     """
-    return Simulation(_ask("simulate", jobs, {**keywords, "policy": policy}))
+    return Simulation(_ask("simulate", jobs, {**keywords, "policy": policy}, None if optimum else "replay"))
 
 
 @takes_keywords_of("calibrate")

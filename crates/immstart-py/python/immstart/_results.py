@@ -223,7 +223,9 @@ class Fleet(Drawn):
 class Comparison(Drawn):
     """Policies beside the optimum, from `compare`."""
 
-    optimum: dict[str, Any]
+    optimum: dict[str, Any] | None
+    recommended: str | None
+    deploy: str | None
 
     _table = "policies"
 
@@ -231,6 +233,11 @@ class Comparison(Drawn):
     def policies(self) -> "pd.DataFrame":
         """A row for each policy."""
         return self._rows("policies")
+
+    @functools.cached_property
+    def timeouts(self) -> "pd.DataFrame":
+        """Where machines switch off, a row for each of a range of timeouts."""
+        return frame_of_rows(map(flat, self._figures.get("timeouts", [])))
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self._figures['policies'])} policies, machines={self.machines}>"
@@ -243,12 +250,17 @@ class Simulation(Drawn):
     """`feasible`, or else `infeasible` with a `reason` and no figures."""
     reason: str | None
     total: float | None
-    optimum: float
+    optimum: float | None
     ratio: float | None
     """The total over the optimum."""
 
     # The comparison's own sentences may be about another policy.
     __str__ = Result.__str__
+
+    @functools.cached_property
+    def jobs(self) -> "pd.DataFrame":
+        """A row for each job, in input order: its own fields, `wait`, `speed`, `duration`, `latency` and `rejected`."""
+        return frame_of(self._answer.job_columns())
 
     @functools.cached_property
     def _figures(self) -> dict[str, Any]:
@@ -257,5 +269,6 @@ class Simulation(Drawn):
 
 def with_own_policy(comparison: Mapping[str, Any]) -> dict[str, Any]:
     """A comparison's figures, with those of the caller's policy in place of its table."""
-    shared = {name: value for name, value in comparison.items() if name not in ("policies", "optimum")}
+    of_others = ("policies", "optimum", "recommended", "deploy", "why_none", "timeouts")
+    shared = {name: value for name, value in comparison.items() if name not in of_others}
     return {**next(row for row in comparison["policies"] if row["name"] == YOURS), **shared}

@@ -68,6 +68,10 @@ def _named_arrays(table: Any) -> Iterable[tuple[object, Any]]:
 
 
 def _cells(name: str, values: Any) -> tuple[str, Any]:
+    # On a few plain numbers, NumPy's checks would take as long as the solve.
+    types = set(map(type, values)) if isinstance(values, list) else None
+    if types and types <= {int, float} and max(map(abs, values)) < 2**53:
+        return ("numbers", np.array(values, np.float64)) if float in types else ("integers", np.array(values, np.int64))
     dtype = getattr(values, "dtype", None)
     if getattr(dtype, "tz", None) or getattr(dtype, "time_zone", None):
         unit = getattr(dtype, "unit", None) or values.dtype.time_unit
@@ -193,5 +197,5 @@ def frame_of_rows(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
     """Flat rows as a DataFrame, with the columns in the order in which they first appear."""
     import pandas as pd
 
-    # A row without figures has a null for its whole latency, where the others have the parts.
-    return pd.DataFrame(list(rows)).drop(columns="latency", errors="ignore")
+    # A row without figures has a null for its whole latency and waiting, where the others have the parts.
+    return pd.DataFrame(list(rows)).drop(columns=["latency", "waiting"], errors="ignore")

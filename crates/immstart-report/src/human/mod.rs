@@ -15,8 +15,8 @@ mod units;
 use immstart_core::check::OPTIMAL_GAP;
 pub(crate) use phrases::{Minimised, capitalised, has_fees, minimised, shows_qos};
 pub use phrases::{
-    held_out_verdict, jobs_on_machines, limit, part_scored, qos_name, service_name, table_rule,
-    total, total_name, total_name_with_unit, unit_name,
+    jobs_on_machines, limit, qos_name, service_name, total, total_name, total_name_with_unit,
+    unit_name,
 };
 pub use units::Units;
 

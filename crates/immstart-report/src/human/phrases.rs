@@ -2,7 +2,6 @@
 
 use immstart_core::Criterion;
 use immstart_core::{Budget, EnergyIn, Problem, Qos};
-use immstart_results::{Comparison, PolicyScore};
 
 use super::{Units, counted, number, significant};
 
@@ -112,45 +111,7 @@ pub fn jobs_on_machines(problem: &Problem) -> String {
     )
 }
 
-/// How to apply the table of speeds that `policy` was fitted to, as a clause.
-pub fn table_rule(problem: &Problem, policy: &PolicyScore) -> String {
-    let listed = format!("the speed for the number of {}s that it finds busy", unit_name(problem));
-    if policy.name == "on-time" {
-        let late = policy.parameters.late_if_saving.map(|saving| {
-            format!(
-                ". Let it be late if that saves over {}, while its target has had under three quarters of the misses that it allows so far",
-                total(problem, saving)
-            )
-        });
-        return format!(
-            "give each job the cheapest speed that keeps it on time (the cheapest of all if none does), but at least {listed}{}",
-            late.unwrap_or_default()
-        );
-    }
-    let fees = ", and turn it away if it would then cost more than its fee";
-    let fees = if has_fees(problem) { fees } else { "" };
-    let has_tables = problem.pool().power().classes().len() > 0;
-    let level = if has_tables { ", or the next level of its class" } else { "" };
-    format!("give each job {listed}{level}{fees}")
-}
-
 /// What jobs hold: "slot" where they share machines, and else "machine".
 pub fn unit_name(problem: &Problem) -> &'static str {
     if problem.fleet().units() > problem.fleet().machines() { "slot" } else { "machine" }
-}
-
-/// The sentence that ranks the policies on the jobs that a fitted one was scored on, if it is feasible there.
-pub fn held_out_verdict(comparison: &Comparison) -> Option<String> {
-    let mut feasible = comparison.policies().iter().filter(|policy| policy.total.is_some());
-    let part = feasible.find_map(|policy| part_scored(comparison, policy))?;
-    let best = comparison.best_held_out()?;
-    let (name, ratio) = (best.name.escape_debug(), number(best.held_out_ratio?));
-    Some(format!("On {part} alone, the nearest is {name}, at {ratio} times their optimum."))
-}
-
-/// "the last 90 jobs", if `policy` was not scored on them all.
-pub fn part_scored(comparison: &Comparison, policy: &PolicyScore) -> Option<String> {
-    let scored = policy.scored_on.jobs;
-    (scored < comparison.problem().jobs().len())
-        .then(|| format!("the last {}", counted(scored, "job")))
 }

@@ -1,7 +1,7 @@
 //! The optimum for each number of machines.
 
 use crate::human::Units;
-use immstart_results::{FleetSize, FleetSweep, SizeStatus, Usage};
+use immstart_results::{Fewest, FleetSize, FleetSweep, SizeStatus, Usage};
 
 use super::columns::Columns;
 use super::{Summary, listed, turned_away};
@@ -39,7 +39,10 @@ impl Summary for FleetSweep {
         };
         let machines = counted(size.machines, "machine");
         let first = if !problem.targets().is_empty() {
-            format!("For {jobs}, a fleet of {machines} meets the targets{}.", one_fewer(self, size))
+            format!(
+                "For {jobs}, with hindsight a fleet of {machines} meets the targets{}.",
+                one_fewer(self, size)
+            )
         } else if self.best().is_some() {
             format!("Of these fleets, the best for {jobs} has {machines}.")
         } else {
@@ -65,17 +68,15 @@ impl Summary for FleetSweep {
                 turned_away(problem, rejected, size.rejected_share)
             ),
         };
-        let online = self.fewest_for_a_policy().map(|fewest| {
-            format!(
-                "Without knowing the future, running every job at top speed meets them on {}.",
-                counted(fewest, "machine")
-            )
-        });
+        let online =
+            self.fewest_for_a_policy().map(|it| at_top_speed("Without knowing the future", it));
+        let queued =
+            self.fewest_with_a_queue().map(|it| at_top_speed("If jobs may wait in a queue", it));
         // Under targets the fewest machines are best, whatever more would save.
         let is_at_the_edge =
             nth > 0 && nth + 1 == self.sizes().len() && problem.targets().is_empty();
         let edge = is_at_the_edge.then(|| "No larger fleet was tried.".into());
-        [first].into_iter().chain(edge).chain(online).chain([figures]).collect()
+        [first].into_iter().chain(edge).chain([figures]).chain(online).chain(queued).collect()
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
@@ -91,6 +92,16 @@ impl Summary for FleetSweep {
         );
         vec![table(self, columns, options)]
     }
+}
+
+/// The `fewest` machines on some `terms`, and what fails on one fewer.
+fn at_top_speed(terms: &str, fewest: &Fewest) -> String {
+    let failure = fewest.on_one_fewer.as_ref().and_then(|verdict| verdict.reason.as_ref());
+    format!(
+        "{terms}, running every job at top speed meets the targets on {}{}.",
+        counted(fewest.machines, "machine"),
+        failure.map(|reason| format!("; on one fewer, {reason}")).unwrap_or_default()
+    )
 }
 
 /// What is known of the fleet that is one machine smaller than `size`, as a clause.

@@ -8,7 +8,7 @@ use immstart_results::Comparison;
 use immstart_testkit::{Mix, assert_close, random_problem};
 use rstest::rstest;
 
-use crate::results::{comparison, crowded, front, problem, solve, sweep};
+use crate::results::{comparison, crowded, front, solve, sweep};
 use crate::{Page, assert_sound};
 
 #[track_caller]
@@ -140,17 +140,23 @@ fn a_sweep() {
 }
 
 #[test]
-fn a_policy_scored_on_part_of_the_trace_says_so() {
-    let later = crowded().jobs().iter().skip(3).collect::<Vec<_>>();
-    let rows = comparison(&problem(later, 2), "fitted", 1.0).policies().to_vec();
-    let answer = assert_sound(&Report::from(&Comparison::new(solve(&crowded()), rows))).answer();
-    assert!(answer.contains("costs 5.83% more than the optimum on the last 1 job."), "{answer}");
+fn a_policy_that_misses_a_target_does_not_lead() {
+    let mut rows = comparison(&crowded(), "sound", 8.0).policies;
+    let mut cheat = rows[1].clone();
+    (cheat.name, cheat.meets_targets) = ("cheat".into(), Some(false));
+    (cheat.total, cheat.ratio) = (Some(1.0), Some(0.1));
+    rows.push(cheat);
+    let comparison = Comparison::new(solve(&crowded()), rows);
+    let (page, chart) = (assert_sound(&Report::from(&comparison)), Report::from(&comparison).svg());
+    assert!(page.answer().contains("“sound”") && page.0.contains("1 of 3"), "{}", page.answer());
+    assert!(chart.find(">sound<").unwrap() < chart.find(">cheat<").unwrap());
+    assert!(chart.contains("class=\"area grey faint\""), "{chart}");
 }
 
 #[rstest]
 fn policies(#[values(8.0, 1000.0)] speed: f64) {
     let comparison = comparison(&crowded(), "fast", speed);
-    let (page, fast) = (assert_sound(&Report::from(&comparison)), &comparison.policies()[1]);
+    let (page, fast) = (assert_sound(&Report::from(&comparison)), &comparison.policies[1]);
     assert_shows(&page, "/policies/1/total", fast.total.unwrap());
     assert_shows(&page, "/policies/1/ratio", fast.ratio.unwrap());
     assert!(page.texts("td").contains(&"optimum".into()));

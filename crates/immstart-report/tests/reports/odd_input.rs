@@ -61,7 +61,7 @@ fn text_stays_text(#[case] given: &str, #[case] shown: &str) {
     }
     assert!(page.texts("b").is_empty());
 
-    let svg = Report::from(comparison.optimum()).svg();
+    let svg = Report::from(comparison.optimum.as_ref().unwrap()).svg();
     assert!(
         roxmltree::Document::parse(&svg)
             .unwrap()

@@ -42,7 +42,7 @@ pub(crate) fn comparison(problem: &Problem, name: &str, speed: f64) -> Compariso
     let schedule = Schedule::new(runs);
     let totals = check::evaluate(problem, &schedule).unwrap();
     let policies = vec![
-        PolicyScore::infeasible("recorded", &optimum, "1 job finds no machine"),
+        PolicyScore::infeasible("recorded", problem, "1 job finds no machine"),
         PolicyScore::feasible(name, &optimum, &totals, &schedule),
     ];
     Comparison::new(optimum, policies)

@@ -2,6 +2,7 @@
 
 mod answer;
 mod calibrate;
+mod compare;
 mod error;
 mod notes;
 mod questions;
@@ -196,6 +197,8 @@ impl<'a> Inquiry<'a> {
             }
         };
 
+        self.origin.boot_time = table.as_ref().and_then(PowerTable::boot_time);
+
         for (file, signal) in
             signals.iter().zip([&mut instance.supply.tariff, &mut instance.supply.carbon])
         {
@@ -208,7 +211,17 @@ impl<'a> Inquiry<'a> {
     }
 
     fn take(&mut self, trace: Trace, notes: &mut Vec<Note>) -> (Instance, Origin) {
-        let Trace { instance, format, zoning, skipped, kind, stated_size, window_end, .. } = trace;
+        let Trace {
+            instance,
+            format,
+            zoning,
+            skipped,
+            kind,
+            stated_size,
+            window_end,
+            other_columns,
+            ..
+        } = trace;
         if kind != TraceKind::Instance && instance.jobs.widest() > 1 && !self.settings.parallel {
             self.undone_by.push(setting::serial.into());
         }
@@ -226,6 +239,8 @@ impl<'a> Inquiry<'a> {
                 kind: Some(kind),
                 stated_size,
                 window_end,
+                other_columns,
+                boot_time: None,
             },
         )
     }

@@ -7,14 +7,13 @@ use std::path::Path;
 use std::thread;
 
 use immstart_core::{
-    Budget, Infeasibility, Message, ModelError, Problem, Qos, Solution, SolveError, message,
+    Budget, Infeasibility, Message, ModelError, Problem, Solution, SolveError, message,
 };
 use immstart_flow::{Progress, Solver};
 use immstart_io::{PowerColumn, PowerFit, TraceReport};
-use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
-use immstart_report::human::{Units, number, percent};
-use immstart_results::{Assessment, Baseline, Comparison, FleetSweep, Front, Inspection};
+use immstart_report::human::{Units, percent};
+use immstart_results::{Assessment, Baseline, FleetSweep, Front, Inspection};
 
 use super::{Answer, Error, Input, Inquiry, notes, source};
 use crate::settings::Given;
@@ -94,8 +93,29 @@ impl Inquiry<'_> {
             .given(settings.sizes.as_ref().map(|sizes| sizes.1), FleetOptions::with_step)
             .given(settings.machine_cost, FleetOptions::with_machine_cost)
             .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
+        let timeout = settings.timeout.iter().copied().reduce(f64::min);
+        if timeout.is_some() {
+            if problem.rest().off.is_none() {
+                let fault = message!("{} needs {}", setting::timeout, setting::wake_energy);
+                return Err(ModelError::conflict(setting::timeout, fault).into());
+            }
+            self.require_boot_time(&problem)?;
+        }
+        let is_unused = [
+            (setting::estimate, settings.estimate.is_some()),
+            (setting::queue, settings.queue && problem.targets().is_empty()),
+            (setting::timeout, timeout.is_some() && problem.targets().is_empty()),
+        ];
+        for (name, _) in is_unused.into_iter().filter(|it| it.1) {
+            let text = message!(
+                "{} plays no part: fleets are replayed only under targets, at top speed",
+                name
+            );
+            self.note("replay-unused", text);
+        }
+        let (boot_time, timeout) = (self.start().boot_time(), timeout.unwrap_or(f64::INFINITY));
         let sweep = self.timed("solve", |this| {
-            crate::questions::fleet_with(&problem, &options, &mut this.solver())
+            crate::questions::fleet_with(&problem, &options, boot_time, timeout, &mut this.solver())
         });
         if let Err(SolveError::Infeasible(
             Infeasibility::Crowded { least_machines, .. }
@@ -135,63 +155,6 @@ impl Inquiry<'_> {
         Ok(answer)
     }
 
-    /// The policies of `contest`, and the schedules that the settings name, against the optimum.
-    ///
-    /// # Errors
-    /// As [`setup`](Self::setup) and [`compare_with`](crate::compare_with).
-    pub fn compare<'i>(
-        &mut self,
-        input: impl Into<Input<'i>>,
-        mut contest: Contest<'_>,
-    ) -> Result<Answer<Comparison>, Error> {
-        let problem = self.problem_to_compare(input)?;
-        contest = contest.given(self.settings.policies.clone(), Contest::with_shipped);
-        for (name, file) in &self.settings.schedule {
-            let schedule =
-                self.settings.read_options().read_schedule(source(file), problem.jobs())?;
-            contest = contest.with_schedule(name, schedule.durations().to_vec());
-        }
-        let comparison =
-            self.timed("solve", |this| crate::compare_with(&problem, contest, &mut this.solver()));
-        let comparison = comparison.map_err(|error| self.failed(error))?;
-        self.note_all(notes::of_solution(comparison.optimum()));
-        Ok(self.answer_to(&problem, comparison))
-    }
-
-    /// The problem that [`compare`](Self::compare) scores policies on. They cannot keep a budget, so in place of the
-    /// default one it has the energy weight that leads to the same trade-off.
-    ///
-    /// # Errors
-    /// As [`solve`](Self::solve).
-    pub fn problem_to_compare<'i>(
-        &mut self,
-        input: impl Into<Input<'i>>,
-    ) -> Result<Problem, Error> {
-        let Setup { problem, lacks_question, .. } = self.ask(input.into(), Purpose::Solving)?;
-        if !lacks_question {
-            return Ok(problem);
-        }
-        let solution = self.timed("weight", |this| crate::solve_with(&problem, &mut this.solver()));
-        let budget = solution.map_err(|error| self.failed(error))?.budget();
-        let (objective, question) = (problem.objective().with_budget(None), default_question());
-        let (objective, clause) = match budget.map(|it| it.multiplier.recip()) {
-            Some(weight) if weight.is_finite() => (
-                objective.with_energy_weight(weight),
-                message!(
-                    "at the energy weight of {} that the default {} comes to",
-                    number(weight),
-                    question
-                ),
-            ),
-            _ => (
-                objective.with_qos(Qos::None),
-                message!("in energy alone, since the default {} does not bind", question),
-            ),
-        };
-        self.default_question = Some(clause.spelt(Spelling::Flags));
-        Ok(problem.with_objective(objective)?)
-    }
-
     /// What a trace holds, and how many machines it needs.
     ///
     /// # Errors
@@ -228,7 +191,7 @@ impl Inquiry<'_> {
     }
 
     /// Sets up a question that has a default.
-    fn ask(&mut self, input: Input<'_>, purpose: Purpose) -> Result<Setup, Error> {
+    pub(super) fn ask(&mut self, input: Input<'_>, purpose: Purpose) -> Result<Setup, Error> {
         let setup = self.setup_for(input, purpose)?;
         self.default_question = setup.lacks_question.then(|| {
             let (more, flag) =
@@ -239,7 +202,7 @@ impl Inquiry<'_> {
     }
 
     /// A solver whose time limit runs from now.
-    fn solver(&self) -> Solver {
+    pub(super) fn solver(&self) -> Solver {
         self.control.report(Progress::new("solving", 0, 0));
         self.settings.solver(self.control.clone())
     }
@@ -257,7 +220,7 @@ impl Inquiry<'_> {
     }
 
     /// `result` as the answer to a question about `problem`.
-    fn answer_to<T>(&self, problem: &Problem, result: T) -> Answer<T> {
+    pub(super) fn answer_to<T>(&self, problem: &Problem, result: T) -> Answer<T> {
         let mut answer = self.answer(result);
         if self.settings.timings {
             answer.annotations.phases.clone_from(&self.phases);
@@ -266,7 +229,7 @@ impl Inquiry<'_> {
         answer
     }
 
-    fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
+    pub(super) fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
         self.note_all([Note::new(kind, message)]);
     }
 }

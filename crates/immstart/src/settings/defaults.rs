@@ -43,6 +43,9 @@ pub(crate) struct Origin {
     pub kind: Option<TraceKind>,
     pub stated_size: Option<usize>,
     pub window_end: Option<f64>,
+    pub other_columns: immstart_io::OtherColumns,
+    /// That of the power table.
+    pub boot_time: Option<f64>,
 }
 
 impl Origin {
@@ -201,7 +204,7 @@ pub(crate) fn default_question() -> Message {
 }
 
 /// The machines that the jobs need at speed 1.
-pub(super) fn peak(problem: &Problem) -> usize {
+pub(crate) fn peak(problem: &Problem) -> usize {
     problem.machines_for(|index| Some(problem.jobs().works()[index]))
 }
 

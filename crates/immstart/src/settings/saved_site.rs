@@ -4,9 +4,9 @@ use immstart_core::Setting;
 use immstart_io::SavedSite;
 use immstart_results::{Calibration, PoolWatts};
 
-use super::Settings;
-use super::site::POOL_GROUPS;
+use super::site::is_of_a_pool;
 use super::table::DEFINITIONS;
+use super::{Definition, Settings};
 use crate::setting;
 
 /// What the fit replaces, and what belongs to one trace.
@@ -22,8 +22,8 @@ impl Settings {
             (name, std::path::absolute(&file).unwrap_or(file.clone()).display().to_string())
         });
         let values = [self.typed.clone(), files.collect()].concat();
-        let of_groups = |groups: &[&str]| {
-            let kept = DEFINITIONS.iter().filter(|it| groups.contains(&it.group));
+        let those = |belongs: fn(&Definition) -> bool| {
+            let kept = DEFINITIONS.iter().filter(|it| belongs(it));
             let kept = kept.filter(|it| !LEFT_OUT.contains(&Setting(it.name)));
             Vec::from_iter(kept.flat_map(|definition| {
                 let own =
@@ -39,11 +39,11 @@ impl Settings {
                 (setting::idle_power.0, watts(fitted.idle_power)),
                 (setting::busy_power.0, watts(fitted.busy_power)),
             ];
-            fitted.into_iter().chain(of_groups(POOL_GROUPS)).collect()
+            fitted.into_iter().chain(those(is_of_a_pool)).collect()
         };
         SavedSite {
             pools: calibration.pools.iter().map(pool).collect(),
-            shared: of_groups(&["Money and carbon"]),
+            shared: those(|it| it.group == "Money and carbon"),
         }
     }
 }

@@ -14,8 +14,10 @@ use super::table::{DEFINITIONS, EXCLUSIVE};
 use super::{Definition, Rate, Settings};
 use crate::Error;
 
-/// The groups of settings that describe one pool. The others hold for the whole site.
-pub(super) const POOL_GROUPS: &[&str] = &["Machines", "Fleet"];
+/// Whether a setting describes one pool. The others hold for the whole site.
+pub(super) fn is_of_a_pool(setting: &Definition) -> bool {
+    ["Machines", "Fleet"].contains(&setting.group) || setting.name == setting::boot_time.0
+}
 
 /// Fields of a pool that only mean something beside another pool.
 const BETWEEN_POOLS: &[&str] = &["speed", "classes"];
@@ -247,7 +249,7 @@ struct Field<'a> {
 impl Field<'_> {
     fn set(self, value: &Typed) -> Result<(), String> {
         let level_of = |it: &Definition| {
-            if POOL_GROUPS.contains(&it.group) { Level::Pool } else { Level::Site }
+            if is_of_a_pool(it) { Level::Pool } else { Level::Site }
         };
         let definition = match Definition::named(&self.name).filter(|it| it.name != "site") {
             None => return Err(format!("there is no such field; {}", self.known_fields())),
@@ -274,7 +276,7 @@ impl Field<'_> {
             return "a site has pools, and flags such as tariff and carbon, with underscores"
                 .into();
         }
-        let known = DEFINITIONS.iter().filter(|it| POOL_GROUPS.contains(&it.group));
+        let known = DEFINITIONS.iter().filter(|it| is_of_a_pool(it));
         let names = known.map(|it| it.name).filter(|&name| name != "site");
         format!("a pool has name, {}", Vec::from_iter(names).join(", "))
     }

@@ -10,9 +10,9 @@ use std::time::Duration;
 use immstart_core::{EnergyIn, Qos, Target};
 use immstart_flow::Engine;
 use immstart_io::{
-    CarbonUnit, Column, Date, DateOrder, DecimalMark, Delimiter, Every, MeterKind, MeterUnit,
-    PowerColumn, Release, RowFilter, TariffUnit, TimeMark, TimeUnit, TraceFormat, WorkFormula,
-    Zone,
+    CarbonUnit, Column, Date, DateOrder, DecimalMark, Delimiter, Every, KnownWork, MeterKind,
+    MeterUnit, PowerColumn, Release, RowFilter, TariffUnit, TimeMark, TimeUnit, TraceFormat,
+    WorkFormula, Zone,
 };
 
 use super::definition::{AnyPath, settings};
@@ -23,8 +23,16 @@ use super::value::{self, Limit, Machines};
 pub(super) const TAKEN: &[(&str, &[&str], &[Setting])] = &[
     ("solve", &["Timeline", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
     ("pareto", &["Front", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
-    ("fleet", &["Fleet", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
-    ("compare", &["Policies", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
+    (
+        "fleet",
+        &["Fleet", "Replay", "Objective", "Machines", "Money and carbon", "Input", "Solver"],
+        &[],
+    ),
+    (
+        "compare",
+        &["Policies", "Replay", "Objective", "Machines", "Money and carbon", "Input", "Solver"],
+        &[],
+    ),
     ("calibrate", &["Meter", "Machines", "Money and carbon", "Input"], &[]),
     ("inspect", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
     ("convert", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
@@ -78,6 +86,16 @@ settings! {
         meter_where: Vec<RowFilter> = "COLUMN=VALUE" by str::parse, for reading;
         /// Whether the meter's times start or end their intervals [default: as the file says, else start]
         meter_times: Option<TimeMark> = "start|end" by str::parse, for reading;
+    }
+    "Replay" {
+        /// A job that takes a machine which is off starts T later; above 0 it implies --queue [default: a SimGrid platform's]
+        boot_time: Option<f64> = "T" by value::span;
+        /// A job that finds too few machines waits, unless a fee or a rejected target lets it go
+        queue: bool = "" by value::switch;
+        /// Also score the recorded speed on machines that switch off after T; repeatable
+        timeout: Vec<f64> = "T" by value::span;
+        /// What shipped policies know of a job's work: none, exact, or a formula as in --work-from [default: none]
+        estimate: Option<KnownWork> = "WHAT" by str::parse, for reading;
     }
     "Objective" {
         /// How delay is charged; the last three judge the worst job, the others a sum [default: flow]

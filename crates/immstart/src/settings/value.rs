@@ -123,6 +123,11 @@ pub(super) fn seconds(text: &str) -> Result<f64, String> {
     immstart_io::seconds_in(text).ok_or_else(|| expected.into())
 }
 
+/// Seconds that are not negative.
+pub(super) fn span(text: &str) -> Result<f64, String> {
+    Some(seconds(text)?).filter(|&it| it >= 0.0).ok_or_else(|| "expected 0 or more".into())
+}
+
 pub(super) fn moment(text: &str) -> Result<Moment, String> {
     let moment = text.parse().map(Moment::Date).or_else(|_| seconds(text).map(Moment::Seconds));
     moment.map_err(|expected| format!("{expected}, or a date such as 2025-03-31"))

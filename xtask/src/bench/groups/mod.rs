@@ -48,6 +48,7 @@ pub(super) const GROUPS: &[Group] = &[
     Group { name: "python", run: python::run },
     Group { name: "signals", run: service::classes_and_signals },
     Group { name: "targets", run: service::targets },
+    Group { name: "replay", run: service::replays },
 ];
 
 /// Prints `table` with a row for each case against `peer` on the network that `build` makes.

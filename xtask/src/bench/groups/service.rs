@@ -1,11 +1,15 @@
 //! Classes, signals and service targets: what they add to the time, and what a policy gets of the saving.
 
+use std::time::Instant;
+
 use anyhow::Result;
+use immstart::online::{Decision, Simulator, WithTimeout};
+use immstart::{Inquiry, Settings, Shape, Start, Yardstick};
 
 use super::searches::against_plain_solves;
 use crate::bench::Bench;
 use crate::bench::cases::{Case, Change, KTH};
-use crate::bench::report::{Table, optional};
+use crate::bench::report::{Ratio, Table, optional, seconds};
 
 const V100: &str = "--power-table power/v100-matrixmul.csv";
 
@@ -75,8 +79,11 @@ pub(super) fn targets(bench: &mut Bench<'_>) -> Result<()> {
         Table::new("The policy `on-time`, on the half that it was not fitted to", header);
     for (case, latency) in requests() {
         let Some(input) = bench.input(&case)? else { continue };
-        let question =
-            format!("compare --json --policies on-time {} {}", two(latency), input.flags);
+        let question = format!(
+            "compare --json --policies on-time --estimate exact {} {}",
+            two(latency),
+            input.flags
+        );
         let answer: serde_json::Value =
             serde_json::from_slice(&bench.ours.run(&question, &input.path)?.stdout)?;
         let policy = &answer["policies"][0];
@@ -87,6 +94,34 @@ pub(super) fn targets(bench: &mut Bench<'_>) -> Result<()> {
                 policy["share_of_saving"].as_f64().map(|share| format!("{:.0}%", 100.0 * share)),
             ),
         ]);
+    }
+    Ok(table.print()?)
+}
+
+/// In this process, since the command cannot replay without solving. Both sides are built alike.
+pub(super) fn replays(bench: &mut Bench<'_>) -> Result<()> {
+    let header = &["Case", "Replay and score", "Reading", "Ratio"];
+    let mut table =
+        Table::new("One replay with boots and a queue, against reading its file", header);
+    let mut settings = Settings::default();
+    for (name, value) in [("static_power", "120"), ("idle_power", "120"), ("wake_energy", "240")] {
+        settings.set(name, value)?;
+    }
+    let generated = Case::generated(Shape::Poisson, 1_000_000, 64, 0.7).named("a million jobs");
+    for case in [generated, Case::trace("KTH", KTH, "")] {
+        let Some(input) = bench.input(&case)? else { continue };
+        let started = Instant::now();
+        let problem = Inquiry::new(&settings).setup(&*input.path)?.problem();
+        let reading = started.elapsed().as_secs_f64();
+
+        let (yardstick, started) = (Yardstick::new(&problem, None, || None), Instant::now());
+        let simulator = Simulator::new(&problem, Start::Queued { boot_time: 1.0 });
+        let replay = simulator.run(&mut WithTimeout::new(Decision::Speed(1.0), 2.0));
+        let score = yardstick.score("timeout-2", &replay);
+        let time = started.elapsed().as_secs_f64();
+        anyhow::ensure!(score.reason.is_none(), "{}: {:?}", case.name, score.reason);
+        let ratio = Ratio::of(time, reading).to_string();
+        table.rows.push(vec![case.name, seconds(time), seconds(reading), ratio]);
     }
     Ok(table.print()?)
 }

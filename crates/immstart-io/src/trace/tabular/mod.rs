@@ -22,13 +22,14 @@ use record::Records;
 pub(super) use slurm::{is_slurm_header, is_slurm_id};
 
 use super::Collector;
+use super::other_columns::Keeper;
 use super::unmeasured::Coverage;
 use super::window::Belonging;
 use crate::ReadOptions;
 use crate::error::ReadErrorKind::{Ambiguous, Empty};
 use crate::error::{ReadError, Result};
 use crate::input::Text;
-use crate::table::{Name, Rows, Table, read_delimited_by, take_sample};
+use crate::table::{Name, Need, Rows, Table, read_delimited_by, take_sample};
 
 /// The syntax that a table came in.
 #[derive(Clone, Copy, PartialEq)]
@@ -128,8 +129,16 @@ pub(super) fn read_jobs(
         .as_ref()
         .map(|measured| if measured.covers_nodes { Coverage::Nodes } else { Coverage::Job });
     let mut records = Records::new(table, &layout, origin, spelling, options);
-    rest.narrow(&|column| layout.need(column));
-    table.for_each_row(rest, |row| records.add(row, collector))?;
+    let keeper = Keeper::new(table, options)?;
+    rest.narrow(&|column| {
+        keeper.as_ref().map_or_else(|| layout.need(column), |_| Some(Need::Text))
+    });
+    table.for_each_row(rest, |row| {
+        let before = collector.jobs_so_far();
+        records.add(row, collector)?;
+        let keeper = keeper.as_ref().filter(|_| collector.jobs_so_far() > before);
+        keeper.map_or(Ok(()), |keeper| keeper.keep(row, &mut collector.other_columns))
+    })?;
     collector.origin = records.clock.origin();
     collector.zoning = records.clock.zoning();
     collector.starts_at_zero = collector.origin.is_some();

@@ -43,7 +43,7 @@ def sweep(
 
     Args:
         traces: A dict of traces, paths or tables by name; or a list of them, or one.
-        grid: The values to try for each keyword, `policy` among them. A dict of values gives their labels.
+        grid: The values to try for each keyword, `policy` and its parameters among them. A dict gives their labels.
         question: By default "solve", or "simulate" if there is a `policy`.
         client: A `dask.distributed.Client`. Its workers need immstart, and no files.
         workers: Without a client, how many of this machine's cores to use; by default all.

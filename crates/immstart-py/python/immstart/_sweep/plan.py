@@ -9,7 +9,7 @@ from typing import Any
 
 from .._errors import InputError
 from .._keywords import Texts, definition, is_collection, settings_of, texts_of
-from .._policies import Policy, command_of, name_of, split_policies, split_schedules
+from .._policies import Policy, command_of, name_of, parameters_of, split_policies, split_schedules
 from .._tables import is_table
 from .._trace import Content, Jobs, Trace, notes_said, own_texts, read_file
 from .cells import Cell, Outcome, Supplies, failure
@@ -38,14 +38,19 @@ class Plan:
 
         axes = [self._axis(name, values, keywords) for name, values in grid.items()]
         own = {"simulate": "policy", "compare": "policies"}.get(question)
-        for name in grid.keys() - {own}:
+        tried = [keywords.get("policy"), *(value for axis in axes for name, _, value in axis if name == "policy")]
+        parameters = set().union(*map(parameters_of, tried)) if question == "simulate" else set[str]()
+        for name in grid.keys() - {own} - parameters:
             definition(self._command, name)
-        shared, _ = split_schedules(question, {name: it for name, it in keywords.items() if name != own})
+        common = {name: it for name, it in keywords.items() if name != own and name not in parameters}
+        shared, _ = split_schedules(question, common)
         settings_of(texts_of(self._command, shared))
         combinations = []
         for values in itertools.product(*axes):
             given = {**keywords, **{name: value for name, _, value in values}}
             settings, policies = split_policies(question, given)
+            # What is left of the parameters belongs to other policies.
+            settings = {name: it for name, it in settings.items() if name not in parameters}
             numbers = [(name, self._add_policy(policy)) for name, policy in policies]
             labels = {name: label for name, label, _ in values}
             combinations.append((labels, texts_of(self._command, settings), numbers))

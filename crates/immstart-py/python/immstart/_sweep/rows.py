@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 TABLES = {"solve": None, "pareto": "points", "fleet": "sizes", "compare": "policies", "simulate": None, "inspect": None}
 """Each question, and the field whose items are rows if the sweep is expanded."""
 
-_NOT_FIGURES = {"format", "kind", "settings", "notes", "warnings", "failure", "pieces", *TABLES.values()}
+_NOT_FIGURES = {"format", "kind", "settings", "notes", "warnings", "failure", "pieces", "timeouts", "deploy"}
+_NOT_FIGURES |= set(filter(None, TABLES.values()))
 
 
 def _headline(question: str, outcome: Outcome) -> dict[str, Any]:
@@ -33,7 +34,7 @@ def _headline(question: str, outcome: Outcome) -> dict[str, Any]:
         solved = [size for size in outcome["sizes"] if size["total"] is not None]
         figures |= figures.pop("best", None) or (solved or outcome["sizes"] or [{"status": "undecided"}])[-1]
     elif question == "compare":
-        figures |= figures.pop("optimum")
+        figures |= figures.pop("optimum") or {"status": "feasible"}
         figures["ratio"] = {policy["name"]: policy["ratio"] for policy in outcome["policies"]}
     elif question == "inspect":
         figures["status"] = "read"

@@ -1,0 +1,169 @@
+//! What to set for a policy, in the hardware's units, and what it must know.
+
+use immstart_core::{PowerModel, Problem};
+use immstart_results::PolicyParameters;
+
+use crate::policy::Knowledge;
+use crate::shipped::{Plan, Rule};
+use crate::trial::Trial;
+
+/// Slurm marks a node as down if it boots for longer than `ResumeTimeout`, so that gets this many boot times.
+const RESUME_MARGIN: f64 = 2.0;
+/// Slurm's default for it.
+const LEAST_RESUME_TIMEOUT: f64 = 60.0;
+
+/// The units in which a level could be a processor's clock, each with its kHz.
+const CLOCK_UNITS: [(&str, f64); 3] = [("GHz", 1e6), ("MHz", 1e3), ("kHz", 1.0)];
+const CLOCKS_IN_KHZ: std::ops::Range<f64> = 2e5..7e6;
+
+/// Lines of text. What is to be typed, or looked up, is indented.
+pub(crate) fn text(trial: &Trial, plan: &Plan) -> String {
+    let mut lines = speeds(trial, plan);
+    lines.extend(switching_off(trial, plan.parameters.timeout));
+    lines.push(needs(trial, plan));
+    lines.join("\n")
+}
+
+fn speeds(trial: &Trial, plan: &Plan) -> Vec<String> {
+    let (power, parameters) = (trial.problem.pool().power(), &plan.parameters);
+    let mut lines = vec![match (plan.rule, parameters.speed) {
+        (Rule::Recorded, _) | (_, Some(1.0)) if !may_hurry(trial, plan) => {
+            format!("Leave every job at {}, as recorded.", clock(power, 1.0))
+        }
+        (_, Some(speed)) => format!("Run every job at {}.", clock(power, speed)),
+        (Rule::OwnBest, _) => own_best(trial),
+        (Rule::OnTime, _) => on_time(parameters),
+        (Rule::Pace, _) => "Raise each job's clock with the time since its release:".into(),
+        _ => "Set each job's clock as it starts.".into(),
+    }];
+    let by_age = parameters.speed_by_age.iter();
+    lines.extend(
+        by_age.map(|step| format!("    from {} s: {}", step.age, clock(power, step.speed))),
+    );
+    if !parameters.speed_table.is_empty() {
+        let least = if matches!(plan.rule, Rule::OnTime | Rule::Pace) { "at least " } else { "" };
+        let unit = unit_name(&trial.problem);
+        lines.push(format!("Give it {least}this, by the {unit}s that it finds busy:"));
+        let by_load = parameters.speed_table.iter();
+        lines.extend(
+            by_load.map(|it| format!("    from {} busy: {}", it.busy, clock(power, it.speed))),
+        );
+    }
+    if may_hurry(trial, plan) {
+        lines.push("Raise that as far as a job's deadline needs.".into());
+    }
+    if weighs_fees(trial, plan) {
+        lines.push("Turn a job away if it would cost more than its fee.".into());
+    }
+    lines.extend(parameters.speed.filter(|&it| it != 1.0).and_then(|it| cpu_frequency(power, it)));
+    lines
+}
+
+fn own_best(trial: &Trial) -> String {
+    let rule = "Give each job the speed at which its own QoS and weighted energy cost least";
+    if trial.knowledge != Knowledge::Nothing {
+        return format!("{rule}.");
+    }
+    let first = trial.simulator().peek(&mut crate::OwnBest, |job| {
+        let duration = job.true_duration(job.own_best(), job.work())?;
+        let speed = clock(job.power(), job.terms().profile().speed(duration));
+        Some(format!(
+            ", as if its work were {:.3} s. For the first job that is {speed}",
+            job.work()
+        ))
+    });
+    format!("{rule}{}.", first.flatten().unwrap_or_default())
+}
+
+fn on_time(parameters: &PolicyParameters) -> String {
+    let margin = parameters.margin.map(|margin| {
+        format!(" Allow for {margin} times its estimate, and hurry it if 1/{margin} of that could be on time.")
+    });
+    let late = parameters.late_if_saving.map(|saving| {
+        format!(
+            "\nLet it be late if that saves over {saving} of the total, while its target has had under three quarters \
+             of the misses that it allows so far."
+        )
+    });
+    format!(
+        "Give each job the cheapest clock that keeps it on time, or the cheapest of all if none does.{}{}",
+        margin.unwrap_or_default(),
+        late.unwrap_or_default()
+    )
+}
+
+/// A speed as the machines name it.
+fn clock(power: &PowerModel, speed: f64) -> String {
+    let short = (speed * 1e6).round() / 1e6;
+    match power.level_at(speed) {
+        Some(level) => format!("level {} (speed {})", level.level, (speed * 1e3).round() / 1e3),
+        None if power.classes().len() > 0 => {
+            format!("speed {short}, or the next level of its class")
+        }
+        None => format!("speed {short}"),
+    }
+}
+
+/// slurm.conf can name only a governor, so the frequency is a job's option.
+fn cpu_frequency(power: &PowerModel, speed: f64) -> Option<String> {
+    let level = power.level_at(speed)?.level;
+    let (unit, scale) =
+        CLOCK_UNITS.into_iter().find(|it| CLOCKS_IN_KHZ.contains(&(level * it.1)))?;
+    Some(format!(
+        "If that is a CPU's clock in {unit}, Slurm takes it in kHz, with UserSpace among its CpuFreqGovernors:\n    \
+         srun --cpu-freq={:.0}",
+        level * scale
+    ))
+}
+
+fn switching_off(trial: &Trial, timeout: Option<f64>) -> Vec<String> {
+    let Some(timeout) = timeout.map(f64::ceil) else {
+        return trial.problem.rest().off.iter().map(|_| "Keep every machine on.".into()).collect();
+    };
+    let resume = (RESUME_MARGIN * trial.start.boot_time()).max(LEAST_RESUME_TIMEOUT).ceil();
+    vec![
+        format!(
+            "Give a job the machines that were freed last, and switch one off once it has been free for {timeout} s."
+        ),
+        "In slurm.conf, beside a SuspendProgram and a ResumeProgram:".into(),
+        format!("    SuspendTime={timeout}"),
+        format!("    ResumeTimeout={resume}"),
+    ]
+}
+
+fn needs(trial: &Trial, plan: &Plan) -> String {
+    let uses_work = matches!(plan.rule, Rule::OwnBest | Rule::OnTime)
+        || may_hurry(trial, plan)
+        || weighs_fees(trial, plan);
+    match trial.knowledge {
+        Knowledge::Exact if uses_work => {
+            "It must know each job's true work on arrival, which few systems do."
+        }
+        Knowledge::Estimate if uses_work => {
+            "It must know the estimate of each job's work on arrival."
+        }
+        _ => "It need not know how long a job is.",
+    }
+    .into()
+}
+
+/// Whether `plan` raises a listed speed for some job's deadline.
+fn may_hurry(trial: &Trial, plan: &Plan) -> bool {
+    let problem = &trial.problem;
+    let has_deadline = |job| problem.terms(job).deadline.is_finite();
+    trial.knowledge != Knowledge::Nothing
+        && matches!(plan.rule, Rule::Listed | Rule::WeighingFees)
+        && plan.parameters.speed.is_none_or(|speed| speed < problem.pool().power().max_speed())
+        && (0..problem.jobs().len()).any(has_deadline)
+}
+
+fn weighs_fees(trial: &Trial, plan: &Plan) -> bool {
+    trial.knowledge != Knowledge::Nothing
+        && matches!(plan.rule, Rule::OwnBest | Rule::WeighingFees)
+        && trial.problem.has_rejection_fees()
+        && trial.problem.targets().is_empty()
+}
+
+fn unit_name(problem: &Problem) -> &'static str {
+    if problem.fleet().units() > problem.fleet().machines() { "slot" } else { "machine" }
+}

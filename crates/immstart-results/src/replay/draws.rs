@@ -1,0 +1,169 @@
+//! What the fleet draws during a replay: its energy, its bill and its peak.
+
+use immstart_core::{EnergyIn, Totals};
+use immstart_opt1d::Sum;
+
+use super::Replay;
+use crate::Usage;
+
+#[derive(Clone, Copy)]
+enum State {
+    Running,
+    Idle,
+    Off,
+}
+
+/// A time for which some units do anything but wait idle for a job.
+struct Draw {
+    state: State,
+    start: f64,
+    duration: f64,
+    units: usize,
+    watts: f64,
+    joules: f64,
+}
+
+impl Replay {
+    /// Visits every draw. Units that no job has taken count until `horizon`.
+    fn for_each_draw(&self, horizon: f64, mut visit: impl FnMut(Draw)) {
+        let problem = &self.problem.in_joules();
+        let rest = problem.rest();
+        let (idle_watts, off_watts) = (rest.idle.watts, rest.off.map_or(0.0, |off| off.watts));
+        let resting = |state, start, duration: f64, units: usize, each: f64| {
+            let watts = units as f64 * each;
+            Draw { state, start, duration, units, watts, joules: watts * duration }
+        };
+        for (index, stint) in self.stints.iter().enumerate() {
+            let Some(stint) = stint else { continue };
+            let (terms, booting) = (problem.terms(index), self.booting(stint));
+            let (taken, units) = (terms.release + stint.queued, terms.units);
+            if booting > 0.0 {
+                visit(resting(State::Off, taken, booting, stint.woken, off_watts));
+                visit(resting(State::Idle, taken, booting, units - stint.woken, idle_watts));
+            }
+            let mut start = taken + booting;
+            // `whole` is the time that all its work would take at that speed.
+            let mut run = |duration: f64, whole: f64| {
+                let energy = terms.energy(whole);
+                let (watts, joules) = (energy / whole, energy * (duration / whole));
+                visit(Draw { state: State::Running, start, duration, units, watts, joules });
+                start += duration;
+            };
+            if stint.stretches.is_empty() {
+                run(stint.duration, stint.duration);
+            }
+            for stretch in &self.stretches[stint.stretches.clone()] {
+                run(stretch.duration, terms.profile().duration(stretch.speed));
+            }
+        }
+        for spell in &self.off_spells {
+            let duration = (spell.to.min(horizon) - spell.from).max(0.0);
+            visit(resting(State::Off, spell.from, duration, spell.units, off_watts));
+        }
+    }
+
+    /// What running, idling and being off come to, if a watt comes to `length` over a start and a duration.
+    fn weighed(&self, length: impl Fn(f64, f64) -> f64) -> [f64; 3] {
+        let (first, horizon) = (self.problem.jobs().first_release(), self.problem.horizon());
+        let (mut parts, mut free) = ([Sum::default(); 3], Sum::default());
+        free.add(self.problem.fleet().units() as f64 * length(first, horizon - first));
+        self.for_each_draw(horizon, |draw| {
+            if draw.duration > 0.0 {
+                let mean = length(draw.start, draw.duration) / draw.duration;
+                parts[draw.state as usize].add(draw.joules * mean);
+                let counted = draw.duration.min(horizon - draw.start).max(0.0);
+                free.add(-(draw.units as f64) * length(draw.start, counted));
+            }
+        });
+        parts[State::Idle as usize].add(self.problem.in_joules().rest().idle.watts * free.value());
+        parts.map(Sum::value)
+    }
+
+    fn wakes(&self) -> f64 {
+        self.off_spells.iter().map(|spell| spell.units as f64).sum()
+    }
+
+    /// Totals with nothing but their energies.
+    pub(super) fn energies(&self) -> Totals {
+        let (problem, rest) = (&self.problem, self.problem.rest());
+        let [running_energy, idle_energy, off_energy] = self.weighed(|_, seconds| seconds);
+        let each = problem.in_joules().rest().off.map_or(0.0, |off| off.wake_energy);
+        let wake_energy = self.wakes() * each;
+        let energy = running_energy + idle_energy + off_energy + wake_energy;
+        let counted_energy = problem.counted_per_joule().map_or_else(
+            || {
+                let parts = self.weighed(|start, seconds| rest.between(start, start + seconds));
+                let waking = self.wakes() * rest.off.map_or(0.0, |off| off.wake_energy);
+                problem.fleet().supply().energy_in.of(Sum::of(parts), 1.0) + waking
+            },
+            |scale| scale * energy,
+        );
+        Totals {
+            energy,
+            counted_energy,
+            running_energy,
+            idle_energy,
+            off_energy,
+            wake_energy,
+            ..Totals::default()
+        }
+    }
+
+    /// The bill for its `totals`.
+    pub(crate) fn usage(&self, totals: &Totals) -> Usage {
+        let jobs = self.problem.jobs();
+        let [money, carbon_kg] = [EnergyIn::Money, EnergyIn::Carbon].map(|unit| {
+            let signal = self.problem.fleet().supply().signal(unit)?;
+            if let Some(value) = signal.as_constant() {
+                return Some(unit.of(totals.energy, value));
+            }
+            let waking =
+                totals.wake_energy * signal.mean(jobs.first_release(), jobs.last_release());
+            let parts = self.weighed(|start, seconds| signal.integral(start, seconds));
+            Some(unit.of(Sum::of(parts) + waking, 1.0))
+        });
+        Usage::new(totals.energy, money, carbon_kg)
+    }
+
+    /// The most watts that the fleet draws at once.
+    ///
+    /// # Errors
+    /// With the first instant at which the log accounts for more units than there are.
+    pub fn peak_power(&self) -> Result<f64, f64> {
+        let (problem, idle_watts) = (&self.problem, self.problem.in_joules().rest().idle.watts);
+        let origin = problem.jobs().first_release().abs();
+        let mut starts = Vec::with_capacity(self.stints.len() + self.off_spells.len());
+        let mut ends = Vec::with_capacity(starts.capacity());
+        self.for_each_draw(f64::MAX, |Draw { start, duration, units, watts, .. }| {
+            // Rounding must not let a draw outlast the start of the next one on its machines.
+            let end = start + duration;
+            let end = end - 16.0 * f64::EPSILON * end.abs().max(origin);
+            if start < end {
+                let above_idle = watts - idle_watts * units as f64;
+                starts.push((start, units, above_idle));
+                ends.push((end, units, above_idle));
+            }
+        });
+        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ends.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+
+        let (mut used, mut watts, mut peak) = (0, Sum::default(), 0.0_f64);
+        watts.add(idle_watts * problem.fleet().units() as f64);
+        for together in starts.chunk_by(|a, b| a.0 == b.0) {
+            let now = together[0].0;
+            while let Some((_, units, above_idle)) = ends.pop_if(|end| end.0 <= now) {
+                used -= units;
+                watts.add(-above_idle);
+            }
+            for &(_, units, above_idle) in together {
+                used += units;
+                watts.add(above_idle);
+            }
+            if used > problem.fleet().units() {
+                return Err(now);
+            }
+            peak = peak.max(watts.value());
+        }
+        Ok(peak)
+    }
+}
