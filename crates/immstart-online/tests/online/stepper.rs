@@ -145,7 +145,8 @@ fn step_through(case: &Case) -> Stepped {
     }
     let is_left_off =
         |it: &&Machine| matches!(it, Machine::FreeSince(since) if horizon > since + case.timeout);
-    result.wakes = result.boots + machines.iter().filter(is_left_off).count();
+    let left_off = machines.iter().filter(is_left_off).count();
+    result.wakes = result.boots + if case.queue > Some(0) { 0 } else { left_off };
     result
 }
 

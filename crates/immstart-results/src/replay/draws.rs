@@ -79,7 +79,11 @@ impl Replay {
         parts.map(Sum::value)
     }
 
+    /// A boot that takes time takes the wake energy. Otherwise each off spell does, as in the optimum.
     fn wakes(&self) -> f64 {
+        if self.start.boot_time() > 0.0 {
+            return self.boots() as f64;
+        }
         self.off_spells.iter().map(|spell| spell.units as f64).sum()
     }
 
