@@ -10,12 +10,12 @@
 //! |Jobs|Each plan comes from|
 //! |-|-|
 //! |Equal widths|`immstart-flow`, exactly|
-//! |Unlike widths|`immstart-widths`, with a gap|
+//! |Unlike widths|`immstart-widths`, with a gap. It finds the multipliers too, so a search is only for what it leaves open|
 
 use immstart_core::{Obstacle, Problem, Question, Solution, SolveError, Weights, message, setting};
 use immstart_flow::{Engine, Solver};
-use immstart_solve::{Costs, EarlyStop, Plan};
-use immstart_widths::Effort;
+use immstart_solve::{EarlyStop, Plan};
+use immstart_widths::{Effort, Packer};
 
 use crate::budget::{self, Budgeted};
 use crate::maximum::solve_maximum;
@@ -62,7 +62,10 @@ pub(crate) fn answer(
         Question::Budget(budget) => {
             budget::solve_near(Budgeted::new(problem, budget), energy_weight, solver)
         }
-        Question::Targets(_) => targets::solve(problem, &Hints::default(), solver),
+        Question::Targets(_) => {
+            let mut packer = packer(problem, solver);
+            targets::solve(problem, Hints { packer: packer.as_mut(), ..Hints::default() }, solver)
+        }
         Question::Maximum(budget) => solve_maximum(problem, budget, solver),
     }
 }
@@ -75,12 +78,16 @@ pub(crate) fn plan(
     early_stop: EarlyStop,
     solver: &mut Solver,
 ) -> Result<Plan, SolveError> {
-    match (solver.engine(), Widths::of(problem)) {
-        (Engine::Timeline, Widths::Unlike) => {
-            immstart_widths::minimise(&Costs::new(problem, weights), effort, solver.runtime())
-        }
-        _ => solver.minimise(problem, weights, early_stop),
+    match packer(problem, solver) {
+        Some(mut packer) => packer.minimise(weights, effort, solver.runtime()),
+        None => solver.minimise(problem, weights, early_stop),
     }
+}
+
+/// The engine for unlike widths, if `problem` is one for it.
+pub(crate) fn packer(problem: &Problem, solver: &Solver) -> Option<Packer> {
+    let is_its = solver.engine() == Engine::Timeline && Widths::of(problem) == Widths::Unlike;
+    is_its.then(|| Packer::new(problem))
 }
 
 /// Refuses what no engine takes.

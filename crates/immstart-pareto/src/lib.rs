@@ -6,6 +6,7 @@ mod fleet;
 mod front;
 mod maximum;
 mod repair;
+mod rivals;
 mod search;
 mod solve;
 mod targets;
@@ -15,6 +16,7 @@ pub use fleet::{FleetOptions, fleet};
 pub use front::{FrontOptions, front, solution_at};
 
 pub use immstart_flow as flow;
+pub use rivals::no_worse_than;
 pub use solve::solve;
 
 /// The model and its results, so that one dependency is enough.

@@ -5,7 +5,7 @@ use std::time::Instant;
 use immstart_core::{Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
-use crate::engines;
+use crate::{engines, rivals};
 
 /// The best schedule for `problem`, checked. A weighted sum takes one solve; a budget, targets or a maximum take a search.
 ///
@@ -13,8 +13,11 @@ use crate::engines;
 /// far from the best it can be, and shrinks quickly as the jobs grow in number. A budget that does not bind has
 /// multiplier 0, as has any on a maximum under a table of levels, and no more of it is used than the optimum needs.
 ///
+/// It is never worse than the baseline, and for up to 14 jobs it is the best of all, though its gap may not show that. A
+/// budget that the baseline misses only by rounding is raised to meet it.
+///
 /// Once the solver's time limit has passed, or its wanted gap is reached, a search returns the best schedule that it
-/// has. Under targets on over 1,000 jobs the gap is under 1e-3 unless another is wanted. A search also ends after a
+/// has. Unless another gap is wanted, on over 1,000 jobs it is 1e-3 under targets and 5e-3 for unlike widths. A search also ends after a
 /// fixed amount of work:
 ///
 /// |Search|Most work|
@@ -61,5 +64,7 @@ pub(crate) fn solve_from(
     let started = Instant::now();
     solver.control().check()?;
     solver.restart_stopwatch();
-    Ok(engines::answer(problem, energy_weight, solver)?.with_solve_time(started.elapsed()))
+    let problem = &rivals::admitting_baseline(problem)?;
+    let found = engines::answer(problem, energy_weight, solver);
+    Ok(rivals::best_beside(problem, found, solver)?.with_solve_time(started.elapsed()))
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::{Latency, ReplayVerdict};
+use immstart_core::load::least_machines;
 use immstart_core::{Problem, Solution, Status};
 
 /// Totals that differ by less than this share are equal.
@@ -207,6 +208,11 @@ impl FleetSweep {
     /// is the smallest that meets them.
     pub fn best(&self) -> Option<&FleetSize> {
         self.best.as_ref()
+    }
+
+    /// Whether `size` is the smallest that was tried, though a smaller fleet could hold the jobs.
+    pub fn may_need_fewer_than(&self, size: &FleetSize) -> bool {
+        self.sizes.first() == Some(size) && size.machines > least_machines(&self.problem)
     }
 
     /// Whether any size's machines cost something, beyond the energy that they use.

@@ -8,6 +8,9 @@ use serde::Serialize;
 use crate::{Baseline, Latency, Usage};
 use immstart_core::{Budget, Problem, Schedule, Solution, Status};
 
+/// A front that was cut short with a greater error says nothing of what lies between its points.
+const TRUSTED_ERROR: f64 = 0.01;
+
 /// One schedule on a [`Front`], summarised.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct FrontPoint {
@@ -262,20 +265,23 @@ impl Front {
             .filter(|qos| qos.is_finite())
     }
 
-    /// The best (QoS, energy) within `budget`; `None` if no point is. Past the front's end, the end is best.
+    /// The best (QoS, energy) within `budget`; `None` if no point is. Past the front's end, the end is best. A front that was
+    /// cut short answers only between its points, and if its error is small.
     pub fn best_within(&self, budget: Budget) -> Option<(f64, f64)> {
-        let limit = budget.limit();
+        let (limit, is_whole) = (budget.limit(), self.is_complete || self.is_exact());
         match budget {
+            _ if !is_whole && self.error.is_none_or(|error| error > TRUSTED_ERROR) => None,
             Budget::MaxQos(_) => {
                 let slack = self
                     .points
                     .last()
-                    .filter(|last| last.qos <= limit)
+                    .filter(|last| is_whole && last.qos <= limit)
                     .map(FrontPoint::traded_energy);
                 self.energy_at(limit).or(slack).map(|energy| (limit, energy))
             }
             Budget::MaxEnergy(_) => {
-                let slack = self.points.first().filter(|first| first.traded_energy() <= limit);
+                let slack =
+                    self.points.first().filter(|first| is_whole && first.traded_energy() <= limit);
                 self.qos_at(limit).or(slack.map(|first| first.qos)).map(|qos| (qos, limit))
             }
         }
@@ -285,8 +291,8 @@ impl Front {
     pub fn costs_of_saving(&self, baseline: &Baseline) -> [(f64, Option<f64>); 3] {
         let within = |share: f64| {
             let energy = (1.0 - share) * baseline.traded_energy();
-            self.qos_on_curve(energy)
-                .or_else(|| Some(self.best_within(Budget::MaxEnergy(energy))?.0))
+            let (on_lines, _) = self.best_within(Budget::MaxEnergy(energy))?;
+            Some(self.qos_on_curve(energy).unwrap_or(on_lines))
         };
         [0.05, 0.1, 0.2].map(|share| (share, within(share)))
     }
@@ -308,7 +314,7 @@ impl Front {
     }
 
     /// The point furthest below the line between the first and the last: past it, either criterion gets dear.
-    /// `None` if no point lies below that line.
+    /// `None` if no point lies below that line, or the front was cut short.
     pub fn knee(&self) -> Option<&FrontPoint> {
         let [first, inner @ .., last] = &self.points[..] else { return None };
         let depth = |point: &FrontPoint| {
@@ -316,7 +322,10 @@ impl Front {
                 / (first.traded_energy() - last.traded_energy())
                 - (point.qos - first.qos) / (last.qos - first.qos)
         };
-        inner.iter().filter(|point| depth(point) > 0.0).max_by(|a, b| depth(a).total_cmp(&depth(b)))
+        inner
+            .iter()
+            .filter(|point| self.is_complete && depth(point) > 0.0)
+            .max_by(|a, b| depth(a).total_cmp(&depth(b)))
     }
 }
 

@@ -20,10 +20,9 @@ pub fn in_blocks(
     }
     let Plan { schedule, certificate, is_cut_short } =
         minimise(&Costs::new(&problem.in_blocks(block), costs.weights()))?;
-    let (prices, knapsacks, values) = match certificate {
-        Certificate::Knapsacks { prices, knapsacks, values, .. } => (prices, knapsacks, values),
-        Certificate::Values { values, .. } => (Vec::new(), Vec::new(), values),
-        Certificate::Prices { prices, .. } => (prices, Vec::new(), Vec::new()),
+    let (prices, values) = match certificate {
+        Certificate::Values { values, .. } => (Vec::new(), values),
+        Certificate::Prices { prices, .. } => (prices, Vec::new()),
         _ => Default::default(),
     };
     let [prices, values] = [prices, values]
@@ -31,7 +30,7 @@ pub fn in_blocks(
     let schedule = place(problem, |index| Some(schedule.run(index)?.duration));
     Ok(Plan {
         schedule,
-        certificate: Certificate::knapsacks(prices, knapsacks, values),
+        certificate: Certificate::knapsacks(prices, Vec::new(), values),
         is_cut_short,
     })
 }

@@ -8,7 +8,7 @@ use immstart_solve::Control;
 
 use crate::eviction::{Bid, Evictions};
 use crate::packing::{Contender, Packing};
-use crate::prices::Payments;
+use crate::payments::Payments;
 use crate::scramble::scramble;
 
 /// A job loses at least this share of what it could still save, however dear the prices make going on.

@@ -1,8 +1,7 @@
-//! The packing that a lowered problem makes, once each mode has its charge for rest.
-
-use immstart_solve::lowering::{Lowered, LoweredJob, Mode};
+//! The packing that a lowered problem makes, once each mode has its cost.
 
 use crate::packing::{Contender, Packing};
+use crate::tariff::Tariff;
 
 /// A packing of the lowered jobs, in their order, over all instants.
 pub(crate) struct Charged {
@@ -14,15 +13,15 @@ pub(crate) struct Charged {
 }
 
 impl Charged {
-    /// The modes that can pay, if each also costs its `charge`.
-    pub(crate) fn of(lowered: &Lowered, charge: impl Fn(&LoweredJob, &Mode) -> f64) -> Self {
+    /// The modes that can pay, at their own costs under `tariff`.
+    pub(crate) fn of(tariff: &Tariff<'_>) -> Self {
+        let lowered = tariff.lowered;
         let (mut packing, mut modes, mut constant) =
-            (Packing::default(), Vec::new(), lowered.empty_fleet);
+            (Packing::default(), Vec::new(), tariff.constant);
         for job in &lowered.jobs {
             let earliest = modes.len();
-            for position in job.modes.clone() {
-                let mode = &lowered.modes[position];
-                let (end, cost) = (mode.end as u32, mode.cost + charge(job, mode));
+            for (position, mode) in lowered.modes_of(job) {
+                let (end, cost) = (mode.end, tariff.own(job, mode));
                 match packing.ends[earliest..].last().zip(packing.costs.last()) {
                     Some((_, &least)) if cost >= least => continue,
                     Some((&last, _)) if last == end => {
@@ -34,7 +33,7 @@ impl Charged {
                 }
                 packing.ends.push(end);
                 packing.costs.push(cost);
-                modes.push(position as u32);
+                modes.push(position);
             }
             let (latest, least) = (modes.len() - 1, packing.costs[modes.len() - 1]);
             packing.costs[earliest..].iter_mut().for_each(|cost| *cost -= least);
@@ -46,18 +45,14 @@ impl Charged {
             constant += least;
         }
         let forced = lowered.jobs.iter().zip(&packing.jobs);
-        let forced = forced.map(|(job, &own)| (job.start..packing.contested(own).start, job.width));
+        let forced =
+            forced.map(|(job, &own)| (job.start as usize..packing.contested(own).start, job.width));
         packing.room = lowered.resources[0].room(lowered.times.len(), forced);
         Self { packing, modes, constant }
     }
 
-    /// Each job's duration under `selection`, in the problem's order.
-    pub(crate) fn durations(&self, lowered: &Lowered, selection: &[u32]) -> Vec<Option<f64>> {
-        let mut durations = vec![None; lowered.jobs.len()];
-        for (job, &end) in lowered.jobs.iter().zip(selection) {
-            let duration = lowered.modes[self.modes[end as usize] as usize].duration;
-            durations[job.index] = Some(duration).filter(|duration| !duration.is_nan());
-        }
-        durations
+    /// The position of each job's mode under `selection`.
+    pub(crate) fn picks(&self, selection: &[u32]) -> Vec<u32> {
+        selection.iter().map(|&end| self.modes[end as usize]).collect()
     }
 }

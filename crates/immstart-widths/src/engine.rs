@@ -1,48 +1,81 @@
 //! Speeds for jobs that hold several machines: a valid schedule, and a bound on the best.
 //!
-//! **Notation.** The distinct releases are the *instants* k. Job j holds w_j of the m units from its release to its
-//! *end* e, the first instant by which it has finished, at the least cost c_j(e) of any duration that fits. Its
-//! earliest end a_j is that of top speed, or its own release if it may be rejected. With every job at a_j, instant k
-//! has room_k units to spare. Job j *contests* the instants from a_j to its latest useful end.
+//! **Problem.** Each job picks one of its [modes](immstart_solve::lowering), for the least total, so that at each instant
+//! the jobs fit and some sums over all jobs keep their limits. Any free units will do, so such modes can always be placed.
+//! One instant alone is a knapsack: this is NP-hard.
 //!
-//! **Problem.** Choose the ends for the least Σ c_j(e_j), so that at each k the jobs with a_j ≤ k < e_j fit in room_k.
-//! Any free units will do, so such ends can always be placed. One instant alone is a knapsack: this is NP-hard.
+//! **Bound.** Charge each unit a price for each instant that it holds and each limit's use a multiplier, and refund
+//! what the fleet and the limits could pay at most. Where machines switch off, [values](crate::tariff) do the same for rest.
+//! No schedule loses by that, and the jobs then choose alone. With prices of their own the refund is a knapsack, which sees
+//! that jobs cannot split. A schedule is optimal if it meets the bound, but there need not be prices at which any does.
 //!
-//! **Bound.** Charge job j a price λ_jk ≥ 0 for each contested instant that it holds, and refund each instant the most
-//! that jobs which fit together could pay. No schedule loses by that, and the jobs then choose alone. With
-//! λ_jk = w_j·y_k the refund is at most y_k·room_k, and the best y gives the bound of the linear relaxation. With
-//! prices of their own the refund is a knapsack, which sees that jobs cannot split. A schedule is optimal if it meets
-//! the bound, but there need not be prices at which any does.
+//! **Steps.** Each is taken only while the gap is too wide.
 //!
-//! **Steps.**
+//! 1. One [`ascent`](crate::ascent) finds prices, values and multipliers, and a [`timetable`](crate::timetable) follows.
+//! 2. The same again, with more steps.
+//! 3. At those values and multipliers, [`rounds`](crate::rounds) of growing effort search by [`beam`](crate::beam) and
+//!    raise the bound by [`own_prices`](crate::own_prices).
 //!
-//! 1. List each job's durations, less those that cross an instant with no room for it ([`Lowered`]).
-//! 2. Drop the instants that cannot overflow, and split the rest into stretches ([`packing`](crate::packing)).
-//! 3. In each [`stretch`](crate::stretch), find [`prices`](crate::prices) y by subgradient ascent, and at those a
-//!    schedule by [`beam`](crate::beam) search.
-//! 4. In [`rounds`](crate::rounds) of growing effort, [`improve`](crate::improve) the schedule and raise the bound by
-//!    [`own_prices`](crate::own_prices), until the gap is small enough.
-//!
-//! Where machines [`switch_off`](crate::switch_off), a value for each instant turns rest into a part of c_j.
-//!
-//! **Cost.** Each step takes time linear in the pairs of a job and an instant that it contests, and the number of
-//! steps is fixed. The result is the same on every run and for any number of threads, unless a time limit ends it.
+//! **Cost.** A step of the ascent is linear in the modes, and one of the rounds in the pairs of a job and an instant that it
+//! contests. The result is the same on every run and for any number of threads, unless a time limit ends the work.
 //!
 //! **Sources.** Guignard and Kim, *Lagrangean decomposition* (1987), for the bound; Ow and Morton, *Filtered beam
 //! search in scheduling* (1988); Shaw's large neighbourhood search (1998).
 
+use std::f64::consts::SQRT_2;
 use std::time::Instant;
 
+use immstart_core::load::require_feasible;
 use immstart_core::{Certificate, Problem, Solution, SolveError, Weights};
 use immstart_solve::lowering::Lowered;
-use immstart_solve::{Control, Costs, Plan, Runtime, Threads, in_blocks, place, require_sum};
+use immstart_solve::{Control, Plan, Runtime, Threads, place, require_sum};
 
-use crate::charged::Charged;
-use crate::rounds::{self, Effort, Packed};
-use crate::switch_off::{Values, cost_with_rest};
+use crate::aim::{Aim, Books};
+use crate::ascent::{Ascent, steps};
+use crate::exhaustive::best_picks;
+use crate::quest::Quest;
+use crate::tariff::Duals;
 
-/// How often the values are fitted to a quick schedule, before the one that takes the whole effort.
-const FITS: usize = 2;
+/// The factor within which multipliers stay, which is only to keep them finite.
+const WIDEST_SPREAD: f64 = 1e12;
+/// Under a law the best durations change with a budget's multiplier. They are listed for these powers of a spread, which
+/// narrows from the first to the last as the multiplier settles.
+const RUNGS: [f64; 5] = [-1.0, -0.5, 0.0, 0.5, 1.0];
+const SPREADS: (f64, f64) = (8.0, 1.3);
+const MOST_LOWERINGS: usize = 10;
+/// The steps of an ascent that only prepares another lowering.
+const ROUGH_STEPS: (usize, f64, f64) = (20, 0.8, 0.05);
+/// For trying all modes: the steps of the ascent, and the power of √2 by which multipliers may differ from a guess.
+const EXACT_STEPS: (usize, f64, f64) = (150, 0.5, 0.005);
+const FARTHEST: i32 = 30;
+
+/// How hard to try if the gap stays wide.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// As befits one of many solves.
+    Brief,
+    /// As befits the only one.
+    Full,
+}
+
+/// What the engine found. None of it is checked.
+#[derive(Debug, Clone)]
+pub struct Attempt {
+    /// For each job, unless no schedule within the limits was found.
+    pub durations: Option<Vec<Option<f64>>>,
+    /// A bound on the weighted sum at the `multipliers`, which it does not itself have.
+    pub certificate: Certificate,
+    /// For each limit.
+    pub multipliers: Vec<f64>,
+}
+
+/// The engine for one set of jobs. Each solve starts from the last one's prices and values, and under a table they
+/// share the lowering.
+pub struct Packer {
+    problem: Problem,
+    lowered: Option<Lowered>,
+    last: Option<Duals>,
+}
 
 /// A good schedule for `problem`'s weighted sum, with a checked bound, on one thread.
 ///
@@ -55,80 +88,148 @@ pub fn solve(problem: &Problem, control: &Control) -> Result<Solution, SolveErro
     require_sum(problem, "use immstart-pareto")?;
     let runtime =
         Runtime { control: control.clone(), threads: Threads::new(1), ..Runtime::default() };
-    let costs = Costs::new(problem, &Weights::of(problem, 0.0));
-    let solution = runtime.conclude(problem, minimise(&costs, Effort::Full, &runtime)?)?;
-    Ok(solution.with_solve_time(started.elapsed()))
+    let plan = Packer::new(problem).minimise(&Weights::of(problem, 0.0), Effort::Full, &runtime)?;
+    Ok(runtime.conclude(problem, plan)?.with_solve_time(started.elapsed()))
 }
 
-/// A schedule of low cost for a sum, and its certificate. Neither is checked.
-///
-/// # Errors
-/// If no schedule exists, a cost overflows, or the work is cancelled.
-pub fn minimise(costs: &Costs<'_>, effort: Effort, runtime: &Runtime) -> Result<Plan, SolveError> {
-    let mut plan = runtime
-        .stopwatch
-        .time("widths", || in_blocks(costs, |costs| pack(costs, effort, runtime)))?;
-    plan.is_cut_short = runtime.control.is_out_of_time();
-    Ok(plan)
-}
+impl Packer {
+    /// The most jobs that it can [`exhaust`](Self::exhaust).
+    pub const MOST_EXHAUSTED: usize = 14;
 
-fn pack(costs: &Costs<'_>, effort: Effort, runtime: &Runtime) -> Result<Plan, SolveError> {
-    let (problem, control) = (costs.problem(), &runtime.control);
-    let mut lowered = Lowered::of(costs, &[])?;
-    if lowered.is_sample && !control.is_out_of_time() {
-        let packing = Charged::of(&lowered, |_, _| 0.0);
-        let first = rounds::solve(&packing, Effort::First, runtime)?;
-        lowered = Lowered::of(costs, &packing.durations(&lowered, &first.selection))?;
+    /// The engine for `problem`, whose own question plays no part.
+    pub fn new(problem: &Problem) -> Self {
+        Self { problem: problem.clone(), lowered: None, last: None }
     }
-    let solve = |values: Option<&Values>, effort| {
-        let packing = Charged::of(&lowered, |job, mode| {
-            values.map_or(0.0, |values| values.charge(job, mode))
-        });
-        let outcome = rounds::solve(&packing, effort, runtime)?;
-        let durations = packing.durations(&lowered, &outcome.selection);
-        Ok::<_, SolveError>((place(problem, |index| durations[index]), outcome))
-    };
-    let Some(mut values) = Values::of(costs, &lowered) else {
-        let (schedule, outcome) = solve(None, effort)?;
-        return Ok(Plan::finished(schedule, certificate(&lowered, outcome, Vec::new())));
-    };
 
-    let mut schedules = Vec::new();
-    for _ in 0..FITS {
-        let (schedule, outcome) = solve(Some(&values), Effort::First)?;
-        values.fit(problem, &schedule, &outcome.prices, control)?;
-        schedules.push(schedule);
+    /// Goes on with `problem`, which has the same jobs on another number of machines.
+    pub fn resize(&mut self, problem: &Problem) {
+        (self.problem, self.lowered) = (problem.clone(), None);
     }
-    let (last, outcome) = solve(Some(&values), effort)?;
-    let scored = |schedule| (cost_with_rest(costs, &schedule), schedule);
-    let cheaper = |best: (f64, _), other: (f64, _)| if other.0 < best.0 { other } else { best };
-    let (_, schedule) = schedules.into_iter().map(scored).fold(scored(last), cheaper);
-    Ok(Plan::finished(schedule, certificate(&lowered, outcome, values.listed())))
-}
 
-fn certificate(lowered: &Lowered, outcome: Packed, values: Vec<(f64, f64)>) -> Certificate {
-    let (mut prices, mut knapsacks) = (Vec::new(), Vec::new());
-    for ((&time, price), own) in lowered.times.iter().zip(outcome.prices).zip(outcome.own_prices) {
-        match own {
-            Some(own) if !own.is_empty() => {
-                let listed =
-                    own.into_iter().map(|(job, price)| (lowered.jobs[job].index, shortened(price)));
-                knapsacks.push((time, listed.collect()));
+    /// A schedule of low cost at `weights`, and its certificate. Neither is checked.
+    ///
+    /// # Errors
+    /// As [`attempt`](Self::attempt).
+    pub fn minimise(
+        &mut self,
+        weights: &Weights,
+        effort: Effort,
+        runtime: &Runtime,
+    ) -> Result<Plan, SolveError> {
+        let Attempt { durations, certificate, .. } =
+            self.attempt(&weights.clone().into(), None, effort, runtime)?;
+        let durations = durations.expect("there are no limits to miss");
+        let schedule =
+            runtime.stopwatch.time("placing", || place(&self.problem, |at| durations[at]));
+        Ok(Plan { schedule, certificate, is_cut_short: runtime.control.is_out_of_time() })
+    }
+
+    /// Works towards `aim`. If it finds no schedule within the limits, it improves the `known` one, if that is given.
+    ///
+    /// # Errors
+    /// If no schedule exists even without the limits, a cost overflows, or the work is cancelled.
+    pub fn attempt(
+        &mut self,
+        aim: &Aim,
+        known: Option<&[Option<f64>]>,
+        effort: Effort,
+        runtime: &Runtime,
+    ) -> Result<Attempt, SolveError> {
+        let mut multipliers = aim.limits.iter().map(|limit| limit.multiplier).collect();
+        let (lowered, spread) = match self.lowered.take() {
+            Some(lowered) => (lowered, WIDEST_SPREAD),
+            None => {
+                runtime.stopwatch.time("lowering", || self.lower(aim, &mut multipliers, runtime))?
             }
-            None if price > 0.0 => prices.push((time, price)),
-            _ => {}
-        }
+        };
+        let attempt = runtime.stopwatch.time("widths", || {
+            let books = Books::new(&lowered, aim);
+            let last = self.last.take();
+            let mut quest = Quest::new(&self.problem, &books, multipliers, spread, last, runtime);
+            let attempt = quest.run(known, effort);
+            self.last = Some(quest.into_duals());
+            attempt
+        });
+        self.lowered = Some(lowered).filter(|_| self.problem.has_levels());
+        attempt
     }
-    Certificate::knapsacks(prices, knapsacks, values)
-}
 
-/// `price` to seven digits, which are all that the knapsacks saw, so that files are shorter.
-fn shortened(price: f64) -> f64 {
-    let places = 6 - price.log10().floor() as i32;
-    let scale = 10_f64.powi(places.abs());
-    match places {
-        -22..0 => (price / scale).round() * scale,
-        0..=22 => (price * scale).round() / scale,
-        _ => price,
+    /// The best durations for `aim`, by trying all, if their total is below `to_beat`. Under a law and a budget, the
+    /// speeds are a sample.
+    ///
+    /// # Errors
+    /// As [`attempt`](Self::attempt).
+    ///
+    /// # Panics
+    /// If there are more than [`MOST_EXHAUSTED`](Self::MOST_EXHAUSTED) jobs.
+    pub fn exhaust(
+        &self,
+        aim: &Aim,
+        to_beat: f64,
+        runtime: &Runtime,
+    ) -> Result<Option<Vec<Option<f64>>>, SolveError> {
+        assert!(self.problem.jobs().len() <= Self::MOST_EXHAUSTED, "too many jobs to try all");
+        require_feasible(&self.problem, &aim.total)?;
+        let guesses: Vec<f64> = aim.limits.iter().map(|limit| limit.multiplier).collect();
+        let factors = match aim.limits.len() {
+            0 => vec![1.0],
+            _ => {
+                (-FARTHEST..=FARTHEST).map(|power| f64::powi(SQRT_2, power)).chain([0.0]).collect()
+            }
+        };
+        let is_sample = self.has_moving_modes(aim);
+        let listed = factors.iter().filter(|&&factor| factor > 0.0 || !is_sample);
+        let lowered = Lowered::of(&self.problem, &aim.scaled(&guesses, listed.copied()), &[])?;
+        let books = Books::new(&lowered, aim);
+        let mut ascent = Ascent::new(&books, guesses, WIDEST_SPREAD, None);
+        ascent.climb(steps(EXACT_STEPS.0, EXACT_STEPS.1, EXACT_STEPS.2), runtime)?;
+        let tolerance = if is_sample { 1e-4 } else { 1e-12 };
+        let picks = best_picks(&books, &ascent.duals, &factors, to_beat, tolerance);
+        Ok(picks.map(|picks| lowered.durations_of(&picks)))
+    }
+
+    /// Whether the durations worth listing change with a multiplier, as under a law they do with a budget's.
+    fn has_moving_modes(&self, aim: &Aim) -> bool {
+        !(self.problem.has_levels() || aim.limits.is_empty()) && self.problem.targets().is_empty()
+    }
+
+    /// The modes for `aim`, and the factor around `multipliers` within which they are the right ones. Under a law that
+    /// can take rough ascents, which move the multipliers and show where to sample.
+    fn lower(
+        &mut self,
+        aim: &Aim,
+        multipliers: &mut Vec<f64>,
+        runtime: &Runtime,
+    ) -> Result<(Lowered, f64), SolveError> {
+        let problem = &self.problem;
+        require_feasible(problem, &aim.total)?;
+        let is_smooth = self.has_moving_modes(aim);
+        let (mut spread, mut expected) =
+            (if is_smooth { SPREADS.0 } else { WIDEST_SPREAD }, Vec::new());
+        for left in (0..MOST_LOWERINGS).rev() {
+            let factors = match aim.limits.len() {
+                _ if is_smooth => RUNGS.map(|power| spread.powf(power)).to_vec(),
+                0 => vec![1.0],
+                _ => vec![0.0, 1.0],
+            };
+            let lowered = Lowered::of(problem, &aim.scaled(multipliers, factors), &expected)?;
+            let is_rough =
+                (is_smooth && spread > SPREADS.1) || (lowered.is_sample && expected.is_empty());
+            if !is_rough || left == 0 || runtime.control.is_out_of_time() {
+                return Ok((lowered, spread));
+            }
+            let books = Books::new(&lowered, aim);
+            let mut ascent = Ascent::new(&books, multipliers.clone(), spread, self.last.take());
+            ascent.climb(steps(ROUGH_STEPS.0, ROUGH_STEPS.1, ROUGH_STEPS.2), runtime)?;
+            expected = lowered.durations_of(&ascent.fitting_picks(&ascent.duals.clone(), runtime));
+            if is_smooth
+                && (ascent.duals.multipliers[0] / multipliers[0]).ln().abs() < 0.9 * spread.ln()
+            {
+                spread = spread.cbrt();
+            }
+            multipliers.clone_from(&ascent.duals.multipliers);
+            self.last = Some(ascent.duals);
+        }
+        unreachable!("the last lowering returns")
     }
 }

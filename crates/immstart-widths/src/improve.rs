@@ -4,12 +4,11 @@ use immstart_solve::Control;
 
 use crate::beam;
 use crate::packing::{Contender, Packing};
-use crate::prices::{Cumulative, Prices};
+use crate::payments::Cumulative;
 use crate::scramble::scramble;
 
-/// A retry fixes one job in so many, and takes so many steps to adapt the prices.
+/// A retry fixes one job in so many.
 const FIXED_ONE_IN: u64 = 4;
-const STEPS: usize = 20;
 
 /// Takes over from `other` wherever that is cheaper. Both fit, so a choice between them fits in each run of instants
 /// on which they differ.
@@ -36,8 +35,8 @@ pub(crate) fn merge(packing: &Packing, selection: &mut [u32], other: &[u32]) {
     }
 }
 
-/// Solves again with a random part of the jobs fixed, starting from `prices`, and keeps what is better. Fixing them
-/// leaves the others less room, which the bottlenecks and the prices then show.
+/// Solves again with a random part of the jobs fixed, at `prices`, and keeps what is better. Fixing them leaves the
+/// others less room, which the bottlenecks then show.
 pub(crate) fn retry(
     packing: &Packing,
     selection: &mut [u32],
@@ -53,13 +52,8 @@ pub(crate) fn retry(
         });
     let mut allowed: Vec<Contender> = allowed.collect();
     let part = packing.restrict(&mut allowed);
-    let mut own = Prices::new(&part.packing);
-    own.values = part.instants.iter().map(|&instant| prices[instant as usize]).collect();
-    own.ascend(&part.packing, STEPS, control);
+    let paid = Cumulative::of(&part.at_its_instants(prices));
     let mut other: Vec<u32> = allowed.iter().map(|job| job.latest).collect();
-    part.lift(
-        &beam::search(&part.packing, &Cumulative::of(&own.values), breadth, control),
-        &mut other,
-    );
+    part.lift(&beam::search(&part.packing, &paid, breadth, control), &mut other);
     merge(packing, selection, &other);
 }

@@ -1,22 +1,28 @@
 #![doc = include_str!("../README.md")]
 
+mod aim;
 mod ascent;
 mod beam;
 mod charged;
+mod demand;
 mod engine;
 mod eviction;
+mod exhaustive;
 mod improve;
 mod knapsack;
 mod own_prices;
 mod packing;
-mod prices;
+mod payments;
+mod quest;
 mod rounds;
 mod scramble;
 mod stretch;
-mod switch_off;
+mod tariff;
+mod timetable;
 
-pub use engine::{minimise, solve};
-pub use rounds::Effort;
+pub use aim::{Aim, Limit};
+pub use engine::{Attempt, Effort, Packer, solve};
+pub use quest::{FEW_JOBS, USUAL_GAP};
 
 /// The model and its results, so that one dependency is enough.
 pub mod model {

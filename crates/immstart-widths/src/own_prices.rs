@@ -5,7 +5,7 @@ use immstart_solve::Control;
 use crate::ascent::steps;
 use crate::knapsack::{Item, Knapsack};
 use crate::packing::{Contender, Packing};
-use crate::prices::Payments;
+use crate::payments::Payments;
 
 /// The first and the last step, as shares of a price and the typical one together.
 const STEP: (f64, f64) = (0.6, 0.003);

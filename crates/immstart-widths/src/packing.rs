@@ -170,6 +170,11 @@ impl Subproblem {
         stretches
     }
 
+    /// Its own among `values`, which has one for each instant of the packing that this came from.
+    pub(crate) fn at_its_instants(&self, values: &[f64]) -> Vec<f64> {
+        self.instants.iter().map(|&instant| values[instant as usize]).collect()
+    }
+
     /// Writes the ends of `own`, a selection here, into a `selection` of the packing that this came from.
     pub(crate) fn lift(&self, own: &[u32], selection: &mut [u32]) {
         for (&job, &end) in self.jobs.iter().zip(own) {

@@ -13,29 +13,23 @@ const ROUNDS: [Round; 4] = [
     Round { steps: 600, retries: 9..33 },
     Round { steps: 1800, retries: 33..105 },
 ];
-/// The gap that is good enough unless the caller says otherwise.
-const USUAL_GAP: f64 = 1e-3;
-/// A problem with at most this many pairs of a job and a contested instant gets one more round, and no usual gap.
-const SMALL: usize = 30_000;
-/// Without a gap to reach, a round that closes less than this share of it is the last.
+/// A round that closes less than this share of the gap has stalled.
 const LEAST_PROGRESS: f64 = 0.03;
-/// The solver's own figure for the gap aims at this share of the wanted one, since the checker's can be a little larger.
-const AIM: f64 = 0.95;
 
-/// How hard to try.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    /// The first schedule, and shared prices.
-    First,
-    /// One short round more, as befits one of many solves.
-    Brief,
-    /// Until the gap is the wanted one, or the rounds run out.
-    Full,
+/// When the rounds end.
+pub(crate) struct Allowance {
+    /// The most rounds, and how many of them are taken even if one stalls.
+    pub rounds: usize,
+    pub patience: usize,
+    /// The cost less the bound that is good enough.
+    pub gap: f64,
 }
 
 /// Ends and prices for a whole packing.
 pub(crate) struct Packed {
     pub selection: Vec<u32>,
+    /// On the total.
+    pub bound: f64,
     /// For each instant.
     pub prices: Vec<f64>,
     /// For each instant, (job, price) where those give a better bound than the shared price.
@@ -44,9 +38,12 @@ pub(crate) struct Packed {
 
 type Task<'a> = Box<dyn FnMut() + Send + 'a>;
 
+/// Searches `whole`, starting from a price and a typical one for each instant.
 pub(crate) fn solve(
     whole: &Charged,
-    effort: Effort,
+    prices: &[f64],
+    typical: &[f64],
+    Allowance { rounds, patience, gap: enough }: Allowance,
     Runtime { control, threads, .. }: &Runtime,
 ) -> Result<Packed, SolveError> {
     let mut allowed = whole.packing.jobs.clone();
@@ -55,24 +52,15 @@ pub(crate) fn solve(
     let constant = whole.constant + whole.packing.cost(&selection);
     let pairs: usize = parts.iter().map(|part| part.packing.pairs()).sum();
     let mut stretches: Vec<Stretch> =
-        parts.into_iter().map(|part| Stretch::new(part, pairs)).collect();
+        parts.into_iter().map(|part| Stretch::new(part, pairs, prices, typical)).collect();
     // The longest go first, so that no thread is left with one at the end.
     stretches.sort_by_key(|stretch| std::cmp::Reverse(stretch.pairs));
     threads.each(stretches.iter_mut().collect(), |stretch| stretch.begin(control));
 
-    let is_small = pairs <= SMALL;
-    let wanted = control.wanted_gap();
-    let rounds = match effort {
-        Effort::First => 0,
-        Effort::Brief => 1 + usize::from(is_small),
-        Effort::Full => 2 + usize::from(is_small) + usize::from(wanted.is_some()),
-    };
     let mut last_gap = f64::INFINITY;
     for (done, round) in ROUNDS[..rounds].iter().enumerate() {
         let gap: f64 = stretches.iter().map(Stretch::gap).sum();
-        let total = constant + stretches.iter().map(Stretch::cost).sum::<f64>();
-        let enough = AIM * total.abs() * wanted.unwrap_or(if is_small { 0.0 } else { USUAL_GAP });
-        let has_stalled = wanted.is_none() && !is_small && gap > (1.0 - LEAST_PROGRESS) * last_gap;
+        let has_stalled = done >= patience && gap > (1.0 - LEAST_PROGRESS) * last_gap;
         if gap <= enough || has_stalled || control.should_stop() {
             break;
         }
@@ -95,5 +83,6 @@ pub(crate) fn solve(
     for stretch in &stretches {
         stretch.report(&mut selection, &mut prices, &mut own_prices);
     }
-    Ok(Packed { selection, prices, own_prices })
+    let bound = constant + stretches.iter().map(Stretch::bound).sum::<f64>();
+    Ok(Packed { selection, bound, prices, own_prices })
 }

@@ -6,11 +6,9 @@ use immstart_solve::Control;
 
 use crate::own_prices::OwnPrices;
 use crate::packing::Subproblem;
-use crate::prices::{Cumulative, Prices};
+use crate::payments::{Cumulative, Payments};
 use crate::{beam, improve};
 
-/// The steps that find the first prices.
-const FIRST_STEPS: usize = 100;
 /// A beam has this many states, unless many jobs run at once: they pack well with fewer.
 const BREADTH: usize = 32;
 const STATES_TIMES_JOBS: usize = 1024;
@@ -38,19 +36,18 @@ pub(crate) struct Stretch {
     has_knapsacks: bool,
     breadth: usize,
     selection: Vec<u32>,
-    proof: Proof,
-}
-
-struct Proof {
-    shared: Prices,
+    /// The ascent's prices, their bound on the packing's cost, and a guess at their size.
+    shared: Vec<f64>,
+    shared_bound: f64,
+    typical: Vec<f64>,
     own: Option<OwnPrices>,
     /// The schedule that the last prices led to, until it is merged into the best.
     suggestion: Option<Vec<u32>>,
 }
 
 impl Stretch {
-    /// `part` of a problem with so many pairs in all.
-    pub(crate) fn new(part: Subproblem, all_pairs: usize) -> Self {
+    /// `part` of a problem with so many pairs in all, and these `prices` and `typical` ones for its instants.
+    pub(crate) fn new(part: Subproblem, all_pairs: usize, prices: &[f64], typical: &[f64]) -> Self {
         let (packing, pairs) = (&part.packing, part.packing.pairs());
         let (mut entries, mut running) = (0, 1);
         for (jobs, &room) in packing.contenders().into_iter().zip(&packing.room) {
@@ -58,13 +55,22 @@ impl Stretch {
             running += (jobs as usize).min(room as usize / 2);
         }
         let leeway = (FEW_PAIRS / all_pairs).max(1);
+        let shared = part.at_its_instants(prices);
+        let paid = Cumulative::of(&shared);
+        let least = (0..packing.jobs.len()).map(|index| paid.cheapest(packing, index).1);
+        let refunds =
+            shared.iter().zip(&packing.room).map(|(price, &room)| price * f64::from(room));
         Self {
             pairs,
             has_knapsacks: pairs <= leeway * MOST_PAIRS_PER_JOB * packing.jobs.len()
                 && entries <= leeway * MOST_ENTRIES_PER_PAIR * pairs,
             breadth: (STATES_TIMES_JOBS * packing.room.len() / running).clamp(2, BREADTH),
             selection: packing.jobs.iter().map(|job| job.earliest).collect(),
-            proof: Proof { shared: Prices::new(packing), own: None, suggestion: None },
+            shared_bound: least.sum::<f64>() - refunds.sum::<f64>(),
+            shared,
+            typical: part.at_its_instants(typical),
+            own: None,
+            suggestion: None,
             part,
         }
     }
@@ -73,22 +79,19 @@ impl Stretch {
         self.part.packing.cost(&self.selection)
     }
 
-    /// Its cost less its bound.
-    pub(crate) fn gap(&self) -> f64 {
-        let own = self.proof.own.as_ref().map_or(0.0, |own| own.bound);
-        ((1.0 - ROUNDING) * self.cost() - own.max(self.proof.shared.bound)).max(0.0)
+    pub(crate) fn bound(&self) -> f64 {
+        self.own.as_ref().map_or(self.shared_bound, |own| own.bound.max(self.shared_bound))
     }
 
-    /// Finds the first prices and the first schedule.
+    /// Its cost less its bound.
+    pub(crate) fn gap(&self) -> f64 {
+        ((1.0 - ROUNDING) * self.cost() - self.bound()).max(0.0)
+    }
+
+    /// Finds the first schedule.
     pub(crate) fn begin(&mut self, control: &Control) {
-        let packing = &self.part.packing;
-        self.proof.shared.ascend(packing, FIRST_STEPS, control);
-        self.selection = beam::search(
-            packing,
-            &Cumulative::of(&self.proof.shared.values),
-            self.breadth,
-            control,
-        );
+        let paid = Cumulative::of(&self.shared);
+        self.selection = beam::search(&self.part.packing, &paid, self.breadth, control);
     }
 
     /// The two halves of a round, which can run side by side: one raises the bound, and one improves the schedule.
@@ -97,24 +100,21 @@ impl Stretch {
         round: &'a Round,
         control: &'a Control,
     ) -> (impl FnMut() + Send + 'a, impl FnMut() + Send + 'a) {
-        let (enough, guide) = ((1.0 - ROUNDING) * self.cost(), self.proof.shared.values.clone());
-        let Self { part, has_knapsacks, breadth, selection, proof, .. } = self;
-        let (packing, has_knapsacks, breadth) = (&part.packing, *has_knapsacks, *breadth);
+        let enough = (1.0 - ROUNDING) * self.cost();
+        let Self { part, selection, own, suggestion, .. } = self;
+        let (packing, shared, typical) = (&part.packing, &self.shared, &self.typical);
+        let (has_knapsacks, breadth) = (self.has_knapsacks, self.breadth);
         let raise = move || {
-            proof.suggestion = Some(if has_knapsacks {
-                let own = proof
-                    .own
-                    .get_or_insert_with(|| OwnPrices::from_shared(packing, &proof.shared.values));
-                own.ascend(packing, &proof.shared.typical, round.steps, enough, control);
-                beam::search(packing, &own.cumulative(packing), breadth, control)
-            } else {
-                proof.shared.ascend(packing, round.steps, control);
-                beam::search(packing, &Cumulative::of(&proof.shared.values), breadth, control)
-            });
+            if has_knapsacks {
+                let own = own.get_or_insert_with(|| OwnPrices::from_shared(packing, shared));
+                own.ascend(packing, typical, round.steps, enough, control);
+                let paid = own.cumulative(packing);
+                *suggestion = Some(beam::search(packing, &paid, breadth, control));
+            }
         };
         let improve = move || {
             for seed in round.retries.clone().take_while(|_| !control.should_stop()) {
-                improve::retry(packing, selection, &guide, breadth, seed, control);
+                improve::retry(packing, selection, shared, breadth, seed, control);
             }
         };
         (raise, improve)
@@ -122,7 +122,7 @@ impl Stretch {
 
     /// Joins what the two halves found.
     pub(crate) fn combine(&mut self) {
-        if let Some(suggestion) = self.proof.suggestion.take() {
+        if let Some(suggestion) = self.suggestion.take() {
             improve::merge(&self.part.packing, &mut self.selection, &suggestion);
             self.part.packing.lengthen(&mut self.selection);
         }
@@ -135,12 +135,12 @@ impl Stretch {
         prices: &mut [f64],
         own_prices: &mut [Option<Vec<(usize, f64)>>],
     ) {
-        let (Self { part, proof, .. }, packing) = (self, &self.part.packing);
+        let (part, packing) = (&self.part, &self.part.packing);
         part.lift(&self.selection, selection);
-        for (&instant, &price) in part.instants.iter().zip(&proof.shared.values) {
+        for (&instant, &price) in part.instants.iter().zip(&self.shared) {
             prices[instant as usize] = price;
         }
-        let Some(own) = proof.own.as_ref().filter(|own| own.bound > proof.shared.bound) else {
+        let Some(own) = self.own.as_ref().filter(|own| own.bound > self.shared_bound) else {
             return;
         };
         for (index, (&job, &origin)) in packing.jobs.iter().zip(&part.jobs).enumerate() {

@@ -1,8 +1,9 @@
 //! What switching machines off is worth.
 
-use immstart_core::{Instance, Solution, SolveError, Totals};
+use immstart_core::{Instance, Problem, Solution, SolveError, Totals};
 use immstart_flow::Solver;
 use immstart_results::Usage;
+use immstart_widths::USUAL_GAP;
 
 /// A solution whose machines switch off, against the optimum of the same problem with machines that stay on.
 ///
@@ -36,24 +37,10 @@ impl SwitchOffSaving {
     /// # Errors
     /// If the solve fails for another reason, such as being cancelled.
     pub fn of(solution: &Solution, solver: &mut Solver) -> Result<Option<Self>, SolveError> {
-        let mut instance = Instance::from(solution.problem());
-        if instance.power.switch_off().is_none() {
-            return Ok(None);
-        }
-        instance.power = instance.power.always_on();
-        match crate::solve_with(&instance.problem()?, solver) {
-            Ok(other) => Ok(Some(Self::against(&other, solution))),
-            Err(
-                SolveError::Infeasible(_)
-                | SolveError::Unbounded(_)
-                | SolveError::Undecided { .. }
-                | SolveError::OutOfTime,
-            ) => Ok(None),
-            Err(error) => Err(error),
-        }
+        Ok(staying_on(solution.problem(), solver)?.map(|other| Self::against(&other, solution)))
     }
 
-    fn against(other: &Solution, solution: &Solution) -> Self {
+    pub(crate) fn against(other: &Solution, solution: &Solution) -> Self {
         let staying_on = *other.totals();
         Self {
             staying_on_usage: other.into(),
@@ -61,5 +48,49 @@ impl SwitchOffSaving {
             energy: staying_on.energy - solution.totals().energy,
             total: staying_on.total - solution.total(),
         }
+    }
+}
+
+/// A solution and, if its machines switch off, the one in which they stay on.
+pub(crate) struct Pair {
+    pub solution: Solution,
+    pub staying_on: Option<Solution>,
+}
+
+impl Pair {
+    /// Solves both side by side, within one time limit. The first may take the second's speeds, so it is never worse.
+    pub(crate) fn solve(problem: &Problem, solver: &Solver) -> Result<Self, SolveError> {
+        let solves: [fn(&Problem, &mut Solver) -> _; 2] =
+            [|problem, solver| crate::solve_with(problem, solver).map(Some), staying_on];
+        let needed = solves[..problem.rest().states().count()].to_vec();
+        let mut found = solver.map(needed, |solve, solver| solve(problem, solver)).into_iter();
+        let mut next = || found.next().transpose().map(Option::flatten);
+        let (mut solution, staying_on) = (next()?.expect("the first solve gives one"), next()?);
+        if let Some(other) = staying_on.as_ref().filter(|other| other.total() < solution.total()) {
+            let duration = |index| Some(other.schedule().run(index)?.duration);
+            solution = immstart_pareto::no_worse_than(solution, duration, solver);
+        }
+        Ok(Self { solution, staying_on })
+    }
+}
+
+/// The solution of `problem` with machines that stay on, unless they do so anyway or there is none to compare with.
+fn staying_on(problem: &Problem, solver: &mut Solver) -> Result<Option<Solution>, SolveError> {
+    let mut instance = Instance::from(problem);
+    if instance.power.switch_off().is_none() || solver.control().is_out_of_time() {
+        return Ok(None);
+    }
+    instance.power = instance.power.always_on();
+    match crate::solve_with(&instance.problem()?, solver) {
+        // A poor schedule would make switching off look better than it is.
+        Ok(other) if solver.control().is_out_of_time() && other.gap() > USUAL_GAP => Ok(None),
+        Ok(other) => Ok(Some(other)),
+        Err(
+            SolveError::Infeasible(_)
+            | SolveError::Unbounded(_)
+            | SolveError::Undecided { .. }
+            | SolveError::OutOfTime,
+        ) => Ok(None),
+        Err(error) => Err(error),
     }
 }

@@ -104,7 +104,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         .iter()
         .filter(|group| args.groups.is_empty() || args.groups.iter().any(|it| it == group.name))
     {
-        (group.run)(&mut bench)?;
+        group.tables.iter().try_for_each(|table| table(&mut bench))?;
     }
     bench.report.finish(args.smoke)
 }

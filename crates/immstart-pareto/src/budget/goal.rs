@@ -91,6 +91,10 @@ impl Goal for Budgeted<'_> {
         Weights::trading(self.minimised, multipliers[0])
     }
 
+    fn counts(&self, _: usize) -> Weights {
+        Weights::trading(self.budgeted(), 0.0)
+    }
+
     fn proof(&self, certificate: Certificate, multipliers: &[f64]) -> Certificate {
         certificate.with_multiplier(multipliers[0])
     }

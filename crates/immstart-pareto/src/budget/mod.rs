@@ -13,11 +13,13 @@ mod splice;
 use immstart_core::check::OPTIMAL_GAP;
 use immstart_core::{Solution, SolveError};
 use immstart_flow::Solver;
+use immstart_widths::Effort;
 
 pub(crate) use self::blend::blend;
 pub(crate) use self::goal::Budgeted;
 pub(crate) use self::layout::Layout;
-use crate::search::{self, Start};
+use crate::engines::packer;
+use crate::search::{self, Ascended, Start};
 use crate::tradeoff::{Criterion, Draft, SLOWEST, typical_energy_weight};
 
 /// The factor by which the first multiplier may well be wrong.
@@ -33,13 +35,19 @@ pub(crate) fn solve_near(
 
     let energy_weight = energy_weight.unwrap_or_else(|| typical_energy_weight(problem));
     let gap = solver.control().wanted_gap().unwrap_or(0.0);
-    let start = Start {
+    let mut start = Start {
         multipliers: vec![crate::tradeoff::price_at(goal.minimised, energy_weight)],
         stride: FIRST_STRIDE,
         known: None,
         gap,
         late_gap: gap,
     };
+    if let Some(mut packer) = packer(problem, solver) {
+        match search::ascend(&goal, start, None, &mut packer, Effort::Full, solver)? {
+            Ascended::Answered(solution) => return Ok(*solution),
+            Ascended::Open(further) => start = further,
+        }
+    }
     let outcome = search::run(&goal, start, solver)?;
     let best = outcome.best.expect("the least use is within the budget, or an error");
     solver.certify(problem, made_finite(goal, best)?.into_attained()?, outcome.proof)

@@ -1,13 +1,14 @@
 //! The fewest machines that meet the targets.
 //!
 //! A schedule that meets them does so on any larger fleet, and a proof that none does holds for any smaller one. So
-//! bisection finds the edge, with solves in which energy plays no part.
+//! bisection finds the edge: first of taking jobs as they come, which is quick, and below that with solves in which energy
+//! plays no part.
 
 use immstart_core::Question;
 use immstart_core::{Problem, SolveError};
 use immstart_flow::{Progress, Solver};
 
-use crate::targets::reach;
+use crate::targets::{in_order_of_arrival, reach};
 
 /// What is known of the small fleets.
 pub(super) struct Fewest {
@@ -38,16 +39,24 @@ impl Fewest {
             None => (possible - 1, most - 1),
         };
         let mut met = reach(&problem.with_machines(size(high))?, solver)?;
+        let mut too_few = low;
+        while too_few < high {
+            let middle = too_few.midpoint(high);
+            match in_order_of_arrival(&problem.with_machines(size(middle))?) {
+                Some(durations) => (high, met) = (middle, durations),
+                None => too_few = middle + 1,
+            }
+        }
         while low < high && !solver.control().is_out_of_time() {
             solver.control().report(Progress::new("fewest machines", 0, 0));
             let middle = low.midpoint(high);
             match reach(&problem.with_machines(size(middle))?, solver) {
-                Ok(draft) => (high, met) = (middle, draft),
+                Ok(durations) => (high, met) = (middle, durations),
                 Err(SolveError::Infeasible(_)) => (low, possible) = (middle + 1, size(middle) + 1),
                 Err(SolveError::Undecided { .. } | SolveError::OutOfTime) => low = middle + 1,
                 Err(error) => return Err(error),
             }
         }
-        Ok(Self { possible, machines: size(high), durations: Some(met.durations()) })
+        Ok(Self { possible, machines: size(high), durations: Some(met) })
     }
 }

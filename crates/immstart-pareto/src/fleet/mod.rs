@@ -14,28 +14,31 @@ use std::time::Instant;
 
 use immstart_core::{Fleet, Problem, SolveError};
 use immstart_flow::{Control, Progress, Solver};
-use immstart_results::{FleetSize, FleetSweep};
+use immstart_results::{FleetSize, FleetSweep, SizeStatus};
 pub use options::FleetOptions;
 
 use self::fewest::Fewest;
 use self::options::Coverage;
 use self::sweep::Sweep;
+use crate::engines::packer;
 
 /// The sizes that one thread solves in turn. The first of them starts cold, which takes about twice as long.
 const RUN: usize = 8;
 /// The number of sizes to begin with, where each is dear.
 const FEW_SIZES: usize = 12;
+/// Up to so many sizes, and sizes times jobs, all are solved.
+const CHEAP: (usize, usize) = (200, 100_000);
 
 /// Solves `problem` on fleets of several sizes, each with its check. Its own number of machines plays no part, and it
 /// may have a budget, a maximum objective or targets.
 ///
 /// Under targets the best size is the smallest that meets them. A size is called infeasible only with a proof.
 ///
-/// With targets or wide jobs each size is dear. Unless a step is given, the sweep then solves a dozen sizes across the
-/// range, and homes in on the best. Unless a gap is given, it spends less on each than a single solve would.
+/// With targets or wide jobs each size is dear. Unless a step is given, a large sweep then solves up to a dozen sizes
+/// across the range, and homes in on the best. Unless a gap is given, it spends less on each than a single solve would.
 ///
 /// Once the solver's time limit has passed, the sizes still to be solved are left out; the others are spread over
-/// the whole range.
+/// the whole range. Under targets, the smallest that is known to meet them is always among those.
 ///
 /// ```
 /// use immstart_pareto::model::{Fleet, Job, Jobs, Objective, PowerModel, Problem};
@@ -62,12 +65,13 @@ pub fn fleet(
     solver: &mut Solver,
 ) -> Result<FleetSweep, SolveError> {
     let started = Instant::now();
-    let coverage = options.coverage(problem);
+    let mut coverage = options.coverage(problem);
     options.validate(coverage)?;
     crate::engines::require_supported(problem)?;
     let given = options.range().map(|range| options.sizes_in(range, coverage));
     let fewest = Fewest::of(problem, given.as_deref(), solver)?;
-    let mut sweep = Sweep { problem, fewest: &fewest, solver, last: None };
+    let mut sweep =
+        Sweep { problem, fewest: &fewest, packer: packer(problem, solver), solver, last: None };
     let mut sizes = match given {
         Some(sizes) => sizes,
         None => {
@@ -80,8 +84,14 @@ pub fn fleet(
         }
     };
     let dearest = sizes.iter().map(|&machines| options.cost_of(machines)).fold(0.0, f64::max);
+    let jobs = problem.jobs().len();
+    if sizes.len() <= CHEAP.0 && sizes.len() * jobs <= CHEAP.1 {
+        coverage = Coverage::Even;
+    }
     if coverage == Coverage::Chosen {
-        sizes = thinned(&sizes, fewest.machines);
+        let is_settled = fewest.durations.is_some() && FEW_SIZES * jobs > CHEAP.1;
+        sizes =
+            thinned(&sizes, fewest.machines, if is_settled { FEW_SIZES / 2 } else { FEW_SIZES });
     }
 
     let (mut rows, mut is_complete) = (Vec::new(), true);
@@ -96,8 +106,10 @@ pub fn fleet(
             Vec::new()
         };
         if sizes.is_empty() {
-            let is_late =
-                fewest.possible < fewest.machines && sweep.solver.control().is_out_of_time();
+            let is_open =
+                |row: &FleetSize| row.status != SizeStatus::Optimal && row.total.is_some();
+            let is_late = (fewest.possible < fewest.machines || rows.iter().any(is_open))
+                && sweep.solver.control().is_out_of_time();
             let result = if is_complete && !is_late { result } else { result.cut_short() };
             return Ok(result.with_solve_time(started.elapsed()));
         }
@@ -117,10 +129,14 @@ fn rows_for(
     sweep: &Sweep<'_>,
     earlier: &[FleetSize],
 ) -> Result<Vec<FleetSize>, SolveError> {
-    let (done, has_schedule) = (AtomicU64::new(0), AtomicBool::new(!earlier.is_empty()));
+    // Under targets the fewest machines are the answer, and a schedule for them is in hand.
+    let answer = sweep.fewest.durations.as_ref().map(|_| sweep.fewest.machines);
+    let (done, has_schedule) =
+        (AtomicU64::new(0), AtomicBool::new(!earlier.is_empty() || answer.is_some()));
     let (largest, Sweep { problem, fewest, last, .. }) = (sizes[sizes.len() - 1], sweep);
     let runs = sweep.solver.map(runs_of(sizes, sweep.solver.control()), |run, solver| {
-        let mut sweep = Sweep { problem, fewest, solver, last: last.clone() };
+        let mut sweep =
+            Sweep { problem, fewest, packer: packer(problem, solver), solver, last: last.clone() };
         let (mut rows, mut refusal) = (Vec::new(), None);
         for &machines in run.iter().rev() {
             let (control, done) = (sweep.solver.control(), done.fetch_add(1, Relaxed));
@@ -130,7 +146,9 @@ fn rows_for(
                 rows.push(if is_proved { FleetSize::infeasible } else { FleetSize::undecided }(
                     machines,
                 ));
-            } else if !(has_schedule.load(Relaxed) && control.is_out_of_time()) {
+            } else if !(has_schedule.load(Relaxed) && control.is_out_of_time())
+                || Some(machines) == answer
+            {
                 match sweep.solve(machines) {
                     Ok(solution) => {
                         has_schedule.store(true, Relaxed);
@@ -157,11 +175,11 @@ fn rows_for(
     }
 }
 
-/// A few of `sizes`, which rise: the last below `fewest`, and from there on ever further apart, as the total flattens.
-fn thinned(sizes: &[usize], fewest: usize) -> Vec<usize> {
+/// `count` of `sizes`, which rise: the last below `fewest`, and from there on ever further apart, as the total flattens.
+fn thinned(sizes: &[usize], fewest: usize, count: usize) -> Vec<usize> {
     let (below, rest) = sizes.split_at(sizes.partition_point(|&size| size < fewest));
-    let steps = FEW_SIZES.min(rest.len()).max(2) - 1;
-    let spare = rest.len().saturating_sub(FEW_SIZES);
+    let steps = count.min(rest.len()).max(2) - 1;
+    let spare = rest.len().saturating_sub(count);
     let spread = (0..=steps).filter_map(|nth| rest.get(nth + spare * nth * nth / (steps * steps)));
     below.last().into_iter().chain(spread).copied().collect()
 }

@@ -1,26 +1,28 @@
 //! Solving one size of fleet after another.
 
-use crate::engines::Widths;
 use immstart_core::Question;
-use immstart_core::{Problem, Solution, SolveError, Status, Weights};
+use immstart_core::{Budget, Problem, Solution, SolveError, Status, Weights};
 use immstart_flow::Solver;
 use immstart_solve::SwitchingOff;
 use immstart_solve::place;
+use immstart_widths::{Effort, FEW_JOBS, Packer};
 
 use super::fewest::Fewest;
+use crate::rivals;
 use crate::solve::solve;
 use crate::targets::{self, Hints};
-use crate::tradeoff::Probe;
 
 pub(super) struct Sweep<'a> {
     pub problem: &'a Problem,
     pub fewest: &'a Fewest,
     pub solver: &'a mut Solver,
     pub last: Option<Solution>,
+    /// The engine as the last size left it, if widths are unlike.
+    pub packer: Option<Packer>,
 }
 
 impl Sweep<'_> {
-    /// The most machines that the best schedule keeps busy when it has some to spare.
+    /// A size past which more machines do not help: what the best schedule keeps busy when it has some to spare.
     pub(super) fn most_useful(&mut self) -> Result<usize, SolveError> {
         let (jobs, least) = (self.problem.jobs(), self.fewest.machines);
         let all_at_once = self.problem.machines_for(|_| Some(f64::INFINITY));
@@ -28,6 +30,9 @@ impl Sweep<'_> {
         let recorded = self.problem.machines_for(|index| Some(jobs.works()[index])).max(least);
         // More machines than run at once cost nothing to solve for.
         let mut machines = most.min(2 * recorded);
+        // Each further machine takes its rest out of an energy budget, so a smaller fleet may keep more of them busy.
+        let is_shared = matches!(self.problem.objective().budget(), Some(Budget::MaxEnergy(_)))
+            && self.problem.rest().idle.watts > 0.0;
         loop {
             let busiest = match self.solve(machines) {
                 Ok(solution) => busiest(solution),
@@ -44,7 +49,7 @@ impl Sweep<'_> {
                 || machines == most
                 || self.solver.control().is_out_of_time()
             {
-                return Ok(busiest.max(least));
+                return Ok(if is_shared { machines } else { busiest }.max(least));
             }
             machines = most.min(2 * machines);
         }
@@ -52,18 +57,21 @@ impl Sweep<'_> {
 
     pub(super) fn solve(&mut self, machines: usize) -> Result<&Solution, SolveError> {
         let problem = self.problem.with_machines(machines)?;
+        self.packer.iter_mut().for_each(|packer| packer.resize(&problem));
         let can_be_brief = problem.question() == Question::Sum
-            && Widths::of(&problem) != Widths::Single
+            && problem.jobs().len() > FEW_JOBS
             && self.solver.control().wanted_gap().is_none();
         let solution = if let Some(solution) = self.reuse(&problem) {
             solution
         } else if let Some(durations) = &self.fewest.durations {
             let multipliers = self.last.as_ref().map(|last| last.certificate().multipliers());
-            let hints = Hints { durations: Some(durations), multipliers };
-            targets::solve(&problem, &hints, self.solver)?
-        } else if can_be_brief {
-            let probe = Probe::at(&problem, &Weights::of(&problem, 0.0), self.solver)?;
-            self.solver.certify(&problem, probe.draft.into_attained()?, probe.certificate)?
+            let hints =
+                Hints { durations: Some(durations), multipliers, packer: self.packer.as_mut() };
+            let found = targets::solve(&problem, hints, self.solver);
+            rivals::best_beside(&problem, found, self.solver)?
+        } else if let Some(packer) = self.packer.as_mut().filter(|_| can_be_brief) {
+            let (weights, runtime) = (Weights::of(&problem, 0.0), self.solver.runtime());
+            runtime.conclude(&problem, packer.minimise(&weights, Effort::Brief, runtime)?)?
         } else {
             solve(&problem, self.solver)?
         };

@@ -1,16 +1,18 @@
 //! Samples of a front whose QoS is a sum: each is the optimum of a weighted sum, whose bound is a tangent.
 
-use crate::engines::Widths;
+use crate::engines::{Widths, packer};
 use immstart_core::Weights;
 use immstart_core::{Budget, Certificate, Problem, Schedule, SolveError, Status};
 use immstart_flow::Solver;
 use immstart_results::Front;
+use immstart_widths::{Effort, Packer};
 
 use super::sandwich::{Line, Sample, Sandwich};
 use super::{SPEED_RANGE, share_out};
 use crate::budget::{Budgeted, blend};
 use crate::tradeoff::{
-    Criterion, Draft, End, Probe, Score, typical_energy_weight, typical_exponent,
+    Criterion, Draft, End, Probe, Score, TIE_BREAKERS, has_ceiling, price_at,
+    typical_energy_weight, typical_exponent,
 };
 
 /// How often an open end moves further out, where crowding has left it close to the middle.
@@ -18,6 +20,8 @@ const MOST_WIDENINGS: i32 = 8;
 
 struct Sampler<'a> {
     problem: &'a Problem,
+    /// The engine as the last point left it, if widths are unlike.
+    packer: Option<Packer>,
 }
 
 pub(super) fn front(
@@ -25,24 +29,30 @@ pub(super) fn front(
     points: usize,
     solver: &mut Solver,
 ) -> Result<Front, SolveError> {
-    let sampler = Sampler { problem };
+    let mut sampler = Sampler { problem, packer: packer(problem, solver) };
     let mut sandwich = Sandwich::new(problem, points);
     let typical = typical_energy_weight(problem).recip();
     let range = SPEED_RANGE.powf(typical_exponent(problem));
 
-    let middle = sampler.at(typical, solver)?;
-    let half_qos = sandwich.origin.midpoint(middle.point.qos);
-    sandwich.insert(middle, solver);
-    for minimised in [Criterion::Qos, Criterion::Energy] {
-        if solver.control().is_out_of_time() {
-            break;
+    // Top speed is the quickest solve, and shows what saving is free, so it comes first where it exists.
+    let fastest =
+        has_ceiling(problem).then(|| sampler.end(Criterion::Qos, solver)).transpose()?.flatten();
+    let has_fastest = fastest.is_some_and(|sample| sandwich.insert(sample, solver));
+    if !(has_fastest && solver.control().is_out_of_time()) {
+        let middle = sampler.at(typical, solver)?;
+        let half_qos = sandwich.origin.midpoint(middle.point.qos);
+        sandwich.insert(middle, solver);
+        for &minimised in &[Criterion::Qos, Criterion::Energy][usize::from(has_fastest)..] {
+            if solver.control().is_out_of_time() {
+                break;
+            }
+            let sample = match (sampler.end(minimised, solver)?, minimised) {
+                (Some(end), _) => end,
+                (None, Criterion::Energy) => sampler.at(typical / range, solver)?,
+                (None, Criterion::Qos) => sampler.fast_end(typical, range, half_qos, solver)?,
+            };
+            sandwich.insert(sample, solver);
         }
-        let sample = match (sampler.end(minimised, solver)?, minimised) {
-            (Some(end), _) => end,
-            (None, Criterion::Energy) => sampler.at(typical / range, solver)?,
-            (None, Criterion::Qos) => sampler.fast_end(typical, range, half_qos, solver)?,
-        };
-        sandwich.insert(sample, solver);
     }
     if sandwich.samples.len() > points {
         sandwich.samples.remove(1);
@@ -58,9 +68,18 @@ fn chord_price(left: &Sample, right: &Sample) -> f64 {
 }
 
 impl Sampler<'_> {
+    fn probe(&mut self, weights: &Weights, solver: &mut Solver) -> Result<Probe, SolveError> {
+        match &mut self.packer {
+            Some(it) => {
+                Probe::of(self.problem, it.minimise(weights, Effort::Brief, solver.runtime())?)
+            }
+            None => Probe::at(self.problem, weights, solver),
+        }
+    }
+
     /// The optimum where a unit of QoS is worth `price` units of energy.
-    fn at(&self, price: f64, solver: &mut Solver) -> Result<Sample, SolveError> {
-        let probe = Probe::at(self.problem, &Weights::trading(Criterion::Energy, price), solver)?;
+    fn at(&mut self, price: f64, solver: &mut Solver) -> Result<Sample, SolveError> {
+        let probe = self.probe(&Weights::trading(Criterion::Energy, price), solver)?;
         self.checked(
             Criterion::Energy,
             probe.draft,
@@ -70,7 +89,20 @@ impl Sampler<'_> {
     }
 
     /// The end at which `minimised` is least, if the front has one.
-    fn end(&self, minimised: Criterion, solver: &mut Solver) -> Result<Option<Sample>, SolveError> {
+    fn end(
+        &mut self,
+        minimised: Criterion,
+        solver: &mut Solver,
+    ) -> Result<Option<Sample>, SolveError> {
+        if self.packer.is_some() && self.problem.has_levels() {
+            // No solve is exact, so one that also breaks the ties is as good as two.
+            let price = TIE_BREAKERS[0] * price_at(minimised, typical_energy_weight(self.problem));
+            let Probe { draft, certificate, .. } =
+                self.probe(&Weights::trading(minimised, price), solver)?;
+            return self
+                .checked(minimised, draft, certificate.with_multiplier(price), solver)
+                .map(Some);
+        }
         let Some(end) = End::of(self.problem, minimised, solver)? else { return Ok(None) };
         let draft = Some(end.draft().clone()).filter(|draft| draft.unboundedness.is_none());
         draft.map(|draft| self.checked(minimised, draft, end.pure.certificate, solver)).transpose()
@@ -78,7 +110,7 @@ impl Sampler<'_> {
 
     /// A stand-in for the end of least QoS: `range` times dearer than `typical`, and more until it is below `qos`.
     fn fast_end(
-        &self,
+        &mut self,
         typical: f64,
         range: f64,
         qos: f64,
@@ -131,7 +163,7 @@ impl Sampler<'_> {
     }
 
     /// Where weighted sums find no more points, blends neighbours into the points that are still wanted.
-    fn fill(&self, sandwich: &mut Sandwich<'_>, solver: &mut Solver) -> Result<(), SolveError> {
+    fn fill(&mut self, sandwich: &mut Sandwich<'_>, solver: &mut Solver) -> Result<(), SolveError> {
         if sandwich.room() == 0 || sandwich.is_within(solver.control().wanted_gap()) {
             return Ok(());
         }
@@ -146,8 +178,7 @@ impl Sampler<'_> {
             }
             let draft = |schedule: &Schedule| Draft::new(self.problem, schedule.clone());
             let (fast, slow, price) = (draft(fast)?, draft(slow)?, chord_price(left, right));
-            let probe =
-                Probe::at(self.problem, &Weights::trading(Criterion::Energy, price), solver)?;
+            let probe = self.probe(&Weights::trading(Criterion::Energy, price), solver)?;
             let proof = probe.certificate.with_multiplier(price);
             for nth in 1..=count {
                 let share = nth as f64 / (count + 1) as f64;

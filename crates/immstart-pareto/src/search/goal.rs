@@ -17,6 +17,9 @@ pub(crate) trait Goal {
     /// The weights that count the total once, and the use of each limit at its multiplier.
     fn weights(&self, multipliers: &[f64]) -> Weights;
 
+    /// The weights that count the use of the `nth` limit.
+    fn counts(&self, nth: usize) -> Weights;
+
     /// `certificate`, which was found at those weights, as a proof for this question.
     fn proof(&self, certificate: Certificate, multipliers: &[f64]) -> Certificate;
 

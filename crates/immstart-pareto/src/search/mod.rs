@@ -22,10 +22,12 @@
 //!
 //! Kelley, *The cutting-plane method* (1960); Marsten, Hogan and Blankenship, *The boxstep method* (1975).
 
+mod ascent;
 mod goal;
 mod mix;
 mod trend;
 
+pub(crate) use ascent::{Ascended, aim_of, ascend};
 pub(crate) use goal::{Goal, Limit};
 use immstart_core::check::lower_bound;
 use immstart_core::{Certificate, SolveError};

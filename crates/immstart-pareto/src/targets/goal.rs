@@ -76,6 +76,11 @@ impl Goal for Targeted<'_> {
         Weights::new(0.0, self.energy_weight).with_multipliers(multipliers)
     }
 
+    fn counts(&self, nth: usize) -> Weights {
+        let only = Vec::from_iter((0..=nth).map(|other| f64::from(other == nth)));
+        Weights::new(0.0, 0.0).with_multipliers(&only)
+    }
+
     fn proof(&self, certificate: Certificate, multipliers: &[f64]) -> Certificate {
         let own = multipliers.iter().zip(self.problem.targets());
         certificate.with_multipliers(

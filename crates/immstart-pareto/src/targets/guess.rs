@@ -8,7 +8,10 @@ const ROUNDS: usize = 3;
 
 /// Sets each multiplier so that just the allowed number of jobs would pay it to miss the target.
 pub(super) fn on_ample_machines(goal: &Targeted<'_>) -> Vec<f64> {
-    let (problem, costs) = (goal.problem(), goal.costs());
+    let (problem, costs, targets) = (goal.problem(), goal.costs(), goal.problem().targets());
+    if targets.iter().all(|target| target.is_deadline()) {
+        return vec![0.0; targets.len()];
+    }
     // Each job's least cost if it is on time, at any duration, and rejected.
     let options: Vec<[f64; 3]> = (0..problem.jobs().len())
         .map(|index| {
@@ -17,7 +20,6 @@ pub(super) fn on_ample_machines(goal: &Targeted<'_>) -> Vec<f64> {
             [within(job.terms.due), within(f64::INFINITY), job.rejection]
         })
         .collect();
-    let targets = problem.targets();
     let caps_rejections = |nth: &usize| targets[*nth].longest(1.0).is_none();
     let (caps, latencies): (Vec<_>, Vec<_>) =
         (0..targets.len()).filter(|&nth| !targets[nth].is_deadline()).partition(caps_rejections);

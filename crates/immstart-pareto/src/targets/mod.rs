@@ -11,10 +11,11 @@ mod reach;
 
 use immstart_core::{Problem, Solution, SolveError};
 use immstart_flow::Solver;
+use immstart_widths::{Effort, Packer};
 
 pub(crate) use self::goal::Targeted;
-pub(crate) use self::reach::reach;
-use crate::search::{self, Start};
+pub(crate) use self::reach::{in_order_of_arrival, reach};
+use crate::search::{self, Ascended, Start};
 use crate::tradeoff::Draft;
 
 /// Unless the caller says otherwise: the gap to aim for, and the one that will do in a long search or in a sweep.
@@ -31,17 +32,15 @@ pub(crate) struct Hints<'a> {
     pub durations: Option<&'a [Option<f64>]>,
     /// The multipliers for a similar fleet.
     pub multipliers: Option<&'a [f64]>,
+    /// The engine, if widths are unlike.
+    pub packer: Option<&'a mut Packer>,
 }
 
 pub(crate) fn solve(
     problem: &Problem,
-    hints: &Hints<'_>,
+    hints: Hints<'_>,
     solver: &mut Solver,
 ) -> Result<Solution, SolveError> {
-    let known = match hints.durations {
-        Some(durations) => Draft::placing(problem, durations)?,
-        None => reach(problem, solver)?,
-    };
     let goal = Targeted::least_energy(problem);
     let (multipliers, stride) = match hints.multipliers {
         Some(multipliers) => (multipliers.to_vec(), FIRST_STRIDES.1),
@@ -53,7 +52,21 @@ pub(crate) fn solve(
         None if hints.durations.is_some() => (USUAL_GAPS.1, USUAL_GAPS.1),
         None => USUAL_GAPS,
     };
-    let start = Start { multipliers, stride, known: Some(known), gap, late_gap };
+    let mut start = Start { multipliers, stride, known: None, gap, late_gap };
+    let reached = match hints.durations {
+        Some(durations) => durations,
+        None => &reach(problem, solver)?,
+    };
+    if let Some(packer) = hints.packer {
+        let effort = hints.durations.map_or(Effort::Full, |_| Effort::Brief);
+        match search::ascend(&goal, start, Some(reached), packer, effort, solver)? {
+            Ascended::Answered(solution) => return Ok(*solution),
+            Ascended::Open(further) => start = further,
+        }
+    }
+    if start.known.is_none() {
+        start.known = Some(Draft::placing(problem, reached)?);
+    }
     let outcome = search::run(&goal, start, solver)?;
     let best = outcome.best.expect("the search began with one");
     solver.certify(problem, best.into_attained()?, outcome.proof)

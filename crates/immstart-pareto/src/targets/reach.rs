@@ -1,32 +1,41 @@
 //! Whether the targets can be met at all, and if not, what can be.
 
-use immstart_core::check::misses;
+use immstart_core::check::{lower_bound, misses};
+use immstart_core::load::first_after;
 use immstart_core::{Infeasibility, Problem, Run, Schedule, SolveError, Target, Weights};
 use immstart_flow::Solver;
+use immstart_widths::{Aim, Attempt, Effort};
 
 use super::exhaustive::{self, Verdict, fastest};
 use super::goal::Targeted;
+use crate::engines::packer;
 use crate::search::{self, Found, Start};
-use crate::tradeoff::{Draft, Probe};
+use crate::tradeoff::Probe;
 
 /// Only the ratios of the multipliers matter here, and nothing is known of them.
 const FIRST_STRIDE: f64 = 64.0;
+/// A bound on the misses must pass the allowed number by this much.
+const BEYOND_ROUNDING: f64 = 1e-4;
 
-/// A schedule that meets the targets, at any energy.
+/// Durations that meet the targets, at any energy.
 ///
-/// With energy left out every total is 0, so multipliers at which the checked bound is above 0 prove that there is no
-/// such schedule: in every one, the misses at those prices cost more than the allowed ones do.
-pub(crate) fn reach(problem: &Problem, solver: &mut Solver) -> Result<Draft, SolveError> {
-    let multipliers = problem.targets().iter().map(|it| f64::from(!it.is_deadline())).collect();
-    let start = Start { multipliers, stride: FIRST_STRIDE, known: None, gap: 0.0, late_gap: 0.0 };
-    let (is_proved, nearest) = match search::run(&Targeted::any_schedule(problem), start, solver) {
-        Ok(Found { best: Some(best), .. }) => return Ok(best),
-        Ok(Found { bound, nearest, .. }) => (bound > 0.0, nearest),
+/// With energy left out every total is 0, so multipliers at which the checked bound is above 0 prove that there are none:
+/// in every schedule, the misses at those prices cost more than the allowed ones do.
+pub(crate) fn reach(
+    problem: &Problem,
+    solver: &mut Solver,
+) -> Result<Vec<Option<f64>>, SolveError> {
+    if let Some(durations) = in_order_of_arrival(problem) {
+        return Ok(durations);
+    }
+    let (is_proved, nearest) = match with_fewest_misses(problem, solver) {
+        Ok((_, nearest)) if meets_targets(problem, &nearest) => return Ok(nearest),
+        Ok(found) => found,
         Err(SolveError::Infeasible(_)) => (true, with_fewest_rejections(problem, solver)?),
         Err(error) => return Err(error),
     };
     Err(match if is_proved { Verdict::Impossible } else { exhaustive::decide(problem) } {
-        Verdict::Met(durations) => return Draft::placing(problem, &durations),
+        Verdict::Met(durations) => return Ok(durations),
         Verdict::Impossible => {
             let machines = fits_ample_machines(problem).then(|| problem.fleet().machines());
             Infeasibility::Targets { machines, nearest: loosened(problem, &nearest) }.into()
@@ -36,13 +45,65 @@ pub(crate) fn reach(problem: &Problem, solver: &mut Solver) -> Result<Draft, Sol
     })
 }
 
+/// Whether the targets are proved to be out of reach, and the durations that come nearest.
+fn with_fewest_misses(
+    problem: &Problem,
+    solver: &mut Solver,
+) -> Result<(bool, Vec<Option<f64>>), SolveError> {
+    let multipliers: Vec<f64> =
+        problem.targets().iter().map(|it| f64::from(!it.is_deadline())).collect();
+    // With one limit there is no ratio to search for, and the work can end as soon as the answer is known.
+    if multipliers.iter().sum::<f64>() <= 1.0
+        && let Some(mut packer) = packer(problem, solver)
+    {
+        let allowed = problem.allowed_misses().iter().sum::<usize>() as f64;
+        let weights = Weights::new(0.0, 0.0).with_multipliers(&multipliers);
+        let aim = Aim { threshold: Some(allowed + BEYOND_ROUNDING), ..weights.clone().into() };
+        let Attempt { durations, certificate, .. } =
+            packer.attempt(&aim, None, Effort::Brief, solver.runtime())?;
+        let nearest = durations.expect("there are no limits to miss");
+        let is_proved = !meets_targets(problem, &nearest)
+            && lower_bound(problem, &weights, &certificate)? > allowed + 0.5 * BEYOND_ROUNDING;
+        return Ok((is_proved, nearest));
+    }
+    let start = Start { multipliers, stride: FIRST_STRIDE, known: None, gap: 0.0, late_gap: 0.0 };
+    let Found { best, bound, nearest, .. } =
+        search::run(&Targeted::any_schedule(problem), start, solver)?;
+    Ok((bound > 0.0, best.unwrap_or(nearest).durations()))
+}
+
+/// Every job at top speed, and rejected if it then finds no room or cannot run in time, if that meets the targets.
+pub(crate) fn in_order_of_arrival(problem: &Problem) -> Option<Vec<Option<f64>>> {
+    let (jobs, releases) = (problem.jobs(), problem.jobs().sorted_releases());
+    let mut durations: Vec<_> = fastest(problem).into_iter().map(Some).collect();
+    let (mut free, mut freed) = (problem.fleet().units(), vec![0; jobs.len() + 1]);
+    for (rank, index) in jobs.by_release().enumerate() {
+        let terms = problem.terms(index);
+        free += freed[rank];
+        if terms.can_run() && terms.units <= free {
+            free -= terms.units;
+            freed[first_after(&releases, rank + 1, terms.release, durations[index]?)] +=
+                terms.units;
+        } else if terms.reject_fee.is_finite() {
+            durations[index] = None;
+        } else {
+            return None;
+        }
+    }
+    meets_targets(problem, &durations).then_some(durations)
+}
+
 /// Whether every job at top speed would meet the targets, with those rejected that cannot run in time.
 fn fits_ample_machines(problem: &Problem) -> bool {
-    let fastest = fastest(problem).into_iter().enumerate();
-    let runs = fastest.map(|(index, duration)| {
+    let durations = fastest(problem).into_iter().enumerate().map(|(index, duration)| {
         let terms = problem.terms(index);
-        (terms.can_run() || terms.reject_fee.is_infinite()).then(|| Run::new(0, duration))
+        (terms.can_run() || terms.reject_fee.is_infinite()).then_some(duration)
     });
+    meets_targets(problem, &Vec::from_iter(durations))
+}
+
+fn meets_targets(problem: &Problem, durations: &[Option<f64>]) -> bool {
+    let runs = durations.iter().map(|duration| duration.map(|it| Run::new(0, it)));
     let misses = misses(problem, &Schedule::new(runs));
     misses.iter().zip(problem.allowed_misses()).all(|(missed, allowed)| missed <= allowed)
 }
@@ -52,23 +113,25 @@ fn no_rejections() -> Target {
 }
 
 /// For jobs that do not fit, or cannot meet a `p100`: the schedule without those limits.
-fn with_fewest_rejections(problem: &Problem, solver: &mut Solver) -> Result<Draft, SolveError> {
+fn with_fewest_rejections(
+    problem: &Problem,
+    solver: &mut Solver,
+) -> Result<Vec<Option<f64>>, SolveError> {
     let weights = Weights::new(0.0, 0.0).with_multipliers(&[1.0]);
-    Ok(Probe::at(&problem.with_targets([no_rejections()])?, &weights, solver)?.draft)
+    Ok(Probe::at(&problem.with_targets([no_rejections()])?, &weights, solver)?.draft.durations())
 }
 
-/// The targets, loosened until the jobs that run in `draft` meet them at top speed.
-fn loosened(problem: &Problem, draft: &Draft) -> Vec<Target> {
+/// The targets, loosened until the jobs that have `durations` meet them at top speed.
+fn loosened(problem: &Problem, durations: &[Option<f64>]) -> Vec<Target> {
     let (jobs, fastest) = (problem.jobs(), fastest(problem));
     let mut targets = problem.targets().to_vec();
     let is_dropped =
-        |index| draft.duration(index).is_none() && problem.terms(index).reject_fee.is_infinite();
+        |index: usize| durations[index].is_none() && problem.terms(index).reject_fee.is_infinite();
     targets.extend((0..jobs.len()).any(is_dropped).then(no_rejections));
     let loosen = |target: &Target| {
         let own = (0..jobs.len())
             .filter(|&index| target.class().is_none_or(|it| jobs.class(index) == Some(it)));
-        let runs =
-            own.map(|index| (jobs.works()[index], draft.duration(index).map(|_| fastest[index])));
+        let runs = own.map(|index| (jobs.works()[index], durations[index].map(|_| fastest[index])));
         target.loosened_for(&runs.collect::<Vec<_>>())
     };
     targets.iter().map(loosen).collect()

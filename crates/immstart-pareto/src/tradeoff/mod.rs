@@ -8,7 +8,7 @@ mod scale;
 pub(crate) use cycles::cycles;
 pub(crate) use draft::Draft;
 pub(crate) use immstart_core::Criterion;
-pub(crate) use probe::{End, Probe};
+pub(crate) use probe::{End, Probe, TIE_BREAKERS};
 pub(crate) use scale::{
     SLOWEST, has_ceiling, instant_qos, reference_speed, typical_energy_weight, typical_exponent,
 };

@@ -11,7 +11,7 @@ use crate::engines::{Widths, plan};
 use super::{Criterion, Draft};
 
 /// Prices, relative to a typical one, that are tried in turn for one too small to do more than break ties.
-const TIE_BREAKERS: [f64; 2] = [1e-9, 1e-18];
+pub(crate) const TIE_BREAKERS: [f64; 2] = [1e-9, 1e-18];
 /// Totals that differ by less than this share tie.
 const ROUNDING: f64 = 1e-14;
 /// On a smooth front even a tiny price moves the schedule a little. Less than this share is no saving.
@@ -45,7 +45,7 @@ impl Probe {
         Self::of(problem, plan(problem, weights, Effort::Full, EarlyStop::Never, solver)?)
     }
 
-    fn of(problem: &Problem, plan: Plan) -> Result<Self, SolveError> {
+    pub(crate) fn of(problem: &Problem, plan: Plan) -> Result<Self, SolveError> {
         let is_exact = !plan.is_cut_short && Widths::of(problem) == Widths::Single;
         Ok(Self {
             draft: Draft::resting(problem, plan.schedule)?,

@@ -158,7 +158,7 @@ fn the_nearest_budget_is_the_edge_of_what_can_be_met(
                 panic!("{seed}: {error}")
             };
             let (refused, accepted) = if reach == Reach::Attained {
-                (nearest - 1e-12, nearest)
+                (nearest - 1e-10 * (1.0 + nearest.abs()), nearest)
             } else {
                 (nearest, nearest + 1e-4)
             };

@@ -96,9 +96,67 @@ fn a_budgets_optimum_lies_between_the_bound_and_the_result() {
         }
     }
     assert!(
-        solved > 150 && refused > 10 && 10 * at_optimum > 8 * solved,
+        solved > 150 && refused > 10 && at_optimum == solved,
         "{at_optimum} of {solved}, {refused}"
     );
+}
+
+#[rstest]
+fn a_dozen_jobs_are_solved_to_their_optimum(
+    #[values(1, 4)] widest: usize,
+    #[values(false, true)] has_fees: bool,
+) {
+    let mut solved = 0;
+    for seed in 0..6 {
+        let dice = &mut Dice::new(seed);
+        let jobs = poisson_jobs(seed, 12, 1.0);
+        let jobs = jobs.iter().map(|job| {
+            let job = job.with_width(dice.count(1, widest));
+            if has_fees { job.with_reject_fee(dice.between(1.0, 9.0)) } else { job }
+        });
+        let jobs = Jobs::new(jobs.collect::<Vec<_>>()).unwrap();
+        let levels = &[(1.0, 1.0), (2.0, 5.0)][..if has_fees { 1 } else { 2 }];
+        let power = PowerModel::builder().levels(levels.to_vec()).idle_power(0.3).build().unwrap();
+        let problem = problem_of(jobs, 3 * widest, power, Objective::default());
+        let scores = all_scores(&problem);
+        if scores.is_empty() {
+            continue;
+        }
+        let limit = 1.000_001 * dice.pick(&scores).1;
+        let within = scores.iter().filter(|score| score.1 <= limit);
+        let least = within.map(|score| score.0).fold(f64::INFINITY, f64::min);
+        let found = solve(&under(&problem, Budget::MaxEnergy(limit)), &mut solver()).unwrap();
+        immstart_testkit::assert_close(found.total(), least, 1e-9, seed);
+        solved += 1;
+    }
+    assert!(solved >= 2, "{solved}");
+}
+
+/// Past a thousand jobs no search follows the ascent, so the checked gap is all its own.
+#[rstest]
+#[case::table(table().idle_power(0.4), 0.01)]
+#[case::switching_off(table().idle_power(0.4).wake_energy(0.3), 0.03)]
+#[case::law(PowerModel::builder().max_speed(2.0).min_speed(0.5), 0.01)]
+fn one_ascent_meets_a_budget_or_a_target_closely(
+    #[case] power: immstart_core::PowerBuilder,
+    #[case] widest_gap: f64,
+) {
+    let dice = &mut Dice::new(5);
+    let jobs = poisson_jobs(5, 1500, 3.0);
+    let jobs = Jobs::new(jobs.iter().map(|job| job.with_width(dice.count(1, 4)))).unwrap();
+    let machines = immstart_core::load::peak(&jobs, |index| Some(jobs.works()[index]));
+    let problem = problem_of(jobs, machines, power.build().unwrap(), Objective::default());
+    let (qos, energy) = score(&solve(&problem, &mut solver()).unwrap());
+    for asked in [
+        under(&problem, Budget::MaxQos(1.1 * qos)),
+        under(&problem, Budget::MaxEnergy(1.02 * energy)),
+        problem.with_targets(["p90=1x".parse().unwrap()]).unwrap(),
+    ] {
+        let gap = solve(&asked, &mut solver()).unwrap().gap();
+        assert!(gap < widest_gap, "{gap} for {:?}", asked.question());
+    }
+    let slack = solve(&under(&problem, Budget::MaxQos(100.0 * qos)), &mut solver()).unwrap();
+    assert_eq!(slack.budget().unwrap().multiplier, 0.0);
 }
 
 #[test]

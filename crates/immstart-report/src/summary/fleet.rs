@@ -43,6 +43,12 @@ impl Summary for FleetSweep {
                 "For {jobs}, with hindsight a fleet of {machines} meets the targets{}.",
                 one_fewer(self, size)
             )
+        } else if !self.is_complete() {
+            let solved = self.sizes().iter().filter(|size| size.total.is_some()).count();
+            let solved = counted(solved, "size");
+            format!(
+                "For {jobs}, time ran out after {solved}, so the best is unknown. The choice so far is {machines}."
+            )
         } else if self.best().is_some() {
             format!("Of these fleets, the best for {jobs} has {machines}.")
         } else {
@@ -73,9 +79,13 @@ impl Summary for FleetSweep {
         let queued =
             self.fewest_with_a_queue().map(|it| at_top_speed("If jobs may wait in a queue", it));
         // Under targets the fewest machines are best, whatever more would save.
-        let is_at_the_edge =
-            nth > 0 && nth + 1 == self.sizes().len() && problem.targets().is_empty();
-        let edge = is_at_the_edge.then(|| "No larger fleet was tried.".into());
+        let edge = match (self.may_need_fewer_than(size), nth + 1 == self.sizes().len()) {
+            _ if !problem.targets().is_empty() => None,
+            (true, true) => Some("No other fleet was tried.".into()),
+            (true, false) => Some("No smaller fleet was tried.".into()),
+            (false, true) => Some("No larger fleet was tried.".into()),
+            (false, false) => None,
+        };
         [first].into_iter().chain(edge).chain([figures]).chain(online).chain(queued).collect()
     }
 
@@ -114,6 +124,7 @@ fn one_fewer(sweep: &FleetSweep, size: &FleetSize) -> &'static str {
     {
         _ if size.machines == 1 => "",
         Some(SizeStatus::Infeasible) => ", and it is proved that one fewer cannot",
+        _ if !sweep.is_complete() => "; time ran out before it was known whether fewer can",
         Some(_) => "; whether one fewer can is undecided",
         None => "; one fewer was not tried",
     }

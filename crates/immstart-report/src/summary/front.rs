@@ -31,10 +31,16 @@ impl Summary for Front {
         let place = |point: &FrontPoint| describe(self, (point.qos, point.traded_energy()));
         let shape = match (self.points(), self.knee()) {
             ([], _) => format!("No point of the front is known for {who}."),
-            ([only], _) => {
-                let known = if self.is_complete() { "" } else { "known " };
-                format!("For {who}, the front has one {known}point: {}.", place(only))
+            ([first, others @ ..], _) if !self.is_complete() => {
+                let last = others.last().map(|last| format!(", up to {}", place(last)));
+                let (known, first) =
+                    (human::counted(others.len() + 1, "known point"), place(first));
+                let last = last.unwrap_or_default();
+                return vec![format!(
+                    "For {who}, time ran out with {known} of the front: {first}{last}."
+                )];
             }
+            ([only], _) => format!("For {who}, the front has one point: {}.", place(only)),
             (_, Some(knee)) => format!("For {who}, the trade-off bends at {}.", place(knee)),
             ([first, .., last], None) => format!(
                 "For {who}, {} falls from {} to {} as {service} rises from {} to {}.",
@@ -116,8 +122,13 @@ fn costs_of_saving(front: &Front, options: &Options) -> Option<String> {
             None => beyond.push(share),
         }
     }
-    let beyond =
-        beyond.first().map(|share| format!("; no point saves {share}")).unwrap_or_default();
+    let beyond = beyond
+        .first()
+        .map(|share| match front.is_complete() {
+            true => format!("; no point saves {share}"),
+            false => format!("; time ran out before {share} was known"),
+        })
+        .unwrap_or_default();
     (!reached.is_empty()).then(|| listed(reached) + &beyond)
 }
 
@@ -126,6 +137,7 @@ pub fn within(front: &Front, budget: Budget) -> String {
     let (problem, units) = (front.problem(), Units::of(front.problem()));
     let (about, digits) = if front.is_exact() { ("", 15) } else { ("about ", 3) };
     match (budget, front.best_within(budget)) {
+        (_, None) if !front.is_complete() => "not known in time".into(),
         (_, None) => "beyond this front".into(),
         (Budget::MaxQos(_), Some((_, energy))) => {
             format!(

@@ -1,187 +1,277 @@
 //! A problem as the engines for hard problems read it: each job's modes, and the resources that those use.
 //!
 //! The distinct releases are the *instants*. Use rises only at a release, so no other time can be overfull. A *mode* is
-//! one way to run a job, or its rejection: it has a cost, and holds some of a resource from the job's release until its
-//! *end*, the first instant by which the job has finished.
+//! one way to run a job, or its rejection: it holds some of each resource from the job's release until its *end*, the
+//! first instant by which the job has finished.
+//!
+//! A mode adds to two *accounts*: to energy, and to one of service. Weights become a rate for each account, so one
+//! lowering serves every multiplier of a budget or a target.
 
+mod law;
 mod room;
 mod sample;
 
 use std::ops::Range;
 
-use crate::{Costs, JobCost};
 use immstart_core::load::first_after;
-use immstart_core::{RestState, SolveError};
+use immstart_core::{Problem, SolveError, Terms, Weights};
 
+use self::law::Candidates;
 pub use self::room::{Bottlenecks, Kept, Resource, loads};
-use self::sample::Focus;
 
-/// How widely durations are sampled around the recorded one, and around one that a first solve chose.
-const SPREADS: (f64, f64) = (0.7, 0.15);
+/// The account of energy, in what the problem counts.
+pub const ENERGY: usize = 0;
+/// The account of QoS with fees or, under targets, of the modes that miss none.
+const QOS: u32 = 1;
+/// The multiple of its work at which a closure is asked in place of an infinite duration.
+const SLOWEST: f64 = 1e100;
 
 /// Every job's modes, in order of release.
 pub struct Lowered {
     /// The distinct releases, rising.
     pub times: Vec<f64>,
-    /// One for each pool: its units.
+    /// One for each pool: its blocks.
     pub resources: Vec<Resource>,
+    /// The units in a *block*: the widths' common divisor, below which no engine need look.
+    pub block: usize,
     /// The jobs.
     pub jobs: Vec<LoweredJob>,
     /// The modes of all jobs, end to end.
     pub modes: Vec<Mode>,
+    /// For each mode, 0 or more; NaN for a rejection.
+    pub durations: Vec<f64>,
+    /// For each account, what no mode changes. For energy that is the fleet at its cheapest rest, never waking.
+    pub fixed: Vec<f64>,
+    /// What rest takes beyond that, if machines switch off.
+    pub waking: Option<Waking>,
     /// Whether some job has only a sample of its durations.
     pub is_sample: bool,
-    /// What the fleet would cost if it ran nothing, and rested in the cheapest state without ever waking.
-    pub empty_fleet: f64,
+    /// For each account of service, the targets that its modes miss; `None` without targets.
+    missed: Option<Vec<Vec<usize>>>,
 }
 
 /// A job, and where its modes are.
 pub struct LoweredJob {
     /// Its index in the problem.
-    pub index: usize,
-    /// The units that it holds.
+    pub index: u32,
+    /// The blocks that it holds.
     pub width: u32,
     /// The instant of its release.
-    pub start: usize,
-    /// The positions of its modes: rejection if that is allowed, and then by rising duration.
-    pub modes: Range<usize>,
+    pub start: u32,
+    /// The positions of its modes: rejection if that is allowed, and then by rising duration. The first ones of all
+    /// jobs fit together.
+    pub modes: Range<u32>,
 }
 
 /// A duration, or a rejection.
 #[derive(Clone, Copy)]
 pub struct Mode {
-    /// 0 or more; NaN for a rejection.
-    pub duration: f64,
-    /// The first instant that the job no longer holds.
-    pub end: usize,
+    /// The first instant that the job no longer holds. Only a rejection ends at its start.
+    pub end: u32,
+    /// Where its service counts.
+    pub account: u32,
+    /// Its QoS above the fixed part; under targets, 1.
+    pub service: f64,
     /// With a credit for the power of the cheapest state of rest.
-    pub cost: f64,
+    pub energy: f64,
+    /// What a block takes by idling from when the job finishes until its end, beyond being off.
+    pub idling: f64,
+}
+
+/// The energy of a block's rest, beyond that of being off.
+pub struct Waking {
+    /// One wake-up.
+    pub wake: f64,
+    /// Idling from the first release until each instant, and then until the horizon.
+    pub idled_by: Vec<f64>,
 }
 
 impl Lowered {
-    /// Lowers a feasible problem. A sample is densest at a job's `expected` duration, if it has one.
+    /// Lowers a feasible problem.
+    ///
+    /// Under a table all levels are listed. Under a law, the durations are those that are best at any of `weights` for
+    /// ending by some instant, and a sample of them is densest at a job's `expected` duration, if it has one.
     ///
     /// # Errors
     /// If a cost overflows.
-    pub fn of(costs: &Costs<'_>, expected: &[Option<f64>]) -> Result<Self, SolveError> {
-        let (problem, jobs) = (costs.problem(), costs.problem().jobs());
-        let mut times = jobs.sorted_releases().into_owned();
-        times.dedup();
-        let credit = |state: RestState| Costs::crediting(problem, costs.weights(), state.watts);
-        let lanes: Vec<Costs<'_>> = problem.rest().states().map(credit).collect();
-        let (idling, cheapest) = (&lanes[0], &lanes[lanes.len() - 1]);
-
-        let (mut listed, mut contested, mut start) = (Vec::new(), Vec::new(), 0);
-        for index in jobs.by_release() {
-            let job = idling.job(index);
-            start += usize::from(times[start] < job.terms.release);
-            let end_of = |duration| first_after(&times, start, job.terms.release, duration);
-            let earliest =
-                if job.rejection.is_finite() { start } else { end_of(job.terms.shortest) };
-            // Idle power gives the larger credit, and so the longest duration that can pay.
-            let latest =
-                job.best_within(f64::INFINITY).map_or(earliest, |free| end_of(free.duration));
-            listed.push(LoweredJob { index, width: job.terms.units as u32, start, modes: 0..0 });
-            contested.push(earliest..latest.max(earliest));
+    pub fn of(
+        problem: &Problem,
+        weights: &[Weights],
+        expected: &[Option<f64>],
+    ) -> Result<Self, SolveError> {
+        let mut lowered = Self::without_modes(problem);
+        let times = std::mem::take(&mut lowered.times);
+        let mut earliest = Vec::with_capacity(problem.jobs().len());
+        let (mut start, mut fixed_qos) = (0, 0.0);
+        for index in problem.jobs().by_release() {
+            let terms = problem.terms(index);
+            start += usize::from(times[start] < terms.release);
+            earliest.push(match terms.reject_fee {
+                f64::INFINITY => first_after(&times, start, terms.release, terms.shortest),
+                _ => start,
+            });
+            fixed_qos += terms.shape.base;
+            let (index, width) = (index as u32, (terms.units / lowered.block) as u32);
+            lowered.jobs.push(LoweredJob { index, width, start: start as u32, modes: 0..0 });
         }
-        let resources: Vec<Resource> =
-            problem.fleet().pools().iter().map(Resource::units_of).collect();
-        let forced =
-            listed.iter().zip(&contested).map(|(job, own)| (job.start..own.start, job.width));
-        let room = resources[0].room(times.len(), forced);
+        if lowered.missed.is_none() {
+            lowered.fixed[QOS as usize] = fixed_qos;
+        }
+        let forced = lowered.jobs.iter().zip(&earliest);
+        let forced = forced.map(|(job, &end)| (job.start as usize..end, job.width));
+        let room = lowered.resources[0].room(times.len(), forced);
         let bottlenecks = Bottlenecks::of(&room);
-        for (job, own) in listed.iter().zip(&mut contested) {
-            own.end = bottlenecks.first(own.clone(), job.width);
-        }
+        let candidates = (!problem.has_levels())
+            .then(|| Candidates::of(problem, weights, &lowered.jobs, &earliest, &times, &room));
+        lowered.is_sample = candidates.as_ref().is_some_and(Candidates::is_sample);
 
-        // A window matters where an instant can overflow or, if machines switch off, wherever it decides a gap.
-        let holds = listed.iter().zip(&contested).map(|(job, own)| (own.clone(), job.width));
-        let kept =
-            if lanes.len() > 1 { Kept::all(times.len()) } else { Kept::overfull(&room, holds) };
-        let counts = contested.iter().map(|own| kept.within(own).len());
-        let most = if problem.has_levels() { None } else { sample::limit(counts.collect()) };
-        let (mut modes, mut windows) = (Vec::new(), Vec::new());
-        for (job, own) in listed.iter_mut().zip(&contested) {
-            windows.clear();
-            match (kept.within(own), most) {
-                _ if problem.has_levels() => {}
-                (instants, Some(most)) if instants.len() > most => {
-                    let focus = match expected.get(job.index) {
-                        Some(&Some(duration)) => Focus { duration, spread: SPREADS.1 },
-                        _ => Focus { duration: jobs.works()[job.index], spread: SPREADS.0 },
-                    };
-                    let window = |instant: u32| times[instant as usize] - times[job.start];
-                    windows = sample::around(focus, instants, most, window);
+        let counts = |weight: fn(&Weights) -> f64| weights.iter().any(|it| weight(it) > 0.0);
+        let (counts_energy, counts_qos) = (counts(Weights::energy), counts(Weights::qos));
+        let (rest, mut runs) = (problem.rest(), Vec::new());
+        let cheapest = rest.off.unwrap_or(rest.idle).watts;
+        let idle_rate = (rest.idle.watts - cheapest) * lowered.block as f64;
+        for (rank, &earliest) in earliest.iter().enumerate() {
+            let LoweredJob { index, width, start, .. } = lowered.jobs[rank];
+            let (index, first) = (index as usize, lowered.modes.len());
+            let terms = problem.terms(index);
+            let (profile, release) = (terms.profile(), terms.release);
+            if terms.reject_fee.is_finite() {
+                let (account, service) = lowered.service(problem, index, &terms, None);
+                let mode = Mode { end: start, account, service, energy: 0.0, idling: 0.0 };
+                lowered.modes.push(mode);
+                lowered.durations.push(f64::NAN);
+            }
+            runs.clear();
+            match &candidates {
+                Some(candidates) => runs.extend(
+                    candidates.durations(rank, expected.get(index).copied().flatten()).map(|it| {
+                        (
+                            it,
+                            terms.energy(terms.custom.map_or(it, |_| it.min(SLOWEST * terms.work))),
+                        )
+                    }),
+                ),
+                None => runs.extend(
+                    (profile.levels().iter().rev())
+                        .map(|level| {
+                            (profile.duration(level.speed), profile.energy_at_level(level))
+                        })
+                        .take_while(|run| run.0 <= terms.longest),
+                ),
+            }
+            let mut end = earliest;
+            for &(duration, energy) in &runs {
+                let held = end..first_after(&times, end, release, duration);
+                end = held.end;
+                if bottlenecks.first(held, width) < end {
+                    break;
                 }
-                (instants, _) => windows.extend(instants),
+                let (account, service) = lowered.service(problem, index, &terms, Some(duration));
+                let credited = profile.metered(duration.min(problem.horizon() - release));
+                let energy = energy - cheapest * terms.units as f64 * credited;
+                // A weight of zero silences even an infinite term.
+                let kept = |term: f64, counts| if counts || term.is_finite() { term } else { 0.0 };
+                let (energy, service) = (kept(energy, counts_energy), kept(service, counts_qos));
+                let window = times.get(end).map_or(f64::INFINITY, |time| time - release);
+                let gap = || idle_rate * rest.gap(release, duration, window);
+                if energy + service != f64::INFINITY {
+                    let idling = rest.off.map_or(0.0, |_| gap());
+                    lowered.modes.push(Mode { end: end as u32, account, service, energy, idling });
+                    lowered.durations.push(duration);
+                }
             }
-            windows.push(own.end as u32);
-            let first = modes.len();
-            let lanes = lanes.iter().map(|lane| lane.job(job.index));
-            list(&cheapest.job(job.index), lanes, &times, job.start, &windows, &mut modes);
-            job.modes = first..modes.len();
-            let is_usable = modes[first..].iter().all(|mode| mode.cost.is_finite());
-            let fits = modes
-                .get(first)
-                .is_some_and(|first| kept.within(&(own.start..first.end)).is_empty());
-            if !(is_usable && fits) {
-                return Err(SolveError::not_finite(jobs.id(job.index)));
+            lowered.jobs[rank].modes = first as u32..lowered.modes.len() as u32;
+            let modes = &lowered.modes[first..];
+            let fits = modes.first().is_some_and(|first| {
+                let further = earliest..first.end as usize;
+                candidates.as_ref().map_or(further.is_empty(), |it| it.has_room_for_all(&further))
+            });
+            if !(fits && modes.iter().all(|mode| (mode.energy + mode.service).is_finite())) {
+                return Err(SolveError::not_finite(problem.jobs().id(index)));
             }
         }
-        Ok(Self {
-            times,
-            jobs: listed,
-            modes,
-            is_sample: most.is_some(),
-            resources,
-            empty_fleet: cheapest.empty_fleet(),
-        })
+        Ok(Self { times, ..lowered })
     }
-}
 
-/// Appends the rejection of `job`, if it is allowed, and the durations that are best in any of `lanes` for ending by
-/// one of the instants `windows`. Under a table, those are all the levels that fit the last.
-fn list<'a>(
-    job: &JobCost<'_>,
-    lanes: impl Iterator<Item = JobCost<'a>>,
-    times: &[f64],
-    start: usize,
-    windows: &[u32],
-    modes: &mut Vec<Mode>,
-) {
-    if job.rejection.is_finite() {
-        modes.push(Mode { duration: f64::NAN, end: start, cost: job.rejection });
-    }
-    let (first, release) = (modes.len(), job.terms.release);
-    let window_to =
-        |&end: &u32| times.get(end as usize).map_or(f64::INFINITY, |time| time - release);
-    let longest = windows.last().map_or(0.0, window_to);
-    let mut add = |duration: f64, cost: f64| {
-        if duration <= longest && cost != f64::INFINITY {
-            modes.push(Mode { duration, end: start, cost });
-        }
-    };
-    if job.terms.profile().has_levels() {
-        job.for_each_minimum(|level| add(level.duration, level.cost));
-    } else {
-        for lane in lanes {
-            for best in windows.iter().filter_map(|end| lane.best_within(window_to(end))) {
-                add(
-                    best.duration,
-                    if lane.credit_rate == job.credit_rate {
-                        best.cost
-                    } else {
-                        job.at(best.duration)
-                    },
-                );
-            }
+    fn without_modes(problem: &Problem) -> Self {
+        let (rest, units) = (problem.rest(), problem.fleet().units());
+        let mut times = problem.jobs().sorted_releases().into_owned();
+        times.dedup();
+        let block = Some(problem.common_units()).filter(|&block| block <= units).unwrap_or(1);
+        let waking = rest.off.map(|off| {
+            let rate = (rest.idle.watts - off.watts) * block as f64;
+            let until = times.iter().copied().chain([problem.horizon()]);
+            let idled_by = until.map(|time| rate * rest.between(times[0], time)).collect();
+            Waking { wake: off.wake_energy * block as f64, idled_by }
+        });
+        // The units past the last whole block never run a job.
+        let (spare, span) = (units % block, rest.between(times[0], problem.horizon()));
+        let energy = (units - spare) as f64 * rest.off.unwrap_or(rest.idle).watts * span
+            + spare as f64 * rest.best_state(span).energy(span);
+        Self {
+            times,
+            resources: vec![Resource { capacity: (units / block) as u32 }],
+            block,
+            jobs: Vec::with_capacity(problem.jobs().len()),
+            modes: Vec::new(),
+            durations: Vec::new(),
+            fixed: vec![energy, 0.0],
+            waking,
+            is_sample: false,
+            missed: (!problem.targets().is_empty()).then(|| vec![Vec::new()]),
         }
     }
-    let mut own = modes.split_off(first);
-    own.sort_by(|a, b| a.duration.total_cmp(&b.duration));
-    own.dedup_by_key(|mode| mode.duration);
-    modes.extend(own.into_iter().scan(start, |end, mode| {
-        *end = first_after(times, *end, release, mode.duration);
-        Some(Mode { end: *end, ..mode })
-    }));
+
+    /// The account and the service of job `index` if it takes `duration`, which is `None` if it is rejected.
+    #[inline(always)]
+    fn service(
+        &mut self,
+        problem: &Problem,
+        index: usize,
+        terms: &Terms<'_>,
+        duration: Option<f64>,
+    ) -> (u32, f64) {
+        let Some(accounts) = &mut self.missed else {
+            let run = |it: f64| {
+                terms.shape.above_base(it) + terms.custom_qos(it.min(SLOWEST * terms.work))
+            };
+            return (QOS, duration.map_or(terms.reject_fee - terms.shape.base, run));
+        };
+        if duration.is_some_and(|duration| duration <= terms.due) {
+            return (QOS, 1.0);
+        }
+        let is_missed = |&nth: &usize| problem.targets()[nth].is_missed(terms.work, duration);
+        let missed = || problem.targets_of(index).filter(is_missed);
+        let known = accounts.iter().position(|other| missed().eq(other.iter().copied()));
+        let nth = known.unwrap_or_else(|| {
+            accounts.push(missed().collect());
+            self.fixed.push(0.0);
+            accounts.len() - 1
+        });
+        (QOS + nth as u32, 1.0)
+    }
+
+    /// What `weights` charge for a unit in each account.
+    pub fn rates(&self, weights: &Weights) -> Vec<f64> {
+        let Some(accounts) = &self.missed else { return vec![weights.energy(), weights.qos()] };
+        let charge = |&nth: &usize| weights.multipliers().get(nth).copied().unwrap_or(0.0);
+        let charges = accounts.iter().map(|missed| missed.iter().map(charge).sum());
+        [weights.energy()].into_iter().chain(charges).collect()
+    }
+
+    /// The modes of `job`, each after its position.
+    #[inline]
+    pub fn modes_of(&self, job: &LoweredJob) -> impl Iterator<Item = (u32, &Mode)> {
+        job.modes.clone().zip(&self.modes[job.modes.start as usize..job.modes.end as usize])
+    }
+
+    /// The durations, in the problem's order, of the modes at these positions, one for each job.
+    pub fn durations_of(&self, picks: &[u32]) -> Vec<Option<f64>> {
+        let mut durations = vec![None; self.jobs.len()];
+        for (job, &pick) in self.jobs.iter().zip(picks) {
+            durations[job.index as usize] =
+                Some(self.durations[pick as usize]).filter(|duration| !duration.is_nan());
+        }
+        durations
+    }
 }

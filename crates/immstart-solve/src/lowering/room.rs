@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use immstart_core::Pool;
+use super::{LoweredJob, Mode};
 
 /// Something that running jobs share, of which there is only so much at any instant.
 #[derive(Debug, Clone, Copy)]
@@ -12,8 +12,10 @@ pub struct Resource {
 }
 
 impl Resource {
-    pub(super) fn units_of(pool: &Pool) -> Self {
-        Self { capacity: pool.units() as u32 }
+    /// How much of it `job` holds until the end of a mode.
+    #[inline(always)]
+    pub fn held(self, job: &LoweredJob, _: &Mode) -> u32 {
+        job.width
     }
 
     /// What `holds`, which must fit, leave of it at each of `count` instants.

@@ -16,6 +16,7 @@ use immstart_report::human::{Units, percent};
 use immstart_results::{Assessment, Baseline, FleetSweep, Front, Inspection};
 
 use super::{Answer, Error, Input, Inquiry, notes, source};
+use crate::saving::Pair;
 use crate::settings::Given;
 use crate::settings::defaults::{Purpose, QOS_SHARE, default_question};
 use crate::{Setup, SwitchOffSaving};
@@ -31,15 +32,11 @@ impl Inquiry<'_> {
         if let Err(SolveError::Infeasible(Infeasibility::Budget { nearest, .. })) = solution {
             self.note("nearest-budget", nearest_budget(&problem, &baseline, nearest));
         }
-        let solution = solution.map_err(|error| self.failed(error))?;
+        let Pair { solution, staying_on } = solution.map_err(|error| self.failed(error))?;
         self.note_all(notes::of_solution(&solution));
         self.phases.extend(solution.phases().iter().map(|phase| (phase.name, phase.time)));
-        let saving = match problem.rest().off {
-            Some(_) => {
-                self.timed("staying-on", |this| SwitchOffSaving::of(&solution, &mut this.solver()))?
-            }
-            None => None,
-        };
+        self.phases.extend(staying_on.iter().map(|other| ("staying-on", other.solve_time())));
+        let saving = staying_on.map(|other| SwitchOffSaving::against(&other, &solution));
 
         let assessment = Assessment::new(&solution, baseline);
         let mut answer = self.answer_to(&problem, solution);
@@ -86,11 +83,11 @@ impl Inquiry<'_> {
         // A list of costs says how far to go, and as a setting it overrides the file.
         let most =
             machines.filter(|_| settings.machine_costs.is_none() || settings.machines.is_some());
-        let sizes = settings.sizes.clone().or(most.map(|most| (1..=most, 1)));
+        let sizes = settings.sizes.clone().or(most.map(|most| (1..=most, None)));
         let is_capped = sizes.is_some() && settings.machine_costs.is_none();
         let options = FleetOptions::new()
             .given(sizes, |options, (sizes, _)| options.with_sizes(sizes))
-            .given(settings.sizes.as_ref().map(|sizes| sizes.1), FleetOptions::with_step)
+            .given(settings.sizes.as_ref().and_then(|sizes| sizes.1), FleetOptions::with_step)
             .given(settings.machine_cost, FleetOptions::with_machine_cost)
             .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
         let timeout = settings.timeout.iter().copied().reduce(f64::min);
@@ -144,6 +141,13 @@ impl Inquiry<'_> {
                 setting::sizes
             );
             self.note("best-size-is-largest", text);
+        }
+        if sweep.best().is_some_and(|best| sweep.may_need_fewer_than(best)) {
+            let text = message!(
+                "the best size is the smallest that was tried; give wider {} to see whether fewer machines will do",
+                setting::sizes
+            );
+            self.note("best-size-is-smallest", text);
         }
         if !sweep.is_complete() {
             let limit = setting::time_limit;
@@ -209,12 +213,12 @@ impl Inquiry<'_> {
 
     /// On a trace with little congestion the baseline takes a good part of the time, during much of which the solver
     /// leaves a core free.
-    fn solve_beside_baseline(&self, problem: &Problem) -> (Result<Solution, SolveError>, Baseline) {
+    fn solve_beside_baseline(&self, problem: &Problem) -> (Result<Pair, SolveError>, Baseline) {
         let baseline = || Baseline::of(problem);
         thread::scope(|scope| {
             let worker = (self.settings.threads != Some(1))
                 .then(|| thread::Builder::new().spawn_scoped(scope, baseline));
-            let solution = crate::solve_with(problem, &mut self.solver());
+            let solution = Pair::solve(problem, &self.solver());
             (solution, worker.and_then(|worker| worker.ok()?.join().ok()).unwrap_or_else(baseline))
         })
     }

@@ -61,7 +61,7 @@ settings! {
     }
     "Fleet" {
         /// The sizes to try, both ends included [default: 1 to -m, else from the fewest that fit to where more stop helping]
-        sizes: Option<(RangeInclusive<usize>, usize)> = "A..B[:STEP]" by value::sizes;
+        sizes: Option<(RangeInclusive<usize>, Option<usize>)> = "A..B[:STEP]" by value::sizes;
         /// What each machine costs for the whole trace, in the units of the total
         machine_cost: Option<f64> = "X" by value::number;
         /// What fleets of 1, 2, … machines cost in all

@@ -176,10 +176,10 @@ pub(super) fn energy_limit(text: &str) -> Result<Limit, String> {
 }
 
 /// `A..B[:STEP]` with both ends included, or one size.
-pub(super) fn sizes(text: &str) -> Result<(RangeInclusive<usize>, usize), String> {
-    let (range, step) = text.split_once(':').unwrap_or((text, "1"));
+pub(super) fn sizes(text: &str) -> Result<(RangeInclusive<usize>, Option<usize>), String> {
+    let (range, step) = text.split_once(':').map_or((text, None), |it| (it.0, Some(it.1)));
     let (from, to) = range.split_once("..").unwrap_or((range, range));
-    match (count(from), count(to.trim_start_matches('=')), count(step)) {
+    match (count(from), count(to.trim_start_matches('=')), step.map(count).transpose()) {
         (Ok(from), Ok(to), Ok(step)) if from <= to => Ok((from..=to, step)),
         _ => Err("expected A..B or A..B:STEP with 1 ≤ A ≤ B, such as 20..40 or 8..64:8".into()),
     }
@@ -234,14 +234,17 @@ mod tests {
     }
 
     #[rstest]
-    #[case("20..40", Some((20..=40, 1)))]
-    #[case("8..=64:8", Some((8..=64, 8)))]
-    #[case("5", Some((5..=5, 1)))]
+    #[case("20..40", Some((20..=40, None)))]
+    #[case("8..=64:8", Some((8..=64, Some(8))))]
+    #[case("5", Some((5..=5, None)))]
     #[case("0..4", None)]
     #[case("4..2", None)]
     #[case("1..4:0", None)]
     #[case("1.5..4", None)]
-    fn fleet_sizes(#[case] text: &str, #[case] expected: Option<(RangeInclusive<usize>, usize)>) {
+    fn fleet_sizes(
+        #[case] text: &str,
+        #[case] expected: Option<(RangeInclusive<usize>, Option<usize>)>,
+    ) {
         assert_eq!(sizes(text).ok(), expected);
     }
 }

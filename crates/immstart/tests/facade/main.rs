@@ -9,4 +9,6 @@ mod mixing;
 mod notes;
 mod questions;
 mod savings;
+#[cfg(all(feature = "io", feature = "report"))]
+mod verdicts;
 mod workload;

@@ -4,6 +4,7 @@ mod budget;
 mod growth;
 mod overhead;
 mod python;
+mod questions;
 mod release;
 mod searches;
 mod service;
@@ -25,30 +26,24 @@ const FLOW_TOLERANCE: f64 = 2e-8;
 
 pub(super) struct Group {
     pub name: &'static str,
-    pub run: fn(&mut Bench<'_>) -> Result<()>,
+    pub tables: &'static [fn(&mut Bench<'_>) -> Result<()>],
 }
 
 pub(super) const GROUPS: &[Group] = &[
-    Group { name: "sum", run: sum::on_the_timeline },
-    Group { name: "network-h", run: sum::on_network_h },
-    Group { name: "switch-off", run: switch_off::run },
-    Group { name: "budget", run: budget::run },
-    Group { name: "scaling", run: growth::with_jobs },
-    Group { name: "threads", run: growth::with_threads },
-    Group { name: "reading", run: overhead::against_reading },
-    Group { name: "sweeps", run: overhead::against_cold_solves },
-    Group { name: "large-fleets", run: release::on_large_fleets },
-    Group { name: "release", run: release::on_the_other_cases },
-    Group { name: "allocate", run: release::allocate },
-    Group { name: "searches", run: searches::maxima_and_budgets },
-    Group { name: "time-limit", run: searches::time_limits },
-    Group { name: "highs", run: widths::against_highs },
-    Group { name: "wide-logs", run: widths::on_whole_logs },
-    Group { name: "wide-scaling", run: widths::growth },
-    Group { name: "python", run: python::run },
-    Group { name: "signals", run: service::classes_and_signals },
-    Group { name: "targets", run: service::targets },
-    Group { name: "replay", run: service::replays },
+    Group { name: "questions", tables: &[questions::in_reads] },
+    Group { name: "widths", tables: &[widths::against_highs, widths::growth] },
+    Group { name: "sum", tables: &[sum::on_the_timeline, sum::on_network_h] },
+    Group { name: "switch-off", tables: &[switch_off::run] },
+    Group { name: "budget", tables: &[budget::run] },
+    Group { name: "scaling", tables: &[growth::with_jobs, growth::with_threads] },
+    Group { name: "overhead", tables: &[overhead::against_reading, overhead::against_cold_solves] },
+    Group { name: "release", tables: &[release::exact_engines, release::allocate] },
+    Group { name: "searches", tables: &[searches::maxima_and_budgets, searches::time_limits] },
+    Group {
+        name: "service",
+        tables: &[service::classes_and_signals, service::targets, service::replays],
+    },
+    Group { name: "python", tables: &[python::run] },
 ];
 
 /// Prints `table` with a row for each case against `peer` on the network that `build` makes.

@@ -21,23 +21,15 @@ pub(super) fn crowded_fleets() -> [Case; 4] {
     .map(|(log, file, m)| Case::trace(&format!("{log}, m = {m}"), file, &format!("-m {m}")))
 }
 
-pub(super) fn on_large_fleets(bench: &mut Bench<'_>) -> Result<()> {
-    compare(bench, "Large fleets, against the release, one thread", &crowded_fleets())?;
+pub(super) fn exact_engines(bench: &mut Bench<'_>) -> Result<()> {
     let flags = format!("{} -m 3400 --off-power 2 --wake-energy 20000", switch_off::V100);
-    let switching = Case::trace("LCG, V100, m = 3400", LCG, &flags);
-    compare(bench, "A large fleet that switches off, against the release, one thread", &[switching])
-}
-
-pub(super) fn on_the_other_cases(bench: &mut Bench<'_>) -> Result<()> {
-    let mut cases = [sum::cases(), switch_off::logs().into()].concat();
+    let mut cases = [sum::cases(), switch_off::logs().into(), crowded_fleets().into()].concat();
     // That is LCG on 1,882 machines.
     cases.retain(|case| case.name != "LCG, heavy");
-    compare(bench, "The peers' cases, against the release, one thread", &cases)
-}
-
-fn compare(bench: &mut Bench<'_>, title: &'static str, cases: &[Case]) -> Result<()> {
-    let (mut table, mut ratios) = (Table::new(title, HEADER), Vec::new());
-    for case in cases {
+    cases.push(Case::trace("LCG, V100, m = 3400", LCG, &flags));
+    let mut table = Table::new("The exact engines against the release, one thread", HEADER);
+    let mut ratios = Vec::new();
+    for case in &cases {
         let Some(input) = bench.input(case)? else { continue };
         let ours = bench.ours.solve("", &input, 1)?;
         let released = bench.ours.solve_as_released(&input)?;

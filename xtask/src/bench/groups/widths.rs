@@ -1,4 +1,4 @@
-//! Jobs that hold several machines: against HiGHS, on whole logs, and as jobs and widths grow.
+//! Jobs that hold several machines: against HiGHS, and as jobs and widths grow.
 
 use anyhow::{Context, Result};
 use immstart::Shape;
@@ -8,7 +8,7 @@ use crate::bench::Bench;
 use crate::bench::cases::{Case, Change, HPC2N, KTH, RICC};
 use crate::bench::network::{Hints, Networks, timeline};
 use crate::bench::peers::Peer;
-use crate::bench::report::{Table, gap, megabytes, optional, peer_time, seconds};
+use crate::bench::report::{Table, gap, optional, peer_time, seconds};
 
 const SLOWING: &str = "--parallel --qos none --min-speed 0.5 --max-speed 1";
 const LEVELS: &str = "--parallel --qos none --power-table power/v100-matrixmul.csv";
@@ -61,22 +61,6 @@ pub(super) fn against_highs(bench: &mut Bench<'_>) -> Result<()> {
             peer_time(&theirs, ours.solve_seconds),
             // Each is within the gap of the optimum, and above it.
             bench.report.agreement(&case.name, &[total], &[&theirs], reached + 1e-7),
-        ]);
-    }
-    Ok(table.print()?)
-}
-
-pub(super) fn on_whole_logs(bench: &mut Bench<'_>) -> Result<()> {
-    let mut table =
-        Table::new("Wide jobs on whole logs, one thread", &["Case", "Time", "Gap", "Peak MB"]);
-    for case in logs("").into_iter().chain([largest_log()]) {
-        let Some(input) = bench.input(&case)? else { continue };
-        let reply = bench.ours.ask_within_cap("solve", &input, 1)?;
-        table.rows.push(vec![
-            case.name,
-            bench.ours.timing(&reply).to_string(),
-            reply.verdict(),
-            megabytes(reply.answer().and_then(|answer| answer.peak_bytes)),
         ]);
     }
     Ok(table.print()?)

@@ -1,0 +1,162 @@
+//! Schedules that an answer must not be worse than: the baseline, any that the caller has, and for a handful of jobs all.
+
+use immstart_core::check::evaluate;
+use immstart_core::{
+    Budget, Certificate, Infeasibility, Problem, Question, Schedule, Solution, SolveError, Status,
+    Weights,
+};
+use immstart_flow::Solver;
+use immstart_opt1d::Sum;
+use immstart_solve::{SwitchingOff, place};
+use immstart_widths::{Aim, Packer};
+
+use crate::budget::{Budgeted, blend};
+use crate::search::aim_of;
+use crate::targets::Targeted;
+use crate::tradeoff::{Draft, Score, price_at, typical_energy_weight};
+
+/// Two ways of adding up one schedule differ by less than this share.
+const ROUNDING: f64 = 1e-11;
+
+/// `solution`, or a schedule with these `durations` if that fits its problem and has a lower total. The bound stays.
+pub fn no_worse_than(
+    solution: Solution,
+    durations: impl Fn(usize) -> Option<f64>,
+    solver: &Solver,
+) -> Solution {
+    match checked(solution.problem(), durations, solution.certificate().clone(), solver) {
+        Some(other) if other.total() < solution.total() => {
+            other.with_solve_time(solution.solve_time())
+        }
+        _ => solution,
+    }
+}
+
+/// `problem`, with its budget raised to what the checker finds for the baseline if only rounding lies between them.
+pub(crate) fn admitting_baseline(problem: &Problem) -> Result<Problem, SolveError> {
+    let Some(budget) = problem.objective().budget() else { return Ok(problem.clone()) };
+    let is_near = |used: f64| (used - budget.limit()).abs() <= ROUNDING * used.abs();
+    let baseline = is_near(recorded(problem, problem.rest().idle.watts).of(budget.limited()))
+        .then(|| placed(problem, |index| Some(problem.jobs().works()[index])));
+    let totals = baseline.flatten().and_then(|schedule| evaluate(problem, &schedule).ok());
+    Ok(match totals.map(|totals| totals.used(budget)) {
+        Some(used) if used > budget.limit() && is_near(used) => {
+            problem.with_budget(match budget {
+                Budget::MaxQos(_) => Budget::MaxQos(used),
+                Budget::MaxEnergy(_) => Budget::MaxEnergy(used),
+            })?
+        }
+        _ => problem.clone(),
+    })
+}
+
+/// The best of what a search `found` and its rivals.
+pub(crate) fn best_beside(
+    problem: &Problem,
+    mut found: Result<Solution, SolveError>,
+    solver: &Solver,
+) -> Result<Solution, SolveError> {
+    let to_beat = match &found {
+        Ok(solution) if solution.status() != Status::Optimal => solution.total(),
+        Err(SolveError::Undecided { .. } | SolveError::OutOfTime) => f64::INFINITY,
+        Err(SolveError::Infeasible(Infeasibility::Budget { limit, nearest, .. }))
+            if nearest - limit <= ROUNDING * nearest.abs() =>
+        {
+            f64::INFINITY
+        }
+        _ => return found,
+    };
+    if let Question::Maximum(_) = problem.question() {
+        return found;
+    }
+    let rest = problem.rest();
+    let (least, weights) =
+        (recorded(problem, rest.off.unwrap_or(rest.idle).watts), Weights::of(problem, 0.0));
+    let may_win = weights.qos() * least.qos + weights.energy() * least.energy < to_beat;
+    let baseline = may_win.then(|| problem.jobs().works().iter().copied().map(Some).collect());
+    let best = exhausted(problem, found.as_ref().ok(), solver)?;
+    for durations in [baseline, best].into_iter().flatten() {
+        let duration = |index: usize| durations[index];
+        found = match found {
+            Ok(solution) => Ok(no_worse_than(solution, duration, solver)),
+            Err(error) => checked(problem, duration, blank(problem), solver).ok_or(error),
+        };
+    }
+    found
+}
+
+/// The best durations of all, if there are few enough jobs and they beat the `known` solution.
+fn exhausted(
+    problem: &Problem,
+    known: Option<&Solution>,
+    solver: &Solver,
+) -> Result<Option<Vec<Option<f64>>>, SolveError> {
+    let is_close = |it: &Solution| solver.control().wanted_gap().is_some_and(|gap| it.gap() <= gap);
+    if problem.jobs().len() > Packer::MOST_EXHAUSTED
+        || problem.jobs().has_custom_costs()
+        || known.is_some_and(is_close)
+        || solver.control().is_out_of_time()
+    {
+        return Ok(None);
+    }
+    let to_beat = known.map_or(f64::INFINITY, Solution::total);
+    let exhaust = |aim: Aim, to_beat| Packer::new(problem).exhaust(&aim, to_beat, solver.runtime());
+    match problem.question() {
+        Question::Budget(budget) => {
+            let goal = Budgeted::new(problem, budget);
+            let price = price_at(goal.minimised, typical_energy_weight(problem));
+            if problem.has_levels() {
+                return exhaust(aim_of(&goal, &[price]), to_beat);
+            }
+            // The speeds are only a sample, so the best of them may win only once it is fitted to the budget.
+            let Some(durations) = exhaust(aim_of(&goal, &[price]), f64::INFINITY)? else {
+                return Ok(None);
+            };
+            let start = Draft::placing(problem, &durations)?;
+            let fitted =
+                blend(goal, Some(&start), None, price, f64::NEG_INFINITY, solver.control())?;
+            Ok(fitted.map(|draft| draft.durations()))
+        }
+        Question::Targets(targets) => {
+            let multipliers = known.map_or(&[][..], |it| it.certificate().multipliers());
+            let guess = |nth| multipliers.get(nth).copied().unwrap_or(0.0);
+            let guesses = Vec::from_iter((0..targets.len()).map(guess));
+            exhaust(aim_of(&Targeted::least_energy(problem), &guesses), to_beat)
+        }
+        _ => exhaust(Weights::of(problem, 0.0).into(), to_beat),
+    }
+}
+
+/// The schedule with these `durations`, if they fit the fleet.
+fn placed(problem: &Problem, durations: impl Fn(usize) -> Option<f64>) -> Option<Schedule> {
+    let fits = problem.machines_for(&durations) <= problem.fleet().machines();
+    fits.then(|| place(problem, durations).with_best_off_periods(problem))
+}
+
+/// Their solution, if they also keep every limit.
+fn checked(
+    problem: &Problem,
+    durations: impl Fn(usize) -> Option<f64>,
+    proof: Certificate,
+    solver: &Solver,
+) -> Option<Solution> {
+    solver.certify(problem, placed(problem, durations)?, proof).ok()
+}
+
+/// The score of every job at speed 1, if machines rest at `watts`.
+fn recorded(problem: &Problem, watts: f64) -> Score {
+    let (mut qos, mut energy) = (Sum::default(), Sum::default());
+    for terms in (0..problem.jobs().len()).map(|index| problem.terms(index)) {
+        let busy = terms.profile().metered(terms.work.min(problem.horizon() - terms.release));
+        qos.add(terms.qos(terms.work));
+        energy.add(terms.energy(terms.work) - watts * terms.units as f64 * busy);
+    }
+    Score { qos: qos.value(), energy: energy.value() + watts * problem.machine_time() }
+}
+
+/// A certificate in which nothing has a price.
+fn blank(problem: &Problem) -> Certificate {
+    let mut values = Vec::from_iter(problem.jobs().sorted_releases().iter().map(|&at| (at, 0.0)));
+    values.dedup();
+    problem.rest().off.map_or(Certificate::prices(Vec::new()), |_| Certificate::values(values))
+}
