@@ -17,6 +17,9 @@ use crate::timetable::Timetable;
 pub const USUAL_GAP: f64 = 5e-3;
 /// A problem with at most this many jobs has no usual gap, and gets one more round.
 pub const FEW_JOBS: usize = 1000;
+/// Past this many jobs a round takes seconds. The first beam is then narrow, and is all that a brief effort gets.
+const MANY_JOBS: usize = 50_000;
+const NARROW_BEAM: usize = 4;
 /// The engine's own figure for the gap aims at this share of the wanted one, since the checker's can be a little larger.
 const AIM: f64 = 0.97;
 /// The steps of each ascent, and the first and the last as shares of a price. The third is for a small problem or the
@@ -146,13 +149,17 @@ impl<'a> Quest<'a> {
     fn search(&mut self, effort: Effort) -> Result<Packed, SolveError> {
         let (is_small, has_gap) =
             (self.problem.jobs().len() <= FEW_JOBS, self.runtime.control.wanted_gap().is_some());
+        // Where only a threshold matters, the last job packed can decide it.
+        let is_huge = self.problem.jobs().len() > MANY_JOBS && self.books.aim.threshold.is_none();
+        let first_breadth = if is_huge { NARROW_BEAM } else { usize::MAX };
         let rounds = usize::from(is_small)
             + match effort {
-                Effort::Brief => 1,
+                Effort::Brief => usize::from(has_gap || !is_huge),
                 Effort::Full => 2 + usize::from(has_gap),
             };
         let patience = if is_small || has_gap { rounds } else { 0 };
-        let allowance = Allowance { rounds, patience, gap: self.gap * self.ascent.bound.abs() };
+        let allowance =
+            Allowance { first_breadth, rounds, patience, gap: self.gap * self.ascent.bound.abs() };
         let duals = self.ascent.duals.clone();
         let tariff = Tariff::new(self.books, &duals);
         let [prices, typical] = [&duals.prices[0], &self.ascent.typical[0]]

@@ -16,8 +16,10 @@ const ROUNDS: [Round; 4] = [
 /// A round that closes less than this share of the gap has stalled.
 const LEAST_PROGRESS: f64 = 0.03;
 
-/// When the rounds end.
+/// How much work there may be.
 pub(crate) struct Allowance {
+    /// The most states in the beam that comes before the rounds.
+    pub first_breadth: usize,
     /// The most rounds, and how many of them are taken even if one stalls.
     pub rounds: usize,
     pub patience: usize,
@@ -43,7 +45,7 @@ pub(crate) fn solve(
     whole: &Charged,
     prices: &[f64],
     typical: &[f64],
-    Allowance { rounds, patience, gap: enough }: Allowance,
+    Allowance { first_breadth, rounds, patience, gap: enough }: Allowance,
     Runtime { control, threads, .. }: &Runtime,
 ) -> Result<Packed, SolveError> {
     let mut allowed = whole.packing.jobs.clone();
@@ -55,7 +57,7 @@ pub(crate) fn solve(
         parts.into_iter().map(|part| Stretch::new(part, pairs, prices, typical)).collect();
     // The longest go first, so that no thread is left with one at the end.
     stretches.sort_by_key(|stretch| std::cmp::Reverse(stretch.pairs));
-    threads.each(stretches.iter_mut().collect(), |stretch| stretch.begin(control));
+    threads.each(stretches.iter_mut().collect(), |stretch| stretch.begin(first_breadth, control));
 
     let mut last_gap = f64::INFINITY;
     for (done, round) in ROUNDS[..rounds].iter().enumerate() {

@@ -88,10 +88,11 @@ impl Stretch {
         ((1.0 - ROUNDING) * self.cost() - self.bound()).max(0.0)
     }
 
-    /// Finds the first schedule.
-    pub(crate) fn begin(&mut self, control: &Control) {
+    /// Finds the first schedule, with a beam of at most `breadth` states.
+    pub(crate) fn begin(&mut self, breadth: usize, control: &Control) {
         let paid = Cumulative::of(&self.shared);
-        self.selection = beam::search(&self.part.packing, &paid, self.breadth, control);
+        self.selection =
+            beam::search(&self.part.packing, &paid, breadth.min(self.breadth), control);
     }
 
     /// The two halves of a round, which can run side by side: one raises the bound, and one improves the schedule.

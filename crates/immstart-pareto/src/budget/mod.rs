@@ -45,7 +45,7 @@ pub(crate) fn solve_near(
     if let Some(mut packer) = packer(problem, solver) {
         match search::ascend(&goal, start, None, &mut packer, Effort::Full, solver)? {
             Ascended::Answered(solution) => return Ok(*solution),
-            Ascended::Open(further) => start = further,
+            Ascended::Open(further) => start = *further,
         }
     }
     let outcome = search::run(&goal, start, solver)?;

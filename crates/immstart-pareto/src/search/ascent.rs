@@ -12,7 +12,7 @@ use crate::tradeoff::Draft;
 pub(crate) enum Ascended {
     Answered(Box<Solution>),
     /// No schedule was found, or the problem is small enough to aim at a proof.
-    Open(Start),
+    Open(Box<Start>),
 }
 
 /// Lets `packer` work on `goal` from the multipliers of `start`. It falls back on `known` durations within the limits.
@@ -27,17 +27,19 @@ pub(crate) fn ascend(
     let problem = goal.problem();
     let attempt =
         packer.attempt(&aim_of(goal, &start.multipliers), known, effort, solver.runtime())?;
-    let Some(durations) = attempt.durations else { return Ok(Ascended::Open(start)) };
+    let Some(durations) = attempt.durations else { return Ok(Ascended::Open(start.into())) };
     let placing = || place(problem, |index| durations[index]).with_best_off_periods(problem);
     let schedule = solver.runtime().stopwatch.time("placing", placing);
     if Unboundedness::in_schedule(problem.jobs(), &schedule).is_some() {
-        return Ok(Ascended::Open(start));
+        return Ok(Ascended::Open(start.into()));
     }
     let proof = goal.proof(attempt.certificate, &attempt.multipliers);
     let solution = match solver.certify(problem, schedule, proof) {
         Ok(solution) => solution,
         // The checker adds up in another order, and so may find a budget exceeded that is met to the last digit.
-        Err(SolveError::Check(Violation::OverBudget { .. })) => return Ok(Ascended::Open(start)),
+        Err(SolveError::Check(Violation::OverBudget { .. })) => {
+            return Ok(Ascended::Open(start.into()));
+        }
         Err(error) => return Err(error),
     };
     // A search also tells whether a budget binds at all.
@@ -47,7 +49,7 @@ pub(crate) fn ascend(
         return Ok(Ascended::Answered(Box::new(solution)));
     }
     let known = Some(Draft::new(problem, solution.schedule().clone())?);
-    Ok(Ascended::Open(Start { known, ..start }))
+    Ok(Ascended::Open(Box::new(Start { known, ..start })))
 }
 
 /// `goal` as the engine takes it, with `guesses` at the multipliers.

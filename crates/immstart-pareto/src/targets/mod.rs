@@ -61,7 +61,7 @@ pub(crate) fn solve(
         let effort = hints.durations.map_or(Effort::Full, |_| Effort::Brief);
         match search::ascend(&goal, start, Some(reached), packer, effort, solver)? {
             Ascended::Answered(solution) => return Ok(*solution),
-            Ascended::Open(further) => start = further,
+            Ascended::Open(further) => start = *further,
         }
     }
     if start.known.is_none() {
