@@ -28,7 +28,8 @@ const shadeOf = (speed) => frame.shades.findLast(([from]) => speed >= from)?.[1]
 const unitFor = (value, ladder) => ladder.findLast(([from]) => Math.abs(value) >= from)[1];
 const rectangle = (left, right, top, bottom) => `M${left} ${top}H${right}V${bottom}H${left}z`;
 
-function yOf(chart, value, axis = frame.axes[chart.name]) {
+function yOf(chart, value) {
+  const axis = frame.axes[chart.name];
   const warp = axis.is_log ? Math.log : Number;
   const share = (warp(value) - warp(axis.from)) / (warp(axis.to) - warp(axis.from));
   return chart.height * (1 - clamp(share || 0, 0, 1));
@@ -56,12 +57,20 @@ function multiples(step, low, high) {
 const roundValues = (low, high, count, leastStep = 0) => multiples(roundStep(Math.max((high - low) / count, leastStep)), low, high);
 
 function drawTimeAxis(chart) {
-  const { title, ticks } = timeAxis(view.from, view.to, Math.max(3, chart.width / 90));
+  const hasRoom = ({ ticks }) =>
+    ticks.slice(1).every(([time, label], before) => {
+      const [earlier, other] = ticks[before];
+      return Math.min(xOf(chart, time), rightmost(label)) - xOf(chart, earlier) >= 3.5 * (label.length + other.length) + 4;
+    });
+  // A date at the right edge would stick out of a phone.
+  const rightmost = (label) => chart.width + 14 - 3.5 * label.length;
+  // A narrow chart gets as many labels as fit.
+  const axes = [8, 6, 5, 4, 3].map((count) => timeAxis(view.from, view.to, Math.max(count, chart.width / 90)));
+  const { title, ticks } = axes.find(hasRoom) ?? axes.at(-1);
   for (const [time, label] of ticks) {
     const x = xOf(chart, time);
     add(chart.part("x-ticks"), "line", { class: "rule", x1: x, x2: x, y2: 4 });
-    // A date at the right edge would stick out of a phone.
-    add(chart.part("x-ticks"), "text", { class: "middle", x: Math.min(x, chart.width + 14 - 3.5 * label.length), y: 18 }, label);
+    add(chart.part("x-ticks"), "text", { class: "middle", x: Math.min(x, rightmost(label)), y: 18 }, label);
   }
   chart.part("x-title").textContent = title;
 }
@@ -159,6 +168,9 @@ const isCrowded = (bars) => bars.length > frame.most_bars || view.machines / ban
 
 function drawGantt(chart, paint) {
   const bars = barsInView();
+  if (frame.off_power !== null && frame.counted[1] < view.to) {
+    paint("uncounted", rectangle(Math.max(0, xOf(chart, frame.counted[1])), chart.width, frame.strip, chart.height));
+  }
   (isCrowded(bars) ? drawCells : drawBars)(chart, bars, paint);
   drawRejections(chart, paint);
 
@@ -184,8 +196,8 @@ function series(chart, values, times = states.times) {
   return { means, peaks };
 }
 
-function steps(chart, values, axis) {
-  return Array.from(values, (value, column) => `V${yOf(chart, value, axis).toFixed(1)}H${(column + 1) * frame.cell_width}`).join("");
+function steps(chart, values) {
+  return Array.from(values, (value, column) => `V${yOf(chart, value).toFixed(1)}H${(column + 1) * frame.cell_width}`).join("");
 }
 
 function drawLoad(chart, paint, values, colour) {
@@ -204,10 +216,11 @@ function drawMachines(chart, paint) {
   if (frame.fleet <= frame.axes.machines.to) paint("line dashed grey", `M0 ${yOf(chart, frame.fleet)}H${chart.width}`);
 }
 
-function drawPower(chart, paint) {
-  drawLoad(chart, paint, states.power, "green");
-  chart.signals = frame.signals.map((signal) => ({ ...signal, means: series(chart, signal.values, signal.times).means }));
-  for (const { class: style, means, axis } of chart.signals) paint(style, `M0 ${yOf(chart, means[0], axis)}${steps(chart, means, axis)}`);
+function drawSignal(chart, paint) {
+  const { class: style, unit, times, values } = frame.signals.find(({ name }) => name === chart.name);
+  const { means } = series(chart, values, times);
+  chart.signal = { unit, means };
+  paint(style, `M0 ${yOf(chart, means[0])}${steps(chart, means)}`);
 }
 
 const isShown = (time) => time >= view.from && time <= view.to;
@@ -240,7 +253,9 @@ function drawBursts(chart, paint) {
 const painters = {
   gantt: drawGantt,
   machines: drawMachines,
-  power: drawPower,
+  power: (chart, paint) => drawLoad(chart, paint, states.power, "green"),
+  tariff: drawSignal,
+  carbon: drawSignal,
   prices: drawPrices,
 };
 

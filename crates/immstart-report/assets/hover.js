@@ -17,10 +17,11 @@ const jobName = (bar) => `Job ${bar.id}${bar.class === undefined ? "" : `\nclass
 
 /** Where a bar is, and how wide its job is if that is more than this part shows. */
 function placeName(bar) {
-  const edges = [bar.machine, bar.machine + bar.height - 1];
+  const { edges } = bar;
+  const among = bar.load < edges[1] + 1 - edges[0] && edges[0] < edges[1] ? "among " : "";
   const hosts = frame.slots > 1 ? `, on ${named("machine", ...edges.map((slot) => Math.floor(slot / frame.slots)))}` : "";
   const width = bar.width > 1 ? `\nholds ${number(bar.width)} ${UNIT}s${bar.load < bar.width ? `, ${number(bar.load)} of them here` : ""}` : "";
-  return `${named(UNIT, ...edges)}${hosts}${width}`;
+  return `${among}${named(UNIT, ...edges)}${hosts}${width}`;
 }
 
 /** The item whose stretch of time is nearest to `x`, if one is within reach. */
@@ -34,16 +35,40 @@ function nearest(chart, x, items, stretchOf) {
   return best;
 }
 
+const nearestBar = (chart, x, bars) => nearest(chart, x, bars, (bar) => [bar.start, bar.end]);
+
+/** The job or off period at a place on the schedule. */
+function barAt(chart, x, y) {
+  if (y < frame.strip) return undefined;
+  const machine = view.firstMachine + Math.floor((y - frame.strip) / rowHeight(chart));
+  const isOnMachine = (bar) => bar.machine <= machine && machine < bar.machine + bar.height;
+  return nearestBar(chart, x, runs.filter(isOnMachine)) ?? nearestBar(chart, x, offPeriods.filter(isOnMachine));
+}
+
+function boxOf(bar) {
+  const [first, last] = rowsOf(bar);
+  const [top, bottom] = rowEdges(gantt, first, last - first);
+  const [left, right] = [bar.start, bar.end].map((time) => clamp(xOf(gantt, time), 0, gantt.width));
+  return { x: left, y: top, width: Math.max(right - left, 1), height: bottom - top };
+}
+
+/** Draws round `bar` and the other parts of its job, and round nothing else. */
+function outline(bar) {
+  timeline.querySelectorAll(".selected").forEach((mark) => mark.remove());
+  if (!bar) return;
+  const isPart = (other) => other.id === bar.id && other.start === bar.start && isInView(other);
+  for (const part of bar.width > bar.load ? runs.filter(isPart) : [bar]) {
+    add(gantt.part("marks"), "rect", { class: "selected", ...boxOf(part) });
+  }
+}
+
 function describeGantt(chart, x, y) {
-  const find = (bars) => nearest(chart, x, bars, (bar) => [bar.start, bar.end]);
   if (y < frame.strip) {
-    const bar = find(rejections);
+    const bar = nearestBar(chart, x, rejections);
     if (bar?.id === null) return `${number(bar.count)} jobs rejected\nfrom ${instant(bar.start)}, over ${duration(bar.length)}`;
     return bar && `${jobName(bar)}\nrejected at ${instant(bar.start)}\nwork ${duration(bar.work)}`;
   }
-  const machine = view.firstMachine + Math.floor((y - frame.strip) / rowHeight(chart));
-  const isOnMachine = (bar) => bar.machine <= machine && machine < bar.machine + bar.height;
-  const bar = find(runs.filter(isOnMachine)) ?? find(offPeriods.filter(isOnMachine));
+  const bar = barAt(chart, x, y);
   return bar && describeBar(bar);
 }
 
@@ -67,11 +92,15 @@ function roundTime(chart, x) {
   return Math.max(0, Math.round((clock.start + timeAt(chart, x)) / grain) * grain - clock.start);
 }
 
+const columnAt = (chart, x) => clamp(Math.floor(x / frame.cell_width), 0, chart.width / frame.cell_width - 1);
+const signalAt = (chart, x) => `${chart.name}: ${number(chart.signal.means[columnAt(chart, x)], 3)} ${chart.signal.unit}`;
+const describeSignal = (chart, x) => `Around ${instant(roundTime(chart, x))}\n${signalAt(chart, x)}`;
+
 function describeLoad(chart, x, name, ladder) {
-  const column = clamp(Math.floor(x / frame.cell_width), 0, chart.series.means.length - 1);
+  const column = columnAt(chart, x);
   const [mean, peak] = [chart.series.means, chart.series.peaks].map((values) => withUnit(values[column], ladder, 3));
   const on = chart.on ? `\n${UNIT}s on: ${number(chart.on[column], 3)}` : "";
-  const signals = (chart.signals ?? []).map(({ name, means, unit }) => `\n${name}: ${number(means[column], 3)} ${unit}`);
+  const signals = chart.name === "power" ? charts.filter((other) => other.signal).map((other) => `\n${signalAt(other, x)}`) : [];
   return `Around ${instant(roundTime(chart, x))}\n${name}: ${mean === peak || isGrouped ? mean : `mean ${mean}, peak ${peak}`}${on}${signals.join("")}`;
 }
 
@@ -85,5 +114,7 @@ const describers = {
   gantt: describeGantt,
   machines: (chart, x) => describeLoad(chart, x, `busy ${UNIT}s`),
   power: (chart, x) => describeLoad(chart, x, "power", frame.watts),
+  tariff: describeSignal,
+  carbon: describeSignal,
   prices: describePrice,
 };

@@ -10,8 +10,9 @@ async function inflate(text) {
 /**
  * The bars of one list, each across `height` machines, of which it takes up `load` on average.
  * A bar with an id is one job, or its part on one range of machines; `width` is the whole job's.
+ * Its `edges` are its first and last machine, where it is drawn across whole bands of them.
  */
-function unpack({ tick, steps, machines, heights, loads, widths, classes, sizes, rates, names }, haveLength) {
+function unpack({ tick, steps, machines, heights, margins, loads, widths, classes, sizes, rates, names }, haveLength) {
   let ticks = 0;
   let number = 0;
   return steps.map((step, at) => {
@@ -23,6 +24,7 @@ function unpack({ tick, steps, machines, heights, loads, widths, classes, sizes,
     const power = energy && ((energy / length) * (isJob ? loads[at] / widths[at] : 1));
     return {
       machine: machines[at], height: heights[at], load: loads[at], width: widths[at], class: frame.classes[classes[at] - 1],
+      edges: [machines[at] + margins[at][0], machines[at] + heights[at] - 1 - margins[at][1]],
       start, end: start + length, length, id, count: isJob ? 1 : name[0], speed, energy, power, work: size,
     };
   });

@@ -9,7 +9,13 @@ const FEWEST_ROWS = 24;
 /** A row of fewer pixels is hard to point at. */
 const THIN_ROW = 6;
 
+/** A drag that rises by fewer pixels than this, or by under a fifth of its width, was meant to be level. */
+const LEAST_RISE = 32;
+
 let isDrawPending = false;
+
+/** The time and machine of the burst or job that was last chosen. The keys and buttons zoom towards it. */
+let anchor = null;
 
 function show(changes) {
   const wanted = { ...view, ...changes };
@@ -44,15 +50,26 @@ function narrowMachines(factor, pivot) {
 }
 
 /** Shows `factor` times as much time. Zooming out brings machines back too. */
-function zoom(factor, pivot = (view.from + view.to) / 2, machine = undefined) {
+function zoom(factor, pivot, machine) {
   const machines = Math.ceil(view.machines * Math.max(1, factor));
   const firstMachine = view.firstMachine - (machines - view.machines) / 2;
   show({ from: pivot + (view.from - pivot) * factor, to: pivot + (view.to - pivot) * factor, firstMachine, machines });
   if (factor < 1) narrowMachines(factor, machine);
 }
 
+function zoomAtAnchor(factor) {
+  if (anchor && isShown(anchor.time)) zoom(factor, anchor.time, anchor.machine);
+  else zoom(factor, (view.from + view.to) / 2);
+}
+
+function showAll() {
+  anchor = null;
+  show(wholeView);
+}
+
 /** Shows a burst, and on a large fleet the machines around its fastest job. */
-function showBurst({ machine }, from, to) {
+function showBurst({ time, machine }, from, to) {
+  anchor = { time, machine };
   show({ ...wholeView, from, to });
   while (isCrowded(barsInView()) && view.machines > FEWEST_ROWS * band) {
     const machines = Math.max(FEWEST_ROWS * band, view.machines / 4);
@@ -75,7 +92,8 @@ function placeOf(chart, event) {
 
 /** The box that a drag selects. It picks machines too if they are many and the drag is not level. */
 function selection(chart, start, end) {
-  const picksMachines = chart.name === "gantt" && view.machines > FEWEST_ROWS && Math.abs(end.y - start.y) > 2 * LEAST_DRAG;
+  const isLevel = Math.abs(end.y - start.y) < Math.max(LEAST_RISE, Math.abs(end.x - start.x) / 5);
+  const picksMachines = chart === gantt && view.machines > FEWEST_ROWS && !isLevel;
   const [top, bottom] = picksMachines ? [Math.min(start.y, end.y), Math.max(start.y, end.y)] : [0, chart.height];
   return { x: Math.min(start.x, end.x), width: Math.abs(end.x - start.x), y: top, height: bottom - top, picksMachines };
 }
@@ -86,10 +104,27 @@ function zoomTo(chart, { x, width, y, height, picksMachines }, pointer) {
   if (!picksMachines) narrowMachines(width / chart.width, machineAt(chart, pointer.y));
 }
 
+/** Moves one of two `fingers` to `place`, and zooms about the other as they part or close. */
+function pinch(chart, fingers, moved, place) {
+  const [, still] = [...fingers].find(([finger]) => finger !== moved);
+  const distance = ({ x, y }) => Math.max(LEAST_DRAG, Math.hypot(x - still.x, y - still.y));
+  zoom(distance(fingers.get(moved) ?? place) / distance(place), timeAt(chart, still.x), machineAt(chart, still.y));
+  fingers.set(moved, place);
+}
+
+function anchorAt(bar) {
+  anchor = { time: (Math.max(bar.start, view.from) + Math.min(bar.end, view.to)) / 2, machine: bar.machine };
+}
+
 function listenTo(chart) {
   let drag = null;
+  /** Where each finger is that touches the chart. */
+  const fingers = new Map();
   const on = (type, listener) => chart.plot.addEventListener(type, (event) => listener(event, placeOf(chart, event)), { passive: false });
-  const describe = (event, { x, y }) => showTip(describers[chart.name](chart, x, y), event);
+  const describe = (event, { x, y }) => {
+    if (chart === gantt) outline(barAt(chart, x, y));
+    showTip(describers[chart.name](chart, x, y), event);
+  };
   const endDrag = () => {
     drag?.box.remove();
     drag = null;
@@ -97,11 +132,15 @@ function listenTo(chart) {
   on("pointerdown", (event, place) => {
     if (event.button !== 0) return;
     endDrag();
+    if (event.pointerType === "touch") fingers.set(event.pointerId, place);
+    if (fingers.size > 1) return showTip();
     drag = { start: place, view, moves: event.shiftKey, box: add(chart.plot, "rect", { class: "selection" }) };
     chart.plot.setPointerCapture(event.pointerId);
     describe(event, place);
   });
   on("pointermove", (event, place) => {
+    if (fingers.size > 1) return pinch(chart, fingers, event.pointerId, place);
+    if (fingers.has(event.pointerId)) fingers.set(event.pointerId, place);
     if (!drag) return describe(event, place);
     // A finger never holds quite still.
     drag.hasBegun ||= Math.hypot(place.x - drag.start.x, place.y - drag.start.y) >= LEAST_DRAG;
@@ -116,11 +155,15 @@ function listenTo(chart) {
     for (const name of ["x", "y", "width", "height"]) drag.box.setAttribute(name, box[name]);
   });
   on("pointerup", (_, place) => {
+    const tapped = drag && !drag.hasBegun && chart === gantt && barAt(chart, place.x, place.y);
+    if (tapped) anchorAt(tapped);
     if (drag && !drag.moves && Math.abs(place.x - drag.start.x) >= LEAST_DRAG) zoomTo(chart, selection(chart, drag.start, place), place);
     endDrag();
   });
   on("pointercancel", endDrag);
-  on("dblclick", () => show(wholeView));
+  for (const type of ["pointerup", "pointercancel"]) on(type, (event) => fingers.delete(event.pointerId));
+  on("pointerleave", (event) => event.pointerType !== "touch" && outline());
+  on("dblclick", showAll);
   // A plain wheel scrolls the page. Browsers send a pinch as a wheel with Ctrl.
   on("wheel", (event, { x, y }) => {
     if (!event.ctrlKey && !event.metaKey) return;
@@ -130,11 +173,11 @@ function listenTo(chart) {
 }
 
 const actions = {
-  in: () => zoom(1 / 2),
-  out: () => zoom(2),
+  in: () => zoomAtAnchor(1 / 2),
+  out: () => zoomAtAnchor(2),
   earlier: () => move(-1 / 3),
   later: () => move(1 / 3),
-  reset: () => show(wholeView),
+  reset: showAll,
 };
 
 timeline.addEventListener("click", (event) => {
@@ -144,6 +187,8 @@ timeline.addEventListener("click", (event) => {
   if (from) {
     showBurst(frame.bursts[button.textContent - 1], Number(from), Number(to));
     timeline.scrollIntoView();
+    // The button is in a table, which would take the keys.
+    gantt.plot.focus({ preventScroll: true });
   }
 });
 

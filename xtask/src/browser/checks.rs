@@ -11,7 +11,7 @@ use super::{figures, timeline};
 type Check = fn(&mut Tab, &Case) -> Result<()>;
 
 /// The last two judge all that happened during the others.
-pub(super) const ALL: [(&str, Check); 11] = [
+pub(super) const ALL: [(&str, Check); 16] = [
     ("figures", figures_equal_the_json),
     ("hover", hover_gives_details),
     ("text", names_stay_text),
@@ -20,7 +20,12 @@ pub(super) const ALL: [(&str, Check); 11] = [
     ("tap", timeline::a_tap_may_slip),
     ("single jobs", timeline::each_zoom_reaches_single_jobs),
     ("burst", timeline::a_burst_is_marked),
+    ("anchor", timeline::keys_zoom_to_a_chosen_burst),
+    ("drift", timeline::a_drag_may_drift),
+    ("pinch", timeline::a_pinch_zooms_both_ways),
+    ("whole job", timeline::all_of_a_job_lights_up),
     ("narrow", fits_a_narrow_screen),
+    ("phone", suits_a_phone),
     ("console", console_is_silent),
     ("requests", loads_nothing_else),
 ];
@@ -48,8 +53,8 @@ fn figures_equal_the_json(tab: &mut Tab, case: &Case) -> Result<()> {
 
 #[derive(Debug, PartialEq, serde::Deserialize)]
 pub(super) struct View {
-    from: f64,
-    to: f64,
+    pub from: f64,
+    pub to: f64,
     pub machines: f64,
 }
 
@@ -199,6 +204,13 @@ fn zoom_works(tab: &mut Tab, _: &Case) -> Result<()> {
 fn fits_a_narrow_screen(tab: &mut Tab, _: &Case) -> Result<()> {
     tab.resize(Screen::NARROW)?;
     let faults: Vec<String> = tab.evaluate(include_str!("overflow.js"))?;
+    ensure!(faults.is_empty(), "{}", faults.join("; "));
+    Ok(())
+}
+
+fn suits_a_phone(tab: &mut Tab, _: &Case) -> Result<()> {
+    tab.resize(Screen::NARROW)?;
+    let faults: Vec<String> = tab.evaluate(include_str!("phone.js"))?;
     ensure!(faults.is_empty(), "{}", faults.join("; "));
     Ok(())
 }

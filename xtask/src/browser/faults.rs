@@ -9,7 +9,7 @@ use super::checks;
 use super::tab::{Screen, Tab};
 
 /// A check, some text in the page, and what to put in its place so that the check fails.
-const FAULTS: [(&str, &str, &str); 11] = [
+const FAULTS: [(&str, &str, &str); 16] = [
     ("figures", r#"data-figure="/energy">"#, r#"data-figure="/energy">1"#),
     ("hover", "speed ${number(bar.speed)}, work", "speed ${number(1.01 * bar.speed)}, work"),
     ("text", "tip.textContent = text", "tip.innerHTML = text"),
@@ -18,6 +18,11 @@ const FAULTS: [(&str, &str, &str); 11] = [
     ("tap", "if (!drag.hasBegun) return;", ""),
     ("single jobs", "if (factor < 1) narrowMachines(factor, machine);", ""),
     ("burst", "labels.push({ x,", "labels.push({ x: x + 40,"),
+    ("anchor", "gantt.plot.focus({ preventScroll: true });", ""),
+    ("drift", "const LEAST_RISE = 32;", "const LEAST_RISE = 12;"),
+    ("pinch", "zoom(distance(fingers", "zoom(1 / distance(fingers"),
+    ("whole job", "runs.filter(isPart) : [bar]", "[bar] : [bar]"),
+    ("phone", "min-height: 44px;", ""),
     ("narrow", "<h1>", r#"<h1 style="width: 400px">"#),
     ("console", "</main>", "</main><script>undefinedFunction()</script>"),
     (
@@ -29,7 +34,11 @@ const FAULTS: [(&str, &str, &str); 11] = [
 
 pub(super) fn show_that_checks_fail(tab: &mut Tab, cases: &[Case]) -> Result<()> {
     for (name, check) in checks::ALL {
-        let page = if name == "single jobs" { "solve-fleet" } else { "solve-small" };
+        let page = match name {
+            "single jobs" | "drift" => "solve-fleet",
+            "whole job" => "solve-wide",
+            _ => "solve-small",
+        };
         let good = cases.iter().find(|case| case.name == page).context("no page to break")?;
         let html = fs::read_to_string(&good.page)?;
         let broken = Case { page: good.page.with_file_name("broken.html"), ..good.clone() };

@@ -173,6 +173,18 @@ impl Tab {
         steps.into_iter().try_for_each(|(kind, point)| self.mouse(kind, point, held.clone()))
     }
 
+    /// Puts two fingers down `from` pixels to each side of a point, and moves them `to` so many.
+    pub(super) fn pinch(&mut self, (x, y): Point, from: f64, to: f64) -> Result<()> {
+        let fingers = |apart: f64| json!([{ "x": x - apart, "y": y, "id": 0 }, { "x": x + apart, "y": y, "id": 1 }]);
+        for (kind, points) in
+            [("touchStart", fingers(from)), ("touchMove", fingers(to)), ("touchEnd", json!([]))]
+        {
+            self.call::<Input::DispatchTouchEvent>(json!({ "type": kind, "touchPoints": points }))?;
+            self.settle()?;
+        }
+        Ok(())
+    }
+
     pub(super) fn press(&mut self, key: &str) -> Result<()> {
         for kind in ["keyDown", "keyUp"] {
             self.call::<Input::DispatchKeyEvent>(json!({ "type": kind, "key": key }))?;

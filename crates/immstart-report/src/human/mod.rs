@@ -106,8 +106,9 @@ pub fn counted(how_many: usize, noun: &str) -> String {
     format!("{} {noun}{}", count(how_many), if how_many == 1 { "" } else { "s" })
 }
 
-/// A share, where 1 is all, as a percentage to three significant digits.
+/// A share, where 1 is all, as a percentage to three significant digits. One that is only rounding is 0.
 pub fn percent(share: f64) -> String {
+    let share = if share.abs() < 1e-12 { 0.0 } else { share };
     format!("{}%", significant(100.0 * share, 3))
 }
 
@@ -215,7 +216,7 @@ mod tests {
     fn changes() {
         let changes = [63.0, 100.0, 104.2, 1250.0].map(|value| change(value, 100.0).unwrap());
         assert_eq!(changes, ["-37%", "same", "+4.2%", "12.5×"]);
-        assert_eq!(change(1.0, 0.0), None);
+        assert_eq!((change(1.0, 0.0), percent(-1.44e-15)), (None, "0%".into()));
         assert_eq!(percent_change(1250.0, 100.0).unwrap(), "+1,150%");
     }
 }

@@ -80,7 +80,14 @@ pub fn total(problem: &Problem, value: f64) -> String {
     match minimised(problem) {
         Minimised::Energy => Units::of(problem).counted(value),
         Minimised::Service => Units::of(problem).qos(value),
-        Minimised::Sum => significant(value, 6),
+        Minimised::Sum => {
+            {
+                // Without real watts the sum has no unit.
+                let units = Units::of(problem);
+                significant(value, 6)
+                    + if units.has_real_watts && units.qos.is_time() { " s" } else { "" }
+            }
+        }
     }
 }
 

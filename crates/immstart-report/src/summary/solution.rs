@@ -1,6 +1,6 @@
 //! One schedule against the baseline.
 
-use immstart_core::Question;
+use immstart_core::{EnergyIn, Question};
 use immstart_core::{Solution, Status, TargetUse};
 use immstart_results::Assessment;
 use immstart_results::{ClassTotals, Usage};
@@ -26,16 +26,29 @@ impl Summary for Solution {
             Question::Budget(_) | Question::Maximum(Some(_)) => " within the budget",
             Question::Sum | Question::Maximum(None) => "",
         };
-        let energy = units.energy_in_words(used.energy);
+        let (verb, amounts) = match (
+            units.energy_in,
+            used.money.zip(recorded.money),
+            used.carbon_kg.zip(recorded.carbon_kg),
+        ) {
+            (EnergyIn::Money, Some(both), _) => (format!("costs {}", human::cash(both.0)), both),
+            (EnergyIn::Carbon, _, Some(both)) => {
+                (format!("emits {} of CO₂", human::carbon(both.0)), both)
+            }
+            _ => (
+                format!("uses {}", units.energy_in_words(used.energy)),
+                (used.energy, recorded.energy),
+            ),
+        };
         let baseline = match self.totals().rejected_jobs {
             0 => "the baseline",
             _ => "the baseline of the jobs that it runs",
         };
-        let against = Relation::of(used.energy, recorded.energy)
+        let against = Relation::of(amounts.0, amounts.1)
             .map(|it| format!(", {it} {} {baseline}", it.conjunction()))
             .unwrap_or_default();
         let who = human::jobs_on_machines(problem);
-        let first = format!("For {who}, {best}{goal} uses {energy}{against}.");
+        let first = format!("For {who}, {best}{goal} {verb}{against}.");
         let sentences = [Some(first), difference(recorded - used, units), service(self, options)];
         sentences.into_iter().flatten().collect()
     }

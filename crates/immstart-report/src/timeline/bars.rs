@@ -10,6 +10,8 @@ pub(super) struct Bar {
     /// The first of the `height` machines that it is drawn across.
     pub machine: usize,
     pub height: usize,
+    /// How many of them lie before its own first machine, and after its last.
+    pub margins: (usize, usize),
     /// How many of those it holds: all, unless its edges are rounded to bands. For a merged bar, see `filled`.
     pub held: usize,
     /// From the timeline's origin.
@@ -31,6 +33,7 @@ impl Bar {
         Self {
             machine,
             height,
+            margins: (0, 0),
             held,
             start,
             length,
@@ -40,6 +43,11 @@ impl Bar {
             job: 0,
             count: 1,
         }
+    }
+
+    /// The same, where its own machines lie within `own`.
+    fn around(self, own: Range<usize>) -> Self {
+        Self { margins: (own.start - self.machine, self.machines().end - own.end), ..self }
     }
 
     pub(super) fn machines(&self) -> Range<usize> {
@@ -56,6 +64,7 @@ impl Bar {
 
     pub(super) fn absorb(&mut self, later: &Self) {
         self.length = self.length.max(later.start - self.start + later.length);
+        self.margins = (self.margins.0.min(later.margins.0), self.margins.1.min(later.margins.1));
         self.filled += later.filled;
         self.work += later.work;
         self.energy += later.energy;
@@ -77,18 +86,20 @@ impl Timeline<'_> {
             let mut ranges = schedule.holds(job).peekable();
             std::iter::from_fn(move || {
                 let (first, duration) = ranges.next().zip(duration)?;
-                let (mut held, mut rows) = (first.len(), self.in_bands(first, band));
+                let (mut held, mut own, mut rows) =
+                    (first.len(), first.clone(), self.in_bands(first, band));
                 while let Some(next) = ranges.next_if(|next| {
                     (rows.start..=rows.end).contains(&self.in_bands(next.clone(), band).start)
                 }) {
                     held += next.len();
+                    own = own.start.min(next.start)..own.end.max(next.end);
                     rows.end = rows.end.max(self.in_bands(next, band).end);
                 }
                 Some(Bar {
                     job,
                     work: held as f64 * terms.work,
                     energy: terms.energy(duration) * (held as f64 / terms.units as f64),
-                    ..Bar::new(rows, held, terms.release - self.origin, duration)
+                    ..Bar::new(rows, held, terms.release - self.origin, duration).around(own)
                 })
             })
         })
@@ -108,8 +119,10 @@ impl Timeline<'_> {
     /// The off periods, by machine and then by time, in bands of `band` machines.
     pub(super) fn off_periods(&self, band: usize) -> impl Iterator<Item = Bar> {
         self.solution.schedule().off_periods().iter().map(move |period| {
-            let rows = self.in_bands(period.machine..period.machine + period.machines, band);
+            let own = period.machine..period.machine + period.machines;
+            let rows = self.in_bands(own.clone(), band);
             Bar::new(rows, period.machines, period.from - self.origin, period.to - period.from)
+                .around(own)
         })
     }
 }

@@ -46,6 +46,10 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
 
     let mut gantt =
         Gantt { timeline, chart: timeline.chart("gantt", top + rows_height, axis), top };
+    let switches_off = solution.problem().rest().off.is_some();
+    if switches_off {
+        gantt.draw_uncounted();
+    }
     if is_crowded(timeline) {
         gantt.draw_cells();
         gantt.draw_rejection_cells();
@@ -57,9 +61,10 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
     if is_crowded(timeline) {
         chart.add_key("speed0 filled1", "fainter: partly idle");
     }
-    if solution.problem().rest().off.is_some() {
+    if switches_off {
         chart.add_key("idle", "idle");
         chart.add_key("off", "off");
+        chart.add_key("uncounted", "past the horizon: only jobs count");
     }
     if has_rejections {
         chart.add_key("rejected", "rejected (top strip)");
@@ -97,6 +102,14 @@ impl Gantt<'_> {
         let Range { start: top, end: bottom } = self.rows(bar.machines());
         let inset = if bar.height > 1 && bottom - top >= 4.0 { 0.3 } else { 0.0 };
         (left..left + width, top + inset..(bottom - inset).max(top + 0.5))
+    }
+
+    /// Past the horizon a machine with no job is neither idle nor off.
+    fn draw_uncounted(&mut self) {
+        let left =
+            self.chart.x_of(self.timeline.problem.horizon() - self.timeline.origin).min(WIDTH);
+        self.chart
+            .add_shape("uncounted", Path::rectangle(left..WIDTH, self.top..self.chart.height));
     }
 
     fn draw_bars(&mut self) {

@@ -63,9 +63,10 @@ impl<'a> Timeline<'a> {
     /// The charts that zoom together.
     pub(crate) fn section(&self, heading: &'static str) -> Section {
         let prices = prices::Prices::of(self);
-        let [machines, mut power] = load::charts(self);
-        let signals = signals::draw(self, &mut power);
+        let [machines, power] = load::charts(self);
+        let (signal_charts, signals) = signals::charts(self);
         let mut charts = vec![self.gantt(), machines, power];
+        charts.extend(signal_charts);
         charts.extend(prices.as_ref().map(prices::Prices::chart));
         let packed = packed::pack(self, &charts, prices.as_ref(), &signals);
 

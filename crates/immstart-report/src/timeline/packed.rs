@@ -176,6 +176,7 @@ struct Columns {
     steps: Vec<i64>,
     machines: Vec<usize>,
     heights: Vec<usize>,
+    margins: Vec<(usize, usize)>,
     /// The mean number of machines that it takes up.
     loads: Vec<Rounded>,
     /// For a job, its width and the position of its class from 1; else 0.
@@ -200,6 +201,7 @@ impl Columns {
             columns.machines.push(bar.machine);
             let is_job = bar.count == 1 && bar.work > 0.0;
             columns.heights.push(bar.height);
+            columns.margins.push(bar.margins);
             columns.loads.push(match bar.count {
                 1 => Rounded(bar.held as f64),
                 _ if bar.length == 0.0 => Rounded(0.0),

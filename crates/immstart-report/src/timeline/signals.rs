@@ -1,29 +1,30 @@
-//! The tariff and the carbon intensity, where they vary: lines over the power chart, each on a scale of its own.
+//! The tariff and the carbon intensity, where they vary: a chart for each, under that of power.
 
 use immstart_core::EnergyIn;
 
 use super::Timeline;
 use super::gantt::CELL_WIDTH;
-use crate::chart::{Axis, Chart, Path, WIDTH};
+use crate::chart::{Axis, Chart, Measure, Path, WIDTH};
 use crate::human;
 
 /// A page carries no more steps of a signal than this, which is two years of half hours. More are averaged.
 const MOST_STEPS: usize = 36_000;
+
+const HEIGHT: f64 = 80.0;
 
 #[derive(serde::Serialize)]
 pub(super) struct Line {
     name: &'static str,
     unit: &'static str,
     class: &'static str,
-    /// The values at the bottom and the top of the chart.
-    axis: Axis,
+
     /// Each value holds from its time, which counts from the timeline's origin, until the next.
     times: Vec<f64>,
     values: Vec<f64>,
 }
 
-/// Draws the signals that vary over `chart`, and returns them for the scripts.
-pub(super) fn draw(timeline: &Timeline<'_>, chart: &mut Chart) -> Vec<Line> {
+/// The chart of each signal that varies, and its line for the scripts.
+pub(super) fn charts(timeline: &Timeline<'_>) -> (Vec<Chart>, Vec<Line>) {
     let kinds = [
         (EnergyIn::Money, "tariff", "for a kWh", "line thin red"),
         (EnergyIn::Carbon, "carbon", "g/kWh", "line thin ink"),
@@ -44,17 +45,17 @@ pub(super) fn draw(timeline: &Timeline<'_>, chart: &mut Chart) -> Vec<Line> {
         let (times, values): (Vec<_>, Vec<_>) =
             steps.iter().map(|&(time, value)| (time - origin, human::round_to(4, value))).unzip();
         let [low, high] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(0.0, pick));
-        let axis = Axis::bare(name, low, high);
+        let measure = Measure::plain(format!("{} ({unit})", human::capitalised(name)));
+        let mut chart = timeline.chart(name, HEIGHT, Axis::between(&measure, low, high));
 
         let columns = means((WIDTH / CELL_WIDTH) as usize).enumerate();
         let corners = columns.flat_map(|(column, (_, mean))| {
-            let y = chart.height * (1.0 - axis.share(mean));
+            let y = chart.y_of(mean);
             [column, column + 1].map(|edge| (edge as f64 * CELL_WIDTH, y))
         });
-        chart.add_shape(class, Path::through(corners));
-        let [low, high] = [low, high].map(human::number);
-        chart.add_key(class, format!("{name}: {low} at the bottom, {high} {unit} at the top"));
-        Some(Line { name, unit, class, axis, times, values })
+        let path = Path::through(corners);
+        chart.add_shape(class, path);
+        Some((chart, Line { name, unit, class, times, values }))
     };
-    kinds.into_iter().filter_map(line).collect()
+    kinds.into_iter().filter_map(line).unzip()
 }

@@ -1,5 +1,6 @@
 //! The report of one schedule.
 
+use immstart_core::EnergyIn;
 use immstart_core::{Solution, Status};
 use immstart_results::Baseline;
 
@@ -65,18 +66,38 @@ fn figures(solution: &Solution, baseline: &Baseline, options: &Options) -> Vec<F
     let [used, recorded] = summary::solution::usages(solution, options);
     let same_jobs = if totals.rejected_jobs > 0 { " of the jobs that run" } else { "" };
     let energy_change = human::change(used.energy, recorded.energy);
-    let mut figures = vec![
+    let energy = Some(
         Figure::new("Energy", units.energy(totals.energy))
             .at("/energy")
             .with_remark(energy_change.map(|change| format!("{change} vs baseline{same_jobs}"))),
-    ];
-    figures.extend(used.money.map(|money| Figure::new("Energy bill", human::cash(money))));
-    figures.extend(used.carbon_kg.map(|kg| Figure::new("CO₂", human::carbon(kg))));
-    figures.push(
-        Figure::new(human::capitalised(&human::qos_name(problem)), units.qos(totals.qos))
-            .at("/qos")
-            .with_remark(against(totals.qos, baseline.qos)),
     );
+    let billed = |name, both: Option<(f64, f64)>, write: fn(f64) -> String| {
+        both.map(|(used, recorded)| {
+            let change = human::change(used, recorded);
+            Figure::new(name, write(used))
+                .with_remark(change.map(|change| format!("{change} vs baseline{same_jobs}")))
+        })
+    };
+    let money = billed("Energy bill", used.money.zip(recorded.money), human::cash);
+    let carbon = billed("CO₂", used.carbon_kg.zip(recorded.carbon_kg), human::carbon);
+
+    // What is minimised leads.
+    let mut figures = Vec::from_iter(
+        match units.energy_in {
+            EnergyIn::Joules => [energy, money, carbon],
+            EnergyIn::Money => [money, energy, carbon],
+            EnergyIn::Carbon => [carbon, energy, money],
+        }
+        .into_iter()
+        .flatten(),
+    );
+    if human::shows_qos(problem) {
+        figures.push(
+            Figure::new(human::capitalised(&human::qos_name(problem)), units.qos(totals.qos))
+                .at("/qos")
+                .with_remark(against(totals.qos, baseline.qos)),
+        );
+    }
     if problem.has_rejection_fees() {
         let fees =
             human::has_fees(problem).then(|| format!("; fees {}", number(totals.rejection_fees)));

@@ -4,7 +4,7 @@ use immstart_core::{Problem, Solution, Status};
 use immstart_results::Baseline;
 
 use crate::chart::Measure;
-use crate::human::{self, Minimised, Units, capitalised, service_name, total, total_name};
+use crate::human::{self, Minimised, Units, capitalised, service_name, total_name};
 use crate::page::Proof;
 
 impl Units {
@@ -66,10 +66,9 @@ pub(super) fn proof_of(solution: &Solution) -> Proof {
     let detail = if is_complete {
         "An independent check of the certificate shows that no schedule is better.".into()
     } else if gap.is_finite() {
-        let (bound, gap) =
-            (total(solution.problem(), solution.lower_bound()), human::gap(Some(gap)));
         format!(
-            "The schedule is valid, and its checked certificate shows that none gets below {bound}: a gap of {gap}."
+            "The schedule is valid, and its checked certificate shows that it is within {} of the best.",
+            human::gap(Some(gap))
         )
     } else {
         "The schedule is valid, but no lower bound is known.".into()

@@ -34,7 +34,9 @@ fn random_solutions(#[values(false, true)] switch_off: bool) {
     for solution in solutions {
         let (page, totals) = (assert_sound(&Report::from(&solution)), solution.totals());
         assert_shows(&page, "/total", totals.total);
-        assert_shows(&page, "/qos", totals.qos);
+        if solution.problem().objective().qos() != immstart_core::Qos::None {
+            assert_shows(&page, "/qos", totals.qos);
+        }
         assert_shows(&page, "/energy", totals.energy);
         assert_shows(&page, "/late_jobs", totals.late_jobs as f64);
         let jobs = page.texts("title").into_iter().filter(|tip| tip.starts_with("Job "));
@@ -101,7 +103,7 @@ fn switching_off_splits_the_energy() {
     assert!(
         page.0.contains("Machines switch off ") && page.0.contains("<path class=\"off\" d=\"M153")
     );
-    assert!(page.texts("dd").contains(&"10.00".into()));
+    assert!(page.texts("dd").iter().any(|text| text.starts_with("10.00")));
 }
 
 #[test]
