@@ -32,6 +32,15 @@ pub fn no_worse_than(
     }
 }
 
+/// The solution with these `durations`, if they fit, and with no better bound than each job has alone.
+pub(crate) fn unproved(
+    problem: &Problem,
+    durations: impl Fn(usize) -> Option<f64>,
+    solver: &Solver,
+) -> Option<Solution> {
+    checked(problem, durations, blank(problem), solver)
+}
+
 /// `problem`, with its budget raised to what the checker finds for the baseline if only rounding lies between them.
 pub(crate) fn admitting_baseline(problem: &Problem) -> Result<Problem, SolveError> {
     let Some(budget) = problem.objective().budget() else { return Ok(problem.clone()) };
@@ -79,7 +88,7 @@ pub(crate) fn best_beside(
         let duration = |index: usize| durations[index];
         found = match found {
             Ok(solution) => Ok(no_worse_than(solution, duration, solver)),
-            Err(error) => checked(problem, duration, blank(problem), solver).ok_or(error),
+            Err(error) => unproved(problem, duration, solver).ok_or(error),
         };
     }
     found

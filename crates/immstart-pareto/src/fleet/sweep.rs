@@ -67,8 +67,14 @@ impl Sweep<'_> {
             let multipliers = self.last.as_ref().map(|last| last.certificate().multipliers());
             let hints =
                 Hints { durations: Some(durations), multipliers, packer: self.packer.as_mut() };
-            let found = targets::solve(&problem, hints, self.solver);
-            rivals::best_beside(&problem, found, self.solver)?
+            match targets::solve(&problem, hints, self.solver) {
+                // Jobs that may miss can crawl, so no energy is the least. The fewest machines are well defined all the same.
+                Err(error @ SolveError::Unbounded(_)) => {
+                    rivals::unproved(&problem, |index| durations[index], self.solver)
+                        .ok_or(error)?
+                }
+                found => rivals::best_beside(&problem, found, self.solver)?,
+            }
         } else if let Some(packer) = self.packer.as_mut().filter(|_| can_be_brief) {
             let (weights, runtime) = (Weights::of(&problem, 0.0), self.solver.runtime());
             runtime.conclude(&problem, packer.minimise(&weights, Effort::Brief, runtime)?)?

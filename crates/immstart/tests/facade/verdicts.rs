@@ -84,3 +84,11 @@ fn one_point_of_a_front_says_nothing_of_what_a_saving_costs() {
     assert_eq!((answer.result().points().len(), answer.result().best_within(any)), (1, None));
     assert!(answer.report().html().contains("time ran out with 1 known point"));
 }
+
+#[test]
+fn the_fewest_machines_are_found_though_no_energy_is_the_least() {
+    // Two of the four may crawl without end, but each needs a machine.
+    let log = Source::new("log", &b"release,work\n0,5\n1,5\n2,5\n3,5\n"[..]);
+    let answer = Inquiry::new(&settings(&[("target", "p50=8s")])).fleet(log).unwrap();
+    assert_eq!(answer.result().best().unwrap().machines, 4);
+}
