@@ -47,7 +47,7 @@ impl Summary for FleetSweep {
             let solved = self.sizes().iter().filter(|size| size.total.is_some()).count();
             let solved = counted(solved, "size");
             format!(
-                "For {jobs}, time ran out after {solved}, so the best is unknown. The choice so far is {machines}."
+                "For {jobs}, time ran out after {solved}, so the best is not known. The choice so far is {machines}."
             )
         } else if self.best().is_some() {
             format!("Of these fleets, the best for {jobs} has {machines}.")
