@@ -52,11 +52,13 @@ impl SwitchOffSaving {
 }
 
 /// A solution and, if its machines switch off, the one in which they stay on.
+#[cfg(all(feature = "io", feature = "report"))]
 pub(crate) struct Pair {
     pub solution: Solution,
     pub staying_on: Option<Solution>,
 }
 
+#[cfg(all(feature = "io", feature = "report"))]
 impl Pair {
     /// Solves both side by side, within one time limit. The first may take the second's speeds, so it is never worse.
     pub(crate) fn solve(problem: &Problem, solver: &Solver) -> Result<Self, SolveError> {
