@@ -67,7 +67,7 @@ impl ReadOptions {
                 [ID, SPEED, DURATION, REJECTED, MACHINE].concat().contains(&&*name.stem)
             };
             let (table, mut rest) = read_delimited(text, &is_known)?;
-            let columns = Columns::of(&table, self)?;
+            let columns = ScheduleColumns::of(&table, self)?;
             let mut unplaced = Unplaced::new(jobs);
             let mut schedule = UserSchedule {
                 durations: vec![None; jobs.len()],
@@ -86,7 +86,7 @@ impl ReadOptions {
     }
 }
 
-struct Columns<'a> {
+struct ScheduleColumns<'a> {
     table: &'a Table,
     spelling: Notation,
     id: usize,
@@ -96,7 +96,7 @@ struct Columns<'a> {
     machine: Option<usize>,
 }
 
-impl<'a> Columns<'a> {
+impl<'a> ScheduleColumns<'a> {
     fn of(table: &'a Table, options: &ReadOptions) -> Result<Self> {
         let find = |names: &[&str]| {
             names.iter().find_map(|known| table.names.iter().position(|name| name.stem == *known))

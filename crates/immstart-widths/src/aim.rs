@@ -12,14 +12,14 @@ pub struct Aim {
     /// What the total counts.
     pub total: Weights,
     /// A budget, or one for each target.
-    pub limits: Vec<Limit>,
+    pub limits: Vec<SumLimit>,
     /// If it only matters whether the total can be at most this, the work ends once that is known.
     pub threshold: Option<f64>,
 }
 
 /// A limit on a weighted sum.
 #[derive(Debug, Clone)]
-pub struct Limit {
+pub struct SumLimit {
     /// What it counts.
     pub counts: Weights,
     /// How much of that is allowed.
@@ -39,7 +39,7 @@ impl Aim {
     pub(crate) fn weights(&self, multipliers: &[f64]) -> Weights {
         let (mut qos, mut energy) = (self.total.qos(), self.total.energy());
         let mut misses = self.total.multipliers().to_vec();
-        for (Limit { counts, .. }, multiplier) in self.limits.iter().zip(multipliers) {
+        for (SumLimit { counts, .. }, multiplier) in self.limits.iter().zip(multipliers) {
             qos += multiplier * counts.qos();
             energy += multiplier * counts.energy();
             misses.resize(misses.len().max(counts.multipliers().len()), 0.0);

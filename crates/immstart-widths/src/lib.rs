@@ -20,7 +20,7 @@ mod stretch;
 mod tariff;
 mod timetable;
 
-pub use aim::{Aim, Limit};
+pub use aim::{Aim, SumLimit};
 pub use engine::{Attempt, Effort, Packer, solve};
 pub use quest::{FEW_JOBS, USUAL_GAP};
 

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 
-use super::frontier::{Label, Via};
+use super::frontier::{PackedLabel, Via};
 use super::{Mover, PathSearch, Residual};
 
 impl PathSearch {
@@ -13,7 +13,7 @@ impl PathSearch {
         excess: &[i32],
         source: usize,
         mut cut_after: usize,
-    ) -> Option<Label> {
+    ) -> Option<PackedLabel> {
         self.searches += 1;
         self.settled.clear();
         self.movers.clear();
@@ -69,7 +69,7 @@ impl PathSearch {
         &mut self,
         network: &impl Residual,
         excess: &[i32],
-        label: Label,
+        label: PackedLabel,
         is_wanted: impl Fn(usize) -> bool,
     ) {
         let Self { arrivals, twins, last_moved, searches, movers, unlabelled, frontier, .. } = self;
@@ -107,7 +107,7 @@ impl PathSearch {
 
     /// Takes a label from beyond a cut.
     #[cold]
-    fn go_beyond(&mut self, network: &mut impl Residual, excess: &[i32], label: Label) {
+    fn go_beyond(&mut self, network: &mut impl Residual, excess: &[i32], label: PackedLabel) {
         let Self { arrivals, frontier, sides, .. } = self;
         let (timeline, node) =
             (network.as_timeline().expect("only a timeline is cut"), label.node());
@@ -122,7 +122,7 @@ impl PathSearch {
             }),
             (Some(distance), Via::Side) => {
                 let (label, potential) =
-                    (Label::new(distance, node, Via::Side), timeline.potential(node));
+                    (PackedLabel::new(distance, node, Via::Side), timeline.potential(node));
                 let inside = sides.inside();
                 self.leave(network, excess, label, |head| inside.contains(&head));
                 self.settled.push((label, potential));

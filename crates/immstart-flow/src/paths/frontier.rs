@@ -5,7 +5,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 /// A way to reach a node, packed so that labels sort by distance in one comparison.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Label(u128);
+pub(super) struct PackedLabel(u128);
 
 /// The last step to a node.
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ pub(super) enum Via {
     Block,
 }
 
-impl Label {
+impl PackedLabel {
     const BY_MOVER: u32 = 1 << 31;
     const BY_SIDE: u32 = u32::MAX - 1;
     const BY_BLOCK: u32 = u32::MAX;
@@ -65,8 +65,8 @@ pub(super) struct Frontier {
     /// The least distance of a label at a deficit. No further one matters.
     pub limit: f64,
     /// Labels at the distance reached, which need no sorting. Runs of unpriced instants make them common.
-    ties: VecDeque<Label>,
-    further: BinaryHeap<Reverse<Label>>,
+    ties: VecDeque<PackedLabel>,
+    further: BinaryHeap<Reverse<PackedLabel>>,
 }
 
 impl Frontier {
@@ -75,7 +75,7 @@ impl Frontier {
         self.ties.clear();
         self.further.clear();
         (self.reached, self.limit) = (0.0, f64::INFINITY);
-        self.ties.push_back(Label::new(0.0, source, Via::Arc(0)));
+        self.ties.push_back(PackedLabel::new(0.0, source, Via::Arc(0)));
     }
 
     #[inline(always)]
@@ -87,9 +87,9 @@ impl Frontier {
     #[inline(always)]
     pub(super) fn add(&mut self, distance: f64, node: usize, via: Via, excess: &[i32]) {
         if distance <= self.reached {
-            self.ties.push_back(Label::new(self.reached, node, via));
+            self.ties.push_back(PackedLabel::new(self.reached, node, via));
         } else if distance < self.limit {
-            self.further.push(Reverse(Label::new(distance, node, via)));
+            self.further.push(Reverse(PackedLabel::new(distance, node, via)));
             if excess[node] < 0 {
                 self.limit = distance;
             }
@@ -99,12 +99,12 @@ impl Frontier {
     /// Adds a label that is no way to its node. It waits for all ties, among which a real path may be.
     pub(super) fn defer(&mut self, distance: f64, node: usize, via: Via) {
         if distance < self.limit {
-            self.further.push(Reverse(Label::new(distance.max(self.reached), node, via)));
+            self.further.push(Reverse(PackedLabel::new(distance.max(self.reached), node, via)));
         }
     }
 
     #[inline(always)]
-    pub(super) fn take_nearest(&mut self) -> Option<Label> {
+    pub(super) fn take_nearest(&mut self) -> Option<PackedLabel> {
         let label = self.ties.pop_front().or_else(|| Some(self.further.pop()?.0))?;
         self.reached = label.distance();
         Some(label)

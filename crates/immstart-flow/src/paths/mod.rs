@@ -16,7 +16,7 @@ use std::num::NonZero;
 
 pub(crate) use arrivals::Moves;
 use arrivals::{Arrivals, NONE};
-use frontier::{Frontier, Label, Via};
+use frontier::{Frontier, PackedLabel, Via};
 use immstart_core::SolveError;
 use sides::Sides;
 pub(crate) use sides::{Leeway, Timeline};
@@ -90,7 +90,7 @@ pub(crate) struct PathSearch {
     costs: Vec<f64>,
     searches: u32,
     /// Each settled node's label, and the potential that it had.
-    settled: Vec<(Label, Precise)>,
+    settled: Vec<(PackedLabel, Precise)>,
     /// Each has at most one open label: its best move, renewed when that is taken or its head is settled.
     movers: Vec<Mover>,
     /// The movers to label once no ties are left: a deficit among those makes it needless.
@@ -177,7 +177,7 @@ impl PathSearch {
     }
 
     /// The position of the settled node that `label` comes from, and the job that moves from there, if any does.
-    fn step_back(&self, label: Label) -> (u32, Option<u32>) {
+    fn step_back(&self, label: PackedLabel) -> (u32, Option<u32>) {
         match label.via() {
             Via::Arc(tail) => (tail, None),
             Via::Mover(mover) => {
@@ -188,7 +188,7 @@ impl PathSearch {
         }
     }
 
-    fn crosses_a_closed_side(&self, mut label: Label) -> bool {
+    fn crosses_a_closed_side(&self, mut label: PackedLabel) -> bool {
         while self.sides.closed_at(label.node()).is_none() {
             match self.step_back(label) {
                 (0, _) => return false,
@@ -213,7 +213,7 @@ impl PathSearch {
         network.refit();
     }
 
-    fn augment(&mut self, network: &mut impl Residual, ends: &mut [u32], target: Label) {
+    fn augment(&mut self, network: &mut impl Residual, ends: &mut [u32], target: PackedLabel) {
         let (mut label, mut position) = (target, NONE);
         while position != 0 {
             let job;

@@ -32,7 +32,7 @@ pub(super) struct Balanced {
     pub upsets_others: bool,
 }
 
-struct Network<'a, R> {
+struct PartNetwork<'a, R> {
     work: &'a Congested<'a, R>,
     /// Its ends are not kept up to date.
     jobs: Vec<JobEnds>,
@@ -86,7 +86,7 @@ impl Part {
             if R::HAS_RANKS && is_large { Dominance::Known } else { Dominance::Unknown };
         let mut search = PathSearch::new(excess.len(), &ends, dominance, twins);
         let mut network =
-            Network { work, jobs, chain, unfenced: unfenced.clone(), open: 0..excess.len() };
+            PartNetwork { work, jobs, chain, unfenced: unfenced.clone(), open: 0..excess.len() };
         let is_balanced =
             search.balance(&mut network, unfenced, &mut excess, &mut ends, runtime)?;
         if !(is_balanced || self.is_fenced || runtime.must_stop()?) {
@@ -114,7 +114,7 @@ fn twin_groups<R: Row>(work: &Congested<'_, R>, jobs: &[JobEnds]) -> Vec<Option<
     groups
 }
 
-impl<R: Row> Network<'_, R> {
+impl<R: Row> PartNetwork<'_, R> {
     #[inline(always)]
     fn row(&self, job: usize) -> &R {
         &self.work.rows[self.jobs[job].job as usize]
@@ -126,7 +126,7 @@ impl<R: Row> Network<'_, R> {
     }
 }
 
-impl<R: Row> Residual for Network<'_, R> {
+impl<R: Row> Residual for PartNetwork<'_, R> {
     #[inline(always)]
     fn for_each_arc(&self, node: usize, visit: impl FnMut(usize, f64)) {
         self.chain.for_each_arc(node, visit);
@@ -204,7 +204,7 @@ impl<R: Row> Residual for Network<'_, R> {
     }
 }
 
-impl<R: Row> Timeline for Network<'_, R> {
+impl<R: Row> Timeline for PartNetwork<'_, R> {
     fn potential(&self, node: usize) -> Precise {
         self.chain.grid.potential(node)
     }

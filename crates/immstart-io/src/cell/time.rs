@@ -139,8 +139,13 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub(crate) fn new(spelling: Notation, is_exact: bool) -> Self {
-        Self { spelling, is_exact, zone: None, origin: None, has_numbers: false }
+    pub(crate) fn new(spelling: Notation) -> Self {
+        Self { spelling, is_exact: false, zone: None, origin: None, has_numbers: false }
+    }
+
+    /// A clock whose times may be subtracted from each other.
+    pub(crate) fn exact(spelling: Notation) -> Self {
+        Self { is_exact: true, ..Self::new(spelling) }
     }
 
     pub(crate) fn in_zone(self, zone: Option<Zone>) -> Self {

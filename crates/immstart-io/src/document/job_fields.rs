@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use immstart_core::{Job, JobField};
 
-use crate::table::output::{Cell, Sheet};
+use crate::table::output::{Cell, Quoting, Sheet};
 
 /// Writes the fields that some job has, and after them the `further` cells of each job.
 pub(super) fn write_jobs<'a, J: Iterator<Item = Job>, I: Iterator<Item = Cell<'a>>>(
@@ -25,7 +25,7 @@ pub(super) fn write_jobs<'a, J: Iterator<Item = Job>, I: Iterator<Item = Cell<'a
     let fields: Vec<_> =
         JobField::ALL.iter().zip(is_used).filter(|pair| pair.1).map(|pair| pair.0).collect();
     let names = ["id"].into_iter().chain(fields.iter().map(|field| field.name));
-    let mut sheet = Sheet::new(out, is_fragile);
+    let mut sheet = Sheet::new(out, if is_fragile { Quoting::AllText } else { Quoting::Needed });
     sheet.row(names.chain(further_names.iter().copied()).map(Cell::Text))?;
     for (index, job) in jobs().enumerate() {
         let id = job.id().map_or(Cell::Count(index + 1), Cell::Text);

@@ -44,7 +44,8 @@ impl Syntax {
         match self {
             Self::Csv => document.write_csv(&mut out)?,
             Self::Json => {
-                let mut json = serde_json::Serializer::with_formatter(&mut out, Layout::default());
+                let mut json =
+                    serde_json::Serializer::with_formatter(&mut out, Indenter::default());
                 document.tree(&none).serialize(&mut json)?;
                 out.write_all(b"\n")?;
             }
@@ -90,12 +91,12 @@ impl<W: Write> std::fmt::Write for TextWriter<W> {
 
 /// Indents the outer levels of JSON.
 #[derive(Default)]
-struct Layout {
+struct Indenter {
     depth: usize,
     is_empty: bool,
 }
 
-impl Layout {
+impl Indenter {
     fn open<W: Write + ?Sized>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
         (self.depth, self.is_empty) = (self.depth + 1, true);
         out.write_all(bracket)
@@ -118,7 +119,7 @@ impl Layout {
     }
 }
 
-impl serde_json::ser::Formatter for Layout {
+impl serde_json::ser::Formatter for Indenter {
     /// JSON itself escapes only the first 32 characters, and `--json` may go to a terminal.
     fn write_string_fragment<W: Write + ?Sized>(
         &mut self,

@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::{Annotations, Content, Document, Streamed, tree};
 use crate::calendar::origin_of;
 use crate::error::Quoted;
-use crate::table::output::{Cell, Sheet};
+use crate::table::output::{Cell, Quoting, Sheet};
 use crate::{Date, OptionError, Zone, limits, seconds_in};
 
 /// How long the periods of a [`Timeline`] are: `"15min".parse()`, `"day".parse()` or `"month".parse()`.
@@ -136,17 +136,17 @@ impl Timeline {
         &self.periods
     }
 
-    fn rows(&self) -> impl Iterator<Item = Row> {
+    fn rows(&self) -> impl Iterator<Item = PeriodRow> {
         let time =
             |time: f64| match self.origin.and_then(|origin| Date::of_unix_time(origin + time)) {
-                None => Time::Seconds(time),
-                Some(date) if self.zone == Zone::default() => Time::Date(date.to_string()),
-                Some(Date { instant: date, .. }) => Time::Date(
+                None => PeriodEdge::Seconds(time),
+                Some(date) if self.zone == Zone::default() => PeriodEdge::Date(date.to_string()),
+                Some(Date { instant: date, .. }) => PeriodEdge::Date(
                     date.display_with_offset(self.zone.rules.to_offset(date)).to_string(),
                 ),
             };
         self.periods.iter().map(
-            move |&Period { from, to, busy, on, energy, money, carbon_kg, .. }| Row {
+            move |&Period { from, to, busy, on, energy, money, carbon_kg, .. }| PeriodRow {
                 from: time(from),
                 to: time(to),
                 busy,
@@ -161,15 +161,15 @@ impl Timeline {
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum Time {
+enum PeriodEdge {
     Seconds(f64),
     Date(String),
 }
 
 #[derive(Serialize)]
-struct Row {
-    from: Time,
-    to: Time,
+struct PeriodRow {
+    from: PeriodEdge,
+    to: PeriodEdge,
     busy: f64,
     on: f64,
     energy: f64,
@@ -185,12 +185,12 @@ impl Content for Timeline {
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut sheet = Sheet::new(out, false);
+        let mut sheet = Sheet::new(out, Quoting::Needed);
         sheet.row(["from", "to", "busy", "on", "energy", "money", "carbon_kg"].map(Cell::Text))?;
         for row in self.rows() {
             let [from, to] = [&row.from, &row.to].map(|time| match time {
-                Time::Seconds(seconds) => Cell::Number(*seconds),
-                Time::Date(date) => Cell::Text(date),
+                PeriodEdge::Seconds(seconds) => Cell::Number(*seconds),
+                PeriodEdge::Date(date) => Cell::Text(date),
             });
             sheet.row([
                 from,

@@ -22,10 +22,10 @@ use crate::error::{ReadErrorKind, Result, from_io};
 /// it may be a Parquet table, which is read as the same table in CSV would be.
 pub struct Source<'a> {
     name: String,
-    origin: Origin<'a>,
+    origin: Storage<'a>,
 }
 
-enum Origin<'a> {
+enum Storage<'a> {
     Path(PathBuf),
     Stream(Box<dyn Read + 'a>),
 }
@@ -33,13 +33,13 @@ enum Origin<'a> {
 impl<'a> Source<'a> {
     /// The bytes of `reader`, which needs no buffer.
     pub fn new(name: impl Into<String>, reader: impl Read + 'a) -> Self {
-        Self { name: name.into(), origin: Origin::Stream(Box::new(reader)) }
+        Self { name: name.into(), origin: Storage::Stream(Box::new(reader)) }
     }
 
     /// The file at `path`, opened when it is read.
     pub fn path(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref();
-        Self { name: path.display().to_string(), origin: Origin::Path(path.to_owned()) }
+        Self { name: path.display().to_string(), origin: Storage::Path(path.to_owned()) }
     }
 
     /// Standard input.
@@ -50,12 +50,12 @@ impl<'a> Source<'a> {
     /// Lends the text, which is not blank, to `parse`, and names the file in any error.
     pub(crate) fn read<T>(self, parse: impl FnOnce(&mut Text<'_>) -> Result<T>) -> Result<T> {
         let stored_size = match &self.origin {
-            Origin::Path(path) => path.metadata().map_or(0, |about| about.len()),
-            Origin::Stream(_) => 0,
+            Storage::Path(path) => path.metadata().map_or(0, |about| about.len()),
+            Storage::Stream(_) => 0,
         };
         let stream = match self.origin {
-            Origin::Stream(stream) => Ok(stream),
-            Origin::Path(path) => File::open(path).map(|file| Box::new(file) as Box<dyn Read>),
+            Storage::Stream(stream) => Ok(stream),
+            Storage::Path(path) => File::open(path).map(|file| Box::new(file) as Box<dyn Read>),
         };
         let parsed = stream.map_err(from_io).and_then(|mut stream| {
             unpack::with_content(&mut stream, |content| {

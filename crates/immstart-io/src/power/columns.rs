@@ -37,12 +37,12 @@ pub(super) fn is_known(name: &Name) -> bool {
 
 /// A column, with the unit that the user gave it.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct UnitColumn<'a> {
     pub at: usize,
     unit: Option<&'a str>,
 }
 
-impl Source<'_> {
+impl UnitColumn<'_> {
     fn plain(at: usize) -> Self {
         Self { at, unit: None }
     }
@@ -84,16 +84,16 @@ impl Source<'_> {
 /// How a row gives its power.
 #[derive(Clone, Copy)]
 pub(super) enum Power<'a> {
-    Watts(Source<'a>),
+    Watts(UnitColumn<'a>),
     /// Over the run time.
-    Energy(Source<'a>),
+    Energy(UnitColumn<'a>),
 }
 
-pub(super) struct Columns<'a> {
+pub(super) struct PowerColumns<'a> {
     /// Without it, a row's level is its speed.
     pub level: Option<usize>,
     pub speed: Option<usize>,
-    pub time: Option<Source<'a>>,
+    pub time: Option<UnitColumn<'a>>,
     pub power: Power<'a>,
     pub class: Option<usize>,
 }
@@ -128,7 +128,7 @@ impl Free<'_> {
     }
 }
 
-impl<'a> Columns<'a> {
+impl<'a> PowerColumns<'a> {
     /// Takes the columns that `options` name and finds the others. `filters` are those that choose the rows.
     pub(super) fn of(
         table: &Table,
@@ -140,7 +140,7 @@ impl<'a> Columns<'a> {
         for column in &options.power_column {
             given[column.field as usize] = Some(locate(table, column.field, &column.source)?);
         }
-        let at = |field: Field| given[field as usize].map(|source: Source<'_>| source.at);
+        let at = |field: Field| given[field as usize].map(|source: UnitColumn<'_>| source.at);
         let is_free = |&column: &usize| {
             let holds_values = table
                 .sample
@@ -155,8 +155,8 @@ impl<'a> Columns<'a> {
         // Other columns change a table that names its power only on request: they may mean anything.
         let has_watts = at(Watts).is_some() || !free.best(POWERS).is_empty();
         let energy = given[Energy as usize]
-            .or(free.only(ENERGIES).filter(|_| !has_watts).map(Source::plain));
-        let time = given[Time as usize].or(energy.and(free.only(TIMES)).map(Source::plain));
+            .or(free.only(ENERGIES).filter(|_| !has_watts).map(UnitColumn::plain));
+        let time = given[Time as usize].or(energy.and(free.only(TIMES)).map(UnitColumn::plain));
         let [level, watts] = match free.columns[..] {
             _ if given.iter().all(Option::is_none) && energy.is_none() => free.level_and_power(),
             [last] if at(Level).or(at(Speed)).or(at(Time)).is_none() => [Some(last), None],
@@ -174,7 +174,7 @@ impl<'a> Columns<'a> {
                 return Err(unclear(table, "run time, which turns energy into watts", "time"));
             }
             (given, ..) => {
-                let watts = given.or(watts.map(Source::plain));
+                let watts = given.or(watts.map(UnitColumn::plain));
                 Power::Watts(watts.ok_or_else(|| unclear(table, "power", "watts"))?)
             }
         };
@@ -244,9 +244,9 @@ impl<'a> Columns<'a> {
 }
 
 /// The column that `source` names, perhaps with a unit after a colon.
-fn locate<'a>(table: &Table, field: Field, source: &'a str) -> Result<Source<'a>> {
+fn locate<'a>(table: &Table, field: Field, source: &'a str) -> Result<UnitColumn<'a>> {
     let (at, unit) = table.find_with_unit(source)?;
-    let Some(unit) = unit else { return Ok(Source::plain(at)) };
+    let Some(unit) = unit else { return Ok(UnitColumn::plain(at)) };
     let (is_known, examples) = match field {
         Time => (TimeUnit::named(unit).is_some(), "s, ms or us"),
         Watts => (scale_of(unit, WATTS).is_some(), "W, mW or kW"),
@@ -259,7 +259,7 @@ fn locate<'a>(table: &Table, field: Field, source: &'a str) -> Result<Source<'a>
             Options.because(format!("{} is no unit of that field; give {examples}", Quoted(unit)))
         );
     }
-    Ok(Source { at, unit: Some(unit) })
+    Ok(UnitColumn { at, unit: Some(unit) })
 }
 
 fn contradiction(fault: &str) -> crate::ReadError {

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use immstart_core::{PowerBuilder, message};
 
 use super::PowerTable;
-use super::columns::{Columns, Power, Source, is_known};
+use super::columns::{Power, PowerColumns, UnitColumn, is_known};
 use crate::ReadOptions;
 use crate::cell::Notation;
 use crate::cell::measure::{JOULES, Units, WATTS, is_unit, scale_of, with_unit};
@@ -38,9 +38,13 @@ pub(super) fn read(
     }
     let filter = Filter::new(&options.power_where, |name| table.find(name))?;
     let mut found = PowerTable { notes: table.notes.clone(), ..PowerTable::default() };
-    let columns =
-        Columns::of(&table, options, &Vec::from_iter(filter.0.keys().copied()), &mut found.notes)?;
-    let mut reader = Reader::new(&table, &columns, options);
+    let columns = PowerColumns::of(
+        &table,
+        options,
+        &Vec::from_iter(filter.0.keys().copied()),
+        &mut found.notes,
+    )?;
+    let mut reader = MeasurementReader::new(&table, &columns, options);
     let mut first_rows = HashMap::new();
     table.for_each_row(&mut rest, |row| {
         // A tool that is run again repeats its header.
@@ -75,16 +79,16 @@ pub(super) fn read(
 }
 
 /// Turns a row's cells into numbers.
-struct Reader<'a> {
+struct MeasurementReader<'a> {
     table: &'a Table,
-    columns: &'a Columns<'a>,
+    columns: &'a PowerColumns<'a>,
     spelling: Notation,
     /// The unit of the first cell in each column whose unit is free.
     first_units: HashMap<usize, String>,
 }
 
-impl<'a> Reader<'a> {
-    fn new(table: &'a Table, columns: &'a Columns<'a>, options: &ReadOptions) -> Self {
+impl<'a> MeasurementReader<'a> {
+    fn new(table: &'a Table, columns: &'a PowerColumns<'a>, options: &ReadOptions) -> Self {
         let (Power::Watts(power) | Power::Energy(power)) = columns.power;
         let used = [columns.level, columns.speed, columns.time.map(|time| time.at), Some(power.at)];
         let cells = used.into_iter().flatten().flat_map(|column| table.known_cells(column));
@@ -94,7 +98,7 @@ impl<'a> Reader<'a> {
 
     /// The level, the speed in any unit, and the watts.
     fn row(&mut self, row: &Row) -> Result<(f64, f64, f64)> {
-        let Columns { level, speed, time, power, .. } = *self.columns;
+        let PowerColumns { level, speed, time, power, .. } = *self.columns;
         let level = level.map(|at| self.positive(row, at, "level")).transpose()?;
         let speed = speed.map(|at| self.positive(row, at, "speed")).transpose()?;
         let seconds = time.map(|time| self.seconds(row, time)).transpose()?;
@@ -134,7 +138,7 @@ impl<'a> Reader<'a> {
         read.map_err(|error| self.table.blame(error, row, at))
     }
 
-    fn seconds(&self, row: &Row, time: Source<'_>) -> Result<f64> {
+    fn seconds(&self, row: &Row, time: UnitColumn<'_>) -> Result<f64> {
         let read = match self
             .spelling
             .duration(row.cell(time.at), time.time_unit(self.table).unwrap_or_default())
@@ -147,7 +151,7 @@ impl<'a> Reader<'a> {
         read.map_err(|error| self.table.blame(error, row, time.at))
     }
 
-    fn amount(&self, row: &Row, source: Source<'_>, what: &str, units: Units) -> Result<f64> {
+    fn amount(&self, row: &Row, source: UnitColumn<'_>, what: &str, units: Units) -> Result<f64> {
         let (number, unit) = self.measurement(row, source.at);
         let (number, scale) = match scale_of(unit, units) {
             Some(scale) => (number, Some(scale)),

@@ -5,10 +5,10 @@ use std::str::FromStr;
 use immstart_core::{ModelError, Problem, message};
 use immstart_results::Reading;
 
-use super::overlay::Clock;
+use super::overlay::TimeBase;
 use super::steps::Step;
 use super::units::Scale;
-use super::{Choices, Quantity, Reader, Series, SignalFile, TimeMark};
+use super::{Choices, Quantity, Series, SignalFile, SignalReader, TimeMark};
 use crate::cell::measure::{JOULES, WATTS, unit_in};
 use crate::error::ReadErrorKind::{Empty, Options, Value};
 use crate::error::{Quoted, Result};
@@ -88,7 +88,7 @@ impl ReadOptions {
             mark: self.meter_times,
             filters: self.meter_where.clone(),
         };
-        let reader = Reader { quantity: &METER, choices, options: self };
+        let reader = SignalReader { quantity: &METER, choices, options: self };
         source.into().read(|text| MeterFile::of(reader.read(text)?, self.meter_kind))
     }
 }
@@ -96,7 +96,7 @@ impl ReadOptions {
 impl MeterFile {
     fn of(series: Series, kind: Option<MeterKind>) -> Result<Self> {
         let Series { mut points, mark, clock, unit, notes: mut notices } = series;
-        if clock == Clock::Trace && are_spreadsheet_days(&points) {
+        if clock == TimeBase::Trace && are_spreadsheet_days(&points) {
             let fault = "its times look like a spreadsheet's numbers for dates; save them as dates";
             return Err(Value.because(fault));
         }

@@ -11,14 +11,14 @@ use crate::Note;
 use crate::setting;
 use immstart_core::{Setting, Signal, message};
 pub use meter::{MeterFile, MeterKind, MeterUnit};
-use overlay::Clock;
 pub use overlay::SignalFile;
-use steps::Entry;
+use overlay::TimeBase;
+use steps::SignalRow;
 pub use times::TimeMark;
 use times::Times;
 use units::Scale;
 pub use units::{CarbonUnit, TariffUnit};
-use values::Values;
+use values::ValueColumn;
 
 use crate::error::ReadErrorKind::{Empty, Limit};
 use crate::error::{Result, counted};
@@ -100,7 +100,7 @@ impl ReadOptions {
             mark: self.tariff_times,
             filters: self.tariff_where.clone(),
         };
-        let reader = Reader { quantity: &TARIFF, choices, options: self };
+        let reader = SignalReader { quantity: &TARIFF, choices, options: self };
         source.into().read(|text| reader.signal(text))
     }
 
@@ -115,13 +115,13 @@ impl ReadOptions {
             mark: self.carbon_times,
             filters: self.carbon_where.clone(),
         };
-        let reader = Reader { quantity: &CARBON, choices, options: self };
+        let reader = SignalReader { quantity: &CARBON, choices, options: self };
         source.into().read(|text| reader.signal(text))
     }
 }
 
 #[derive(Clone, Copy)]
-struct Reader<'a> {
+struct SignalReader<'a> {
     quantity: &'static Quantity,
     choices: &'a Choices,
     options: &'a ReadOptions,
@@ -131,13 +131,13 @@ struct Reader<'a> {
 struct Series {
     points: Vec<(f64, Option<f64>)>,
     mark: TimeMark,
-    clock: Clock,
+    clock: TimeBase,
     /// That of the first value.
     unit: Scale,
     notes: Vec<Note>,
 }
 
-impl Reader<'_> {
+impl SignalReader<'_> {
     fn signal(self, text: &mut Text<'_>) -> Result<SignalFile> {
         let Series { points, mark, clock, notes: mut notices, .. } = self.read(text)?;
         let (name, steps) = (self.quantity.name, steps::of(&points, mark));
@@ -170,7 +170,7 @@ impl Reader<'_> {
             return Err(if self.choices.filters.is_empty() { no_values() } else { none_left });
         }
         let times = Times::of(&table, self)?;
-        let values = Values::of(&table, &times.columns(), self)?;
+        let values = ValueColumn::of(&table, &times.columns(), self)?;
         let (mut entries, mut unit) = (Vec::new(), None);
         table.for_each_row(&mut rest, |row| {
             if entries.len() == Signal::LIMIT {
@@ -184,7 +184,7 @@ impl Reader<'_> {
                 if unit.is_none() && value.is_some() {
                     unit = Some(values.unit_at(row)?);
                 }
-                entries.push(Entry { time, value, labels: values.labels(row), line: row.line });
+                entries.push(SignalRow { time, value, labels: values.labels(row), line: row.line });
             }
             Ok(())
         })?;

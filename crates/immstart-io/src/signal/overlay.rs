@@ -13,7 +13,7 @@ const MOST_UNCOVERED: f64 = 0.1;
 
 /// What a signal's times count on.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Clock {
+pub(super) enum TimeBase {
     /// Plain numbers, as the trace's are.
     Trace,
     /// Dates with no zone, held as if they were in UTC.
@@ -29,7 +29,7 @@ pub struct SignalFile {
     pub(super) name: &'static str,
     /// Rising, and at least one.
     pub(super) steps: Vec<Step>,
-    pub(super) clock: Clock,
+    pub(super) clock: TimeBase,
     pub(super) notices: Vec<Note>,
 }
 
@@ -56,7 +56,7 @@ impl SignalFile {
         let (from, to) = (setting::from, setting::to);
         let fuller = message!("give a fuller file, or cut the trace with {} and {}", from, to);
         let remedy = match self.clock {
-            Clock::Trace => message!(
+            TimeBase::Trace => message!(
                 "{}. Its times are plain numbers, and so count on the trace's clock; for dates, save them as such",
                 fuller
             ),
@@ -92,7 +92,7 @@ impl SignalFile {
             ));
         };
         match (self.clock, zoning) {
-            (Clock::Unzoned, Zoning::Zoned) => {
+            (TimeBase::Unzoned, Zoning::Zoned) => {
                 return refuse(message!(
                     "the times of {} name no zone, and the trace's do; give theirs, as with {} or {}",
                     name,
@@ -100,7 +100,8 @@ impl SignalFile {
                     setting::signal_zone.to("Europe/Paris")
                 ));
             }
-            (Clock::Utc | Clock::Local, Zoning::Unzoned) | (Clock::Local, Zoning::UnzonedStart) => {
+            (TimeBase::Utc | TimeBase::Local, Zoning::Unzoned)
+            | (TimeBase::Local, Zoning::UnzonedStart) => {
                 return refuse(message!(
                     "the trace's dates name no zone, and those of {} have one; give the trace's, as with {} or {}",
                     name,
@@ -115,12 +116,12 @@ impl SignalFile {
 
     /// Its own time at the jobs' time 0.
     fn origin(&self, jobs: &Jobs) -> Option<f64> {
-        if self.clock == Clock::Trace { Some(0.0) } else { origin_of(jobs) }
+        if self.clock == TimeBase::Trace { Some(0.0) } else { origin_of(jobs) }
     }
 
     pub(super) fn shown(&self, time: f64) -> String {
-        let text = shown(time, (self.clock != Clock::Trace).then_some(0.0));
-        if self.clock == Clock::Unzoned { text.replace('Z', "") } else { text }
+        let text = shown(time, (self.clock != TimeBase::Trace).then_some(0.0));
+        if self.clock == TimeBase::Unzoned { text.replace('Z', "") } else { text }
     }
 
     /// The share of the jobs' time that lies past its end or in holes of over an hour, if any does, and that in words.

@@ -6,9 +6,9 @@ use std::collections::HashSet;
 use immstart_core::message;
 
 use super::TimeMark;
-use super::overlay::Clock;
+use super::overlay::TimeBase;
 use super::times::Times;
-use super::values::Values;
+use super::values::ValueColumn;
 use crate::cell::Stamp;
 use crate::error::ReadErrorKind::{Ambiguous, Value};
 use crate::error::Result;
@@ -16,7 +16,7 @@ use crate::error::Result;
 pub(super) const HOUR: f64 = 3600.0;
 
 /// A row of the file.
-pub(super) struct Entry {
+pub(super) struct SignalRow {
     pub time: Stamp,
     pub value: Option<f64>,
     pub labels: String,
@@ -33,16 +33,16 @@ pub(super) struct Step {
 
 /// The times of `entries` in seconds, rising and each once, with their values.
 pub(super) fn in_order(
-    mut entries: Vec<Entry>,
+    mut entries: Vec<SignalRow>,
     times: &Times<'_>,
-    values: &Values<'_>,
+    values: &ValueColumn<'_>,
 ) -> Result<Vec<(f64, Option<f64>)>> {
     // Of an hour that comes twice, the file's own order tells which is the earlier.
     if entries.first().map(|it| it.time.nanoseconds) > entries.last().map(|it| it.time.nanoseconds)
     {
         entries.reverse();
     }
-    let is_mixed = |[a, b]: &&[Entry; 2]| a.time.offset.is_some() != b.time.offset.is_some();
+    let is_mixed = |[a, b]: &&[SignalRow; 2]| a.time.offset.is_some() != b.time.offset.is_some();
     if let (Some([_, odd]), None) = (entries.array_windows().find(is_mixed), &times.zone) {
         let fault = message!(
             "only some of the times have a zone; give that of the others with {}",
@@ -71,13 +71,15 @@ pub(super) fn in_order(
         }
     }
     placed.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.value.is_some().cmp(&a.1.value.is_some())));
-    let clashes =
-        |[a, b]: &&[(f64, Entry); 2]| a.0 == b.0 && b.1.value.is_some() && a.1.value != b.1.value;
+    let clashes = |[a, b]: &&[(f64, SignalRow); 2]| {
+        a.0 == b.0 && b.1.value.is_some() && a.1.value != b.1.value
+    };
     if let Some([(_, a), (_, b)]) = placed.array_windows().find(clashes) {
         let choice = values.choice_between(&a.labels, &b.labels);
         // Several series repeat most times, and summer time only a few.
         let is_rare = 4 * (placed.len() - seen.len()) < placed.len();
-        let may_be_summer_time = times.clock() == Clock::Unzoned && (is_rare || choice.is_none());
+        let may_be_summer_time =
+            times.clock() == TimeBase::Unzoned && (is_rare || choice.is_none());
         let mut remedy = choice.unwrap_or_else(|| "keep one row for each time".into());
         if may_be_summer_time {
             let zone = setting::signal_zone.to("ZONE");

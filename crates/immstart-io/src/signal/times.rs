@@ -6,8 +6,8 @@ use std::str::FromStr;
 
 use immstart_core::{Message, message};
 
-use super::Reader;
-use super::overlay::Clock;
+use super::SignalReader;
+use super::overlay::TimeBase;
 use crate::calendar::UNIX_TIMES;
 use crate::cell::{Notation, Stamp, is_day, is_stamp};
 use crate::error::ReadErrorKind::{Ambiguous, Empty, Value};
@@ -102,7 +102,7 @@ fn on_day_zero(clock: &str) -> String {
 }
 
 impl<'a> Times<'a> {
-    pub(super) fn of(table: &'a Table, reader: Reader<'_>) -> Result<Self> {
+    pub(super) fn of(table: &'a Table, reader: SignalReader<'_>) -> Result<Self> {
         let (options, given) = (reader.options, reader.choices.mark);
         let cells = |column| table.known_cells(column).map(start_of);
         let first = |column| cells(column).next().unwrap_or("");
@@ -168,7 +168,7 @@ impl<'a> Times<'a> {
         }
         times.zone = match (times.own_zone(), &options.signal_zone) {
             (Ok(None) | Err(_), Some(given)) => Some(given.clone()),
-            (Err(_), None) if times.clock() != Clock::Unzoned => None,
+            (Err(_), None) if times.clock() != TimeBase::Unzoned => None,
             (own, _) => own?,
         };
         Ok(times)
@@ -217,13 +217,13 @@ impl<'a> Times<'a> {
         Ok(zones.first().filter(|_| zones.len() == 1).and_then(|zone| zone.parse().ok()))
     }
 
-    pub(super) fn clock(&self) -> Clock {
+    pub(super) fn clock(&self) -> TimeBase {
         let own = self.table.sample.iter().find_map(|row| self.at(row).ok()?.offset);
         match (&self.form, own.or_else(|| Some(self.zone.as_ref()?.some_offset()))) {
-            (Form::Numbers(_), _) => Clock::Trace,
-            (_, None) => Clock::Unzoned,
-            (_, Some(0)) => Clock::Utc,
-            (_, Some(_)) => Clock::Local,
+            (Form::Numbers(_), _) => TimeBase::Trace,
+            (_, None) => TimeBase::Unzoned,
+            (_, Some(0)) => TimeBase::Utc,
+            (_, Some(_)) => TimeBase::Local,
         }
     }
 
@@ -302,7 +302,7 @@ impl Form {
     }
 
     /// The form of days with no time of day, which other columns may divide by number.
-    fn of_days(table: &Table, reader: Reader<'_>) -> Result<Self> {
+    fn of_days(table: &Table, reader: SignalReader<'_>) -> Result<Self> {
         let numbered = |words: &[&str]| {
             let named = (0..table.names.len()).filter(|&it| table.names[it].has_word(words));
             let numbers = |it| table.known_cells(it).filter_map(ordinal);

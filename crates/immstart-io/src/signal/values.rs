@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use immstart_core::{Message, message};
 
 use super::units::{CURRENCY_SIGNS, Scale, is_money, ratio};
-use super::{CARBON, Quantity, Reader, TARIFF};
+use super::{CARBON, Quantity, SignalReader, TARIFF};
 use crate::cell::measure::with_unit;
 use crate::cell::{Notation, is_stamp, is_unknown};
 use crate::error::ReadErrorKind::{Ambiguous, Value};
@@ -58,7 +58,7 @@ impl Quantity {
     }
 }
 
-pub(super) struct Values<'a> {
+pub(super) struct ValueColumn<'a> {
     table: &'a Table,
     quantity: &'static Quantity,
     column: usize,
@@ -83,9 +83,9 @@ fn is_number(cell: &str) -> bool {
         && !is_stamp(cell)
 }
 
-impl<'a> Values<'a> {
-    pub(super) fn of(table: &'a Table, times: &[usize], reader: Reader<'_>) -> Result<Self> {
-        let Reader { quantity, choices, options } = reader;
+impl<'a> ValueColumn<'a> {
+    pub(super) fn of(table: &'a Table, times: &[usize], reader: SignalReader<'_>) -> Result<Self> {
+        let SignalReader { quantity, choices, options } = reader;
         let others = || (0..table.names.len()).filter(|column| !times.contains(column));
         let numbers: Vec<_> =
             others().filter(|&column| table.known_cells(column).any(is_number)).collect();

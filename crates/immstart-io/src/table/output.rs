@@ -67,7 +67,8 @@ pub(crate) fn write_table<'a>(
     rows: impl IntoIterator<Item = Vec<(&'static str, Cell<'a>)>>,
 ) -> io::Result<()> {
     let rows: Vec<_> = rows.into_iter().collect();
-    let mut sheet = Sheet::new(out, rows.iter().flatten().any(|named| named.1.is_fragile()));
+    let is_fragile = rows.iter().flatten().any(|named| named.1.is_fragile());
+    let mut sheet = Sheet::new(out, if is_fragile { Quoting::AllText } else { Quoting::Needed });
     rows.iter()
         .take(1)
         .try_for_each(|row| sheet.row(row.iter().map(|named| Cell::Text(named.0))))?;
@@ -80,10 +81,20 @@ pub(crate) struct Sheet<'a> {
     field: Vec<u8>,
 }
 
+/// Which cells get quotes.
+#[derive(Clone, Copy)]
+pub(crate) enum Quoting {
+    Needed,
+    /// Since some cell [is fragile](Cell::is_fragile).
+    AllText,
+}
+
 impl<'a> Sheet<'a> {
-    /// All text gets quotes if some cell [is fragile](Cell::is_fragile).
-    pub(crate) fn new(out: &'a mut dyn Write, is_fragile: bool) -> Self {
-        let style = if is_fragile { QuoteStyle::NonNumeric } else { QuoteStyle::Necessary };
+    pub(crate) fn new(out: &'a mut dyn Write, quoting: Quoting) -> Self {
+        let style = match quoting {
+            Quoting::AllText => QuoteStyle::NonNumeric,
+            Quoting::Needed => QuoteStyle::Necessary,
+        };
         Self {
             csv: csv::WriterBuilder::new().quote_style(style).from_writer(out),
             field: Vec::new(),

@@ -224,9 +224,9 @@ struct Word(Box<str>);
 
 impl<'de> Deserialize<'de> for Word {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Visitor;
+        struct WordVisitor;
 
-        impl de::Visitor<'_> for Visitor {
+        impl de::Visitor<'_> for WordVisitor {
             type Value = Word;
 
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -246,6 +246,6 @@ impl<'de> Deserialize<'de> for Word {
             }
         }
 
-        deserializer.deserialize_any(Visitor)
+        deserializer.deserialize_any(WordVisitor)
     }
 }

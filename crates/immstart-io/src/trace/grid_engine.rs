@@ -73,7 +73,7 @@ pub(super) fn read(
         WALLCLOCK => Name::meaning(name, "elapsed"),
         _ => Name::new(name),
     };
-    let mut jobs = Records { text, fill, parallel_tasks: 0 };
+    let mut jobs = AccountingLines { text, fill, parallel_tasks: 0 };
     tabular::read_log(
         FIELDS.split(' ').enumerate().map(name).collect(),
         &mut jobs,
@@ -129,13 +129,13 @@ fn fill_from_json(row: &mut Row, line: &str) -> Result<Subject> {
     })
 }
 
-struct Records<'a, 'b> {
+struct AccountingLines<'a, 'b> {
     text: &'a mut Text<'b>,
     fill: Fill,
     parallel_tasks: usize,
 }
 
-impl Rows for Records<'_, '_> {
+impl Rows for AccountingLines<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         while let Some((line, number)) = self.text.next_line()? {
             if !is_record(line) {

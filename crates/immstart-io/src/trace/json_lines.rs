@@ -280,7 +280,7 @@ impl Keys {
     }
 
     fn fill(&mut self, row: &mut Row, outer: &str, members: &Members<'_>) -> Result<()> {
-        members.0.iter().try_for_each(|(Key(key), value)| match outer {
+        members.0.iter().try_for_each(|(MemberName(key), value)| match outer {
             "" => self.put(row, key, value.get()),
             _ => self.put(row, &format!("{outer}.{key}"), value.get()),
         })
@@ -295,9 +295,10 @@ impl Keys {
         }
         if let Some(column) = self.column(key, row.cells.len())? {
             match value.as_bytes()[0] {
-                b'"' => {
-                    row.set(column, &serde_json::from_str::<Key<'_>>(value).map_err(unreadable)?.0)
-                }
+                b'"' => row.set(
+                    column,
+                    &serde_json::from_str::<MemberName<'_>>(value).map_err(unreadable)?.0,
+                ),
                 b'[' if self.whole_list == Some(key) => row.set(column, value),
                 b'[' | b'{' => row.set(column, "[…]"),
                 b'n' => row.set(column, ""),
@@ -326,16 +327,16 @@ impl Keys {
 
 /// A string, borrowed unless it has escapes.
 #[derive(Deserialize)]
-struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+struct MemberName<'a>(#[serde(borrow)] Cow<'a, str>);
 
 /// An object's members, with their values as written.
-struct Members<'a>(Vec<(Key<'a>, &'a RawValue)>);
+struct Members<'a>(Vec<(MemberName<'a>, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Members<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Visitor;
+        struct MembersVisitor;
 
-        impl<'de> de::Visitor<'de> for Visitor {
+        impl<'de> de::Visitor<'de> for MembersVisitor {
             type Value = Members<'de>;
 
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -354,6 +355,6 @@ impl<'de> Deserialize<'de> for Members<'de> {
             }
         }
 
-        deserializer.deserialize_map(Visitor)
+        deserializer.deserialize_map(MembersVisitor)
     }
 }

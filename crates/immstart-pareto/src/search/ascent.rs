@@ -4,7 +4,7 @@ use immstart_core::check::Violation;
 use immstart_core::{Solution, SolveError, Status, Unboundedness};
 use immstart_flow::Solver;
 use immstart_solve::{SwitchingOff, place};
-use immstart_widths::{Aim, Effort, FEW_JOBS, Limit, Packer};
+use immstart_widths::{Aim, Effort, FEW_JOBS, Packer, SumLimit};
 
 use super::{Goal, Start};
 use crate::tradeoff::Draft;
@@ -55,7 +55,7 @@ pub(crate) fn ascend(
 /// `goal` as the engine takes it, with `guesses` at the multipliers.
 pub(crate) fn aim_of(goal: &impl Goal, guesses: &[f64]) -> Aim {
     let limits = goal.limits().iter().zip(guesses).enumerate();
-    let limits = limits.map(|(nth, (limit, guess))| Limit {
+    let limits = limits.map(|(nth, (limit, guess))| SumLimit {
         counts: goal.counts(nth),
         most: limit.most,
         multiplier: guess.max(limit.least_multiplier),

@@ -114,14 +114,14 @@ fn service(solution: &Solution, options: &Options) -> Option<String> {
 }
 
 /// A row of [`against_baseline`].
-struct Line {
+struct BaselineRow {
     name: String,
     schedule: String,
     baseline: Option<String>,
     change: Option<String>,
 }
 
-impl Line {
+impl BaselineRow {
     fn alone(name: &str, schedule: String) -> Self {
         Self { name: name.into(), schedule, baseline: None, change: None }
     }
@@ -146,8 +146,11 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     let Assessment { figures, speeds, baseline, baseline_latency, .. } =
         options.assessment(solution);
     let [used, recorded] = usages(solution, options);
-    let mut lines =
-        vec![Line::on_ladder("energy", [used.energy, recorded.energy], units.energy_ladder())];
+    let mut lines = vec![BaselineRow::on_ladder(
+        "energy",
+        [used.energy, recorded.energy],
+        units.energy_ladder(),
+    )];
     let parts = [
         ("  running", totals.running_energy),
         ("  idle", totals.idle_energy),
@@ -160,40 +163,48 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     lines.extend(
         parts[..shown]
             .iter()
-            .map(|&(name, energy)| Line::alone(name, human::in_unit(energy, unit))),
+            .map(|&(name, energy)| BaselineRow::alone(name, human::in_unit(energy, unit))),
     );
     lines.extend(
-        used.money.zip(recorded.money).map(|both| Line::new("money", both.into(), human::cash)),
+        used.money
+            .zip(recorded.money)
+            .map(|both| BaselineRow::new("money", both.into(), human::cash)),
     );
     let carbon = used.carbon_kg.zip(recorded.carbon_kg);
-    lines.extend(carbon.map(|both| Line::on_ladder("CO₂", both.into(), human::KILOGRAMS)));
+    lines.extend(carbon.map(|both| BaselineRow::on_ladder("CO₂", both.into(), human::KILOGRAMS)));
     let peaks = [figures.peak_power, baseline.peak_power];
-    lines.push(Line::new("peak power", peaks, |watts| units.power(watts)));
+    lines.push(BaselineRow::new("peak power", peaks, |watts| units.power(watts)));
 
     if human::shows_qos(problem) {
-        lines.push(Line::new(&human::qos_name(problem), [totals.qos, baseline.qos], |qos| {
-            units.qos(qos)
-        }));
+        lines.push(BaselineRow::new(
+            &human::qos_name(problem),
+            [totals.qos, baseline.qos],
+            |qos| units.qos(qos),
+        ));
     }
     if human::has_fees(problem) {
-        lines.push(Line::alone("rejection fees", number(totals.rejection_fees)));
+        lines.push(BaselineRow::alone("rejection fees", number(totals.rejection_fees)));
     }
     if let Some(speeds) = speeds {
         let (latency, as_recorded) = (figures.latency, baseline_latency);
         lines.extend([
-            Line::on_ladder("mean latency", [latency.mean, as_recorded.mean], human::SECONDS),
-            Line::on_ladder("p99 latency", [latency.p99, as_recorded.p99], human::SECONDS),
-            Line::alone("worst slowdown", format!("{}×", number(speeds.worst_slowdown()))),
+            BaselineRow::on_ladder(
+                "mean latency",
+                [latency.mean, as_recorded.mean],
+                human::SECONDS,
+            ),
+            BaselineRow::on_ladder("p99 latency", [latency.p99, as_recorded.p99], human::SECONDS),
+            BaselineRow::alone("worst slowdown", format!("{}×", number(speeds.worst_slowdown()))),
         ]);
     }
     let jobs = |count| format!("{} ({})", human::count(count), share_of_jobs(problem, count));
     lines.extend(
         problem
             .has_rejection_fees()
-            .then(|| Line::alone("rejected jobs", jobs(totals.rejected_jobs))),
+            .then(|| BaselineRow::alone("rejected jobs", jobs(totals.rejected_jobs))),
     );
     let has_due_dates = problem.has_due_dates() && problem.targets().is_empty();
-    lines.extend(has_due_dates.then(|| Line::alone("late jobs", jobs(totals.late_jobs))));
+    lines.extend(has_due_dates.then(|| BaselineRow::alone("late jobs", jobs(totals.late_jobs))));
 
     let mut columns = Columns::new(lines.into_iter().map(|line| (None, line)), None);
     columns.text("", "", |line| Some(line.name.clone()));

@@ -72,7 +72,7 @@ pub(super) fn pack(
         } else {
             merged_to(limit, band, timeline, prices)
         };
-        let [runs, off, rejected] = lists.map(|bars| Columns::of(&bars, problem, timeline.span));
+        let [runs, off, rejected] = lists.map(|bars| PackedBars::of(&bars, problem, timeline.span));
         let text = deflated(&(&frame, band, runs, off, rejected));
         if text.len() <= room || limit < MOST_MERGED_ROWS {
             return Packed { text, is_exact };
@@ -169,7 +169,7 @@ fn merge(bars: &mut Vec<(Bar, bool)>, longest: f64) {
 
 /// Bars by field, in forms that repeat and so deflate well.
 #[derive(Default, serde::Serialize)]
-struct Columns {
+struct PackedBars {
     /// The unit of `steps`.
     tick: f64,
     /// The time since the start before.
@@ -190,7 +190,7 @@ struct Columns {
     names: Vec<Value>,
 }
 
-impl Columns {
+impl PackedBars {
     fn of(bars: &[Bar], problem: &Problem, span: f64) -> Self {
         let (jobs, has_real_watts) = (problem.jobs(), Units::of(problem).has_real_watts);
         let mut columns = Self { tick: tick_for(bars, span), ..Self::default() };

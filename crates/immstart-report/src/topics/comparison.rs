@@ -100,7 +100,7 @@ fn timeouts_chart(comparison: &Comparison) -> Chart {
     chart
 }
 
-fn chart(comparison: &Comparison, rows: &[Row<'_>]) -> Chart {
+fn chart(comparison: &Comparison, rows: &[PolicyBar<'_>]) -> Chart {
     let longest = rows.iter().filter_map(|row| row.ratio).fold(1.0, f64::max);
     let (measure, reference) = match comparison.optimum {
         Some(_) => (Measure::new("Total", &[(0.0, (1.0, "× the optimum"))]), "the optimum"),
@@ -133,7 +133,7 @@ fn chart(comparison: &Comparison, rows: &[Row<'_>]) -> Chart {
     chart
 }
 
-struct Row<'a> {
+struct PolicyBar<'a> {
     name: &'a str,
     /// Its total over the optimum's, or without one over the least.
     ratio: Option<f64>,
@@ -143,11 +143,11 @@ struct Row<'a> {
 }
 
 /// The optimum, then the policies from the best, and last those that fail.
-fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
+fn rows(comparison: &Comparison) -> Vec<PolicyBar<'_>> {
     let (problem, ranked) = (&comparison.problem, ranked(comparison));
     let optimum = comparison.optimum.as_ref().map(|optimum| {
         let totals = optimum.totals();
-        Row {
+        PolicyBar {
             name: if optimum.status() == Status::Optimal {
                 "optimum"
             } else {
@@ -174,7 +174,7 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
             (_, true) => "",
             (_, false) => ", misses a target",
         };
-        Row {
+        PolicyBar {
             name: &policy.name,
             ratio,
             verdict: match (ratio, policy.total) {
@@ -194,7 +194,7 @@ fn rows(comparison: &Comparison) -> Vec<Row<'_>> {
     optimum.into_iter().chain(policies).collect()
 }
 
-fn draw_bar(chart: &mut Chart, row: &Row<'_>, y: std::ops::Range<f64>) {
+fn draw_bar(chart: &mut Chart, row: &PolicyBar<'_>, y: std::ops::Range<f64>) {
     let Some(ratio) = row.ratio else { return };
     let tip = format!("{}\n{}", row.name, row.verdict);
     let whole: f64 = row.parts.iter().flatten().map(|part| part.2).sum();

@@ -14,7 +14,7 @@ enum State {
 }
 
 /// A time for which some units do anything but wait idle for a job.
-struct Draw {
+struct Activity {
     state: State,
     start: f64,
     duration: f64,
@@ -25,13 +25,13 @@ struct Draw {
 
 impl Replay {
     /// Visits every draw. Units that no job has taken count until `horizon`.
-    fn for_each_draw(&self, horizon: f64, mut visit: impl FnMut(Draw)) {
+    fn for_each_draw(&self, horizon: f64, mut visit: impl FnMut(Activity)) {
         let problem = &self.problem.in_joules();
         let rest = problem.rest();
         let (idle_watts, off_watts) = (rest.idle.watts, rest.off.map_or(0.0, |off| off.watts));
         let resting = |state, start, duration: f64, units: usize, each: f64| {
             let watts = units as f64 * each;
-            Draw { state, start, duration, units, watts, joules: watts * duration }
+            Activity { state, start, duration, units, watts, joules: watts * duration }
         };
         for (index, stint) in self.stints.iter().enumerate() {
             let Some(stint) = stint else { continue };
@@ -46,7 +46,7 @@ impl Replay {
             let mut run = |duration: f64, whole: f64| {
                 let energy = terms.energy(whole);
                 let (watts, joules) = (energy / whole, energy * (duration / whole));
-                visit(Draw { state: State::Running, start, duration, units, watts, joules });
+                visit(Activity { state: State::Running, start, duration, units, watts, joules });
                 start += duration;
             };
             if stint.stretches.is_empty() {
@@ -138,7 +138,7 @@ impl Replay {
         let origin = problem.jobs().first_release().abs();
         let mut starts = Vec::with_capacity(self.stints.len() + self.off_spells.len());
         let mut ends = Vec::with_capacity(starts.capacity());
-        self.for_each_draw(f64::MAX, |Draw { start, duration, units, watts, .. }| {
+        self.for_each_draw(f64::MAX, |Activity { start, duration, units, watts, .. }| {
             // Rounding must not let a draw outlast the start of the next one on its machines.
             let end = start + duration;
             let end = end - 16.0 * f64::EPSILON * end.abs().max(origin);

@@ -7,7 +7,7 @@ mod shape;
 
 use std::collections::VecDeque;
 
-use records::{Lines, Records};
+use records::{Lines, MendedRecords};
 use shape::Shape;
 
 use super::{Collector, tabular};
@@ -92,7 +92,7 @@ pub(super) fn read(
             (vec![Name::default(); shape.width()], shape)
         }
     };
-    let mut records = Records::new(ahead, lines, shape);
+    let mut records = MendedRecords::new(ahead, lines, shape);
     let notes = header.and_then(title_note).into_iter().collect();
     let table = Table { names, sample: take_sample(&mut records)?, notes };
     tabular::read_jobs(&table, &mut records, tabular::Origin::Sacct, options, collector)?;

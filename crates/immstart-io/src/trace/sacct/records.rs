@@ -36,7 +36,7 @@ impl Rows for Lines<'_, '_> {
 }
 
 /// Records, put together again where a job's name has a bar or a line break in it.
-pub(super) struct Records<'a, 'b> {
+pub(super) struct MendedRecords<'a, 'b> {
     lines: Lines<'a, 'b>,
     ahead: VecDeque<Row>,
     shape: Shape,
@@ -45,7 +45,7 @@ pub(super) struct Records<'a, 'b> {
     pub fragments: usize,
 }
 
-impl<'a, 'b> Records<'a, 'b> {
+impl<'a, 'b> MendedRecords<'a, 'b> {
     /// The records in the lines `ahead`, and then in `lines`.
     pub(super) fn new(ahead: VecDeque<Row>, lines: Lines<'a, 'b>, shape: Shape) -> Self {
         Self { lines, ahead, shape, has_begun: false, fragments: 0 }
@@ -80,7 +80,7 @@ impl<'a, 'b> Records<'a, 'b> {
     }
 }
 
-impl Rows for Records<'_, '_> {
+impl Rows for MendedRecords<'_, '_> {
     fn next(&mut self, row: &mut Row) -> Result<bool> {
         loop {
             match self.ahead.pop_front() {

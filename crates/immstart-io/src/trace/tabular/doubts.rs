@@ -107,7 +107,7 @@ impl Doubts<'_> {
     fn span_over_work(&self) -> Option<(usize, f64)> {
         let (layout, end) = (self.layout, self.layout.end?);
         let Work::Column(work) = layout.work else { return None };
-        let mut clock = Clock::new(self.spelling, false);
+        let mut clock = Clock::new(self.spelling);
         let ratio = |row: &Row| {
             let unit = |column| layout.units.at(row, column).ok();
             let mut time = |column| clock.time(row.cell(column), unit(column)?).ok();

@@ -39,7 +39,8 @@ impl<'a> Records<'a> {
         options: &ReadOptions,
     ) -> Self {
         let clock =
-            Clock::new(spelling, layout.subtracts_times()).in_zone(options.trace_zone.clone());
+            if layout.subtracts_times() { Clock::exact(spelling) } else { Clock::new(spelling) }
+                .in_zone(options.trace_zone.clone());
         let is_recent = |row: &Row| {
             let mut clock = clock.clone();
             let time = time_at(&mut clock, layout, row, layout.release).ok()?;

@@ -64,7 +64,7 @@ pub(super) struct Guess {
 pub(super) fn guess(table: &Table) -> Option<Guess> {
     let rows = &table.sample[..table.sample.len().min(200)];
     let spelling = table.spelling(&ReadOptions::new(), &[]);
-    let mut clock = Clock::new(spelling, false);
+    let mut clock = Clock::new(spelling);
     let (mut dates, mut durations) = (Vec::new(), Vec::new());
     for column in 0..table.names.len().min(150) {
         let cells = rows.iter().map(|row| row.cell(column));

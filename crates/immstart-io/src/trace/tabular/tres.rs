@@ -9,7 +9,7 @@ pub(super) const RESOURCES: [&str; 3] = ["gpu", "node", "cpu"];
 pub(super) const NAMES: [&str; 3] = ["alloctres", "tresalloc", "reqtres"];
 
 #[derive(Deserialize)]
-struct Entry {
+struct TresCount {
     r#type: String,
     name: Option<String>,
     count: f64,
@@ -18,10 +18,10 @@ struct Entry {
 /// The counts that add up to the `resource` in `cell`; `None` if that is no such list.
 pub(super) fn counts(cell: &str, resource: &str) -> Option<Vec<String>> {
     let entries: Vec<(String, String)> = if cell.starts_with('[') {
-        let named = |Entry { r#type, name, count }| {
+        let named = |TresCount { r#type, name, count }| {
             (name.filter(|_| r#type == "gres").unwrap_or(r#type), count.to_string())
         };
-        serde_json::from_str::<Vec<Entry>>(cell).ok()?.into_iter().map(named).collect()
+        serde_json::from_str::<Vec<TresCount>>(cell).ok()?.into_iter().map(named).collect()
     } else {
         let named = |entry: &str| {
             let (name, count) = entry.trim().trim_start_matches("gres/").split_once('=')?;
