@@ -45,6 +45,10 @@ impl Date {
         Self { instant, has_zone: true }
     }
 
+    pub(crate) fn without_zone(self) -> Self {
+        Self { has_zone: false, ..self }
+    }
+
     /// The same time of day in `zone`, unless it was written with a zone of its own.
     #[must_use]
     pub fn in_zone(self, zone: &Zone) -> Self {

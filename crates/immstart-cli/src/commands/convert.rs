@@ -44,7 +44,8 @@ impl Convert {
                 "CSV holds no dates, so for a tariff or carbon over time give --trace-start {start}"
             ));
         }
-        let is_bare = instance == Instance::new(instance.jobs.clone());
+        let is_bare = instance
+            == Instance { unzoned: instance.unzoned, ..Instance::new(instance.jobs.clone()) };
         self.output.write(&instance, instance.jobs.len(), is_bare, console)
     }
 }

@@ -104,3 +104,23 @@ fn the_carbon_of_a_real_log() {
     assert_close(&solution["total"], 987355323.436, 1e-10);
     assert_eq!(solution["status"], "optimal");
 }
+
+#[test]
+fn a_converted_log_still_has_no_zone() {
+    let desk = Desk::new();
+    desk.write("log.csv", "start,duration\n2025-07-01 12:00:00,3600\n");
+    desk.write("long.csv", "start,duration\n2025-07-01 12:00:00,3600\n2025-12-01 12:00:00,3600\n");
+    desk.write("kw.csv", "mhz,watts\n1000,1000\n");
+    desk.write(
+        "price.csv",
+        "time,EUR/kWh\n2025-07-01T10:00Z,3\n2025-07-01T11:00Z,5\n2025-07-01T12:00Z,7\n",
+    );
+    for name in ["log", "long"] {
+        desk.run(&format!("convert {name}.csv --power-table kw.csv -o {name}.ron")).exits(0);
+    }
+    desk.run("solve log.ron --tariff price.csv").exits(2).says("--trace-zone");
+    let solution = desk.json("solve log.ron --tariff price.csv --trace-zone Europe/Berlin");
+    assert_close(&solution["money"], 3.0, 1e-9);
+    let changing = desk.run("inspect long.ron --trace-zone Europe/Berlin");
+    changing.exits(1).says("changes its clocks");
+}

@@ -32,6 +32,8 @@ pub struct Instance {
     pub objective: Objective,
     /// Whether the objective is nobody's choice, so that a front end asks its default question in its place.
     pub default_question: bool,
+    /// Whether the jobs' dates named no zone, and are only held as if they were in UTC.
+    pub unzoned: bool,
     /// See [`Pool::with_slots`].
     pub slots: usize,
     /// How jobs use those slots.
@@ -52,6 +54,7 @@ impl Instance {
             horizon: None,
             objective: Objective::default(),
             default_question: false,
+            unzoned: false,
             slots: 1,
             sharing: Sharing::default(),
             supply: Supply::default(),
@@ -99,6 +102,7 @@ impl From<&Problem> for Instance {
             horizon: problem.fleet().horizon(),
             objective: *problem.objective(),
             default_question: false,
+            unzoned: false,
             slots: problem.pool().slots(),
             sharing: problem.pool().sharing(),
             supply: problem.fleet().supply().clone(),

@@ -45,6 +45,8 @@ pub(super) struct SavedInstance<J> {
     pub supply: Option<Supply>,
     #[serde(skip_serializing_if = "Option::is_none")]
     origin: Option<Date>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    unzoned: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     jobs: Option<J>,
 }
@@ -81,6 +83,7 @@ impl<J> SavedInstance<J> {
             targets: instance.targets.clone(),
             supply: Some(instance.supply.clone()).filter(|supply| *supply != Supply::default()),
             origin: instance.jobs.origin().and_then(Date::of_unix_time),
+            unzoned: instance.unzoned,
             jobs: Some(jobs),
         }
     }
@@ -94,6 +97,7 @@ impl<J> SavedInstance<J> {
             sharing: if self.whole_machines { Sharing::WholeMachines } else { Sharing::OwnClocks },
             objective: self.objective,
             default_question: self.default_question,
+            unzoned: self.unzoned,
             power: self.power.unwrap_or_default(),
             horizon: self.horizon,
             targets: self.targets,

@@ -8,10 +8,10 @@ use crate::trace::mend_touches;
 use immstart_core::{Instance, Job, Jobs, JobsBuilder, Message, ModelError, message};
 
 use super::unmeasured::{self, Coverage};
-use super::window::{Belonging, Selection, Window, moved_to};
+use super::window::{Belonging, Selection, Window};
 use crate::error::ReadErrorKind::Empty;
 use crate::error::{Result, counted, from_model};
-use crate::{Date, ReadOptions, Skipped, Trace, TraceFormat, TraceKind, Trimmed, Widths};
+use crate::{Date, ReadOptions, Skipped, Trace, TraceFormat, TraceKind, Trimmed, Widths, Zoning};
 
 pub(super) const UNKNOWN_RUN_TIME: &str = "unknown run time";
 pub(super) const UNKNOWN_RELEASE: &str = "unknown release";
@@ -43,7 +43,7 @@ pub(crate) struct Collector {
     pub(super) starts_at_zero: bool,
     /// The Unix time of time 0, as the jobs were added.
     pub(super) origin: Option<f64>,
-    pub(super) zoning: crate::Zoning,
+    pub(super) zoning: Zoning,
     moved_by: f64,
     pub(super) other_columns: crate::OtherColumns,
     /// The whole work of jobs that came in parts, by index.
@@ -118,9 +118,8 @@ impl Collector {
         let is_kept =
             !(self.other_columns.estimates.is_empty() && self.other_columns.rows.is_empty());
         self.other_columns.jobs = is_kept.then(|| instance.jobs.clone());
-        if let Some(start) = options.trace_start.map(|date| options.zoned(date)) {
-            instance.jobs = moved_to(start, &instance)?;
-        }
+        instance.unzoned |= self.zoning == Zoning::Unzoned;
+        let zoning = options.place(&mut instance)?;
         let kind = if is_saved {
             TraceKind::Instance
         } else if self.belonging == Belonging::Running
@@ -155,8 +154,7 @@ impl Collector {
             })?;
             self.notes.push(trimmed.note);
         }
-        let zoning =
-            options.trace_start.map(|date| options.zoned(date)).map_or(self.zoning, Date::zoning);
+
         let Self { skipped, notes, stated_size, other_columns, .. } = self;
         Ok(Trace {
             instance,

@@ -9,6 +9,7 @@ mod grid_engine;
 pub(crate) mod json_lines;
 mod other_columns;
 mod pbs;
+mod place;
 mod sacct;
 mod saved;
 mod skipped;

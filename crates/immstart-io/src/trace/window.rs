@@ -3,38 +3,18 @@
 use crate::Note;
 use crate::setting;
 use immstart_core::Setting;
-use immstart_core::{FieldValue, Instance, JobField, Jobs, message};
+use immstart_core::{FieldValue, JobField, Jobs, message};
 
 use crate::Moment;
 use crate::calendar::{origin_of, shown};
 use crate::error::ReadErrorKind::{Empty, Options};
 use crate::error::{Result, counted, from_model};
-use crate::{Date, ReadError, ReadOptions};
+use crate::{ReadError, ReadOptions};
 
 const HOUR: f64 = 3600.0;
 
 /// A log in which no job ends for this long may be a dump that begins at a window.
 const LONG_SILENCE: f64 = 48.0 * HOUR;
-
-/// The jobs of `instance` with their first release at `start`.
-pub(super) fn moved_to(start: Date, instance: &Instance) -> Result<Jobs> {
-    let (jobs, supply) = (start.start(instance.jobs.clone()), &instance.supply);
-    let has_signals = [&supply.tariff, &supply.carbon]
-        .into_iter()
-        .flatten()
-        .any(|signal| signal.steps().len() > 1);
-    let moves = instance
-        .jobs
-        .origin()
-        .zip(jobs.origin())
-        .is_some_and(|(old, new)| (new - old).abs() > 1e-3);
-    if has_signals && moves {
-        return Err(Options.because(message!(
-            "it holds signals for its own dates, which {} would move along; drop that, or start from the trace", setting::trace_start
-        )));
-    }
-    Ok(jobs)
-}
 
 /// Which jobs belong to a window.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -19,11 +19,10 @@ use std::time::{Duration, Instant};
 pub use answer::Answer;
 pub use error::Error;
 use immstart_core::{Instance, Message, PowerBuilder, SolveError, message};
-use immstart_io::{Annotations, Date, PowerTable, Source, Trace, TraceKind};
+use immstart_io::{Annotations, PowerTable, Source, Trace, TraceKind};
 use immstart_solve::Control;
 pub use verify::verify_trace;
 
-use crate::settings::Given;
 use crate::settings::defaults::{Origin, Purpose};
 use crate::{Rate, Settings, Setup};
 
@@ -184,15 +183,12 @@ impl<'a> Inquiry<'a> {
             .map(|file| options.read_carbon(source(file)));
         let signals = [tariff.transpose()?, carbon.transpose()?];
         let mut instance;
-        let start = settings
-            .trace_start
-            .map(|date| date.given(settings.trace_zone.as_ref(), Date::in_zone));
+
         (instance, self.origin) = match input {
             Input::Source(source) => self.take(options.read(source)?, notes),
             Input::Trace(trace) => self.take(*trace, notes),
             Input::Instance(mut instance) => {
-                instance.jobs = instance.jobs.given(start, |jobs, date| date.start(jobs));
-                let zoning = start.map(Date::zoning).unwrap_or_default();
+                let zoning = options.place(&mut instance)?;
                 (*instance, Origin { zoning, ..Origin::default() })
             }
         };

@@ -23,6 +23,8 @@ pub struct Setup {
     pub(crate) stated_size: Option<usize>,
     /// Whether its question is the default one, or is left to be.
     pub(crate) lacks_question: bool,
+    /// See [`Instance::unzoned`].
+    pub(crate) unzoned: bool,
     /// The settings that undo the defaults.
     pub(crate) undone_by: Vec<Message>,
 }
@@ -33,6 +35,7 @@ impl Setup {
         let mut instance = Instance::from(&self.problem);
         instance.machines = self.machines.or(self.stated_size);
         instance.default_question = self.lacks_question;
+        instance.unzoned = self.unzoned;
         instance
     }
 
@@ -103,6 +106,7 @@ impl Settings {
             machines,
             stated_size: defaults.stated_size(&problem),
             lacks_question: defaults.lacks_question(&instance.power),
+            unzoned: instance.unzoned,
             undone_by: defaults.undone_by,
             problem,
         })
