@@ -197,7 +197,18 @@ fn time_of_day(clock: &str) -> Option<(SignedDuration, Option<Offset>)> {
         return time_of_day(&format!("00:{minutes}"))
             .map(|(time, offset)| (time + SignedDuration::from_hours(24), offset));
     }
-    let formats = if clock.contains(['A', 'P', 'a', 'p']) { &TIMES[..] } else { &TIMES[2..] };
+    // The usual spelling is ISO's, whose parser is far quicker than a format.
+    if let [_, _, b':', _, _, b':', b'0'..=b'5', _] = clock.as_bytes() {
+        return Some((
+            clock.parse::<civil::Time>().ok()?.duration_since(civil::Time::midnight()),
+            None,
+        ));
+    }
+    // A format that fails takes as long as one that fits.
+    let formats = match clock.bytes().find(|byte| b"APap,".contains(byte)) {
+        None => &TIMES[3..],
+        Some(_) => &TIMES[..],
+    };
     let (time, length) =
         formats.iter().find_map(|format| BrokenDownTime::parse_prefix(format, clock).ok())?;
     let leap = SignedDuration::from_secs(clock[..length].contains(":60").into());
