@@ -193,7 +193,7 @@ impl Solution {
         let (jobs, runs) = (self.problem.jobs(), self.schedule.runs());
         let ends =
             runs.zip(jobs.releases()).filter_map(|(run, release)| Some(release + run?.duration));
-        (jobs.first_release(), ends.fold(self.problem.horizon(), f64::max))
+        (jobs.start(), ends.fold(self.problem.horizon(), f64::max))
     }
 
     /// How long the solve took, check included.

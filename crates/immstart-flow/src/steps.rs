@@ -65,13 +65,6 @@ impl<'a> Steps<'a> {
     }
 }
 
-/// The distinct releases, rising.
-pub(crate) fn instants(costs: &Costs<'_>) -> Vec<f64> {
-    let mut times = costs.problem().jobs().sorted_releases().into_owned();
-    times.dedup();
-    times
-}
-
 /// Whether to run a job rather than reject it. A tie goes to running, unless that cost is only a limit.
 #[inline]
 pub(crate) fn is_worth_running(choice: Choice, rejection: f64) -> bool {

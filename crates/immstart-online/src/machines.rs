@@ -99,7 +99,7 @@ pub(crate) struct Machines {
 impl Machines {
     /// So many `units` of `problem`'s fleet, which are on and become free at the first release.
     pub(crate) fn new(problem: &Problem, units: usize) -> Self {
-        let start = problem.jobs().first_release();
+        let start = problem.jobs().start();
         let group = Group { units, after: None, start, duration: 0.0, timeout: f64::INFINITY };
         Self {
             units,

@@ -69,7 +69,7 @@ impl Simulator {
             believed: believed.clone(),
             knowledge,
             machines: Machines::new(problem, units),
-            now: problem.jobs().first_release(),
+            now: problem.jobs().start(),
             settled: 0,
             turn: None,
         }

@@ -165,7 +165,6 @@ fn recorded(problem: &Problem, watts: f64) -> Score {
 
 /// A certificate in which nothing has a price.
 fn blank(problem: &Problem) -> Certificate {
-    let mut values = Vec::from_iter(problem.jobs().sorted_releases().iter().map(|&at| (at, 0.0)));
-    values.dedup();
+    let values = Vec::from_iter(problem.jobs().instants().into_iter().map(|at| (at, 0.0)));
     problem.rest().off.map_or(Certificate::prices(Vec::new()), |_| Certificate::values(values))
 }

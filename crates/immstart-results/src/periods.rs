@@ -162,7 +162,7 @@ fn for_each_draw(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(D
         busy: 0.0,
         on: units * share,
     };
-    let first = problem.jobs().first_release();
+    let first = problem.jobs().start();
     visit(resting(first, horizon - first, problem.fleet().units() as f64, rest.idle.watts));
     for (index, run) in schedule.runs().enumerate() {
         let Some(duration) = run.map(|run| run.duration) else { continue };

@@ -53,7 +53,7 @@ impl FleetState {
     pub fn for_each(problem: &Problem, schedule: &Schedule, visit: impl FnMut(Self)) {
         let problem = &problem.in_joules();
         let jobs = problem.jobs();
-        let since_first = |time: f64| (time - jobs.first_release()).max(0.0) + 0.0;
+        let since_first = |time: f64| (time - jobs.start()).max(0.0) + 0.0;
         let runs =
             jobs.by_release().filter_map(|index| Some((index, schedule.run(index)?.duration)));
         let runs = runs.map(|(index, duration)| {

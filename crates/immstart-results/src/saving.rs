@@ -82,7 +82,7 @@ fn best_off_periods(problem: &Problem, schedule: &Schedule) -> Vec<OffPeriod> {
     changes.push((horizon, -units));
 
     let (mut free, mut periods) = (units, Vec::new());
-    let mut resting = vec![(jobs.first_release(), units)];
+    let mut resting = vec![(jobs.start(), units)];
     for (time, change) in changes {
         let mut taken = free.max(0) - (free + change).max(0);
         free += change;

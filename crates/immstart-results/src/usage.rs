@@ -90,7 +90,7 @@ impl Usage {
 
 /// The `joules` of `schedule`, each times the `signal` when it is used.
 fn priced(problem: &Problem, schedule: &Schedule, joules: f64, signal: &Signal) -> f64 {
-    let (first, last) = (problem.jobs().first_release(), problem.jobs().last_release());
+    let (first, last) = (problem.jobs().start(), problem.jobs().last_release());
     let wakes = schedule.off_periods().iter().map(|period| period.machines as f64).sum::<f64>();
     let waking = problem.fleet().supply().overhead()
         * wakes

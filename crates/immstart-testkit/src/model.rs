@@ -60,8 +60,8 @@ impl<'a> Model<'a> {
     /// That from the time `start`, which matters under a signal.
     fn rest_from(&self, start: f64, gap: f64) -> f64 {
         let (gap, jobs) = (self.metered(start, gap.max(0.0)), self.problem.jobs());
-        let span = (jobs.last_release() - jobs.first_release()).max(1e-12);
-        let mean = self.metered(jobs.first_release(), span) / span;
+        let span = (jobs.last_release() - jobs.start()).max(1e-12);
+        let mean = self.metered(jobs.start(), span) / span;
         let idle = self.power.idle_power() * gap;
         self.power
             .switch_off()
@@ -155,8 +155,7 @@ impl<'a> Model<'a> {
 
     /// The weighted cost of a machine's rest until its first job, released at `first`.
     pub fn first_step(&self, first: Option<f64>) -> f64 {
-        let gap = first.unwrap_or(self.problem.horizon()) - self.problem.jobs().first_release();
-        self.problem.objective().energy_weight()
-            * self.rest_from(self.problem.jobs().first_release(), gap)
+        let gap = first.unwrap_or(self.problem.horizon()) - self.problem.jobs().start();
+        self.problem.objective().energy_weight() * self.rest_from(self.problem.jobs().start(), gap)
     }
 }

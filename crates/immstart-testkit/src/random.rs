@@ -115,6 +115,8 @@ pub fn random_problem(seed: u64, mix: Mix) -> Problem {
         }
     });
     let jobs = Jobs::new(jobs).expect("random jobs are valid");
+    let start = (seed % 4 == 3).then(|| jobs.first_release() - Dice::new(!seed).between(0.0, 1.0));
+    let jobs = jobs.with_start(start);
     let horizon = dice.chance(0.3).then(|| jobs.last_release() + dice.between(0.0, 2.0));
     let fleet = Fleet::identical(machines, random_power(dice, mix))
         .expect("there is a machine")

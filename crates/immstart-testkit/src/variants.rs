@@ -25,7 +25,7 @@ pub fn with_class_tables(problem: &Problem, seed: u64) -> Problem {
 /// `problem`, which must have levels, with energy counted in money. A joule costs up to 2, and sometimes less than 0.
 pub fn with_tariff(problem: &Problem, seed: u64) -> Problem {
     let (mut dice, mut instance) = (Dice::new(seed ^ 0x7a21), Instance::from(problem));
-    let steps = (0..12).scan(problem.jobs().first_release(), |time, _| {
+    let steps = (0..12).scan(problem.jobs().start(), |time, _| {
         let step = (*time, 3.6e6 * dice.between(-0.3, 2.0));
         *time += dice.pick(&[0.25, 0.25, 1.0, 1.3]);
         Some(step)

@@ -17,7 +17,8 @@ pub fn widened(problem: &Problem, seed: u64, machines: usize) -> Problem {
         }
     };
     instance.jobs = Jobs::new(problem.jobs().iter().map(|job| job.with_width(width())))
-        .expect("widths are valid");
+        .expect("widths are valid")
+        .with_start(problem.jobs().early_start());
     instance.problem_on(machines).expect("the parts fit")
 }
 

@@ -45,7 +45,10 @@ impl Convert {
             ));
         }
         let is_bare = instance
-            == Instance { unzoned: instance.unzoned, ..Instance::new(instance.jobs.clone()) };
+            == Instance {
+                unzoned: instance.unzoned,
+                ..Instance::new(instance.jobs.clone().with_start(None))
+            };
         self.output.write(&instance, instance.jobs.len(), is_bare, console)
     }
 }

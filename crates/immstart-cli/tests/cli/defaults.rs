@@ -30,6 +30,7 @@ fn desk() -> Desk {
 #[case::submitted("--release submit -m peak", 6, 500.0 * 100.0 + (6.0 * 20.0 - 80.0) * 40.0)]
 #[case::window("--from 50 --to 350", 4, 300.0 * 100.0 + (4.0 * 300.0 - 300.0) * 40.0)]
 #[case::idle_end("--from 50 --to 250", 4, 250.0 * 100.0 + (4.0 * 200.0 - 250.0) * 40.0)]
+#[case::idle_start("--from 200 --to 350", 4, 50.0 * 100.0 + (4.0 * 150.0 - 50.0) * 40.0)]
 fn a_log_is_taken_as_it_ran(#[case] flags: &str, #[case] machines: usize, #[case] joules: f64) {
     let solution = desk().json(&format!("solve log.swf {NODE} {flags}"));
     assert_eq!(solution["machines"], machines);
@@ -46,6 +47,23 @@ fn machines_switch_off_until_a_window_closes() {
     assert_close(&solution["energy"], 250.0 * 100.0 + 4.0 * 100.0, 1e-12);
     assert_close(&solution["saving"]["switching_off"]["energy"], 550.0 * 40.0 - 400.0, 1e-12);
     desk.run("verify best.json").exits(0);
+}
+
+#[test]
+fn machines_switch_off_from_where_a_window_opens() {
+    let desk = desk();
+    let flags = format!("{NODE} --wake-energy 100 --from 200 --to 350");
+    // One machine is off for the 100 s before the only job, and three for all 150 s.
+    let solution = desk.json(&format!("solve log.swf {flags} -o best.json"));
+    assert_close(&solution["energy"], 50.0 * 100.0 + 4.0 * 100.0, 1e-12);
+    assert_eq!(
+        (&solution["status"], &solution["settings"]["start"]),
+        (&json!("optimal"), &json!(200.0))
+    );
+    desk.run("verify best.json --instance log.swf --from 200 --to 350").exits(0);
+    desk.run("verify best.json --instance log.swf --from 250 --to 350").exits(4);
+    desk.run(&format!("convert log.swf {flags} -o window.ron")).exits(0);
+    assert_eq!(desk.json("solve window.ron")["energy"], solution["energy"]);
 }
 
 #[test]

@@ -49,7 +49,7 @@ impl<'a> Units<'a> {
             return Err(misplaced(period));
         }
         waiting.sort_unstable_by(|a, b| b.to.total_cmp(&a.to).then(b.from.total_cmp(&a.from)));
-        let release = problem.jobs().first_release();
+        let release = problem.jobs().start();
         let first = Last { index: None, release, duration: 0.0, woken: None };
         let (last_on, time) = (Occupancy::new(schedule, units, first), RestTime::default());
         Ok(Self { problem, last_on, waiting, wakes: 0.0, time })

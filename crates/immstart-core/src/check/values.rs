@@ -58,8 +58,7 @@ impl<'a> Values<'a> {
         given: &[(f64, f64)],
     ) -> Result<Self, Violation> {
         let (rest, horizon, weight) = (problem.rest(), problem.horizon(), weights.energy());
-        let mut times = problem.jobs().sorted_releases().into_owned();
-        times.dedup();
+        let times = problem.jobs().instants();
         let is_valid = |(&(at, value), &time): (&(f64, f64), &f64)| at == time && value.is_finite();
         let values: Vec<f64> = if given.is_empty() && rest.off.is_none() {
             times

@@ -25,13 +25,19 @@ use crate::{CustomCost, Job, ModelError, Qos};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
-// The columns, and the origin.
-pub struct Jobs(Arc<Columns>, Option<f64>);
+pub struct Jobs(Arc<Columns>, Frame);
+
+/// Where the jobs stand in time.
+#[derive(Debug, Clone, Copy, Default)]
+struct Frame {
+    origin: Option<f64>,
+    early_start: Option<f64>,
+}
 
 /// The [`origin`](Jobs::origin) plays no part: the same jobs are equal whether or not their file had dates.
 impl PartialEq for Jobs {
     fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
+        self.0 == other.0 && self.early_start() == other.early_start()
     }
 }
 
@@ -113,12 +119,38 @@ impl Jobs {
     /// Says when time 0 is in the calendar, in seconds since 1970 began in UTC. No solver looks at it.
     #[must_use]
     pub fn with_origin(self, unix_time: impl Into<Option<f64>>) -> Self {
-        Self(self.0, unix_time.into().filter(|time| time.is_finite()))
+        Self(self.0, Frame { origin: unix_time.into().filter(|time| time.is_finite()), ..self.1 })
     }
 
     /// See [`with_origin`](Self::with_origin).
     pub fn origin(&self) -> Option<f64> {
-        self.1
+        self.1.origin
+    }
+
+    /// Counts the machines' rest from `time`, as where a window opens, if that is before the first release.
+    #[must_use]
+    pub fn with_start(self, time: impl Into<Option<f64>>) -> Self {
+        let early_start =
+            time.into().filter(|&time| time.is_finite() && time < self.first_release());
+        Self(self.0, Frame { early_start, ..self.1 })
+    }
+
+    /// See [`with_start`](Self::with_start).
+    pub fn early_start(&self) -> Option<f64> {
+        self.1.early_start
+    }
+
+    /// The time from which machines are on and their rest counts: the early start, or else the first release.
+    pub fn start(&self) -> f64 {
+        self.early_start().unwrap_or_else(|| self.first_release())
+    }
+
+    /// The start and the distinct releases, rising. Only at these can the use of machines rise.
+    pub fn instants(&self) -> Vec<f64> {
+        let mut times = Vec::from_iter(self.early_start());
+        times.extend_from_slice(&self.sorted_releases());
+        times.dedup();
+        times
     }
 
     /// The number of jobs.
@@ -385,7 +417,7 @@ impl JobsBuilder {
             order.sort_by(|a, b| a.0.total_cmp(&b.0));
             columns.by_release = order.iter().map(|&(_, index)| index).collect();
         }
-        Ok(Jobs(Arc::new(columns), None))
+        Ok(Jobs(Arc::new(columns), Frame::default()))
     }
 }
 

@@ -327,7 +327,7 @@ impl Problem {
         let last_end =
             || (0..self.jobs.len()).map(|index| self.jobs.releases()[index] + slowest(index));
         let cut = |signal: &Signal| {
-            signal.between(self.jobs.first_release(), last_end().fold(self.horizon, f64::max))
+            signal.between(self.jobs.start(), last_end().fold(self.horizon, f64::max))
         };
         let Supply { tariff, carbon, energy_in, pue } = self.fleet.supply();
         Supply {

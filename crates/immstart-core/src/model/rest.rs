@@ -53,8 +53,7 @@ impl Problem {
 
     /// The length of time that all its units have together, from the first release to the horizon.
     pub fn machine_time(&self) -> f64 {
-        self.fleet().units() as f64
-            * self.rest().between(self.jobs().first_release(), self.horizon())
+        self.fleet().units() as f64 * self.rest().between(self.jobs().start(), self.horizon())
     }
 }
 

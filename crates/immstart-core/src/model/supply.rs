@@ -106,7 +106,7 @@ impl Meter {
     ) -> Result<Self, ModelError> {
         let pue = supply.overhead();
         require((1.0..=10.0).contains(&pue), setting::pue, pue, || "from 1 to 10")?;
-        let (first, unit) = (jobs.first_release(), supply.energy_in);
+        let (first, unit) = (jobs.start(), supply.energy_in);
         for (name, signal) in [(setting::tariff, &supply.tariff), (setting::carbon, &supply.carbon)]
         {
             let varying = signal.as_ref().filter(|signal| signal.steps().len() > 1);

@@ -50,7 +50,7 @@ use crate::grid::Sample;
 use crate::refusal::usable;
 use crate::repair::{duration_by, end_early, fill_windows};
 use crate::rows::{Row, Stay, with_row_type};
-use crate::steps::{Steps, instants};
+use crate::steps::Steps;
 use crate::timeline::{self, WarmStart};
 use immstart_solve::Plan;
 
@@ -67,7 +67,7 @@ fn solve_with<R: Row>(
     warm_start: &mut Option<WarmStart>,
     runtime: &Runtime,
 ) -> Result<Plan, SolveError> {
-    let (steps, times) = (Steps::new(costs), instants(costs));
+    let (steps, times) = (Steps::new(costs), costs.problem().jobs().instants());
     let congestion = timeline::prices(&steps.lanes[OFF].costs, warm_start, runtime)?;
     let (stopwatch, sample) = (&runtime.stopwatch, Sample::all(&times));
     let rows_in = |lane: usize| {

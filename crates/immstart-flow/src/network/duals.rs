@@ -10,7 +10,7 @@ use immstart_solve::Costs;
 
 use crate::Runtime;
 use crate::precise::Precise;
-use crate::steps::{Steps, instants};
+use crate::steps::Steps;
 
 /// The share by which each constraint is loosened. Rounding can leave a cycle of ties slightly positive, and potentials
 /// would then rise around it for ever.
@@ -28,7 +28,7 @@ pub(super) fn certificate(
 ) -> Result<Certificate, SolveError> {
     let (problem, jobs) = (costs.problem(), costs.problem().jobs());
     let switches_off = problem.rest().off.is_some();
-    let times = instants(costs);
+    let times = costs.problem().jobs().instants();
     let node_of = |index: usize| times.partition_point(|&time| time < jobs.releases()[index]);
     let time_at = |node: usize| times.get(node).copied().unwrap_or(f64::INFINITY);
 

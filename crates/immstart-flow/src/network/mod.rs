@@ -118,7 +118,7 @@ impl Network {
                 ),
             ));
         }
-        let (steps, first_release) = (Steps::new(costs), jobs.first_release());
+        let (steps, opening) = (Steps::new(costs), jobs.start());
         let mut graph = DiGraph::new();
         let source = graph.add_node(Node::Source);
         let pairs: Vec<(usize, NodeIndex, NodeIndex)> = jobs
@@ -129,10 +129,10 @@ impl Network {
             .collect();
         let sink = graph.add_node(Node::Sink);
 
-        graph.add_edge(source, sink, steps.rest(first_release, f64::INFINITY));
+        graph.add_edge(source, sink, steps.rest(opening, f64::INFINITY));
         for (rank, &(index, start, finish)) in pairs.iter().enumerate() {
             let job = costs.job(index);
-            graph.add_edge(source, start, steps.rest(first_release, job.terms.release));
+            graph.add_edge(source, start, steps.rest(opening, job.terms.release));
             graph.add_edge(start, finish, -(job.rejection + job.shape.base));
             let later =
                 pairs[rank + 1..].iter().map(|&(next, start, _)| (start, jobs.releases()[next]));

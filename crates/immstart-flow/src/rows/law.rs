@@ -277,7 +277,6 @@ mod tests {
     use super::{DenseRow, LawRow};
     use crate::grid::{Grid, Sample};
     use crate::rows::{Context, Row, exponent};
-    use crate::steps::instants;
 
     /// The kernel restates the cost of a job, which `JobCost` owns.
     #[test]
@@ -289,7 +288,7 @@ mod tests {
                 continue;
             }
             let costs = Costs::new(&problem, &Weights::of(&problem, 0.0));
-            let times = instants(&costs);
+            let times = costs.problem().jobs().instants();
             let sample = Sample::all(&times);
             let grid = Grid::unpriced(&sample, 0..times.len(), crate::grid::Lookup::Scan);
             for index in 0..problem.jobs().len() {

@@ -38,6 +38,8 @@ pub(super) struct SavedInstance<J> {
     #[serde(skip_serializing_if = "Option::is_none")]
     power: Option<PowerModel>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    start: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     horizon: Option<f64>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     targets: Vec<Target>,
@@ -79,6 +81,7 @@ impl<J> SavedInstance<J> {
             objective: instance.objective,
             default_question: instance.default_question,
             power: Some(instance.power.clone()).filter(|power| *power != PowerModel::default()),
+            start: instance.jobs.early_start(),
             horizon: instance.horizon,
             targets: instance.targets.clone(),
             supply: Some(instance.supply.clone()).filter(|supply| *supply != Supply::default()),
@@ -91,7 +94,7 @@ impl<J> SavedInstance<J> {
     /// The instance that it makes of `jobs`.
     pub(super) fn with_jobs(self, jobs: Jobs) -> Instance {
         Instance {
-            jobs: jobs.with_origin(self.origin.map(Date::unix_time)),
+            jobs: jobs.with_origin(self.origin.map(Date::unix_time)).with_start(self.start),
             machines: self.machines.map(usize::from),
             slots: self.slots.map_or(1, usize::from),
             sharing: if self.whole_machines { Sharing::WholeMachines } else { Sharing::OwnClocks },

@@ -59,7 +59,7 @@ impl Every {
     /// # Errors
     /// If they are too many, or are months and the jobs have no dates.
     pub fn cuts(self, jobs: &Jobs, end: f64, zone: &Zone) -> Result<Vec<f64>, ModelError> {
-        let (first, origin) = (jobs.first_release(), origin_of(jobs));
+        let (first, origin) = (jobs.start(), origin_of(jobs));
         let day = origin
             .and_then(|origin| Date::of_unix_time(origin + first))
             .map(|date| zone.rules.to_datetime(date.instant).date());

@@ -187,6 +187,11 @@ pub fn verify_jobs(solution: &Solution, jobs: &Jobs) -> Result<(), VerifyFailure
         jobs = mend_touches(jobs, solution.problem().pool().power(), 0.0);
         jobs
     });
+    if solved.start() != jobs.start() && solved.early_start().or(jobs.early_start()).is_some() {
+        let difference =
+            format!("it counts from {}, and the instance from {}", solved.start(), jobs.start());
+        return Err(VerifyFailure::OtherJobs { difference });
+    }
     let named = |jobs: &Jobs, index| jobs.job(index).with_id(jobs.id(index));
     let pairs = in_order_of_id(solved).into_iter().zip(in_order_of_id(jobs));
     let mut pairs = pairs.map(|(ours, theirs)| (named(solved, ours), named(jobs, theirs)));

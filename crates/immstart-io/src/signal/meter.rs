@@ -149,7 +149,7 @@ impl MeterFile {
         zoning: Zoning,
     ) -> Result<Vec<Reading>, ModelError> {
         let (origin, steps) = (self.0.shared_origin(problem.jobs(), zoning)?, &self.0.steps);
-        let (first, last) = (origin + problem.jobs().first_release(), origin + problem.horizon());
+        let (first, last) = (origin + problem.jobs().start(), origin + problem.horizon());
         let within =
             steps.iter().filter(|step| (first..=last).contains(&step.from.midpoint(step.to)));
         let reading = |step: &Step| Reading {

@@ -62,7 +62,7 @@ impl SignalFile {
             ),
             _ => message!("{}, or move the trace, as with {}", fuller, moved),
         };
-        let (first, last) = (jobs.first_release(), jobs.last_release());
+        let (first, last) = (jobs.start(), jobs.last_release());
         if start - origin > first || end - origin < last {
             let [start, end, first, last] =
                 [start, end, origin + first, origin + last].map(|time| self.shown(time));
@@ -143,7 +143,7 @@ impl SignalFile {
             last_end = last_end.max(release + work);
         }
         // Idle machines draw power until the last release.
-        let (first, last) = (jobs.first_release(), jobs.last_release());
+        let (first, last) = (jobs.start(), jobs.last_release());
         let share = (missed / all).max(within(first, last) / (last - first));
         let from = self.shown(origin + met(first, last_end).next()?.0);
         let percent = format!("{:.1}", 100.0 * share);

@@ -133,9 +133,9 @@ impl Collector {
         if self.skipped.total() > 0 {
             self.note("records-skipped", self.skipped.to_string());
         }
-        let mut window_end = None;
+        let (mut start, mut window_end) = (instance.jobs.early_start(), None);
         if let Some(window) = Window::of(&instance.jobs, self.belonging, self.selection, options)? {
-            (instance.jobs, window_end) = (window.jobs, window.end);
+            (instance.jobs, start, window_end) = (window.jobs, window.start, window.end);
             self.notes.push(window.note);
         }
         if let Some(coverage) = self.coverage {
@@ -155,6 +155,7 @@ impl Collector {
             self.notes.push(trimmed.note);
         }
 
+        instance.jobs = instance.jobs.with_start(start);
         let Self { skipped, notes, stated_size, other_columns, .. } = self;
         Ok(Trace {
             instance,

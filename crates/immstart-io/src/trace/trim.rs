@@ -38,6 +38,7 @@ impl Trimmed {
         let trimmed = jobs
             .select(left.iter().copied())
             .and_then(|kept| kept.with_works(left.iter().map(|&index| works[index]).enumerate()))
+            .map(|kept| kept.with_start(jobs.early_start()))
             .ok();
         let percent = 100.0 * share;
         let digits = (1.0 - percent.log10().floor()).clamp(1.0, 6.0) as usize;

@@ -39,7 +39,8 @@ pub(super) enum Selection {
 /// The part of a trace that is kept.
 pub(super) struct Window {
     pub jobs: Jobs,
-    /// Where it closes, if jobs were cut to that edge.
+    /// Where it opens and closes, if jobs were cut to that edge.
+    pub start: Option<f64>,
     pub end: Option<f64>,
     pub note: Note,
 }
@@ -81,7 +82,8 @@ impl Window {
         if kept.is_empty() {
             return Err(no_jobs(jobs, options));
         }
-        // A log says nothing of the time after its last job.
+        // A log says nothing of the time before its first job, or after its last.
+        let start = from.filter(|_| cuts).map(|from| from.max(jobs.first_release()));
         let end = to
             .filter(|_| cuts && within.next().is_none())
             .map(|to| to.min(ends(jobs).fold(f64::MIN, f64::max)));
@@ -93,7 +95,7 @@ impl Window {
             None if cut == 0 => Note::new("window", format!("the window {keeps}")),
             None => Note::new("window", format!("the window {keeps}, and cuts {cut} at its edges")),
         };
-        Ok(Some(Self { jobs: parts_of(jobs, kept)?, end, note }))
+        Ok(Some(Self { jobs: parts_of(jobs, kept)?, start, end, note }))
     }
 }
 

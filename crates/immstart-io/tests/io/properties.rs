@@ -14,7 +14,8 @@ fn instances_and_solutions_read_back_exactly() {
     for seed in 0..300 {
         let problem = random_problem(seed, Mix { switch_off: seed % 3 == 0, ..Mix::SMALL });
         let instance = Instance::from(&problem);
-        assert_eq!(read(written(&instance, Syntax::Csv), "").instance.jobs, instance.jobs);
+        let bare = instance.jobs.clone().with_start(None);
+        assert_eq!(read(written(&instance, Syntax::Csv), "").instance.jobs, bare);
         for syntax in [Syntax::Json, Syntax::Ron] {
             assert_eq!(read(written(&instance, syntax), "").instance, instance);
         }
@@ -34,7 +35,7 @@ fn instances_and_solutions_read_back_exactly() {
         let schedule =
             ReadOptions::new().read_schedule(source(&table), problem.jobs()).unwrap().schedule();
         assert!(schedule.unwrap().runs().eq(solution.schedule().runs()), "{table}");
-        assert_eq!(read(table, "").instance.jobs, instance.jobs);
+        assert_eq!(read(table, "").instance.jobs, bare);
     }
     assert!(solved > 100, "only {solved} problems had a solution");
 }

@@ -99,8 +99,8 @@ pub fn propose(
     for (job, next) in jobs.by_release().zip(jobs.by_release().skip(1)) {
         windows[job] = jobs.releases()[next] - jobs.releases()[job];
     }
-    let windowed =
-        Windowed::new(Windows { problem, windows: &windows, unclaimed_time: 0.0, control });
+    let unclaimed_time = problem.rest().between(jobs.start(), jobs.first_release());
+    let windowed = Windowed::new(Windows { problem, windows: &windows, unclaimed_time, control });
     let (durations, multiplier) = best_durations(&windowed).map_err(|error| {
         // A job that does not fit its window is explained by the instant at which it meets the next.
         let costs = Costs::new(problem, &Weights::new(0.0, 1.0));

@@ -31,7 +31,7 @@ fn closures_that_restate_the_built_in_costs_give_the_same_optimum() {
             job.with_custom_cost(cost.convex())
         });
         let restated = Problem::new(
-            Jobs::new(restated).unwrap(),
+            Jobs::new(restated).unwrap().with_start(problem.jobs().start()),
             problem.fleet().clone(),
             *problem.objective(),
         )

@@ -27,7 +27,7 @@ type Affine = (f64, Vec<(usize, f64)>);
 pub(crate) fn optimum(problem: &Problem, windows: &[Option<f64>]) -> Option<(f64, f64)> {
     let (model, power) = (Model::of(problem), problem.pool().power());
     let law = power.law().unwrap();
-    let span = problem.horizon() - problem.jobs().first_release();
+    let span = problem.horizon() - problem.jobs().start();
     let mut qos: Affine = (0.0, vec![]);
     let mut energy: Affine =
         (power.idle_power() * span * problem.fleet().machines() as f64, vec![]);

@@ -292,8 +292,8 @@ fn the_unit_of_time_changes_nothing_but_the_scale(#[values(1e-12, 1e15)] unit: f
             job.deadline().map_or(plain.clone(), |deadline| plain.with_deadline(unit * deadline))
         });
         let fleet = problem.fleet().clone().with_horizon(unit * problem.horizon());
-        let rescaled =
-            Problem::new(Jobs::new(rescaled).unwrap(), fleet, *problem.objective()).unwrap();
+        let rescaled = Jobs::new(rescaled).unwrap().with_start(unit * problem.jobs().start());
+        let rescaled = Problem::new(rescaled, fleet, *problem.objective()).unwrap();
         for budget in [Budget::MaxQos, Budget::MaxEnergy] {
             let limit = 1.01 * sum.totals().used(budget(0.0));
             let expected = solve(&with_budget(&problem, budget(limit))).unwrap().total();

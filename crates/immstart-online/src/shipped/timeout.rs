@@ -49,7 +49,7 @@ pub(super) fn best(search: &Search<'_>, plan: Plan) -> Result<Plan, SolveError> 
     if search.trial.start.boot_time() == 0.0 {
         return Ok(plan.with_timeout(without_boots(search, &plan)));
     }
-    let span = problem.horizon() - problem.jobs().first_release();
+    let span = problem.horizon() - problem.jobs().start();
     let shortest = (break_even(problem) / 8.0).max(span * 1e-9).ceil().max(1.0);
     let doubling = std::iter::successors(Some(shortest), |seconds| Some(2.0 * seconds));
     let mut timeouts = Vec::from_iter(doubling.take_while(|&seconds| seconds < span));

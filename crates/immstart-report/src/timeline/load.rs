@@ -51,7 +51,7 @@ fn steps(chart: &Chart, values: &[f64]) -> impl Iterator<Item = (f64, f64)> {
 fn series(timeline: &Timeline<'_>) -> [Series; 3] {
     let (problem, mut all) = (&timeline.problem, [(); 3].map(|()| Series::new()));
     let column = |time: f64| {
-        (problem.jobs().first_release() - timeline.origin + time) * COLUMNS as f64 / timeline.span
+        (problem.jobs().start() - timeline.origin + time) * COLUMNS as f64 / timeline.span
     };
     FleetState::for_each(problem, timeline.solution.schedule(), |state| {
         for (series, value) in all.iter_mut().zip([state.busy as f64, state.on as f64, state.watts])

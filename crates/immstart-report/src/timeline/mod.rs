@@ -40,7 +40,7 @@ pub(crate) struct Timeline<'a> {
 impl<'a> Timeline<'a> {
     pub(crate) fn new(solution: &'a Solution, palette: &'a Palette) -> Self {
         let (jobs, fleet) = (solution.problem().jobs(), solution.problem().fleet().units());
-        let first = jobs.first_release();
+        let first = jobs.start();
         let (mut length, mut machines) = (0.0_f64, fleet.min(SMALL_FLEET));
         for (job, (run, release)) in solution.schedule().runs().zip(jobs.releases()).enumerate() {
             length = length.max(release - first + run.map_or(0.0, |run| run.duration));

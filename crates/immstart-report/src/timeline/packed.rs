@@ -94,7 +94,7 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
         "origin": origin,
         "span": timeline.span,
         "clock": timeline.clock,
-        "counted": [problem.jobs().first_release() - origin, problem.horizon() - origin],
+        "counted": [problem.jobs().start() - origin, problem.horizon() - origin],
         "machines": timeline.machines,
         "fleet": problem.fleet().units(),
         "slots": problem.fleet().units() / problem.fleet().machines(),

@@ -46,6 +46,7 @@ pub(super) fn list(
         ("Power while idle", (power.idle_power() > 0.0).then(|| units.power(power.idle_power()))),
         ("Switching off", switch_off),
         ("PUE, which multiplies all of these", supply.pue.map(number)),
+        ("Idle power counted from", jobs.early_start().map(instant)),
         ("Idle power counted until", problem.fleet().horizon().map(instant)),
         ("Due dates", window(objective.due_after(), objective.due_factor())),
         ("Deadlines", window(objective.deadline_after(), objective.deadline_factor())),

@@ -64,7 +64,7 @@ impl Replay {
 
     /// What running, idling and being off come to, if a watt comes to `length` over a start and a duration.
     fn weighed(&self, length: impl Fn(f64, f64) -> f64) -> [f64; 3] {
-        let (first, horizon) = (self.problem.jobs().first_release(), self.problem.horizon());
+        let (first, horizon) = (self.problem.jobs().start(), self.problem.horizon());
         let (mut parts, mut free) = ([Sum::default(); 3], Sum::default());
         free.add(self.problem.fleet().units() as f64 * length(first, horizon - first));
         self.for_each_draw(horizon, |draw| {
@@ -121,8 +121,7 @@ impl Replay {
             if let Some(value) = signal.as_constant() {
                 return Some(unit.of(totals.energy, value));
             }
-            let waking =
-                totals.wake_energy * signal.mean(jobs.first_release(), jobs.last_release());
+            let waking = totals.wake_energy * signal.mean(jobs.start(), jobs.last_release());
             let parts = self.weighed(|start, seconds| signal.integral(start, seconds));
             Some(unit.of(Sum::of(parts) + waking, 1.0))
         });
@@ -135,7 +134,7 @@ impl Replay {
     /// With the first instant at which the log accounts for more units than there are.
     pub fn peak_power(&self) -> Result<f64, f64> {
         let (problem, idle_watts) = (&self.problem, self.problem.in_joules().rest().idle.watts);
-        let origin = problem.jobs().first_release().abs();
+        let origin = problem.jobs().start().abs();
         let mut starts = Vec::with_capacity(self.stints.len() + self.off_spells.len());
         let mut ends = Vec::with_capacity(starts.capacity());
         self.for_each_draw(f64::MAX, |Activity { start, duration, units, watts, .. }| {

@@ -195,8 +195,7 @@ impl Lowered {
 
     fn without_modes(problem: &Problem) -> Self {
         let (rest, units) = (problem.rest(), problem.fleet().units());
-        let mut times = problem.jobs().sorted_releases().into_owned();
-        times.dedup();
+        let times = problem.jobs().instants();
         let block = Some(problem.common_units()).filter(|&block| block <= units).unwrap_or(1);
         let waking = rest.off.map(|off| {
             let rate = (rest.idle.watts - off.watts) * block as f64;

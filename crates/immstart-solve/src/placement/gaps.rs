@@ -42,7 +42,7 @@ pub struct Gap {
 pub fn for_each_gap(jobs: &Jobs, schedule: &Schedule, units: usize, mut visit: impl FnMut(Gap)) {
     let mut close = |units, after: Option<u32>, until| {
         let after = after.map(|index| index as usize);
-        let release = after.map_or(jobs.first_release(), |index| jobs.releases()[index]);
+        let release = after.map_or(jobs.start(), |index| jobs.releases()[index]);
         let duration = after.and_then(|index| schedule.run(index)).map_or(0.0, |run| run.duration);
         visit(Gap { units, after, release, duration, until });
         Ok::<(), Infallible>(())

@@ -15,7 +15,7 @@ pub(super) fn assign(problem: &Problem, durations: &[f64]) -> Schedule {
     let (jobs, rest, releases) = (problem.jobs(), problem.rest(), problem.jobs().sorted_releases());
     let mut pool = FreeUnits::default();
     // (when it came free, range), oldest first. The units past the fleet's are for durations that do not fit.
-    let mut idling = VecDeque::from([(jobs.first_release(), 0..problem.fleet().units())]);
+    let mut idling = VecDeque::from([(jobs.start(), 0..problem.fleet().units())]);
     let mut lacking = problem.fleet().units();
     let (mut running, mut ended) = (BinaryHeap::new(), Vec::new());
     let (mut ranges, mut own) = (Vec::<Range<usize>>::new(), vec![0..0; jobs.len()]);
