@@ -147,8 +147,11 @@ impl<'a> Windowed<'a> {
     }
 
     fn point(&self, tally: &Tally, amounts: Vec<f64>) -> Point {
-        let idle_time = tally.idle_time.value() + self.given.unclaimed_time;
-        let energy = tally.running.value() + self.given.problem.rest().idle.energy(idle_time);
+        // Within one sum, as the checker adds it.
+        let mut idle_time = tally.idle_time;
+        idle_time.add(self.given.unclaimed_time);
+        let energy =
+            tally.running.value() + self.given.problem.rest().idle.energy(idle_time.value());
         let service = tally.qos.value() + tally.fees.value();
         let (cost, usage) =
             if self.given.limits_energy() { (service, energy) } else { (energy, service) };

@@ -70,7 +70,7 @@ fn every_saved_solution_verifies() {
 fn a_flat_signal_gives_the_bill_of_its_constant() {
     for (seed, solution) in solutions() {
         let mut instance = Instance::from(&solution.problem().in_joules());
-        let first = instance.jobs.first_release();
+        let first = instance.jobs.start();
         // The far step keeps it from being taken for a constant.
         instance.supply.tariff =
             Some(Signal::new([(first, 7.0 * KWH), (first + 1e15, 1.0)]).unwrap());
