@@ -18,6 +18,7 @@ pub(crate) const LIBRARIES: &[(&str, &[&str])] = &[
     ("immstart-kkt", &[]),
     ("immstart-online", &[]),
     ("immstart-widths", &[]),
+    ("immstart-clocks", &[]),
     ("immstart-flow", &["petgraph"]),
     ("immstart-pareto", &["petgraph"]),
     ("immstart-report", &["askama", "flate2"]),

@@ -8,6 +8,7 @@ mod model;
 mod occupancy;
 mod schedule;
 pub mod setting;
+pub mod shared;
 mod solution;
 
 pub use certificate::{Certificate, Interval, Knapsack};
@@ -17,5 +18,5 @@ pub use error::{
 };
 pub use model::*;
 pub use occupancy::Occupancy;
-pub use schedule::{OffPeriod, Run, Schedule};
+pub use schedule::{Clock, OffPeriod, Run, Schedule};
 pub use solution::{BudgetUse, Phase, Solution, Status, TargetUse, Totals};

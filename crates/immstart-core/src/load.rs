@@ -23,6 +23,14 @@ pub fn first_after(times: &[f64], from: usize, release: f64, duration: f64) -> u
     }
 }
 
+/// The end of a job, rounded so that it compares with `times` as its span does. Those before `from` are not after its
+/// release.
+pub fn end_among(times: &[f64], from: usize, release: f64, duration: f64) -> f64 {
+    let free = first_after(times, from, release, duration);
+    let held = times[..free].last().map_or(release, |&time| time.max(release));
+    (release + duration).max(held.next_up()).min(times.get(free).copied().unwrap_or(f64::INFINITY))
+}
+
 #[inline(never)]
 fn gallop(times: &[f64], from: usize, is_held: impl Fn(&f64) -> bool) -> usize {
     // A job that would run for ever holds every one.

@@ -23,6 +23,8 @@ impl Run {
 }
 
 /// A time during which a machine is switched off, or several in a row. Each costs one wake energy for each machine.
+///
+/// Where machines are shared, a [`Schedule`] counts their slots here, and a file counts machines.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct OffPeriod {
@@ -68,7 +70,11 @@ pub struct Schedule {
     ranges: Vec<Range<u32>>,
     first_ranges: Vec<usize>,
     off_periods: Vec<OffPeriod>,
+    clocks: Vec<Clock>,
 }
+
+/// One machine's speed over time: (time, speed of a level), each holding until the next.
+pub type Clock = Vec<(f64, f64)>;
 
 const REJECTED: u32 = u32::MAX;
 
@@ -89,6 +95,7 @@ impl Schedule {
             ranges: Vec::new(),
             first_ranges: Vec::new(),
             off_periods: Vec::new(),
+            clocks: Vec::new(),
         }
     }
 
@@ -136,6 +143,17 @@ impl Schedule {
     pub fn with_off_periods(self, mut off_periods: Vec<OffPeriod>) -> Self {
         off_periods.sort_by(|a, b| a.machine.cmp(&b.machine).then(a.from.total_cmp(&b.from)));
         Self { off_periods, ..self }
+    }
+
+    /// Sets the clock of each machine from the first on, where its jobs [share one](crate::Sharing::OneClock).
+    #[must_use]
+    pub fn with_clocks(self, clocks: Vec<Clock>) -> Self {
+        Self { clocks, ..self }
+    }
+
+    /// Those clocks. Machines past the last have none.
+    pub fn clocks(&self) -> &[Clock] {
+        &self.clocks
     }
 
     /// How job `index` runs, unless it is rejected.

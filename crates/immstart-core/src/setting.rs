@@ -7,4 +7,5 @@ crate::settings! {
     pue, qos, reference_level, reject_fee, reject_fee_factor, schedule, sizes, slots, static_power, target,
     tariff, wake_energy, whole_machines,
     boot_time, estimate, mix_levels, queue, timeout,
+    busy_share, one_clock, own_clocks, serial, slot_slowdown,
 }

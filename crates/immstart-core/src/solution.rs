@@ -180,12 +180,18 @@ impl Solution {
         uses.collect()
     }
 
-    /// The speed of job `index`, unless it is rejected.
+    /// The speed of job `index`, unless it is rejected. On a machine with one clock it is the mean.
     ///
     /// # Panics
     /// If there is no such job.
     pub fn speed(&self, index: usize) -> Option<f64> {
-        self.schedule.run(index).map(|run| self.problem.terms(index).profile().speed(run.duration))
+        let (duration, terms) = (self.schedule.run(index)?.duration, self.problem.terms(index));
+        let speed = terms.profile().speed(duration);
+        Some(if self.problem.pool().slot_slowdown() > 0.0 {
+            speed.min(terms.work / duration)
+        } else {
+            speed
+        })
     }
 
     /// The time from the first release until the horizon or the last job's end, whichever is later.
@@ -218,9 +224,14 @@ impl Solution {
         Self { solve_time, ..self }
     }
 
-    /// Records the budget's multiplier for a maximum objective, whose proof has no use for one.
+    /// Records the budget's multiplier for a maximum objective, whose proof has no use for one; or for one clock, whose
+    /// proof has that of the floor.
     #[must_use]
     pub fn with_marginal_rate(self, multiplier: f64) -> Self {
-        if self.problem.objective().qos().is_maximum() { Self { multiplier, ..self } } else { self }
+        if self.problem.objective().qos().is_maximum() || self.problem.pool().has_one_clock() {
+            Self { multiplier, ..self }
+        } else {
+            self
+        }
     }
 }

@@ -124,6 +124,7 @@ impl Solver {
         early_stop: EarlyStop,
     ) -> Result<Plan, SolveError> {
         self.runtime.control.check()?;
+        immstart_solve::require_separate_slots(problem)?;
         let is_valid = |weight: &f64| (0.0..f64::INFINITY).contains(weight);
         if let Some(weight) = [weights.qos(), weights.energy()].into_iter().find(|it| !is_valid(it))
         {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use immstart_core::{ModelError, Obstacle, Problem, Solution, SolveError, message, setting};
-use immstart_results::{Comparison, PolicyOrigin, PolicyScore, Replay, Start};
+use immstart_results::{Comparison, PolicyOrigin, PolicyScore, Replay, Routing, Start};
 use immstart_solve::Control;
 
 use crate::judge::Judge;
@@ -155,7 +155,10 @@ impl<'a> Contest<'a> {
         }
         for &seconds in &timeouts {
             control.check()?;
-            let plan = Plan::recorded().with(|it| it.speed = Some(1.0)).with_timeout(seconds);
+            let plan = Plan::recorded()
+                .routed(Routing::Pack)
+                .with(|it| it.speed = Some(1.0))
+                .with_timeout(seconds);
             policies.push(judge.score(&timeout_name(seconds), &plan));
             plans.push(Some(plan));
         }
@@ -226,6 +229,13 @@ impl<'a> Contest<'a> {
                     "two policies are named {name:?}; give yours another name"
                 ));
             }
+            if matches!(entry, Entry::Schedule(_)) && problem.is_routed() {
+                let fault = message!(
+                    "{} names no machines, and here it matters which jobs share one; drop it, or write the policy in Python or Rust",
+                    setting::schedule
+                );
+                return Err(ModelError::conflict(setting::schedule, fault).into());
+            }
             let listed = match entry {
                 Entry::Policy(_) => jobs,
                 Entry::Played(replay) => replay.stints.len(),
@@ -245,7 +255,9 @@ impl<'a> Contest<'a> {
 /// changes of speed count too.
 fn with_durations(replay: Replay) -> (Replay, Option<Vec<Option<f64>>>) {
     let durations = replay.stints.iter().map(|stint| Some(stint.as_ref()?.duration));
-    let say_all = replay.problem.rest().off.is_none() && replay.stretches.is_empty();
+    let say_all = replay.problem.rest().off.is_none()
+        && replay.stretches.is_empty()
+        && !replay.problem.is_routed();
     let durations = say_all.then(|| durations.collect());
     (replay, durations)
 }

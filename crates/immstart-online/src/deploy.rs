@@ -1,7 +1,7 @@
 //! What to set for a policy, in the hardware's units, and what it must know.
 
 use immstart_core::{PowerModel, Problem};
-use immstart_results::PolicyParameters;
+use immstart_results::{PolicyParameters, Routing};
 
 use crate::policy::Knowledge;
 use crate::shipped::{Plan, Rule};
@@ -15,10 +15,12 @@ const LEAST_RESUME_TIMEOUT: f64 = 60.0;
 /// The units in which a level could be a processor's clock, each with its kHz.
 const CLOCK_UNITS: [(&str, f64); 3] = [("GHz", 1e6), ("MHz", 1e3), ("kHz", 1.0)];
 const CLOCKS_IN_KHZ: std::ops::Range<f64> = 2e5..7e6;
+const GPU_CLOCKS_IN_MHZ: std::ops::Range<f64> = 100.0..4000.0;
 
 /// Lines of text. What is to be typed, or looked up, is indented.
 pub(crate) fn text(trial: &Trial, plan: &Plan) -> String {
     let mut lines = speeds(trial, plan);
+    lines.extend(sharing(trial, plan));
     lines.extend(switching_off(trial, plan.parameters.timeout));
     lines.push(needs(trial, plan));
     lines.join("\n")
@@ -55,8 +57,39 @@ fn speeds(trial: &Trial, plan: &Plan) -> Vec<String> {
     if weighs_fees(trial, plan) {
         lines.push("Turn a job away if it would cost more than its fee.".into());
     }
-    lines.extend(parameters.speed.filter(|&it| it != 1.0).and_then(|it| cpu_frequency(power, it)));
+    let command = if trial.problem.pool().has_one_clock() { gpu_clock } else { cpu_frequency };
+    lines.extend(parameters.speed.filter(|&it| it != 1.0).and_then(|it| command(power, it)));
     lines
+}
+
+fn sharing(trial: &Trial, plan: &Plan) -> Vec<String> {
+    let pool = trial.problem.pool();
+    let routing = match plan.routing {
+        Routing::Spread => "Send each job to the emptiest machine.",
+        Routing::Pack => "Send each job to the fullest machine that has room.",
+    };
+    let clock = match plan.rule {
+        Rule::OnTime if trial.knowledge == Knowledge::Exact => {
+            "Whenever a job starts or ends, set its machine to the highest clock that any of its jobs then needs."
+        }
+        _ => "Run each machine at the highest clock that any of its jobs has.",
+    };
+    let has_clocks = pool.has_one_clock()
+        && plan.rule != Rule::Recorded
+        && (plan.parameters.speed.is_none() || may_hurry(trial, plan));
+    [(has_clocks, clock), (pool.is_routed(), routing)]
+        .into_iter()
+        .filter(|line| line.0)
+        .map(|line| line.1.into())
+        .collect()
+}
+
+fn gpu_clock(power: &PowerModel, speed: f64) -> Option<String> {
+    let level =
+        Some(power.level_at(speed)?.level).filter(|level| GPU_CLOCKS_IN_MHZ.contains(level))?;
+    Some(format!(
+        "If that is an NVIDIA GPU's clock in MHz:\n    nvidia-smi --lock-gpu-clocks={level:.0},{level:.0}"
+    ))
 }
 
 fn own_best(trial: &Trial) -> String {
@@ -120,10 +153,15 @@ fn switching_off(trial: &Trial, timeout: Option<f64>) -> Vec<String> {
     let Some(timeout) = timeout.map(f64::ceil) else {
         return trial.problem.rest().off.iter().map(|_| "Keep every machine on.".into()).collect();
     };
+    let choice = if trial.problem.is_routed() {
+        "Of the empty machines take those"
+    } else {
+        "Give a job the machines"
+    };
     let resume = (RESUME_MARGIN * trial.start.boot_time()).max(LEAST_RESUME_TIMEOUT).ceil();
     vec![
         format!(
-            "Give a job the machines that were freed last, and switch one off once it has been free for {timeout} s."
+            "{choice} that were freed last, and switch one off once it has been free for {timeout} s."
         ),
         "In slurm.conf, beside a SuspendProgram and a ResumeProgram:".into(),
         format!("    SuspendTime={timeout}"),

@@ -1,9 +1,10 @@
 //! How many machines does it take to meet the targets without knowing the future?
 
-use immstart_core::Problem;
-use immstart_results::{Fewest, Start};
+use immstart_core::{Fleet, Problem};
+use immstart_results::{Fewest, Routing, Start};
 
-use crate::{Simulator, SpeedTable, WithTimeout};
+use crate::Simulator;
+use crate::shipped::Plan;
 
 /// The fewest machines on which `problem`'s targets are met by running every job at top speed, which frees machines
 /// soonest, and switching off after `timeout`. It is `None` without targets or a top speed, or if no number will do.
@@ -13,16 +14,29 @@ pub fn fewest_machines(problem: &Problem, start: Start, timeout: f64) -> Option<
     if problem.targets().is_empty() || problem.pool().power().max_speed().is_infinite() {
         return None;
     }
+    let is_slowed = problem.pool().slot_slowdown() > 0.0;
+    let plan = Plan::at(f64::INFINITY).with_timeout(timeout).routed(if is_slowed {
+        Routing::Spread
+    } else {
+        Routing::Pack
+    });
     let verdict = |machines| {
         let simulator = Simulator::new(&problem.with_machines(machines).ok()?, start);
-        Some(
-            simulator
-                .run(&mut WithTimeout::new(SpeedTable::constant(f64::INFINITY), timeout))
-                .verdict(),
-        )
+        Some(simulator.run(&mut plan.policy()).verdict())
     };
     // A job that waits for a boot holds its machines the longer.
-    let peak = problem.machines_for(|job| Some(problem.terms(job).shortest + start.boot_time()));
+    let alone = |job| {
+        Some(
+            problem.terms(job).shortest * problem.pool().slowdown(problem.units_of(job))
+                + start.boot_time(),
+        )
+    };
+    let needs_more = is_slowed || (problem.pool().has_one_clock() && problem.is_wide());
+    let peak = if needs_more {
+        problem.loads(alone).max()?.min(Fleet::LIMIT / problem.pool().slots())
+    } else {
+        problem.machines_for(alone)
+    };
     let machines = least(peak, |machines| verdict(machines).is_some_and(|it| it.meets_targets))?;
     Some(Fewest { machines, on_one_fewer: verdict(machines - 1) })
 }

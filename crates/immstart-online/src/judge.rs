@@ -3,9 +3,9 @@
 use immstart_core::{ModelError, Problem, Solution, SolveError};
 use immstart_results::{PolicyScore, Replay, Start, Yardstick};
 
+use crate::schedule;
 use crate::shipped::Plan;
 use crate::trial::{Trial, halves};
-use crate::{Decision, schedule};
 
 pub(crate) struct Judge<'a> {
     /// As the optimum has it.
@@ -23,7 +23,7 @@ pub(crate) struct Halves {
 }
 
 fn yardstick(trial: &Trial, optimum: Option<Solution>) -> Yardstick {
-    let queued = || (trial.start != Start::AtOnce).then(|| trial.play(Decision::Speed(1.0)));
+    let queued = || (trial.start != Start::AtOnce).then(|| trial.play(Plan::recorded().policy()));
     Yardstick::new(&trial.problem, optimum, queued)
 }
 
@@ -65,7 +65,8 @@ impl<'a> Judge<'a> {
     /// The row of `plan` on all the jobs, with nothing of the halves.
     pub(crate) fn score_whole(&self, name: &str, plan: &Plan) -> PolicyScore {
         let row = self.yardstick.score(name, &self.whole.play(plan.policy()));
-        PolicyScore { parameters: plan.parameters.clone(), ..row }
+        let routing = self.problem.is_routed().then_some(plan.routing);
+        PolicyScore { parameters: plan.with(|it| it.routing = routing).parameters, ..row }
     }
 
     pub(crate) fn score(&self, name: &str, plan: &Plan) -> PolicyScore {

@@ -4,6 +4,7 @@ mod advice;
 mod contest;
 mod deploy;
 mod fewest;
+mod hosts;
 mod judge;
 mod machines;
 mod on_time;

@@ -1,7 +1,7 @@
 //! The machines of a simulation: a heap of those that are held, and a stack of the free ones whose top was freed last.
 //!
 //! Machines that one job frees are one entry, so neither a job's width nor the size of the fleet adds to the work.
-//! Where machines are shared, a "machine" here is a slot.
+//! Where machines are shared, a "machine" here is a slot. Where it matters which, see [`Hosts`](crate::hosts::Hosts).
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -20,7 +20,7 @@ pub(crate) struct Group {
     /// Its start and duration, or the first release and 0. Their sum would round, and take an exact fit for an overlap.
     pub start: f64,
     pub duration: f64,
-    timeout: f64,
+    pub timeout: f64,
 }
 
 impl Group {
@@ -33,7 +33,7 @@ impl Group {
         ((time - self.start) - self.duration).max(0.0)
     }
 
-    fn is_off_at(&self, time: f64) -> bool {
+    pub(crate) fn is_off_at(&self, time: f64) -> bool {
         self.free_for(time) > self.timeout && self.end() + self.timeout < time
     }
 }
@@ -59,38 +59,38 @@ impl Gap {
     }
 }
 
-/// A group that a job holds. The greatest ends first.
+/// Something that is due at a time. The greatest is due first.
 #[derive(Debug)]
-struct Held {
-    end: f64,
-    group: Group,
+pub(crate) struct Timed<T> {
+    pub time: f64,
+    pub what: T,
 }
 
-impl Ord for Held {
+impl<T> Ord for Timed<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.end.total_cmp(&self.end)
+        other.time.total_cmp(&self.time)
     }
 }
 
-impl PartialOrd for Held {
+impl<T> PartialOrd for Timed<T> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Held {
+impl<T> PartialEq for Timed<T> {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Held {}
+impl<T> Eq for Timed<T> {}
 
 #[derive(Debug)]
 pub(crate) struct Machines {
     units: usize,
     busy: usize,
-    held: BinaryHeap<Held>,
+    held: BinaryHeap<Timed<Group>>,
     free: Vec<Group>,
     can_switch_off: bool,
     gaps: Vec<Gap>,
@@ -104,7 +104,7 @@ impl Machines {
         Self {
             units,
             busy: units,
-            held: BinaryHeap::from([Held { end: start, group }]),
+            held: BinaryHeap::from([Timed { time: start, what: group }]),
             free: Vec::new(),
             can_switch_off: problem.rest().off.is_some(),
             gaps: Vec::with_capacity(problem.jobs().len() + 1),
@@ -120,22 +120,18 @@ impl Machines {
         self.busy + units <= self.units
     }
 
-    /// Whether it ever could.
-    pub(crate) fn can_hold(&self, units: usize) -> bool {
-        units <= self.units
-    }
-
     /// Frees the machines whose jobs have ended by `now`.
     #[inline]
     pub(crate) fn advance_to(&mut self, now: f64, policy: &mut (impl Policy + ?Sized)) {
-        let is_near =
-            |it: &Held| it.end - now <= 4.0 * f64::EPSILON * (now.abs() + it.group.start.abs());
+        let is_near = |it: &Timed<Group>| {
+            it.time - now <= 4.0 * f64::EPSILON * (now.abs() + it.what.start.abs())
+        };
         let mut not_quite = Vec::new();
         while self.held.peek().is_some_and(is_near)
             && let Some(held) = self.held.pop()
         {
-            if held.group.duration <= now - held.group.start {
-                self.release(held.group, policy);
+            if held.what.duration <= now - held.what.start {
+                self.release(held.what, policy);
             } else {
                 not_quite.push(held);
             }
@@ -145,11 +141,11 @@ impl Machines {
 
     /// Frees the machines whose jobs end next, and returns that time.
     pub(crate) fn advance_to_next_end(&mut self, policy: &mut (impl Policy + ?Sized)) -> f64 {
-        let end = self.held.peek().expect("a job that fits the fleet waits for one that runs").end;
-        while self.held.peek().is_some_and(|held| held.end <= end)
+        let end = self.held.peek().expect("a job that fits the fleet waits for one that runs").time;
+        while self.held.peek().is_some_and(|held| held.time <= end)
             && let Some(held) = self.held.pop()
         {
-            self.release(held.group, policy);
+            self.release(held.what, policy);
         }
         end
     }
@@ -211,7 +207,7 @@ impl Machines {
             Group { units, after: Some(job as u32), start, duration, timeout: f64::INFINITY };
         // A policy's duration may be no number, which the score refuses.
         let end = if group.end().is_nan() { f64::INFINITY } else { group.end() };
-        self.held.push(Held { end, group });
+        self.held.push(Timed { time: end, what: group });
     }
 
     /// Every gap that has begun.

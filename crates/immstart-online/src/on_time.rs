@@ -1,8 +1,8 @@
 //! A policy that knows the service targets.
 
-use immstart_core::Problem;
+use immstart_core::{Level, Problem};
 
-use crate::policy::cheapest_within;
+use crate::policy::{Knowledge, cheapest_within};
 use crate::{Arrival, Decision, Policy, SpeedTable};
 
 /// Jobs are late by choice only while a target has had less than this share of the misses that it allows so far. The
@@ -34,12 +34,20 @@ pub struct OnTime {
     margin: f64,
     /// For each target, the jobs under it so far and how many of them missed it.
     tallies: Vec<(usize, usize)>,
+    /// That of the last job, if its machine is to keep it.
+    time_limit: f64,
 }
 
 impl OnTime {
     /// The policy that keeps every job on time that it can.
     pub fn new(least_speeds: SpeedTable) -> Self {
-        Self { least_speeds, late_saving: None, margin: 1.0, tallies: Vec::new() }
+        Self {
+            least_speeds,
+            late_saving: None,
+            margin: 1.0,
+            tallies: Vec::new(),
+            time_limit: f64::INFINITY,
+        }
     }
 
     /// Lets a job be late if that saves more than this much `energy`, as long as its target has had under three
@@ -95,6 +103,30 @@ impl Policy for OnTime {
             self.tallies[nth].1 +=
                 usize::from(problem.targets()[nth].is_missed(arrival.work(), served));
         }
-        duration.map_or(Decision::Reject, Decision::Duration)
+        let Some(duration) = duration else { return Decision::Reject };
+        if !problem.pool().has_one_clock() || arrival.turn.knowledge != Knowledge::Exact {
+            return Decision::Duration(duration);
+        }
+        // Others may speed the job up or slow it down, so its machine finds the level anew at each change.
+        let job = arrival.terms();
+        self.time_limit = job.deadline.min(if arrival.wait() + duration <= job.due {
+            job.due
+        } else {
+            f64::INFINITY
+        });
+        let (least, idle) = (self.least_speeds.speed(arrival.busy()), arrival.power().idle_power());
+        let effort = |level: &&Level| (level.watts - idle) / level.speed;
+        let allowed = arrival
+            .power()
+            .levels()
+            .iter()
+            .filter(|level| level.speed >= arrival.speed_from(least));
+        allowed
+            .min_by(|a, b| effort(a).total_cmp(&effort(b)))
+            .map_or(Decision::Duration(duration), |it| Decision::Speed(it.speed))
+    }
+
+    fn time_limit(&self) -> f64 {
+        self.time_limit
     }
 }

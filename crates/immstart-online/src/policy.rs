@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use immstart_core::{PowerModel, Problem, Terms, Weights};
-use immstart_results::AgeStep;
+use immstart_results::{AgeStep, Routing};
 use immstart_solve::{Choice, Costs, JobCost};
 
 /// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
@@ -27,6 +27,17 @@ pub trait Policy {
     /// The least speeds that the job which was just decided gets as it ages, rising; by default none.
     fn speed_by_age(&self) -> &[AgeStep] {
         &[]
+    }
+
+    /// Which machine a job takes, where it [matters](immstart_core::Pool::is_routed); by default the fullest.
+    fn routing(&self) -> Routing {
+        Routing::Pack
+    }
+
+    /// The time from its release within which the job that was just decided is to end. A machine with one clock runs
+    /// at the highest speed that any of its jobs was given, and at a higher level as far as this needs.
+    fn time_limit(&self) -> f64 {
+        f64::INFINITY
     }
 }
 

@@ -1,6 +1,6 @@
 //! Policies that need no hindsight, to deploy or to build on.
 
-use immstart_results::{AgeStep, SpeedStep};
+use immstart_results::{AgeStep, Routing, SpeedStep};
 
 use crate::{Arrival, Decision, Freed, Policy};
 
@@ -114,5 +114,13 @@ impl<P: Policy> Policy for WithTimeout<P> {
 
     fn speed_by_age(&self) -> &[AgeStep] {
         self.speeds.speed_by_age()
+    }
+
+    fn routing(&self) -> Routing {
+        self.speeds.routing()
+    }
+
+    fn time_limit(&self) -> f64 {
+        self.speeds.time_limit()
     }
 }

@@ -1,13 +1,14 @@
 //! Plays a trace to a policy, and writes down what happens.
 //!
 //! No job overtakes, so a job's start depends on earlier jobs alone, and the queue needs no list: the clock runs on,
-//! from one end of a job to the next, until the job at its head has room. [`Machines`] owns all that depends on what
-//! a machine is: which ones a job takes, whether there is room, and when jobs end.
+//! from one end of a job to the next, until the job at its head has room. [`Machines`] or [`Hosts`] owns all that
+//! depends on what a machine is: which ones a job takes, whether there is room, and when jobs end.
 
 use immstart_core::Problem;
 use immstart_results::{AgeStep, Replay, Start, Stint, Stretch};
 use immstart_solve::Costs;
 
+use crate::hosts::{Hosts, Places, Request};
 use crate::machines::{Gap, Machines};
 use crate::policy::{Knowledge, Turn, weights};
 use crate::{Arrival, Policy};
@@ -41,12 +42,66 @@ pub struct Simulator {
     /// The problem as the policy takes it to be.
     believed: Problem,
     knowledge: Knowledge,
-    machines: Machines,
+    machines: Fleet,
+    units: usize,
     /// The latest time at which a job had its turn.
     now: f64,
     /// The number of jobs that are settled, and the turn of the next once the clock has reached it.
     settled: usize,
     turn: Option<Turn>,
+}
+
+#[derive(Debug)]
+enum Fleet {
+    Separate(Machines),
+    /// With the places of the job whose turn it is.
+    Shared(Box<Hosts>, Places),
+}
+
+impl Fleet {
+    #[inline]
+    fn advance_to(&mut self, now: f64, policy: &mut (impl Policy + ?Sized)) {
+        match self {
+            Self::Separate(machines) => machines.advance_to(now, policy),
+            Self::Shared(hosts, _) => hosts.advance_to(now, policy),
+        }
+    }
+
+    /// Until something next changes, which it returns.
+    fn advance(&mut self, policy: &mut (impl Policy + ?Sized)) -> f64 {
+        match self {
+            Self::Separate(machines) => machines.advance_to_next_end(policy),
+            Self::Shared(hosts, _) => hosts.advance_to_next(policy),
+        }
+    }
+
+    #[inline]
+    fn has_room(&self, units: usize) -> bool {
+        match self {
+            Self::Separate(machines) => machines.has_room(units),
+            Self::Shared(hosts, _) => hosts.has_room(units),
+        }
+    }
+
+    #[inline]
+    fn busy(&self) -> usize {
+        match self {
+            Self::Separate(machines) => machines.busy(),
+            Self::Shared(hosts, _) => hosts.busy(),
+        }
+    }
+
+    /// Picks so many `units` `now`. It returns how many are off, and when the others are ready.
+    #[inline]
+    fn pick(&mut self, units: usize, now: f64, policy: &(impl Policy + ?Sized)) -> (usize, f64) {
+        match self {
+            Self::Separate(machines) => (machines.off_among(units, now), now),
+            Self::Shared(hosts, places) => {
+                *places = hosts.places(policy.routing(), units, now);
+                (places.woken, if places.woken > 0 { now } else { places.ready })
+            }
+        }
+    }
 }
 
 impl Simulator {
@@ -62,13 +117,26 @@ impl Simulator {
         (believed, knowledge): (&Problem, Knowledge),
         units: usize,
     ) -> Self {
-        let (stretches, off_spells, blocked) = Default::default();
+        let (stretches, off_spells, blocked, seats, clocks) = Default::default();
         let stints = vec![None; problem.jobs().len()];
         Self {
-            log: Replay { problem: problem.clone(), start, stints, stretches, off_spells, blocked },
+            log: Replay {
+                problem: problem.clone(),
+                start,
+                stints,
+                stretches,
+                off_spells,
+                blocked,
+                seats,
+                clocks,
+            },
             believed: believed.clone(),
             knowledge,
-            machines: Machines::new(problem, units),
+            machines: match problem.is_routed() {
+                true => Fleet::Shared(Hosts::new(problem, units).into(), Places::default()),
+                false => Fleet::Separate(Machines::new(problem, units)),
+            },
+            units,
             now: problem.jobs().start(),
             settled: 0,
             turn: None,
@@ -90,7 +158,20 @@ impl Simulator {
             self.settle(&Arrival { costs: &costs, turn }, policy);
         }
         self.machines.advance_to(horizon, policy);
-        let gaps = self.machines.into_gaps();
+        let gaps = match self.machines {
+            Fleet::Separate(machines) => machines.into_gaps(),
+            Fleet::Shared(mut hosts, _) => {
+                hosts.advance_to(f64::MAX, policy);
+                for seat in &hosts.seats {
+                    self.log.stints[seat.job]
+                        .iter_mut()
+                        .for_each(|stint| stint.duration = seat.duration);
+                }
+                let gaps = hosts.take_gaps();
+                (self.log.seats, self.log.clocks) = (hosts.seats, hosts.clocks);
+                gaps
+            }
+        };
         self.log.off_spells = gaps.iter().filter_map(|gap| gap.off_spell(horizon)).collect();
         (self.log, gaps)
     }
@@ -112,7 +193,7 @@ impl Simulator {
         Some(turn.index)
     }
 
-    /// What became of the jobs so far. It has no off spells yet.
+    /// What became of the jobs so far. It has no off spells or seats yet, and with one clock durations may yet change.
     pub fn log(&self) -> &Replay {
         &self.log
     }
@@ -133,13 +214,11 @@ impl Simulator {
         let is_on_time = self.now == release && self.machines.has_room(units);
         let is_admitted = is_on_time || self.may_wait(index);
         while is_admitted && !self.machines.has_room(units) {
-            self.now = self.now.max(self.machines.advance_to_next_end(policy));
+            self.now = self.now.max(self.machines.advance(policy));
         }
-        let (queued, woken) = if is_admitted {
-            (self.now - release, self.machines.off_among(units, self.now))
-        } else {
-            (0.0, 0)
-        };
+        let (woken, ready) =
+            if is_admitted { self.machines.pick(units, self.now, policy) } else { (0, release) };
+        let queued = ready - release;
         let booting = if woken > 0 { self.log.start.boot_time() } else { 0.0 };
         let (busy, knowledge) = (self.machines.busy(), self.knowledge);
         self.turn = Some(Turn { index, busy, is_admitted, queued, woken, booting, knowledge });
@@ -154,7 +233,7 @@ impl Simulator {
             target.longest(1.0).is_none() && target.allowed_among(usize::MAX) == 0
         };
         self.log.start != Start::AtOnce
-            && self.machines.can_hold(problem.units_of(index))
+            && problem.units_of(index) <= self.units
             && (problem.terms(index).reject_fee.is_infinite()
                 || problem.targets_of(index).any(forbids_rejection))
     }
@@ -169,12 +248,23 @@ impl Simulator {
             return self.log.blocked.push(index);
         }
         let first = self.log.stretches.len();
-        let duration = match policy.speed_by_age() {
-            [] => duration,
-            steps => self.hastened(arrival, duration, steps),
+        let mut duration = match policy.speed_by_age() {
+            steps @ [_, ..] if !self.log.problem.pool().has_one_clock() => {
+                self.hastened(arrival, duration, steps)
+            }
+            _ => duration,
         };
-        self.machines.take(arrival.width(), self.now);
-        self.machines.run(index, arrival.width(), self.now + booting, duration);
+        match &mut self.machines {
+            Fleet::Separate(machines) => {
+                machines.take(arrival.width(), self.now);
+                machines.run(index, arrival.width(), self.now + booting, duration);
+            }
+            Fleet::Shared(hosts, places) => {
+                let request = request(&self.log.problem, arrival, duration, policy);
+                duration =
+                    hosts.run((index, work), places, [self.now, self.now + booting], &request);
+            }
+        }
         let stretches = first..self.log.stretches.len();
         self.log.stints[index] = Some(Stint { queued, woken, duration, stretches });
     }
@@ -201,5 +291,24 @@ impl Simulator {
         let last = Stretch { speed, duration: work_left / speed };
         self.log.stretches.extend((ran > 0.0).then_some(last));
         ran + last.duration
+    }
+}
+
+/// What a job asks of a shared machine, if `policy` has just given it this `duration`.
+fn request(
+    problem: &Problem,
+    arrival: &Arrival<'_>,
+    duration: f64,
+    policy: &(impl Policy + ?Sized),
+) -> Request {
+    let job = problem.terms(arrival.index());
+    let steps = policy.speed_by_age().iter().rev().filter(|_| problem.pool().has_one_clock());
+    Request {
+        duration,
+        speed: job.profile().level(duration).map_or(job.work / duration, |level| level.speed),
+        raises: steps
+            .map(|step| (job.release + step.age, arrival.speed_from(step.speed)))
+            .collect(),
+        within: arrival.left_of(policy.time_limit()),
     }
 }

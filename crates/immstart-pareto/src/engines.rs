@@ -9,6 +9,7 @@
 //!
 //! |Jobs|Each plan comes from|
 //! |-|-|
+//! |On [shared machines](crate::shared)|`immstart-clocks`, guided and bounded by the answer for separate slots|
 //! |Equal widths|`immstart-flow`, exactly|
 //! |Unlike widths|`immstart-widths`, with a gap. It finds the multipliers too, so a search is only for what it leaves open|
 
@@ -19,6 +20,7 @@ use immstart_widths::{Effort, Packer};
 
 use crate::budget::{self, Budgeted};
 use crate::maximum::solve_maximum;
+use crate::shared;
 use crate::targets::{self, Hints};
 
 /// What a problem's jobs ask of an engine.
@@ -50,6 +52,7 @@ pub(crate) fn answer(
 ) -> Result<Solution, SolveError> {
     require_supported(problem)?;
     match problem.question() {
+        _ if problem.is_routed() => shared::solve(problem, solver),
         Question::Sum => {
             let weights = Weights::of(problem, 0.0);
             let plan = plan(problem, &weights, Effort::Full, EarlyStop::OnTimeOrGap, solver)?;
@@ -86,7 +89,9 @@ pub(crate) fn plan(
 
 /// The engine for unlike widths, if `problem` is one for it.
 pub(crate) fn packer(problem: &Problem, solver: &Solver) -> Option<Packer> {
-    let is_its = solver.engine() == Engine::Timeline && Widths::of(problem) == Widths::Unlike;
+    let is_its = solver.engine() == Engine::Timeline
+        && !problem.is_routed()
+        && Widths::of(problem) == Widths::Unlike;
     is_its.then(|| Packer::new(problem))
 }
 

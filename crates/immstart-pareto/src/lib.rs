@@ -8,6 +8,7 @@ mod maximum;
 mod repair;
 mod rivals;
 mod search;
+mod shared;
 mod solve;
 mod targets;
 mod tradeoff;

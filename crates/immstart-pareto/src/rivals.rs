@@ -75,7 +75,7 @@ pub(crate) fn best_beside(
         }
         _ => return found,
     };
-    if let Question::Maximum(_) = problem.question() {
+    if problem.is_routed() || matches!(problem.question(), Question::Maximum(_)) {
         return found;
     }
     let rest = problem.rest();
@@ -138,6 +138,9 @@ fn exhausted(
 
 /// The schedule with these `durations`, if they fit the fleet.
 fn placed(problem: &Problem, durations: impl Fn(usize) -> Option<f64>) -> Option<Schedule> {
+    if problem.is_routed() {
+        return immstart_clocks::place(problem, durations);
+    }
     let fits = problem.machines_for(&durations) <= problem.fleet().machines();
     fits.then(|| place(problem, durations).with_best_off_periods(problem))
 }

@@ -200,8 +200,8 @@ function steps(chart, values) {
   return Array.from(values, (value, column) => `V${yOf(chart, value).toFixed(1)}H${(column + 1) * frame.cell_width}`).join("");
 }
 
-function drawLoad(chart, paint, values, colour) {
-  chart.series = series(chart, values);
+function drawLoad(chart, paint, values, colour, times) {
+  chart.series = series(chart, values, times);
   const area = (heights) => `M0 ${chart.height}${steps(chart, heights)}V${chart.height}z`;
   paint(`area ${colour} faint`, area(chart.series.peaks));
   paint(`area ${colour}`, area(chart.series.means));
@@ -253,7 +253,7 @@ function drawBursts(chart, paint) {
 const painters = {
   gantt: drawGantt,
   machines: drawMachines,
-  power: (chart, paint) => drawLoad(chart, paint, states.power, "green"),
+  power: (chart, paint) => drawLoad(chart, paint, frame.power?.values ?? states.power, "green", frame.power?.times),
   tariff: drawSignal,
   carbon: drawSignal,
   prices: drawPrices,

@@ -88,5 +88,5 @@ function fleetStates() {
 const [frame, band, ...lists] = await inflate(document.getElementById("trace").textContent);
 const [runs, offPeriods, rejections] = lists.map((list, nth) => unpack(list, nth === 0));
 [runs, offPeriods].forEach(trimOverlaps);
-const isGrouped = runs.some((bar) => bar.id === null);
+const isGrouped = runs.some((bar) => bar.id === null) || frame.power?.is_smoothed;
 const states = fleetStates();

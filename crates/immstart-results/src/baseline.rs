@@ -4,10 +4,11 @@ use crate::FleetState;
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::Usage;
-use immstart_core::{Problem, Run, Schedule};
+use crate::{Usage, recorded};
+use immstart_core::{Problem, Schedule, check};
 
 /// Every job at speed 1, the reference level, on machines that stay on. The figures are given even where that is not allowed.
+/// Where it matters which jobs share a machine, each goes to the emptiest.
 ///
 /// ```
 /// use immstart_results::model::{Instance, Job, Jobs};
@@ -44,8 +45,7 @@ impl Baseline {
     /// The baseline of `problem`.
     pub fn of(problem: &Problem) -> Self {
         let problem = &problem.as_recorded();
-        let recorded =
-            Schedule::new(problem.jobs().works().iter().map(|&work| Some(Run::new(0, work))));
+        let recorded = recorded::baseline(problem, |_| true);
         let baseline = Self::as_counted(&problem.in_joules(), &recorded);
         let Usage { money, carbon_kg, .. } = Usage::of(problem, &recorded, baseline.energy);
         Self {
@@ -71,9 +71,9 @@ impl Baseline {
         let mut worst = f64::NEG_INFINITY;
         let mut allowed = true;
         let peak = problem.machines_for(|index| {
-            recorded.run(index)?;
+            let duration = recorded.run(index)?.duration;
             let terms = problem.terms(index);
-            let job_qos = terms.qos(terms.work);
+            let job_qos = terms.qos(duration);
             qos.add(job_qos);
             worst = worst.max(job_qos);
             running.add(terms.energy(terms.work));
@@ -82,14 +82,24 @@ impl Baseline {
             Some(terms.work)
         });
         let idle_time = (problem.machine_time() - busy.value()).max(0.0);
+        let (feasible, energy) = match problem.counted_per_joule().filter(|_| problem.is_routed()) {
+            Some(scale) => (
+                check::evaluate(problem, recorded).is_ok(),
+                scale * recorded::joules(problem, recorded),
+            ),
+            None => (
+                allowed && peak <= problem.fleet().machines(),
+                running.value() + problem.rest().idle.energy(idle_time),
+            ),
+        };
         Self {
-            feasible: allowed && peak <= problem.fleet().machines(),
+            feasible,
             peak_power: 0.0,
             money: None,
             carbon_kg: None,
             counted_energy: None,
             qos: if problem.objective().qos().is_maximum() { worst } else { qos.value() },
-            energy: running.value() + problem.rest().idle.energy(idle_time),
+            energy,
         }
     }
 }

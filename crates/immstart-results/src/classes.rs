@@ -3,7 +3,7 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::Latency;
+use crate::{Latency, job_energies};
 use immstart_core::{Problem, Schedule};
 
 /// The figures of one class in a schedule. An overall percentile can hide a class that misses its own.
@@ -40,7 +40,7 @@ impl ClassTotals {
     /// If the schedule has fewer jobs than `problem`.
     pub fn of(problem: &Problem, schedule: &Schedule) -> Vec<Self> {
         let (jobs, names) = (problem.jobs(), problem.jobs().classes());
-        let problem = problem.in_joules();
+        let energies = if names.is_empty() { Vec::new() } else { job_energies(problem, schedule) };
         let mut members = vec![Vec::new(); names.len() + 1];
         for index in (0..jobs.len()).filter(|_| !names.is_empty()) {
             members[jobs.class_number(index).unwrap_or(names.len())].push(index);
@@ -52,9 +52,7 @@ impl ClassTotals {
             Self {
                 name: names.get(number).cloned().unwrap_or_default(),
                 jobs: members.len(),
-                energy: Sum::of(
-                    runs.clone().map(|(index, duration)| problem.terms(index).energy(duration)),
-                ),
+                energy: Sum::of(members.iter().map(|&index| energies[index])),
                 latency: Latency::of_durations(runs.clone().map(|(_, duration)| duration)),
                 rejected_jobs: members.len() - runs.count(),
             }

@@ -1,9 +1,10 @@
 //! What is said of a schedule beyond its totals, worked out once for every file, page and summary.
 
+use immstart_core::shared::energy_with_migration;
 use immstart_core::{Problem, Schedule, Solution};
 use immstart_opt1d::Sum;
 
-use crate::{Baseline, ClassTotals, FleetState, Latency, Saving, SpeedRange, Usage};
+use crate::{Baseline, ClassTotals, FleetState, Latency, Saving, SpeedRange, Usage, recorded};
 
 /// The figures that every schedule is shown with, alone or in a row among others.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,6 +61,8 @@ pub struct Assessment {
     pub baseline_latency: Latency,
     /// The parts of the baseline less the solution.
     pub saving: Saving,
+    /// On shared machines at fixed speeds, the least joules if jobs could migrate.
+    pub with_migration: Option<f64>,
 }
 
 impl Assessment {
@@ -70,9 +73,15 @@ impl Assessment {
             figures: solution.into(),
             speeds: SpeedRange::of(solution),
             classes: ClassTotals::of(problem, schedule),
-            off_periods: schedule.off_periods().iter().map(|period| period.machines).sum(),
+            off_periods: problem
+                .pool()
+                .machines_for(schedule.off_periods().iter().map(|period| period.machines).sum()),
             baseline,
-            baseline_latency: Latency::as_recorded(problem.jobs()),
+            baseline_latency: match problem.pool().slot_slowdown() {
+                0.0 => Latency::as_recorded(problem.jobs()),
+                _ => Latency::of(&recorded::baseline(problem, |_| true)),
+            },
+            with_migration: energy_with_migration(&problem.in_joules()),
             saving: Saving::of(solution, &baseline),
         }
     }

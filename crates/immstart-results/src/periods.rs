@@ -6,6 +6,7 @@
 use immstart_opt1d::Sum;
 use serde::Serialize;
 
+use crate::draws::Running;
 use immstart_core::{EnergyIn, Problem, Schedule, Solution};
 
 /// What a schedule comes to between two times.
@@ -51,8 +52,7 @@ impl Period {
         let amounts = Self::amounts_from(solution, &edges, end);
 
         let mut wakes = vec![0.0; starts.len()];
-        let wake_energy = problem.fleet().supply().overhead()
-            * problem.pool().power().switch_off().map_or(0.0, |off| off.wake_energy);
+        let wake_energy = problem.in_joules().rest().off.map_or(0.0, |off| off.wake_energy);
         for period in solution.schedule().off_periods() {
             wakes[last_by(&starts, period.to)] += wake_energy * period.machines as f64;
         }
@@ -164,13 +164,16 @@ fn for_each_draw(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(D
     };
     let first = problem.jobs().start();
     visit(resting(first, horizon - first, problem.fleet().units() as f64, rest.idle.watts));
-    for (index, run) in schedule.runs().enumerate() {
-        let Some(duration) = run.map(|run| run.duration) else { continue };
-        let terms = problem.terms(index);
-        let (start, units) = (terms.release, terms.units as f64);
-        let (watts, busy) = (terms.energy(duration) / duration, units * share);
-        visit(Draw { start, duration, watts, busy, on: busy });
-        visit(resting(start, duration.min(horizon - start), -units, rest.idle.watts));
+    for Running { start, duration, joules, busy, held } in Running::all_of(problem, schedule) {
+        let (busy, held) = (busy as f64, held as f64);
+        visit(Draw {
+            start,
+            duration,
+            watts: joules / duration,
+            busy: busy * share,
+            on: held * share,
+        });
+        visit(resting(start, duration.min(horizon - start).max(0.0), -held, rest.idle.watts));
     }
     for period in schedule.off_periods() {
         let saved = rest.idle.watts - rest.off.map_or(0.0, |off| off.watts);

@@ -3,7 +3,7 @@
 use immstart_core::{Problem, Schedule, Solution, Status, Totals};
 use serde::Serialize;
 
-use crate::{Figures, Latency, ReplayVerdict, Waiting};
+use crate::{Figures, Latency, ReplayVerdict, Routing, Waiting};
 
 /// Whether a policy's schedule keeps every constraint.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
@@ -208,6 +208,9 @@ pub struct ScoredJobs {
 /// The settings with which someone could deploy a policy.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct PolicyParameters {
+    /// Which machine a job takes, where that matters.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub routing: Option<Routing>,
     /// The one speed of every job.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub speed: Option<f64>,

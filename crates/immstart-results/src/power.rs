@@ -5,6 +5,8 @@ use std::collections::BinaryHeap;
 
 use immstart_core::{Problem, Schedule};
 
+use crate::draws::Running;
+
 /// The fleet between two changes. A wake-up has an energy but no duration, and so plays no part.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct FleetState {
@@ -27,7 +29,7 @@ pub struct FleetState {
 /// What changes at an instant, in the order in which it does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Change {
-    Finishes { units: usize, quanta: u128 },
+    Finishes { busy: usize, held: usize, quanta: u128 },
     Sleeps { units: usize },
     CountingEnds,
     Wakes { units: usize },
@@ -41,6 +43,7 @@ struct Sweep<'a, V> {
     /// The units that were off at the horizon, once it has passed.
     off_at_horizon: Option<usize>,
     busy: usize,
+    held: usize,
     off: usize,
     /// The running jobs' power in whole `quantum`s, so that a huge one leaves no residue when it ends.
     running: u128,
@@ -54,19 +57,15 @@ impl FleetState {
         let problem = &problem.in_joules();
         let jobs = problem.jobs();
         let since_first = |time: f64| (time - jobs.start()).max(0.0) + 0.0;
-        let runs =
-            jobs.by_release().filter_map(|index| Some((index, schedule.run(index)?.duration)));
-        let runs = runs.map(|(index, duration)| {
-            (index, duration, problem.terms(index).energy(duration) / duration)
-        });
-        let runs: Vec<_> = runs.collect();
-        let greatest = runs.iter().map(|&(.., watts)| watts).fold(0.0, f64::max);
+        let runs = Running::all_of(problem, schedule);
+        let greatest = runs.iter().map(|run| run.joules / run.duration).fold(0.0, f64::max);
         let mut sweep = Sweep {
             problem,
             pending: BinaryHeap::new(),
             now: 0.0,
             off_at_horizon: None,
             busy: 0,
+            held: 0,
             off: 0,
             running: 0,
             quantum: greatest.clamp(1e-200, f64::MAX) / 1e30,
@@ -82,14 +81,15 @@ impl FleetState {
             }
             sweep.advance_to(time);
         };
-        for (index, duration, watts) in runs {
-            let (start, units) = (since_first(jobs.releases()[index]), problem.units_of(index));
+        for Running { start, duration, joules, busy, held } in runs {
+            let (start, watts) = (since_first(start), joules / duration);
             advance_to(&mut sweep, start);
             let quanta = (watts / sweep.quantum).min(2e30) as u128;
-            (sweep.busy, sweep.running) = (sweep.busy + units, sweep.running + quanta);
+            (sweep.busy, sweep.held) = (sweep.busy + busy, sweep.held + held);
+            sweep.running += quanta;
             // Rounding must not let a job outlast the start of the next one on its machine.
             let end = (start + duration) * (1.0 - 4.0 * f64::EPSILON);
-            sweep.expect(end.max(start.next_up()), Change::Finishes { units, quanta });
+            sweep.expect(end.max(start.next_up()), Change::Finishes { busy, held, quanta });
         }
         advance_to(&mut sweep, f64::INFINITY);
     }
@@ -116,8 +116,9 @@ impl<V: FnMut(FleetState)> Sweep<'_, V> {
             self.record_until(f64::from_bits(bits));
             self.pending.pop();
             match change {
-                Change::Finishes { units, quanta } => {
-                    (self.busy, self.running) = (self.busy - units, self.running - quanta)
+                Change::Finishes { busy, held, quanta } => {
+                    (self.busy, self.held) = (self.busy - busy, self.held - held);
+                    self.running -= quanta;
                 }
                 Change::Sleeps { units } => self.off += units,
                 Change::Wakes { units } => self.off -= units,
@@ -131,20 +132,20 @@ impl<V: FnMut(FleetState)> Sweep<'_, V> {
 
     fn record_until(&mut self, time: f64) {
         if time > self.now {
-            let (rest, busy) = (self.problem.rest(), self.busy);
+            let (rest, busy, held) = (self.problem.rest(), self.busy, self.held);
             let units = self.problem.fleet().units();
             let at_rest = |idle: usize, off: usize| {
                 rest.idle.watts * idle as f64
                     + rest.off.map_or(0.0, |state| state.watts) * off as f64
             };
             let (on, uncounted_watts) = match self.off_at_horizon {
-                None => (units.saturating_sub(self.off).max(busy), 0.0),
+                None => (units.saturating_sub(self.off).max(held), 0.0),
                 Some(off) => {
-                    let resting = units.saturating_sub(busy);
-                    (busy, at_rest(resting.saturating_sub(off), off.min(resting)))
+                    let resting = units.saturating_sub(held);
+                    (held, at_rest(resting.saturating_sub(off), off.min(resting)))
                 }
             };
-            let resting_watts = at_rest(on - busy, self.off);
+            let resting_watts = at_rest(on - held, self.off);
             let watts = self.running as f64 * self.quantum + resting_watts;
             (self.visit)(FleetState {
                 from: self.now,

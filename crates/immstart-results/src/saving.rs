@@ -3,8 +3,8 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::{Baseline, Usage};
-use immstart_core::{OffPeriod, Problem, Run, Schedule, Solution};
+use crate::{Baseline, Routing, Usage, recorded};
+use immstart_core::{OffPeriod, Problem, Schedule, Solution, check};
 
 /// Parts that add up to the baseline less a schedule. Each is what it adds to those before it.
 ///
@@ -27,7 +27,7 @@ pub struct Saving {
     /// Work that was not done, and so is not saved.
     #[serde(default)]
     pub rejecting: Usage,
-    /// Putting jobs together on machines. It is 0 while a machine's draw is the sum of its slots'.
+    /// Putting jobs together on machines, at the recorded speeds. It is 0 while a machine's draw is the sum of its slots'.
     #[serde(default)]
     pub packing: Usage,
     /// Switching off in the best way, with the jobs that run at their recorded speeds.
@@ -40,30 +40,69 @@ impl Saving {
     /// The parts for `solution`, whose problem has this `baseline`.
     pub fn of(solution: &Solution, baseline: &Baseline) -> Self {
         let problem = &solution.problem().as_recorded();
-        let runs = solution.schedule().runs().zip(problem.jobs().works());
-        let recorded = Schedule::new(runs.map(|(run, &work)| run.map(|_| Run::new(0, work))));
+        let recorded = || recorded::baseline(problem, |job| solution.schedule().run(job).is_some());
         let usage = |schedule: &Schedule, joules| Usage::of(problem, schedule, joules);
         let staying_on = match solution.totals().rejected_jobs {
             0 => Usage::from(baseline),
-            _ => usage(&recorded, Baseline::as_counted(&problem.in_joules(), &recorded).energy),
+            _ => {
+                let recorded = recorded();
+                usage(&recorded, Baseline::as_counted(&problem.in_joules(), &recorded).energy)
+            }
         };
-        let switching_off = problem.pool().power().switch_off().map_or(staying_on, |off| {
-            let periods = best_off_periods(problem, &recorded);
-            let watts = problem.pool().power().idle_power() - off.off_power;
-            let saved = problem.fleet().supply().overhead()
-                * Sum::of(periods.iter().map(|period| {
-                    period.machines as f64 * (watts * (period.to - period.from) - off.wake_energy)
-                }));
-            usage(&recorded.with_off_periods(periods), staying_on.energy - saved)
-        });
-        let nothing = |amount: Option<f64>| amount.map(|_| 0.0);
+        let [packed, switching_off] = if problem.is_routed() {
+            packed_and_off(problem, solution.schedule())
+        } else {
+            let switching_off = problem.pool().power().switch_off().map_or(staying_on, |off| {
+                let recorded = recorded();
+                let periods = best_off_periods(problem, &recorded);
+                let watts = problem.pool().power().idle_power() - off.off_power;
+                let saved = problem.fleet().supply().overhead()
+                    * Sum::of(periods.iter().map(|period| {
+                        period.machines as f64
+                            * (watts * (period.to - period.from) - off.wake_energy)
+                    }));
+                usage(&recorded.with_off_periods(periods), staying_on.energy - saved)
+            });
+            [staying_on, switching_off]
+        };
         Self {
             rejecting: Usage::from(baseline) - staying_on,
-            packing: Usage::new(0.0, nothing(baseline.money), nothing(baseline.carbon_kg)),
-            switching_off: staying_on - switching_off,
+            packing: staying_on - packed,
+            switching_off: packed - switching_off,
             slowing: switching_off - Usage::from(solution),
         }
     }
+}
+
+/// What the jobs of `schedule` use at the recorded speeds on its own shared machines, or on the fullest if that is
+/// better: staying on, and switching off.
+fn packed_and_off(problem: &Problem, schedule: &Schedule) -> [Usage; 2] {
+    let own = recorded::on_machines_of(problem, schedule);
+    // Where slots slow each other, tighter packing is paid for in time, which may not be allowed.
+    let fullest = (problem.pool().slot_slowdown() == 0.0)
+        .then(|| recorded::routed(problem, Routing::Pack, |job| schedule.run(job).is_some()));
+    let score = |packed: Schedule| {
+        let packed = packed.with_empty_machines_off(problem);
+        match check::evaluate(problem, &packed) {
+            Ok(totals) => (Fit::Valid, totals.energy, packed),
+            Err(_) => (Fit::Invalid, recorded::joules(problem, &packed), packed),
+        }
+    };
+    let own = score(own);
+    let (_, joules, packed) =
+        fullest.map(score).filter(|it| (it.0, it.1) < (own.0, own.1)).unwrap_or(own);
+    let switching_off = Usage::of(problem, &packed, joules);
+    if packed.off_periods().is_empty() {
+        return [switching_off; 2];
+    }
+    let packed = packed.with_off_periods(Vec::new());
+    [Usage::of(problem, &packed, recorded::joules(problem, &packed)), switching_off]
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Fit {
+    Valid,
+    Invalid,
 }
 
 /// The off periods that save most around the runs of `schedule`, which need not fit and are on no machine in particular.

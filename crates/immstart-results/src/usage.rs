@@ -5,6 +5,7 @@ use std::ops::Sub;
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
+use crate::draws::Running;
 use crate::{Baseline, FleetState};
 use immstart_core::{EnergyIn, Problem, Schedule, Signal, Solution};
 
@@ -92,15 +93,11 @@ impl Usage {
 fn priced(problem: &Problem, schedule: &Schedule, joules: f64, signal: &Signal) -> f64 {
     let (first, last) = (problem.jobs().start(), problem.jobs().last_release());
     let wakes = schedule.off_periods().iter().map(|period| period.machines as f64).sum::<f64>();
-    let waking = problem.fleet().supply().overhead()
-        * wakes
-        * problem.pool().power().switch_off().map_or(0.0, |off| off.wake_energy);
+    let waking = wakes * problem.rest().off.map_or(0.0, |off| off.wake_energy);
     let (mut active, mut resting) = (Priced::default(), Priced::default());
     active.add(waking, signal.mean(first, last));
-    for (index, run) in schedule.runs().enumerate() {
-        let Some(duration) = run.map(|run| run.duration) else { continue };
-        let terms = problem.terms(index);
-        active.add(terms.energy(duration), signal.integral(terms.release, duration) / duration);
+    for Running { start, duration, joules, .. } in Running::all_of(problem, schedule) {
+        active.add(joules, signal.integral(start, duration) / duration);
     }
     FleetState::for_each(problem, schedule, |state| {
         let length = state.to - state.from;

@@ -1,10 +1,10 @@
 //! From a replay to its row.
 
-use immstart_core::{Problem, Run, Schedule, Solution, Totals};
+use immstart_core::{Problem, Solution, Totals};
 
 use crate::figures::rejected_share;
 use crate::policy_score::ratio;
-use crate::{Baseline, Figures, PolicyScore, Replay, ReplayVerdict, Usage};
+use crate::{Baseline, Figures, PolicyScore, Replay, ReplayVerdict, Usage, recorded};
 
 /// What replays of some jobs are measured against: their optimum, and their recorded speed on machines that stay on.
 #[derive(Debug, Clone)]
@@ -99,8 +99,7 @@ impl Yardstick {
 /// The joules and the counted energy of the baseline of the jobs that `run`, and whether it is feasible.
 fn as_recorded(problem: &Problem, runs: impl Fn(usize) -> bool) -> ([f64; 2], bool) {
     let problem = &problem.as_recorded();
-    let works = problem.jobs().works().iter().enumerate();
-    let schedule = Schedule::new(works.map(|(job, &work)| runs(job).then(|| Run::new(0, work))));
+    let schedule = recorded::baseline(problem, runs);
     let counted = Baseline::as_counted(problem, &schedule);
     let in_joules = || Baseline::as_counted(&problem.in_joules(), &schedule).energy;
     let joules = if problem.is_metered() { in_joules() } else { counted.energy };

@@ -17,7 +17,7 @@ pub use immstart_core as model;
 pub use placement::{
     Gap, SwitchingOff, for_each_gap, off_periods_of, place, place_on_fewest, windows,
 };
-pub use plan::{Plan, require_sum};
+pub use plan::{Plan, require_separate_slots, require_sum};
 pub use runtime::{EarlyStop, Runtime};
 pub use stopwatch::Stopwatch;
 pub use threads::Threads;

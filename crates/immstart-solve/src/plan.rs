@@ -1,6 +1,8 @@
 //! An engine's answer before it is checked.
 
-use immstart_core::{Certificate, Obstacle, Problem, Question, Schedule, SolveError};
+use immstart_core::{
+    Certificate, Command, Obstacle, Problem, Question, Schedule, SolveError, message, setting,
+};
 
 /// A schedule of low cost at fixed weights, with its prices. Searches over many solves use these.
 #[derive(Debug, Clone)]
@@ -25,11 +27,30 @@ impl Plan {
     }
 }
 
+/// Refuses machines on which it matters which jobs are together, for a method that takes each slot alone.
+///
+/// # Errors
+/// If `problem` has those.
+pub fn require_separate_slots(problem: &Problem) -> Result<(), SolveError> {
+    if !problem.is_routed() {
+        return Ok(());
+    }
+    let message = message!(
+        "this is not supported on machines that share a clock, power or a switch; use {}, or {} without {} and {}",
+        Command("solve"),
+        setting::own_clocks,
+        setting::busy_share,
+        setting::wake_energy
+    );
+    Err(SolveError::unsupported(Obstacle::Sharing, message))
+}
+
 /// Refuses a problem that one plan cannot answer, and gives the `remedy`.
 ///
 /// # Errors
 /// Unless it asks for a weighted sum.
 pub fn require_sum(problem: &Problem, remedy: &str) -> Result<(), SolveError> {
+    require_separate_slots(problem)?;
     let (obstacle, asked) = match problem.question() {
         Question::Sum => return Ok(()),
         Question::Budget(_) | Question::Maximum(Some(_)) => (Obstacle::Budget, "a budget takes"),

@@ -1,6 +1,6 @@
 //! What switching machines off is worth.
 
-use immstart_core::{Instance, Problem, Solution, SolveError, Totals};
+use immstart_core::{Problem, Solution, SolveError, Totals};
 use immstart_flow::Solver;
 use immstart_results::Usage;
 use immstart_widths::USUAL_GAP;
@@ -78,12 +78,10 @@ impl Pair {
 
 /// The solution of `problem` with machines that stay on, unless they do so anyway or there is none to compare with.
 fn staying_on(problem: &Problem, solver: &mut Solver) -> Result<Option<Solution>, SolveError> {
-    let mut instance = Instance::from(problem);
-    if instance.power.switch_off().is_none() || solver.control().is_out_of_time() {
+    if problem.rest().off.is_none() || solver.control().is_out_of_time() {
         return Ok(None);
     }
-    instance.power = instance.power.always_on();
-    match crate::solve_with(&instance.problem()?, solver) {
+    match crate::solve_with(&problem.staying_on(), solver) {
         // A poor schedule would make switching off look better than it is.
         Ok(other) if solver.control().is_out_of_time() && other.gap() > USUAL_GAP => Ok(None),
         Ok(other) => Ok(Some(other)),

@@ -30,7 +30,7 @@ const INPUTS: [&str; 3] = [
 ];
 
 /// Each report's name and command. The first must be a schedule of `small.csv`, which the faults are made for.
-const COMMANDS: [(&str, &str); 16] = [
+const COMMANDS: [(&str, &str); 17] = [
     ("solve-small", "solve small.csv -m 3"),
     ("solve-fast", "solve small.csv -m 3 --energy-weight 1e-4"),
     ("solve-rejections", "solve medium.csv -m 6 --max-speed 1.5 --reject-fee 4"),
@@ -46,6 +46,10 @@ const COMMANDS: [(&str, &str); 16] = [
     ("solve-fleet", "solve fleet.csv -m 3500"),
     ("solve-wide", "solve wide.json -m 1000 --static-power 1 --idle-power 1 --wake-energy 2"),
     ("solve-slots", "solve wide.json -m 100 --slots 8"),
+    (
+        "solve-one-clock",
+        "solve medium.csv -m 6 --slots 4 --one-clock --power-table gpu.csv --idle-power 40 --wake-energy 200 --target p99=2x",
+    ),
     ("compare-wide", "compare wide.json -m 800 --max-speed 2 --reject-fee-factor 6"),
     ("pareto-exact", "pareto small.csv -m 1"),
     ("pareto-sampled", "pareto medium.csv -m 8 --points 10 --max-energy 120%"),
@@ -95,6 +99,7 @@ pub(super) fn write_all(directory: &Path) -> Result<Vec<Case>> {
     };
     fs::write(directory.join("small.csv"), SMALL)?;
     fs::write(directory.join("wide.json"), wide_jobs())?;
+    fs::copy(workspace::root().join("fixtures/power/gpu.csv"), directory.join("gpu.csv"))?;
     INPUTS.into_iter().try_for_each(|command| immstart(command).map(drop))?;
 
     let write = |(nth, (name, command)): (usize, (&str, &str))| {

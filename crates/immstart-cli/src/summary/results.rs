@@ -133,6 +133,9 @@ fn widths(solution: &Solution) -> Option<String> {
         slots if pool.sharing() == Sharing::WholeMachines => {
             Some(format!("{}, rounded up to whole machines of {slots}", up_to("slot")))
         }
+        slots if pool.has_one_clock() => {
+            Some(format!("{}, on machines of {slots} with one clock", up_to("slot")))
+        }
         slots => Some(format!("{}, on shared machines of {slots}", up_to("slot"))),
     }
 }

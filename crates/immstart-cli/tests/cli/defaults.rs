@@ -25,7 +25,7 @@ fn desk() -> Desk {
 
 #[rstest]
 #[case::stated("", 4, 500.0 * 100.0 + (4.0 * 300.0 - 400.0) * 40.0)]
-#[case::stated_in_slots("--slots 2", 2, 500.0 * 50.0 + (4.0 * 300.0 - 400.0) * 20.0)]
+#[case::stated_in_slots("--slots 2 --own-clocks", 2, 500.0 * 50.0 + (4.0 * 300.0 - 400.0) * 20.0)]
 #[case::serial("--serial", 4, 250.0 * 100.0 + (4.0 * 300.0 - 150.0) * 40.0)]
 #[case::submitted("--release submit -m peak", 6, 500.0 * 100.0 + (6.0 * 20.0 - 80.0) * 40.0)]
 #[case::window("--from 50 --to 350", 4, 300.0 * 100.0 + (4.0 * 300.0 - 300.0) * 40.0)]

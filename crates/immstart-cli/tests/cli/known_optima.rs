@@ -281,3 +281,23 @@ fn a_public_log_waits_for_its_boots() {
     assert_close(&comparison["policies"][0]["energy"], 201_883.0 * 3.6e6, 5e-3);
     assert_close(&comparison["policies"][0]["waiting"]["mean"], 73.45, 1e-3);
 }
+
+/// The baseline is another simulator's, and the limit is what its best routing rule uses.
+#[test]
+fn gpus_with_one_clock() {
+    let flags = "--work-from ContextTokens*0.0002+GeneratedTokens*0.025 --power-table power/v100-matrixmul.csv \
+        --idle-power 40 --min-speed 0.35 -m 5 --slots 16 --one-clock --target p99=16s";
+    let Some(solution) = by_default("solve", "llm/AzureLLMInferenceTrace_code.csv", flags) else {
+        return;
+    };
+    assert_close(&solution["baseline"]["energy"], 1_384_800.0, 1e-4);
+    assert!(solution["energy"].as_f64() < Some(818e3));
+}
+
+#[test]
+fn shared_nodes_come_near_the_optimum_with_migration() {
+    let flags = "--power-table fixtures/power/node.csv --idle-power 120 --off-power 8 --wake-energy 36kJ \
+        --slots 4 --own-clocks --target p100=1x";
+    let Some(solution) = by_default("solve", KTH, flags) else { return };
+    assert_close(&solution["energy"], solution["energy_with_migration"].as_f64().unwrap(), 0.007);
+}

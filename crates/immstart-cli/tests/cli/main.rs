@@ -15,6 +15,7 @@ mod parquet;
 mod refusals;
 mod replay;
 mod savings;
+mod shared;
 mod signals;
 mod site;
 mod snapshots;

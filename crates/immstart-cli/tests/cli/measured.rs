@@ -30,7 +30,7 @@ fn log(name: &str, cells: [&str; 4]) -> Desk {
 #[case::mean_of_all("ConsumedEnergyRaw", ["1440000", "360000", "0", "18446744073709551614"], NODE, 0.5 * 7.0 / 3.0)]
 #[case::mean_of_class("ConsumedEnergyRaw", ["1440000", "360000", "0", ""], "--column class=Partition", 1.1 + 0.5 / 3.0)]
 #[case::none_measured("ConsumedEnergyRaw", ["0"; 4], NODE, 7.0 * 0.35)]
-#[case::shared_node("ConsumedEnergyRaw", ["1440000", "360000", "2160000", "720000"], "--slots 8", 1.1 * 50.0 / 48.0)]
+#[case::shared_node("ConsumedEnergyRaw", ["1440000", "360000", "2160000", "720000"], "--slots 8 --own-clocks", 1.1 * 50.0 / 48.0)]
 fn the_baseline_is_the_logs_own_energy(
     #[case] name: &str,
     #[case] cells: [&str; 4],

@@ -25,7 +25,7 @@ fn verify(desk: &Desk, solution: &Value) -> crate::support::Outcome {
 /// Idle power counts until the last release, at 200 s.
 #[rstest]
 #[case("-m peak", 8, 780.0 * 100.0 + (8.0 * 200.0 - 700.0) * 40.0)]
-#[case("-m peak --slots 4", 2, 780.0 * 25.0 + (8.0 * 200.0 - 700.0) * 10.0)]
+#[case("-m peak --slots 4 --own-clocks", 2, 780.0 * 25.0 + (8.0 * 200.0 - 700.0) * 10.0)]
 #[case("-m peak --slots 4 --whole-machines", 3, 270.0 * 100.0 + (3.0 * 200.0 - 250.0) * 40.0)]
 #[case("-m 4 --reject-fee-factor 1000", 4, 600.0 * 1000.0 + 180.0 * 100.0 + (4.0 * 200.0 - 100.0) * 40.0)]
 fn totals_are_sums_by_hand(#[case] flags: &str, #[case] machines: usize, #[case] total: f64) {
@@ -88,7 +88,6 @@ fn verify_refuses(#[case] place: &str, #[case] changes: Value, #[case] message: 
 #[case("-m 7 --max-speed 1", 3, "--trim-to N")]
 #[case("-m 8 --qos makespan", 2, "--finish-by")]
 #[case("-m 8 --engine network", 2, "the timeline engine")]
-#[case("-m 2 --slots 4 --wake-energy 1", 2, "--whole-machines")]
 #[case("-m 2 --slots 4", 0, "choose their speeds separately")]
 #[case("-m 8 --whole-machines", 0, "plays no part without --slots")]
 #[case("-m 8 --gap 2", 2, "from 0 to 1")]

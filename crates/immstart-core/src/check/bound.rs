@@ -2,7 +2,7 @@
 
 use super::values::Values;
 use super::workers::{OneThread, Workers};
-use super::{Violation, knapsacks, misses, prices};
+use super::{Violation, knapsacks, misses, prices, shared};
 use crate::Weights;
 use crate::{Certificate, Problem, Schedule, Totals};
 
@@ -30,6 +30,10 @@ pub(super) fn excess(
     certificate: &Certificate,
     workers: &dyn Workers,
 ) -> Result<f64, Violation> {
+    if problem.is_routed() {
+        return Ok(cost_of(problem, weights, scored)
+            - shared::bound(problem, weights, certificate, workers)?);
+    }
     let switches_off = problem.rest().off.is_some();
     let (prices, knapsacks, values) = match certificate {
         Certificate::Prices { prices, .. } if !switches_off => (&prices[..], &[][..], &[][..]),
@@ -47,15 +51,18 @@ pub(super) fn excess(
     } else {
         return prices::excess(problem, weights, scored.map(|scored| scored.0), prices, workers);
     };
+    Ok(cost_of(problem, weights, scored) - bound)
+}
+
+fn cost_of(problem: &Problem, weights: &Weights, scored: Option<(&Schedule, &Totals)>) -> f64 {
     let qos_weight = if problem.objective().qos().is_maximum() { 0.0 } else { weights.qos() };
-    let cost = scored.map_or(0.0, |(schedule, totals)| {
+    scored.map_or(0.0, |(schedule, totals)| {
         let misses = misses(problem, schedule).into_iter().zip(weights.multipliers());
         let charges: f64 = misses.map(|(missed, multiplier)| missed as f64 * multiplier).sum();
         qos_weight * (totals.qos + totals.rejection_fees)
             + weights.energy() * totals.counted_energy
             + charges
-    });
-    Ok(cost - bound)
+    })
 }
 
 pub(super) fn wrong_kind(certificate: &Certificate, needed: &str) -> Violation {

@@ -4,7 +4,7 @@ use immstart_opt1d::Sum;
 
 use super::Violation;
 use super::rest::Units;
-use crate::{Problem, Run, Schedule, Totals};
+use crate::{Problem, Run, Schedule, Terms, Totals};
 
 /// Checks that `schedule` keeps every constraint of `problem` but its budget and targets, and adds up its costs.
 ///
@@ -34,6 +34,10 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
     let (mut qos, mut fees, mut running) = (Sum::default(), Sum::default(), Sum::default());
     let (in_joules, mut counted) =
         (problem.is_metered().then(|| problem.in_joules()), Sum::default());
+    // One clock decides a job's speed and energy, and is replayed below.
+    let has_one_clock = problem.pool().has_one_clock();
+    let own_energy =
+        |terms: Terms<'_>, duration| if has_one_clock { 0.0 } else { terms.energy(duration) };
     let mut worst_qos = f64::NEG_INFINITY;
     let mut totals = Totals::default();
 
@@ -47,7 +51,12 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
             totals.rejected_jobs += 1;
             continue;
         };
-        if !terms.profile().can_take(duration) {
+        let is_possible = if has_one_clock {
+            duration > 0.0 && duration.is_finite()
+        } else {
+            terms.profile().can_take(duration)
+        };
+        if !is_possible {
             return Err(Violation::Speed { id: id(index), duration, speed: terms.work / duration });
         }
         if duration > terms.deadline {
@@ -65,9 +74,9 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
         let job_qos = terms.qos(duration);
         qos.add(job_qos);
         worst_qos = worst_qos.max(job_qos);
-        counted.add(terms.energy(duration));
+        counted.add(own_energy(terms, duration));
         if let Some(in_joules) = &in_joules {
-            running.add(in_joules.terms(index).energy(duration));
+            running.add(own_energy(in_joules.terms(index), duration));
         }
         totals.late_jobs += usize::from(duration > terms.due);
     }
@@ -78,6 +87,7 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
     totals.counted_energy = counted.value();
     totals.running_energy = in_joules.map_or(counted, |_| running).value();
     units.finish(&mut totals)?;
+    super::shared::evaluate(problem, schedule, &mut totals)?;
     totals.energy =
         totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
     let service = totals.qos + totals.rejection_fees;

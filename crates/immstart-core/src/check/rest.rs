@@ -46,7 +46,7 @@ impl<'a> Units<'a> {
             problem.rest().off.is_some() && has_machines && period.to <= problem.horizon()
         };
         if let Some(period) = waiting.iter().find(|period| !is_possible(period)) {
-            return Err(misplaced(period));
+            return Err(misplaced(problem, period));
         }
         waiting.sort_unstable_by(|a, b| b.to.total_cmp(&a.to).then(b.from.total_cmp(&a.from)));
         let release = problem.jobs().start();
@@ -103,7 +103,7 @@ impl<'a> Units<'a> {
                 let (on_since, idle) = last.woken.unwrap_or((last.release + last.duration, 0.0));
                 last.woken = Some((period.to, idle + (period.from - on_since)));
                 let is_in_gap = on_since <= period.from && period.from <= period.to;
-                if is_in_gap { Ok(()) } else { Err(misplaced(period)) }
+                if is_in_gap { Ok(()) } else { Err(misplaced(self.problem, period)) }
             })?;
         }
         Ok(())
@@ -153,6 +153,10 @@ impl RestTime {
     }
 }
 
-fn misplaced(period: &OffPeriod) -> Violation {
-    Violation::OffPeriod { machine: period.machine, from: period.from, to: period.to }
+fn misplaced(problem: &Problem, period: &OffPeriod) -> Violation {
+    Violation::OffPeriod {
+        machine: problem.pool().machine_of(period.machine),
+        from: period.from,
+        to: period.to,
+    }
 }

@@ -69,6 +69,8 @@ pub enum Obstacle {
     Widths,
     /// Its targets.
     Targets,
+    /// Its machines, on which it matters which jobs are together.
+    Sharing,
 }
 
 impl SolveError {

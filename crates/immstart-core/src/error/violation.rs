@@ -71,6 +71,34 @@ pub enum Violation {
         /// The later one's release.
         instant: f64,
     },
+    /// A machine's clock gives a job more or less than its work.
+    #[error("job {id} has a work of {work}, but the clock of machine {machine} gives it {done}")]
+    Work {
+        /// The job's id.
+        id: String,
+        /// Its machine.
+        machine: usize,
+        /// What it gets.
+        done: f64,
+        /// What it needs.
+        work: f64,
+    },
+    /// A machine's clock is not one that it can have.
+    #[error("the clock of machine {machine} is wrong at time {time}: {reason}")]
+    Clock {
+        /// The machine.
+        machine: usize,
+        /// The first time at which it is.
+        time: f64,
+        /// What is wrong.
+        reason: &'static str,
+    },
+    /// A job is on several machines that each have one clock.
+    #[error("job {id} is on several machines, but with one clock it must fit within one")]
+    Split {
+        /// The job's id.
+        id: String,
+    },
     /// A machine is off when it cannot be.
     #[error(
         "machine {machine} cannot be off from {from} to {to}: off periods need a wake energy, and lie between jobs"

@@ -38,6 +38,10 @@ pub struct Instance {
     pub slots: usize,
     /// How jobs use those slots.
     pub sharing: Sharing,
+    /// See [`Pool::with_busy_share`], which has the default.
+    pub busy_share: Option<f64>,
+    /// See [`Pool::with_slot_slowdown`].
+    pub slot_slowdown: f64,
     /// See [`Fleet::with_supply`].
     pub supply: Supply,
     /// See [`Problem::with_targets`].
@@ -57,6 +61,8 @@ impl Instance {
             unzoned: false,
             slots: 1,
             sharing: Sharing::default(),
+            busy_share: None,
+            slot_slowdown: 0.0,
             supply: Supply::default(),
             targets: Vec::new(),
         }
@@ -87,7 +93,9 @@ impl Instance {
     /// As [`Fleet::identical`], [`Problem::new`] and [`Problem::with_targets`].
     pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
         let pool = Pool::new(machines, self.power.clone())?.with_slots(self.slots, self.sharing)?;
-        let fleet = Fleet::from(pool).with_horizon(self.horizon);
+        let pool = self.busy_share.into_iter().try_fold(pool, Pool::with_busy_share)?;
+        let fleet =
+            Fleet::from(pool.with_slot_slowdown(self.slot_slowdown)?).with_horizon(self.horizon);
         Problem::new(self.jobs.clone(), fleet.with_supply(self.supply.clone()), self.objective)?
             .with_targets(self.targets.clone())
     }
@@ -105,6 +113,9 @@ impl From<&Problem> for Instance {
             unzoned: false,
             slots: problem.pool().slots(),
             sharing: problem.pool().sharing(),
+            busy_share: Some(problem.pool().busy_share())
+                .filter(|&share| share > 0.0 || problem.pool().has_one_clock()),
+            slot_slowdown: problem.pool().slot_slowdown(),
             supply: problem.fleet().supply().clone(),
             targets: problem.targets().to_vec(),
         }

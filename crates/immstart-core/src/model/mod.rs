@@ -15,6 +15,7 @@ mod qos;
 mod question;
 mod range;
 mod rest;
+mod routed;
 mod service;
 mod signal;
 mod supply;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::range::{count, require};
-use crate::{Fleet, ModelError, PowerModel, setting};
+use crate::{Fleet, ModelError, PowerModel, message, setting};
 
 /// How jobs use a machine that has several slots.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub enum Sharing {
     /// Jobs share it. Each slot has a speed of its own, and an equal part of the machine's watts.
     #[default]
     OwnClocks,
+    /// Jobs share it, and all run at its level, which may change at any time, as on a GPU. Each fits within one machine.
+    OneClock,
     /// A job takes its width over the slots, rounded up, in machines to itself, and draws all their watts.
     WholeMachines,
 }
@@ -38,6 +40,10 @@ pub struct Pool {
     slots_in_unit: usize,
     /// The share of a machine's watts that a unit draws.
     unit_share: f64,
+    busy_share: f64,
+    slot_slowdown: f64,
+    /// Whether each slot rests and wakes alone, which only a bound assumes.
+    has_separate_slots: bool,
 }
 
 impl Pool {
@@ -47,7 +53,18 @@ impl Pool {
     /// If there are none, or more than [`Fleet::LIMIT`].
     pub fn new(machines: usize, power: PowerModel) -> Result<Self, ModelError> {
         let (sharing, power) = (Sharing::default(), Arc::new(power));
-        Self { machines, slots: 1, sharing, power, slots_in_unit: 1, unit_share: 1.0 }.checked()
+        Self {
+            machines,
+            slots: 1,
+            sharing,
+            power,
+            slots_in_unit: 1,
+            unit_share: 1.0,
+            busy_share: 0.0,
+            slot_slowdown: 0.0,
+            has_separate_slots: false,
+        }
+        .checked()
     }
 
     /// Gives each machine this many slots, such as cores. A job holds as many as its width.
@@ -55,7 +72,57 @@ impl Pool {
     /// # Errors
     /// If there are none, or shared machines would have more than [`Fleet::LIMIT`] in all.
     pub fn with_slots(self, slots: usize, sharing: Sharing) -> Result<Self, ModelError> {
-        Self { slots, sharing, ..self }.checked()
+        // A clock that changes at any time mixes levels already.
+        let (pool, busy_share) = match sharing {
+            Sharing::OneClock => (self.unmixed(), 1.0),
+            _ => (self, 0.0),
+        };
+        Self { slots, sharing, busy_share, slot_slowdown: 0.0, ..pool }.checked()
+    }
+
+    /// Makes a shared machine draw this `share` of its watts above idle as soon as one slot is busy. The rest grows
+    /// with the busy slots. The default is 1 with one clock, and else 0.
+    ///
+    /// # Errors
+    /// If it is not from 0 to 1, or jobs take whole machines.
+    pub fn with_busy_share(self, share: f64) -> Result<Self, ModelError> {
+        require((0.0..=1.0).contains(&share), setting::busy_share, share, || "from 0 to 1")?;
+        if self.sharing == Sharing::WholeMachines {
+            let fault = message!(
+                "{} is for machines that jobs share; drop it, or {}",
+                setting::busy_share,
+                setting::whole_machines
+            );
+            return Err(ModelError::conflict(setting::busy_share, fault));
+        }
+        Ok(Self { busy_share: share, ..self })
+    }
+
+    /// Makes each further busy slot add this `share` to the time that work takes.
+    ///
+    /// # Errors
+    /// If it is not from 0 to 1000, or above 0 without one clock.
+    pub fn with_slot_slowdown(self, share: f64) -> Result<Self, ModelError> {
+        require((0.0..=1e3).contains(&share), setting::slot_slowdown, share, || "from 0 to 1000")?;
+        if share > 0.0 && !self.has_one_clock() {
+            let fault = message!("{} needs {}", setting::slot_slowdown, setting::one_clock);
+            return Err(ModelError::conflict(setting::slot_slowdown, fault));
+        }
+        Ok(Self { slot_slowdown: share, ..self })
+    }
+
+    pub(super) fn in_separate_slots(&self) -> Self {
+        let mixed = || {
+            Arc::new(self.power.to_builder().mix_levels().build().expect("one clock has a table"))
+        };
+        Self {
+            power: if self.has_one_clock() { mixed() } else { self.power.clone() },
+            sharing: Sharing::OwnClocks,
+            busy_share: 0.0,
+            slot_slowdown: 0.0,
+            has_separate_slots: true,
+            ..self.clone()
+        }
     }
 
     pub(super) fn resized(&self, machines: usize) -> Result<Self, ModelError> {
@@ -64,6 +131,10 @@ impl Pool {
 
     pub(super) fn as_recorded(&self) -> Self {
         Self { power: Arc::new(self.power.as_recorded()), ..self.clone() }
+    }
+
+    pub(super) fn staying_on(&self) -> Self {
+        Self { power: Arc::new(self.power.always_on()), ..self.clone() }
     }
 
     pub(super) fn unmixed(&self) -> Self {
@@ -80,7 +151,7 @@ impl Pool {
         count(setting::slots, self.slots as f64)?;
         Self::check_size(self.machines)?;
         let units_in_machine = match self.sharing {
-            Sharing::OwnClocks => self.slots,
+            Sharing::OwnClocks | Sharing::OneClock => self.slots,
             Sharing::WholeMachines => 1,
         };
         let (machines, most) = (self.machines, Fleet::LIMIT / self.machines);
@@ -120,6 +191,45 @@ impl Pool {
     /// How jobs use them.
     pub fn sharing(&self) -> Sharing {
         self.sharing
+    }
+
+    /// Whether all the jobs on a machine run at its level.
+    #[inline]
+    pub fn has_one_clock(&self) -> bool {
+        self.sharing == Sharing::OneClock
+    }
+
+    /// Whether it matters which jobs share a machine: for their speed, for its watts, or for when it can switch off.
+    #[inline]
+    pub fn is_routed(&self) -> bool {
+        let switches_off = || self.power.switch_off().is_some() && !self.has_separate_slots;
+        match self.sharing {
+            Sharing::OneClock => true,
+            Sharing::OwnClocks => self.slots > 1 && (self.busy_share > 0.0 || switches_off()),
+            Sharing::WholeMachines => false,
+        }
+    }
+
+    /// See [`with_busy_share`](Self::with_busy_share).
+    pub fn busy_share(&self) -> f64 {
+        self.busy_share
+    }
+
+    /// See [`with_slot_slowdown`](Self::with_slot_slowdown).
+    pub fn slot_slowdown(&self) -> f64 {
+        self.slot_slowdown
+    }
+
+    /// The share of its watts above idle that a shared machine draws with so many `busy` slots, at least one.
+    #[inline]
+    pub fn drawn_share(&self, busy: usize) -> f64 {
+        self.busy_share + (1.0 - self.busy_share) * busy as f64 * self.unit_share
+    }
+
+    /// What its speed is then divided by.
+    #[inline]
+    pub fn slowdown(&self, busy: usize) -> f64 {
+        1.0 + self.slot_slowdown * busy.saturating_sub(1) as f64
     }
 
     /// The power model of each machine.

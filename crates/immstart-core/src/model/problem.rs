@@ -37,31 +37,27 @@ impl Problem {
     /// Checks that the three parts fit together.
     ///
     /// # Errors
-    /// If a value of the objective is out of range, the horizon is before the last release, shared machines switch off, a job's class has no table where others have, the supply lacks what it is to count, or a maximum objective
+    /// If a value of the objective is out of range, the horizon is before the last release, shared machines lack what they need, a job's class has no table where others have, the supply lacks what it is to count, or a maximum objective
     /// meets rejection fees or jobs with a QoS of their own.
     pub fn new(jobs: Jobs, fleet: Fleet, objective: Objective) -> Result<Self, ModelError> {
         objective.validate()?;
         let pool = &fleet.pools()[0];
         let horizon = horizon_of(&jobs, fleet.horizon())?;
-        if pool.power().switch_off().is_some() && pool.units() > pool.machines() {
-            return Err(ModelError::conflict(
-                setting::wake_energy,
-                message!(
-                    "a machine with several slots can switch off only if jobs take it whole; add {}, or leave out {}",
-                    setting::whole_machines,
-                    setting::wake_energy
-                ),
-            ));
-        }
         let tables = tables_of(&jobs, pool.power())?;
         let meter = Meter::new(fleet.supply(), &jobs, pool.power())?;
+        super::routed::validate(&jobs, pool, &meter)?;
         Self { jobs, fleet, objective, horizon, tables, meter, service: None }
             .with_objective(objective)
     }
 
     fn validate_maximum(&self) -> Result<(), ModelError> {
         let (columns, kind) = (self.jobs.columns(), self.objective.qos());
-        let conflict = if self.has_rejection_fees() {
+        let conflict = if self.is_routed() {
+            message!(
+                "is not supported on machines that share a clock, power or a switch; use a summed kind, and limit the worst job by {}",
+                setting::target.to("p100=LIMIT")
+            )
+        } else if self.has_rejection_fees() {
             "cannot be combined with rejection fees; drop the fees, or use a summed kind".into()
         } else if !columns.qos.is_empty()
             || columns.custom_cost.iter().flatten().any(|cost| cost.qos.is_some())
@@ -308,6 +304,26 @@ impl Problem {
             return self.clone();
         }
         let pools = self.fleet.pools().iter().map(Pool::unmixed).collect();
+        Self { fleet: self.fleet.with_pools(pools), ..self.clone() }
+    }
+
+    /// Whether it [matters](Pool::is_routed) which jobs share a machine.
+    #[inline]
+    pub fn is_routed(&self) -> bool {
+        self.fleet.pools().iter().any(Pool::is_routed)
+    }
+
+    /// The problem in which each slot has its own speed, its share of the watts, and its own switch. With one clock
+    /// it mixes levels. No schedule of this problem is better than the best of that one.
+    #[must_use]
+    pub fn in_separate_slots(&self) -> Self {
+        Self { fleet: self.fleet.with_pools(vec![self.pool().in_separate_slots()]), ..self.clone() }
+    }
+
+    /// The problem whose machines never switch off.
+    #[must_use]
+    pub fn staying_on(&self) -> Self {
+        let pools = self.fleet.pools().iter().map(Pool::staying_on).collect();
         Self { fleet: self.fleet.with_pools(pools), ..self.clone() }
     }
 

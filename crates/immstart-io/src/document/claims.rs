@@ -18,7 +18,7 @@ const NOT_COMPARED: &[&str] =
     &["format", "status", "lower_bound", "gap", "settings", "solve_seconds"];
 
 /// A saved solution, once its jobs, off periods and certificate are taken out.
-pub(super) type Claims = SavedSolution<'static, Listed>;
+pub(super) type Claims = SavedSolution<Listed>;
 
 /// Saves `solution` afresh, and holds every figure of `claims` against that. One that the file lacks claims nothing.
 pub(super) fn compare(mut claims: Claims, solution: &Solution) -> Result<(), VerifyFailure> {

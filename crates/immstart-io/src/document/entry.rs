@@ -54,9 +54,14 @@ pub(super) fn holds(solution: &Solution, index: usize) -> Vec<Slots> {
     slots.map(|slots| [slots.start as i64, slots.end as i64 - 1]).collect()
 }
 
+/// Whether each job keeps one level.
+pub(super) fn has_level(problem: &Problem) -> bool {
+    problem.has_levels() && !problem.pool().has_one_clock()
+}
+
 /// The level of job `index`, if it runs and has levels.
 pub(super) fn level(solution: &Solution, index: usize) -> Option<f64> {
-    let run = solution.schedule().run(index).filter(|_| solution.problem().has_levels())?;
+    let run = solution.schedule().run(index).filter(|_| has_level(solution.problem()))?;
     Some(solution.problem().terms(index).profile().level(run.duration)?.level)
 }
 

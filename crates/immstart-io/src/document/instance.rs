@@ -31,6 +31,12 @@ pub(super) struct SavedInstance<J> {
     slots: Option<Whole>,
     #[serde(default, skip_serializing_if = "Not::not")]
     whole_machines: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    one_clock: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    busy_share: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slot_slowdown: Option<f64>,
     #[serde(default)]
     objective: Objective,
     #[serde(default, skip_serializing_if = "Not::not")]
@@ -78,6 +84,9 @@ impl<J> SavedInstance<J> {
             machines: instance.machines.map(Whole),
             slots: Some(Whole(instance.slots)).filter(|slots| slots.0 > 1),
             whole_machines: instance.sharing == Sharing::WholeMachines,
+            one_clock: instance.sharing == Sharing::OneClock,
+            busy_share: instance.busy_share,
+            slot_slowdown: Some(instance.slot_slowdown).filter(|&it| it != 0.0),
             objective: instance.objective,
             default_question: instance.default_question,
             power: Some(instance.power.clone()).filter(|power| *power != PowerModel::default()),
@@ -92,12 +101,24 @@ impl<J> SavedInstance<J> {
     }
 
     /// The instance that it makes of `jobs`.
-    pub(super) fn with_jobs(self, jobs: Jobs) -> Instance {
-        Instance {
+    pub(super) fn with_jobs(self, jobs: Jobs) -> Result<Instance> {
+        let sharing = match (self.whole_machines, self.one_clock) {
+            (true, true) => {
+                return Err(
+                    Malformed.because("it has both `whole_machines` and `one_clock`; keep one")
+                );
+            }
+            (true, false) => Sharing::WholeMachines,
+            (false, true) => Sharing::OneClock,
+            (false, false) => Sharing::OwnClocks,
+        };
+        Ok(Instance {
             jobs: jobs.with_origin(self.origin.map(Date::unix_time)).with_start(self.start),
             machines: self.machines.map(usize::from),
             slots: self.slots.map_or(1, usize::from),
-            sharing: if self.whole_machines { Sharing::WholeMachines } else { Sharing::OwnClocks },
+            sharing,
+            busy_share: self.busy_share,
+            slot_slowdown: self.slot_slowdown.unwrap_or(0.0),
             objective: self.objective,
             default_question: self.default_question,
             unzoned: self.unzoned,
@@ -105,7 +126,7 @@ impl<J> SavedInstance<J> {
             horizon: self.horizon,
             targets: self.targets,
             supply: self.supply.unwrap_or_default(),
-        }
+        })
     }
 }
 
@@ -125,7 +146,7 @@ fn checked(mut saved: SavedInstance<Jobs>) -> Result<Instance> {
         .jobs
         .take()
         .ok_or_else(|| Malformed.because("the field `jobs` is missing; list them under it"))?;
-    let instance = saved.with_jobs(jobs);
+    let instance = saved.with_jobs(jobs)?;
     instance.check_ranges().map_err(from_model)?;
     Ok(instance)
 }

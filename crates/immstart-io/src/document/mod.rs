@@ -10,6 +10,7 @@ mod entry;
 mod instance;
 mod job_fields;
 mod listed;
+mod machines;
 mod outline;
 mod parse;
 mod results;

@@ -1,7 +1,5 @@
 //! A solution, with all that it takes to check it again.
 
-use std::borrow::Cow;
-
 use std::io::{self, Write};
 
 use immstart_core::{
@@ -12,16 +10,17 @@ use serde::{Deserialize, Serialize};
 
 use super::annotations::{Phases, SavedNote};
 use super::certificate::SavedCertificate;
-use super::entry::{Entry, has_ranges, holds, level, machine};
+use super::entry::{Entry, has_level, has_ranges, holds, level, machine};
 use super::instance::SavedSettings;
 use super::job_fields::write_jobs;
+use super::machines::{Levels, saved_clocks, saved_off_periods};
 use super::parse::{KnownFormat, Whole};
 use super::{Annotations, Content, Document, FORMAT, Streamed};
 use crate::table::output::Cell;
 
 /// A solution, with its jobs as `J`. A figure is optional if some format, or some problem, lacks it.
 #[derive(Serialize, Deserialize)]
-pub(super) struct SavedSolution<'a, J> {
+pub(super) struct SavedSolution<J> {
     pub format: KnownFormat,
     kind: Option<String>,
     problem: Option<String>,
@@ -57,6 +56,8 @@ pub(super) struct SavedSolution<'a, J> {
     switch_off_saving: Option<f64>,
     pub saving: Option<Saving>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    energy_with_migration: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub staying_on: Option<StayingOn>,
     rejection_fees: Option<f64>,
     rejected_jobs: Option<Whole>,
@@ -75,7 +76,9 @@ pub(super) struct SavedSolution<'a, J> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub jobs: Option<J>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub off_periods: Option<Cow<'a, [OffPeriod]>>,
+    pub off_periods: Option<Vec<OffPeriod>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clocks: Option<Levels>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<SavedCertificate>,
     #[serde(default)]
@@ -114,12 +117,20 @@ impl StayingOn {
     }
 }
 
-impl<J> SavedSolution<'_, J> {
+impl<J> SavedSolution<J> {
     /// All of `solution` that does not grow with the trace.
     pub(super) fn figures(solution: &Solution, extra: &Annotations) -> Self {
         let (problem, totals) = (solution.problem(), solution.totals());
-        let Assessment { figures, speeds, classes, baseline, baseline_latency, saving, .. } =
-            extra.assessment.clone().unwrap_or_else(|| solution.into());
+        let Assessment {
+            figures,
+            speeds,
+            classes,
+            baseline,
+            baseline_latency,
+            saving,
+            with_migration,
+            ..
+        } = extra.assessment.clone().unwrap_or_else(|| solution.into());
         let if_off = |energy: f64| problem.rest().off.map(|_| energy);
         Self {
             format: KnownFormat(FORMAT),
@@ -146,6 +157,7 @@ impl<J> SavedSolution<'_, J> {
             carbon: constant(problem, EnergyIn::Carbon),
             switch_off_saving: extra.staying_on.map(|other| other.energy - totals.energy),
             saving: Some(saving),
+            energy_with_migration: with_migration,
             staying_on: extra.staying_on,
             rejection_fees: Some(totals.rejection_fees),
             rejected_jobs: Some(Whole(totals.rejected_jobs)),
@@ -161,6 +173,7 @@ impl<J> SavedSolution<'_, J> {
             settings: Some(SavedSettings::of(problem)),
             jobs: None,
             off_periods: None,
+            clocks: None,
             certificate: None,
             solve_seconds: solution.solve_time().as_secs_f64(),
             phase_seconds: extra.phase_seconds(),
@@ -244,7 +257,8 @@ impl Content for Solution {
         if !extra.is_brief {
             saved.jobs =
                 Some(Streamed(|| (0..problem.jobs().len()).map(|index| Entry::of(self, index))));
-            saved.off_periods = problem.rest().off.map(|_| self.schedule().off_periods().into());
+            saved.off_periods = saved_off_periods(self);
+            saved.clocks = saved_clocks(self);
             saved.certificate = Some(self.certificate().clone().into());
         }
         saved
@@ -257,7 +271,7 @@ impl Content for Solution {
             .map(|index| format!("{:?}", holds(self, index)))
             .collect();
         let names = ["machine", "speed", "duration", "rejected", "level", "holds"];
-        let is_shown = [true, true, true, true, problem.has_levels(), has_ranges(problem)];
+        let is_shown = [true, true, true, true, has_level(problem), has_ranges(problem)];
         write_jobs(
             out,
             || jobs.iter(),

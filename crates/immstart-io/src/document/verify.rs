@@ -11,6 +11,7 @@ use immstart_core::{Certificate, EnergyIn, Job, Jobs, PowerModel, Problem, Solut
 use super::Outline;
 use super::claims::{self, wrong};
 use super::listed::Listed;
+use super::machines::{read_clocks, read_off_periods};
 use super::parse::parse_document;
 use super::solution::SavedSolution;
 use crate::error::ReadErrorKind::{Empty, Malformed};
@@ -83,9 +84,14 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
     let (mut claims, problem, listed) = source.into().read(read)?;
     let saved = claims.certificate.take().ok_or_else(|| Violation::certificate("there is none"));
     let certificate = saved.and_then(Certificate::try_from).map_err(VerifyFailure::Violation)?;
+    let clocks = read_clocks(claims.clocks.take().unwrap_or_default(), problem.pool());
     let schedule = listed
         .schedule(problem.pool())?
-        .with_off_periods(claims.off_periods.take().unwrap_or_default().into());
+        .with_off_periods(read_off_periods(
+            claims.off_periods.take().unwrap_or_default(),
+            problem.pool(),
+        ))
+        .with_clocks(clocks.map_err(VerifyFailure::Violation)?);
     let solution = check::certify(&problem, schedule, certificate)
         .map_err(VerifyFailure::Violation)?
         .with_marginal_rate(claims.budget.map_or(0.0, |budget| budget.multiplier.max(0.0)))
@@ -133,9 +139,7 @@ fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
     Ok(())
 }
 
-fn read(
-    text: &mut Text<'_>,
-) -> Result<(SavedSolution<'static, Listed>, Problem, Listed), ReadError> {
+fn read(text: &mut Text<'_>) -> Result<(SavedSolution<Listed>, Problem, Listed), ReadError> {
     let outline = Outline::of_json(text.loaded()).or_else(|| Outline::of_ron(text.loaded()));
     if let Some(outline) = outline
         && outline.has("reason")
@@ -146,7 +150,7 @@ fn read(
             "it says that the problem has no solution, so there is no schedule to check",
         ));
     }
-    let mut claims: SavedSolution<'_, Listed> = parse_document(text, "solution")?;
+    let mut claims: SavedSolution<Listed> = parse_document(text, "solution")?;
     let missing = |field| {
         Malformed.because(format!("the field `{field}` is missing; save the solution again"))
     };
@@ -162,7 +166,7 @@ fn read(
             ..Supply::default()
         });
     }
-    let problem = settings.with_jobs(listed.jobs.clone()).problem_on(claims.machines);
+    let problem = settings.with_jobs(listed.jobs.clone())?.problem_on(claims.machines);
     Ok((claims, problem.map_err(from_model)?, listed))
 }
 

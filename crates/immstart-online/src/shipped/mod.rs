@@ -11,7 +11,7 @@ mod timeout;
 mod workshop;
 
 use immstart_core::{Message, Problem, SolveError, setting};
-use immstart_results::PolicyScore;
+use immstart_results::{PolicyScore, Routing};
 pub(crate) use plan::{Plan, Rule};
 pub(crate) use timeout::name as timeout_name;
 pub(crate) use workshop::Workshop;
@@ -41,6 +41,7 @@ pub(crate) struct Shipped {
 #[derive(Clone, Copy)]
 enum Needs {
     Nothing,
+    Sharing,
     SwitchOff,
     Targets,
     TimeLimit,
@@ -60,7 +61,14 @@ impl Shipped {
         match self.needs {
             Needs::Nothing => None,
             Needs::SwitchOff => problem.rest().off.is_none().then(|| setting::wake_energy.into()),
-            Needs::Targets => problem.targets().is_empty().then(|| setting::target.into()),
+            Needs::Sharing => (!problem.is_routed()).then(|| setting::one_clock.into()),
+            Needs::Targets => {
+                let has_deadline =
+                    |job| problem.pool().has_one_clock() && problem.terms(job).deadline.is_finite();
+                let has_limits =
+                    !problem.targets().is_empty() || (0..problem.jobs().len()).any(has_deadline);
+                (!has_limits).then(|| setting::target.into())
+            }
             Needs::TimeLimit => {
                 pace::time_limit(problem).is_none().then(|| setting::target.to("p99=16s"))
             }
@@ -96,6 +104,8 @@ const NO_TOP_SPEED: &str = "the machines have no top speed; give a speed ceiling
 
 pub(crate) const SHIPPED: &[Shipped] = &[
     Shipped::whole("recorded", Needs::Nothing, |_| Ok(Ok(Plan::recorded()))),
+    Shipped::whole("spread", Needs::Sharing, |shop| shop.single_speed(Routing::Spread).map(Ok)),
+    Shipped::whole("pack", Needs::Sharing, |_| Ok(Ok(Plan::at(1.0)))),
     Shipped::whole("top-speed", Needs::Nothing, |shop| {
         let speed = Speeds::of(shop.problem().pool().power()).highest;
         let plan = Plan::at(speed).with_timeout(timeout::break_even(shop.problem()));

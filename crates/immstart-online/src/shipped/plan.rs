@@ -1,6 +1,6 @@
 //! A shipped policy as data, which a search can vary and a user can be told.
 
-use immstart_results::{AgeStep, PolicyParameters, SpeedStep};
+use immstart_results::{AgeStep, PolicyParameters, Routing, SpeedStep};
 
 use crate::{Arrival, Decision, OnTime, OwnBest, Policy, SpeedTable};
 
@@ -22,16 +22,21 @@ pub(crate) enum Rule {
 #[derive(Debug, Clone)]
 pub(crate) struct Plan {
     pub rule: Rule,
+    pub routing: Routing,
     pub parameters: PolicyParameters,
 }
 
 impl Plan {
     pub(crate) fn of(rule: Rule) -> Self {
-        Self { rule, parameters: PolicyParameters::default() }
+        Self { rule, routing: Routing::Pack, parameters: PolicyParameters::default() }
     }
 
     pub(crate) fn recorded() -> Self {
-        Self::of(Rule::Recorded)
+        Self::of(Rule::Recorded).routed(Routing::Spread)
+    }
+
+    pub(crate) fn routed(self, routing: Routing) -> Self {
+        Self { routing, ..self }
     }
 
     pub(crate) fn at(speed: f64) -> Self {
@@ -69,7 +74,7 @@ impl Plan {
             ),
             Rule::Pace => Box::new(Blind(table)),
         };
-        Planned { speeds, parameters: &self.parameters }
+        Planned { speeds, routing: self.routing, parameters: &self.parameters }
     }
 }
 
@@ -84,6 +89,7 @@ impl Policy for Blind {
 
 struct Planned<'a> {
     speeds: Box<dyn Policy>,
+    routing: Routing,
     parameters: &'a PolicyParameters,
 }
 
@@ -98,5 +104,13 @@ impl Policy for Planned<'_> {
 
     fn speed_by_age(&self) -> &[AgeStep] {
         &self.parameters.speed_by_age
+    }
+
+    fn routing(&self) -> Routing {
+        self.routing
+    }
+
+    fn time_limit(&self) -> f64 {
+        self.speeds.time_limit()
     }
 }

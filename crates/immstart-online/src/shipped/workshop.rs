@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use immstart_core::{Problem, SolveError};
-use immstart_results::PolicyScore;
+use immstart_results::{PolicyScore, Routing};
 use immstart_solve::Control;
 
 use super::search::Search;
@@ -41,12 +41,16 @@ impl<'a> Workshop<'a> {
         if let Some(plan) = self.best_single_speed.get() {
             return Ok(plan.clone());
         }
-        let search = self.search();
-        let plan = timeout::fit_together(&search, |timeout| {
-            let at = |speed| Plan::at(speed).with_timeout(timeout);
-            Ok(at(search.single_speed(1e-8, at)?.speed))
-        })?;
+        let plan = self.single_speed(Routing::Pack)?;
         Ok(self.best_single_speed.get_or_init(|| plan).clone())
+    }
+
+    pub(super) fn single_speed(&self, routing: Routing) -> Result<Plan, SolveError> {
+        let search = self.search();
+        timeout::fit_together(&search, |timeout| {
+            let at = |speed| Plan::at(speed).routed(routing).with_timeout(timeout);
+            Ok(at(search.single_speed(1e-8, at)?.speed))
+        })
     }
 
     /// The recorded speed, or the best single speed where that does not exist or does not fit, with a timeout.

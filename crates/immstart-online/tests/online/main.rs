@@ -3,6 +3,7 @@
 mod advice;
 mod contest;
 mod schedules;
+mod shared;
 mod simulator;
 mod stepper;
 mod targets;

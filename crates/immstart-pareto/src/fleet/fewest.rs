@@ -27,6 +27,9 @@ impl Fewest {
         sizes: Option<&[usize]>,
         solver: &mut Solver,
     ) -> Result<Self, SolveError> {
+        if problem.is_routed() {
+            return Self::of_shared(problem, sizes, solver);
+        }
         let mut possible = immstart_core::load::least_machines(problem);
         if !matches!(problem.question(), Question::Targets(_)) {
             return Ok(Self { possible, machines: possible, durations: None });
@@ -58,5 +61,35 @@ impl Fewest {
             }
         }
         Ok(Self { possible, machines: size(high), durations: Some(met) })
+    }
+
+    /// Separate slots give the proof. Where slots slow each other, or jobs must fit within a machine, it may take more.
+    fn of_shared(
+        problem: &Problem,
+        sizes: Option<&[usize]>,
+        solver: &mut Solver,
+    ) -> Result<Self, SolveError> {
+        let Self { possible, machines, .. } =
+            Self::of(&problem.in_separate_slots(), sizes, solver)?;
+        let (pool, most) =
+            (problem.pool(), super::most_machines(problem).min(problem.jobs().len()));
+        let may_take_more =
+            pool.slot_slowdown() > 0.0 || (pool.has_one_clock() && problem.is_wide());
+        let mut is_enough = |machines| match crate::solve(&problem.with_machines(machines)?, solver)
+        {
+            Err(SolveError::Undecided { .. } | SolveError::Infeasible(_)) if machines < most => {
+                Ok(false)
+            }
+            found => found.map(|_| true),
+        };
+        let (mut too_few, mut enough) = (machines - 1, machines);
+        while may_take_more && sizes.is_none() && !is_enough(enough)? {
+            (too_few, enough) = (enough, most.min(2 * enough));
+        }
+        while too_few + 1 < enough {
+            let middle = too_few.midpoint(enough);
+            *(if is_enough(middle)? { &mut enough } else { &mut too_few }) = middle;
+        }
+        Ok(Self { possible, machines: enough, durations: None })
     }
 }

@@ -77,7 +77,7 @@ pub fn fleet(
         None => {
             // Under targets, the row for one machine fewer holds the proof.
             let first =
-                fewest.machines - usize::from(fewest.durations.is_some() && fewest.machines > 1);
+                fewest.machines - usize::from(!problem.targets().is_empty() && fewest.machines > 1);
             let mut sizes = options.sizes_in(fewest.machines..=sweep.most_useful()?, coverage);
             sizes.splice(..0, first..fewest.machines);
             sizes

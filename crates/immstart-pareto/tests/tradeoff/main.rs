@@ -6,6 +6,8 @@ mod control;
 mod exact_front;
 mod oracle;
 mod sampled_front;
+mod shared;
+mod shared_oracle;
 mod targets;
 mod traces;
 mod wide;

@@ -46,6 +46,10 @@ class CalibrateKeywords(VerifyKeywords, total=False):
     machines: _Amount
     slots: _Amount
     whole_machines: bool | None
+    own_clocks: bool | None
+    one_clock: bool | None
+    busy_share: _Amount
+    slot_slowdown: _Amount
     alpha: _Amount
     dynamic_power: _Amount
     static_power: _Amount
@@ -92,6 +96,10 @@ class ConvertKeywords(VerifyKeywords, total=False):
     machines: _Amount
     slots: _Amount
     whole_machines: bool | None
+    own_clocks: bool | None
+    one_clock: bool | None
+    busy_share: _Amount
+    slot_slowdown: _Amount
     alpha: _Amount
     dynamic_power: _Amount
     static_power: _Amount

@@ -217,7 +217,11 @@ pub(crate) fn leading_table(comparison: &Comparison, options: &Options) -> Table
             columns.say("There is no optimum to compare with, in which no job would wait.")
         }
     }
-    if problem.has_levels() && optimum.is_some() && any(|it| it.parameters.speed_by_age.len() > 1) {
+    if problem.has_levels()
+        && !problem.pool().has_one_clock()
+        && optimum.is_some()
+        && any(|it| it.parameters.speed_by_age.len() > 1)
+    {
         columns.say("The optimum keeps each job at one level, so “pace” can beat it, unless levels are mixed.");
     }
     columns.finish()

@@ -48,8 +48,14 @@ impl Summary for Solution {
             .map(|it| format!(", {it} {} {baseline}", it.conjunction()))
             .unwrap_or_default();
         let who = human::jobs_on_machines(problem);
-        let first = format!("For {who}, {best}{goal} {verb}{against}.");
-        let sentences = [Some(first), difference(recorded - used, units), service(self, options)];
+        let floor = floor(self, amounts.1).unwrap_or_default();
+        let first = format!("For {who}, {best}{goal} {verb}{against}{floor}.");
+        let sentences = [
+            Some(first),
+            difference(recorded - used, units),
+            service(self, options),
+            migration(self, options),
+        ];
         sentences.into_iter().flatten().collect()
     }
 
@@ -57,6 +63,45 @@ impl Summary for Solution {
         let others = [savings(self, options), targets(self), classes(self, options, most_rows)];
         [against_baseline(self, options)].into_iter().chain(others.into_iter().flatten()).collect()
     }
+}
+
+/// On shared machines the gap is too wide to leave to a footnote. `recorded` is the baseline, as the problem counts it.
+fn floor(solution: &Solution, recorded: f64) -> Option<String> {
+    let (problem, totals, units) =
+        (solution.problem(), solution.totals(), Units::of(solution.problem()));
+    if !problem.is_routed() || solution.status() == Status::Optimal || !solution.gap().is_finite() {
+        return None;
+    }
+    let is_energy_alone =
+        !human::shows_qos(problem) && !problem.has_rejection_fees() && totals.total > 0.0;
+    if problem.question().minimised().is_none() && !is_energy_alone {
+        return Some(format!(
+            "; no schedule has a total that is over {} lower",
+            human::percent(solution.gap())
+        ));
+    }
+    let least = totals.counted_energy * solution.lower_bound() / totals.total;
+    let saved = (least < recorded)
+        .then(|| format!(", which would save {}", human::percent(1.0 - least / recorded)));
+    Some(format!(
+        "; none could do with less than {}{}",
+        units.counted(least),
+        saved.unwrap_or_default()
+    ))
+}
+
+fn migration(solution: &Solution, options: &Options) -> Option<String> {
+    let (least, used) = (options.assessment(solution).with_migration?, solution.totals().energy);
+    let units = Units::of(solution.problem());
+    Some(match (Usage::new(used, None, None) - Usage::new(least, None, None)).energy {
+        ..=0.0 => "Live migration would save nothing more.".into(),
+        worth => format!(
+            "Jobs that could migrate would use at least {}, so live migration is worth at most {} ({}).",
+            units.energy(least),
+            units.energy(worth),
+            human::percent(worth / used)
+        ),
+    })
 }
 
 /// What the schedule uses, and what the baseline does for the same jobs: work that is not done is not saved.
@@ -213,7 +258,8 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     columns.text("change", "", |line| Some(line.change.clone().unwrap_or_default()));
     let allowed =
         if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
-    columns.say(format!("The baseline runs every job at speed 1, as recorded{allowed}."));
+    let place = if problem.is_routed() { ", on the emptiest machine" } else { "" };
+    columns.say(format!("The baseline runs every job at speed 1, as recorded{place}{allowed}."));
     if totals.rejected_jobs > 0 {
         columns
             .say("Its energy and bill are for the jobs that run, and its other figures for all.");
@@ -224,17 +270,32 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
 /// The parts of the saving, where there is more than slowing.
 pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
     let (problem, saving) = (solution.problem(), options.assessment(solution).saving);
-    problem.pool().power().switch_off()?;
+
     let [used, recorded] = usages(solution, options);
+    let (packs, switches_off) = (
+        problem.pool().busy_share() > 0.0 || problem.pool().has_one_clock(),
+        problem.rest().off.is_some(),
+    );
+    let explanation = match (packs, switches_off) {
+        (false, false) => return None,
+        (false, true) => {
+            "Switching off is at the recorded speeds, and slowing is what it adds to that."
+        }
+        (true, false) => "Packing is at the recorded speeds, and slowing is what it adds to that.",
+        (true, true) => {
+            "Packing and switching off are at the recorded speeds, and each adds to those before it."
+        }
+    };
     let rows = [
-        ("switching off", saving.switching_off),
-        ("slowing", saving.slowing),
-        ("both", recorded - used),
+        packs.then_some(("packing", saving.packing)),
+        switches_off.then_some(("switching off", saving.switching_off)),
+        Some(("slowing", saving.slowing)),
+        Some((if packs && switches_off { "all" } else { "both" }, recorded - used)),
     ];
-    let mut columns = Columns::new(rows.map(|row| (None, row)), None);
+    let mut columns = Columns::new(rows.into_iter().flatten().map(|row| (None, row)), None);
     columns.text("saved by", "", |row| Some(row.0.into()));
     columns.usage(Units::of(problem), |row| Some(row.1));
-    columns.say("Switching off is at the recorded speeds, and slowing is what it adds to that.");
+    columns.say(explanation);
     Some(columns.finish())
 }
 
@@ -244,7 +305,10 @@ pub(crate) fn targets(solution: &Solution) -> Option<Table> {
     columns.text("target", "", |it: &&TargetUse| Some(shortened(&it.target.to_string(), 60)));
     columns.text("may miss", "allowed", |it| Some(human::count(it.allowed)));
     columns.text("miss", "missed", |it| Some(human::count(it.missed)));
-    let worth = |it: &&TargetUse| Some(it.multiplier).filter(|_| !it.target.is_deadline());
+    // On shared machines the multipliers are those of the floor.
+    let worth = |it: &&TargetUse| {
+        Some(it.multiplier).filter(|_| !it.target.is_deadline() && !solution.problem().is_routed())
+    };
     columns.amounts("one more miss would save", "", units.counted_ladder(), worth);
     (!targets.is_empty()).then(|| columns.finish())
 }

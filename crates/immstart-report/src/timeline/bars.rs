@@ -98,7 +98,7 @@ impl Timeline<'_> {
                 Some(Bar {
                     job,
                     work: held as f64 * terms.work,
-                    energy: terms.energy(duration) * (held as f64 / terms.units as f64),
+                    energy: self.energies[job] * (held as f64 / terms.units as f64),
                     ..Bar::new(rows, held, terms.release - self.origin, duration).around(own)
                 })
             })

@@ -7,12 +7,14 @@
 mod bars;
 mod clock;
 mod gantt;
+mod hosts;
 mod load;
 mod packed;
 mod prices;
 mod signals;
 
 use immstart_core::{Problem, Solution, Status};
+use immstart_results::job_energies;
 
 pub(crate) use self::clock::Clock;
 use crate::chart::{Axis, Chart};
@@ -30,6 +32,8 @@ pub(crate) struct Timeline<'a> {
     problem: Problem,
     palette: &'a Palette,
     clock: Clock,
+    /// The joules of each job.
+    energies: Vec<f64>,
     /// The time at the left edge. All drawn times count from it.
     origin: f64,
     span: f64,
@@ -53,7 +57,8 @@ impl<'a> Timeline<'a> {
         let origin = if (0.0..=length / 4.0).contains(&first) { 0.0 } else { first };
         let span = (first - origin + length) * 1.005;
         let (problem, clock) = (solution.problem().in_joules(), Clock::new(jobs, origin, span));
-        Self { solution, problem, palette, clock, origin, span, machines }
+        let energies = job_energies(&problem, solution.schedule());
+        Self { solution, problem, palette, clock, energies, origin, span, machines }
     }
 
     pub(crate) fn gantt(&self) -> Chart {
@@ -62,7 +67,7 @@ impl<'a> Timeline<'a> {
 
     /// The charts that zoom together.
     pub(crate) fn section(&self, heading: &'static str) -> Section {
-        let prices = prices::Prices::of(self);
+        let prices = prices::Prices::of(self).filter(|_| !self.problem.is_routed());
         let [machines, power] = load::charts(self);
         let (signal_charts, signals) = signals::charts(self);
         let mut charts = vec![self.gantt(), machines, power];
@@ -77,6 +82,9 @@ impl<'a> Timeline<'a> {
         );
         if unit == "slot" {
             text += &format!(" Every {} slots in a row are one machine.", problem.pool().slots());
+        }
+        if problem.pool().has_one_clock() {
+            text += " A job's speed is its mean, and its energy its part of its machine's.";
         }
         if gantt::is_crowded(self) {
             text += " Where jobs are too many to draw, a cell has their mean speed, and is fainter the less of it they fill.";
@@ -94,6 +102,7 @@ impl<'a> Timeline<'a> {
             );
         } else if self.solution.certificate().kind() == "prices"
             && self.solution.status() == Status::Optimal
+            && !problem.is_routed()
         {
             text += " No instant has a price: the jobs would gain nothing from more machines.";
         }
@@ -102,6 +111,11 @@ impl<'a> Timeline<'a> {
             zoom_data: Some(packed.text),
             ..Section::new(heading, text).with_charts(charts)
         }
+    }
+
+    /// Each machine's load and clock, if it matters which jobs share one.
+    pub(crate) fn machines_section(&self) -> Option<Section> {
+        self.problem.is_routed().then(|| hosts::section(self))
     }
 
     fn unit_name(&self) -> &'static str {

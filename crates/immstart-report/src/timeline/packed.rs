@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use super::bars::Bar;
 use super::prices::Prices;
 use super::signals::Line;
-use super::{Timeline, gantt};
+use super::{Timeline, gantt, hosts};
 use crate::chart::{Chart, shortened};
 use crate::human::{self, Units};
 use crate::page::printable;
@@ -100,6 +100,7 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
         "slots": problem.fleet().units() / problem.fleet().machines(),
         "classes": classes.map(|name| printable(&shortened(name, 80))).collect::<Vec<_>>(),
         "idle_power": rest.idle.watts,
+        "power": problem.is_routed().then(|| hosts::packed_power(timeline)),
         "off_power": rest.off.map(|off| off.watts),
         "shades": timeline.palette.shades(),
         "first_light": Palette::FIRST_LIGHT,

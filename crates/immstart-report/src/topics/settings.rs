@@ -40,6 +40,16 @@ pub(super) fn list(
         ("Widest job", (jobs.widest() > 1).then(|| human::count(jobs.widest()))),
         ("Machines", Some(machines)),
         ("Slots", slots(problem)),
+        (
+            "Busy share of the watts",
+            (problem.pool().busy_share() > 0.0)
+                .then(|| human::percent(problem.pool().busy_share())),
+        ),
+        (
+            "Slowdown for each further slot",
+            (problem.pool().slot_slowdown() > 0.0)
+                .then(|| human::percent(problem.pool().slot_slowdown())),
+        ),
         ("Goal", Some(goal)),
         ("Power while running", Some(running_power(power, units))),
         ("Speeds (1 is as recorded)", Some(speeds(power))),
@@ -85,7 +95,9 @@ fn slots(problem: &Problem) -> Option<String> {
     let pool = problem.pool();
     let rule = match pool.sharing() {
         Sharing::WholeMachines => "a job takes whole machines",
+        Sharing::OwnClocks if pool.busy_share() > 0.0 => "each has its own speed",
         Sharing::OwnClocks => "each has its own speed, and its share of the machine's watts",
+        Sharing::OneClock => "all run at its clock",
     };
     (pool.slots() > 1).then(|| format!("{} in a machine; {rule}", human::count(pool.slots())))
 }

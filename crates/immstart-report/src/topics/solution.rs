@@ -15,7 +15,7 @@ use crate::timeline::Timeline;
 impl Topic for Solution {
     fn page(&self, options: &Options) -> Page {
         let palette = Palette::of(self);
-        let timeline = Timeline::new(self, &palette).section("Schedule");
+        let timeline = Timeline::new(self, &palette);
         let baseline = options.assessment(self).baseline;
         let mut settings = settings::of(self.problem());
         settings.push(("Baseline", words::baseline(&baseline).into()));
@@ -37,7 +37,8 @@ impl Topic for Solution {
                 summary::solution::targets(self).map(|table| section("Targets", "", table)),
                 summary::solution::classes(self, options, Table::LIMIT)
                     .map(|table| section("Classes", "", table)),
-                Some(timeline),
+                timeline.machines_section(),
+                Some(timeline.section("Schedule")),
                 speeds(&palette),
                 parts(self, options),
             ]

@@ -1,6 +1,7 @@
 //! Does a replay keep the jobs' constraints and targets, and what does it cost?
 
-use immstart_core::check::Violation;
+use immstart_core::check::{self, Violation};
+use immstart_core::shared::Spells;
 use immstart_core::{Terms, Totals};
 use immstart_opt1d::Sum;
 use serde::Serialize;
@@ -57,12 +58,14 @@ impl Replay {
     /// Checks each job, and adds up the costs. A `p100` target is left to the [`tallies`](Self::tallies).
     pub fn audit(&self) -> Audit {
         let (problem, objective) = (&self.problem, self.problem.objective());
-        let (mut totals, mut faulty_jobs, mut fault) = (self.energies(), 0, None);
+        let (spells, mut fault) =
+            (self.spells(), check::require_clocks(problem, &self.clocks).err());
+        let (mut totals, mut faulty_jobs) = (self.energies(&spells), usize::from(fault.is_some()));
         let (mut qos, mut fees, mut worst_qos) =
             (Sum::default(), Sum::default(), f64::NEG_INFINITY);
         for index in problem.jobs().by_release() {
             let terms = problem.terms(index);
-            if let Some(own) = self.fault_of(index, &terms) {
+            if let Some(own) = self.fault_of(index, &terms, &spells) {
                 faulty_jobs += 1;
                 fault.get_or_insert(own);
             }
@@ -90,12 +93,16 @@ impl Replay {
     }
 
     #[inline]
-    fn fault_of(&self, index: usize, terms: &Terms<'_>) -> Option<Violation> {
+    fn fault_of(&self, index: usize, terms: &Terms<'_>, spells: &Spells) -> Option<Violation> {
         let (problem, id) = (&self.problem, || self.problem.jobs().id(index).into_owned());
         let Some((stint, latency)) = self.stints[index].as_ref().zip(self.latency(index)) else {
             return terms.reject_fee.is_infinite().then(|| Violation::Dropped { id: id() });
         };
-        if !self.does_its_work(stint, terms) {
+        let does_its_work = match problem.pool().has_one_clock() {
+            true => spells.give_work_to(problem, index, terms.release + latency),
+            false => self.does_its_work(stint, terms),
+        };
+        if !does_its_work {
             let (duration, speed) = (stint.duration, terms.work / stint.duration);
             return Some(Violation::Speed { id: id(), duration, speed });
         }

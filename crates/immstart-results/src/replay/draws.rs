@@ -1,10 +1,12 @@
 //! What the fleet draws during a replay: its energy, its bill and its peak.
 
-use immstart_core::{EnergyIn, Totals};
+use immstart_core::shared::{Seat, Spells};
+use immstart_core::{EnergyIn, Terms, Totals};
 use immstart_opt1d::Sum;
 
-use super::Replay;
+use super::{Replay, Stint};
 use crate::Usage;
+use crate::draws::Running;
 
 #[derive(Clone, Copy)]
 enum State {
@@ -24,8 +26,34 @@ struct Activity {
 }
 
 impl Replay {
+    /// What its shared machines do; nothing unless it matters which jobs share one.
+    pub(super) fn spells(&self) -> Spells {
+        let (problem, mut seats, mut watts) = (&self.problem.in_joules(), Vec::new(), Vec::new());
+        for seat in &self.seats {
+            let Some(stint) = &self.stints[seat.job] else { continue };
+            let (job, mut start) = (problem.terms(seat.job), seat.start);
+            self.for_each_stretch(&job, stint, |duration, whole| {
+                seats.push(Seat { start, duration, ..*seat });
+                watts.push(job.energy(whole) / whole);
+                start += duration;
+            });
+        }
+        Spells::of_seats(problem, &seats, |nth, _| watts[nth], &self.clocks)
+    }
+
+    /// Visits each time for which `job` keeps a speed, with the time that all its work would take at that speed.
+    #[inline]
+    fn for_each_stretch(&self, job: &Terms<'_>, stint: &Stint, mut visit: impl FnMut(f64, f64)) {
+        if stint.stretches.is_empty() {
+            visit(stint.duration, stint.duration);
+        }
+        for stretch in &self.stretches[stint.stretches.clone()] {
+            visit(stretch.duration, job.profile().duration(stretch.speed));
+        }
+    }
+
     /// Visits every draw. Units that no job has taken count until `horizon`.
-    fn for_each_draw(&self, horizon: f64, mut visit: impl FnMut(Activity)) {
+    fn for_each_draw(&self, spells: &Spells, horizon: f64, mut visit: impl FnMut(Activity)) {
         let problem = &self.problem.in_joules();
         let rest = problem.rest();
         let (idle_watts, off_watts) = (rest.idle.watts, rest.off.map_or(0.0, |off| off.watts));
@@ -39,22 +67,32 @@ impl Replay {
             let (taken, units) = (terms.release + stint.queued, terms.units);
             if booting > 0.0 {
                 visit(resting(State::Off, taken, booting, stint.woken, off_watts));
-                visit(resting(State::Idle, taken, booting, units - stint.woken, idle_watts));
+                if !problem.is_routed() {
+                    visit(resting(State::Idle, taken, booting, units - stint.woken, idle_watts));
+                }
+            }
+            if problem.pool().has_one_clock() {
+                continue;
             }
             let mut start = taken + booting;
-            // `whole` is the time that all its work would take at that speed.
-            let mut run = |duration: f64, whole: f64| {
+            self.for_each_stretch(&terms, stint, |duration, whole| {
                 let energy = terms.energy(whole);
                 let (watts, joules) = (energy / whole, energy * (duration / whole));
                 visit(Activity { state: State::Running, start, duration, units, watts, joules });
                 start += duration;
-            };
-            if stint.stretches.is_empty() {
-                run(stint.duration, stint.duration);
-            }
-            for stretch in &self.stretches[stint.stretches.clone()] {
-                run(stretch.duration, terms.profile().duration(stretch.speed));
-            }
+            });
+        }
+        for spell in &spells.all {
+            let Running { start, duration, joules, held, .. } =
+                Running::of_spell(problem.pool(), spell);
+            visit(Activity {
+                state: State::Running,
+                start,
+                duration,
+                units: held,
+                watts: spell.watts,
+                joules,
+            });
         }
         for spell in &self.off_spells {
             let duration = (spell.to.min(horizon) - spell.from).max(0.0);
@@ -63,11 +101,11 @@ impl Replay {
     }
 
     /// What running, idling and being off come to, if a watt comes to `length` over a start and a duration.
-    fn weighed(&self, length: impl Fn(f64, f64) -> f64) -> [f64; 3] {
+    fn weighed(&self, spells: &Spells, length: impl Fn(f64, f64) -> f64) -> [f64; 3] {
         let (first, horizon) = (self.problem.jobs().start(), self.problem.horizon());
         let (mut parts, mut free) = ([Sum::default(); 3], Sum::default());
         free.add(self.problem.fleet().units() as f64 * length(first, horizon - first));
-        self.for_each_draw(horizon, |draw| {
+        self.for_each_draw(spells, horizon, |draw| {
             if draw.duration > 0.0 {
                 let mean = length(draw.start, draw.duration) / draw.duration;
                 parts[draw.state as usize].add(draw.joules * mean);
@@ -82,21 +120,22 @@ impl Replay {
     /// A boot that takes time takes the wake energy. Otherwise each off spell does, as in the optimum.
     fn wakes(&self) -> f64 {
         if self.start.boot_time() > 0.0 {
-            return self.boots() as f64;
+            return self.woken_units() as f64;
         }
         self.off_spells.iter().map(|spell| spell.units as f64).sum()
     }
 
     /// Totals with nothing but their energies.
-    pub(super) fn energies(&self) -> Totals {
+    pub(super) fn energies(&self, spells: &Spells) -> Totals {
         let (problem, rest) = (&self.problem, self.problem.rest());
-        let [running_energy, idle_energy, off_energy] = self.weighed(|_, seconds| seconds);
+        let [running_energy, idle_energy, off_energy] = self.weighed(spells, |_, seconds| seconds);
         let each = problem.in_joules().rest().off.map_or(0.0, |off| off.wake_energy);
         let wake_energy = self.wakes() * each;
         let energy = running_energy + idle_energy + off_energy + wake_energy;
         let counted_energy = problem.counted_per_joule().map_or_else(
             || {
-                let parts = self.weighed(|start, seconds| rest.between(start, start + seconds));
+                let parts =
+                    self.weighed(spells, |start, seconds| rest.between(start, start + seconds));
                 let waking = self.wakes() * rest.off.map_or(0.0, |off| off.wake_energy);
                 problem.fleet().supply().energy_in.of(Sum::of(parts), 1.0) + waking
             },
@@ -122,7 +161,8 @@ impl Replay {
                 return Some(unit.of(totals.energy, value));
             }
             let waking = totals.wake_energy * signal.mean(jobs.start(), jobs.last_release());
-            let parts = self.weighed(|start, seconds| signal.integral(start, seconds));
+            let parts =
+                self.weighed(&self.spells(), |start, seconds| signal.integral(start, seconds));
             Some(unit.of(Sum::of(parts) + waking, 1.0))
         });
         Usage::new(totals.energy, money, carbon_kg)
@@ -137,16 +177,27 @@ impl Replay {
         let origin = problem.jobs().start().abs();
         let mut starts = Vec::with_capacity(self.stints.len() + self.off_spells.len());
         let mut ends = Vec::with_capacity(starts.capacity());
-        self.for_each_draw(f64::MAX, |Activity { start, duration, units, watts, .. }| {
-            // Rounding must not let a draw outlast the start of the next one on its machines.
-            let end = start + duration;
-            let end = end - 16.0 * f64::EPSILON * end.abs().max(origin);
-            if start < end {
-                let above_idle = watts - idle_watts * units as f64;
-                starts.push((start, units, above_idle));
-                ends.push((end, units, above_idle));
-            }
-        });
+        let spells = self.spells();
+        if let Some(overfull) = spells.all.iter().find(|spell| {
+            spell.busy > problem.pool().slots()
+                && spell.to - spell.from > 16.0 * f64::EPSILON * spell.to.abs().max(origin)
+        }) {
+            return Err(overfull.from);
+        }
+        self.for_each_draw(
+            &spells,
+            f64::MAX,
+            |Activity { start, duration, units, watts, .. }| {
+                // Rounding must not let a draw outlast the start of the next one on its machines.
+                let end = start + duration;
+                let end = end - 16.0 * f64::EPSILON * end.abs().max(origin);
+                if start < end {
+                    let above_idle = watts - idle_watts * units as f64;
+                    starts.push((start, units, above_idle));
+                    ends.push((end, units, above_idle));
+                }
+            },
+        );
         starts.sort_by(|a, b| a.0.total_cmp(&b.0));
         ends.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
 

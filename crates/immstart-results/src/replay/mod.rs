@@ -7,7 +7,8 @@ mod draws;
 
 use std::ops::Range;
 
-use immstart_core::Problem;
+use immstart_core::shared::Seat;
+use immstart_core::{Clock, Problem};
 use serde::Serialize;
 
 pub use self::audit::{Audit, ReplayVerdict, Tally};
@@ -41,7 +42,7 @@ impl Start {
 pub struct Stint {
     /// The seconds from its release until it took its machines.
     pub queued: f64,
-    /// How many of them were off.
+    /// How many of them were off. On shared machines it is the slots of those that were.
     pub woken: usize,
     /// The seconds for which it ran.
     pub duration: f64,
@@ -84,6 +85,10 @@ pub struct Replay {
     pub off_spells: Vec<OffSpell>,
     /// The jobs that were to run, but found too few machines.
     pub blocked: Vec<usize>,
+    /// Where it matters which jobs share a machine, the machines of each.
+    pub seats: Vec<Seat>,
+    /// With one clock, that of each machine.
+    pub clocks: Vec<Clock>,
 }
 
 /// How long jobs wait for machines and for boots. A job that does not wait counts as 0.
@@ -129,6 +134,10 @@ impl Replay {
 
     /// The number of times that a machine booted.
     pub fn boots(&self) -> usize {
+        self.problem.pool().machines_for(self.woken_units())
+    }
+
+    fn woken_units(&self) -> usize {
         self.stints.iter().flatten().map(|stint| stint.woken).sum()
     }
 

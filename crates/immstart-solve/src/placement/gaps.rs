@@ -85,8 +85,8 @@ pub trait SwitchingOff {
 impl SwitchingOff for Schedule {
     fn with_best_off_periods(self, problem: &Problem) -> Self {
         let rest = problem.rest();
-        if rest.off.is_none() {
-            return self;
+        if rest.off.is_none() || problem.is_routed() {
+            return self.with_empty_machines_off(problem);
         }
         let mut off_periods = Vec::new();
         for_each_gap(problem.jobs(), &self, problem.fleet().units(), |gap| {

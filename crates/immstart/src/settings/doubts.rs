@@ -1,7 +1,7 @@
 //! Settings that do nothing, or that do not seem to mean what they say.
 
 use crate::setting;
-use immstart_core::{Message, ModelError, PowerModel, Problem, Setting, message};
+use immstart_core::{Message, ModelError, PowerModel, Problem, Setting, Sharing, message};
 use immstart_io::Note;
 use immstart_report::human::{counted, number};
 
@@ -55,11 +55,12 @@ impl Settings {
                 ),
             ),
             (
-                problem.fleet().units() > problem.fleet().machines(),
+                problem.pool().sharing() == Sharing::OwnClocks && slots > 1 && !self.own_clocks,
                 "slots-choose-speeds",
                 message!(
                     "a machine's {slots} slots choose their speeds separately, so where they share one clock, as on a \
-                     GPU, the optimum is a lower bound"
+                     GPU, add {}",
+                    setting::one_clock
                 ),
             ),
             (
@@ -85,6 +86,21 @@ impl Settings {
                 self.whole_machines && slots == 1,
                 "whole-machines-unused",
                 message!("{} plays no part without {}", setting::whole_machines, setting::slots),
+            ),
+            (
+                self.own_clocks && slots == 1,
+                "own-clocks-unused",
+                message!("{} plays no part without {}", setting::own_clocks, setting::slots),
+            ),
+            (
+                self.busy_share.or(self.slot_slowdown).is_some() && slots == 1,
+                "sharing-unused",
+                message!(
+                    "{} and {} play no part without {}",
+                    setting::busy_share,
+                    setting::slot_slowdown,
+                    setting::slots
+                ),
             ),
             (
                 self.wake_energy.is_some() && is_idle_free,

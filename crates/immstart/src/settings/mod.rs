@@ -5,6 +5,7 @@ mod definition;
 mod doubts;
 mod saved_site;
 mod setup;
+mod sharing;
 mod site;
 mod supply;
 mod table;

@@ -1,7 +1,7 @@
 //! Settings and an instance make a problem.
 
 use crate::setting;
-use immstart_core::Sharing;
+
 use immstart_core::{
     Budget, EnergyIn, Instance, Message, ModelError, Objective, PowerBuilder, PowerModel, Problem,
     message,
@@ -65,10 +65,7 @@ impl Settings {
         instance.power = power;
         instance.horizon = self.horizon.or(instance.horizon).or(defaults.horizon(&instance));
         instance.objective = self.objective(instance.objective);
-        instance.slots = self.slots.unwrap_or(instance.slots);
-        if self.whole_machines {
-            instance.sharing = Sharing::WholeMachines;
-        }
+        self.set_sharing(&mut instance, purpose)?;
         if self.no_budget || !self.target.is_empty() {
             instance.targets.clone_from(&self.target);
         }

@@ -52,6 +52,8 @@ pub(super) const EXCLUSIVE: &[(Setting, &[Setting])] = &[
     (setting::power_table, &[setting::alpha, setting::dynamic_power, setting::static_power]),
     (setting::machine_costs, &[setting::machine_cost]),
     (setting::serial, &[setting::parallel]),
+    (setting::whole_machines, &[setting::own_clocks, setting::one_clock]),
+    (setting::own_clocks, &[setting::one_clock]),
 ];
 
 settings! {
@@ -130,10 +132,18 @@ settings! {
         site: Option<PathBuf> = "FILE" by AnyPath;
         /// The number of machines, or peak for as many as the trace needs at speed 1 [default: what the file states, else peak]
         machines: Option<Machines> = "N" by value::machines;
-        /// Each machine has K slots, such as cores, which share its watts; a job holds as many as its width [default: 1]
+        /// Each machine has K slots, and a job holds as many as its width; with real watts, add one of the next three [default: 1]
         slots: Option<usize> = "K" by value::count, for reading;
         /// With --slots: a job takes whole machines to itself
         whole_machines: bool = "" by value::switch, for reading;
+        /// With --slots: jobs share a machine, each at its own speed, as on cores
+        own_clocks: bool = "" by value::switch;
+        /// With --slots: all jobs on a machine run at its level, which may change at any time, as on a GPU
+        one_clock: bool = "" by value::switch;
+        /// The share of its watts above idle that a shared machine draws for any job at all [default: 1 with one clock, else 0]
+        busy_share: Option<f64> = "S" by value::number;
+        /// With --one-clock: b busy slots divide the speed by 1 + X·(b − 1) [default: 0]
+        slot_slowdown: Option<f64> = "X" by value::number;
         /// The exponent in power = static + dynamic·speed^alpha [default: 3]
         alpha: Option<f64> = "X" by value::number;
         /// The watts above static at speed 1 [default: 1]

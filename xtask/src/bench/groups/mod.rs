@@ -8,6 +8,7 @@ mod questions;
 mod release;
 mod searches;
 mod service;
+mod shared;
 mod sum;
 mod switch_off;
 mod widths;
@@ -43,6 +44,7 @@ pub(super) const GROUPS: &[Group] = &[
         name: "service",
         tables: &[service::classes_and_signals, service::targets, service::replays],
     },
+    Group { name: "shared", tables: &[shared::in_reads] },
     Group { name: "python", tables: &[python::run] },
 ];
 
