@@ -24,6 +24,7 @@ struct Charges<'a> {
     /// The sum of the prices before each instant.
     paid_before: Vec<Sum>,
     /// For each job, the instants at which it has a price of its own, each with the sum up to and including that one.
+    /// It is empty if there are no knapsacks.
     own: Vec<Vec<(usize, f64)>>,
 }
 
@@ -37,16 +38,18 @@ pub(super) fn bound(
 ) -> Result<f64, Violation> {
     let times = &values.times[..];
     let Some((room, contested)) = room_and_reach(problem, times) else { return Ok(f64::INFINITY) };
-    let instant_at = |time: f64| {
+    // Both lists rise, so each search goes on from the last.
+    let instant_at = |from: usize, time: f64| {
         let stray =
             || Violation::certificate(format!("it has a price at {time}, which is no release"));
-        times.binary_search_by(|other| other.total_cmp(&(time + 0.0))).map_err(|_| stray())
+        let mut later = (from..times.len()).skip_while(|&instant| times[instant] < time);
+        later.next().filter(|&instant| times[instant] == time).ok_or_else(stray)
     };
 
     validate(prices.iter().copied())?;
-    let (mut dense, mut refund) = (vec![0.0; times.len()], Sum::default());
+    let (mut dense, mut refund, mut instant) = (vec![0.0; times.len()], Sum::default(), 0);
     for &(time, price) in prices {
-        let instant = instant_at(time)?;
+        instant = instant_at(instant, time)?;
         dense[instant] = price;
         refund.add(price * room[instant] as f64);
     }
@@ -57,10 +60,11 @@ pub(super) fn bound(
     }
 
     validate(knapsacks.iter().map(|&(time, _)| (time, 0.0)))?;
-    let mut own = vec![Vec::<(usize, f64)>::new(); contested.len()];
+    let mut own =
+        vec![Vec::<(usize, f64)>::new(); contested.len() * usize::from(!knapsacks.is_empty())];
     let (mut instants, mut size) = (Vec::new(), 0.0);
     for (time, items) in knapsacks {
-        let instant = instant_at(*time)?;
+        let instant = instant_at(instants.last().copied().unwrap_or(0), *time)?;
         instants.push(instant);
         for &(index, price) in items {
             validate([(*time, price)].into_iter())?;
@@ -100,16 +104,19 @@ pub(super) fn bound(
 /// `None` if the earliest ends do not fit.
 #[expect(clippy::type_complexity, reason = "two plain lists")]
 fn room_and_reach(problem: &Problem, times: &[f64]) -> Option<(Vec<usize>, Vec<(usize, usize)>)> {
-    let (mut changes, mut earliest) = (vec![0_i64; times.len() + 1], Vec::new());
-    for index in 0..problem.jobs().len() {
+    let mut changes = vec![0_i64; times.len() + 1];
+    let (mut contested, mut start) = (vec![(0, 0); problem.jobs().len()], 0);
+    // The jobs with each earliest end form a list: here is its last, and in each job's second entry the one before it.
+    let mut last_ending = vec![usize::MAX; times.len() + 1];
+    for index in problem.jobs().by_release() {
         let terms = problem.terms(index);
-        let start = times.partition_point(|&time| time < terms.release);
+        start += usize::from(times[start] < terms.release);
         let must_run = terms.reject_fee.is_infinite();
         let end =
             if must_run { first_after(times, start, terms.release, terms.shortest) } else { start };
         changes[start] += terms.units as i64;
         changes[end] -= terms.units as i64;
-        earliest.push(end);
+        contested[index] = (end, std::mem::replace(&mut last_ending[end], index));
     }
     // Jobs fill room only in multiples of what their widths have in common.
     let (block, mut free) = (problem.common_units(), problem.fleet().units() as i64);
@@ -120,17 +127,18 @@ fn room_and_reach(problem: &Problem, times: &[f64]) -> Option<(Vec<usize>, Vec<(
     let room: Vec<usize> = room.collect::<Option<_>>()?;
 
     // Going backwards, `tighter` has the instants with less room than any before them from here on, nearest last.
-    let mut by_end: Vec<usize> = (0..earliest.len()).collect();
-    by_end.sort_by_key(|&index| earliest[index]);
-    let (mut contested, mut tighter) = (vec![(0, 0); earliest.len()], Vec::<usize>::new());
-    for index in by_end.into_iter().rev() {
-        for instant in (earliest[index]..tighter.last().map_or(times.len(), |&last| last)).rev() {
-            while tighter.pop_if(|later| room[*later] >= room[instant]).is_some() {}
-            tighter.push(instant);
+    let mut tighter = Vec::<usize>::new();
+    for (end, mut index) in last_ending.into_iter().enumerate().rev() {
+        if end < times.len() {
+            while tighter.pop_if(|later| room[*later] >= room[end]).is_some() {}
+            tighter.push(end);
         }
-        let too_tight = tighter.partition_point(|&instant| room[instant] < problem.units_of(index));
-        contested[index] =
-            (earliest[index], tighter[..too_tight].last().map_or(times.len(), |&at| at));
+        while let Some((_, entry)) = contested.get_mut(index) {
+            let units = problem.units_of(index);
+            let too_tight = tighter.partition_point(|&instant| room[instant] < units);
+            let reach = tighter[..too_tight].last().map_or(times.len(), |&at| at);
+            index = std::mem::replace(entry, reach);
+        }
     }
     Some((room, contested))
 }
@@ -167,7 +175,8 @@ impl Further for Charges<'_> {
 
     #[inline]
     fn payment(&self, index: usize, end: usize) -> f64 {
-        let (earliest, own) = (self.contested[index].0, &self.own[index]);
+        let (earliest, own) =
+            (self.contested[index].0, self.own.get(index).map_or(&[][..], Vec::as_slice));
         let shared = self.paid_before[end.max(earliest)].since(self.paid_before[earliest]);
         let held = &own[..own.partition_point(|&(instant, _)| instant < end)];
         self.problem.units_of(index) as f64 * shared + held.last().map_or(0.0, |&(_, sum)| sum)

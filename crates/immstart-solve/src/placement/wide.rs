@@ -1,11 +1,11 @@
 //! Gives each job as many units as it needs, in few ranges.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 use std::ops::Range;
 
-use immstart_core::load::first_after;
 use immstart_core::{Problem, Schedule};
+
+use super::{NONE, order_of_ending};
 
 /// The schedule with these `durations`, which are NaN for rejected jobs.
 ///
@@ -13,22 +13,23 @@ use immstart_core::{Problem, Schedule};
 /// and on machines that stay on all do: these are pooled, so that neighbours join up again.
 pub(super) fn assign(problem: &Problem, durations: &[f64]) -> Schedule {
     let (jobs, rest, releases) = (problem.jobs(), problem.rest(), problem.jobs().sorted_releases());
-    let mut pool = FreeUnits::default();
+    let mut pool = FreeUnits::new(problem.fleet().units());
     // (when it came free, range), oldest first. The units past the fleet's are for durations that do not fit.
     let mut idling = VecDeque::from([(jobs.start(), 0..problem.fleet().units())]);
     let mut lacking = problem.fleet().units();
-    let (mut running, mut ended) = (BinaryHeap::new(), Vec::new());
+    let (places, ended_by) = order_of_ending(jobs, &releases, durations, 0);
+    // (when it ends, job), in the order in which releases find them ended.
+    let (mut ending, mut seen) = (vec![(0.0, 0); ended_by[jobs.len()] as usize], 0);
     let (mut ranges, mut own) = (Vec::<Range<usize>>::new(), vec![0..0; jobs.len()]);
-    for (rank, index) in jobs.by_release().enumerate() {
-        let (release, duration) = (releases[rank], durations[index]);
-        while let Some(&Reverse((_, done))) =
-            running.peek().filter(|next: &&Reverse<(usize, usize)>| next.0.0 <= rank)
-        {
-            ended.push((jobs.releases()[done] + durations[done], done));
-            running.pop();
+    let mut taken = Vec::new();
+    for (rank, index) in jobs.by_release().enumerate().filter(|&(rank, _)| places[rank] != NONE) {
+        let release = releases[rank];
+        let ended = &mut ending[seen..ended_by[rank] as usize];
+        seen += ended.len();
+        if rest.off.is_some() {
+            ended.sort_unstable_by(|a, b| f64::total_cmp(&a.0, &b.0).then(usize::cmp(&a.1, &b.1)));
         }
-        ended.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (end, done) in ended.drain(..) {
+        for &(end, done) in &*ended {
             idling.extend(ranges[own[done].clone()].iter().rev().map(|range| (end, range.clone())));
         }
         let is_pooled = |(since, _): &mut (f64, _)| {
@@ -37,11 +38,9 @@ pub(super) fn assign(problem: &Problem, durations: &[f64]) -> Schedule {
         while let Some((_, range)) = idling.pop_front_if(is_pooled) {
             pool.add(range);
         }
-        if duration.is_nan() {
-            continue;
-        }
 
-        let (mut taken, mut needed) = (Vec::new(), problem.units_of(index));
+        let mut needed = problem.units_of(index);
+        taken.clear();
         while needed > 0 {
             let (since, free) = match idling.pop_back() {
                 Some((since, free)) => (Some(since), free),
@@ -56,13 +55,13 @@ pub(super) fn assign(problem: &Problem, durations: &[f64]) -> Schedule {
             (needed, lacking) = (needed - (cut - free.start), lacking.max(cut));
             taken.push(free.start..cut);
         }
-        taken.sort_by_key(|range| range.start);
+        taken.sort_unstable_by_key(|range| range.start);
         let first = ranges.len();
         for touching in taken.chunk_by(|a, b| a.end == b.start) {
             ranges.push(touching[0].start..touching[touching.len() - 1].end);
         }
         own[index] = first..ranges.len();
-        running.push(Reverse((first_after(&releases, rank + 1, release, duration), index)));
+        ending[places[rank] as usize] = (release + durations[index], index);
     }
     Schedule::holding(own.into_iter().zip(durations).map(|(own, &duration)| {
         (!duration.is_nan()).then(|| (ranges[own].iter().cloned(), duration))
@@ -70,37 +69,56 @@ pub(super) fn assign(problem: &Problem, durations: &[f64]) -> Schedule {
 }
 
 /// Free units that are all alike, as ranges that do not touch.
-#[derive(Default)]
 struct FreeUnits {
-    ends_by_start: BTreeMap<usize, usize>,
-    /// (length, start).
-    by_length: BTreeSet<(usize, usize)>,
+    /// At each edge between units, the length of the range that ends there and of the one that starts there, or else 0.
+    ending: Vec<u32>,
+    starting: Vec<u32>,
+    /// The [`key`] of each range, rising. There are fewer than jobs run at once.
+    keys: Vec<u64>,
+}
+
+/// A number that sorts ranges by their length, and then by their start.
+fn key(range: Range<usize>) -> u64 {
+    (range.len() as u64) << 32 | range.start as u64
 }
 
 impl FreeUnits {
-    fn add(&mut self, mut range: Range<usize>) {
-        if let Some(after) = self.remove(range.end) {
-            range.end = after.end;
-        }
-        if let Some((&start, &end)) = self.ends_by_start.range(..range.start).next_back()
-            && end == range.start
-        {
-            self.remove(start);
-            range.start = start;
-        }
-        self.ends_by_start.insert(range.start, range.end);
-        self.by_length.insert((range.len(), range.start));
+    fn new(units: usize) -> Self {
+        Self { ending: vec![0; units + 1], starting: vec![0; units + 1], keys: Vec::new() }
     }
 
-    fn remove(&mut self, start: usize) -> Option<Range<usize>> {
-        let end = self.ends_by_start.remove(&start)?;
-        self.by_length.remove(&(end - start, start));
-        Some(start..end)
+    /// Adds those of `range` that the fleet has.
+    fn add(&mut self, range: Range<usize>) {
+        let range = range.start..range.end.min(self.starting.len() - 1);
+        if range.is_empty() {
+            return;
+        }
+        let before = range.start - self.ending[range.start] as usize..range.start;
+        let after = range.end..range.end + self.starting[range.end] as usize;
+        let joined = before.start..after.end;
+        for neighbour in [before, after].into_iter().filter(|it| !it.is_empty()) {
+            self.remove(self.position(neighbour));
+        }
+        self.starting[joined.start] = joined.len() as u32;
+        self.ending[joined.end] = joined.len() as u32;
+        self.keys.insert(self.position(joined.clone()), key(joined));
+    }
+
+    fn position(&self, range: Range<usize>) -> usize {
+        let wanted = key(range);
+        self.keys.partition_point(|&key| key < wanted)
+    }
+
+    fn remove(&mut self, position: usize) -> Range<usize> {
+        let key = self.keys.remove(position);
+        let (start, length) = (key as u32 as usize, (key >> 32) as usize);
+        (self.starting[start], self.ending[start + length]) = (0, 0);
+        start..start + length
     }
 
     /// The shortest range that has `needed` units, or else the longest.
     fn take(&mut self, needed: usize) -> Option<Range<usize>> {
-        let &(_, start) = self.by_length.range((needed, 0)..).next().or(self.by_length.last())?;
-        self.remove(start)
+        let longest = self.keys.len().checked_sub(1)?;
+        Some(self.remove(self.position(0..needed).min(longest)))
     }
 }
