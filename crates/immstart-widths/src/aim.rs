@@ -104,6 +104,21 @@ impl<'a> Books<'a> {
         self.balance(&sums)
     }
 
+    /// A total that no picks exceed.
+    pub(crate) fn greatest_total(&self) -> f64 {
+        let lowered = self.lowered;
+        let wake = lowered.waking.as_ref().map_or(0.0, |waking| self.total[ENERGY] * waking.wake);
+        let cost = |(_, mode): (u32, &Mode)| {
+            self.total[ENERGY] * mode.energy + self.total[mode.account as usize] * mode.service
+        };
+        let greatest = lowered.jobs.iter().map(|job| {
+            lowered.modes_of(job).map(cost).fold(0.0, f64::max) + f64::from(job.width) * wake
+        });
+        dot(&self.total, &lowered.fixed)
+            + f64::from(lowered.resources[0].capacity) * wake
+            + greatest.sum::<f64>()
+    }
+
     /// Whether `balance` keeps the limits, as far as rounding can tell.
     pub(crate) fn admits(&self, balance: &Balance) -> bool {
         let mut limits = self.aim.limits.iter().zip(&balance.excess);

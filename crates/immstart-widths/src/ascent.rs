@@ -6,17 +6,15 @@
 
 use immstart_core::SolveError;
 use immstart_solve::Runtime;
-use immstart_solve::lowering::{ENERGY, LoweredJob, Mode, Waking};
+use immstart_solve::lowering::ENERGY;
 
 use crate::aim::{Books, for_each_gap};
-use crate::demand::Demand;
+use crate::shortlist::Shortlist;
 use crate::tariff::{Duals, Tariff, cheapest};
 use crate::timetable::make_fit;
 
 /// The jobs that one thread takes at a time.
 const CHUNK: usize = 1 << 14;
-/// Modes are listed again once a multiplier has moved by this factor.
-const LEEWAY: f64 = 1.5;
 /// The share of the typical price at which each starts, and the share by which one of 0 steps as if it were larger.
 const START: f64 = 0.3;
 const OFFSET: f64 = 0.1;
@@ -33,13 +31,27 @@ pub(crate) struct Ascent<'a> {
     /// The best so far, and their bound; −∞ before any step.
     pub duals: Duals,
     pub bound: f64,
-    /// A guess at the size of each price; 0 where the instant cannot overflow.
-    pub typical: Vec<Vec<f64>>,
+    pub shortlist: Shortlist,
     /// The least and the greatest that each multiplier may become.
     ranges: Vec<(f64, f64)>,
-    /// For each job, how many of its first modes can be the cheapest, with multipliers near `listed_at`.
-    useful: Vec<u32>,
-    listed_at: Vec<f64>,
+    /// Those of the last step.
+    choices: Vec<Choice>,
+}
+
+/// What an ascent hands on to the next for the same jobs.
+#[derive(Clone)]
+pub(crate) struct Legacy {
+    pub duals: Duals,
+    pub shortlist: Shortlist,
+}
+
+/// A job's cheapest mode, with all that the slopes need of it, so that they read no modes again.
+#[derive(Clone, Copy, Default)]
+struct Choice {
+    pick: u32,
+    end: u32,
+    /// Whether its blocks then idle until they are taken, where they could switch off.
+    idles: bool,
 }
 
 /// The slopes of the bound.
@@ -61,51 +73,68 @@ impl<'a> Ascent<'a> {
         books: &'a Books<'a>,
         multipliers: Vec<f64>,
         spread: f64,
-        last: Option<Duals>,
+        last: Option<Legacy>,
     ) -> Self {
         let ranges = multipliers.iter().map(|at| (at / spread, at * spread)).collect();
         let (lowered, instants) = (books.lowered, books.lowered.times.len());
-        let values = lowered.waking.as_ref().map_or(vec![], |it| vec![0.5 * it.wake; instants]);
-        let mut ascent = Self {
-            books,
-            duals: Duals { prices: Vec::new(), values, multipliers: multipliers.clone() },
-            bound: f64::NEG_INFINITY,
-            typical: Vec::new(),
-            ranges,
-            useful: Vec::new(),
-            listed_at: Vec::new(),
-        };
-        ascent.list_useful(&multipliers);
+        let (last, shortlist) = last.map(|it| (it.duals, it.shortlist)).unzip();
+        let before =
+            shortlist.as_ref().filter(|it| it.savings.is_some()).map(|it| it.typical.clone());
+        let shortlist = shortlist.unwrap_or_default().relisted(books, &multipliers);
         let first = |typical: &Vec<f64>| typical.iter().map(|price| START * price).collect();
-        ascent.duals.prices = ascent.typical.iter().map(first).collect();
-        if let Some(last) = last {
-            ascent.duals = Duals { multipliers, ..last };
-        }
-        ascent
+        let duals = match last {
+            Some(mut last) => {
+                // In the same lowering, each price goes where the typical one has gone.
+                let moves =
+                    before.iter().flatten().flatten().zip(shortlist.typical.iter().flatten());
+                for (price, (&old, &new)) in last.prices.iter_mut().flatten().zip(moves) {
+                    *price = if old > 0.0 { *price * (new / old) } else { START * new };
+                }
+                Duals { multipliers, ..last }
+            }
+            None => Duals {
+                prices: shortlist.typical.iter().map(first).collect(),
+                values: lowered.waking.as_ref().map_or(vec![], |it| vec![0.5 * it.wake; instants]),
+                multipliers,
+            },
+        };
+        let choices = vec![Choice::default(); lowered.jobs.len()];
+        Self { books, duals, bound: f64::NEG_INFINITY, shortlist, ranges, choices }
     }
 
-    /// Takes a step of each of these sizes from the best duals so far, or at least one if time runs out.
+    pub(crate) fn into_legacy(self) -> Legacy {
+        Legacy { duals: self.duals, shortlist: self.shortlist }
+    }
+
+    /// Takes a step of each of these sizes from the best duals so far, or at least one if time runs out. Returns what the
+    /// last third of them gained.
     pub(crate) fn climb(
         &mut self,
         steps: impl Iterator<Item = f64>,
         runtime: &Runtime,
-    ) -> Result<(), SolveError> {
+    ) -> Result<f64, SolveError> {
         let (lowered, mut trial) = (self.books.lowered, self.duals.clone());
         let mut of_prices: Vec<_> = trial.prices.iter().map(|it| Momentum::new(it.len())).collect();
         let mut of_values = Momentum::new(trial.values.len());
         // For each multiplier, its last step as a logarithm.
         let mut strides = vec![0.0_f64; trial.multipliers.len()];
+        let mut bounds = Vec::new();
         for (done, step) in steps.enumerate() {
             let slopes = self.try_duals(&trial, runtime);
+            bounds.push(self.bound);
             runtime.control.check()?;
-            if runtime.control.is_out_of_time() {
+            let is_idle = |(slope, price): (&f32, &f64)| *slope <= 0.0 && *price == 0.0;
+            let is_at_top = slopes.values.is_empty()
+                && slopes.multipliers.is_empty()
+                && slopes.prices.iter().flatten().zip(trial.prices.iter().flatten()).all(is_idle);
+            if is_at_top || runtime.control.is_out_of_time() {
                 break;
             }
             for (nth, prices) in trial.prices.iter_mut().enumerate() {
                 let directions = of_prices[nth].directions(&slopes.prices[nth], done);
                 // Prices differ by many orders of magnitude, so each moves by a share of itself.
                 for ((price, typical), direction) in
-                    prices.iter_mut().zip(&self.typical[nth]).zip(directions)
+                    prices.iter_mut().zip(&self.shortlist.typical[nth]).zip(directions)
                 {
                     let moved = *price + step * direction * (*price + OFFSET * typical);
                     *price = if moved > 0.0 { moved } else { 0.0 };
@@ -132,7 +161,7 @@ impl<'a> Ascent<'a> {
                     (trial.multipliers[nth] * strides[nth].exp()).clamp(low, high);
             }
         }
-        Ok(())
+        Ok(self.bound - bounds[2 * (bounds.len() - 1) / 3])
     }
 
     /// Tries the values under which the rest around `picks` costs just its charges: an instant is worth what a wake-up
@@ -165,119 +194,98 @@ impl<'a> Ascent<'a> {
     /// Keeps `trial` if its bound is the best, and returns its slopes.
     fn try_duals(&mut self, trial: &Duals, runtime: &Runtime) -> Slopes {
         let tariff = Tariff::new(self.books, trial);
-        let (picks, bound) = self.choose(&tariff, runtime);
+        let (sums, bound) = self.choose(&tariff, runtime);
         if bound >= self.bound {
             self.bound = bound;
             self.duals.clone_from(trial);
         }
-        self.slopes(&tariff, &picks)
+        self.slopes(&tariff, sums)
     }
 
     /// Each job's cheapest mode at a share of the prices of `duals`, shortened until all fit.
     pub(crate) fn fitting_picks(&mut self, duals: &Duals, runtime: &Runtime) -> Vec<u32> {
         let mut eager = duals.clone();
         eager.prices.iter_mut().flatten().for_each(|price| *price *= EAGER_SHARE);
-        let (mut picks, _) = self.choose(&Tariff::new(self.books, &eager), runtime);
+        self.choose(&Tariff::new(self.books, &eager), runtime);
+        let mut picks = Vec::from_iter(self.choices.iter().map(|choice| choice.pick));
         make_fit(&Tariff::new(self.books, duals), &mut picks);
         picks
     }
 
-    /// Each job's cheapest mode, and the bound.
-    fn choose(&mut self, tariff: &Tariff<'_>, runtime: &Runtime) -> (Vec<u32>, f64) {
-        let is_near = |(at, listed): (&f64, &f64)| (listed / LEEWAY..=listed * LEEWAY).contains(at);
-        if !tariff.duals.multipliers.iter().zip(&self.listed_at).all(is_near) {
-            self.list_useful(&tariff.duals.multipliers);
+    /// Finds each job's cheapest mode. Returns the sums of their accounts, and the bound.
+    fn choose(&mut self, tariff: &Tariff<'_>, runtime: &Runtime) -> (Vec<f64>, f64) {
+        if !self.shortlist.holds_at(&tariff.duals.multipliers) {
+            self.shortlist =
+                std::mem::take(&mut self.shortlist).relisted(self.books, &tariff.duals.multipliers);
         }
-        let (lowered, mut picks) = (self.books.lowered, vec![0; self.useful.len()]);
-        let jobs = lowered.jobs.chunks(CHUNK).zip(self.useful.chunks(CHUNK));
-        let chunks = jobs.zip(picks.chunks_mut(CHUNK)).collect();
-        let costs = runtime.threads.each(chunks, |((jobs, useful), picks)| {
-            let mut sum = 0.0;
-            for ((job, &useful), pick) in jobs.iter().zip(useful).zip(picks) {
-                let first = job.modes.start as usize;
-                let modes = (job.modes.start..).zip(&lowered.modes[first..first + useful as usize]);
+        let lowered = self.books.lowered;
+        let jobs = lowered.jobs.chunks(CHUNK).zip(self.shortlist.useful.chunks(CHUNK));
+        let chunks = jobs.zip(self.choices.chunks_mut(CHUNK)).collect();
+        let parts = runtime.threads.each(chunks, |((jobs, useful), choices)| {
+            let (mut sums, mut energy, mut costs) = (vec![0.0; lowered.fixed.len()], 0.0, 0.0);
+            let (modes, rates, paid) = (&lowered.modes[..], &tariff.rates[..], &tariff.paid[0][..]);
+            for ((job, &useful), choice) in jobs.iter().zip(useful).zip(choices) {
+                let (first, width) = (job.modes.start as usize, f64::from(job.width));
+                let own = (job.modes.start..).zip(&modes[first..first + useful as usize]);
+                let (before, energy_rate) = (paid[job.start as usize], rates[ENERGY]);
                 let (position, cost) = cheapest(
-                    modes,
+                    own,
                     #[inline(always)]
-                    |mode| tariff.priced(job, mode),
+                    |mode| {
+                        energy_rate * tariff.energy(job, mode)
+                            + rates[mode.account as usize] * mode.service
+                            + width * (paid[mode.end as usize] - before)
+                    },
                 );
                 // If every cost overflows there is no cheapest.
-                *pick = position.min(job.modes.end - 1);
-                sum += cost;
+                let pick = position.min(job.modes.end - 1);
+                let mode = &modes[pick as usize];
+                let idles = lowered.waking.as_ref().is_some_and(|waking| {
+                    mode.idling + tariff.onwards[mode.end as usize].0 < waking.wake
+                });
+                *choice = Choice { pick, end: mode.end, idles };
+                energy += tariff.energy(job, mode);
+                sums[mode.account as usize] += mode.service;
+                costs += cost;
             }
-            sum
+            sums[ENERGY] = energy;
+            (sums, costs)
         });
-        (picks, tariff.constant - tariff.refund + costs.iter().sum::<f64>())
+        let (mut sums, mut costs) = (lowered.fixed.clone(), 0.0);
+        for part in parts {
+            sums.iter_mut().zip(part.0).for_each(|(sum, own)| *sum += own);
+            costs += part.1;
+        }
+        (sums, tariff.constant - tariff.refund + costs)
     }
 
-    fn slopes(&self, tariff: &Tariff<'_>, picks: &[u32]) -> Slopes {
+    /// Those at the last choices, whose accounts have these `sums`.
+    fn slopes(&self, tariff: &Tariff<'_>, mut sums: Vec<f64>) -> Slopes {
         let lowered = self.books.lowered;
-        let (instants, mut sums) = (lowered.times.len(), lowered.fixed.clone());
-        let mut changes = vec![vec![0_i64; instants + 1]; lowered.resources.len()];
-        let (mut surplus, mut energy) = (vec![0.0; tariff.onwards.len()], 0.0);
-        if let Some(&(first_gap, taken)) = tariff.onwards.first() {
-            surplus[taken as usize] = lowered.resources[0].capacity as f32;
-            energy = f64::from(lowered.resources[0].capacity) * first_gap;
+        let (chosen, capacity) =
+            (lowered.jobs.iter().zip(&self.choices), lowered.resources[0].capacity);
+        let mut changes = vec![0_i64; lowered.times.len() + 1];
+        for (job, choice) in chosen.clone() {
+            changes[job.start as usize] += i64::from(job.width);
+            changes[choice.end as usize] -= i64::from(job.width);
         }
-        for (job, &pick) in lowered.jobs.iter().zip(picks) {
-            let mode = &lowered.modes[pick as usize];
-            energy += tariff.energy(job, mode);
-            sums[mode.account as usize] += mode.service;
-            for (resource, changes) in lowered.resources.iter().zip(&mut changes) {
-                changes[job.start as usize] += i64::from(resource.held(job, mode));
-                changes[mode.end as usize] -= i64::from(resource.held(job, mode));
-            }
-            if let Some(waking) = lowered.waking.as_ref().filter(|_| mode.end > job.start) {
-                let (onwards, taken) = tariff.onwards[mode.end as usize];
-                let idles = u32::from(mode.idling + onwards < waking.wake);
-                surplus[job.start as usize] -= job.width as f32;
-                surplus[taken as usize] += (idles * job.width) as f32;
-            }
-        }
-        sums[ENERGY] += energy;
-        let prices = lowered.resources.iter().zip(changes).map(|(resource, changes)| {
-            let mut excess = -i64::from(resource.capacity);
-            let after = |change: &i64| {
-                excess += change;
-                excess as f32
-            };
-            changes[..instants].iter().map(after).collect()
+        let mut excess = -i64::from(capacity);
+        let prices = changes[..lowered.times.len()].iter().map(|change| {
+            excess += change;
+            excess as f32
         });
-        let multipliers = self.books.balance(&sums).excess;
-        Slopes { prices: prices.collect(), values: surplus, multipliers }
-    }
-
-    /// Finds the modes that can be the cheapest near `multipliers`, and from what they save, the typical prices.
-    ///
-    /// Prices and service only grow with the duration, and rest falls at most by the power of idling. So no mode can
-    /// win that is slower than the best one on a machine that then idles, with service at its cheapest.
-    fn list_useful(&mut self, multipliers: &[f64]) {
-        let Books { lowered, aim, .. } = *self.books;
-        let extremes = aim.scaled(multipliers, [LEEWAY.recip(), LEEWAY]);
-        let (low, high) = (lowered.rates(&extremes[0]), lowered.rates(&extremes[1]));
-        let scale = if high[ENERGY] > 0.0 { high[ENERGY] } else { 1.0 };
-        let cost = |job: &LoweredJob, mode: &Mode| {
-            let rest = lowered.waking.as_ref().map_or(0.0, |Waking { idled_by, .. }| {
-                mode.idling - (idled_by[mode.end as usize] - idled_by[job.start as usize])
-            });
-            high[ENERGY] * (mode.energy + f64::from(job.width) * rest)
-                + low[mode.account as usize] * mode.service
-        };
-        let mut demands: Vec<_> =
-            lowered.resources.iter().map(|&it| Demand::new(it, lowered.times.len())).collect();
-        self.useful.clear();
-        for job in &lowered.jobs {
-            let runs = lowered.modes_of(job).filter(|(_, mode)| mode.end > job.start);
-            let (best, least) = cheapest(runs, |mode| cost(job, mode));
-            let useful = if least < f64::INFINITY { best + 1 - job.modes.start } else { 1 };
-            self.useful.push(useful);
-            for demand in &mut demands {
-                let modes = lowered.modes_of(job).take(useful as usize);
-                demand.add(job, modes.map(|(_, mode)| (mode, cost(job, mode) / scale)));
+        let mut surplus = vec![0.0; tariff.onwards.len()];
+        if let Some(&(first_gap, taken)) = tariff.onwards.first() {
+            surplus[taken as usize] = capacity as f32;
+            sums[ENERGY] += f64::from(capacity) * first_gap;
+            for (job, choice) in chosen.filter(|(job, choice)| choice.end > job.start) {
+                surplus[job.start as usize] -= job.width as f32;
+                surplus[tariff.onwards[choice.end as usize].1 as usize] +=
+                    (u32::from(choice.idles) * job.width) as f32;
             }
         }
-        self.typical = demands.into_iter().map(Demand::clearing_prices).collect();
-        self.listed_at = multipliers.to_vec();
+        let multipliers = self.books.balance(&sums).excess;
+        Slopes { prices: vec![prices.collect()], values: surplus, multipliers }
     }
 }
 

@@ -23,6 +23,7 @@
 //! search in scheduling* (1988); Shaw's large neighbourhood search (1998).
 
 use std::f64::consts::SQRT_2;
+use std::sync::Arc;
 use std::time::Instant;
 
 use immstart_core::load::require_feasible;
@@ -31,10 +32,9 @@ use immstart_solve::lowering::Lowered;
 use immstart_solve::{Control, Plan, Runtime, Threads, place, require_sum};
 
 use crate::aim::{Aim, Books};
-use crate::ascent::{Ascent, steps};
+use crate::ascent::{Ascent, Legacy, steps};
 use crate::exhaustive::best_picks;
 use crate::quest::Quest;
-use crate::tariff::Duals;
 
 /// The factor within which multipliers stay, which is only to keep them finite.
 const WIDEST_SPREAD: f64 = 1e12;
@@ -52,6 +52,8 @@ const FARTHEST: i32 = 30;
 /// How hard to try if the gap stays wide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
+    /// As befits a solve that only narrows a search.
+    Glance,
     /// As befits one of many solves.
     Brief,
     /// As befits the only one.
@@ -67,14 +69,17 @@ pub struct Attempt {
     pub certificate: Certificate,
     /// For each limit.
     pub multipliers: Vec<f64>,
+    /// The engine's own figure for the bound on the total.
+    pub bound: f64,
 }
 
 /// The engine for one set of jobs. Each solve starts from the last one's prices and values, and under a table they
-/// share the lowering.
+/// share the lowering, as do its clones.
+#[derive(Clone)]
 pub struct Packer {
     problem: Problem,
-    lowered: Option<Lowered>,
-    last: Option<Duals>,
+    lowered: Option<Arc<Lowered>>,
+    last: Option<Legacy>,
 }
 
 /// A good schedule for `problem`'s weighted sum, with a checked bound, on one thread.
@@ -139,7 +144,9 @@ impl Packer {
         let (lowered, spread) = match self.lowered.take() {
             Some(lowered) => (lowered, WIDEST_SPREAD),
             None => {
-                runtime.stopwatch.time("lowering", || self.lower(aim, &mut multipliers, runtime))?
+                let lower = || self.lower(aim, &mut multipliers, runtime);
+                let (lowered, spread) = runtime.stopwatch.time("lowering", lower)?;
+                (Arc::new(lowered), spread)
             }
         };
         let attempt = runtime.stopwatch.time("widths", || {
@@ -147,7 +154,7 @@ impl Packer {
             let last = self.last.take();
             let mut quest = Quest::new(&self.problem, &books, multipliers, spread, last, runtime);
             let attempt = quest.run(known, effort);
-            self.last = Some(quest.into_duals());
+            self.last = Some(quest.into_legacy());
             attempt
         });
         self.lowered = Some(lowered).filter(|_| self.problem.has_levels());
@@ -213,6 +220,7 @@ impl Packer {
                 _ => vec![0.0, 1.0],
             };
             let lowered = Lowered::of(problem, &aim.scaled(multipliers, factors), &expected)?;
+            self.last.iter_mut().for_each(|last| last.shortlist.savings = None);
             let is_rough =
                 (is_smooth && spread > SPREADS.1) || (lowered.is_sample && expected.is_empty());
             if !is_rough || left == 0 || runtime.control.is_out_of_time() {
@@ -228,7 +236,7 @@ impl Packer {
                 spread = spread.cbrt();
             }
             multipliers.clone_from(&ascent.duals.multipliers);
-            self.last = Some(ascent.duals);
+            self.last = Some(ascent.into_legacy());
         }
         unreachable!("the last lowering returns")
     }

@@ -16,13 +16,14 @@ mod payments;
 mod quest;
 mod rounds;
 mod scramble;
+mod shortlist;
 mod stretch;
 mod tariff;
 mod timetable;
 
 pub use aim::{Aim, SumLimit};
 pub use engine::{Attempt, Effort, Packer, solve};
-pub use quest::{FEW_JOBS, USUAL_GAP};
+pub use quest::{FEW_JOBS, MANY_JOBS, USUAL_GAP};
 
 /// The model and its results, so that one dependency is enough.
 pub mod model {

@@ -5,7 +5,7 @@ use immstart_solve::Runtime;
 use immstart_solve::lowering::ENERGY;
 
 use crate::aim::Books;
-use crate::ascent::{Ascent, steps};
+use crate::ascent::{Ascent, Legacy, steps};
 use crate::charged::Charged;
 use crate::engine::{Attempt, Effort, Packer};
 use crate::exhaustive::best_picks;
@@ -17,8 +17,8 @@ use crate::timetable::Timetable;
 pub const USUAL_GAP: f64 = 5e-3;
 /// A problem with at most this many jobs has no usual gap, and gets one more round.
 pub const FEW_JOBS: usize = 1000;
-/// Past this many jobs a round takes seconds. The first beam is then narrow, and is all that a brief effort gets.
-const MANY_JOBS: usize = 50_000;
+/// Past this many jobs a round takes seconds. The first beam is then narrow, and a brief effort gets none.
+pub const MANY_JOBS: usize = 50_000;
 const NARROW_BEAM: usize = 4;
 /// The engine's own figure for the gap aims at this share of the wanted one, since the checker's can be a little larger.
 const AIM: f64 = 0.97;
@@ -26,6 +26,12 @@ const AIM: f64 = 0.97;
 /// full effort. After a similar solve, the first is shorter.
 const CLIMBS: [(usize, f64, f64); 3] = [(22, 0.85, 0.055), (30, 0.4, 0.015), (120, 0.3, 0.005)];
 const WARM_CLIMB: (usize, f64, f64) = (14, 0.6, 0.07);
+/// Another ascent gains about this many times what the last third of one did. It is worth its time if that closes the gap,
+/// or this share of it.
+const FURTHER_GAIN: f64 = 2.0;
+const WORTH_CLIMBING: f64 = 0.2;
+/// A search lowers a total by this share at most.
+const WITHIN_REACH: f64 = 0.05;
 /// A limit whose multiplier has fallen to this share of the guess may not bind at all.
 const SLACK: f64 = 0.01;
 /// The factors by which the multipliers of missed limits rise in turn, for picks that keep them.
@@ -41,6 +47,8 @@ pub(crate) struct Quest<'a> {
     gap: f64,
     /// The best picks within the limits, after their total.
     best: Option<(f64, Vec<u32>)>,
+    /// A bound above this shows that there are none.
+    ceiling: f64,
 }
 
 impl<'a> Quest<'a> {
@@ -50,13 +58,21 @@ impl<'a> Quest<'a> {
         books: &'a Books<'a>,
         multipliers: Vec<f64>,
         spread: f64,
-        last: Option<Duals>,
+        last: Option<Legacy>,
         runtime: &'a Runtime,
     ) -> Self {
         let usual = if problem.jobs().len() <= FEW_JOBS { 0.0 } else { USUAL_GAP };
-        let (is_warm, gap) = (last.is_some(), AIM * runtime.control.wanted_gap().unwrap_or(usual));
+        let gap = AIM * runtime.control.wanted_gap().unwrap_or(usual);
+        // Under a table a new lowering is for another fleet, whose prices are far from these.
+        let is_warm =
+            last.as_ref().is_some_and(|it| it.shortlist.savings.is_some() || !problem.has_levels());
+        let ceiling = if books.counts.is_empty() {
+            f64::INFINITY
+        } else {
+            2.0 * books.greatest_total().abs()
+        };
         let ascent = Ascent::new(books, multipliers, spread, last);
-        Self { problem, books, runtime, ascent, is_warm, gap, best: None }
+        Self { problem, books, runtime, ascent, is_warm, gap, best: None, ceiling }
     }
 
     pub(crate) fn run(
@@ -67,9 +83,21 @@ impl<'a> Quest<'a> {
         let (books, runtime, jobs) = (self.books, self.runtime, self.problem.jobs().len());
         let is_exacting = jobs <= FEW_JOBS || effort == Effort::Full;
         let first = if self.is_warm { WARM_CLIMB } else { CLIMBS[0] };
-        for &(count, from, to) in [first].iter().chain(&CLIMBS[1..2 + usize::from(is_exacting)]) {
-            self.ascent.climb(steps(count, from, to), runtime)?;
-            if self.best.is_none() || !self.is_over() {
+        let climbs =
+            [first].into_iter().chain(CLIMBS[1..2 + usize::from(is_exacting)].iter().copied());
+        for (done, (count, from, to)) in climbs.enumerate() {
+            let late = self.ascent.climb(steps(count, from, to), runtime)?;
+            // A schedule takes as long as many steps, and is wasted while the bound still rises by more than the gap.
+            let is_early = done == 0 && FURTHER_GAIN * late > self.gap * self.ascent.bound.abs();
+            if is_early
+                && !self.is_over()
+                && !self.is_patient()
+                && books.aim.threshold.is_none()
+                && !runtime.control.has_time_limit()
+            {
+                continue;
+            }
+            if !self.is_over() || (self.best.is_none() && self.ascent.bound <= self.ceiling) {
                 self.offer_from(self.ascent.duals.clone());
             }
             if jobs <= Packer::MOST_EXHAUSTED && books.counts.is_empty() && !self.is_over() {
@@ -81,7 +109,7 @@ impl<'a> Quest<'a> {
             if let Some((_, picks)) = self.best.as_ref().filter(|_| is_fixed || !self.is_over()) {
                 self.ascent.try_values_of(picks, runtime);
             }
-            if self.is_over() {
+            if self.is_over() || !self.is_worth_climbing(FURTHER_GAIN * late, effort) {
                 break;
             }
         }
@@ -90,7 +118,9 @@ impl<'a> Quest<'a> {
                 self.ascent.try_without(nth, runtime);
             }
         }
-        let packed = (!self.is_over()).then(|| self.search(effort)).transpose()?;
+        let packed = (!self.is_over() && self.is_worth_searching(effort))
+            .then(|| self.search(effort))
+            .transpose()?;
         if let Some(picks) =
             known.filter(|_| self.best.is_none()).and_then(|it| self.picks_near(it))
         {
@@ -100,13 +130,14 @@ impl<'a> Quest<'a> {
         }
         Ok(Attempt {
             durations: self.best.as_ref().map(|best| self.books.lowered.durations_of(&best.1)),
+            bound: packed.as_ref().map_or(self.ascent.bound, |it| it.bound.max(self.ascent.bound)),
             certificate: self.certificate(packed),
             multipliers: self.ascent.duals.multipliers.clone(),
         })
     }
 
-    pub(crate) fn into_duals(self) -> Duals {
-        self.ascent.duals
+    pub(crate) fn into_legacy(self) -> Legacy {
+        self.ascent.into_legacy()
     }
 
     fn total(&self) -> f64 {
@@ -117,7 +148,37 @@ impl<'a> Quest<'a> {
         let (total, bound) = (self.total(), self.ascent.bound);
         let is_close = total.is_finite() && total - bound <= self.gap.max(1e-13) * total.abs();
         let is_decided = |threshold| total <= threshold || bound > threshold;
-        self.books.aim.threshold.map_or(is_close, is_decided) || self.runtime.control.should_stop()
+        self.books.aim.threshold.map_or(is_close, is_decided)
+            || bound > self.ceiling
+            || self.runtime.control.should_stop()
+    }
+
+    /// Whether the problem is small, or the caller has named a gap, so that time counts for less than the gap does.
+    fn is_patient(&self) -> bool {
+        self.problem.jobs().len() <= FEW_JOBS || self.runtime.control.wanted_gap().is_some()
+    }
+
+    /// Whether to climb again for a bound that is higher by `gain`.
+    fn is_worth_climbing(&self, gain: f64, effort: Effort) -> bool {
+        let (total, bound) = (self.total(), self.ascent.bound);
+        match (self.books.aim.threshold, effort) {
+            (Some(threshold), Effort::Glance) => bound + gain > threshold,
+            (Some(_), _) => true,
+            _ if self.is_patient() => true,
+            _ if total.is_infinite() => true,
+            _ => {
+                gain >= (WORTH_CLIMBING * (total - bound))
+                    .min(total - bound - self.gap * total.abs())
+            }
+        }
+    }
+
+    fn is_worth_searching(&self, effort: Effort) -> bool {
+        match (self.books.aim.threshold, effort) {
+            (Some(threshold), Effort::Glance) => (1.0 - WITHIN_REACH) * self.total() <= threshold,
+            (Some(_), _) | (_, Effort::Full) => true,
+            _ => self.is_patient() || self.problem.jobs().len() <= MANY_JOBS,
+        }
     }
 
     /// Makes a schedule at `duals`. Where that misses a limit beyond repair, it tries again with a higher multiplier.
@@ -154,7 +215,8 @@ impl<'a> Quest<'a> {
         let first_breadth = if is_huge { NARROW_BEAM } else { usize::MAX };
         let rounds = usize::from(is_small)
             + match effort {
-                Effort::Brief => usize::from(has_gap || !is_huge),
+                Effort::Glance => 0,
+                Effort::Brief => 1,
                 Effort::Full => 2 + usize::from(has_gap),
             };
         let patience = if is_small || has_gap { rounds } else { 0 };
@@ -162,7 +224,7 @@ impl<'a> Quest<'a> {
             Allowance { first_breadth, rounds, patience, gap: self.gap * self.ascent.bound.abs() };
         let duals = self.ascent.duals.clone();
         let tariff = Tariff::new(self.books, &duals);
-        let [prices, typical] = [&duals.prices[0], &self.ascent.typical[0]]
+        let [prices, typical] = [&duals.prices[0], &self.ascent.shortlist.typical[0]]
             .map(|prices| Vec::from_iter(prices.iter().map(|price| tariff.scale * price)));
         let charged = Charged::of(&tariff);
         let packed = rounds::solve(&charged, &prices, &typical, allowance, self.runtime)?;

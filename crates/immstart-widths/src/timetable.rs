@@ -90,6 +90,29 @@ enum Purpose {
     Spending,
 }
 
+/// A limit, as changes see it.
+struct Limit<'a> {
+    counts: &'a [f64],
+    multiplier: f64,
+    /// Its use less what is aimed at.
+    excess: f64,
+}
+
+/// What a mode adds to the accounts.
+#[derive(Clone, Copy)]
+struct Entry {
+    energy: f64,
+    account: usize,
+    service: f64,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn at(self, rates: &[f64]) -> f64 {
+        rates[ENERGY] * self.energy + rates[self.account] * self.service
+    }
+}
+
 /// Picks that fit, and what they leave.
 pub(crate) struct Timetable<'a> {
     books: &'a Books<'a>,
@@ -97,10 +120,11 @@ pub(crate) struct Timetable<'a> {
     pub picks: Vec<u32>,
     /// The free blocks at each instant.
     spare: Vec<u32>,
-    /// For each limit, its use less what is aimed at.
-    excess: Vec<f64>,
+    limits: Vec<Limit<'a>>,
     /// What use to spare may be left, in the total.
     negligible: f64,
+    /// Whether jobs have run on into the spare room.
+    is_filled: bool,
 }
 
 impl<'a> Timetable<'a> {
@@ -110,12 +134,23 @@ impl<'a> Timetable<'a> {
             (job.start as usize..lowered.modes[pick as usize].end as usize, job.width)
         });
         let spare = lowered.resources[0].room(lowered.times.len(), holds);
-        Self { books, tariff, picks, spare, excess: Vec::new(), negligible: 0.0 }
+        let limits = books.counts.iter().zip(&tariff.duals.multipliers);
+        let limits = limits.map(|(counts, &multiplier)| Limit { counts, multiplier, excess: 0.0 });
+        Self {
+            books,
+            tariff,
+            picks,
+            spare,
+            limits: limits.collect(),
+            negligible: 0.0,
+            is_filled: false,
+        }
     }
 
     /// Lets jobs run on into spare room.
     pub(crate) fn fill(&mut self) {
         self.change_for(Purpose::Filling);
+        self.is_filled = true;
     }
 
     /// Brings the picks within the limits if it can, and then spends what those leave. Returns their balance.
@@ -129,7 +164,7 @@ impl<'a> Timetable<'a> {
                 [] => excess * f64::from(1 << done) + MARGIN * limit.most.abs(),
                 _ => excess,
             });
-            self.excess = aimed.collect();
+            self.limits.iter_mut().zip(aimed).for_each(|(limit, aimed)| limit.excess = aimed);
             let changes = self.change_for(Purpose::Repairing)
                 + if done == 0 { self.change_for(Purpose::Spending) } else { 0 };
             if changes > 0 {
@@ -143,13 +178,13 @@ impl<'a> Timetable<'a> {
     }
 
     fn is_done(&self, purpose: Purpose) -> bool {
-        let is_met = self.excess.iter().all(|&excess| excess <= 0.0);
-        let mut limits = self.excess.iter().zip(&self.tariff.duals.multipliers);
+        let is_met = self.limits.iter().all(|limit| limit.excess <= 0.0);
         match purpose {
             Purpose::Filling => false,
             Purpose::Repairing => is_met,
             Purpose::Spending => {
-                !is_met || limits.all(|(excess, at)| -excess * at <= self.negligible)
+                let is_spent = |it: &Limit<'_>| -it.excess * it.multiplier <= self.negligible;
+                !is_met || (self.is_filled && self.limits.iter().all(is_spent))
             }
         }
     }
@@ -160,7 +195,8 @@ impl<'a> Timetable<'a> {
             return 0;
         }
         let offer = |this: &Self, rank| {
-            this.best_change(rank, purpose).map(|(rate, pick)| Reverse((ordered(rate), rank, pick)))
+            this.best_change(rank, purpose)
+                .map(|(rate, pick)| Reverse((ordered(rate), rank as u32, pick)))
         };
         let mut offers: BinaryHeap<_> =
             (0..self.picks.len()).filter_map(|rank| offer(self, rank)).collect();
@@ -168,6 +204,7 @@ impl<'a> Timetable<'a> {
         while !self.is_done(purpose)
             && let Some(old @ Reverse((_, rank, _))) = offers.pop()
         {
+            let rank = rank as usize;
             // Other changes may have spoilt it since.
             match offer(self, rank) {
                 Some(new @ Reverse((_, _, pick))) if new >= old => {
@@ -182,61 +219,84 @@ impl<'a> Timetable<'a> {
     }
 
     /// The rate and the mode of the best change that there is room for, if any serves `purpose`.
-    #[inline]
     fn best_change(&self, rank: usize, purpose: Purpose) -> Option<(f64, u32)> {
+        // Each arm is compiled for itself, so that its loop over the modes has no other inside.
+        match (purpose, &self.limits[..]) {
+            (Purpose::Filling, _) => self.best_under(&[], rank, Purpose::Filling),
+            (Purpose::Repairing, one @ [_]) => self.best_under(one, rank, Purpose::Repairing),
+            (Purpose::Spending, one @ [_]) => self.best_under(one, rank, Purpose::Spending),
+            (_, limits) => self.best_under(limits, rank, purpose),
+        }
+    }
+
+    #[inline(always)]
+    fn best_under(
+        &self,
+        limits: &[Limit<'_>],
+        rank: usize,
+        purpose: Purpose,
+    ) -> Option<(f64, u32)> {
         let lowered = self.books.lowered;
         let (job, old) = (&lowered.jobs[rank], &lowered.modes[self.picks[rank] as usize]);
-        let (mut best, mut free_until) = (None, old.end as usize);
-        for (position, new) in lowered.modes_of(job) {
-            let is_better = |rate: &f64| best.is_none_or(|(least, _)| *rate < least);
-            if let Some(rate) = self.rate(purpose, job, old, new).filter(is_better) {
-                let further = &self.spare[free_until..free_until.max(new.end as usize)];
-                let has_room =
-                    |part: &[u32]| part.iter().fold(true, |all, &it| all & (it >= job.width));
-                if !further.chunks(32).all(has_room) {
-                    break;
-                }
-                (best, free_until) = (Some((rate, position)), free_until + further.len());
+        let (held, old) = (old.end as usize, self.entry(job, old));
+        let is_blocked = self.spare.get(held).is_some_and(|&spare| spare < job.width);
+        let mut reach = if is_blocked { held } else { usize::MAX };
+        // Most often the best mode has room, so only that is looked at.
+        loop {
+            let (position, rate) = cheapest(
+                lowered.modes_of(job),
+                #[inline(always)]
+                |new| {
+                    let rate = self.rate(limits, purpose, old, self.entry(job, new));
+                    only_if(new.end as usize <= reach, rate)
+                },
+            );
+            let end = lowered.modes.get(position as usize)?.end as usize;
+            let unseen = if reach == usize::MAX { held..held.max(end) } else { held..held };
+            match first_below(&self.spare[unseen], job.width) {
+                Some(free) => reach = held + free,
+                None => return Some((rate, position)),
             }
         }
-        best
     }
 
-    /// How well a change from `old` to `new` serves `purpose`, if it does. Lower rates go first.
+    /// How well a change from `old` to `new` serves `purpose`; infinite if it does not. Lower rates go first.
     #[inline(always)]
-    fn rate(&self, purpose: Purpose, job: &LoweredJob, old: &Mode, new: &Mode) -> Option<f64> {
-        let added = self.added(job, old, new);
-        let limits = self.books.counts.iter().zip(&self.excess).zip(&self.tariff.duals.multipliers);
+    fn rate(&self, limits: &[Limit<'_>], purpose: Purpose, old: Entry, new: Entry) -> f64 {
+        let added = |rates| new.at(rates) - old.at(rates);
         match purpose {
-            Purpose::Filling => Some(added(&self.tariff.rates)).filter(|&change| change < 0.0),
+            Purpose::Filling => only_if(added(&self.tariff.rates) < 0.0, added(&self.tariff.rates)),
             Purpose::Repairing => {
                 let (mut relief, mut cost) = (0.0, added(&self.books.total));
-                for ((counts, &excess), multiplier) in limits {
-                    relief += multiplier * (excess.max(0.0) - (excess + added(counts)).max(0.0));
+                for &Limit { counts, multiplier, excess } in limits {
+                    let after = excess + added(counts);
+                    relief += multiplier * (greater(excess, 0.0) - greater(after, 0.0));
                     cost += if excess > 0.0 { 0.0 } else { multiplier * added(counts) };
                 }
-                (relief > 0.0).then(|| cost / relief)
+                only_if(relief > 0.0, cost / relief)
             }
             Purpose::Spending => {
-                let change = Some(added(&self.books.total)).filter(|&change| change < 0.0)?;
-                let mut spent = 0.0;
-                for ((counts, excess), multiplier) in limits {
-                    spent += multiplier * Some(added(counts)).filter(|it| excess + it <= 0.0)?;
+                let change = added(&self.books.total);
+                let (mut spent, mut serves) = (0.0, change < 0.0);
+                for &Limit { counts, multiplier, excess } in limits {
+                    spent += multiplier * added(counts);
+                    serves &= excess + added(counts) <= 0.0;
                 }
-                Some(change / spent.max(-MARGIN * change))
+                // Those that spend nothing go first, by what they gain.
+                only_if(
+                    serves,
+                    change / greater(spent, MARGIN * self.negligible + f64::MIN_POSITIVE),
+                )
             }
         }
     }
 
-    /// What a change from `old` to `new` adds at some rates.
     #[inline(always)]
-    fn added(&self, job: &LoweredJob, old: &Mode, new: &Mode) -> impl Fn(&[f64]) -> f64 + use<> {
-        let [old, new] = [old, new].map(|mode| (self.tariff.energy(job, mode), *mode));
-        move |rates| {
-            let worth = |(energy, mode): (f64, Mode)| {
-                rates[ENERGY] * energy + rates[mode.account as usize] * mode.service
-            };
-            worth(new) - worth(old)
+    fn entry(&self, job: &LoweredJob, mode: &Mode) -> Entry {
+        Entry {
+            energy: self.tariff.energy(job, mode),
+            account: mode.account as usize,
+            service: mode.service,
         }
     }
 
@@ -244,15 +304,34 @@ impl<'a> Timetable<'a> {
         let lowered = self.books.lowered;
         let (job, old) = (&lowered.jobs[rank], std::mem::replace(&mut self.picks[rank], pick));
         let [old, new] = [old, pick].map(|position| &lowered.modes[position as usize]);
-        let added = self.added(job, old, new);
-        self.excess
+        let (before, after) = (self.entry(job, old), self.entry(job, new));
+        self.limits
             .iter_mut()
-            .zip(&self.books.counts)
-            .for_each(|(it, counts)| *it += added(counts));
+            .for_each(|it| it.excess += after.at(it.counts) - before.at(it.counts));
         let (from, to) = (old.end as usize, new.end as usize);
         self.spare[from.min(to)..to].iter_mut().for_each(|spare| *spare -= job.width);
         self.spare[to..to.max(from)].iter_mut().for_each(|spare| *spare += job.width);
     }
+}
+
+/// `rate` if it `counts`, and else infinity, with no branch to mispredict.
+#[inline(always)]
+fn only_if(counts: bool, rate: f64) -> f64 {
+    f64::from_bits(std::hint::select_unpredictable(counts, rate.to_bits(), f64::INFINITY.to_bits()))
+}
+
+/// Quicker than `f64::max`, which minds NaN.
+#[inline(always)]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// The position of the first of `spare` that is less than `width`.
+#[inline(always)]
+fn first_below(spare: &[u32], width: u32) -> Option<usize> {
+    let has_room = |part: &&[u32; 16]| part.iter().fold(true, |all, &it| all & (it >= width));
+    let from = 16 * spare.as_chunks().0.iter().take_while(has_room).count();
+    spare[from..].iter().position(|&it| it < width).map(|further| from + further)
 }
 
 /// A whole number that sorts as `rate` does.

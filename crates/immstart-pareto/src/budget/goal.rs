@@ -4,6 +4,7 @@ use immstart_core::Reach;
 use immstart_core::check::lower_bound;
 use immstart_core::{Budget, Certificate, Infeasibility, Problem, SolveError, Weights};
 use immstart_flow::{Control, Solver};
+use immstart_widths::FEW_JOBS;
 
 use super::blend;
 use crate::search::{Goal, Limit};
@@ -147,7 +148,16 @@ impl Goal for Budgeted<'_> {
     fn least_use(&self, solver: &mut Solver) -> Result<Option<Draft>, SolveError> {
         let weights = Weights::trading(self.budgeted(), 0.0);
         let mut pure = Probe::at(self.problem, &weights, solver)?;
-        if !self.is_met_by(&pure.draft) && !pure.is_exact && !solver.control().is_out_of_time() {
+        let is_refuted = || {
+            self.problem.jobs().len() > FEW_JOBS
+                && lower_bound(self.problem, &weights, &pure.certificate)
+                    .is_ok_and(|bound| bound > self.limit.most)
+        };
+        if !(self.is_met_by(&pure.draft)
+            || pure.is_exact
+            || solver.control().is_out_of_time()
+            || is_refuted())
+        {
             pure = Probe::thorough(self.problem, &weights, solver)?;
         }
         // Ties need no breaking in a schedule that is of no use.

@@ -13,13 +13,13 @@ mod splice;
 use immstart_core::check::OPTIMAL_GAP;
 use immstart_core::{Solution, SolveError};
 use immstart_flow::Solver;
-use immstart_widths::Effort;
+use immstart_widths::{Effort, FEW_JOBS};
 
 pub(crate) use self::blend::blend;
 pub(crate) use self::goal::Budgeted;
 pub(crate) use self::layout::Layout;
 use crate::engines::packer;
-use crate::search::{self, Ascended, Start};
+use crate::search::{self, Ascended, Goal, Start};
 use crate::tradeoff::{Criterion, Draft, SLOWEST, typical_energy_weight};
 
 /// The factor by which the first multiplier may well be wrong.
@@ -46,6 +46,10 @@ pub(crate) fn solve_near(
         match search::ascend(&goal, start, None, &mut packer, Effort::Full, solver)? {
             Ascended::Answered(solution) => return Ok(*solution),
             Ascended::Open(further) => start = *further,
+        }
+        // If it found nothing, the budget is probably out of reach, which one solve shows.
+        if problem.jobs().len() > FEW_JOBS && problem.has_levels() {
+            start.known = goal.least_use(solver)?;
         }
     }
     let outcome = search::run(&goal, start, solver)?;

@@ -1,14 +1,19 @@
 //! The fewest machines that meet the targets.
 //!
 //! A schedule that meets them does so on any larger fleet, and a proof that none does holds for any smaller one. So
-//! bisection finds the edge: first of taking jobs as they come, which is quick, and below that with solves in which energy
-//! plays no part.
+//! bisection finds the edge of taking jobs as they come, which is quick. Below that, solves in which energy plays no part
+//! close in along the trend of their misses.
 
 use immstart_core::Question;
 use immstart_core::{Problem, SolveError};
 use immstart_flow::{Progress, Solver};
+use immstart_widths::{Effort, FEW_JOBS, MANY_JOBS};
 
-use crate::targets::{in_order_of_arrival, reach};
+use crate::engines::Widths;
+use crate::targets::{Verdict, approach, in_order_of_arrival, reach};
+
+/// After so many solves the misses have shown no trend, and bisection takes over.
+const MOST_GUESSES: usize = 8;
 
 /// What is known of the small fleets.
 pub(super) struct Fewest {
@@ -50,14 +55,34 @@ impl Fewest {
                 None => too_few = middle + 1,
             }
         }
-        while low < high && !solver.control().is_out_of_time() {
+        let jobs = problem.jobs().len();
+        let is_dear = Widths::of(problem) == Widths::Unlike && jobs > FEW_JOBS;
+        let (mut effort, mut tried) =
+            (if is_dear { Effort::Glance } else { Effort::Brief }, Vec::new());
+        let mut is_settled =
+            !is_dear || (jobs > MANY_JOBS && solver.control().wanted_gap().is_none());
+        while !solver.control().is_out_of_time() {
+            if low == high {
+                // Glances have found an edge. More effort may move it, or prove it.
+                if is_settled || high == 0 || size(high - 1) < possible {
+                    break;
+                }
+                (low, effort) = (high - 1, Effort::Brief);
+            }
             solver.control().report(Progress::new("fewest machines", 0, 0));
-            let middle = low.midpoint(high);
-            match reach(&problem.with_machines(size(middle))?, solver) {
-                Ok(durations) => (high, met) = (middle, durations),
-                Err(SolveError::Infeasible(_)) => (low, possible) = (middle + 1, size(middle) + 1),
-                Err(SolveError::Undecided { .. } | SolveError::OutOfTime) => low = middle + 1,
-                Err(error) => return Err(error),
+            let next = crossing(&tried).map_or(low.midpoint(high), |nth| nth.clamp(low, high - 1));
+            let problem = problem.with_machines(size(next))?;
+            let found = match approach(&problem, effort, solver) {
+                Err(SolveError::OutOfTime) => break,
+                found => found?,
+            };
+            tried.extend(found.excess(&problem).map(|excess| (next as f64, excess)));
+            match found.verdict {
+                Verdict::Met(durations) => (high, met) = (next, durations),
+                Verdict::Impossible => (low, possible) = (next + 1, size(next) + 1),
+                Verdict::Unknown => {
+                    (low, is_settled) = (next + 1, is_settled || effort == Effort::Brief)
+                }
             }
         }
         Ok(Self { possible, machines: size(high), durations: Some(met) })
@@ -92,4 +117,11 @@ impl Fewest {
         }
         Ok(Self { possible, machines: enough, durations: None })
     }
+}
+
+/// Where the line through the last two that were `tried`, each a position and its excess, falls to none.
+fn crossing(tried: &[(f64, f64)]) -> Option<usize> {
+    let &[(a, at_a), (b, at_b)] = tried.last_chunk().filter(|_| tried.len() <= MOST_GUESSES)?;
+    let slope = (at_b - at_a) / (b - a);
+    (slope < 0.0).then(|| (b - at_b / slope).ceil() as usize)
 }

@@ -9,7 +9,7 @@ use immstart_core::{Problem, Terms};
 const MOST_JOBS: usize = 200;
 const MOST_STEPS: usize = 200_000;
 
-pub(super) enum Verdict {
+pub(crate) enum Verdict {
     Met(Vec<Option<f64>>),
     Impossible,
     Unknown,

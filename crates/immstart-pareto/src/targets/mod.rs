@@ -13,8 +13,9 @@ use immstart_core::{Problem, Solution, SolveError};
 use immstart_flow::Solver;
 use immstart_widths::{Effort, Packer};
 
+pub(crate) use self::exhaustive::Verdict;
 pub(crate) use self::goal::Targeted;
-pub(crate) use self::reach::{in_order_of_arrival, reach};
+pub(crate) use self::reach::{approach, in_order_of_arrival, reach};
 use crate::search::{self, Ascended, Start};
 use crate::tradeoff::Draft;
 

@@ -25,29 +25,67 @@ pub(crate) fn reach(
     problem: &Problem,
     solver: &mut Solver,
 ) -> Result<Vec<Option<f64>>, SolveError> {
-    if let Some(durations) = in_order_of_arrival(problem) {
-        return Ok(durations);
-    }
-    let (is_proved, nearest) = match with_fewest_misses(problem, solver) {
-        Ok((_, nearest)) if meets_targets(problem, &nearest) => return Ok(nearest),
-        Ok(found) => found,
-        Err(SolveError::Infeasible(_)) => (true, with_fewest_rejections(problem, solver)?),
-        Err(error) => return Err(error),
-    };
-    Err(match if is_proved { Verdict::Impossible } else { exhaustive::decide(problem) } {
+    let Approach { verdict, nearest } = approach(problem, Effort::Brief, solver)?;
+    Err(match verdict {
         Verdict::Met(durations) => return Ok(durations),
         Verdict::Impossible => {
+            let nearest = nearest.map_or_else(|| with_fewest_rejections(problem, solver), Ok)?;
             let machines = fits_ample_machines(problem).then(|| problem.fleet().machines());
             Infeasibility::Targets { machines, nearest: loosened(problem, &nearest) }.into()
         }
         Verdict::Unknown if solver.control().is_out_of_time() => SolveError::OutOfTime,
-        Verdict::Unknown => SolveError::undecided_targets(&loosened(problem, &nearest)),
+        Verdict::Unknown => SolveError::undecided_targets(&loosened(
+            problem,
+            &nearest.expect("it was searched for"),
+        )),
     })
+}
+
+/// How near a schedule comes to the targets.
+pub(crate) struct Approach {
+    pub verdict: Verdict,
+    /// The durations with the fewest misses, if any were searched for and found.
+    nearest: Option<Vec<Option<f64>>>,
+}
+
+impl Approach {
+    /// The logarithm of the most by which those durations' misses exceed a target's, which is negative if they meet all.
+    pub(crate) fn excess(&self, problem: &Problem) -> Option<f64> {
+        let misses =
+            misses_of(problem, self.nearest.as_ref()?).into_iter().zip(problem.allowed_misses());
+        let open = misses.zip(problem.targets()).filter(|(_, target)| !target.is_deadline());
+        open.map(|((missed, &allowed), _)| ((missed as f64 + 0.25) / (allowed as f64 + 0.5)).ln())
+            .reduce(f64::max)
+    }
+}
+
+/// What `effort` finds of whether the targets can be met.
+pub(crate) fn approach(
+    problem: &Problem,
+    effort: Effort,
+    solver: &mut Solver,
+) -> Result<Approach, SolveError> {
+    if let Some(durations) = in_order_of_arrival(problem) {
+        return Ok(Approach { verdict: Verdict::Met(durations), nearest: None });
+    }
+    let (is_proved, nearest) = match with_fewest_misses(problem, effort, solver) {
+        Err(SolveError::Infeasible(_)) => {
+            return Ok(Approach { verdict: Verdict::Impossible, nearest: None });
+        }
+        found => found?,
+    };
+    let verdict = match is_proved {
+        _ if meets_targets(problem, &nearest) => Verdict::Met(nearest.clone()),
+        true => Verdict::Impossible,
+        false => exhaustive::decide(problem),
+    };
+    Ok(Approach { verdict, nearest: Some(nearest) })
 }
 
 /// Whether the targets are proved to be out of reach, and the durations that come nearest.
 fn with_fewest_misses(
     problem: &Problem,
+    effort: Effort,
     solver: &mut Solver,
 ) -> Result<(bool, Vec<Option<f64>>), SolveError> {
     let multipliers: Vec<f64> =
@@ -59,10 +97,10 @@ fn with_fewest_misses(
         let allowed = problem.allowed_misses().iter().sum::<usize>() as f64;
         let weights = Weights::new(0.0, 0.0).with_multipliers(&multipliers);
         let aim = Aim { threshold: Some(allowed + BEYOND_ROUNDING), ..weights.clone().into() };
-        let Attempt { durations, certificate, .. } =
-            packer.attempt(&aim, None, Effort::Brief, solver.runtime())?;
+        let Attempt { durations, certificate, bound, .. } =
+            packer.attempt(&aim, None, effort, solver.runtime())?;
         let nearest = durations.expect("there are no limits to miss");
-        let is_proved = !meets_targets(problem, &nearest)
+        let is_proved = bound > allowed
             && lower_bound(problem, &weights, &certificate)? > allowed + 0.5 * BEYOND_ROUNDING;
         return Ok((is_proved, nearest));
     }
@@ -102,9 +140,15 @@ fn fits_ample_machines(problem: &Problem) -> bool {
     meets_targets(problem, &Vec::from_iter(durations))
 }
 
+fn misses_of(problem: &Problem, durations: &[Option<f64>]) -> Vec<usize> {
+    misses(
+        problem,
+        &Schedule::new(durations.iter().map(|duration| duration.map(|it| Run::new(0, it)))),
+    )
+}
+
 fn meets_targets(problem: &Problem, durations: &[Option<f64>]) -> bool {
-    let runs = durations.iter().map(|duration| duration.map(|it| Run::new(0, it)));
-    let misses = misses(problem, &Schedule::new(runs));
+    let misses = misses_of(problem, durations);
     misses.iter().zip(problem.allowed_misses()).all(|(missed, allowed)| missed <= allowed)
 }
 
