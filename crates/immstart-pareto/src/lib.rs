@@ -14,7 +14,7 @@ mod targets;
 mod tradeoff;
 
 pub use fleet::{FleetOptions, fleet};
-pub use front::{FrontOptions, front, solution_at};
+pub use front::{FrontOptions, front, front_with, solution_at};
 
 pub use immstart_flow as flow;
 pub use rivals::no_worse_than;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::{Baseline, Latency, Usage};
-use immstart_core::{Budget, Problem, Schedule, Solution, Status};
+use immstart_core::{Budget, Problem, Run, Schedule, Solution, Status};
 
 /// A front that was cut short with a greater error says nothing of what lies between its points.
 const TRUSTED_ERROR: f64 = 0.01;
@@ -93,6 +93,42 @@ impl FrontPoint {
     }
 }
 
+/// The schedule that a solve finds under a budget of some share less energy than the baseline's.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct CostOfSaving {
+    /// That share, one of [`SHARES`](Self::SHARES).
+    pub less_energy: f64,
+    /// The schedule's figures.
+    pub point: FrontPoint,
+    /// The share that it saves of what the baseline uses for the jobs that run: work that is not done is not saved.
+    pub saved_share: f64,
+}
+
+impl CostOfSaving {
+    /// The shares that a front gives the cost of.
+    pub const SHARES: [f64; 3] = [0.05, 0.1, 0.2];
+
+    /// The percentage of the baseline's energy that is left with this share less.
+    pub fn percent_left(less_energy: f64) -> f64 {
+        (100.0 * (1.0 - less_energy)).round()
+    }
+
+    /// That of `solution`, which answers the budget for `less_energy` than `baseline`.
+    pub fn of(less_energy: f64, solution: &Solution, baseline: &Baseline) -> Self {
+        let (problem, point) = (solution.problem(), FrontPoint::of(solution, None));
+        let recorded = match point.rejected_jobs {
+            0 => baseline.traded_energy(),
+            _ => {
+                let runs = solution.schedule().runs().zip(problem.jobs().works());
+                let runs = runs.map(|(run, &work)| run.map(|_| Run::new(0, work)));
+                Baseline::as_counted(&problem.as_recorded(), &Schedule::new(runs)).energy
+            }
+        };
+        let saved_share = if recorded > 0.0 { 1.0 - point.traded_energy() / recorded } else { 0.0 };
+        Self { less_energy, point, saved_share }
+    }
+}
+
 /// A stretch of an exact front, on which energy = a + b / (qos − c)^exponent.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct FrontPiece {
@@ -143,8 +179,10 @@ pub struct Front {
     points: Vec<FrontPoint>,
     pieces: Vec<FrontPiece>,
     schedules: Vec<Schedule>,
+    costs_of_saving: Vec<CostOfSaving>,
     error: Option<f64>,
     is_complete: bool,
+    omits_rejecting: bool,
     solve_time: Duration,
 }
 
@@ -166,8 +204,10 @@ impl Front {
             points,
             pieces,
             schedules,
+            costs_of_saving: Vec::new(),
             error,
             is_complete: true,
+            omits_rejecting: false,
             solve_time: Duration::ZERO,
         }
     }
@@ -176,6 +216,18 @@ impl Front {
     #[must_use]
     pub fn with_schedules(self, schedules: Vec<Schedule>) -> Self {
         if schedules.len() == self.points.len() { Self { schedules, ..self } } else { self }
+    }
+
+    /// Records its [`costs_of_saving`](Self::costs_of_saving).
+    #[must_use]
+    pub fn with_costs_of_saving(self, costs_of_saving: Vec<CostOfSaving>) -> Self {
+        Self { costs_of_saving, ..self }
+    }
+
+    /// Records that it [`omits_rejecting`](Self::omits_rejecting).
+    #[must_use]
+    pub fn omitting_rejecting(self) -> Self {
+        Self { omits_rejecting: true, ..self }
     }
 
     /// Records that a time limit ended the search. A lone point then says nothing of the rest.
@@ -231,6 +283,11 @@ impl Front {
         self.is_complete
     }
 
+    /// Whether it goes on past its last point, which rejects most jobs or most of the work, by rejecting yet more.
+    pub fn omits_rejecting(&self) -> bool {
+        self.omits_rejecting
+    }
+
     /// How long it took to find, checks included.
     pub fn solve_time(&self) -> Duration {
         self.solve_time
@@ -275,7 +332,7 @@ impl Front {
                 let slack = self
                     .points
                     .last()
-                    .filter(|last| is_whole && last.qos <= limit)
+                    .filter(|last| is_whole && !self.omits_rejecting && last.qos <= limit)
                     .map(FrontPoint::traded_energy);
                 self.energy_at(limit).or(slack).map(|energy| (limit, energy))
             }
@@ -287,30 +344,9 @@ impl Front {
         }
     }
 
-    /// The least QoS with 5%, 10% and 20% less energy than `baseline`, after each of those shares.
-    pub fn costs_of_saving(&self, baseline: &Baseline) -> [(f64, Option<f64>); 3] {
-        let within = |share: f64| {
-            let energy = (1.0 - share) * baseline.traded_energy();
-            let (on_lines, _) = self.best_within(Budget::MaxEnergy(energy))?;
-            Some(self.qos_on_curve(energy).unwrap_or(on_lines))
-        };
-        [0.05, 0.1, 0.2].map(|share| (share, within(share)))
-    }
-
-    /// The QoS at `energy` on a smooth sampled front, whose lines would overstate it. The front's slope is the energy
-    /// weight, which is taken to be a power of the energy between two points.
-    fn qos_on_curve(&self, energy: f64) -> Option<f64> {
-        let encloses = |[left, right]: &&[FrontPoint; 2]| {
-            (right.traded_energy()..left.traded_energy()).contains(&energy)
-        };
-        let [left, right] = self.points.array_windows().find(encloses)?;
-        let log = |energy: f64| (energy / left.traded_energy()).ln();
-        let (part, whole) = (log(energy), log(right.traded_energy()));
-        let power = 1.0 + (right.energy_weight? / left.energy_weight?).ln() / whole;
-        let along = (power * part).exp_m1() / (power * whole).exp_m1();
-        let is_smooth = !(self.is_exact() || self.problem.has_levels());
-        (is_smooth && power.is_finite() && (0.0..=1.0).contains(&along))
-            .then_some(left.qos + along * (right.qos - left.qos))
+    /// The schedules with 5%, 10% and 20% less energy than the baseline, as far as its points reach and time allowed.
+    pub fn costs_of_saving(&self) -> &[CostOfSaving] {
+        &self.costs_of_saving
     }
 
     /// The point furthest below the line between the first and the last: past it, either criterion gets dear.

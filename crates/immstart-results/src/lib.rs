@@ -27,7 +27,7 @@ pub use comparison::{Advice, Comparison};
 pub use draws::job_energies;
 pub use figures::{Assessment, Figures};
 pub use fleet_sweep::{Fewest, FleetSize, FleetSweep, SizeStatus};
-pub use front::{Front, FrontPiece, FrontPoint};
+pub use front::{CostOfSaving, Front, FrontPiece, FrontPoint};
 pub use immstart_core as model;
 pub use inspection::Inspection;
 pub use latency::Latency;

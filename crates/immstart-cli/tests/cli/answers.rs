@@ -46,20 +46,63 @@ fn joules_are_no_budget_for_carbon() {
         .says("kilograms");
 }
 
-#[test]
-fn the_flag_in_a_row_of_a_front_gives_that_row() {
-    let (desk, flags) =
-        (Desk::new(), "fixtures/generated/bursts.ron -m 40 --power-table fixtures/power/gpu.csv");
-    let summary = desk.run(&format!("pareto {flags} --points 5 -o front.json")).exits(0).stdout;
+#[rstest]
+#[case::levels(
+    "fixtures/generated/requests.csv --work-from 'prompt_tokens*0.0002+output_tokens*0.02' \
+                --power-table fixtures/power/gpu.csv -m 16"
+)]
+#[case::law("fixtures/generated/bursts.ron --first 200 -m 20 --reject-fee 30")]
+#[case::exact("apart.csv -m 1")]
+#[case::maximum("apart.csv -m 2 --qos max-flow-time")]
+#[case::carbon(&format!("{CLUSTER} --energy-in carbon --wake-energy 36kJ"))]
+#[case::many_widths("wide.csv -m 60 --power-table fixtures/power/gpu.csv --idle-power 20")]
+#[case::never_off(
+    "wide.csv -m 60 --power-table fixtures/power/gpu.csv --idle-power 20 --wake-energy 1e9"
+)]
+fn the_flag_in_a_row_of_a_front_gives_that_row(#[case] flags: &str) {
+    let desk = Desk::new();
+    desk.write("apart.csv", "release,work\n0,2\n10,3\n13.1,1\n");
+    let job = |nth: usize| format!("{nth},{},{}\n", 3 + nth * 7 % 19, 1 + nth * 5 % 6);
+    desk.write(
+        "wide.csv",
+        &("release,work,width\n".to_owned() + &String::from_iter((0..1200).map(job))),
+    );
+    let summary = desk.run(&format!("pareto {flags} --points 8 -o front.json")).exits(0).stdout;
     let front: serde_json::Value = serde_json::from_str(&desk.read("front.json")).unwrap();
-    let mut lines = summary.lines().skip_while(|line| !line.contains("--max-qos"));
-    let end = lines.next().unwrap().split_once("--max-qos").unwrap().0.chars().count()
-        + "--max-qos".len();
-    for (point, line) in front["points"].as_array().unwrap().iter().zip(lines) {
-        let cells: String = line.chars().take(end).collect();
-        let solution =
-            desk.json(&format!("solve {flags} --max-qos {}", cells.rsplit(' ').next().unwrap()));
-        assert_close(&solution["energy"], point["energy"].as_f64().unwrap(), 1e-6);
+    let rows = summary.lines().filter_map(|line| line.trim().strip_prefix("--max-energy "));
+    let limits: Vec<_> = rows.map(|row| row.split(' ').next().unwrap()).collect();
+    assert!(limits.starts_with(&["95%", "90%"]), "{summary}");
+    for (limit, cost) in limits.iter().zip(front["costs_of_saving"].as_array().unwrap()) {
+        let solution = desk.json(&format!("solve {flags} --max-energy {limit}"));
+        for field in ["energy", "latency", "rejected_jobs", "gap", "peak_power"] {
+            assert_eq!(solution[field], cost["point"][field], "{field} at {limit}");
+        }
+    }
+}
+
+#[test]
+fn a_saving_that_is_free_costs_no_delay() {
+    let desk = Desk::new();
+    desk.write("levels.csv", "mhz,watts\n1,100\n2,100\n");
+    desk.write("two.csv", "release,work\n0,10\n30,10\n");
+    // The baseline takes 2·1000 + 20·50 J, and switching off 2·1000 + 10.
+    let flags = "-m 1 --power-table levels.csv --idle-power 50 --wake-energy 10";
+    let summary = desk.run(&format!("pareto two.csv {flags}")).exits(0).stdout;
+    assert!(summary.contains("against the baseline, 33% less energy costs no delay."), "{summary}");
+}
+
+/// With one speed, only rejecting lowers the energy.
+#[test]
+fn a_front_counts_no_rejected_work_as_saved() {
+    let desk = Desk::new();
+    desk.write("level.csv", "mhz,watts\n1,100\n");
+    let line =
+        "pareto fixtures/generated/bursts.ron --first 200 --power-table level.csv --reject-fee 9";
+    let summary = desk.run(&format!("{line} -o front.json")).exits(0).stdout;
+    assert!(summary.contains("which is no saving") && !summary.contains("% less"), "{summary}");
+    let front: serde_json::Value = serde_json::from_str(&desk.read("front.json")).unwrap();
+    for cost in front["costs_of_saving"].as_array().unwrap() {
+        assert!(cost["saved_share"].as_f64().unwrap().abs() < 1e-12, "{cost}");
     }
 }
 
@@ -87,7 +130,7 @@ fn table_lines(summary: &str) -> Vec<&str> {
 #[rstest]
 #[case("fleet --sizes 24..32:4 --machine-cost 1e5", &["against", "p99", "machines"])]
 #[case("compare --boot-time 60", &["optimum", "fees", "p99", "ratio"])]
-#[case("pareto --points 3", &["--max-qos", "p99", "change"])]
+#[case("pareto --points 3", &["--max-energy", "p99", "change"])]
 fn a_table_with_every_column_fits_a_terminal(#[case] command: &str, #[case] labels: &[&str]) {
     let costs = "--wake-energy 36kJ --energy-weight 0.002 --reject-fee 1e4";
     let summary = Desk::new().run(&format!("{command} {CLUSTER} {costs}")).exits(0).stdout;
@@ -133,11 +176,9 @@ fn the_chart_of_latency_by_fleet_size_admits_rejections() {
 
 /// With a machine each, the jobs share one speed s. Energy is s² times the baseline's, and flow time 1/s times.
 #[rstest]
-#[case(20, "about")]
-#[case(3, "roughly")]
-fn a_front_states_the_cost_of_saving_between_its_points(#[case] points: usize, #[case] how: &str) {
+fn a_front_states_the_cost_of_saving_between_its_points(#[values(3, 20)] points: usize) {
     let said = Desk::new().run(&format!("pareto jobs.csv -m 3 --points {points}")).exits(0).stdout;
     let said = said.split_whitespace().collect::<Vec<_>>().join(" ");
-    let costs = format!("{how} 2.6% more flow time, 10% takes 5.41% more and 20% takes 11.8% more");
-    assert!(said.contains(&costs), "{said}");
+    let costs = "takes 2.6% more flow time, 10% takes 5.41% more and 20% takes 11.8% more";
+    assert!(said.contains(costs), "{said}");
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use immstart_core::{Budget, EnergyIn, Problem};
-use immstart_results::{Comparison, FleetSweep, Front, Latency, Start};
+use immstart_results::{Comparison, CostOfSaving, FleetSweep, Front, FrontPoint, Latency, Start};
 use serde::Serialize;
 
 use super::instance::SavedSettings;
@@ -54,9 +54,19 @@ impl BudgetMark {
 
 /// The least QoS with a share `less_energy` than the baseline; missing if no point saves that much.
 #[derive(Serialize)]
-struct CostOfSaving {
+struct SavingRow {
     less_energy: f64,
     qos: Option<f64>,
+    saved_share: Option<f64>,
+    point: Option<FrontPoint>,
+}
+
+impl SavingRow {
+    fn of(front: &Front, less_energy: f64) -> Self {
+        let cost = front.costs_of_saving().iter().find(|it| it.less_energy == less_energy);
+        let (saved_share, point) = cost.map(|it| (it.saved_share, it.point)).unzip();
+        Self { less_energy, qos: point.map(|it| it.qos), saved_share, point }
+    }
 }
 
 impl Document for Front {}
@@ -72,7 +82,7 @@ impl Content for Front {
             knee: self.knee(),
             budget[?]: extra.budget.map(|budget| BudgetMark::on(self, budget)),
             baseline: baseline,
-            costs_of_saving: Vec::from(self.costs_of_saving(&baseline).map(|(less_energy, qos)| CostOfSaving { less_energy, qos })),
+            costs_of_saving: Vec::from(CostOfSaving::SHARES.map(|share| SavingRow::of(self, share))),
             tariff[?]: constant(self.problem(), EnergyIn::Money),
             carbon[?]: constant(self.problem(), EnergyIn::Carbon),
             notes: extra.saved_notes(),

@@ -10,12 +10,14 @@ use immstart_solve::Costs;
 
 use super::SPEED_RANGE;
 use super::sandwich::{Line, Sample, Sandwich};
+use super::savings::Savings;
 use crate::maximum::solve_maximum;
 use crate::tradeoff::{Score, has_ceiling, reference_speed};
 
 pub(super) fn front(
     problem: &Problem,
     points: usize,
+    savings: &mut Savings<'_>,
     solver: &mut Solver,
 ) -> Result<Front, SolveError> {
     let mut sandwich = Sandwich::new(problem, points);
@@ -26,6 +28,7 @@ pub(super) fn front(
     if !solver.control().is_out_of_time() {
         sandwich.insert(under(problem, tightest, solver)?, solver);
     }
+    savings.find(sandwich.least_energy(), solver)?;
     sandwich.refine(solver, |left, right, solver| {
         let (tried, next) = (left.after.through.qos, right.point.qos);
         let middle = origin + (tried - origin).sqrt() * (next - origin).sqrt();

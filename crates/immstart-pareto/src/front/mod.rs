@@ -6,6 +6,7 @@
 mod exact;
 mod maximum;
 mod sandwich;
+mod savings;
 mod weighted;
 
 use immstart_core::Question;
@@ -17,7 +18,8 @@ use immstart_core::{
 use immstart_flow::Solver;
 use immstart_results::Front;
 
-use crate::solve::solve_from;
+use self::savings::Savings;
+use crate::solve::{solve, solve_from};
 
 /// Where a front has no end, its points reach to about this many times, and this fraction of, the reference speed.
 const SPEED_RANGE: f64 = 4.0;
@@ -59,7 +61,10 @@ impl FrontOptions {
 ///
 /// The points reach from one end of the front to the other. Without a speed ceiling QoS can always improve, and
 /// without static power, deadlines or a speed floor so can energy; on such a side the points stop where free jobs run
-/// at about four times, or a quarter of, their recorded speed.
+/// at about four times, or a quarter of, their recorded speed. They also stop at the first that rejects most of the jobs,
+/// or of the work, that the fastest runs.
+///
+/// Each of its [`costs_of_saving`](Front::costs_of_saving) is just what [`solve`](crate::solve()) gives under that budget.
 ///
 /// Once the solver's time limit has passed, it returns the points that it has, as soon as it has one. With a gap to
 /// reach, it adds no more points once its error is within that.
@@ -89,6 +94,19 @@ pub fn front(
     options: &FrontOptions,
     solver: &mut Solver,
 ) -> Result<Front, SolveError> {
+    front_with(problem, options, &solve, solver)
+}
+
+/// [`front`], for a caller whose own way to `solve` must give the costs of saving again.
+///
+/// # Errors
+/// As [`front`].
+pub fn front_with(
+    problem: &Problem,
+    options: &FrontOptions,
+    solve: &(dyn Fn(&Problem, &mut Solver) -> Result<Solution, SolveError> + Sync),
+    solver: &mut Solver,
+) -> Result<Front, SolveError> {
     let started = Instant::now();
     let points = options.points.unwrap_or(FrontOptions::USUAL_POINTS);
     if !(2..=FrontOptions::POINT_LIMIT).contains(&points) {
@@ -106,15 +124,18 @@ pub fn front(
     crate::engines::require_supported(problem)?;
     solver.control().check()?;
     let problem = &problem.with_budget(None)?;
+    let mut savings = Savings::new(problem, solve);
     let front = if let Question::Maximum(_) = problem.question() {
-        maximum::front(problem, points, solver)?
+        maximum::front(problem, points, &mut savings, solver)?
     } else if let Some(front) = exact::front(problem, options.points, solver)? {
+        savings.find(front.energy_at(f64::MAX).unwrap_or(0.0), solver)?;
         front
     } else {
-        weighted::front(problem, points, solver)?
+        weighted::front(problem, points, &mut savings, solver)?
     };
     let is_short = solver.control().is_out_of_time() && front.points().len() < points;
-    let front = if is_short { front.cut_short() } else { front };
+    let front = if is_short || savings.is_cut_short { front.cut_short() } else { front };
+    let front = front.with_costs_of_saving(savings.costs);
     Ok(front.with_solve_time(started.elapsed()))
 }
 
@@ -144,9 +165,11 @@ fn nearest_energy_weight(front: &Front, qos: f64) -> Option<f64> {
     weights.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, weight)| weight)
 }
 
-/// Whether the schedules of so many points take little enough memory to keep: at most 200 MB.
+/// Whether the schedules of so many points take little enough memory to keep: at most 200 MB, and less
+/// where they are larger and none is blended.
 fn keeps_schedules(problem: &Problem, points: usize) -> bool {
-    problem.jobs().len().saturating_mul(points) <= 1 << 24
+    problem.jobs().len().saturating_mul(points)
+        <= if weighted::goes_by_budgets(problem) { 1 << 20 } else { 1 << 24 }
 }
 
 /// How many of `count` cuts each of `lengths` gets, so that the longest piece left is as short as can be.

@@ -66,11 +66,19 @@ pub(super) struct Sandwich<'a> {
     /// Where QoS counts from.
     pub origin: f64,
     pub samples: Vec<Sample>,
+    /// Whether any were dropped for rejecting too much.
+    is_trimmed: bool,
 }
 
 impl<'a> Sandwich<'a> {
     pub(super) fn new(problem: &'a Problem, wanted: usize) -> Self {
-        Self { problem, wanted, origin: instant_qos(problem), samples: Vec::new() }
+        Self {
+            problem,
+            wanted,
+            origin: instant_qos(problem),
+            samples: Vec::new(),
+            is_trimmed: false,
+        }
     }
 
     /// How many more points are wanted.
@@ -78,7 +86,30 @@ impl<'a> Sandwich<'a> {
         self.wanted.saturating_sub(self.samples.len())
     }
 
-    /// Adds `sample`, and says whether the points grew in number. If it repeats one, its lines replace that one's.
+    pub(super) fn keeps_schedules(&self) -> bool {
+        super::keeps_schedules(self.problem, self.wanted)
+    }
+
+    pub(super) fn least_energy(&self) -> f64 {
+        self.samples.last().map_or(f64::INFINITY, |last| last.point.traded_energy())
+    }
+
+    /// Drops the samples after the first that rejects most of the jobs, or of the work, that the fastest runs.
+    fn trim(&mut self) {
+        let jobs = self.problem.jobs().len() as f64;
+        let run = |Sample { point, .. }: &Sample| {
+            [jobs - point.rejected_jobs as f64, 1.0 - point.rejected_share.unwrap_or(0.0)]
+        };
+        let rejects_most = |sample: &Sample| {
+            run(sample).into_iter().zip(run(&self.samples[0])).any(|(own, most)| own < 0.5 * most)
+        };
+        if let Some(last) = self.samples.iter().position(rejects_most) {
+            self.is_trimmed |= last + 1 < self.samples.len();
+            self.samples.truncate(last + 1);
+        }
+    }
+
+    /// Adds `sample`, and says whether it replaced none. If it repeats one, its lines replace that one's.
     pub(super) fn insert(&mut self, mut sample: Sample, solver: &Solver) -> bool {
         let (new, count) = (sample.point, self.samples.len());
         let is_at_most = |a: f64, b: f64| a <= b + NOISE * b.abs();
@@ -93,11 +124,13 @@ impl<'a> Sandwich<'a> {
         }
         self.samples.retain(|old| !covers(&new, &old.point));
         let position = self.samples.partition_point(|old| old.point.qos < new.qos);
-        sample.schedule.take_if(|_| !super::keeps_schedules(self.problem, self.wanted));
+        sample.schedule.take_if(|_| !self.keeps_schedules());
         self.samples.insert(position, sample);
+        let is_new = self.samples.len() > count;
+        self.trim();
         let done = self.samples.len().min(self.wanted);
         solver.control().report(Progress::new("front", done as u64, self.wanted as u64));
-        self.samples.len() > count
+        is_new
     }
 
     /// Adds the samples that `between` finds in the worst chords, until there are enough or none is left to find.
@@ -206,12 +239,13 @@ impl<'a> Sandwich<'a> {
         let error = self.worst_error();
         let points = self.samples.iter().map(|sample| sample.point).collect();
         let schedules = self.samples.into_iter().filter_map(|sample| sample.schedule).collect();
-        Front::sampled(self.problem.clone(), points, error).with_schedules(schedules)
+        let front = Front::sampled(self.problem.clone(), points, error).with_schedules(schedules);
+        if self.is_trimmed { front.omitting_rejecting() } else { front }
     }
 }
 
 impl Line {
-    fn steepness(self) -> f64 {
+    pub(super) fn steepness(self) -> f64 {
         self.normal.qos / self.normal.energy
     }
 }

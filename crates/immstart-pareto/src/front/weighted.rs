@@ -1,15 +1,20 @@
 //! Samples of a front whose QoS is a sum: each is the optimum of a weighted sum, whose bound is a tangent.
+//!
+//! Under a table those optima are a few corners. The points between them are blends or, where many jobs have unlike
+//! widths, solves under a budget, each of which starts from its neighbour's prices.
 
 use crate::engines::{Widths, packer};
 use immstart_core::Weights;
-use immstart_core::{Budget, Certificate, Problem, Schedule, SolveError, Status};
+use immstart_core::{Budget, Certificate, Problem, Schedule, Solution, SolveError, Status};
 use immstart_flow::Solver;
 use immstart_results::Front;
-use immstart_widths::{Effort, Packer};
+use immstart_widths::{Effort, FEW_JOBS, Packer};
 
 use super::sandwich::{Line, Sample, Sandwich};
+use super::savings::Savings;
 use super::{SPEED_RANGE, share_out};
 use crate::budget::{Budgeted, blend};
+use crate::search::{Ascended, Start, ascend};
 use crate::tradeoff::{
     Criterion, Draft, End, Probe, Score, TIE_BREAKERS, has_ceiling, price_at,
     typical_energy_weight, typical_exponent,
@@ -17,6 +22,10 @@ use crate::tradeoff::{
 
 /// How often an open end moves further out, where crowding has left it close to the middle.
 const MOST_WIDENINGS: i32 = 8;
+/// Points that reject most jobs are dropped, so the room that they leave is filled once more.
+const FILLS: usize = 2;
+/// The slope at the end of a chord is taken to be within this factor of the chord's.
+const STEEPENING: f64 = 4.0;
 
 struct Sampler<'a> {
     problem: &'a Problem,
@@ -27,6 +36,7 @@ struct Sampler<'a> {
 pub(super) fn front(
     problem: &Problem,
     points: usize,
+    savings: &mut Savings<'_>,
     solver: &mut Solver,
 ) -> Result<Front, SolveError> {
     let mut sampler = Sampler { problem, packer: packer(problem, solver) };
@@ -57,9 +67,106 @@ pub(super) fn front(
     if sandwich.samples.len() > points {
         sandwich.samples.remove(1);
     }
-    sandwich.refine(solver, |left, right, solver| sampler.at(chord_price(left, right), solver))?;
-    sampler.fill(&mut sandwich, solver)?;
+    let rows = savings.find(sandwich.least_energy(), solver)?;
+    match sampler.packer.take_if(|_| goes_by_budgets(problem)) {
+        Some(packer) => {
+            for solution in rows.into_iter().take(sandwich.room()) {
+                sandwich.insert(sample_of(&solution), solver);
+            }
+            for _ in 0..FILLS {
+                fill_by_budgets(problem, &packer, &mut sandwich, solver)?;
+            }
+        }
+        None => {
+            let between =
+                |left: &_, right: &_, solver: &mut _| sampler.at(chord_price(left, right), solver);
+            sandwich.refine(solver, between)?;
+            for _ in 0..FILLS {
+                sampler.fill(&mut sandwich, solver)?;
+            }
+        }
+    }
     Ok(sandwich.into_front())
+}
+
+/// Whether the engine meets a budget about as quickly as it finds a weighted optimum, and no proof is aimed at.
+pub(super) fn goes_by_budgets(problem: &Problem) -> bool {
+    Widths::of(problem) == Widths::Unlike && problem.has_levels() && problem.jobs().len() > FEW_JOBS
+}
+
+/// For each chord of `sandwich`, how many of the points that are still wanted it gets; none if it is close enough.
+fn shares_of_room(sandwich: &Sandwich<'_>, solver: &Solver) -> Vec<usize> {
+    let is_close = sandwich.is_within(solver.control().wanted_gap());
+    share_out(&lengths(&sandwich.samples), if is_close { 0 } else { sandwich.room() })
+}
+
+/// Solves for the points that are still wanted, evenly along the chords, from the slow end down. Each half of them
+/// starts from a copy of `packer`, and so can have a thread.
+fn fill_by_budgets(
+    problem: &Problem,
+    packer: &Packer,
+    sandwich: &mut Sandwich<'_>,
+    solver: &Solver,
+) -> Result<(), SolveError> {
+    let mut budgets = Vec::new();
+    for ([left, right], count) in
+        sandwich.samples.array_windows().zip(shares_of_room(sandwich, solver))
+    {
+        let step = (right.point.qos - left.point.qos) / (count + 1) as f64;
+        budgets.extend((1..=count).map(|nth| (left.point.qos + nth as f64 * step, left, right)));
+    }
+    let halves = budgets.rchunks(budgets.len().div_ceil(2).max(1));
+    let found = solver.map(halves.collect(), |budgets, solver| {
+        let (mut packer, mut samples) = (packer.clone(), Vec::<Sample>::new());
+        for &(qos, left, right) in budgets.iter().rev() {
+            if solver.control().is_out_of_time() {
+                break;
+            }
+            let nearer = samples.last().filter(|last| last.point.qos < right.point.qos);
+            let multipliers = vec![price_between(left, nearer.unwrap_or(right), qos)];
+            let start = Start { multipliers, stride: 1.0, known: None, gap: 0.0, late_gap: 0.0 };
+            let problem = problem.with_budget(Budget::MaxQos(qos))?;
+            let goal = Budgeted::new(&problem, Budget::MaxQos(qos));
+            if let Ascended::Answered(solution) =
+                ascend(&goal, start, None, &mut packer, Effort::Brief, solver)?
+            {
+                let mut sample = sample_of(&solution);
+                sample.schedule.take_if(|_| !sandwich.keeps_schedules());
+                samples.push(sample);
+            }
+        }
+        Ok(samples)
+    });
+    for sample in found.into_iter().collect::<Result<Vec<_>, SolveError>>()?.into_iter().flatten() {
+        sandwich.insert(sample, solver);
+    }
+    Ok(())
+}
+
+/// A guess at the front's slope at `qos`: that of the chord at its middle, and nearer the slope at the nearer end.
+fn price_between(left: &Sample, right: &Sample, qos: f64) -> f64 {
+    let (chord, middle) =
+        (chord_price(left, right).max(f64::MIN_POSITIVE), left.point.qos.midpoint(right.point.qos));
+    let end = if qos < middle { left } else { right };
+    let at_end = end.after.steepness().clamp(chord / STEEPENING, chord * STEEPENING);
+    chord * (at_end / chord).powf((qos - middle) / (end.point.qos - middle))
+}
+
+/// The sample that `solution` makes, which is under a budget.
+fn sample_of(solution: &Solution) -> Sample {
+    let (problem, bound) = (solution.problem(), solution.lower_bound());
+    let (minimised, through) = match problem.objective().budget() {
+        Some(Budget::MaxQos(qos)) => (Criterion::Energy, Score { qos, energy: bound }),
+        Some(Budget::MaxEnergy(energy)) => (Criterion::Qos, Score { qos: bound, energy }),
+        None => unreachable!("every sample has a budget"),
+    };
+    let weights = Weights::trading(minimised, solution.certificate().multiplier());
+    let tangent = Line { normal: Score { qos: weights.qos(), energy: weights.energy() }, through };
+    // A blend may lie above its chord, where no weight makes it the best. Of wide jobs no more is ever known.
+    let is_best = solution.status() == Status::Optimal
+        || solution.gap().is_infinite()
+        || Widths::of(problem) != Widths::Single;
+    Sample::new(solution, is_best.then(|| weights.energy() / weights.qos()), [tangent; 2])
 }
 
 /// The energy that a unit of QoS is worth along the chord.
@@ -141,34 +248,18 @@ impl Sampler<'_> {
         certificate: Certificate,
         solver: &Solver,
     ) -> Result<Sample, SolveError> {
-        let (score, weights) = (draft.score, Weights::trading(minimised, certificate.multiplier()));
-        let schedule = draft.into_attained()?;
+        let (score, schedule) = (draft.score, draft.into_attained()?);
         let budget = match minimised {
             Criterion::Energy => Budget::MaxQos(score.qos),
             Criterion::Qos => Budget::MaxEnergy(score.energy),
         };
-        let solution = solver.certify(&self.problem.with_budget(budget)?, schedule, certificate)?;
-        let through = match minimised {
-            Criterion::Energy => Score { energy: solution.lower_bound(), ..score },
-            Criterion::Qos => Score { qos: solution.lower_bound(), ..score },
-        };
-        let tangent =
-            Line { normal: Score { qos: weights.qos(), energy: weights.energy() }, through };
-        // A blend may lie above its chord, where no weight makes it the best. Of wide jobs no more is ever known.
-        let is_best = solution.status() == Status::Optimal
-            || solution.gap().is_infinite()
-            || Widths::of(self.problem) != Widths::Single;
-        let energy_weight = is_best.then(|| weights.energy() / weights.qos());
-        Ok(Sample::new(&solution, energy_weight, [tangent; 2]))
+        Ok(sample_of(&solver.certify(&self.problem.with_budget(budget)?, schedule, certificate)?))
     }
 
     /// Where weighted sums find no more points, blends neighbours into the points that are still wanted.
     fn fill(&mut self, sandwich: &mut Sandwich<'_>, solver: &mut Solver) -> Result<(), SolveError> {
-        if sandwich.room() == 0 || sandwich.is_within(solver.control().wanted_gap()) {
-            return Ok(());
-        }
-        let corners = sandwich.samples.clone();
-        let shares = share_out(&lengths(&corners), sandwich.room());
+        let shares = shares_of_room(sandwich, solver);
+        let corners = if sandwich.room() == 0 { Vec::new() } else { sandwich.samples.clone() };
         for ([left, right], count) in corners.array_windows().zip(shares) {
             let (Some(fast), Some(slow), 1..) = (&left.schedule, &right.schedule, count) else {
                 continue;

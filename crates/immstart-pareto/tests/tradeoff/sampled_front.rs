@@ -1,6 +1,6 @@
 use immstart_core::{Budget, Objective, PowerModel, Problem, Qos, SolveError, Status, check};
 use immstart_pareto::{FrontOptions, front, solution_at};
-use immstart_results::Front;
+use immstart_results::{Front, FrontPoint};
 use immstart_testkit::{Dice, Mix, assert_close, poisson_jobs, random_problem};
 use rstest::rstest;
 
@@ -156,13 +156,18 @@ fn a_table_gives_both_ends_and_points_between_its_few_corners() {
 }
 
 #[test]
-fn rejection_ends_the_front_with_every_job_rejected() {
+fn the_points_end_at_the_first_that_rejects_most() {
     let objective = Objective::default().with_reject_fee(5.0);
     let front =
         sampled(&problem_of(poisson_jobs(4, 60, 2.0), 2, PowerModel::default(), objective), 12)
             .unwrap();
-    let last = front.points()[11];
-    assert_eq!((last.qos, last.energy, last.rejected_jobs), (300.0, 0.0, 60));
+    let rejects_most = |point: &_| {
+        let &FrontPoint { rejected_jobs, rejected_share, .. } = point;
+        rejected_jobs > 30 || rejected_share > Some(0.5)
+    };
+    assert_eq!(front.points().iter().position(rejects_most), Some(11));
+    // With a fee for every job, rejecting them all takes no energy, which the last point must not be said to beat.
+    assert_eq!(front.best_within(Budget::MaxQos(300.0)), None);
 }
 
 #[test]

@@ -160,6 +160,26 @@ fn one_ascent_meets_a_budget_or_a_target_closely(
 }
 
 #[test]
+fn a_front_of_many_jobs_is_evenly_spread_and_agrees_with_budgets() {
+    let dice = &mut Dice::new(5);
+    let jobs = poisson_jobs(5, 1500, 3.0);
+    let jobs = Jobs::new(jobs.iter().map(|job| job.with_width(dice.count(1, 4)))).unwrap();
+    let machines = immstart_core::load::peak(&jobs, |index| Some(jobs.works()[index]));
+    let problem = problem_of(jobs, machines, table().build().unwrap(), Objective::default());
+    let [one, two] = [1, 2].map(|threads| {
+        front(&problem, &FrontOptions::new(), &mut solver().with_threads(threads)).unwrap()
+    });
+    assert_eq!((one.points().len(), one.points()), (20, two.points()));
+    let span = one.points()[19].qos - one.points()[0].qos;
+    assert!(one.points().array_windows().all(|[a, b]| b.qos - a.qos < 0.15 * span));
+    for point in one.points().iter().skip(1).step_by(4) {
+        let alone = solve(&under(&problem, Budget::MaxQos(point.qos)), &mut solver()).unwrap();
+        assert!(alone.lower_bound() <= point.energy && point.energy < 1.01 * alone.total());
+        assert!(point.energy * (1.0 - point.gap.unwrap()) <= alone.total());
+    }
+}
+
+#[test]
 fn no_schedule_beats_a_front_by_more_than_its_error() {
     let mut chords = 0;
     for (seed, problem, scores) in small_tables() {

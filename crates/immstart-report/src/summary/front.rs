@@ -1,34 +1,29 @@
 //! The trade-off between QoS and energy.
 
-use immstart_core::{Budget, Status};
-use immstart_results::{Front, FrontPoint, Usage};
+use immstart_core::{Budget, Qos, Status};
+use immstart_results::{Baseline, CostOfSaving, Front, FrontPoint, Latency, Usage};
 
 use super::columns::Columns;
-use super::{Relation, Summary, listed};
+use super::{Relation, Summary, listed, turned_away};
 use crate::human::{self, Units};
 use crate::options::Options;
 use crate::page::Table;
 
-/// With a greater error, the points say little of what lies between them.
-const COARSE: f64 = 0.05;
+/// Two ways of adding up one schedule differ by less than this share.
+const ROUNDING: f64 = 1e-9;
+/// Savings that differ by less than this share of the baseline are told as one.
+const LEAST_STEP: f64 = 0.005;
 
 impl Summary for Front {
     fn answer(&self, options: &Options) -> Vec<String> {
         let (problem, units) = (self.problem(), Units::of(self.problem()));
         let (who, service) = (human::jobs_on_machines(problem), human::service_name(problem));
-        if let Some(costs) = costs_of_saving(self, options) {
-            let shares = self.points().iter().filter_map(|point| point.rejected_share);
-            let rejected =
-                Some(shares.fold(0.0, f64::max)).filter(|&most| most > 0.0).map(|most| {
-                    format!(
-                        "; that counts work turned away, which is up to {} of the machine-hours",
-                        human::percent(most)
-                    )
-                });
-            let rejected = rejected.unwrap_or_default();
-            return vec![format!("For {who}, against the baseline, {costs}{rejected}.")];
+        if let Some(costs) = costs_of_saving(self, &options.baseline(problem)) {
+            return vec![format!("For {who}, against the baseline, {costs}.")];
         }
-        let place = |point: &FrontPoint| describe(self, (point.qos, point.traded_energy()));
+        let place = |point: &FrontPoint| {
+            describe(self, (point.qos, point.traded_energy())) + &rejecting(self, point)
+        };
         let shape = match (self.points(), self.knee()) {
             ([], _) => format!("No point of the front is known for {who}."),
             ([first, others @ ..], _) if !self.is_complete() => {
@@ -43,18 +38,16 @@ impl Summary for Front {
             ([only], _) => format!("For {who}, the front has one point: {}.", place(only)),
             (_, Some(knee)) => format!("For {who}, the trade-off bends at {}.", place(knee)),
             ([first, .., last], None) => format!(
-                "For {who}, {} falls from {} to {} as {service} rises from {} to {}.",
+                "For {who}, {} falls from {} to {} as {service} rises from {} to {}{}.",
                 units.counted_name(),
                 units.counted(first.traded_energy()),
                 units.counted(last.traded_energy()),
                 units.qos(first.qos),
                 units.qos(last.qos),
+                rejecting(self, last),
             ),
         };
-        let [(least, _), ..] = self.costs_of_saving(&options.baseline(problem));
-        let (least, energy) = (human::percent(least), units.counted_name());
-        let no_saving = format!("No point takes {least} less {energy} than the baseline.");
-        [shape].into_iter().chain((!self.points().is_empty()).then_some(no_saving)).collect()
+        [shape].into_iter().chain(why_no_saving(self, &options.baseline(problem))).collect()
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
@@ -66,7 +59,7 @@ impl Summary for Front {
             Some(point.qos)
         });
         columns.text("change", "", |point| human::percent_change(point.qos, baseline.qos));
-        columns.usage(units, |point| Some(Usage::new(point.energy, point.money, point.carbon_kg)));
+        columns.usage(units, |point| Some(usage_of(point)));
         let change = format!("{} change", units.counted_name());
         columns.text(&change, "", |point| {
             human::percent_change(point.traded_energy(), baseline.traded_energy())
@@ -83,53 +76,150 @@ impl Summary for Front {
         columns.spare_if(true, |columns| {
             columns.text(&weight, "energy_weight", |point| point.energy_weight.map(human::number));
         });
-        columns.text("--max-qos", "", |point| Some(rounded_up(point.qos)));
-        columns.text("gap", "", |point| {
-            (point.status != Status::Optimal).then(|| human::gap(point.gap))
-        });
+        columns.text("gap", "", |point| gap_of(point));
         columns.say(format!(
             "Changes are against the baseline, every job at speed 1: {}.",
             describe(self, (baseline.qos, baseline.traded_energy()))
         ));
-        columns.say("Solve with a row's --max-qos to get its schedule.");
-        vec![columns.finish()]
+        if self.omits_rejecting() {
+            columns.say("The front goes on past the last row, by rejecting yet more.");
+        }
+        table_of_savings(self, &baseline).into_iter().chain([columns.finish()]).collect()
     }
 }
 
-/// What 5%, 10% and 20% less than the baseline's energy cost, unless the front reaches none of them.
-fn costs_of_saving(front: &Front, options: &Options) -> Option<String> {
-    let (problem, baseline) = (front.problem(), options.baseline(front.problem()));
-    let (units, service) = (Units::of(problem), human::service_name(problem));
-    let (mut reached, mut beyond) = (Vec::new(), Vec::new());
-    for (share, qos) in front.costs_of_saving(&baseline) {
-        let (share, is_first) = (human::percent(share), reached.is_empty());
-        let cost = qos.map(|qos| {
-            Relation::of(qos, baseline.qos).map_or_else(|| units.qos(qos), |it| it.to_string())
+/// The baseline, and below it each schedule that saves some share of its energy, under the flag that gives it.
+fn table_of_savings(front: &Front, baseline: &Baseline) -> Option<Table> {
+    let (problem, units) = (front.problem(), Units::of(front.problem()));
+    front.costs_of_saving().first()?;
+    let rows = front.costs_of_saving().iter().map(|cost| {
+        let nth = CostOfSaving::SHARES.partition_point(|&share| share < cost.less_energy);
+        (Some(format!("/costs_of_saving/{nth}/point")), Some(cost))
+    });
+    let mut columns = Columns::new([(None, None)].into_iter().chain(rows), None);
+    columns.text("schedule", "", |row| {
+        let left = row.map(|cost| CostOfSaving::percent_left(cost.less_energy));
+        Some(left.map_or("baseline".into(), |left| format!("--max-energy {left}%")))
+    });
+    columns
+        .usage(units, |row| Some(row.map_or(Usage::from(baseline), |cost| usage_of(&cost.point))));
+    columns.text("saved", "", |row| Some(human::percent((*row)?.saved_share)));
+    columns.text(&human::service_name(problem), "", |row| {
+        human::percent_change((*row)?.point.qos, baseline.qos)
+            .or_else(|| Some(units.qos((*row)?.point.qos)))
+    });
+    let recorded = Latency::as_recorded(problem.jobs());
+    columns.latency(|row| match row {
+        None => Some(recorded),
+        Some(cost) => {
+            (cost.point.rejected_jobs < problem.jobs().len()).then_some(cost.point.latency)
+        }
+    });
+    if front.costs_of_saving().iter().any(|cost| cost.point.rejected_jobs > 0) {
+        columns.text("rejected", "", |row| {
+            Some(super::share_of_jobs(problem, (*row)?.point.rejected_jobs))
         });
-        match cost {
-            Some(cost) if is_first => {
-                let about = match front.error() {
-                    _ if front.is_exact() => "",
-                    Some(error) if error > COARSE => "roughly ",
-                    _ => "about ",
-                };
-                reached.push(format!(
-                    "{share} less {} takes {about}{cost} {service}",
-                    units.counted_name()
-                ));
-            }
-            Some(cost) => reached.push(format!("{share} takes {cost}")),
-            None => beyond.push(share),
+        columns
+            .say("Work that is turned away helps to meet a budget, but does not count as saved.");
+    }
+    columns.text("gap", "", |row| gap_of(&(*row)?.point));
+    columns.say("With these settings and a row's flag, solve gives exactly that row.");
+    Some(columns.finish())
+}
+
+fn usage_of(point: &FrontPoint) -> Usage {
+    Usage::new(point.energy, point.money, point.carbon_kg)
+}
+
+fn gap_of(point: &FrontPoint) -> Option<String> {
+    (point.status != Status::Optimal).then(|| human::gap(point.gap))
+}
+
+/// What to add to the figures of `point` if it rejects jobs.
+pub(crate) fn rejecting(front: &Front, point: &FrontPoint) -> String {
+    match point.rejected_jobs {
+        0 => String::new(),
+        count => {
+            format!(", turning away {}", turned_away(front.problem(), count, point.rejected_share))
         }
     }
-    let beyond = beyond
-        .first()
-        .map(|share| match front.is_complete() {
-            true => format!("; no point saves {share}"),
-            false => format!("; time ran out before {share} was known"),
-        })
-        .unwrap_or_default();
-    (!reached.is_empty()).then(|| listed(reached) + &beyond)
+}
+
+/// The greatest share that a known schedule saves at no cost in QoS and with every job run, and that schedule.
+fn free_saving<'a>(front: &'a Front, baseline: &Baseline) -> Option<(f64, &'a FrontPoint)> {
+    let is_free = |point: &&FrontPoint| {
+        point.rejected_jobs == 0 && point.qos <= baseline.qos + ROUNDING * baseline.qos.abs()
+    };
+    let known = front.costs_of_saving().iter().map(|cost| &cost.point).chain(front.points());
+    let best =
+        known.filter(is_free).min_by(|a, b| a.traded_energy().total_cmp(&b.traded_energy()))?;
+    let share = 1.0 - best.traded_energy() / baseline.traded_energy();
+    (share >= CostOfSaving::SHARES[0] - ROUNDING).then_some((share, best))
+}
+
+/// What less energy than the baseline's costs, unless no schedule saves any of the shares.
+fn costs_of_saving(front: &Front, baseline: &Baseline) -> Option<String> {
+    let (problem, units) = (front.problem(), Units::of(front.problem()));
+    let (service, free) = (human::service_name(problem), free_saving(front, baseline));
+    let mut noun = Some(format!(" less {}", units.counted_name()));
+    let mut amount = |share| human::percent(share) + &noun.take().unwrap_or_default();
+    let mut clauses = Vec::from_iter(free.map(|(share, point)| {
+        let is_prompt = problem.objective().qos() == Qos::Flow
+            && point.latency.p99 <= (1.0 + ROUNDING) * Latency::as_recorded(problem.jobs()).p99;
+        let cost = if is_prompt { "delay".into() } else { format!("more {service}") };
+        format!("{} costs no {cost}", amount(share))
+    }));
+    let (mut told, mut measure, mut last) =
+        (free.map_or(0.0, |it| it.0), format!(" {service}"), None);
+    for CostOfSaving { less_energy, point, saved_share } in front.costs_of_saving() {
+        // Under a table a schedule leaves a little of its budget, which is not worth the digits.
+        let is_as_asked = point.rejected_jobs == 0 && saved_share - less_energy < LEAST_STEP;
+        let share = if is_as_asked { *less_energy } else { *saved_share };
+        if share >= told + LEAST_STEP {
+            let cost = Relation::of(point.qos, baseline.qos)
+                .map_or_else(|| units.qos(point.qos), |it| it.to_string());
+            clauses.push(format!("{} takes {cost}{}", amount(share), std::mem::take(&mut measure)));
+            (told, last) = (share, Some(point));
+        }
+    }
+    let rejected = last.filter(|point| point.rejected_jobs > 0).map(|point| {
+        let jobs = turned_away(problem, point.rejected_jobs, point.rejected_share);
+        format!("; that turns away {jobs}, which does not count as saved")
+    });
+    let beyond = unreached(front, baseline).filter(|&share| share > told).map(|share| {
+        match (front.is_complete(), human::percent(share)) {
+            (true, share) => format!("; no point saves {share}"),
+            (false, share) => format!("; time ran out before {share} was known"),
+        }
+    });
+    let remarks = String::from_iter(rejected.into_iter().chain(beyond));
+    (!clauses.is_empty()).then(|| listed(clauses) + &remarks)
+}
+
+/// The least share that no schedule is known to save, even by rejecting.
+fn unreached(front: &Front, baseline: &Baseline) -> Option<f64> {
+    let least = front.points().last()?.traded_energy();
+    let is_known = |share: f64| {
+        front.costs_of_saving().iter().any(|cost| cost.less_energy == share)
+            || (front.is_complete() && least <= (1.0 - share) * baseline.traded_energy())
+    };
+    CostOfSaving::SHARES.into_iter().find(|&share| !is_known(share))
+}
+
+fn why_no_saving(front: &Front, baseline: &Baseline) -> Option<String> {
+    let (least, energy) = (CostOfSaving::SHARES[0], Units::of(front.problem()).counted_name());
+    if unreached(front, baseline) == Some(least) {
+        return Some(format!(
+            "No point takes {} less {energy} than the baseline.",
+            human::percent(least)
+        ));
+    }
+    let rejects = front.costs_of_saving().iter().any(|cost| cost.point.rejected_jobs > 0);
+    rejects.then(|| {
+        format!(
+            "Less {energy} than the baseline's comes from turning work away, which is no saving."
+        )
+    })
 }
 
 /// What the front gives within `budget`.
@@ -165,13 +255,4 @@ pub(crate) fn describe(front: &Front, (qos, energy): (f64, f64)) -> String {
         units.counted_name(),
         units.counted(energy)
     )
-}
-
-/// A budget to paste that `qos` is within, and that allows next to nothing more.
-fn rounded_up(qos: f64) -> String {
-    const DIGITS: usize = 9;
-    let nearest = human::round_to(DIGITS, qos);
-    let step = 10_f64.powf(qos.abs().log10().floor() + 1.0 - DIGITS as f64);
-    human::significant(if nearest < qos { nearest + step } else { nearest }, DIGITS)
-        .replace(',', "")
 }

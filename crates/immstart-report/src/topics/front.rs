@@ -9,7 +9,7 @@ use crate::human::{self, Units, duration};
 use crate::options::Options;
 use crate::page::{Figure, Page, Proof, Section, Table};
 use crate::summary::Summary;
-use crate::summary::front::{describe, within};
+use crate::summary::front::{describe, rejecting, within};
 
 /// How many straight lines make the curve.
 const SEGMENTS: usize = 240;
@@ -31,16 +31,21 @@ impl Topic for Front {
         if !self.is_exact() && self.points().len() > 1 {
             text += " The line between two points is a guide: no schedule need lie on it.";
         }
-        let section = Section::new("Front", text)
+        let mut tables = self.tables(options, Table::LIMIT);
+        let points = Section::new("Front", text)
             .with_charts([self.main_chart(options)])
-            .with_table(self.tables(options, Table::LIMIT).remove(0));
+            .with_table(tables.pop().expect("the last table has the points"));
+        let savings = tables.pop().map(|table| {
+            let text = "Each row below the baseline is a checked schedule under a budget.";
+            Section::new("What saving costs", text).with_table(table)
+        });
         Page {
             kind: "Trade-off",
             answer: self.answer(options),
             proof: proof(self),
             figures: figures(self, options),
             settings: settings::list(problem, human::count(problem.fleet().machines()), goal),
-            sections: vec![section],
+            sections: savings.into_iter().chain([points]).collect(),
         }
     }
 
@@ -175,7 +180,11 @@ fn figures(front: &Front, options: &Options) -> Vec<Figure> {
                 .with_remark(format!("at energy {}", units.energy(first.energy))),
             Figure::new("Most frugal point shown: energy", units.energy(last.energy))
                 .at(format!("/points/{}/energy", points.len() - 1))
-                .with_remark(format!("at {service} {}", units.qos(last.qos))),
+                .with_remark(format!(
+                    "at {service} {}{}",
+                    units.qos(last.qos),
+                    rejecting(front, last)
+                )),
         ]);
     }
     if let Some(weight) = front.knee().and_then(|knee| knee.energy_weight) {

@@ -60,8 +60,10 @@ impl Inquiry<'_> {
             self.note("energy-weight-unused", text);
         }
         let options = FrontOptions::new().given(self.settings.points, FrontOptions::with_points);
-        let front = self
-            .timed("solve", |this| immstart_pareto::front(&problem, &options, &mut this.solver()));
+        let solve = |problem: &_, solver: &mut _| Ok(Pair::solve(problem, solver)?.solution);
+        let front = self.timed("solve", |this| {
+            immstart_pareto::front_with(&problem, &options, &solve, &mut this.solver())
+        });
         let front = front.map_err(|error| self.failed(error))?;
         if !front.is_complete() {
             let limit = setting::time_limit;
