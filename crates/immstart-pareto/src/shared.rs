@@ -7,6 +7,9 @@ use immstart_core::load::require_feasible;
 use immstart_core::{Budget, Obstacle, Problem, Solution, SolveError, Weights, message, setting};
 use immstart_flow::Solver;
 
+/// On more jobs than this, fitting mixed levels to a budget takes minutes.
+const MOST_MIXED: usize = 100_000;
+
 pub(crate) fn solve(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {
     if let Some(Budget::MaxEnergy(_)) = problem.objective().budget() {
         let message = message!(
@@ -21,7 +24,7 @@ pub(crate) fn solve(problem: &Problem, solver: &mut Solver) -> Result<Solution, 
     if problem.targets().is_empty() {
         require_feasible(problem, &Weights::of(problem, 0.0))?;
     }
-    let guide = crate::solve(&problem.in_separate_slots(), solver)?;
+    let guide = crate::solve(&guiding(problem), solver)?;
     // Rounding may have raised the budget.
     let problem = &problem.with_budget(guide.problem().objective().budget())?;
     let route = || immstart_clocks::schedule(problem, &guide, solver.control());
@@ -29,4 +32,11 @@ pub(crate) fn solve(problem: &Problem, solver: &mut Solver) -> Result<Solution, 
     Ok(solver
         .certify(problem, schedule, guide.certificate().clone())?
         .with_marginal_rate(multiplier))
+}
+
+/// The problem in separate slots. Prices for single levels bound mixed ones too, and as well where slots are to spare.
+fn guiding(problem: &Problem) -> Problem {
+    let is_dear = problem.objective().budget().is_some() && problem.jobs().len() > MOST_MIXED;
+    let separate = problem.in_separate_slots();
+    if is_dear && problem.pool().has_one_clock() { separate.unmixed() } else { separate }
 }

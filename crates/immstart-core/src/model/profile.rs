@@ -49,7 +49,7 @@ impl<'a> Profile<'a> {
     /// The one of those at which it takes exactly `duration`.
     #[inline]
     pub fn level(self, duration: f64) -> Option<&'a Level> {
-        self.power.level_for(self.work, duration).filter(|_| self.has_levels())
+        if self.has_levels() { self.power.level_for(self.work, duration) } else { None }
     }
 
     /// Its lowest speed; 0 if there is no floor.
