@@ -56,10 +56,8 @@ impl<'a> Choice<'a> {
                 SolveError::undecided_targets(&loosened(problem, &nearest))
             }
             (_, None, _) => SolveError::Undecided {
-                asked: "every job's limits on these shared machines".into(),
-                nearest:
-                    "those of a problem with more machines, later deadlines or a rejection fee"
-                        .into(),
+                asked: "the jobs' limits on these shared machines".into(),
+                nearest: "looser ones".into(),
             },
         })
     }

@@ -185,13 +185,7 @@ impl Solution {
     /// # Panics
     /// If there is no such job.
     pub fn speed(&self, index: usize) -> Option<f64> {
-        let (duration, terms) = (self.schedule.run(index)?.duration, self.problem.terms(index));
-        let speed = terms.profile().speed(duration);
-        Some(if self.problem.pool().slot_slowdown() > 0.0 {
-            speed.min(terms.work / duration)
-        } else {
-            speed
-        })
+        Some(self.problem.mean_speed(index, self.schedule.run(index)?.duration))
     }
 
     /// The time from the first release until the horizon or the last job's end, whichever is later.

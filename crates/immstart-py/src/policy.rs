@@ -196,7 +196,7 @@ pub(crate) fn replay_columns(replay: &Replay) -> Vec<(&'static str, Values)> {
     let duration = |job: usize| Some(replay.stints[job].as_ref()?.duration);
     columns.extend([
         ("wait", numbers(&|job| replay.wait(job))),
-        ("speed", numbers(&|job| Some(replay.problem.terms(job).profile().speed(duration(job)?)))),
+        ("speed", numbers(&|job| Some(replay.problem.mean_speed(job, duration(job)?)))),
         ("duration", numbers(&duration)),
         ("latency", numbers(&|job| replay.latency(job))),
         ("rejected", Values::Flags(replay.stints.iter().map(Option::is_none).collect())),

@@ -282,16 +282,26 @@ fn a_public_log_waits_for_its_boots() {
     assert_close(&comparison["policies"][0]["waiting"]["mean"], 73.45, 1e-3);
 }
 
-/// The baseline is another simulator's, and the limit is what its best routing rule uses.
+/// The baseline is another simulator's, and the limits are its best routing rule and its floor of separate slots.
 #[test]
 fn gpus_with_one_clock() {
     let flags = "--work-from ContextTokens*0.0002+GeneratedTokens*0.025 --power-table power/v100-matrixmul.csv \
-        --idle-power 40 --min-speed 0.35 -m 5 --slots 16 --one-clock --target p99=16s";
-    let Some(solution) = by_default("solve", "llm/AzureLLMInferenceTrace_code.csv", flags) else {
+        --idle-power 40 --min-speed 0.35 -m 5 --slots 16 --one-clock --qos none";
+    let Some(mut instance) = by_default("convert", "llm/AzureLLMInferenceTrace_code.csv", flags)
+    else {
         return;
     };
+    for job in instance["jobs"].as_array_mut().unwrap() {
+        let [release, work] = ["release", "work"].map(|name| job[name].as_f64().unwrap());
+        job["deadline"] = (release + work.max(16.0)).next_up().into();
+    }
+    let desk = Desk::new();
+    desk.write("requests.json", instance.to_string());
+    let solution = desk.json("solve requests.json -o best.json");
+    desk.run("verify best.json").exits(0);
     assert_close(&solution["baseline"]["energy"], 1_384_800.0, 1e-4);
-    assert!(solution["energy"].as_f64() < Some(818e3));
+    let [floor, energy] = ["lower_bound", "energy"].map(|name| solution[name].as_f64().unwrap());
+    assert!(724e3 <= floor && energy <= 818e3, "{floor} to {energy}");
 }
 
 #[test]

@@ -47,6 +47,15 @@ fn one_clock_packs_and_slows() {
     desk.run("verify best.json").exits(0);
 }
 
+#[test]
+fn one_request_spends_its_whole_budget() {
+    // In 4.2 s it does its work with 0.4 s at half speed, which saves 12 J net of the 0.2 s more that it is busy.
+    let desk = desk();
+    desk.write("requests.csv", "release,work\n0,4\n");
+    let best = desk.json(&format!("solve {GPUS} --one-clock"));
+    assert_close(&best["energy"], 400.0 + 3.8 * 100.0 + 0.4 * 20.0, 1e-6);
+}
+
 #[rstest]
 fn empty_machines_switch_off(#[values("--one-clock", "--own-clocks")] clocks: &str) {
     let (desk, flags) =
@@ -70,6 +79,11 @@ fn empty_machines_switch_off(#[values("--one-clock", "--own-clocks")] clocks: &s
         desk.read("hours.csv")
     );
     desk.run("verify best.json").exits(0);
+
+    let mut forged = best;
+    forged["off_periods"][0]["from"] = json!(2.0);
+    desk.write("forged.json", forged.to_string());
+    desk.run("verify forged.json").exits(4).says("machine 0 cannot be off");
 }
 
 #[test]

@@ -50,7 +50,10 @@ pub(crate) fn propose(
     if choice.offer(follow(&other.0, &other.1)) {
         best = other;
     }
-    choice.offer(place(problem, |job| Some(guide.schedule().run(job)?.duration)));
+    let stretch = stretch_within_budget(guide);
+    for factor in [1.0].into_iter().chain(stretch) {
+        choice.offer(place(problem, |job| Some(factor * guide.schedule().run(job)?.duration)));
+    }
     choice.offer(follow(&other.0, &safest(&other.0)));
 
     let effort = HINDSIGHT.1.min(HINDSIGHT.0 * problem.jobs().len());
@@ -58,6 +61,24 @@ pub(crate) fn propose(
         choice.offer(schedule);
     }
     Ok(best.0.qos_weight)
+}
+
+/// The factor by which all the durations of `guide` can grow within its budget, if it leaves some. A weight moves each
+/// job by a whole level, which on a few jobs leaves much unspent.
+fn stretch_within_budget(guide: &Solution) -> Option<f64> {
+    let (problem, limit) = (guide.problem(), guide.budget()?.limit - guide.totals().rejection_fees);
+    let qos = |factor: f64| {
+        let runs = guide.schedule().runs().enumerate();
+        runs.filter_map(|(job, run)| Some(problem.terms(job).qos(factor * run?.duration)))
+            .sum::<f64>()
+    };
+    let (mut within, mut beyond) =
+        (1.0_f64, problem.pool().power().max_speed() / problem.pool().power().min_speed());
+    for _ in 0..24 {
+        let middle = within.midpoint(beyond);
+        *(if qos(middle) < limit { &mut within } else { &mut beyond }) = middle;
+    }
+    (within > 1.0).then_some(within)
 }
 
 /// The best rule for `setting`, and under a budget the setting in which it keeps that.

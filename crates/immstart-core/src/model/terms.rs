@@ -97,6 +97,13 @@ impl Problem {
         terms
     }
 
+    /// The speed of job `index` if it takes `duration`. Slots that slow each other may take it below the slowest level.
+    pub fn mean_speed(&self, index: usize, duration: f64) -> f64 {
+        let terms = self.terms(index);
+        let speed = terms.profile().speed(duration);
+        if self.pool().slot_slowdown() > 0.0 { speed.min(terms.work / duration) } else { speed }
+    }
+
     /// The law that all jobs follow, each at its own power factor, if [closed forms](Profile::as_power_law) apply to
     /// every one.
     pub fn as_power_law(&self) -> Option<&PowerLaw> {

@@ -159,6 +159,12 @@ class Solution(Drawn):
         return frame_of_rows(self.to_dict().get("off_periods", []))
 
     @functools.cached_property
+    def clocks(self) -> "pd.DataFrame":
+        """With one clock, a row for each `time` from which a `machine` has another `level`."""
+        clocks = enumerate(self.to_dict().get("clocks", []))
+        return frame_of_rows([{"machine": nth, "time": at, "level": to} for nth, clock in clocks for at, to in clock])
+
+    @functools.cached_property
     def timeline(self) -> "pd.DataFrame":
         """Load, energy, money and carbon for each hour, or each period of the keyword `every`. Dates are in UTC."""
         return frame_of_periods(self._answer.render("timeline"))
