@@ -96,7 +96,7 @@ struct JobEnds {
 enum Reached {
     /// The optimum: its prices, and each congested job's end.
     Optimum(Prices, Vec<JobEnds>),
-    Limit(Plan),
+    Limit(Box<Plan>),
 }
 
 pub(crate) fn solve(
@@ -109,7 +109,7 @@ pub(crate) fn solve(
         compete(work, &presolved, warm_start, runtime)
     }))?;
     let (prices, jobs) = match reached {
-        Some(Reached::Limit(plan)) => return Ok(plan),
+        Some(Reached::Limit(plan)) => return Ok(*plan),
         Some(Reached::Optimum(prices, jobs)) => (prices, jobs),
         None => Default::default(),
     };
@@ -196,7 +196,7 @@ fn compete<R: Row>(
     if is_optimal {
         return Ok(Reached::Optimum(work.dated(&ascent.prices), ascent.jobs));
     }
-    good_enough.map_or_else(|| repaired(&ascent), Ok).map(Reached::Limit)
+    good_enough.map_or_else(|| repaired(&ascent), Ok).map(|plan| Reached::Limit(plan.into()))
 }
 
 /// Goes from the coarsest grid to the finest, until time is up or the prices are `good_enough`, and says whether it
