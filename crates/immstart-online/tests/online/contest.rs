@@ -19,7 +19,9 @@ fn knowing() -> Contest<'static> {
 fn later_jobs(problem: &Problem, from: f64) -> Problem {
     let jobs = problem.jobs();
     let later = jobs.select(jobs.by_release().filter(|&index| jobs.releases()[index] >= from));
-    Problem::new(later.unwrap(), problem.fleet().clone(), *problem.objective()).unwrap()
+    let start = jobs.early_start().filter(|_| from == jobs.first_release());
+    Problem::new(later.unwrap().with_start(start), problem.fleet().clone(), *problem.objective())
+        .unwrap()
 }
 
 #[rstest]

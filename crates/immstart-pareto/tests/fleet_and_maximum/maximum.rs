@@ -57,7 +57,7 @@ fn least_energy(problem: &Problem, cap: f64) -> f64 {
             let start = jobs.first().map_or(problem.horizon(), |&first| releases[first]);
             let nexts = jobs.iter().skip(1).chain([&count]);
             let steps = jobs.iter().zip(nexts).map(|(&job, &next)| steps[job][next]);
-            model.rest_energy(start - problem.jobs().first_release()) + steps.sum::<f64>()
+            model.rest_energy(start - problem.jobs().start()) + steps.sum::<f64>()
         };
         least = least.min(machines.iter().map(energy_of).sum());
     });

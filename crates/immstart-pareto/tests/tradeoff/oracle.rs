@@ -40,7 +40,7 @@ impl Oracle<'_> {
         let (mut cases, mut resting) = (Vec::new(), 0.0);
         for jobs in machines {
             let first = release(jobs.first()).unwrap_or(self.problem.horizon());
-            resting += self.model.rest_energy(first - self.problem.jobs().first_release());
+            resting += self.model.rest_energy(first - self.problem.jobs().start());
             for (position, &job) in jobs.iter().enumerate() {
                 cases.push(self.cases(job, release(jobs.get(position + 1))));
             }

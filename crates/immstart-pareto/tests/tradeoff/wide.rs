@@ -42,7 +42,7 @@ fn all_scores(problem: &Problem) -> Vec<(f64, f64)> {
         })
     };
     let score = |runs: &Vec<Option<f64>>| {
-        let idle = machines as f64 * model.rest_energy(horizon - problem.jobs().first_release());
+        let idle = machines as f64 * model.rest_energy(horizon - problem.jobs().start());
         runs.iter().zip(jobs).enumerate().fold((0.0, idle), |(qos, energy), (index, (run, job))| {
             let Some(run) = *run else { return (qos + job.reject_fee().unwrap(), energy) };
             let own =
