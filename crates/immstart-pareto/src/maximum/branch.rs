@@ -16,6 +16,7 @@ use immstart_core::{Certificate, Interval, Problem, Solution, SolveError, Unboun
 use immstart_flow::{Progress, Solver};
 
 use super::capped::Capped;
+use super::rough::Rough;
 use super::squeeze::Squeeze;
 use super::{between, rising_caps};
 use crate::tradeoff::{Draft, has_ceiling, instant_qos};
@@ -23,6 +24,8 @@ use crate::tradeoff::{Draft, has_ceiling, instant_qos};
 /// The search settles for its gap once its steps times its jobs reach this. A step takes at most two solves, and real
 /// traces take a few dozen steps, or a few hundred under a table.
 const MOST_WORK: usize = 30_000_000;
+/// With up to this many jobs no solve is dear.
+const FEW_JOBS: usize = 1000;
 const FEWEST_STEPS: usize = 200;
 const MOST_STEPS: usize = 10_000;
 /// The share of a range that is split off beside the best maximum.
@@ -61,7 +64,19 @@ pub(super) fn least_sum(problem: &Problem, solver: &mut Solver) -> Result<Soluti
         return at_top_speed(problem, least, solver);
     }
     let (cap, origin) = (first_cap(problem, weight, least), instant_qos(problem));
+    let may_end_early =
+        solver.control().has_time_limit() || solver.control().wanted_gap().is_some();
+    let is_dear = cap.is_finite() && problem.jobs().len() > FEW_JOBS;
+    let mut rough =
+        (may_end_early && is_dear).then(|| Rough::find(problem, least, cap, solver)).transpose()?;
+    rough.take_if(|rough| rough.draft.unboundedness.is_some());
+    if let Some(rough) = rough.take_if(|rough| rough.is_enough(solver)) {
+        return rough.certify(problem, solver);
+    }
     let top = Rc::new(Capped::solve(problem, cap, weight, solver)?);
+    if let Some(rough) = rough.filter(|_| !top.is_exact) {
+        return rough.certify(problem, solver);
+    }
     let (energy, proof, best) = (weight * top.energy(), top.proof.clone(), top.draft.clone());
     let total = top.maximum + energy;
     let mut whole =

@@ -6,6 +6,7 @@
 
 mod branch;
 mod capped;
+mod rough;
 mod squeeze;
 mod threshold;
 

@@ -358,3 +358,25 @@ fn a_wanted_gap_ends_the_search(
     let gap = immstart_pareto::solve(&problem, &mut solver).unwrap().gap();
     assert!((1e-6..=0.02).contains(&gap), "{gap}");
 }
+
+#[rstest]
+fn a_rough_answer_for_many_jobs_brackets_the_optimum(
+    #[values(Qos::Makespan, Qos::MaxFlowTime)] qos: Qos,
+) {
+    let problem = build(poisson_jobs(5, 1100, 3.0).iter(), 6, PowerModel::builder(), qos);
+    let within = |gap| {
+        immstart_pareto::solve(
+            &problem,
+            &mut Solver::new().with_control(Control::new().with_gap(gap)),
+        )
+        .unwrap()
+    };
+    let (rough, best) = (within(0.2), within(1e-4));
+    assert!(
+        (1e-4..=0.2).contains(&rough.gap()) && best.gap() <= 1e-4,
+        "{} {}",
+        rough.gap(),
+        best.gap()
+    );
+    assert!(rough.lower_bound() <= best.total() && best.lower_bound() <= rough.total());
+}
