@@ -227,9 +227,12 @@ impl<'a> Quest<'a> {
         let [prices, typical] = [&duals.prices[0], &self.ascent.shortlist.typical[0]]
             .map(|prices| Vec::from_iter(prices.iter().map(|price| tariff.scale * price)));
         let charged = Charged::of(&tariff);
-        let packed = rounds::solve(&charged, &prices, &typical, allowance, self.runtime)?;
-        self.offer(Timetable::new(self.books, &tariff, charged.picks(&packed.selection)));
-        Ok(packed)
+        let runtime = self.runtime;
+        let offer = |selection: &[u32]| {
+            self.offer(Timetable::new(self.books, &tariff, charged.picks(selection)));
+            self.total()
+        };
+        rounds::solve(&charged, &prices, &typical, allowance, offer, runtime)
     }
 
     /// For each job its rejection, or its last mode that is no longer than its entry in `durations`.

@@ -16,6 +16,9 @@ const ROUNDS: [Round; 4] = [
 /// A round that closes less than this share of the gap has stalled.
 const LEAST_PROGRESS: f64 = 0.03;
 
+/// A round takes its stretches in about so many batches, after each of which it may end.
+const BATCHES: usize = 8;
+
 /// How much work there may be.
 pub(crate) struct Allowance {
     /// The most states in the beam that comes before the rounds.
@@ -27,9 +30,8 @@ pub(crate) struct Allowance {
     pub gap: f64,
 }
 
-/// Ends and prices for a whole packing.
+/// Prices for a whole packing.
 pub(crate) struct Packed {
-    pub selection: Vec<u32>,
     /// On the total.
     pub bound: f64,
     /// For each instant.
@@ -40,12 +42,14 @@ pub(crate) struct Packed {
 
 type Task<'a> = Box<dyn FnMut() + Send + 'a>;
 
-/// Searches `whole`, starting from a price and a typical one for each instant.
+/// Searches `whole`, starting from a price and a typical one for each instant. It hands its best selections to
+/// `offer`, which fits them to any limits and returns the least total so far.
 pub(crate) fn solve(
     whole: &Charged,
     prices: &[f64],
     typical: &[f64],
-    Allowance { first_breadth, rounds, patience, gap: enough }: Allowance,
+    Allowance { first_breadth, rounds, patience, gap: wanted }: Allowance,
+    mut offer: impl FnMut(&[u32]) -> f64,
     Runtime { control, threads, .. }: &Runtime,
 ) -> Result<Packed, SolveError> {
     let mut allowed = whole.packing.jobs.clone();
@@ -59,32 +63,70 @@ pub(crate) fn solve(
     stretches.sort_by_key(|stretch| std::cmp::Reverse(stretch.pairs));
     threads.each(stretches.iter_mut().collect(), |stretch| stretch.begin(first_breadth, control));
 
-    let mut last_gap = f64::INFINITY;
-    for (done, round) in ROUNDS[..rounds].iter().enumerate() {
-        let gap: f64 = stretches.iter().map(Stretch::gap).sum();
-        let has_stalled = done >= patience && gap > (1.0 - LEAST_PROGRESS) * last_gap;
-        if gap <= enough || has_stalled || control.should_stop() {
+    let gap_of = |stretches: &[Stretch]| stretches.iter().map(Stretch::gap).sum::<f64>();
+    let bound_of =
+        |stretches: &[Stretch]| constant + stretches.iter().map(Stretch::bound).sum::<f64>();
+    let mut true_gap = |stretches: &[Stretch]| {
+        stretches.iter().for_each(|stretch| stretch.lift(&mut selection));
+        offer(&selection) - bound_of(stretches)
+    };
+    let (mut last_gap, mut enough, mut is_offered) = (f64::INFINITY, wanted, false);
+    'rounds: for (done, round) in ROUNDS[..rounds].iter().enumerate() {
+        let gap = gap_of(&stretches);
+        if done >= patience && gap > (1.0 - LEAST_PROGRESS) * last_gap {
             break;
         }
         control.report(Progress::new("closing the gap", done as u64, rounds as u64));
-        let matters = |stretch: &&mut Stretch| {
-            stretch.gap() > 0.5 * enough * stretch.pairs as f64 / pairs as f64
-        };
-        let tasks = stretches.iter_mut().filter(matters).flat_map(|stretch| {
-            let (raise, improve) = stretch.tasks(round, control);
-            [Box::new(raise) as Task<'_>, Box::new(improve)]
-        });
-        threads.each(tasks.collect(), |mut task| task());
-        stretches.iter_mut().for_each(Stretch::combine);
+        for batch in batches(&stretches, 0.5 * enough / pairs as f64) {
+            let gap = gap_of(&stretches);
+            if gap <= enough {
+                // What the limits take of the gap must be gained here too.
+                let excess = true_gap(&stretches) - wanted;
+                is_offered = excess <= 0.0 || gap == 0.0;
+                enough = (gap - excess).max(0.0);
+            }
+            if is_offered || control.should_stop() {
+                break 'rounds;
+            }
+            let chosen =
+                stretches.iter_mut().enumerate().filter(|it| batch.binary_search(&it.0).is_ok());
+            let tasks = chosen.flat_map(|(_, stretch)| {
+                let (raise, improve) = stretch.tasks(round, control);
+                [Box::new(raise) as Task<'_>, Box::new(improve)]
+            });
+            threads.each(tasks.collect(), |mut task| task());
+            stretches.iter_mut().for_each(Stretch::combine);
+        }
         last_gap = gap;
     }
     control.check()?;
+    if !is_offered {
+        true_gap(&stretches);
+    }
 
     let instants = whole.packing.room.len();
     let (mut prices, mut own_prices) = (vec![0.0; instants], vec![None; instants]);
     for stretch in &stretches {
-        stretch.report(&mut selection, &mut prices, &mut own_prices);
+        stretch.report(&mut prices, &mut own_prices);
     }
-    let bound = constant + stretches.iter().map(Stretch::bound).sum::<f64>();
-    Ok(Packed { selection, bound, prices, own_prices })
+    Ok(Packed { bound: bound_of(&stretches), prices, own_prices })
+}
+
+/// The positions of the stretches with more than the `least` gap for each pair, rising within each batch. Those with
+/// most come first, since they may leave the others nothing to do.
+fn batches(stretches: &[Stretch], least: f64) -> Vec<Vec<usize>> {
+    let promise = |nth: &usize| stretches[*nth].gap() / stretches[*nth].pairs as f64;
+    let mut waiting = Vec::from_iter((0..stretches.len()).filter(|nth| promise(nth) > least));
+    waiting.sort_by(|a, b| promise(a).total_cmp(&promise(b)));
+    let most = stretches.iter().map(|stretch| stretch.pairs).sum::<usize>() / BATCHES;
+    let next = || {
+        let (mut batch, mut pairs) = (Vec::new(), 0);
+        while let Some(nth) = waiting.pop_if(|_| pairs <= most) {
+            pairs += stretches[nth].pairs;
+            batch.push(nth);
+        }
+        batch.sort_unstable();
+        (!batch.is_empty()).then_some(batch)
+    };
+    std::iter::from_fn(next).collect()
 }

@@ -129,15 +129,14 @@ impl Stretch {
         }
     }
 
-    /// Writes its ends and prices into those of the whole packing.
-    pub(crate) fn report(
-        &self,
-        selection: &mut [u32],
-        prices: &mut [f64],
-        own_prices: &mut [Option<Vec<(usize, f64)>>],
-    ) {
+    /// Writes its ends into a `selection` of the whole packing.
+    pub(crate) fn lift(&self, selection: &mut [u32]) {
+        self.part.lift(&self.selection, selection);
+    }
+
+    /// Writes its prices into those of the whole packing.
+    pub(crate) fn report(&self, prices: &mut [f64], own_prices: &mut [Option<Vec<(usize, f64)>>]) {
         let (part, packing) = (&self.part, &self.part.packing);
-        part.lift(&self.selection, selection);
         for (&instant, &price) in part.instants.iter().zip(&self.shared) {
             prices[instant as usize] = price;
         }
