@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::{Baseline, Latency, Usage};
-use immstart_core::{Budget, Problem, Run, Schedule, Solution, Status};
+use immstart_core::{Budget, Problem, Schedule, Solution, Status};
 
 /// A front that was cut short with a greater error says nothing of what lies between its points.
 const TRUSTED_ERROR: f64 = 0.01;
@@ -119,9 +119,9 @@ impl CostOfSaving {
         let recorded = match point.rejected_jobs {
             0 => baseline.traded_energy(),
             _ => {
-                let runs = solution.schedule().runs().zip(problem.jobs().works());
-                let runs = runs.map(|(run, &work)| run.map(|_| Run::new(0, work)));
-                Baseline::as_counted(&problem.as_recorded(), &Schedule::new(runs)).energy
+                let problem = &problem.as_recorded();
+                let runs = |index| solution.schedule().run(index).is_some();
+                Baseline::as_counted(problem, &crate::recorded::baseline(problem, runs)).energy
             }
         };
         let saved_share = if recorded > 0.0 { 1.0 - point.traded_energy() / recorded } else { 0.0 };

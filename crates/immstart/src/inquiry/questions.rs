@@ -53,7 +53,6 @@ impl Inquiry<'_> {
     /// As [`setup`](Self::setup) and [`front`](crate::front).
     pub fn pareto<'i>(&mut self, input: impl Into<Input<'i>>) -> Result<Answer<Front>, Error> {
         let problem = self.setup(input)?.problem;
-        immstart_solve::require_separate_slots(&problem)?;
         if self.settings.energy_weight.is_some() && problem.objective().budget().is_none() {
             let weight = setting::energy_weight;
             let text = message!("{} plays no part in a front, which covers every weight", weight);
