@@ -174,6 +174,11 @@ impl Ours {
         self.start(&self.binary, None, words, path)
     }
 
+    /// As [`run`](Self::run), but it may be refused, or stopped at the cap.
+    pub(super) fn run_within_cap(&self, words: &str, path: &Path) -> Result<Finished> {
+        self.start(&self.binary, Some(self.cap), words, path)
+    }
+
     /// The fastest whole process of a few.
     pub(super) fn time_whole(&self, words: &str, path: &Path) -> Result<Finished> {
         process::best_of(self.runs, || self.run(words, path), |run| Some(run.wall_seconds))

@@ -32,6 +32,7 @@ pub(super) struct Group {
 
 pub(super) const GROUPS: &[Group] = &[
     Group { name: "questions", tables: &[questions::in_reads] },
+    Group { name: "questions-release", tables: &[questions::against_release] },
     Group { name: "widths", tables: &[widths::against_highs, widths::growth] },
     Group { name: "sum", tables: &[sum::on_the_timeline, sum::on_network_h] },
     Group { name: "switch-off", tables: &[switch_off::run] },
