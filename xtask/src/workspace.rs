@@ -19,6 +19,7 @@ pub(crate) const LIBRARIES: &[(&str, &[&str])] = &[
     ("immstart-online", &[]),
     ("immstart-widths", &[]),
     ("immstart-clocks", &[]),
+    ("immstart-pools", &[]),
     ("immstart-flow", &["petgraph"]),
     ("immstart-pareto", &["petgraph"]),
     ("immstart-report", &["askama", "flate2"]),

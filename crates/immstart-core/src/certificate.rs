@@ -37,6 +37,17 @@ pub enum Certificate {
         /// The price of a miss of each target, if there are any.
         multipliers: Vec<f64>,
     },
+    /// For several pools, or a cap on power: each job pays the least that any pool asks.
+    Pools {
+        /// For each pool its prices, values or knapsacks, without multipliers.
+        pools: Vec<Certificate>,
+        /// (time, price for each watt), by rising time. Each time is a release.
+        power: Vec<(f64, f64)>,
+        /// The price of a unit of the budget, if there is one.
+        multiplier: f64,
+        /// The price of a miss of each target, if there are any.
+        multipliers: Vec<f64>,
+    },
     /// For a maximum under an energy budget: a level of the maximum that there is not the energy to get below.
     Threshold {
         /// The level, which is the lower bound.
@@ -91,6 +102,11 @@ impl Certificate {
         Self::Knapsacks { prices, knapsacks, values, multiplier: 0.0, multipliers: Vec::new() }
     }
 
+    /// See [`Certificate::Pools`].
+    pub fn pools(pools: Vec<Self>, power: Vec<(f64, f64)>) -> Self {
+        Self::Pools { pools, power, multiplier: 0.0, multipliers: Vec::new() }
+    }
+
     /// See [`Certificate::Threshold`].
     pub fn threshold(level: f64, proof: Self) -> Self {
         Self::Threshold { level, proof: Box::new(proof) }
@@ -101,12 +117,13 @@ impl Certificate {
         Self::Intervals { intervals }
     }
 
-    /// Sets the budget's multiplier in prices, values or knapsacks. The other kinds have none.
+    /// Sets the budget's multiplier in prices, values, knapsacks or pools. The other kinds have none.
     #[must_use]
     pub fn with_multiplier(mut self, value: f64) -> Self {
         if let Self::Prices { multiplier, .. }
         | Self::Values { multiplier, .. }
-        | Self::Knapsacks { multiplier, .. } = &mut self
+        | Self::Knapsacks { multiplier, .. }
+        | Self::Pools { multiplier, .. } = &mut self
         {
             *multiplier = value;
         }
@@ -118,17 +135,19 @@ impl Certificate {
         match self {
             Self::Prices { multiplier, .. }
             | Self::Values { multiplier, .. }
-            | Self::Knapsacks { multiplier, .. } => *multiplier,
+            | Self::Knapsacks { multiplier, .. }
+            | Self::Pools { multiplier, .. } => *multiplier,
             Self::Threshold { .. } | Self::Intervals { .. } => 0.0,
         }
     }
 
-    /// Sets the targets' multipliers in prices, values or knapsacks.
+    /// Sets the targets' multipliers in prices, values, knapsacks or pools.
     #[must_use]
     pub fn with_multipliers(mut self, values: Vec<f64>) -> Self {
         if let Self::Prices { multipliers, .. }
         | Self::Values { multipliers, .. }
-        | Self::Knapsacks { multipliers, .. } = &mut self
+        | Self::Knapsacks { multipliers, .. }
+        | Self::Pools { multipliers, .. } = &mut self
         {
             *multipliers = values;
         }
@@ -140,7 +159,8 @@ impl Certificate {
         match self {
             Self::Prices { multipliers, .. }
             | Self::Values { multipliers, .. }
-            | Self::Knapsacks { multipliers, .. } => multipliers,
+            | Self::Knapsacks { multipliers, .. }
+            | Self::Pools { multipliers, .. } => multipliers,
             Self::Threshold { .. } | Self::Intervals { .. } => &[],
         }
     }
@@ -151,6 +171,7 @@ impl Certificate {
             Self::Prices { .. } => "prices",
             Self::Values { .. } => "values",
             Self::Knapsacks { .. } => "knapsacks",
+            Self::Pools { .. } => "pools",
             Self::Threshold { .. } => "threshold",
             Self::Intervals { .. } => "intervals",
         }

@@ -138,6 +138,25 @@ impl Schedule {
         }
     }
 
+    /// The runs and off periods whose first unit `is_here`, with their units counted from `first`.
+    pub(crate) fn part(&self, is_here: impl Fn(usize) -> bool, first: usize) -> Self {
+        let run = |index| self.run(index).filter(|run| is_here(run.machine));
+        let all = 0..self.machines.len();
+        let part = if self.has_ranges() {
+            let held =
+                |index| self.holds(index).map(|units| units.start - first..units.end - first);
+            Self::holding(all.map(|index| Some((held(index), run(index)?.duration))))
+        } else {
+            Self::new(
+                all.map(|index| run(index).map(|run| Run::new(run.machine - first, run.duration))),
+            )
+        };
+        let periods = self.off_periods.iter().filter(|period| is_here(period.machine));
+        let off_periods =
+            periods.map(|period| OffPeriod { machine: period.machine - first, ..*period });
+        Self { off_periods: off_periods.collect(), ..part }
+    }
+
     /// Sets the times at which machines are off, in any order.
     #[must_use]
     pub fn with_off_periods(self, mut off_periods: Vec<OffPeriod>) -> Self {

@@ -6,6 +6,6 @@ crate::settings! {
     max_energy, max_qos, max_speed, min_speed, off_power, points, policies, power_table, power_where,
     pue, qos, reference_level, reject_fee, reject_fee_factor, schedule, sizes, slots, static_power, target,
     tariff, wake_energy, whole_machines,
-    boot_time, estimate, mix_levels, queue, timeout,
+    classes, max_power, pinned, speed, boot_time, estimate, mix_levels, queue, timeout,
     busy_share, one_clock, own_clocks, serial, slot_slowdown,
 }

@@ -34,6 +34,16 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// Adds the energies of `other`, such as another pool's.
+    pub fn add_energies(&mut self, other: &Self) {
+        self.energy += other.energy;
+        self.counted_energy += other.counted_energy;
+        self.running_energy += other.running_energy;
+        self.idle_energy += other.idle_energy;
+        self.off_energy += other.off_energy;
+        self.wake_energy += other.wake_energy;
+    }
+
     /// The value of one criterion.
     pub fn of(&self, criterion: Criterion) -> f64 {
         match criterion {
@@ -107,6 +117,7 @@ pub struct Phase {
 pub struct Solution {
     pub(crate) status: Status,
     pub(crate) problem: Problem,
+    pub(crate) by_pool: Vec<Problem>,
     pub(crate) schedule: Schedule,
     pub(crate) certificate: Certificate,
     pub(crate) totals: Totals,
@@ -121,6 +132,16 @@ impl Solution {
     /// The problem that it answers.
     pub fn problem(&self) -> &Problem {
         &self.problem
+    }
+
+    /// The problem as [the pool](Problem::by_pool) of job `index` sees it, or as the first does if it is rejected.
+    ///
+    /// # Panics
+    /// If there is no such job.
+    #[inline]
+    pub fn problem_of(&self, index: usize) -> &Problem {
+        let run = self.schedule.run(index).filter(|_| self.by_pool.len() > 1);
+        &self.by_pool[run.map_or(0, |run| self.problem.fleet().section_of(run.machine).position)]
     }
 
     /// Each job's machine and duration.
@@ -185,7 +206,7 @@ impl Solution {
     /// # Panics
     /// If there is no such job.
     pub fn speed(&self, index: usize) -> Option<f64> {
-        Some(self.problem.mean_speed(index, self.schedule.run(index)?.duration))
+        Some(self.problem_of(index).mean_speed(index, self.schedule.run(index)?.duration))
     }
 
     /// The time from the first release until the horizon or the last job's end, whichever is later.

@@ -37,7 +37,7 @@ pub use options::{
 };
 #[cfg(feature = "fit")]
 pub use power::{FitError, PowerFit};
-pub use power::{PowerColumn, PowerTable};
+pub use power::{HostKind, PowerColumn, PowerTable};
 pub use replace::Draft;
 pub use replace::replace_file;
 pub use schedule::UserSchedule;

@@ -202,7 +202,7 @@ impl<'a> Contest<'a> {
             };
             fault.map_or(Ok(()), |fault| Err(ModelError::conflict(setting::policies, fault)))?;
         }
-        if !self.timeouts.is_empty() && problem.rest().off.is_none() {
+        if !self.timeouts.is_empty() && !problem.fleet().switches_off() {
             let fault = message!("{} needs {}", setting::timeout, setting::wake_energy);
             return Err(ModelError::conflict(setting::timeout, fault).into());
         }
@@ -229,9 +229,9 @@ impl<'a> Contest<'a> {
                     "two policies are named {name:?}; give yours another name"
                 ));
             }
-            if matches!(entry, Entry::Schedule(_)) && problem.is_routed() {
+            if matches!(entry, Entry::Schedule(_)) && !schedule::says_all(problem) {
                 let fault = message!(
-                    "{} names no machines, and here it matters which jobs share one; drop it, or write the policy in Python or Rust",
+                    "{} names no machines, and here it matters which a job takes; drop it, or write the policy in Python or Rust",
                     setting::schedule
                 );
                 return Err(ModelError::conflict(setting::schedule, fault).into());
@@ -257,7 +257,7 @@ fn with_durations(replay: Replay) -> (Replay, Option<Vec<Option<f64>>>) {
     let durations = replay.stints.iter().map(|stint| Some(stint.as_ref()?.duration));
     let say_all = replay.problem.rest().off.is_none()
         && replay.stretches.is_empty()
-        && !replay.problem.is_routed();
+        && schedule::says_all(&replay.problem);
     let durations = say_all.then(|| durations.collect());
     (replay, durations)
 }

@@ -1,10 +1,10 @@
 //! What to set for a policy, in the hardware's units, and what it must know.
 
-use immstart_core::{PowerModel, Problem};
+use immstart_core::{Pool, PowerModel, Problem};
 use immstart_results::{PolicyParameters, Routing};
 
 use crate::policy::Knowledge;
-use crate::shipped::{Plan, Rule};
+use crate::shipped::{Plan, Rule, relative_power};
 use crate::trial::Trial;
 
 /// Slurm marks a node as down if it boots for longer than `ResumeTimeout`, so that gets this many boot times.
@@ -21,18 +21,19 @@ const GPU_CLOCKS_IN_MHZ: std::ops::Range<f64> = 100.0..4000.0;
 pub(crate) fn text(trial: &Trial, plan: &Plan) -> String {
     let mut lines = speeds(trial, plan);
     lines.extend(sharing(trial, plan));
+    lines.extend(placing(trial, plan));
     lines.extend(switching_off(trial, plan.parameters.timeout));
     lines.push(needs(trial, plan));
     lines.join("\n")
 }
 
 fn speeds(trial: &Trial, plan: &Plan) -> Vec<String> {
-    let (power, parameters) = (trial.problem.pool().power(), &plan.parameters);
+    let (pools, parameters) = (trial.problem.fleet().pools(), &plan.parameters);
     let mut lines = vec![match (plan.rule, parameters.speed) {
         (Rule::Recorded, _) | (_, Some(1.0)) if !may_hurry(trial, plan) => {
-            format!("Leave every job at {}, as recorded.", clock(power, 1.0))
+            format!("Leave every job at {}, as recorded.", clocks(pools, 1.0))
         }
-        (_, Some(speed)) => format!("Run every job at {}.", clock(power, speed)),
+        (_, Some(speed)) => format!("Run every job at {}.", clocks(pools, speed)),
         (Rule::OwnBest, _) => own_best(trial),
         (Rule::OnTime, _) => on_time(parameters),
         (Rule::Pace, _) => "Raise each job's clock with the time since its release:".into(),
@@ -40,7 +41,7 @@ fn speeds(trial: &Trial, plan: &Plan) -> Vec<String> {
     }];
     let by_age = parameters.speed_by_age.iter();
     lines.extend(
-        by_age.map(|step| format!("    from {} s: {}", step.age, clock(power, step.speed))),
+        by_age.map(|step| format!("    from {} s: {}", step.age, clocks(pools, step.speed))),
     );
     if !parameters.speed_table.is_empty() {
         let least = if matches!(plan.rule, Rule::OnTime | Rule::Pace) { "at least " } else { "" };
@@ -48,7 +49,7 @@ fn speeds(trial: &Trial, plan: &Plan) -> Vec<String> {
         lines.push(format!("Give it {least}this, by the {unit}s that it finds busy:"));
         let by_load = parameters.speed_table.iter();
         lines.extend(
-            by_load.map(|it| format!("    from {} busy: {}", it.busy, clock(power, it.speed))),
+            by_load.map(|it| format!("    from {} busy: {}", it.busy, clocks(pools, it.speed))),
         );
     }
     if may_hurry(trial, plan) {
@@ -58,7 +59,8 @@ fn speeds(trial: &Trial, plan: &Plan) -> Vec<String> {
         lines.push("Turn a job away if it would cost more than its fee.".into());
     }
     let command = if trial.problem.pool().has_one_clock() { gpu_clock } else { cpu_frequency };
-    lines.extend(parameters.speed.filter(|&it| it != 1.0).and_then(|it| command(power, it)));
+    let speed = parameters.speed.filter(|&it| it != 1.0 && pools.len() == 1);
+    lines.extend(speed.and_then(|it| command(&relative_power(&pools[0]), it)));
     lines
 }
 
@@ -82,6 +84,26 @@ fn sharing(trial: &Trial, plan: &Plan) -> Vec<String> {
         .filter(|line| line.0)
         .map(|line| line.1.into())
         .collect()
+}
+
+fn placing(trial: &Trial, plan: &Plan) -> Vec<String> {
+    let (fleet, jobs) = (trial.problem.fleet(), trial.problem.jobs().len());
+    let mut lines = Vec::new();
+    if fleet.pools().len() > 1 && plan.rule != Rule::Recorded && !fleet.is_pinned() {
+        let mut firsts = vec![0; fleet.pools().len()];
+        (0..jobs).for_each(|job| firsts[trial.preferences.nth(job, 0)] += 1);
+        let shares = fleet.pools().iter().zip(firsts).filter(|it| it.1 > 0);
+        lines.push("Send each job to the pool where it costs least, of those that have room. First choices:".into());
+        lines.extend(shares.map(|(pool, count)| {
+            format!("    {}: {count} of {jobs} jobs", pool.name().escape_debug())
+        }));
+    }
+    lines.extend(
+        fleet
+            .max_power()
+            .map(|cap| format!("Start no job while it would take the fleet above {cap} W.")),
+    );
+    lines
 }
 
 fn gpu_clock(power: &PowerModel, speed: f64) -> Option<String> {
@@ -125,6 +147,24 @@ fn on_time(parameters: &PolicyParameters) -> String {
     )
 }
 
+/// A `share` of the reference level's speed, as each of the `pools` names it.
+fn clocks(pools: &[Pool], share: f64) -> String {
+    let own = |pool: &Pool| {
+        let power = relative_power(pool);
+        let speed = share.clamp(power.min_speed(), power.max_speed());
+        let level = power.levels().iter().find(|level| level.speed >= speed);
+        let clock = clock(
+            pool.power(),
+            level.map_or(speed, |it| it.speed) * pool.power().reference_speed(),
+        );
+        format!("{clock} in {}", pool.name().escape_debug())
+    };
+    match pools {
+        [only] => clock(only.power(), share * only.power().reference_speed()),
+        _ => pools.iter().map(own).collect::<Vec<_>>().join(", "),
+    }
+}
+
 /// A speed as the machines name it.
 fn clock(power: &PowerModel, speed: f64) -> String {
     let short = (speed * 1e6).round() / 1e6;
@@ -151,7 +191,9 @@ fn cpu_frequency(power: &PowerModel, speed: f64) -> Option<String> {
 
 fn switching_off(trial: &Trial, timeout: Option<f64>) -> Vec<String> {
     let Some(timeout) = timeout.map(f64::ceil) else {
-        return trial.problem.rest().off.iter().map(|_| "Keep every machine on.".into()).collect();
+        return Vec::from_iter(
+            trial.problem.fleet().switches_off().then(|| "Keep every machine on.".into()),
+        );
     };
     let choice = if trial.problem.is_routed() {
         "Of the empty machines take those"
@@ -191,7 +233,9 @@ fn may_hurry(trial: &Trial, plan: &Plan) -> bool {
     let has_deadline = |job| problem.terms(job).deadline.is_finite();
     trial.knowledge != Knowledge::Nothing
         && matches!(plan.rule, Rule::Listed | Rule::WeighingFees)
-        && plan.parameters.speed.is_none_or(|speed| speed < problem.pool().power().max_speed())
+        && plan.parameters.speed.is_none_or(|speed| {
+            problem.fleet().pools().iter().any(|pool| speed < relative_power(pool).max_speed())
+        })
         && (0..problem.jobs().len()).any(has_deadline)
 }
 

@@ -7,11 +7,15 @@ use crate::Simulator;
 use crate::shipped::Plan;
 
 /// The fewest machines on which `problem`'s targets are met by running every job at top speed, which frees machines
-/// soonest, and switching off after `timeout`. It is `None` without targets or a top speed, or if no number will do.
+/// soonest, and switching off after `timeout`. It is `None` without targets or a top speed, for several pools or
+/// under a cap, or if no number will do.
 ///
 /// It is found by bisection: that many meet the targets, and one fewer does not.
 pub fn fewest_machines(problem: &Problem, start: Start, timeout: f64) -> Option<Fewest> {
-    if problem.targets().is_empty() || problem.pool().power().max_speed().is_infinite() {
+    if problem.targets().is_empty()
+        || !problem.has_one_resource()
+        || problem.pool().power().max_speed().is_infinite()
+    {
         return None;
     }
     let is_slowed = problem.pool().slot_slowdown() > 0.0;

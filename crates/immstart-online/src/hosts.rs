@@ -129,12 +129,9 @@ impl Hosts {
         }
     }
 
-    /// Makes the next of them, and returns its time.
-    pub(crate) fn advance_to_next(&mut self, policy: &mut (impl Policy + ?Sized)) -> f64 {
-        let time =
-            self.changes.peek().expect("a job that fits the fleet waits for one that runs").time;
-        self.advance_to(time, policy);
-        time
+    /// When the next of them may be due.
+    pub(crate) fn next_change(&self) -> Option<f64> {
+        self.changes.peek().map(|next| next.time)
     }
 
     /// Where `routing` sends a job that holds so many `units` `now`. There must be room.
@@ -242,13 +239,7 @@ impl Hosts {
                 .unwrap_or_else(|| policy.timeout(Freed { time, busy: self.busy })),
             None => f64::INFINITY,
         };
-        Group {
-            units: self.pool.slots(),
-            after: None,
-            start: time,
-            duration: 0.0,
-            timeout: timeout.max(0.0),
-        }
+        Group::unused(self.pool.slots(), time, timeout.max(0.0))
     }
 
     fn hold(&mut self, machine: usize, slots: usize) {

@@ -1,14 +1,17 @@
 #![doc = include_str!("../README.md")]
 
 mod advice;
+mod cap;
 mod contest;
 mod deploy;
 mod fewest;
+mod floor;
 mod hosts;
 mod judge;
 mod machines;
 mod on_time;
 mod policy;
+mod preferences;
 mod rules;
 mod schedule;
 mod shipped;

@@ -7,6 +7,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use immstart_core::Problem;
+use immstart_opt1d::Sum;
 use immstart_results::OffSpell;
 
 use crate::{Freed, Policy};
@@ -21,9 +22,16 @@ pub(crate) struct Group {
     pub start: f64,
     pub duration: f64,
     pub timeout: f64,
+    /// Under a cap, the watts above idle that are set aside for that job.
+    pub reserved: f64,
 }
 
 impl Group {
+    /// So many `units` that are free from `start` on.
+    pub(crate) fn unused(units: usize, start: f64, timeout: f64) -> Self {
+        Self { units, after: None, start, duration: 0.0, timeout, reserved: 0.0 }
+    }
+
     pub(crate) fn end(&self) -> f64 {
         self.start + self.duration
     }
@@ -47,15 +55,15 @@ pub(crate) struct Gap {
 }
 
 impl Gap {
-    /// The spell that begins after `timeout`.
-    pub(crate) fn off_after(&self, timeout: f64) -> OffSpell {
+    /// The spell in `pool` that begins after `timeout`.
+    pub(crate) fn off_after(&self, pool: usize, timeout: f64) -> OffSpell {
         let to = self.taken.unwrap_or(f64::INFINITY);
-        OffSpell { units: self.group.units, from: self.group.end() + timeout, to }
+        OffSpell { pool, units: self.group.units, from: self.group.end() + timeout, to }
     }
 
-    pub(crate) fn off_spell(&self, horizon: f64) -> Option<OffSpell> {
+    pub(crate) fn off_spell(&self, pool: usize, horizon: f64) -> Option<OffSpell> {
         let is_off = self.group.is_off_at(self.taken.unwrap_or(horizon));
-        is_off.then(|| self.off_after(self.group.timeout))
+        is_off.then(|| self.off_after(pool, self.group.timeout))
     }
 }
 
@@ -90,6 +98,7 @@ impl<T> Eq for Timed<T> {}
 pub(crate) struct Machines {
     units: usize,
     busy: usize,
+    reserved: Sum,
     held: BinaryHeap<Timed<Group>>,
     free: Vec<Group>,
     can_switch_off: bool,
@@ -97,13 +106,14 @@ pub(crate) struct Machines {
 }
 
 impl Machines {
-    /// So many `units` of `problem`'s fleet, which are on and become free at the first release.
+    /// So many `units` of `problem`'s pool, which are on and become free at the first release.
     pub(crate) fn new(problem: &Problem, units: usize) -> Self {
         let start = problem.jobs().start();
-        let group = Group { units, after: None, start, duration: 0.0, timeout: f64::INFINITY };
+        let group = Group::unused(units, start, f64::INFINITY);
         Self {
             units,
             busy: units,
+            reserved: Sum::default(),
             held: BinaryHeap::from([Timed { time: start, what: group }]),
             free: Vec::new(),
             can_switch_off: problem.rest().off.is_some(),
@@ -139,20 +149,35 @@ impl Machines {
         self.held.extend(not_quite);
     }
 
-    /// Frees the machines whose jobs end next, and returns that time.
-    pub(crate) fn advance_to_next_end(&mut self, policy: &mut (impl Policy + ?Sized)) -> f64 {
-        let end = self.held.peek().expect("a job that fits the fleet waits for one that runs").time;
+    /// When the next job ends, if one runs.
+    pub(crate) fn next_end(&self) -> Option<f64> {
+        self.held.peek().map(|held| held.time)
+    }
+
+    /// Frees the machines whose jobs end by `end`, as that was rounded.
+    pub(crate) fn advance_through(&mut self, end: f64, policy: &mut (impl Policy + ?Sized)) {
         while self.held.peek().is_some_and(|held| held.time <= end)
             && let Some(held) = self.held.pop()
         {
             self.release(held.what, policy);
         }
-        end
+    }
+
+    /// The watts above idle that are set aside for the jobs that run.
+    pub(crate) fn reserved(&self) -> f64 {
+        self.reserved.value()
+    }
+
+    /// The next time after `now` at which a free machine is off that was not, if there is one.
+    pub(crate) fn next_off(&self, now: f64) -> Option<f64> {
+        let idling = self.free.iter().filter(|it| it.timeout.is_finite() && !it.is_off_at(now));
+        idling.map(|it| (it.end() + it.timeout).max(now).next_up()).reduce(f64::min)
     }
 
     /// Asks `policy` how long each machine of `group` may idle, and splits it where the answers differ.
     #[inline]
     fn release(&mut self, group: Group, policy: &mut (impl Policy + ?Sized)) {
+        self.reserved.add(-group.reserved);
         let fixed = if self.can_switch_off { policy.fixed_timeout() } else { Some(f64::INFINITY) };
         if let Some(timeout) = fixed {
             self.busy -= group.units;
@@ -202,9 +227,16 @@ impl Machines {
 
     /// Runs `job` on the `units` that it took.
     #[inline]
-    pub(crate) fn run(&mut self, job: usize, units: usize, start: f64, duration: f64) {
-        let group =
-            Group { units, after: Some(job as u32), start, duration, timeout: f64::INFINITY };
+    pub(crate) fn run(
+        &mut self,
+        job: usize,
+        units: usize,
+        [start, duration]: [f64; 2],
+        reserved: f64,
+    ) {
+        let (after, timeout) = (Some(job as u32), f64::INFINITY);
+        let group = Group { units, after, start, duration, timeout, reserved };
+        self.reserved.add(reserved);
         // A policy's duration may be no number, which the score refuses.
         let end = if group.end().is_nan() { f64::INFINITY } else { group.end() };
         self.held.push(Timed { time: end, what: group });

@@ -65,8 +65,7 @@ impl OnTime {
 
     fn duration(&self, arrival: &Arrival<'_>) -> Option<f64> {
         let (job, problem) = (arrival.terms(), arrival.costs.problem());
-        let slowest =
-            arrival.duration(arrival.at_least(self.least_speeds.speed(arrival.busy())))?;
+        let slowest = arrival.duration(arrival.at_least(self.least_speeds.speed(arrival)))?;
         let cheapest = |limit| cheapest_within(arrival.costs, arrival.index(), limit);
         let safely = |limit: f64| (arrival.left_of(limit) / self.margin).max(job.shortest);
         let Some(unhurried) = cheapest(slowest.min(safely(job.deadline))) else {
@@ -114,7 +113,7 @@ impl Policy for OnTime {
         } else {
             f64::INFINITY
         });
-        let (least, idle) = (self.least_speeds.speed(arrival.busy()), arrival.power().idle_power());
+        let (least, idle) = (self.least_speeds.speed(arrival), arrival.power().idle_power());
         let effort = |level: &&Level| (level.watts - idle) / level.speed;
         let allowed = arrival
             .power()

@@ -9,7 +9,7 @@ use immstart_solve::{Choice, Costs, JobCost};
 /// A rule that runs jobs without knowing the future. It is called in order of time, and may remember what it saw.
 pub trait Policy {
     /// How to run the job that arrives. It is asked when the job takes its machines, and also if it finds too few and
-    /// is turned away.
+    /// is turned away. A job that then waits for power keeps its speed.
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision;
 
     /// The seconds for which a machine that has just become free idles before it switches off; by default for ever.
@@ -24,7 +24,14 @@ pub trait Policy {
         None
     }
 
-    /// The least speeds that the job which was just decided gets as it ages, rising; by default none.
+    /// Whether a job takes the cheapest pool that has room, as by default. Otherwise it stays where it was recorded, or
+    /// takes the first that has room.
+    fn moves_jobs(&self) -> bool {
+        true
+    }
+
+    /// The least speeds that the job which was just decided gets as it ages, rising; by default none. They are relative to
+    /// its pool's reference level.
     fn speed_by_age(&self) -> &[AgeStep] {
         &[]
     }
@@ -54,7 +61,10 @@ pub(crate) enum Knowledge {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Turn {
     pub index: usize,
+    pub pool: usize,
+    /// In the whole fleet.
     pub busy: usize,
+    pub units: usize,
     pub is_admitted: bool,
     /// The seconds that it has waited, the machines that it would wake, and the seconds that those take.
     pub queued: f64,
@@ -90,7 +100,7 @@ pub enum Decision {
 pub struct Freed {
     /// When.
     pub time: f64,
-    /// The number of machines that are still busy.
+    /// The number of machines in its pool that are still busy.
     pub busy: usize,
 }
 
@@ -228,7 +238,12 @@ impl Arrival<'_> {
         self.terms().energy(duration)
     }
 
-    /// The power model that the job runs under.
+    /// The name of the pool that the job would run in; empty if that has none.
+    pub fn pool(&self) -> &str {
+        self.costs.problem().pool().name()
+    }
+
+    /// The power model that the job runs under there.
     pub fn power(&self) -> &PowerModel {
         self.costs.problem().power_for(self.index())
     }
@@ -240,7 +255,7 @@ impl Arrival<'_> {
 
     /// The size of the fleet.
     pub fn machines(&self) -> usize {
-        self.costs.problem().fleet().units()
+        self.turn.units
     }
 
     /// The slowest speed that is at least `speed` and exists for the job, or else its top speed.
@@ -249,6 +264,12 @@ impl Arrival<'_> {
         let power = self.power();
         let (speed, levels) = (speed.clamp(power.min_speed(), power.max_speed()), power.levels());
         levels.get(levels.partition_point(|it| it.speed < speed)).map_or(speed, |it| it.speed)
+    }
+
+    /// The same for a `share` of the speed of its pool's reference level.
+    #[inline]
+    pub(crate) fn relative(&self, share: f64) -> f64 {
+        self.speed_from(share * self.power().reference_speed())
     }
 
     /// Runs the job at the slowest speed that is at least `speed`, exists and meets its deadline. Past the top speed
@@ -294,7 +315,7 @@ impl Arrival<'_> {
                 Decision::Reject
             }
             Some((choice, _)) => Decision::Duration(choice.duration),
-            None => self.at_least(1.0),
+            None => self.at_least(self.power().reference_speed()),
         }
     }
 }

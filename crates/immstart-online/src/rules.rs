@@ -21,7 +21,8 @@ impl Policy for OwnBest {
     }
 }
 
-/// Picks the speed by the number of busy machines, and raises it as [`Arrival::at_least`] does.
+/// Picks the speed by the number of busy machines, and raises it as [`Arrival::at_least`] does. Its speeds are
+/// relative to the reference level of the pool that a job takes.
 ///
 /// ```
 /// use immstart_online::model::{Instance, Job, Jobs, SpeedStep};
@@ -53,9 +54,10 @@ impl SpeedTable {
     }
 
     #[inline]
-    pub(crate) fn speed(&self, busy: usize) -> f64 {
+    pub(crate) fn speed(&self, arrival: &Arrival<'_>) -> f64 {
+        let busy = arrival.busy();
         let reached = &self.steps[..self.steps.partition_point(|step| step.busy <= busy)];
-        reached.last().map_or(1.0, |step| step.speed)
+        reached.last().map_or(1.0, |step| step.speed) * arrival.power().reference_speed()
     }
 
     /// Also turns away a job that costs more at its speed than its fee: [`Arrival::unless_fee_is_less`].
@@ -68,7 +70,7 @@ impl SpeedTable {
 impl Policy for SpeedTable {
     #[inline]
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
-        let decision = arrival.at_least(self.speed(arrival.busy()));
+        let decision = arrival.at_least(self.speed(arrival));
         if self.weighs_fees { arrival.unless_fee_is_less(decision) } else { decision }
     }
 }
@@ -110,6 +112,10 @@ impl<P: Policy> Policy for WithTimeout<P> {
 
     fn fixed_timeout(&self) -> Option<f64> {
         Some(self.seconds)
+    }
+
+    fn moves_jobs(&self) -> bool {
+        self.speeds.moves_jobs()
     }
 
     fn speed_by_age(&self) -> &[AgeStep] {

@@ -13,6 +13,11 @@ const TOLERANCE: f64 = 1e-5;
 /// The least of these that makes every job fit is used, so that precise figures are not disturbed.
 const CUTS: [f64; 5] = [0.0, 1e-13, 1e-10, 1e-7, TOLERANCE];
 
+/// Whether durations say all there is to say of a schedule, since it does not matter which machines a job takes.
+pub(crate) fn says_all(problem: &Problem) -> bool {
+    !problem.is_routed() && problem.fleet().pools().len() == 1
+}
+
 /// Runs jobs with these `durations`, on machines that are off wherever that pays and wake just in time.
 pub(crate) fn replay(problem: &Problem, start: Start, durations: &[Option<f64>]) -> Replay {
     let start = if start == Start::AtOnce { start } else { Start::Queued { boot_time: 0.0 } };
@@ -22,8 +27,9 @@ pub(crate) fn replay(problem: &Problem, start: Start, durations: &[Option<f64>])
     let durations: Vec<Option<f64>> = durations.iter().enumerate().map(snap).collect();
     let run = |cut| {
         let policy = &mut Shortened { durations: &durations, cut };
-        let (replay, gaps) = Simulator::new(problem, start).run_with_gaps(policy);
-        restored(replay, &gaps, &durations)
+        // What is off is settled afterwards, so the cap is left to the score.
+        let (replay, gaps) = Simulator::new(&problem.uncapped(), start).run_with_gaps(policy);
+        restored(Replay { problem: problem.clone(), ..replay }, &gaps[0], &durations)
     };
     let fits = |replay: &Replay| replay.blocked_jobs() == 0 && replay.waiting().jobs == 0;
     let mut fitting = CUTS.into_iter().map(run).filter(fits);
@@ -92,7 +98,7 @@ fn restored(mut replay: Replay, gaps: &[Gap], durations: &[Option<f64>]) -> Repl
         gap.group.duration = gap.group.after.and_then(|job| durations[job as usize]).unwrap_or(0.0);
         let window = gap.taken.unwrap_or(horizon) - gap.group.start;
         if rest.is_better_off(rest.gap(gap.group.start, gap.group.duration, window)) {
-            replay.off_spells.push(gap.off_after(0.0));
+            replay.off_spells.push(gap.off_after(0, 0.0));
         }
     }
     replay

@@ -1,22 +1,27 @@
 //! Plays a trace to a policy, and writes down what happens.
 //!
 //! No job overtakes, so a job's start depends on earlier jobs alone, and the queue needs no list: the clock runs on,
-//! from one end of a job to the next, until the job at its head has room. [`Machines`] or [`Hosts`] owns all that
-//! depends on what a machine is: which ones a job takes, whether there is room, and when jobs end.
+//! from one end of a job to the next, until the job at its head has room. A [`Floor`] for each pool owns all
+//! that depends on what a machine is: which ones a job takes, whether there is room, and when jobs end.
 
 use immstart_core::Problem;
 use immstart_results::{AgeStep, Replay, Start, Stint, Stretch};
 use immstart_solve::Costs;
 
-use crate::hosts::{Hosts, Places, Request};
-use crate::machines::{Gap, Machines};
+use crate::cap::{Cap, Claim};
+use crate::floor::Floor;
+use crate::hosts::Request;
+use crate::machines::Gap;
 use crate::policy::{Knowledge, Turn, weights};
+use crate::preferences::Preferences;
+use crate::trial::Trial;
 use crate::{Arrival, Policy};
 
 /// Offers the jobs of `problem` to `policy` in order of release, ties in the order given.
 ///
-/// Each job that runs takes the most recently freed machines, and may start at the instant another ends. A job that
-/// finds too few free is rejected. For jobs that wait, see [`Simulator`].
+/// Each job that runs takes the most recently freed machines of the cheapest pool that has room, and may start at the
+/// instant another ends. A job that finds too few free, or would pass a cap on power, is rejected. For jobs that wait,
+/// see [`Simulator`].
 pub fn simulate(problem: &Problem, policy: &mut (impl Policy + ?Sized)) -> Replay {
     Simulator::new(problem, Start::AtOnce).run(policy)
 }
@@ -39,11 +44,15 @@ pub fn simulate(problem: &Problem, policy: &mut (impl Policy + ?Sized)) -> Repla
 #[derive(Debug)]
 pub struct Simulator {
     log: Replay,
-    /// The problem as the policy takes it to be.
-    believed: Problem,
+    pools: Vec<Problem>,
+    /// Their problems as the policy takes them to be.
+    believed: Vec<Problem>,
     knowledge: Knowledge,
-    machines: Fleet,
-    units: usize,
+    preferences: Preferences,
+    /// Their machines, and how many units jobs may take of each.
+    floors: Vec<Floor>,
+    units: Vec<usize>,
+    cap: Option<Cap>,
     /// The latest time at which a job had its turn.
     now: f64,
     /// The number of jobs that are settled, and the turn of the next once the clock has reached it.
@@ -51,95 +60,37 @@ pub struct Simulator {
     turn: Option<Turn>,
 }
 
-#[derive(Debug)]
-enum Fleet {
-    Separate(Machines),
-    /// With the places of the job whose turn it is.
-    Shared(Box<Hosts>, Places),
-}
-
-impl Fleet {
-    #[inline]
-    fn advance_to(&mut self, now: f64, policy: &mut (impl Policy + ?Sized)) {
-        match self {
-            Self::Separate(machines) => machines.advance_to(now, policy),
-            Self::Shared(hosts, _) => hosts.advance_to(now, policy),
-        }
-    }
-
-    /// Until something next changes, which it returns.
-    fn advance(&mut self, policy: &mut (impl Policy + ?Sized)) -> f64 {
-        match self {
-            Self::Separate(machines) => machines.advance_to_next_end(policy),
-            Self::Shared(hosts, _) => hosts.advance_to_next(policy),
-        }
-    }
-
-    #[inline]
-    fn has_room(&self, units: usize) -> bool {
-        match self {
-            Self::Separate(machines) => machines.has_room(units),
-            Self::Shared(hosts, _) => hosts.has_room(units),
-        }
-    }
-
-    #[inline]
-    fn busy(&self) -> usize {
-        match self {
-            Self::Separate(machines) => machines.busy(),
-            Self::Shared(hosts, _) => hosts.busy(),
-        }
-    }
-
-    /// Picks so many `units` `now`. It returns how many are off, and when the others are ready.
-    #[inline]
-    fn pick(&mut self, units: usize, now: f64, policy: &(impl Policy + ?Sized)) -> (usize, f64) {
-        match self {
-            Self::Separate(machines) => (machines.off_among(units, now), now),
-            Self::Shared(hosts, places) => {
-                *places = hosts.places(policy.routing(), units, now);
-                (places.woken, if places.woken > 0 { now } else { places.ready })
-            }
-        }
-    }
-}
-
 impl Simulator {
     /// At the first release of `problem`, for a policy that sees each job's work.
     pub fn new(problem: &Problem, start: Start) -> Self {
-        Self::limited(problem, start, (problem, Knowledge::Exact), problem.fleet().units())
+        Self::of(&Trial::believing(problem.clone(), (problem.clone(), Knowledge::Exact), start))
     }
 
-    /// On only so many `units`, for a policy that believes what it is told of the jobs.
-    pub(crate) fn limited(
-        problem: &Problem,
-        start: Start,
-        (believed, knowledge): (&Problem, Knowledge),
-        units: usize,
-    ) -> Self {
+    pub(crate) fn of(trial: &Trial) -> Self {
+        let (problem, start, pools) = (trial.problem.clone(), trial.start, trial.problem.by_pool());
         let (stretches, off_spells, blocked, seats, clocks) = Default::default();
         let stints = vec![None; problem.jobs().len()];
+        let share = |pool: &Problem| {
+            (pool.pool().units() as u64 * trial.units as u64)
+                .div_ceil(problem.fleet().units() as u64) as usize
+        };
+        let units = Vec::from_iter(pools.iter().map(share));
         Self {
-            log: Replay {
-                problem: problem.clone(),
-                start,
-                stints,
-                stretches,
-                off_spells,
-                blocked,
-                seats,
-                clocks,
-            },
-            believed: believed.clone(),
-            knowledge,
-            machines: match problem.is_routed() {
-                true => Fleet::Shared(Hosts::new(problem, units).into(), Places::default()),
-                false => Fleet::Separate(Machines::new(problem, units)),
-            },
+            believed: trial.believed.by_pool(),
+            knowledge: trial.knowledge,
+            preferences: trial.preferences.clone(),
+            floors: pools
+                .iter()
+                .zip(&units)
+                .map(|(pool, &units)| Floor::new(pool, units))
+                .collect(),
             units,
+            pools,
+            cap: Cap::of(&problem),
             now: problem.jobs().start(),
             settled: 0,
             turn: None,
+            log: Replay { problem, start, stints, stretches, off_spells, blocked, seats, clocks },
         }
     }
 
@@ -148,32 +99,36 @@ impl Simulator {
         self.run_with_gaps(policy).0
     }
 
+    /// With the gaps of each pool.
     pub(crate) fn run_with_gaps(
         mut self,
         policy: &mut (impl Policy + ?Sized),
-    ) -> (Replay, Vec<Gap>) {
-        let (believed, horizon) = (self.believed.clone(), self.believed.horizon());
-        let costs = Costs::new(&believed, &weights(&believed));
+    ) -> (Replay, Vec<Vec<Gap>>) {
+        let (believed, horizon) = (self.believed.clone(), self.log.problem.horizon());
+        let costs = Vec::from_iter(believed.iter().map(|pool| Costs::new(pool, &weights(pool))));
         while let Some(turn) = self.next_turn(policy) {
-            self.settle(&Arrival { costs: &costs, turn }, policy);
+            self.settle(&Arrival { costs: &costs[turn.pool], turn }, policy);
         }
-        self.machines.advance_to(horizon, policy);
-        let gaps = match self.machines {
-            Fleet::Separate(machines) => machines.into_gaps(),
-            Fleet::Shared(mut hosts, _) => {
-                hosts.advance_to(f64::MAX, policy);
-                for seat in &hosts.seats {
-                    self.log.stints[seat.job]
-                        .iter_mut()
-                        .for_each(|stint| stint.duration = seat.duration);
+        let (mut log, mut gaps) = (self.log, Vec::new());
+        for (pool, mut floor) in self.floors.into_iter().enumerate() {
+            floor.advance_to(horizon, policy);
+            gaps.push(match floor {
+                Floor::Separate(machines) => machines.into_gaps(),
+                Floor::Shared(mut hosts, _) => {
+                    hosts.advance_to(f64::MAX, policy);
+                    for seat in &hosts.seats {
+                        log.stints[seat.job]
+                            .iter_mut()
+                            .for_each(|stint| stint.duration = seat.duration);
+                    }
+                    let gaps = hosts.take_gaps();
+                    (log.seats, log.clocks) = (hosts.seats, hosts.clocks);
+                    gaps
                 }
-                let gaps = hosts.take_gaps();
-                (self.log.seats, self.log.clocks) = (hosts.seats, hosts.clocks);
-                gaps
-            }
-        };
-        self.log.off_spells = gaps.iter().filter_map(|gap| gap.off_spell(horizon)).collect();
-        (self.log, gaps)
+            });
+            log.off_spells.extend(gaps[pool].iter().filter_map(|gap| gap.off_spell(pool, horizon)));
+        }
+        (log, gaps)
     }
 
     /// Shows the next job to `look`, if one is left. `policy` is asked only for timeouts.
@@ -183,14 +138,21 @@ impl Simulator {
         look: impl FnOnce(&Arrival<'_>) -> T,
     ) -> Option<T> {
         let turn = self.next_turn(policy)?;
-        Some(look(&Arrival { costs: &Costs::new(&self.believed, &weights(&self.believed)), turn }))
+        let believed = &self.believed[turn.pool];
+        Some(look(&Arrival { costs: &Costs::new(believed, &weights(believed)), turn }))
     }
 
     /// Plays the next job, if one is left, and returns its index.
     pub fn step(&mut self, policy: &mut impl Policy) -> Option<usize> {
-        let (turn, believed) = (self.next_turn(policy)?, self.believed.clone());
+        let turn = self.next_turn(policy)?;
+        let believed = self.believed[turn.pool].clone();
         self.settle(&Arrival { costs: &Costs::new(&believed, &weights(&believed)), turn }, policy);
         Some(turn.index)
+    }
+
+    /// The problem of each pool.
+    pub fn pools(&self) -> &[Problem] {
+        &self.pools
     }
 
     /// What became of the jobs so far. It has no off spells or seats yet, and with one clock durations may yet change.
@@ -201,28 +163,98 @@ impl Simulator {
     /// Runs the clock until the next job takes machines, or is refused them.
     #[inline]
     fn next_turn(&mut self, policy: &mut (impl Policy + ?Sized)) -> Option<Turn> {
-        let (problem, jobs) = (&self.log.problem, self.log.problem.jobs());
+        let jobs = self.log.problem.jobs();
         if self.turn.is_some() || self.settled == jobs.len() {
             return self.turn;
         }
         let index = jobs.nth_released(self.settled);
-        let (release, units) = (jobs.releases()[index], problem.units_of(index));
+        let (release, moves) = (jobs.releases()[index], policy.moves_jobs());
         if self.now <= release {
             self.now = release;
-            self.machines.advance_to(release, policy);
+            self.floors.iter_mut().for_each(|floor| floor.advance_to(release, policy));
         }
-        let is_on_time = self.now == release && self.machines.has_room(units);
-        let is_admitted = is_on_time || self.may_wait(index);
-        while is_admitted && !self.machines.has_room(units) {
-            self.now = self.now.max(self.machines.advance(policy));
+        let with_room = |this: &Self| {
+            this.first_pool(index, moves, |pool, units| this.floors[pool].has_room(units))
+        };
+        let large_enough =
+            |this: &Self| this.first_pool(index, moves, |pool, units| units <= this.units[pool]);
+        let mut pool = with_room(self).filter(|_| self.now == release);
+        if pool.is_none() && self.may_wait(index) && large_enough(self).is_some() {
+            while with_room(self).is_none() && self.advance(None, policy) {}
+            pool = with_room(self);
         }
-        let (woken, ready) =
-            if is_admitted { self.machines.pick(units, self.now, policy) } else { (0, release) };
-        let queued = ready - release;
-        let booting = if woken > 0 { self.log.start.boot_time() } else { 0.0 };
-        let (busy, knowledge) = (self.machines.busy(), self.knowledge);
-        self.turn = Some(Turn { index, busy, is_admitted, queued, woken, booting, knowledge });
+        let turn = Turn {
+            index,
+            pool: pool.or_else(|| large_enough(self)).unwrap_or(0),
+            busy: self.floors.iter().map(Floor::busy).sum(),
+            units: self.log.problem.fleet().units(),
+            is_admitted: pool.is_some(),
+            queued: 0.0,
+            woken: 0,
+            booting: 0.0,
+            knowledge: self.knowledge,
+        };
+        self.turn = Some(if turn.is_admitted { self.with_machines(turn, policy) } else { turn });
         self.turn
+    }
+
+    /// The first pool that job `index` would have, among those that `suit` the units that it holds there. Unless a policy
+    /// `moves` jobs, it is where the job was recorded or else the earliest.
+    #[inline]
+    fn first_pool(
+        &self,
+        index: usize,
+        moves: bool,
+        suit: impl Fn(usize, usize) -> bool,
+    ) -> Option<usize> {
+        let stays_in =
+            self.log.problem.jobs().recorded_pool(index).filter(|_| !moves && self.pools.len() > 1);
+        let order = (0..self.pools.len())
+            .map(|nth| if moves { self.preferences.nth(index, nth) } else { nth });
+        let mut open = order.filter(|&pool| self.pools[pool].admits(index));
+        open.find(|&position| {
+            let pool = &self.pools[position];
+            stays_in.is_none_or(|name| name == pool.pool().name())
+                && suit(position, pool.units_of(index))
+        })
+    }
+
+    /// `turn`, with the machines that its job would take now.
+    #[inline]
+    fn with_machines(&mut self, turn: Turn, policy: &(impl Policy + ?Sized)) -> Turn {
+        let (Replay { problem, start, .. }, units) =
+            (&self.log, self.pools[turn.pool].units_of(turn.index));
+        let (woken, ready) = self.floors[turn.pool].pick(units, self.now, policy);
+        let booting = if woken > 0 { start.boot_time_in(problem.fleet(), turn.pool) } else { 0.0 };
+        Turn { queued: ready - problem.jobs().releases()[turn.index], woken, booting, ..turn }
+    }
+
+    /// Runs the clock to the next change, or to `sooner` if that is. It returns whether there is either.
+    fn advance(&mut self, sooner: Option<f64>, policy: &mut (impl Policy + ?Sized)) -> bool {
+        let changes = self.floors.iter().filter_map(Floor::next_change);
+        let Some(time) = changes.chain(sooner).reduce(f64::min) else { return false };
+        self.floors.iter_mut().for_each(|floor| floor.advance_through(time, policy));
+        self.now = self.now.max(time);
+        true
+    }
+
+    /// Runs the clock until the `claim` of job `index` fits under the cap, if it may wait. It returns whether it fits.
+    fn wait_for_power(
+        &mut self,
+        index: usize,
+        claim: Claim,
+        policy: &mut (impl Policy + ?Sized),
+    ) -> bool {
+        let switch_off = policy.fixed_timeout().is_some_and(f64::is_finite);
+        while let Some(cap) =
+            self.cap.as_ref().filter(|cap| !cap.admits(claim, &self.floors, self.now))
+        {
+            let may_wait = self.may_wait(index) && cap.admits_alone(claim, switch_off);
+            if !(may_wait && self.advance(cap.next_off(&self.floors, self.now), policy)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Whether there is a queue for job `index`, which no fee or target lets go.
@@ -233,20 +265,26 @@ impl Simulator {
             target.longest(1.0).is_none() && target.allowed_among(usize::MAX) == 0
         };
         self.log.start != Start::AtOnce
-            && problem.units_of(index) <= self.units
             && (problem.terms(index).reject_fee.is_infinite()
                 || problem.targets_of(index).any(forbids_rejection))
     }
 
     #[inline]
     fn settle(&mut self, arrival: &Arrival<'_>, policy: &mut (impl Policy + ?Sized)) {
-        let Turn { index, queued, woken, booting, is_admitted, .. } = arrival.turn;
+        let Turn { index, pool, is_admitted, .. } = arrival.turn;
         (self.settled, self.turn) = (self.settled + 1, None);
         let work = self.log.problem.jobs().works()[index];
         let Some(duration) = arrival.true_duration(policy.decide(arrival), work) else { return };
-        if !is_admitted {
+        let claim = self.cap.as_ref().map(|cap| {
+            let hastened =
+                policy.speed_by_age().iter().map(|step| work / arrival.relative(step.speed));
+            cap.claim(pool, index, hastened.chain([duration]))
+        });
+        if !(is_admitted && claim.is_none_or(|claim| self.wait_for_power(index, claim, policy))) {
             return self.log.blocked.push(index);
         }
+        let turn = claim.map_or(arrival.turn, |_| self.with_machines(arrival.turn, policy));
+        let (arrival, Turn { queued, woken, booting, .. }) = (&Arrival { turn, ..*arrival }, turn);
         let first = self.log.stretches.len();
         let mut duration = match policy.speed_by_age() {
             steps @ [_, ..] if !self.log.problem.pool().has_one_clock() => {
@@ -254,28 +292,29 @@ impl Simulator {
             }
             _ => duration,
         };
-        match &mut self.machines {
-            Fleet::Separate(machines) => {
+        match &mut self.floors[pool] {
+            Floor::Separate(machines) => {
                 machines.take(arrival.width(), self.now);
-                machines.run(index, arrival.width(), self.now + booting, duration);
+                let reserved = claim.map_or(0.0, |claim| claim.watts);
+                machines.run(index, arrival.width(), [self.now + booting, duration], reserved);
             }
-            Fleet::Shared(hosts, places) => {
+            Floor::Shared(hosts, places) => {
                 let request = request(&self.log.problem, arrival, duration, policy);
                 duration =
                     hosts.run((index, work), places, [self.now, self.now + booting], &request);
             }
         }
         let stretches = first..self.log.stretches.len();
-        self.log.stints[index] = Some(Stint { queued, woken, duration, stretches });
+        self.log.stints[index] = Some(Stint { pool, queued, woken, duration, stretches });
     }
 
     /// The time that a job takes which starts as if to take `duration`, and speeds up by `steps`. Logs its stretches.
     fn hastened(&mut self, arrival: &Arrival<'_>, duration: f64, steps: &[AgeStep]) -> f64 {
-        let terms = self.log.problem.terms(arrival.turn.index);
+        let terms = self.pools[arrival.turn.pool].terms(arrival.turn.index);
         let first_speed = terms.profile().speed(duration);
         let (mut speed, mut work_left, mut ran) = (first_speed, terms.work, 0.0);
         for step in steps {
-            let (next, seconds) = (arrival.speed_from(step.speed), step.age - arrival.wait() - ran);
+            let (next, seconds) = (arrival.relative(step.speed), step.age - arrival.wait() - ran);
             if seconds * speed >= work_left {
                 break;
             }
@@ -306,9 +345,7 @@ fn request(
     Request {
         duration,
         speed: job.profile().level(duration).map_or(job.work / duration, |level| level.speed),
-        raises: steps
-            .map(|step| (job.release + step.age, arrival.speed_from(step.speed)))
-            .collect(),
+        raises: steps.map(|step| (job.release + step.age, arrival.relative(step.speed))).collect(),
         within: arrival.left_of(policy.time_limit()),
     }
 }

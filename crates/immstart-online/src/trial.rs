@@ -4,6 +4,7 @@ use immstart_core::{ModelError, Problem, Target};
 use immstart_results::{Replay, Start};
 
 use crate::policy::Knowledge;
+use crate::preferences::Preferences;
 use crate::{Policy, Simulator};
 
 /// What shipped policies know of a job's work when it arrives.
@@ -24,6 +25,7 @@ pub(crate) struct Trial {
     /// The problem with the works that policies expect.
     pub believed: Problem,
     pub knowledge: Knowledge,
+    pub preferences: Preferences,
     pub start: Start,
     /// The units that jobs may take: all, unless a fit keeps some in reserve.
     pub units: usize,
@@ -50,7 +52,16 @@ impl Trial {
         let expected = jobs.clone().with_works(works.into_iter().enumerate())?;
         let believed = Problem::new(expected, problem.fleet().clone(), *problem.objective())?
             .with_targets(problem.targets().to_vec())?;
-        Ok(Self { units: problem.fleet().units(), problem, believed, knowledge, start })
+        Ok(Self::believing(problem, (believed, knowledge), start))
+    }
+
+    pub(crate) fn believing(
+        problem: Problem,
+        (believed, knowledge): (Problem, Knowledge),
+        start: Start,
+    ) -> Self {
+        let (units, preferences) = (problem.fleet().units(), Preferences::new(&believed));
+        Self { problem, believed, knowledge, preferences, start, units }
     }
 
     pub(crate) fn on(&self, units: usize) -> Self {
@@ -58,7 +69,7 @@ impl Trial {
     }
 
     pub(crate) fn simulator(&self) -> Simulator {
-        Simulator::limited(&self.problem, self.start, (&self.believed, self.knowledge), self.units)
+        Simulator::of(self)
     }
 
     pub(crate) fn play(&self, mut policy: impl Policy) -> Replay {
@@ -67,10 +78,8 @@ impl Trial {
 
     pub(crate) fn halves(&self) -> Result<[Self; 2], ModelError> {
         let ([earlier, later], [first, second]) = (halves(&self.problem)?, halves(&self.believed)?);
-        Ok([(earlier, first), (later, second)].map(|(problem, believed)| Self {
-            problem,
-            believed,
-            ..*self
+        Ok([(earlier, first), (later, second)].map(|(problem, believed)| {
+            Self::believing(problem, (believed, self.knowledge), self.start)
         }))
     }
 }

@@ -10,6 +10,7 @@
 //! |Jobs|Each plan comes from|
 //! |-|-|
 //! |On [shared machines](crate::shared)|`immstart-clocks`, guided and bounded by the answer for separate slots|
+//! |In [several pools](crate::pools), or under a cap|`immstart-pools`, which finds the multipliers too|
 //! |Equal widths|`immstart-flow`, exactly|
 //! |Unlike widths|`immstart-widths`, with a gap. It finds the multipliers too, so a search is only for what it leaves open|
 
@@ -35,6 +36,9 @@ pub(crate) enum Widths {
 
 impl Widths {
     pub(crate) fn of(problem: &Problem) -> Self {
+        if !problem.has_one_resource() {
+            return Self::Unlike;
+        }
         if !problem.is_wide() {
             return Self::Single;
         }
@@ -82,6 +86,7 @@ pub(crate) fn plan(
     solver: &mut Solver,
 ) -> Result<Plan, SolveError> {
     match packer(problem, solver) {
+        _ if !problem.has_one_resource() => crate::pools::plan(problem, weights, effort, solver),
         Some(mut packer) => packer.minimise(weights, effort, solver.runtime()),
         None => solver.minimise(problem, weights, early_stop),
     }
@@ -90,6 +95,7 @@ pub(crate) fn plan(
 /// The engine for unlike widths, if `problem` is one for it.
 pub(crate) fn packer(problem: &Problem, solver: &Solver) -> Option<Packer> {
     let is_its = solver.engine() == Engine::Timeline
+        && problem.has_one_resource()
         && !problem.is_routed()
         && Widths::of(problem) == Widths::Unlike;
     is_its.then(|| Packer::new(problem))
@@ -102,13 +108,18 @@ pub(crate) fn require_supported(problem: &Problem) -> Result<(), SolveError> {
         return Ok(());
     }
     let kind = problem.objective().qos();
+    let (what, obstacle) = match problem.has_one_resource() {
+        true => ("jobs that hold several machines", Obstacle::Widths),
+        false => ("several pools or a cap on power", Obstacle::Pools),
+    };
     let message = message!(
-        "{kind} is not supported for jobs that hold several machines; use a summed {}, and limit the worst \
+        "{kind} is not supported for {}; use a summed {}, and limit the worst \
          job by {}, {} or {}",
+        what,
         setting::qos,
         setting::finish_by,
         setting::deadline_after,
         setting::deadline_factor
     );
-    Err(SolveError::unsupported(Obstacle::Widths, message))
+    Err(SolveError::unsupported(obstacle, message))
 }

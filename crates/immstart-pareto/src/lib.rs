@@ -5,6 +5,7 @@ mod engines;
 mod fleet;
 mod front;
 mod maximum;
+mod pools;
 mod repair;
 mod rivals;
 mod search;

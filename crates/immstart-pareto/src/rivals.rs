@@ -18,8 +18,18 @@ use crate::tradeoff::{Draft, Score, price_at, typical_energy_weight};
 /// Two ways of adding up one schedule differ by less than this share.
 const ROUNDING: f64 = 1e-11;
 
+/// `solution`, or the pools and speeds of `rival` if those fit its problem and have a lower total. The bound stays.
+pub fn no_worse_than(solution: Solution, rival: &Schedule, solver: &Solver) -> Solution {
+    let (problem, time) = (solution.problem(), solution.solve_time());
+    if problem.has_one_resource() {
+        return better_of(solution, |index| Some(rival.run(index)?.duration), solver);
+    }
+    let rival = rival.clone().with_best_off_periods(problem);
+    crate::pools::no_worse_than(solution, Some(rival), solver).with_solve_time(time)
+}
+
 /// `solution`, or a schedule with these `durations` if that fits its problem and has a lower total. The bound stays.
-pub fn no_worse_than(
+pub(crate) fn better_of(
     solution: Solution,
     durations: impl Fn(usize) -> Option<f64>,
     solver: &Solver,
@@ -41,15 +51,29 @@ pub(crate) fn unproved(
     checked(problem, durations, blank(problem), solver)
 }
 
-/// `problem`, with its budget raised to what the checker finds for the baseline if only rounding lies between them.
+/// `problem`, [`admitting`] its baseline.
 pub(crate) fn admitting_baseline(problem: &Problem) -> Result<Problem, SolveError> {
+    admitting(problem, || {
+        let budget = problem.objective().budget()?;
+        let used = recorded(problem, problem.rest().idle.watts).of(budget.limited());
+        is_near(used, budget)
+            .then(|| placed(problem, |index| Some(problem.reference_duration(index))))?
+    })
+}
+
+fn is_near(used: f64, budget: Budget) -> bool {
+    (used - budget.limit()).abs() <= ROUNDING * used.abs()
+}
+
+/// `problem`, with its budget raised to what the checker finds for `schedule` if only rounding lies between them.
+pub(crate) fn admitting(
+    problem: &Problem,
+    schedule: impl FnOnce() -> Option<Schedule>,
+) -> Result<Problem, SolveError> {
     let Some(budget) = problem.objective().budget() else { return Ok(problem.clone()) };
-    let is_near = |used: f64| (used - budget.limit()).abs() <= ROUNDING * used.abs();
-    let baseline = is_near(recorded(problem, problem.rest().idle.watts).of(budget.limited()))
-        .then(|| placed(problem, |index| Some(problem.jobs().works()[index])));
-    let totals = baseline.flatten().and_then(|schedule| evaluate(problem, &schedule).ok());
+    let totals = schedule().and_then(|schedule| evaluate(problem, &schedule).ok());
     Ok(match totals.map(|totals| totals.used(budget)) {
-        Some(used) if used > budget.limit() && is_near(used) => {
+        Some(used) if used > budget.limit() && is_near(used, budget) => {
             problem.with_budget(match budget {
                 Budget::MaxQos(_) => Budget::MaxQos(used),
                 Budget::MaxEnergy(_) => Budget::MaxEnergy(used),
@@ -82,12 +106,14 @@ pub(crate) fn best_beside(
     let (least, weights) =
         (recorded(problem, rest.off.unwrap_or(rest.idle).watts), Weights::of(problem, 0.0));
     let may_win = weights.qos() * least.qos + weights.energy() * least.energy < to_beat;
-    let baseline = may_win.then(|| problem.jobs().works().iter().copied().map(Some).collect());
+    let baseline = may_win.then(|| {
+        (0..problem.jobs().len()).map(|index| Some(problem.reference_duration(index))).collect()
+    });
     let best = exhausted(problem, found.as_ref().ok(), solver)?;
     for durations in [baseline, best].into_iter().flatten() {
         let duration = |index: usize| durations[index];
         found = match found {
-            Ok(solution) => Ok(no_worse_than(solution, duration, solver)),
+            Ok(solution) => Ok(better_of(solution, duration, solver)),
             Err(error) => unproved(problem, duration, solver).ok_or(error),
         };
     }
@@ -158,10 +184,11 @@ fn checked(
 /// The score of every job at speed 1, if machines rest at `watts`.
 fn recorded(problem: &Problem, watts: f64) -> Score {
     let (mut qos, mut energy) = (Sum::default(), Sum::default());
-    for terms in (0..problem.jobs().len()).map(|index| problem.terms(index)) {
-        let busy = terms.profile().metered(terms.work.min(problem.horizon() - terms.release));
-        qos.add(terms.qos(terms.work));
-        energy.add(terms.energy(terms.work) - watts * terms.units as f64 * busy);
+    for index in 0..problem.jobs().len() {
+        let (terms, duration) = (problem.terms(index), problem.reference_duration(index));
+        let busy = terms.profile().metered(duration.min(problem.horizon() - terms.release));
+        qos.add(terms.qos(duration));
+        energy.add(terms.energy(duration) - watts * terms.units as f64 * busy);
     }
     Score { qos: qos.value(), energy: energy.value() + watts * problem.machine_time() }
 }

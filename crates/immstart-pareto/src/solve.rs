@@ -5,7 +5,9 @@ use std::time::Instant;
 use immstart_core::{Problem, Solution, SolveError};
 use immstart_flow::Solver;
 
-use crate::{engines, rivals};
+use immstart_solve::Effort;
+
+use crate::{engines, pools, rivals};
 
 /// The best schedule for `problem`, checked. A weighted sum takes one solve; a budget, targets or a maximum take a search.
 ///
@@ -64,6 +66,10 @@ pub(crate) fn solve_from(
     let started = Instant::now();
     solver.control().check()?;
     solver.restart_stopwatch();
+    if !problem.has_one_resource() {
+        let solution = pools::solve(problem, energy_weight, Effort::Full, solver)?;
+        return Ok(solution.with_solve_time(started.elapsed()));
+    }
     let problem = &rivals::admitting_baseline(problem)?;
     let found = engines::answer(problem, energy_weight, solver);
     Ok(rivals::best_beside(problem, found, solver)?.with_solve_time(started.elapsed()))

@@ -33,20 +33,29 @@ impl Episode {
         Ok(Self { simulator: stage.simulator(), stage, timeout })
     }
 
-    /// The speeds of a power table, rising, or else the lowest and the highest of a law.
+    /// The speeds of a power table, rising, or else the lowest and the highest of any pool.
     #[getter]
     fn speeds(&self) -> Vec<f64> {
-        let power = self.stage.problem.pool().power();
-        match power.levels() {
-            levels if self.has_levels() => levels.iter().map(|level| level.speed).collect(),
-            _ => vec![power.min_speed(), power.max_speed()],
+        if self.has_levels() {
+            return self
+                .stage
+                .problem
+                .pool()
+                .power()
+                .levels()
+                .iter()
+                .map(|level| level.speed)
+                .collect();
         }
+        let powers = || self.simulator.pools().iter().map(|pool| pool.pool().power());
+        let lowest = powers().map(|power| power.min_speed()).fold(f64::INFINITY, f64::min);
+        vec![lowest, powers().map(|power| power.max_speed()).fold(0.0, f64::max)]
     }
 
     /// Whether all jobs choose among the same levels.
     #[getter]
     fn has_levels(&self) -> bool {
-        self.stage.problem.has_levels() && !self.stage.problem.pool().power().levels().is_empty()
+        matches!(self.simulator.pools(), [only] if only.has_levels() && !only.pool().power().levels().is_empty())
     }
 
     #[getter]
@@ -68,7 +77,8 @@ impl Episode {
     fn step(&mut self, speed: Option<f64>) -> f64 {
         let policy = &mut WithTimeout::new(AtLeast(speed), self.timeout);
         let Some(job) = self.simulator.step(policy) else { return 0.0 };
-        let (problem, log) = (&self.stage.problem, self.simulator.log());
+        let log = self.simulator.log();
+        let problem = &self.simulator.pools()[log.stints[job].as_ref().map_or(0, |it| it.pool)];
         let (terms, weight) = (problem.terms(job), problem.objective().energy_weight());
         let Some((latency, stint)) = log.latency(job).zip(log.stints[job].as_ref()) else {
             return Some(terms.reject_fee).filter(|fee| fee.is_finite()).unwrap_or(0.0);

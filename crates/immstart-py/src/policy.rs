@@ -31,6 +31,8 @@ pub(crate) struct Arrival {
     #[pyo3(get)]
     class_: Option<String>,
     #[pyo3(get)]
+    pool: Option<String>,
+    #[pyo3(get)]
     time_until_due: Option<f64>,
     #[pyo3(get)]
     time_until_deadline: Option<f64>,
@@ -167,6 +169,7 @@ impl Stage {
             work: job.work(),
             width: job.width(),
             class_: job.class().map(str::to_owned),
+            pool: Some(job.pool().to_owned()).filter(|name| !name.is_empty()),
             time_until_due: job.time_until_due(),
             time_until_deadline: job.time_until_deadline(),
             reject_fee: job.reject_fee(),
@@ -194,13 +197,19 @@ pub(crate) fn replay_columns(replay: &Replay) -> Vec<(&'static str, Values)> {
         Values::Numbers((0..jobs.len()).map(|job| value(job).unwrap_or(f64::NAN)).collect())
     };
     let duration = |job: usize| Some(replay.stints[job].as_ref()?.duration);
+    let pools = replay.problem.by_pool();
+    let pool = |job: usize| Some(&pools[replay.stints[job].as_ref()?.pool]);
     columns.extend([
         ("wait", numbers(&|job| replay.wait(job))),
-        ("speed", numbers(&|job| Some(replay.problem.mean_speed(job, duration(job)?)))),
+        ("speed", numbers(&|job| Some(pool(job)?.mean_speed(job, duration(job)?)))),
         ("duration", numbers(&duration)),
         ("latency", numbers(&|job| replay.latency(job))),
         ("rejected", Values::Flags(replay.stints.iter().map(Option::is_none).collect())),
     ]);
+    let name = |job| Some(pool(job)?.pool().name().to_owned());
+    columns.extend(
+        (pools.len() > 1).then(|| ("pool", Values::Text((0..jobs.len()).map(name).collect()))),
+    );
     columns
 }
 

@@ -166,13 +166,25 @@ function drawRejections(chart, paint) {
 const barsInView = () => offPeriods.filter(isInView).concat(runs.filter(isInView));
 const isCrowded = (bars) => bars.length > frame.most_bars || view.machines / band > (frame.most_bar_rows ?? Infinity);
 
+/** Each pool's name at its first row in view, under a line. */
+function drawPools(chart, paint) {
+  for (const { name, first, units } of frame.pools) {
+    const [from, to] = rowsOf({ machine: first, height: units });
+    if (from === to) continue;
+    const y = frame.strip + from * rowHeight(chart);
+    paint("line thin ink", `M0 ${y}H${chart.width}`);
+    add(chart.part("marks"), "text", { class: "note end pool", x: chart.width - 4, y: y + 13 }, name);
+  }
+}
+
 function drawGantt(chart, paint) {
   const bars = barsInView();
-  if (frame.off_power !== null && frame.counted[1] < view.to) {
+  if (frame.switches_off && frame.counted[1] < view.to) {
     paint("uncounted", rectangle(Math.max(0, xOf(chart, frame.counted[1])), chart.width, frame.strip, chart.height));
   }
   (isCrowded(bars) ? drawCells : drawBars)(chart, bars, paint);
   drawRejections(chart, paint);
+  if (frame.pools.length > 1) drawPools(chart, paint);
 
   const ticks = chart.part("y-ticks");
   ticks.replaceChildren();
@@ -209,11 +221,16 @@ function drawLoad(chart, paint, values, colour, times) {
 
 function drawMachines(chart, paint) {
   drawLoad(chart, paint, states.busy, "blue");
-  if (frame.off_power !== null) {
+  if (frame.switches_off) {
     chart.on = series(chart, states.on).means;
     paint("line thin orange", `M0 ${yOf(chart, chart.on[0])}${steps(chart, chart.on)}`);
   }
   if (frame.fleet <= frame.axes.machines.to) paint("line dashed grey", `M0 ${yOf(chart, frame.fleet)}H${chart.width}`);
+}
+
+function drawPower(chart, paint) {
+  drawLoad(chart, paint, frame.power?.values ?? states.power, "green", frame.power?.times);
+  if (frame.cap !== null) paint("line dashed red", `M0 ${yOf(chart, frame.cap)}H${chart.width}`);
 }
 
 function drawSignal(chart, paint) {
@@ -253,7 +270,7 @@ function drawBursts(chart, paint) {
 const painters = {
   gantt: drawGantt,
   machines: drawMachines,
-  power: (chart, paint) => drawLoad(chart, paint, frame.power?.values ?? states.power, "green", frame.power?.times),
+  power: drawPower,
   tariff: drawSignal,
   carbon: drawSignal,
   prices: drawPrices,

@@ -11,7 +11,7 @@ function withUnit(value, ladder, digits) {
 
 const duration = (seconds) => withUnit(seconds, frame.seconds, 4);
 
-const UNIT = frame.slots > 1 ? "slot" : "machine";
+const UNIT = frame.unit;
 const named = (noun, first, last) => (first === last ? `${noun} ${first}` : `${noun}s ${first} to ${last}`);
 const jobName = (bar) => `Job ${bar.id}${bar.class === undefined ? "" : `\nclass ${bar.class}`}`;
 
@@ -19,7 +19,9 @@ const jobName = (bar) => `Job ${bar.id}${bar.class === undefined ? "" : `\nclass
 function placeName(bar) {
   const { edges } = bar;
   const among = bar.load < edges[1] + 1 - edges[0] && edges[0] < edges[1] ? "among " : "";
-  const hosts = frame.slots > 1 ? `, on ${named("machine", ...edges.map((slot) => Math.floor(slot / frame.slots)))}` : "";
+  const pool = poolOf(bar);
+  const hostOf = (slot) => pool.first_machine + Math.floor((slot - pool.first) / pool.slots);
+  const hosts = (UNIT === "slot" ? `, on ${named("machine", ...edges.map(hostOf))}` : "") + (frame.pools.length > 1 ? `, in ${pool.name}` : "");
   const width = bar.width > 1 ? `\nholds ${number(bar.width)} ${UNIT}s${bar.load < bar.width ? `, ${number(bar.load)} of them here` : ""}` : "";
   return `${among}${named(UNIT, ...edges)}${hosts}${width}`;
 }

@@ -59,6 +59,8 @@ class Sum {
   }
 }
 
+const poolOf = (bar) => frame.pools.findLast((pool) => pool.first <= bar.edges[0]);
+
 /** Step functions: each value holds from its time until the next. */
 function fleetStates() {
   const edges = (bars, field) => bars.map((bar) => bar[field]);
@@ -76,12 +78,18 @@ function fleetStates() {
       return sum.value;
     });
   };
-  const [busy, off] = [runs, offPeriods].map((bars) => total(bars, (bar) => bar.load));
-  const counted = (time) => (time >= frame.counted[0] && time < frame.counted[1] ? frame.fleet : 0);
-  const on = times.map((time, at) => Math.max(busy[at], counted(time) - off[at]));
-  const power = total(runs, (bar) => bar.power).map(
-    (running, at) => running + frame.idle_power * (on[at] - busy[at]) + (frame.off_power ?? 0) * off[at],
-  );
+  const [busy, on] = [0, 0].map(() => new Float64Array(times.length));
+  const power = total(runs, (bar) => bar.power);
+  for (const pool of frame.pools) {
+    const [held, off] = [runs, offPeriods].map((bars) => total(bars.filter((bar) => poolOf(bar) === pool), (bar) => bar.load));
+    times.forEach((time, at) => {
+      const isCounted = time >= frame.counted[0] && time < frame.counted[1];
+      const idle = isCounted ? Math.max(0, pool.units - held[at] - off[at]) : 0;
+      busy[at] += held[at];
+      on[at] += held[at] + idle;
+      power[at] += pool.idle_power * idle + pool.off_power * off[at];
+    });
+  }
   return { times, busy, on, power };
 }
 

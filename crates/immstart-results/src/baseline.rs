@@ -8,7 +8,7 @@ use crate::{Usage, recorded};
 use immstart_core::{Problem, Schedule, check};
 
 /// Every job at speed 1, the reference level, on machines that stay on. The figures are given even where that is not allowed.
-/// Where it matters which jobs share a machine, each goes to the emptiest.
+/// Where it matters which jobs share a machine, each goes to the emptiest. Among pools it takes [its own](crate::recorded_runs).
 ///
 /// ```
 /// use immstart_results::model::{Instance, Job, Jobs};
@@ -48,8 +48,11 @@ impl Baseline {
         let recorded = recorded::baseline(problem, |_| true);
         let baseline = Self::as_counted(&problem.in_joules(), &recorded);
         let Usage { money, carbon_kg, .. } = Usage::of(problem, &recorded, baseline.energy);
+        let peak_power = FleetState::peak_power(problem, &recorded);
         Self {
-            peak_power: FleetState::peak_power(problem, &recorded),
+            feasible: baseline.feasible
+                && problem.fleet().max_power().is_none_or(|cap| peak_power <= cap * (1.0 + 1e-12)),
+            peak_power,
             money,
             carbon_kg,
             counted_energy: problem
@@ -59,6 +62,11 @@ impl Baseline {
         }
     }
 
+    /// Its schedule, which need not fit, and names machines only as far as they matter.
+    pub fn schedule(problem: &Problem) -> Schedule {
+        recorded::baseline(problem, |_| true)
+    }
+
     /// Its energy as the problem counts it, which is what a budget limits.
     pub fn traded_energy(&self) -> f64 {
         self.counted_energy.unwrap_or(self.energy)
@@ -66,7 +74,21 @@ impl Baseline {
 
     /// The baseline of the jobs that run in `recorded`, with no bill or peak, and its energy as `problem` counts it.
     pub(super) fn as_counted(problem: &Problem, recorded: &Schedule) -> Self {
-        let problem = &problem.unmixed();
+        let parts = problem.unmixed().split(recorded);
+        let both = |a: Self, b: Self| Self {
+            feasible: a.feasible && b.feasible,
+            qos: a.qos + b.qos,
+            energy: a.energy + b.energy,
+            ..a
+        };
+        parts
+            .iter()
+            .map(|it| Self::in_one_pool(&it.problem, &it.schedule))
+            .reduce(both)
+            .expect("a fleet has a pool")
+    }
+
+    fn in_one_pool(problem: &Problem, recorded: &Schedule) -> Self {
         let (mut qos, mut running, mut busy) = (Sum::default(), Sum::default(), Sum::default());
         let mut worst = f64::NEG_INFINITY;
         let mut allowed = true;
@@ -76,10 +98,12 @@ impl Baseline {
             let job_qos = terms.qos(duration);
             qos.add(job_qos);
             worst = worst.max(job_qos);
-            running.add(terms.energy(terms.work));
-            busy.add(terms.units as f64 * problem.rest().gap(terms.release, 0.0, terms.work));
-            allowed &= terms.profile().can_take(terms.work) && terms.work <= terms.deadline;
-            Some(terms.work)
+            let alone = problem.reference_duration(index);
+            running.add(terms.energy(alone));
+            busy.add(terms.units as f64 * problem.rest().gap(terms.release, 0.0, alone));
+            allowed &=
+                problem.admits(index) && terms.profile().can_take(alone) && alone <= terms.deadline;
+            Some(alone)
         });
         let idle_time = (problem.machine_time() - busy.value()).max(0.0);
         let (feasible, energy) = match problem.counted_per_joule().filter(|_| problem.is_routed()) {

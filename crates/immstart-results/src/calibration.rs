@@ -26,8 +26,11 @@ impl Reading {
 }
 
 /// What each machine of a pool draws, before any PUE.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub struct PoolWatts {
+    /// Its name, if it has one.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
     /// How many there are.
     pub machines: usize,
     /// The watts of one that runs nothing.

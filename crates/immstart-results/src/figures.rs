@@ -4,7 +4,9 @@ use immstart_core::shared::energy_with_migration;
 use immstart_core::{Problem, Schedule, Solution};
 use immstart_opt1d::Sum;
 
-use crate::{Baseline, ClassTotals, FleetState, Latency, Saving, SpeedRange, Usage, recorded};
+use crate::{
+    Baseline, ClassTotals, FleetState, Latency, PoolTotals, Saving, SpeedRange, Usage, recorded,
+};
 
 /// The figures that every schedule is shown with, alone or in a row among others.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -53,6 +55,8 @@ pub struct Assessment {
     pub speeds: Option<SpeedRange>,
     /// The figures of each class of jobs; empty if no job has one.
     pub classes: Vec<ClassTotals>,
+    /// The figures of each pool; empty if the pools have no names.
+    pub pools: Vec<PoolTotals>,
     /// The number of times that a machine switches off.
     pub off_periods: usize,
     /// Every job at speed 1, on machines that stay on.
@@ -73,14 +77,12 @@ impl Assessment {
             figures: solution.into(),
             speeds: SpeedRange::of(solution),
             classes: ClassTotals::of(problem, schedule),
-            off_periods: problem
-                .pool()
-                .machines_for(schedule.off_periods().iter().map(|period| period.machines).sum()),
+            pools: PoolTotals::of(problem, schedule),
+            off_periods: (schedule.off_periods().iter())
+                .map(|it| problem.fleet().section_of(it.machine).pool.machines_for(it.machines))
+                .sum(),
             baseline,
-            baseline_latency: match problem.pool().slot_slowdown() {
-                0.0 => Latency::as_recorded(problem.jobs()),
-                _ => Latency::of(&recorded::baseline(problem, |_| true)),
-            },
+            baseline_latency: Latency::of(&recorded::baseline(problem, |_| true)),
             with_migration: energy_with_migration(&problem.in_joules()),
             saving: Saving::of(solution, &baseline),
         }

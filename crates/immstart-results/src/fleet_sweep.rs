@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::{Latency, ReplayVerdict};
 use immstart_core::load::least_machines;
-use immstart_core::{Problem, Solution, Status};
+use immstart_core::{Fleet, Problem, Solution, Status};
 
 /// Totals that differ by less than this share are equal.
 const ROUNDING: f64 = 1e-13;
@@ -39,10 +39,13 @@ impl SizeStatus {
 }
 
 /// One size of fleet. Every figure is `None` if it is infeasible or undecided.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct FleetSize {
     /// The number of machines.
     pub machines: usize,
+    /// The name of each pool with its number, where the pools have names.
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "as_a_map")]
+    pub pools: Vec<(String, usize)>,
     /// How much is proved.
     pub status: SizeStatus,
     /// What the problem minimises, idle energy included.
@@ -71,6 +74,13 @@ pub struct FleetSize {
     pub rejected_share: Option<f64>,
 }
 
+fn as_a_map<S: serde::Serializer>(
+    pools: &[(String, usize)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pools.iter().map(|(name, machines)| (name, machines)))
+}
+
 impl FleetSize {
     /// The figures of `solution`, on a fleet that costs `machine_cost` in all.
     pub fn of(solution: &Solution, machine_cost: f64) -> Self {
@@ -78,6 +88,7 @@ impl FleetSize {
         let Figures { usage: bill, peak_power, rejected_share, latency } = solution.into();
         Self {
             machines: solution.problem().fleet().machines(),
+            pools: Vec::new(),
             status: match solution.status() {
                 Status::Optimal => SizeStatus::Optimal,
                 Status::Feasible => SizeStatus::Feasible,
@@ -96,6 +107,13 @@ impl FleetSize {
         }
     }
 
+    /// The same, with the names and the sizes of the pools of `fleet`.
+    #[must_use]
+    pub fn in_pools_of(self, fleet: &Fleet) -> Self {
+        let named = fleet.pools().iter().filter(|pool| !pool.name().is_empty());
+        Self { pools: named.map(|pool| (pool.name().into(), pool.machines())).collect(), ..self }
+    }
+
     /// A size of which nothing is known.
     pub fn undecided(machines: usize) -> Self {
         Self { status: SizeStatus::Undecided, ..Self::infeasible(machines) }
@@ -105,6 +123,7 @@ impl FleetSize {
     pub fn infeasible(machines: usize) -> Self {
         Self {
             machines,
+            pools: Vec::new(),
             status: SizeStatus::Infeasible,
             total: None,
             total_with_machines: None,
@@ -138,6 +157,7 @@ pub struct FleetSweep {
     best: Option<FleetSize>,
     for_a_policy: Option<Fewest>,
     with_a_queue: Option<Fewest>,
+    ruled_out: usize,
     is_complete: bool,
     solve_time: Duration,
 }
@@ -147,22 +167,55 @@ impl FleetSweep {
     /// anything, or machines draw power at rest.
     pub fn new(problem: Problem, mut sizes: Vec<FleetSize>, dearest_fleet: f64) -> Self {
         sizes.sort_by_key(|size| size.machines);
+        if let [pool] = problem.fleet().pools()
+            && !pool.name().is_empty()
+        {
+            sizes
+                .iter_mut()
+                .for_each(|size| size.pools = vec![(pool.name().into(), size.machines)]);
+        }
         let has_best = dearest_fleet > 0.0 || problem.rest().idle.watts > 0.0;
-        let costs = || sizes.iter().filter_map(|size| Some((size.total_with_machines?, *size)));
+        let costs = || sizes.iter().filter_map(|size| Some((size.total_with_machines?, size)));
         let least = costs().map(|(cost, _)| cost).fold(f64::INFINITY, f64::min);
         // Rounding must not make a larger fleet beat an equal smaller one.
         let is_cheapest = |cost: f64| has_best && cost - least <= ROUNDING * least.abs();
         let best = costs().find(|&(cost, _)| !problem.targets().is_empty() || is_cheapest(cost));
-        let best = best.map(|(_, size)| size);
+        let best = best.map(|(_, size)| size.clone());
         Self {
             problem,
             sizes,
             best,
             for_a_policy: None,
             with_a_queue: None,
+            ruled_out: 0,
             is_complete: true,
             solve_time: Duration::ZERO,
         }
+    }
+
+    /// The sweep over `mixes` of the pools of `problem`, of which one may be the `best`. So many others were `ruled_out` unsolved.
+    pub fn of_mixes(
+        problem: Problem,
+        mut mixes: Vec<FleetSize>,
+        best: Option<FleetSize>,
+        ruled_out: usize,
+    ) -> Self {
+        mixes.sort_by(|a, b| a.pools.cmp(&b.pools));
+        Self { best, ruled_out, ..Self::new(problem, mixes, 0.0) }
+    }
+
+    /// The number of mixes that were not solved, since a bound or another mix shows that they cannot win.
+    pub fn ruled_out(&self) -> usize {
+        self.ruled_out
+    }
+
+    /// The row of the fleet as the problem has it.
+    pub fn as_given(&self) -> Option<&FleetSize> {
+        let given = FleetSize::infeasible(self.problem.fleet().machines())
+            .in_pools_of(self.problem.fleet());
+        self.sizes
+            .iter()
+            .find(|size| (size.machines, &size.pools) == (given.machines, &given.pools))
     }
 
     /// Records the answers of simulations.
@@ -212,7 +265,9 @@ impl FleetSweep {
 
     /// Whether `size` is the smallest that was tried, though a smaller fleet could hold the jobs.
     pub fn may_need_fewer_than(&self, size: &FleetSize) -> bool {
-        self.sizes.first() == Some(size) && size.machines > least_machines(&self.problem)
+        self.problem.has_one_resource()
+            && self.sizes.first() == Some(size)
+            && size.machines > least_machines(&self.problem)
     }
 
     /// Whether any size's machines cost something, beyond the energy that they use.

@@ -69,7 +69,7 @@ impl Inspection {
             jobs: jobs.len(),
             tied: jobs.len() - distinct,
             largest_tie,
-            peak: problem.machines_for(|index| Some(jobs.works()[index])),
+            peak: problem.machines_for(|index| Some(problem.reference_duration(index))),
             mean_load: if span > 0.0 { machine_seconds / span } else { 0.0 },
             least_machines,
             total_work,

@@ -12,6 +12,7 @@ mod inspection;
 mod latency;
 mod periods;
 mod policy_score;
+mod pools;
 mod power;
 mod recorded;
 mod replay;
@@ -35,6 +36,7 @@ pub use periods::Period;
 pub use policy_score::{
     AgeStep, PolicyOrigin, PolicyParameters, PolicyScore, PolicyStatus, ScoredJobs, SpeedStep,
 };
+pub use pools::{PoolTotals, recorded_runs};
 pub use power::FleetState;
 pub use recorded::{Routing, at_recorded_speed};
 pub use replay::{Audit, OffSpell, Replay, ReplayVerdict, Start, Stint, Stretch, Tally, Waiting};

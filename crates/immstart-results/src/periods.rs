@@ -6,7 +6,7 @@
 use immstart_opt1d::Sum;
 use serde::Serialize;
 
-use crate::draws::Running;
+use crate::draws::{Running, wake_energies};
 use immstart_core::{EnergyIn, Problem, Schedule, Solution};
 
 /// What a schedule comes to between two times.
@@ -52,9 +52,8 @@ impl Period {
         let amounts = Self::amounts_from(solution, &edges, end);
 
         let mut wakes = vec![0.0; starts.len()];
-        let wake_energy = problem.in_joules().rest().off.map_or(0.0, |off| off.wake_energy);
-        for period in solution.schedule().off_periods() {
-            wakes[last_by(&starts, period.to)] += wake_energy * period.machines as f64;
+        for (period, joules) in wake_energies(&problem.in_joules(), solution.schedule()) {
+            wakes[last_by(&starts, period.to)] += joules;
         }
         let lengths: Vec<f64> = (edges.iter().zip(edges.iter().skip(1).chain([&end])))
             .map(|(&from, &to)| (to.min(jobs.last_release()) - from).max(0.0))
@@ -91,6 +90,14 @@ impl Period {
             }
         });
         periods.collect()
+    }
+
+    /// All the joules of `schedule`.
+    pub(crate) fn energy_of(problem: &Problem, schedule: &Schedule) -> f64 {
+        let mut joules = Sum::default();
+        for_each_draw(problem, schedule, |draw| joules.add(draw.watts * draw.duration));
+        wake_energies(&problem.in_joules(), schedule).for_each(|it| joules.add(it.1));
+        joules.value()
     }
 
     /// From each of `edges` to the next, or to `end`: the joules without wake-ups, and the machine-seconds busy and on.
@@ -153,7 +160,12 @@ struct Draw {
 
 /// Visits all that `schedule` draws but for wake-ups: first the whole fleet's idling, and then every change to that.
 fn for_each_draw(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(Draw)) {
-    let problem = &problem.in_joules();
+    for part in problem.in_joules().split(schedule) {
+        for_each_draw_in_one_pool(&part.problem, &part.schedule, &mut visit);
+    }
+}
+
+fn for_each_draw_in_one_pool(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(Draw)) {
     let (rest, share, horizon) = (problem.rest(), problem.pool().unit_share(), problem.horizon());
     let resting = |start, duration, units: f64, watts| Draw {
         start,
@@ -164,7 +176,7 @@ fn for_each_draw(problem: &Problem, schedule: &Schedule, mut visit: impl FnMut(D
     };
     let first = problem.jobs().start();
     visit(resting(first, horizon - first, problem.fleet().units() as f64, rest.idle.watts));
-    for Running { start, duration, joules, busy, held } in Running::all_of(problem, schedule) {
+    for Running { start, duration, joules, busy, held, .. } in Running::all_of(problem, schedule) {
         let (busy, held) = (busy as f64, held as f64);
         visit(Draw {
             start,

@@ -29,22 +29,30 @@ pub struct FleetState {
 /// What changes at an instant, in the order in which it does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Change {
-    Finishes { busy: usize, held: usize, quanta: u128 },
-    Sleeps { units: usize },
+    Finishes { pool: u32, busy: u32, held: u32, quanta: u128 },
+    Sleeps { pool: usize, units: usize },
     CountingEnds,
-    Wakes { units: usize },
+    Wakes { pool: usize, units: usize },
 }
 
-struct Sweep<'a, V> {
-    problem: &'a Problem,
+/// The units of one pool.
+struct Units {
+    all: usize,
+    /// The watts of one that is idle, and of one that is off.
+    idle_watts: f64,
+    off_watts: f64,
+    held: usize,
+    off: usize,
+    /// Those that were off at the horizon, once it has passed.
+    off_at_horizon: Option<usize>,
+}
+
+struct Sweep<V> {
+    pools: Vec<Units>,
     /// Times are not negative, so their bits sort as they do.
     pending: BinaryHeap<Reverse<(u64, Change)>>,
     now: f64,
-    /// The units that were off at the horizon, once it has passed.
-    off_at_horizon: Option<usize>,
     busy: usize,
-    held: usize,
-    off: usize,
     /// The running jobs' power in whole `quantum`s, so that a huge one leaves no residue when it ends.
     running: u128,
     quantum: f64,
@@ -59,14 +67,19 @@ impl FleetState {
         let since_first = |time: f64| (time - jobs.start()).max(0.0) + 0.0;
         let runs = Running::all_of(problem, schedule);
         let greatest = runs.iter().map(|run| run.joules / run.duration).fold(0.0, f64::max);
-        let mut sweep = Sweep {
-            problem,
-            pending: BinaryHeap::new(),
-            now: 0.0,
-            off_at_horizon: None,
-            busy: 0,
+        let units = |pool: &Problem| Units {
+            all: pool.pool().units(),
+            idle_watts: pool.rest().idle.watts,
+            off_watts: pool.rest().off.map_or(0.0, |off| off.watts),
             held: 0,
             off: 0,
+            off_at_horizon: None,
+        };
+        let mut sweep = Sweep {
+            pools: problem.by_pool().iter().map(units).collect(),
+            pending: BinaryHeap::new(),
+            now: 0.0,
+            busy: 0,
             running: 0,
             quantum: greatest.clamp(1e-200, f64::MAX) / 1e30,
             visit,
@@ -74,22 +87,26 @@ impl FleetState {
         sweep.expect(since_first(problem.horizon()), Change::CountingEnds);
         let mut periods = Vec::from_iter(schedule.off_periods());
         periods.sort_unstable_by(|a, b| b.from.total_cmp(&a.from));
-        let mut advance_to = |sweep: &mut Sweep<'_, _>, time: f64| {
+        let mut advance_to = |sweep: &mut Sweep<_>, time: f64| {
             while let Some(period) = periods.pop_if(|period| since_first(period.from) <= time) {
-                sweep.expect(since_first(period.from), Change::Sleeps { units: period.machines });
-                sweep.expect(since_first(period.to), Change::Wakes { units: period.machines });
+                let (pool, units) =
+                    (problem.fleet().section_of(period.machine).position, period.machines);
+                sweep.expect(since_first(period.from), Change::Sleeps { pool, units });
+                sweep.expect(since_first(period.to), Change::Wakes { pool, units });
             }
             sweep.advance_to(time);
         };
-        for Running { start, duration, joules, busy, held } in runs {
+        for Running { pool, start, duration, joules, busy, held } in runs {
             let (start, watts) = (since_first(start), joules / duration);
             advance_to(&mut sweep, start);
             let quanta = (watts / sweep.quantum).min(2e30) as u128;
-            (sweep.busy, sweep.held) = (sweep.busy + busy, sweep.held + held);
+            sweep.busy += busy;
+            sweep.pools[pool].held += held;
             sweep.running += quanta;
             // Rounding must not let a job outlast the start of the next one on its machine.
             let end = (start + duration) * (1.0 - 4.0 * f64::EPSILON);
-            sweep.expect(end.max(start.next_up()), Change::Finishes { busy, held, quanta });
+            let [pool, busy, held] = [pool, busy, held].map(|count| count as u32);
+            sweep.expect(end.max(start.next_up()), Change::Finishes { pool, busy, held, quanta });
         }
         advance_to(&mut sweep, f64::INFINITY);
     }
@@ -104,7 +121,7 @@ impl FleetState {
     }
 }
 
-impl<V: FnMut(FleetState)> Sweep<'_, V> {
+impl<V: FnMut(FleetState)> Sweep<V> {
     fn expect(&mut self, time: f64, change: Change) {
         self.pending.push(Reverse((time.to_bits(), change)));
     }
@@ -116,13 +133,16 @@ impl<V: FnMut(FleetState)> Sweep<'_, V> {
             self.record_until(f64::from_bits(bits));
             self.pending.pop();
             match change {
-                Change::Finishes { busy, held, quanta } => {
-                    (self.busy, self.held) = (self.busy - busy, self.held - held);
+                Change::Finishes { pool, busy, held, quanta } => {
+                    self.busy -= busy as usize;
+                    self.pools[pool as usize].held -= held as usize;
                     self.running -= quanta;
                 }
-                Change::Sleeps { units } => self.off += units,
-                Change::Wakes { units } => self.off -= units,
-                Change::CountingEnds => self.off_at_horizon = Some(self.off),
+                Change::Sleeps { pool, units } => self.pools[pool].off += units,
+                Change::Wakes { pool, units } => self.pools[pool].off -= units,
+                Change::CountingEnds => {
+                    self.pools.iter_mut().for_each(|it| it.off_at_horizon = Some(it.off))
+                }
             }
         }
         if time.is_finite() {
@@ -131,32 +151,36 @@ impl<V: FnMut(FleetState)> Sweep<'_, V> {
     }
 
     fn record_until(&mut self, time: f64) {
-        if time > self.now {
-            let (rest, busy, held) = (self.problem.rest(), self.busy, self.held);
-            let units = self.problem.fleet().units();
+        if time <= self.now {
+            return;
+        }
+        let (mut on, mut resting_watts, mut uncounted_watts) = (0, 0.0, 0.0);
+        for pool in &self.pools {
             let at_rest = |idle: usize, off: usize| {
-                rest.idle.watts * idle as f64
-                    + rest.off.map_or(0.0, |state| state.watts) * off as f64
+                pool.idle_watts * idle as f64 + pool.off_watts * off as f64
             };
-            let (on, uncounted_watts) = match self.off_at_horizon {
-                None => (units.saturating_sub(self.off).max(held), 0.0),
+            let resting = pool.all.saturating_sub(pool.held);
+            let idle = match pool.off_at_horizon {
+                None => resting.saturating_sub(pool.off),
                 Some(off) => {
-                    let resting = units.saturating_sub(held);
-                    (held, at_rest(resting.saturating_sub(off), off.min(resting)))
+                    uncounted_watts += at_rest(resting.saturating_sub(off), off.min(resting));
+                    0
                 }
             };
-            let resting_watts = at_rest(on - held, self.off);
-            let watts = self.running as f64 * self.quantum + resting_watts;
-            (self.visit)(FleetState {
-                from: self.now,
-                to: time,
-                busy,
-                on,
-                watts,
-                resting_watts,
-                uncounted_watts,
-            });
-            self.now = time;
+            on += pool.held + idle;
+            resting_watts += at_rest(idle, pool.off);
         }
+        let (from, busy, watts) =
+            (self.now, self.busy, self.running as f64 * self.quantum + resting_watts);
+        (self.visit)(FleetState {
+            from,
+            to: time,
+            busy,
+            on,
+            watts,
+            resting_watts,
+            uncounted_watts,
+        });
+        self.now = time;
     }
 }

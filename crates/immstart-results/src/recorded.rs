@@ -9,6 +9,8 @@ use immstart_core::{Problem, Run, Schedule};
 use immstart_opt1d::Sum;
 use serde::Serialize;
 
+use crate::recorded_runs;
+
 /// Which shared machine a job goes to. Ties go to the lowest in number.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -25,8 +27,15 @@ pub(crate) fn baseline(problem: &Problem, runs: impl Fn(usize) -> bool) -> Sched
     if problem.is_routed() {
         return routed(problem, Routing::Spread, runs);
     }
-    let works = problem.jobs().works().iter().enumerate();
-    Schedule::new(works.map(|(job, &work)| runs(job).then(|| Run::new(0, work))))
+    if problem.fleet().pools().len() == 1 {
+        let run = |job| runs(job).then(|| Run::new(0, problem.reference_duration(job)));
+        return Schedule::new((0..problem.jobs().len()).map(run));
+    }
+    let firsts = Vec::from_iter(problem.fleet().sections().map(|section| section.unit));
+    let all = recorded_runs(problem).into_iter().enumerate();
+    Schedule::new(all.map(|(job, run)| {
+        run.filter(|_| runs(job)).map(|(pool, duration)| Run::new(firsts[pool], duration))
+    }))
 }
 
 /// Every job at speed 1, on the shared machine that `routing` picks for it. It need not fit.

@@ -32,7 +32,7 @@ pub struct Saving {
     pub packing: Usage,
     /// Switching off in the best way, with the jobs that run at their recorded speeds.
     pub switching_off: Usage,
-    /// What the choice of speeds adds to that.
+    /// What the choice of speeds, and of pools, adds to that.
     pub slowing: Usage,
 }
 
@@ -51,19 +51,28 @@ impl Saving {
         };
         let [packed, switching_off] = if problem.is_routed() {
             packed_and_off(problem, solution.schedule())
-        } else {
-            let switching_off = problem.pool().power().switch_off().map_or(staying_on, |off| {
-                let recorded = recorded();
-                let periods = best_off_periods(problem, &recorded);
-                let watts = problem.pool().power().idle_power() - off.off_power;
-                let saved = problem.fleet().supply().overhead()
-                    * Sum::of(periods.iter().map(|period| {
+        } else if problem.fleet().switches_off() {
+            let (recorded, mut periods, mut saved) = (recorded(), Vec::new(), Sum::default());
+            for (part, section) in problem.split(&recorded).iter().zip(problem.fleet().sections()) {
+                let in_joules = part.problem.in_joules();
+                let (idle, Some(off)) = (in_joules.rest().idle, in_joules.rest().off) else {
+                    continue;
+                };
+                for period in best_off_periods(&part.problem, &part.schedule) {
+                    let length = period.to - period.from;
+                    saved.add(
                         period.machines as f64
-                            * (watts * (period.to - period.from) - off.wake_energy)
-                    }));
-                usage(&recorded.with_off_periods(periods), staying_on.energy - saved)
-            });
-            [staying_on, switching_off]
+                            * ((idle.watts - off.watts) * length - off.wake_energy),
+                    );
+                    periods.push(OffPeriod { machine: section.unit, ..period });
+                }
+            }
+            [
+                staying_on,
+                usage(&recorded.with_off_periods(periods), staying_on.energy - saved.value()),
+            ]
+        } else {
+            [staying_on; 2]
         };
         Self {
             rejecting: Usage::from(baseline) - staying_on,

@@ -5,7 +5,7 @@ use std::ops::Sub;
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use crate::draws::Running;
+use crate::draws::{Running, wake_energies};
 use crate::{Baseline, FleetState};
 use immstart_core::{EnergyIn, Problem, Schedule, Signal, Solution};
 
@@ -92,8 +92,7 @@ impl Usage {
 /// The `joules` of `schedule`, each times the `signal` when it is used.
 fn priced(problem: &Problem, schedule: &Schedule, joules: f64, signal: &Signal) -> f64 {
     let (first, last) = (problem.jobs().start(), problem.jobs().last_release());
-    let wakes = schedule.off_periods().iter().map(|period| period.machines as f64).sum::<f64>();
-    let waking = wakes * problem.rest().off.map_or(0.0, |off| off.wake_energy);
+    let waking = Sum::of(wake_energies(problem, schedule).map(|it| it.1));
     let (mut active, mut resting) = (Priced::default(), Priced::default());
     active.add(waking, signal.mean(first, last));
     for Running { start, duration, joules, .. } in Running::all_of(problem, schedule) {

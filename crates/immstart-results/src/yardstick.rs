@@ -86,8 +86,8 @@ impl Yardstick {
         let possible =
             optimum.map(|it| self.saved(it.totals(), |job| it.schedule().run(job).is_some())[1]);
         PolicyScore {
-            waking_jobs: problem.rest().off.map(|_| replay.waking_jobs()),
-            boots: problem.rest().off.map(|_| replay.boots()),
+            waking_jobs: problem.fleet().switches_off().then(|| replay.waking_jobs()),
+            boots: problem.fleet().switches_off().then(|| replay.boots()),
             waiting: Some(replay.waiting()),
             saved_energy: Some(joules),
             share_of_saving: possible.filter(|&it| it > 0.0).map(|possible| counted / possible),

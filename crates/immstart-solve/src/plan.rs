@@ -27,11 +27,21 @@ impl Plan {
     }
 }
 
-/// Refuses machines on which it matters which jobs are together, for a method that takes each slot alone.
+/// For a method that takes all slots alike and each alone: refuses several pools, a cap on power, and machines on which it
+/// matters which jobs are together.
 ///
 /// # Errors
 /// If `problem` has those.
 pub fn require_separate_slots(problem: &Problem) -> Result<(), SolveError> {
+    if !problem.has_one_resource() {
+        let message = message!(
+            "this is not supported with several pools, {} or {}; use {}",
+            setting::classes,
+            setting::max_power,
+            Command("solve")
+        );
+        return Err(SolveError::unsupported(Obstacle::Pools, message));
+    }
     if !problem.is_routed() {
         return Ok(());
     }

@@ -41,6 +41,14 @@ impl Threads {
         }
     }
 
+    /// Does two things, side by side if there are threads for that.
+    pub fn both(&self, one: impl FnOnce() + Send, other: impl FnOnce() + Send) {
+        match self.pool() {
+            Some(pool) => pool.join(one, other),
+            None => (one(), other()),
+        };
+    }
+
     /// `item(0)` to `item(count − 1)`.
     pub fn collect<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
         match (count > 4096).then(|| self.pool()).flatten() {

@@ -6,6 +6,7 @@ mod brute_force;
 mod by_hand;
 mod model;
 mod random;
+mod site;
 mod variants;
 mod wide;
 
@@ -13,6 +14,7 @@ pub use brute_force::{for_each_assignment, least_total};
 pub use by_hand::{problem, problem_of};
 pub use model::Model;
 pub use random::{Dice, Mix, poisson_jobs, random_problem};
+pub use site::{Outcome, Site, SitePool};
 pub use variants::{with_class_tables, with_tariff};
 pub use wide::{least_wide_total, widened};
 

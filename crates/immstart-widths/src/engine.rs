@@ -28,6 +28,7 @@ use std::time::Instant;
 
 use immstart_core::load::require_feasible;
 use immstart_core::{Certificate, Problem, Solution, SolveError, Weights};
+pub use immstart_solve::Effort;
 use immstart_solve::lowering::Lowered;
 use immstart_solve::{Control, Plan, Runtime, Threads, place, require_sum};
 
@@ -48,17 +49,6 @@ const ROUGH_STEPS: (usize, f64, f64) = (20, 0.8, 0.05);
 /// For trying all modes: the steps of the ascent, and the power of √2 by which multipliers may differ from a guess.
 const EXACT_STEPS: (usize, f64, f64) = (150, 0.5, 0.005);
 const FARTHEST: i32 = 30;
-
-/// How hard to try if the gap stays wide.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    /// As befits a solve that only narrows a search.
-    Glance,
-    /// As befits one of many solves.
-    Brief,
-    /// As befits the only one.
-    Full,
-}
 
 /// What the engine found. None of it is checked.
 #[derive(Debug, Clone)]

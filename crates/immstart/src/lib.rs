@@ -23,6 +23,7 @@ pub use immstart_online as online;
 pub use immstart_opt1d as opt1d;
 pub use immstart_pareto as pareto;
 pub use immstart_pareto::{FleetOptions, FrontOptions};
+pub use immstart_pools as pools;
 #[cfg(feature = "report")]
 pub use immstart_report as report;
 pub use immstart_results::*;

@@ -80,6 +80,7 @@ pub(crate) fn fleet_with(
     solver: &mut Solver,
 ) -> Result<FleetSweep, SolveError> {
     let sweep = immstart_pareto::fleet(problem, options, solver)?;
+
     let fewest = |start| immstart_online::fewest_machines(problem, start, timeout);
     Ok(sweep.with_fewest(fewest(Start::AtOnce), fewest(Start::Queued { boot_time })))
 }

@@ -64,13 +64,12 @@ impl Pair {
     pub(crate) fn solve(problem: &Problem, solver: &Solver) -> Result<Self, SolveError> {
         let solves: [fn(&Problem, &mut Solver) -> _; 2] =
             [|problem, solver| crate::solve_with(problem, solver).map(Some), staying_on];
-        let needed = solves[..problem.rest().states().count()].to_vec();
+        let needed = solves[..1 + usize::from(problem.fleet().switches_off())].to_vec();
         let mut found = solver.map(needed, |solve, solver| solve(problem, solver)).into_iter();
         let mut next = || found.next().transpose().map(Option::flatten);
         let (mut solution, staying_on) = (next()?.expect("the first solve gives one"), next()?);
         if let Some(other) = staying_on.as_ref().filter(|other| other.total() < solution.total()) {
-            let duration = |index| Some(other.schedule().run(index)?.duration);
-            solution = immstart_pareto::no_worse_than(solution, duration, solver);
+            solution = immstart_pareto::no_worse_than(solution, other.schedule(), solver);
         }
         Ok(Self { solution, staying_on })
     }
@@ -78,7 +77,7 @@ impl Pair {
 
 /// The solution of `problem` with machines that stay on, unless they do so anyway or there is none to compare with.
 fn staying_on(problem: &Problem, solver: &mut Solver) -> Result<Option<Solution>, SolveError> {
-    if problem.rest().off.is_none() || solver.control().is_out_of_time() {
+    if !problem.fleet().switches_off() || solver.control().is_out_of_time() {
         return Ok(None);
     }
     match crate::solve_with(&problem.staying_on(), solver) {

@@ -2,4 +2,4 @@
 
 pub use immstart_io::setting::*;
 
-immstart_core::settings! { no_budget, site, engine, threads, time_limit, gap, timings }
+immstart_core::settings! { name, no_budget, site, engine, threads, time_limit, gap, timings }

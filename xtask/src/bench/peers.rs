@@ -27,6 +27,7 @@ pub(super) enum Peer {
     OrTools,
     Cvxpy,
     Highs,
+    HighsOnModes,
     /// peers/allocate.rs, on today's library and on the released one.
     Allocate,
     ReleasedAllocate,
@@ -108,6 +109,7 @@ impl Peers {
             Peer::OrTools => python("ortools_flow.py"),
             Peer::Cvxpy => python("cvxpy_budget.py"),
             Peer::Highs => python("highs_widths.py"),
+            Peer::HighsOnModes => python("highs_pools.py"),
             Peer::Allocate => (Some(compile_allocate("today", workspace::root())?), PathBuf::new()),
             Peer::ReleasedAllocate => (
                 Some(compile_allocate("released", &workspace::released_source()?)?),

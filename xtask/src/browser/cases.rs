@@ -23,6 +23,11 @@ f,41,10
 g,90,15
 ";
 
+const POOLS: &str = r#"(pools: [
+    (name: "new", machines: 4, speed: 1.5, power_table: "gpu.csv", idle_power: 30),
+    (name: "old", machines: 8, power_table: "gpu.csv", idle_power: 40, sizes: "0..8:2"),
+])"#;
+
 const INPUTS: [&str; 3] = [
     "generate --jobs 30000 -m 3500 --load 0.85 --seed 3 -o fleet.csv",
     "generate --jobs 3000 -m 8 --load 0.75 --seed 1 -o medium.csv",
@@ -30,7 +35,7 @@ const INPUTS: [&str; 3] = [
 ];
 
 /// Each report's name and command. The first must be a schedule of `small.csv`, which the faults are made for.
-const COMMANDS: [(&str, &str); 17] = [
+const COMMANDS: [(&str, &str); 19] = [
     ("solve-small", "solve small.csv -m 3"),
     ("solve-fast", "solve small.csv -m 3 --energy-weight 1e-4"),
     ("solve-rejections", "solve medium.csv -m 6 --max-speed 1.5 --reject-fee 4"),
@@ -50,6 +55,11 @@ const COMMANDS: [(&str, &str); 17] = [
         "solve-one-clock",
         "solve medium.csv -m 6 --slots 4 --one-clock --power-table gpu.csv --idle-power 40 --wake-energy 200 --target p99=2x",
     ),
+    (
+        "solve-pools",
+        "solve medium.csv --site pools.ron --max-power 1500 --energy-weight 0.01 --reject-fee 20",
+    ),
+    ("fleet-mix", "fleet medium.csv --site pools.ron --qos none --reject-fee 2000"),
     ("compare-wide", "compare wide.json -m 800 --max-speed 2 --reject-fee-factor 6"),
     ("pareto-exact", "pareto small.csv -m 1"),
     ("pareto-sampled", "pareto medium.csv -m 8 --points 10 --max-energy 120%"),
@@ -99,6 +109,7 @@ pub(super) fn write_all(directory: &Path) -> Result<Vec<Case>> {
     };
     fs::write(directory.join("small.csv"), SMALL)?;
     fs::write(directory.join("wide.json"), wide_jobs())?;
+    fs::write(directory.join("pools.ron"), POOLS)?;
     fs::copy(workspace::root().join("fixtures/power/gpu.csv"), directory.join("gpu.csv"))?;
     INPUTS.into_iter().try_for_each(|command| immstart(command).map(drop))?;
 

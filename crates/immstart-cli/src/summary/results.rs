@@ -60,15 +60,16 @@ pub(crate) fn solution(answer: &Answer<Solution>) -> String {
     if let Some(widths) = widths(solution) {
         facts.add("widths", widths);
     }
-    if let Some(switch_off) = problem.pool().power().switch_off() {
-        let periods = human::count(assessment.off_periods);
+    if problem.fleet().switches_off() {
+        let (periods, waking) = (assessment.off_periods, solution.totals().wake_energy);
+        let each = human::Units::of(problem).energy(waking / periods.max(1) as f64);
         facts.add(
             "off periods",
-            format!(
-                "{periods}, at {} each",
-                human::Units::of(problem)
-                    .energy(problem.fleet().supply().overhead() * switch_off.wake_energy)
-            ),
+            if periods == 0 {
+                "0".into()
+            } else {
+                format!("{}, at {each} each", human::count(periods))
+            },
         );
         let staying_on = match answer.switch_off_saving() {
             Some(saving) => format!("a total of {}", in_full(saving.staying_on.total)),
@@ -129,6 +130,9 @@ fn widths(solution: &Solution) -> Option<String> {
     let up_to =
         |unit| format!("{}{} a job", if widest > 1 { "up to " } else { "" }, counted(widest, unit));
     match pool.slots() {
+        _ if solution.problem().fleet().pools().len() > 1 => {
+            (widest > 1).then(|| format!("up to {widest}"))
+        }
         1 => (widest > 1).then(|| up_to("machine")),
         slots if pool.sharing() == Sharing::WholeMachines => {
             Some(format!("{}, rounded up to whole machines of {slots}", up_to("slot")))

@@ -12,6 +12,7 @@ mod known_optima;
 mod manual;
 mod measured;
 mod parquet;
+mod pools;
 mod refusals;
 mod replay;
 mod savings;

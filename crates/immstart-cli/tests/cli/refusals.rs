@@ -6,7 +6,7 @@ use crate::support::Desk;
 
 #[rstest]
 #[case("solve jobs.csv --serial --parallel", "cannot be used with")]
-#[case("solve jobs.csv -m 0", "a whole number from 1")]
+#[case("solve jobs.csv -m 0", "must be from 1")]
 #[case("solve jobs.csv -m 1e9", "-m is 1000000000")]
 #[case("solve jobs.csv -m 2 --alpha 1", "--alpha is 1, but must be above 1")]
 #[case("solve jobs.csv -m 2 --energy-weight -1", "--energy-weight is -1")]

@@ -17,7 +17,14 @@ fn a_site_says_what_the_flags_do_and_they_override_it(
 ) {
     let desk = Desk::new();
     desk.write("fixtures/site.json", JSON.replace('\n', "\r\n"));
-    let converted = |line: String| desk.json(&format!("convert {LOG} {line}"));
+    let converted = |line: String| {
+        let mut instance = desk.json(&format!("convert {LOG} {line}"));
+        instance
+            .as_object_mut()
+            .unwrap()
+            .retain(|field, _| !["name", "boot_time"].contains(&&**field));
+        instance
+    };
     assert_eq!(
         converted(format!("{flags} --site fixtures/{site}")),
         converted(format!("{FLAGS} {flags}"))
@@ -44,20 +51,19 @@ fn a_pool_has_the_sizes_to_try() {
 }
 
 #[rstest]
-#[case("idle_pwer: 90", 1, "idle_pwer is \"90\": there is no such field; a pool has name, ")]
-#[case("wake_energy: \"3kV\"", 1, "wake_energy is \"3kV\": expected a finite number")]
-#[case("machines: 3", 1, "machines is \"3\": it is given twice")]
-#[case("tariff: 1", 1, "move it out of the pool")]
-#[case("idle_power: -5", 1, "idle_power is -5, but must be")]
-#[case("power_table: \"gone.csv\"", 1, "gone.csv\", which does not exist")]
-#[case("alpha: (a: 1)", 1, "expected text in double quotes")]
-#[case("), (machines: 1", 2, "it has 2 pools, and only one is supported")]
-#[case("speed: 1.5", 2, "speed tells pools apart")]
-fn a_fault_has_its_place_and_remedy(#[case] field: &str, #[case] code: i32, #[case] message: &str) {
+#[case("idle_pwer: 90", "idle_pwer is \"90\": there is no such field; a pool has sizes, ")]
+#[case("wake_energy: \"3kV\"", "wake_energy is \"3kV\": expected a finite number")]
+#[case("machines: 3", "machines is \"3\": it is given twice")]
+#[case("tariff: 1", "move it out of the pool")]
+#[case("idle_power: -5", "idle_power is -5, but must be")]
+#[case("power_table: \"gone.csv\"", "gone.csv\", which does not exist")]
+#[case("alpha: (a: 1)", "expected text in double quotes")]
+
+fn a_fault_has_its_place_and_remedy(#[case] field: &str, #[case] message: &str) {
     let desk = Desk::new();
     desk.write("site.ron", format!("(pools: [(\n  machines: 2,\n  {field},\n  name: \"a\",\n)])"));
-    let place = if code == 1 { "site.ron, line 3" } else { "site.ron" };
-    desk.run("solve jobs.csv --site site.ron").exits(code).says(place).says(message);
+
+    desk.run("solve jobs.csv --site site.ron").exits(1).says("site.ron, line 3").says(message);
 }
 
 #[rstest]

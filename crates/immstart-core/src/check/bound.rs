@@ -2,9 +2,9 @@
 
 use super::values::Values;
 use super::workers::{OneThread, Workers};
-use super::{Violation, knapsacks, misses, prices, shared};
+use super::{Violation, knapsacks, misses, pools, prices, shared};
 use crate::Weights;
-use crate::{Certificate, Problem, Schedule, Totals};
+use crate::{Certificate, Knapsack, Problem, Schedule, Terms, Totals};
 
 /// The bound that prices, values or knapsacks put on the cost of every schedule at `weights`. The limits of budgets and
 /// targets play no part.
@@ -34,24 +34,58 @@ pub(super) fn excess(
         return Ok(cost_of(problem, weights, scored)
             - shared::bound(problem, weights, certificate, workers)?);
     }
+    if problem.fleet().pools().len() > 1 || matches!(certificate, Certificate::Pools { .. }) {
+        let Certificate::Pools { pools, power, .. } = certificate else {
+            return Err(wrong_kind(certificate, "pools"));
+        };
+        return Ok(cost_of(problem, weights, scored)
+            - pools::bound(problem, weights, pools, power, workers)?);
+    }
+    let Lists { prices, knapsacks, values } = Lists::of(problem, certificate)?;
     let switches_off = problem.rest().off.is_some();
-    let (prices, knapsacks, values) = match certificate {
-        Certificate::Prices { prices, .. } if !switches_off => (&prices[..], &[][..], &[][..]),
-        Certificate::Values { values, .. } if switches_off => (&[][..], &[][..], &values[..]),
-        Certificate::Knapsacks { prices, knapsacks, values, .. } => {
-            (&prices[..], &knapsacks[..], &values[..])
-        }
-        _ => return Err(wrong_kind(certificate, if switches_off { "values" } else { "prices" })),
-    };
-    let values = || Values::new(problem, weights, values);
+    let values = || Values::new(problem, weights, values, problem.common_units());
     let bound = if problem.is_wide() || matches!(certificate, Certificate::Knapsacks { .. }) {
-        knapsacks::bound(problem, &values()?, prices, knapsacks, workers)?
+        let values = values()?;
+        let must_run = |terms: &Terms<'_>, _| terms.reject_fee.is_infinite();
+        let charges =
+            knapsacks::Charges::new(problem, &values, must_run, prices, knapsacks, workers)?;
+        charges.map_or(f64::INFINITY, |charges| values.bound(&charges, workers) - charges.refund)
     } else if switches_off {
         values()?.bound(&(), workers)
     } else {
         return prices::excess(problem, weights, scored.map(|scored| scored.0), prices, workers);
     };
     Ok(cost_of(problem, weights, scored) - bound)
+}
+
+/// What a certificate for one pool lists.
+pub(super) struct Lists<'a> {
+    pub prices: &'a [(f64, f64)],
+    pub knapsacks: &'a [Knapsack],
+    pub values: &'a [(f64, f64)],
+}
+
+impl<'a> Lists<'a> {
+    pub(super) fn of(problem: &Problem, certificate: &'a Certificate) -> Result<Self, Violation> {
+        let switches_off = problem.rest().off.is_some();
+        Ok(match certificate {
+            Certificate::Prices { prices, .. } if !switches_off => {
+                Self { prices, knapsacks: &[], values: &[] }
+            }
+            Certificate::Values { values, .. } if switches_off => {
+                Self { prices: &[], knapsacks: &[], values }
+            }
+            Certificate::Knapsacks { prices, knapsacks, values, .. } => {
+                Self { prices, knapsacks, values }
+            }
+            _ => {
+                return Err(wrong_kind(
+                    certificate,
+                    if switches_off { "values" } else { "prices" },
+                ));
+            }
+        })
+    }
 }
 
 fn cost_of(problem: &Problem, weights: &Weights, scored: Option<(&Schedule, &Totals)>) -> f64 {

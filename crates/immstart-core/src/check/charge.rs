@@ -8,6 +8,7 @@ use crate::{Terms, Weights};
 
 /// One job's weighted cost as a function of its duration p, less the constant [`fixed`](Self::fixed):
 /// `qos_weight·QoS(p) + energy_weight·energy(p) − credit_rate·min(p, credit_until)`.
+#[derive(Clone, Copy)]
 pub(super) struct Charge<'a> {
     /// Under a maximum objective, its QoS is its share of its excess, and its durations are cut to the cap.
     pub terms: Terms<'a>,

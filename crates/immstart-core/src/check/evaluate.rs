@@ -29,28 +29,82 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
     if schedule.runs().len() != jobs.len() {
         return Err(Violation::JobCount { scheduled: schedule.runs().len(), jobs: jobs.len() });
     }
-    let id = |index| jobs.id(index).into_owned();
+    let (mut service, mut totals) = (Service::default(), Totals::default());
+    let parts = problem.split(schedule);
+    for (part, section) in parts.iter().zip(problem.fleet().sections()) {
+        // The first pool looks after the jobs that run in none.
+        let is_rejected = |index| section.position == 0 && schedule.run(index).is_none();
+        let own = in_one_pool(&part.problem, &part.schedule, is_rejected, &mut service)
+            .map_err(|fault| fault.within(problem.fleet(), section))?;
+        totals.add_energies(&own);
+    }
+    super::cap::require_within(problem, &parts)?;
+
+    let objective = problem.objective();
+    totals.qos = if objective.qos().is_maximum() {
+        service.worst.unwrap_or(f64::NEG_INFINITY)
+    } else {
+        service.qos.value()
+    };
+    totals.rejection_fees = service.fees.value();
+    (totals.rejected_jobs, totals.late_jobs) = (service.rejected, service.late);
+    let service = totals.qos + totals.rejection_fees;
+    totals.total = match problem.question().minimised() {
+        None => service + objective.energy_weight() * totals.counted_energy,
+        Some(criterion) => totals.of(criterion),
+    };
+    if (service + totals.energy + totals.total).is_finite() {
+        Ok(totals)
+    } else {
+        Err(Violation::NotFinite)
+    }
+}
+
+/// How the jobs so far are served.
+#[derive(Default)]
+struct Service {
+    qos: Sum,
+    worst: Option<f64>,
+    fees: Sum,
+    rejected: usize,
+    late: usize,
+}
+
+/// Checks the jobs that run in the one pool of `problem`, adds them to `service`, and returns the pool's energies.
+fn in_one_pool(
+    problem: &Problem,
+    schedule: &Schedule,
+    is_rejected: impl Fn(usize) -> bool,
+    service: &mut Service,
+) -> Result<Totals, Violation> {
+    let (jobs, id) = (problem.jobs(), |index| problem.jobs().id(index).into_owned());
     let mut units = Units::new(problem, schedule)?;
-    let (mut qos, mut fees, mut running) = (Sum::default(), Sum::default(), Sum::default());
+    let mut running = Sum::default();
     let (in_joules, mut counted) =
         (problem.is_metered().then(|| problem.in_joules()), Sum::default());
     // One clock decides a job's speed and energy, and is replayed below.
     let has_one_clock = problem.pool().has_one_clock();
     let own_energy =
         |terms: Terms<'_>, duration| if has_one_clock { 0.0 } else { terms.energy(duration) };
-    let mut worst_qos = f64::NEG_INFINITY;
-    let mut totals = Totals::default();
 
-    for index in jobs.by_release() {
+    for index in
+        jobs.by_release().filter(|&index| schedule.run(index).is_some() || is_rejected(index))
+    {
         let terms = problem.terms(index);
         let Some(Run { duration, .. }) = schedule.run(index) else {
             if terms.reject_fee.is_infinite() {
                 return Err(Violation::Dropped { id: id(index) });
             }
-            fees.add(terms.reject_fee);
-            totals.rejected_jobs += 1;
+            service.fees.add(terms.reject_fee);
+            service.rejected += 1;
             continue;
         };
+        if !problem.admits(index) {
+            return Err(Violation::ClosedPool {
+                id: id(index),
+                pool: problem.pool().name().into(),
+            });
+        }
         let is_possible = if has_one_clock {
             duration > 0.0 && duration.is_finite()
         } else {
@@ -72,32 +126,23 @@ pub fn evaluate(problem: &Problem, schedule: &Schedule) -> Result<Totals, Violat
         }
 
         let job_qos = terms.qos(duration);
-        qos.add(job_qos);
-        worst_qos = worst_qos.max(job_qos);
+        service.qos.add(job_qos);
+        service.worst = Some(service.worst.map_or(job_qos, |worst| worst.max(job_qos)));
         counted.add(own_energy(terms, duration));
         if let Some(in_joules) = &in_joules {
             running.add(own_energy(in_joules.terms(index), duration));
         }
-        totals.late_jobs += usize::from(duration > terms.due);
+        service.late += usize::from(duration > terms.due);
     }
 
-    let objective = problem.objective();
-    totals.qos = if objective.qos().is_maximum() { worst_qos } else { qos.value() };
-    totals.rejection_fees = fees.value();
-    totals.counted_energy = counted.value();
-    totals.running_energy = in_joules.map_or(counted, |_| running).value();
+    let mut totals = Totals {
+        counted_energy: counted.value(),
+        running_energy: in_joules.map_or(counted, |_| running).value(),
+        ..Totals::default()
+    };
     units.finish(&mut totals)?;
     super::shared::evaluate(problem, schedule, &mut totals)?;
     totals.energy =
         totals.running_energy + totals.idle_energy + totals.off_energy + totals.wake_energy;
-    let service = totals.qos + totals.rejection_fees;
-    totals.total = match problem.question().minimised() {
-        None => service + objective.energy_weight() * totals.counted_energy,
-        Some(criterion) => totals.of(criterion),
-    };
-    if (service + totals.energy + totals.total).is_finite() {
-        Ok(totals)
-    } else {
-        Err(Violation::NotFinite)
-    }
+    Ok(totals)
 }

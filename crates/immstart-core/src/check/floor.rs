@@ -36,10 +36,20 @@ pub(super) struct Floor {
     speed: f64,
 }
 
-impl Floor {
+/// Bounds one job's cost from below.
+pub(super) trait Minimiser {
     /// A lower bound on the smaller of `known` and the least cost plus payment; NaN if nothing can be proved.
+    fn least<T: Fn(usize) -> f64>(
+        &mut self,
+        job: &Charge<'_>,
+        ends: &Ends<'_, T>,
+        known: f64,
+    ) -> f64;
+}
+
+impl Minimiser for Floor {
     #[inline(always)]
-    pub(super) fn least<T: Fn(usize) -> f64>(
+    fn least<T: Fn(usize) -> f64>(
         &mut self,
         job: &Charge<'_>,
         ends: &Ends<'_, T>,
@@ -83,7 +93,9 @@ impl Floor {
         );
         least
     }
+}
 
+impl Floor {
     /// Guesses the speed at which the slope is zero. The slopes found there decide how far the guess is trusted.
     #[inline(always)]
     fn lowest(&mut self, job: &Charge<'_>, span: Span) -> Lowest {

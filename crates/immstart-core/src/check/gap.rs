@@ -63,6 +63,7 @@ pub fn certify_with(
     Ok(Solution {
         status: if is_proved { Status::Optimal } else { Status::Feasible },
         problem: problem.clone(),
+        by_pool: problem.by_pool(),
         schedule,
         certificate,
         totals,

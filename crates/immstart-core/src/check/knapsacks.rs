@@ -13,10 +13,12 @@ use super::prices::validate;
 use super::values::{Further, Values};
 use super::workers::{Workers, sum_over_jobs};
 use crate::load::first_after;
-use crate::{Knapsack, Problem};
+use crate::{Knapsack, Problem, Terms};
 
 /// What jobs pay, and how far they can go.
-struct Charges<'a> {
+pub(super) struct Charges<'a> {
+    /// The most that the instants can take in.
+    pub refund: f64,
     problem: &'a Problem,
     times: &'a [f64],
     /// For each job, the instants that it may hold or leave.
@@ -28,82 +30,102 @@ struct Charges<'a> {
     own: Vec<Vec<(usize, f64)>>,
 }
 
-/// The lower bound on the weighted cost.
-pub(super) fn bound(
-    problem: &Problem,
-    values: &Values<'_>,
-    prices: &[(f64, f64)],
-    knapsacks: &[Knapsack],
-    workers: &dyn Workers,
-) -> Result<f64, Violation> {
-    let times = &values.times[..];
-    let Some((room, contested)) = room_and_reach(problem, times) else { return Ok(f64::INFINITY) };
-    // Both lists rise, so each search goes on from the last.
-    let instant_at = |from: usize, time: f64| {
-        let stray =
-            || Violation::certificate(format!("it has a price at {time}, which is no release"));
-        let mut later = (from..times.len()).skip_while(|&instant| times[instant] < time);
-        later.next().filter(|&instant| times[instant] == time).ok_or_else(stray)
-    };
+impl<'a> Charges<'a> {
+    /// Those of one pool, in which the jobs that `must_run` do. It is `None` if their earliest ends do not fit.
+    pub(super) fn new(
+        problem: &'a Problem,
+        values: &'a Values<'_>,
+        must_run: impl Fn(&Terms<'_>, usize) -> bool,
+        prices: &[(f64, f64)],
+        knapsacks: &[Knapsack],
+        workers: &dyn Workers,
+    ) -> Result<Option<Self>, Violation> {
+        let times = &values.times[..];
+        let Some((room, contested)) = room_and_reach(problem, values, must_run) else {
+            return Ok(None);
+        };
+        let mut refund = Sum::default();
+        let paid_before =
+            sums_before(times, prices, |instant, price| refund.add(price * room[instant] as f64))?;
 
-    validate(prices.iter().copied())?;
-    let (mut dense, mut refund, mut instant) = (vec![0.0; times.len()], Sum::default(), 0);
-    for &(time, price) in prices {
-        instant = instant_at(instant, time)?;
-        dense[instant] = price;
-        refund.add(price * room[instant] as f64);
-    }
-    let mut paid_before = vec![Sum::default(); times.len() + 1];
-    for (instant, price) in dense.into_iter().enumerate() {
-        paid_before[instant + 1] = paid_before[instant];
-        paid_before[instant + 1].add(price);
-    }
-
-    validate(knapsacks.iter().map(|&(time, _)| (time, 0.0)))?;
-    let mut own =
-        vec![Vec::<(usize, f64)>::new(); contested.len() * usize::from(!knapsacks.is_empty())];
-    let (mut instants, mut size) = (Vec::new(), 0.0);
-    for (time, items) in knapsacks {
-        let instant = instant_at(instants.last().copied().unwrap_or(0), *time)?;
-        instants.push(instant);
-        for &(index, price) in items {
-            validate([(*time, price)].into_iter())?;
-            let last = own.get(index).map(|own| own.last().copied());
-            if last.is_none_or(|last| last.is_some_and(|(at, _)| at == instant)) {
-                return Err(Violation::certificate(format!(
-                    "its knapsack at {time} lists job index {index}, which must exist and be listed once"
-                )));
-            }
-            if (contested[index].0..contested[index].1).contains(&instant) {
-                let sum = price + last.flatten().map_or(0.0, |(_, sum)| sum);
-                own[index].push((instant, sum));
-                size += sum + price * items.len() as f64;
+        validate(knapsacks.iter().map(|&(time, _)| (time, 0.0)))?;
+        let mut own =
+            vec![Vec::<(usize, f64)>::new(); contested.len() * usize::from(!knapsacks.is_empty())];
+        let (mut instants, mut size) = (Vec::new(), 0.0);
+        for (time, items) in knapsacks {
+            let instant = instant_at(times, instants.last().copied().unwrap_or(0), *time)?;
+            instants.push(instant);
+            for &(index, price) in items {
+                validate([(*time, price)].into_iter())?;
+                let last = own.get(index).map(|own| own.last().copied());
+                if last.is_none_or(|last| last.is_some_and(|(at, _)| at == instant)) {
+                    return Err(Violation::certificate(format!(
+                        "its knapsack at {time} lists job index {index}, which must exist and be listed once"
+                    )));
+                }
+                if (contested[index].0..contested[index].1).contains(&instant) {
+                    let sum = price + last.flatten().map_or(0.0, |(_, sum)| sum);
+                    own[index].push((instant, sum));
+                    size += sum + price * items.len() as f64;
+                }
             }
         }
-    }
-    refund.add(sum_over_jobs(knapsacks.len(), workers, |range| {
-        Sum::of(range.map(|nth| {
-            let instant = instants[nth];
-            let contests =
-                |index: usize| (contested[index].0..contested[index].1).contains(&instant);
-            let items = knapsacks[nth].1.iter().filter(|&&(index, _)| contests(index));
-            most_value(items.map(|&(index, price)| (problem.units_of(index), price)), room[instant])
-        }))
-    }));
+        refund.add(sum_over_jobs(knapsacks.len(), workers, |range| {
+            Sum::of(range.map(|nth| {
+                let instant = instants[nth];
+                let contests =
+                    |index: usize| (contested[index].0..contested[index].1).contains(&instant);
+                let items = knapsacks[nth].1.iter().filter(|&&(index, _)| contests(index));
+                most_value(
+                    items.map(|&(index, price)| (problem.units_of(index), price)),
+                    room[instant],
+                )
+            }))
+        }));
 
-    // A huge false price would round a job's cost away, so allow for the rounding of every sum.
-    size += paid_before[times.len()].value()
-        * contested.len().max(1) as f64
-        * problem.fleet().units() as f64
-        / times.len() as f64;
-    let charges = Charges { problem, times, contested, paid_before, own };
-    Ok(values.bound(&charges, workers) - refund.value() - f64::EPSILON * size)
+        // A huge false price would round a job's cost away, so allow for the rounding of every sum.
+        size += paid_before[times.len()].value()
+            * contested.len().max(1) as f64
+            * problem.fleet().units() as f64
+            / times.len() as f64;
+        let refund = refund.value() + f64::EPSILON * size;
+        Ok(Some(Self { refund, problem, times, contested, paid_before, own }))
+    }
+}
+
+/// The position of `time` among `times`, from `from` on.
+fn instant_at(times: &[f64], from: usize, time: f64) -> Result<usize, Violation> {
+    let stray = || Violation::certificate(format!("it has a price at {time}, which is no release"));
+    let mut later = (from..times.len()).skip_while(|&instant| times[instant] < time);
+    later.next().filter(|&instant| times[instant] == time).ok_or_else(stray)
+}
+
+/// For each of `times` and the end, the sum of the `prices` before it. It shows `visit` each one, after its instant.
+pub(super) fn sums_before(
+    times: &[f64],
+    prices: &[(f64, f64)],
+    mut visit: impl FnMut(usize, f64),
+) -> Result<Vec<Sum>, Violation> {
+    validate(prices.iter().copied())?;
+    let (mut sums, mut sum) = (Vec::with_capacity(times.len() + 1), Sum::default());
+    for &(time, price) in prices {
+        let instant = instant_at(times, sums.len(), time)?;
+        sums.resize(instant + 1, sum);
+        sum.add(price);
+        visit(instant, price);
+    }
+    sums.resize(times.len() + 1, sum);
+    Ok(sums)
 }
 
 /// The room at each instant, and for each job its earliest end and the first later instant with no room for it.
 /// `None` if the earliest ends do not fit.
 #[expect(clippy::type_complexity, reason = "two plain lists")]
-fn room_and_reach(problem: &Problem, times: &[f64]) -> Option<(Vec<usize>, Vec<(usize, usize)>)> {
+fn room_and_reach(
+    problem: &Problem,
+    Values { times, block, .. }: &Values<'_>,
+    must_run: impl Fn(&Terms<'_>, usize) -> bool,
+) -> Option<(Vec<usize>, Vec<(usize, usize)>)> {
     let mut changes = vec![0_i64; times.len() + 1];
     let (mut contested, mut start) = (vec![(0, 0); problem.jobs().len()], 0);
     // The jobs with each earliest end form a list: here is its last, and in each job's second entry the one before it.
@@ -111,7 +133,7 @@ fn room_and_reach(problem: &Problem, times: &[f64]) -> Option<(Vec<usize>, Vec<(
     for index in problem.jobs().by_release() {
         let terms = problem.terms(index);
         start += usize::from(times[start] < terms.release);
-        let must_run = terms.reject_fee.is_infinite();
+        let must_run = must_run(&terms, index);
         let end =
             if must_run { first_after(times, start, terms.release, terms.shortest) } else { start };
         changes[start] += terms.units as i64;
@@ -119,7 +141,7 @@ fn room_and_reach(problem: &Problem, times: &[f64]) -> Option<(Vec<usize>, Vec<(
         contested[index] = (end, std::mem::replace(&mut last_ending[end], index));
     }
     // Jobs fill room only in multiples of what their widths have in common.
-    let (block, mut free) = (problem.common_units(), problem.fleet().units() as i64);
+    let mut free = problem.fleet().units() as i64;
     let room = changes[..times.len()].iter().map(|change| {
         free -= change;
         usize::try_from(free).ok().map(|free| free - free % block)

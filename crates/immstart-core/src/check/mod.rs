@@ -8,18 +8,21 @@
 //! difference of two large totals. Times are compared as spans from a release, with no tolerance.
 
 mod bound;
+mod cap;
 mod charge;
 mod evaluate;
 mod floor;
 mod gap;
 mod knapsacks;
 mod maximum;
+mod pools;
 mod prices;
 mod rest;
 mod shared;
 mod targets;
 mod tolerance;
 mod values;
+mod watts;
 mod workers;
 
 pub use bound::lower_bound;

@@ -7,7 +7,7 @@ use immstart_opt1d::Sum;
 
 use super::Violation;
 use super::charge::Charge;
-use super::floor::{Ends, Floor, first_unheld};
+use super::floor::{Ends, Floor, Minimiser, first_unheld};
 use super::workers::{Workers, sum_over_jobs};
 use crate::Weights;
 use crate::{Jobs, Problem, Schedule};

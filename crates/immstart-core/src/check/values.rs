@@ -13,16 +13,17 @@ use immstart_opt1d::Sum;
 
 use super::Violation;
 use super::charge::Charge;
-use super::floor::{Ends, Floor, lesser};
+use super::floor::{Ends, Floor, Minimiser, lesser};
 use super::workers::{Workers, sum_over_jobs};
-use crate::Problem;
-use crate::Weights;
+use crate::{Jobs, Problem, Weights};
 
 /// A value for each distinct release.
 pub(super) struct Values<'a> {
     problem: &'a Problem,
     weights: &'a Weights,
     pub times: Vec<f64>,
+    /// What the units of the jobs that can run have in common.
+    pub block: usize,
     values: Vec<f64>,
     lanes: Vec<Lane>,
 }
@@ -56,6 +57,7 @@ impl<'a> Values<'a> {
         problem: &'a Problem,
         weights: &'a Weights,
         given: &[(f64, f64)],
+        block: usize,
     ) -> Result<Self, Violation> {
         let (rest, horizon, weight) = (problem.rest(), problem.horizon(), weights.energy());
         let times = problem.jobs().instants();
@@ -83,58 +85,82 @@ impl<'a> Values<'a> {
             Lane { watts: state.watts, rate, entry: weight * state.wake_energy, to_come }
         });
         let lanes = lanes.collect();
-        Ok(Self { problem, weights, times, values, lanes })
+        Ok(Self { problem, weights, times, block, values, lanes })
     }
 
     /// The sum of every job's least step and every unit's least first gap.
     pub(super) fn bound(&self, further: &impl Further, workers: &dyn Workers) -> f64 {
+        let jobs = self.problem.jobs();
+        let least_steps = sum_over_jobs(jobs.len(), workers, |ranks| {
+            let (mut floors, mut sum) = ([Floor::default(), Floor::default()], Sum::default());
+            for (index, own) in released(jobs, &self.times, ranks) {
+                let job = Charge::new(self.problem, self.weights, 0.0, index);
+                sum.add(job.fixed());
+                sum.add(self.least_step(index, own, further, &mut floors, job.rejection()));
+            }
+            sum.value()
+        });
+        least_steps + self.first_gaps()
+    }
+
+    /// The sum of every unit's least first gap, less an allowance for the rounding of the values.
+    pub(super) fn first_gaps(&self) -> f64 {
         let (jobs, units) = (self.problem.jobs().len(), self.problem.fleet().units());
-        let least_steps = sum_over_jobs(jobs, workers, |ranks| self.least_steps(ranks, further));
         let first_gaps = self.lanes.iter().map(|lane| lane.entry + lane.to_come[0]);
         // Huge false values cancel inexactly, so allow for the rounding of every term.
         let mean_size =
             Sum::of(self.values.iter().map(|value| value.abs())) / self.times.len() as f64;
         let terms = (0..jobs).map(|index| self.problem.units_of(index)).sum::<usize>() + units;
         // No load reaches the units past a multiple of the widths' divisor, so the cheapest placement never uses them.
-        let spare = if self.problem.is_wide() { units % self.problem.common_units() } else { 0 };
+        let spare = units % self.block;
         let unused =
             self.weights.energy() * self.problem.rest().energy(self.times[0], 0.0, f64::INFINITY);
-        least_steps
-            + (units - spare) as f64 * first_gaps.fold(f64::INFINITY, f64::min)
-            + spare as f64 * unused
+        (units - spare) as f64 * first_gaps.fold(f64::INFINITY, f64::min) + spare as f64 * unused
             - f64::EPSILON * mean_size * terms as f64
     }
 
-    fn least_steps(&self, ranks: Range<usize>, further: &impl Further) -> f64 {
-        let Self { problem, weights, times, .. } = self;
-        let (jobs, horizon) = (problem.jobs(), problem.horizon());
-        let (mut floors, mut sum) = ([Floor::default(), Floor::default()], Sum::default());
-        let mut own =
-            times.partition_point(|&time| time < jobs.releases()[jobs.nth_released(ranks.start)]);
-        for index in ranks.map(|rank| jobs.nth_released(rank)) {
-            let release = jobs.releases()[index];
-            own += usize::from(times[own] < release);
-            let job = Charge::new(problem, weights, 0.0, index);
-            let (units, mut least) = (job.terms.units as f64, job.rejection());
-            for (lane, floor) in self.lanes.iter().zip(&mut floors) {
-                // The job is credited with the lane's power, so that rest can be charged from its release.
-                let mut job = Charge::new(problem, weights, lane.watts, index);
-                job.terms.longest = job.terms.longest.min(further.longest(index));
-                let payment = |end: usize| {
-                    let rest = lane.entry
-                        + lane.rate
-                            * problem.rest().between(release, *times.get(end).unwrap_or(&horizon));
-                    units * (rest + (lane.to_come[end] - self.values[own]))
-                        + further.payment(index, end)
-                };
-                least = lesser(
-                    least,
-                    floor.least(&job, &Ends { times, first: own + 1, payment }, least),
-                );
-            }
-            sum.add(job.fixed());
-            sum.add(least);
+    /// The smaller of `known` and the least step of job `index`, which is released at the instant `own`. There is one of
+    /// the `minimisers` for each lane.
+    #[inline(always)]
+    pub(super) fn least_step(
+        &self,
+        index: usize,
+        own: usize,
+        further: &impl Further,
+        minimisers: &mut [impl Minimiser],
+        known: f64,
+    ) -> f64 {
+        let (Self { problem, weights, times, .. }, mut least) = (self, known);
+        for (lane, minimiser) in self.lanes.iter().zip(minimisers) {
+            // The job is credited with the lane's power, so that rest can be charged from its release.
+            let mut job = Charge::new(problem, weights, lane.watts, index);
+            job.terms.longest = job.terms.longest.min(further.longest(index));
+            let (units, release) = (job.terms.units as f64, job.terms.release);
+            let payment = |end: usize| {
+                let until = times.get(end).copied().unwrap_or(problem.horizon());
+                let rest = lane.entry + lane.rate * problem.rest().between(release, until);
+                units * (rest + (lane.to_come[end] - self.values[own]))
+                    + further.payment(index, end)
+            };
+            least = lesser(
+                least,
+                minimiser.least(&job, &Ends { times, first: own + 1, payment }, least),
+            );
         }
-        sum.value()
+        least
     }
+}
+
+/// The index of the job at each of `ranks` by release, with the position of its release among `times`.
+pub(super) fn released<'a>(
+    jobs: &'a Jobs,
+    times: &'a [f64],
+    ranks: Range<usize>,
+) -> impl Iterator<Item = (usize, usize)> + 'a {
+    let mut own =
+        times.partition_point(|&time| time < jobs.releases()[jobs.nth_released(ranks.start)]);
+    ranks.map(|rank| jobs.nth_released(rank)).map(move |index| {
+        own += usize::from(times[own] < jobs.releases()[index]);
+        (index, own)
+    })
 }

@@ -69,6 +69,8 @@ pub enum Obstacle {
     Widths,
     /// Its targets.
     Targets,
+    /// Its several pools, or its cap on power.
+    Pools,
     /// Its machines, on which it matters which jobs are together.
     Sharing,
 }
@@ -143,6 +145,56 @@ pub enum Infeasibility {
         machines: usize,
         /// The smallest fleet on which every instant fits.
         least_machines: usize,
+    },
+    /// A job without a rejection fee has no pool that is both open to it and large enough.
+    #[error("job {id} {}, or give a rejection fee", match .largest {
+        Some(slots) => format!("has a width of {width}, but the largest pool that is open to it holds {slots}; enlarge one"),
+        None => "may run in no pool, by its class or by where it is pinned; open one to it".into(),
+    })]
+    NoPool {
+        /// The job's id.
+        id: String,
+        /// Its width.
+        width: usize,
+        /// The slots of the largest pool that is open to it, if one is.
+        largest: Option<usize>,
+    },
+    /// The jobs that can run only in some pools need more at one instant than those have, even at top speed.
+    #[error(
+        "at time {instant}, the jobs that can run only in {pools:?} have a width of {needed} in all even at top speed, but \
+         there is room for {slots}; add machines there, or give a rejection fee"
+    )]
+    PoolsFull {
+        /// The instant at which they need most.
+        instant: f64,
+        /// The names of those pools.
+        pools: Vec<String>,
+        /// The slots that they need.
+        needed: usize,
+        /// The slots that there are.
+        slots: usize,
+    },
+    /// The fleet must draw more than its cap, however the jobs run.
+    #[error(
+        "at time {instant} the fleet draws at least {} W however its jobs run, above the cap of {} W; raise the cap, \
+         allow slower speeds, or give a rejection fee", Short(*.least), Short(*.cap)
+    )]
+    Power {
+        /// The instant at which it must draw most.
+        instant: f64,
+        /// The cap.
+        cap: f64,
+        /// What it must draw then.
+        least: f64,
+    },
+    /// Checked prices show that the jobs need more of the pools and of power together than there is.
+    #[error(
+        "no choice of pools and speeds meets the needs of all jobs, as checked prices prove; {nearest} can be met, so add machines \
+         or power there, or give a rejection fee"
+    )]
+    Overloaded {
+        /// What a known schedule meets, in words.
+        nearest: String,
     },
     /// A job cannot finish in time on any number of machines.
     #[error(

@@ -111,6 +111,30 @@ pub enum Violation {
         /// Its end.
         to: f64,
     },
+    /// A job runs in a pool that is closed to its class, or other than the one it is pinned to.
+    #[error("job {id} runs in the pool {pool:?}, which is closed to it")]
+    ClosedPool {
+        /// The job's id.
+        id: String,
+        /// The pool's name.
+        pool: String,
+    },
+    /// A job holds machines of several pools.
+    #[error("job {id} holds machines of several pools, but must run within one")]
+    AcrossPools {
+        /// The job's id.
+        id: String,
+    },
+    /// The fleet draws more than its cap.
+    #[error("at time {instant} the fleet draws {} W, above its cap of {} W", Short(*.watts), Short(*.cap))]
+    OverCap {
+        /// The first such time.
+        instant: f64,
+        /// The draw then.
+        watts: f64,
+        /// The cap.
+        cap: f64,
+    },
     /// The schedule uses more than its budget.
     #[error("the schedule uses {used} of a budget of {limit}")]
     OverBudget {
@@ -143,6 +167,25 @@ pub enum Violation {
 }
 
 impl Violation {
+    /// This fault of one `section`, with its machines numbered through the `fleet`.
+    pub(crate) fn within(mut self, fleet: &crate::Fleet, section: crate::Section<'_>) -> Self {
+        match &mut self {
+            Self::NoSuchMachine { id, machine, .. }
+                if section.machine + *machine < fleet.machines() =>
+            {
+                return Self::AcrossPools { id: std::mem::take(id) };
+            }
+            Self::NoSuchMachine { machine, machines, .. } => {
+                (*machine, *machines) = (section.machine + *machine, fleet.machines());
+            }
+            Self::Overlap { machine, .. } | Self::OffPeriod { machine, .. } => {
+                *machine += section.machine
+            }
+            _ => {}
+        }
+        self
+    }
+
     /// See [`Certificate`](Self::Certificate).
     pub fn certificate(reason: impl Into<String>) -> Self {
         Self::Certificate { reason: reason.into() }

@@ -87,6 +87,14 @@ impl JobField {
                 Ok(())
             }),
         },
+        Self {
+            name: "recorded_pool",
+            kind: FieldKind::Text,
+            access: Access::Text(Job::recorded_pool, |job, name| {
+                job.recorded_pool = Some(name.to_owned()).filter(|name| !name.is_empty());
+                Ok(())
+            }),
+        },
     ];
 
     /// The field that files call `name`.
@@ -175,6 +183,7 @@ mod tests {
             watts: Some(9.0),
             qos: Some(Qos::Slowdown),
             class: Some("chat".into()),
+            recorded_pool: Some("new".into()),
             custom_cost: None,
         }
     }

@@ -42,6 +42,18 @@ pub struct Instance {
     pub busy_share: Option<f64>,
     /// See [`Pool::with_slot_slowdown`].
     pub slot_slowdown: f64,
+    /// The [name](Pool::with_name) of the pool that the fields above describe.
+    pub name: String,
+    /// See [`Pool::with_classes`].
+    pub classes: Vec<String>,
+    /// See [`Pool::with_boot_time`].
+    pub boot_time: Option<f64>,
+    /// The pools after that one.
+    pub further_pools: Vec<Pool>,
+    /// See [`Fleet::with_max_power`].
+    pub max_power: Option<f64>,
+    /// See [`Fleet::pinned`].
+    pub pinned: bool,
     /// See [`Fleet::with_supply`].
     pub supply: Supply,
     /// See [`Problem::with_targets`].
@@ -63,6 +75,12 @@ impl Instance {
             sharing: Sharing::default(),
             busy_share: None,
             slot_slowdown: 0.0,
+            name: String::new(),
+            classes: Vec::new(),
+            boot_time: None,
+            further_pools: Vec::new(),
+            max_power: None,
+            pinned: false,
             supply: Supply::default(),
             targets: Vec::new(),
         }
@@ -73,7 +91,7 @@ impl Instance {
     /// # Errors
     /// With the first that is not.
     pub fn check_ranges(&self) -> Result<(), ModelError> {
-        self.machines.map_or(Ok(()), Pool::check_size)?;
+        self.machines.filter(|_| self.further_pools.is_empty()).map_or(Ok(()), Pool::check_size)?;
         count(setting::slots, self.slots as f64)?;
         self.objective.validate()?;
         horizon_of(&self.jobs, self.horizon).map(drop)
@@ -87,37 +105,68 @@ impl Instance {
         self.problem_on(self.machines.ok_or(ModelError::NoMachines)?)
     }
 
-    /// The problem on `machines` machines.
+    /// The problem with so many `machines` in its first pool.
     ///
     /// # Errors
     /// As [`Fleet::identical`], [`Problem::new`] and [`Problem::with_targets`].
     pub fn problem_on(&self, machines: usize) -> Result<Problem, ModelError> {
-        let pool = Pool::new(machines, self.power.clone())?.with_slots(self.slots, self.sharing)?;
-        let pool = self.busy_share.into_iter().try_fold(pool, Pool::with_busy_share)?;
-        let fleet =
-            Fleet::from(pool.with_slot_slowdown(self.slot_slowdown)?).with_horizon(self.horizon);
+        let pools =
+            [self.first_pool(machines)?].into_iter().chain(self.further_pools.iter().cloned());
+        let fleet = Fleet::of_pools(pools.collect())?
+            .with_horizon(self.horizon)
+            .with_max_power(self.max_power);
+        let fleet = if self.pinned { fleet.pinned() } else { fleet };
         Problem::new(self.jobs.clone(), fleet.with_supply(self.supply.clone()), self.objective)?
             .with_targets(self.targets.clone())
+    }
+
+    /// Its first pool, with so many `machines`.
+    ///
+    /// # Errors
+    /// If a setting of that pool is out of range.
+    pub fn first_pool(&self, machines: usize) -> Result<Pool, ModelError> {
+        let pool = Pool::new(1, self.power.clone())?
+            .resized(machines)?
+            .with_slots(self.slots, self.sharing)?;
+        let pool = self.busy_share.into_iter().try_fold(pool, Pool::with_busy_share)?;
+        let pool = self.boot_time.into_iter().try_fold(pool, Pool::with_boot_time)?;
+        Ok(pool
+            .with_slot_slowdown(self.slot_slowdown)?
+            .with_name(&self.name)
+            .with_classes(&self.classes))
+    }
+
+    /// The instance on `first` and the `further` pools.
+    #[must_use]
+    pub fn with_pools(self, first: &Pool, further: &[Pool]) -> Self {
+        Self {
+            machines: Some(first.machines()),
+            power: first.power().clone(),
+            slots: first.slots(),
+            sharing: first.sharing(),
+            busy_share: Some(first.busy_share())
+                .filter(|&share| share > 0.0 || first.has_one_clock()),
+            slot_slowdown: first.slot_slowdown(),
+            name: first.name().into(),
+            classes: first.classes().into(),
+            boot_time: first.boot_time(),
+            further_pools: further.into(),
+            ..self
+        }
     }
 }
 
 impl From<&Problem> for Instance {
     fn from(problem: &Problem) -> Self {
+        let fleet = problem.fleet();
         Self {
-            jobs: problem.jobs().clone(),
-            machines: Some(problem.fleet().machines()),
-            power: problem.pool().power().clone(),
-            horizon: problem.fleet().horizon(),
+            horizon: fleet.horizon(),
             objective: *problem.objective(),
-            default_question: false,
-            unzoned: false,
-            slots: problem.pool().slots(),
-            sharing: problem.pool().sharing(),
-            busy_share: Some(problem.pool().busy_share())
-                .filter(|&share| share > 0.0 || problem.pool().has_one_clock()),
-            slot_slowdown: problem.pool().slot_slowdown(),
-            supply: problem.fleet().supply().clone(),
+            max_power: fleet.max_power(),
+            pinned: fleet.is_pinned(),
+            supply: fleet.supply().clone(),
             targets: problem.targets().to_vec(),
+            ..Self::new(problem.jobs().clone()).with_pools(problem.pool(), &fleet.pools()[1..])
         }
     }
 }

@@ -55,6 +55,12 @@ pub struct Job {
     )]
     pub(super) class: Option<String>,
     #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "text_or_integer"
+    )]
+    pub(super) recorded_pool: Option<String>,
+    #[serde(
         skip_deserializing,
         skip_serializing_if = "Option::is_none",
         serialize_with = "refuse_closures"
@@ -78,6 +84,7 @@ impl Job {
             watts: None,
             qos: None,
             class: None,
+            recorded_pool: None,
             custom_cost: None,
         }
     }
@@ -140,6 +147,13 @@ impl Job {
     #[must_use]
     pub fn with_class(self, class: impl Into<String>) -> Self {
         Self { class: Some(class.into()).filter(|class| !class.is_empty()), ..self }
+    }
+
+    /// Names the pool in which it was recorded. Its work is then its time there, and its speeds are relative to that. An
+    /// empty name is none, and in a fleet of one pool it plays no part.
+    #[must_use]
+    pub fn with_recorded_pool(self, pool: impl Into<String>) -> Self {
+        Self { recorded_pool: Some(pool.into()).filter(|pool| !pool.is_empty()), ..self }
     }
 
     /// Gives it cost functions of its own.
@@ -206,6 +220,11 @@ impl Job {
     /// Its class.
     pub fn class(&self) -> Option<&str> {
         self.class.as_deref()
+    }
+
+    /// See [`with_recorded_pool`](Self::with_recorded_pool).
+    pub fn recorded_pool(&self) -> Option<&str> {
+        self.recorded_pool.as_deref()
     }
 
     /// Its own cost functions.

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
-use std::num::NonZero;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::labels::Labels;
 use super::range::positive;
 use crate::{CustomCost, Job, ModelError, Qos};
 
@@ -55,9 +56,8 @@ pub(crate) struct Columns {
     pub power_factor: Sparse,
     pub watts: Sparse,
     pub qos: Vec<Option<Qos>>,
-    /// Positions in `classes`, plus 1.
-    class: Vec<Option<NonZero<u32>>>,
-    classes: Vec<String>,
+    pub class: Labels,
+    pub recorded_pool: Labels,
     pub custom_cost: Vec<Option<Arc<CustomCost>>>,
     /// All ids, end to end. An empty one stands for the job's position.
     id_text: String,
@@ -216,18 +216,23 @@ impl Jobs {
 
     /// The classes that jobs have, in order of first appearance.
     pub fn classes(&self) -> &[String] {
-        &self.0.classes
+        &self.0.class.names
     }
 
     /// The class of job `index`.
     pub fn class(&self, index: usize) -> Option<&str> {
-        self.class_number(index).map(|number| self.0.classes[number].as_str())
+        self.0.class.name(index)
     }
 
     /// The position of that class in [`classes`](Self::classes).
     #[inline]
     pub fn class_number(&self, index: usize) -> Option<usize> {
-        self.0.class.get(index)?.map(|number| number.get() as usize - 1)
+        self.0.class.number(index)
+    }
+
+    /// The pool in which job `index` was [recorded](Job::with_recorded_pool).
+    pub fn recorded_pool(&self, index: usize) -> Option<&str> {
+        self.0.recorded_pool.name(index)
     }
 
     /// The name of job `index`, or else its position from 1.
@@ -264,6 +269,7 @@ impl Jobs {
             watts: columns.watts.get(index),
             qos: columns.qos.get(index).copied().flatten(),
             class: self.class(index).map(str::to_owned),
+            recorded_pool: self.recorded_pool(index).map(str::to_owned),
             custom_cost: columns.custom_cost.get(index).cloned().flatten(),
         }
     }
@@ -330,9 +336,9 @@ impl Jobs {
 }
 
 /// Collects [`Jobs`], checking each as it comes.
-// Beside the columns it keeps each class's number.
+// Beside the columns it keeps the number of each class, and of each pool.
 #[derive(Debug, Default)]
-pub struct JobsBuilder(Columns, HashMap<String, u32>);
+pub struct JobsBuilder(Columns, [HashMap<String, u32>; 2]);
 
 impl JobsBuilder {
     /// Adds a job.
@@ -367,13 +373,9 @@ impl JobsBuilder {
         set(&mut columns.power_factor.0, index, job.power_factor, f64::NAN);
         set(&mut columns.watts.0, index, job.watts, f64::NAN);
         set(&mut columns.qos, index, job.qos.map(Some), None);
-        if let Some(class) = job.class().filter(|class| !class.is_empty()) {
-            let number = self.1.get(class).copied().unwrap_or_else(|| {
-                columns.classes.push(class.to_owned());
-                *self.1.entry(class.to_owned()).or_insert(columns.classes.len() as u32)
-            });
-            set(&mut columns.class, index, Some(NonZero::new(number)), None);
-        }
+        let [classes, pools] = &mut self.1;
+        columns.class.push(index, job.class(), classes);
+        columns.recorded_pool.push(index, job.recorded_pool(), pools);
         set(&mut columns.custom_cost, index, job.custom_cost.clone().map(Some), None);
         if !id.is_empty() && !is_position(id, index) {
             let start = columns.id_text.len();

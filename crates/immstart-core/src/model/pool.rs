@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::range::{count, require};
+use super::range::{count, not_negative, require};
 use crate::{Fleet, ModelError, PowerModel, message, setting};
 
 /// How jobs use a machine that has several slots.
@@ -33,6 +33,9 @@ pub enum Sharing {
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Pool {
+    name: String,
+    classes: Vec<String>,
+    boot_time: Option<f64>,
     machines: usize,
     slots: usize,
     sharing: Sharing,
@@ -53,7 +56,11 @@ impl Pool {
     /// If there are none, or more than [`Fleet::LIMIT`].
     pub fn new(machines: usize, power: PowerModel) -> Result<Self, ModelError> {
         let (sharing, power) = (Sharing::default(), Arc::new(power));
+        Self::check_size(machines)?;
         Self {
+            name: String::new(),
+            classes: Vec::new(),
+            boot_time: None,
             machines,
             slots: 1,
             sharing,
@@ -67,6 +74,27 @@ impl Pool {
         .checked()
     }
 
+    /// Names it, as each of several must be.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Lets only jobs of these `classes` run in it. With none, all may.
+    #[must_use]
+    pub fn with_classes(self, classes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { classes: classes.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Gives its machines a time to boot of their own, for a replay in which jobs may wait.
+    ///
+    /// # Errors
+    /// If it is negative or not finite.
+    pub fn with_boot_time(self, seconds: f64) -> Result<Self, ModelError> {
+        not_negative(setting::boot_time, seconds)?;
+        Ok(Self { boot_time: Some(seconds), ..self })
+    }
+
     /// Gives each machine this many slots, such as cores. A job holds as many as its width.
     ///
     /// # Errors
@@ -74,7 +102,7 @@ impl Pool {
     pub fn with_slots(self, slots: usize, sharing: Sharing) -> Result<Self, ModelError> {
         // A clock that changes at any time mixes levels already.
         let (pool, busy_share) = match sharing {
-            Sharing::OneClock => (self.unmixed(), 1.0),
+            Sharing::OneClock => (self.with_power(self.power.unmixed()), 1.0),
             _ => (self, 0.0),
         };
         Self { slots, sharing, busy_share, slot_slowdown: 0.0, ..pool }.checked()
@@ -125,20 +153,18 @@ impl Pool {
         }
     }
 
-    pub(super) fn resized(&self, machines: usize) -> Result<Self, ModelError> {
+    /// The same kind of machine in another number. Beside other pools that may be 0.
+    ///
+    /// # Errors
+    /// If there are more than [`Fleet::LIMIT`] machines, or slots of shared ones.
+    pub fn resized(&self, machines: usize) -> Result<Self, ModelError> {
         Self { machines, ..self.clone() }.checked()
     }
 
-    pub(super) fn as_recorded(&self) -> Self {
-        Self { power: Arc::new(self.power.as_recorded()), ..self.clone() }
-    }
-
-    pub(super) fn staying_on(&self) -> Self {
-        Self { power: Arc::new(self.power.always_on()), ..self.clone() }
-    }
-
-    pub(super) fn unmixed(&self) -> Self {
-        Self { power: Arc::new(self.power.unmixed()), ..self.clone() }
+    /// The same machines under another model of `power`.
+    #[must_use]
+    pub fn with_power(&self, power: PowerModel) -> Self {
+        Self { power: Arc::new(power), ..self.clone() }
     }
 
     pub(super) fn check_size(machines: usize) -> Result<(), ModelError> {
@@ -149,12 +175,12 @@ impl Pool {
 
     fn checked(self) -> Result<Self, ModelError> {
         count(setting::slots, self.slots as f64)?;
-        Self::check_size(self.machines)?;
+        Self::check_size(self.machines.max(1))?;
         let units_in_machine = match self.sharing {
             Sharing::OwnClocks | Sharing::OneClock => self.slots,
             Sharing::WholeMachines => 1,
         };
-        let (machines, most) = (self.machines, Fleet::LIMIT / self.machines);
+        let (machines, most) = (self.machines, Fleet::LIMIT / self.machines.max(1));
         require(units_in_machine <= most, setting::slots, units_in_machine as f64, || {
             format!(
                 "at most {most}, since {machines} shared machines may have {} in all",
@@ -175,6 +201,21 @@ impl Pool {
             unit_share: self.unit_share * block as f64,
             ..self.clone()
         }
+    }
+
+    /// Its name; empty if it has none.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// See [`with_classes`](Self::with_classes).
+    pub fn classes(&self) -> &[String] {
+        &self.classes
+    }
+
+    /// See [`with_boot_time`](Self::with_boot_time).
+    pub fn boot_time(&self) -> Option<f64> {
+        self.boot_time
     }
 
     /// The number of machines.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::range::{finite, require};
+use super::seating::{self, Seating};
 use super::service::Service;
 use super::supply::Meter;
 use crate::setting;
@@ -23,14 +24,14 @@ use crate::{
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Problem {
-    jobs: Jobs,
-    fleet: Fleet,
-    objective: Objective,
-    horizon: f64,
-    /// For each class of the jobs, the position of its table; empty if all jobs share one power model.
-    tables: Arc<[usize]>,
-    meter: Meter,
-    service: Option<Arc<Service>>,
+    pub(super) jobs: Jobs,
+    pub(super) fleet: Fleet,
+    pub(super) objective: Objective,
+    pub(super) horizon: f64,
+    /// For the first pool.
+    pub(super) seating: Seating,
+    pub(super) meter: Meter,
+    pub(super) service: Option<Arc<Service>>,
 }
 
 impl Problem {
@@ -43,16 +44,24 @@ impl Problem {
         objective.validate()?;
         let pool = &fleet.pools()[0];
         let horizon = horizon_of(&jobs, fleet.horizon())?;
-        let tables = tables_of(&jobs, pool.power())?;
-        let meter = Meter::new(fleet.supply(), &jobs, pool.power())?;
+        super::pools::validate(&jobs, &fleet)?;
+        seating::validate(&jobs, &fleet)?;
+        let (seating, meter) = (Seating::new(&jobs, &fleet, 0), Meter::new(&fleet, &jobs)?);
         super::routed::validate(&jobs, pool, &meter)?;
-        Self { jobs, fleet, objective, horizon, tables, meter, service: None }
+        Self { jobs, fleet, objective, horizon, seating, meter, service: None }
             .with_objective(objective)
     }
 
     fn validate_maximum(&self) -> Result<(), ModelError> {
         let (columns, kind) = (self.jobs.columns(), self.objective.qos());
-        let conflict = if self.is_routed() {
+        let conflict = if !self.has_one_resource() {
+            message!(
+                "is not supported with several pools, {} or {}; use a summed kind, and limit the worst job by {}",
+                setting::classes,
+                setting::max_power,
+                setting::target.to("p100=LIMIT")
+            )
+        } else if self.is_routed() {
             message!(
                 "is not supported on machines that share a clock, power or a switch; use a summed kind, and limit the worst job by {}",
                 setting::target.to("p100=LIMIT")
@@ -75,23 +84,35 @@ impl Problem {
         Err(ModelError::conflict(setting::qos, message!("{kind} {}", conflict)))
     }
 
-    /// The same problem on another number of machines.
+    /// The same problem with another number of machines in its first pool.
     ///
     /// # Errors
     /// As [`Fleet::identical`].
     pub fn with_machines(&self, machines: usize) -> Result<Self, ModelError> {
-        Ok(Self {
-            fleet: self.fleet.with_pools(vec![self.pool().resized(machines)?]),
-            ..self.clone()
-        })
+        let others = self.fleet.pools()[1..].iter().map(Pool::machines);
+        self.with_sizes(&Vec::from_iter([machines].into_iter().chain(others)))
     }
 
     /// The problem in which speed 1 is the reference level, at which the jobs were recorded. In this one it is the
     /// cheapest level that is as fast.
     #[must_use]
     pub fn as_recorded(&self) -> Self {
-        let pools = self.fleet.pools().iter().map(Pool::as_recorded).collect();
-        Self { fleet: self.fleet.with_pools(pools), ..self.clone() }
+        self.with_powers(PowerModel::as_recorded)
+    }
+
+    /// The problem in which no machine switches off.
+    #[must_use]
+    pub fn staying_on(&self) -> Self {
+        self.with_powers(PowerModel::always_on)
+    }
+
+    fn with_powers(&self, change: fn(&PowerModel) -> PowerModel) -> Self {
+        let pools = self.fleet.pools().iter().map(|pool| pool.with_power(change(pool.power())));
+        Self {
+            fleet: self.fleet.with_pools(pools.collect()),
+            seating: self.seating.with_powers(change),
+            ..self.clone()
+        }
     }
 
     /// The same jobs, fleet and targets under another objective.
@@ -196,7 +217,7 @@ impl Problem {
         &self.fleet
     }
 
-    /// The pool on which [`terms`](Self::terms) and [`rest`](Self::rest) count: the fleet's first.
+    /// The pool on which [`terms`](Self::terms) and [`rest`](Self::rest) count: the fleet's first. See [`by_pool`](Self::by_pool).
     #[inline(always)]
     pub fn pool(&self) -> &Pool {
         &self.fleet.pools()[0]
@@ -229,32 +250,6 @@ impl Problem {
     }
 }
 
-/// For each class of `jobs`, its position among those of `power`, if that has any.
-fn tables_of(jobs: &Jobs, power: &PowerModel) -> Result<Arc<[usize]>, ModelError> {
-    let names: Vec<&str> = power.classes().map(|(name, _)| name).collect();
-    if names.is_empty() {
-        return Ok(Arc::default());
-    }
-    let tables: Vec<_> =
-        jobs.classes().iter().map(|class| names.binary_search(&class.as_str()).ok()).collect();
-    let Some(index) = (0..jobs.len())
-        .find(|&index| jobs.class_number(index).and_then(|class| tables[class]).is_none())
-    else {
-        return Ok(tables.into_iter().flatten().collect());
-    };
-    let has = jobs.class(index).map_or("no class".into(), |class| format!("the class {class:?}"));
-    let (shown, more) =
-        (&names[..names.len().min(30)], if names.len() > 30 { " and more" } else { "" });
-    let message = message!(
-        "job {} has {has}, but there are power tables only for {shown:?}{more}; take classes from a column with {}, \
-         or keep one table with {}",
-        jobs.id(index).escape_debug(),
-        setting::column.to("class=NAME"),
-        setting::power_where
-    );
-    Err(ModelError::conflict("class", message))
-}
-
 /// The horizon that applies: the `given` one, or else the last release.
 pub(super) fn horizon_of(jobs: &Jobs, given: Option<f64>) -> Result<f64, ModelError> {
     let last = jobs.last_release();
@@ -276,12 +271,7 @@ impl Problem {
     /// The power model of job `index`: that of its class, or else the fleet's.
     #[inline(always)]
     pub fn power_for(&self, index: usize) -> &PowerModel {
-        let (power, class) = (self.pool().power(), || self.jobs.class_number(index));
-        if self.tables.is_empty() {
-            power
-        } else {
-            class().map_or(power, |class| power.class_at(self.tables[class]))
-        }
+        self.seating.power_for(&self.jobs, self.pool(), index)
     }
 
     #[inline(always)]
@@ -300,11 +290,8 @@ impl Problem {
     /// The problem in which no job [mixes](crate::PowerBuilder::mix_levels) levels.
     #[must_use]
     pub fn unmixed(&self) -> Self {
-        if !self.pool().power().mixes_levels() {
-            return self.clone();
-        }
-        let pools = self.fleet.pools().iter().map(Pool::unmixed).collect();
-        Self { fleet: self.fleet.with_pools(pools), ..self.clone() }
+        let mixes = self.fleet.pools().iter().any(|pool| pool.power().mixes_levels());
+        if mixes { self.with_powers(PowerModel::unmixed) } else { self.clone() }
     }
 
     /// Whether it [matters](Pool::is_routed) which jobs share a machine.
@@ -320,13 +307,6 @@ impl Problem {
         Self { fleet: self.fleet.with_pools(vec![self.pool().in_separate_slots()]), ..self.clone() }
     }
 
-    /// The problem whose machines never switch off.
-    #[must_use]
-    pub fn staying_on(&self) -> Self {
-        let pools = self.fleet.pools().iter().map(Pool::staying_on).collect();
-        Self { fleet: self.fleet.with_pools(pools), ..self.clone() }
-    }
-
     /// What a joule counts for, unless that varies over time.
     pub fn counted_per_joule(&self) -> Option<f64> {
         self.meter.signal.is_none().then_some(self.meter.scale / self.fleet.supply().overhead())
@@ -339,9 +319,18 @@ impl Problem {
 
     /// Its supply, with just the steps that any schedule, or the baseline, can meet.
     pub fn needed_supply(&self) -> Supply {
-        let slowest = |index| self.jobs.works()[index] / self.power_for(index).min_speed().min(1.0);
-        let last_end =
-            || (0..self.jobs.len()).map(|index| self.jobs.releases()[index] + slowest(index));
+        let floor = |pool: &Self, index| {
+            pool.power_for(index).min_speed().min(pool.power_for(index).reference_speed())
+        };
+        let by_pool = self.by_pool();
+        let last_end = || {
+            let end = |pool, index: usize| {
+                self.jobs.releases()[index] + self.jobs.works()[index] / floor(pool, index)
+            };
+            by_pool
+                .iter()
+                .flat_map(move |pool| (0..self.jobs.len()).map(move |index| end(pool, index)))
+        };
         let cut = |signal: &Signal| {
             signal.between(self.jobs.start(), last_end().fold(self.horizon, f64::max))
         };
@@ -367,13 +356,17 @@ impl Problem {
 
     /// The greatest number that divides the units of every job.
     pub fn common_units(&self) -> usize {
+        self.common_units_of(0..self.jobs.len())
+    }
+
+    pub(crate) fn common_units_of(&self, indices: impl Iterator<Item = usize>) -> usize {
         let divisor = |mut a: usize, mut b: usize| {
             while b > 0 {
                 (a, b) = (b, a % b);
             }
             a
         };
-        (0..self.jobs.len()).fold(0, |common, index| divisor(self.units_of(index), common))
+        indices.fold(0, |common, index| divisor(self.units_of(index), common)).max(1)
     }
 
     /// The problem with `block` units, which must divide every job's, taken as one. Jobs cost the same, and the same

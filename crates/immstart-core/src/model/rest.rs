@@ -63,6 +63,12 @@ impl Rest<'_> {
         [Some(self.idle), self.off].into_iter().flatten()
     }
 
+    /// The state that draws least.
+    #[inline]
+    pub fn cheapest(self) -> RestState {
+        self.off.unwrap_or(self.idle)
+    }
+
     /// The length of the time from `from` to `to`.
     #[inline]
     pub fn between(self, from: f64, to: f64) -> f64 {

@@ -25,7 +25,7 @@ impl Service {
     pub(super) fn new(jobs: &Jobs, targets: Vec<Target>) -> Result<Self, ModelError> {
         let classes = jobs.classes();
         let mut sizes = vec![0; classes.len() + 1];
-        (0..jobs.len()).for_each(|index| sizes[position(jobs, index)] += 1);
+        (0..jobs.len()).for_each(|index| sizes[jobs.columns().class.slot(index)] += 1);
         let (mut scopes, mut allowed) = (vec![Scope::default(); sizes.len()], Vec::new());
         for (nth, target) in targets.iter().enumerate() {
             let covered = match target.class() {
@@ -57,7 +57,7 @@ impl Service {
 
     #[inline]
     pub(crate) fn scope(&self, jobs: &Jobs, index: usize) -> &Scope {
-        &self.scopes[position(jobs, index)]
+        &self.scopes[jobs.columns().class.slot(index)]
     }
 
     /// The longest that a job with this `work` may take under all the `targets` at these positions.
@@ -80,11 +80,6 @@ impl Scope {
     pub(crate) fn all(&self) -> impl Iterator<Item = usize> + '_ {
         self.latency.iter().chain(&self.deadlines).chain(&self.rejections).copied()
     }
-}
-
-#[inline]
-fn position(jobs: &Jobs, index: usize) -> usize {
-    jobs.class_number(index).map_or(0, |number| number + 1)
 }
 
 fn no_such_class(target: &Target, classes: &[String]) -> ModelError {

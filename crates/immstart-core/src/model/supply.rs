@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::range::require;
 use crate::setting;
-use crate::{Jobs, ModelError, PowerModel, Signal, message};
+use crate::{Fleet, Jobs, ModelError, Pool, PowerModel, Signal, message};
 
 const JOULES_PER_KWH: f64 = 3.6e6;
 
@@ -99,11 +99,8 @@ impl Meter {
         Self { scale: supply.overhead(), signal: None, mean: 1.0 }
     }
 
-    pub(super) fn new(
-        supply: &Supply,
-        jobs: &Jobs,
-        power: &PowerModel,
-    ) -> Result<Self, ModelError> {
+    pub(super) fn new(fleet: &Fleet, jobs: &Jobs) -> Result<Self, ModelError> {
+        let (supply, powers) = (fleet.supply(), || fleet.pools().iter().map(Pool::power));
         let pue = supply.overhead();
         require((1.0..=10.0).contains(&pue), setting::pue, pue, || "from 1 to 10")?;
         let (first, unit) = (jobs.start(), supply.energy_in);
@@ -134,7 +131,7 @@ impl Meter {
         if let Some(value) = signal.as_constant() {
             return Ok(Self { scale: unit.of(pue, value), ..Self::of_joules(supply) });
         }
-        if power.law().is_some() {
+        if powers().any(|power| power.law().is_some()) {
             let fault = message!(
                 "{} with a signal that varies needs speed levels; give a {}, or leave it out to have {unit} \
                  reported and not minimised",
@@ -143,7 +140,7 @@ impl Meter {
             );
             return Err(ModelError::conflict(setting::energy_in, fault));
         }
-        if power.mixes_levels() {
+        if powers().any(PowerModel::mixes_levels) {
             let fault = message!(
                 "{} with a signal that varies cannot be combined with {}; drop one",
                 counting,

@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::model::qos::QosShape;
-use crate::{CustomCost, PowerLaw, PowerModel, Problem, Signal};
+use crate::{CustomCost, Pool, PowerLaw, PowerModel, Problem, Signal};
 
 /// One job within a [`Problem`], as functions of its duration. All times but the release count from the release.
 #[derive(Debug, Clone, Copy)]
@@ -35,9 +35,22 @@ pub struct Terms<'a> {
 }
 
 impl Problem {
-    /// What makes job `index` draw these `watts` at speed 1. A model that draws nothing there has no such factor.
+    /// What makes job `index` draw these `watts` at the reference level of the pool in which it was recorded. It has the
+    /// same power factor in any other. A model that draws nothing there has no such factor.
     fn factor_for(&self, index: usize, watts: f64) -> f64 {
-        let modelled = self.power_for(index).watts(1.0);
+        let at_reference = |power: &PowerModel| power.watts(power.reference_speed());
+        let machines =
+            |pool: &Pool| pool.units_for(self.jobs().width(index)) as f64 * pool.unit_share();
+        let modelled =
+            match self.seating.home(self.jobs(), index).and_then(|it| it.elsewhere.as_ref()) {
+                Some(home) => {
+                    let table =
+                        home.power().classes().find(|it| Some(it.0) == self.jobs().class(index));
+                    at_reference(table.map_or(home.power(), |it| it.1)) * machines(home)
+                        / machines(self.pool())
+                }
+                None => at_reference(self.power_for(index)),
+            };
         self.meter().scale * if modelled > 0.0 { watts / modelled } else { 1.0 }
     }
 

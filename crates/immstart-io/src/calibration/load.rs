@@ -1,6 +1,6 @@
 //! What a pool ran over time, as the fit needs it.
 
-use immstart_core::Problem;
+use immstart_core::PoolPart;
 use immstart_results::Reading;
 
 pub(super) struct PoolLoad {
@@ -12,25 +12,28 @@ pub(super) struct PoolLoad {
 }
 
 impl PoolLoad {
-    /// That of the baseline of `problem`, which counts in joules, and the watts that it gives a usual busy machine.
-    pub(super) fn of(problem: &Problem) -> (Self, f64) {
+    /// That of one pool's `part` of the baseline, which counts in joules, and the watts that it gives a usual busy machine.
+    pub(super) fn of(PoolPart { problem, schedule }: &PoolPart<'_>) -> (Self, f64) {
         let (pool, jobs) = (problem.pool(), problem.jobs());
+        let runs =
+            || schedule.runs().enumerate().filter_map(|(index, run)| Some((index, run?.duration)));
         let held = |index| problem.units_of(index) as f64 * pool.unit_share();
         let watts = |index: usize| {
-            let work = jobs.works()[index];
-            problem.terms(index).energy(work) / work / problem.fleet().supply().overhead()
+            let duration = problem.reference_duration(index);
+            problem.terms(index).energy(duration) / duration / problem.fleet().supply().overhead()
         };
         let total = |of: &dyn Fn(usize) -> f64| {
-            jobs.works().iter().enumerate().map(|(index, work)| of(index) * work).sum::<f64>()
+            runs().map(|(index, duration)| of(index) * duration).sum::<f64>()
         };
         let usual = if jobs.are_measured() {
             total(&watts) / total(&held)
         } else {
-            pool.power().watts(1.0)
+            pool.power().watts(pool.power().reference_speed())
         };
         let curve = |of: &dyn Fn(usize) -> f64| {
-            let runs = jobs.releases().iter().zip(jobs.works()).enumerate();
-            Curve::of(runs.map(|(index, (&from, work))| (from..from + work, of(index))))
+            Curve::of(runs().map(|(index, duration)| {
+                (jobs.releases()[index]..jobs.releases()[index] + duration, of(index))
+            }))
         };
         let drawing = curve(&|index| watts(index) / usual);
         (Self { machines: pool.machines(), held: curve(&held), drawing }, usual)

@@ -4,8 +4,8 @@ mod fit;
 mod load;
 
 use fit::{Fit, modelled};
-use immstart_core::{Message, Problem, message};
-use immstart_results::{Calibration, PoolWatts, Reading};
+use immstart_core::{Message, Pool, Problem, message};
+use immstart_results::{Baseline, Calibration, PoolWatts, Reading};
 use load::PoolLoad;
 
 use crate::error::counted;
@@ -81,8 +81,10 @@ pub fn calibrate(
     problem: &Problem,
     metered: Vec<Reading>,
 ) -> Result<Calibration, CalibrationError> {
-    let (load, given_busy) = PoolLoad::of(&problem.in_joules());
-    let pools = &[load];
+    let recorded = Baseline::schedule(problem);
+    let parts = problem.in_joules().split(&recorded);
+    let (pools, given_busy): (Vec<_>, Vec<_>) = parts.iter().map(PoolLoad::of).unzip();
+    let pools = &pools;
     let fit = trusted_fit(pools, &metered)?;
     require_one_clock(pools, &metered)?;
     require_plausible(&fit)?;
@@ -94,15 +96,22 @@ pub fn calibrate(
     let held_out_excess = trusted_fit(pools, earlier)
         .map(|half| Reading::energy(&model(&half.watts, later)) / Reading::energy(later) - 1.0);
     let (power, pue) = (problem.pool().power(), problem.fleet().supply().overhead());
-    let given = || pue * Reading::energy(&model(&[power.idle_power(), given_busy], &metered));
-    let of_pool = |(pool, [idle, busy]): (&PoolLoad, &[f64; 2])| PoolWatts {
-        machines: pool.machines,
+    let given = problem
+        .fleet()
+        .pools()
+        .iter()
+        .zip(given_busy)
+        .flat_map(|(pool, busy)| [pool.power().idle_power(), busy]);
+    let given = || pue * Reading::energy(&model(&Vec::from_iter(given), &metered));
+    let of_pool = |(pool, [idle, busy]): (&Pool, &[f64; 2])| PoolWatts {
+        name: pool.name().into(),
+        machines: pool.machines(),
         idle_power: idle.max(0.0) / pue,
         busy_power: busy / pue,
     };
     Ok(Calibration {
         jobs: problem.jobs().clone(),
-        pools: pools.iter().zip(fit.watts.as_chunks().0).map(of_pool).collect(),
+        pools: problem.fleet().pools().iter().zip(fit.watts.as_chunks().0).map(of_pool).collect(),
         modelled: model(&fit.watts, &metered),
         held_out_excess: held_out_excess.ok(),
         rms_error: fit.rms_error,

@@ -22,6 +22,10 @@ pub(super) struct SavedCertificate {
     #[serde(skip_serializing_if = "Option::is_none")]
     knapsacks: Option<Vec<Knapsack>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pools: Option<Vec<Self>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    power: Vec<(f64, f64)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     level: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     proof: Option<Box<Self>>,
@@ -49,6 +53,9 @@ impl From<Certificate> for SavedCertificate {
             Certificate::Knapsacks { prices, knapsacks, values, .. } => {
                 let values = Some(values).filter(|values| !values.is_empty());
                 Self { prices: Some(prices), knapsacks: Some(knapsacks), values, ..head }
+            }
+            Certificate::Pools { pools, power, .. } => {
+                Self { pools: Some(pools.into_iter().map(Self::from).collect()), power, ..head }
             }
             Certificate::Threshold { level, proof } => {
                 Self { level: Some(level), proof: Some(Box::new((*proof).into())), ..head }
@@ -83,6 +90,11 @@ impl TryFrom<SavedCertificate> for Certificate {
                 saved.knapsacks.ok_or_else(|| lacks("knapsacks"))?,
                 saved.values.unwrap_or_default(),
             ),
+            "pools" => {
+                let pools =
+                    saved.pools.ok_or_else(|| lacks("pools"))?.into_iter().map(Self::try_from);
+                Self::pools(pools.collect::<Result<_, _>>()?, saved.power)
+            }
             "threshold" => Self::threshold(
                 saved.level.ok_or_else(|| lacks("level"))?,
                 (*saved.proof.ok_or_else(|| lacks("proof"))?).try_into()?,
@@ -96,7 +108,7 @@ impl TryFrom<SavedCertificate> for Certificate {
             }
             _ => {
                 return Err(Violation::certificate(format!(
-                    "unknown certificate kind {kind:?}; this version checks prices, values, knapsacks, threshold and intervals"
+                    "unknown certificate kind {kind:?}; this version checks prices, values, knapsacks, pools, threshold and intervals"
                 )));
             }
         };

@@ -2,7 +2,7 @@
 
 use immstart_core::{FieldKind, FieldValue, Job, JobField, Jobs, Solution};
 
-use super::entry::{has_ranges, holds, level, machine};
+use super::entry::{has_level, has_pools, has_ranges, holds, level, machine, pool};
 
 /// One value for each job. NaN and [`i64::MIN`] stand for none.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,13 +30,19 @@ pub fn solution_columns(solution: &Solution) -> Vec<(&'static str, Values)> {
     let all = || 0..problem.jobs().len();
     let first = |index| machine(solution, index).map_or(i64::MIN, |machine| machine as i64);
     let mut columns = columns_with_width(problem.jobs(), has_ranges(problem));
+    if has_pools(problem) {
+        columns.push((
+            "pool",
+            Values::Text(all().map(|index| pool(solution, index).map(String::from)).collect()),
+        ));
+    }
     columns.extend([
         ("machine", Values::Integers(all().map(first).collect())),
         ("speed", numbers(all().map(|index| solution.speed(index)))),
         ("duration", numbers(runs().map(|run| Some(run?.duration)))),
         ("rejected", Values::Flags(runs().map(|run| run.is_none()).collect())),
     ]);
-    if problem.has_levels() {
+    if has_level(problem) {
         columns.push(("level", numbers(all().map(|index| level(solution, index)))));
     }
     if has_ranges(problem) {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use immstart_core::{Job, JobField, Problem, Solution};
+use immstart_core::{Job, JobField, Pool, Problem, Solution};
 use serde::de::{self, IgnoredAny, MapAccess};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -15,6 +15,8 @@ pub(super) type Slots = [i64; 2];
 pub(super) struct Entry<'a> {
     pub id: Cow<'a, str>,
     pub job: Job,
+    /// Missing where the pools have no names.
+    pub pool: Option<Option<Cow<'a, str>>>,
     pub machine: Option<i64>,
     /// Missing where all jobs hold one machine.
     pub holds: Option<Vec<Slots>>,
@@ -29,6 +31,7 @@ impl<'a> Entry<'a> {
         Self {
             id: jobs.id(index),
             job: jobs.job(index),
+            pool: has_pools(solution.problem()).then(|| pool(solution, index).map(Cow::from)),
             machine: machine(solution, index).map(|machine| machine as i64),
             holds: has_ranges(solution.problem()).then(|| holds(solution, index)),
             speed: solution.speed(index),
@@ -40,29 +43,41 @@ impl<'a> Entry<'a> {
 
 /// Whether a machine is not enough to say where a job runs.
 pub(super) fn has_ranges(problem: &Problem) -> bool {
-    problem.jobs().widest() > 1 || problem.pool().slots() > 1
+    problem.jobs().widest() > 1 || problem.fleet().pools().iter().any(|pool| pool.slots() > 1)
+}
+
+pub(super) fn has_pools(problem: &Problem) -> bool {
+    !problem.pool().name().is_empty()
+}
+
+/// The name of the pool of job `index`, if it runs.
+pub(super) fn pool(solution: &Solution, index: usize) -> Option<&str> {
+    solution.schedule().run(index).map(|_| solution.problem_of(index).pool().name())
 }
 
 /// The first machine of job `index`, if it runs.
 pub(super) fn machine(solution: &Solution, index: usize) -> Option<usize> {
-    Some(solution.problem().pool().machine_of(solution.schedule().run(index)?.machine))
+    Some(solution.problem().fleet().machine_of(solution.schedule().run(index)?.machine))
 }
 
 pub(super) fn holds(solution: &Solution, index: usize) -> Vec<Slots> {
     let slots =
-        solution.schedule().holds(index).map(|units| solution.problem().pool().slots_of(units));
+        solution.schedule().holds(index).map(|units| solution.problem().fleet().slots_of(units));
     slots.map(|slots| [slots.start as i64, slots.end as i64 - 1]).collect()
 }
 
-/// Whether each job keeps one level.
+/// Whether the jobs of some pool each keep one level.
 pub(super) fn has_level(problem: &Problem) -> bool {
-    problem.has_levels() && !problem.pool().has_one_clock()
+    let keeps = |pool: &Pool| {
+        pool.power().law().is_none() && !pool.power().mixes_levels() && !pool.has_one_clock()
+    };
+    problem.fleet().pools().iter().any(keeps)
 }
 
 /// The level of job `index`, if it runs and has levels.
 pub(super) fn level(solution: &Solution, index: usize) -> Option<f64> {
     let run = solution.schedule().run(index).filter(|_| has_level(solution.problem()))?;
-    Some(solution.problem().terms(index).profile().level(run.duration)?.level)
+    Some(solution.problem_of(index).terms(index).profile().level(run.duration)?.level)
 }
 
 // By hand, since `serde(flatten)` makes a map, whose keys RON would put in quotes.
@@ -76,6 +91,9 @@ impl Serialize for Entry<'_> {
             } else if field.name == "width" && self.holds.is_some() {
                 fields.serialize_field(field.name, &self.job.width())?;
             }
+        }
+        if let Some(pool) = &self.pool {
+            fields.serialize_field("pool", pool)?;
         }
         fields.serialize_field("machine", &self.machine)?;
         if self.holds.is_some() {
@@ -91,7 +109,7 @@ impl Serialize for Entry<'_> {
 }
 
 /// The names of an entry's fields that are not the job's.
-const OWN_FIELDS: [&str; 6] = ["id", "machine", "holds", "speed", "duration", "level"];
+const OWN_FIELDS: [&str; 7] = ["id", "pool", "machine", "holds", "speed", "duration", "level"];
 
 fn field_names() -> impl Iterator<Item = &'static str> {
     OWN_FIELDS.into_iter().chain(JobField::ALL.iter().map(|field| field.name))
@@ -121,8 +139,16 @@ impl de::Visitor<'_> for Key {
 impl<'de> Deserialize<'de> for Entry<'_> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let (id, job) = (Cow::Borrowed(""), Job::new(f64::NAN, f64::NAN));
-        let blank =
-            Self { id, job, machine: None, holds: None, speed: None, duration: None, level: None };
+        let blank = Self {
+            id,
+            job,
+            pool: None,
+            machine: None,
+            holds: None,
+            speed: None,
+            duration: None,
+            level: None,
+        };
         deserializer.deserialize_struct("Entry", &[], blank)
     }
 }
@@ -147,6 +173,7 @@ impl<'de> de::Visitor<'de> for Entry<'_> {
             seen |= 1 << position;
             match name {
                 "id" => self.id = map.next_value()?,
+                "pool" => self.pool = Some(map.next_value()?),
                 "machine" => self.machine = map.next_value()?,
                 "holds" => self.holds = map.next_value()?,
                 "speed" => self.speed = map.next_value()?,

@@ -2,7 +2,7 @@
 
 use crate::FORMAT;
 use crate::error::ReadErrorKind::Malformed;
-use immstart_core::{Problem, Sharing};
+use immstart_core::{Pool, Problem, Sharing};
 use std::io::{self, Write};
 use std::ops::Not;
 
@@ -18,15 +18,21 @@ use crate::table::output::{Cell, write_table};
 use crate::{Date, Source};
 
 /// An instance, with its jobs as `J`. Without its jobs, its size and its heading it is the `settings` of a result.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize, Deserialize, PartialEq)]
 #[serde(rename = "Instance", deny_unknown_fields)]
 pub(super) struct SavedInstance<J> {
     #[serde(skip_serializing_if = "Option::is_none")]
     format: Option<KnownFormat>,
     #[serde(skip_serializing_if = "Option::is_none")]
     kind: Option<String>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     machines: Option<Whole>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    classes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    boot_time: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     slots: Option<Whole>,
     #[serde(default, skip_serializing_if = "Not::not")]
@@ -37,8 +43,15 @@ pub(super) struct SavedInstance<J> {
     busy_share: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     slot_slowdown: Option<f64>,
-    #[serde(default)]
-    objective: Objective,
+    /// Several pools stand here, each with the fields that describe machines, and in place of those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pools: Vec<SavedSettings>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_power: Option<f64>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pinned: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<Objective>,
     #[serde(default, skip_serializing_if = "Not::not")]
     default_question: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,43 +78,84 @@ pub(super) type SavedSettings = SavedInstance<()>;
 impl SavedSettings {
     pub(super) fn of(problem: &Problem) -> Self {
         let instance = Instance { supply: problem.needed_supply(), ..problem.into() };
-        Self {
-            format: None,
-            kind: None,
-            machines: None,
-            power: Some(instance.power.clone()),
-            jobs: None,
-            ..Self::new(&instance, ())
-        }
+        let saved = Self::new(&instance, None);
+        let power = saved.pools.is_empty().then_some(instance.power);
+        Self { format: None, kind: None, machines: None, power, ..saved }
     }
 }
 
 impl<J> SavedInstance<J> {
-    fn new(instance: &Instance, jobs: J) -> Self {
+    fn new(instance: &Instance, jobs: Option<J>) -> Self {
+        let bare = || Instance::new(instance.jobs.clone());
+        let mut pools = Vec::new();
+        if !instance.further_pools.is_empty() {
+            pools.push(SavedSettings::of_first_pool(instance));
+            pools.extend(
+                instance
+                    .further_pools
+                    .iter()
+                    .map(|it| SavedSettings::of_first_pool(&bare().with_pools(it, &[]))),
+            );
+        }
+        let machines = if pools.is_empty() {
+            Self::of_first_pool(instance)
+        } else {
+            Self::of_first_pool(&bare())
+        };
         Self {
             format: Some(KnownFormat(FORMAT)),
             kind: Some("instance".into()),
-            machines: instance.machines.map(Whole),
-            slots: Some(Whole(instance.slots)).filter(|slots| slots.0 > 1),
-            whole_machines: instance.sharing == Sharing::WholeMachines,
-            one_clock: instance.sharing == Sharing::OneClock,
-            busy_share: instance.busy_share,
-            slot_slowdown: Some(instance.slot_slowdown).filter(|&it| it != 0.0),
-            objective: instance.objective,
+            pools,
+            max_power: instance.max_power,
+            pinned: instance.pinned,
+            objective: Some(instance.objective),
             default_question: instance.default_question,
-            power: Some(instance.power.clone()).filter(|power| *power != PowerModel::default()),
             start: instance.jobs.early_start(),
             horizon: instance.horizon,
             targets: instance.targets.clone(),
             supply: Some(instance.supply.clone()).filter(|supply| *supply != Supply::default()),
             origin: instance.jobs.origin().and_then(Date::of_unix_time),
             unzoned: instance.unzoned,
-            jobs: Some(jobs),
+            jobs,
+            ..machines
+        }
+    }
+
+    /// Just the fields that describe machines.
+    fn of_first_pool(instance: &Instance) -> Self {
+        let (format, kind, pools, max_power, pinned, objective, default_question) =
+            Default::default();
+        let (start, horizon, targets, supply, origin, unzoned, jobs) = Default::default();
+        Self {
+            name: instance.name.clone(),
+            machines: instance.machines.map(Whole),
+            classes: instance.classes.clone(),
+            boot_time: instance.boot_time,
+            slots: Some(Whole(instance.slots)).filter(|slots| slots.0 > 1),
+            whole_machines: instance.sharing == Sharing::WholeMachines,
+            one_clock: instance.sharing == Sharing::OneClock,
+            busy_share: instance.busy_share,
+            slot_slowdown: Some(instance.slot_slowdown).filter(|&it| it != 0.0),
+            power: Some(instance.power.clone()).filter(|power| *power != PowerModel::default()),
+            format,
+            kind,
+            pools,
+            max_power,
+            pinned,
+            objective,
+            default_question,
+            start,
+            horizon,
+            targets,
+            supply,
+            origin,
+            unzoned,
+            jobs,
         }
     }
 
     /// The instance that it makes of `jobs`.
-    pub(super) fn with_jobs(self, jobs: Jobs) -> Result<Instance> {
+    pub(super) fn with_jobs(mut self, jobs: Jobs) -> Result<Instance> {
         let sharing = match (self.whole_machines, self.one_clock) {
             (true, true) => {
                 return Err(
@@ -112,20 +166,67 @@ impl<J> SavedInstance<J> {
             (false, true) => Sharing::OneClock,
             (false, false) => Sharing::OwnClocks,
         };
-        Ok(Instance {
+        let pools = std::mem::take(&mut self.pools).into_iter().map(|pool| pool.into_pool(&jobs));
+        let pools = pools.collect::<Result<Vec<_>>>()?;
+        let instance = Instance {
             jobs: jobs.with_origin(self.origin.map(Date::unix_time)).with_start(self.start),
+            name: self.name,
             machines: self.machines.map(usize::from),
+            classes: self.classes,
+            boot_time: self.boot_time,
             slots: self.slots.map_or(1, usize::from),
             sharing,
             busy_share: self.busy_share,
             slot_slowdown: self.slot_slowdown.unwrap_or(0.0),
-            objective: self.objective,
+            further_pools: Vec::new(),
+            max_power: self.max_power,
+            pinned: self.pinned,
+            objective: self.objective.unwrap_or_default(),
             default_question: self.default_question,
             unzoned: self.unzoned,
             power: self.power.unwrap_or_default(),
             horizon: self.horizon,
             targets: self.targets,
             supply: self.supply.unwrap_or_default(),
+        };
+        let Some((first, further)) = pools.split_first() else { return Ok(instance) };
+        if SavedSettings::of_first_pool(&instance)
+            != SavedSettings::of_first_pool(&Instance::new(instance.jobs.clone()))
+        {
+            return Err(Malformed.because(
+                "it describes machines both under `pools` and outside; move all into a pool",
+            ));
+        }
+        Ok(instance.with_pools(first, further))
+    }
+
+    /// The pool that it describes, as an item of `pools`.
+    fn into_pool(self, jobs: &Jobs) -> Result<Pool> {
+        let (is_nested, jobs) =
+            (!self.pools.is_empty() || self.jobs.is_some(), jobs.clone().with_start(None));
+        let own = self.with_jobs(jobs.clone())?;
+        let pool = own
+            .machines
+            .map(|machines| own.first_pool(machines))
+            .transpose()
+            .map_err(from_model)?;
+        let says_no_more = |pool: &Pool| {
+            let Instance { horizon, objective, targets, supply, max_power, pinned, .. } =
+                Instance::new(jobs.clone());
+            let bare = Instance {
+                jobs: jobs.clone(),
+                horizon,
+                objective,
+                targets,
+                supply,
+                max_power,
+                pinned,
+                ..own.clone()
+            };
+            !is_nested && bare == own && !pool.name().is_empty()
+        };
+        pool.filter(says_no_more).ok_or_else(|| {
+            Malformed.because("a pool needs `name` and `machines`, and has only the fields that describe machines")
         })
     }
 }
@@ -155,7 +256,7 @@ impl Document for Instance {}
 
 impl Content for Instance {
     fn tree(&self, _: &Annotations) -> impl Serialize {
-        SavedInstance::new(self, &self.jobs)
+        SavedInstance::new(self, Some(&self.jobs))
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -1,30 +1,31 @@
 //! What a saved solution says of whole machines: when each is off, and its clock. A schedule counts slots and speeds.
 
 use immstart_core::check::Violation;
-use immstart_core::{Clock, OffPeriod, Pool, Solution};
+use immstart_core::{Clock, Fleet, OffPeriod, Pool, Section, Solution};
 
 /// For each machine a list of (time, level).
 pub(super) type Levels = Vec<Vec<(f64, f64)>>;
 
-fn units_in_machine(pool: &Pool) -> usize {
-    pool.units() / pool.machines()
+fn units_in_machine(section: Section<'_>) -> usize {
+    section.pool.units() / section.pool.machines()
 }
 
 pub(super) fn saved_off_periods(solution: &Solution) -> Option<Vec<OffPeriod>> {
-    solution.problem().rest().off?;
-    let size = units_in_machine(solution.problem().pool());
+    let fleet = Some(solution.problem().fleet()).filter(|fleet| fleet.switches_off())?;
     let in_machines = |it: &OffPeriod| OffPeriod {
-        machine: it.machine / size,
-        machines: it.machines / size,
+        machine: fleet.machine_of(it.machine),
+        machines: it.machines / units_in_machine(fleet.section_of(it.machine)),
         ..*it
     };
     Some(solution.schedule().off_periods().iter().map(in_machines).collect())
 }
 
-pub(super) fn read_off_periods(mut periods: Vec<OffPeriod>, pool: &Pool) -> Vec<OffPeriod> {
-    let size = units_in_machine(pool);
-    for count in periods.iter_mut().flat_map(|period| [&mut period.machine, &mut period.machines]) {
-        *count = count.saturating_mul(size);
+pub(super) fn read_off_periods(mut periods: Vec<OffPeriod>, fleet: &Fleet) -> Vec<OffPeriod> {
+    for period in &mut periods {
+        let section = fleet.section_where(|it| it.machine <= period.machine);
+        let [before, own] = [period.machine - section.machine, period.machines]
+            .map(|it| it.saturating_mul(units_in_machine(section)));
+        (period.machine, period.machines) = (before.saturating_add(section.unit), own);
     }
     periods
 }

@@ -61,7 +61,7 @@ fn require_format(format: u64) -> Result<()> {
 }
 
 /// A count, which a program that has only floats writes as `2.0`.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "f64", into = "usize")]
 pub(super) struct Whole(pub usize);
 
@@ -83,7 +83,7 @@ impl From<Whole> for usize {
 }
 
 /// The field `format`. It checks itself, for a file that has it too far down for a first look.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(transparent)]
 pub(super) struct KnownFormat(pub u32);
 

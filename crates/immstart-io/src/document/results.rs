@@ -18,7 +18,7 @@ fn row<'a>(
     latency: Option<Latency>,
     money: Option<f64>,
     carbon_kg: Option<f64>,
-) -> Vec<(&'static str, Cell<'a>)> {
+) -> Vec<(&'a str, Cell<'a>)> {
     let (supply, mut row) = (problem.fleet().supply(), own.to_vec());
     row.extend([
         ("latency_mean", latency.map(|latency| latency.mean).into()),
@@ -120,6 +120,7 @@ impl Content for FleetSweep {
             problem: problem_name(self.problem()),
             complete: self.is_complete(),
             best: self.best(),
+            ruled_out[?]: Some(self.ruled_out()).filter(|&mixes| mixes > 0),
             baseline[?]: extra.baseline,
             fewest_for_a_policy[?]: self.fewest_for_a_policy().map(|it| it.machines),
             one_fewer_for_a_policy[?]: self.fewest_for_a_policy().and_then(|it| it.on_one_fewer.as_ref()),
@@ -136,6 +137,9 @@ impl Content for FleetSweep {
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let names = Vec::from_iter(
+            self.problem().fleet().pools().iter().map(|pool| format!("machines_{}", pool.name())),
+        );
         write_table(
             out,
             self.sizes().iter().map(|size| {
@@ -150,7 +154,15 @@ impl Content for FleetSweep {
                     ("energy", size.energy.into()),
                     ("rejected_jobs", size.rejected_jobs.into()),
                 ];
-                row(self.problem(), &figures, size.latency, size.money, size.carbon_kg)
+                let mut row =
+                    row(self.problem(), &figures, size.latency, size.money, size.carbon_kg);
+                row.extend(
+                    names
+                        .iter()
+                        .zip(&size.pools)
+                        .map(|(name, pool)| (name.as_str(), pool.1.into())),
+                );
+                row
             }),
         )
     }

@@ -5,12 +5,14 @@ use std::io::{self, Write};
 use immstart_core::{
     BudgetUse, Criterion, EnergyIn, OffPeriod, Problem, Solution, TargetUse, Totals,
 };
-use immstart_results::{Assessment, Baseline, ClassTotals, Figures, Latency, Saving, Usage};
+use immstart_results::{
+    Assessment, Baseline, ClassTotals, Figures, Latency, PoolTotals, Saving, Usage,
+};
 use serde::{Deserialize, Serialize};
 
 use super::annotations::{Phases, SavedNote};
 use super::certificate::SavedCertificate;
-use super::entry::{Entry, has_level, has_ranges, holds, level, machine};
+use super::entry::{Entry, has_level, has_pools, has_ranges, holds, level, machine, pool};
 use super::instance::SavedSettings;
 use super::job_fields::write_jobs;
 use super::machines::{Levels, saved_clocks, saved_off_periods};
@@ -66,6 +68,8 @@ pub(super) struct SavedSolution<J> {
     latency: Option<Latency>,
     #[serde(skip_serializing_if = "Option::is_none")]
     classes: Option<Vec<ClassTotals>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pools: Option<Vec<PoolTotals>>,
     speeds: Option<Speeds>,
     worst_slowdown: Option<f64>,
     pub baseline: Option<Baseline>,
@@ -125,13 +129,14 @@ impl<J> SavedSolution<J> {
             figures,
             speeds,
             classes,
+            pools,
             baseline,
             baseline_latency,
             saving,
             with_migration,
             ..
         } = extra.assessment.clone().unwrap_or_else(|| solution.into());
-        let if_off = |energy: f64| problem.rest().off.map(|_| energy);
+        let if_off = |energy: f64| problem.fleet().switches_off().then_some(energy);
         Self {
             format: KnownFormat(FORMAT),
             kind: Some("solution".into()),
@@ -165,6 +170,7 @@ impl<J> SavedSolution<J> {
             late_jobs: Some(Whole(totals.late_jobs)),
             latency: Some(figures.latency),
             classes: Some(classes).filter(|classes| !classes.is_empty()),
+            pools: Some(pools).filter(|pools| !pools.is_empty()),
             speeds: speeds.map(|range| Speeds { slowest: range.slowest, fastest: range.fastest }),
             worst_slowdown: speeds.map(|range| range.worst_slowdown()),
             baseline: Some(baseline),
@@ -218,6 +224,8 @@ pub(super) struct Summary {
     latency: Latency,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     classes: Vec<ClassTotals>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pools: Vec<PoolTotals>,
 }
 
 impl Summary {
@@ -240,6 +248,7 @@ impl Summary {
             peak_power,
             latency,
             classes: ClassTotals::of(solution.problem(), solution.schedule()),
+            pools: PoolTotals::of(solution.problem(), solution.schedule()),
         }
     }
 }
@@ -270,15 +279,17 @@ impl Content for Solution {
             .filter(|_| has_ranges(problem))
             .map(|index| format!("{:?}", holds(self, index)))
             .collect();
-        let names = ["machine", "speed", "duration", "rejected", "level", "holds"];
-        let is_shown = [true, true, true, true, has_level(problem), has_ranges(problem)];
+        let names = ["pool", "machine", "speed", "duration", "rejected", "level", "holds"];
+        let is_shown =
+            [has_pools(problem), true, true, true, true, has_level(problem), has_ranges(problem)];
         write_jobs(
             out,
             || jobs.iter(),
             &Vec::from_iter(shown(names, is_shown)),
             |index| {
                 let run = self.schedule().run(index);
-                let cells: [Cell<'_>; 6] = [
+                let cells: [Cell<'_>; 7] = [
+                    pool(self, index).into(),
                     machine(self, index).into(),
                     self.speed(index).into(),
                     run.map(|run| run.duration).into(),

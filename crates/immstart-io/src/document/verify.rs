@@ -86,10 +86,10 @@ pub fn verify<'a>(source: impl Into<Source<'a>>) -> Result<Solution, VerifyError
     let certificate = saved.and_then(Certificate::try_from).map_err(VerifyFailure::Violation)?;
     let clocks = read_clocks(claims.clocks.take().unwrap_or_default(), problem.pool());
     let schedule = listed
-        .schedule(problem.pool())?
+        .schedule(problem.fleet())?
         .with_off_periods(read_off_periods(
             claims.off_periods.take().unwrap_or_default(),
-            problem.pool(),
+            problem.fleet(),
         ))
         .with_clocks(clocks.map_err(VerifyFailure::Violation)?);
     let solution = check::certify(&problem, schedule, certificate)
@@ -117,8 +117,12 @@ fn compare_bill(solution: &Solution) -> Result<(), VerifyFailure> {
     // The periods count off time against idling, and cut at times that are rounded on the jobs' own clock.
     let (problem, (start, end)) = (solution.problem(), solution.span());
     let idle_watts = problem.fleet().supply().overhead()
-        * problem.fleet().machines() as f64
-        * problem.pool().power().idle_power();
+        * problem
+            .fleet()
+            .pools()
+            .iter()
+            .map(|it| it.machines() as f64 * it.power().idle_power())
+            .sum::<f64>();
     let cuts = problem.jobs().len() + solution.schedule().off_periods().len();
     let misplaced = cuts as f64 * f64::EPSILON * start.abs().max(end.abs());
     let watts = idle_watts + FleetState::peak_power(problem, solution.schedule());
@@ -166,7 +170,12 @@ fn read(text: &mut Text<'_>) -> Result<(SavedSolution<Listed>, Problem, Listed),
             ..Supply::default()
         });
     }
-    let problem = settings.with_jobs(listed.jobs.clone())?.problem_on(claims.machines);
+    let instance = settings.with_jobs(listed.jobs.clone())?;
+    let problem = if instance.further_pools.is_empty() {
+        instance.problem_on(claims.machines)
+    } else {
+        instance.problem()
+    };
     Ok((claims, problem.map_err(from_model)?, listed))
 }
 

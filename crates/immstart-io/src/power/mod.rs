@@ -35,7 +35,21 @@ pub struct PowerTable {
     reference_level: Option<f64>,
     idle_power: Option<f64>,
     boot_time: Option<f64>,
+    hosts: Vec<HostKind>,
     notes: Vec<Note>,
+}
+
+/// One of several kinds of host in a platform.
+#[derive(Debug, Clone, PartialEq)]
+pub struct HostKind {
+    /// The id of the first.
+    pub name: String,
+    /// How many there are.
+    pub machines: usize,
+    /// Their top speed over that of the commonest kind.
+    pub speed: f64,
+    /// Their levels.
+    pub table: PowerTable,
 }
 
 impl PowerTable {
@@ -52,6 +66,11 @@ impl PowerTable {
     /// The seconds that a machine takes to boot, if the file has them.
     pub fn boot_time(&self) -> Option<f64> {
         self.boot_time
+    }
+
+    /// If the file is a platform with several kinds of host, those in its order. The table itself is the commonest one's.
+    pub fn hosts(&self) -> &[HostKind] {
+        &self.hosts
     }
 
     /// One line for each choice that the reader made.
@@ -127,14 +146,14 @@ impl ReadOptions {
             if !is_platform && Outline::of_json(start).or_else(|| Outline::of_ron(start)).is_none()
             {
                 measurements::read(text, self, repeats)
+            } else if is_platform && self.power_column.is_empty() {
+                simgrid::read(text, &self.power_where)
             } else if !(self.power_column.is_empty() && self.power_where.is_empty()) {
                 Err(Options.because(message!(
                     "it has no columns; drop {} and {}",
                     setting::power_column,
                     setting::power_where
                 )))
-            } else if is_platform {
-                simgrid::read(text)
             } else {
                 read_saved(text)
             }

@@ -7,8 +7,9 @@ use std::cmp::Reverse;
 use immstart_core::{PowerBuilder, message};
 
 use super::platform::{HostType, host_types, line_at};
-use super::{PowerTable, switch_off_note};
-use crate::error::ReadErrorKind::{Empty, Limit, Value};
+use super::{HostKind, PowerTable, switch_off_note};
+use crate::RowFilter;
+use crate::error::ReadErrorKind::{Empty, Limit, Options, Value};
 use crate::error::{Quoted, Result, counted};
 use crate::input::Text;
 use crate::limits;
@@ -21,39 +22,63 @@ struct State {
     busy: f64,
 }
 
-pub(super) fn read(text: &mut Text<'_>) -> Result<PowerTable> {
-    let xml = text.load_all(limits::SMALL_FILE_BYTES, "keep only the hosts of one type")?;
-    let types = host_types(xml)?;
-    let commonest = types.iter().max_by_key(|(_, hosts)| (hosts.count, Reverse(hosts.offset)));
-    let (model, hosts) = commonest.ok_or_else(|| {
+/// `filters` may keep the kinds of some hosts.
+pub(super) fn read(text: &mut Text<'_>, filters: &[RowFilter]) -> Result<PowerTable> {
+    let xml = text.load_all(limits::SMALL_FILE_BYTES, "keep only a few hosts of each type")?;
+    let mut types = Vec::from_iter(host_types(xml)?);
+    types.sort_by_key(|(_, hosts)| hosts.offset);
+    let is_known = |filter: &&RowFilter| {
+        filter.column == "host" && types.iter().any(|it| it.1.id == filter.value)
+    };
+    if !filters.iter().all(|filter| is_known(&filter)) {
+        let ids = Vec::from_iter(types.iter().take(30).map(|it| Quoted(&it.1.id).to_string()));
+        let fault = message!(
+            "in a platform, {} keeps the kind of one of the hosts {}",
+            setting::power_where.to("host=ID"),
+            ids.join(", ")
+        );
+        return Err(Options.because(fault));
+    }
+    types.retain(|it| filters.is_empty() || filters.iter().any(|filter| filter.value == it.1.id));
+    let kinds = types.iter().map(|(model, hosts)| {
+        let (mut table, speed) =
+            table_of(model).map_err(|error| error.at_line(line_at(xml, hosts.offset)))?;
+        table.notes.extend(cores_note(model));
+        Ok(HostKind { name: hosts.id.clone(), machines: hosts.count, speed, table })
+    });
+    let mut kinds = kinds.collect::<Result<Vec<_>>>()?;
+    let commonest = kinds.iter().min_by_key(|kind| Reverse(kind.machines)).cloned().ok_or_else(|| {
         Empty.because(
             "no host or cluster that runs jobs has both a speed and the property wattage_per_state; add them, or give \
              a CSV table",
         )
     })?;
-    let mut table = table_of(model).map_err(|error| error.at_line(line_at(xml, hosts.offset)))?;
-    if types.len() > 1 {
+    let mut table = commonest.table;
+    if kinds.len() > 1 {
         let text = format!(
-            "the platform has {} types of host, and a fleet has one; took the commonest, that of {} ({})",
-            types.len(),
-            Quoted(&hosts.id),
-            counted(hosts.count, "host")
+            "the platform has {} types of host; speed 1 is that of the commonest, {} ({})",
+            kinds.len(),
+            Quoted(&commonest.name),
+            counted(commonest.machines, "host")
         );
         table.notes.push(Note::new("commonest-host-taken", text));
-    }
-    if let Some(cores @ 2..) =
-        model.cores.as_ref().and_then(|cores| cores.trim().parse::<u32>().ok())
-    {
-        let text = message!(
-            "these watts are for the whole host, with all its {cores} cores busy; if jobs take single cores, add {}",
-            setting::slots.to(cores)
-        );
-        table.notes.push(Note::new("host-has-cores", text));
+        kinds.iter_mut().for_each(|kind| kind.speed /= commonest.speed);
+        table.hosts = kinds;
     }
     Ok(table)
 }
 
-fn table_of(model: &HostType) -> Result<PowerTable> {
+fn cores_note(model: &HostType) -> Option<Note> {
+    let cores = model.cores.as_ref()?.trim().parse::<u32>().ok().filter(|&cores| cores > 1)?;
+    let text = message!(
+        "these watts are for the whole host, with all its {cores} cores busy; if jobs take single cores, add {}",
+        setting::slots.to(cores)
+    );
+    Some(Note::new("host-has-cores", text))
+}
+
+/// The table of `model`, and its top speed in flops.
+fn table_of(model: &HostType) -> Result<(PowerTable, f64)> {
     let [speeds, watts, sleep_states] = [&model.speeds, &model.watts, &model.sleep_states]
         .map(|text| text.as_deref().unwrap_or(""));
     let (speeds, watts) = (speeds.split(','), watts.split(','));
@@ -123,14 +148,18 @@ fn table_of(model: &HostType) -> Result<PowerTable> {
         notes.push(switch_off_note(amount(watts, "watts")?, None));
     }
     let speeds = levels.iter().map(|row| row.0).collect();
-    Ok(PowerTable {
-        levels,
-        speeds,
-        idle_power: Some(idle),
-        boot_time,
-        notes,
-        ..PowerTable::default()
-    })
+    let top = working().map(|state| state.flops).fold(0.0, f64::max);
+    Ok((
+        PowerTable {
+            levels,
+            speeds,
+            idle_power: Some(idle),
+            boot_time,
+            notes,
+            ..PowerTable::default()
+        },
+        top,
+    ))
 }
 
 /// `watts` is `idle:busy`, with an optional third figure between the two.

@@ -15,8 +15,8 @@ use crate::{OptionError, ReadError};
 /// Which rows of a table count: `COLUMN=VALUE`. A row must have one of the values given for each column.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct RowFilter {
-    column: String,
-    value: String,
+    pub(crate) column: String,
+    pub(crate) value: String,
 }
 
 impl FromStr for RowFilter {

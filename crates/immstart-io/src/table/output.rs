@@ -64,7 +64,7 @@ impl<T: Into<Self>> From<Option<T>> for Cell<'_> {
 /// Writes rows of named cells, under the names of the first.
 pub(crate) fn write_table<'a>(
     out: &mut dyn Write,
-    rows: impl IntoIterator<Item = Vec<(&'static str, Cell<'a>)>>,
+    rows: impl IntoIterator<Item = Vec<(&'a str, Cell<'a>)>>,
 ) -> io::Result<()> {
     let rows: Vec<_> = rows.into_iter().collect();
     let is_fragile = rows.iter().flatten().any(|named| named.1.is_fragile());

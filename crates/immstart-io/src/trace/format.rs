@@ -126,7 +126,7 @@ impl TraceFormat {
     ) -> Result<()> {
         let reader = &READERS[self.0];
         let is_free =
-            |column: &super::Column| ["class", "processors"].contains(&column.field.name());
+            |column: &super::Column| ["class", "pool", "processors"].contains(&column.field.name());
         let given = [
             (TimeColumn, setting::column.into(), !options.column.iter().all(is_free)),
             (Column, setting::column.into(), !options.column.is_empty()),

@@ -67,6 +67,7 @@ pub(super) fn read(
             None => vec![PROCESSORS, REQUESTED_PROCESSORS],
         },
         class: options.chosen_among("class", CLASSES)?.flatten(),
+        pool: options.chosen_among("pool", CLASSES)?.flatten(),
         width: None,
         has_summaries: header(text.loaded(), "Preemption")
             .is_some_and(|kind| kind.eq_ignore_ascii_case("double")),
@@ -120,6 +121,7 @@ struct Log<'a> {
     /// The fields to take the processors from, the first that is known.
     counts: Vec<usize>,
     class: Option<usize>,
+    pool: Option<usize>,
     /// The number of fields in the first record, up to the standard's.
     width: Option<usize>,
     /// Whether a job that ran in parts has a line for the whole too. The standard calls that `Double`, and parts
@@ -218,7 +220,11 @@ impl Log<'_> {
         let seconds = |time| self.options.time_unit.unwrap_or_default().to_seconds(time);
         let id = if fields[NUMBER] == "-1" { "" } else { fields[NUMBER] };
         let mut job = Job::new(seconds(release), seconds(run_time));
-        if let Some(class) = self.class.map(|field| fields[field]).filter(|&class| class != "-1") {
+        let known = |field: Option<usize>| Some(fields[field?]).filter(|&name| name != "-1");
+        if let Some(pool) = known(self.pool) {
+            job = job.with_recorded_pool(pool);
+        }
+        if let Some(class) = known(self.class) {
             job = job.with_class(class);
         }
         collector.add(id, job, processors).map(Some).map_err(from_model)

@@ -71,7 +71,7 @@ fn time_beyond(jobs: &Jobs, limit: usize, held: impl Fn(usize) -> usize) -> f64 
 fn trimmed_works(jobs: &Jobs, limit: usize, held: impl Fn(usize) -> usize) -> Vec<f64> {
     let (releases, mut works) = (jobs.releases(), jobs.works().to_vec());
     let (mut running, mut busy) = (BinaryHeap::new(), 0);
-    for index in jobs.by_release() {
+    for index in jobs.by_release().filter(|&index| held(index) > 0) {
         if held(index) > limit {
             works[index] = 0.0;
             continue;

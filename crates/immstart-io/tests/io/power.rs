@@ -258,7 +258,7 @@ fn run_times_beside_watts_count_only_on_request() {
 #[case("power-column=time=t", "mhz,t,watts\n1,0,3\n", "line 2, column \"t\": the run time is 0")]
 #[case("power-column=time=t", "mhz,t,watts\n1,2,3\n1,4,3\n", "another speed here than on line 2")]
 #[case("power-column=class=app", "app,mhz,watts\n,1,2\n", "the class is missing")]
-#[case("power-where=a=b", "<platform/>", "it has no columns")]
+#[case("power-where=a=b", "<platform/>", "host=ID")]
 fn choices_that_do_not_fit(#[case] flags: &str, #[case] file: &str, #[case] message: &str) {
     assert_says(crate::options(flags).read_power(source(file)).unwrap_err(), message);
 }

@@ -13,6 +13,7 @@ mod workshop;
 use immstart_core::{Message, Problem, SolveError, setting};
 use immstart_results::{PolicyScore, Routing};
 pub(crate) use plan::{Plan, Rule};
+pub(crate) use speeds::relative_power;
 pub(crate) use timeout::name as timeout_name;
 pub(crate) use workshop::Workshop;
 
@@ -60,7 +61,9 @@ impl Shipped {
     pub(crate) fn lack(&self, problem: &Problem) -> Option<Message> {
         match self.needs {
             Needs::Nothing => None,
-            Needs::SwitchOff => problem.rest().off.is_none().then(|| setting::wake_energy.into()),
+            Needs::SwitchOff => {
+                (!problem.fleet().switches_off()).then(|| setting::wake_energy.into())
+            }
             Needs::Sharing => (!problem.is_routed()).then(|| setting::one_clock.into()),
             Needs::Targets => {
                 let has_deadline =
@@ -107,7 +110,7 @@ pub(crate) const SHIPPED: &[Shipped] = &[
     Shipped::whole("spread", Needs::Sharing, |shop| shop.single_speed(Routing::Spread).map(Ok)),
     Shipped::whole("pack", Needs::Sharing, |_| Ok(Ok(Plan::at(1.0)))),
     Shipped::whole("top-speed", Needs::Nothing, |shop| {
-        let speed = Speeds::of(shop.problem().pool().power()).highest;
+        let speed = Speeds::of(shop.problem().fleet().pools()).highest;
         let plan = Plan::at(speed).with_timeout(timeout::break_even(shop.problem()));
         Ok(speed.is_finite().then_some(plan).ok_or(NO_TOP_SPEED))
     }),

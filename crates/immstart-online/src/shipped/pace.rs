@@ -10,7 +10,7 @@ use immstart_results::AgeStep;
 
 use super::guard::Guard;
 use super::search::Search;
-use super::speeds::{Speeds, three_digits};
+use super::speeds::{Speeds, relative_power, three_digits};
 use super::{Made, NO_TOP_SPEED, Plan, Rule, timeout};
 
 /// W is tried at this many even shares of what top speed does within the limit.
@@ -38,7 +38,7 @@ pub(super) fn fit(search: &Search<'_>) -> Made {
     if top_speed.is_infinite() {
         return Ok(Err(NO_TOP_SPEED));
     }
-    let ladder = Ladder::new(problem, &search.speeds);
+    let ladder = Ladder::new(problem);
     // Among equals the fastest is the safest.
     let works = (1..=WORKS_TRIED)
         .rev()
@@ -68,8 +68,10 @@ struct Ladder {
 }
 
 impl Ladder {
-    fn new(problem: &Problem, speeds: &Speeds) -> Self {
-        let power = problem.pool().power();
+    /// That of the first pool, which has a top speed.
+    fn new(problem: &Problem) -> Self {
+        let (power, speeds) =
+            (relative_power(problem.pool()), Speeds::of(&problem.fleet().pools()[..1]));
         let of_law =
             |nth| speeds.deployable(speeds.highest * f64::from(nth) / f64::from(LAW_SPEEDS));
         let mut all = speeds.levels.clone();
@@ -87,7 +89,8 @@ impl Ladder {
         let rungs = kept.scan(None, |before, speed| {
             Some((speed, before.replace(speed).map_or(0.0, |before| rate(before, speed))))
         });
-        let mut works = problem.jobs().works().to_vec();
+        let mut works =
+            Vec::from_iter((0..problem.jobs().len()).map(|job| problem.reference_duration(job)));
         works.sort_unstable_by(|a, b| b.total_cmp(a));
         Self { rungs: rungs.collect(), works }
     }

@@ -7,7 +7,7 @@ use crate::{Arrival, Decision, OnTime, OwnBest, Policy, SpeedTable};
 /// What a policy makes of its parameters, from the simplest to deploy.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Rule {
-    /// Speed 1, whatever follows.
+    /// The reference level in the pool of the baseline, whatever follows.
     Recorded,
     /// Its one speed, or that of its table.
     Listed,
@@ -63,7 +63,7 @@ impl Plan {
         let table =
             speed.map_or_else(|| SpeedTable::new(speed_table.clone()), SpeedTable::constant);
         let speeds: Box<dyn Policy> = match self.rule {
-            Rule::Recorded => Box::new(Decision::Speed(1.0)),
+            Rule::Recorded => Box::new(AsRecorded),
             Rule::OwnBest => Box::new(OwnBest),
             Rule::Listed => Box::new(table),
             Rule::WeighingFees => Box::new(table.weighing_fees()),
@@ -78,12 +78,24 @@ impl Plan {
     }
 }
 
+struct AsRecorded;
+
+impl Policy for AsRecorded {
+    fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
+        Decision::Speed(arrival.power().reference_speed())
+    }
+
+    fn moves_jobs(&self) -> bool {
+        false
+    }
+}
+
 /// A table's speed, whatever is known of the job.
 struct Blind(SpeedTable);
 
 impl Policy for Blind {
     fn decide(&mut self, arrival: &Arrival<'_>) -> Decision {
-        Decision::Speed(arrival.speed_from(self.0.speed(arrival.busy())))
+        Decision::Speed(arrival.speed_from(self.0.speed(arrival)))
     }
 }
 
@@ -100,6 +112,10 @@ impl Policy for Planned<'_> {
 
     fn fixed_timeout(&self) -> Option<f64> {
         Some(self.parameters.timeout.unwrap_or(f64::INFINITY))
+    }
+
+    fn moves_jobs(&self) -> bool {
+        self.speeds.moves_jobs()
     }
 
     fn speed_by_age(&self) -> &[AgeStep] {

@@ -67,7 +67,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(trial: &Trial, control: &'a Control) -> Self {
-        Self { speeds: Speeds::of(trial.problem.pool().power()), trial: trial.clone(), control }
+        Self { speeds: Speeds::of(trial.problem.fleet().pools()), trial: trial.clone(), control }
     }
 
     /// The search on so many `units`.
@@ -179,7 +179,7 @@ impl<'a> Search<'a> {
             if let Some(&later) = releases.get(rank + 1).filter(|&&later| later > releases[rank]) {
                 next_release = later;
             }
-            let work = jobs.works()[index];
+            let work = self.trial.problem.reference_duration(index);
             let own =
                 cheapest_alone(&costs, index).map_or(1.0, |(choice, _)| work / choice.duration);
             low = low.min(own);

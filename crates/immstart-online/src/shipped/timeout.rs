@@ -13,9 +13,15 @@ pub(crate) fn name(seconds: f64) -> String {
     format!("timeout-{seconds}")
 }
 
-/// The idle time that costs as much as switching off and waking; infinite if none does.
+/// The idle time that costs as much as switching off and waking, in the pool where that is longest; infinite if none
+/// does.
 pub(super) fn break_even(problem: &Problem) -> f64 {
-    problem.in_joules().rest().break_even().unwrap_or(f64::INFINITY)
+    let pools = problem.in_joules().by_pool();
+    pools
+        .iter()
+        .filter_map(|pool| pool.rest().break_even())
+        .reduce(f64::max)
+        .unwrap_or(f64::INFINITY)
 }
 
 /// The best of what `fit` makes of a few timeouts, each then with the timeout that suits it best.
@@ -27,7 +33,7 @@ pub(super) fn fit_together(
     fit: impl Fn(f64) -> Result<Plan, SolveError>,
 ) -> Result<Plan, SolveError> {
     let problem = &search.trial.problem;
-    if problem.rest().off.is_none() {
+    if !problem.fleet().switches_off() {
         return fit(f64::INFINITY);
     }
     let mut starts = vec![break_even(problem)];
@@ -43,10 +49,11 @@ pub(super) fn fit_together(
     search.best_of(plans.collect::<Result<Vec<_>, _>>()?)
 }
 
-/// `plan` with the timeout that suits it best. Where machines take time to boot, that is a whole number of seconds.
+/// `plan` with the timeout that suits it best. Where machines take time to boot, or power is capped, that is a whole
+/// number of seconds.
 pub(super) fn best(search: &Search<'_>, plan: Plan) -> Result<Plan, SolveError> {
     let problem = &search.trial.problem;
-    if search.trial.start.boot_time() == 0.0 {
+    if search.trial.start.boot_time() == 0.0 && problem.fleet().max_power().is_none() {
         return Ok(plan.with_timeout(without_boots(search, &plan)));
     }
     let span = problem.horizon() - problem.jobs().start();
@@ -72,21 +79,25 @@ pub(super) fn best(search: &Search<'_>, plan: Plan) -> Result<Plan, SolveError> 
 /// lengths the energy only rises with the timeout, so the best is 0 or the length of a gap.
 fn without_boots(search: &Search<'_>, plan: &Plan) -> f64 {
     let problem = &search.trial.problem.in_joules();
-    let rest = problem.rest();
-    let Some(off) = rest.off else { return f64::INFINITY };
     let (_, gaps) = search.trial.simulator().run_with_gaps(&mut plan.policy());
-    let gaps = gaps.iter().map(|gap| {
-        (gap.group.free_for(gap.taken.unwrap_or(problem.horizon())), gap.group.units as f64)
-    });
-    let mut gaps: Vec<_> = gaps.filter(|&(length, _)| length > 0.0).collect();
-    gaps.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-    let saved_power = rest.idle.watts - off.watts;
-    let (mut best, mut most_saved) = (gaps.first().map_or(0.0, |gap| gap.0), 0.0);
-    let (mut longer_gaps, mut wakes) = (0.0, 0.0);
-    for (rank, &(length, machines)) in gaps.iter().enumerate() {
-        (longer_gaps, wakes) = (longer_gaps + machines * length, wakes + machines);
-        let timeout = gaps.get(rank + 1).map_or(0.0, |gap| gap.0);
-        let saved = saved_power * (longer_gaps - wakes * timeout) - wakes * off.wake_energy;
+    let mut savings = Vec::new();
+    for (pool, gaps) in problem.by_pool().iter().zip(gaps) {
+        let (idle, Some(off)) = (pool.rest().idle, pool.rest().off) else { continue };
+        savings.extend(gaps.iter().map(|gap| {
+            let length = gap.group.free_for(gap.taken.unwrap_or(problem.horizon()));
+            let units = gap.group.units as f64;
+            (length, units * (idle.watts - off.watts), units * off.wake_energy)
+        }));
+    }
+    savings.retain(|gap| gap.0 > 0.0);
+    savings.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    let (mut best, mut most_saved) = (savings.first().map_or(0.0, |gap| gap.0), 0.0);
+    // What the longer gaps save if they are off throughout, and what each second of a timeout takes from that.
+    let (mut joules, mut watts) = (0.0, 0.0);
+    for (rank, &(length, saved_power, wake_energy)) in savings.iter().enumerate() {
+        (joules, watts) = (joules + saved_power * length - wake_energy, watts + saved_power);
+        let timeout = savings.get(rank + 1).map_or(0.0, |gap| gap.0);
+        let saved = joules - watts * timeout;
         if timeout < length && saved > most_saved {
             (best, most_saved) = (timeout, saved);
         }

@@ -63,7 +63,7 @@ impl<'a> Workshop<'a> {
 
     /// A row for each of a range of timeouts and of the caller's `own`, rising to none.
     pub(crate) fn trade_of_timeouts(&self, own: &[f64]) -> Result<Vec<PolicyScore>, SolveError> {
-        if self.problem().rest().off.is_none() {
+        if !self.problem().fleet().switches_off() {
             return Ok(Vec::new());
         }
         let least =

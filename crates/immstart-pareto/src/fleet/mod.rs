@@ -5,6 +5,7 @@
 //! again.
 
 mod fewest;
+mod mixes;
 mod options;
 mod sweep;
 
@@ -37,6 +38,8 @@ const CHEAP: (usize, usize) = (200, 100_000);
 /// With targets or wide jobs each size is dear. Unless a step is given, a large sweep then solves up to a dozen sizes
 /// across the range, and homes in on the best. Unless a gap is given, it spends less on each than a single solve would.
 ///
+/// With several pools it [chooses the mix](FleetOptions::with_pools), and solves only those that may win.
+///
 /// Once the solver's time limit has passed, the sizes still to be solved are left out; the others are spread over
 /// the whole range. Under targets, the smallest that is known to meet them is always among those.
 ///
@@ -65,8 +68,11 @@ pub fn fleet(
     solver: &mut Solver,
 ) -> Result<FleetSweep, SolveError> {
     let started = Instant::now();
+    if !problem.has_one_resource() {
+        return Ok(mixes::sweep(problem, options, solver)?.with_solve_time(started.elapsed()));
+    }
     let mut coverage = options.coverage(problem);
-    options.validate(coverage)?;
+    options.validate(coverage, 1)?;
     crate::engines::require_supported(problem)?;
     let given = options.range().map(|range| options.sizes_in(range, coverage));
     let fewest = Fewest::of(problem, given.as_deref(), solver)?;

@@ -13,6 +13,8 @@ pub struct FleetOptions {
     sizes: Option<RangeInclusive<usize>>,
     step: Option<usize>,
     costs: MachineCosts,
+    /// For the pools of a mixed fleet, by position.
+    pub(super) pools: Vec<FleetOptions>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -70,11 +72,19 @@ impl FleetOptions {
         Self { costs: MachineCosts::Totals(totals.into_iter().collect()), ..self }
     }
 
+    /// Gives each pool of a fleet of several its own sizes and costs, in order. One without sizes stays as it is.
+    #[must_use]
+    pub fn with_pools(self, pools: impl IntoIterator<Item = Self>) -> Self {
+        Self { pools: pools.into_iter().collect(), ..self }
+    }
+
     /// What a fleet of `machines`, one of the sizes, costs.
     pub(super) fn cost_of(&self, machines: usize) -> f64 {
         match &self.costs {
             MachineCosts::Each(cost) => cost * machines as f64,
-            MachineCosts::Totals(totals) => totals[machines - 1],
+            MachineCosts::Totals(totals) => machines
+                .checked_sub(1)
+                .map_or(0.0, |nth| totals.get(nth).copied().unwrap_or(f64::INFINITY)),
         }
     }
 
@@ -105,7 +115,8 @@ impl FleetOptions {
         range.step_by(self.step.unwrap_or(1).max(thinnest)).collect()
     }
 
-    pub(super) fn validate(&self, coverage: Coverage) -> Result<(), ModelError> {
+    /// `fewest` is the least size that makes sense.
+    pub(super) fn validate(&self, coverage: Coverage, fewest: usize) -> Result<(), ModelError> {
         let costs = match &self.costs {
             MachineCosts::Each(cost) => std::slice::from_ref(cost),
             MachineCosts::Totals(totals) => totals,
@@ -128,9 +139,9 @@ impl FleetOptions {
         let Some((first, last)) = self.range().map(RangeInclusive::into_inner) else {
             return Ok(());
         };
-        let fault = if first == 0 || first > last || last > Fleet::LIMIT {
+        let fault = if first < fewest || first > last || last > Fleet::LIMIT {
             format!(
-                "the sizes are {first} to {last}, but must rise, from 1 or more to at most {}",
+                "the sizes are {first} to {last}, but must rise, from {fewest} or more to at most {}",
                 Fleet::LIMIT
             )
         } else if coverage == Coverage::Even && (last + 1 - first).div_ceil(step) > Self::SIZE_LIMIT

@@ -28,7 +28,9 @@ pub(super) fn front(
     points: Option<usize>,
     solver: &mut Solver,
 ) -> Result<Option<Front>, SolveError> {
-    let Some(form) = ClosedForm::of(problem) else { return Ok(None) };
+    let Some(form) = ClosedForm::of(problem).filter(|_| problem.has_one_resource()) else {
+        return Ok(None);
+    };
     if form.stops[0].pace <= 0.0 {
         immstart_core::load::require_feasible(problem, &Weights::new(1.0, 1.0))?;
     }

@@ -122,7 +122,9 @@ pub fn front_with(
         return Err(SolveError::unsupported(Obstacle::Targets, message));
     }
     crate::engines::require_supported(problem)?;
-    immstart_solve::require_separate_slots(problem)?;
+    if problem.is_routed() {
+        immstart_solve::require_separate_slots(problem)?;
+    }
     solver.control().check()?;
     let problem = &problem.with_budget(None)?;
     let mut savings = Savings::new(problem, solve);

@@ -1,7 +1,7 @@
 //! Samples of a front whose QoS is a sum: each is the optimum of a weighted sum, whose bound is a tangent.
 //!
 //! Under a table those optima are a few corners. The points between them are blends or, where many jobs have unlike
-//! widths, solves under a budget, each of which starts from its neighbour's prices.
+//! widths, solves under a budget, each of which starts from its neighbour's prices. In pools they are such solves from cold.
 
 use crate::engines::{Widths, packer};
 use immstart_core::Weights;
@@ -82,7 +82,10 @@ pub(super) fn front(
                 |left: &_, right: &_, solver: &mut _| sampler.at(chord_price(left, right), solver);
             sandwich.refine(solver, between)?;
             for _ in 0..FILLS {
-                sampler.fill(&mut sandwich, solver)?;
+                match problem.has_one_resource() {
+                    true => sampler.fill(&mut sandwich, solver)?,
+                    false => fill_in_pools(problem, &mut sandwich, solver)?,
+                }
             }
         }
     }
@@ -100,14 +103,11 @@ fn shares_of_room(sandwich: &Sandwich<'_>, solver: &Solver) -> Vec<usize> {
     share_out(&lengths(&sandwich.samples), if is_close { 0 } else { sandwich.room() })
 }
 
-/// Solves for the points that are still wanted, evenly along the chords, from the slow end down. Each half of them
-/// starts from a copy of `packer`, and so can have a thread.
-fn fill_by_budgets(
-    problem: &Problem,
-    packer: &Packer,
-    sandwich: &mut Sandwich<'_>,
+/// The QoS of each of those points, evenly along its chord, and that chord's ends.
+fn wanted_budgets<'a>(
+    sandwich: &'a Sandwich<'_>,
     solver: &Solver,
-) -> Result<(), SolveError> {
+) -> Vec<(f64, &'a Sample, &'a Sample)> {
     let mut budgets = Vec::new();
     for ([left, right], count) in
         sandwich.samples.array_windows().zip(shares_of_room(sandwich, solver))
@@ -115,6 +115,47 @@ fn fill_by_budgets(
         let step = (right.point.qos - left.point.qos) / (count + 1) as f64;
         budgets.extend((1..=count).map(|nth| (left.point.qos + nth as f64 * step, left, right)));
     }
+    budgets
+}
+
+fn fill_in_pools(
+    problem: &Problem,
+    sandwich: &mut Sandwich<'_>,
+    solver: &Solver,
+) -> Result<(), SolveError> {
+    let found = solver.map(wanted_budgets(sandwich, solver), |(qos, left, right), solver| {
+        if solver.control().is_out_of_time() {
+            return Ok(None);
+        }
+        let (problem, weight) =
+            (problem.with_budget(Budget::MaxQos(qos))?, chord_price(left, right).recip());
+        match crate::pools::solve(
+            &problem,
+            Some(weight).filter(|it| it.is_normal()),
+            Effort::Brief,
+            solver,
+        ) {
+            Err(SolveError::Undecided { .. } | SolveError::OutOfTime) => Ok(None),
+            solved => solved.map(|solution| Some(sample_of(&solution))),
+        }
+    });
+    for sample in found {
+        if let Some(sample) = sample? {
+            sandwich.insert(sample, solver);
+        }
+    }
+    Ok(())
+}
+
+/// Solves for the points that are still wanted, from the slow end down. Each half of them
+/// starts from a copy of `packer`, and so can have a thread.
+fn fill_by_budgets(
+    problem: &Problem,
+    packer: &Packer,
+    sandwich: &mut Sandwich<'_>,
+    solver: &Solver,
+) -> Result<(), SolveError> {
+    let budgets = wanted_budgets(sandwich, solver);
     let halves = budgets.rchunks(budgets.len().div_ceil(2).max(1));
     let found = solver.map(halves.collect(), |budgets, solver| {
         let (mut packer, mut samples) = (packer.clone(), Vec::<Sample>::new());
@@ -201,7 +242,14 @@ impl Sampler<'_> {
         minimised: Criterion,
         solver: &mut Solver,
     ) -> Result<Option<Sample>, SolveError> {
-        if self.packer.is_some() && self.problem.has_levels() {
+        let is_closed = |pool: &Problem| {
+            pool.has_levels() || (minimised == Criterion::Qos && has_ceiling(pool))
+        };
+        let is_pooled = !self.problem.has_one_resource();
+        if is_pooled && !self.problem.by_pool().iter().all(is_closed) {
+            return Ok(None);
+        }
+        if is_pooled || (self.packer.is_some() && self.problem.has_levels()) {
             // No solve is exact, so one that also breaks the ties is as good as two.
             let price = TIE_BREAKERS[0] * price_at(minimised, typical_energy_weight(self.problem));
             let Probe { draft, certificate, .. } =

@@ -47,11 +47,9 @@ impl Probe {
 
     pub(crate) fn of(problem: &Problem, plan: Plan) -> Result<Self, SolveError> {
         let is_exact = !plan.is_cut_short && Widths::of(problem) == Widths::Single;
-        Ok(Self {
-            draft: Draft::resting(problem, plan.schedule)?,
-            certificate: plan.certificate,
-            is_exact,
-        })
+        // Under a cap, a machine may have to be off where that does not pay.
+        let draft = if problem.has_one_resource() { Draft::resting } else { Draft::new };
+        Ok(Self { draft: draft(problem, plan.schedule)?, certificate: plan.certificate, is_exact })
     }
 }
 

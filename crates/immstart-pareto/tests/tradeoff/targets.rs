@@ -187,7 +187,7 @@ fn a_sweep_finds_the_fewest_machines(#[values(Variant::Plain, Variant::Wide)] va
             |machines| least_energy(&plain.with_machines(machines).unwrap(), &rules).is_finite();
         match fleet(&targeted(&plain, &rules), &FleetOptions::new(), &mut solver()) {
             Ok(sweep) if !rules.is_empty() => {
-                let (best, first) = (sweep.best().unwrap().machines, sweep.sizes()[0]);
+                let (best, first) = (sweep.best().unwrap().machines, &sweep.sizes()[0]);
                 if (2..6).contains(&best) {
                     assert!(is_possible(best) && !is_possible(best - 1), "{seed}");
                     assert_eq!((first.machines, first.status), (best - 1, SizeStatus::Infeasible));

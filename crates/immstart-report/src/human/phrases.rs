@@ -112,9 +112,16 @@ pub fn limit(problem: &Problem, budget: Budget) -> String {
 /// "4 jobs on 2 machines", or the like.
 pub fn jobs_on_machines(problem: &Problem) -> String {
     format!(
-        "{} on {}",
+        "{} on {}{}{}",
         counted(problem.jobs().len(), "job"),
-        counted(problem.fleet().machines(), "machine")
+        counted(problem.fleet().machines(), "machine"),
+        Some(problem.fleet().pools().len())
+            .filter(|&pools| pools > 1)
+            .map_or(String::new(), |pools| format!(" in {pools} pools")),
+        problem.fleet().max_power().map_or(String::new(), |cap| format!(
+            " under a cap of {}",
+            super::Units::of(problem).power(cap)
+        )),
     )
 }
 

@@ -268,8 +268,14 @@ pub(crate) fn table_of_timeouts(comparison: &Comparison) -> Option<Table> {
     }
     columns.text("targets", "", |row| met(row));
     let boot = duration(comparison.start.boot_time());
-    columns
-        .say(format!("Every job runs at speed {} here, and a boot takes {boot}.", number(speed)));
+    let (share, most) = match comparison.problem.fleet().pools() {
+        [_] => ("", ""),
+        _ => (" of its pool's reference level", "at most "),
+    };
+    columns.say(format!(
+        "Every job runs at speed {}{share} here, and a boot takes {most}{boot}.",
+        number(speed)
+    ));
     Some(columns.finish())
 }
 

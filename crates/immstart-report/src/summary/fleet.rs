@@ -5,6 +5,7 @@ use immstart_results::{Fewest, FleetSize, FleetSweep, SizeStatus, Usage};
 
 use super::columns::Columns;
 use super::{Summary, listed, turned_away};
+use crate::chart::shortened;
 use crate::human::{self, counted, duration};
 use crate::options::Options;
 use crate::page::Table;
@@ -25,9 +26,8 @@ pub(crate) fn is_within(sweep: &FleetSweep, share: f64) -> impl Fn(&FleetSize) -
 /// The best size, or where machines are free, the smallest that is enough; with its position.
 pub(crate) fn chosen(sweep: &FleetSweep) -> Option<(usize, &FleetSize)> {
     let is_enough = is_within(sweep, ENOUGH);
-    let is_chosen = |size: &FleetSize| {
-        sweep.best().map_or_else(|| is_enough(size), |best| best.machines == size.machines)
-    };
+    let is_chosen =
+        |size: &FleetSize| sweep.best().map_or_else(|| is_enough(size), |best| best == size);
     sweep.sizes().iter().enumerate().find(|(_, size)| is_chosen(size))
 }
 
@@ -38,7 +38,9 @@ impl Summary for FleetSweep {
             return vec![format!("None of these fleets can run the {jobs}.")];
         };
         let machines = counted(size.machines, "machine");
-        let first = if !problem.targets().is_empty() {
+        let first = if size.pools.len() > 1 {
+            super::mix::advice(self, size)
+        } else if !problem.targets().is_empty() {
             format!(
                 "For {jobs}, with hindsight a fleet of {machines} meets the targets{}.",
                 one_fewer(self, size)
@@ -80,6 +82,7 @@ impl Summary for FleetSweep {
             self.fewest_with_a_queue().map(|it| at_top_speed("If jobs may wait in a queue", it));
         // Under targets the fewest machines are best, whatever more would save.
         let edge = match (self.may_need_fewer_than(size), nth + 1 == self.sizes().len()) {
+            _ if size.pools.len() > 1 => super::mix::caveat(self),
             _ if !problem.targets().is_empty() => None,
             (true, true) => Some("No other fleet was tried.".into()),
             (true, false) => Some("No smaller fleet was tried.".into()),
@@ -91,8 +94,11 @@ impl Summary for FleetSweep {
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
         // Of the sizes that are too small, the largest says it all.
-        let too_small =
-            self.sizes().iter().take_while(|size| size.status == SizeStatus::Infeasible).count();
+        let too_small = self
+            .sizes()
+            .iter()
+            .take_while(|size| size.status == SizeStatus::Infeasible && size.pools.len() < 2)
+            .count();
         let columns = Columns::of_list(
             "sizes",
             self.sizes(),
@@ -130,7 +136,7 @@ fn one_fewer(sweep: &FleetSweep, size: &FleetSize) -> &'static str {
     }
 }
 
-fn usage(size: &FleetSize) -> Option<Usage> {
+pub(super) fn usage(size: &FleetSize) -> Option<Usage> {
     Some(Usage::new(size.energy?, size.money, size.carbon_kg))
 }
 
@@ -147,6 +153,11 @@ fn table(sweep: &FleetSweep, mut columns: Columns<&FleetSize>, options: &Options
     let (problem, units) = (sweep.problem(), Units::of(sweep.problem()));
     let best = sweep.best().or(chosen(sweep).map(|it| it.1));
     columns.text("machines", "machines", |size| Some(human::count(size.machines)));
+    for (nth, pool) in
+        problem.fleet().pools().iter().enumerate().filter(|_| problem.fleet().pools().len() > 1)
+    {
+        columns.text(&shortened(pool.name(), 20), "", |size| Some(human::count(size.pools[nth].1)));
+    }
     columns.usage(units, |size| usage(size));
     columns.peak_power(units, options.baseline.map(|it| it.peak_power), |size| size.peak_power);
     columns.latency(|size| size.latency);
@@ -158,7 +169,10 @@ fn table(sweep: &FleetSweep, mut columns: Columns<&FleetSize>, options: &Options
             size.total_with_machines
         });
     }
-    let against = format!("against {}", human::count(best.map_or(0, |best| best.machines)));
+    let against = match best {
+        Some(best) if best.pools.len() < 2 => format!("against {}", human::count(best.machines)),
+        _ => "against the best".into(),
+    };
     columns.text(&against, "", |size| {
         human::percent_change(
             size.total_with_machines?,

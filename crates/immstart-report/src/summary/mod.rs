@@ -4,6 +4,7 @@ mod columns;
 pub(crate) mod comparison;
 pub(crate) mod fleet;
 pub(crate) mod front;
+pub(crate) mod mix;
 pub(crate) mod solution;
 
 use immstart_core::Problem;

@@ -3,7 +3,7 @@
 use immstart_core::{EnergyIn, Question};
 use immstart_core::{Solution, Status, TargetUse};
 use immstart_results::Assessment;
-use immstart_results::{ClassTotals, Usage};
+use immstart_results::{ClassTotals, PoolTotals, Usage, recorded_runs};
 
 use super::columns::Columns;
 use super::{Relation, Summary, listed, share_of_jobs, turned_away};
@@ -60,7 +60,12 @@ impl Summary for Solution {
     }
 
     fn tables(&self, options: &Options, most_rows: usize) -> Vec<Table> {
-        let others = [savings(self, options), targets(self), classes(self, options, most_rows)];
+        let others = [
+            savings(self, options),
+            pools(self, options),
+            targets(self),
+            classes(self, options, most_rows),
+        ];
         [against_baseline(self, options)].into_iter().chain(others.into_iter().flatten()).collect()
     }
 }
@@ -110,20 +115,22 @@ pub(crate) fn usages(solution: &Solution, options: &Options) -> [Usage; 2] {
     [assessment.figures.usage, assessment.recorded_usage()]
 }
 
-/// What is `saved` and what is added, in the units that people are billed in.
+/// The parts of `usage` that have this `sign`, in the units that people are billed in.
+pub(super) fn amounts(usage: Usage, sign: f64, units: Units) -> Option<String> {
+    let part =
+        |amount: Option<f64>| amount.map(|amount| sign * amount).filter(|&amount| amount > 0.0);
+    let parts = [
+        part(Some(usage.energy)).map(|joules| units.energy(joules)),
+        part(usage.money).map(|money| format!("{} in money", human::cash(money))),
+        part(usage.carbon_kg).map(|kg| format!("{} of CO₂", human::carbon(kg))),
+    ];
+    Some(listed(parts.into_iter().flatten()))
+        .filter(|text| !text.is_empty() && units.has_real_watts)
+}
+
+/// What is `saved` and what is added.
 fn difference(saved: Usage, units: Units) -> Option<String> {
-    let amounts = |sign: f64| {
-        let part =
-            |amount: Option<f64>| amount.map(|amount| sign * amount).filter(|&amount| amount > 0.0);
-        let parts = [
-            part(Some(saved.energy)).map(|joules| units.energy(joules)),
-            part(saved.money).map(|money| format!("{} in money", human::cash(money))),
-            part(saved.carbon_kg).map(|kg| format!("{} of CO₂", human::carbon(kg))),
-        ];
-        Some(listed(parts.into_iter().flatten()))
-            .filter(|text| !text.is_empty() && units.has_real_watts)
-    };
-    match (amounts(1.0), amounts(-1.0)) {
+    match (amounts(saved, 1.0, units), amounts(saved, -1.0, units)) {
         (Some(saved), Some(added)) => Some(format!("That saves {saved}, but adds {added}.")),
         (saved, added) => saved
             .map(|it| format!("That saves {it}."))
@@ -137,10 +144,14 @@ fn service(solution: &Solution, options: &Options) -> Option<String> {
         return Some("Every job is rejected.".into());
     }
     // Against the same jobs: a mean would also fall by rejecting the long ones.
-    let runs = solution.schedule().runs().zip(problem.jobs().works());
-    let (taken, work) = runs.fold((0.0, 0.0), |sums, (run, work)| {
-        run.map_or(sums, |run| (sums.0 + run.duration, sums.1 + work))
-    });
+    let recorded: Vec<f64> = match problem.has_one_resource() {
+        true => (0..problem.jobs().len()).map(|job| problem.reference_duration(job)).collect(),
+        false => recorded_runs(problem).into_iter().flatten().map(|run| run.1).collect(),
+    };
+    let (taken, work) =
+        solution.schedule().runs().zip(recorded).fold((0.0, 0.0), |sums, (run, work)| {
+            run.map_or(sums, |run| (sums.0 + run.duration, sums.1 + work))
+        });
     let time = match Relation::of(taken, work)? {
         Relation::Same => "as long as recorded".into(),
         other => format!("{other} time on average"),
@@ -202,8 +213,8 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
         ("  off", totals.off_energy),
         ("  waking", totals.wake_energy),
     ];
-    let rest = problem.rest();
-    let shown = rest.off.map_or(if rest.idle.watts > 0.0 { 2 } else { 0 }, |_| 4);
+    let draws_idle = problem.fleet().pools().iter().any(|pool| pool.power().idle_power() > 0.0);
+    let shown = if problem.fleet().switches_off() { 4 } else { 2 * usize::from(draws_idle) };
     let unit = human::unit_for(recorded.energy, units.energy_ladder());
     lines.extend(
         parts[..shown]
@@ -219,6 +230,9 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     lines.extend(carbon.map(|both| BaselineRow::on_ladder("CO₂", both.into(), human::KILOGRAMS)));
     let peaks = [figures.peak_power, baseline.peak_power];
     lines.push(BaselineRow::new("peak power", peaks, |watts| units.power(watts)));
+    lines.extend(
+        problem.fleet().max_power().map(|cap| BaselineRow::alone("  cap", units.power(cap))),
+    );
 
     if human::shows_qos(problem) {
         lines.push(BaselineRow::new(
@@ -258,8 +272,13 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     columns.text("change", "", |line| Some(line.change.clone().unwrap_or_default()));
     let allowed =
         if baseline.feasible { "" } else { ", though that breaks a limit or needs more machines" };
+    let how = match problem.fleet().pools() {
+        [only] if only.power().reference_speed() == 1.0 => "at speed 1, as recorded",
+        [_] => "at the reference level",
+        _ => "at the reference level, in the pool where it ran or else the first with room",
+    };
     let place = if problem.is_routed() { ", on the emptiest machine" } else { "" };
-    columns.say(format!("The baseline runs every job at speed 1, as recorded{place}{allowed}."));
+    columns.say(format!("The baseline runs every job {how}{place}{allowed}."));
     if totals.rejected_jobs > 0 {
         columns
             .say("Its energy and bill are for the jobs that run, and its other figures for all.");
@@ -274,7 +293,7 @@ pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
     let [used, recorded] = usages(solution, options);
     let (packs, switches_off) = (
         problem.pool().busy_share() > 0.0 || problem.pool().has_one_clock(),
-        problem.rest().off.is_some(),
+        problem.fleet().switches_off(),
     );
     let explanation = match (packs, switches_off) {
         (false, false) => return None,
@@ -286,10 +305,11 @@ pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
             "Packing and switching off are at the recorded speeds, and each adds to those before it."
         }
     };
+    let slowing = if problem.fleet().pools().len() > 1 { "slowing and moving" } else { "slowing" };
     let rows = [
         packs.then_some(("packing", saving.packing)),
         switches_off.then_some(("switching off", saving.switching_off)),
-        Some(("slowing", saving.slowing)),
+        Some((slowing, saving.slowing)),
         Some((if packs && switches_off { "all" } else { "both" }, recorded - used)),
     ];
     let mut columns = Columns::new(rows.into_iter().flatten().map(|row| (None, row)), None);
@@ -297,6 +317,19 @@ pub(crate) fn savings(solution: &Solution, options: &Options) -> Option<Table> {
     columns.usage(Units::of(problem), |row| Some(row.1));
     columns.say(explanation);
     Some(columns.finish())
+}
+
+/// Where there are several.
+pub(crate) fn pools(solution: &Solution, options: &Options) -> Option<Table> {
+    let (pools, units) = (&options.assessment(solution).pools, Units::of(solution.problem()));
+    let mut columns = Columns::of_list("pools", pools, 0, Table::LIMIT, None);
+    columns.text("pool", "", |pool: &&PoolTotals| Some(shortened(&pool.name, 60)));
+    columns.text("machines", "machines", |pool| Some(human::count(pool.machines)));
+    columns.text("most busy", "peak_machines", |pool| Some(human::count(pool.peak_machines)));
+    columns.text("jobs", "jobs", |pool| Some(human::count(pool.jobs)));
+    columns.amounts("energy", "energy", units.energy_ladder(), |pool| Some(pool.energy));
+    columns.text("peak power", "peak", |pool| Some(units.power(pool.peak)));
+    (pools.len() > 1).then(|| columns.finish())
 }
 
 pub(crate) fn targets(solution: &Solution) -> Option<Table> {

@@ -81,8 +81,10 @@ impl Timeline<'_> {
     /// The jobs that run, by release: a bar for each range that one holds, in bands of `band` machines.
     pub(super) fn runs(&self, band: usize) -> impl Iterator<Item = Bar> {
         let (problem, schedule) = (&self.problem, self.solution.schedule());
+
         problem.jobs().by_release().flat_map(move |job| {
-            let (terms, duration) = (problem.terms(job), schedule.run(job).map(|run| run.duration));
+            let terms = self.solution.problem_of(job).terms(job);
+            let duration = schedule.run(job).map(|run| run.duration);
             let mut ranges = schedule.holds(job).peekable();
             std::iter::from_fn(move || {
                 let (first, duration) = ranges.next().zip(duration)?;

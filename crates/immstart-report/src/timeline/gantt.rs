@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use immstart_core::Section;
+
 use super::Timeline;
 use super::bars::{Bar, spread};
 use crate::chart::{Axis, CHARACTER_WIDTH, Chart, Measure, Path, WIDTH, shortened};
@@ -46,7 +48,7 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
 
     let mut gantt =
         Gantt { timeline, chart: timeline.chart("gantt", top + rows_height, axis), top };
-    let switches_off = solution.problem().rest().off.is_some();
+    let switches_off = solution.problem().fleet().switches_off();
     if switches_off {
         gantt.draw_uncounted();
     }
@@ -56,6 +58,7 @@ pub(super) fn chart(timeline: &Timeline<'_>) -> Chart {
     } else {
         gantt.draw_bars();
     }
+    gantt.draw_pools();
     let mut chart = gantt.chart;
     timeline.palette.add_keys(&mut chart);
     if is_crowded(timeline) {
@@ -110,6 +113,23 @@ impl Gantt<'_> {
             self.chart.x_of(self.timeline.problem.horizon() - self.timeline.origin).min(WIDTH);
         self.chart
             .add_shape("uncounted", Path::rectangle(left..WIDTH, self.top..self.chart.height));
+    }
+
+    /// Where there are several, each one's name at its first row, under a line.
+    fn draw_pools(&mut self) {
+        let fleet = self.timeline.problem.fleet();
+        let is_drawn =
+            |it: &Section<'_>| it.pool.machines() > 0 && it.unit < self.timeline.machines;
+        for section in fleet.sections().filter(is_drawn).filter(|_| fleet.pools().len() > 1) {
+            let y = self.chart.y_of(section.unit as f64 - 0.5);
+            self.chart.add_shape("line thin ink", Path::through([(0.0, y), (WIDTH, y)]));
+            self.chart.add_label(
+                "note end pool",
+                (WIDTH, y + 13.0),
+                -4.0,
+                shortened(section.pool.name(), 40),
+            );
+        }
     }
 
     fn draw_bars(&mut self) {

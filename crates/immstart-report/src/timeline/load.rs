@@ -66,7 +66,7 @@ pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
     let [busy, on, power] = series(timeline);
     let problem = &timeline.problem;
     let fleet = problem.fleet().units() as f64;
-    let switches_off = problem.rest().off.is_some();
+    let switches_off = problem.fleet().switches_off();
 
     let most = if switches_off { fleet } else { timeline.machines as f64 };
     let name = capitalised(timeline.unit_name()) + "s";
@@ -90,12 +90,17 @@ pub(super) fn charts(timeline: &Timeline<'_>) -> [Chart; 2] {
     {
         peaks = vec![highest];
     }
+    peaks.extend(problem.fleet().max_power());
     let mut watts = timeline.chart(
         "power",
         HEIGHT,
         Axis::for_heights(&Units::of(problem).power_measure(), peaks),
     );
     power.draw(&mut watts, "green", if switches_off { "mean, without wake-ups" } else { "mean" });
+    if let Some(cap) = problem.fleet().max_power() {
+        watts.add_line("line dashed red", [(0.0, cap), (timeline.span, cap)]);
+        watts.add_key("line dashed red", "the cap");
+    }
     [machines, watts]
 }
 

@@ -50,7 +50,9 @@ impl<'a> Timeline<'a> {
             length = length.max(release - first + run.map_or(0.0, |run| run.duration));
             machines = solution.schedule().holds(job).map(|it| it.end).fold(machines, usize::max);
         }
-        if !solution.schedule().off_periods().is_empty() {
+        if !solution.schedule().off_periods().is_empty()
+            || solution.problem().fleet().pools().len() > 1
+        {
             machines = fleet;
         }
         let length = if length > 0.0 { length } else { 1.0 };
@@ -80,7 +82,7 @@ impl<'a> Timeline<'a> {
         let mut text = format!(
             "Each job starts when it arrives, on the {unit}{many} and at the speed shown. Point at one for its details."
         );
-        if unit == "slot" {
+        if unit == "slot" && problem.fleet().pools().len() == 1 {
             text += &format!(" Every {} slots in a row are one machine.", problem.pool().slots());
         }
         if problem.pool().has_one_clock() {

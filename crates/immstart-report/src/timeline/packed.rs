@@ -8,7 +8,6 @@ use std::io::Write;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
-use immstart_core::Problem;
 use serde_json::{Value, json};
 
 use super::bars::Bar;
@@ -72,7 +71,7 @@ pub(super) fn pack(
         } else {
             merged_to(limit, band, timeline, prices)
         };
-        let [runs, off, rejected] = lists.map(|bars| PackedBars::of(&bars, problem, timeline.span));
+        let [runs, off, rejected] = lists.map(|bars| PackedBars::of(&bars, timeline));
         let text = deflated(&(&frame, band, runs, off, rejected));
         if text.len() <= room || limit < MOST_MERGED_ROWS {
             return Packed { text, is_exact };
@@ -85,7 +84,22 @@ pub(super) fn pack(
 /// All that the scripts need besides the bars.
 fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>) -> Value {
     let (problem, origin) = (&timeline.problem, timeline.origin);
-    let rest = problem.rest();
+    let pools = problem
+        .by_pool()
+        .into_iter()
+        .zip(problem.fleet().sections())
+        .filter(|it| it.1.pool.machines() > 0);
+    let pools = pools.map(|(own, section)| {
+        json!({
+            "name": printable(&shortened(section.pool.name(), 40)),
+            "first": section.unit,
+            "units": section.pool.units(),
+            "first_machine": section.machine,
+            "slots": section.pool.units() / section.pool.machines(),
+            "idle_power": own.rest().idle.watts,
+            "off_power": own.rest().cheapest().watts,
+        })
+    });
     let has_real_watts = Units::of(problem).has_real_watts;
     let highest = prices.into_iter().flat_map(|prices| prices.highest(2000, 6000));
     let bursts = prices.into_iter().flat_map(|prices| &prices.bursts);
@@ -97,11 +111,12 @@ fn frame(timeline: &Timeline<'_>, charts: &[Chart], prices: Option<&Prices<'_>>)
         "counted": [problem.jobs().start() - origin, problem.horizon() - origin],
         "machines": timeline.machines,
         "fleet": problem.fleet().units(),
-        "slots": problem.fleet().units() / problem.fleet().machines(),
+        "unit": timeline.unit_name(),
+        "pools": pools.collect::<Vec<_>>(),
         "classes": classes.map(|name| printable(&shortened(name, 80))).collect::<Vec<_>>(),
-        "idle_power": rest.idle.watts,
         "power": problem.is_routed().then(|| hosts::packed_power(timeline)),
-        "off_power": rest.off.map(|off| off.watts),
+        "switches_off": problem.fleet().switches_off(),
+        "cap": problem.fleet().max_power(),
         "shades": timeline.palette.shades(),
         "first_light": Palette::FIRST_LIGHT,
         "most_bars": gantt::MOST_BARS,
@@ -192,7 +207,8 @@ struct PackedBars {
 }
 
 impl PackedBars {
-    fn of(bars: &[Bar], problem: &Problem, span: f64) -> Self {
+    fn of(bars: &[Bar], timeline: &Timeline<'_>) -> Self {
+        let (problem, span) = (&timeline.problem, timeline.span);
         let (jobs, has_real_watts) = (problem.jobs(), Units::of(problem).has_real_watts);
         let mut columns = Self { tick: tick_for(bars, span), ..Self::default() };
         let (mut last_start, mut last_number) = (0, 0);
@@ -208,7 +224,11 @@ impl PackedBars {
                 _ if bar.length == 0.0 => Rounded(0.0),
                 _ => Rounded::to(2 + usize::from(bar.height > 1), bar.filled / bar.length),
             });
-            columns.widths.push(if is_job { problem.units_of(bar.job) } else { 0 });
+            columns.widths.push(if is_job {
+                timeline.solution.problem_of(bar.job).units_of(bar.job)
+            } else {
+                0
+            });
             columns
                 .classes
                 .push(jobs.class_number(bar.job).filter(|_| is_job).map_or(0, |it| it + 1));
@@ -219,8 +239,11 @@ impl PackedBars {
             });
             if bar.work > 0.0 && bar.filled > 0.0 {
                 let speed = Rounded::to(if is_job { 6 } else { 3 }, bar.speed());
-                let parts =
-                    if is_job { problem.units_of(bar.job) as f64 / bar.held as f64 } else { 1.0 };
+                let parts = if is_job {
+                    timeline.solution.problem_of(bar.job).units_of(bar.job) as f64 / bar.held as f64
+                } else {
+                    1.0
+                };
                 let energy = parts * bar.energy;
                 let unit =
                     if has_real_watts { human::unit_for(energy, human::JOULES).0 } else { 1.0 };

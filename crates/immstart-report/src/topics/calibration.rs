@@ -33,8 +33,9 @@ impl Summary for Calibration {
         let pools = self.pools.iter().map(|pool| {
             let [idle, busy] = [pool.idle_power, pool.busy_power].map(|watts| shown(watts, WATTS));
             format!(
-                "On {}, each draws {idle} idle and {busy} busy.",
-                counted(pool.machines, "machine")
+                "On {}{}, each draws {idle} idle and {busy} busy.",
+                counted(pool.machines, "machine"),
+                if self.pools.len() > 1 { format!(" of {}", pool.name) } else { String::new() }
             )
         });
         let energy = Reading::energy(&self.metered);

@@ -7,8 +7,8 @@ use crate::chart::{Axis, Chart, Measure, Path, thinned};
 use crate::human::{self, counted};
 use crate::options::Options;
 use crate::page::{Figure, Page, Section, Table};
-use crate::summary::Summary;
 use crate::summary::fleet::{ENOUGH, chosen, is_within, one_row};
+use crate::summary::{Summary, mix};
 
 /// The close-up holds the sizes that cost at most this share more than the least.
 const NEAR: f64 = 0.1;
@@ -89,6 +89,7 @@ fn figures(sweep: &FleetSweep, options: &Options) -> Vec<Figure> {
     figures.iter_mut().for_each(Figure::capitalise);
     if let (Some(first), Some(smallest)) = (sweep.sizes().first(), feasible(sweep).next())
         && first.total.is_none()
+        && first.pools.len() < 2
     {
         figures[0].remark = format!("feasible here from {}", human::count(smallest.machines));
     }
@@ -126,30 +127,41 @@ fn cost_chart(
         Axis::around(&words::total_measure(problem), costs.flatten()),
     );
 
-    if let Some(last) = sizes.iter().take_while(|size| size.total.is_none()).last() {
+    // Where several pools vary, the number of machines does not order the mixes.
+    let varies = |nth: &usize| sizes.iter().any(|size| size.pools[*nth] != sizes[0].pools[*nth]);
+    let is_a_line =
+        (0..sizes.first().map_or(0, |size| size.pools.len())).filter(varies).count() < 2;
+    if let Some(last) = sizes.iter().take_while(|size| size.total.is_none() && is_a_line).last() {
         let right = chart.x_of(last.machines as f64 + 0.5);
         let tip = format!("No schedule on {} or fewer", counted(last.machines, "machine"));
         chart.add_shape_with_tip("area grey faint", Path::rectangle(0.0..right, 0.0..height), tip);
         chart.add_key("area grey faint", "infeasible");
     }
-    if shows_both {
+    if shows_both && is_a_line {
         chart.add_line("line dashed grey", series(sizes, |size| size.total));
         chart.add_key("line dashed grey", "the schedule alone");
     }
-    chart.add_line("line blue", series(sizes, |size| size.total_with_machines));
+    chart.add_line(
+        "line blue",
+        series(sizes, |size| size.total_with_machines.filter(|_| is_a_line)),
+    );
     chart.add_key(
         "line blue",
         if sweep.has_machine_costs() { "with machine costs" } else { "the best schedule" },
     );
 
-    let chosen = chosen(sweep).map(|(_, size)| size.machines);
+    let chosen = chosen(sweep).map(|(_, size)| size);
     for size in sizes {
         let Some(cost) = size.total_with_machines else { continue };
-        let (at, machines) =
-            (chart.place((size.machines as f64, cost)), counted(size.machines, "machine"));
+        let at = chart.place((size.machines as f64, cost));
+        let machines = if size.pools.len() > 1 {
+            mix::in_words(size)
+        } else {
+            counted(size.machines, "machine")
+        };
         let tip =
             format!("{machines}\ntotal {} ({})", human::total(problem, cost), size.status.name());
-        if chosen == Some(size.machines) {
+        if chosen == Some(size) {
             let role = if sweep.best().is_some() {
                 "best".into()
             } else {
@@ -157,7 +169,7 @@ fn cost_chart(
             };
             chart.add_dot("orange", at, 6.0, tip);
             chart.annotate(at, format!("{role}: {machines}"));
-        } else if sizes.len() <= MOST_DOTS {
+        } else if sizes.len() <= MOST_DOTS || !is_a_line {
             chart.add_dot("blue", at, 3.0, tip);
         }
     }

@@ -1,8 +1,9 @@
 //! The problem's settings, in words.
 
-use immstart_core::{PowerModel, Problem};
+use immstart_core::{Pool, PowerModel, Problem};
 use immstart_core::{Question, Sharing};
 
+use crate::chart::shortened;
 use crate::human::{self, Units, duration, number};
 
 /// The settings of `problem`, with `machines` and `goal` as the question at hand has them.
@@ -12,18 +13,30 @@ pub(super) fn list(
     goal: String,
 ) -> Vec<(&'static str, String)> {
     let (jobs, objective) = (problem.jobs(), problem.objective());
-    let (power, units) = (problem.pool().power(), Units::of(problem));
+    let units = Units::of(problem);
     let arrivals = match jobs.last_release() - jobs.first_release() {
         0.0 => "at one instant".into(),
         span => format!("over {}", duration(span)),
     };
-    let switch_off = power.switch_off().map(|terms| {
-        format!(
+    // One entry for all pools, in which each has its name if there are several.
+    let of_pools = |describe: &dyn Fn(&Pool) -> Option<String>| {
+        let pools = problem.fleet().pools();
+        let named =
+            |pool: &Pool| Some(format!("{}: {}", shortened(pool.name(), 40), describe(pool)?));
+        match pools {
+            [only] => describe(only),
+            _ => Some(Vec::from_iter(pools.iter().filter_map(named)).join("; "))
+                .filter(|it| !it.is_empty()),
+        }
+    };
+    let switch_off = |pool: &Pool| {
+        let terms = pool.power().switch_off()?;
+        Some(format!(
             "{} while off, {} to wake",
             units.power(terms.off_power),
             units.energy(terms.wake_energy)
-        )
-    });
+        ))
+    };
     let instant = |time| format!("{} s", human::significant(time, 12));
     let supply = problem.fleet().supply();
     let signal = |signal: &Option<immstart_core::Signal>, unit| {
@@ -39,7 +52,17 @@ pub(super) fn list(
         ("Jobs", Some(format!("{}, arriving {arrivals}", human::count(jobs.len())))),
         ("Widest job", (jobs.widest() > 1).then(|| human::count(jobs.widest()))),
         ("Machines", Some(machines)),
-        ("Slots", slots(problem)),
+        (
+            "Pools",
+            of_pools(&|pool| Some(human::count(pool.machines())))
+                .filter(|_| problem.fleet().pools().len() > 1),
+        ),
+        (
+            "Classes that may run",
+            of_pools(&|pool| Some(pool.classes().join(", ")).filter(|it| !it.is_empty())),
+        ),
+        ("Cap on power", problem.fleet().max_power().map(|cap| units.power(cap))),
+        ("Slots", of_pools(&slots)),
         (
             "Busy share of the watts",
             (problem.pool().busy_share() > 0.0)
@@ -51,10 +74,20 @@ pub(super) fn list(
                 .then(|| human::percent(problem.pool().slot_slowdown())),
         ),
         ("Goal", Some(goal)),
-        ("Power while running", Some(running_power(power, units))),
-        ("Speeds (1 is as recorded)", Some(speeds(power))),
-        ("Power while idle", (power.idle_power() > 0.0).then(|| units.power(power.idle_power()))),
-        ("Switching off", switch_off),
+        (
+            "Power while running",
+            of_pools(&|pool| {
+                Some(running_power(&pool.power().to_builder().speed(1.0).build().ok()?, units))
+            }),
+        ),
+        ("Speeds (1 is as recorded)", of_pools(&|pool| Some(speeds(pool.power())))),
+        (
+            "Power while idle",
+            of_pools(&|pool| {
+                Some(pool.power().idle_power()).filter(|&it| it > 0.0).map(|it| units.power(it))
+            }),
+        ),
+        ("Switching off", of_pools(&switch_off)),
         ("PUE, which multiplies all of these", supply.pue.map(number)),
         ("Idle power counted from", jobs.early_start().map(instant)),
         ("Idle power counted until", problem.fleet().horizon().map(instant)),
@@ -91,8 +124,7 @@ pub(super) fn goal(problem: &Problem) -> String {
     }
 }
 
-fn slots(problem: &Problem) -> Option<String> {
-    let pool = problem.pool();
+fn slots(pool: &Pool) -> Option<String> {
     let rule = match pool.sharing() {
         Sharing::WholeMachines => "a job takes whole machines",
         Sharing::OwnClocks if pool.busy_share() > 0.0 => "each has its own speed",

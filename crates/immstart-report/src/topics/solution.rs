@@ -34,6 +34,7 @@ impl Topic for Solution {
                 )),
                 summary::solution::savings(self, options)
                     .map(|table| section("What saves it", "", table)),
+                summary::solution::pools(self, options).map(|table| section("Pools", "", table)),
                 summary::solution::targets(self).map(|table| section("Targets", "", table)),
                 summary::solution::classes(self, options, Table::LIMIT)
                     .map(|table| section("Classes", "", table)),

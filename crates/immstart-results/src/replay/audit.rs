@@ -2,13 +2,13 @@
 
 use immstart_core::check::{self, Violation};
 use immstart_core::shared::Spells;
-use immstart_core::{Terms, Totals};
+use immstart_core::{Problem, Terms, Totals};
 use immstart_opt1d::Sum;
 use serde::Serialize;
 
 use super::{Replay, Stint};
 
-/// The share of its work by which a job's stretches may round.
+/// The share by which a job's stretches may round its work, and a draw the cap.
 const ROUNDING: f64 = 1e-9;
 
 /// The costs of a replay, valid or not.
@@ -49,7 +49,8 @@ impl Replay {
     /// The costs.
     ///
     /// # Errors
-    /// If a job without a fee did not run, missed its deadline or got a speed that the machines lack.
+    /// If a job without a fee did not run, missed its deadline, got a speed that the machines lack or a pool that is
+    /// closed to it, or the fleet passed its cap.
     pub fn totals(&self) -> Result<Totals, Violation> {
         let audit = self.audit();
         audit.fault.map_or(Ok(audit.totals), Err)
@@ -58,14 +59,17 @@ impl Replay {
     /// Checks each job, and adds up the costs. A `p100` target is left to the [`tallies`](Self::tallies).
     pub fn audit(&self) -> Audit {
         let (problem, objective) = (&self.problem, self.problem.objective());
-        let (spells, mut fault) =
-            (self.spells(), check::require_clocks(problem, &self.clocks).err());
-        let (mut totals, mut faulty_jobs) = (self.energies(&spells), usize::from(fault.is_some()));
+        let (pools, spells) = (problem.by_pool(), self.spells());
+        let mut fault =
+            check::require_clocks(problem, &self.clocks).err().or_else(|| self.over_cap());
+        let (mut totals, mut faulty_jobs) =
+            (self.energies(&pools, &spells), usize::from(fault.is_some()));
         let (mut qos, mut fees, mut worst_qos) =
             (Sum::default(), Sum::default(), f64::NEG_INFINITY);
         for index in problem.jobs().by_release() {
-            let terms = problem.terms(index);
-            if let Some(own) = self.fault_of(index, &terms, &spells) {
+            let pool = &pools[self.stints[index].as_ref().map_or(0, |stint| stint.pool)];
+            let terms = pool.terms(index);
+            if let Some(own) = self.fault_of(pool, index, &terms, &spells) {
                 faulty_jobs += 1;
                 fault.get_or_insert(own);
             }
@@ -92,12 +96,27 @@ impl Replay {
         Audit { totals, faulty_jobs, fault }
     }
 
+    fn over_cap(&self) -> Option<Violation> {
+        let (cap, (instant, watts)) = (self.problem.fleet().max_power()?, self.peak().ok()?);
+        (watts > cap * (1.0 + ROUNDING)).then_some(Violation::OverCap { instant, watts, cap })
+    }
+
+    /// That of job `index`, whose pool has this `problem`.
     #[inline]
-    fn fault_of(&self, index: usize, terms: &Terms<'_>, spells: &Spells) -> Option<Violation> {
-        let (problem, id) = (&self.problem, || self.problem.jobs().id(index).into_owned());
+    fn fault_of(
+        &self,
+        problem: &Problem,
+        index: usize,
+        terms: &Terms<'_>,
+        spells: &Spells,
+    ) -> Option<Violation> {
+        let id = || problem.jobs().id(index).into_owned();
         let Some((stint, latency)) = self.stints[index].as_ref().zip(self.latency(index)) else {
             return terms.reject_fee.is_infinite().then(|| Violation::Dropped { id: id() });
         };
+        if !problem.admits(index) {
+            return Some(Violation::ClosedPool { id: id(), pool: problem.pool().name().into() });
+        }
         let does_its_work = match problem.pool().has_one_clock() {
             true => spells.give_work_to(problem, index, terms.release + latency),
             false => self.does_its_work(stint, terms),
@@ -170,11 +189,12 @@ impl Replay {
         };
         let first = format!("job {} at time {}", jobs.id(first), jobs.releases()[first]);
         let room = if problem.is_wide() { "too few free machines" } else { "no free machine" };
+        let power = problem.fleet().max_power().map_or("", |_| " or too little power");
         let kind =
             if problem.targets().is_empty() { "without a rejection fee" } else { "that must run" };
         match 1 + dropped.count() {
-            1 => format!("1 job {kind} finds {room}: {first}"),
-            count => format!("{count} jobs {kind} find {room}, first {first}"),
+            1 => format!("1 job {kind} finds {room}{power}: {first}"),
+            count => format!("{count} jobs {kind} find {room}{power}, first {first}"),
         }
     }
 

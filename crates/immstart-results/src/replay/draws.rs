@@ -1,7 +1,7 @@
 //! What the fleet draws during a replay: its energy, its bill and its peak.
 
 use immstart_core::shared::{Seat, Spells};
-use immstart_core::{EnergyIn, Terms, Totals};
+use immstart_core::{EnergyIn, Problem, Terms, Totals};
 use immstart_opt1d::Sum;
 
 use super::{Replay, Stint};
@@ -52,9 +52,15 @@ impl Replay {
         }
     }
 
-    /// Visits every draw. Units that no job has taken count until `horizon`.
-    fn for_each_draw(&self, spells: &Spells, horizon: f64, mut visit: impl FnMut(Activity)) {
-        let problem = &self.problem.in_joules();
+    /// Visits every draw in a `pool`, which has this `problem`. Units that no job has taken count until `horizon`.
+    fn for_each_draw(
+        &self,
+        (pool, problem): (usize, &Problem),
+        spells: &Spells,
+        horizon: f64,
+        mut visit: impl FnMut(Activity),
+    ) {
+        let problem = &problem.in_joules();
         let rest = problem.rest();
         let (idle_watts, off_watts) = (rest.idle.watts, rest.off.map_or(0.0, |off| off.watts));
         let resting = |state, start, duration: f64, units: usize, each: f64| {
@@ -62,7 +68,7 @@ impl Replay {
             Activity { state, start, duration, units, watts, joules: watts * duration }
         };
         for (index, stint) in self.stints.iter().enumerate() {
-            let Some(stint) = stint else { continue };
+            let Some(stint) = stint.as_ref().filter(|it| it.pool == pool) else { continue };
             let (terms, booting) = (problem.terms(index), self.booting(stint));
             let (taken, units) = (terms.release + stint.queued, terms.units);
             if booting > 0.0 {
@@ -94,18 +100,23 @@ impl Replay {
                 joules,
             });
         }
-        for spell in &self.off_spells {
+        for spell in self.off_spells.iter().filter(|it| it.pool == pool) {
             let duration = (spell.to.min(horizon) - spell.from).max(0.0);
             visit(resting(State::Off, spell.from, duration, spell.units, off_watts));
         }
     }
 
-    /// What running, idling and being off come to, if a watt comes to `length` over a start and a duration.
-    fn weighed(&self, spells: &Spells, length: impl Fn(f64, f64) -> f64) -> [f64; 3] {
+    /// What running, idling and being off come to in a `pool`, if a watt comes to `length` over a start and a duration.
+    fn weighed(
+        &self,
+        pool: (usize, &Problem),
+        spells: &Spells,
+        length: impl Fn(f64, f64) -> f64,
+    ) -> [f64; 3] {
         let (first, horizon) = (self.problem.jobs().start(), self.problem.horizon());
         let (mut parts, mut free) = ([Sum::default(); 3], Sum::default());
-        free.add(self.problem.fleet().units() as f64 * length(first, horizon - first));
-        self.for_each_draw(spells, horizon, |draw| {
+        free.add(pool.1.pool().units() as f64 * length(first, horizon - first));
+        self.for_each_draw(pool, spells, horizon, |draw| {
             if draw.duration > 0.0 {
                 let mean = length(draw.start, draw.duration) / draw.duration;
                 parts[draw.state as usize].add(draw.joules * mean);
@@ -113,43 +124,43 @@ impl Replay {
                 free.add(-(draw.units as f64) * length(draw.start, counted));
             }
         });
-        parts[State::Idle as usize].add(self.problem.in_joules().rest().idle.watts * free.value());
+        parts[State::Idle as usize].add(pool.1.in_joules().rest().idle.watts * free.value());
         parts.map(Sum::value)
     }
 
     /// A boot that takes time takes the wake energy. Otherwise each off spell does, as in the optimum.
-    fn wakes(&self) -> f64 {
-        if self.start.boot_time() > 0.0 {
-            return self.woken_units() as f64;
+    fn wakes(&self, pool: usize) -> f64 {
+        if self.start.boot_time_in(self.problem.fleet(), pool) > 0.0 {
+            return self.woken_units(pool) as f64;
         }
-        self.off_spells.iter().map(|spell| spell.units as f64).sum()
+        self.off_spells.iter().filter(|it| it.pool == pool).map(|it| it.units as f64).sum()
     }
 
-    /// Totals with nothing but their energies.
-    pub(super) fn energies(&self, spells: &Spells) -> Totals {
-        let (problem, rest) = (&self.problem, self.problem.rest());
-        let [running_energy, idle_energy, off_energy] = self.weighed(spells, |_, seconds| seconds);
-        let each = problem.in_joules().rest().off.map_or(0.0, |off| off.wake_energy);
-        let wake_energy = self.wakes() * each;
-        let energy = running_energy + idle_energy + off_energy + wake_energy;
-        let counted_energy = problem.counted_per_joule().map_or_else(
-            || {
-                let parts =
-                    self.weighed(spells, |start, seconds| rest.between(start, start + seconds));
-                let waking = self.wakes() * rest.off.map_or(0.0, |off| off.wake_energy);
-                problem.fleet().supply().energy_in.of(Sum::of(parts), 1.0) + waking
-            },
-            |scale| scale * energy,
-        );
-        Totals {
-            energy,
-            counted_energy,
-            running_energy,
-            idle_energy,
-            off_energy,
-            wake_energy,
-            ..Totals::default()
+    /// Totals with nothing but the energies of the `pools`.
+    pub(super) fn energies(&self, pools: &[Problem], spells: &Spells) -> Totals {
+        let mut totals = Totals::default();
+        for pool @ (position, problem) in pools.iter().enumerate() {
+            let [running, idle, off] = self.weighed(pool, spells, |_, seconds| seconds);
+            let (rest, wakes) = (problem.rest(), self.wakes(position));
+            let waking = wakes * problem.in_joules().rest().off.map_or(0.0, |off| off.wake_energy);
+            let energy = running + idle + off + waking;
+            totals.counted_energy += problem.counted_per_joule().map_or_else(
+                || {
+                    let parts = self.weighed(pool, spells, |start, seconds| {
+                        rest.between(start, start + seconds)
+                    });
+                    let waking = wakes * rest.off.map_or(0.0, |off| off.wake_energy);
+                    problem.fleet().supply().energy_in.of(Sum::of(parts), 1.0) + waking
+                },
+                |scale| scale * energy,
+            );
+            totals.energy += energy;
+            totals.running_energy += running;
+            totals.idle_energy += idle;
+            totals.off_energy += off;
+            totals.wake_energy += waking;
         }
+        totals
     }
 
     /// The bill for its `totals`.
@@ -161,8 +172,10 @@ impl Replay {
                 return Some(unit.of(totals.energy, value));
             }
             let waking = totals.wake_energy * signal.mean(jobs.start(), jobs.last_release());
-            let parts =
-                self.weighed(&self.spells(), |start, seconds| signal.integral(start, seconds));
+            let (pools, spells) = (self.problem.by_pool(), self.spells());
+            let parts = pools.iter().enumerate().flat_map(|pool| {
+                self.weighed(pool, &spells, |start, seconds| signal.integral(start, seconds))
+            });
             Some(unit.of(Sum::of(parts) + waking, 1.0))
         });
         Usage::new(totals.energy, money, carbon_kg)
@@ -173,7 +186,12 @@ impl Replay {
     /// # Errors
     /// With the first instant at which the log accounts for more units than there are.
     pub fn peak_power(&self) -> Result<f64, f64> {
-        let (problem, idle_watts) = (&self.problem, self.problem.in_joules().rest().idle.watts);
+        self.peak().map(|(_, watts)| watts)
+    }
+
+    /// That, after the first instant at which it is drawn.
+    pub(super) fn peak(&self) -> Result<(f64, f64), f64> {
+        let (problem, pools) = (&self.problem, self.problem.by_pool());
         let origin = problem.jobs().start().abs();
         let mut starts = Vec::with_capacity(self.stints.len() + self.off_spells.len());
         let mut ends = Vec::with_capacity(starts.capacity());
@@ -184,39 +202,46 @@ impl Replay {
         }) {
             return Err(overfull.from);
         }
-        self.for_each_draw(
-            &spells,
-            f64::MAX,
-            |Activity { start, duration, units, watts, .. }| {
-                // Rounding must not let a draw outlast the start of the next one on its machines.
-                let end = start + duration;
-                let end = end - 16.0 * f64::EPSILON * end.abs().max(origin);
-                if start < end {
-                    let above_idle = watts - idle_watts * units as f64;
-                    starts.push((start, units, above_idle));
-                    ends.push((end, units, above_idle));
-                }
-            },
-        );
+        let mut watts = Sum::default();
+        for pool @ (position, problem) in pools.iter().enumerate() {
+            let idle_watts = problem.in_joules().rest().idle.watts;
+            watts.add(idle_watts * problem.pool().units() as f64);
+            self.for_each_draw(
+                pool,
+                &spells,
+                f64::MAX,
+                |Activity { start, duration, units, watts, .. }| {
+                    // Rounding must not let a draw outlast the start of the next one on its machines.
+                    let end = start + duration;
+                    let end = end - 16.0 * f64::EPSILON * end.abs().max(origin);
+                    if start < end {
+                        let above_idle = watts - idle_watts * units as f64;
+                        starts.push((start, position, units, above_idle));
+                        ends.push((end, position, units, above_idle));
+                    }
+                },
+            );
+        }
         starts.sort_by(|a, b| a.0.total_cmp(&b.0));
         ends.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
 
-        let (mut used, mut watts, mut peak) = (0, Sum::default(), 0.0_f64);
-        watts.add(idle_watts * problem.fleet().units() as f64);
+        let (mut used, mut peak) = (vec![0; pools.len()], (origin, 0.0));
         for together in starts.chunk_by(|a, b| a.0 == b.0) {
             let now = together[0].0;
-            while let Some((_, units, above_idle)) = ends.pop_if(|end| end.0 <= now) {
-                used -= units;
+            while let Some((_, pool, units, above_idle)) = ends.pop_if(|end| end.0 <= now) {
+                used[pool] -= units;
                 watts.add(-above_idle);
             }
-            for &(_, units, above_idle) in together {
-                used += units;
+            for &(_, pool, units, above_idle) in together {
+                used[pool] += units;
                 watts.add(above_idle);
+                if used[pool] > pools[pool].pool().units() {
+                    return Err(now);
+                }
             }
-            if used > problem.fleet().units() {
-                return Err(now);
+            if watts.value() > peak.1 {
+                peak = (now, watts.value());
             }
-            peak = peak.max(watts.value());
         }
         Ok(peak)
     }

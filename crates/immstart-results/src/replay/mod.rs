@@ -8,7 +8,7 @@ mod draws;
 use std::ops::Range;
 
 use immstart_core::shared::Seat;
-use immstart_core::{Clock, Problem};
+use immstart_core::{Clock, Fleet, Problem};
 use serde::Serialize;
 
 pub use self::audit::{Audit, ReplayVerdict, Tally};
@@ -22,7 +22,8 @@ pub enum Start {
     AtOnce,
     /// In order of release, once enough machines are free. One that may be rejected is turned away instead.
     Queued {
-        /// The seconds by which a job starts later if it takes a machine that is off.
+        /// The seconds by which a job starts later if it takes a machine that is off. Each of several pools may have
+        /// [its own](immstart_core::Pool::with_boot_time).
         boot_time: f64,
     },
 }
@@ -35,11 +36,20 @@ impl Start {
             Self::Queued { boot_time } => boot_time,
         }
     }
+
+    /// The same in the pool at this `position` of `fleet`.
+    #[inline]
+    pub fn boot_time_in(self, fleet: &Fleet, position: usize) -> f64 {
+        let has_own = fleet.pools().len() > 1 && self.boot_time() > 0.0;
+        fleet.pools()[position].boot_time().filter(|_| has_own).unwrap_or(self.boot_time())
+    }
 }
 
 /// How one job ran.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Stint {
+    /// The position of its pool.
+    pub pool: usize,
     /// The seconds from its release until it took its machines.
     pub queued: f64,
     /// How many of them were off. On shared machines it is the slots of those that were.
@@ -62,6 +72,8 @@ pub struct Stretch {
 /// A time for which some units are off.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct OffSpell {
+    /// The position of their pool.
+    pub pool: usize,
     /// How many.
     pub units: usize,
     /// When they switch off.
@@ -83,7 +95,7 @@ pub struct Replay {
     pub stretches: Vec<Stretch>,
     /// In any order.
     pub off_spells: Vec<OffSpell>,
-    /// The jobs that were to run, but found too few machines.
+    /// The jobs that were to run, but found too few machines or too little power.
     pub blocked: Vec<usize>,
     /// Where it matters which jobs share a machine, the machines of each.
     pub seats: Vec<Seat>,
@@ -119,10 +131,14 @@ impl Replay {
 
     #[inline]
     fn booting(&self, stint: &Stint) -> f64 {
-        if stint.woken > 0 { self.start.boot_time() } else { 0.0 }
+        if stint.woken > 0 {
+            self.start.boot_time_in(self.problem.fleet(), stint.pool)
+        } else {
+            0.0
+        }
     }
 
-    /// The number of jobs that were to run, but found too few machines.
+    /// The number of jobs that were to run, but found too few machines or too little power.
     pub fn blocked_jobs(&self) -> usize {
         self.blocked.len()
     }
@@ -134,11 +150,12 @@ impl Replay {
 
     /// The number of times that a machine booted.
     pub fn boots(&self) -> usize {
-        self.problem.pool().machines_for(self.woken_units())
+        let pools = self.problem.fleet().pools().iter().enumerate();
+        pools.map(|(position, pool)| pool.machines_for(self.woken_units(position))).sum()
     }
 
-    fn woken_units(&self) -> usize {
-        self.stints.iter().flatten().map(|stint| stint.woken).sum()
+    fn woken_units(&self, pool: usize) -> usize {
+        self.stints.iter().flatten().filter(|it| it.pool == pool).map(|it| it.woken).sum()
     }
 
     /// The waits of all the jobs.

@@ -7,6 +7,7 @@
 //! A mode adds to two *accounts*: to energy, and to one of service. Weights become a rate for each account, so one
 //! lowering serves every multiplier of a budget or a target.
 
+mod accounts;
 mod law;
 mod room;
 mod sample;
@@ -16,11 +17,10 @@ use std::ops::Range;
 use immstart_core::load::first_after;
 use immstart_core::{Problem, SolveError, Terms, Weights};
 
+pub use self::accounts::{Accounts, ENERGY};
 use self::law::Candidates;
 pub use self::room::{Bottlenecks, Kept, Resource, loads};
 
-/// The account of energy, in what the problem counts.
-pub const ENERGY: usize = 0;
 /// The account of QoS with fees or, under targets, of the modes that miss none.
 const QOS: u32 = 1;
 /// The multiple of its work at which a closure is asked in place of an infinite duration.
@@ -84,6 +84,32 @@ pub struct Waking {
     pub wake: f64,
     /// Idling from the first release until each instant, and then until the horizon.
     pub idled_by: Vec<f64>,
+}
+
+impl Waking {
+    /// That of so many units of `problem`'s pool, if they switch off, with these instants.
+    pub fn of(problem: &Problem, times: &[f64], units: usize) -> Option<Self> {
+        let rest = problem.rest();
+        let off = rest.off?;
+        let rate = (rest.idle.watts - off.watts) * units as f64;
+        let until = times.iter().copied().chain([problem.horizon()]);
+        let idled_by = until.map(|time| rate * rest.between(times[0], time)).collect();
+        Some(Self { wake: off.wake_energy * units as f64, idled_by })
+    }
+
+    /// For each instant and the horizon, the least that idling until one and taking its value comes to, and which that is.
+    pub fn onwards(&self, values: &[f64]) -> Vec<(f64, u32)> {
+        // Rest is counted until the horizon, where a machine is therefore worth nothing.
+        let mut best = (0.0, values.len() as u32);
+        let mut onwards = vec![best; values.len() + 1];
+        let instants = onwards.iter_mut().zip(values).zip(self.idled_by.array_windows());
+        for (instant, ((entry, &value), [now, next])) in instants.enumerate().rev() {
+            let (waiting, taking) = ((best.0 + (next - now), best.1), (value, instant as u32));
+            best = std::hint::select_unpredictable(value <= waiting.0, taking, waiting);
+            *entry = best;
+        }
+        onwards
+    }
 }
 
 impl Lowered {

@@ -74,7 +74,8 @@ pub fn windows(jobs: &Jobs, schedule: &Schedule) -> Vec<Option<f64>> {
 
 /// Adds off periods to a [`Schedule`].
 pub trait SwitchingOff {
-    /// Switches machines off in exactly the gaps where that saves energy, if `problem`'s machines can be.
+    /// Switches machines off in the gaps where that saves energy, if `problem`'s machines can be, and in any more that it
+    /// takes to keep a cap on power.
     ///
     /// # Panics
     /// If the schedule has fewer jobs than `problem`, or names a machine that it lacks.
@@ -84,6 +85,10 @@ pub trait SwitchingOff {
 
 impl SwitchingOff for Schedule {
     fn with_best_off_periods(self, problem: &Problem) -> Self {
+        if !problem.has_one_resource() {
+            let periods = super::pools::best_off_periods(problem, &self);
+            return self.with_off_periods(periods);
+        }
         let rest = problem.rest();
         if rest.off.is_none() || problem.is_routed() {
             return self.with_empty_machines_off(problem);

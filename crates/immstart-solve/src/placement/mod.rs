@@ -4,9 +4,11 @@
 //! order of release, and give each a free machine. That is the greedy colouring of an interval graph.
 
 mod gaps;
+mod pools;
 mod wide;
 
 pub use gaps::{Gap, SwitchingOff, for_each_gap, off_periods_of, windows};
+pub use pools::place_in_pools;
 
 use immstart_core::load::first_after;
 use immstart_core::{Jobs, Problem, Run, Schedule};

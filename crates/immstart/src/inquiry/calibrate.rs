@@ -28,6 +28,14 @@ impl Inquiry<'_> {
         let meter = self.settings.read_options().read_meter(source(&file))?;
         self.note_all(notes::condensed(meter.notes().to_vec()));
         let problem = &setup.problem;
+        let is_placed = |index| problem.jobs().recorded_pool(index).is_some();
+        if problem.fleet().pools().len() > 1 && !(0..problem.jobs().len()).all(is_placed) {
+            let fault = message!(
+                "a fit to several pools needs the pool of every job; add {}",
+                setting::column.to("pool=NAME")
+            );
+            return Err(ModelError::conflict(setting::column, fault).into());
+        }
         if setup.machines.or(setup.stated_size).is_none() {
             let text = message!(
                 "the meter is taken to cover {} machines, the peak; if there are more, add {}",
@@ -47,7 +55,7 @@ impl Inquiry<'_> {
     /// The site that `calibration` describes, with what the settings were [`set`](crate::Settings::set) to say of its
     /// machines and supply.
     pub fn site(&self, calibration: &Calibration) -> SavedSite {
-        self.settings.calibrated_site(calibration)
+        self.settings.calibrated_site(calibration, &self.pools)
     }
 }
 

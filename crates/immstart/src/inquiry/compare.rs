@@ -7,8 +7,8 @@ use immstart_report::human::number;
 use immstart_results::{Comparison, Start};
 
 use super::{Answer, Error, Input, Inquiry, notes, source};
-use crate::settings::Given;
 use crate::settings::defaults::{Purpose, default_question, peak};
+use crate::settings::{Given, PoolSettings};
 use crate::{Setup, setting};
 
 impl Inquiry<'_> {
@@ -46,11 +46,9 @@ impl Inquiry<'_> {
         boot_time.map_or(Start::AtOnce, |boot_time| Start::Queued { boot_time })
     }
 
-    /// A platform's own counts only where its machines are let to switch off.
+    /// The longest that any pool is given.
     fn boot_time(&self) -> Option<f64> {
-        self.settings
-            .boot_time
-            .or(self.origin.boot_time.filter(|_| self.settings.wake_energy.is_some()))
+        self.pools.iter().filter_map(PoolSettings::boot_time).reduce(f64::max)
     }
 
     fn estimate(&self, problem: &Problem) -> Result<Option<Estimate>, ModelError> {
@@ -91,7 +89,8 @@ impl Inquiry<'_> {
         let solution = match solve(self, &problem) {
             // Jobs that fit only by waiting take the weight of a fleet on which they need not.
             Err(SolveError::Infeasible(_)) if self.start() != Start::AtOnce => {
-                solve(self, &problem.with_machines(peak(&problem))?)
+                let sizes = Vec::from_iter(problem.by_pool().iter().map(peak));
+                solve(self, &problem.uncapped().with_sizes(&sizes)?)
             }
             solution => solution,
         };
@@ -117,7 +116,10 @@ impl Inquiry<'_> {
 
     /// An instance that was saved with machines that switch off keeps its meaning: they boot at once.
     pub(super) fn require_boot_time(&mut self, problem: &Problem) -> Result<(), ModelError> {
-        if problem.rest().off.is_none() || self.boot_time().is_some() {
+        let lacks =
+            |pool: &PoolSettings| pool.settings.wake_energy.is_some() && pool.boot_time().is_none();
+        let is_lacking = self.pools.iter().any(lacks);
+        if !problem.fleet().switches_off() || (self.boot_time().is_some() && !is_lacking) {
             return Ok(());
         }
         let remedy = message!(
@@ -125,7 +127,7 @@ impl Inquiry<'_> {
             setting::boot_time.to("150s"),
             setting::boot_time.to(0)
         );
-        if self.settings.wake_energy.is_some() {
+        if is_lacking {
             return Err(ModelError::conflict(setting::boot_time, remedy));
         }
         self.note(

@@ -23,6 +23,7 @@ use immstart_io::{Annotations, PowerTable, Source, Trace, TraceKind};
 use immstart_solve::Control;
 pub use verify::verify_trace;
 
+use crate::settings::PoolSettings;
 use crate::settings::defaults::{Origin, Purpose};
 use crate::{Rate, Settings, Setup};
 
@@ -69,6 +70,7 @@ pub struct Inquiry<'a> {
     /// These are of the last question.
     notes: Vec<Note>,
     origin: Origin,
+    pools: Vec<PoolSettings>,
     /// The settings that undo the defaults.
     undone_by: Vec<Message>,
     default_question: Option<String>,
@@ -84,6 +86,7 @@ impl<'a> Inquiry<'a> {
             listener: Box::new(|_| ()),
             notes: Vec::new(),
             origin: Origin::default(),
+            pools: Vec::new(),
             undone_by: Vec::new(),
             default_question: None,
             phases: Vec::new(),
@@ -168,8 +171,7 @@ impl<'a> Inquiry<'a> {
     ) -> Result<Setup, Error> {
         self.settings.require_consistent()?;
         // The small files first, so that a fault in them costs no long read.
-        let table =
-            self.settings.power_table.as_deref().map(|file| self.read_table(file)).transpose()?;
+        self.pools = described_pools(&self.settings, notes)?;
         let (settings, options) = (&*self.settings, self.settings.read_options());
         let tariff = settings
             .tariff
@@ -193,8 +195,6 @@ impl<'a> Inquiry<'a> {
             }
         };
 
-        self.origin.boot_time = table.as_ref().and_then(PowerTable::boot_time);
-
         for (file, signal) in
             signals.iter().zip([&mut instance.supply.tariff, &mut instance.supply.carbon])
         {
@@ -202,8 +202,7 @@ impl<'a> Inquiry<'a> {
             *signal = Some(file.signal_for(&instance.jobs, self.origin.zoning)?);
             notes.extend(file.notes_for(&instance.jobs));
         }
-        let setup = self.settings.apply(instance, table.as_ref(), &self.origin, purpose, notes);
-        setup.map_err(|error| self.settings.blame(error))
+        self.settings.apply(instance, &self.pools, &self.origin, purpose, notes)
     }
 
     fn take(&mut self, trace: Trace, notes: &mut Vec<Note>) -> (Instance, Origin) {
@@ -236,7 +235,6 @@ impl<'a> Inquiry<'a> {
                 stated_size,
                 window_end,
                 other_columns,
-                boot_time: None,
             },
         )
     }
@@ -246,19 +244,6 @@ impl<'a> Inquiry<'a> {
         let outcome = work(self);
         self.phases.push((phase, started.elapsed()));
         outcome
-    }
-
-    fn read_table(&self, file: &Path) -> Result<PowerTable, Error> {
-        let table = self.settings.read_options().read_power(source(file))?;
-        // A fault of the table's own is the file's, where one after the settings are applied is theirs.
-        match table.levels_for(PowerBuilder::default()).build() {
-            Ok(_) => Ok(table),
-            Err(fault) => Err(Error::File {
-                file: file.display().to_string(),
-                line: None,
-                fault: fault.message(),
-            }),
-        }
     }
 
     fn note_all(&mut self, notes: impl IntoIterator<Item = Note>) {
@@ -272,6 +257,32 @@ impl<'a> Inquiry<'a> {
 impl fmt::Debug for Inquiry<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Inquiry").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+/// Each pool of `settings`, with its power table.
+fn described_pools(settings: &Settings, notes: &mut Vec<Note>) -> Result<Vec<PoolSettings>, Error> {
+    let mut pools = Vec::new();
+    for settings in
+        if settings.pools.is_empty() { std::slice::from_ref(settings) } else { &settings.pools }
+    {
+        let table =
+            settings.power_table.as_deref().map(|file| read_table(settings, file)).transpose()?;
+        pools.extend(PoolSettings { settings: settings.clone(), table }.expanded(notes)?);
+    }
+    Ok(pools)
+}
+
+fn read_table(settings: &Settings, file: &Path) -> Result<PowerTable, Error> {
+    let table = settings.read_options().read_power(source(file))?;
+    // A fault of the table's own is the file's, where one after the settings are applied is theirs.
+    match table.levels_for(PowerBuilder::default()).build() {
+        Ok(_) => Ok(table),
+        Err(fault) => Err(Error::File {
+            file: file.display().to_string(),
+            line: None,
+            fault: fault.message(),
+        }),
     }
 }
 

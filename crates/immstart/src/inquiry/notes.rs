@@ -53,9 +53,9 @@ fn extreme_speed(solution: &Solution) -> Option<Message> {
 fn mostly_idle(solution: &Solution) -> Option<Message> {
     let totals = solution.totals();
     let share = Some(totals.idle_energy / totals.energy).filter(|&share| share > 0.5)?;
-    let advice = match solution.problem().rest().off {
-        Some(_) => message!("see whether {} is too high", setting::wake_energy),
-        None => message!("let them switch off with {}", setting::wake_energy),
+    let advice = match solution.problem().fleet().switches_off() {
+        true => message!("see whether {} is too high", setting::wake_energy),
+        false => message!("let them switch off with {}", setting::wake_energy),
     };
     Some(message!(
         "idle machines use {} of the energy, so speeds can save little; {}, or find a smaller fleet with {}",

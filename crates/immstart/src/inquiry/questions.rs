@@ -19,7 +19,7 @@ use super::{Answer, Error, Input, Inquiry, notes, source};
 use crate::saving::Pair;
 use crate::settings::Given;
 use crate::settings::defaults::{Purpose, QOS_SHARE, default_question};
-use crate::{Setup, SwitchOffSaving};
+use crate::{Settings, Setup, SwitchOffSaving};
 
 impl Inquiry<'_> {
     /// The best schedule. Where machines switch off, a second solve finds what that saves.
@@ -85,16 +85,14 @@ impl Inquiry<'_> {
         // A list of costs says how far to go, and as a setting it overrides the file.
         let most =
             machines.filter(|_| settings.machine_costs.is_none() || settings.machines.is_some());
-        let sizes = settings.sizes.clone().or(most.map(|most| (1..=most, None)));
-        let is_capped = sizes.is_some() && settings.machine_costs.is_none();
-        let options = FleetOptions::new()
-            .given(sizes, |options, (sizes, _)| options.with_sizes(sizes))
-            .given(settings.sizes.as_ref().and_then(|sizes| sizes.1), FleetOptions::with_step)
-            .given(settings.machine_cost, FleetOptions::with_machine_cost)
-            .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs);
+        let is_capped = (settings.sizes.is_some() || most.is_some())
+            && settings.machine_costs.is_none()
+            && problem.has_one_resource();
+        let options = fleet_options(&settings, most)
+            .with_pools(self.pools.iter().map(|pool| fleet_options(&pool.settings, None)));
         let timeout = settings.timeout.iter().copied().reduce(f64::min);
         if timeout.is_some() {
-            if problem.rest().off.is_none() {
+            if !problem.fleet().switches_off() {
                 let fault = message!("{} needs {}", setting::timeout, setting::wake_energy);
                 return Err(ModelError::conflict(setting::timeout, fault).into());
             }
@@ -238,6 +236,16 @@ impl Inquiry<'_> {
     pub(super) fn note(&mut self, kind: &'static str, message: impl Into<Message>) {
         self.note_all([Note::new(kind, message)]);
     }
+}
+
+/// The sizes and costs in `settings`. Without any sizes, they go up to the `most`.
+fn fleet_options(settings: &Settings, most: Option<usize>) -> FleetOptions {
+    let (sizes, step) = settings.sizes.clone().or(most.map(|most| (1..=most, None))).unzip();
+    FleetOptions::new()
+        .given(sizes, FleetOptions::with_sizes)
+        .given(step.flatten(), FleetOptions::with_step)
+        .given(settings.machine_cost, FleetOptions::with_machine_cost)
+        .given(settings.machine_costs.clone(), FleetOptions::with_machine_costs)
 }
 
 /// The `nearest` budget that `problem` can meet, in its units and against the baseline.

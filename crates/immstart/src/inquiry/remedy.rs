@@ -53,6 +53,12 @@ pub(super) fn remedy(error: &SolveError) -> Option<Message> {
             setting::target,
             Command("fleet")
         ),
+        SolveError::Infeasible(
+            Infeasibility::NoPool { .. }
+            | Infeasibility::PoolsFull { .. }
+            | Infeasibility::Power { .. }
+            | Infeasibility::Overloaded { .. },
+        ) => message!("{} lets jobs be turned away", setting::reject_fee_factor.to("X")),
         SolveError::Undecided { .. } => message!("ask for that, or add to {}", setting::machines),
         SolveError::Unbounded(Unboundedness::EverSlower { .. }) => see(
             &[

@@ -17,14 +17,20 @@ pub fn verify_trace(
     read: impl FnOnce(&Settings) -> Result<Trace, ReadError>,
 ) -> Result<(), VerifyError> {
     let mut settings = settings.clone();
-    settings.slots =
-        settings.slots.or(Some(solution.problem().pool().slots()).filter(|&it| it > 1));
+    settings.slots = settings.slots.or(solution
+        .problem()
+        .fleet()
+        .pools()
+        .iter()
+        .map(immstart_core::Pool::slots)
+        .max()
+        .filter(|&it| it > 1));
     let trace = read(&settings)?;
     let Err(mut failure) = verify_jobs(solution, &trace.instance.jobs) else { return Ok(()) };
     if trace.kind == TraceKind::Log {
         let mut instance = Instance::from(solution.problem());
         instance.jobs = trace.instance.jobs;
-        let trimmed = instance.problem().ok().and_then(|it| slightly_trimmed(&it)?.jobs);
+        let trimmed = instance.problem().ok().and_then(|it| slightly_trimmed(&it, &mut Vec::new()));
         if trimmed.is_some_and(|jobs| verify_jobs(solution, &jobs).is_ok()) {
             return Ok(());
         }

@@ -44,8 +44,6 @@ pub(crate) struct Origin {
     pub stated_size: Option<usize>,
     pub window_end: Option<f64>,
     pub other_columns: immstart_io::OtherColumns,
-    /// That of the power table.
-    pub boot_time: Option<f64>,
 }
 
 impl Origin {
@@ -58,8 +56,8 @@ impl Origin {
 /// The defaults for one instance. They never change what a saved one says.
 pub(super) struct Defaults<'a> {
     settings: &'a Settings,
-    origin: &'a Origin,
-    purpose: Purpose,
+    pub origin: &'a Origin,
+    pub purpose: Purpose,
     /// Whether the instance had a power law in real watts, whose ceiling or lack of one then stands.
     had_real_law: bool,
     had_question: bool,
@@ -87,9 +85,8 @@ impl<'a> Defaults<'a> {
     }
 
     /// The mean watts of a busy machine, if the jobs of `instance` were measured and nothing else gives any.
-    pub(super) fn busy_power(&mut self, instance: &Instance) -> Option<f64> {
-        let Settings { power_table, dynamic_power, static_power, busy_power, slots, .. } =
-            self.settings;
+    pub(super) fn busy_power(&mut self, pool: &Settings, instance: &Instance) -> Option<f64> {
+        let Settings { power_table, dynamic_power, static_power, busy_power, slots, .. } = pool;
         let is_given =
             power_table.is_some() || dynamic_power.or(*static_power).or(*busy_power).is_some();
         if is_given || instance.power.has_real_watts() || !instance.jobs.are_measured() {
@@ -104,7 +101,7 @@ impl<'a> Defaults<'a> {
             self.notes.push(Note::new("power-law-assumed", text));
         }
         let slots = slots.unwrap_or(1);
-        let machines = |job: &Job| match self.settings.whole_machines {
+        let machines = |job: &Job| match pool.whole_machines {
             true => job.width().div_ceil(slots) as f64,
             false => job.width() as f64 / slots as f64,
         };
@@ -113,27 +110,33 @@ impl<'a> Defaults<'a> {
         Some(joules / measured().map(|(_, job)| machines(&job) * job.work()).sum::<f64>())
     }
 
-    /// `power`, with no speed above the recorded one under targets or a law in real watts.
-    pub(super) fn capped(&mut self, power: PowerModel) -> Result<PowerModel, ModelError> {
-        let is_called_for =
-            !self.settings.target.is_empty() || is_real_law(&power) && !self.had_real_law;
-        let is_open = self.settings.max_speed.or(power.ceiling()).is_none();
-        if !is_called_for || !is_open || power.max_speed() <= 1.0 {
+    /// `power`, with no speed above its reference level under targets or a law in real watts, or if its `pool` has a speed.
+    pub(super) fn capped(
+        &mut self,
+        pool: &Settings,
+        power: PowerModel,
+    ) -> Result<PowerModel, ModelError> {
+        let is_called_for = !pool.target.is_empty()
+            || pool.speed.is_some()
+            || is_real_law(&power) && !self.had_real_law;
+        let is_open = pool.max_speed.or(power.ceiling()).is_none();
+        if !is_called_for || !is_open || power.max_speed() <= power.reference_speed() {
             return Ok(power);
         }
         let lifted = setting::max_speed.to("none");
-        if self.settings.min_speed > Some(1.0) {
+        if pool.min_speed > Some(1.0) {
             let fault = message!("by default no speed is above 1; add {}", lifted);
             return Err(ModelError::conflict(setting::min_speed, fault));
         }
         self.notes.push(Note::new("assumed", message!("no speed above 1 (else {})", lifted)));
-        self.undone_by.push(lifted);
+        self.undone_by.extend((!self.undone_by.contains(&lifted)).then_some(lifted));
         power.to_builder().max_speed(1.0).build()
     }
 
     /// Energy is counted until a window closes.
     pub(super) fn horizon(&self, instance: &Instance) -> Option<f64> {
         let is_counted = instance.power.idle_power() > 0.0
+            || !instance.further_pools.is_empty()
             || matches!(self.purpose, Purpose::Keeping | Purpose::Calibrating);
         self.origin.window_end.filter(|_| is_counted)
     }
@@ -160,16 +163,19 @@ impl<'a> Defaults<'a> {
     pub(super) fn trimmed(&mut self, problem: &Problem) -> Option<Jobs> {
         let machines = match self.purpose {
             Purpose::Inspecting | Purpose::Calibrating => return None,
+            _ if problem.fleet().pools().len() > 1 => problem.pool().machines(),
             // Otherwise a size would pass by what was cut to fit it.
             Purpose::Sizing => self.stated_size(problem)?,
             Purpose::Keeping | Purpose::Solving => problem.fleet().machines(),
         };
-        if self.origin.kind != Some(TraceKind::Log) || least_machines(problem) <= machines {
+        let fits = || match problem.fleet().pools() {
+            [_] => least_machines(problem) <= machines,
+            _ => immstart_pools::require_room(&problem.uncapped()).is_ok(),
+        };
+        if self.origin.kind != Some(TraceKind::Log) || fits() {
             return None;
         }
-        let trimmed = slightly_trimmed(&problem.with_machines(machines).ok()?)?;
-        self.notes.push(trimmed.note);
-        trimmed.jobs
+        slightly_trimmed(&problem.with_machines(machines).ok()?, &mut self.notes)
     }
 
     /// Whether energy is in joules, and nothing says what they are worth.
@@ -205,13 +211,31 @@ pub(crate) fn default_question() -> Message {
 
 /// The machines that the jobs need at speed 1.
 pub(crate) fn peak(problem: &Problem) -> usize {
-    problem.machines_for(|index| Some(problem.jobs().works()[index]))
+    problem.machines_for(|index| Some(problem.reference_duration(index)))
 }
 
-/// The jobs of `problem`, trimmed to its fleet, if that cuts something and only little.
-pub(crate) fn slightly_trimmed(problem: &Problem) -> Option<Trimmed> {
-    Trimmed::of(problem.jobs(), problem.fleet().units(), |index| problem.units_of(index))
-        .filter(|trimmed| trimmed.overlap < SLIGHT_OVERLAP && trimmed.share < GREAT_CUT)
+/// The jobs of `problem`, trimmed to each pool that is all they have, if that cuts something and only little.
+pub(crate) fn slightly_trimmed(problem: &Problem, notes: &mut Vec<Note>) -> Option<Jobs> {
+    let (mut instance, mut jobs) = (Instance::from(problem), None);
+    for nth in 0..problem.fleet().pools().len() {
+        let pools = instance.problem().ok()?.by_pool();
+        let pool = &pools[nth];
+        let is_as_recorded = |index| {
+            let is_elsewhere =
+                |(other, pool): (usize, &Problem)| other != nth && pool.can_run(index);
+            pool.admits(index)
+                && pool.power_for(index).reference_speed() == 1.0
+                && !pools.iter().enumerate().any(is_elsewhere)
+        };
+        let held = |index| if is_as_recorded(index) { pool.units_of(index) } else { 0 };
+        let is_slight = |it: &Trimmed| it.overlap < SLIGHT_OVERLAP && it.share < GREAT_CUT;
+        if let Some(trimmed) = Trimmed::of(pool.jobs(), pool.pool().units(), held).filter(is_slight)
+        {
+            notes.push(trimmed.note);
+            instance.jobs = jobs.insert(trimmed.jobs?).clone();
+        }
+    }
+    jobs
 }
 
 fn is_real_law(power: &PowerModel) -> bool {

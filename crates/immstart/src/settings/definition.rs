@@ -128,6 +128,8 @@ macro_rules! settings {
         pub struct Settings {
             $($(#[doc = $help] pub $name: $type,)*)*
             pub(super) site_file: Option<super::site::SiteFile>,
+            /// If the site has several pools, all the settings for each.
+            pub(crate) pools: Vec<Settings>,
             /// Each value that was set from text, as it was typed, for a site that is to be saved.
             pub(super) typed: Vec<(&'static str, String)>,
         }

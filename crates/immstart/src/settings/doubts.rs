@@ -73,6 +73,7 @@ impl Settings {
             ),
             (
                 self.power_table.is_none()
+                    && self.pools.is_empty()
                     && !(self.power_column.is_empty() && self.power_where.is_empty()),
                 "power-column-unused",
                 message!(
@@ -86,6 +87,15 @@ impl Settings {
                 self.whole_machines && slots == 1,
                 "whole-machines-unused",
                 message!("{} plays no part without {}", setting::whole_machines, setting::slots),
+            ),
+            (
+                self.pinned && problem.fleet().pools().len() == 1,
+                "pinned-unused",
+                message!(
+                    "{} plays no part without a {} of several pools",
+                    setting::pinned,
+                    setting::site
+                ),
             ),
             (
                 self.own_clocks && slots == 1,

@@ -3,6 +3,7 @@
 pub(crate) mod defaults;
 mod definition;
 mod doubts;
+mod pools;
 mod saved_site;
 mod setup;
 mod sharing;
@@ -19,6 +20,7 @@ pub use definition::Definition;
 use immstart_core::{ModelError, message};
 use immstart_flow::{Control, Solver};
 use immstart_io::{ReadOptions, Widths};
+pub(crate) use pools::PoolSettings;
 pub use setup::Setup;
 pub use supply::Rate;
 pub use table::Settings;
@@ -56,6 +58,7 @@ impl Settings {
         self.power_table
             .as_deref()
             .into_iter()
+            .chain(self.pools.iter().filter_map(|pool| pool.power_table.as_deref()))
             .chain(self.meter.as_deref())
             .chain(site)
             .chain(schedules)
@@ -69,7 +72,10 @@ impl Settings {
             (_, true) => Widths::Required,
             _ => Widths::Detected,
         };
-        ReadOptions { widths, ..self.named_read_options() }
+        let slots = self.pools.iter().map(|pool| pool.slots).fold(self.slots, Option::max);
+        let whole_machines =
+            self.whole_machines || self.pools.iter().any(|pool| pool.whole_machines);
+        ReadOptions { widths, slots, whole_machines, ..self.named_read_options() }
     }
 
     /// A solver under `control`, whose time limit runs from now.

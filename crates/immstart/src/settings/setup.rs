@@ -11,8 +11,8 @@ use immstart_io::PowerTable;
 
 use super::defaults::{Defaults, Origin, Purpose, peak};
 use super::value::{Limit, Machines};
-use super::{Given, Settings, doubts};
-use crate::BudgetShare;
+use super::{Given, PoolSettings, Settings, doubts};
+use crate::{BudgetShare, Error};
 
 /// An instance under its [`Settings`] and the defaults.
 #[derive(Debug, Clone)]
@@ -47,25 +47,41 @@ impl Setup {
 
 impl Settings {
     /// Overrides the settings of `instance`, fills in the defaults, and adds to `notes` what is odd about the outcome.
-    /// `table` is what the file [`power_table`](Self::power_table) holds, and signals from files must be in the instance.
+    /// The `pools` are what these settings describe, and signals from files must be in the instance.
     pub(crate) fn apply(
         &self,
         mut instance: Instance,
-        table: Option<&PowerTable>,
+        pools: &[PoolSettings],
         origin: &Origin,
         purpose: Purpose,
         notes: &mut Vec<Note>,
-    ) -> Result<Setup, ModelError> {
+    ) -> Result<Setup, Error> {
         let mut defaults = Defaults::new(self, &instance, origin, purpose);
-        let busy_power = self.busy_power.or(defaults.busy_power(&instance));
-        let power = defaults.capped(self.power(&instance.power, table, busy_power, notes)?)?;
-        if power != instance.power {
-            instance.jobs = immstart_io::mend_touches(instance.jobs, &power, 0.0);
+        match pools {
+            [only] if instance.further_pools.is_empty() => {
+                only.describe(&mut instance, &mut defaults).map_err(|it| self.blame(it))?
+            }
+            _ => self.set_pools(&mut instance, pools, &mut defaults)?,
         }
-        instance.power = power;
-        instance.horizon = self.horizon.or(instance.horizon).or(defaults.horizon(&instance));
+        for note in defaults.notes.drain(..) {
+            notes.extend((!notes.contains(&note)).then_some(note));
+        }
+        instance.horizon = pools.iter().find_map(|pool| pool.settings.horizon).or(instance.horizon);
+        self.ask_of(instance, defaults, notes).map_err(|error| self.blame(error))
+    }
+
+    /// The rest of that, once the machines are described.
+    fn ask_of(
+        &self,
+        mut instance: Instance,
+        mut defaults: Defaults<'_>,
+        notes: &mut Vec<Note>,
+    ) -> Result<Setup, ModelError> {
+        let Defaults { origin, purpose, .. } = defaults;
+        instance.horizon = instance.horizon.or(defaults.horizon(&instance));
         instance.objective = self.objective(instance.objective);
-        self.set_sharing(&mut instance, purpose)?;
+        instance.max_power = self.max_power.or(instance.max_power);
+        instance.pinned |= self.pinned;
         if self.no_budget || !self.target.is_empty() {
             instance.targets.clone_from(&self.target);
         }
@@ -109,7 +125,7 @@ impl Settings {
         })
     }
 
-    fn power(
+    pub(super) fn power(
         &self,
         own: &PowerModel,
         table: Option<&PowerTable>,
@@ -130,6 +146,7 @@ impl Settings {
             .given(self.static_power, PowerBuilder::static_power)
             .given(self.reference_level, PowerBuilder::reference_level);
         let power = (unlimited.clone())
+            .given(self.speed, PowerBuilder::speed)
             .given(self.min_speed, PowerBuilder::min_speed)
             .given(self.max_speed, |power, top| power.max_speed(top.is_finite().then_some(top)))
             .given(self.mix_levels.then_some(()), |power, ()| power.mix_levels())
@@ -145,7 +162,7 @@ impl Settings {
             _ => true,
         };
         notes.extend(table.into_iter().flat_map(PowerTable::notes).filter(is_news).cloned());
-        if let Ok(unlimited) = unlimited.build() {
+        if let Ok(unlimited) = unlimited.speed(1.0).build() {
             notes.extend(self.slack_limits(&unlimited));
         }
         Ok(power)

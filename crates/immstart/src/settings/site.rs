@@ -7,7 +7,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use immstart_core::{Message, ModelError};
-use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 use super::table::{DEFINITIONS, EXCLUSIVE};
@@ -16,11 +16,8 @@ use crate::Error;
 
 /// Whether a setting describes one pool. The others hold for the whole site.
 pub(super) fn is_of_a_pool(setting: &Definition) -> bool {
-    ["Machines", "Fleet"].contains(&setting.group) || setting.name == setting::boot_time.0
+    ["Machines", "Fleet", "Pool"].contains(&setting.group) || setting.name == setting::boot_time.0
 }
-
-/// Fields of a pool that only mean something beside another pool.
-const BETWEEN_POOLS: &[&str] = &["speed", "classes"];
 
 /// The settings that say how to read a power table, and go when a flag replaces it.
 const OF_TABLE: &[Setting] =
@@ -31,6 +28,8 @@ const OF_TABLE: &[Setting] =
 pub(super) struct SiteFile {
     pub path: PathBuf,
     fields: Vec<&'static str>,
+    /// Those that the pools before this one have.
+    earlier: Vec<&'static str>,
 }
 
 impl Settings {
@@ -38,24 +37,36 @@ impl Settings {
     /// [`Inquiry`](crate::Inquiry) does this itself.
     ///
     /// # Errors
-    /// If the site cannot be read, has a field that is unknown or wrong, or has several pools.
+    /// If the site cannot be read, has a field that is unknown or wrong, or has several pools beside a setting for one.
     pub fn with_site_read(mut self) -> Result<Self, Error> {
         let Some(path) = self.site.take() else { return Ok(self) };
-        let mut site: Site = immstart_io::read_document(&*path, "site")?;
-        let file = SiteFile { path, fields: Vec::new() };
-        if let Some(fault) = site.unsupported() {
-            let fault = format!("{}: {fault}", file.path.display());
-            return Err(ModelError::conflict(setting::site, fault).into());
+        let Site { settings, pools } = immstart_io::read_document(&*path, "site")?;
+        if pools.len() > 1 {
+            self.require_fit_for_all(pools.len())?;
         }
+        let mut file = SiteFile { path, fields: Vec::new(), earlier: Vec::new() };
+        self.take_from(settings, &mut file)?;
+        let mut earlier = Vec::new();
+        let with_pool = |pool: Self| {
+            let (mut own, mut file) =
+                (self.clone(), SiteFile { earlier: earlier.clone(), ..file.clone() });
+            earlier.extend(DEFINITIONS.iter().filter(|it| (it.is_given)(&pool)).map(|it| it.name));
+            own.take_from(pool, &mut file).map(|()| own)
+        };
+        let mut pools = pools.into_iter().map(with_pool).collect::<Result<Vec<_>, _>>()?;
+        Ok(if pools.len() == 1 { pools.remove(0) } else { Self { pools, ..self } })
+    }
+
+    /// Takes what these settings leave out from a `part` of `file`.
+    fn take_from(&mut self, mut part: Self, file: &mut SiteFile) -> Result<(), Error> {
         let folder = file.path.parent().unwrap_or(Path::new(""));
-        for (_, named) in site.settings.files_mut() {
+        for (_, named) in part.files_mut() {
             *named = folder.join(&*named);
         }
-        let is_left =
-            |it: &&Definition| (it.is_given)(&site.settings) && !self.overrides(Setting(it.name));
+        let is_left = |it: &&Definition| (it.is_given)(&part) && !self.overrides(Setting(it.name));
         let taken = Vec::from_iter(DEFINITIONS.iter().filter(is_left));
-        let file = SiteFile { fields: taken.iter().map(|it| it.name).collect(), ..file };
-        for (name, named) in site.settings.files_mut() {
+        file.fields.extend(taken.iter().map(|it| it.name));
+        for (name, named) in part.files_mut() {
             if file.fields.contains(&name) && !named.exists() {
                 let fault = format!(
                     "{name} is {named:?}, which does not exist; paths count from the site file"
@@ -63,10 +74,10 @@ impl Settings {
                 return Err(file.fault(name, fault.into()));
             }
         }
-        taken.iter().for_each(|definition| (definition.copy)(&mut self, &site.settings));
-        self.typed.extend(site.settings.typed.into_iter().filter(|it| file.fields.contains(&it.0)));
-        self.site_file = Some(file);
-        Ok(self)
+        taken.iter().for_each(|definition| (definition.copy)(self, &part));
+        self.typed.extend(part.typed.into_iter().filter(|it| file.fields.contains(&it.0)));
+        self.site_file = Some(file.clone());
+        Ok(())
     }
 
     /// `error`, with its place in the site if it is about a setting from there.
@@ -114,34 +125,27 @@ impl SiteFile {
     /// A `fault` of the field `name` that shows only once the whole site is read.
     fn fault(&self, name: &str, fault: Message) -> Error {
         let text = std::fs::read_to_string(&self.path).unwrap_or_default();
-        let has_field = |line: &str| {
-            let code = line.split("//").next().unwrap_or_default();
-            code.replace([' ', '"'], "").contains(&format!("{name}:"))
+        let mentions = |(nth, line): (usize, &str)| {
+            let code = line.split("//").next().unwrap_or_default().replace([' ', '"'], "");
+            let is_field = |&(at, _): &(usize, _)| {
+                !code[..at].ends_with(|it: char| it.is_alphanumeric() || it == '_')
+            };
+            vec![nth as u64 + 1; code.match_indices(&format!("{name}:")).filter(is_field).count()]
         };
-        let line = text.lines().position(has_field).map(|nth| nth as u64 + 1);
+        let line = text
+            .lines()
+            .enumerate()
+            .flat_map(mentions)
+            .nth(self.earlier.iter().filter(|&&it| it == name).count());
         Error::File { file: self.path.display().to_string(), line, fault }
     }
 }
 
-/// What a site file holds. Its settings are those of the whole site and of its first pool.
+/// What a site file holds: the settings of the whole site, and those of each pool.
 #[derive(Default)]
 struct Site {
     settings: Settings,
-    pools: usize,
-    between_pools: Option<String>,
-}
-
-impl Site {
-    fn unsupported(&self) -> Option<String> {
-        if self.pools > 1 {
-            return Some(format!(
-                "it has {} pools, and only one is supported; keep one",
-                self.pools
-            ));
-        }
-        let field = self.between_pools.as_ref()?;
-        Some(format!("{field} tells pools apart, and only one is supported; remove it"))
-    }
+    pools: Vec<Settings>,
 }
 
 impl<'de> Deserialize<'de> for Site {
@@ -184,12 +188,9 @@ impl<'de> Visitor<'de> for Part<'_> {
         if self.1 != Level::Pools {
             return Err(de::Error::invalid_type(de::Unexpected::Seq, &self));
         }
-        if pools.next_element_seed(Part(self.0, Level::Pool))?.is_none() {
+        while pools.next_element_seed(Part(self.0, Level::Pool))?.is_some() {}
+        if self.0.pools.is_empty() {
             return Err(de::Error::custom("pools is empty; give one, with its machines and power"));
-        }
-        self.0.pools += 1;
-        while pools.next_element::<IgnoredAny>()?.is_some() {
-            self.0.pools += 1;
         }
         Ok(())
     }
@@ -199,17 +200,16 @@ impl<'de> Visitor<'de> for Part<'_> {
             return Err(de::Error::invalid_type(de::Unexpected::Map, &self));
         }
         let Self(site, level) = self;
+        if level == Level::Pool {
+            site.pools.push(Settings::default());
+        }
         while let Some(name) = fields.next_key::<String>()? {
-            match (level, &*name) {
-                (Level::Site, "pools") => fields.next_value_seed(Part(site, Level::Pools))?,
-                // The first two are checked as those of any document.
-                (Level::Site, "format" | "kind") | (Level::Pool, "name") => {
-                    fields.next_value::<Typed>()?;
-                }
-                (Level::Pool, _) if BETWEEN_POOLS.contains(&&*name) => {
-                    if fields.next_value::<Typed>()?.text() != "1" {
-                        site.between_pools = Some(name);
-                    }
+            match (level, &*name, site.pools.last_mut()) {
+                (Level::Site, "pools", _) => fields.next_value_seed(Part(site, Level::Pools))?,
+                // These are checked as those of any document.
+                (Level::Site, "format" | "kind", _) => drop(fields.next_value::<Typed>()?),
+                (Level::Pool, _, Some(settings)) => {
+                    fields.next_value_seed(Field { settings, name, level })?
                 }
                 _ => fields.next_value_seed(Field { settings: &mut site.settings, name, level })?,
             }
@@ -278,7 +278,7 @@ impl Field<'_> {
         }
         let known = DEFINITIONS.iter().filter(|it| is_of_a_pool(it));
         let names = known.map(|it| it.name).filter(|&name| name != "site");
-        format!("a pool has name, {}", Vec::from_iter(names).join(", "))
+        format!("a pool has {}", Vec::from_iter(names).join(", "))
     }
 }
 

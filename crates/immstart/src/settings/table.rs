@@ -21,21 +21,47 @@ use super::value::{self, Limit, Machines};
 
 /// The groups of settings, and the single ones, that each command takes.
 pub(super) const TAKEN: &[(&str, &[&str], &[Setting])] = &[
-    ("solve", &["Timeline", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
-    ("pareto", &["Front", "Objective", "Machines", "Money and carbon", "Input", "Solver"], &[]),
+    (
+        "solve",
+        &["Timeline", "Objective", "Machines", "Site", "Money and carbon", "Input", "Solver"],
+        &[],
+    ),
+    (
+        "pareto",
+        &["Front", "Objective", "Machines", "Site", "Money and carbon", "Input", "Solver"],
+        &[],
+    ),
     (
         "fleet",
-        &["Fleet", "Replay", "Objective", "Machines", "Money and carbon", "Input", "Solver"],
+        &[
+            "Fleet",
+            "Replay",
+            "Objective",
+            "Machines",
+            "Site",
+            "Money and carbon",
+            "Input",
+            "Solver",
+        ],
         &[],
     ),
     (
         "compare",
-        &["Policies", "Replay", "Objective", "Machines", "Money and carbon", "Input", "Solver"],
+        &[
+            "Policies",
+            "Replay",
+            "Objective",
+            "Machines",
+            "Site",
+            "Money and carbon",
+            "Input",
+            "Solver",
+        ],
         &[],
     ),
     ("calibrate", &["Meter", "Machines", "Money and carbon", "Input"], &[]),
-    ("inspect", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
-    ("convert", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
+    ("inspect", &["Objective", "Machines", "Site", "Money and carbon", "Input"], &[]),
+    ("convert", &["Objective", "Machines", "Site", "Money and carbon", "Input"], &[]),
     ("network", &["Objective", "Machines", "Money and carbon", "Input"], &[]),
     ("verify", &["Input"], &[setting::site]),
     (
@@ -174,6 +200,20 @@ settings! {
         wake_energy: Option<f64> = "X" by value::joules;
         /// The watts of a machine that is off [default: 0]
         off_power: Option<f64> = "X" by value::watts;
+    }
+    "Pool" {
+        /// What results call the pool
+        name: Option<String> = "NAME" by str::parse;
+        /// The speed of its reference level, where the recorded speed is 1
+        speed: Option<f64> = "X" by value::number;
+        /// Only jobs of these classes may run in it
+        classes: Vec<String> = "CLASS" by str::parse;
+    }
+    "Site" {
+        /// The most that the whole fleet may draw at any instant, with idle and off machines and the PUE (30kW)
+        max_power: Option<f64> = "P" by value::watts;
+        /// Keep each job in the pool in which it ran, by --column pool=SOURCE
+        pinned: bool = "" by value::switch;
     }
     "Money and carbon" {
         /// The power usage effectiveness, which multiplies all energy and power [default: 1]

@@ -57,7 +57,12 @@ pub(super) fn machines(text: &str) -> Result<Machines, String> {
     if text.trim().eq_ignore_ascii_case("peak") {
         return Ok(Machines::Peak);
     }
-    count(text).map(Machines::Count).map_err(|expected| format!("{expected}, or peak"))
+    size(text).map(Machines::Count).map_err(|expected| format!("{expected}, or peak"))
+}
+
+/// A count, or 0, as for a pool beside others.
+fn size(text: &str) -> Result<usize, String> {
+    if text.trim() == "0" { Ok(0) } else { count(text).map_err(|expected| expected.to_string()) }
 }
 
 /// A speed, or infinity for `none`.
@@ -179,9 +184,9 @@ pub(super) fn energy_limit(text: &str) -> Result<Limit, String> {
 pub(super) fn sizes(text: &str) -> Result<(RangeInclusive<usize>, Option<usize>), String> {
     let (range, step) = text.split_once(':').map_or((text, None), |it| (it.0, Some(it.1)));
     let (from, to) = range.split_once("..").unwrap_or((range, range));
-    match (count(from), count(to.trim_start_matches('=')), step.map(count).transpose()) {
+    match (size(from), size(to.trim_start_matches('=')), step.map(count).transpose()) {
         (Ok(from), Ok(to), Ok(step)) if from <= to => Ok((from..=to, step)),
-        _ => Err("expected A..B or A..B:STEP with 1 ≤ A ≤ B, such as 20..40 or 8..64:8".into()),
+        _ => Err("expected A..B or A..B:STEP with A ≤ B, such as 20..40 or 8..64:8".into()),
     }
 }
 
@@ -237,7 +242,7 @@ mod tests {
     #[case("20..40", Some((20..=40, None)))]
     #[case("8..=64:8", Some((8..=64, Some(8))))]
     #[case("5", Some((5..=5, None)))]
-    #[case("0..4", None)]
+    #[case("0..4", Some((0..=4, None)))]
     #[case("4..2", None)]
     #[case("1..4:0", None)]
     #[case("1.5..4", None)]

@@ -7,6 +7,7 @@ mod inquiry;
 #[cfg(all(feature = "io", feature = "report"))]
 mod mixing;
 mod notes;
+mod pools;
 mod questions;
 mod savings;
 #[cfg(all(feature = "io", feature = "report"))]

@@ -3,6 +3,7 @@
 mod budget;
 mod growth;
 mod overhead;
+mod pools;
 mod python;
 mod questions;
 mod release;
@@ -45,6 +46,7 @@ pub(super) const GROUPS: &[Group] = &[
         name: "service",
         tables: &[service::classes_and_signals, service::targets, service::replays],
     },
+    Group { name: "pools", tables: &[pools::against_highs, pools::growth] },
     Group { name: "shared", tables: &[shared::in_reads] },
     Group { name: "python", tables: &[python::run] },
 ];

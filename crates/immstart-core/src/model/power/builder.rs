@@ -10,6 +10,9 @@ use crate::model::range::{if_given, not_negative, positive, require};
 use crate::setting;
 use crate::{ModelError, message};
 
+/// The speeds that a reference level may have.
+const SPEEDS: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
+
 /// The settings of a [`PowerModel`], checked together by [`build`](Self::build).
 ///
 /// ```
@@ -40,6 +43,8 @@ pub struct PowerBuilder {
     pub(super) classes: BTreeMap<String, Table>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) reference_level: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) speed: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) min_speed: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -118,6 +123,13 @@ impl PowerBuilder {
         Self { reference_level: Some(level), ..self }
     }
 
+    /// Sets the speed of the reference level (default 1), for machines that are faster or slower than those on which the
+    /// jobs were recorded. The law, the table and the speed limits stay relative to that level.
+    #[must_use]
+    pub fn speed(self, speed: f64) -> Self {
+        Self { speed: Some(speed).filter(|&speed| speed != 1.0), ..self }
+    }
+
     /// Sets a floor on the speed.
     #[must_use]
     pub fn min_speed(self, speed: f64) -> Self {
@@ -160,6 +172,8 @@ impl PowerBuilder {
     /// If a value is out of range, a law is mixed with a table, the speed limits leave no speed, or a machine would
     /// draw more when idle than when running, or more when off than when idle.
     pub fn build(self) -> Result<PowerModel, ModelError> {
+        let speed = self.speed.unwrap_or(1.0);
+        require(SPEEDS.contains(&speed), setting::speed, speed, || "from 0.000001 to 1000000")?;
         if_given(not_negative, setting::min_speed, self.min_speed)?;
         if_given(positive, setting::max_speed, self.max_speed)?;
         let (floor, ceiling) =
@@ -181,7 +195,7 @@ impl PowerBuilder {
             }
         };
         model.given.validate_rest(model.lowest_running_power())?;
-        Ok(model)
+        Ok(if model.classes.is_empty() { model.sped_up(speed) } else { model })
     }
 
     /// Scales the table or the law to draw these `watts` at speed 1. No speed then draws less than an idle machine.
@@ -194,7 +208,7 @@ impl PowerBuilder {
             message!("above {}, {idle}", setting::idle_power)
         })?;
         let running = Self { idle_power: None, wake_energy: None, off_power: None, ..self.clone() };
-        let running = running.build()?;
+        let running = running.speed(1.0).build()?;
         let scaled = |old: f64| (old / running.watts(1.0) * watts).max(idle);
         if let Some(law) = running.law() {
             let fixed = scaled(law.static_power);

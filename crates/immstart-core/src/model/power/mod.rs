@@ -120,6 +120,20 @@ impl PowerModel {
         &self.mixed
     }
 
+    /// The [speed](PowerBuilder::speed) of the reference level.
+    #[inline]
+    pub fn reference_speed(&self) -> f64 {
+        self.given.speed.unwrap_or(1.0)
+    }
+
+    /// The model in which all that had speed 1 has this `speed`.
+    fn sped_up(mut self, speed: f64) -> Self {
+        let levels = self.levels.iter_mut().chain(&mut self.all_levels).chain(&mut self.mixed);
+        levels.for_each(|level| level.speed *= speed);
+        self.law.iter_mut().for_each(|law| law.dynamic_power /= speed.powf(law.alpha));
+        Self { min_speed: speed * self.min_speed, max_speed: speed * self.max_speed, ..self }
+    }
+
     /// This model for jobs that keep one level.
     pub(super) fn unmixed(&self) -> Self {
         let given = PowerBuilder { mix_levels: false, ..self.to_builder() };
@@ -208,15 +222,16 @@ impl PowerModel {
         if let Some(&(level, watts)) = self.given.levels.iter().find(|row| Some(row.0) == reference)
         {
             let rows = model.levels.iter_mut().chain(&mut model.all_levels);
-            rows.filter(|row| row.speed == 1.0)
-                .for_each(|row| *row = Level { level, speed: 1.0, watts });
+            let speed = self.reference_speed();
+            rows.filter(|row| row.speed == speed)
+                .for_each(|row| *row = Level { level, speed, watts });
         }
         model
     }
 
     /// Whether power is taken to be in watts, and so energy in joules: a table, or a dynamic power other than 1.
     pub fn has_real_watts(&self) -> bool {
-        self.law.is_none_or(|law| law.dynamic_power != 1.0)
+        self.law.is_none() || self.given.dynamic_power.is_some_and(|watts| watts != 1.0)
     }
 
     /// The watts at `speed`, by the law or by a straight line between the nearest levels. Past either end of a

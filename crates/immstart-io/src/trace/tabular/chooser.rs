@@ -40,7 +40,7 @@ impl Chooser<'_> {
     pub(super) fn likeliest(&self, field: Field) -> Vec<usize> {
         // A release may also be a start, and a class may be anything.
         let is_exclusive =
-            |other: &Field| ![field.name(), "release", "class"].contains(&other.name());
+            |other: &Field| ![field.name(), "release", "class", "pool"].contains(&other.name());
         let others = Field::all().filter(is_exclusive);
         let taken: Vec<usize> = others.filter_map(|other| self.chosen(other).ok()??).collect();
         let free = (0..self.table.names.len()).filter(|column| !taken.contains(column));

@@ -39,6 +39,7 @@ impl Field {
     pub(in crate::trace) fn name(self) -> &'static str {
         match self {
             Self::Energy => "energy",
+            Self::Optional(place) if JobField::ALL[place].name == "recorded_pool" => "pool",
             Self::Optional(place) => JobField::ALL[place].name,
             _ => self.usual_names()[0].split(' ').next().unwrap_or_default(),
         }
@@ -104,6 +105,7 @@ impl Field {
             ],
             // A plain "energy" says neither its unit nor that it was measured.
             Self::Energy => &["consumedenergyraw", "consumedenergy"],
+            Self::Optional(_) if self.name() == "pool" => &["recordedpool"],
             Self::Optional(_) if self.name() == "reject_fee" => &["rejectfee", "rejectionfee"],
             Self::Optional(place) => std::slice::from_ref(&JobField::ALL[place].name),
         }
