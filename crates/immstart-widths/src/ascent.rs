@@ -6,6 +6,7 @@
 
 use immstart_core::SolveError;
 use immstart_solve::Runtime;
+use immstart_solve::climbing::{Momentum, Stride};
 use immstart_solve::lowering::ENERGY;
 
 use crate::aim::{Books, for_each_gap};
@@ -18,11 +19,8 @@ const CHUNK: usize = 1 << 14;
 /// The share of the typical price at which each starts, and the share by which one of 0 steps as if it were larger.
 const START: f64 = 0.3;
 const OFFSET: f64 = 0.1;
-/// In steps: how far a value moves, in wake-ups, and the least and the most that a multiplier's logarithm does.
+/// In steps: how far a value moves, in wake-ups.
 const VALUE_STEP: f64 = 0.3;
-const STRIDES: (f64, f64) = (0.04, 1.4);
-/// The weight of the newest slope in the running mean, and in that of its size.
-const NEWEST: (f32, f32) = (0.45, 0.1);
 /// At full prices jobs leave room unused. For a schedule they pay this share, and the instants then turn some away.
 const EAGER_SHARE: f64 = 0.5;
 
@@ -59,12 +57,6 @@ struct Slopes {
     prices: Vec<Vec<f32>>,
     values: Vec<f32>,
     multipliers: Vec<f64>,
-}
-
-/// For each coordinate, the running means of its slope and of that slope's size.
-struct Momentum {
-    means: Vec<f32>,
-    sizes: Vec<f32>,
 }
 
 impl<'a> Ascent<'a> {
@@ -116,8 +108,7 @@ impl<'a> Ascent<'a> {
         let (lowered, mut trial) = (self.books.lowered, self.duals.clone());
         let mut of_prices: Vec<_> = trial.prices.iter().map(|it| Momentum::new(it.len())).collect();
         let mut of_values = Momentum::new(trial.values.len());
-        // For each multiplier, its last step as a logarithm.
-        let mut strides = vec![0.0_f64; trial.multipliers.len()];
+        let mut strides = vec![Stride::default(); trial.multipliers.len()];
         let mut bounds = Vec::new();
         for (done, step) in steps.enumerate() {
             let slopes = self.try_duals(&trial, runtime);
@@ -148,17 +139,9 @@ impl<'a> Ascent<'a> {
                 }
             }
             for (nth, &excess) in slopes.multipliers.iter().enumerate().filter(|it| *it.1 != 0.0) {
-                // The stride grows while the use stays on one side of the limit, and halves when it crosses.
-                let last = strides[nth];
-                let size = match last * excess {
-                    0.0 => 0.7 * step,
-                    ..0.0 => 0.5 * last.abs(),
-                    _ => 1.5 * last.abs(),
-                };
-                strides[nth] = size.clamp(STRIDES.0 * step, STRIDES.1 * step).copysign(excess);
                 let (low, high) = self.ranges[nth];
                 trial.multipliers[nth] =
-                    (trial.multipliers[nth] * strides[nth].exp()).clamp(low, high);
+                    (trial.multipliers[nth] * strides[nth].factor(step, excess)).clamp(low, high);
             }
         }
         Ok(self.bound - bounds[2 * (bounds.len() - 1) / 3])
@@ -287,28 +270,4 @@ impl<'a> Ascent<'a> {
         let multipliers = self.books.balance(&sums).excess;
         Slopes { prices: vec![prices.collect()], values: surplus, multipliers }
     }
-}
-
-impl Momentum {
-    fn new(coordinates: usize) -> Self {
-        Self { means: vec![0.0; coordinates], sizes: vec![0.0; coordinates] }
-    }
-
-    /// For each coordinate a direction from −1 to 1, nearer 0 the more its slope has changed sign. `done` steps came
-    /// before these slopes.
-    fn directions(&mut self, slopes: &[f32], done: usize) -> impl Iterator<Item = f64> {
-        let newest_size = (1.0 / (done + 1) as f32).max(NEWEST.1);
-        self.means.iter_mut().zip(&mut self.sizes).zip(slopes).map(move |((mean, size), slope)| {
-            // Left to decay, these would reach the subnormal numbers, which are slow.
-            *mean = (*mean + NEWEST.0 * (slope - *mean) + 1.0) - 1.0;
-            *size += newest_size * (slope.abs() + 1e-3 - *size);
-            f64::from((*mean / *size).clamp(-1.0, 1.0))
-        })
-    }
-}
-
-/// `count` step sizes that fall in equal ratios from `first` to `last`.
-pub(crate) fn steps(count: usize, first: f64, last: f64) -> impl Iterator<Item = f64> {
-    let ratio = (last / first).powf((count as f64).recip());
-    std::iter::successors(Some(first), move |step| Some(step * ratio)).take(count)
 }

@@ -9,7 +9,7 @@ use immstart_solve::Control;
 use crate::eviction::{Bid, Evictions};
 use crate::packing::{Contender, Packing};
 use crate::payments::Payments;
-use crate::scramble::scramble;
+use immstart_solve::climbing::scramble;
 
 /// A job loses at least this share of what it could still save, however dear the prices make going on.
 const LEAST_LOSS: f64 = 0.02;

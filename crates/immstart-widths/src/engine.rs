@@ -33,9 +33,10 @@ use immstart_solve::lowering::Lowered;
 use immstart_solve::{Control, Plan, Runtime, Threads, place, require_sum};
 
 use crate::aim::{Aim, Books};
-use crate::ascent::{Ascent, Legacy, steps};
+use crate::ascent::{Ascent, Legacy};
 use crate::exhaustive::best_picks;
 use crate::quest::Quest;
+use immstart_solve::climbing::steps;
 
 /// The factor within which multipliers stay, which is only to keep them finite.
 const WIDEST_SPREAD: f64 = 1e12;
@@ -179,7 +180,7 @@ impl Packer {
         let lowered = Lowered::of(&self.problem, &aim.scaled(&guesses, listed.copied()), &[])?;
         let books = Books::new(&lowered, aim);
         let mut ascent = Ascent::new(&books, guesses, WIDEST_SPREAD, None);
-        ascent.climb(steps(EXACT_STEPS.0, EXACT_STEPS.1, EXACT_STEPS.2), runtime)?;
+        ascent.climb(steps(EXACT_STEPS), runtime)?;
         let tolerance = if is_sample { 1e-4 } else { 1e-12 };
         let picks = best_picks(&books, &ascent.duals, &factors, to_beat, tolerance);
         Ok(picks.map(|picks| lowered.durations_of(&picks)))
@@ -218,7 +219,7 @@ impl Packer {
             }
             let books = Books::new(&lowered, aim);
             let mut ascent = Ascent::new(&books, multipliers.clone(), spread, self.last.take());
-            ascent.climb(steps(ROUGH_STEPS.0, ROUGH_STEPS.1, ROUGH_STEPS.2), runtime)?;
+            ascent.climb(steps(ROUGH_STEPS), runtime)?;
             expected = lowered.durations_of(&ascent.fitting_picks(&ascent.duals.clone(), runtime));
             if is_smooth
                 && (ascent.duals.multipliers[0] / multipliers[0]).ln().abs() < 0.9 * spread.ln()

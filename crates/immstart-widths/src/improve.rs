@@ -5,7 +5,7 @@ use immstart_solve::Control;
 use crate::beam;
 use crate::packing::{Contender, Packing};
 use crate::payments::Cumulative;
-use crate::scramble::scramble;
+use immstart_solve::climbing::scramble;
 
 /// A retry fixes one job in so many.
 const FIXED_ONE_IN: u64 = 4;

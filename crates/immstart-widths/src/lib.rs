@@ -9,13 +9,13 @@ mod engine;
 mod eviction;
 mod exhaustive;
 mod improve;
-mod knapsack;
+
 mod own_prices;
 mod packing;
 mod payments;
 mod quest;
 mod rounds;
-mod scramble;
+
 mod shortlist;
 mod stretch;
 mod tariff;

@@ -2,10 +2,9 @@
 
 use immstart_solve::Control;
 
-use crate::ascent::steps;
-use crate::knapsack::{Item, Knapsack};
 use crate::packing::{Contender, Packing};
 use crate::payments::Payments;
+use immstart_solve::climbing::{Item, Knapsack, steps};
 
 /// The first and the last step, as shares of a price and the typical one together.
 const STEP: (f64, f64) = (0.6, 0.003);
@@ -98,7 +97,7 @@ impl OwnPrices {
         let mut momentum = vec![0.0_f32; self.values.len()];
         let (mut knapsack, mut items, mut present) =
             (Knapsack::default(), Vec::new(), Vec::<Present>::new());
-        for step in steps(count, STEP.0, STEP.1) {
+        for step in steps((count, STEP.0, STEP.1)) {
             if self.bound >= enough || control.should_stop() {
                 return;
             }

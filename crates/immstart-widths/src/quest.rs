@@ -5,13 +5,14 @@ use immstart_solve::Runtime;
 use immstart_solve::lowering::ENERGY;
 
 use crate::aim::Books;
-use crate::ascent::{Ascent, Legacy, steps};
+use crate::ascent::{Ascent, Legacy};
 use crate::charged::Charged;
 use crate::engine::{Attempt, Effort, Packer};
 use crate::exhaustive::best_picks;
 use crate::rounds::{self, Allowance, Packed};
 use crate::tariff::{Duals, Tariff};
 use crate::timetable::Timetable;
+use immstart_solve::climbing::{shortened, steps};
 
 /// The gap that is good enough unless the caller says otherwise.
 pub const USUAL_GAP: f64 = 5e-3;
@@ -86,7 +87,7 @@ impl<'a> Quest<'a> {
         let climbs =
             [first].into_iter().chain(CLIMBS[1..2 + usize::from(is_exacting)].iter().copied());
         for (done, (count, from, to)) in climbs.enumerate() {
-            let late = self.ascent.climb(steps(count, from, to), runtime)?;
+            let late = self.ascent.climb(steps((count, from, to)), runtime)?;
             // A schedule takes as long as many steps, and is wasted while the bound still rises by more than the gap.
             let is_early = done == 0 && FURTHER_GAIN * late > self.gap * self.ascent.bound.abs();
             if is_early
@@ -276,16 +277,5 @@ impl<'a> Quest<'a> {
             (time, tariff.rates[ENERGY] * (value / block + off))
         });
         Certificate::knapsacks(prices, knapsacks, values.collect())
-    }
-}
-
-/// `price` to seven digits, which are all that the knapsacks saw, so that files are shorter.
-fn shortened(price: f64) -> f64 {
-    let places = 6 - price.log10().floor() as i32;
-    let scale = 10_f64.powi(places.abs());
-    match places {
-        -22..0 => (price / scale).round() * scale,
-        0..=22 => (price * scale).round() / scale,
-        _ => price,
     }
 }

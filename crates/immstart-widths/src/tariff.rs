@@ -10,9 +10,6 @@ use immstart_solve::lowering::{ENERGY, Lowered, LoweredJob, Mode};
 
 use crate::aim::{Books, dot};
 
-/// The relative error of a limit's worth.
-const ROUNDING: f64 = 1e-14;
-
 /// The variables of the Lagrangian. Any that are not negative give a bound.
 #[derive(Clone)]
 pub(crate) struct Duals {
@@ -57,23 +54,10 @@ impl<'a> Tariff<'a> {
             refund += f64::from(resource.capacity) * sum;
             paid.push(sums);
         }
-        let limits = books.aim.limits.iter().zip(&duals.multipliers);
-        let worth: f64 = limits.map(|(limit, multiplier)| multiplier * limit.most).sum();
-        let mut constant = dot(&rates, &lowered.fixed) - worth - ROUNDING * worth.abs();
+        let mut constant = dot(&rates, &lowered.fixed) - books.aim.worth(&duals.multipliers);
         let mut onwards = Vec::new();
         if let Some(waking) = &lowered.waking {
-            // Rest is counted until the horizon, where a machine is therefore worth nothing.
-            let horizon = duals.values.len();
-            let mut best = (0.0, horizon as u32);
-            onwards = vec![best; horizon + 1];
-            let instants =
-                onwards.iter_mut().zip(&duals.values).zip(waking.idled_by.array_windows());
-            for (instant, ((entry, &value), [now, next])) in instants.enumerate().rev() {
-                let waiting = (best.0 + (next - now), best.1);
-                let taking = (value, instant as u32);
-                best = std::hint::select_unpredictable(value <= waiting.0, taking, waiting);
-                *entry = best;
-            }
+            onwards = waking.onwards(&duals.values);
             constant += rates[ENERGY] * f64::from(lowered.resources[0].capacity) * onwards[0].0;
         }
         Self { lowered, duals, rates, scale, constant, refund, paid, onwards }

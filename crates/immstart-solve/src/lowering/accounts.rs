@@ -7,7 +7,7 @@ use super::SLOWEST;
 /// The account of energy, in what the problem counts.
 pub const ENERGY: usize = 0;
 /// The account of QoS with fees or, under targets, of the modes that miss none.
-const QOS: u32 = 1;
+pub(super) const QOS: u32 = 1;
 
 /// Energy, and one or more accounts of service.
 pub struct Accounts {
@@ -50,16 +50,20 @@ impl Accounts {
         (QOS + nth as u32, 1.0)
     }
 
+    pub(super) fn count(&self) -> usize {
+        QOS as usize + self.missed.as_ref().map_or(1, Vec::len)
+    }
+
+    /// What a unit of QoS counts for at some `rates`; 0 under targets.
+    pub fn qos_rate(&self, rates: &[f64]) -> f64 {
+        rates[QOS as usize]
+    }
+
     /// What `weights` charge for a unit in each account.
     pub fn rates(&self, weights: &Weights) -> Vec<f64> {
         let Some(accounts) = &self.missed else { return vec![weights.energy(), weights.qos()] };
         let charge = |&nth: &usize| weights.multipliers().get(nth).copied().unwrap_or(0.0);
         let charges = accounts.iter().map(|missed| missed.iter().map(charge).sum());
         [weights.energy()].into_iter().chain(charges).collect()
-    }
-
-    /// What a unit of QoS counts for at those `rates`; 0 under targets.
-    pub fn qos_rate(&self, rates: &[f64]) -> f64 {
-        rates[QOS as usize]
     }
 }

@@ -15,14 +15,13 @@ mod sample;
 use std::ops::Range;
 
 use immstart_core::load::first_after;
-use immstart_core::{Problem, SolveError, Terms, Weights};
+use immstart_core::{Problem, SolveError, Weights};
 
+use self::accounts::QOS;
 pub use self::accounts::{Accounts, ENERGY};
 use self::law::Candidates;
 pub use self::room::{Bottlenecks, Kept, Resource, loads};
 
-/// The account of QoS with fees or, under targets, of the modes that miss none.
-const QOS: u32 = 1;
 /// The multiple of its work at which a closure is asked in place of an infinite duration.
 const SLOWEST: f64 = 1e100;
 
@@ -46,8 +45,7 @@ pub struct Lowered {
     pub waking: Option<Waking>,
     /// Whether some job has only a sample of its durations.
     pub is_sample: bool,
-    /// For each account of service, the targets that its modes miss; `None` without targets.
-    missed: Option<Vec<Vec<usize>>>,
+    accounts: Accounts,
 }
 
 /// A job, and where its modes are.
@@ -140,7 +138,7 @@ impl Lowered {
             let (index, width) = (index as u32, (terms.units / lowered.block) as u32);
             lowered.jobs.push(LoweredJob { index, width, start: start as u32, modes: 0..0 });
         }
-        if lowered.missed.is_none() {
+        if problem.targets().is_empty() {
             lowered.fixed[QOS as usize] = fixed_qos;
         }
         let forced = lowered.jobs.iter().zip(&earliest);
@@ -162,7 +160,7 @@ impl Lowered {
             let terms = problem.terms(index);
             let (profile, release) = (terms.profile(), terms.release);
             if terms.reject_fee.is_finite() {
-                let (account, service) = lowered.service(problem, index, &terms, None);
+                let (account, service) = lowered.accounts.service(problem, index, &terms, None);
                 let mode = Mode { end: start, account, service, energy: 0.0, idling: 0.0 };
                 lowered.modes.push(mode);
                 lowered.durations.push(f64::NAN);
@@ -192,7 +190,8 @@ impl Lowered {
                 if bottlenecks.first(held, width) < end {
                     break;
                 }
-                let (account, service) = lowered.service(problem, index, &terms, Some(duration));
+                let (account, service) =
+                    lowered.accounts.service(problem, index, &terms, Some(duration));
                 let credited = profile.metered(duration.min(problem.horizon() - release));
                 let energy = energy - cheapest * terms.units as f64 * credited;
                 // A weight of zero silences even an infinite term.
@@ -216,6 +215,7 @@ impl Lowered {
                 return Err(SolveError::not_finite(problem.jobs().id(index)));
             }
         }
+        lowered.fixed.resize(lowered.accounts.count(), 0.0);
         Ok(Self { times, ..lowered })
     }
 
@@ -223,12 +223,7 @@ impl Lowered {
         let (rest, units) = (problem.rest(), problem.fleet().units());
         let times = problem.jobs().instants();
         let block = Some(problem.common_units()).filter(|&block| block <= units).unwrap_or(1);
-        let waking = rest.off.map(|off| {
-            let rate = (rest.idle.watts - off.watts) * block as f64;
-            let until = times.iter().copied().chain([problem.horizon()]);
-            let idled_by = until.map(|time| rate * rest.between(times[0], time)).collect();
-            Waking { wake: off.wake_energy * block as f64, idled_by }
-        });
+        let waking = Waking::of(problem, &times, block);
         // The units past the last whole block never run a job.
         let (spare, span) = (units % block, rest.between(times[0], problem.horizon()));
         let energy = (units - spare) as f64 * rest.off.unwrap_or(rest.idle).watts * span
@@ -243,45 +238,13 @@ impl Lowered {
             fixed: vec![energy, 0.0],
             waking,
             is_sample: false,
-            missed: (!problem.targets().is_empty()).then(|| vec![Vec::new()]),
+            accounts: Accounts::of(problem),
         }
-    }
-
-    /// The account and the service of job `index` if it takes `duration`, which is `None` if it is rejected.
-    #[inline(always)]
-    fn service(
-        &mut self,
-        problem: &Problem,
-        index: usize,
-        terms: &Terms<'_>,
-        duration: Option<f64>,
-    ) -> (u32, f64) {
-        let Some(accounts) = &mut self.missed else {
-            let run = |it: f64| {
-                terms.shape.above_base(it) + terms.custom_qos(it.min(SLOWEST * terms.work))
-            };
-            return (QOS, duration.map_or(terms.reject_fee - terms.shape.base, run));
-        };
-        if duration.is_some_and(|duration| duration <= terms.due) {
-            return (QOS, 1.0);
-        }
-        let is_missed = |&nth: &usize| problem.targets()[nth].is_missed(terms.work, duration);
-        let missed = || problem.targets_of(index).filter(is_missed);
-        let known = accounts.iter().position(|other| missed().eq(other.iter().copied()));
-        let nth = known.unwrap_or_else(|| {
-            accounts.push(missed().collect());
-            self.fixed.push(0.0);
-            accounts.len() - 1
-        });
-        (QOS + nth as u32, 1.0)
     }
 
     /// What `weights` charge for a unit in each account.
     pub fn rates(&self, weights: &Weights) -> Vec<f64> {
-        let Some(accounts) = &self.missed else { return vec![weights.energy(), weights.qos()] };
-        let charge = |&nth: &usize| weights.multipliers().get(nth).copied().unwrap_or(0.0);
-        let charges = accounts.iter().map(|missed| missed.iter().map(charge).sum());
-        [weights.energy()].into_iter().chain(charges).collect()
+        self.accounts.rates(weights)
     }
 
     /// The modes of `job`, each after its position.
