@@ -97,13 +97,17 @@ impl<'a> Contest<'a> {
     /// Stops the run with [`SolveError::Cancelled`] soon after `flag`, or one given before, is set.
     #[must_use]
     pub fn with_cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
-        self.cancelled_with(&Control::new().with_cancel_flag(flag))
+        Self {
+            control: self.control.cancelled_with(&Control::new().with_cancel_flag(flag)),
+            ..self
+        }
     }
 
-    /// Makes whatever cancels `control` stop the run too.
+    /// Makes whatever cancels `control` stop the run too. Past its time limit the shipped policies are left out, but for
+    /// `recorded`.
     #[must_use]
-    pub fn cancelled_with(self, control: &Control) -> Self {
-        Self { control: self.control.cancelled_with(control), ..self }
+    pub fn within(self, control: &Control) -> Self {
+        Self { control: control.clone().cancelled_with(&self.control), ..self }
     }
 
     /// Scores everything on `problem`, and recommends a shipped policy. `solve` finds the optimum of the whole trace,
@@ -139,15 +143,23 @@ impl<'a> Contest<'a> {
         if gives_advice {
             judge.split();
         }
-        if chosen.iter().any(|policy| policy.is_fitted) {
+        if chosen.iter().any(|policy| policy.is_fitted) && !control.is_out_of_time() {
             // A half may have no schedule where the whole has one.
-            judge.solve_later_half(|half| optimum_of(half, Start::Queued { boot_time: 0.0 }))?;
+            judge.solve_later_half(|half| {
+                match optimum_of(half, Start::Queued { boot_time: 0.0 }) {
+                    Err(SolveError::OutOfTime) => Ok(None),
+                    solved => solved,
+                }
+            })?;
         }
 
         let workshop = Workshop::new(&judge, &control);
         let (mut policies, mut plans) = (Vec::new(), Vec::new());
         for policy in chosen {
-            let (row, plan) = policy.enter(&workshop)?;
+            let (row, plan) = match policy.enter(&workshop) {
+                Err(SolveError::OutOfTime) => continue,
+                entered => entered?,
+            };
             let is_recorded = plan.as_ref().is_some_and(|plan| plan.rule == Rule::Recorded);
             let origin = if is_recorded { PolicyOrigin::Recorded } else { PolicyOrigin::Shipped };
             policies.push(PolicyScore { origin, ..row });

@@ -126,7 +126,7 @@ pub fn compare_with(
     contest: Contest<'_>,
     solver: &mut Solver,
 ) -> Result<Comparison, SolveError> {
-    contest.cancelled_with(solver.control()).run(problem, |problem| solve_with(problem, solver))
+    contest.within(solver.control()).run(problem, |problem| solve_with(problem, solver))
 }
 
 /// How large and how crowded is this instance? It needs no number of machines.

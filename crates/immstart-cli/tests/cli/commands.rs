@@ -174,6 +174,7 @@ fn a_flag_overrides(#[case] saved: &str, #[case] given: &str, #[case] same: &str
 #[rstest]
 #[case(&format!("fleet {BURSTS} --machine-cost 20"), 0, "the largest that was tried")]
 #[case(&format!("pareto {BURSTS} --time-limit 0"), 0, "left some points out")]
+#[case(&format!("compare {BURSTS} --time-limit 0"), 0, "left out the policies")]
 #[case("fleet jobs.csv --max-speed 1 --sizes 1..2", 3, "--sizes 3..6")]
 #[case(&format!("solve {BURSTS} --qos makespan --max-energy 1 --time-limit 0"), 5, "a longer --time-limit")]
 #[case("convert jobs.csv -m 2 --max-energy 90%", 0, "saved as an amount")]

@@ -12,6 +12,7 @@ mod workshop;
 
 use immstart_core::{Message, Problem, SolveError, setting};
 use immstart_results::{PolicyScore, Routing};
+use immstart_solve::Control;
 pub(crate) use plan::{Plan, Rule};
 pub(crate) use speeds::relative_power;
 pub(crate) use timeout::name as timeout_name;
@@ -84,7 +85,8 @@ impl Shipped {
         shop: &Workshop<'_>,
     ) -> Result<(PolicyScore, Option<Plan>), SolveError> {
         let (judge, name) = (shop.judge, self.name);
-        shop.control.check()?;
+        // A comparison that is cut short still has its baseline.
+        if name == RECORDED { shop.control.check() } else { require_time(shop.control) }?;
         let made = match (self.maker, &judge.halves) {
             (Maker::Whole(make), _) => make(shop)?,
             (Maker::Fitted(fit), Ok(halves)) => fit(&Search::new(&halves.earlier, shop.control))?,
@@ -103,10 +105,17 @@ impl Shipped {
     }
 }
 
+fn require_time(control: &Control) -> Result<(), SolveError> {
+    control.check()?;
+    if control.is_out_of_time() { Err(SolveError::OutOfTime) } else { Ok(()) }
+}
+
+const RECORDED: &str = "recorded";
+
 const NO_TOP_SPEED: &str = "the machines have no top speed; give a speed ceiling or a power table";
 
 pub(crate) const SHIPPED: &[Shipped] = &[
-    Shipped::whole("recorded", Needs::Nothing, |_| Ok(Ok(Plan::recorded()))),
+    Shipped::whole(RECORDED, Needs::Nothing, |_| Ok(Ok(Plan::recorded()))),
     Shipped::whole("spread", Needs::Sharing, |shop| shop.single_speed(Routing::Spread).map(Ok)),
     Shipped::whole("pack", Needs::Sharing, |_| Ok(Ok(Plan::at(1.0)))),
     Shipped::whole("top-speed", Needs::Nothing, |shop| {
@@ -127,6 +136,6 @@ pub(crate) const SHIPPED: &[Shipped] = &[
         shop.off_after(timeout::break_even(shop.problem())).map(Ok)
     }),
     Shipped::whole("best-timeout", Needs::SwitchOff, |shop| {
-        timeout::best(&shop.search(), shop.off_after(f64::INFINITY)?).map(Ok)
+        timeout::best(&shop.search, shop.off_after(f64::INFINITY)?).map(Ok)
     }),
 ];

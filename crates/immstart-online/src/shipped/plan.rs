@@ -19,7 +19,7 @@ pub(crate) enum Rule {
     OnTime,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Plan {
     pub rule: Rule,
     pub routing: Routing,

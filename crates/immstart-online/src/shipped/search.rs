@@ -3,6 +3,9 @@
 //! A policy's total jumps wherever one more job finds a machine, so no smooth method applies. A grid over every
 //! useful speed picks the basin, and ever shorter steps from there pick the speed.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use immstart_core::{Fleet, SolveError, Weights};
 use immstart_results::{Replay, SpeedStep};
 use immstart_solve::{Control, Costs};
@@ -63,16 +66,23 @@ pub(super) struct Search<'a> {
     pub trial: Trial,
     pub speeds: Speeds,
     control: &'a Control,
+    /// Searches from several starts meet the same plans, so each is kept with its units and its merit.
+    known: Rc<RefCell<Vec<(usize, Plan, Merit)>>>,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(trial: &Trial, control: &'a Control) -> Self {
-        Self { speeds: Speeds::of(trial.problem.fleet().pools()), trial: trial.clone(), control }
+        Self {
+            speeds: Speeds::of(trial.problem.fleet().pools()),
+            trial: trial.clone(),
+            control,
+            known: Rc::default(),
+        }
     }
 
     /// The search on so many `units`.
     pub(super) fn on(&self, units: usize) -> Self {
-        Self::new(&self.trial.on(units), self.control)
+        Self { known: self.known.clone(), ..Self::new(&self.trial.on(units), self.control) }
     }
 
     /// The search on a fleet that no crowd fills.
@@ -86,8 +96,14 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn merit(&self, plan: &Plan) -> Result<Merit, SolveError> {
-        self.control.check()?;
-        Ok(Merit::of(&self.trial.play(plan.policy())))
+        let (units, mut known) = (self.trial.units, self.known.borrow_mut());
+        if let Some(&(.., merit)) = known.iter().find(|it| it.0 == units && it.1 == *plan) {
+            return Ok(merit);
+        }
+        super::require_time(self.control)?;
+        let merit = Merit::of(&self.trial.play(plan.policy()));
+        known.push((units, plan.clone(), merit));
+        Ok(merit)
     }
 
     /// The best of some `plans`, of which there must be one; the first among equals.

@@ -19,6 +19,8 @@ const TIMEOUTS_SHOWN: usize = 6;
 pub(crate) struct Workshop<'a> {
     pub(super) judge: &'a Judge<'a>,
     pub(super) control: &'a Control,
+    /// On all the jobs.
+    pub(super) search: Search<'a>,
     best_single_speed: OnceCell<Plan>,
     is_recorded_feasible: OnceCell<bool>,
 }
@@ -26,15 +28,17 @@ pub(crate) struct Workshop<'a> {
 impl<'a> Workshop<'a> {
     pub(crate) fn new(judge: &'a Judge<'a>, control: &'a Control) -> Self {
         let (best_single_speed, is_recorded_feasible) = Default::default();
-        Self { judge, control, best_single_speed, is_recorded_feasible }
+        Self {
+            judge,
+            control,
+            search: Search::new(judge.whole, control),
+            best_single_speed,
+            is_recorded_feasible,
+        }
     }
 
     pub(super) fn problem(&self) -> &'a Problem {
         &self.judge.whole.problem
-    }
-
-    pub(super) fn search(&self) -> Search<'a> {
-        Search::new(self.judge.whole, self.control)
     }
 
     pub(super) fn best_single_speed(&self) -> Result<Plan, SolveError> {
@@ -46,8 +50,8 @@ impl<'a> Workshop<'a> {
     }
 
     pub(super) fn single_speed(&self, routing: Routing) -> Result<Plan, SolveError> {
-        let search = self.search();
-        timeout::fit_together(&search, |timeout| {
+        let search = &self.search;
+        timeout::fit_together(search, |timeout| {
             let at = |speed| Plan::at(speed).routed(routing).with_timeout(timeout);
             Ok(at(search.single_speed(1e-8, at)?.speed))
         })
@@ -74,11 +78,12 @@ impl<'a> Workshop<'a> {
         timeouts.sort_by(f64::total_cmp);
         timeouts.dedup();
         let row = |seconds: f64| {
-            self.control.check()?;
+            super::require_time(self.control)?;
             let name =
                 if seconds.is_finite() { timeout::name(seconds) } else { "never-off".into() };
             Ok(self.judge.score_whole(&name, &self.off_after(seconds)?))
         };
-        timeouts.into_iter().map(row).collect()
+        let rows = timeouts.into_iter().map(row);
+        rows.take_while(|row| !matches!(row, Err(SolveError::OutOfTime))).collect()
     }
 }

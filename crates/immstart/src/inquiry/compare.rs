@@ -32,9 +32,13 @@ impl Inquiry<'_> {
                 self.settings.read_options().read_schedule(source(file), problem.jobs())?;
             contest = contest.with_schedule(name, schedule.durations().to_vec());
         }
+        let mut solver = self.solver();
         let comparison =
-            self.timed("solve", |this| crate::compare_with(&problem, contest, &mut this.solver()));
+            self.timed("solve", |_| crate::compare_with(&problem, contest, &mut solver));
         let comparison = comparison.map_err(|error| self.failed(error))?;
+        if solver.control().is_out_of_time() {
+            self.note("incomplete", message!("{} left out the policies and timeouts that were not yet tried; one of them may be better", setting::time_limit));
+        }
         self.note_all(comparison.optimum.iter().flat_map(notes::of_solution));
         Ok(self.answer_to(&problem, comparison))
     }
@@ -88,7 +92,9 @@ impl Inquiry<'_> {
         };
         let solution = match solve(self, &problem) {
             // Jobs that fit only by waiting take the weight of a fleet on which they need not.
-            Err(SolveError::Infeasible(_)) if self.start() != Start::AtOnce => {
+            Err(SolveError::Infeasible(_) | SolveError::Undecided { .. })
+                if self.start() != Start::AtOnce =>
+            {
                 let sizes = Vec::from_iter(problem.by_pool().iter().map(peak));
                 solve(self, &problem.uncapped().with_sizes(&sizes)?)
             }

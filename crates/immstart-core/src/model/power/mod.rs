@@ -168,8 +168,12 @@ impl PowerModel {
 
     /// The level at which `work` takes exactly `duration`.
     pub fn level_for(&self, work: f64, duration: f64) -> Option<&Level> {
-        let first_as_short = self.levels.partition_point(|level| work / level.speed > duration);
-        self.levels.get(first_as_short).filter(|level| work / level.speed == duration)
+        // A division for each level would be most of a replay's time.
+        let too_slow = work / duration * (1.0 - 4.0 * f64::EPSILON);
+        let near = &self.levels[self.levels.partition_point(|level| level.speed < too_slow)..];
+        near.iter()
+            .find(|level| work / level.speed <= duration)
+            .filter(|level| work / level.speed == duration)
     }
 
     /// The lowest speed; 0 if there is no floor.
