@@ -3,7 +3,7 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
-use immstart_core::{Jobs, Schedule};
+use immstart_core::{Problem, Schedule};
 
 /// The durations of the jobs that run; all 0 if none does. Percentiles are by nearest rank.
 ///
@@ -35,9 +35,9 @@ impl Latency {
         Self::of_durations(schedule.runs().flatten().map(|run| run.duration))
     }
 
-    /// Summarises the [`Baseline`](crate::Baseline), in which each job takes its work.
-    pub fn as_recorded(jobs: &Jobs) -> Self {
-        Self::of_durations(jobs.works().iter().copied())
+    /// Summarises the [`Baseline`](crate::Baseline) of `problem`.
+    pub fn of_baseline(problem: &Problem) -> Self {
+        Self::of(&crate::Baseline::schedule(problem))
     }
 
     pub(super) fn of_durations(durations: impl Iterator<Item = f64>) -> Self {

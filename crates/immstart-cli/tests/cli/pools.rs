@@ -143,3 +143,9 @@ fn a_platform_has_a_pool_for_each_kind_of_host() {
     assert_eq!(sizes, [2, 1]);
     assert_close(&solution["running_energy"], 500.0 + 160.0 + 100.0, 1e-12);
 }
+
+#[test]
+fn a_front_has_the_baseline_of_a_solve() {
+    let [solved, front] = ["solve", "pareto"].map(|command| Desk::new().run(&format!("{command} {LOG}")).exits(0).stdout);
+    assert!(solved.contains("66.24 min") && front.contains("66.24 min"), "{front}");
+}

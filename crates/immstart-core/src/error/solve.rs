@@ -177,7 +177,7 @@ pub enum Infeasibility {
     /// The fleet must draw more than its cap, however the jobs run.
     #[error(
         "at time {instant} the fleet draws at least {} W however its jobs run, above the cap of {} W; raise the cap, \
-         allow slower speeds, or give a rejection fee", Short(*.least), Short(*.cap)
+         allow slower speeds, let machines switch off, or give a rejection fee", Short(*.least), Short(*.cap)
     )]
     Power {
         /// The instant at which it must draw most.

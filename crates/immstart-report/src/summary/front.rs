@@ -78,7 +78,7 @@ impl Summary for Front {
         });
         columns.text("gap", "", |point| gap_of(point));
         columns.say(format!(
-            "Changes are against the baseline, every job at speed 1: {}.",
+            "Changes are against the baseline, every job as recorded: {}.",
             describe(self, (baseline.qos, baseline.traded_energy()))
         ));
         if self.omits_rejecting() {
@@ -108,7 +108,7 @@ fn table_of_savings(front: &Front, baseline: &Baseline) -> Option<Table> {
         human::percent_change((*row)?.point.qos, baseline.qos)
             .or_else(|| Some(units.qos((*row)?.point.qos)))
     });
-    let recorded = Latency::as_recorded(problem.jobs());
+    let recorded = Latency::of_baseline(problem);
     columns.latency(|row| match row {
         None => Some(recorded),
         Some(cost) => {
@@ -165,7 +165,7 @@ fn costs_of_saving(front: &Front, baseline: &Baseline) -> Option<String> {
     let mut amount = |share| human::percent(share) + &noun.take().unwrap_or_default();
     let mut clauses = Vec::from_iter(free.map(|(share, point)| {
         let is_prompt = problem.objective().qos() == Qos::Flow
-            && point.latency.p99 <= (1.0 + ROUNDING) * Latency::as_recorded(problem.jobs()).p99;
+            && point.latency.p99 <= (1.0 + ROUNDING) * Latency::of_baseline(problem).p99;
         let cost = if is_prompt { "delay".into() } else { format!("more {service}") };
         format!("{} costs no {cost}", amount(share))
     }));

@@ -52,9 +52,9 @@ pub(super) fn total_measure(problem: &Problem) -> Measure {
 
 pub(super) fn baseline(baseline: &Baseline) -> &'static str {
     if baseline.feasible {
-        "every job at speed 1"
+        "every job as recorded"
     } else {
-        "every job at speed 1 (not feasible here)"
+        "every job as recorded (not feasible here)"
     }
 }
 

@@ -48,7 +48,7 @@ impl Settings {
         Vec::from_iter(kept.flat_map(|definition| {
             let own = Vec::from_iter(values.iter().filter(|it| it.0 == definition.name).cloned());
             let replaced = if definition.is_list { 0 } else { own.len().saturating_sub(1) };
-            own.into_iter().skip(replaced)
+            own.into_iter().skip(replaced).filter(|it| it.1 != "false")
         }))
     }
 }
