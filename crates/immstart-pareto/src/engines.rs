@@ -108,18 +108,13 @@ pub(crate) fn require_supported(problem: &Problem) -> Result<(), SolveError> {
         return Ok(());
     }
     let kind = problem.objective().qos();
-    let (what, obstacle) = match problem.has_one_resource() {
-        true => ("jobs that hold several machines", Obstacle::Widths),
-        false => ("several pools or a cap on power", Obstacle::Pools),
-    };
     let message = message!(
-        "{kind} is not supported for {}; use a summed {}, and limit the worst \
+        "{kind} is not supported for jobs that hold several machines; use a summed {}, and limit the worst \
          job by {}, {} or {}",
-        what,
         setting::qos,
         setting::finish_by,
         setting::deadline_after,
         setting::deadline_factor
     );
-    Err(SolveError::unsupported(obstacle, message))
+    Err(SolveError::unsupported(Obstacle::Widths, message))
 }

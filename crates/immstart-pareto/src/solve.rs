@@ -67,6 +67,9 @@ pub(crate) fn solve_from(
     solver.control().check()?;
     solver.restart_stopwatch();
     if !problem.has_one_resource() {
+        if solver.engine() != immstart_flow::Engine::Timeline {
+            immstart_solve::require_separate_slots(problem)?;
+        }
         let solution = pools::solve(problem, energy_weight, Effort::Full, solver)?;
         return Ok(solution.with_solve_time(started.elapsed()));
     }

@@ -35,8 +35,7 @@ impl Plan {
 pub fn require_separate_slots(problem: &Problem) -> Result<(), SolveError> {
     if !problem.has_one_resource() {
         let message = message!(
-            "this is not supported with several pools, {} or {}; use {}",
-            setting::classes,
+            "this is not supported with several pools, a pool's classes or {}; use {}",
             setting::max_power,
             Command("solve")
         );

@@ -146,6 +146,7 @@ fn a_platform_has_a_pool_for_each_kind_of_host() {
 
 #[test]
 fn a_front_has_the_baseline_of_a_solve() {
-    let [solved, front] = ["solve", "pareto"].map(|command| Desk::new().run(&format!("{command} {LOG}")).exits(0).stdout);
+    let [solved, front] = ["solve", "pareto"]
+        .map(|command| Desk::new().run(&format!("{command} {LOG}")).exits(0).stdout);
     assert!(solved.contains("66.24 min") && front.contains("66.24 min"), "{front}");
 }

@@ -150,10 +150,8 @@ pub(super) fn validate(jobs: &Jobs, fleet: &Fleet) -> Result<(), ModelError> {
         .any(|pool| pool.is_routed() && !(is_plain && pool.power().reference_speed() == 1.0))
     {
         let fault = message!(
-            "machines that share a clock, power or a switch are supported only as the one pool of a site, with no {}, {} \
-             or {}; use {}, or {} without {} and {}",
-            setting::speed,
-            setting::classes,
+            "machines that share a clock, power or a switch are supported only as the one pool of a site, with no speed or classes \
+             of its own and no {}; use {}, or {} without {} and {}",
             setting::max_power,
             setting::whole_machines,
             setting::own_clocks,

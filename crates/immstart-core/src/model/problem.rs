@@ -56,8 +56,7 @@ impl Problem {
         let (columns, kind) = (self.jobs.columns(), self.objective.qos());
         let conflict = if !self.has_one_resource() {
             message!(
-                "is not supported with several pools, {} or {}; use a summed kind, and limit the worst job by {}",
-                setting::classes,
+                "is not supported with several pools, a pool's classes or {}; use a summed kind, and limit the worst job by {}",
                 setting::max_power,
                 setting::target.to("p100=LIMIT")
             )

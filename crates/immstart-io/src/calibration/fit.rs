@@ -28,11 +28,11 @@ impl Fit {
             sums.axpy(weight * reading.watts, &row, 1.0);
         }
         // Machines that stay on show only the sum of their idle watts, so those keep their given proportions, or are equal.
- let has_proportions = pools.iter().all(|pool| pool.idle > 0.0);
+        let has_proportions = pools.iter().all(|pool| pool.idle > 0.0);
         for pool in 1..pools.len() {
             let mut tie = DVector::zeros(size);
             let ratio = if has_proportions { pools[pool].idle / pools[0].idle } else { 1.0 };
-(tie[0], tie[2 * pool]) = (ratio / ratio.max(1.0), -ratio.max(1.0).recip());
+            (tie[0], tie[2 * pool]) = (ratio / ratio.max(1.0), -ratio.max(1.0).recip());
             products.ger(products.trace(), &tie, &tie, 1.0);
         }
         let strengths = products.clone().symmetric_eigenvalues();
@@ -63,7 +63,10 @@ mod tests {
 
     fn pool(machines: usize, busy: impl Fn(u32) -> u32) -> PoolLoad {
         let step = |hour| (f64::from(hour)..f64::from(hour + 1), f64::from(busy(hour)));
-        PoolLoad { machines, idle: 0.0, held: Curve::of((0..60).map(step)),
+        PoolLoad {
+            machines,
+            idle: 0.0,
+            held: Curve::of((0..60).map(step)),
             drawing: Curve::of((0..60).map(step)),
         }
     }
@@ -91,7 +94,8 @@ mod tests {
     fn idle_watts_keep_their_given_proportions() {
         let given = [(pool(4, |hour| hour % 5), 1.0), (pool(6, |hour| hour % 7), 2.0)];
         let pools = given.map(|(pool, idle)| PoolLoad { idle, ..pool });
-        let fit = Fit::of(&pools, &meter(|hour| 800 + 150 * (hour % 5) + 300 * (hour % 7))).unwrap();
+        let fit =
+            Fit::of(&pools, &meter(|hour| 800 + 150 * (hour % 5) + 300 * (hour % 7))).unwrap();
         for (found, expected) in fit.watts.iter().zip([50.0, 200.0, 100.0, 400.0]) {
             assert!((found - expected).abs() < 1e-6, "{:?}", fit.watts);
         }

@@ -5,8 +5,8 @@ use immstart_results::Reading;
 
 pub(super) struct PoolLoad {
     pub machines: usize,
-/// The idle watts that were given.
-pub idle: f64,
+    /// The idle watts that were given.
+    pub idle: f64,
     /// The machines that jobs hold.
     pub held: Curve,
     /// The same, with each job counted by its power beside that of a usual one.
@@ -39,7 +39,7 @@ impl PoolLoad {
         };
         let drawing = curve(&|index| watts(index) / usual);
         let idle = pool.power().idle_power();
-(Self { machines: pool.machines(), idle, held: curve(&held), drawing }, usual)
+        (Self { machines: pool.machines(), idle, held: curve(&held), drawing }, usual)
     }
 
     /// What its idle watts and its busy watts are multiplied by during `reading`.

@@ -73,6 +73,7 @@ pub(super) fn sweep(
         ));
         if is_cheap { search.solve(search.open.len() - 1)? } else { search.step()? }
     }
+    search.solve_best_fully()?;
     let Search { open, rows, best, refusal, .. } = search;
     if let (None, Some(reason)) = (&best, refusal) {
         return Err(reason);
@@ -203,6 +204,25 @@ impl Search<'_> {
         };
         if self.best.as_ref().is_none_or(|best| rank(&mix, &row) < rank(&best.0, &best.1)) {
             self.best = Some((mix, row));
+        }
+        Ok(())
+    }
+
+    /// Gives the best mix the effort of a single solve.
+    fn solve_best_fully(&mut self) -> Result<(), SolveError> {
+        let has_time = !self.solver.control().is_out_of_time();
+        let Some((mix, row)) = self.best.as_mut().filter(|_| has_time) else { return Ok(()) };
+        let problem = self.problem.with_sizes(&mix.sizes)?;
+        let solution = match pools::solve(&problem, None, Effort::Full, self.solver) {
+            Err(SolveError::OutOfTime | SolveError::Undecided { .. }) => return Ok(()),
+            solved => solved?,
+        };
+        if Some(solution.total()) <= row.total {
+            *row = FleetSize::of(&solution, mix.cost).in_pools_of(problem.fleet());
+            self.rows
+                .iter_mut()
+                .filter(|it| it.pools == row.pools && it.machines == row.machines)
+                .for_each(|it| it.clone_from(row));
         }
         Ok(())
     }

@@ -78,8 +78,12 @@ impl Summary for FleetSweep {
         };
         let online =
             self.fewest_for_a_policy().map(|it| at_top_speed("Without knowing the future", it));
-        let queued =
-            self.fewest_with_a_queue().map(|it| at_top_speed("If jobs may wait in a queue", it));
+        let queued = self.fewest_with_a_queue().map(|it| match self.fewest_for_a_policy() {
+            Some(at_once) if at_once.machines == it.machines => {
+                "Letting jobs wait in a queue saves no machine.".into()
+            }
+            _ => at_top_speed("If jobs may wait in a queue", it),
+        });
         // Under targets the fewest machines are best, whatever more would save.
         let edge = match (self.may_need_fewer_than(size), nth + 1 == self.sizes().len()) {
             _ if size.pools.len() > 1 => super::mix::caveat(self),

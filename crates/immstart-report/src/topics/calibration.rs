@@ -15,8 +15,10 @@ fn shown(value: f64, ladder: Ladder) -> String {
 }
 
 fn off_by(excess: f64) -> String {
-    if excess.abs() < 1e-9 { return "just right".into(); }
-format!("{} too {}", percent(excess.abs()), if excess < 0.0 { "low" } else { "high" })
+    if excess.abs() < 1e-9 {
+        return "just right".into();
+    }
+    format!("{} too {}", percent(excess.abs()), if excess < 0.0 { "low" } else { "high" })
 }
 
 fn held_out(calibration: &Calibration) -> String {
@@ -55,7 +57,7 @@ impl Summary for Calibration {
             )
         });
         let shared = (self.pools.len() > 1).then(|| "A meter shows only the sum of their idle watts, so those keep the proportions that were given, or else are equal.".into());
- pools.chain(shared).chain([metered]).chain(given).chain([held_out(self)]).collect()
+        pools.chain(shared).chain([metered]).chain(given).chain([held_out(self)]).collect()
     }
 
     fn tables(&self, _: &Options, _: usize) -> Vec<Table> {

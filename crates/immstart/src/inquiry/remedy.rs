@@ -49,9 +49,10 @@ pub(super) fn remedy(error: &SolveError) -> Option<Message> {
             message!("loosen {}, or allow a higher speed", setting::target)
         }
         SolveError::Infeasible(Infeasibility::Targets { .. }) => message!(
-            "loosen {}, or add machines; {} finds the fewest that meet the targets",
+            "loosen {}, or add machines; {} with larger {} finds the fewest that meet the targets",
             setting::target,
-            Command("fleet")
+            Command("fleet"),
+            setting::sizes
         ),
         SolveError::Infeasible(
             Infeasibility::NoPool { .. }
