@@ -18,6 +18,7 @@ def solve(path: Path, clock: Clock) -> list[float]:
     # Its tolerances suit costs of about 1.
     scale = float(np.median([abs(mode["cost"]) for mode in given["modes"]]))
     highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
     # Each job has one mode. Each resource's load at an instant is the one before, plus what starts, less what ends.
     sums = np.concatenate([np.ones(jobs), np.zeros(instants * len(limits))])
     highs.addRows(len(sums), sums, sums, 0, np.zeros(len(sums), np.int32), np.zeros(0, np.int32), np.zeros(0))
@@ -36,7 +37,7 @@ def solve(path: Path, clock: Clock) -> list[float]:
             add(0, limit, {}, [(resource, instant, instant + 1, -1)])
 
     target = (given["target"] - given["constant"]) / scale
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "objective_target": target + 1e-9 * abs(target)}
+    options = {"threads": 1, "mip_rel_gap": 0.0, "objective_target": target + 1e-9 * abs(target)}
     for name, value in options.items():
         highs.setOptionValue(name, value)
     clock.arm()

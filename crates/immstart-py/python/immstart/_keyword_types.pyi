@@ -48,7 +48,7 @@ class CalibrateKeywords(VerifyKeywords, total=False):
     whole_machines: bool | None
     own_clocks: bool | None
     one_clock: bool | None
-    busy_share: _Amount
+    busy_share: _Text
     slot_slowdown: _Amount
     alpha: _Amount
     dynamic_power: _Amount
@@ -98,7 +98,7 @@ class ConvertKeywords(VerifyKeywords, total=False):
     whole_machines: bool | None
     own_clocks: bool | None
     one_clock: bool | None
-    busy_share: _Amount
+    busy_share: _Text
     slot_slowdown: _Amount
     alpha: _Amount
     dynamic_power: _Amount
@@ -115,6 +115,8 @@ class ConvertKeywords(VerifyKeywords, total=False):
     horizon: _Time
     wake_energy: _Amount
     off_power: _Amount
+    max_power: _Time
+    pinned: bool | None
     pue: _Amount
     tariff: _File | float
     carbon: _File | float

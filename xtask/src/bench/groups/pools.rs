@@ -25,7 +25,7 @@ const LEAST_PATIENCE: f64 = 100.0;
 /// The machines, speed and idle watts of a pool.
 type Kind = (usize, f64, f64);
 
-/// The flags for a site of these `kinds`, as the log ran, and a `question`.
+/// The flags for a site of these `kinds`, and a `question`.
 fn flags(bench: &Bench<'_>, kinds: &[Kind], question: &str) -> Result<String> {
     let table = workspace::root().join("fixtures/power/node.csv");
     let pools = Vec::from_iter(kinds.iter().enumerate().map(|(nth, (machines, speed, idle))| {
@@ -34,7 +34,7 @@ fn flags(bench: &Bench<'_>, kinds: &[Kind], question: &str) -> Result<String> {
     let sizes = String::from_iter(kinds.iter().map(|kind| format!("{}-", kind.0)));
     let site = bench.ours.scratch(&format!("{sizes}site.json"));
     fs::write(&site, json!({ "pools": pools }).to_string())?;
-    Ok(format!("--parallel --release start --site {} {question}", site.display()))
+    Ok(format!("--parallel --site {} {question}", site.display()))
 }
 
 /// The KTH log on each site, with these `more` flags.
@@ -60,8 +60,15 @@ pub(super) fn against_highs(bench: &mut Bench<'_>) -> Result<()> {
         &[(4, 1.5, 90.0), (8, 1.0, 120.0)],
         FEES,
     )?);
-    for case in
-        logs(bench, "--first 1000")?.into_iter().chain(bench.args.smoke.then_some(generated))
+    // HiGHS can finish on a few jobs, which shows that both solve the same problem.
+    let few = logs(bench, "--release start --first 60")?.into_iter().map(|case| {
+        let name = format!("{}, 60 jobs", case.name);
+        case.named(&name)
+    });
+    for case in logs(bench, "--release start --first 1000")?
+        .into_iter()
+        .chain(few)
+        .chain(bench.args.smoke.then_some(generated))
     {
         let Some(input) = bench.input(&case)? else { continue };
         let ours = bench.ours.ask("solve", &input, 1)?;
@@ -132,7 +139,8 @@ pub(super) fn growth(bench: &mut Bench<'_>) -> Result<()> {
     for question in [SLOWING.into(), format!("{SLOWING} --gap 2%")] {
         let mut answers = Vec::new();
         for kinds in sites {
-            let case = Case::trace("KTH", KTH, &flags(bench, kinds, &question)?);
+            let case =
+                Case::trace("KTH", KTH, &(flags(bench, kinds, &question)? + " --release start"));
             answers.extend(
                 bench.input(&case)?.map(|input| bench.ours.ask("solve", &input, 1)).transpose()?,
             );
