@@ -5,7 +5,7 @@ use serde_json::Value;
 /// Four significant digits are within this share of the value.
 const ROUNDING: f64 = 5.1e-4;
 
-const UNITS: [(&str, f64); 10] = [
+const UNITS: [(&str, f64); 12] = [
     ("", 1.0),
     ("µs", 1e-6),
     ("ms", 1e-3),
@@ -16,6 +16,8 @@ const UNITS: [(&str, f64); 10] = [
     ("J", 1.0),
     ("kJ", 1e3),
     ("kWh", 3.6e6),
+    ("W", 1.0),
+    ("kW", 1e3),
 ];
 
 /// Whether `text` is a fair way to show `saved`.
