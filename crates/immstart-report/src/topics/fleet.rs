@@ -91,7 +91,8 @@ fn figures(sweep: &FleetSweep, options: &Options) -> Vec<Figure> {
         && first.total.is_none()
         && first.pools.len() < 2
     {
-        figures[0].remark = format!("feasible here from {}", human::count(smallest.machines));
+        figures[0].remark =
+            format!("of the sizes tried, feasible from {}", human::count(smallest.machines));
     }
     figures
 }
