@@ -55,11 +55,9 @@ pub(super) fn against_highs(bench: &mut Bench<'_>) -> Result<()> {
         "Pools and a cap, against HiGHS reaching our total on the first 1,000 jobs, one thread",
         &["Case", "Gap", "immstart", "HiGHS", "Totals differ by"],
     );
-    let generated = Case::generated(Shape::Poisson, 0, 8, 0.9).with_flags(&flags(
-        bench,
-        &[(4, 1.5, 90.0), (8, 1.0, 120.0)],
-        FEES,
-    )?);
+    let generated = Case::generated(Shape::Poisson, 0, 8, 0.9)
+        .changed(Change::Widen(3))
+        .with_flags(&flags(bench, &[(4, 1.5, 90.0), (8, 1.0, 120.0)], FEES)?);
     // HiGHS can finish on a few jobs, which shows that both solve the same problem.
     let few = logs(bench, "--release start --first 60")?.into_iter().map(|case| {
         let name = format!("{}, 60 jobs", case.name);
