@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use immstart_core::{ModelError, Obstacle, Problem, Solution, SolveError, message, setting};
 use immstart_results::{Comparison, PolicyOrigin, PolicyScore, Replay, Routing, Start};
-use immstart_solve::Control;
+use immstart_solve::{Control, Runtime, Threads};
 
 use crate::judge::Judge;
 use crate::shipped::{Plan, Rule, SHIPPED, Shipped, Workshop, timeout_name};
@@ -24,6 +24,7 @@ pub struct Contest<'a> {
     estimate: Estimate,
     skips_optimum: bool,
     control: Control,
+    threads: Threads,
 }
 
 enum Entry<'a> {
@@ -110,6 +111,12 @@ impl<'a> Contest<'a> {
         Self { control: control.clone().cancelled_with(&self.control), ..self }
     }
 
+    /// Tries the shipped policies on these threads, in place of all cores. The result is the same.
+    #[must_use]
+    pub fn on(self, threads: Threads) -> Self {
+        Self { threads, ..self }
+    }
+
     /// Scores everything on `problem`, and recommends a shipped policy. `solve` finds the optimum of the whole trace,
     /// and of its later half. A policy that breaks a constraint is no error: its row says why.
     ///
@@ -122,7 +129,8 @@ impl<'a> Contest<'a> {
         mut solve: impl FnMut(&Problem) -> Result<Solution, SolveError>,
     ) -> Result<Comparison, SolveError> {
         self.validate(problem)?;
-        let Self { shipped, timeouts, entries, start, estimate, skips_optimum, control } = self;
+        let Self { shipped, timeouts, entries, start, estimate, skips_optimum, control, threads } =
+            self;
         let applies = |policy: &&Shipped| match &shipped {
             Some(names) => names.iter().any(|name| name == policy.name),
             None => policy.lack(problem).is_none(),
@@ -153,10 +161,11 @@ impl<'a> Contest<'a> {
             })?;
         }
 
-        let workshop = Workshop::new(&judge, &control);
+        let runtime = Runtime { threads, control: control.clone(), ..Runtime::default() };
+        let workshop = Workshop::new(&judge, &runtime);
         let (mut policies, mut plans) = (Vec::new(), Vec::new());
-        for policy in chosen {
-            let (row, plan) = match policy.enter(&workshop) {
+        for entered in runtime.threads.each(chosen, |policy| policy.enter(&workshop)) {
+            let (row, plan) = match entered {
                 Err(SolveError::OutOfTime) => continue,
                 entered => entered?,
             };

@@ -1,7 +1,9 @@
 //! How many machines does it take to meet the targets without knowing the future?
 
-use immstart_core::{Fleet, Problem};
+use immstart_core::{Fleet, Problem, SolveError};
 use immstart_results::{Fewest, Routing, Start};
+
+use immstart_solve::Control;
 
 use crate::Simulator;
 use crate::shipped::Plan;
@@ -11,12 +13,20 @@ use crate::shipped::Plan;
 /// under a cap, or if no number will do.
 ///
 /// It is found by bisection: that many meet the targets, and one fewer does not.
-pub fn fewest_machines(problem: &Problem, start: Start, timeout: f64) -> Option<Fewest> {
+///
+/// # Errors
+/// If `control` cancels the work, or its time runs out.
+pub fn fewest_machines(
+    problem: &Problem,
+    start: Start,
+    timeout: f64,
+    control: &Control,
+) -> Result<Option<Fewest>, SolveError> {
     if problem.targets().is_empty()
         || !problem.has_one_resource()
         || problem.pool().power().max_speed().is_infinite()
     {
-        return None;
+        return Ok(None);
     }
     let is_slowed = problem.pool().slot_slowdown() > 0.0;
     let plan = Plan::at(f64::INFINITY).with_timeout(timeout).routed(if is_slowed {
@@ -24,10 +34,13 @@ pub fn fewest_machines(problem: &Problem, start: Start, timeout: f64) -> Option<
     } else {
         Routing::Pack
     });
-    let verdict = |machines| {
-        let simulator = Simulator::new(&problem.with_machines(machines).ok()?, start);
-        Some(simulator.run(&mut plan.policy()).verdict())
+    let simulator = |machines| Some(Simulator::new(&problem.with_machines(machines).ok()?, start));
+    let is_enough = |machines| {
+        control.require_time()?;
+        let replay = simulator(machines).and_then(|it| it.run_within(0, &mut plan.policy()));
+        Ok(replay.is_some_and(|replay| replay.verdict().meets_targets))
     };
+    control.require_time()?;
     // A job that waits for a boot holds its machines the longer.
     let alone = |job| {
         Some(
@@ -37,20 +50,28 @@ pub fn fewest_machines(problem: &Problem, start: Start, timeout: f64) -> Option<
     };
     let needs_more = is_slowed || (problem.pool().has_one_clock() && problem.is_wide());
     let peak = if needs_more {
-        problem.loads(alone).max()?.min(Fleet::LIMIT / problem.pool().slots())
+        problem.loads(alone).fold(0, usize::max).min(Fleet::LIMIT / problem.pool().slots())
     } else {
         problem.machines_for(alone)
     };
-    let machines = least(peak, |machines| verdict(machines).is_some_and(|it| it.meets_targets))?;
-    Some(Fewest { machines, on_one_fewer: verdict(machines - 1) })
+    Ok(least(peak, is_enough)?.map(|machines| {
+        let on_one_fewer = simulator(machines - 1).map(|it| it.run(&mut plan.policy()).verdict());
+        Fewest { machines, on_one_fewer }
+    }))
 }
 
 /// The least count up to `most` that `is_enough`, if that one is.
-pub(crate) fn least(most: usize, is_enough: impl Fn(usize) -> bool) -> Option<usize> {
-    let (mut too_few, mut enough) = (0, Some(most).filter(|&most| is_enough(most))?);
+pub(crate) fn least(
+    most: usize,
+    is_enough: impl Fn(usize) -> Result<bool, SolveError>,
+) -> Result<Option<usize>, SolveError> {
+    if !is_enough(most)? {
+        return Ok(None);
+    }
+    let (mut too_few, mut enough) = (0, most);
     while too_few + 1 < enough {
         let middle = too_few.midpoint(enough);
-        *(if is_enough(middle) { &mut enough } else { &mut too_few }) = middle;
+        *(if is_enough(middle)? { &mut enough } else { &mut too_few }) = middle;
     }
-    Some(enough)
+    Ok(Some(enough))
 }

@@ -30,5 +30,5 @@ pub use trial::Estimate;
 pub mod model {
     pub use immstart_core::*;
     pub use immstart_results::*;
-    pub use immstart_solve::{Control, Progress};
+    pub use immstart_solve::{Control, Progress, Threads};
 }

@@ -84,6 +84,12 @@ impl<T> PartialOrd for Timed<T> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
+
+    /// A heap asks nothing else, and no time is NaN.
+    #[inline]
+    fn le(&self, other: &Self) -> bool {
+        other.time <= self.time
+    }
 }
 
 impl<T> PartialEq for Timed<T> {
@@ -99,9 +105,13 @@ pub(crate) struct Machines {
     units: usize,
     busy: usize,
     reserved: Sum,
-    held: BinaryHeap<Timed<Group>>,
+    /// The positions in `groups` of those that are held, which keeps the heap small, and the positions that are vacant.
+    held: BinaryHeap<Timed<usize>>,
+    vacant: Vec<usize>,
+    groups: Vec<Group>,
     free: Vec<Group>,
     can_switch_off: bool,
+    /// They matter only where machines can switch off.
     gaps: Vec<Gap>,
 }
 
@@ -114,10 +124,12 @@ impl Machines {
             units,
             busy: units,
             reserved: Sum::default(),
-            held: BinaryHeap::from([Timed { time: start, what: group }]),
+            held: BinaryHeap::from([Timed { time: start, what: 0 }]),
+            vacant: Vec::new(),
+            groups: vec![group],
             free: Vec::new(),
             can_switch_off: problem.rest().off.is_some(),
-            gaps: Vec::with_capacity(problem.jobs().len() + 1),
+            gaps: Vec::new(),
         }
     }
 
@@ -133,20 +145,20 @@ impl Machines {
     /// Frees the machines whose jobs have ended by `now`.
     #[inline]
     pub(crate) fn advance_to(&mut self, now: f64, policy: &mut (impl Policy + ?Sized)) {
-        let is_near = |it: &Timed<Group>| {
-            it.time - now <= 4.0 * f64::EPSILON * (now.abs() + it.what.start.abs())
+        let is_near = |it: &Timed<usize>, groups: &[Group]| {
+            it.time - now <= 4.0 * f64::EPSILON * (now.abs() + groups[it.what].start.abs())
         };
         let mut not_quite = Vec::new();
-        while self.held.peek().is_some_and(is_near)
+        while self.held.peek().is_some_and(|it| is_near(it, &self.groups))
             && let Some(held) = self.held.pop()
         {
-            if held.what.duration <= now - held.what.start {
+            if self.groups[held.what].duration <= now - self.groups[held.what].start {
                 self.release(held.what, policy);
             } else {
                 not_quite.push(held);
             }
         }
-        self.held.extend(not_quite);
+        not_quite.into_iter().for_each(|held| self.held.push(held));
     }
 
     /// When the next job ends, if one runs.
@@ -174,9 +186,11 @@ impl Machines {
         idling.map(|it| (it.end() + it.timeout).max(now).next_up()).reduce(f64::min)
     }
 
-    /// Asks `policy` how long each machine of `group` may idle, and splits it where the answers differ.
+    /// Asks `policy` how long each machine of the group at this `position` may idle, and splits it where the answers differ.
     #[inline]
-    fn release(&mut self, group: Group, policy: &mut (impl Policy + ?Sized)) {
+    fn release(&mut self, position: usize, policy: &mut (impl Policy + ?Sized)) {
+        let group = self.groups[position];
+        self.vacant.push(position);
         self.reserved.add(-group.reserved);
         let fixed = if self.can_switch_off { policy.fixed_timeout() } else { Some(f64::INFINITY) };
         if let Some(timeout) = fixed {
@@ -219,7 +233,9 @@ impl Machines {
             let group = Group { units: needed.min(top.units), ..*top };
             top.units -= group.units;
             self.free.pop_if(|top| top.units == 0);
-            self.gaps.push(Gap { group, taken: Some(now) });
+            if self.can_switch_off {
+                self.gaps.push(Gap { group, taken: Some(now) });
+            }
             needed -= group.units;
         }
         self.busy += units;
@@ -239,7 +255,12 @@ impl Machines {
         self.reserved.add(reserved);
         // A policy's duration may be no number, which the score refuses.
         let end = if group.end().is_nan() { f64::INFINITY } else { group.end() };
-        self.held.push(Timed { time: end, what: group });
+        let position = self.vacant.pop().unwrap_or(self.groups.len());
+        match self.groups.get_mut(position) {
+            Some(vacant) => *vacant = group,
+            None => self.groups.push(group),
+        }
+        self.held.push(Timed { time: end, what: position });
     }
 
     /// Every gap that has begun.

@@ -244,6 +244,7 @@ impl Arrival<'_> {
     }
 
     /// The power model that the job runs under there.
+    #[inline]
     pub fn power(&self) -> &PowerModel {
         self.costs.problem().power_for(self.index())
     }
@@ -295,14 +296,17 @@ impl Arrival<'_> {
     /// Under a maximum objective only its energy counts, since the job may not be the one that sets the maximum.
     #[inline]
     pub fn unless_fee_is_less(&self, decision: Decision) -> Decision {
-        let cost = without_horizon(self.costs, self.index());
-        let Some(duration) = self.duration(decision) else { return decision };
-        let costs_more = self.can_weigh_fee() && cost.rejection < cost.at(duration);
-        if costs_more { Decision::Reject } else { decision }
+        let costs_more = |duration| {
+            let cost = without_horizon(self.costs, self.index());
+            cost.rejection < cost.at(duration)
+        };
+        let is_dear = self.can_weigh_fee() && self.duration(decision).is_some_and(costs_more);
+        if is_dear { Decision::Reject } else { decision }
     }
 
+    #[inline]
     fn can_weigh_fee(&self) -> bool {
-        self.reject_fee().is_some() && self.turn.knowledge != Knowledge::Nothing
+        self.turn.knowledge != Knowledge::Nothing && self.reject_fee().is_some()
     }
 
     /// What is best for this job if no other exists: its cheapest speed, or rejection where that costs less.

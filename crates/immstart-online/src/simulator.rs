@@ -17,6 +17,8 @@ use crate::preferences::Preferences;
 use crate::trial::Trial;
 use crate::{Arrival, Policy};
 
+const JOBS_BETWEEN_LOOKS: usize = 1024;
+
 /// Offers the jobs of `problem` to `policy` in order of release, ties in the order given.
 ///
 /// Each job that runs takes the most recently freed machines of the cheapest pool that has room, and may start at the
@@ -104,11 +106,51 @@ impl Simulator {
         mut self,
         policy: &mut (impl Policy + ?Sized),
     ) -> (Replay, Vec<Vec<Gap>>) {
-        let (believed, horizon) = (self.believed.clone(), self.log.problem.horizon());
+        self.play_until(usize::MAX, policy);
+        self.finish(policy)
+    }
+
+    /// The replay, unless its [shortfall](immstart_results::ReplayVerdict::shortfall) is seen on the way to pass `most`.
+    /// Most plans that a search tries fail, and early.
+    pub(crate) fn run_within(
+        mut self,
+        most: usize,
+        policy: &mut (impl Policy + ?Sized),
+    ) -> Option<Replay> {
+        let problem = self.log.problem.clone();
+        let (jobs, allowed) = (problem.jobs(), problem.allowed_misses());
+        let (mut missed, mut dropped) = (vec![0; allowed.len()], 0);
+        // On a shared machine a job's duration is known only in the end.
+        while self.settled < jobs.len() && most < jobs.len() && !problem.is_routed() {
+            let (from, blocked) = (self.settled, self.log.blocked.len());
+            self.play_until(from + JOBS_BETWEEN_LOOKS, policy);
+            let tallies =
+                self.log.tallies((from..self.settled).map(|rank| jobs.nth_released(rank)));
+            missed.iter_mut().zip(tallies).for_each(|(missed, tally)| *missed += tally.missed);
+            let must_run = |job: &&usize| problem.terms(**job).reject_fee.is_infinite();
+            dropped += self.log.blocked[blocked..].iter().filter(must_run).count();
+            let excess =
+                missed.iter().zip(allowed).map(|(missed, &allowed)| missed.saturating_sub(allowed));
+            if dropped + excess.sum::<usize>() > most {
+                return None;
+            }
+        }
+        Some(self.run(policy))
+    }
+
+    /// Plays on until so many jobs are `settled`, or all.
+    fn play_until(&mut self, settled: usize, policy: &mut (impl Policy + ?Sized)) {
+        let believed = self.believed.clone();
         let costs = Vec::from_iter(believed.iter().map(|pool| Costs::new(pool, &weights(pool))));
-        while let Some(turn) = self.next_turn(policy) {
+        while self.settled < settled
+            && let Some(turn) = self.next_turn(policy)
+        {
             self.settle(&Arrival { costs: &costs[turn.pool], turn }, policy);
         }
+    }
+
+    fn finish(self, policy: &mut (impl Policy + ?Sized)) -> (Replay, Vec<Vec<Gap>>) {
+        let horizon = self.log.problem.horizon();
         let (mut log, mut gaps) = (self.log, Vec::new());
         for (pool, mut floor) in self.floors.into_iter().enumerate() {
             floor.advance_to(horizon, policy);
@@ -200,15 +242,17 @@ impl Simulator {
 
     /// The first pool that job `index` would have, among those that `suit` the units that it holds there. Unless a policy
     /// `moves` jobs, it is where the job was recorded or else the earliest.
-    #[inline]
+    #[inline(always)]
     fn first_pool(
         &self,
         index: usize,
         moves: bool,
         suit: impl Fn(usize, usize) -> bool,
     ) -> Option<usize> {
-        let stays_in =
-            self.log.problem.jobs().recorded_pool(index).filter(|_| !moves && self.pools.len() > 1);
+        if let [only] = &self.pools[..] {
+            return (only.admits(index) && suit(0, only.units_of(index))).then_some(0);
+        }
+        let stays_in = self.log.problem.jobs().recorded_pool(index).filter(|_| !moves);
         let order = (0..self.pools.len())
             .map(|nth| if moves { self.preferences.nth(index, nth) } else { nth });
         let mut open = order.filter(|&pool| self.pools[pool].admits(index));
@@ -220,7 +264,7 @@ impl Simulator {
     }
 
     /// `turn`, with the machines that its job would take now.
-    #[inline]
+    #[inline(always)]
     fn with_machines(&mut self, turn: Turn, policy: &(impl Policy + ?Sized)) -> Turn {
         let (Replay { problem, start, .. }, units) =
             (&self.log, self.pools[turn.pool].units_of(turn.index));

@@ -104,6 +104,15 @@ impl Control {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// For work that has nothing to show until it ends.
+    ///
+    /// # Errors
+    /// If it is cancelled, or out of time.
+    pub fn require_time(&self) -> Result<(), SolveError> {
+        self.check()?;
+        if self.is_out_of_time() { Err(SolveError::OutOfTime) } else { Ok(()) }
+    }
+
     /// Whether the work is cancelled or out of time.
     pub fn should_stop(&self) -> bool {
         self.check().is_err() || self.is_out_of_time()

@@ -42,11 +42,15 @@ impl Threads {
     }
 
     /// Does two things, side by side if there are threads for that.
-    pub fn both(&self, one: impl FnOnce() + Send, other: impl FnOnce() + Send) {
+    pub fn both<A: Send, B: Send>(
+        &self,
+        one: impl FnOnce() -> A + Send,
+        other: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
         match self.pool() {
             Some(pool) => pool.join(one, other),
             None => (one(), other()),
-        };
+        }
     }
 
     /// `item(0)` to `item(count − 1)`.

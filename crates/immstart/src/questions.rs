@@ -1,7 +1,11 @@
 //! One call for each question.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use immstart_core::{Instance, ModelError, Problem, Solution, SolveError};
-use immstart_flow::Solver;
+use immstart_flow::{Control, Solver};
 use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
 use immstart_results::{Comparison, FleetSweep, Front, Inspection, Start};
@@ -79,10 +83,25 @@ pub(crate) fn fleet_with(
     timeout: f64,
     solver: &mut Solver,
 ) -> Result<FleetSweep, SolveError> {
-    let sweep = immstart_pareto::fleet(problem, options, solver)?;
-
-    let fewest = |start| immstart_online::fewest_machines(problem, start, timeout);
-    Ok(sweep.with_fewest(fewest(Start::AtOnce), fewest(Start::Queued { boot_time })))
+    let (threads, has_failed) =
+        (solver.runtime().threads.clone(), Arc::new(AtomicBool::new(false)));
+    let control = solver
+        .control()
+        .clone()
+        .cancelled_with(&Control::new().with_cancel_flag(has_failed.clone()));
+    let fewest = |start| immstart_online::fewest_machines(problem, start, timeout, &control);
+    let (sweep, replayed) = threads.both(
+        || {
+            immstart_pareto::fleet(problem, options, solver)
+                .inspect_err(|_| has_failed.store(true, Relaxed))
+        },
+        || Ok((fewest(Start::AtOnce)?, fewest(Start::Queued { boot_time })?)),
+    );
+    match (sweep?, replayed) {
+        (sweep, Ok((at_once, queued))) => Ok(sweep.with_fewest(at_once, queued)),
+        (sweep, Err(SolveError::OutOfTime)) => Ok(sweep.cut_short()),
+        (_, Err(error)) => Err(error),
+    }
 }
 
 /// How far are the shipped online policies from the optimum?
@@ -126,7 +145,8 @@ pub fn compare_with(
     contest: Contest<'_>,
     solver: &mut Solver,
 ) -> Result<Comparison, SolveError> {
-    contest.within(solver.control()).run(problem, |problem| solve_with(problem, solver))
+    let contest = contest.within(solver.control()).on(solver.runtime().threads.clone());
+    contest.run(problem, |problem| solve_with(problem, solver))
 }
 
 /// How large and how crowded is this instance? It needs no number of machines.

@@ -21,19 +21,22 @@ pub(super) struct Guard<'a> {
 
 impl<'a> Guard<'a> {
     /// The guard for the jobs of `whole`, on machines that switch off after `timeout`.
-    pub(super) fn new(whole: &'a Search<'a>, timeout: f64) -> Self {
+    pub(super) fn new(whole: &'a Search<'a>, timeout: f64) -> Result<Self, SolveError> {
         let (trial, top) = (&whole.trial, Plan::at(whole.speeds.highest).with_timeout(timeout));
-        let is_enough = |units| trial.on(units).play(top.policy()).verdict().meets_targets;
+        let is_enough = |units| {
+            whole.runtime.control.require_time()?;
+            Ok(trial.on(units).meets_targets(top.policy()))
+        };
         // Without a top speed, any units but one are spare.
         let needed = if whole.speeds.highest.is_finite() {
-            least(trial.units, is_enough).unwrap_or(trial.units)
+            least(trial.units, is_enough)?.unwrap_or(trial.units)
         } else {
             1
         };
         // A crowd varies by about the root of its size, so a fleet with less to spare keeps it all.
         let spare = trial.units - needed;
         let reserve = (spare / 2).max(trial.units.isqrt()).min(spare);
-        Self { whole, search: whole.on(trial.units - reserve) }
+        Ok(Self { whole, search: whole.on(trial.units - reserve) })
     }
 
     /// `plan` with the best table for the fleet without its reserve.

@@ -12,7 +12,7 @@ mod workshop;
 
 use immstart_core::{Message, Problem, SolveError, setting};
 use immstart_results::{PolicyScore, Routing};
-use immstart_solve::Control;
+
 pub(crate) use plan::{Plan, Rule};
 pub(crate) use speeds::relative_power;
 pub(crate) use timeout::name as timeout_name;
@@ -85,11 +85,12 @@ impl Shipped {
         shop: &Workshop<'_>,
     ) -> Result<(PolicyScore, Option<Plan>), SolveError> {
         let (judge, name) = (shop.judge, self.name);
+        let runtime = shop.search.runtime;
         // A comparison that is cut short still has its baseline.
-        if name == RECORDED { shop.control.check() } else { require_time(shop.control) }?;
+        if name == RECORDED { runtime.control.check() } else { runtime.control.require_time() }?;
         let made = match (self.maker, &judge.halves) {
             (Maker::Whole(make), _) => make(shop)?,
-            (Maker::Fitted(fit), Ok(halves)) => fit(&Search::new(&halves.earlier, shop.control))?,
+            (Maker::Fitted(fit), Ok(halves)) => fit(&Search::new(&halves.earlier, runtime))?,
             (Maker::Fitted(_), Err(fault)) => {
                 let reason = format!(
                     "the trace cannot be split into a part to fit and a part to score: {fault}"
@@ -103,11 +104,6 @@ impl Shipped {
             Err(reason) => (judge.excuse(name, reason.into()), None),
         })
     }
-}
-
-fn require_time(control: &Control) -> Result<(), SolveError> {
-    control.check()?;
-    if control.is_out_of_time() { Err(SolveError::OutOfTime) } else { Ok(()) }
 }
 
 const RECORDED: &str = "recorded";

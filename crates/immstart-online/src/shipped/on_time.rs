@@ -25,7 +25,7 @@ pub(super) fn fit(search: &Search<'_>) -> Made {
         let wary = margins.iter().map(|&margin| plain.with(|it| it.margin = Some(margin)));
         let plan = search.uncrowded().best_of(std::iter::once(plain.clone()).chain(wary))?;
 
-        let guard = Guard::new(search, timeout);
+        let guard = Guard::new(search, timeout)?;
         let punctual = guard.fit(&plan)?;
         let savings = savings_to_try(&search.trial.believed).into_iter();
         let late = savings.map(|saving| punctual.with(|it| it.late_if_saving = Some(saving)));

@@ -52,7 +52,7 @@ pub(super) fn fit(search: &Search<'_>) -> Made {
             )
         };
         let plain = Plan::of(Rule::Pace).with_timeout(timeout).with_table(search.no_floor());
-        let guard = Guard::new(search, timeout);
+        let guard = Guard::new(search, timeout)?;
         let guarded = guard.fit(&best_steps(&search.uncrowded(), &plain)?)?;
         Ok(guard.completed(&best_steps(&guard.search, &guarded)?))
     });

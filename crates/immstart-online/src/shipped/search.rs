@@ -3,12 +3,11 @@
 //! A policy's total jumps wherever one more job finds a machine, so no smooth method applies. A grid over every
 //! useful speed picks the basin, and ever shorter steps from there pick the speed.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use immstart_core::{Fleet, SolveError, Weights};
 use immstart_results::{Replay, SpeedStep};
-use immstart_solve::{Control, Costs};
+use immstart_solve::{Costs, Runtime};
 
 use super::Plan;
 use super::speeds::Speeds;
@@ -33,6 +32,20 @@ pub(super) struct Merit {
 }
 
 impl Merit {
+    /// What every plan is as good as.
+    pub(super) const WORST: Self =
+        Self { shortfall: usize::MAX, overdraft: usize::MAX, total: f64::INFINITY };
+
+    /// What is known of a plan whose replay was given up, since its shortfall passed that of `self`: it is no better
+    /// than this.
+    fn just_above(self) -> Self {
+        Self { shortfall: self.shortfall + 1, overdraft: 0, total: f64::NEG_INFINITY }
+    }
+
+    fn is_exact(self) -> bool {
+        self.total != f64::NEG_INFINITY
+    }
+
     fn of(replay: &Replay) -> Self {
         let (problem, jobs, audit) = (&replay.problem, replay.problem.jobs(), replay.audit());
         let earlier = replay.tallies(jobs.by_release().take(jobs.len() / 2));
@@ -65,24 +78,24 @@ pub(super) struct Candidate {
 pub(super) struct Search<'a> {
     pub trial: Trial,
     pub speeds: Speeds,
-    control: &'a Control,
+    pub runtime: &'a Runtime,
     /// Searches from several starts meet the same plans, so each is kept with its units and its merit.
-    known: Rc<RefCell<Vec<(usize, Plan, Merit)>>>,
+    known: Arc<Mutex<Vec<(usize, Plan, Merit)>>>,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(trial: &Trial, control: &'a Control) -> Self {
+    pub(super) fn new(trial: &Trial, runtime: &'a Runtime) -> Self {
         Self {
             speeds: Speeds::of(trial.problem.fleet().pools()),
             trial: trial.clone(),
-            control,
-            known: Rc::default(),
+            runtime,
+            known: Arc::default(),
         }
     }
 
     /// The search on so many `units`.
     pub(super) fn on(&self, units: usize) -> Self {
-        Self { known: self.known.clone(), ..Self::new(&self.trial.on(units), self.control) }
+        Self { known: self.known.clone(), ..Self::new(&self.trial.on(units), self.runtime) }
     }
 
     /// The search on a fleet that no crowd fills.
@@ -95,14 +108,20 @@ impl<'a> Search<'a> {
         vec![SpeedStep::new(0, self.useful_speeds().0)]
     }
 
-    pub(super) fn merit(&self, plan: &Plan) -> Result<Merit, SolveError> {
-        let (units, mut known) = (self.trial.units, self.known.borrow_mut());
-        if let Some(&(.., merit)) = known.iter().find(|it| it.0 == units && it.1 == *plan) {
+    /// The merit of `plan`, or if that is worse than `to_beat`, one that is so too.
+    pub(super) fn merit(&self, plan: &Plan, to_beat: Merit) -> Result<Merit, SolveError> {
+        let (units, known) =
+            (self.trial.units, || self.known.lock().unwrap_or_else(PoisonError::into_inner));
+        let tells = |it: &&(usize, Plan, Merit)| {
+            it.0 == units && it.1 == *plan && (it.2.is_exact() || it.2 > to_beat)
+        };
+        if let Some(&(.., merit)) = known().iter().find(tells) {
             return Ok(merit);
         }
-        super::require_time(self.control)?;
-        let merit = Merit::of(&self.trial.play(plan.policy()));
-        known.push((units, plan.clone(), merit));
+        self.runtime.control.require_time()?;
+        let replay = self.trial.simulator().run_within(to_beat.shortfall, &mut plan.policy());
+        let merit = replay.map_or_else(|| to_beat.just_above(), |replay| Merit::of(&replay));
+        known().push((units, plan.clone(), merit));
         Ok(merit)
     }
 
@@ -113,7 +132,7 @@ impl<'a> Search<'a> {
     ) -> Result<Plan, SolveError> {
         let mut best: Option<(Merit, Plan)> = None;
         for plan in plans {
-            let merit = self.merit(&plan)?;
+            let merit = self.merit(&plan, best.as_ref().map_or(Merit::WORST, |best| best.0))?;
             if best.as_ref().is_none_or(|best| merit < best.0) {
                 best = Some((merit, plan));
             }
@@ -127,12 +146,12 @@ impl<'a> Search<'a> {
         precision: f64,
         plan: impl Fn(f64) -> Plan,
     ) -> Result<Candidate, SolveError> {
-        let merit = |speed| self.merit(&plan(speed));
+        let merit = |speed, to_beat| self.merit(&plan(speed), to_beat);
         let (grid, spacing) = self.grid();
         let recorded = self.speeds.round_up(1.0);
-        let mut best = Candidate { speed: recorded, merit: merit(recorded)? };
+        let mut best = Candidate { speed: recorded, merit: merit(recorded, Merit::WORST)? };
         for speed in grid {
-            let merit = merit(speed)?;
+            let merit = merit(speed, best.merit)?;
             if merit < best.merit {
                 best = Candidate { speed, merit };
             }
@@ -146,7 +165,7 @@ impl<'a> Search<'a> {
         mut best: Candidate,
         mut step: f64,
         precision: f64,
-        merit: impl Fn(f64) -> Result<Merit, SolveError>,
+        merit: impl Fn(f64, Merit) -> Result<Merit, SolveError>,
     ) -> Result<Candidate, SolveError> {
         let mut tried = vec![best.speed];
         while step >= precision && tried.len() < MOST_STEPS {
@@ -154,7 +173,7 @@ impl<'a> Search<'a> {
             for speed in [step, -step].map(|step| self.speeds.shifted(from, step)) {
                 if best.speed == from && !tried.contains(&speed) {
                     tried.push(speed);
-                    let merit = merit(speed)?;
+                    let merit = merit(speed, best.merit)?;
                     if merit < best.merit {
                         best = Candidate { speed, merit };
                     }

@@ -24,7 +24,7 @@ pub(super) fn fit(search: &Search<'_>) -> Made {
     let plan = timeout::fit_together(search, |timeout| {
         let plan = Plan::of(Rule::WeighingFees).with_timeout(timeout);
         if !search.trial.problem.targets().is_empty() {
-            let guard = Guard::new(search, timeout);
+            let guard = Guard::new(search, timeout)?;
             return Ok(guard.completed(&guard.fit(&plan)?));
         }
         Ok(plan.with_table(match fit_with_reserve(search, &plan)? {
@@ -90,7 +90,7 @@ fn fit_rows(search: &Search<'_>, plan: &Plan) -> Result<(Vec<SpeedStep>, Merit),
                     continue;
                 }
                 let moved = with_row(&best, row, speed);
-                let merit = search.merit(&plan.with_table(moved.clone()))?;
+                let merit = search.merit(&plan.with_table(moved.clone()), best_merit)?;
                 if merit < best_merit {
                     (best, best_merit) = (moved, merit);
                 }
@@ -119,9 +119,13 @@ pub(super) fn best_curve(
     let mut base = search.single_speed(0.05, |speed| plan.with_table(curve(speed, 0.0)))?.speed;
     let mut best: Option<(Vec<SpeedStep>, Merit)> = None;
     for steepness in [0.0].into_iter().chain(STEEPNESS) {
-        let merit = |base| search.merit(&plan.with_table(curve(base, steepness)));
-        let tried =
-            search.refine(Candidate { speed: base, merit: merit(base)? }, 0.4, 0.05, merit)?;
+        let merit = |base, to_beat| search.merit(&plan.with_table(curve(base, steepness)), to_beat);
+        let tried = search.refine(
+            Candidate { speed: base, merit: merit(base, Merit::WORST)? },
+            0.4,
+            0.05,
+            merit,
+        )?;
         // Among equals the steeper curve is the safer one, in a crowd that the fit has not seen.
         if best.as_ref().is_none_or(|best| tried.merit <= best.1) {
             best = Some((curve(tried.speed, steepness), tried.merit));

@@ -30,7 +30,7 @@ pub(super) fn break_even(problem: &Problem) -> f64 {
 /// fit starts from each end and from between.
 pub(super) fn fit_together(
     search: &Search<'_>,
-    fit: impl Fn(f64) -> Result<Plan, SolveError>,
+    fit: impl Fn(f64) -> Result<Plan, SolveError> + Sync,
 ) -> Result<Plan, SolveError> {
     let problem = &search.trial.problem;
     if !problem.fleet().switches_off() {
@@ -45,8 +45,8 @@ pub(super) fn fit_together(
             starts.dedup();
         }
     }
-    let plans = starts.into_iter().map(|timeout| best(search, fit(timeout)?));
-    search.best_of(plans.collect::<Result<Vec<_>, _>>()?)
+    let plans = search.runtime.threads.each(starts, |timeout| best(search, fit(timeout)?));
+    search.best_of(plans.into_iter().collect::<Result<Vec<_>, _>>()?)
 }
 
 /// `plan` with the timeout that suits it best. Where machines take time to boot, or power is capped, that is a whole

@@ -1,10 +1,10 @@
 //! What the policies that are chosen from all the jobs share.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use immstart_core::{Problem, SolveError};
 use immstart_results::{PolicyScore, Routing};
-use immstart_solve::Control;
+use immstart_solve::Runtime;
 
 use super::search::Search;
 use super::{Plan, timeout};
@@ -18,20 +18,19 @@ const TIMEOUTS_SHOWN: usize = 6;
 
 pub(crate) struct Workshop<'a> {
     pub(super) judge: &'a Judge<'a>,
-    pub(super) control: &'a Control,
+
     /// On all the jobs.
     pub(super) search: Search<'a>,
-    best_single_speed: OnceCell<Plan>,
-    is_recorded_feasible: OnceCell<bool>,
+    best_single_speed: OnceLock<Plan>,
+    is_recorded_feasible: OnceLock<bool>,
 }
 
 impl<'a> Workshop<'a> {
-    pub(crate) fn new(judge: &'a Judge<'a>, control: &'a Control) -> Self {
+    pub(crate) fn new(judge: &'a Judge<'a>, runtime: &'a Runtime) -> Self {
         let (best_single_speed, is_recorded_feasible) = Default::default();
         Self {
             judge,
-            control,
-            search: Search::new(judge.whole, control),
+            search: Search::new(judge.whole, runtime),
             best_single_speed,
             is_recorded_feasible,
         }
@@ -78,12 +77,12 @@ impl<'a> Workshop<'a> {
         timeouts.sort_by(f64::total_cmp);
         timeouts.dedup();
         let row = |seconds: f64| {
-            super::require_time(self.control)?;
+            self.search.runtime.control.require_time()?;
             let name =
                 if seconds.is_finite() { timeout::name(seconds) } else { "never-off".into() };
             Ok(self.judge.score_whole(&name, &self.off_after(seconds)?))
         };
-        let rows = timeouts.into_iter().map(row);
-        rows.take_while(|row| !matches!(row, Err(SolveError::OutOfTime))).collect()
+        let rows = self.search.runtime.threads.each(timeouts, row).into_iter();
+        rows.filter(|row| !matches!(row, Err(SolveError::OutOfTime))).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! What shipped policies know, and which one is recommended.
 
 use immstart_core::{Instance, Job, Jobs, Pool, PowerModel, Problem, Sharing};
+use immstart_online::model::Control;
 use immstart_online::{Contest, Estimate, fewest_machines};
 use immstart_results::{Comparison, Start};
 use immstart_testkit::{assert_close, poisson_jobs};
@@ -121,7 +122,7 @@ fn a_queue_takes_fewer_machines() {
     // Six jobs of 2 s arrive at once, and three rounds of them end within the limit.
     let problem = under("p100=6s", Jobs::new((0..6).map(|_| Job::new(0.0, 2.0))).unwrap(), 1);
     let [at_once, queued] = [Start::AtOnce, COLD_STARTS]
-        .map(|start| fewest_machines(&problem, start, f64::INFINITY).unwrap());
+        .map(|start| fewest_machines(&problem, start, f64::INFINITY, &Control::new()).unwrap().unwrap());
     assert_eq!((at_once.machines, queued.machines), (6, 2));
     let reason = queued.on_one_fewer.unwrap().reason.unwrap();
     assert_eq!(reason, "3 jobs miss p100=6s, where 0 may, and only p100=12.01s is met");

@@ -1,6 +1,7 @@
 //! Policies under service targets and signals, and the choice of policies.
 
 use immstart_core::{EnergyIn, Instance, Job, Jobs, PowerModel, Problem, Signal};
+use immstart_online::model::Control;
 use immstart_online::{
     Contest, Decision, Estimate, OnTime, SpeedTable, WithTimeout, fewest_machines, simulate,
 };
@@ -54,15 +55,13 @@ fn the_fewest_machines_for_a_policy_meet_the_targets_and_one_fewer_does_not() {
         simulate(&problem.with_machines(machines).unwrap(), &mut Decision::Speed(1.0))
             .blocked_jobs()
     };
-    let fewest = fewest_machines(&problem, Start::AtOnce, f64::INFINITY).unwrap().machines;
+    let fewest = fewest_machines(&problem, Start::AtOnce, f64::INFINITY, &Control::new()).unwrap().unwrap().machines;
     assert!(rejected(fewest) <= 20 && rejected(fewest - 1) > 20, "{fewest}");
     assert_eq!(
         fewest_machines(
             &under(&["p99=1ms"], poisson_jobs(4, 200, 8.0), 1),
             Start::AtOnce,
-            f64::INFINITY
-        ),
-        None
+            f64::INFINITY, &Control::new()), Ok(None)
     );
 }
 

@@ -48,7 +48,7 @@ impl Fewest {
         };
         let mut met = reach(&problem.with_machines(size(high))?, solver)?;
         let mut too_few = low;
-        while too_few < high {
+        while too_few < high && !solver.control().is_out_of_time() {
             let middle = too_few.midpoint(high);
             match in_order_of_arrival(&problem.with_machines(size(middle))?) {
                 Some(durations) => (high, met) = (middle, durations),

@@ -23,7 +23,7 @@ use self::options::Coverage;
 use self::sweep::Sweep;
 use crate::engines::packer;
 
-/// The sizes that one thread solves in turn. The first of them starts cold, which takes about twice as long.
+/// The most sizes that one thread solves in turn. The first of them starts cold, which takes about twice as long.
 const RUN: usize = 8;
 /// The number of sizes to begin with, where each is dear.
 const FEW_SIZES: usize = 12;
@@ -208,10 +208,11 @@ fn around_best(sweep: &FleetSweep) -> Vec<usize> {
 /// The runs of `sizes`, which rise, beginning with the largest. Against a time limit the top of every run comes first,
 /// ever more finely spaced, so that the sizes which are solved in time cover the whole range.
 fn runs_of<'a>(sizes: &'a [usize], control: &Control) -> Vec<&'a [usize]> {
+    let runs = sizes.rchunks(RUN.min(sizes.len().div_ceil(2)));
     if !control.has_time_limit() {
-        return sizes.rchunks(RUN).collect();
+        return runs.collect();
     }
-    let mut runs: Vec<_> = sizes.rchunks(RUN).enumerate().collect();
+    let mut runs: Vec<_> = runs.enumerate().collect();
     runs.sort_by_key(|(nth, _)| nth.reverse_bits());
     let (rests, tops): (Vec<_>, Vec<_>) =
         runs.iter().map(|(_, run)| run.split_at(run.len() - 1)).unzip();

@@ -151,7 +151,8 @@ impl Inquiry<'_> {
         }
         if !sweep.is_complete() {
             let limit = setting::time_limit;
-            let text = message!("{} left some sizes out, and one of those may be the best", limit);
+            let text =
+                message!("{} left some sizes untried, and one of those may be the best", limit);
             self.note("incomplete", text);
         }
         let mut answer = self.answer_to(&problem, sweep);
