@@ -11,16 +11,22 @@ pub fn first_after(times: &[f64], from: usize, release: f64, duration: f64) -> u
     let duration = duration.max(f64::from_bits(1));
     let is_held = |time: &f64| time - release < duration;
     match times[from..].first_chunk::<64>() {
-        // Most jobs end soon. Three rounds of counting find where, with no branch to mispredict.
-        Some(near) if !is_held(&near[63]) => {
-            let narrow = |at: usize, step: usize| {
-                let held = |nth: usize| usize::from(is_held(&near[(at + nth * step - 1) % 64]));
-                at + step * (held(1) + held(2) + held(3))
-            };
-            from + narrow(narrow(narrow(0, 16), 4), 1)
-        }
+        // Most jobs end soon.
+        Some(near) if !is_held(&near[63]) => from + held_among(near, is_held),
         _ => gallop(times, from, is_held),
     }
+}
+
+/// How many of `times` are held, if the last is not. Their number is a power of 4, and each round of counting narrows
+/// them to a quarter, with no branch to mispredict.
+#[inline(always)]
+fn held_among<const COUNT: usize>(times: &[f64; COUNT], is_held: impl Fn(&f64) -> bool) -> usize {
+    let (mut at, mut step) = (0, COUNT / 4);
+    while step > 0 {
+        let held = |nth: usize| usize::from(is_held(&times[(at + nth * step - 1) % COUNT]));
+        (at, step) = (at + step * (held(1) + held(2) + held(3)), step / 4);
+    }
+    at
 }
 
 /// The end of a job, rounded so that it compares with `times` as its span does. Those before `from` are not after its
@@ -33,11 +39,14 @@ pub fn end_among(times: &[f64], from: usize, release: f64, duration: f64) -> f64
 
 #[inline(never)]
 fn gallop(times: &[f64], from: usize, is_held: impl Fn(&f64) -> bool) -> usize {
+    if let Some(near) = times[from..].first_chunk::<4096>().filter(|near| !is_held(&near[4095])) {
+        return from + held_among(near, is_held);
+    }
     // A job that would run for ever holds every one.
     if times.last().is_some_and(&is_held) {
         return times.len();
     }
-    let (mut start, mut step) = (from, 256);
+    let (mut start, mut step) = (from, 16_384);
     while times.get(start + step).is_some_and(&is_held) {
         start += step;
         step *= 4;

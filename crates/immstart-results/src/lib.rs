@@ -10,6 +10,7 @@ mod fleet_sweep;
 mod front;
 mod inspection;
 mod latency;
+mod moment;
 mod periods;
 mod policy_score;
 mod pools;

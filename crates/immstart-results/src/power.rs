@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use immstart_core::{Problem, Schedule};
+use immstart_core::{Fleet, OffPeriod, Problem, Schedule};
 
 use crate::draws::Running;
+use crate::moment::Moment;
 
 /// The fleet between two changes. A wake-up has an energy but no duration, and so plays no part.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,13 +27,27 @@ pub struct FleetState {
     pub uncounted_watts: f64,
 }
 
-/// What changes at an instant, in the order in which it does.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// What changes at an instant, in the order in which it does. Each has the position of its run or its off period.
+#[derive(Clone, Copy)]
 enum Change {
-    Finishes { pool: u32, busy: u32, held: u32, quanta: u128 },
-    Sleeps { pool: usize, units: usize },
+    Finishes,
+    Sleeps,
     CountingEnds,
-    Wakes { pool: usize, units: usize },
+    Wakes,
+}
+
+impl Change {
+    /// The bits of a moment's number that are left for a position.
+    const POSITION_BITS: u32 = usize::BITS - 2;
+
+    fn at(self, time: f64, position: usize) -> Moment {
+        Moment::new(time, (self as usize) << Self::POSITION_BITS | position)
+    }
+
+    fn of(moment: Moment) -> (Self, usize) {
+        let all = [Self::Finishes, Self::Sleeps, Self::CountingEnds, Self::Wakes];
+        (all[moment.number() >> Self::POSITION_BITS], moment.number() % (1 << Self::POSITION_BITS))
+    }
 }
 
 /// The units of one pool.
@@ -47,10 +62,12 @@ struct Units {
     off_at_horizon: Option<usize>,
 }
 
-struct Sweep<V> {
+struct Sweep<'a, V> {
+    fleet: &'a Fleet,
+    runs: &'a [Running],
+    periods: &'a [OffPeriod],
     pools: Vec<Units>,
-    /// Times are not negative, so their bits sort as they do.
-    pending: BinaryHeap<Reverse<(u64, Change)>>,
+    pending: BinaryHeap<Reverse<Moment>>,
     now: f64,
     busy: usize,
     /// The running jobs' power in whole `quantum`s, so that a huge one leaves no residue when it ends.
@@ -75,7 +92,11 @@ impl FleetState {
             off: 0,
             off_at_horizon: None,
         };
+        let periods = schedule.off_periods();
         let mut sweep = Sweep {
+            fleet: problem.fleet(),
+            runs: &runs,
+            periods,
             pools: problem.by_pool().iter().map(units).collect(),
             pending: BinaryHeap::new(),
             now: 0.0,
@@ -84,29 +105,29 @@ impl FleetState {
             quantum: greatest.clamp(1e-200, f64::MAX) / 1e30,
             visit,
         };
-        sweep.expect(since_first(problem.horizon()), Change::CountingEnds);
-        let mut periods = Vec::from_iter(schedule.off_periods());
-        periods.sort_unstable_by(|a, b| b.from.total_cmp(&a.from));
-        let mut advance_to = |sweep: &mut Sweep<_>, time: f64| {
-            while let Some(period) = periods.pop_if(|period| since_first(period.from) <= time) {
-                let (pool, units) =
-                    (problem.fleet().section_of(period.machine).position, period.machines);
-                sweep.expect(since_first(period.from), Change::Sleeps { pool, units });
-                sweep.expect(since_first(period.to), Change::Wakes { pool, units });
+        sweep.expect(since_first(problem.horizon()), Change::CountingEnds, 0);
+        let sleeps = periods.iter().enumerate();
+        let mut sleeps =
+            Vec::from_iter(sleeps.map(|(nth, it)| Change::Sleeps.at(since_first(it.from), nth)));
+        sleeps.sort_unstable_by(|a, b| b.cmp(a));
+        let mut advance_to = |sweep: &mut Sweep<'_, _>, time: f64| {
+            while let Some(sleep) = sleeps.pop_if(|sleep| sleep.time() <= time) {
+                let nth = Change::of(sleep).1;
+                sweep.pass_all_before(sleep);
+                sweep.make(sleep);
+                sweep.expect(since_first(periods[nth].to), Change::Wakes, nth);
             }
             sweep.advance_to(time);
         };
-        for Running { pool, start, duration, joules, busy, held } in runs {
-            let (start, watts) = (since_first(start), joules / duration);
+        for (nth, run) in runs.iter().enumerate() {
+            let start = since_first(run.start);
             advance_to(&mut sweep, start);
-            let quanta = (watts / sweep.quantum).min(2e30) as u128;
-            sweep.busy += busy;
-            sweep.pools[pool].held += held;
-            sweep.running += quanta;
+            sweep.busy += run.busy;
+            sweep.pools[run.pool].held += run.held;
+            sweep.running += sweep.quanta(run);
             // Rounding must not let a job outlast the start of the next one on its machine.
-            let end = (start + duration) * (1.0 - 4.0 * f64::EPSILON);
-            let [pool, busy, held] = [pool, busy, held].map(|count| count as u32);
-            sweep.expect(end.max(start.next_up()), Change::Finishes { pool, busy, held, quanta });
+            let end = (start + run.duration) * (1.0 - 4.0 * f64::EPSILON);
+            sweep.expect(end.max(start.next_up()), Change::Finishes, nth);
         }
         advance_to(&mut sweep, f64::INFINITY);
     }
@@ -121,32 +142,48 @@ impl FleetState {
     }
 }
 
-impl<V: FnMut(FleetState)> Sweep<V> {
-    fn expect(&mut self, time: f64, change: Change) {
-        self.pending.push(Reverse((time.to_bits(), change)));
+impl<V: FnMut(FleetState)> Sweep<'_, V> {
+    fn expect(&mut self, time: f64, change: Change, position: usize) {
+        self.pending.push(Reverse(change.at(time, position)));
+    }
+
+    fn quanta(&self, run: &Running) -> u128 {
+        (run.joules / run.duration / self.quantum).min(2e30) as u128
     }
 
     fn advance_to(&mut self, time: f64) {
-        while let Some(&Reverse((bits, change))) = self.pending.peek()
-            && f64::from_bits(bits) <= time
-        {
-            self.record_until(f64::from_bits(bits));
-            self.pending.pop();
-            match change {
-                Change::Finishes { pool, busy, held, quanta } => {
-                    self.busy -= busy as usize;
-                    self.pools[pool as usize].held -= held as usize;
-                    self.running -= quanta;
-                }
-                Change::Sleeps { pool, units } => self.pools[pool].off += units,
-                Change::Wakes { pool, units } => self.pools[pool].off -= units,
-                Change::CountingEnds => {
-                    self.pools.iter_mut().for_each(|it| it.off_at_horizon = Some(it.off))
-                }
-            }
-        }
+        self.pass_all_before(Moment::new(time, usize::MAX));
         if time.is_finite() {
             self.record_until(time);
+        }
+    }
+
+    fn pass_all_before(&mut self, limit: Moment) {
+        while let Some(&Reverse(event)) = self.pending.peek().filter(|next| next.0 < limit) {
+            self.pending.pop();
+            self.make(event);
+        }
+    }
+
+    fn make(&mut self, event: Moment) {
+        self.record_until(event.time());
+        let pool_of = |period: &OffPeriod| self.fleet.section_of(period.machine).position;
+        match Change::of(event) {
+            (Change::Finishes, nth) => {
+                let run = &self.runs[nth];
+                self.busy -= run.busy;
+                self.pools[run.pool].held -= run.held;
+                self.running -= self.quanta(run);
+            }
+            (Change::Sleeps, nth) => {
+                self.pools[pool_of(&self.periods[nth])].off += self.periods[nth].machines
+            }
+            (Change::Wakes, nth) => {
+                self.pools[pool_of(&self.periods[nth])].off -= self.periods[nth].machines
+            }
+            (Change::CountingEnds, _) => {
+                self.pools.iter_mut().for_each(|it| it.off_at_horizon = Some(it.off))
+            }
         }
     }
 

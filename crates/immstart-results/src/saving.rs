@@ -3,6 +3,7 @@
 use immstart_opt1d::Sum;
 use serde::{Deserialize, Serialize};
 
+use crate::moment::Moment;
 use crate::{Baseline, Routing, Usage, recorded};
 use immstart_core::{OffPeriod, Problem, Schedule, Solution, check};
 
@@ -121,17 +122,22 @@ fn best_off_periods(problem: &Problem, schedule: &Schedule) -> Vec<OffPeriod> {
     let units = problem.fleet().units() as i64;
     let mut changes = Vec::new();
     for (index, run) in schedule.runs().enumerate() {
-        let (release, held) = (jobs.releases()[index], problem.units_of(index) as i64);
-        changes
-            .extend(run.iter().flat_map(|run| [(release, -held), (release + run.duration, held)]));
+        // At one time, jobs end before any starts.
+        let release = jobs.releases()[index];
+        changes.extend(run.iter().flat_map(|run| {
+            [Moment::new(release + run.duration, index), Moment::new(release, jobs.len() + index)]
+        }));
     }
-    changes.retain(|change| change.0 < horizon);
-    changes.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)));
-    changes.push((horizon, -units));
+    changes.retain(|change| change.time() < horizon);
+    changes.sort_unstable();
+    let changes = changes.into_iter().map(|change| {
+        let held = problem.units_of(change.number() % jobs.len()) as i64;
+        (change.time(), if change.number() < jobs.len() { held } else { -held })
+    });
 
     let (mut free, mut periods) = (units, Vec::new());
     let mut resting = vec![(jobs.start(), units)];
-    for (time, change) in changes {
+    for (time, change) in changes.chain([(horizon, -units)]) {
         let mut taken = free.max(0) - (free + change).max(0);
         free += change;
         if taken < 0 {

@@ -297,7 +297,7 @@ impl Pool {
     /// The units that a job of this `width` holds.
     #[inline(always)]
     pub fn units_for(&self, width: usize) -> usize {
-        if width == 1 { 1 } else { width.div_ceil(self.slots_in_unit) }
+        if self.slots_in_unit == 1 { width } else { width.div_ceil(self.slots_in_unit) }
     }
 
     /// The fewest machines that have so many `units`.

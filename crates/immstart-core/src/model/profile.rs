@@ -117,12 +117,12 @@ impl<'a> Profile<'a> {
         self.custom?.power.as_deref()
     }
 
+    #[inline]
     fn watts_without_a_law(self, duration: f64) -> f64 {
-        let speed = self.work / duration;
         match (self.own_power(), self.level(duration)) {
-            (Some(power), _) => power(speed),
+            (Some(power), _) => power(self.work / duration),
             (None, Some(level)) => level.watts,
-            (None, None) => self.power.watts(speed),
+            (None, None) => self.power.watts(self.work / duration),
         }
     }
 }

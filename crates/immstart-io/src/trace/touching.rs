@@ -18,8 +18,9 @@ pub fn mend_touches(jobs: Jobs, power: &PowerModel, moved_by: f64) -> Jobs {
         |name: &String| power.classes().find(|class| class.0 == name).map(|class| speeds(class.1));
     let by_class: Vec<_> = jobs.classes().iter().map(of_class).collect();
     let releases = jobs.sorted_releases();
+    let has_whole_releases = releases.iter().copied().all(is_whole);
     let has_one_speed = common.len() == 1 && power.classes().len() == 0;
-    if has_one_speed && jobs.works().iter().chain(&*releases).copied().all(is_whole) {
+    if has_one_speed && has_whole_releases && jobs.works().iter().copied().all(is_whole) {
         return jobs.clone();
     }
     let mut mended = Vec::new();
@@ -29,7 +30,12 @@ pub fn mend_touches(jobs: Jobs, power: &PowerModel, moved_by: f64) -> Jobs {
         // The span to the first time that a run of `duration` passes by rounding alone.
         let touched = |duration: f64| {
             let at_most = (4.0 * rounding(release.abs() + duration)).min(MOST_ROUNDING);
-            let next = releases.get(first_after(&releases, rank + 1, release, duration - at_most));
+            // Most logs count whole seconds, which few durations only just pass. That saves the search.
+            let fraction = duration - duration as i64 as f64;
+            let may_touch = !has_whole_releases || (fraction > 0.0 && fraction <= at_most);
+            let search =
+                || releases.get(first_after(&releases, rank + 1, release, duration - at_most));
+            let next = may_touch.then(search).flatten();
             let is_touched = |&time: &f64| {
                 let error = |time| if is_whole(time) { 0.0 } else { rounding(time) };
                 let (span, overlap) = (time - release, duration - (time - release));

@@ -7,6 +7,7 @@ use immstart_opt1d::Sum;
 use super::{Replay, Stint};
 use crate::Usage;
 use crate::draws::Running;
+use crate::moment::Moment;
 
 #[derive(Clone, Copy)]
 enum State {
@@ -193,8 +194,8 @@ impl Replay {
     pub(super) fn peak(&self) -> Result<(f64, f64), f64> {
         let (problem, pools) = (&self.problem, self.problem.by_pool());
         let origin = problem.jobs().start().abs();
-        let mut starts = Vec::with_capacity(self.stints.len() + self.off_spells.len());
-        let mut ends = Vec::with_capacity(starts.capacity());
+        let mut draws = Vec::with_capacity(self.stints.len() + self.off_spells.len());
+        let [mut starts, mut ends] = [(); 2].map(|()| Vec::with_capacity(draws.capacity()));
         let spells = self.spells();
         if let Some(overfull) = spells.all.iter().find(|spell| {
             spell.busy > problem.pool().slots()
@@ -216,23 +217,26 @@ impl Replay {
                     let end = end - 16.0 * f64::EPSILON * end.abs().max(origin);
                     if start < end {
                         let above_idle = watts - idle_watts * units as f64;
-                        starts.push((start, position, units, above_idle));
-                        ends.push((end, position, units, above_idle));
+                        starts.push(Moment::new(start, draws.len()));
+                        ends.push(Moment::new(end, draws.len()));
+                        draws.push((position, units, above_idle));
                     }
                 },
             );
         }
-        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        ends.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        starts.sort_unstable();
+        ends.sort_unstable();
+        let mut ends = ends.into_iter().peekable();
 
         let (mut used, mut peak) = (vec![0; pools.len()], (origin, 0.0));
-        for together in starts.chunk_by(|a, b| a.0 == b.0) {
-            let now = together[0].0;
-            while let Some((_, pool, units, above_idle)) = ends.pop_if(|end| end.0 <= now) {
+        for together in starts.chunk_by(|a, b| a.time() == b.time()) {
+            let now = together[0].time();
+            while let Some(end) = ends.next_if(|end| end.time() <= now) {
+                let (pool, units, above_idle) = draws[end.number()];
                 used[pool] -= units;
                 watts.add(-above_idle);
             }
-            for &(_, pool, units, above_idle) in together {
+            for (pool, units, above_idle) in together.iter().map(|start| draws[start.number()]) {
                 used[pool] += units;
                 watts.add(above_idle);
                 if used[pool] > pools[pool].pool().units() {

@@ -167,11 +167,17 @@ impl PowerModel {
     }
 
     /// The level at which `work` takes exactly `duration`.
+    #[inline]
     pub fn level_for(&self, work: f64, duration: f64) -> Option<&Level> {
-        // A division for each level would be most of a replay's time.
-        let too_slow = work / duration * (1.0 - 4.0 * f64::EPSILON);
-        let near = &self.levels[self.levels.partition_point(|level| level.speed < too_slow)..];
-        near.iter()
+        // A division for each level would be most of a replay's time, and in a short table so would halving it.
+        let too_little = work * (1.0 - 4.0 * f64::EPSILON);
+        let is_too_slow = |level: &Level| level.speed * duration < too_little;
+        let slower = match self.levels.len() {
+            ..=16 => self.levels.iter().map(|level| usize::from(is_too_slow(level))).sum(),
+            _ => self.levels.partition_point(is_too_slow),
+        };
+        self.levels[slower..]
+            .iter()
             .find(|level| work / level.speed <= duration)
             .filter(|level| work / level.speed == duration)
     }
