@@ -11,6 +11,7 @@ mod plan;
 mod runtime;
 mod stopwatch;
 mod threads;
+pub mod vector;
 
 pub use aim::{Aim, Effort, SumLimit};
 pub use blocks::in_blocks;

@@ -211,7 +211,7 @@ impl Packer {
                 _ => vec![0.0, 1.0],
             };
             let lowered = Lowered::of(problem, &aim.scaled(multipliers, factors), &expected)?;
-            self.last.iter_mut().for_each(|last| last.shortlist.savings = None);
+            self.last.iter_mut().for_each(|last| last.shortlist.typical_at = None);
             let is_rough =
                 (is_smooth && spread > SPREADS.1) || (lowered.is_sample && expected.is_empty());
             if !is_rough || left == 0 || runtime.control.is_out_of_time() {

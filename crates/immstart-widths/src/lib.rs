@@ -8,6 +8,7 @@ mod demand;
 mod engine;
 mod eviction;
 mod exhaustive;
+mod fitting;
 mod improve;
 
 mod own_prices;
@@ -15,7 +16,6 @@ mod packing;
 mod payments;
 mod quest;
 mod rounds;
-
 mod shortlist;
 mod stretch;
 mod tariff;

@@ -18,7 +18,7 @@ use immstart_solve::climbing::{shortened, steps};
 pub const USUAL_GAP: f64 = 5e-3;
 /// A problem with at most this many jobs has no usual gap, and gets one more round.
 pub const FEW_JOBS: usize = 1000;
-/// Past this many jobs a round takes seconds. The first beam is then narrow, and a brief effort gets none.
+/// Past this many jobs a round takes seconds. The first beams are then narrow, and a brief effort gets none.
 pub const MANY_JOBS: usize = 50_000;
 const NARROW_BEAM: usize = 4;
 /// The engine's own figure for the gap aims at this share of the wanted one, since the checker's can be a little larger.
@@ -65,8 +65,9 @@ impl<'a> Quest<'a> {
         let usual = if problem.jobs().len() <= FEW_JOBS { 0.0 } else { USUAL_GAP };
         let gap = AIM * runtime.control.wanted_gap().unwrap_or(usual);
         // Under a table a new lowering is for another fleet, whose prices are far from these.
-        let is_warm =
-            last.as_ref().is_some_and(|it| it.shortlist.savings.is_some() || !problem.has_levels());
+        let is_warm = last
+            .as_ref()
+            .is_some_and(|it| it.shortlist.typical_at.is_some() || !problem.has_levels());
         let ceiling = if books.counts.is_empty() {
             f64::INFINITY
         } else {
@@ -127,7 +128,7 @@ impl<'a> Quest<'a> {
         {
             let duals = self.ascent.duals.clone();
             let tariff = Tariff::new(self.books, &duals);
-            self.offer(Timetable::new(self.books, &tariff, picks));
+            self.offer(Timetable::new(self.books, &tariff, picks, &runtime.threads));
         }
         Ok(Attempt {
             durations: self.best.as_ref().map(|best| self.books.lowered.durations_of(&best.1)),
@@ -187,7 +188,7 @@ impl<'a> Quest<'a> {
         for pressure in PRESSURES.into_iter().chain([1.0]) {
             let picks = self.ascent.fitting_picks(&duals, self.runtime);
             let tariff = Tariff::new(self.books, &duals);
-            let mut timetable = Timetable::new(self.books, &tariff, picks);
+            let mut timetable = Timetable::new(self.books, &tariff, picks, &self.runtime.threads);
             timetable.fill();
             let Some(excess) = self.offer(timetable) else { return };
             let missed = duals.multipliers.iter_mut().zip(excess).filter(|it| it.1 > 0.0);
@@ -230,7 +231,12 @@ impl<'a> Quest<'a> {
         let charged = Charged::of(&tariff);
         let runtime = self.runtime;
         let offer = |selection: &[u32]| {
-            self.offer(Timetable::new(self.books, &tariff, charged.picks(selection)));
+            self.offer(Timetable::new(
+                self.books,
+                &tariff,
+                charged.picks(selection),
+                &runtime.threads,
+            ));
             self.total()
         };
         rounds::solve(&charged, &prices, &typical, allowance, offer, runtime)
@@ -240,10 +246,13 @@ impl<'a> Quest<'a> {
     fn picks_near(&self, durations: &[Option<f64>]) -> Option<Vec<u32>> {
         let lowered = self.books.lowered;
         let picks = lowered.jobs.iter().map(|job| {
-            job.modes.clone().rev().find(|&position| {
-                let own = lowered.durations[position as usize];
-                durations[job.index as usize].map_or(own.is_nan(), |duration| own <= duration)
-            })
+            let runs = |position: &u32| !lowered.durations[*position as usize].is_nan();
+            let Some(duration) = durations[job.index as usize] else {
+                return job.modes.clone().find(|position| !runs(position));
+            };
+            let is_within = |position: &u32| lowered.durations[*position as usize] <= duration;
+            // A slower mode with the same end may stand for the fastest.
+            job.modes.clone().rfind(is_within).or_else(|| job.modes.clone().find(runs))
         });
         picks.collect()
     }

@@ -21,7 +21,7 @@ const BATCHES: usize = 8;
 
 /// How much work there may be.
 pub(crate) struct Allowance {
-    /// The most states in the beam that comes before the rounds.
+    /// The most states in a beam before the second round.
     pub first_breadth: usize,
     /// The most rounds, and how many of them are taken even if one stalls.
     pub rounds: usize,
@@ -91,7 +91,11 @@ pub(crate) fn solve(
             let chosen =
                 stretches.iter_mut().enumerate().filter(|it| batch.binary_search(&it.0).is_ok());
             let tasks = chosen.flat_map(|(_, stretch)| {
-                let (raise, improve) = stretch.tasks(round, control);
+                let (raise, improve) = stretch.tasks(
+                    round,
+                    if done == 0 { first_breadth } else { usize::MAX },
+                    control,
+                );
                 [Box::new(raise) as Task<'_>, Box::new(improve)]
             });
             threads.each(tasks.collect(), |mut task| task());

@@ -16,54 +16,78 @@ pub(crate) struct Shortlist {
     /// For each job, how many of its first modes can be the cheapest.
     pub useful: Vec<u32>,
     multipliers: Vec<f64>,
+    /// What all jobs can save by those, beyond their first.
+    savings: f64,
     /// A guess at the size of each price; 0 where the instant cannot overflow.
     pub typical: Vec<Vec<f64>>,
-    /// What all jobs could save beyond their first modes when those were found, unless that was in another lowering.
-    pub savings: Option<f64>,
+    /// The savings when those were found, unless that was in another lowering.
+    pub typical_at: Option<f64>,
 }
 
 impl Shortlist {
-    pub(crate) fn holds_at(&self, multipliers: &[f64]) -> bool {
-        let is_near = |(at, listed): (&f64, &f64)| (listed / LEEWAY..=listed * LEEWAY).contains(at);
-        multipliers.iter().zip(&self.multipliers).all(is_near)
+    /// The list and the typical prices for `multipliers`.
+    pub(crate) fn renewed(mut self, books: &Books<'_>, multipliers: &[f64]) -> Self {
+        self.list(books, multipliers);
+        self.find_typical(books);
+        self
     }
 
-    /// The list for `multipliers`.
-    ///
-    /// Prices and service only grow with the duration, and rest falls at most by the power of idling. So no mode can
-    /// win that is slower than the best one on a machine that then idles, with service at its cheapest.
-    pub(crate) fn relisted(mut self, books: &Books<'_>, multipliers: &[f64]) -> Self {
-        let Books { lowered, aim, .. } = *books;
-        let extremes = aim.scaled(multipliers, [LEEWAY.recip(), LEEWAY]);
-        let (low, high) = (lowered.rates(&extremes[0]), lowered.rates(&extremes[1]));
-        let cost = |job: &LoweredJob, mode: &Mode| {
-            let rest = lowered.waking.as_ref().map_or(0.0, |Waking { idled_by, .. }| {
-                mode.idling - (idled_by[mode.end as usize] - idled_by[job.start as usize])
-            });
-            high[ENERGY] * (mode.energy + f64::from(job.width) * rest)
-                + low[mode.account as usize] * mode.service
-        };
-        let (per_energy, mut savings) =
-            (if high[ENERGY] > 0.0 { high[ENERGY].recip() } else { 1.0 }, 0.0);
+    /// Keeps up with an ascent. Typical prices take longer to find, so they wait for a step at which the list still holds.
+    pub(crate) fn follow(&mut self, books: &Books<'_>, multipliers: &[f64]) {
+        let is_near = |(at, listed): (&f64, &f64)| (listed / LEEWAY..=listed * LEEWAY).contains(at);
+        if multipliers.iter().zip(&self.multipliers).all(is_near) {
+            self.find_typical(books);
+        } else {
+            self.list(books, multipliers);
+        }
+    }
+
+    fn list(&mut self, books: &Books<'_>, multipliers: &[f64]) {
+        let (lowered, cost) = (books.lowered, cost_alone(books, multipliers));
+        (self.multipliers, self.savings) = (multipliers.to_vec(), 0.0);
         self.useful.clear();
         self.useful.extend(lowered.jobs.iter().map(|job| {
             let if_run =
                 |mode: &Mode| if mode.end > job.start { cost(job, mode) } else { f64::INFINITY };
             let (best, least) = cheapest(lowered.modes_of(job), if_run);
-            savings +=
-                per_energy * (cost(job, &lowered.modes[job.modes.start as usize]) - least).max(0.0);
+            self.savings += (cost(job, &lowered.modes[job.modes.start as usize]) - least).max(0.0);
             if least < f64::INFINITY { best + 1 - job.modes.start } else { 1 }
         }));
-        self.multipliers = multipliers.to_vec();
+    }
 
-        if !self.savings.is_some_and(|then| (STILL_TYPICAL * then..=then).contains(&savings)) {
-            let mut demand = Demand::new(lowered.resources[0], lowered.times.len());
-            for (job, &useful) in lowered.jobs.iter().zip(&self.useful) {
-                let modes = lowered.modes_of(job).take(useful as usize);
-                demand.add(job, modes.map(|(_, mode)| (mode, per_energy * cost(job, mode))));
-            }
-            (self.typical, self.savings) = (vec![demand.clearing_prices()], Some(savings));
+    fn find_typical(&mut self, books: &Books<'_>) {
+        let is_still_so = |then: f64| !(self.savings < STILL_TYPICAL * then || self.savings > then);
+        if self.typical_at.is_some_and(is_still_so) {
+            return;
         }
-        self
+        let (lowered, cost) = (books.lowered, cost_alone(books, &self.multipliers));
+        let mut demand = Demand::new(lowered.resources[0], lowered.times.len());
+        for (job, &useful) in lowered.jobs.iter().zip(&self.useful) {
+            let modes = lowered.modes_of(job).take(useful as usize);
+            demand.add(job, modes.map(|(_, mode)| (mode, cost(job, mode))));
+        }
+        (self.typical, self.typical_at) = (vec![demand.clearing_prices()], Some(self.savings));
+    }
+}
+
+/// What a mode costs on a machine that then idles, with service at its cheapest near `multipliers`; in energy if that counts.
+///
+/// Prices and service only grow with the duration, and rest falls at most by the power of idling. So no mode can win
+/// that is slower than the best by this cost.
+fn cost_alone<'a>(
+    books: &Books<'a>,
+    multipliers: &[f64],
+) -> impl Fn(&LoweredJob, &Mode) -> f64 + use<'a> {
+    let Books { lowered, aim, .. } = *books;
+    let extremes = aim.scaled(multipliers, [LEEWAY.recip(), LEEWAY]);
+    let (low, energy_rate) = (lowered.rates(&extremes[0]), lowered.rates(&extremes[1])[ENERGY]);
+    let unit = if energy_rate > 0.0 { energy_rate.recip() } else { 1.0 };
+    #[inline(always)]
+    move |job, mode| {
+        let rest = lowered.waking.as_ref().map_or(0.0, |Waking { idled_by, .. }| {
+            mode.idling - (idled_by[mode.end as usize] - idled_by[job.start as usize])
+        });
+        unit * (energy_rate * (mode.energy + f64::from(job.width) * rest)
+            + low[mode.account as usize] * mode.service)
     }
 }

@@ -96,15 +96,17 @@ impl Stretch {
     }
 
     /// The two halves of a round, which can run side by side: one raises the bound, and one improves the schedule.
+    /// Their beams have at most `breadth` states.
     pub(crate) fn tasks<'a>(
         &'a mut self,
         round: &'a Round,
+        breadth: usize,
         control: &'a Control,
     ) -> (impl FnMut() + Send + 'a, impl FnMut() + Send + 'a) {
         let enough = (1.0 - ROUNDING) * self.cost();
         let Self { part, selection, own, suggestion, .. } = self;
         let (packing, shared, typical) = (&part.packing, &self.shared, &self.typical);
-        let (has_knapsacks, breadth) = (self.has_knapsacks, self.breadth);
+        let (has_knapsacks, breadth) = (self.has_knapsacks, self.breadth.min(breadth));
         let raise = move || {
             if has_knapsacks {
                 let own = own.get_or_insert_with(|| OwnPrices::from_shared(packing, shared));

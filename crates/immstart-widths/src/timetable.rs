@@ -1,12 +1,15 @@
-//! A schedule from the modes that jobs pick at good prices: make it fit, and then change one job at a time.
+//! A better schedule from picks that fit, by changing one job at a time.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use immstart_solve::Threads;
 use immstart_solve::lowering::{ENERGY, LoweredJob, Mode};
 
 use crate::aim::{Balance, Books};
+use crate::ascent::CHUNK;
 use crate::tariff::{Tariff, cheapest};
+use immstart_solve::vector::{first_below, vectorised};
 
 /// Changes aim this share short of a limit, since the checker adds up in another order.
 const MARGIN: f64 = 1e-11;
@@ -14,70 +17,6 @@ const MARGIN: f64 = 1e-11;
 const MOST_TRIES: i32 = 5;
 /// What the limits leave is not worth spending if it is less than this share of the total.
 const NEGLIGIBLE: f64 = 1e-6;
-
-/// A job that holds the present instant.
-struct Holder {
-    rank: usize,
-    width: u32,
-    end: u32,
-    /// Its best mode that ends by the present instant, and the instant from which that must be found again.
-    shorter: u32,
-    stale_from: u32,
-    /// What each block would lose by that, less the prices paid so far; infinite if it cannot end yet.
-    loss: f64,
-}
-
-/// Shortens `picks` until they fit. From left to right, at an overfull instant the jobs that lose least end there.
-pub(crate) fn make_fit(tariff: &Tariff<'_>, picks: &mut [u32]) {
-    let (lowered, paid) = (tariff.lowered, &tariff.paid[0]);
-    let mut leaving = vec![0; lowered.times.len() + 1];
-    let (mut excess, mut holders) = (-i64::from(lowered.resources[0].capacity), Vec::new());
-    let mut arriving = lowered.jobs.iter().enumerate().peekable();
-    for instant in 0..lowered.times.len() as u32 {
-        while let Some((rank, job)) = arriving.next_if(|(_, job)| job.start == instant) {
-            let end = lowered.modes[picks[rank] as usize].end;
-            let earliest = lowered.modes[job.modes.start as usize].end;
-            excess += i64::from(job.width);
-            leaving[end as usize] += i64::from(job.width);
-            if end > earliest {
-                let (width, loss) = (job.width, f64::INFINITY);
-                holders.push(Holder { rank, width, end, shorter: 0, stale_from: earliest, loss });
-            }
-        }
-        excess -= leaving[instant as usize];
-        if excess <= 0 {
-            continue;
-        }
-        holders.retain(|holder| holder.end > instant);
-        for holder in holders.iter_mut().filter(|holder| holder.stale_from <= instant) {
-            let job = &lowered.jobs[holder.rank];
-            let ended = lowered.modes_of(job).take_while(|(_, mode)| mode.end <= instant);
-            let (shorter, cost) = cheapest(ended, |mode| tariff.own(job, mode));
-            let later = || lowered.modes_of(job).skip_while(|(_, mode)| mode.end <= instant);
-            let wanted = later().take_while(|(position, _)| *position <= picks[holder.rank]);
-            let (_, onwards) = cheapest(wanted, |mode| tariff.priced(job, mode));
-            holder.shorter = if shorter < job.modes.end { shorter } else { job.modes.start };
-            holder.stale_from = later().next().map_or(u32::MAX, |(_, mode)| mode.end);
-            let loss = (cost - onwards) / f64::from(job.width) - paid[job.start as usize];
-            holder.loss = loss.min(f64::MAX.sqrt());
-        }
-        while excess > 0 {
-            // Freeing more than the excess is of no use.
-            let (freed, paid) = (excess as f64, paid[instant as usize + 1]);
-            let rate = |holder: &Holder| {
-                let loss = holder.loss + paid;
-                if loss > 0.0 { loss * f64::from(holder.width).max(freed) } else { loss }
-            };
-            let rates = holders.iter().map(rate).enumerate();
-            let (nth, _) =
-                rates.reduce(|a, b| if b.1 < a.1 { b } else { a }).expect("first modes fit");
-            let Holder { rank, width, end, shorter, .. } = holders.swap_remove(nth);
-            picks[rank] = shorter;
-            excess -= i64::from(width);
-            leaving[end as usize] -= i64::from(width);
-        }
-    }
-}
 
 /// What changes are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -117,6 +56,7 @@ impl Entry {
 pub(crate) struct Timetable<'a> {
     books: &'a Books<'a>,
     tariff: &'a Tariff<'a>,
+    threads: &'a Threads,
     pub picks: Vec<u32>,
     /// The free blocks at each instant.
     spare: Vec<u32>,
@@ -128,7 +68,12 @@ pub(crate) struct Timetable<'a> {
 }
 
 impl<'a> Timetable<'a> {
-    pub(crate) fn new(books: &'a Books<'a>, tariff: &'a Tariff<'a>, picks: Vec<u32>) -> Self {
+    pub(crate) fn new(
+        books: &'a Books<'a>,
+        tariff: &'a Tariff<'a>,
+        picks: Vec<u32>,
+        threads: &'a Threads,
+    ) -> Self {
         let lowered = books.lowered;
         let holds = lowered.jobs.iter().zip(&picks).map(|(job, &pick)| {
             (job.start as usize..lowered.modes[pick as usize].end as usize, job.width)
@@ -139,6 +84,7 @@ impl<'a> Timetable<'a> {
         Self {
             books,
             tariff,
+            threads,
             picks,
             spare,
             limits: limits.collect(),
@@ -195,20 +141,22 @@ impl<'a> Timetable<'a> {
             return 0;
         }
         let offer = |this: &Self, rank| {
-            this.best_change(rank, purpose)
-                .map(|(rate, pick)| Reverse((ordered(rate), rank as u32, pick)))
+            this.best_change(rank, purpose).map(|(rate, pick)| Offer::new(rate, rank, pick))
         };
-        let mut offers: BinaryHeap<_> =
-            (0..self.picks.len()).filter_map(|rank| offer(self, rank)).collect();
+        let (jobs, this) = (self.picks.len(), &*self);
+        let parts = self.threads.each((0..jobs).step_by(CHUNK).collect(), |first| {
+            Vec::from_iter((first..jobs.min(first + CHUNK)).filter_map(|rank| offer(this, rank)))
+        });
+        let mut offers = BinaryHeap::from(parts.concat());
         let mut changes = 0;
         while !self.is_done(purpose)
-            && let Some(old @ Reverse((_, rank, _))) = offers.pop()
+            && let Some(old) = offers.pop()
         {
-            let rank = rank as usize;
+            let rank = old.rank();
             // Other changes may have spoilt it since.
             match offer(self, rank) {
-                Some(new @ Reverse((_, _, pick))) if new >= old => {
-                    self.change(rank, pick);
+                Some(new) if new >= old => {
+                    self.change(rank, new.pick());
                     changes += 1;
                     offers.extend(offer(self, rank));
                 }
@@ -221,12 +169,15 @@ impl<'a> Timetable<'a> {
     /// The rate and the mode of the best change that there is room for, if any serves `purpose`.
     fn best_change(&self, rank: usize, purpose: Purpose) -> Option<(f64, u32)> {
         // Each arm is compiled for itself, so that its loop over the modes has no other inside.
-        match (purpose, &self.limits[..]) {
-            (Purpose::Filling, _) => self.best_under(&[], rank, Purpose::Filling),
-            (Purpose::Repairing, one @ [_]) => self.best_under(one, rank, Purpose::Repairing),
-            (Purpose::Spending, one @ [_]) => self.best_under(one, rank, Purpose::Spending),
-            (_, limits) => self.best_under(limits, rank, purpose),
-        }
+        vectorised(
+            #[inline(always)]
+            || match (purpose, &self.limits[..]) {
+                (Purpose::Filling, _) => self.best_under(&[], rank, Purpose::Filling),
+                (Purpose::Repairing, one @ [_]) => self.best_under(one, rank, Purpose::Repairing),
+                (Purpose::Spending, one @ [_]) => self.best_under(one, rank, Purpose::Spending),
+                (_, limits) => self.best_under(limits, rank, purpose),
+            },
+        )
     }
 
     #[inline(always)]
@@ -326,16 +277,22 @@ fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-/// The position of the first of `spare` that is less than `width`.
-#[inline(always)]
-fn first_below(spare: &[u32], width: u32) -> Option<usize> {
-    let has_room = |part: &&[u32; 16]| part.iter().fold(true, |all, &it| all & (it >= width));
-    let from = 16 * spare.as_chunks().0.iter().take_while(has_room).count();
-    spare[from..].iter().position(|&it| it < width).map(|further| from + further)
-}
+/// A change's rate, job and mode, in one number. The lowest rate is the greatest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Offer(Reverse<i128>);
 
-/// A whole number that sorts as `rate` does.
-fn ordered(rate: f64) -> i64 {
-    let size = rate.abs().to_bits() as i64;
-    if rate < 0.0 { -size } else { size }
+impl Offer {
+    fn new(rate: f64, rank: usize, pick: u32) -> Self {
+        let size = i128::from(rate.abs().to_bits());
+        let order = if rate < 0.0 { -size } else { size };
+        Self(Reverse(order << 64 | (rank as i128) << 32 | i128::from(pick)))
+    }
+
+    fn rank(self) -> usize {
+        (self.0.0 >> 32) as u32 as usize
+    }
+
+    fn pick(self) -> u32 {
+        self.0.0 as u32
+    }
 }

@@ -1,5 +1,10 @@
 //! The 0-1 knapsack, by dynamic programming over the room.
 
+use crate::vector::vectorised;
+
+/// Rows are a multiple of this long, so that each takes whole vector steps.
+const LANES: usize = 8;
+
 /// A job at one instant.
 #[derive(Clone, Copy)]
 pub struct Item {
@@ -42,10 +47,14 @@ impl Knapsack {
             // The table is as long as the room to fill or the excess to take out, whichever is less.
             let goal = if excess < room.into() { Choosing::TakeOut } else { Choosing::Pack };
             let length = excess.min(room.into()) as usize + 1;
-            self.fill(items, length, goal, largest.recip());
-            let mut at = length - 1;
+            let stride = length.next_multiple_of(LANES);
+            vectorised(
+                #[inline(always)]
+                || self.fill(items, stride, goal, largest.recip()),
+            );
+            let (rows, mut at) = (&self.table[stride..], length - 1);
             for (row, &position) in self.useful.iter().enumerate().rev() {
-                let is_used = self.table[(row + 1) * length + at] > self.table[row * length + at];
+                let is_used = rows[(row + 1) * stride + at] > rows[row * stride + at];
                 items[position].is_packed = is_used == (goal == Choosing::Pack);
                 at = at.saturating_sub(usize::from(is_used) * items[position].width as usize);
             }
@@ -53,31 +62,38 @@ impl Knapsack {
         items.iter().map(|item| if item.is_packed { item.value } else { 0.0 }).sum()
     }
 
-    /// Row i holds, for each width, the best gain from the first i items: by packing at most that width, or by
-    /// taking out at least that width.
-    fn fill(&mut self, items: &[Item], length: usize, goal: Choosing, scale: f64) {
-        let size = (self.useful.len() + 1) * length;
+    /// After one spare row, row i holds for each width the best gain from the first i items: by packing at most that
+    /// width, or by taking out at least that width.
+    #[inline(always)]
+    fn fill(&mut self, items: &[Item], stride: usize, goal: Choosing, scale: f64) {
+        let size = (self.useful.len() + 2) * stride;
         self.table.resize(size.max(self.table.len()), 0.0);
         let (start, before_start, scale) = match goal {
             Choosing::TakeOut => (f32::NEG_INFINITY, 0.0, -scale),
             Choosing::Pack => (0.0, f32::NEG_INFINITY, scale),
         };
-        self.table[0] = 0.0;
-        self.table[1..length].fill(start);
-        let greater = |a: f32, b: f32| if a > b { a } else { b };
+        self.table[stride..2 * stride].fill(start);
+        self.table[stride] = 0.0;
         for (row, &position) in self.useful.iter().enumerate() {
-            let (last, next) = self.table[row * length..][..2 * length].split_at_mut(length);
-            let (width, gain) = (
-                length.min(items[position].width as usize),
-                (items[position].value * scale) as f32,
-            );
-            for (next, &without) in next[..width].iter_mut().zip(&*last) {
-                *next = greater(without, before_start + gain);
-            }
-            for ((next, &without), &rest) in
-                next[width..].iter_mut().zip(&last[width..]).zip(&*last)
-            {
-                *next = greater(without, rest + gain);
+            let (earlier, next) = self.table[row * stride..][..3 * stride].split_at_mut(2 * stride);
+            let Item { width, value, .. } = items[position];
+            let (width, gain) = (stride.min(width as usize), (value * scale) as f32);
+            // The first entries of the shifted row lie in the one before, and are not used.
+            let [last, shifted] =
+                [stride, stride - width].map(|from| earlier[from..].as_chunks::<LANES>().0);
+            let steps = next.as_chunks_mut::<LANES>().0.iter_mut().zip(last.iter().zip(shifted));
+            for (step, (next, (without, rest))) in steps.enumerate() {
+                let (unused, without, rest) =
+                    (width as i32 - (step * LANES) as i32, *without, *rest);
+                *next = std::array::from_fn(|lane| {
+                    let with = gain
+                        + std::hint::select_unpredictable(
+                            (lane as i32) < unused,
+                            before_start,
+                            rest[lane],
+                        );
+                    if without[lane] > with { without[lane] } else { with }
+                });
             }
         }
     }

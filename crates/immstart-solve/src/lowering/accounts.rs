@@ -7,7 +7,7 @@ use super::SLOWEST;
 /// The account of energy, in what the problem counts.
 pub const ENERGY: usize = 0;
 /// The account of QoS with fees or, under targets, of the modes that miss none.
-pub(super) const QOS: u32 = 1;
+pub const QOS: u32 = 1;
 
 /// Energy, and one or more accounts of service.
 pub struct Accounts {

@@ -17,8 +17,7 @@ use std::ops::Range;
 use immstart_core::load::first_after;
 use immstart_core::{Problem, SolveError, Weights};
 
-use self::accounts::QOS;
-pub use self::accounts::{Accounts, ENERGY};
+pub use self::accounts::{Accounts, ENERGY, QOS};
 use self::law::Candidates;
 pub use self::room::{Bottlenecks, Kept, Resource, loads};
 
@@ -76,6 +75,16 @@ pub struct Mode {
     pub idling: f64,
 }
 
+impl Mode {
+    /// Whether it holds no more than a `faster` one, and costs no more at any weights.
+    #[inline(always)]
+    fn replaces(&self, faster: &Self) -> bool {
+        (self.end, self.account) == (faster.end, faster.account)
+            && self.service <= faster.service
+            && self.energy <= faster.energy
+    }
+}
+
 /// The energy of a block's rest, beyond that of being off.
 pub struct Waking {
     /// One wake-up.
@@ -113,7 +122,7 @@ impl Waking {
 impl Lowered {
     /// Lowers a feasible problem.
     ///
-    /// Under a table all levels are listed. Under a law, the durations are those that are best at any of `weights` for
+    /// Under a table all levels are listed that can pay. Under a law, the durations are those that are best at any of `weights` for
     /// ending by some instant, and a sample of them is densest at a job's `expected` duration, if it has one.
     ///
     /// # Errors
@@ -151,7 +160,7 @@ impl Lowered {
 
         let counts = |weight: fn(&Weights) -> f64| weights.iter().any(|it| weight(it) > 0.0);
         let (counts_energy, counts_qos) = (counts(Weights::energy), counts(Weights::qos));
-        let (rest, mut runs) = (problem.rest(), Vec::new());
+        let (rest, mut runs, mut ends) = (problem.rest(), Vec::new(), Vec::new());
         let cheapest = rest.off.unwrap_or(rest.idle).watts;
         let idle_rate = (rest.idle.watts - cheapest) * lowered.block as f64;
         for (rank, &earliest) in earliest.iter().enumerate() {
@@ -175,21 +184,26 @@ impl Lowered {
                         )
                     }),
                 ),
-                None => runs.extend(
-                    (profile.levels().iter().rev())
-                        .map(|level| {
-                            (profile.duration(level.speed), profile.energy_at_level(level))
-                        })
-                        .take_while(|run| run.0 <= terms.longest),
-                ),
-            }
-            let mut end = earliest;
-            for &(duration, energy) in &runs {
-                let held = end..first_after(&times, end, release, duration);
-                end = held.end;
-                if bottlenecks.first(held, width) < end {
-                    break;
+                None => {
+                    for level in profile.levels().iter().rev() {
+                        let duration = profile.duration(level.speed);
+                        if duration > terms.longest {
+                            break;
+                        }
+                        runs.push((duration, profile.energy_at_level(level)));
+                    }
                 }
+            }
+            ends.clear();
+            ends.extend(runs.iter().scan(earliest, |end, &(duration, _)| {
+                *end = first_after(&times, *end, release, duration);
+                Some(*end)
+            }));
+            let reach =
+                bottlenecks.first(earliest..ends.last().copied().unwrap_or(earliest), width);
+            for (&(duration, energy), &end) in
+                runs.iter().zip(&ends).take_while(|it| *it.1 <= reach)
+            {
                 let (account, service) =
                     lowered.accounts.service(problem, index, &terms, Some(duration));
                 let credited = profile.metered(duration.min(problem.horizon() - release));
@@ -201,7 +215,12 @@ impl Lowered {
                 let gap = || idle_rate * rest.gap(release, duration, window);
                 if energy + service != f64::INFINITY {
                     let idling = rest.off.map_or(0.0, |_| gap());
-                    lowered.modes.push(Mode { end: end as u32, account, service, energy, idling });
+                    let mode = Mode { end: end as u32, account, service, energy, idling };
+                    if lowered.modes[first..].last().is_some_and(|faster| mode.replaces(faster)) {
+                        lowered.modes.pop();
+                        lowered.durations.pop();
+                    }
+                    lowered.modes.push(mode);
                     lowered.durations.push(duration);
                 }
             }
