@@ -7,7 +7,7 @@ use immstart_core::load::require_feasible;
 use immstart_core::{Budget, Obstacle, Problem, Solution, SolveError, Weights, message, setting};
 use immstart_flow::Solver;
 
-/// On more jobs than this, fitting mixed levels to a budget takes minutes.
+/// On more jobs than this, fitting mixed levels to a budget adds seconds.
 const MOST_MIXED: usize = 100_000;
 
 pub(crate) fn solve(problem: &Problem, solver: &mut Solver) -> Result<Solution, SolveError> {

@@ -36,7 +36,7 @@ pub(crate) fn blend(
         let consider = |best: &mut Option<Draft>, draft: &Draft| -> Result<(), SolveError> {
             goal.keep_better(best, draft);
             if !is_done(best)
-                && let Some(fitted) = speeds::fit(goal, draft, price)?
+                && let Some(fitted) = speeds::fit(goal, draft, price, control)?
             {
                 goal.keep_better(best, &fitted);
             }

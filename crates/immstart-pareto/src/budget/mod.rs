@@ -6,7 +6,6 @@
 mod blend;
 mod goal;
 mod layout;
-
 mod speeds;
 mod splice;
 

@@ -42,3 +42,13 @@ fn ever_finer_levels_on_the_hull_approach_the_optimum_from_above() {
         assert!(within.totals().energy <= budget.limit(), "seed {seed}");
     }
 }
+
+#[test]
+fn a_budget_between_two_levels_is_met_by_mixing_them() {
+    let jobs = (0..50).map(|nth| Job::new(100.0 * f64::from(nth), 3.0));
+    let problem = mixed(Instance::new(Jobs::new(jobs).unwrap()), 2);
+    // From 3 s to 6 s a job's energy falls from 120 J to 60 J, at an even rate.
+    let solution = immstart::solve(&problem.with_budget(Budget::MaxQos(200.5)).unwrap()).unwrap();
+    assert_eq!(solution.status(), Status::Optimal);
+    assert!((solution.total() - (50.0 * 120.0 - 20.0 * 50.5)).abs() < 1e-6, "{}", solution.total());
+}
