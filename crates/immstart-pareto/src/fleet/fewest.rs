@@ -10,7 +10,7 @@ use immstart_flow::{Progress, Solver};
 use immstart_widths::{Effort, FEW_JOBS, MANY_JOBS};
 
 use crate::engines::Widths;
-use crate::targets::{Verdict, approach, in_order_of_arrival, reach};
+use crate::targets::{Arrivals, Verdict, approach, reach};
 
 /// After so many solves the misses have shown no trend, and bisection takes over.
 const MOST_GUESSES: usize = 8;
@@ -48,13 +48,15 @@ impl Fewest {
         };
         let mut met = reach(&problem.with_machines(size(high))?, solver)?;
         let mut too_few = low;
-        while too_few < high && !solver.control().is_out_of_time() {
+        let arrivals = Arrivals::of(problem);
+        while too_few < high {
             let middle = too_few.midpoint(high);
-            match in_order_of_arrival(&problem.with_machines(size(middle))?) {
+            match arrivals.served_by(problem.with_machines(size(middle))?.fleet().units()) {
                 Some(durations) => (high, met) = (middle, durations),
                 None => too_few = middle + 1,
             }
         }
+        drop(arrivals);
         let jobs = problem.jobs().len();
         let is_dear = Widths::of(problem) == Widths::Unlike && jobs > FEW_JOBS;
         let (mut effort, mut tried) =

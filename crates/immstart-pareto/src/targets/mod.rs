@@ -15,7 +15,7 @@ use immstart_widths::{Effort, Packer};
 
 pub(crate) use self::exhaustive::Verdict;
 pub(crate) use self::goal::Targeted;
-pub(crate) use self::reach::{approach, in_order_of_arrival, reach};
+pub(crate) use self::reach::{Arrivals, approach, reach};
 use crate::search::{self, Ascended, Start};
 use crate::tradeoff::Draft;
 

@@ -65,7 +65,7 @@ pub(crate) fn approach(
     effort: Effort,
     solver: &mut Solver,
 ) -> Result<Approach, SolveError> {
-    if let Some(durations) = in_order_of_arrival(problem) {
+    if let Some(durations) = Arrivals::of(problem).served_by(problem.fleet().units()) {
         return Ok(Approach { verdict: Verdict::Met(durations), nearest: None });
     }
     let (is_proved, nearest) = match with_fewest_misses(problem, effort, solver) {
@@ -110,25 +110,52 @@ fn with_fewest_misses(
     Ok((bound > 0.0, best.unwrap_or(nearest).durations()))
 }
 
-/// Every job at top speed, and rejected if it then finds no room or cannot run in time, if that meets the targets.
-pub(crate) fn in_order_of_arrival(problem: &Problem) -> Option<Vec<Option<f64>>> {
-    let (jobs, releases) = (problem.jobs(), problem.jobs().sorted_releases());
-    let mut durations: Vec<_> = fastest(problem).into_iter().map(Some).collect();
-    let (mut free, mut freed) = (problem.fleet().units(), vec![0; jobs.len() + 1]);
-    for (rank, index) in jobs.by_release().enumerate() {
-        let terms = problem.terms(index);
-        free += freed[rank];
-        if terms.can_run() && terms.units <= free {
-            free -= terms.units;
-            freed[first_after(&releases, rank + 1, terms.release, durations[index]?)] +=
-                terms.units;
-        } else if terms.reject_fee.is_finite() {
-            durations[index] = None;
-        } else {
-            return None;
-        }
+/// The jobs at top speed, in order of release.
+pub(crate) struct Arrivals<'a> {
+    problem: &'a Problem,
+    durations: Vec<Option<f64>>,
+    jobs: Vec<Arrival>,
+}
+
+struct Arrival {
+    /// The rank of the first job that finds it ended; `None` if it cannot run in time.
+    end: Option<u32>,
+    units: u32,
+    must_run: bool,
+}
+
+impl<'a> Arrivals<'a> {
+    pub(crate) fn of(problem: &'a Problem) -> Self {
+        let (durations, releases) = (fastest(problem), problem.jobs().sorted_releases());
+        let jobs = problem.jobs().by_release().enumerate().map(|(rank, index)| {
+            let terms = problem.terms(index);
+            let end = || first_after(&releases, rank + 1, terms.release, durations[index]) as u32;
+            Arrival {
+                end: terms.can_run().then(end),
+                units: terms.units as u32,
+                must_run: terms.reject_fee.is_infinite(),
+            }
+        });
+        Self { problem, jobs: jobs.collect(), durations: durations.into_iter().map(Some).collect() }
     }
-    meets_targets(problem, &durations).then_some(durations)
+
+    /// Their durations if each that finds no room among so many `units` is rejected, and that meets the targets.
+    pub(crate) fn served_by(&self, units: usize) -> Option<Vec<Option<f64>>> {
+        let (mut free, mut freed, mut durations) =
+            (units as u32, vec![0; self.jobs.len() + 1], self.durations.clone());
+        for (rank, job) in self.jobs.iter().enumerate() {
+            free += freed[rank];
+            match job.end.filter(|_| job.units <= free) {
+                Some(end) => {
+                    free -= job.units;
+                    freed[end as usize] += job.units;
+                }
+                None if job.must_run => return None,
+                None => durations[self.problem.jobs().nth_released(rank)] = None,
+            }
+        }
+        meets_targets(self.problem, &durations).then_some(durations)
+    }
 }
 
 /// Whether every job at top speed would meet the targets, with those rejected that cannot run in time.
