@@ -59,3 +59,19 @@ fn a_cap_admits_exactly_the_durations_that_meet_it() {
         assert!(terms.qos(longest) <= cap && terms.qos(longest.next_up()) > cap, "{release} {cap}");
     }
 }
+
+#[test]
+fn the_first_time_after_a_job_is_found_however_far_off() {
+    let times = Vec::from_iter((0..100_000).map(|nth| f64::from(nth / 2)));
+    for from in [0, 7, 95_000, 99_990] {
+        for duration in
+            [0.5, 31.0, 31.5, 32.0, 500.25, 2047.0, 2047.5, 2048.0, 9000.0, 45_000.0, 1e9]
+        {
+            let held = times[from..].iter().filter(|&time| time - times[from] < duration).count();
+            assert_eq!(
+                immstart_core::load::first_after(&times, from, times[from], duration),
+                from + held
+            );
+        }
+    }
+}

@@ -99,11 +99,12 @@ impl<'a> Ascent<'a> {
         Legacy { duals: self.duals, shortlist: self.shortlist }
     }
 
-    /// Takes a step of each of these sizes from the best duals so far, or at least one if time runs out. Returns what the
-    /// last third of them gained.
+    /// Takes a step of each of these sizes from the best duals so far, but no more once time runs out or the bound is
+    /// `enough`. Returns what the last third of them gained.
     pub(crate) fn climb(
         &mut self,
         steps: impl Iterator<Item = f64>,
+        enough: f64,
         runtime: &Runtime,
     ) -> Result<f64, SolveError> {
         let (lowered, mut trial) = (self.books.lowered, self.duals.clone());
@@ -119,7 +120,7 @@ impl<'a> Ascent<'a> {
             let is_at_top = slopes.values.is_empty()
                 && slopes.multipliers.is_empty()
                 && slopes.prices.iter().flatten().zip(trial.prices.iter().flatten()).all(is_idle);
-            if is_at_top || runtime.control.is_out_of_time() {
+            if is_at_top || self.bound >= enough || runtime.control.is_out_of_time() {
                 break;
             }
             vectorised(

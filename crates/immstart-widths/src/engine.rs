@@ -180,7 +180,7 @@ impl Packer {
         let lowered = Lowered::of(&self.problem, &aim.scaled(&guesses, listed.copied()), &[])?;
         let books = Books::new(&lowered, aim);
         let mut ascent = Ascent::new(&books, guesses, WIDEST_SPREAD, None);
-        ascent.climb(steps(EXACT_STEPS), runtime)?;
+        ascent.climb(steps(EXACT_STEPS), f64::INFINITY, runtime)?;
         let tolerance = if is_sample { 1e-4 } else { 1e-12 };
         let picks = best_picks(&books, &ascent.duals, &factors, to_beat, tolerance);
         Ok(picks.map(|picks| lowered.durations_of(&picks)))
@@ -219,7 +219,7 @@ impl Packer {
             }
             let books = Books::new(&lowered, aim);
             let mut ascent = Ascent::new(&books, multipliers.clone(), spread, self.last.take());
-            ascent.climb(steps(ROUGH_STEPS), runtime)?;
+            ascent.climb(steps(ROUGH_STEPS), f64::INFINITY, runtime)?;
             expected = lowered.durations_of(&ascent.fitting_picks(&ascent.duals.clone(), runtime));
             if is_smooth
                 && (ascent.duals.multipliers[0] / multipliers[0]).ln().abs() < 0.9 * spread.ln()

@@ -88,7 +88,13 @@ impl<'a> Quest<'a> {
         let climbs =
             [first].into_iter().chain(CLIMBS[1..2 + usize::from(is_exacting)].iter().copied());
         for (done, (count, from, to)) in climbs.enumerate() {
-            let late = self.ascent.climb(steps((count, from, to)), runtime)?;
+            let has_gap = self.gap > 0.0 && books.aim.threshold.is_none();
+            let enough = self
+                .best
+                .as_ref()
+                .filter(|_| has_gap)
+                .map_or(f64::INFINITY, |best| best.0 - self.gap * best.0.abs());
+            let late = self.ascent.climb(steps((count, from, to)), enough, runtime)?;
             // A schedule takes as long as many steps, and is wasted while the bound still rises by more than the gap.
             let is_early = done == 0 && FURTHER_GAIN * late > self.gap * self.ascent.bound.abs();
             if is_early

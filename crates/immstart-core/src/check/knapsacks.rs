@@ -15,6 +15,9 @@ use super::workers::{Workers, sum_over_jobs};
 use crate::load::first_after;
 use crate::{Knapsack, Problem, Terms};
 
+/// Up to this room, a table of every width is quicker than a list of those that count.
+const SMALL_ROOM: usize = 512;
+
 /// What jobs pay, and how far they can go.
 pub(super) struct Charges<'a> {
     /// The most that the instants can take in.
@@ -76,10 +79,11 @@ impl<'a> Charges<'a> {
                 let contests =
                     |index: usize| (contested[index].0..contested[index].1).contains(&instant);
                 let items = knapsacks[nth].1.iter().filter(|&&(index, _)| contests(index));
-                most_value(
-                    items.map(|&(index, price)| (problem.units_of(index), price)),
-                    room[instant],
-                )
+                let items = items.map(|&(index, price)| (problem.units_of(index), price));
+                match room[instant] {
+                    room @ ..=SMALL_ROOM => most_value_by_table(items, room),
+                    room => most_value(items, room),
+                }
             }))
         }));
 
@@ -189,6 +193,18 @@ fn most_value(items: impl Iterator<Item = (usize, f64)>, room: usize) -> f64 {
     sets[sets.len() - 1].1
 }
 
+/// The same, from the best value of at most each width.
+fn most_value_by_table(items: impl Iterator<Item = (usize, f64)>, room: usize) -> f64 {
+    let (mut best, mut before) = (vec![0.0; room + 1], Vec::new());
+    for (units, value) in items.filter(|item| item.0 <= room) {
+        before.clone_from(&best);
+        for (best, rest) in best[units..].iter_mut().zip(&before) {
+            *best = if rest + value > *best { rest + value } else { *best };
+        }
+    }
+    best[room]
+}
+
 impl Further for Charges<'_> {
     fn longest(&self, index: usize) -> f64 {
         let too_tight = self.times.get(self.contested[index].1);
@@ -202,5 +218,27 @@ impl Further for Charges<'_> {
         let shared = self.paid_before[end.max(earliest)].since(self.paid_before[earliest]);
         let held = &own[..own.partition_point(|&(instant, _)| instant < end)];
         self.problem.units_of(index) as f64 * shared + held.last().map_or(0.0, |&(_, sum)| sum)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_knapsacks_find_the_best_of_all_sets() {
+        let items = [(3, 4.0), (1, 0.5), (7, 9.5), (4, 5.25), (2, 3.0), (12, 20.0), (4, 1.0)];
+        for room in 0..36 {
+            let sets = (0..1 << items.len()).map(|set| {
+                let chosen = items.iter().enumerate().filter(|(nth, _)| set >> nth & 1 == 1);
+                chosen.fold((0, 0.0), |sum, (_, item)| (sum.0 + item.0, sum.1 + item.1))
+            });
+            let best =
+                sets.filter(|set| set.0 <= room).fold(0.0, |best, set| f64::max(set.1, best));
+            assert_eq!(
+                [most_value(items.into_iter(), room), most_value_by_table(items.into_iter(), room)],
+                [best; 2]
+            );
+        }
     }
 }

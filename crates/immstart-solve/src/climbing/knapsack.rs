@@ -33,16 +33,17 @@ pub struct Knapsack {
 impl Knapsack {
     /// Packs the most value that fits in `room`, as far as single precision can tell, and returns it.
     pub fn pack(&mut self, items: &mut [Item], room: u32) -> f64 {
-        self.useful.clear();
-        let (mut width, mut largest) = (0, 0.0_f64);
+        self.useful.resize(items.len(), 0);
+        let (mut count, mut width, mut largest) = (0, 0, 0.0_f64);
+        // Many values are 0, so a branch on that would be mispredicted.
         for (position, item) in items.iter_mut().enumerate() {
             item.is_packed = item.value > 0.0;
-            if item.is_packed {
-                self.useful.push(position);
-                width += u64::from(item.width);
-                largest = largest.max(item.value);
-            }
+            self.useful[count] = position;
+            count += usize::from(item.is_packed);
+            width += u64::from(item.is_packed) * u64::from(item.width);
+            largest = if item.value > largest { item.value } else { largest };
         }
+        self.useful.truncate(count);
         if let Some(excess @ 1..) = width.checked_sub(room.into()) {
             // The table is as long as the room to fill or the excess to take out, whichever is less.
             let goal = if excess < room.into() { Choosing::TakeOut } else { Choosing::Pack };
@@ -59,7 +60,7 @@ impl Knapsack {
                 at = at.saturating_sub(usize::from(is_used) * items[position].width as usize);
             }
         }
-        items.iter().map(|item| if item.is_packed { item.value } else { 0.0 }).sum()
+        items.iter().map(|item| f64::from(item.is_packed) * item.value).sum()
     }
 
     /// After one spare row, row i holds for each width the best gain from the first i items: by packing at most that
@@ -95,6 +96,34 @@ impl Knapsack {
                     if without[lane] > with { without[lane] } else { with }
                 });
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::climbing::scramble;
+
+    #[test]
+    fn it_packs_the_best_of_all_sets() {
+        let mut knapsack = Knapsack::default();
+        for seed in 0..300 {
+            let roll = |nth: u64, sides: u64| (scramble(seed << 8 | nth) % sides) as u32;
+            let item = |nth| Item {
+                width: 1 + roll(nth, 30),
+                value: roll(nth + 100, 20).into(),
+                is_packed: false,
+            };
+            let (mut items, room) = (Vec::from_iter((0..8).map(item)), roll(200, 130));
+            let sums = |is_in: &dyn Fn(usize) -> bool, items: &[Item]| {
+                let chosen = items.iter().enumerate().filter(|it| is_in(it.0));
+                chosen.fold((0, 0.0), |sum, (_, it)| (sum.0 + it.width, sum.1 + it.value))
+            };
+            let sets = (0..256).map(|set| sums(&|nth| set >> nth & 1 == 1, &items));
+            let best = sets.filter(|set| set.0 <= room).map(|set| set.1).fold(0.0, f64::max);
+            assert_eq!(knapsack.pack(&mut items, room), best, "seed {seed}");
+            assert!(sums(&|nth| items[nth].is_packed, &items).0 <= room, "seed {seed}");
         }
     }
 }
