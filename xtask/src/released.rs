@@ -81,6 +81,9 @@ fn open_saved_files(released: &Path) -> Result<()> {
         match file.file_stem().and_then(|stem| stem.to_str()?.split('-').next()) {
             Some("solution") => command.arg("verify"),
             Some("instance") => command.arg("inspect"),
+            Some("site") => {
+                command.arg("inspect").arg(file.with_file_name("instance.csv")).arg("--site")
+            }
             Some("power") => {
                 immstart::io::read_power_model(file.as_path())
                     .with_context(|| format!("{} no longer opens", file.display()))?;

@@ -247,3 +247,35 @@ fn verify_checks_money_and_speeds(
     *solution.pointer_mut(field).unwrap() = json!(77);
     desk.feed(&words("verify -"), &solution.to_string()).exits(4).says("is given as 77");
 }
+
+#[test]
+fn a_site_of_format_3_keeps_its_meaning() {
+    let solution = Desk::new().json(
+        "solve fixtures/format-3/instance.csv --site fixtures/format-3/site.ron --target p100=1.3x",
+    );
+    // Jobs a and d take the new pool, at 1.5 times the speed. Rest counts until d's release.
+    let running = 350.0 * (2.0 * 400.0 / 1.5 + 300.0 + 2.0 * 900.0 + 120.0 / 1.5);
+    let idle = 90.0 * 2.0 * (2000.0 - 400.0 / 1.5) + 120.0 * (4.0 * 2000.0 - 300.0 - 2.0 * 900.0);
+    assert_close(&solution["baseline"]["money"], 0.25 * 1.2 * (running + idle) / 3.6e6, 1e-9);
+}
+
+#[rstest]
+#[case("compare fixtures/generated/cluster.txt --site fixtures/site.ron --target p95=1.5x")]
+#[case(
+    "fleet fixtures/generated/cluster.txt --site fixtures/site.ron --sizes 24..32 --target rejected=2%"
+)]
+fn threads_change_no_replay(#[case] question: &str) {
+    let [one, three] = [1, 3].map(|threads| {
+        let answer = Desk::new().json(&format!("{question} --threads {threads}"));
+        [
+            "policies",
+            "timeouts",
+            "recommended",
+            "sizes",
+            "fewest_for_a_policy",
+            "fewest_with_a_queue",
+        ]
+        .map(|name| answer[name].clone())
+    });
+    assert!(one == three && one.iter().any(|it| it.is_array()));
+}

@@ -147,15 +147,20 @@ fn instances_of_format_2(#[values("instance.ron", "instance.json")] name: &str) 
 }
 
 #[rstest]
-#[case("solution-knapsacks.json")]
-#[case("solution-slots.ron")]
-#[case("solution-carbon.json")]
-#[case("solution-classes.json")]
-#[case("solution-targets.json")]
-#[case("solution-signal.json")]
-#[case("solution-switching-off.json")]
-fn solutions_of_format_2(#[case] name: &str) {
-    let Some(file) = pinned_in(2, name) else { return };
+#[case(2, "solution-knapsacks.json")]
+#[case(2, "solution-slots.ron")]
+#[case(2, "solution-carbon.json")]
+#[case(2, "solution-classes.json")]
+#[case(2, "solution-targets.json")]
+#[case(2, "solution-signal.json")]
+#[case(2, "solution-switching-off.json")]
+#[case(3, "solution-pools.json")]
+#[case(3, "solution-cap.json")]
+#[case(3, "solution-one-clock.json")]
+#[case(3, "solution-busy-share.ron")]
+#[case(3, "solution-mixed-levels.json")]
+fn solutions_of_later_formats(#[case] format: u32, #[case] name: &str) {
+    let Some(file) = pinned_in(format, name) else { return };
     let now =
         serde_json::from_str(&written(&verify(source(&file)).unwrap(), Syntax::Json)).unwrap();
     if let Ok(Value::Object(mut saved)) = serde_json::from_str(&file) {
@@ -165,4 +170,16 @@ fn solutions_of_format_2(#[case] name: &str) {
         });
         assert_kept(&saved.into(), &now, name);
     }
+}
+
+#[test]
+fn instances_of_format_3() {
+    let Some((pools, shared)) = pinned_in(3, "instance.json").zip(pinned_in(3, "instance.ron"))
+    else {
+        return;
+    };
+    let now = serde_json::from_str(&written(&read(&pools, "").instance, Syntax::Json)).unwrap();
+    assert_kept(&serde_json::from_str(&pools).unwrap(), &now, "instance.json");
+    let shared = read(shared, "").instance;
+    assert_eq!((shared.slots, shared.sharing), (2, immstart_core::Sharing::OneClock));
 }
