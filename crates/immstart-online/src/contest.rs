@@ -164,7 +164,11 @@ impl<'a> Contest<'a> {
         let runtime = Runtime { threads, control: control.clone(), ..Runtime::default() };
         let workshop = Workshop::new(&judge, &runtime);
         let (mut policies, mut plans) = (Vec::new(), Vec::new());
-        for entered in runtime.threads.each(chosen, |policy| policy.enter(&workshop)) {
+        let (entered, trade) = runtime.threads.both(
+            || runtime.threads.each(chosen, |policy| policy.enter(&workshop)),
+            || if gives_advice { workshop.trade_of_timeouts(&timeouts) } else { Ok(Vec::new()) },
+        );
+        for entered in entered {
             let (row, plan) = match entered {
                 Err(SolveError::OutOfTime) => continue,
                 entered => entered?,
@@ -184,8 +188,7 @@ impl<'a> Contest<'a> {
             plans.push(Some(plan));
         }
         let advice = advice::of(&trial, &policies, &plans);
-        let timeouts =
-            if gives_advice { workshop.trade_of_timeouts(&timeouts)? } else { Vec::new() };
+        let timeouts = trade?;
 
         for (name, entry) in entries {
             control.check()?;

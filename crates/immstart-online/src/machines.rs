@@ -111,7 +111,7 @@ pub(crate) struct Machines {
     groups: Vec<Group>,
     free: Vec<Group>,
     can_switch_off: bool,
-    /// They matter only where machines can switch off.
+
     gaps: Vec<Gap>,
 }
 
@@ -129,7 +129,7 @@ impl Machines {
             groups: vec![group],
             free: Vec::new(),
             can_switch_off: problem.rest().off.is_some(),
-            gaps: Vec::new(),
+            gaps: Vec::with_capacity(problem.jobs().len() + 1),
         }
     }
 
@@ -233,9 +233,7 @@ impl Machines {
             let group = Group { units: needed.min(top.units), ..*top };
             top.units -= group.units;
             self.free.pop_if(|top| top.units == 0);
-            if self.can_switch_off {
-                self.gaps.push(Gap { group, taken: Some(now) });
-            }
+            self.gaps.push(Gap { group, taken: Some(now) });
             needed -= group.units;
         }
         self.busy += units;

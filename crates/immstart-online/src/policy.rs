@@ -260,7 +260,7 @@ impl Arrival<'_> {
     }
 
     /// The slowest speed that is at least `speed` and exists for the job, or else its top speed.
-    #[inline]
+    #[inline(always)]
     pub fn speed_from(&self, speed: f64) -> f64 {
         let power = self.power();
         let (speed, levels) = (speed.clamp(power.min_speed(), power.max_speed()), power.levels());

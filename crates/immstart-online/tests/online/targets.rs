@@ -55,13 +55,19 @@ fn the_fewest_machines_for_a_policy_meet_the_targets_and_one_fewer_does_not() {
         simulate(&problem.with_machines(machines).unwrap(), &mut Decision::Speed(1.0))
             .blocked_jobs()
     };
-    let fewest = fewest_machines(&problem, Start::AtOnce, f64::INFINITY, &Control::new()).unwrap().unwrap().machines;
+    let fewest = fewest_machines(&problem, Start::AtOnce, f64::INFINITY, &Control::new())
+        .unwrap()
+        .unwrap()
+        .machines;
     assert!(rejected(fewest) <= 20 && rejected(fewest - 1) > 20, "{fewest}");
     assert_eq!(
         fewest_machines(
             &under(&["p99=1ms"], poisson_jobs(4, 200, 8.0), 1),
             Start::AtOnce,
-            f64::INFINITY, &Control::new()), Ok(None)
+            f64::INFINITY,
+            &Control::new()
+        ),
+        Ok(None)
     );
 }
 
@@ -109,4 +115,19 @@ fn timeouts_are_in_seconds_and_bills_by_the_hour_whatever_is_minimised() {
     assert_close(timed.carbon_kg.unwrap(), grams / 1000.0, 1e-12, "carbon");
     let at_once = simulate(&problem, &mut WithTimeout::new(Decision::Speed(1.0), 0.0));
     assert_eq!((at_once.waking_jobs(), row(&comparison, "never-off").waking_jobs), (2, Some(0)));
+}
+
+#[test]
+fn replays_that_are_given_up_early_find_the_same_fleet() {
+    let problem = under(&["p99=12s", "rejected=0.5%"], poisson_jobs(7, 6000, 12.0), 1);
+    let fewest = |control| fewest_machines(&problem, Start::AtOnce, f64::INFINITY, &control);
+    let is_enough = |&machines: &usize| {
+        simulate(&problem.with_machines(machines).unwrap(), &mut Decision::Speed(1.0))
+            .verdict()
+            .meets_targets
+    };
+    let found = fewest(Control::new()).unwrap().map(|it| it.machines);
+    assert_eq!(found, Some((1..60).find(is_enough).unwrap()));
+    let no_time = Control::new().with_time_limit(std::time::Duration::ZERO);
+    assert_eq!(fewest(no_time), Err(immstart_core::SolveError::OutOfTime));
 }
