@@ -191,7 +191,7 @@ impl BaselineRow {
     }
 
     fn on_ladder(name: &str, values: [f64; 2], ladder: Ladder) -> Self {
-        let unit = human::unit_for(values[1], ladder);
+        let unit = human::unit_for(values[0], ladder);
         Self::new(name, values, |value| human::in_unit(value, unit))
     }
 }
@@ -215,7 +215,7 @@ pub(crate) fn against_baseline(solution: &Solution, options: &Options) -> Table 
     ];
     let draws_idle = problem.fleet().pools().iter().any(|pool| pool.power().idle_power() > 0.0);
     let shown = if problem.fleet().switches_off() { 4 } else { 2 * usize::from(draws_idle) };
-    let unit = human::unit_for(recorded.energy, units.energy_ladder());
+    let unit = human::unit_for(used.energy, units.energy_ladder());
     lines.extend(
         parts[..shown]
             .iter()
