@@ -49,6 +49,9 @@ struct BrowserArgs {
     /// The browser [default: $CHROMIUM, else chromium or google-chrome on PATH]
     #[arg(long, value_name = "PATH")]
     chromium: Option<PathBuf>,
+    /// The second browser, for the checks on a phone
+    #[arg(long, value_name = "PATH", default_value = "firefox-esr")]
+    firefox: PathBuf,
 }
 
 fn main() -> Result<()> {

@@ -11,7 +11,7 @@ use super::{figures, timeline};
 type Check = fn(&mut Tab, &Case) -> Result<()>;
 
 /// The last two judge all that happened during the others.
-pub(super) const ALL: [(&str, Check); 16] = [
+pub(super) const ALL: [(&str, Check); 17] = [
     ("figures", figures_equal_the_json),
     ("hover", hover_gives_details),
     ("text", names_stay_text),
@@ -26,6 +26,7 @@ pub(super) const ALL: [(&str, Check); 16] = [
     ("whole job", timeline::all_of_a_job_lights_up),
     ("narrow", fits_a_narrow_screen),
     ("phone", suits_a_phone),
+    ("dark", off_stands_out_in_the_dark),
     ("console", console_is_silent),
     ("requests", loads_nothing_else),
 ];
@@ -201,18 +202,28 @@ fn zoom_works(tab: &mut Tab, _: &Case) -> Result<()> {
     Ok(())
 }
 
-fn fits_a_narrow_screen(tab: &mut Tab, _: &Case) -> Result<()> {
-    tab.resize(Screen::NARROW)?;
-    let faults: Vec<String> = tab.evaluate(include_str!("overflow.js"))?;
+/// Scripts that evaluate to a list of faults, in any browser.
+pub(super) const OVERFLOWS: &str = include_str!("overflow.js");
+pub(super) const PHONE_FAULTS: &str = include_str!("phone.js");
+pub(super) const DARK_FAULTS: &str = include_str!("dark.js");
+
+fn finds_no_fault(tab: &mut Tab, screen: Screen, script: &str) -> Result<()> {
+    tab.resize(screen)?;
+    let faults: Vec<String> = tab.evaluate(script)?;
     ensure!(faults.is_empty(), "{}", faults.join("; "));
     Ok(())
 }
 
+fn fits_a_narrow_screen(tab: &mut Tab, _: &Case) -> Result<()> {
+    finds_no_fault(tab, Screen::NARROW, OVERFLOWS)
+}
+
 fn suits_a_phone(tab: &mut Tab, _: &Case) -> Result<()> {
-    tab.resize(Screen::NARROW)?;
-    let faults: Vec<String> = tab.evaluate(include_str!("phone.js"))?;
-    ensure!(faults.is_empty(), "{}", faults.join("; "));
-    Ok(())
+    finds_no_fault(tab, Screen::NARROW, PHONE_FAULTS)
+}
+
+fn off_stands_out_in_the_dark(tab: &mut Tab, _: &Case) -> Result<()> {
+    finds_no_fault(tab, Screen::DARK, DARK_FAULTS)
 }
 
 fn console_is_silent(tab: &mut Tab, _: &Case) -> Result<()> {

@@ -6,10 +6,11 @@ use anyhow::{Context, Result, ensure};
 
 use super::cases::Case;
 use super::checks;
+use super::firefox::Firefox;
 use super::tab::{Screen, Tab};
 
 /// A check, some text in the page, and what to put in its place so that the check fails.
-const FAULTS: [(&str, &str, &str); 16] = [
+const FAULTS: [(&str, &str, &str); 17] = [
     ("figures", r#"data-figure="/energy">"#, r#"data-figure="/energy">1"#),
     ("hover", "speed ${number(bar.speed)}, work", "speed ${number(1.01 * bar.speed)}, work"),
     ("text", "tip.textContent = text", "tip.innerHTML = text"),
@@ -23,6 +24,7 @@ const FAULTS: [(&str, &str, &str); 16] = [
     ("pinch", "zoom(distance(fingers", "zoom(1 / distance(fingers"),
     ("whole job", "runs.filter(isPart) : [bar]", "[bar] : [bar]"),
     ("phone", "min-height: 44px;", ""),
+    ("dark", ".off { fill: #5d8f84; }", ".off { fill: #2b313a; }"),
     ("narrow", "<h1>", r#"<h1 style="width: 400px">"#),
     ("console", "</main>", "</main><script>undefinedFunction()</script>"),
     (
@@ -32,7 +34,11 @@ const FAULTS: [(&str, &str, &str); 16] = [
     ),
 ];
 
-pub(super) fn show_that_checks_fail(tab: &mut Tab, cases: &[Case]) -> Result<()> {
+pub(super) fn show_that_checks_fail(
+    tab: &mut Tab,
+    firefox: &mut Firefox,
+    cases: &[Case],
+) -> Result<()> {
     for (name, check) in checks::ALL {
         let page = match name {
             "single jobs" | "drift" => "solve-fleet",
@@ -53,6 +59,12 @@ pub(super) fn show_that_checks_fail(tab: &mut Tab, cases: &[Case]) -> Result<()>
         fs::write(&broken.page, html.replacen(old, new, 1))?;
         tab.open(&broken.page, Screen::WIDE)?;
         ensure!(check(tab, &broken).is_err(), "the check {name} passes a page that is broken");
+        if ["narrow", "phone", "dark"].contains(&name) {
+            ensure!(
+                !firefox.faults_of(&broken.page)?.is_empty(),
+                "Firefox passes a page that is broken for {name}"
+            );
+        }
     }
     println!("each of the {} checks fails on a page broken for it", checks::ALL.len());
     Ok(())

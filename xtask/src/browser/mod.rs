@@ -4,14 +4,16 @@ mod cases;
 mod checks;
 mod faults;
 mod figures;
+mod firefox;
 mod tab;
 mod timeline;
 
 use std::path::Path;
 use std::{env, fs};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use cases::Case;
+use firefox::Firefox;
 use tab::{Screen, Tab};
 
 use crate::BrowserArgs;
@@ -24,9 +26,13 @@ pub(crate) fn run(args: &BrowserArgs) -> Result<()> {
     };
     let mut tab = Tab::new(args.chromium.clone().or(env::var_os("CHROMIUM").map(Into::into)))?;
 
+    let mut firefox = Firefox::start(&args.firefox)?;
+
     let mut failures = 0;
     for case in &cases {
-        let failed = checks::run_all(&mut tab, case).with_context(|| case.name.clone())?;
+        let mut failed = checks::run_all(&mut tab, case).with_context(|| case.name.clone())?;
+        let in_firefox = firefox.faults_of(&case.page).with_context(|| case.name.clone())?;
+        failed.extend(in_firefox.into_iter().map(|fault| ("Firefox", anyhow!(fault))));
         println!("{}: {}", case.name, if failed.is_empty() { "ok" } else { "FAILED" });
         for (check, error) in &failed {
             println!("  {check}: {error:#}");
@@ -38,7 +44,7 @@ pub(crate) fn run(args: &BrowserArgs) -> Result<()> {
     }
     ensure!(failures == 0, "{failures} checks failed");
     if args.reports.is_empty() {
-        faults::show_that_checks_fail(&mut tab, &cases)?;
+        faults::show_that_checks_fail(&mut tab, &mut firefox, &cases)?;
     }
     Ok(())
 }

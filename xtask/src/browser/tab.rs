@@ -20,10 +20,10 @@ use url::Url;
 
 use crate::workspace;
 
-const PATIENCE: Duration = Duration::from_secs(120);
+pub(super) const PATIENCE: Duration = Duration::from_secs(120);
 
 /// Resolves once the page has drawn what it was about to. A timeline that never comes alive is left to the checks.
-const SETTLED: &str = "(async () => {
+pub(super) const SETTLED: &str = "(async () => {
     const frame = () => new Promise(requestAnimationFrame);
     for (let tries = 0; tries < 300 && document.querySelector('#timeline:not([data-view])'); tries++) await frame();
     await frame();
@@ -36,7 +36,7 @@ pub(super) const SHIFT: u8 = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Screen {
-    width: u32,
+    pub width: u32,
     scheme: &'static str,
 }
 
@@ -105,8 +105,6 @@ impl Tab {
     /// Loads the file at the absolute path `page`, and forgets earlier events.
     pub(super) fn open(&mut self, page: &Path, screen: Screen) -> Result<()> {
         self.events.lock().unwrap().clear();
-        let scheme = json!({ "name": "prefers-color-scheme", "value": screen.scheme });
-        self.call::<Emulation::SetEmulatedMedia>(json!({ "features": [scheme] }))?;
         self.resize(screen)?;
         let url = Url::from_file_path(page).map_err(|()| anyhow!("{page:?} is not absolute"))?;
         self.tab.navigate_to(url.as_str())?.wait_until_navigated()?;
@@ -114,6 +112,8 @@ impl Tab {
     }
 
     pub(super) fn resize(&mut self, screen: Screen) -> Result<()> {
+        let scheme = json!({ "name": "prefers-color-scheme", "value": screen.scheme });
+        self.call::<Emulation::SetEmulatedMedia>(json!({ "features": [scheme] }))?;
         let metrics = json!({ "width": screen.width, "height": 900, "deviceScaleFactor": 1, "mobile": false });
         self.call::<Emulation::SetDeviceMetricsOverride>(metrics)?;
         self.settle()
