@@ -6,6 +6,23 @@ pub fn vectorised<T>(task: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(task)
 }
 
+/// Replaces each of `values` by what `change` makes of it and of its entry in `inputs`.
+#[inline(always)]
+pub fn update<I>(
+    values: &mut [f64],
+    inputs: impl Iterator<Item = I>,
+    change: impl Fn(f64, I) -> f64,
+) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (value, input) in values.iter_mut().zip(inputs) {
+                *value = change(*value, input);
+            }
+        },
+    );
+}
+
 /// The position of the first of `counts` that is less than `limit`.
 #[inline(always)]
 pub fn first_below(counts: &[u32], limit: u32) -> Option<usize> {

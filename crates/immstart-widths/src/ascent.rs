@@ -7,16 +7,15 @@
 use immstart_core::SolveError;
 use immstart_solve::Runtime;
 use immstart_solve::climbing::{Momentum, Stride};
-use immstart_solve::lowering::{ENERGY, LoweredJob, QOS};
+use immstart_solve::lowering::{ENERGY, Waking};
 
 use crate::aim::{Books, for_each_gap};
+use crate::choices::{Choice, choose};
 use crate::fitting::make_fit;
 use crate::shortlist::Shortlist;
-use crate::tariff::{Duals, Tariff, cheapest};
-use immstart_solve::vector::vectorised;
+use crate::tariff::{Duals, Tariff};
+use immstart_solve::vector::update;
 
-/// The jobs that one thread takes at a time.
-pub(crate) const CHUNK: usize = 1 << 14;
 /// The share of the typical price at which each starts, and the share by which one of 0 steps as if it were larger.
 const START: f64 = 0.3;
 const OFFSET: f64 = 0.1;
@@ -42,15 +41,6 @@ pub(crate) struct Ascent<'a> {
 pub(crate) struct Legacy {
     pub duals: Duals,
     pub shortlist: Shortlist,
-}
-
-/// A job's cheapest mode, with all that the slopes need of it, so that they read no modes again.
-#[derive(Clone, Copy, Default)]
-struct Choice {
-    pick: u32,
-    end: u32,
-    /// Whether its blocks then idle until they are taken, where they could switch off.
-    idles: bool,
 }
 
 /// The slopes of the bound.
@@ -123,28 +113,24 @@ impl<'a> Ascent<'a> {
             if is_at_top || self.bound >= enough || runtime.control.is_out_of_time() {
                 break;
             }
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (nth, prices) in trial.prices.iter_mut().enumerate() {
-                        let directions = of_prices[nth].directions(&slopes.prices[nth], done);
-                        // Prices differ by many orders of magnitude, so each moves by a share of itself.
-                        for ((price, typical), direction) in
-                            prices.iter_mut().zip(&self.shortlist.typical[nth]).zip(directions)
-                        {
-                            let moved = *price + step * direction * (*price + OFFSET * typical);
-                            *price = if moved > 0.0 { moved } else { 0.0 };
-                        }
-                    }
-                    if let Some(waking) = &lowered.waking {
-                        let directions = of_values.directions(&slopes.values, done);
-                        for (value, direction) in trial.values.iter_mut().zip(directions) {
-                            *value = (*value + VALUE_STEP * step * waking.wake * direction)
-                                .clamp(0.0, waking.wake);
-                        }
-                    }
-                },
-            );
+            for (nth, prices) in trial.prices.iter_mut().enumerate() {
+                let directions = of_prices[nth].directions(&slopes.prices[nth], done);
+                // Prices differ by many orders of magnitude, so each moves by a share of itself.
+                let moves = self.shortlist.typical[nth].iter().zip(directions);
+                update(prices, moves, |price, (typical, direction)| {
+                    let moved = price + step * direction * (price + OFFSET * typical);
+                    if moved > 0.0 { moved } else { 0.0 }
+                });
+            }
+            if let Some(&Waking { wake, .. }) = lowered.waking.as_ref() {
+                update(
+                    &mut trial.values,
+                    of_values.directions(&slopes.values, done),
+                    |value, direction| {
+                        (value + VALUE_STEP * step * wake * direction).clamp(0.0, wake)
+                    },
+                );
+            }
             for (nth, &excess) in slopes.multipliers.iter().enumerate().filter(|it| *it.1 != 0.0) {
                 let (low, high) = self.ranges[nth];
                 trial.multipliers[nth] =
@@ -205,25 +191,7 @@ impl<'a> Ascent<'a> {
     /// Finds each job's cheapest mode. Returns the sums of their accounts, and the bound.
     fn choose(&mut self, tariff: &Tariff<'_>, runtime: &Runtime) -> (Vec<f64>, f64) {
         self.shortlist.follow(self.books, &tariff.duals.multipliers);
-        let lowered = self.books.lowered;
-        let jobs = lowered.jobs.chunks(CHUNK).zip(self.shortlist.useful.chunks(CHUNK));
-        let chunks = jobs.zip(self.choices.chunks_mut(CHUNK)).collect();
-        let parts = runtime.threads.each(chunks, |((jobs, useful), choices)| {
-            vectorised(
-                #[inline(always)]
-                || match &lowered.waking {
-                    // Each arm is compiled for itself, so that its loops do not ask again.
-                    Some(_) => choose_among(tariff, jobs, useful, choices),
-                    None => choose_among(tariff, jobs, useful, choices),
-                },
-            )
-        });
-        let (mut sums, mut costs) = (lowered.fixed.clone(), 0.0);
-        for part in parts {
-            sums.iter_mut().zip(part.0).for_each(|(sum, own)| *sum += own);
-            costs += part.1;
-        }
-        (sums, tariff.constant - tariff.refund + costs)
+        choose(tariff, &self.shortlist.useful, &mut self.choices, &runtime.threads)
     }
 
     /// Those at the last choices, whose accounts have these `sums`.
@@ -254,50 +222,4 @@ impl<'a> Ascent<'a> {
         let multipliers = self.books.balance(&sums).excess;
         Slopes { prices: vec![prices.collect()], values: surplus, multipliers }
     }
-}
-
-/// Finds the `choices` of some `jobs` among their `useful` modes. Returns the sums of their accounts, and of their costs.
-#[inline(always)]
-fn choose_among(
-    tariff: &Tariff<'_>,
-    jobs: &[LoweredJob],
-    useful: &[u32],
-    choices: &mut [Choice],
-) -> (Vec<f64>, f64) {
-    let lowered = tariff.lowered;
-    let (modes, rates, paid) = (&lowered.modes[..], &tariff.rates[..], &tariff.paid[0][..]);
-    let (mut sums, mut energy, mut service, mut costs) =
-        (vec![0.0; lowered.fixed.len()], 0.0, 0.0, 0.0);
-    let energy_rate = rates[ENERGY];
-    for ((job, &useful), choice) in jobs.iter().zip(useful).zip(choices) {
-        let (first, width) = (job.modes.start as usize, f64::from(job.width));
-        let own = (job.modes.start..).zip(&modes[first..first + useful as usize]);
-        let before = paid[job.start as usize];
-        let (position, cost) = cheapest(
-            own,
-            #[inline(always)]
-            |mode| {
-                energy_rate * tariff.energy(job, mode)
-                    + rates[mode.account as usize] * mode.service
-                    + width * (paid[mode.end as usize] - before)
-            },
-        );
-        // If every cost overflows there is no cheapest.
-        let pick = position.min(job.modes.end - 1);
-        let mode = &modes[pick as usize];
-        let idles = lowered
-            .waking
-            .as_ref()
-            .is_some_and(|waking| mode.idling + tariff.onwards[mode.end as usize].0 < waking.wake);
-        *choice = Choice { pick, end: mode.end, idles };
-        energy += tariff.energy(job, mode);
-        costs += cost;
-        // A write to a place that depends on the pick would hold up the next job.
-        match mode.account {
-            QOS => service += mode.service,
-            rare => sums[rare as usize] += mode.service,
-        }
-    }
-    (sums[ENERGY], sums[QOS as usize]) = (energy, service);
-    (sums, costs)
 }

@@ -11,7 +11,8 @@
 //!
 //! **Steps.** Each is taken only while the gap is too wide.
 //!
-//! 1. One [`ascent`](crate::ascent) finds prices, values and multipliers, and a [`timetable`](crate::timetable) follows.
+//! 1. One [`ascent`](crate::ascent) finds prices, values and multipliers, and a schedule follows by
+//!    [`fitting`](crate::fitting) and a [`timetable`](crate::timetable).
 //! 2. The same again, with more steps.
 //! 3. At those values and multipliers, [`rounds`](crate::rounds) of growing effort search by [`beam`](crate::beam) and
 //!    raise the bound by [`own_prices`](crate::own_prices).

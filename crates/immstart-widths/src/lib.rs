@@ -4,6 +4,7 @@ mod aim;
 mod ascent;
 mod beam;
 mod charged;
+mod choices;
 mod demand;
 mod engine;
 mod eviction;

@@ -7,7 +7,7 @@ use immstart_solve::Threads;
 use immstart_solve::lowering::{ENERGY, LoweredJob, Mode};
 
 use crate::aim::{Balance, Books};
-use crate::ascent::CHUNK;
+use crate::choices::CHUNK;
 use crate::tariff::{Tariff, cheapest};
 use immstart_solve::vector::{first_below, vectorised};
 
