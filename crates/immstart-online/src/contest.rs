@@ -148,7 +148,7 @@ impl<'a> Contest<'a> {
         let trial = Trial::new(problem, start, estimate)?;
         let mut judge = Judge::new(problem, &trial, optimum_of(problem, start)?);
         let gives_advice = !(chosen.is_empty() && timeouts.is_empty());
-        if gives_advice {
+        if gives_advice && !control.is_out_of_time() {
             judge.split();
         }
         if chosen.iter().any(|policy| policy.is_fitted) && !control.is_out_of_time() {

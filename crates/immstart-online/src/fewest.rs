@@ -9,17 +9,30 @@ use crate::Simulator;
 use crate::shipped::Plan;
 
 /// The fewest machines on which `problem`'s targets are met by running every job at top speed, which frees machines
-/// soonest, and switching off after `timeout`. It is `None` without targets or a top speed, for several pools or
-/// under a cap, or if no number will do.
+/// soonest, and switching off after `timeout`: if jobs start at once, and if they queue and wait `boot_time` for a boot.
+/// Each is `None` without targets or a top speed, for several pools or under a cap, or if no number will do.
 ///
-/// It is found by bisection: that many meet the targets, and one fewer does not.
+/// They are found by bisection: that many meet the targets, and one fewer does not.
 ///
 /// # Errors
 /// If `control` cancels the work, or its time runs out.
 pub fn fewest_machines(
     problem: &Problem,
+    boot_time: f64,
+    timeout: f64,
+    control: &Control,
+) -> Result<[Option<Fewest>; 2], SolveError> {
+    let at_once = fewest(problem, Start::AtOnce, timeout, None, control)?;
+    // Often no job may wait, and a queue changes nothing.
+    let guess = at_once.as_ref().map(|it| it.machines);
+    Ok([at_once, fewest(problem, Start::Queued { boot_time }, timeout, guess, control)?])
+}
+
+fn fewest(
+    problem: &Problem,
     start: Start,
     timeout: f64,
+    guess: Option<usize>,
     control: &Control,
 ) -> Result<Option<Fewest>, SolveError> {
     if problem.targets().is_empty()
@@ -54,23 +67,26 @@ pub fn fewest_machines(
     } else {
         problem.machines_for(alone)
     };
-    Ok(least(peak, is_enough)?.map(|machines| {
+    Ok(least(peak, guess, is_enough)?.map(|machines| {
         let on_one_fewer = simulator(machines - 1).map(|it| it.run(&mut plan.policy()).verdict());
         Fewest { machines, on_one_fewer }
     }))
 }
 
-/// The least count up to `most` that `is_enough`, if that one is.
+/// The least count up to `most` that `is_enough`, if that one is. It takes few tries if it is the `guess`.
 pub(crate) fn least(
     most: usize,
+    guess: Option<usize>,
     is_enough: impl Fn(usize) -> Result<bool, SolveError>,
 ) -> Result<Option<usize>, SolveError> {
     if !is_enough(most)? {
         return Ok(None);
     }
     let (mut too_few, mut enough) = (0, most);
+    let mut guesses = guess.into_iter().flat_map(|count| [count, count - 1]);
     while too_few + 1 < enough {
-        let middle = too_few.midpoint(enough);
+        let guessed = guesses.find(|count| (too_few + 1..enough).contains(count));
+        let middle = guessed.unwrap_or(too_few.midpoint(enough));
         *(if is_enough(middle)? { &mut enough } else { &mut too_few }) = middle;
     }
     Ok(Some(enough))

@@ -8,7 +8,7 @@ use immstart_core::{Instance, ModelError, Problem, Solution, SolveError};
 use immstart_flow::{Control, Solver};
 use immstart_online::Contest;
 use immstart_pareto::{FleetOptions, FrontOptions};
-use immstart_results::{Comparison, FleetSweep, Front, Inspection, Start};
+use immstart_results::{Comparison, FleetSweep, Front, Inspection};
 
 /// What is the best schedule? It answers any objective, with or without a budget, on all cores.
 ///
@@ -89,16 +89,15 @@ pub(crate) fn fleet_with(
         .control()
         .clone()
         .cancelled_with(&Control::new().with_cancel_flag(has_failed.clone()));
-    let fewest = |start| immstart_online::fewest_machines(problem, start, timeout, &control);
     let (sweep, replayed) = threads.both(
         || {
             immstart_pareto::fleet(problem, options, solver)
                 .inspect_err(|_| has_failed.store(true, Relaxed))
         },
-        || Ok((fewest(Start::AtOnce)?, fewest(Start::Queued { boot_time })?)),
+        || immstart_online::fewest_machines(problem, boot_time, timeout, &control),
     );
     match (sweep?, replayed) {
-        (sweep, Ok((at_once, queued))) => Ok(sweep.with_fewest(at_once, queued)),
+        (sweep, Ok([at_once, queued])) => Ok(sweep.with_fewest(at_once, queued)),
         (sweep, Err(SolveError::OutOfTime)) => Ok(sweep.cut_short()),
         (_, Err(error)) => Err(error),
     }

@@ -29,7 +29,7 @@ impl<'a> Guard<'a> {
         };
         // Without a top speed, any units but one are spare.
         let needed = if whole.speeds.highest.is_finite() {
-            least(trial.units, is_enough)?.unwrap_or(trial.units)
+            least(trial.units, None, is_enough)?.unwrap_or(trial.units)
         } else {
             1
         };

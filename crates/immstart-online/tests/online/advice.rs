@@ -121,9 +121,9 @@ fn rejected_work_is_no_part_of_a_saving() {
 fn a_queue_takes_fewer_machines() {
     // Six jobs of 2 s arrive at once, and three rounds of them end within the limit.
     let problem = under("p100=6s", Jobs::new((0..6).map(|_| Job::new(0.0, 2.0))).unwrap(), 1);
-    let [at_once, queued] = [Start::AtOnce, COLD_STARTS].map(|start| {
-        fewest_machines(&problem, start, f64::INFINITY, &Control::new()).unwrap().unwrap()
-    });
+    let [at_once, queued] = fewest_machines(&problem, 20.0, f64::INFINITY, &Control::new())
+        .unwrap()
+        .map(Option::unwrap);
     assert_eq!((at_once.machines, queued.machines), (6, 2));
     let reason = queued.on_one_fewer.unwrap().reason.unwrap();
     assert_eq!(reason, "3 jobs miss p100=6s, where 0 may, and only p100=12.01s is met");

@@ -5,7 +5,7 @@ use immstart_online::model::Control;
 use immstart_online::{
     Contest, Decision, Estimate, OnTime, SpeedTable, WithTimeout, fewest_machines, simulate,
 };
-use immstart_results::Start;
+
 use immstart_testkit::{assert_close, poisson_jobs};
 use rstest::rstest;
 
@@ -55,19 +55,17 @@ fn the_fewest_machines_for_a_policy_meet_the_targets_and_one_fewer_does_not() {
         simulate(&problem.with_machines(machines).unwrap(), &mut Decision::Speed(1.0))
             .blocked_jobs()
     };
-    let fewest = fewest_machines(&problem, Start::AtOnce, f64::INFINITY, &Control::new())
-        .unwrap()
-        .unwrap()
-        .machines;
+    let [fewest, _] = fewest_machines(&problem, 0.0, f64::INFINITY, &Control::new()).unwrap();
+    let fewest = fewest.unwrap().machines;
     assert!(rejected(fewest) <= 20 && rejected(fewest - 1) > 20, "{fewest}");
     assert_eq!(
         fewest_machines(
             &under(&["p99=1ms"], poisson_jobs(4, 200, 8.0), 1),
-            Start::AtOnce,
+            0.0,
             f64::INFINITY,
             &Control::new()
         ),
-        Ok(None)
+        Ok([None, None])
     );
 }
 
@@ -120,14 +118,14 @@ fn timeouts_are_in_seconds_and_bills_by_the_hour_whatever_is_minimised() {
 #[test]
 fn replays_that_are_given_up_early_find_the_same_fleet() {
     let problem = under(&["p99=12s", "rejected=0.5%"], poisson_jobs(7, 6000, 12.0), 1);
-    let fewest = |control| fewest_machines(&problem, Start::AtOnce, f64::INFINITY, &control);
+    let fewest = |control| fewest_machines(&problem, 0.0, f64::INFINITY, &control);
     let is_enough = |&machines: &usize| {
         simulate(&problem.with_machines(machines).unwrap(), &mut Decision::Speed(1.0))
             .verdict()
             .meets_targets
     };
-    let found = fewest(Control::new()).unwrap().map(|it| it.machines);
-    assert_eq!(found, Some((1..60).find(is_enough).unwrap()));
+    let found = fewest(Control::new()).unwrap().map(|it| it.map(|it| it.machines));
+    assert_eq!(found, [Some((1..60).find(is_enough).unwrap()); 2]);
     let no_time = Control::new().with_time_limit(std::time::Duration::ZERO);
     assert_eq!(fewest(no_time), Err(immstart_core::SolveError::OutOfTime));
 }
