@@ -27,7 +27,6 @@ use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 use std::time::Instant;
 
-use immstart_core::load::require_feasible;
 use immstart_core::{Certificate, Problem, Solution, SolveError, Weights};
 pub use immstart_solve::Effort;
 use immstart_solve::lowering::Lowered;
@@ -168,7 +167,7 @@ impl Packer {
         runtime: &Runtime,
     ) -> Result<Option<Vec<Option<f64>>>, SolveError> {
         assert!(self.problem.jobs().len() <= Self::MOST_EXHAUSTED, "too many jobs to try all");
-        require_feasible(&self.problem, &aim.total)?;
+
         let guesses: Vec<f64> = aim.limits.iter().map(|limit| limit.multiplier).collect();
         let factors = match aim.limits.len() {
             0 => vec![1.0],
@@ -201,7 +200,7 @@ impl Packer {
         runtime: &Runtime,
     ) -> Result<(Lowered, f64), SolveError> {
         let problem = &self.problem;
-        require_feasible(problem, &aim.total)?;
+
         let is_smooth = self.has_moving_modes(aim);
         let (mut spread, mut expected) =
             (if is_smooth { SPREADS.0 } else { WIDEST_SPREAD }, Vec::new());

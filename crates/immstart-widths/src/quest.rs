@@ -227,7 +227,7 @@ impl<'a> Quest<'a> {
                 Effort::Brief => 1,
                 Effort::Full => 2 + usize::from(has_gap),
             };
-        let patience = if is_small || has_gap { rounds } else { 0 };
+        let patience = if is_small { rounds } else { 2 * usize::from(has_gap) };
         let allowance =
             Allowance { first_breadth, rounds, patience, gap: self.gap * self.ascent.bound.abs() };
         let duals = self.ascent.duals.clone();

@@ -15,6 +15,9 @@ const ROUNDS: [Round; 4] = [
 ];
 /// A round that closes less than this share of the gap has stalled.
 const LEAST_PROGRESS: f64 = 0.03;
+/// A round takes three times as long as all before it, and gains less than the last. So from the third on, that one must
+/// have gained this share of what is still missing.
+const LEAST_SHARE_OF_MISSING: f64 = 0.5;
 
 /// A round takes its stretches in about so many batches, after each of which it may end.
 const BATCHES: usize = 8;
@@ -73,7 +76,9 @@ pub(crate) fn solve(
     let (mut last_gap, mut enough, mut is_offered) = (f64::INFINITY, wanted, false);
     'rounds: for (done, round) in ROUNDS[..rounds].iter().enumerate() {
         let gap = gap_of(&stretches);
-        if done >= patience && gap > (1.0 - LEAST_PROGRESS) * last_gap {
+        let (gained, missing) = (last_gap - gap, gap - wanted);
+        let is_hopeless = done > 1 && gained < LEAST_SHARE_OF_MISSING * missing;
+        if done >= patience && (is_hopeless || gained < LEAST_PROGRESS * last_gap) {
             break;
         }
         control.report(Progress::new("closing the gap", done as u64, rounds as u64));

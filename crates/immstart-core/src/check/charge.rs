@@ -49,6 +49,12 @@ impl<'a> Charge<'a> {
         }
     }
 
+    /// The same job, if its units would rest at `rest_watts`.
+    #[inline(always)]
+    pub(super) fn displacing(self, rest_watts: f64) -> Self {
+        Self { credit_rate: self.energy_weight * rest_watts * self.terms.units as f64, ..self }
+    }
+
     /// The part of its cost that no duration changes.
     #[inline(always)]
     pub(super) fn fixed(&self) -> f64 {

@@ -88,8 +88,9 @@ pub(super) fn bound(
             for (nth, floors) in
                 floors.iter_mut().enumerate().filter(|it| open[index] >> it.0 & 1 == 1)
             {
+                let job = Charge::new(values[nth].problem, weights, 0.0, index);
                 least = if power.is_empty() {
-                    values[nth].least_step(index, own, &charges[nth], floors, least)
+                    values[nth].least_step(&job, index, own, &charges[nth], floors, least)
                 } else {
                     let terms = in_joules[nth].terms(index);
                     let (resting_watts, paid_before) =
@@ -100,7 +101,7 @@ pub(super) fn bound(
                         resting_watts,
                         paid_before,
                     });
-                    values[nth].least_step(index, own, &charges[nth], &mut paying, least)
+                    values[nth].least_step(&job, index, own, &charges[nth], &mut paying, least)
                 };
             }
             sum.add(job.fixed());

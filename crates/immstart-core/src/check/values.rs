@@ -19,7 +19,7 @@ use crate::{Jobs, Problem, Weights};
 
 /// A value for each distinct release.
 pub(super) struct Values<'a> {
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     weights: &'a Weights,
     pub times: Vec<f64>,
     /// What the units of the jobs that can run have in common.
@@ -96,7 +96,7 @@ impl<'a> Values<'a> {
             for (index, own) in released(jobs, &self.times, ranks) {
                 let job = Charge::new(self.problem, self.weights, 0.0, index);
                 sum.add(job.fixed());
-                sum.add(self.least_step(index, own, further, &mut floors, job.rejection()));
+                sum.add(self.least_step(&job, index, own, further, &mut floors, job.rejection()));
             }
             sum.value()
         });
@@ -119,21 +119,22 @@ impl<'a> Values<'a> {
             - f64::EPSILON * mean_size * terms as f64
     }
 
-    /// The smaller of `known` and the least step of job `index`, which is released at the instant `own`. There is one of
-    /// the `minimisers` for each lane.
+    /// The smaller of `known` and the least step of job `index`, which has this `charge` and is released at the instant
+    /// `own`. There is one of the `minimisers` for each lane.
     #[inline(always)]
     pub(super) fn least_step(
         &self,
+        charge: &Charge<'_>,
         index: usize,
         own: usize,
         further: &impl Further,
         minimisers: &mut [impl Minimiser],
         known: f64,
     ) -> f64 {
-        let (Self { problem, weights, times, .. }, mut least) = (self, known);
+        let (Self { problem, times, .. }, mut least) = (self, known);
         for (lane, minimiser) in self.lanes.iter().zip(minimisers) {
             // The job is credited with the lane's power, so that rest can be charged from its release.
-            let mut job = Charge::new(problem, weights, lane.watts, index);
+            let mut job = charge.displacing(lane.watts);
             job.terms.longest = job.terms.longest.min(further.longest(index));
             let (units, release) = (job.terms.units as f64, job.terms.release);
             let payment = |end: usize| {

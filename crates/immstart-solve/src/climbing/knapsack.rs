@@ -33,17 +33,7 @@ pub struct Knapsack {
 impl Knapsack {
     /// Packs the most value that fits in `room`, as far as single precision can tell, and returns it.
     pub fn pack(&mut self, items: &mut [Item], room: u32) -> f64 {
-        self.useful.resize(items.len(), 0);
-        let (mut count, mut width, mut largest) = (0, 0, 0.0_f64);
-        // Many values are 0, so a branch on that would be mispredicted.
-        for (position, item) in items.iter_mut().enumerate() {
-            item.is_packed = item.value > 0.0;
-            self.useful[count] = position;
-            count += usize::from(item.is_packed);
-            width += u64::from(item.is_packed) * u64::from(item.width);
-            largest = if item.value > largest { item.value } else { largest };
-        }
-        self.useful.truncate(count);
+        let (width, largest) = self.pack_all(items);
         if let Some(excess @ 1..) = width.checked_sub(room.into()) {
             // The table is as long as the room to fill or the excess to take out, whichever is less.
             let goal = if excess < room.into() { Choosing::TakeOut } else { Choosing::Pack };
@@ -61,6 +51,22 @@ impl Knapsack {
             }
         }
         items.iter().map(|item| f64::from(item.is_packed) * item.value).sum()
+    }
+
+    /// Packs and lists every item that has a value. Returns their width, and the largest value.
+    fn pack_all(&mut self, items: &mut [Item]) -> (u64, f64) {
+        self.useful.resize(items.len(), 0);
+        let (useful, mut count, mut width, mut largest) = (&mut self.useful[..], 0, 0, 0);
+        // Many values are 0, so a branch on that would be mispredicted. Positive floats sort as their bits do.
+        for (position, item) in items.iter_mut().enumerate() {
+            let has_value = item.value > 0.0;
+            (item.is_packed, useful[count]) = (has_value, position);
+            count += usize::from(has_value);
+            width += u64::from(has_value) * u64::from(item.width);
+            largest = largest.max(item.value.to_bits().cast_signed());
+        }
+        self.useful.truncate(count);
+        (width, f64::from_bits(largest.cast_unsigned()))
     }
 
     /// After one spare row, row i holds for each width the best gain from the first i items: by packing at most that

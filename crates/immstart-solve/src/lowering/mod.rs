@@ -14,7 +14,7 @@ mod sample;
 
 use std::ops::Range;
 
-use immstart_core::load::first_after;
+use immstart_core::load::{first_after, require_feasible};
 use immstart_core::{Problem, SolveError, Weights};
 
 pub use self::accounts::{Accounts, ENERGY, QOS};
@@ -120,13 +120,13 @@ impl Waking {
 }
 
 impl Lowered {
-    /// Lowers a feasible problem.
+    /// Lowers a problem for some `weights`, of which there must be one.
     ///
     /// Under a table all levels are listed that can pay. Under a law, the durations are those that are best at any of `weights` for
     /// ending by some instant, and a sample of them is densest at a job's `expected` duration, if it has one.
     ///
     /// # Errors
-    /// If a cost overflows.
+    /// If the problem is infeasible, or a cost overflows.
     pub fn of(
         problem: &Problem,
         weights: &[Weights],
@@ -135,7 +135,7 @@ impl Lowered {
         let mut lowered = Self::without_modes(problem);
         let times = std::mem::take(&mut lowered.times);
         let mut earliest = Vec::with_capacity(problem.jobs().len());
-        let (mut start, mut fixed_qos) = (0, 0.0);
+        let (mut start, mut fixed_qos, mut is_stuck) = (0, 0.0, false);
         for index in problem.jobs().by_release() {
             let terms = problem.terms(index);
             start += usize::from(times[start] < terms.release);
@@ -144,6 +144,7 @@ impl Lowered {
                 _ => start,
             });
             fixed_qos += terms.shape.base;
+            is_stuck |= !terms.can_run() && terms.reject_fee.is_infinite();
             let (index, width) = (index as u32, (terms.units / lowered.block) as u32);
             lowered.jobs.push(LoweredJob { index, width, start: start as u32, modes: 0..0 });
         }
@@ -152,7 +153,12 @@ impl Lowered {
         }
         let forced = lowered.jobs.iter().zip(&earliest);
         let forced = forced.map(|(job, &end)| (job.start as usize..end, job.width));
-        let room = lowered.resources[0].room(times.len(), forced);
+        let (capacity, loads) =
+            (i64::from(lowered.resources[0].capacity), loads(times.len(), forced));
+        if is_stuck || loads.iter().any(|&load| load > capacity) {
+            require_feasible(problem, &weights[0])?;
+        }
+        let room = Vec::from_iter(loads.into_iter().map(|load| (capacity - load) as u32));
         let bottlenecks = Bottlenecks::of(&room);
         let candidates = (!problem.has_levels())
             .then(|| Candidates::of(problem, weights, &lowered.jobs, &earliest, &times, &room));
