@@ -253,7 +253,9 @@ impl Ours {
         if self.is_smoke {
             return Ok(Outcome::NotRun);
         }
-        let answer = self.answer(&self.released()?, Some(self.cap), "solve", input, 1)?;
+        // The release has no such flag, since that is its default.
+        let input = Input { path: input.path.clone(), flags: input.flags.replace("--serial", "") };
+        let answer = self.answer(&self.released()?, Some(self.cap), "solve", &input, 1)?;
         Ok(self.timing(&answer))
     }
 }
