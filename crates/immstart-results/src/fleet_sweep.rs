@@ -235,7 +235,7 @@ impl FleetSweep {
         self.with_a_queue.as_ref()
     }
 
-    /// Records that a time limit left some sizes untried.
+    /// Records that a time limit left some sizes out.
     #[must_use]
     pub fn cut_short(self) -> Self {
         Self { is_complete: false, ..self }
@@ -275,7 +275,7 @@ impl FleetSweep {
         self.sizes.iter().any(|size| size.total != size.total_with_machines)
     }
 
-    /// False if a time limit left some sizes untried.
+    /// False if a time limit left some sizes out.
     pub fn is_complete(&self) -> bool {
         self.is_complete
     }

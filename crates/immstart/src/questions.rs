@@ -72,7 +72,17 @@ pub fn front(problem: &Problem) -> Result<Front, SolveError> {
 /// # Errors
 /// If the settings or options are not valid, no size is feasible, or the problem is unbounded.
 pub fn fleet(instance: &Instance, options: &FleetOptions) -> Result<FleetSweep, SolveError> {
-    fleet_with(&instance.problem_on(1)?, options, 0.0, f64::INFINITY, &mut Solver::new())
+    Ok(fleet_with(&instance.problem_on(1)?, options, 0.0, f64::INFINITY, &mut Solver::new())?.sweep)
+}
+
+/// A sweep, with the fleets that replays need unless time ran out for those.
+pub(crate) struct Sizing {
+    pub sweep: FleetSweep,
+    #[cfg_attr(
+        not(all(feature = "io", feature = "report")),
+        expect(dead_code, reason = "only an inquiry has notes")
+    )]
+    pub lacks_replays: bool,
 }
 
 /// With a queue, machines switch off after `timeout`, and take `boot_time` to come back.
@@ -82,7 +92,7 @@ pub(crate) fn fleet_with(
     boot_time: f64,
     timeout: f64,
     solver: &mut Solver,
-) -> Result<FleetSweep, SolveError> {
+) -> Result<Sizing, SolveError> {
     let (threads, has_failed) =
         (solver.runtime().threads.clone(), Arc::new(AtomicBool::new(false)));
     let control = solver
@@ -97,8 +107,10 @@ pub(crate) fn fleet_with(
         || immstart_online::fewest_machines(problem, boot_time, timeout, &control),
     );
     match (sweep?, replayed) {
-        (sweep, Ok([at_once, queued])) => Ok(sweep.with_fewest(at_once, queued)),
-        (sweep, Err(SolveError::OutOfTime)) => Ok(sweep.cut_short()),
+        (sweep, Ok([at_once, queued])) => {
+            Ok(Sizing { sweep: sweep.with_fewest(at_once, queued), lacks_replays: false })
+        }
+        (sweep, Err(SolveError::OutOfTime)) => Ok(Sizing { sweep, lacks_replays: true }),
         (_, Err(error)) => Err(error),
     }
 }

@@ -31,8 +31,7 @@ impl Topic for FleetSweep {
         let mut proof = words::proof_of_each("size", solves);
         if !self.is_complete() {
             (proof.is_complete, proof.verdict) = (false, "Incomplete");
-            proof.detail +=
-                " The time limit left some sizes untried, and one of those may be better.";
+            proof.detail += " The time limit left some sizes out, and one of those may be better.";
         }
         let costs = Section::new(
             "Cost by fleet size",

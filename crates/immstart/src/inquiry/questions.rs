@@ -16,6 +16,7 @@ use immstart_report::human::{Units, percent};
 use immstart_results::{Assessment, Baseline, FleetSweep, Front, Inspection};
 
 use super::{Answer, Error, Input, Inquiry, notes, source};
+use crate::questions::Sizing;
 use crate::saving::Pair;
 use crate::settings::Given;
 use crate::settings::defaults::{Purpose, QOS_SHARE, default_question};
@@ -130,7 +131,14 @@ impl Inquiry<'_> {
                 ),
             );
         }
-        let sweep = sweep.map_err(|error| self.failed(error))?;
+        let Sizing { sweep, lacks_replays } = sweep.map_err(|error| self.failed(error))?;
+        if lacks_replays {
+            let text = message!(
+                "{} left no time to find the fleet that is needed without hindsight",
+                setting::time_limit
+            );
+            self.note("replays-left-out", text);
+        }
         if is_capped
             && problem.targets().is_empty()
             && sweep.best().is_some()
@@ -151,8 +159,7 @@ impl Inquiry<'_> {
         }
         if !sweep.is_complete() {
             let limit = setting::time_limit;
-            let text =
-                message!("{} left some sizes untried, and one of those may be the best", limit);
+            let text = message!("{} left some sizes out, and one of those may be the best", limit);
             self.note("incomplete", text);
         }
         let mut answer = self.answer_to(&problem, sweep);

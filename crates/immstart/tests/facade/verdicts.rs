@@ -73,6 +73,7 @@ fn with_no_time_a_fleet_is_no_larger_than_top_speed_needs() {
     let peak = instance.problem_on(1).unwrap().machines_for(|at| Some(instance.jobs.works()[at]));
     let answer = Inquiry::new(&settings).fleet(given(instance)).unwrap();
     assert_eq!(answer.result().best().unwrap().machines, peak);
+    assert!(answer.notes().iter().any(|note| note.kind() == "replays-left-out"));
 }
 
 #[test]
