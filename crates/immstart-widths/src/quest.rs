@@ -1,5 +1,6 @@
 //! The work on one lowered problem: more of it while the gap is too wide.
 
+use immstart_core::load::first_after;
 use immstart_core::{Certificate, Problem, SolveError};
 use immstart_solve::Runtime;
 use immstart_solve::lowering::ENERGY;
@@ -258,7 +259,15 @@ impl<'a> Quest<'a> {
             };
             let is_within = |position: &u32| lowered.durations[*position as usize] <= duration;
             // A slower mode with the same end may stand for the fastest.
-            job.modes.clone().rfind(is_within).or_else(|| job.modes.clone().find(runs))
+            let holds_no_more = |position: &u32| {
+                let (start, end) =
+                    (job.start as usize, lowered.modes[*position as usize].end as usize);
+                end <= first_after(&lowered.times, start, lowered.times[start], duration)
+            };
+            job.modes
+                .clone()
+                .rfind(is_within)
+                .or_else(|| job.modes.clone().find(runs).filter(holds_no_more))
         });
         picks.collect()
     }

@@ -76,12 +76,12 @@ pub struct Mode {
 }
 
 impl Mode {
-    /// Whether it holds no more than a `faster` one, and costs no more at any weights.
+    /// Whether it holds no more than a `faster` one, serves as well, and takes less energy.
     #[inline(always)]
     fn replaces(&self, faster: &Self) -> bool {
         (self.end, self.account) == (faster.end, faster.account)
             && self.service <= faster.service
-            && self.energy <= faster.energy
+            && self.energy < faster.energy
     }
 }
 
