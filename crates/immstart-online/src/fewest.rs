@@ -2,7 +2,6 @@
 
 use immstart_core::{Fleet, Problem, SolveError};
 use immstart_results::{Fewest, Routing, Start};
-
 use immstart_solve::Control;
 
 use crate::Simulator;
@@ -50,8 +49,7 @@ fn fewest(
     let simulator = |machines| Some(Simulator::new(&problem.with_machines(machines).ok()?, start));
     let is_enough = |machines| {
         control.require_time()?;
-        let replay = simulator(machines).and_then(|it| it.run_within(0, &mut plan.policy()));
-        Ok(replay.is_some_and(|replay| replay.verdict().meets_targets))
+        Ok(simulator(machines).is_some_and(|it| it.meets_targets(plan.policy())))
     };
     control.require_time()?;
     // A job that waits for a boot holds its machines the longer.

@@ -111,7 +111,6 @@ pub(crate) struct Machines {
     groups: Vec<Group>,
     free: Vec<Group>,
     can_switch_off: bool,
-
     gaps: Vec<Gap>,
 }
 

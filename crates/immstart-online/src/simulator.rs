@@ -138,6 +138,11 @@ impl Simulator {
         Some(self.run(policy))
     }
 
+    /// Whether `policy` keeps every constraint, and meets any targets.
+    pub(crate) fn meets_targets(self, mut policy: impl Policy) -> bool {
+        self.run_within(0, &mut policy).is_some_and(|replay| replay.verdict().meets_targets)
+    }
+
     /// Plays on until so many jobs are `settled`, or all.
     fn play_until(&mut self, settled: usize, policy: &mut (impl Policy + ?Sized)) {
         let believed = self.believed.clone();

@@ -76,10 +76,6 @@ impl Trial {
         self.simulator().run(&mut policy)
     }
 
-    pub(crate) fn meets_targets(&self, mut policy: impl Policy) -> bool {
-        self.simulator().run_within(0, &mut policy).is_some_and(|it| it.verdict().meets_targets)
-    }
-
     pub(crate) fn halves(&self) -> Result<[Self; 2], ModelError> {
         let ([earlier, later], [first, second]) = (halves(&self.problem)?, halves(&self.believed)?);
         Ok([(earlier, first), (later, second)].map(|(problem, believed)| {

@@ -25,7 +25,7 @@ impl<'a> Guard<'a> {
         let (trial, top) = (&whole.trial, Plan::at(whole.speeds.highest).with_timeout(timeout));
         let is_enough = |units| {
             whole.runtime.control.require_time()?;
-            Ok(trial.on(units).meets_targets(top.policy()))
+            Ok(trial.on(units).simulator().meets_targets(top.policy()))
         };
         // Without a top speed, any units but one are spare.
         let needed = if whole.speeds.highest.is_finite() {
