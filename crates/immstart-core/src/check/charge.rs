@@ -43,10 +43,11 @@ impl<'a> Charge<'a> {
             qos_weight,
             energy_weight: weights.energy(),
             law: terms.profile().as_power_law(),
-            credit_rate: weights.energy() * rest_watts * terms.units as f64,
+            credit_rate: 0.0,
             credit_until: problem.horizon() - terms.release,
             terms,
         }
+        .displacing(rest_watts)
     }
 
     /// The same job, if its units would rest at `rest_watts`.
