@@ -3,6 +3,7 @@
 mod bracket;
 mod closed_form;
 mod minimise;
+mod rank;
 mod root;
 mod sum;
 
@@ -10,6 +11,7 @@ pub use closed_form::power_plus_line;
 #[doc(hidden)]
 pub use minimise::brent_convex;
 pub use minimise::{brent, golden_section};
+pub use rank::{float_at_rank, float_rank};
 pub use root::find_root;
 pub use sum::Sum;
 

@@ -1,5 +1,6 @@
 //! A root finder that cannot leave its bracket or stall.
 
+use crate::rank::{float_at_rank, float_rank};
 use crate::{Error, Minimum, require_interval, sample};
 
 /// Where `f` changes sign on `[low, high]`, to the last bit. `high` may be infinite, and `f` may jump.
@@ -54,7 +55,5 @@ pub fn find_root(mut f: impl FnMut(f64) -> f64, low: f64, high: f64) -> Result<f
 
 /// The float with as many floats between it and `low` as between it and `high`.
 fn halfway_in_floats(low: f64, high: f64) -> f64 {
-    let rank = |x: f64| x.abs().to_bits().cast_signed() * if x < 0.0 { -1 } else { 1 };
-    let middle = rank(low).midpoint(rank(high));
-    f64::from_bits(middle.unsigned_abs()) * if middle < 0 { -1.0 } else { 1.0 }
+    float_at_rank(float_rank(low).midpoint(float_rank(high)))
 }

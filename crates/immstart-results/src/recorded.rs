@@ -6,7 +6,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use immstart_core::load::end_among;
 use immstart_core::shared::{Seat, Spells};
 use immstart_core::{Problem, Run, Schedule};
-use immstart_opt1d::Sum;
+use immstart_opt1d::{Sum, float_rank};
 use serde::Serialize;
 
 use crate::recorded_runs;
@@ -125,12 +125,6 @@ struct Machine {
     guests: Vec<(f64, usize)>,
 }
 
-/// An integer that sorts as `time` does.
-fn sortable(time: f64) -> i64 {
-    let bits = (time + 0.0).to_bits() as i64;
-    bits ^ ((bits >> 63) & i64::MAX)
-}
-
 impl<'a> Hall<'a> {
     fn new(problem: &'a Problem) -> Self {
         let (seats, machines, by_load, ends) = Default::default();
@@ -173,15 +167,15 @@ impl<'a> Hall<'a> {
         let end = end_among(&self.releases, rank + 1, start, duration);
         self.machines[machine].guests.push((end, self.seats.len()));
         self.seats.push(Seat { job, machine, slots, start, duration });
-        self.ends.push(Reverse((sortable(end), machine)));
+        self.ends.push(Reverse((float_rank(end), machine)));
     }
 
     fn advance_to(&mut self, now: f64) {
-        while self.ends.peek().is_some_and(|next| next.0.0 <= sortable(now))
+        while self.ends.peek().is_some_and(|next| next.0.0 <= float_rank(now))
             && let Some(Reverse((due, machine))) = self.ends.pop()
         {
             let Machine { busy, guests } = &mut self.machines[machine];
-            if let Some(nth) = guests.iter().position(|guest| sortable(guest.0) == due) {
+            if let Some(nth) = guests.iter().position(|guest| float_rank(guest.0) == due) {
                 let (end, seat) = guests.swap_remove(nth);
                 let busy = *busy - self.seats[seat].slots;
                 self.set_load(machine, end, busy);
@@ -203,7 +197,7 @@ impl<'a> Hall<'a> {
             }
         }
         if pool.slot_slowdown() > 0.0 {
-            let next = host.guests.iter().map(|guest| sortable(guest.0)).min();
+            let next = host.guests.iter().map(|guest| float_rank(guest.0)).min();
             self.ends.extend(next.map(|end| Reverse((end, machine))));
         }
     }

@@ -167,7 +167,6 @@ impl Packer {
         runtime: &Runtime,
     ) -> Result<Option<Vec<Option<f64>>>, SolveError> {
         assert!(self.problem.jobs().len() <= Self::MOST_EXHAUSTED, "too many jobs to try all");
-
         let guesses: Vec<f64> = aim.limits.iter().map(|limit| limit.multiplier).collect();
         let factors = match aim.limits.len() {
             0 => vec![1.0],
@@ -200,7 +199,6 @@ impl Packer {
         runtime: &Runtime,
     ) -> Result<(Lowered, f64), SolveError> {
         let problem = &self.problem;
-
         let is_smooth = self.has_moving_modes(aim);
         let (mut spread, mut expected) =
             (if is_smooth { SPREADS.0 } else { WIDEST_SPREAD }, Vec::new());

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use immstart_opt1d::float_rank;
 use immstart_solve::Threads;
 use immstart_solve::lowering::{ENERGY, LoweredJob, Mode};
 
@@ -283,8 +284,7 @@ struct Offer(Reverse<i128>);
 
 impl Offer {
     fn new(rate: f64, rank: usize, pick: u32) -> Self {
-        let size = i128::from(rate.abs().to_bits());
-        let order = if rate < 0.0 { -size } else { size };
+        let order = i128::from(float_rank(rate));
         Self(Reverse(order << 64 | (rank as i128) << 32 | i128::from(pick)))
     }
 
